@@ -1,0 +1,126 @@
+package audio
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// Encoding is a way to store one sample in bytes.
+type Encoding struct {
+	Bytes     int // 1 to 4 for integers; 4 or 8 for floats
+	BigEndian bool
+	Unsigned  bool
+	Float     bool
+}
+
+// The encodings that more than one package needs.
+var (
+	L16   = Encoding{Bytes: 2, BigEndian: true}
+	L24   = Encoding{Bytes: 3, BigEndian: true}
+	S16LE = Encoding{Bytes: 2}
+	S24LE = Encoding{Bytes: 3}
+	S32LE = Encoding{Bytes: 4}
+	F32LE = Encoding{Bytes: 4, Float: true}
+)
+
+// Decode fills samples from data, which holds at least as many. A float that is not finite becomes 0.
+func (e Encoding) Decode(samples []float32, data []byte) {
+	switch {
+	case e == L24:
+		for i := range samples {
+			b := data[3*i : 3*i+3]
+			samples[i] = float32(int32(b[0])<<24|int32(b[1])<<16|int32(b[2])<<8) / (1 << 31)
+		}
+	case e == S16LE:
+		for i := range samples {
+			samples[i] = float32(int16(binary.LittleEndian.Uint16(data[2*i:]))) / (1 << 15)
+		}
+	case e.Float:
+		for i := range samples {
+			samples[i] = e.float(e.load(data[i*e.Bytes:]))
+		}
+	default:
+		for i := range samples {
+			samples[i] = float32(int32(uint32(e.load(data[i*e.Bytes:])<<(32-8*e.Bytes))^e.signFlip())) / (1 << 31)
+		}
+	}
+}
+
+// Append adds samples to data. Integers are rounded to the nearest, and clipped.
+func (e Encoding) Append(data []byte, samples []float32) []byte {
+	switch {
+	case e == L24:
+		for _, s := range samples {
+			v := quantise(s, 1<<23)
+			data = append(data, byte(v>>16), byte(v>>8), byte(v))
+		}
+	case e == S32LE:
+		for _, s := range samples {
+			data = binary.LittleEndian.AppendUint32(data, uint32(quantise(s, 1<<31)))
+		}
+	case e.Float && e.Bytes == 8:
+		for _, s := range samples {
+			data = e.store(data, math.Float64bits(float64(s)))
+		}
+	case e.Float:
+		for _, s := range samples {
+			data = e.store(data, uint64(math.Float32bits(s)))
+		}
+	default:
+		scale, flip := float64(int64(1)<<(8*e.Bytes-1)), e.signFlip()>>(32-8*e.Bytes)
+		for _, s := range samples {
+			data = e.store(data, uint64(uint32(quantise(s, scale))^flip))
+		}
+	}
+	return data
+}
+
+func quantise(sample float32, scale float64) int32 {
+	v := math.RoundToEven(float64(sample) * scale)
+	if v >= scale {
+		v = scale - 1
+	} else if v < -scale {
+		v = -scale
+	}
+	return int32(v)
+}
+
+func (e Encoding) signFlip() uint32 {
+	if e.Unsigned {
+		return 1 << 31
+	}
+	return 0
+}
+
+func (e Encoding) float(word uint64) float32 {
+	v := math.Float32frombits(uint32(word))
+	if e.Bytes == 8 {
+		v = float32(math.Float64frombits(word))
+	}
+	if math.IsNaN(float64(v)) || math.IsInf(float64(v), 0) {
+		return 0
+	}
+	return v
+}
+
+// shift is where the i-th stored byte sits in the word.
+func (e Encoding) shift(i int) int {
+	if e.BigEndian {
+		return 8 * (e.Bytes - 1 - i)
+	}
+	return 8 * i
+}
+
+func (e Encoding) load(data []byte) (word uint64) {
+	for i, b := range data[:e.Bytes] {
+		word |= uint64(b) << e.shift(i)
+	}
+	return word
+}
+
+func (e Encoding) store(data []byte, word uint64) []byte {
+	for i := range e.Bytes {
+		data = append(data, byte(word>>e.shift(i)))
+	}
+	return data
+}

@@ -1,0 +1,134 @@
+// Package lan knows which networks this host takes part in, and who is a neighbour on them.
+package lan
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+)
+
+// linksLifetime bounds how often the kernel is asked, as every datagram is checked against the links.
+const linksLifetime = 2 * time.Second
+
+// Link is one IPv4 address of this host.
+type Link struct {
+	Interface net.Interface
+	Prefix    netip.Prefix // the address itself, with its subnet's length
+}
+
+// Network is a choice of interfaces. Their addresses may come and go.
+type Network struct {
+	names []string
+
+	mu    sync.Mutex
+	links []Link
+	read  time.Time
+}
+
+// Choose takes the named interfaces. With no names it takes all that are up and can multicast, or
+// loopback while there is none.
+func Choose(names ...string) (*Network, error) {
+	for _, name := range names {
+		if _, err := net.InterfaceByName(name); err != nil {
+			return nil, fmt.Errorf("there is no network interface %q: give --interface one of %s", name, interfaceNames())
+		}
+	}
+	return &Network{names: names}, nil
+}
+
+// Loopback is the network that never leaves this host.
+func Loopback() *Network {
+	for _, link := range allLinks() {
+		if link.Prefix.Addr().IsLoopback() {
+			return &Network{names: []string{link.Interface.Name}}
+		}
+	}
+	return &Network{names: []string{"lo"}}
+}
+
+// Links lists the chosen addresses as they are now. The caller leaves the slice unchanged.
+func (n *Network) Links() []Link {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if time.Since(n.read) > linksLifetime {
+		n.links, n.read = choose(allLinks(), n.names), time.Now()
+	}
+	return n.links
+}
+
+// LinkTo finds the chosen link on whose subnet peer lies.
+func (n *Network) LinkTo(peer netip.Addr) (Link, bool) {
+	for _, link := range n.Links() {
+		if link.Prefix.Contains(peer.Unmap()) {
+			return link, true
+		}
+	}
+	return Link{}, false
+}
+
+// OnLink reports whether peer is this host's loopback or a neighbour on a chosen link.
+func (n *Network) OnLink(peer netip.Addr) bool {
+	_, found := n.LinkTo(peer)
+	return found || peer.Unmap().IsLoopback()
+}
+
+// BindAddr is where servers listen: loopback when only that was named, and otherwise everywhere,
+// since addresses may change.
+func (n *Network) BindAddr() netip.Addr {
+	links := n.Links()
+	if len(n.names) == 1 && len(links) > 0 && links[0].Prefix.Addr().IsLoopback() {
+		return links[0].Prefix.Addr()
+	}
+	return netip.IPv4Unspecified()
+}
+
+// IsThisHost reports whether addr is loopback or one of this host's own, on any interface.
+func IsThisHost(addr netip.Addr) bool {
+	addr = addr.Unmap()
+	return addr.IsLoopback() || slices.ContainsFunc(allLinks(), func(l Link) bool { return l.Prefix.Addr() == addr })
+}
+
+func choose(links []Link, names []string) []Link {
+	keep := func(wanted func(net.Interface) bool) []Link {
+		return slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return !wanted(l.Interface) })
+	}
+	if len(names) > 0 {
+		return keep(func(i net.Interface) bool { return slices.Contains(names, i.Name) })
+	}
+	const kind = net.FlagMulticast | net.FlagLoopback | net.FlagPointToPoint
+	if suitable := keep(func(i net.Interface) bool { return i.Flags&kind == net.FlagMulticast }); len(suitable) > 0 {
+		return suitable
+	}
+	return keep(func(i net.Interface) bool { return i.Flags&net.FlagLoopback != 0 })
+}
+
+// allLinks skips an interface that cannot be read: it has just gone away.
+func allLinks() []Link {
+	var links []Link
+	interfaces, _ := net.Interfaces()
+	for _, ifi := range interfaces {
+		if ifi.Flags&net.FlagUp == 0 {
+			continue
+		}
+		addrs, _ := ifi.Addrs()
+		for _, addr := range addrs {
+			if prefix, err := netip.ParsePrefix(addr.String()); err == nil && prefix.Addr().Is4() {
+				links = append(links, Link{ifi, prefix})
+			}
+		}
+	}
+	return links
+}
+
+func interfaceNames() string {
+	var names []string
+	interfaces, _ := net.Interfaces()
+	for _, ifi := range interfaces {
+		names = append(names, ifi.Name)
+	}
+	return strings.Join(names, ", ")
+}
