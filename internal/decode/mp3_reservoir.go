@@ -1,0 +1,69 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+)
+
+// reservoirSize is the most that a packet can borrow from those before it.
+func (h mp3Header) reservoirSize() int {
+	if h.version() == mpeg1 {
+		return 511
+	}
+	return 255
+}
+
+// reservoirPackets is how many of the smallest packets fill the reservoir.
+func (h mp3Header) reservoirPackets() int64 {
+	if h.version() == mpeg1 {
+		return 9
+	}
+	return 255
+}
+
+// borrowed is how many bytes before its own the packet's audio starts: main_data_begin.
+func (h mp3Header) borrowed(sideInfo []byte) int {
+	if h.version() == mpeg1 {
+		return int(binary.BigEndian.Uint16(sideInfo) >> 7)
+	}
+	return int(sideInfo[0])
+}
+
+// silentPacket is a packet of the largest size that plays nothing and leaves a given reservoir.
+func silentPacket(like mp3Header, reservoir []byte) []byte {
+	const highestBitRate = 14 << 12
+	h := like&^(mp3BitRateMask|mp3Padded) | highestBitRate | mp3NoCRC
+	packet := make([]byte, h.size())
+	binary.BigEndian.PutUint32(packet, uint32(h))
+	copy(packet[len(packet)-len(reservoir):], reservoir)
+	return packet
+}
+
+// widenPacket moves an MPEG-2 packet into one of the largest size, with the slack between its own
+// audio and what it leaves in the reservoir. The library halves the padding byte of MPEG-2, so at
+// 22.05 kHz, the one rate that pads, it reads many packets a byte short and plays noise.
+func widenPacket(h mp3Header, packet, reservoir []byte) []byte {
+	sideInfo, mainData := h.split(packet)
+	borrowed := h.borrowed(sideInfo)
+	available := slices.Concat(reservoir[len(reservoir)-borrowed:], mainData)
+	used := min(mpeg2AudioSize(h, sideInfo), len(available))
+
+	wide := silentPacket(h, available[max(used, len(available)-h.reservoirSize()):])
+	copy(wide[mp3HeaderSize:], sideInfo)
+	copy(wide[mp3HeaderSize+len(sideInfo):], mainData[:max(0, used-borrowed)])
+	return wide
+}
+
+// mpeg2AudioSize sums the channels' part2_3_length (ISO/IEC 13818-3, 2.4.1.7), in bytes.
+func mpeg2AudioSize(h mp3Header, sideInfo []byte) int {
+	in, channels := bitReader{reader: bytes.NewReader(sideInfo)}, h.format().Channels()
+	in.unsigned(8 + channels) // main_data_begin and the private bits
+	var bits int64
+	for range channels {
+		bits += in.unsigned(12)
+		in.unsigned(25) // the channel's other 51 bits
+		in.unsigned(26)
+	}
+	return int(bits+7) / 8
+}

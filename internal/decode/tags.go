@@ -1,0 +1,46 @@
+package decode
+
+import "encoding/binary"
+
+const (
+	id3v2HeaderSize = 10
+	id3v1Size       = 128
+	apeHeaderSize   = 32
+)
+
+func isID3v2(header []byte) bool {
+	return len(header) >= id3v2HeaderSize && string(header[:3]) == "ID3" && header[3] < 0x10 &&
+		(header[6]|header[7]|header[8]|header[9]) < 0x80
+}
+
+// skipID3v2 passes the tag that isID3v2 has found.
+func skipID3v2(src *source) error {
+	const hasFooter = 0x10
+	header := src.peek(id3v2HeaderSize)
+	var size int64
+	for _, b := range header[6:] {
+		size = size<<7 | int64(b)
+	}
+	if header[5]&hasFooter != 0 {
+		size += id3v2HeaderSize
+	}
+	return src.skip(id3v2HeaderSize + size)
+}
+
+// skipTag passes a tag if one comes next. The pictures in tags can look like audio frames.
+func skipTag(src *source) (found bool, err error) {
+	switch {
+	case isID3v2(src.peek(id3v2HeaderSize)):
+		return true, skipID3v2(src)
+	case src.has(0, "TAG") && len(src.peek(id3v1Size)) == id3v1Size:
+		return true, src.skip(id3v1Size)
+	case src.has(0, "APETAGEX") && len(src.peek(apeHeaderSize)) == apeHeaderSize:
+		const opensTag = 1 << 29 // the same 32 bytes also close one
+		header, size := src.peek(apeHeaderSize), int64(apeHeaderSize)
+		if binary.LittleEndian.Uint32(header[20:])&opensTag != 0 {
+			size += int64(binary.LittleEndian.Uint32(header[12:]))
+		}
+		return true, src.skip(size)
+	}
+	return false, nil
+}
