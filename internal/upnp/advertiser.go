@@ -1,0 +1,87 @@
+package upnp
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/lan"
+)
+
+// advertiser keeps a server's devices known on every link, as links come and go.
+type advertiser struct {
+	httpPort uint16
+	software string
+	log      *slog.Logger
+	budget   *replyBudget
+
+	mu      sync.Mutex
+	devices map[*Device]bool
+	links   perLink[*presence]
+}
+
+func newAdvertiser(httpPort uint16, software string, log *slog.Logger) *advertiser {
+	return &advertiser{
+		httpPort: httpPort, software: software, log: log, budget: newReplyBudget(),
+		devices: map[*Device]bool{}, links: perLink[*presence]{},
+	}
+}
+
+func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
+	for sleep(ctx, linkPollInterval) {
+		if err := a.follow(links()); err != nil {
+			a.log.Debug("cannot take part in UPnP discovery", "error", err)
+		}
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.links.closeAll()
+}
+
+func (a *advertiser) follow(links []lan.Link) error {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, p := range a.links {
+		p.refresh(time.Now())
+	}
+	return a.links.follow(links, func(link lan.Link) (*presence, error) {
+		p, err := a.openPresence(link)
+		if err != nil {
+			return nil, err
+		}
+		for d := range a.devices {
+			p.add(d)
+		}
+		return p, nil
+	})
+}
+
+func (a *advertiser) add(d *Device) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.devices[d] = true
+	for _, p := range a.links {
+		p.add(d)
+	}
+}
+
+func (a *advertiser) remove(d *Device) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	delete(a.devices, d)
+	for _, p := range a.links {
+		p.remove(d)
+	}
+}
+
+// repeat announces d out of turn, which dms cannot do.
+func (a *advertiser) repeat(d *Device) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.devices[d] {
+		for _, p := range a.links {
+			p.notify(d, alive, linkTTL)
+		}
+	}
+}

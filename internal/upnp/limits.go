@@ -1,0 +1,84 @@
+package upnp
+
+import "time"
+
+// Serving HTTP.
+const (
+	maxConnections        = 384
+	maxConnectionsPerHost = 128
+	maxHeaderBytes        = 8 << 10
+	maxMessageBytes       = 256 << 10 // of a SOAP request or an event
+	maxRouteBodyBytes     = 1 << 20   // of a request to a route given to Handle
+	maxArguments          = 256
+
+	// Few messages are large, so few such are held at once.
+	largeMessageBytes       = 32 << 10
+	maxLargeMessages        = 16
+	maxLargeMessagesPerHost = 4
+
+	headerTimeout     = 10 * time.Second
+	requestTimeout    = 20 * time.Second // with its body
+	actionTimeout     = 30 * time.Second // UDA 1.1, 3.2.2
+	replyTimeout      = 20 * time.Second
+	serverIdleTimeout = 5 * time.Minute
+)
+
+// Making HTTP requests.
+const (
+	maxDescriptionBytes       = 512 << 10
+	maxReplyBytes             = 2 << 20
+	maxReplyHeaderBytes       = 16 << 10
+	maxDevicesPerDescription  = 64
+	maxIdleConnections        = 256
+	maxIdleConnectionsPerHost = 8
+
+	describeTimeout   = 10 * time.Second
+	clientIdleTimeout = serverIdleTimeout - time.Minute // so that the server never closes first
+)
+
+// Publishing events.
+const (
+	maxSubscriptions        = 512
+	maxSubscriptionsPerHost = 128
+	maxCallbacks            = 4
+	maxCallbackBytes        = 1024
+	maxEventRetries         = 5 // after which only a further change is tried
+	maxEventRejections      = 3 // replies of 412 in a row, which end a subscription
+
+	shortestLease   = time.Second
+	longestLease    = 30 * time.Minute
+	staleAfter      = time.Minute           // unheard of for this long, a subscriber yields to its host's next
+	firstEventDelay = 50 * time.Millisecond // GUPnP drops an event that it handles before the SUBSCRIBE reply
+	eventTimeout    = 5 * time.Second
+	firstEventRetry = 100 * time.Millisecond
+	lastEventRetry  = 5 * time.Second
+)
+
+// Subscribing to events.
+const (
+	maxQueuedEvents = 16
+
+	wantedLease        = 9 * time.Minute // HEOS needs this much
+	longestRenewal     = time.Minute     // only a renewal shows that the publisher has restarted
+	subscribeTimeout   = 5 * time.Second
+	unsubscribeTimeout = 500 * time.Millisecond
+	firstResubscribe   = 100 * time.Millisecond
+	lastResubscribe    = 15 * time.Second
+)
+
+// SSDP. Rates count replies, as one search can ask for many.
+const (
+	maxDatagramBytes       = 4 << 10
+	repliesPerSecond       = 400
+	replyBurst             = 1024
+	senderRepliesPerSecond = 100
+	senderReplyBurst       = 256
+	maxTrackedSenders      = 1024
+
+	replySpread      = 20 * time.Millisecond
+	maxAge           = 30 * time.Minute // the least that UDA 1.1, 1.2.2 advises
+	announceInterval = maxAge * 2 / 5   // dms derives max-age from it in this ratio
+	longestMaxAge    = 24 * time.Hour
+	linkPollInterval = 3 * time.Second
+	searchInterval   = 30 * time.Second
+)

@@ -1,0 +1,48 @@
+package upnp
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/driftless/driftless/internal/lan"
+)
+
+type linkKey struct {
+	index  int
+	prefix netip.Prefix
+}
+
+func keyOf(link lan.Link) linkKey { return linkKey{link.Interface.Index, link.Prefix} }
+
+// perLink holds something open on each link.
+type perLink[T interface{ close() }] map[linkKey]T
+
+// follow closes what is on links that have gone, and then opens what is missing. It fails only if
+// there are links and none could be opened; the next call tries them again.
+func (p perLink[T]) follow(links []lan.Link, open func(lan.Link) (T, error)) error {
+	for key, held := range p {
+		if !slices.ContainsFunc(links, func(link lan.Link) bool { return keyOf(link) == key }) {
+			held.close()
+			delete(p, key)
+		}
+	}
+	var failures error
+	for _, link := range links {
+		if _, held := p[keyOf(link)]; held {
+			continue
+		}
+		if opened, err := open(link); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", link.Interface.Name, err))
+		} else {
+			p[keyOf(link)] = opened
+		}
+	}
+	if len(p) > 0 {
+		return nil
+	}
+	return failures
+}
+
+func (p perLink[T]) closeAll() { _ = p.follow(nil, nil) }

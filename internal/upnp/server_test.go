@@ -1,0 +1,52 @@
+package upnp
+
+import (
+	"context"
+	"testing"
+
+	"github.com/driftless/driftless/internal/lan"
+)
+
+func watch(t *testing.T, types ...string) <-chan Sighting {
+	sightings := make(chan Sighting, 1024)
+	inBackground(t, func(ctx context.Context) {
+		if err := Watch(ctx, lan.Loopback(), types, func(s Sighting) { sightings <- s }); err != nil {
+			t.Error(err)
+		}
+	})
+	return sightings
+}
+
+func TestADeviceIsFoundCalledFollowedAndMissed(t *testing.T) {
+	l := newLamp(t)
+	l.device.SetName(`Tom & "Jo"`)
+	sightings := watch(t, l.device.Type)
+	found := next(t, sightings)
+	equal(t, "sighting", found, Sighting{
+		UDN: l.device.UDN, Type: l.device.Type, Location: l.url("description.xml"), From: l.server.addr.Addr(), MaxAge: maxAge,
+	})
+
+	remotes, err := Describe(t.Context(), found.Location)
+	must(t, err)
+	equal(t, "name", remotes[0].Name, `Tom & "Jo"`)
+	equal(t, "address", remotes[0].Addr, found.From)
+	service := remotes[0].Service("urn:driftless-test:service:Lamp:1")
+	results, err := service.Call(t.Context(), "Echo", "Text", "<a b='c'>&amp;é\x00", "Level", "3")
+	must(t, err)
+	equal(t, "result", results["SameText"], "<a b='c'>&amp;é")
+
+	events, listener := make(chan Args, 8), newServer(t)
+	inBackground(t, func(ctx context.Context) { listener.Subscribe(ctx, service, func(a Args) { events <- a }) })
+	first := next(t, events)
+	equal(t, "first event", first["Label"]+first["Level"], "desk0")
+	l.service.Set(Args{"Level": "1"})
+	equal(t, "change", next(t, events)["Level"], "1")
+
+	l.server.Remove(l.device)
+	for !found.Gone {
+		found = next(t, sightings)
+	}
+	if _, err := service.Call(t.Context(), "Echo"); err == nil {
+		t.Error("a removed device still answers")
+	}
+}

@@ -1,0 +1,10 @@
+//go:build unix
+
+package upnp
+
+import "syscall"
+
+// sharePort leaves a failure for bind to report.
+func sharePort(socket uintptr) {
+	_ = syscall.SetsockoptInt(int(socket), syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1)
+}

@@ -1,0 +1,130 @@
+package upnp
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"sync"
+	"time"
+)
+
+// Subscribe keeps a subscription to service alive, and blocks until ctx ends or the server closes.
+// It subscribes afresh after a failure or a lost event, which brings the whole state again.
+// notify is called in order, one at a time, and never after Subscribe has returned.
+func (s *Server) Subscribe(ctx context.Context, service *RemoteService, notify func(Args)) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(s.ctx, cancel)()
+	if service.events == nil {
+		<-ctx.Done()
+		return
+	}
+	events := make(chan Args, maxQueuedEvents)
+	var subscribing sync.WaitGroup
+	defer subscribing.Wait()
+	subscribing.Go(func() { s.keepSubscribed(ctx, service, events) })
+	for {
+		select {
+		case properties := <-events:
+			notify(properties)
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (s *Server) keepSubscribed(ctx context.Context, service *RemoteService, events chan<- Args) {
+	for pause := firstResubscribe; ; pause = min(2*pause, lastResubscribe) {
+		began := time.Now()
+		err := s.subscribeOnce(ctx, service, events, began.Add(pause))
+		if !sleep(ctx, pause-time.Since(began)) {
+			return
+		}
+		s.log.Debug("subscribing afresh", "url", service.events, "cause", err)
+		if time.Since(began) > 2*lastResubscribe {
+			pause = firstResubscribe
+		}
+	}
+}
+
+// subscribeOnce holds one subscription for as long as it is sound. One that has lost an event is
+// still better than none, so it is kept until nextAttempt.
+func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, events chan<- Args, nextAttempt time.Time) error {
+	local, err := s.callbackAddr(service.addr)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	token, box := rand.Text(), &inbox{ctx: ctx, events: events, gap: make(chan struct{}, 1)}
+	s.inboxes.Store(token, box)
+	defer s.inboxes.Delete(token)
+
+	callback := "<http://" + netip.AddrPortFrom(local, s.addr.Port()).String() + inboxPath + token + ">"
+	sid, lease, err := service.requestLease(ctx, http.Header{"CALLBACK": {callback}, "NT": {eventType}})
+	if err != nil {
+		return err
+	}
+	if sid == "" {
+		return errors.New("the reply to SUBSCRIBE has no SID")
+	}
+	defer func() { service.unsubscribe(ctx, sid) }()
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-box.gap:
+			sleep(ctx, time.Until(nextAttempt))
+			return errors.New("an event was lost")
+		case <-time.After(min(lease/2, longestRenewal)):
+		}
+		var renewed string
+		if renewed, lease, err = service.requestLease(ctx, http.Header{"SID": {sid}}); err != nil {
+			return err
+		}
+		sid = cmp.Or(renewed, sid) // some devices omit it, and some change it
+	}
+}
+
+// callbackAddr is our address as peer can reach it.
+func (s *Server) callbackAddr(peer netip.Addr) (netip.Addr, error) {
+	if !s.addr.Addr().IsUnspecified() {
+		return s.addr.Addr(), nil
+	}
+	if link, found := s.network.LinkTo(peer); found {
+		return link.Prefix.Addr(), nil
+	}
+	// Connecting a UDP socket finds the route and sends nothing.
+	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(peer, ssdpPort)))
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	defer conn.Close()
+	return parseAddrPort(conn.LocalAddr().String()).Addr(), nil
+}
+
+func (s *RemoteService) requestLease(ctx context.Context, header http.Header) (sid string, lease time.Duration, err error) {
+	ctx, cancel := context.WithTimeout(ctx, subscribeTimeout)
+	defer cancel()
+	header["TIMEOUT"] = []string{formatLease(wantedLease)}
+	status, granted, err := sendGENA(ctx, controlTransport, "SUBSCRIBE", s.events.String(), header, "")
+	if err != nil {
+		return "", 0, err
+	}
+	if status != http.StatusOK {
+		return "", 0, fmt.Errorf("the reply to SUBSCRIBE is HTTP status %d", status)
+	}
+	return granted.Get("SID"), parseLease(granted.Get("TIMEOUT")), nil
+}
+
+// unsubscribe is a courtesy: the lease runs out anyway.
+func (s *RemoteService) unsubscribe(ctx context.Context, sid string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), unsubscribeTimeout)
+	defer cancel()
+	_, _, _ = sendGENA(ctx, controlTransport, "UNSUBSCRIBE", s.events.String(), http.Header{"SID": {sid}}, "")
+}

@@ -1,0 +1,123 @@
+package upnp
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+	"strconv"
+	"sync"
+	"time"
+)
+
+// subscriber is someone's subscription to one of our services. It lasts until ctx ends.
+type subscriber struct {
+	sid       string
+	host      netip.Addr
+	service   *Service
+	callbacks []string
+	transport http.RoundTripper
+	changed   chan struct{}
+
+	ctx    context.Context
+	cancel context.CancelFunc
+	expiry *time.Timer
+
+	mu      sync.Mutex
+	failing bool      // the last event did not arrive
+	heard   time.Time // when it last subscribed, renewed or took an event
+}
+
+// run sends events until the subscription ends.
+func (sub *subscriber) run() {
+	defer sub.service.forget(sub)
+	defer sub.end()
+	var seq uint32
+	var failures, rejections int
+	pause, retry := firstEventDelay, firstEventRetry
+	for signal(sub.changed); sleep(sub.ctx, pause) && sub.awaitChange(); {
+		changes := sub.service.takeChanges(sub)
+		properties := changes
+		if sub.service.encode != nil && (seq == 0 || len(changes) > 0) {
+			properties = sub.service.encode(changes.clone())
+		}
+		if seq != 0 && len(properties) == 0 {
+			pause = 0
+			continue
+		}
+		began := time.Now()
+		status := sub.send(seq, formatProperties(properties))
+		seq = nextSeq(seq) // even after a failure, as the event may have arrived
+		pause = sub.service.interval - time.Since(began)
+		delivered := status/100 == 2
+		sub.noteDelivery(delivered)
+		if delivered {
+			failures, rejections, retry = 0, 0, firstEventRetry
+			continue
+		}
+		if status != http.StatusPreconditionFailed {
+			rejections = 0
+		} else if rejections++; rejections == maxEventRejections {
+			return
+		}
+		sub.service.restoreChanges(sub, changes)
+		if failures++; failures <= maxEventRetries {
+			signal(sub.changed)
+		}
+		pause, retry = max(pause, retry), min(2*retry, lastEventRetry)
+	}
+}
+
+func (sub *subscriber) awaitChange() bool {
+	select {
+	case <-sub.changed:
+	case <-sub.ctx.Done():
+	}
+	return sub.ctx.Err() == nil
+}
+
+// send returns the status from the first callback that answers, or 0.
+func (sub *subscriber) send(seq uint32, document string) int {
+	header := http.Header{
+		"Content-Type": {xmlContentType},
+		"NT":           {eventType},
+		"NTS":          {"upnp:propchange"},
+		"SID":          {sub.sid},
+		"SEQ":          {strconv.FormatUint(uint64(seq), 10)},
+	}
+	for _, callback := range sub.callbacks {
+		ctx, cancel := context.WithTimeout(sub.ctx, eventTimeout)
+		status, _, err := sendGENA(ctx, sub.transport, "NOTIFY", callback, header, document)
+		cancel()
+		if err == nil {
+			return status
+		}
+	}
+	return 0
+}
+
+func (sub *subscriber) noteDelivery(delivered bool) {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	if sub.failing = !delivered; delivered {
+		sub.heard = time.Now()
+	}
+}
+
+func (sub *subscriber) renew(lease time.Duration) {
+	sub.expiry.Reset(lease)
+	signal(sub.changed) // one that was out of reach gets what it missed
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	sub.heard = time.Now()
+}
+
+func (sub *subscriber) health() (failing bool, heard time.Time) {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	return sub.failing, sub.heard
+}
+
+func (sub *subscriber) end() {
+	sub.expiry.Stop()
+	sub.cancel()
+}

@@ -1,0 +1,98 @@
+package upnp
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/huin/goupnp/ssdp"
+
+	"github.com/driftless/driftless/internal/lan"
+)
+
+// earlySearches are the times of a link's first searches, close together as multicast gets lost.
+var earlySearches = []time.Duration{0, 150 * time.Millisecond, 400 * time.Millisecond, time.Second, 3 * time.Second, 10 * time.Second}
+
+// Watch searches for the device or service types, and listens for their announcements, until ctx
+// ends. It fails only at the start, if it can use none of the links.
+//
+// seen gets every message as it arrives, repeats included, on any goroutine. It must not block.
+func Watch(ctx context.Context, network *lan.Network, types []string, seen func(Sighting)) error {
+	open := func(link lan.Link) (*searcher, error) { return startSearcher(ctx, link, types, seen) }
+	searchers := perLink[*searcher]{}
+	defer searchers.closeAll()
+	if err := searchers.follow(network.Links(), open); err != nil {
+		return fmt.Errorf("cannot search for UPnP devices: %w", err)
+	}
+	for sleep(ctx, linkPollInterval) {
+		_ = searchers.follow(network.Links(), open)
+	}
+	return nil
+}
+
+// searcher looks for devices on one link.
+type searcher struct {
+	socket    *linkSocket
+	cancel    context.CancelFunc
+	searching sync.WaitGroup
+}
+
+func startSearcher(ctx context.Context, link lan.Link, types []string, seen func(Sighting)) (*searcher, error) {
+	socket, err := openLinkSocket(link, 0)
+	if err != nil {
+		return nil, err
+	}
+	socket.receive(func(d datagram, from netip.AddrPort) {
+		if sighting, ok := parseSighting(d, from.Addr(), types); ok {
+			seen(sighting)
+		}
+	})
+	s := &searcher{socket: socket}
+	ctx, s.cancel = context.WithCancel(ctx)
+	s.searching.Go(func() {
+		for round := 0; sleep(ctx, pauseBeforeSearch(round)); round++ {
+			for _, wanted := range types {
+				s.search(ctx, wanted)
+			}
+		}
+	})
+	return s, nil
+}
+
+func pauseBeforeSearch(round int) time.Duration {
+	if round >= len(earlySearches) {
+		return searchInterval
+	}
+	return earlySearches[round] - earlySearches[max(round-1, 0)]
+}
+
+func (s *searcher) search(ctx context.Context, wanted string) {
+	// goupnp rounds the time that remains down, to an MX of 1.
+	ctx, cancel := context.WithTimeout(ctx, 1900*time.Millisecond)
+	defer cancel()
+	_, _ = ssdp.RawSearch(ctx, s, wanted, 1)
+}
+
+// DoWithContext sends goupnp's search. It returns no replies, since the socket streams them to seen.
+func (s *searcher) DoWithContext(request *http.Request, sends int) ([]*http.Response, error) {
+	var header []string
+	for _, name := range []string{"HOST", "MAN", "MX", "ST"} {
+		for _, value := range request.Header[name] {
+			header = append(header, name, value)
+		}
+	}
+	message := formatDatagram(request.Method+" * HTTP/1.1", append(header, "USER-AGENT", userAgent)...)
+	for range sends {
+		s.socket.multicast(message, linkTTL)
+	}
+	return nil, nil
+}
+
+func (s *searcher) close() {
+	s.cancel()
+	s.searching.Wait()
+	s.socket.close()
+}

@@ -1,0 +1,161 @@
+package xmltext
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Repair returns data's root element as well-formed UTF-8.
+//
+// It reads UTF-16 and declared charsets, and takes other stray bytes as Windows-1252. It escapes an
+// & or < that starts no markup, and closes elements that their parent's end leaves open. It drops
+// illegal characters, comments, declarations and whatever surrounds the root. It refuses a DOCTYPE,
+// a document cut short, and one that is too large or too deep.
+func Repair(data []byte) ([]byte, error) {
+	if len(data) > maxBytes {
+		return nil, errTooLarge
+	}
+	r := repairer{rest: Clean(toUTF8(data))}
+	r.out.Grow(len(r.rest))
+	for r.elements == 0 || len(r.open) > 0 {
+		at := strings.IndexByte(r.rest, '<')
+		if at < 0 {
+			return nil, errIncomplete
+		}
+		r.text(r.rest[:at])
+		r.rest = r.rest[at:]
+		if err := r.markup(); err != nil {
+			return nil, err
+		}
+	}
+	return r.out.Bytes(), nil
+}
+
+type repairer struct {
+	rest     string
+	out      bytes.Buffer
+	open     []string
+	elements int
+}
+
+// markup consumes whatever the < at the start of rest begins.
+func (r *repairer) markup() error {
+	switch {
+	case strings.HasPrefix(r.rest, "<![CDATA["):
+		section, err := r.takeThrough("]]>")
+		if len(r.open) > 0 {
+			r.out.WriteString(section)
+		}
+		return err
+	case strings.HasPrefix(r.rest, "<!--"):
+		_, err := r.takeThrough("-->")
+		return err
+	case strings.HasPrefix(r.rest, "<?") && nameLength(r.rest[2:]) > 0:
+		_, err := r.takeThrough(">")
+		return err
+	case strings.HasPrefix(r.rest, "<!") && nameLength(r.rest[2:]) > 0:
+		return errDoctype
+	}
+	t, rest, ok := cutTag(r.rest)
+	switch {
+	case len(t.attributes) > maxAttributes:
+		return errTooLarge
+	case !ok, t.isEnd && !slices.Contains(r.open, t.name):
+		r.text("<")
+		r.rest = r.rest[1:]
+		return nil
+	}
+	r.rest = rest
+	if t.isEnd {
+		r.end(t.name)
+		return nil
+	}
+	return r.start(t)
+}
+
+func (r *repairer) takeThrough(end string) (string, error) {
+	at := strings.Index(r.rest, end)
+	if at < 0 {
+		return "", errIncomplete
+	}
+	taken := r.rest[:at+len(end)]
+	r.rest = r.rest[len(taken):]
+	return taken, nil
+}
+
+func (r *repairer) start(t tag) error {
+	if r.elements++; r.elements > maxElements {
+		return errTooLarge
+	}
+	if len(r.open) == maxDepth {
+		return errTooDeep
+	}
+	r.out.WriteString("<" + t.name)
+	for _, a := range t.attributes {
+		r.out.WriteString(" " + a.name + "=" + a.quote)
+		r.escapeStrays(a.value)
+		r.out.WriteString(a.quote)
+	}
+	if t.isEmpty {
+		r.out.WriteByte('/')
+	} else {
+		r.open = append(r.open, t.name)
+	}
+	r.out.WriteByte('>')
+	return nil
+}
+
+func (r *repairer) end(name string) {
+	for closed := ""; closed != name; {
+		closed, r.open = r.open[len(r.open)-1], r.open[:len(r.open)-1]
+		r.out.WriteString("</" + closed + ">")
+	}
+}
+
+func (r *repairer) text(text string) {
+	if len(r.open) > 0 {
+		r.escapeStrays(text)
+	}
+}
+
+func (r *repairer) escapeStrays(text string) {
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '<':
+			r.out.WriteString("&lt;")
+		case c == '>' && bytes.HasSuffix(r.out.Bytes(), []byte("]]")):
+			r.out.WriteString("&gt;")
+		case c == '&':
+			repaired, length := repairReference(text[i:])
+			r.out.WriteString(repaired)
+			i += length - 1
+		default:
+			r.out.WriteByte(c)
+		}
+	}
+}
+
+// repairReference gives what to write for the first length bytes of text, which starts with &.
+func repairReference(text string) (repaired string, length int) {
+	const longest = len("&#x0010FFFF;")
+	reference := text[:strings.IndexByte(text[:min(longest, len(text))], ';')+1]
+	switch reference {
+	case "&amp;", "&lt;", "&gt;", "&quot;", "&apos;":
+		return reference, len(reference)
+	}
+	if digits, isNumeric := strings.CutPrefix(strings.TrimSuffix(reference, ";"), "&#"); isNumeric {
+		base := 10
+		if hex, isHex := strings.CutPrefix(digits, "x"); isHex {
+			digits, base = hex, 16
+		}
+		if code, err := strconv.ParseUint(digits, base, 31); err == nil {
+			if !isLegal(rune(code)) {
+				return "", len(reference)
+			}
+			return reference, len(reference)
+		}
+	}
+	return "&amp;", 1
+}
