@@ -40,18 +40,24 @@ func silentPacket(like mp3Header, reservoir []byte) []byte {
 	return packet
 }
 
-// widenPacket moves an MPEG-2 packet into one of the largest size, with the slack between its own
-// audio and what it leaves in the reservoir. The library halves the padding byte of MPEG-2, so at
+// widen moves an MPEG-2 packet into one of the largest size, with the slack between its own audio
+// and what it leaves in the reservoir. The library halves the padding byte of MPEG-2, so at
 // 22.05 kHz, the one rate that pads, it reads many packets a byte short and plays noise.
-func widenPacket(h mp3Header, packet, reservoir []byte) []byte {
+// At the top bit rate there may be no slack, and the end of the reservoir waits for the next packet.
+func (s *mp3Synth) widen(h mp3Header, packet []byte) []byte {
 	sideInfo, mainData := h.split(packet)
 	borrowed := h.borrowed(sideInfo)
-	available := slices.Concat(reservoir[len(reservoir)-borrowed:], mainData)
+	available := slices.Concat(s.reservoir[len(s.reservoir)-borrowed:], mainData)
 	used := min(mpeg2AudioSize(h, sideInfo), len(available))
+	delivered := max(0, borrowed-s.withheld)
 
-	wide := silentPacket(h, available[max(used, len(available)-h.reservoirSize()):])
+	wide := silentPacket(h, nil)
 	copy(wide[mp3HeaderSize:], sideInfo)
-	copy(wide[mp3HeaderSize+len(sideInfo):], mainData[:max(0, used-borrowed)])
+	wide[mp3HeaderSize] = byte(delivered) // main_data_begin
+	room := wide[mp3HeaderSize+len(sideInfo):]
+	room = room[copy(room, available[delivered:max(delivered, used)]):]
+	left := available[max(used, len(available)-h.reservoirSize()):]
+	s.withheld = len(left) - copy(room[max(0, len(room)-len(left)):], left)
 	return wide
 }
 

@@ -16,6 +16,7 @@ import (
 type mp3Synth struct {
 	format    audio.Format
 	reservoir []byte
+	withheld  int // bytes at the end of the reservoir that the library has not been given
 	feed      bytes.Buffer
 	streamer  beep.Streamer // nil until a packet needs it
 	pairs     [1152][2]float64
@@ -63,11 +64,11 @@ func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) bo
 		if err != nil {
 			return false
 		}
-		s.streamer = streamer
+		s.streamer, s.withheld = streamer, 0
 		s.streamer.Stream(pairs)
 	}
 	if h.version() == mpeg2 && h.rate() == 22050 {
-		packet = widenPacket(h, packet, s.reservoir)
+		packet = s.widen(h, packet)
 	}
 	s.load(packet)
 	n, _ := s.streamer.Stream(pairs)

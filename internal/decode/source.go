@@ -116,7 +116,7 @@ func (s *source) skip(n int64) error {
 
 // seek needs a seekable input. It also forgets a failed read, so that the input is tried again.
 func (s *source) seek(offset int64) error {
-	if ahead := offset - s.offset; s.err == nil && ahead >= 0 && ahead <= int64(len(s.unread)) {
+	if ahead := offset - s.offset; ahead >= 0 && ahead <= int64(len(s.unread)) && s.failureOr(nil) == nil {
 		s.advance(int(ahead))
 		return nil
 	}

@@ -87,7 +87,7 @@ func (c *client) get(ctx context.Context, target *url.URL, header http.Header) (
 	header.Set("Accept-Encoding", "identity")
 
 	timer := time.AfterFunc(c.patience.header, func() { cancel(errNoAnswer) })
-	response, err := c.http.Do(request) //nolint:bodyclose // closed when ctx ends
+	response, err := c.http.Do(request)
 	timer.Stop()
 	if err != nil {
 		return nil, plainRequestError(ctx, err)

@@ -1,0 +1,157 @@
+package decode
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+	"testing"
+	"testing/iotest"
+
+	"github.com/driftless/driftless/internal/audio"
+)
+
+func TestOpenNamesTheCauseAndCloses(t *testing.T) {
+	format := formatChunk(cd, audio.S16LE, false)
+	adpcm := slices.Clone(format)
+	adpcm[chunkHeaderSize] = 2
+	for _, c := range []struct {
+		data []byte
+		want string
+	}{
+		{nil, "empty"},
+		{[]byte("<html>Sorry</html>"), `not audio in a known format (it is labelled "audio/mpeg")`},
+		{noiseBytes(300_000), "not audio"},
+		{[]byte("OggS and so on"), "Ogg files are not supported"},
+		{[]byte("RIFF"), "cut short"},
+		{[]byte("fLaC\x00\x00\x00\x22"), "cut short"},
+		{[]byte("fLaC\x81\x00\x00\x00"), "no stream information"},
+		{[]byte("fLaC\x06\xff\xff\xffpicture"), "cut short"},
+		{[]byte("ID3\x04\x00\x00\x7f\x7f\x7f\x7ftag"), "cut short"},
+		{riff(format, chunkClaiming("LIST", math.MaxUint32, nil)), "cut short"},
+		{riff(chunk("data", nil)), "no usable format"},
+		{riff(adpcm), "compressed WAV"},
+		{wavFile(audio.Format{Rate: 100, Layout: audio.Mono}, audio.S16LE, nil), "100 Hz"},
+		{wavFile(audio.Format{Rate: 8000, Layout: 0x1FF}, audio.S16LE, nil), "channels"},
+		{flacFile(t, audio.Format{Rate: 4000, Layout: audio.Mono}, 16, nil, 0, 192), "4000 Hz"},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		input := newFile(c.data)
+		for _, reader := range []io.ReadCloser{input, newTrickle(c.data)} {
+			_, err := Open(Input{reader, "audio/mpeg"})
+			checkError(t, err, c.want)
+		}
+		runtime.ReadMemStats(&after)
+		if allocated := after.TotalAlloc - before.TotalAlloc; input.closes != 1 || allocated > 4<<20 {
+			t.Errorf("%s: closed %d times, allocated %d bytes", c.want, input.closes, allocated)
+		}
+	}
+}
+
+func eachFormat(t *testing.T, test func(t *testing.T, data []byte)) {
+	const frames = 8000
+	mono, samples := audio.Format{Rate: 44100, Layout: audio.Mono}, music(frames, 1, 16)
+	t.Run("WAV", func(t *testing.T) { test(t, wavFile(mono, audio.S16LE, samples)) })
+	t.Run("FLAC", func(t *testing.T) { test(t, flacFile(t, mono, 16, samples, frames, 576)) })
+	t.Run("MP3", func(t *testing.T) { test(t, mp3File(t, mono, frames, "lame in out")) })
+}
+
+func TestEarlyEndGivesTheSamplesThenTheCause(t *testing.T) {
+	eachFormat(t, func(t *testing.T, data []byte) {
+		whole, part := mustReadAll(t, mustOpen(t, newFile(data))), data[:len(data)*3/4]
+		broken := errors.New("the disk is on fire")
+		for input, want := range map[io.ReadCloser]error{
+			newFile(part):    errCutShort,
+			newTrickle(part): errCutShort,
+			io.NopCloser(io.MultiReader(bytes.NewReader(part), iotest.ErrReader(broken))): broken,
+		} {
+			got, err := readFrames(mustOpen(t, input), math.MaxInt)
+			if !errors.Is(err, want) || len(got) < len(whole)/2 {
+				t.Errorf("got %d of %d samples and %v, want %v", len(got), len(whole), err, want)
+			}
+			checkSamples(t, got, whole[:len(got)], 0)
+		}
+		_, err := Open(Input{ReadCloser: io.NopCloser(io.MultiReader(bytes.NewReader(data[:6]), iotest.ErrReader(broken)))})
+		if !errors.Is(err, broken) {
+			t.Errorf("Open gave %v, want %v", err, broken)
+		}
+	})
+}
+
+func TestDamagedFilesComeToAnEnd(t *testing.T) {
+	eachFormat(t, func(t *testing.T, data []byte) {
+		random := seeded()
+		for round := range 20 {
+			damaged := slices.Clone(data)
+			for range 3 {
+				damaged[random.IntN([]int{60, len(data)}[round%2])] = byte(random.Uint32())
+			}
+			stream, err := Open(Input{ReadCloser: newFile(damaged)})
+			if err != nil {
+				continue
+			}
+			_ = stream.SeekFrame(5000) // it may fail, but must return
+			const tooMany = 100_000
+			if got, _ := readFrames(stream, tooMany); len(got) >= tooMany {
+				t.Errorf("round %d does not end", round)
+			}
+		}
+	})
+}
+
+// mine is a file that panics once it is armed.
+type mine struct {
+	*file
+	armed bool
+}
+
+func (m *mine) Read(p []byte) (int, error) {
+	if m.armed {
+		panic("index out of range")
+	}
+	return m.file.Read(p)
+}
+
+func TestPanicsBecomeErrors(t *testing.T) {
+	data := flacFile(t, cd, 16, music(40000, 2, 16), 40000, 1024)
+	_, err := Open(Input{ReadCloser: &mine{newFile(data), true}})
+	checkError(t, err, "index out of range")
+
+	input := &mine{file: newFile(data)}
+	stream := mustOpen(t, input)
+	input.armed = true
+	_, err = readFrames(stream, math.MaxInt)
+	checkError(t, err, "index out of range")
+	checkError(t, stream.SeekFrame(30000), "index out of range")
+}
+
+func TestAnOSPipeDoesNotSeek(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("seeking a pipe is undefined on Windows")
+	}
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := music(100, 2, 16)
+	if _, err := writer.Write(wavFile(cd, audio.S16LE, want)); err != nil {
+		t.Fatal(err)
+	}
+	writer.Close()
+	stream := mustOpen(t, reader)
+	if checkSamples(t, mustReadAll(t, stream), want, 0); stream.CanSeek() {
+		t.Error("it claims to seek")
+	}
+}
+
+func TestMIMETypesCoverEachFormat(t *testing.T) {
+	for _, want := range []string{"audio/wav", "audio/x-flac", "audio/mpeg"} {
+		if !slices.Contains(MIMETypes(), want) {
+			t.Errorf("%s is missing", want)
+		}
+	}
+}

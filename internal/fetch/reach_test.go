@@ -1,0 +1,65 @@
+package fetch
+
+import (
+	"errors"
+	"net/netip"
+	"strings"
+	"testing"
+)
+
+// These addresses are only judged, never dialled.
+func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
+	for allowed, addrs := range map[bool]string{
+		true: "192.168.1.5 10.0.0.1 192.0.2.1 ::ffff:192.168.1.5 2001:db8::1 fd00::1 64:ff9b::192.0.2.1",
+		false: `127.0.0.1 127.9.9.9 0.0.0.0 0.1.2.3 169.254.7.7 224.0.0.1 255.255.255.255 :: ::1 ::1%lo fe80::1
+			fe80::1%eth0 ff02::1 ::ffff:127.0.0.1 ::ffff:0.0.0.0 ::ffff:169.254.7.7 ::127.0.0.1 ::ffff:0:127.0.0.1
+			64:ff9b::169.254.7.7 2002:7f00:1::1`,
+	} {
+		for addr := range strings.FieldsSeq(addrs) {
+			target := netip.AddrPortFrom(netip.MustParseAddr(addr), 80)
+			if err := Outside.check(target); (err == nil) != allowed {
+				t.Errorf("Outside says %v for %s", err, addr)
+			}
+			if err := Anywhere.check(target); err != nil {
+				t.Errorf("Anywhere says %v for %s", err, addr)
+			}
+		}
+	}
+}
+
+func TestOutsideNeverReachesLoopback(t *testing.T) {
+	s := serve(t, withRanges("a"))
+	for _, host := range []string{"127.0.0.1", "localhost", "[::ffff:127.0.0.1]"} {
+		if _, err := Open(t.Context(), strings.Replace(s.URL, "127.0.0.1", host, 1), Outside); !errors.Is(err, errOutOfReach) {
+			t.Errorf("%s gave %v", host, err)
+		}
+	}
+	s.checkRequests(t, 0)
+}
+
+func TestRedirectsAreCheckedToo(t *testing.T) {
+	private := serve(t, withRanges("a"))
+	public := serve(t, redirect(private.URL))
+	check := func(target netip.AddrPort) error {
+		if target.String() == public.Listener.Addr().String() {
+			return nil
+		}
+		return Outside.check(target)
+	}
+	if _, err := newClient(check, brisk).open(t.Context(), public.URL); !errors.Is(err, errOutOfReach) {
+		t.Errorf("got %v", err)
+	}
+	public.checkRequests(t, 1)
+	private.checkRequests(t, 0)
+}
+
+func TestReachOf(t *testing.T) {
+	for addr, want := range map[netip.Addr]Reach{
+		netip.MustParseAddr("127.0.0.1"): Anywhere, netip.IPv6Loopback(): Anywhere,
+		netip.MustParseAddr("203.0.113.77"): Outside, {}: Outside,
+	} {
+		if got := ReachOf(addr); got != want {
+			t.Errorf("%s has the reach %d, want %d", addr, got, want)
+		}
+	}
+}
