@@ -42,11 +42,15 @@ func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
 func (a *advertiser) follow(links []lan.Link) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for _, p := range a.links {
+	for key, p := range a.links {
+		if p.announces != isPrimary(p.socket.link, links) {
+			p.close()
+			delete(a.links, key)
+		}
 		p.refresh(time.Now())
 	}
 	return a.links.follow(links, func(link lan.Link) (*presence, error) {
-		p, err := a.openPresence(link)
+		p, err := a.openPresence(link, isPrimary(link, links))
 		if err != nil {
 			return nil, err
 		}

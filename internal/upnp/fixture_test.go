@@ -53,14 +53,11 @@ func newServer(t *testing.T) *Server {
 	return server
 }
 
-func newLamp(t *testing.T, prepare ...func(*Service)) *lamp {
+func newLamp(t *testing.T) *lamp {
 	t.Helper()
 	l := &lamp{server: newServer(t), calls: make(chan Call, 64)}
 	l.service = NewService(lampType, "urn:driftless-test:serviceId:Lamp", []byte(lampSCPD), map[string]Action{"Echo": l.echo})
 	l.service.Set(Args{"Label": "desk", "Level": "0"})
-	for _, step := range prepare {
-		step(l.service)
-	}
 	udn := NewUDN()
 	l.device = &Device{Type: "urn:driftless-test:device:L" + udn[5:13] + ":2", UDN: udn, Model: "Lamp", Services: []*Service{l.service}}
 	l.server.Add(l.device)

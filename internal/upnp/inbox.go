@@ -48,7 +48,7 @@ func (b *inbox) take(seqHeader string, properties Args) {
 		case ahead < 0 && b.expected != 0:
 			return // a repeat, or overtaken
 		default:
-			signal(b.gap)
+			defer signal(b.gap) // after the event, which is still news
 		}
 		b.expected = nextSeq(seq)
 	}

@@ -16,6 +16,19 @@ type linkKey struct {
 
 func keyOf(link lan.Link) linkKey { return linkKey{link.Interface.Index, link.Prefix} }
 
+// isPrimary reports whether link has its interface's first address, link-local ones coming last.
+func isPrimary(link lan.Link, links []lan.Link) bool {
+	var primary netip.Addr
+	for _, other := range links {
+		addr := other.Prefix.Addr()
+		isBetter := !primary.IsValid() || primary.IsLinkLocalUnicast() && !addr.IsLinkLocalUnicast()
+		if other.Interface.Index == link.Interface.Index && isBetter {
+			primary = addr
+		}
+	}
+	return primary == link.Prefix.Addr()
+}
+
 // perLink holds something open on each link.
 type perLink[T interface{ close() }] map[linkKey]T
 

@@ -30,23 +30,28 @@ type presence struct {
 	log      *slog.Logger
 	budget   *replyBudget
 
+	// An interface's other addresses only answer searches. Announcements reach every subnet on the
+	// wire, and GUPnP drops a device that announces a second location which it cannot reach.
+	announces bool
+
 	mu      sync.Mutex
 	devices map[*Device]*announcement
 }
 
 type announcement struct {
-	announcer *ssdp.Server // nil if it could not start
+	announcer *ssdp.Server // nil if there is none
 	repeatAt  time.Time
 }
 
-func (a *advertiser) openPresence(link lan.Link) (*presence, error) {
+func (a *advertiser) openPresence(link lan.Link, announces bool) (*presence, error) {
 	socket, err := openLinkSocket(link, ssdpPort)
 	if err != nil {
 		return nil, err
 	}
 	p := &presence{
 		socket: socket, origin: "http://" + netip.AddrPortFrom(link.Prefix.Addr(), a.httpPort).String(),
-		software: a.software, log: a.log, budget: a.budget, devices: map[*Device]*announcement{},
+		software: a.software, log: a.log, budget: a.budget, announces: announces,
+		devices: map[*Device]*announcement{},
 	}
 	socket.receive(p.answer)
 	return p, nil
@@ -64,6 +69,9 @@ func (p *presence) add(d *Device) {
 }
 
 func (p *presence) startAnnouncer(d *Device) (*ssdp.Server, error) {
+	if !p.announces {
+		return nil, nil
+	}
 	link := p.socket.link
 	// dms would answer searches at any rate and seconds late. It reads datagrams into a buffer of
 	// the MTU's size, so with one byte it never recognises a search.
@@ -129,6 +137,9 @@ func (p *presence) close() {
 }
 
 func (p *presence) notify(d *Device, kind string, ttl int) {
+	if kind == alive && !p.announces {
+		return
+	}
 	for _, target := range targets(d) {
 		header := []string{"HOST", ssdp.AddrString, "NT", target, "NTS", kind, "USN", usn(d, target)}
 		if kind == alive {

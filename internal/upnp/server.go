@@ -53,6 +53,9 @@ type hostedDevice struct {
 
 // Serve starts one HTTP server on listener, and SSDP on those of network's links that reach it.
 // product is like "driftless/1.2". The listener is the server's to close, even after an error.
+//
+// dms reports a harmless failure to set a hop limit on slog's default logger, for each device and
+// link. A program that wants none of that makes the default one discard.
 func Serve(listener net.Listener, network *lan.Network, product string, log *slog.Logger) (*Server, error) {
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)

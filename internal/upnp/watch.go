@@ -73,7 +73,7 @@ func (s *searcher) search(ctx context.Context, wanted string) {
 	// goupnp rounds the time that remains down, to an MX of 1.
 	ctx, cancel := context.WithTimeout(ctx, 1900*time.Millisecond)
 	defer cancel()
-	_, _ = ssdp.RawSearch(ctx, s, wanted, 1)
+	_, _ = ssdp.RawSearch(ctx, s, wanted, 1) //nolint:bodyclose // there are no responses
 }
 
 // DoWithContext sends goupnp's search. It returns no replies, since the socket streams them to seen.
