@@ -1,0 +1,68 @@
+package clock
+
+import (
+	"math/rand/v2"
+	"time"
+)
+
+// Local is a host's system clock. The zero value is the real one; the fields make a simulated host
+// out of it.
+type Local struct {
+	Offset time.Duration
+	PPM    float64
+}
+
+// Now reads the clock.
+func (l Local) Now() Host { return l.FromReal(monotonic()) }
+
+// FromReal is what this clock shows when the real one shows t.
+func (l Local) FromReal(t Host) Host {
+	return t.Add(l.Offset + time.Duration(float64(t)*l.PPM/1e6))
+}
+
+// FromWall converts a recent kernel timestamp, which is wall time. It fails when the stamp is not
+// from the last second, as after a step of the wall clock.
+func (l Local) FromWall(stamp time.Time) (Host, bool) {
+	const undisturbed = 2 * time.Microsecond
+	var at Host
+	var age, narrowest time.Duration
+	for try := range 4 {
+		before, wall, after := monotonic(), time.Now(), monotonic()
+		if width := after.Sub(before); try == 0 || width < narrowest {
+			at, age, narrowest = before.Add(width/2), wall.Sub(stamp), width
+		}
+		if narrowest < undisturbed {
+			break
+		}
+	}
+	return l.FromReal(at.Add(-age)), age >= 0 && age < time.Second
+}
+
+// ID tells one run of a reference clock from another.
+type ID uint32
+
+// Reference is the clock that a source serves: its host's time, moved to near the wall time.
+type Reference struct {
+	ID    ID
+	Local Local
+	shift int64
+}
+
+// NewReference starts a clock 0.5 to 1 s ahead of the wall, so that nothing can work merely because
+// hosts agree on the time.
+func NewReference(local Local) Reference {
+	wall := time.Now().Add(time.Second/2 + rand.N(time.Second/2))
+	return Reference{ID: ID(rand.Uint32()), Local: local, shift: wall.UnixNano() - int64(local.Now())}
+}
+
+// At converts a time of the serving host.
+func (r Reference) At(t Host) Ref { return Ref(int64(t) + r.shift) }
+
+// Now reads the clock.
+func (r Reference) Now() Ref { return r.At(r.Local.Now()) }
+
+// Model is the exact model that the serving host has of its own reference clock.
+func (r Reference) Model() Model {
+	now := r.Local.Now()
+	return Model{Host: now, Ref: r.At(now)}
+}

@@ -1,0 +1,87 @@
+package steer
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/resample"
+)
+
+// margin covers the resampler's reach at the lowest rate, and the furthest that a glide is off its aim.
+const margin = 4*time.Millisecond + maxGlide
+
+// Programme is what a stage reads.
+type Programme interface {
+	// Read appends to spans all that sounds between two positions, and promises not to change it.
+	Read(spans []programme.Span, from, to clock.Position) []programme.Span
+}
+
+// Stage turns the programme into one speaker's samples: its channels, at its rate, bent to its card.
+type Stage struct {
+	*Helm
+	format  audio.Format
+	sounded bool
+
+	matrices map[audio.Layout]mix.Matrix
+	spans    []programme.Span
+	input    []float32
+	mixed    [][]float32
+}
+
+// NewStage starts on a feed of a format.
+func NewStage(format audio.Format) *Stage {
+	return &Stage{Helm: NewHelm(format.Rate), format: format, matrices: map[audio.Layout]mix.Matrix{}}
+}
+
+// Sounding reports whether the last block held any of the programme.
+func (s *Stage) Sounding() bool { return s.sounded }
+
+// Render fills out with the block from first, which follows the last one. With splice it adds or
+// drops single frames in place of resampling, wherever the rates are nominally equal.
+func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
+	frames := len(out) / s.format.Channels()
+	read := func(from clock.Position, speed float64) bool {
+		length := clock.Seconds(speed * float64(frames) / float64(s.format.Rate))
+		s.spans = p.Read(s.spans[:0], from.Add(-margin), from.Add(length+margin))
+		return len(s.spans) > 0
+	}
+	course := s.Steer(first, frames, s.sounded || read(s.Aim(first, b)), b)
+	s.sounded = read(course.From, course.Speed)
+
+	clear(out)
+	for i := range s.spans {
+		s.add(out, &s.spans[i], course, splice)
+	}
+	mix.Ramp(out, s.format.Channels(), course.GainFrom, course.GainTo)
+}
+
+// add sums one span into out. Resampling is linear, so spans that abut join as if they were one.
+func (s *Stage) add(out []float32, span *programme.Span, course Course, splice bool) {
+	inRate, outRate := float64(span.Format.Rate), float64(s.format.Rate)
+	kernel := resample.For(span.Format.Rate, s.format.Rate)
+	index, fraction := course.From.Grid(span.Format.Rate)
+	walk := resample.Walk{
+		Start: float64(kernel.Reach()) + fraction + course.Nanos*inRate/1e9,
+		Step:  course.Speed * inRate / outRate,
+		Bend:  course.Accel * inRate / (outRate * outRate),
+	}
+	needed := (int(math.Ceil(walk.At(len(out)/s.format.Channels()))) + kernel.Reach() + 1) * span.Format.Channels()
+	s.input = slices.Grow(s.input[:0], needed)[:needed]
+	span.Samples(s.input, index-int64(kernel.Reach()))
+
+	layout := span.Format.Layout
+	if s.matrices[layout] == nil {
+		s.matrices[layout] = mix.NewMatrix(layout, s.format.Layout)
+	}
+	s.mixed = s.matrices[layout].Apply(s.mixed, s.input)
+	if inRate == outRate && (splice || course.Untouched) {
+		resample.Splice(out, s.mixed, walk)
+	} else {
+		kernel.Add(out, s.mixed, walk)
+	}
+}

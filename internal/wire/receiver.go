@@ -1,0 +1,92 @@
+package wire
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pion/rtcp"
+	"github.com/pion/rtp"
+
+	"github.com/driftless/driftless/internal/clock"
+)
+
+const (
+	askAgainAfter = 15 * time.Millisecond
+	maxMissing    = 1024
+)
+
+// Receiver puts a stream's packets into a buffer, and says which to ask for again.
+type Receiver struct {
+	stream  Stream
+	buffer  *Buffer
+	packet  rtp.Packet
+	samples []float32
+
+	started bool
+	newest  uint16
+	missing []missingPacket
+}
+
+type missingPacket struct {
+	sequence uint16
+	before   clock.Frame // its frames come before this one
+	due      clock.Host  // when to ask next; zero at first
+}
+
+// NewReceiver fills buffer, which has the stream's format.
+func NewReceiver(stream Stream, buffer *Buffer) *Receiver {
+	return &Receiver{stream: stream, buffer: buffer}
+}
+
+// Receive takes a datagram, and reports whether it was audio of this stream.
+func (r *Receiver) Receive(datagram []byte) bool {
+	p := &r.packet
+	if isRTCP(datagram) || p.Unmarshal(datagram) != nil || p.Version != 2 || p.SSRC != r.stream.SSRC ||
+		len(p.Payload)%r.stream.frameBytes() != 0 {
+		return false
+	}
+	count := len(p.Payload) / r.stream.Encoding.Bytes
+	r.samples = slices.Grow(r.samples[:0], count)[:count]
+	r.stream.Encoding.Decode(r.samples, p.Payload)
+	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
+	r.buffer.Put(first, r.samples)
+
+	gap := sequenceGap(r.newest, p.SequenceNumber)
+	switch {
+	case !r.started || gap < -maxMissing: // the latter after an outage of more than half the numbers
+		r.started, r.newest, r.missing = true, p.SequenceNumber, nil
+	case gap > 0:
+		for back := min(gap-1, maxMissing); back > 0; back-- {
+			r.missing = append(r.missing, missingPacket{sequence: p.SequenceNumber - uint16(back), before: first})
+		}
+		r.newest, r.missing = p.SequenceNumber, r.missing[max(0, len(r.missing)-maxMissing):]
+	default:
+		r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.sequence == p.SequenceNumber })
+	}
+	return true
+}
+
+// Request is the RTCP datagram that asks for what is missing and still in time, or nil if none is due.
+func (r *Receiver) Request(now clock.Host) []byte {
+	r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.before <= r.buffer.Next() })
+	var sequences []uint16
+	for i, m := range r.missing {
+		if m.due == 0 || m.due <= now {
+			sequences = append(sequences, m.sequence)
+			r.missing[i].due = now.Add(askAgainAfter)
+		}
+	}
+	if sequences == nil {
+		return nil
+	}
+	// Feedback goes in a compound packet (RFC 4585, 3.1).
+	self := ^r.stream.SSRC
+	datagram, _ := rtcp.Marshal([]rtcp.Packet{
+		&rtcp.ReceiverReport{SSRC: self},
+		rtcp.NewCNAMESourceDescription(self, "speaker"),
+		&rtcp.TransportLayerNack{
+			SenderSSRC: self, MediaSSRC: r.stream.SSRC, Nacks: rtcp.NackPairsFromSequenceNumbers(sequences),
+		},
+	})
+	return datagram
+}

@@ -1,0 +1,31 @@
+// Package wire carries a feed as RTP (RFC 3550) with linear PCM (RFC 3190 and 3551), and mends
+// loss by RTCP NACK (RFC 4585) on the same port (RFC 5761). It does no I/O.
+package wire
+
+import (
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+)
+
+// Stream is what both ends agree on when a feed is opened.
+type Stream struct {
+	Format   audio.Format
+	Encoding audio.Encoding
+	SSRC     uint32
+}
+
+// MaxDatagram is the size of the largest packet that can arrive.
+const MaxDatagram = 1 << 16
+
+func (s Stream) frameBytes() int { return s.Encoding.Bytes * s.Format.Channels() }
+
+// isRTCP tells the two kinds of packet on one port apart (RFC 5761, 4).
+func isRTCP(packet []byte) bool { return len(packet) > 1 && packet[1] >= 192 && packet[1] <= 223 }
+
+// unwrapTimestamp finds the frame nearest to near with these low 32 bits.
+func unwrapTimestamp(timestamp uint32, near clock.Frame) clock.Frame {
+	return near + clock.Frame(int32(timestamp-uint32(near)))
+}
+
+// sequenceGap counts the packets from one sequence number to another, across the wrap.
+func sequenceGap(from, to uint16) int { return int(int16(to - from)) }
