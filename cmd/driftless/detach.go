@@ -1,0 +1,53 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+)
+
+// A play that serves files, or is its own source, must stay alive. So --detach runs it again in the
+// background, and passes on what it prints until it says that it is playing.
+const (
+	detachedVariable = "DRIFTLESS_DETACHED"
+	playingMark      = "\x00"
+)
+
+func detached() bool { return os.Getenv(detachedVariable) != "" }
+
+// leaveTerminal lets the command that started a detached play return.
+var leaveTerminal = sync.OnceFunc(func() {
+	if detached() {
+		fmt.Fprint(os.Stderr, playingMark)
+		os.Stdout.Close()
+		os.Stderr.Close()
+	}
+})
+
+func runDetached(ctx context.Context) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	child := exec.Command(self, os.Args[1:]...)
+	child.Env, child.SysProcAttr = append(os.Environ(), detachedVariable+"=1"), ownSession()
+	stderr, err := child.StderrPipe()
+	if err == nil {
+		err = child.Start()
+	}
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = child.Process.Signal(os.Interrupt) })()
+	output, _ := io.ReadAll(stderr) // until it leaves or ends
+	text, playing := strings.CutSuffix(string(output), playingMark)
+	fmt.Fprint(os.Stderr, text)
+	if !playing && child.Wait() != nil {
+		os.Exit(1) //nolint:gocritic // it has said why, and nothing is left to undo
+	}
+	return nil
+}

@@ -1,0 +1,89 @@
+// Command driftless plays music on many network speakers so that they sound as one.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/store"
+)
+
+func main() {
+	slog.SetDefault(slog.New(slog.DiscardHandler)) // libraries log there what no user can act on
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	switch err := rootCommand().ExecuteContext(ctx); {
+	case errors.Is(err, context.Canceled):
+		os.Exit(130)
+	case err != nil:
+		warn(err.Error())
+		os.Exit(1)
+	}
+}
+
+func warn(text string) { fmt.Fprintln(os.Stderr, "driftless:", label.Clean(text)) }
+
+// options are the flags that every command takes.
+type options struct {
+	interfaces []string
+	stateDir   string
+	source     string
+}
+
+func rootCommand() *cobra.Command {
+	o := &options{}
+	root := &cobra.Command{
+		Use:   "driftless",
+		Short: "Play music on many network speakers so that they sound as one",
+		Long: `Play music on many network speakers so that they sound as one.
+
+Run "driftless speaker" on each machine that has a loudspeaker, then "driftless play song.flac"
+on any machine of the same network. "driftless demo" shows it working, with no hardware.`,
+		Version: host.Version(), SilenceErrors: true, SilenceUsage: true,
+	}
+	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
+		return fmt.Errorf("%w: see `%s --help`", err, c.CommandPath())
+	})
+	flags := root.PersistentFlags()
+	flags.StringSliceVar(&o.interfaces, "interface", nil, "use only this network interface; may be repeated (default: all that suit)")
+	flags.StringVar(&o.stateDir, "state-dir", store.DefaultDir(), "the `folder` for settings")
+	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
+	root.AddCommand(
+		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), stopCommand(o),
+		setCommand(o), versionCommand(),
+	)
+	return root
+}
+
+func (o *options) host(level slog.Level) (host.Host, error) {
+	network, err := lan.Choose(o.interfaces...)
+	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+	return host.Host{Network: network, StateDir: o.stateDir, Log: log}, err
+}
+
+// arguments accepts from least to most of them, or any more if most is negative.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(c *cobra.Command, args []string) error {
+		switch {
+		case len(args) < least:
+			return fmt.Errorf("too few arguments: the form is `%s`", c.UseLine())
+		case most >= 0 && len(args) > most:
+			return fmt.Errorf("%q is one argument too many: the form is `%s`", args[most], c.UseLine())
+		}
+		return nil
+	}
+}
+
+func addTo(c *cobra.Command, to *string) {
+	c.Flags().StringVar(to, "to", "", "a `GROUP`, or speakers with commas between (default Everywhere)")
+}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/offer"
+)
+
+func playCommand(o *options) *cobra.Command {
+	var to string
+	var detach bool
+	c := &cobra.Command{
+		Use:   "play FILE|URL...",
+		Short: "Play music on the speakers",
+		Long: `Play music on the speakers, and return when its last frame has been heard.
+With no source running, this command is its own source for as long as it plays.`,
+		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study",
+		Args:    arguments(1, -1),
+		RunE: func(c *cobra.Command, args []string) error {
+			if detach && !detached() {
+				return runDetached(c.Context())
+			}
+			items, err := offer.Gather(args, func(err error) { warn(err.Error()) })
+			if err != nil {
+				return err
+			}
+			return o.withSource(c.Context(), true, func(source *api.Client) error { return play(c.Context(), source, to, items) })
+		},
+	}
+	addTo(c, &to)
+	c.Flags().BoolVar(&detach, "detach", false, "return once it is playing, and go on in the background")
+	return c
+}
+
+func play(ctx context.Context, source *api.Client, to string, items []offer.Item) error {
+	addr, err := source.LocalAddr()
+	if err != nil {
+		return fmt.Errorf("there is no way to the source (%w): check --source", err)
+	}
+	server, err := offer.Listen(addr)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	playing, err := source.Play(ctx, api.Play{To: to, Tracks: server.Tracks(items)})
+	if err != nil {
+		return err
+	}
+	for _, text := range playing.Warnings {
+		warn(text)
+	}
+	var line progress
+	ending, err := source.Follow(ctx, playing, func(g api.Group) {
+		line.show(g)
+		if g.State == "playing" {
+			leaveTerminal()
+		}
+	}, func(problem string) {
+		line.clear()
+		warn(problem)
+	})
+	line.clear()
+	if err == nil && ending != api.Finished {
+		fmt.Printf("%s by another request\n", ending)
+	}
+	return err
+}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"cmp"
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/renderer"
+)
+
+func speakerCommand(o *options) *cobra.Command {
+	var name, output string
+	c := &cobra.Command{
+		Use:   "speaker",
+		Short: "Make this machine a speaker",
+		Long: `Make this machine a speaker, until the command is stopped.
+Sources on the network find it by themselves. It holds the sound card only while it plays.`,
+		Example: "  driftless speaker --name Kitchen --output alsa:hw:1",
+		Args:    arguments(0, 0),
+		RunE: func(c *cobra.Command, _ []string) error {
+			h, err := o.host(slog.LevelInfo)
+			if err != nil {
+				return err
+			}
+			out, err := card.Parse(output, h.Clock)
+			if err != nil {
+				return err
+			}
+			speaker, err := renderer.StartSpeaker(h, name, out)
+			if err != nil {
+				return err
+			}
+			defer speaker.Close()
+			h.Log.Info("speaker ready", "name", speaker.Name(), "output", out)
+			<-c.Context().Done()
+			return nil
+		},
+	}
+	hostname, _ := os.Hostname()
+	c.Flags().StringVar(&name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
+	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, file:PATH (a WAV file) or null")
+	return c
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/label"
+)
+
+func statusCommand(o *options) *cobra.Command {
+	var asJSON bool
+	c := &cobra.Command{
+		Use:   "status",
+		Short: "Show the speakers and groups",
+		Long: `Show the speakers and groups.
+Drift is how fast a sound card runs. Error is how late its feed is by the source's own estimate,
+give or take that estimate's uncertainty.`,
+		Args: arguments(0, 0),
+		RunE: func(c *cobra.Command, _ []string) error {
+			return o.withSource(c.Context(), false, func(source *api.Client) error {
+				status, err := source.Status(c.Context())
+				if err != nil {
+					return err
+				}
+				if !asJSON {
+					return printStatus(status)
+				}
+				encoder := json.NewEncoder(os.Stdout)
+				encoder.SetIndent("", "  ")
+				return encoder.Encode(status)
+			})
+		},
+	}
+	c.Flags().BoolVar(&asJSON, "json", false, "print JSON, for other programs")
+	return c
+}
+
+func printStatus(status api.Status) error {
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	row := func(cells ...string) {
+		for i := range cells {
+			cells[i] = cmp.Or(label.Clean(cells[i]), "-")
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	if len(status.Speakers) == 0 {
+		row("No speaker has been found. Start `driftless speaker` on this network.")
+	} else {
+		row("SPEAKER", "ADDRESS", "DRIFT", "ERROR", "DELAY", "STATE")
+	}
+	for _, s := range status.Speakers {
+		var drift, miss, delay string
+		if s.DriftPPM != nil {
+			drift = fmt.Sprintf("%+.1f ppm", *s.DriftPPM)
+		}
+		if s.ErrorUS != nil && s.UncertaintyUS != nil {
+			miss = fmt.Sprintf("%+.1f ±%.1f µs", *s.ErrorUS, *s.UncertaintyUS)
+		}
+		if s.DelayUS != 0 {
+			delay = time.Duration(s.DelayUS * float64(time.Microsecond)).String()
+		}
+		row(s.Name, s.Address, drift, miss, delay, speakerState(s))
+	}
+	fmt.Fprintln(table)
+	row("GROUP", "SPEAKERS", "STATE")
+	for _, g := range status.Groups {
+		state := g.State
+		if state != "stopped" {
+			state += " " + describeTrack(g)
+		} else if g.Failure != "" {
+			state += ": " + g.Failure
+		}
+		row(g.Name, strings.Join(g.Speakers, ", "), state)
+	}
+	return table.Flush()
+}
+
+func speakerState(s api.Speaker) string {
+	switch {
+	case !s.Online:
+		return "offline"
+	case s.Problem != "":
+		return s.Problem
+	case s.Group == "":
+		return "idle"
+	case s.FilledMS > 0 || s.Underruns > 0:
+		return fmt.Sprintf("in %s (%.0f ms lost, %d underruns)", s.Group, s.FilledMS, s.Underruns)
+	}
+	return "in " + s.Group
+}

@@ -1,0 +1,92 @@
+package controlpoint
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+// maxSpeakers bounds what announcements can make a source keep.
+const maxSpeakers = 2048
+
+func (s *Source) discover() {
+	if err := upnp.Watch(s.life, s.host.Network, []string{string(scpd.Playout)}, s.sighted); err != nil {
+		s.host.Log.Error("cannot look for speakers", "cause", err)
+	}
+}
+
+func (s *Source) sighted(sighting upnp.Sighting) {
+	if s.host.Only != nil && !s.host.Only(sighting.UDN) {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if known := s.speakers[sighting.UDN] != nil; known || (!sighting.Gone && len(s.speakers) < maxSpeakers && s.life.Err() == nil) {
+		s.speaker(sighting.UDN).sighted(sighting)
+	}
+}
+
+// speaker finds a speaker, which it starts to look after if it is new. The caller holds mu.
+func (s *Source) speaker(udn string) *speaker {
+	if s.speakers[udn] == nil {
+		s.speakers[udn] = newSpeaker(s, udn)
+		s.tasks.Go(s.speakers[udn].maintain)
+	}
+	return s.speakers[udn]
+}
+
+// forget drops a speaker that was announced but never answered, and reports whether it did.
+func (s *Source) forget(sp *speaker) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if slices.Contains(s.listed(), sp) {
+		return false
+	}
+	delete(s.speakers, sp.udn)
+	return true
+}
+
+// listed gives the speakers that have ever answered, in the order found. The caller holds mu.
+func (s *Source) listed() []*speaker {
+	var list []*speaker
+	for _, v := range s.settings.Speakers {
+		if sp := s.speakers[v.UDN]; sp != nil {
+			list = append(list, sp)
+		}
+	}
+	return list
+}
+
+// applySpeakers gives each speaker its tuning and a name of its own: equal names get a suffix.
+func (s *Source) applySpeakers() {
+	given, wanted := map[string]bool{}, map[string]bool{}
+	for _, g := range s.settings.Groups {
+		given[strings.ToLower(g.Name)] = true
+	}
+	for _, v := range s.settings.Speakers {
+		wanted[strings.ToLower(v.Name)] = true
+	}
+	for _, v := range s.settings.Speakers {
+		base := cmp.Or(v.Name, "speaker")
+		name := base
+		for n := 2; given[strings.ToLower(name)] || (name != base && wanted[strings.ToLower(name)]); n++ {
+			name = fmt.Sprintf("%s-%d", base, n)
+		}
+		given[strings.ToLower(name)] = true
+		s.speaker(v.UDN).configure(name, ensemble.Tuning{Delay: v.Delay, Splice: v.Splice})
+	}
+}
+
+// pokeGroups tells every group that a speaker has come or gone.
+func (s *Source) pokeGroups() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, g := range s.groups {
+		g.Poke()
+	}
+}

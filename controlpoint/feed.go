@@ -1,0 +1,124 @@
+package controlpoint
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	// Injections come at least once a second. When they do not, they are polled for, and in the end
+	// the feed is given up.
+	pollAfter   = 1200 * time.Millisecond
+	giveUpAfter = 8 * time.Second
+	// A speaker reports on the frame that it is playing, so a time far from now is a faulty one.
+	plausibleWithin = 10 * time.Second
+	closeTimeout    = time.Second
+)
+
+// feed is an open feed on one of our speakers.
+type feed struct {
+	*mediaserver.RTP
+	speaker *speaker
+	link    *link
+	id      uint32
+	terms   ensemble.Terms
+
+	mu        sync.Mutex
+	estimator *drift.Estimator[clock.Ref]
+	latest    scpd.Injections
+	heardFrom time.Time
+	breaks    int
+	err       error
+}
+
+func (f *feed) idText() string { return strconv.FormatUint(uint64(f.id), 10) }
+
+func (f *feed) Terms() ensemble.Terms { return f.terms }
+
+// observe takes a value of Injections, and reports whether it is a sound one about this feed.
+func (f *feed) observe(text string) bool {
+	reference := f.speaker.source.reference
+	in, err := scpd.ParseInjections(text)
+	if err != nil || in.Feed != f.id || clock.ID(in.Clock) != reference.ID ||
+		clock.Ref(in.Time).Sub(reference.Now()).Abs() > plausibleWithin {
+		return false
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	switch newer := int32(in.Epoch - f.latest.Epoch); {
+	case f.estimator == nil:
+		f.estimator = drift.NewEstimator[clock.Ref](f.terms.Format.Rate)
+	case newer < 0:
+		return true // overtaken by a poll
+	case newer > 0:
+		f.estimator = drift.NewEstimator[clock.Ref](f.terms.Format.Rate)
+		f.breaks++
+	}
+	f.estimator.Observe(drift.Line[clock.Ref]{
+		Frame: clock.Frame(in.Timestamp), At: clock.Ref(in.Time), Sigma: in.Sigma / 1e6,
+		Rate: in.Rate, RateSigma: in.RateSigma / 1e6,
+	})
+	f.latest, f.heardFrom = in, time.Now()
+	return true
+}
+
+func (f *feed) Line() (drift.Line[clock.Ref], error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if silence := time.Since(f.heardFrom); silence > giveUpAfter && f.err == nil {
+		f.err = errors.New("it has stopped reporting")
+	} else if silence > pollAfter {
+		f.speaker.check()
+	}
+	line, _ := f.estimator.Line()
+	return line, f.err
+}
+
+// end marks the feed as over, whereupon its ensemble closes it.
+func (f *feed) end(why error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.err == nil {
+		f.err = why
+	}
+}
+
+// driftPPM is the card's drift, once it is known well enough to mean something.
+func (f *feed) driftPPM() *float64 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if line, _ := f.estimator.Line(); line.RateSigma < 10e-6 {
+		return new(line.PPM(f.terms.Format.Rate))
+	}
+	return nil
+}
+
+func (f *feed) Close() {
+	f.RTP.Close()
+	sp, ppm := f.speaker, f.driftPPM()
+	sp.mu.Lock()
+	if sp.feed == f {
+		sp.feed = nil
+	}
+	if ppm != nil {
+		sp.driftPPM = ppm
+	}
+	sp.mu.Unlock()
+	sp.source.tasks.Go(f.tellClosed)
+}
+
+// tellClosed may fail: a speaker closes a feed by itself when no more comes.
+func (f *feed) tellClosed() {
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+	defer cancel()
+	_, _ = f.link.playout.Call(ctx, "Close", "FeedID", f.idText())
+}

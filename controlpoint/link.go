@@ -1,0 +1,207 @@
+package controlpoint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	callTimeout = 3 * time.Second
+	// heartbeat finds a speaker that has gone without a word, and keeps a connection to it warm.
+	heartbeat = 10 * time.Second
+	// Announcements come in bursts, so checks are spaced.
+	checkSpacing = 150 * time.Millisecond
+	// A speaker that does not answer is tried again ever less often, and at once when it announces itself.
+	firstRetry = 250 * time.Millisecond
+	lastRetry  = 30 * time.Second
+)
+
+var (
+	errRestarted = errors.New("it has restarted")
+	errOffline   = errors.New("it is offline: check that `driftless speaker` runs there")
+)
+
+// link is the connection to one run of a speaker.
+type link struct {
+	address netip.Addr
+	playout *upnp.RemoteService
+	runID   string
+}
+
+// maintain keeps a link to the speaker for as long as the source runs.
+func (sp *speaker) maintain() {
+	ctx := sp.source.life
+	for retry := firstRetry; ctx.Err() == nil; retry = min(retry*3/2, lastRetry) {
+		l, name, err := sp.connect(ctx)
+		if err == nil {
+			err, retry = sp.keep(ctx, l, name), firstRetry
+			if ctx.Err() == nil {
+				sp.source.host.Log.Info("speaker lost", "name", sp.Name(), "cause", err)
+			}
+			continue
+		}
+		if retry == lastRetry && sp.source.forget(sp) {
+			return
+		}
+		sp.await(ctx, retry)
+	}
+}
+
+// await returns after a time, or sooner if there is doubt about the link.
+func (sp *speaker) await(ctx context.Context, d time.Duration) {
+	select {
+	case <-sp.doubt:
+	case <-time.After(d):
+	case <-ctx.Done():
+	}
+}
+
+func (sp *speaker) announced() (location string, err error) {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	if sp.location == "" {
+		return "", errors.New("it said goodbye")
+	}
+	return sp.location, nil
+}
+
+func (sp *speaker) connect(ctx context.Context) (l *link, name string, err error) {
+	location, err := sp.announced()
+	if err != nil {
+		return nil, "", err
+	}
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	devices, err := upnp.Describe(ctx, location)
+	if err != nil {
+		return nil, "", err
+	}
+	for _, device := range devices {
+		if playout := device.Service(string(scpd.Playout)); device.UDN == sp.udn && playout != nil {
+			l = &link{address: device.Addr, playout: playout}
+			l.runID, err = sp.offerClock(ctx, l)
+			return l, device.Name, err
+		}
+	}
+	return nil, "", fmt.Errorf("%s describes another device", location)
+}
+
+// offerClock has the speaker follow our clock, and tells which run of it answered.
+func (sp *speaker) offerClock(ctx context.Context, l *link) (runID string, err error) {
+	reply, err := l.playout.Call(ctx, "FollowClock", sp.source.clockArguments()...)
+	return reply["RunID"], err
+}
+
+func (s *Source) clockArguments() []string {
+	return []string{"ClockID", strconv.FormatUint(uint64(s.reference.ID), 10), "ClockPort", strconv.Itoa(int(s.ntp.Port()))}
+}
+
+// keep holds the speaker online until the link fails.
+func (sp *speaker) keep(ctx context.Context, l *link, name string) error {
+	sp.setLink(l)
+	sp.named(name)
+	sp.source.host.Log.Info("speaker found", "name", sp.Name(), "address", l.address)
+
+	ctx, cancel := context.WithCancel(ctx)
+	var subscriptions sync.WaitGroup
+	subscriptions.Go(func() { sp.source.server.Subscribe(ctx, l.playout, sp.playoutEvent) })
+	defer subscriptions.Wait()
+	defer cancel()
+	defer sp.setLink(nil)
+	for {
+		sp.await(ctx, heartbeat)
+		if err := sp.verify(ctx, l); err != nil {
+			return err
+		}
+		select {
+		case <-time.After(checkSpacing):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (sp *speaker) setLink(l *link) {
+	sp.mu.Lock()
+	if sp.link = l; l != nil {
+		sp.address = l.address
+	}
+	f := sp.feed
+	sp.mu.Unlock()
+	// A feed outlives a link that merely broke, as the network may be back in a moment.
+	if l != nil && f != nil && f.link.runID != l.runID {
+		f.end(errRestarted)
+	}
+	sp.source.pokeGroups()
+}
+
+// verify asks whether this is still the same run of the speaker, and whether our feed is still open.
+func (sp *speaker) verify(ctx context.Context, l *link) error {
+	_, f := sp.state()
+	if _, err := sp.announced(); err != nil {
+		if f != nil {
+			f.end(err)
+		}
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	if runID, err := sp.offerClock(ctx, l); err != nil {
+		return err
+	} else if runID != l.runID {
+		return errRestarted
+	}
+	if f == nil {
+		return nil
+	}
+	reply, err := l.playout.Call(ctx, "GetInjections")
+	if err == nil && !f.observe(reply["Injections"]) {
+		f.end(errors.New("the speaker ended the feed"))
+	}
+	return err
+}
+
+func (sp *speaker) playoutEvent(vars upnp.Args) {
+	// An event may be older than the feed, so only a fresh answer can end that.
+	if text, present := vars["Injections"]; present {
+		if _, f := sp.state(); f != nil && !f.observe(text) {
+			sp.check()
+		}
+	}
+	if name, present := vars["Name"]; present {
+		sp.named(name)
+	}
+}
+
+func (sp *speaker) named(name string) {
+	sp.source.learn(func(v *settings) { v.speaker(sp.udn).Name = label.Name(name) })
+}
+
+// call performs an action for a user, and words its failure for them.
+func (sp *speaker) call(ctx context.Context, service func(*link) *upnp.RemoteService, action string, nameValues ...string) (upnp.Args, error) {
+	l, _ := sp.state()
+	if l == nil {
+		return nil, errOffline
+	}
+	reply, err := service(l).Call(ctx, action, nameValues...)
+	if code, description := upnp.FaultOf(err); code == scpd.FaultInUse {
+		return nil, ensemble.ErrTaken
+	} else if code != 0 {
+		return nil, errors.New(label.Clean(description))
+	} else if err != nil {
+		sp.check()
+		return nil, fmt.Errorf("it does not answer at %s: check that it is on and connected", l.address)
+	}
+	return reply, nil
+}
+
+func playoutOf(l *link) *upnp.RemoteService { return l.playout }

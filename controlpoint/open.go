@@ -1,0 +1,119 @@
+package controlpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/mediaserver"
+)
+
+const (
+	openTimeout = 6 * time.Second // the speaker may first have to lock on to the clock
+	// TCP takes 200 ms to mend one lost packet, so an Open that is overdue is sent again beside it.
+	repeatOpenAfter = 70 * time.Millisecond
+	maxReserve      = 700 * time.Millisecond // with the headroom, what a speaker's buffer holds
+)
+
+// Open starts a feed on the speaker.
+func (sp *speaker) Open(_ context.Context, want audio.Format, claim bool) (ensemble.Feed, error) {
+	sp.mu.Lock()
+	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
+	sp.opening++
+	sp.mu.Unlock()
+	defer func() {
+		sp.mu.Lock()
+		defer sp.mu.Unlock()
+		sp.opening--
+	}()
+	if l == nil {
+		return nil, errOffline
+	}
+	if inUse && !claim {
+		return nil, ensemble.ErrTaken
+	}
+	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32)}
+	// The call is seen through even if it is no longer wanted, so that what it opens can be closed.
+	ctx, cancel := context.WithTimeout(sp.source.life, openTimeout)
+	defer cancel()
+	reply, err := repeatIfOverdue(func() (upnp.Args, error) {
+		return sp.call(ctx, playoutOf, "Open", slices.Concat(
+			[]string{"FeedID", f.idText()}, sp.source.clockArguments(),
+			[]string{"Claim", upnpBool(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
+		)...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := f.accept(reply); err != nil {
+		f.tellClosed()
+		return nil, fmt.Errorf("its answer makes no sense: %w", err)
+	}
+	sp.mu.Lock()
+	old := sp.feed
+	sp.feed = f
+	sp.mu.Unlock()
+	if old != nil {
+		old.end(ensemble.ErrTaken)
+	}
+	return f, nil
+}
+
+// repeatIfOverdue gives the first answer to either of two calls.
+func repeatIfOverdue(call func() (upnp.Args, error)) (upnp.Args, error) {
+	type answer struct {
+		reply upnp.Args
+		err   error
+	}
+	answers := make(chan answer, 2)
+	ask := func() {
+		reply, err := call()
+		answers <- answer{reply, err}
+	}
+	go ask()
+	defer time.AfterFunc(repeatOpenAfter, ask).Stop()
+	first := <-answers
+	return first.reply, first.err
+}
+
+// accept reads the reply to Open, and starts the stream.
+func (f *feed) accept(reply upnp.Args) error {
+	port, portErr := strconv.ParseUint(reply["Port"], 10, 16)
+	rate, rateErr := strconv.Atoi(reply["ActualRate"])
+	layout, layoutErr := audio.ParseLayout(reply["ActualLayout"])
+	first, firstErr := strconv.ParseUint(reply["FirstTimestamp"], 10, 53)
+	reserve, reserveErr := strconv.ParseUint(reply["Reserve"], 10, 32)
+	f.terms = ensemble.Terms{
+		Format: audio.Format{Rate: rate, Layout: layout}, First: clock.Frame(first),
+		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve),
+	}
+	if err := cmp.Or(portErr, rateErr, layoutErr, firstErr, reserveErr, f.terms.Format.Check()); err != nil {
+		return err
+	}
+	if !f.observe(reply["Injections"]) {
+		return errors.New("it has no usable injection")
+	}
+	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id}
+	var err error
+	f.RTP, err = mediaserver.DialRTP(netip.AddrPortFrom(f.link.address, uint16(port)), stream, f.speaker.check)
+	return err
+}
+
+func upnpBool(b bool) string {
+	if b {
+		return "1"
+	}
+	return "0"
+}

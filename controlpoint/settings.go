@@ -1,0 +1,73 @@
+package controlpoint
+
+import (
+	"reflect"
+	"slices"
+	"time"
+)
+
+const settingsVersion = 1
+
+// settings is what a source keeps across restarts. Everything is keyed by UDN.
+type settings struct {
+	UDN      string            `json:"udn"`
+	Speakers []speakerSettings `json:"speakers"` // in the order found, which settles equal names
+	Groups   []groupSettings   `json:"groups"`   // Everywhere comes first
+}
+
+type speakerSettings struct {
+	UDN    string        `json:"udn"`
+	Name   string        `json:"name"` // as the speaker last gave it
+	Delay  time.Duration `json:"delay_ns"`
+	Splice bool          `json:"splice"`
+}
+
+type groupSettings struct {
+	UDN      string   `json:"udn"`
+	Name     string   `json:"name"`
+	Speakers []string `json:"speakers"`
+}
+
+// clone gives settings that can be edited without touching these. Slices within an entry are
+// replaced whole, never edited.
+func (s settings) clone() settings {
+	s.Speakers, s.Groups = slices.Clone(s.Speakers), slices.Clone(s.Groups)
+	return s
+}
+
+// speaker finds a speaker's settings, which it adds if there are none.
+func (s *settings) speaker(udn string) *speakerSettings {
+	i := slices.IndexFunc(s.Speakers, func(v speakerSettings) bool { return v.UDN == udn })
+	if i < 0 {
+		i, s.Speakers = len(s.Speakers), append(s.Speakers, speakerSettings{UDN: udn})
+	}
+	return &s.Speakers[i]
+}
+
+// change edits the settings, saves them and puts them into effect. If the edit fails or they cannot
+// be saved, nothing changes.
+func (s *Source) change(edit func(*settings) error) error { return s.commit(edit, false) }
+
+// learn is change for what the network has told us, which holds even if it cannot be saved.
+func (s *Source) learn(edit func(*settings)) {
+	if err := s.commit(func(v *settings) error { edit(v); return nil }, true); err != nil {
+		s.host.Log.Warn(err.Error())
+	}
+}
+
+func (s *Source) commit(edit func(*settings) error, evenUnsaved bool) error {
+	s.saving.Lock()
+	defer s.saving.Unlock()
+	next := s.settings.clone()
+	if err := edit(&next); err != nil || reflect.DeepEqual(next, s.settings) {
+		return err
+	}
+	err := s.file.Save(next)
+	if err == nil || evenUnsaved {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.settings = next
+		s.apply()
+	}
+	return err
+}

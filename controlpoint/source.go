@@ -1,0 +1,123 @@
+// Package controlpoint is the source: it finds speakers, learns when they play what, and plays to
+// groups of them in sync.
+package controlpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/web"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+// Source is a running source. It is driven through its JSON API and its UPnP devices.
+type Source struct {
+	host      host.Host
+	reference clock.Reference
+	ntp       *netclock.Server
+	server    *upnp.Server
+	file      *store.File[settings]
+	started   time.Time
+	life      context.Context
+	stop      context.CancelFunc
+	tasks     sync.WaitGroup
+
+	// Locks are taken in this order: saving, mu, an ensemble's, a speaker's. Writing settings needs
+	// both of the first two, so that a slow disk holds up no reader.
+	saving   sync.Mutex
+	mu       sync.Mutex
+	settings settings
+	speakers map[string]*speaker
+	groups   []*group
+}
+
+// Start runs a source, which takes over the listener.
+func Start(h host.Host, listener net.Listener) (*Source, error) {
+	s := &Source{host: h, reference: clock.NewReference(h.Clock), started: time.Now(), speakers: map[string]*speaker{}}
+	s.life, s.stop = context.WithCancel(context.Background())
+	if err := s.start(listener); err != nil {
+		listener.Close()
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Source) start(listener net.Listener) (err error) {
+	s.file, err = store.Open[settings](filepath.Join(s.host.StateDir, "source.json"), settingsVersion)
+	if errors.Is(err, store.ErrHeld) {
+		return fmt.Errorf("another source already uses %s: stop it, or give this one its own --state-dir", s.host.StateDir)
+	} else if err != nil {
+		return err
+	}
+	saved, err := s.file.Load(s.host.Log)
+	if err != nil {
+		return err
+	}
+	saved.UDN = cmp.Or(saved.UDN, upnp.NewUDN())
+	if len(saved.Groups) == 0 {
+		saved.Groups = []groupSettings{{UDN: upnp.NewUDN(), Name: api.Everywhere}}
+	}
+	if s.ntp, err = netclock.Serve(s.reference, s.host.Network); err != nil {
+		return err
+	}
+	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {
+		return err
+	}
+	s.learn(func(v *settings) { *v = saved })
+	s.server.Handle("/api/", web.Handler(commands{s}))
+	if s.host.Only == nil {
+		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}
+		name, _ := os.Hostname()
+		device.SetName("driftless on " + name)
+		s.server.Add(device)
+	}
+	s.tasks.Go(s.discover)
+	return nil
+}
+
+// Close fades out all that plays, and says goodbye.
+func (s *Source) Close() {
+	s.mu.Lock()
+	s.stop()
+	groups := s.groups
+	s.groups = nil
+	s.mu.Unlock()
+	for _, g := range groups {
+		g.close()
+	}
+	s.tasks.Wait()
+	if s.server != nil {
+		s.server.Close()
+	}
+	if s.ntp != nil {
+		s.ntp.Close()
+	}
+	if s.file != nil {
+		s.file.Close()
+	}
+}
+
+// apply makes the speakers and groups match the settings. The caller holds mu.
+func (s *Source) apply() {
+	if s.life.Err() == nil {
+		s.applySpeakers()
+		s.applyGroups()
+	}
+}
+
+// commands is a source as its API sees it.
+type commands struct{ *Source }

@@ -1,0 +1,74 @@
+package controlpoint
+
+import (
+	"net/netip"
+	"sync"
+
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/upnp"
+)
+
+// speaker is one of our own speakers, as the source knows it.
+type speaker struct {
+	source *Source
+	udn    string
+	doubt  chan struct{} // asks for a check of the link
+
+	mu       sync.Mutex
+	name     string
+	tuning   ensemble.Tuning
+	location string // the last announced; empty after a byebye
+	link     *link  // nil while offline
+	address  netip.Addr
+	feed     *feed
+	opening  int      // Opens under way
+	driftPPM *float64 // the last measured
+}
+
+func newSpeaker(source *Source, udn string) *speaker {
+	return &speaker{source: source, udn: udn, doubt: make(chan struct{}, 1)}
+}
+
+func (sp *speaker) Name() string {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.name
+}
+
+func (sp *speaker) Tuning() ensemble.Tuning {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.tuning
+}
+
+func (sp *speaker) Online() bool {
+	l, _ := sp.state()
+	return l != nil
+}
+
+func (sp *speaker) state() (*link, *feed) {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.link, sp.feed
+}
+
+func (sp *speaker) configure(name string, tuning ensemble.Tuning) {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	sp.name, sp.tuning = name, tuning
+}
+
+func (sp *speaker) sighted(sighting upnp.Sighting) {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	sp.location = sighting.Location
+	sp.check()
+}
+
+// check has the link looked at soon. An announcement may be of a restart, so it is one reason.
+func (sp *speaker) check() {
+	select {
+	case sp.doubt <- struct{}{}:
+	default:
+	}
+}

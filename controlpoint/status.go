@@ -1,0 +1,90 @@
+package controlpoint
+
+import (
+	"cmp"
+	"math"
+	"net/http"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/programme"
+)
+
+func (s commands) Status() api.Status {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	listed := s.listed()
+	status := api.Status{Speakers: make([]api.Speaker, len(listed)), Groups: []api.Group{}}
+	rows := map[*speaker]*api.Speaker{}
+	for i, sp := range listed {
+		status.Speakers[i], rows[sp] = sp.describe(), &status.Speakers[i]
+	}
+	for _, g := range s.groups {
+		if g.casual && !g.active() {
+			continue
+		}
+		status.Groups = append(status.Groups, g.describe())
+		for _, report := range g.Reports() {
+			row := rows[report.Member.(*speaker)]
+			if report.Open && row.Online {
+				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.Miss)), new(micros(report.Sigma))
+			} else if report.Err != nil && g.active() {
+				row.Problem = report.Err.Error()
+			}
+		}
+	}
+	return status
+}
+
+func (s commands) Group(udn string) (api.Group, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if g := s.groupByUDN(udn); g != nil {
+		return g.describe(), nil
+	}
+	return api.Group{}, api.Errorf(http.StatusNotFound, "the group is gone: it was removed, or the source restarted")
+}
+
+func (sp *speaker) describe() api.Speaker {
+	sp.mu.Lock()
+	row := api.Speaker{
+		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
+		DelayUS: micros(sp.tuning.Delay), Correction: api.Resample,
+	}
+	if sp.address.IsValid() {
+		row.Address = sp.address.String()
+	}
+	if sp.tuning.Splice {
+		row.Correction = api.Splice
+	}
+	f := sp.feed
+	sp.mu.Unlock()
+	if f != nil {
+		row.DriftPPM = cmp.Or(f.driftPPM(), row.DriftPPM)
+		f.mu.Lock()
+		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.breaks
+		f.mu.Unlock()
+	}
+	if row.DriftPPM != nil {
+		row.DriftPPM = new(math.Round(*row.DriftPPM*1000) / 1000)
+	}
+	return row
+}
+
+func (g *group) describe() api.Group {
+	s := g.Status()
+	if s.State == programme.Empty {
+		s.State = programme.Stopped
+	}
+	row := api.Group{
+		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State),
+		Title: s.Title(), Track: s.Number, Tracks: s.Tracks, PositionS: s.Elapsed.Round(time.Millisecond).Seconds(),
+		Request: s.Request, Finished: s.Finished, Failure: s.Failure, Problems: s.Problems, ProblemCount: s.ProblemCount,
+	}
+	if s.Track.Duration > 0 {
+		row.DurationS = new(s.Track.Duration.Round(time.Millisecond).Seconds())
+	}
+	return row
+}
+
+func micros(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }

@@ -1,0 +1,75 @@
+// Package web serves a source's JSON API.
+package web
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/netip"
+
+	"github.com/driftless/driftless/internal/api"
+)
+
+const (
+	maxRequest = 8 << 20 // a full queue of tracks
+	maxAtOnce  = 2       // large requests being read, so that a flood of them costs little memory
+	smallBody  = 64 << 10
+)
+
+// Handler serves the routes under /api/v1.
+func Handler(source api.Source) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /api/v1/status", route(func(*http.Request) (any, error) { return source.Status(), nil }))
+	mux.Handle("GET /api/v1/groups/{udn}", route(func(r *http.Request) (any, error) { return source.Group(r.PathValue("udn")) }))
+	mux.Handle("POST /api/v1/play", post(maxRequest, func(r *http.Request, request api.Play) (any, error) {
+		from, _ := netip.ParseAddrPort(r.RemoteAddr)
+		return source.Play(r.Context(), request, from.Addr())
+	}))
+	mux.Handle("POST /api/v1/control", post(smallBody, func(r *http.Request, request api.Control) (any, error) {
+		return struct{}{}, source.Control(r.Context(), request)
+	}))
+	mux.Handle("POST /api/v1/speaker", post(smallBody, func(r *http.Request, request api.SetSpeaker) (any, error) {
+		return struct{}{}, source.SetSpeaker(r.Context(), request)
+	}))
+	return mux
+}
+
+// route answers with a JSON value or an error.
+type route func(*http.Request) (any, error)
+
+func (answer route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	reply, err := answer(r)
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	if err != nil {
+		refusal := &api.Error{Status: http.StatusInternalServerError, Message: err.Error()}
+		errors.As(err, &refusal)
+		w.WriteHeader(refusal.Status)
+		reply = refusal
+	}
+	_ = json.NewEncoder(w).Encode(reply) // fails only if the client has gone
+}
+
+func post[T any](limit int64, answer func(*http.Request, T) (any, error)) route {
+	large := make(chan struct{}, maxAtOnce)
+	return func(r *http.Request) (any, error) {
+		if r.ContentLength > limit {
+			return nil, api.Errorf(http.StatusRequestEntityTooLarge, "the request is over %d KiB: send less at a time", limit>>10)
+		}
+		if r.ContentLength < 0 || r.ContentLength > smallBody {
+			select {
+			case large <- struct{}{}:
+				defer func() { <-large }()
+			default:
+				return nil, api.Errorf(http.StatusServiceUnavailable, "the source is busy with other large requests: try again")
+			}
+		}
+		var request T
+		decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, limit))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(&request); err != nil {
+			return nil, api.Errorf(http.StatusBadRequest, "the source cannot read the request (%v): is it an older driftless?", err)
+		}
+		return answer(r, request)
+	}
+}

@@ -1,0 +1,131 @@
+// Package api is the vocabulary of the source's JSON API, and a client for it.
+package api
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+)
+
+// DefaultPort is where a source listens unless told otherwise.
+const DefaultPort = 7480
+
+// Everywhere is the group of all our own speakers.
+const Everywhere = "Everywhere"
+
+// Source is what the API offers.
+type Source interface {
+	Status() Status
+	// Group describes one group by its UDN.
+	Group(udn string) (Group, error)
+	Play(ctx context.Context, request Play, from netip.Addr) (Playing, error)
+	Control(ctx context.Context, request Control) error
+	SetSpeaker(ctx context.Context, request SetSpeaker) error
+}
+
+// Status is all that a source knows.
+type Status struct {
+	Speakers []Speaker `json:"speakers"`
+	Groups   []Group   `json:"groups"`
+}
+
+// Speaker is one speaker's state. What is not known is null.
+type Speaker struct {
+	Name    string `json:"name"`
+	UDN     string `json:"udn"`
+	Online  bool   `json:"online"`
+	Address string `json:"address"`
+	Group   string `json:"group"` // that feeds it now
+
+	DriftPPM      *float64 `json:"drift_ppm"`
+	ErrorUS       *float64 `json:"error_us"`
+	UncertaintyUS *float64 `json:"uncertainty_us"`
+	FilledMS      float64  `json:"filled_ms"` // silence played for lost packets, in this feed
+	Underruns     int      `json:"underruns"` // in this feed
+	Problem       string   `json:"problem,omitempty"`
+
+	DelayUS    float64 `json:"delay_us"`
+	Correction string  `json:"correction"`
+}
+
+// The values of Correction.
+const (
+	Resample = "resample"
+	Splice   = "splice"
+)
+
+// Group is one group's state, as heard.
+type Group struct {
+	Name     string   `json:"name"`
+	UDN      string   `json:"udn"`
+	Speakers []string `json:"speakers"`
+	State    string   `json:"state"` // stopped, starting, playing or paused
+
+	Title     string   `json:"title"`
+	Track     int      `json:"track"`
+	Tracks    int      `json:"tracks"`
+	PositionS float64  `json:"position_s"`
+	DurationS *float64 `json:"duration_s"`
+
+	Request      int      `json:"request"` // counts what the group was given to play
+	Finished     bool     `json:"finished"`
+	Failure      string   `json:"failure,omitempty"`
+	Problems     []string `json:"problems,omitempty"` // the latest of ProblemCount
+	ProblemCount int      `json:"problem_count"`
+}
+
+// Play asks for tracks to be played. To is a group, or speakers with commas between; empty is Everywhere.
+type Play struct {
+	To     string  `json:"to"`
+	Tracks []Track `json:"tracks"`
+}
+
+// Track is an http or https URL.
+type Track struct {
+	URL   string `json:"url"`
+	Title string `json:"title"`
+}
+
+// Playing says which group took a Play, and as which of its requests.
+type Playing struct {
+	Group    string   `json:"group"` // its UDN
+	Request  int      `json:"request"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Control is a command for whatever plays on a group or on some speakers.
+type Control struct {
+	To      string  `json:"to"`
+	Command Command `json:"command"`
+	// Only, if set, limits a command to one Play, and is used in place of To.
+	Only *Playing `json:"only,omitempty"`
+}
+
+// Command is what a Control does.
+type Command string
+
+// The commands.
+const (
+	Stop Command = "stop"
+)
+
+// SetSpeaker changes those settings of a speaker that are not null.
+type SetSpeaker struct {
+	Speaker    string   `json:"speaker"`
+	Name       *string  `json:"name,omitempty"`
+	DelayUS    *float64 `json:"delay_us,omitempty"`
+	Correction *string  `json:"correction,omitempty"`
+}
+
+// Error is a refusal, in one line that names the cause and the way out.
+type Error struct {
+	Status  int    `json:"-"` // of HTTP
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Errorf makes an Error.
+func Errorf(status int, format string, values ...any) error {
+	return &Error{status, fmt.Sprintf(format, values...)}
+}

@@ -1,0 +1,117 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"time"
+)
+
+const maxReply = 16 << 20
+
+// Client talks to one source.
+type Client struct {
+	address string
+	http    http.Client
+}
+
+// NewClient is for the source at a host and port.
+func NewClient(address string) *Client {
+	transport := &http.Transport{DialContext: (&net.Dialer{Timeout: 3 * time.Second}).DialContext}
+	return &Client{address: address, http: http.Client{
+		Transport: transport, Timeout: 20 * time.Second,
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}
+}
+
+// Close drops its idle connections.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// LocalAddr is the address of this host that the source can reach.
+func (c *Client) LocalAddr() (netip.Addr, error) {
+	conn, err := net.Dial("udp4", c.address) // only asks for the route
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	defer conn.Close()
+	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), nil
+}
+
+// Status asks for all that the source knows.
+func (c *Client) Status(ctx context.Context) (status Status, err error) {
+	err = c.call(ctx, http.MethodGet, "status", nil, &status)
+	if err == nil && status.Groups == nil {
+		err = c.foreign()
+	}
+	return status, err
+}
+
+// Group asks about one group.
+func (c *Client) Group(ctx context.Context, udn string) (group Group, err error) {
+	err = c.call(ctx, http.MethodGet, "groups/"+url.PathEscape(udn), nil, &group)
+	return group, err
+}
+
+// Play starts tracks.
+func (c *Client) Play(ctx context.Context, request Play) (playing Playing, err error) {
+	err = c.call(ctx, http.MethodPost, "play", request, &playing)
+	return playing, err
+}
+
+// Control sends a command.
+func (c *Client) Control(ctx context.Context, request Control) error {
+	return c.call(ctx, http.MethodPost, "control", request, &struct{}{})
+}
+
+// SetSpeaker changes settings, which are saved when it returns.
+func (c *Client) SetSpeaker(ctx context.Context, request SetSpeaker) error {
+	return c.call(ctx, http.MethodPost, "speaker", request, &struct{}{})
+}
+
+func (c *Client) foreign() error {
+	return fmt.Errorf("what answers at %s is not a driftless source: name the right one with --source", c.address)
+}
+
+func (c *Client) call(ctx context.Context, method, route string, request, reply any) error {
+	var body bytes.Buffer
+	if request != nil {
+		if err := json.NewEncoder(&body).Encode(request); err != nil {
+			return err
+		}
+	}
+	outgoing, err := http.NewRequestWithContext(ctx, method, "http://"+c.address+"/api/v1/"+route, &body)
+	if err != nil {
+		return fmt.Errorf("%q is not an address: give --source HOST or HOST:PORT", c.address)
+	}
+	outgoing.Header.Set("Content-Type", "application/json")
+	response, err := c.http.Do(outgoing)
+	if err != nil {
+		return fmt.Errorf("the source at %s does not answer (%w): check that `driftless source` runs there", c.address, rootCause(err))
+	}
+	defer response.Body.Close()
+	decoder := json.NewDecoder(io.LimitReader(response.Body, maxReply))
+	if response.StatusCode == http.StatusOK && decoder.Decode(reply) == nil {
+		return nil
+	}
+	if refusal := (&Error{Status: response.StatusCode}); decoder.Decode(refusal) == nil && refusal.Message != "" {
+		return refusal
+	}
+	if response.StatusCode == http.StatusForbidden {
+		return fmt.Errorf("the source at %s refuses that name or network: give --source its numeric address", c.address)
+	}
+	return c.foreign()
+}
+
+func rootCause(err error) error {
+	for errors.Unwrap(err) != nil {
+		err = errors.Unwrap(err)
+	}
+	return err
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package card
+
+import "errors"
+
+func newALSA(string) (Output, error) {
+	return nil, errors.New("ALSA exists only on Linux: use --output file:PATH or null")
+}

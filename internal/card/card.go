@@ -1,0 +1,64 @@
+// Package card plays samples on a sound card, real or simulated, and finds out when they are heard.
+package card
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+)
+
+// bufferLength is what a card is asked to hold: more than a feed's lead, so that all that has
+// arrived is safe from a stall of this process.
+const bufferLength = 400 * time.Millisecond
+
+// ErrUnderrun means that a card ran dry and has stopped. Reset makes it usable again.
+var ErrUnderrun = errors.New("the card ran dry")
+
+// Output is a place to play to, which is held only while a Card of it is open.
+type Output interface {
+	// Open gives a card in the nearest format that the output takes.
+	Open(want audio.Format) (Card, error)
+	// String is the output as --output names it.
+	String() string
+}
+
+// Card is an open output. It is used by one goroutine at a time, and no method waits for it to play.
+type Card interface {
+	Format() audio.Format
+	// Capacity is how many frames can be buffered.
+	Capacity() int
+	// Write queues frames, for which there must be room.
+	Write(samples []float32) error
+	// Start begins to play what has been written.
+	Start() error
+	Level() (Level, error)
+	// Reset stops the card and empties it.
+	Reset() error
+	Close() error
+}
+
+// Level is how full a card is, in frames.
+type Level struct {
+	Buffered int // written and not yet taken by the hardware
+	Delay    int // written and not yet heard
+}
+
+// Parse reads the value of --output. An ALSA device that cannot exist is refused now, and one that
+// is merely busy only when it is needed.
+func Parse(text string, local clock.Local) (Output, error) {
+	switch kind, name, _ := strings.Cut(text, ":"); {
+	case text == "null":
+		return &Simulated{Clock: local}, nil
+	case kind == "file" && name != "":
+		return newFile(name, local)
+	case kind == "alsa" && name != "":
+		return newALSA(name)
+	case text == "alsa":
+		return newALSA("default")
+	}
+	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE (see aplay -L), file:PATH or null", text)
+}

@@ -1,0 +1,207 @@
+package ensemble
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/steer"
+)
+
+// round is how often each feed is served.
+const round = 20 * time.Millisecond
+
+// Ensemble is a player together with the speakers that it sounds on.
+type Ensemble struct {
+	*programme.Player
+	now     func() clock.Ref
+	changed func()
+	poke    chan struct{}
+	life    context.Context
+	stop    context.CancelFunc
+	done    chan struct{}
+
+	mu       sync.Mutex
+	seats    []*seat
+	pace     steer.Pace
+	lastBusy clock.Ref
+}
+
+// New starts an ensemble with no members. It calls changed, from one goroutine, after each change
+// in the player's status other than the time elapsed.
+func New(now func() clock.Ref, changed func()) *Ensemble {
+	e := &Ensemble{
+		Player: programme.NewPlayer(), now: now, changed: changed,
+		poke: make(chan struct{}, 1), done: make(chan struct{}), pace: steer.NewPace(now()),
+	}
+	e.life, e.stop = context.WithCancel(context.Background())
+	go e.run()
+	return e
+}
+
+// Close ends all feeds, whose speakers fade out.
+func (e *Ensemble) Close() {
+	e.stop()
+	<-e.done
+	e.Player.Load(programme.Media{})
+	e.SetMembers(nil, false)
+}
+
+// SetMembers changes who plays. With claim, a new member is taken from whatever else it plays.
+func (e *Ensemble) SetMembers(members []Member, claim bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.seats = slices.DeleteFunc(e.seats, func(s *seat) bool {
+		leaves := !slices.Contains(members, s.member)
+		if leaves {
+			s.vacate()
+		}
+		return leaves
+	})
+	for _, member := range members {
+		if !slices.ContainsFunc(e.seats, func(s *seat) bool { return s.member == member }) {
+			e.seats = append(e.seats, &seat{member: member, claim: claim})
+		}
+	}
+	e.Poke()
+}
+
+// Play starts or resumes, and takes back every member from whatever else it plays.
+func (e *Ensemble) Play() error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, s := range e.seats {
+		s.claim, s.taken, s.err, s.retry = true, false, nil, 0
+	}
+	return e.Player.Play()
+}
+
+// Dismiss takes a member out until the next Play.
+func (e *Ensemble) Dismiss(member Member) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, s := range e.seats {
+		if s.member == member {
+			s.vacate()
+			s.claim, s.taken = false, true
+		}
+	}
+	e.Poke()
+}
+
+// Poke says that a member has come, gone or changed.
+func (e *Ensemble) Poke() {
+	select {
+	case e.poke <- struct{}{}:
+	default:
+	}
+}
+
+// Report is the state of one member's feed.
+type Report struct {
+	Member Member
+	Open   bool
+	Taken  bool
+	Err    error         // why it could not be opened
+	Miss   time.Duration // how late the newest frames will be heard, going by the estimate
+	Sigma  time.Duration // of that estimate
+}
+
+// Reports describes every member.
+func (e *Ensemble) Reports() []Report {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	var reports []Report
+	for _, s := range e.seats {
+		r := Report{Member: s.member, Open: s.stage != nil, Taken: s.taken, Err: s.err}
+		if r.Open {
+			r.Miss, r.Sigma = s.stage.Miss(), clock.Seconds(s.line.SigmaAt(s.next))
+		}
+		reports = append(reports, r)
+	}
+	return reports
+}
+
+func (e *Ensemble) run() {
+	defer close(e.done)
+	timer, version := time.NewTimer(0), 0
+	for {
+		select {
+		case <-timer.C:
+		case <-e.poke:
+		case <-e.Wake():
+		case <-e.life.Done():
+			return
+		}
+		demand, next := e.turn()
+		if demand.Version != version {
+			version = demand.Version
+			e.changed()
+		}
+		if timer.Stop(); next != 0 {
+			timer.Reset(next.Sub(e.now()))
+		}
+	}
+}
+
+// turn does all that is due, and says when to come back: zero for only when something happens.
+func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	now := e.now()
+	e.feed(now)
+	demand = e.Tend(e.heard(now))
+	e.seatMembers(now, demand)
+
+	if demand.Playing || demand.Busy {
+		next = now.Add(2 * round)
+	}
+	for _, s := range e.seats {
+		if s.feed != nil && (next == 0 || s.due < next) {
+			next = s.due
+		}
+	}
+	return demand, next
+}
+
+// feed serves each seat in a slot of its own within the round, so that feeds do not leave in one burst.
+func (e *Ensemble) feed(now clock.Ref) {
+	const slots = 4 // more would only cost wake-ups
+	present := 0
+	for _, s := range e.seats {
+		if s.feed != nil || s.available() {
+			present++
+		}
+	}
+	for i, s := range e.seats {
+		if s.feed == nil {
+			continue
+		}
+		var err error
+		if s.line, err = s.feed.Line(); err != nil {
+			s.unseat(err)
+		} else if now >= s.due {
+			s.fill(now, e.Player, &e.pace, present == 1)
+			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
+			s.due = now.Add(round - (time.Duration(now)-slot)%round)
+		}
+	}
+}
+
+// heard is the position that the last speaker has reached.
+func (e *Ensemble) heard(now clock.Ref) clock.Position {
+	var delays []time.Duration
+	for _, s := range e.seats {
+		if s.available() {
+			delays = append(delays, s.member.Tuning().Delay)
+		}
+	}
+	position, _ := e.pace.Locate(now)
+	if len(delays) == 0 {
+		return position
+	}
+	return position.Add(-slices.Max(delays))
+}

@@ -1,0 +1,80 @@
+package ensemble
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/steer"
+)
+
+const (
+	// headroom is how long a packet has to reach its speaker, with any repeats. A feed opens with
+	// less, so that sound starts sooner, and then gains on the card.
+	headroom        = 200 * time.Millisecond
+	openingHeadroom = 110 * time.Millisecond
+	leastHeadroom   = 20 * time.Millisecond
+	// Blocks are whole packets of this length, which at 48 kHz fill an Ethernet frame.
+	packetTime     = 5 * time.Millisecond
+	fewestPackets  = 3
+	packetsInBlock = 6
+)
+
+// seat is a member's place in the ensemble, with its feed if it has one.
+type seat struct {
+	member Member
+	claim  bool // its next Open may take the speaker from someone else
+	taken  bool // someone else took it, and keeps it until the user asks again
+	err    error
+	retry  clock.Ref
+
+	opening context.CancelFunc
+	asked   audio.Format
+	since   clock.Ref // when the opening began, and then when it ended
+
+	feed    Feed
+	terms   Terms
+	line    drift.Line[clock.Ref]
+	stage   *steer.Stage
+	next    clock.Frame
+	due     clock.Ref
+	samples []float32
+}
+
+// vacate closes the feed, or gives up on opening it.
+func (s *seat) vacate() {
+	if s.opening != nil {
+		s.opening()
+	}
+	if s.feed != nil {
+		s.feed.Close()
+	}
+	s.opening, s.feed, s.stage = nil, nil, nil
+}
+
+// fill sends all that is due.
+func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, alone bool) {
+	tuning, format := s.member.Tuning(), s.terms.Format
+	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
+	if earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom)); s.stage == nil || s.next < earliest {
+		s.stage, s.next = steer.NewStage(format), max(s.next, earliest)
+	}
+	lead := s.terms.Reserve + min(headroom, openingHeadroom+now.Sub(s.since)/4)
+	packet := clock.Frame(format.Frames(packetTime))
+	end := s.line.FrameAt(now.Add(lead))
+	if s.next == s.terms.First {
+		end = max(end, s.next+fewestPackets*packet) // a stage must run once before the programme is let in
+	}
+	bearings := steer.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Alone: alone}
+	for end-s.next >= fewestPackets*packet {
+		frames := min((end-s.next)/packet, packetsInBlock) * packet
+		count := int(frames) * format.Channels()
+		s.samples = slices.Grow(s.samples[:0], count)[:count]
+		s.stage.Render(s.samples, s.next, programme, bearings, tuning.Splice)
+		s.feed.Send(s.next, s.samples)
+		s.next += frames
+	}
+}

@@ -1,0 +1,39 @@
+// Package host is what a daemon needs of the machine that it runs on, real or simulated.
+package host
+
+import (
+	"log/slog"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lan"
+)
+
+// Host is a daemon's surroundings.
+type Host struct {
+	Network  *lan.Network
+	Clock    clock.Local
+	StateDir string
+	Log      *slog.Logger
+	// Only, if set, makes a source keep to itself: it uses just the speakers whose UDN this accepts,
+	// and commands do not find it. The demo and the tests share loopback with other programs.
+	Only func(udn string) bool
+}
+
+// Version is this build's version, as the Go tools stamped it.
+func Version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version[1:]
+	}
+	return "0.0.0-dev"
+}
+
+// Product names this build in protocol headers.
+func Product() string { return "driftless/" + Version() }
+
+// Build describes this build for a person.
+func Build() string {
+	return "driftless " + Version() + " (" + runtime.Version() + ", " + runtime.GOOS + "/" + runtime.GOARCH + ")"
+}

@@ -1,0 +1,95 @@
+package netclock
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"time"
+
+	"github.com/beevik/ntp"
+
+	"github.com/driftless/driftless/internal/clock"
+)
+
+// exchange holds the times of a request and its reply. In interleaved mode it is the one before the latest.
+type exchange struct {
+	requestSent     clock.Host
+	requestReceived clock.Ref
+	replySent       clock.Ref
+	replyReceived   clock.Host
+}
+
+// line is the kept connection that the NTP library is handed for each query. It adds what the
+// library lacks: kernel times, interleaved mode, and deafness to late or doubled replies.
+type line struct {
+	*socket
+	request     packet
+	interleaved bool
+	sent        clock.Host
+	received    clock.Host
+	// serverReceived is from the last reply, and names it to the server.
+	serverReceived uint64
+}
+
+// exchange asks the clock with an identity for the time.
+func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
+	lastSent, lastReceived := l.sent, l.received
+	response, err := ntp.QueryWithOptions(l.RemoteAddr().String(), ntp.QueryOptions{
+		Timeout: timeout,
+		Dialer:  func(_, _ string) (net.Conn, error) { return l, nil },
+	})
+	if err == nil {
+		err = response.Validate()
+	}
+	if err == nil && clock.ID(response.ReferenceID) != id {
+		err = fmt.Errorf("another clock answers at %s", l.RemoteAddr())
+	}
+	if err != nil {
+		l.serverReceived = 0
+		return exchange{}, err
+	}
+	e := exchange{
+		requestSent: l.sent, requestReceived: clock.Ref(response.Timestamps.ServerRecv.UnixNano()),
+		replySent: clock.Ref(response.Timestamps.ServerXmit.UnixNano()), replyReceived: l.received,
+	}
+	if l.interleaved {
+		e.requestSent, e.replyReceived = lastSent, lastReceived
+	}
+	return e, nil
+}
+
+func (l *line) Write(query []byte) (int, error) {
+	copy(l.request[:], query)
+	if l.serverReceived != 0 {
+		l.request.set(originField, l.serverReceived)
+		l.request.set(receiveField, rand.Uint64()|1)
+	}
+	l.sent = l.local.Now()
+	_, err := l.socket.Write(l.request[:])
+	l.sent = l.sentAt(l.sent)
+	return len(query), err
+}
+
+func (l *line) Read(buffer []byte) (int, error) {
+	for {
+		var reply packet
+		n, _, at, err := l.receive(reply[:])
+		l.sent = l.sentAt(l.sent) // a request that had to queue is stamped only by now
+		if err != nil {
+			return 0, err
+		}
+		origin, nonce := reply.get(originField), l.request.get(transmitField)
+		l.interleaved = l.serverReceived != 0 && origin == l.request.get(receiveField)
+		if n == len(reply) && (origin == nonce || l.interleaved) {
+			l.received, l.serverReceived = at, reply.get(receiveField)
+			if l.interleaved { // dressed as a plain reply to the request before
+				reply.set(originField, nonce)
+				reply.set(receiveField, l.request.get(originField))
+			}
+			return copy(buffer, reply[:]), nil
+		}
+	}
+}
+
+// Close keeps the socket for the next query.
+func (l *line) Close() error { return nil }

@@ -1,0 +1,140 @@
+package netclock
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+)
+
+const (
+	shortestTimeout = 30 * time.Millisecond
+	longestTimeout  = time.Second
+	// A clock that has not answered for this long is gone, as a source starts a new one each time.
+	goneAfter = time.Minute
+)
+
+// Follower keeps a model of one reference clock. It never sets the system's.
+type Follower struct {
+	id     clock.ID
+	line   *line
+	hurry  chan struct{}
+	locked chan struct{}
+	life   context.Context
+	stop   context.CancelFunc
+
+	mu     sync.Mutex
+	filter clock.Filter
+	users  int
+}
+
+// Follow starts on the clock with an identity, served at an address.
+func Follow(id clock.ID, server netip.AddrPort, local clock.Local) (*Follower, error) {
+	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(server))
+	if err != nil {
+		return nil, err
+	}
+	f := &Follower{
+		id: id, line: &line{socket: newSocket(conn, local)},
+		hurry: make(chan struct{}, 1), locked: make(chan struct{}),
+	}
+	f.life, f.stop = context.WithCancel(context.Background())
+	context.AfterFunc(f.life, func() { conn.Close() })
+	go f.run()
+	return f, nil
+}
+
+// Close stops following.
+func (f *Follower) Close() { f.stop() }
+
+// Gone reports whether it was closed, or its clock has long stopped answering.
+func (f *Follower) Gone() bool { return f.life.Err() != nil }
+
+// Use says that sound depends on the clock until release is called, so it is asked more often.
+func (f *Follower) Use() (release func()) {
+	add := func(n int) {
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.users += n
+	}
+	add(1)
+	select {
+	case f.hurry <- struct{}{}:
+	default:
+	}
+	return sync.OnceFunc(func() { add(-1) })
+}
+
+// InUse reports whether sound depends on the clock.
+func (f *Follower) InUse() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.users > 0
+}
+
+// Wait returns once the model is good enough to play by.
+func (f *Follower) Wait(ctx context.Context) error {
+	select {
+	case <-f.locked:
+		return nil
+	case <-f.life.Done():
+	case <-ctx.Done():
+	}
+	return fmt.Errorf("the source's clock does not answer: let UDP through to %s", f.line.RemoteAddr())
+}
+
+// Model is the best estimate for now, if there is one.
+func (f *Follower) Model() (clock.Model, bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.filter.Model(f.line.local.Now())
+}
+
+func (f *Follower) run() {
+	defer f.stop()
+	lock := sync.OnceFunc(func() { close(f.locked) })
+	timeout, answered := shortestTimeout, time.Now()
+	pause := time.NewTimer(0)
+	for count := 1; time.Since(answered) < goneAfter; count++ {
+		select {
+		case <-pause.C:
+		case <-f.hurry:
+		case <-f.life.Done():
+			return
+		}
+		asked := time.Now()
+		e, err := f.line.exchange(f.id, timeout)
+		if err != nil {
+			pause.Reset(timeout - time.Since(asked)) // a refusal comes at once
+			timeout = min(2*timeout, longestTimeout)
+			continue
+		}
+		answered = time.Now()
+		timeout = min(max(shortestTimeout, 3*answered.Sub(asked)), longestTimeout)
+		interval, locked := f.note(e, count%16 == 0)
+		if locked {
+			lock()
+		}
+		// At random, so as not to fall in step with other traffic.
+		pause.Reset(interval/2 + rand.N(interval))
+	}
+}
+
+// note files an exchange. A fit now and then lets the filter notice a step, even when nobody asks for one.
+func (f *Follower) note(e exchange, refit bool) (interval time.Duration, locked bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.filter.Outward(e.requestSent, e.requestReceived)
+	f.filter.Homeward(e.replySent, e.replyReceived)
+	now := f.line.local.Now()
+	if refit {
+		model, ok := f.filter.Model(now)
+		locked = ok && f.filter.Locked(model)
+	}
+	return f.filter.Interval(now, f.users > 0), locked
+}

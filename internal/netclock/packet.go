@@ -1,0 +1,36 @@
+package netclock
+
+import (
+	"encoding/binary"
+
+	"github.com/driftless/driftless/internal/clock"
+)
+
+// packet is an NTP header (RFC 5905, 7.3).
+type packet [48]byte
+
+// Where its fields lie.
+const (
+	referenceIDField   = 12
+	referenceTimeField = 16
+	originField        = 24
+	receiveField       = 32
+	transmitField      = 40
+)
+
+const (
+	modeClient = 3
+	modeServer = 4
+)
+
+func (p *packet) mode() byte    { return p[0] & 7 }
+func (p *packet) version() byte { return p[0] >> 3 & 7 }
+
+func (p *packet) get(field int) uint64        { return binary.BigEndian.Uint64(p[field:]) }
+func (p *packet) set(field int, value uint64) { binary.BigEndian.PutUint64(p[field:], value) }
+
+// timestamp is seconds since 1900 in 32.32 fixed point. The era falls off the top.
+func timestamp(t clock.Ref) uint64 {
+	const secondsTo1970 = 2208988800
+	return (uint64(t)/1e9+secondsTo1970)<<32 + (uint64(t)%1e9<<32+5e8)/1e9
+}

@@ -1,0 +1,106 @@
+package netclock
+
+import (
+	"encoding/binary"
+	"errors"
+	"net"
+	"net/netip"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lan"
+)
+
+const (
+	maxClients      = 4096
+	repliesInSecond = 400 // to one client; twice what a speaker asks while it locks on
+	allInSecond     = 20000
+)
+
+// Server answers NTP requests from the local network with a reference clock's time.
+type Server struct {
+	socket    *socket
+	reference clock.Reference
+	network   *lan.Network
+	limit     *rate.Limiter
+	clients   map[netip.AddrPort]*client
+}
+
+// client holds the times of the last exchange with one follower.
+type client struct {
+	limit          *rate.Limiter
+	received, sent uint64
+}
+
+// Serve starts a server on a port that the system picks.
+func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
+	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(network.BindAddr(), 0)))
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{
+		socket: newSocket(conn, reference.Local), reference: reference, network: network,
+		limit: rate.NewLimiter(allInSecond, allInSecond/10), clients: map[netip.AddrPort]*client{},
+	}
+	go s.run()
+	return s, nil
+}
+
+// Port is where it listens.
+func (s *Server) Port() uint16 { return s.socket.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
+
+// Close stops it.
+func (s *Server) Close() { s.socket.Close() }
+
+func (s *Server) run() {
+	var request packet
+	for {
+		n, from, at, err := s.socket.receive(request[:])
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err != nil {
+			s.socket.stamper.lastSent() // a late send time shows as an error until it is read
+			continue
+		}
+		if n < len(request) || request.mode() != modeClient || !s.network.OnLink(from.Addr()) {
+			continue
+		}
+		if c := s.client(from); c.limit.Allow() && s.limit.Allow() {
+			s.answer(&request, c, from, at)
+		}
+	}
+}
+
+func (s *Server) client(from netip.AddrPort) *client {
+	if s.clients[from] == nil {
+		if len(s.clients) == maxClients {
+			clear(s.clients) // costs each live client one plain reply
+		}
+		s.clients[from] = &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)}
+	}
+	return s.clients[from]
+}
+
+func (s *Server) answer(request *packet, c *client, to netip.AddrPort, at clock.Host) {
+	const stratum, precision = 10, 256 - 24 // a free-running clock, read to 2^-24 s
+	reply := packet{min(request.version(), 4)<<3 | modeServer, stratum, request[2], precision}
+	received := timestamp(s.reference.At(at))
+	binary.BigEndian.PutUint32(reply[referenceIDField:], uint32(s.reference.ID))
+	reply.set(referenceTimeField, timestamp(s.reference.At(at).Add(-time.Minute)))
+	reply.set(receiveField, received)
+
+	before := s.reference.Local.Now()
+	// RFC 9769, 2: a request that quotes our last receive time gets the true time of our last reply.
+	if c.received != 0 && request.get(originField) == c.received && request.get(receiveField) != request.get(transmitField) {
+		reply.set(originField, request.get(receiveField))
+		reply.set(transmitField, c.sent)
+	} else {
+		reply.set(originField, request.get(transmitField))
+		reply.set(transmitField, timestamp(s.reference.At(before)))
+	}
+	_, _ = s.socket.WriteToUDPAddrPort(reply[:], to) // the client asks again
+	c.received, c.sent = received, timestamp(s.reference.At(s.socket.sentAt(before)))
+}

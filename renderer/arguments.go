@@ -1,0 +1,66 @@
+package renderer
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+// Error codes of the UPnP Device Architecture.
+const (
+	faultInvalidArgs = 402
+	faultBadValue    = 600
+	faultOutOfRange  = 601
+)
+
+func newService(service scpd.Service, actions map[string]upnp.Action) *upnp.Service {
+	return upnp.NewService(string(service), service.ID(), service.Description(), actions)
+}
+
+// arguments reads a call's arguments, and keeps the first fault.
+type arguments struct {
+	values upnp.Args
+	fault  error
+}
+
+func (a *arguments) fail(code int, format string, values ...any) {
+	if a.fault == nil {
+		a.fault = upnp.Errorf(code, format, values...)
+	}
+}
+
+func (a *arguments) text(name string) string {
+	value, present := a.values[name]
+	if !present {
+		a.fail(faultInvalidArgs, "%s is missing", name)
+	}
+	return strings.TrimSpace(value)
+}
+
+// number takes "50.0" as well as "50", as some apps send it.
+func (a *arguments) number(name string, least, most int64) int64 {
+	value, err := strconv.ParseFloat(a.text(name), 64)
+	if err != nil {
+		a.fail(faultInvalidArgs, "%s is not a number", name)
+	}
+	if within := value >= float64(least) && value <= float64(most); !within {
+		a.fail(faultOutOfRange, "%s is not within %d to %d", name, least, most)
+		return least
+	}
+	return int64(value + 0.5)
+}
+
+func (a *arguments) boolean(name string) bool {
+	switch strings.ToLower(a.text(name)) {
+	case "1", "true", "yes":
+		return true
+	case "0", "false", "no":
+	default:
+		a.fail(faultInvalidArgs, "%s is neither true nor false", name)
+	}
+	return false
+}
+
+func decimal[T ~int | ~int64 | ~uint16 | ~uint32](n T) string { return strconv.FormatInt(int64(n), 10) }

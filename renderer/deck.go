@@ -1,0 +1,132 @@
+package renderer
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/ensemble"
+)
+
+var errClosed = errors.New("the feed was closed")
+
+// deck lends a speaker's output to one feed at a time.
+type deck struct {
+	output card.Output
+	local  clock.Local
+	shape  func([]float32, audio.Format)
+
+	mu     sync.Mutex
+	run    *run
+	holder *lease
+	closed bool
+}
+
+// lease is one feed's hold on the deck. Its context ends, with the cause, when the hold does.
+type lease struct {
+	context.Context
+	end   context.CancelCauseFunc
+	deck  *deck
+	run   *run
+	owner clock.ID
+	first clock.Frame
+}
+
+// lend gives the output to an owner, once the card is running and timed. Without claim, it does not
+// take it from another.
+func (d *deck) lend(ctx context.Context, owner clock.ID, want audio.Format, claim bool) (*lease, error) {
+	l, err := d.handOver(owner, want, claim)
+	if err != nil {
+		return nil, err
+	}
+	go func() {
+		select {
+		case <-l.run.done:
+			l.end(l.run.err)
+		case <-l.Done():
+		}
+	}()
+	select {
+	case <-l.run.timed:
+		return l, nil
+	case <-l.Done():
+		return nil, context.Cause(l)
+	case <-ctx.Done():
+		l.release()
+		return nil, ctx.Err()
+	}
+}
+
+func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.closed {
+		return nil, errors.New("the speaker is shutting down")
+	}
+	if old := d.holder; old != nil && old.Err() == nil {
+		if !claim && old.owner != owner {
+			return nil, ensemble.ErrTaken
+		}
+		old.end(ensemble.ErrTaken)
+	}
+	l := &lease{deck: d, owner: owner}
+	if d.run != nil {
+		// A card that stays open keeps its line, so the new feed starts sooner and the old one still fades.
+		suits := want == d.run.asked || want == d.run.format
+		if first, running := d.run.detach(suits); running && suits {
+			l.run, l.first = d.run, first
+		} else {
+			<-d.run.done
+		}
+	}
+	if l.run == nil {
+		c, err := d.output.Open(want)
+		if err != nil {
+			return nil, err
+		}
+		l.run = startRun(c, want, d.local, d.shape)
+		l.first, _ = l.run.detach(true)
+	}
+	l.Context, l.end = context.WithCancelCause(context.Background())
+	d.run, d.holder = l.run, l
+	return l, nil
+}
+
+// close fades out, and returns once the card is free.
+func (d *deck) close() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.closed = true
+	if d.run != nil {
+		d.holder.end(errClosed)
+		d.run.detach(false)
+		<-d.run.done
+	}
+}
+
+// release ends the lease, if nothing else has.
+func (l *lease) release() {
+	l.deck.mu.Lock()
+	defer l.deck.mu.Unlock()
+	if l.Err() == nil {
+		l.end(errClosed)
+		l.run.detach(false)
+	}
+}
+
+// write runs put, which uses the run's buffer, unless the lease has ended.
+func (l *lease) write(put func()) {
+	l.run.mu.Lock()
+	defer l.run.mu.Unlock()
+	if l.Err() == nil {
+		put()
+	}
+}
+
+func (l *lease) terms() ensemble.Terms {
+	t, _ := l.run.state()
+	return ensemble.Terms{Format: l.run.format, First: l.first, Reserve: t.reserve}
+}

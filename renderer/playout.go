@@ -1,0 +1,224 @@
+package renderer
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	clockPatience = 3 * time.Second
+	// So many feeds are remembered, so that a repeated Open that comes late cannot open one again.
+	rememberedFeeds = 16
+)
+
+// playout is the Playout service, which docs/playout.md specifies.
+type playout struct {
+	*upnp.Service
+	host   host.Host
+	deck   *deck
+	clocks clocks
+	runID  uint32
+
+	mu       sync.Mutex
+	current  *intake
+	requests []*openRequest
+}
+
+// openRequest is an Open, shared by its repeats.
+type openRequest struct {
+	feed   uint32
+	sender netip.Addr
+	open   func() (*intake, error)
+}
+
+// newPlayout also offers the actions in more, which concern the speaker's settings.
+func newPlayout(h host.Host, d *deck, more map[string]upnp.Action) *playout {
+	p := &playout{host: h, deck: d, clocks: clocks{local: h.Clock}, runID: rand.Uint32()}
+	more["FollowClock"], more["Open"], more["Close"], more["GetInjections"] = p.followClock, p.open, p.close, p.getInjections
+	p.Service = newService(scpd.Playout, more)
+	p.Set(upnp.Args{"Injections": ""})
+	return p
+}
+
+func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *netclock.Follower, error) {
+	id, port := clock.ID(args.number("ClockID", 0, math.MaxUint32)), args.number("ClockPort", 1, math.MaxUint16)
+	if args.fault != nil {
+		return 0, nil, args.fault
+	}
+	follower, err := p.clocks.follow(id, netip.AddrPortFrom(source, uint16(port)))
+	return id, follower, err
+}
+
+func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, error) {
+	_, _, err := p.follow(&arguments{values: call.Args}, call.From)
+	return upnp.Args{"RunID": decimal(p.runID)}, err
+}
+
+func readStream(args *arguments) wire.Stream {
+	stream := wire.Stream{SSRC: uint32(args.number("FeedID", 1, math.MaxUint32))}
+	stream.Format.Rate = int(args.number("Rate", audio.MinRate, audio.MaxRate))
+	var err error
+	if stream.Format.Layout, err = audio.ParseLayout(args.text("Layout")); err == nil {
+		err = stream.Format.Check()
+	}
+	if err != nil {
+		args.fail(faultBadValue, "%v", err)
+	}
+	switch strings.ToUpper(args.text("Encoding")) {
+	case "L24":
+		stream.Encoding = audio.L24
+	case "L16":
+		stream.Encoding = audio.L16
+	default:
+		args.fail(faultBadValue, "Encoding is neither L24 nor L16")
+	}
+	return stream
+}
+
+func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
+	args := &arguments{values: call.Args}
+	stream, claim := readStream(args), args.boolean("Claim")
+	id, follower, err := p.follow(args, call.From)
+	if err != nil {
+		return nil, err
+	}
+	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
+		in := &intake{stream: stream, sender: call.From, follower: follower}
+		return in, p.start(ctx, in, id, call.Local, claim)
+	})
+	if err == nil {
+		err = context.Cause(in)
+	}
+	if errors.Is(err, ensemble.ErrTaken) {
+		return nil, upnp.Errorf(scpd.FaultInUse, "%v", err)
+	} else if err != nil {
+		return nil, err
+	}
+	injections, ok := in.injections()
+	if !ok {
+		in.release()
+		return nil, errors.New("the source's clock has just stepped")
+	}
+	terms := in.terms()
+	return upnp.Args{
+		"Port": decimal(in.conn.LocalAddr().(*net.UDPAddr).Port), "Injections": injections.String(),
+		"ActualRate": decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
+		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()),
+	}, nil
+}
+
+// once runs open for the first request of a feed, and gives its result to the repeats too.
+func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, error)) (*intake, error) {
+	p.mu.Lock()
+	i := slices.IndexFunc(p.requests, func(r *openRequest) bool { return r.feed == feed && r.sender == sender })
+	if i < 0 {
+		if len(p.requests) == rememberedFeeds {
+			p.requests = slices.Delete(p.requests, 0, 1)
+		}
+		i, p.requests = len(p.requests), append(p.requests, &openRequest{feed, sender, sync.OnceValues(open)})
+	}
+	request := p.requests[i]
+	p.mu.Unlock()
+	return request.open()
+}
+
+// start waits for the clock, and only then takes the card, so that a source that cannot be followed
+// disturbs nobody.
+func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, local netip.Addr, claim bool) (err error) {
+	release := in.follower.Use()
+	defer func() {
+		if err != nil {
+			release()
+		}
+	}()
+	patient, cancel := context.WithTimeout(ctx, clockPatience)
+	defer cancel()
+	if err := in.follower.Wait(patient); err != nil {
+		return err
+	}
+	if in.conn, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(local, 0))); err != nil {
+		return err
+	}
+	if in.lease, err = p.deck.lend(ctx, owner, in.stream.Format, claim); err != nil {
+		in.conn.Close()
+		return err
+	}
+	in.stream.Format = in.run.format
+	lan.Mark(in.conn, lan.AudioClass)
+	_ = in.conn.SetReadBuffer(1 << 20) // room for a feed's opening burst, as far as the system allows
+
+	p.mu.Lock()
+	if in.Err() == nil {
+		p.current = in
+	}
+	p.mu.Unlock()
+	go in.receive(p.host.Clock)
+	go func() {
+		if injections, ok := in.injections(); ok {
+			p.publish(in, injections)
+		}
+		in.report(p.host.Clock, func(i scpd.Injections) { p.publish(in, i) })
+		p.publish(in, scpd.Injections{})
+		in.conn.Close()
+		release()
+		if cause := context.Cause(in); !errors.Is(cause, errClosed) && !errors.Is(cause, ensemble.ErrTaken) {
+			p.host.Log.Error("playing stopped", "cause", cause)
+		}
+	}()
+	return nil
+}
+
+func (p *playout) publish(in *intake, injections scpd.Injections) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.current == in {
+		p.Set(upnp.Args{"Injections": injections.String()})
+	}
+}
+
+// live is the open feed, or nil.
+func (p *playout) live() *intake {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.current == nil || p.current.Err() != nil {
+		return nil
+	}
+	return p.current
+}
+
+func (p *playout) close(_ context.Context, call upnp.Call) (upnp.Args, error) {
+	args := &arguments{values: call.Args}
+	feed := uint32(args.number("FeedID", 1, math.MaxUint32))
+	if in := p.live(); args.fault == nil && in != nil && in.stream.SSRC == feed && in.sender == call.From {
+		in.release()
+	}
+	return nil, args.fault
+}
+
+func (p *playout) getInjections(context.Context, upnp.Call) (upnp.Args, error) {
+	var injections scpd.Injections
+	if in := p.live(); in != nil {
+		if current, ok := in.injections(); ok {
+			injections = current
+		}
+	}
+	return upnp.Args{"Injections": injections.String()}, nil
+}

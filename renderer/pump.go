@@ -1,0 +1,127 @@
+package renderer
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+)
+
+const (
+	block = 10 * time.Millisecond
+	// The card gets frames as soon as they arrive. Only when it is down to this does it get filler.
+	lowWater   = 40 * time.Millisecond
+	longestNap = 40 * time.Millisecond
+	// A card that runs dry so often in a row, each time before it could be timed, is of no use.
+	maxBriefRuns = 10
+)
+
+// pump is the part of a run that only its goroutine touches.
+type pump struct {
+	*run
+	card  card.Card
+	local clock.Local
+	shape func([]float32, audio.Format)
+
+	samples   []float32
+	written   clock.Frame
+	soundEnds clock.Frame // the frame after the last block that was not silence
+}
+
+func (p *pump) play() error {
+	var brief int
+	for {
+		started := p.local.Now()
+		err := p.playUnbroken()
+		if !errors.Is(err, card.ErrUnderrun) {
+			return err
+		}
+		if brief++; p.local.Now().Sub(started) > firstPairsLimit {
+			brief = 0
+		} else if brief == maxBriefRuns {
+			return errStalled
+		}
+		if err := p.card.Reset(); err != nil {
+			return err
+		}
+		// Going on from the frame that is due now keeps this speaker close to the others until the
+		// source has the new line.
+		p.mu.Lock()
+		if p.timing.epoch > 0 {
+			p.buffer.SkipTo(p.timing.line.FrameAt(p.local.Now()))
+		}
+		p.mu.Unlock()
+	}
+}
+
+// playUnbroken starts the card, and plays until it fails or is no longer needed.
+func (p *pump) playUnbroken() error {
+	low := min(int(p.format.Frames(lowWater)), p.card.Capacity()/2)
+	if err := p.topUp(card.Level{}, low); err != nil {
+		return err
+	}
+	if err := p.card.Start(); err != nil {
+		return err
+	}
+	timer := newTimekeeper(p.card, p.local)
+	for {
+		level, err := p.card.Level()
+		if err != nil || p.retire(level) {
+			return err
+		}
+		if err := p.topUp(level, low); err != nil {
+			return err
+		}
+		line, fresh, err := timer.observe(p.written)
+		if err != nil {
+			return err
+		}
+		if fresh {
+			p.publish(line, timer.started, p.format.Duration(int64(low+max(0, level.Delay-level.Buffered)))+block)
+		}
+		spare := p.format.Duration(int64(min(level.Buffered-low, p.card.Capacity()/4)))
+		time.Sleep(min(max(spare, block/2), longestNap, timer.due.Sub(p.local.Now())))
+	}
+}
+
+// retire ends the run if it has no feed and its last sound has been heard.
+func (p *pump) retire(level card.Level) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.ended = !p.attached && p.written-clock.Frame(level.Delay) >= p.soundEnds
+	return p.ended
+}
+
+// topUp writes the whole blocks that have arrived, and as many more as bring the card above low.
+func (p *pump) topUp(level card.Level, low int) error {
+	size, room := min(int(p.format.Frames(block)), p.card.Capacity()/4), p.card.Capacity()-level.Buffered
+	p.mu.Lock()
+	blocks := min(max(p.buffer.Ready(), low-level.Buffered+size), room) / size
+	count := max(blocks, 0) * size * p.format.Channels()
+	p.samples = slices.Grow(p.samples[:0], count)[:count]
+	p.buffer.Take(p.samples)
+	p.written = p.buffer.Next()
+	p.mu.Unlock()
+	if count == 0 {
+		return nil
+	}
+	p.shape(p.samples, p.format)
+	if slices.ContainsFunc(p.samples, func(s float32) bool { return s != 0 }) {
+		p.soundEnds = p.written
+	}
+	return p.card.Write(p.samples)
+}
+
+func (p *pump) publish(line drift.Line[clock.Host], since clock.Host, reserve time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if since != p.timing.since {
+		close(p.timing.broken)
+		p.timing = timing{epoch: p.timing.epoch + 1, since: since, broken: make(chan struct{}), reserve: reserve}
+	}
+	p.timing.line = line
+}

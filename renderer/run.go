@@ -1,0 +1,73 @@
+package renderer
+
+import (
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/wire"
+)
+
+// run is an open card, and the goroutine that keeps it fed and timed. It plays every frame number
+// once and in order, so that "frame to time" is a line that belongs to the crystal alone. Feeds come
+// and go on it; it ends when it has none and has fallen silent.
+type run struct {
+	asked, format audio.Format
+	timed         <-chan struct{} // closed once there is a line
+	done          chan struct{}   // closed once the card is
+
+	mu       sync.Mutex
+	buffer   *wire.Buffer
+	timing   timing
+	attached bool
+	ended    bool
+	err      error
+}
+
+// timing is when a run's frames are heard.
+type timing struct {
+	line    drift.Line[clock.Host]
+	epoch   uint32        // counts the unbroken stretches
+	since   clock.Host    // when this one began
+	broken  chan struct{} // closed when the next one has its line
+	reserve time.Duration // how long before it is heard a frame must be in the buffer
+}
+
+// startRun takes over a card, with a feed attached. shape may change each block on its way.
+func startRun(c card.Card, asked audio.Format, local clock.Local, shape func([]float32, audio.Format)) *run {
+	r := &run{
+		asked: asked, format: c.Format(), done: make(chan struct{}), attached: true,
+		buffer: wire.NewBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1
+	}
+	r.timing.broken = make(chan struct{})
+	r.timed = r.timing.broken
+	p := &pump{run: r, card: c, local: local, shape: shape}
+	go func() {
+		err := p.play()
+		c.Close()
+		r.mu.Lock()
+		r.ended, r.err = true, err
+		r.mu.Unlock()
+		close(r.done)
+	}()
+	return r
+}
+
+// detach fades out what is playing. With another feed to follow, the run goes on, and that feed may
+// start at first. It fails if the run has already ended.
+func (r *run) detach(another bool) (first clock.Frame, ok bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.attached = another
+	return r.buffer.Truncate() + 1, !r.ended // one missing frame makes both sides fade
+}
+
+func (r *run) state() (t timing, filled int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.timing, r.buffer.Filled()
+}

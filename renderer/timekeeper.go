@@ -1,0 +1,63 @@
+package renderer
+
+import (
+	"errors"
+	"time"
+
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+)
+
+const (
+	// A new line is timed often, so that its rate is known before any music depends on it.
+	firstPairs      = 8
+	firstPairsLimit = 120 * time.Millisecond
+	firstInterval   = 3 * time.Millisecond
+	steadyInterval  = 200 * time.Millisecond
+
+	stepPatience = 25 * time.Millisecond // longer than the period of ALSA's mixer, and less than lowWater
+	stalledAfter = 2 * time.Second
+)
+
+var errStalled = errors.New("the sound card keeps no time: check that it is plugged in, or choose another with --output")
+
+// timekeeper fits the line of one unbroken stretch of a card, on the host's clock.
+type timekeeper struct {
+	stopwatch          card.Stopwatch
+	estimator          *drift.Estimator[clock.Host]
+	pairs              int
+	started, last, due clock.Host
+}
+
+func newTimekeeper(c card.Card, local clock.Local) *timekeeper {
+	now := local.Now()
+	return &timekeeper{
+		stopwatch: card.Stopwatch{Card: c, Now: local.Now, Sleep: time.Sleep},
+		estimator: drift.NewEstimator[clock.Host](c.Format().Rate), started: now, last: now, due: now,
+	}
+}
+
+// observe times the card if that is due, and gives the line if it is new and good enough to play by.
+func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], fresh bool, err error) {
+	now := t.stopwatch.Now()
+	if now < t.due {
+		return line, false, nil
+	}
+	age := now.Sub(t.started)
+	t.due = now.Add(min(max(age/8, firstInterval), steadyInterval))
+	if line, ok := t.estimator.Line(); ok {
+		t.stopwatch.Rest(written, line)
+	}
+	pair, ok, err := t.stopwatch.Catch(written, stepPatience)
+	if !ok {
+		if err == nil && now.Sub(t.last) > stalledAfter {
+			err = errStalled
+		}
+		return line, false, err
+	}
+	t.estimator.Observe(pair)
+	t.pairs, t.last = t.pairs+1, now
+	line, _ = t.estimator.Line()
+	return line, t.pairs >= firstPairs || age > firstPairsLimit, err
+}

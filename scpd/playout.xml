@@ -1,0 +1,69 @@
+<?xml version="1.0" encoding="utf-8"?>
+<scpd xmlns="urn:schemas-upnp-org:service-1-0">
+  <specVersion><major>1</major><minor>0</minor></specVersion>
+  <actionList>
+    <action>
+      <name>FollowClock</name>
+      <argumentList>
+        <argument><name>ClockID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>RunID</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>Open</name>
+      <argumentList>
+        <argument><name>FeedID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>Claim</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Claim</relatedStateVariable></argument>
+        <argument><name>Encoding</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Encoding</relatedStateVariable></argument>
+        <argument><name>Rate</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
+        <argument><name>Layout</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
+        <argument><name>Port</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>ActualRate</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
+        <argument><name>ActualLayout</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
+        <argument><name>FirstTimestamp</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Timestamp</relatedStateVariable></argument>
+        <argument><name>Reserve</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
+        <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>Close</name>
+      <argumentList>
+        <argument><name>FeedID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>GetInjections</name>
+      <argumentList>
+        <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>SetName</name>
+      <argumentList>
+        <argument><name>Name</name><direction>in</direction><relatedStateVariable>Name</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+  </actionList>
+  <serviceStateTable>
+    <stateVariable sendEvents="yes"><name>Injections</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="yes"><name>Name</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_ID</name><dataType>ui4</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Port</name><dataType>ui2</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Claim</name><dataType>boolean</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Encoding</name><dataType>string</dataType>
+      <allowedValueList>
+        <allowedValue>L24</allowedValue>
+        <allowedValue>L16</allowedValue>
+      </allowedValueList>
+    </stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Rate</name><dataType>ui4</dataType>
+      <allowedValueRange><minimum>8000</minimum><maximum>384000</maximum><step>1</step></allowedValueRange>
+    </stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Layout</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Timestamp</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Milliseconds</name><dataType>ui4</dataType></stateVariable>
+  </serviceStateTable>
+</scpd>
