@@ -23,7 +23,7 @@ import (
 const (
 	openTimeout = 6 * time.Second // the speaker may first have to lock on to the clock
 	// TCP takes 200 ms to mend one lost packet, so an Open that is overdue is sent again beside it.
-	repeatOpenAfter = 70 * time.Millisecond
+	repeatOpenAfter = 100 * time.Millisecond
 	maxReserve      = 700 * time.Millisecond // with the headroom, what a speaker's buffer holds
 )
 

@@ -16,6 +16,8 @@ const (
 	// The card gets frames as soon as they arrive. Only when it is down to this does it get filler.
 	lowWater   = 40 * time.Millisecond
 	longestNap = 40 * time.Millisecond
+	// No music can arrive sooner than this after a start, so filler up to here is safety at no cost.
+	firstFill = 110 * time.Millisecond
 	// A card that runs dry so often in a row, each time before it could be timed, is of no use.
 	maxBriefRuns = 10
 )
@@ -61,7 +63,7 @@ func (p *pump) play() error {
 // playUnbroken starts the card, and plays until it fails or is no longer needed.
 func (p *pump) playUnbroken() error {
 	low := min(int(p.format.Frames(lowWater)), p.card.Capacity()/2)
-	if err := p.topUp(card.Level{}, low); err != nil {
+	if err := p.topUp(card.Level{}, max(low, int(p.format.Frames(firstFill)))); err != nil {
 		return err
 	}
 	if err := p.card.Start(); err != nil {

@@ -11,9 +11,9 @@ import (
 
 const (
 	// A new line is timed often, so that its rate is known before any music depends on it.
-	firstPairs      = 8
+	firstPairs      = 12
 	firstPairsLimit = 120 * time.Millisecond
-	firstInterval   = 3 * time.Millisecond
+	firstInterval   = 4 * time.Millisecond
 	steadyInterval  = 200 * time.Millisecond
 
 	stepPatience = 25 * time.Millisecond // longer than the period of ALSA's mixer, and less than lowWater

@@ -1,5 +1,103 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
 
-func demoCommand() *cobra.Command { return &cobra.Command{Use: "demo"} }
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/controlpoint"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/offer"
+	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/renderer"
+)
+
+const demoLength = 9 * time.Second
+
+func demoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "demo [FILE]",
+		Short: "Show three simulated speakers being kept in sync",
+		Long: `Run a source and three speakers with drifting simulated cards, and measure how far apart they play.
+It plays the first seconds of FILE, or music of its own. It needs no sound card, and stays on loopback.`,
+		Args: arguments(0, 1),
+		RunE: func(c *cobra.Command, files []string) error {
+			dir, err := os.MkdirTemp("", "driftless-demo-")
+			if err != nil {
+				return err
+			}
+			defer os.RemoveAll(dir)
+			if len(files) == 0 {
+				files = []string{filepath.Join(dir, "tune.wav")}
+				format := audio.Format{Rate: 48000, Layout: audio.Stereo}
+				if err := os.WriteFile(files[0], audio.WAV(format, audio.S16LE, sim.Music(format.Rate, demoLength, 1)), 0o600); err != nil {
+					return err
+				}
+			}
+			items, err := offer.Gather(files, func(err error) { warn(err.Error()) })
+			if err != nil {
+				return err
+			}
+			return demo(c.Context(), dir, items)
+		},
+	}
+}
+
+func demo(ctx context.Context, dir string, items []offer.Item) error {
+	show := &sim.Show{Out: os.Stdout, Rooms: []*sim.Room{
+		{Name: "kitchen", Clock: clock.Local{Offset: 977 * time.Second, PPM: -31}, CardPPM: 80},
+		{Name: "study", Clock: clock.Local{Offset: 40213 * time.Second, PPM: 47}, CardPPM: -60},
+		{Name: "bedroom", Clock: clock.Local{Offset: 6 * time.Second, PPM: 12}, CardPPM: 15},
+	}}
+	h := host.Host{Network: lan.Loopback(), StateDir: dir, Log: newLog(slog.LevelWarn)}
+	var udns []string
+	for _, room := range show.Rooms {
+		machine := h
+		machine.Clock = room.Clock
+		speaker, err := renderer.StartSpeaker(machine, room.Name, &card.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room})
+		if err != nil {
+			return err
+		}
+		defer speaker.Close()
+		udns = append(udns, speaker.UDN())
+	}
+	h.Only = func(udn string) bool { return slices.Contains(udns, udn) }
+	listener, err := listen(h, ":0")
+	if err != nil {
+		return err
+	}
+	source, err := controlpoint.Start(h, listener)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+
+	show.Introduce()
+	client, measured := api.NewClient(listener.Addr().String()), time.Now()
+	brief, cancel := context.WithTimeout(ctx, demoLength+time.Second)
+	defer cancel()
+	_, err = offer.Play(brief, client, "kitchen,study,bedroom", items, func(g api.Group) {
+		if g.State != "playing" || time.Since(measured) < time.Second {
+			return
+		}
+		if status, err := client.Status(brief); err == nil {
+			measured = time.Now()
+			show.Measure(h.Clock.Now(), status)
+		}
+	}, warn)
+	if err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		return err
+	}
+	return show.Conclude()
+}

@@ -67,8 +67,11 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 
 func (o *options) host(level slog.Level) (host.Host, error) {
 	network, err := lan.Choose(o.interfaces...)
-	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
-	return host.Host{Network: network, StateDir: o.stateDir, Log: log}, err
+	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level)}, err
+}
+
+func newLog(level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
 }
 
 // arguments accepts from least to most of them, or any more if most is negative.

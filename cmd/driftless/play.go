@@ -37,24 +37,8 @@ With no source running, this command is its own source for as long as it plays.`
 }
 
 func play(ctx context.Context, source *api.Client, to string, items []offer.Item) error {
-	addr, err := source.LocalAddr()
-	if err != nil {
-		return fmt.Errorf("there is no way to the source (%w): check --source", err)
-	}
-	server, err := offer.Listen(addr)
-	if err != nil {
-		return err
-	}
-	defer server.Close()
-	playing, err := source.Play(ctx, api.Play{To: to, Tracks: server.Tracks(items)})
-	if err != nil {
-		return err
-	}
-	for _, text := range playing.Warnings {
-		warn(text)
-	}
 	var line progress
-	ending, err := source.Follow(ctx, playing, func(g api.Group) {
+	ending, err := offer.Play(ctx, source, to, items, func(g api.Group) {
 		line.show(g)
 		if g.State == "playing" {
 			leaveTerminal()

@@ -2,8 +2,10 @@
 package web
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
+	"io"
 	"net/http"
 	"net/netip"
 
@@ -11,7 +13,8 @@ import (
 )
 
 const (
-	maxRequest = 8 << 20 // a full queue of tracks
+	maxRequest = 4 << 20 // a full queue of tracks
+	maxValues  = 100000  // in one request, as each takes far more room decoded
 	maxAtOnce  = 2       // large requests being read, so that a flood of them costs little memory
 	smallBody  = 64 << 10
 )
@@ -52,9 +55,10 @@ func (answer route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func post[T any](limit int64, answer func(*http.Request, T) (any, error)) route {
 	large := make(chan struct{}, maxAtOnce)
+	tooLarge := api.Errorf(http.StatusRequestEntityTooLarge, "the request is too large: send less at a time")
 	return func(r *http.Request) (any, error) {
 		if r.ContentLength > limit {
-			return nil, api.Errorf(http.StatusRequestEntityTooLarge, "the request is over %d KiB: send less at a time", limit>>10)
+			return nil, tooLarge
 		}
 		if r.ContentLength < 0 || r.ContentLength > smallBody {
 			select {
@@ -64,8 +68,12 @@ func post[T any](limit int64, answer func(*http.Request, T) (any, error)) route 
 				return nil, api.Errorf(http.StatusServiceUnavailable, "the source is busy with other large requests: try again")
 			}
 		}
+		body, err := io.ReadAll(http.MaxBytesReader(nil, r.Body, limit))
+		if err != nil || bytes.Count(body, []byte(",")) > maxValues {
+			return nil, tooLarge
+		}
 		var request T
-		decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, limit))
+		decoder := json.NewDecoder(bytes.NewReader(body))
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(&request); err != nil {
 			return nil, api.Errorf(http.StatusBadRequest, "the source cannot read the request (%v): is it an older driftless?", err)

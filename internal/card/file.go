@@ -1,7 +1,6 @@
 package card
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math"
 	"os"
@@ -36,7 +35,7 @@ func (f *file) String() string { return "file:" + f.out.Name() }
 func (f *file) Open(want audio.Format) (Card, error) {
 	if f.format.Rate == 0 {
 		f.format = audio.Format{Rate: want.Rate, Layout: audio.DefaultLayout(want.Channels())}
-		if _, err := f.out.Write(f.header(math.MaxUint32)); err != nil {
+		if _, err := f.out.Write(audio.WAVHeader(f.format, audio.S24LE, math.MaxUint32)); err != nil {
 			return nil, err
 		}
 	}
@@ -50,7 +49,7 @@ func (f *file) Written(_ audio.Format, samples []float32) error {
 	f.size += int64(n)
 	// Kept right all along, so that the file is whole however the process ends. A pipe refuses this,
 	// and keeps the header of unknown length.
-	_, _ = f.out.WriteAt(f.header(f.size), 0)
+	_, _ = f.out.WriteAt(audio.WAVHeader(f.format, audio.S24LE, f.size), 0)
 	return err
 }
 
@@ -58,12 +57,3 @@ func (f *file) Started(clock.Host, float64) {}
 
 func (f *file) Stopped(int64) {}
 
-func (f *file) header(dataBytes int64) []byte {
-	le, frameBytes := binary.LittleEndian, 3*f.format.Channels()
-	h := le.AppendUint32([]byte("RIFF"), uint32(min(dataBytes+36, math.MaxUint32)))
-	h = le.AppendUint32(append(h, "WAVEfmt "...), 16)
-	h = le.AppendUint16(le.AppendUint16(h, 1), uint16(f.format.Channels()))
-	h = le.AppendUint32(le.AppendUint32(h, uint32(f.format.Rate)), uint32(f.format.Rate*frameBytes))
-	h = le.AppendUint16(le.AppendUint16(h, uint16(frameBytes)), 24)
-	return le.AppendUint32(append(h, "data"...), uint32(min(dataBytes, math.MaxUint32)))
-}

@@ -113,7 +113,7 @@ func (f *Filter) Interval(now Host, playing bool) time.Duration {
 	case noisy && (playing || age < 8*time.Second):
 		return 20 * time.Millisecond
 	case playing || age < 8*time.Second:
-		return 100 * time.Millisecond
+		return 50 * time.Millisecond
 	default:
 		return time.Second
 	}

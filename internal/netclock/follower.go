@@ -13,6 +13,9 @@ import (
 )
 
 const (
+	// Exchanges go in bursts. The first wakes the caches, processors and radios on its way, and the
+	// rest then take the same short time in both directions.
+	burst = 4
 	shortestTimeout = 30 * time.Millisecond
 	longestTimeout  = time.Second
 	// A clock that has not answered for this long is gone, as a source starts a new one each time.
@@ -120,8 +123,11 @@ func (f *Follower) run() {
 		if locked {
 			lock()
 		}
-		// At random, so as not to fall in step with other traffic.
-		pause.Reset(interval/2 + rand.N(interval))
+		if count%burst == 0 {
+			pause.Reset(burst * (interval/2 + rand.N(interval))) // at random, so as not to fall in step with other traffic
+		} else {
+			pause.Reset(0)
+		}
 	}
 }
 

@@ -7,15 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"github.com/driftless/driftless/internal/api"
 )
-
-// Item is one thing to play: a file of this host, or a URL that the source fetches for itself.
-type Item struct {
-	Title     string
-	Path, URL string
-}
 
 // Gather turns a command's arguments into items. What cannot be used goes to skipped, unless nothing can.
 func Gather(arguments []string, skipped func(error)) ([]Item, error) {
@@ -50,9 +42,9 @@ func itemFor(argument string) (Item, error) {
 		return Item{}, fmt.Errorf("%s is not a file: name a WAV, FLAC or MP3 file", argument)
 	}
 	if err == nil {
-		var file *os.File
-		if file, err = os.Open(argument); err == nil {
-			file.Close()
+		var probe *os.File
+		if probe, err = os.Open(argument); err == nil {
+			probe.Close()
 		}
 	}
 	switch {
@@ -61,16 +53,6 @@ func itemFor(argument string) (Item, error) {
 	case errors.Is(err, fs.ErrPermission):
 		return Item{}, fmt.Errorf("%s: permission denied; make it readable for this user", argument)
 	}
-	return Item{Title: filepath.Base(argument), Path: argument}, err
+	return Item{Title: filepath.Base(argument), Handler: file(argument)}, err
 }
 
-// Tracks offers the items that are files, and lists them all as the source needs them.
-func (s *Server) Tracks(items []Item) []api.Track {
-	tracks := make([]api.Track, len(items))
-	for i, item := range items {
-		if tracks[i] = (api.Track{URL: item.URL, Title: item.Title}); item.URL == "" {
-			tracks[i] = s.AddFile(item.Title, item.Path)
-		}
-	}
-	return tracks
-}

@@ -16,8 +16,16 @@ import (
 	"github.com/driftless/driftless/internal/api"
 )
 
-// Server serves what it has been given, each thing under a URL that cannot be guessed.
-type Server struct {
+// Item is one thing to play: something that this process serves, or else a URL that the source
+// fetches for itself.
+type Item struct {
+	Title   string
+	Handler http.Handler
+	URL     string
+}
+
+// server serves each item under a URL that cannot be guessed.
+type server struct {
 	http   http.Server
 	prefix url.URL
 
@@ -25,53 +33,30 @@ type Server struct {
 	items []http.Handler
 }
 
-// Listen starts a server on an address of this host.
-func Listen(addr netip.Addr) (*Server, error) {
+func listen(addr netip.Addr) (*server, error) {
 	listener, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(addr, 0)))
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{prefix: url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}}
+	s := &server{prefix: url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+s.prefix.Path+"/{number}", s.serve)
 	s.http = http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}
-	go func() { _ = s.http.Serve(listener) }() // ends with Close
+	go func() { _ = s.http.Serve(listener) }() // ends when it is closed
 	return s, nil
 }
 
-// Close stops serving.
-func (s *Server) Close() { s.http.Close() }
-
-// Add offers whatever a handler serves.
-func (s *Server) Add(title string, item http.Handler) api.Track {
+func (s *server) add(item Item) api.Track {
+	if item.Handler == nil {
+		return api.Track{URL: item.URL, Title: item.Title}
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.items = append(s.items, item)
-	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: title}
+	s.items = append(s.items, item.Handler)
+	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title}
 }
 
-// AddFile offers a file, with ranges.
-func (s *Server) AddFile(title, path string) api.Track {
-	return s.Add(title, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		file, err := os.Open(path)
-		var info os.FileInfo
-		if err == nil {
-			defer file.Close()
-			info, err = file.Stat()
-		}
-		switch {
-		case errors.Is(err, os.ErrPermission):
-			w.WriteHeader(http.StatusForbidden)
-		case err != nil:
-			w.WriteHeader(http.StatusNotFound)
-		default:
-			w.Header().Set("Content-Type", "application/octet-stream")
-			http.ServeContent(w, r, "", info.ModTime(), file)
-		}
-	}))
-}
-
-func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
+func (s *server) serve(w http.ResponseWriter, r *http.Request) {
 	item := http.NotFoundHandler()
 	s.mu.Lock()
 	if n, err := strconv.Atoi(r.PathValue("number")); err == nil && n >= 0 && n < len(s.items) {
@@ -79,4 +64,25 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 	s.mu.Unlock()
 	item.ServeHTTP(w, r)
+}
+
+// file serves the file at a path, with ranges.
+type file string
+
+func (path file) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	content, err := os.Open(string(path))
+	var info os.FileInfo
+	if err == nil {
+		defer content.Close()
+		info, err = content.Stat()
+	}
+	switch {
+	case errors.Is(err, os.ErrPermission):
+		w.WriteHeader(http.StatusForbidden)
+	case err != nil:
+		w.WriteHeader(http.StatusNotFound)
+	default:
+		w.Header()["Content-Type"] = nil // the content decides
+		http.ServeContent(w, r, "", info.ModTime(), content)
+	}
 }

@@ -8,7 +8,7 @@ const (
 	maxConnectionsPerHost = 128
 	maxHeaderBytes        = 8 << 10
 	maxMessageBytes       = 256 << 10 // of a SOAP request or an event
-	maxRouteBodyBytes     = 1 << 20   // of a request to a route given to Handle
+	maxRouteBodyBytes     = 4 << 20   // of a request to a route given to Handle
 	maxArguments          = 256
 
 	// Few messages are large, so few such are held at once.

@@ -1,0 +1,33 @@
+package offer
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/driftless/driftless/internal/api"
+)
+
+// Play has a source play items, serves them to it, and reports on them until they are over.
+func Play(ctx context.Context, source *api.Client, to string, items []Item, progress func(api.Group), problem func(string)) (api.Ending, error) {
+	addr, err := source.LocalAddr()
+	if err != nil {
+		return api.Stopped, fmt.Errorf("there is no way to the source (%w): check --source", err)
+	}
+	server, err := listen(addr)
+	if err != nil {
+		return api.Stopped, err
+	}
+	defer server.http.Close()
+	request := api.Play{To: to}
+	for _, item := range items {
+		request.Tracks = append(request.Tracks, server.add(item))
+	}
+	playing, err := source.Play(ctx, request)
+	if err != nil {
+		return api.Stopped, err
+	}
+	for _, text := range playing.Warnings {
+		problem(text)
+	}
+	return source.Follow(ctx, playing, progress, problem)
+}
