@@ -17,7 +17,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	}
 	media, reach := programme.Media{URI: request.Tracks[0].URL}, fetch.ReachOf(from)
 	for _, track := range request.Tracks {
-		media.Tracks = append(media.Tracks, programme.FromURL(track.URL, track.Title, reach))
+		media.Tracks = append(media.Tracks, programme.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
 	}
 	t, err := s.target(ctx, request.To)
 	if err != nil {
@@ -33,7 +33,6 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if g == nil {
 		g = s.casualGroup(t.speakers)
 	}
-	g.Stop()
 	g.SetMode(programme.Mode{})
 	g.Load(media)
 	playing := api.Playing{Group: g.udn, Request: g.Status().Request}

@@ -1,6 +1,7 @@
 package programme
 
 import (
+	"cmp"
 	"context"
 	"net/url"
 	"path"
@@ -10,13 +11,18 @@ import (
 	"github.com/driftless/driftless/internal/label"
 )
 
-// FromURL is the track at a URL. Without a title, it is named after the URL's file.
-func FromURL(address, title string, reach fetch.Reach) Track {
-	if title == "" {
-		title = nameIn(address)
-	}
-	return Track{URI: address, Title: label.Clean(title), Open: func(ctx context.Context) (Content, error) {
-		resource, err := fetch.Open(ctx, address, reach)
+// Link is a URL with what its sender said of it.
+type Link struct {
+	URL   string
+	Title string // if empty, the track is named after the URL's file
+	MIME  string // for when the server's own type says nothing
+	Reach fetch.Reach
+}
+
+// Track is what the link leads to.
+func (l Link) Track() Track {
+	return Track{URI: l.URL, Title: label.Clean(cmp.Or(l.Title, nameIn(l.URL))), Open: func(ctx context.Context) (Content, error) {
+		resource, err := fetch.Open(ctx, l.URL, l.Reach)
 		if err != nil {
 			return Content{}, err
 		}
