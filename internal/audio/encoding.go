@@ -77,10 +77,13 @@ func (e Encoding) Append(data []byte, samples []float32) []byte {
 
 func quantise(sample float32, scale float64) int32 {
 	v := math.RoundToEven(float64(sample) * scale)
-	if v >= scale {
+	switch {
+	case v >= scale:
 		v = scale - 1
-	} else if v < -scale {
+	case v < -scale:
 		v = -scale
+	case math.IsNaN(v):
+		v = 0 // some processors would make it full scale
 	}
 	return int32(v)
 }

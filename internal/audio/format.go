@@ -120,6 +120,9 @@ func (f Format) Check() error {
 // Frames counts the frames in d, to the nearest.
 func (f Format) Frames(d time.Duration) int64 {
 	rate, whole, part := int64(f.Rate), int64(d/time.Second), int64(d%time.Second)
+	if part < 0 {
+		whole, part = whole-1, part+int64(time.Second)
+	}
 	return whole*rate + (part*rate+int64(time.Second/2))/int64(time.Second)
 }
 

@@ -56,4 +56,3 @@ func (f *file) Written(_ audio.Format, samples []float32) error {
 func (f *file) Started(clock.Host, float64) {}
 
 func (f *file) Stopped(int64) {}
-

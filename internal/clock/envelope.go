@@ -81,7 +81,7 @@ func fitCorridor(outward, homeward bounds, now float64) fit {
 		maxSkew     = 2e-3
 		usualSkew   = 100e-6 // between two hosts' crystals
 		resolution  = 50e-9
-		endPerSpace = 3 // an end of the line is this many spacings unsure; found by simulation
+		endPerSpace = 3 // an end of the line is this many spacings unsure: 2.3 in TestACorridorStatesItsTrueErrors, and a margin
 	)
 	// The width is concave in the slope, and grows with it while the outward envelope rests on
 	// earlier bounds than the homeward one.

@@ -18,6 +18,10 @@ const (
 	summaryMemory = 0.3
 	usualDrift    = 100e-6
 	maxDrift      = 0.05
+	// A summary's rate is not doubted for being this far from the line's.
+	rateLeeway = 10e-6
+	// No observation is overtaken by more seconds than this.
+	longestOvertaking = 10
 )
 
 // Estimator fits a line to observations. Each counts by its own uncertainty and by how far the
@@ -27,6 +31,7 @@ type Estimator[T clock.Instant] struct {
 	seen    []Line[T]
 	scatter float64 // the variance that observations show beyond what they state
 	line    Line[T]
+	behind  int // observations in a row that were too old to have been merely overtaken
 }
 
 // NewEstimator starts on a card with a nominal rate.
@@ -38,12 +43,16 @@ func NewEstimator[T clock.Instant](nominal int) *Estimator[T] {
 func (e *Estimator[T]) Line() (Line[T], bool) { return e.line, len(e.seen) > 0 }
 
 // Observe takes in one pair of a frame and its time. With a Rate, the observation is a summary:
-// someone else's fit of all pairs so far. One that is older than the last is ignored.
+// someone else's fit of all pairs so far. One that repeats the last, or is older, is ignored.
 func (e *Estimator[T]) Observe(o Line[T]) {
-	if n := len(e.seen); n > 0 && o.Frame < e.seen[n-1].Frame {
+	if !e.admit(o) {
 		return
 	}
-	o.Sigma, o.RateSigma = max(o.Sigma, 20e-9), max(o.RateSigma, 1e-9)
+	// Observations come off the network. Within these bounds no weight overflows or vanishes.
+	o.Sigma, o.RateSigma = min(max(o.Sigma, 20e-9), 1e6), min(max(o.RateSigma, 1e-9), 1)
+	if o.Rate != 0 {
+		o.Rate = min(max(o.Rate, e.nominal/2), 2*e.nominal)
+	}
 	if len(e.seen) == maxObservations {
 		e.seen = slices.Delete(e.seen, 0, 1)
 	}
@@ -53,6 +62,24 @@ func (e *Estimator[T]) Observe(o Line[T]) {
 		e.seen = slices.Delete(e.seen, 0, len(e.seen)-outliersForMove)
 		e.refit()
 	}
+}
+
+// admit reports whether an observation is news. When several in a row lie far behind the newest, that
+// one's frame was wild and would shut out all others, so the fit starts afresh.
+func (e *Estimator[T]) admit(o Line[T]) bool {
+	if len(e.seen) == 0 {
+		return true
+	}
+	newest := e.seen[len(e.seen)-1]
+	if float64(newest.Frame)-float64(o.Frame) < longestOvertaking*e.nominal {
+		e.behind = 0
+		return o.Frame > newest.Frame || (o.Frame == newest.Frame && o.At != newest.At)
+	}
+	if e.behind++; e.behind < outliersForMove {
+		return false
+	}
+	*e = Estimator[T]{nominal: e.nominal, seen: e.seen[:0]}
+	return true
 }
 
 // refit starts from the last line, so that a wild observation has no weight from the first pass on.
@@ -71,6 +98,17 @@ func (e *Estimator[T]) miss(o Line[T]) float64 { return float64(o.At-e.line.Time
 func (e *Estimator[T]) surprise(o Line[T]) float64 {
 	unsure := e.line.SigmaAt(o.Frame)
 	return e.miss(o) / math.Sqrt(o.Sigma*o.Sigma+e.scatter+unsure*unsure)
+}
+
+// rateSurprise is how much faster than the line a summary runs, in standard errors.
+func (e *Estimator[T]) rateSurprise(o Line[T]) float64 {
+	return (o.Rate/e.line.Rate - 1) / math.Hypot(math.Hypot(o.RateSigma, e.line.RateSigma), rateLeeway)
+}
+
+// credence is the share of its weight that a surprising observation keeps.
+func credence(surprise float64) float64 {
+	z := surprise / outlierSigmas
+	return 1 / (1 + z*z*z*z*z*z)
 }
 
 func (e *Estimator[T]) moved() bool {
@@ -106,15 +144,18 @@ func (e *Estimator[T]) solve(robust bool) Line[T] {
 	newest := e.seen[len(e.seen)-1]
 	var sums regression
 	for i, o := range e.seen {
-		x := float64(o.Frame-newest.Frame) / e.nominal
+		x := -float64(uint64(newest.Frame-o.Frame)) / e.nominal // unsigned, so that no distance overflows
 		weight := 1.0
 		if robust {
-			z := e.surprise(o) / outlierSigmas
-			weight /= 1 + z*z*z*z*z*z
+			weight = credence(e.surprise(o))
 		}
 		if o.Rate != 0 {
 			weight *= math.Exp(x / summaryMemory)
-			sums.addSlope(e.nominal/o.Rate-1, weight/(o.RateSigma*o.RateSigma))
+			rateWeight := weight / (o.RateSigma * o.RateSigma)
+			if robust {
+				rateWeight *= credence(e.rateSurprise(o))
+			}
+			sums.addSlope(e.nominal/o.Rate-1, rateWeight)
 		}
 		// The bend is common to neighbours and does not average out, so it counts once for each newer pair.
 		variance := o.Sigma*o.Sigma + e.scatter + float64(len(e.seen)-i)*bend(x)*bend(x)

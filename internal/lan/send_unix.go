@@ -14,7 +14,7 @@ func NeverWait(conn *net.UDPConn, failed func()) func(datagram []byte) {
 	raw, _ := conn.SyscallConn() // fails only on a nil connection
 	var pending []byte
 	write := func(fd uintptr) bool {
-		if _, err := syscall.Write(int(fd), pending); err != nil && err != syscall.EAGAIN { //nolint:errorlint // a bare errno
+		if _, err := syscall.Write(int(fd), pending); err != nil && err != syscall.EAGAIN {
 			failed()
 		}
 		return true

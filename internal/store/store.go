@@ -41,7 +41,7 @@ type File[T any] struct {
 
 type envelope[T any] struct {
 	Version  int `json:"version"`
-	Settings *T  `json:"settings"`
+	Settings T   `json:"settings"`
 }
 
 // Open takes hold of the file at path, whose format has a version. It need not exist.
@@ -86,7 +86,7 @@ func (f *File[T]) Load(log *slog.Logger) (value T, err error) {
 	}
 	var saved T
 	if err == nil {
-		err = json.Unmarshal(*head.Settings, &saved)
+		err = json.Unmarshal(head.Settings, &saved)
 	}
 	if err == nil {
 		return saved, nil
@@ -101,7 +101,7 @@ func (f *File[T]) Load(log *slog.Logger) (value T, err error) {
 
 // Save returns once value is on the disk. If it fails, the old value is still whole.
 func (f *File[T]) Save(value T) error {
-	data, err := json.MarshalIndent(envelope[T]{f.version, &value}, "", "  ")
+	data, err := json.MarshalIndent(envelope[*T]{f.version, &value}, "", "  ")
 	if err == nil {
 		err = replace(f.path, append(data, '\n'))
 	}

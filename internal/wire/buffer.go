@@ -26,6 +26,7 @@ type Buffer struct {
 	gap     clock.Frame // the first missing frame from next on
 	level   int         // of the fade, from 0 to fade
 	flowing bool
+	begins  clock.Frame // frames before this one are the tail of an earlier feed
 	filled  int64
 }
 
@@ -85,7 +86,7 @@ func (b *Buffer) Take(out []float32) {
 		part := out[:run*b.channels]
 		b.level = min(b.level+1, b.fade, int(b.gap-b.next))
 		if b.present[slot] {
-			b.flowing = true
+			b.flowing = b.next >= b.begins
 			copy(part, b.samples[slot*b.channels:])
 			if b.level < b.fade {
 				mix.Scale(part, mix.Ease(float32(b.level)/float32(b.fade)))
@@ -117,6 +118,6 @@ func (b *Buffer) Truncate() clock.Frame {
 	for f := end; f < b.limit(); f++ {
 		b.present[b.slot(f)] = false
 	}
-	b.gap, b.flowing, b.filled = min(b.gap, end), false, 0
+	b.gap, b.begins, b.flowing, b.filled = min(b.gap, end), end, false, 0
 	return end
 }

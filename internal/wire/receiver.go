@@ -13,6 +13,7 @@ import (
 const (
 	askAgainAfter = 15 * time.Millisecond
 	maxMissing    = 1024
+	maxAsked      = 250 // in one request: pion/rtcp refuses to write more than 253 entries
 )
 
 // Receiver puts a stream's packets into a buffer, and says which to ask for again.
@@ -24,6 +25,7 @@ type Receiver struct {
 
 	started bool
 	newest  uint16
+	reached clock.Frame // where the newest packet starts
 	missing []missingPacket
 }
 
@@ -51,15 +53,16 @@ func (r *Receiver) Receive(datagram []byte) bool {
 	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
 	r.buffer.Put(first, r.samples)
 
+	first = min(first, r.buffer.limit()) // so that a wild timestamp is soon forgotten
 	gap := sequenceGap(r.newest, p.SequenceNumber)
 	switch {
-	case !r.started || gap < -maxMissing: // the latter after an outage of more than half the numbers
-		r.started, r.newest, r.missing = true, p.SequenceNumber, nil
+	case !r.started, gap < -maxMissing && first > r.reached: // an outage of more than half the numbers
+		r.started, r.newest, r.reached, r.missing = true, p.SequenceNumber, first, nil
 	case gap > 0:
 		for back := min(gap-1, maxMissing); back > 0; back-- {
 			r.missing = append(r.missing, missingPacket{sequence: p.SequenceNumber - uint16(back), before: first})
 		}
-		r.newest, r.missing = p.SequenceNumber, r.missing[max(0, len(r.missing)-maxMissing):]
+		r.newest, r.reached, r.missing = p.SequenceNumber, first, r.missing[max(0, len(r.missing)-maxMissing):]
 	default:
 		r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.sequence == p.SequenceNumber })
 	}
@@ -71,7 +74,7 @@ func (r *Receiver) Request(now clock.Host) []byte {
 	r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.before <= r.buffer.Next() })
 	var sequences []uint16
 	for i, m := range r.missing {
-		if m.due == 0 || m.due <= now {
+		if (m.due == 0 || m.due <= now) && len(sequences) < maxAsked {
 			sequences = append(sequences, m.sequence)
 			r.missing[i].due = now.Add(askAgainAfter)
 		}

@@ -1,0 +1,145 @@
+package clock
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+)
+
+// link is a path to a reference clock with a known truth, and a filter that follows it.
+type link struct {
+	*testing.T
+	Filter
+	random *rand.Rand
+	truth  Model
+	jitter float64
+	now    Host
+}
+
+func eachSeed(t *testing.T, jitter float64, test func(*link)) {
+	for seed := range uint64(12) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(seed, 0))
+			truth := Model{Host: Host(random.Int64N(1e15)), Ref: 1.8e18, Skew: 200e-6 * (random.Float64() - 0.5)}
+			test(&link{T: t, random: random, truth: truth, jitter: jitter, now: truth.Host})
+		})
+	}
+}
+
+func (l *link) delay() time.Duration { return Seconds(100e-6 + l.jitter*l.random.ExpFloat64()) }
+
+func (l *link) exchange(length time.Duration) {
+	for end := l.now.Add(length); l.now < end; l.now = l.now.Add(20 * time.Millisecond) {
+		l.Outward(l.now, l.truth.At(l.now.Add(l.delay())))
+		l.Homeward(l.truth.At(l.now.Add(-l.delay())), l.now)
+	}
+}
+
+// expect bounds the errors, both outright and by what the model says. It gives the miss in standard errors.
+func (l *link) expect(micros, ppm float64) float64 {
+	l.Helper()
+	m, ok := l.Model(l.now)
+	miss, skew := math.Abs(m.Ref.Sub(l.truth.At(l.now)).Seconds()), math.Abs(m.Skew-l.truth.Skew)
+	if !ok || !(miss <= min(micros/1e6, 6*m.Sigma) && skew <= min(ppm/1e6, 6*m.SkewSigma)) {
+		l.Fatalf("off by %.2f µs (stated %.2f) and %.3f ppm (stated %.3f); fitted: %v", 1e6*miss, 1e6*m.Sigma, 1e6*skew, 1e6*m.SkewSigma, ok)
+	}
+	return miss / m.Sigma
+}
+
+func TestOffsetAndRateAreFoundWithinTheStatedError(t *testing.T) {
+	for _, c := range []struct{ jitter, micros, ppm float64 }{{10e-6, 0.5, 0.2}, {400e-6, 8, 1}} {
+		var squares, count float64
+		eachSeed(t, c.jitter, func(l *link) {
+			for range 10 {
+				l.exchange(2 * time.Second)
+				squares, count = squares+math.Pow(l.expect(0.2e6*c.jitter, 100), 2), count+1
+			}
+			l.expect(c.micros, c.ppm)
+		})
+		if ratio := math.Sqrt(squares / count); ratio < 0.4 || ratio > 1.3 {
+			t.Errorf("with jitter of %g s, errors are %.2f of what is stated", c.jitter, ratio)
+		}
+	}
+}
+
+// This is the simulation that gives fitCorridor its constants.
+func TestACorridorStatesItsTrueErrors(t *testing.T) {
+	const trials = 400
+	for _, packets := range []int{32, 256} {
+		random := rand.New(rand.NewPCG(uint64(packets), 0))
+		var miss, sigma, skew, skewSigma float64
+		for range trials {
+			var outward, homeward bounds
+			for i := range packets {
+				at := 10 * float64(i+1) / float64(packets)
+				outward = append(outward, bound{at, 50e-6 * random.ExpFloat64()})
+				homeward = append(homeward, bound{at, 50e-6 * random.ExpFloat64()})
+			}
+			f := fitCorridor(outward, homeward, 10)
+			miss, sigma = math.Hypot(miss, f.offset), math.Hypot(sigma, f.sigma)
+			skew, skewSigma = math.Hypot(skew, f.skew), math.Hypot(skewSigma, f.skewSigma)
+		}
+		report := t.Logf
+		if min(miss/sigma, skew/skewSigma) < 0.7 || max(miss/sigma, skew/skewSigma) > 1.2 {
+			report = t.Errorf
+		}
+		report("%d packets: the offset errs by %.2f of what is stated, and the skew by %.2f", packets, miss/sigma, skew/skewSigma)
+	}
+}
+
+func TestLoneBadStampsAreIgnored(t *testing.T) {
+	eachSeed(t, 10e-6, func(l *link) {
+		l.exchange(4 * time.Second)
+		l.expect(1, 1)
+		for _, wrong := range []time.Duration{-time.Millisecond, time.Millisecond, -time.Hour, time.Hour} {
+			l.Outward(l.now, l.truth.At(l.now).Add(wrong))
+			l.Homeward(l.truth.At(l.now).Add(wrong), l.now)
+			l.exchange(100 * time.Millisecond)
+			l.expect(1, 1)
+		}
+	})
+}
+
+func TestAStepIsFollowed(t *testing.T) {
+	for _, step := range []time.Duration{time.Millisecond, -time.Millisecond, time.Hour, -time.Hour} {
+		eachSeed(t, 10e-6, func(l *link) {
+			l.exchange(4 * time.Second)
+			l.expect(1, 1)
+			l.truth.Ref = l.truth.Ref.Add(step)
+			l.exchange(time.Second)
+			l.expect(3, 5)
+		})
+	}
+}
+
+func TestThinningBoundsMemoryAndKeepsPrecision(t *testing.T) {
+	eachSeed(t, 400e-6, func(l *link) {
+		for range 10 {
+			l.exchange(30 * time.Second)
+			l.expect(8, 0.8)
+			if n := max(len(l.outward.bounds), len(l.homeward.bounds)); n > maxBounds {
+				l.Fatalf("%d bounds are kept", n)
+			}
+		}
+	})
+}
+
+func TestAFilterLocksSoonAndThenRests(t *testing.T) {
+	eachSeed(t, 10e-6, func(l *link) {
+		l.exchange(100 * time.Millisecond)
+		if _, ok := l.Model(l.now); ok || l.Interval(l.now, false) != 5*time.Millisecond {
+			l.Error("five exchanges are taken to be enough")
+		}
+		l.exchange(time.Second)
+		if m, ok := l.Model(l.now); !ok || !l.Locked(m) {
+			l.Errorf("not locked: %+v", m)
+		}
+		l.exchange(8 * time.Second)
+		l.expect(1, 1)
+		if idle, playing := l.Interval(l.now, false), l.Interval(l.now, true); idle != time.Second || playing != 50*time.Millisecond {
+			l.Errorf("asks every %v when idle and %v when playing", idle, playing)
+		}
+	})
+}

@@ -1,0 +1,52 @@
+package mix
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/driftless/driftless/internal/audio"
+)
+
+func TestKnownMatrices(t *testing.T) {
+	const front, other = 1 / (1 + math.Sqrt2), math.Sqrt2 / 2 / (1 + math.Sqrt2)
+	for _, c := range []struct {
+		from, to audio.Layout
+		want     []float32
+	}{
+		{audio.Mono, audio.Stereo, []float32{1, 1}},
+		{audio.Stereo, audio.Mono, []float32{0.5, 0.5}},
+		{audio.Stereo, audio.DefaultLayout(3), []float32{1, 0, 0, 1, 0, 0}},
+		{audio.DefaultLayout(6), audio.Stereo, []float32{front, 0, other, 0, other, 0, 0, front, other, 0, 0, other}},
+	} {
+		got := slices.Concat(NewMatrix(c.from, c.to)...)
+		if !slices.EqualFunc(got, c.want, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
+			t.Errorf("%v to %v: %v, want %v", c.from, c.to, got, c.want)
+		}
+	}
+}
+
+func TestNoMixClipsOrLosesAChannelButLFE(t *testing.T) {
+	var out [][]float32
+	for i := range 64 {
+		from, to := audio.DefaultLayout(1+i/8), audio.DefaultLayout(1+i%8)
+		m, n := NewMatrix(from, to), from.Channels()
+		in := slices.Repeat([]float32{1}, n) // every channel at once, then each alone
+		for c := range n {
+			in = append(in, make([]float32, n)...)
+			in[(1+c)*n+c] = 1
+		}
+		out = m.Apply(out, in)
+		for c, channel := range from.Split() {
+			if !slices.ContainsFunc(out, func(o []float32) bool { return o[1+c] > 0.05 }) && channel != audio.LFE {
+				t.Errorf("%v to %v loses %v", from, to, channel)
+			}
+			if from == to && (out[c][0] != 1 || out[c][1+c] != 1) {
+				t.Errorf("%v to itself changes %v", from, channel)
+			}
+		}
+		if peak := slices.Max(slices.Concat(out...)); peak > 1+1e-6 {
+			t.Errorf("%v to %v peaks at %v", from, to, peak)
+		}
+	}
+}
