@@ -46,7 +46,7 @@ func New(now func() clock.Ref, changed func()) *Ensemble {
 func (e *Ensemble) Close() {
 	e.stop()
 	<-e.done
-	e.Player.Load(programme.Media{})
+	e.Load(programme.Media{})
 	e.SetMembers(nil, false)
 }
 
@@ -156,7 +156,7 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	demand = e.Tend(e.heard(now))
 	e.seatMembers(now, demand)
 
-	if demand.Playing || demand.Busy {
+	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil }) {
 		next = now.Add(2 * round)
 	}
 	for _, s := range e.seats {
@@ -170,32 +170,41 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 // feed serves each seat in a slot of its own within the round, so that feeds do not leave in one burst.
 func (e *Ensemble) feed(now clock.Ref) {
 	const slots = 4 // more would only cost wake-ups
-	present := 0
-	for _, s := range e.seats {
-		if s.feed != nil || s.available() {
-			present++
-		}
-	}
+	alone := e.alone()
 	for i, s := range e.seats {
 		if s.feed == nil {
 			continue
 		}
 		var err error
 		if s.line, err = s.feed.Line(); err != nil {
-			s.unseat(err)
+			e.unseat(s, err)
 		} else if now >= s.due {
-			s.fill(now, e.Player, &e.pace, present == 1)
+			s.fill(now, e.Player, &e.pace, alone)
 			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
 			s.due = now.Add(round - (time.Duration(now)-slot)%round)
 		}
 	}
 }
 
+// alone reports whether there is just one speaker to play on.
+func (e *Ensemble) alone() bool {
+	present := 0
+	for _, s := range e.seats {
+		if s.feed != nil || s.available() {
+			present++
+		}
+	}
+	return present == 1
+}
+
 // heard is the position that the last speaker has reached.
 func (e *Ensemble) heard(now clock.Ref) clock.Position {
 	var delays []time.Duration
 	for _, s := range e.seats {
-		if s.available() {
+		switch {
+		case s.stage != nil:
+			delays = append(delays, s.delay)
+		case s.available():
 			delays = append(delays, s.member.Tuning().Delay)
 		}
 	}

@@ -39,6 +39,7 @@ type seat struct {
 	terms   Terms
 	line    drift.Line[clock.Ref]
 	stage   *steer.Stage
+	delay   time.Duration // of the last block: after a change, its fade-out still needs the old place
 	next    clock.Frame
 	due     clock.Ref
 	samples []float32
@@ -75,6 +76,6 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		s.samples = slices.Grow(s.samples[:0], count)[:count]
 		s.stage.Render(s.samples, s.next, programme, bearings, tuning.Splice)
 		s.feed.Send(s.next, s.samples)
-		s.next += frames
+		s.next, s.delay = s.next+frames, tuning.Delay
 	}
 }

@@ -31,15 +31,15 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 	for _, s := range e.seats {
 		s.claim = s.claim && demand.Playing && s.member.Online() && (s.feed == nil || !demand.Admitted)
 		// A lone speaker is reopened at a new track's own rate, so that it gets the samples untouched.
-		retune := demand.Waiting() && len(e.seats) == 1 && s.stage != nil && s.asked.Rate != demand.Format.Rate
-		if now.Sub(e.lastBusy) > linger || (retune && !s.stage.Sounding()) {
+		retune := demand.Waiting() && s.stage != nil && s.asked.Rate != demand.Format.Rate && e.alone()
+		if retune && demand.Busy {
+			return // the fade-out has yet to be heard
+		}
+		if retune || now.Sub(e.lastBusy) > linger {
 			s.vacate()
 		}
 		if demand.Format.Rate != 0 && s.feed == nil && s.opening == nil && s.available() && now >= s.retry {
 			e.open(s, now, audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo})
-		}
-		if demand.Waiting() && retune && s.feed != nil {
-			return
 		}
 	}
 	switch {
@@ -67,7 +67,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 			return
 		case s.err != nil:
 			reasons = append(reasons, fmt.Sprintf("%s: %v", s.member.Name(), s.err))
-		case s.opening != nil:
+		case s.opening != nil, s.available():
 			opening = true
 		case s.taken:
 			reasons = append(reasons, fmt.Sprintf("%s: %v", s.member.Name(), ErrTaken))
@@ -101,11 +101,7 @@ func (e *Ensemble) open(s *seat, now clock.Ref, want audio.Format) {
 			feed.Close()
 		case ctx.Err() != nil:
 		case err != nil:
-			s.unseat(err)
-			if !s.taken {
-				s.err, s.retry = err, e.now().Add(retryAfter)
-				e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), err))
-			}
+			e.unseat(s, err)
 		default:
 			s.opening, s.err, s.feed, s.terms = nil, nil, feed, feed.Terms()
 			s.next, s.since, s.due = s.terms.First, e.now(), e.now()
@@ -113,12 +109,19 @@ func (e *Ensemble) open(s *seat, now clock.Ref, want audio.Format) {
 	}()
 }
 
-// unseat handles the end of a feed. A claim made in the meantime still stands.
-func (s *seat) unseat(why error) {
+// unseat handles the end of a feed, or a failure to open one.
+func (e *Ensemble) unseat(s *seat, why error) {
+	ran := s.stage != nil
 	s.vacate()
-	s.taken = errors.Is(why, ErrTaken) && !s.claim
-	s.retry = s.since.Add(retryAfter / 4) // so that a feed that keeps failing does not spin
-	if s.claim {
+	switch {
+	case s.claim: // made in the meantime, so it still stands
 		s.retry = 0
+	case errors.Is(why, ErrTaken):
+		s.taken, s.err = true, nil
+	case ran:
+		s.retry = s.since.Add(retryAfter / 4) // so that a feed that keeps failing does not spin
+	default:
+		s.err, s.retry = why, e.now().Add(retryAfter)
+		e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), why))
 	}
 }

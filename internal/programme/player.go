@@ -1,6 +1,7 @@
 package programme
 
 import (
+	"cmp"
 	"errors"
 	"sync"
 	"time"
@@ -43,11 +44,13 @@ type Player struct {
 	take      int
 	heard     *visit // what the status is about
 	current   *visit // what is being laid out; nil once the last track has been
+	placed    *visit // the last of this take to be given a span
 	following *visit // opened early, so that it can join without a gap
 
 	spans    []*Span
 	open     *Span          // current's span, while it goes on
 	frontier clock.Position // feeds have read up to here
+	reached  clock.Position // the furthest that has been heard
 	admitted bool           // the feeds are ready for sound
 	audible  bool           // what was last asked for has begun to be heard
 
@@ -111,7 +114,11 @@ func (p *Player) LoadNext(media Media) {
 func (p *Player) SetMode(mode Mode) {
 	_ = p.command(func() error {
 		if mode.Shuffle != p.mode.Shuffle && p.heard != nil {
-			p.heard.queue.arrange(mode.Shuffle, p.heard.entry)
+			v := cmp.Or(p.placed, p.heard) // the new order goes on from what can no longer be changed
+			v.queue.arrange(mode.Shuffle, v.entry)
+			if p.next != nil && p.next != v.queue {
+				p.next.arrange(mode.Shuffle, nil)
+			}
 		}
 		p.mode = mode
 		p.rethink()
@@ -143,6 +150,9 @@ func (p *Player) Pause() error {
 			return ErrNotPlaying
 		}
 		p.cut()
+		for _, s := range p.spans {
+			s.paused = true
+		}
 		p.intent, p.admitted, p.audible = Paused, false, false
 		return nil
 	})
@@ -235,6 +245,7 @@ func (p *Player) neighbour(v *visit, direction int) (*queue, *entry) {
 
 func (p *Player) goTo(q *queue, e *entry, from time.Duration) {
 	p.breakOff()
+	e.failed = false // asked for by name, it gets another chance
 	p.current = p.newVisit(q, e, from)
 	p.show(p.current)
 }
@@ -257,7 +268,7 @@ func (p *Player) breakOff() {
 	p.cut()
 	p.current.close()
 	p.following.close()
-	p.current, p.following = nil, nil
+	p.current, p.placed, p.following = nil, nil, nil
 	p.take++
 	p.admitted, p.audible = false, false
 }

@@ -24,6 +24,7 @@ type entry struct {
 	Track
 	nesting int
 	endless bool // it has neither a length nor a way to seek
+	sounds  bool // it has been opened as sound, so visits may rely on its place in the queue
 	failed  bool
 }
 

@@ -26,6 +26,7 @@ type Span struct {
 	end     clock.Position // of the track, once that is known
 	cutAt   clock.Position // where a fade-out begins
 	fadesIn bool
+	paused  bool // it was laid out before the last pause
 }
 
 func (s *Span) positionOf(frame int64) clock.Position {

@@ -74,6 +74,9 @@ func newTape(track Track, from time.Duration, progress func()) *tape {
 
 func (t *tape) fill(ctx context.Context, content Content, from time.Duration, progress func()) error {
 	stream, format := content.Stream, content.Stream.Format()
+	if err := format.Check(); err != nil {
+		return err
+	}
 	chunk, first := make([]float32, chunkFrames*format.Channels()), format.Frames(from)
 	if err := skip(ctx, stream, first, chunk); err != nil && !errors.Is(err, io.EOF) {
 		return err

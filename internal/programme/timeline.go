@@ -35,7 +35,8 @@ func (p *Player) Tend(heard clock.Position) Demand {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.layOut(heard)
-	p.listen(heard)
+	p.reached = max(p.reached, heard) // a delay that grows must not take the status back
+	p.listen(p.reached, heard.Add(-history))
 	d := Demand{Playing: p.intent == Playing, Admitted: p.admitted, Version: p.version}
 	d.Busy = slices.ContainsFunc(p.spans, func(s *Span) bool { return s.finish() > heard })
 	if d.Playing && p.current != nil && p.current.tape != nil {
@@ -48,7 +49,7 @@ func (p *Player) Tend(heard clock.Position) Demand {
 func (p *Player) Admit() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.admitted = true
+	p.admitted = p.intent == Playing // a pause or stop may have come since Tend
 }
 
 // Read appends to spans all that sounds between two positions. No later edit changes that stretch.
@@ -93,9 +94,6 @@ func (p *Player) layOut(to clock.Position) {
 			p.current.cushion = min(2*p.current.cushion, maxCushion)
 			break
 		}
-		if state.err != nil {
-			p.complain(p.current.entry, state.err)
-		}
 		p.open.end, p.open = p.open.positionOf(state.end), nil
 		p.current, p.following = p.following, nil
 	}
@@ -115,16 +113,20 @@ func (p *Player) place(state tapeState) bool {
 	}
 	p.open = &Span{
 		Format: state.format, visit: v, tape: v.tape, origin: at.GridAfter(state.format.Rate) - from,
-		from: from, end: never, cutAt: never, fadesIn: from > 0,
+		from: from, end: never, cutAt: never, fadesIn: from > 0 || v.resume >= 0,
 	}
-	p.spans = append(p.spans, p.open)
+	p.spans, p.placed = append(p.spans, p.open), v
 	return true
 }
 
 // cut fades out at the frontier. What was faded is played again on resuming, so nothing goes unheard.
 func (p *Player) cut() {
 	at := p.frontier
-	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool { return s == p.open && s.start() >= at })
+	// A span that nobody has read is dropped, unless the fade has to run on into it.
+	joined := slices.ContainsFunc(p.spans, func(s *Span) bool { return s != p.open && s.cutAt == never && s.end > at })
+	if p.open != nil && p.open.start() >= at && !joined {
+		p.spans, p.open = p.spans[:len(p.spans)-1], nil
+	}
 	for _, s := range p.spans {
 		s.cutAt = min(s.cutAt, at)
 	}
@@ -146,6 +148,9 @@ func (p *Player) prepare(v *visit) (*visit, tapeState) {
 			p.learn(v.entry, state)
 		}
 		if !state.ended || state.end > 0 {
+			if state.err != nil && !v.entry.failed {
+				p.fail(v.entry, state.err)
+			}
 			return v, state
 		}
 		instead := p.replace(v, state)
@@ -164,19 +169,22 @@ func (p *Player) replace(v *visit, state tapeState) *visit {
 	case err != nil:
 	case len(state.tracks) == 0:
 		err = errors.New("it holds no audio")
+	case v.entry.sounds:
+		err = errors.New("it has turned into a list")
 	case v.entry.nesting == maxNesting:
 		err = errors.New("its lists are nested too deeply")
-	case len(v.queue.entries)+len(state.tracks) > MaxTracks:
+	case len(v.queue.entries)-1+len(state.tracks) > MaxTracks:
 		err = fmt.Errorf("a queue holds at most %d tracks", MaxTracks)
 	default:
-		return p.newVisit(v.queue, v.queue.expand(v.entry, state.tracks, p.mode.Shuffle), 0)
+		p.version++
+		return p.newVisit(v.queue, v.queue.expand(v.entry, state.tracks, p.mode.Shuffle), v.from)
 	}
-	v.entry.failed = true
-	p.complain(v.entry, err)
+	p.fail(v.entry, err)
 	return p.successor(v)
 }
 
 func (p *Player) learn(e *entry, state tapeState) {
+	e.sounds = true
 	duration := e.Duration
 	if state.ended && state.err == nil && state.length < 0 && e.Duration == 0 {
 		duration = state.format.Duration(state.end)
@@ -189,7 +197,9 @@ func (p *Player) learn(e *entry, state tapeState) {
 	}
 }
 
-func (p *Player) complain(e *entry, err error) {
+// fail names a broken track, and keeps repeats from coming back to it.
+func (p *Player) fail(e *entry, err error) {
+	e.failed = true
 	p.outcome.note(fmt.Sprintf("%s: %v", e.Title, err))
 	p.version++
 }
@@ -210,12 +220,24 @@ func (p *Player) successor(v *visit) *visit {
 
 // rethink chooses again what follows the last track laid out.
 func (p *Player) rethink() {
-	p.following.close()
-	p.following = nil
-	if last := p.lastSpan(); last != nil && p.open == nil && last.visit != p.current {
-		p.current.close()
-		p.current = p.successor(last.visit)
+	if p.placed != nil && p.placed != p.current {
+		p.current = p.rechoose(p.current, p.placed)
 	}
+	if p.following != nil {
+		p.following = p.rechoose(p.following, p.current)
+	}
+}
+
+// rechoose keeps a visit that is still the right one to come after another, as opening it again could leave a gap.
+func (p *Player) rechoose(v, after *visit) (instead *visit) {
+	if after != nil {
+		instead = p.successor(after)
+	}
+	if v != nil && instead != nil && v.entry == instead.entry {
+		return v
+	}
+	v.close()
+	return instead
 }
 
 // lastSpan is the newest span of this take, or nil.
@@ -226,11 +248,11 @@ func (p *Player) lastSpan() *Span {
 	return nil
 }
 
-// listen brings the status up to what has been heard, and lets go of what is long past.
-func (p *Player) listen(heard clock.Position) {
+// listen brings the status up to what has been heard, and lets go of what is past.
+func (p *Player) listen(heard, past clock.Position) {
 	var latest *Span
 	for _, s := range p.spans {
-		s.tape.forget(s.frameAt(min(heard.Add(-history), s.cutAt)))
+		s.tape.forget(s.frameAt(min(past, s.cutAt)))
 		if s.visit.take == p.take && s.start() <= heard {
 			latest = s
 		}
@@ -241,16 +263,15 @@ func (p *Player) listen(heard clock.Position) {
 	if last := p.lastSpan(); p.intent != Stopped && p.current == nil && (last == nil || last.finish() <= heard) {
 		p.finish()
 	}
-	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool { return s.finish().Add(history) < heard })
+	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool { return s.finish() < past })
 }
 
 func (p *Player) hear(s *Span, heard clock.Position) {
 	v, frame := s.visit, max(s.from, s.frameAt(min(heard, s.end, s.cutAt)))
 	v.elapsed = s.Format.Duration(frame)
-	p.outcome.Heard = true
-	begun := p.intent == Playing && s.cutAt == never
-	if title := v.tape.titleAt(frame); v != p.heard || title != v.title || (begun && !p.audible) {
-		v.title, p.audible = title, p.audible || begun
+	begun := p.intent == Playing && !s.paused
+	if title := v.tape.titleAt(frame); v != p.heard || title != v.title || (begun && !p.audible) || !p.outcome.Heard {
+		v.title, p.audible, p.outcome.Heard = title, p.audible || begun, true
 		p.show(v)
 	}
 }
