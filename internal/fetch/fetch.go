@@ -27,9 +27,9 @@ func Open(ctx context.Context, rawURL string, reach Reach) (*Resource, error) {
 }
 
 func (c *client) open(ctx context.Context, rawURL string) (*Resource, error) {
-	target, err := url.Parse(rawURL)
+	target, err := Parse(rawURL)
 	if err != nil {
-		return nil, fmt.Errorf("not a valid URL: %w", withoutURL(err))
+		return nil, err
 	}
 	if err := checkURL(target); err != nil {
 		return nil, err
@@ -61,22 +61,4 @@ func (c *client) getFirst(ctx context.Context, target *url.URL) (*connection, er
 		return nil, errWrongRange
 	}
 	return conn, err
-}
-
-func checkURL(target *url.URL) error {
-	if target.Scheme != "http" && target.Scheme != "https" {
-		return errors.New("only http and https URLs can be played")
-	}
-	if target.Hostname() == "" {
-		return errors.New("the URL names no host")
-	}
-	return nil
-}
-
-// withoutURL keeps URLs out of errors, as they are long and may hold secrets.
-func withoutURL(err error) error {
-	if wrapper, ok := errors.AsType[*url.Error](err); ok {
-		return wrapper.Err
-	}
-	return err
 }

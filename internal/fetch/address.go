@@ -1,0 +1,80 @@
+package fetch
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"regexp"
+	"strings"
+)
+
+// Check refuses at once what Open would certainly refuse. It does no I/O, so a name passes even if
+// it turns out to be out of reach.
+func Check(rawURL string, reach Reach) error {
+	target, err := Parse(rawURL)
+	if err == nil {
+		err = checkURL(target)
+	}
+	if err != nil {
+		return err
+	}
+	host := strings.TrimSuffix(strings.ToLower(target.Hostname()), ".")
+	if host == "localhost" {
+		host = "127.0.0.1"
+	}
+	if addr, err := netip.ParseAddr(host); err == nil {
+		return reach.check(netip.AddrPortFrom(addr, 0))
+	}
+	return nil
+}
+
+func checkURL(target *url.URL) error {
+	if target.Scheme != "http" && target.Scheme != "https" {
+		return errors.New("only http and https URLs can be played")
+	}
+	if target.Hostname() == "" {
+		return errors.New("the URL names no host")
+	}
+	return nil
+}
+
+var (
+	// urlParts are the scheme, the user, the host, the path and the query (after RFC 3986, appendix B).
+	urlParts = regexp.MustCompile(`^(?s)(?:((?:[A-Za-z][A-Za-z0-9+.-]*:)?//)([^/?#]*@)?([^/?#]*))?([^?#]*)([^#]*)`)
+	escaped  = regexp.MustCompile(`^%[0-9A-Fa-f]{2}`)
+)
+
+// Parse reads a URL, or a relative reference, as apps and people write them. It escapes only what
+// cannot be sent as it is, since a server may have signed the exact text. It drops any fragment.
+func Parse(rawURL string) (*url.URL, error) {
+	const unsafe = ` "<>`
+	const unsafeInPath = unsafe + "\\^`{|}"
+	part := urlParts.FindStringSubmatch(strings.TrimSpace(rawURL))
+	parsed, err := url.Parse(part[1] + escape(part[2], unsafeInPath+"[]") + part[3] +
+		escape(part[4], unsafeInPath) + escape(part[5], unsafe))
+	if err != nil {
+		return nil, fmt.Errorf("not a valid URL: %w", withoutURL(err))
+	}
+	return parsed, nil
+}
+
+func escape(text, unsafe string) string {
+	var out strings.Builder
+	for i, c := range []byte(text) {
+		if c < ' ' || c > '~' || strings.IndexByte(unsafe, c) >= 0 || (c == '%' && !escaped.MatchString(text[i:])) {
+			fmt.Fprintf(&out, "%%%02X", c)
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}
+
+// withoutURL keeps URLs out of errors, as they are long and may hold secrets.
+func withoutURL(err error) error {
+	if wrapper, ok := errors.AsType[*url.Error](err); ok {
+		return wrapper.Err
+	}
+	return err
+}
