@@ -120,5 +120,5 @@ func (f *feed) Close() {
 func (f *feed) tellClosed() {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
-	_, _ = f.link.playout.Call(ctx, "Close", "FeedID", f.idText())
+	_, _ = f.link.call(ctx, scpd.Playout, "Close", "FeedID", f.idText())
 }

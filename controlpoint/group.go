@@ -3,10 +3,12 @@ package controlpoint
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/renderer"
 )
 
 // maxCasualGroups bounds the groups that are kept for lists of speakers given to --to.
@@ -16,19 +18,14 @@ const maxCasualGroups = 32
 // for a list of speakers that someone played to. The source's mu guards its fields.
 type group struct {
 	*ensemble.Ensemble
+	front    *renderer.Front // nil for a casual group
 	udn      string
 	name     string
-	casual   bool
 	speakers []*speaker
+	mixer    atomic.Pointer[mixer] // read without mu, as the front asks at any time
 }
 
-func (s *Source) newGroup(udn string) *group {
-	g := &group{udn: udn, Ensemble: ensemble.New(s.reference.Now, func() {})}
-	s.groups = append(s.groups, g)
-	return g
-}
-
-func (g *group) close() { g.Close() }
+func (g *group) casual() bool { return g.front == nil }
 
 func (g *group) setSpeakers(speakers []*speaker, claim bool) {
 	g.speakers = speakers
@@ -65,20 +62,31 @@ func (s *Source) groupByUDN(udn string) *group {
 
 func (s *Source) applyGroups() {
 	for i, v := range s.settings.Groups {
-		g := s.groupByUDN(v.UDN)
-		if g == nil {
-			g = s.newGroup(v.UDN)
+		g, everywhere := s.groupByUDN(v.UDN), i == 0
+		isNew := g == nil
+		if isNew {
+			g = &group{udn: v.UDN}
+			g.front = renderer.NewFront(v.UDN, "driftless group", s.reference.Now, groupVolume{s, g})
+			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
 		}
-		everywhere := i == 0
 		g.name = v.Name
+		g.front.Device.SetName(v.Name)
 		// Being found is nobody's request, so Everywhere takes a new speaker only if it is free.
 		g.setSpeakers(slices.DeleteFunc(s.listed(), func(sp *speaker) bool {
 			return !everywhere && !slices.Contains(v.Speakers, sp.udn)
 		}), !everywhere)
+		g.mixer.Store(&mixer{g.speakers, v.Balance})
+		if isNew {
+			g.front.PublishVolume()
+			s.server.Add(g.front.Device)
+		}
 	}
-	for _, g := range s.groups {
-		if g.casual {
+	for _, g := range slices.Clone(s.groups) {
+		if g.casual() {
 			g.name = strings.Join(names(g.speakers), ",")
+		} else if s.settings.group(g.udn) == nil {
+			s.server.Remove(g.front.Device)
+			s.dropGroup(g)
 		}
 	}
 }
@@ -87,25 +95,37 @@ func (s *Source) applyGroups() {
 func (s *Source) casualGroup(speakers []*speaker) *group {
 	var idle []*group
 	for _, g := range s.groups {
-		if g.casual && slices.Equal(g.speakers, speakers) {
+		if g.casual() && slices.Equal(g.speakers, speakers) {
 			return g
 		}
-		if g.casual && !g.active() {
+		if g.casual() && !g.active() {
 			idle = append(idle, g)
 		}
 	}
 	if len(idle) >= maxCasualGroups {
 		s.dropGroup(idle[0])
 	}
-	g := s.newGroup(upnp.NewUDN())
-	g.casual, g.name = true, strings.Join(names(speakers), ",")
+	g := &group{Ensemble: ensemble.New(s.reference.Now, func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
 	g.setSpeakers(speakers, true)
+	g.mixer.Store(&mixer{speakers: speakers})
+	s.groups = append(s.groups, g)
 	return g
+}
+
+// leavePaused takes a speaker out of the paused groups, which have no feed by which to notice its loss.
+func (s *Source) leavePaused(sp *speaker) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, g := range s.groups {
+		if g.Status().State == programme.Paused {
+			g.Dismiss(sp)
+		}
+	}
 }
 
 func (s *Source) dropGroup(g *group) {
 	s.groups = slices.DeleteFunc(s.groups, func(other *group) bool { return other == g })
-	s.tasks.Go(g.close)
+	s.tasks.Go(g.Close)
 }
 
 func names(speakers []*speaker) []string {

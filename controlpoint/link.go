@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/netip"
 	"strconv"
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -26,25 +24,21 @@ const (
 	lastRetry  = 30 * time.Second
 )
 
-var (
-	errRestarted = errors.New("it has restarted")
-	errOffline   = errors.New("it is offline: check that `driftless speaker` runs there")
-)
+var errRestarted = errors.New("it has restarted")
 
 // link is the connection to one run of a speaker.
 type link struct {
-	address netip.Addr
-	playout *upnp.RemoteService
-	runID   string
+	*upnp.Remote
+	runID string
 }
 
 // maintain keeps a link to the speaker for as long as the source runs.
 func (sp *speaker) maintain() {
 	ctx := sp.source.life
 	for retry := firstRetry; ctx.Err() == nil; retry = min(retry*3/2, lastRetry) {
-		l, name, err := sp.connect(ctx)
+		l, err := sp.connect(ctx)
 		if err == nil {
-			err, retry = sp.keep(ctx, l, name), firstRetry
+			err, retry = sp.keep(ctx, l), firstRetry
 			if ctx.Err() == nil {
 				sp.source.host.Log.Info("speaker lost", "name", sp.Name(), "cause", err)
 			}
@@ -75,30 +69,32 @@ func (sp *speaker) announced() (location string, err error) {
 	return sp.location, nil
 }
 
-func (sp *speaker) connect(ctx context.Context) (l *link, name string, err error) {
+func (sp *speaker) connect(ctx context.Context) (l *link, err error) {
 	location, err := sp.announced()
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	devices, err := upnp.Describe(ctx, location)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	for _, device := range devices {
-		if playout := device.Service(string(scpd.Playout)); device.UDN == sp.udn && playout != nil {
-			l = &link{address: device.Addr, playout: playout}
-			l.runID, err = sp.offerClock(ctx, l)
-			return l, device.Name, err
+		if device.UDN == sp.udn {
+			l = &link{Remote: device}
+			if l.runID, err = sp.offerClock(ctx, l); err == nil {
+				sp.greetVolume(ctx, l)
+			}
+			return l, err
 		}
 	}
-	return nil, "", fmt.Errorf("%s describes another device", location)
+	return nil, fmt.Errorf("%s describes another device", location)
 }
 
 // offerClock has the speaker follow our clock, and tells which run of it answered.
 func (sp *speaker) offerClock(ctx context.Context, l *link) (runID string, err error) {
-	reply, err := l.playout.Call(ctx, "FollowClock", sp.source.clockArguments()...)
+	reply, err := l.call(ctx, scpd.Playout, "FollowClock", sp.source.clockArguments()...)
 	return reply["RunID"], err
 }
 
@@ -107,14 +103,21 @@ func (s *Source) clockArguments() []string {
 }
 
 // keep holds the speaker online until the link fails.
-func (sp *speaker) keep(ctx context.Context, l *link, name string) error {
+func (sp *speaker) keep(ctx context.Context, l *link) error {
 	sp.setLink(l)
-	sp.named(name)
-	sp.source.host.Log.Info("speaker found", "name", sp.Name(), "address", l.address)
+	sp.named(l.Name)
+	sp.source.host.Log.Info("speaker found", "name", sp.Name(), "address", l.Addr)
 
 	ctx, cancel := context.WithCancel(ctx)
 	var subscriptions sync.WaitGroup
-	subscriptions.Go(func() { sp.source.server.Subscribe(ctx, l.playout, sp.playoutEvent) })
+	for service, notify := range map[scpd.Service]func(upnp.Args){
+		scpd.Playout: sp.playoutEvent, scpd.AVTransport: sp.transportEvent,
+		scpd.RenderingControl: func(upnp.Args) { sp.volumeEvent(ctx, l) },
+	} {
+		if remote := l.Service(string(service)); remote != nil {
+			subscriptions.Go(func() { sp.source.server.Subscribe(ctx, remote, notify) })
+		}
+	}
 	defer subscriptions.Wait()
 	defer cancel()
 	defer sp.setLink(nil)
@@ -133,7 +136,7 @@ func (sp *speaker) keep(ctx context.Context, l *link, name string) error {
 func (sp *speaker) setLink(l *link) {
 	sp.mu.Lock()
 	if sp.link = l; l != nil {
-		sp.address = l.address
+		sp.address = l.Addr
 	}
 	f := sp.feed
 	sp.mu.Unlock()
@@ -142,6 +145,7 @@ func (sp *speaker) setLink(l *link) {
 		f.end(errRestarted)
 	}
 	sp.source.pokeGroups()
+	sp.source.volumeChanged()
 }
 
 // verify asks whether this is still the same run of the speaker, and whether our feed is still open.
@@ -163,7 +167,7 @@ func (sp *speaker) verify(ctx context.Context, l *link) error {
 	if f == nil {
 		return nil
 	}
-	reply, err := l.playout.Call(ctx, "GetInjections")
+	reply, err := l.call(ctx, scpd.Playout, "GetInjections")
 	if err == nil && !f.observe(reply["Injections"]) {
 		f.end(errors.New("the speaker ended the feed"))
 	}
@@ -182,26 +186,22 @@ func (sp *speaker) playoutEvent(vars upnp.Args) {
 	}
 }
 
+func (sp *speaker) transportEvent(vars upnp.Args) {
+	state, present := scpd.ParseLastChange(vars["LastChange"])["TransportState"]
+	if state == "STOPPED" || state == "NO_MEDIA_PRESENT" {
+		state = ""
+	}
+	if !present {
+		return
+	}
+	sp.mu.Lock()
+	sp.solo = state
+	sp.mu.Unlock()
+	if state == "PLAYING" {
+		sp.source.leavePaused(sp)
+	}
+}
+
 func (sp *speaker) named(name string) {
 	sp.source.learn(func(v *settings) { v.speaker(sp.udn).Name = label.Name(name) })
 }
-
-// call performs an action for a user, and words its failure for them.
-func (sp *speaker) call(ctx context.Context, service func(*link) *upnp.RemoteService, action string, nameValues ...string) (upnp.Args, error) {
-	l, _ := sp.state()
-	if l == nil {
-		return nil, errOffline
-	}
-	reply, err := service(l).Call(ctx, action, nameValues...)
-	if code, description := upnp.FaultOf(err); code == scpd.FaultInUse {
-		return nil, ensemble.ErrTaken
-	} else if code != 0 {
-		return nil, errors.New(label.Clean(description))
-	} else if err != nil {
-		sp.check()
-		return nil, fmt.Errorf("it does not answer at %s: check that it is on and connected", l.address)
-	}
-	return reply, nil
-}
-
-func playoutOf(l *link) *upnp.RemoteService { return l.playout }

@@ -18,6 +18,7 @@ import (
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/scpd"
 )
 
 const (
@@ -49,9 +50,9 @@ func (sp *speaker) Open(_ context.Context, want audio.Format, claim bool) (ensem
 	ctx, cancel := context.WithTimeout(sp.source.life, openTimeout)
 	defer cancel()
 	reply, err := repeatIfOverdue(func() (upnp.Args, error) {
-		return sp.call(ctx, playoutOf, "Open", slices.Concat(
+		return sp.call(ctx, scpd.Playout, "Open", slices.Concat(
 			[]string{"FeedID", f.idText()}, sp.source.clockArguments(),
-			[]string{"Claim", upnpBool(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
+			[]string{"Claim", upnp.Boolean(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
 		)...)
 	})
 	if err != nil {
@@ -67,6 +68,9 @@ func (sp *speaker) Open(_ context.Context, want audio.Format, claim bool) (ensem
 	sp.mu.Unlock()
 	if old != nil {
 		old.end(ensemble.ErrTaken)
+	}
+	if claim {
+		sp.source.leavePaused(sp)
 	}
 	return f, nil
 }
@@ -107,13 +111,6 @@ func (f *feed) accept(reply upnp.Args) error {
 	}
 	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id}
 	var err error
-	f.RTP, err = mediaserver.DialRTP(netip.AddrPortFrom(f.link.address, uint16(port)), stream, f.speaker.check)
+	f.RTP, err = mediaserver.DialRTP(netip.AddrPortFrom(f.link.Addr, uint16(port)), stream, f.speaker.check)
 	return err
-}
-
-func upnpBool(b bool) string {
-	if b {
-		return "1"
-	}
-	return "0"
 }

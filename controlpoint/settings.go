@@ -20,15 +20,18 @@ type speakerSettings struct {
 	Name   string        `json:"name"` // as the speaker last gave it
 	Delay  time.Duration `json:"delay_ns"`
 	Splice bool          `json:"splice"`
+	// Owed is a change of volume that it missed while it was offline.
+	Owed volumeChange `json:"owed,omitzero"`
 }
 
 type groupSettings struct {
 	UDN      string   `json:"udn"`
 	Name     string   `json:"name"`
 	Speakers []string `json:"speakers"`
+	Balance  *balance `json:"balance,omitempty"` // null until its volume is set
 }
 
-// clone gives settings that can be edited without touching these. Slices within an entry are
+// clone gives settings that can be edited without touching these. Whatever an entry points to is
 // replaced whole, never edited.
 func (s settings) clone() settings {
 	s.Speakers, s.Groups = slices.Clone(s.Speakers), slices.Clone(s.Groups)
@@ -42,6 +45,14 @@ func (s *settings) speaker(udn string) *speakerSettings {
 		i, s.Speakers = len(s.Speakers), append(s.Speakers, speakerSettings{UDN: udn})
 	}
 	return &s.Speakers[i]
+}
+
+// group finds a group's settings, or gives nil.
+func (s *settings) group(udn string) *groupSettings {
+	if i := slices.IndexFunc(s.Groups, func(v groupSettings) bool { return v.UDN == udn }); i >= 0 {
+		return &s.Groups[i]
+	}
+	return nil
 }
 
 // change edits the settings, saves them and puts them into effect. If the edit fails or they cannot

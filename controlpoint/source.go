@@ -25,18 +25,20 @@ import (
 
 // Source is a running source. It is driven through its JSON API and its UPnP devices.
 type Source struct {
-	host      host.Host
-	reference clock.Reference
-	ntp       *netclock.Server
-	server    *upnp.Server
-	file      *store.File[settings]
-	started   time.Time
-	life      context.Context
-	stop      context.CancelFunc
-	tasks     sync.WaitGroup
+	host       host.Host
+	reference  clock.Reference
+	ntp        *netclock.Server
+	server     *upnp.Server
+	file       *store.File[settings]
+	started    time.Time
+	life       context.Context
+	stop       context.CancelFunc
+	tasks      sync.WaitGroup
+	volumeNews chan struct{}
 
-	// Locks are taken in this order: saving, mu, an ensemble's, a speaker's. Writing settings needs
-	// both of the first two, so that a slow disk holds up no reader.
+	// Locks are taken in this order: turning, saving, mu, an ensemble's, a speaker's. Writing settings
+	// needs both saving and mu, so that a slow disk holds up no reader.
+	turning  sync.Mutex // held while volumes are being changed
 	saving   sync.Mutex
 	mu       sync.Mutex
 	settings settings
@@ -46,7 +48,10 @@ type Source struct {
 
 // Start runs a source, which takes over the listener.
 func Start(h host.Host, listener net.Listener) (*Source, error) {
-	s := &Source{host: h, reference: clock.NewReference(h.Clock), started: time.Now(), speakers: map[string]*speaker{}}
+	s := &Source{
+		host: h, reference: clock.NewReference(h.Clock), started: time.Now(),
+		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1),
+	}
 	s.life, s.stop = context.WithCancel(context.Background())
 	if err := s.start(listener); err != nil {
 		listener.Close()
@@ -86,6 +91,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 		s.server.Add(device)
 	}
 	s.tasks.Go(s.discover)
+	s.tasks.Go(s.publishVolumes)
 	return nil
 }
 
@@ -97,7 +103,7 @@ func (s *Source) Close() {
 	s.groups = nil
 	s.mu.Unlock()
 	for _, g := range groups {
-		g.close()
+		g.Close()
 	}
 	s.tasks.Wait()
 	if s.server != nil {
@@ -116,6 +122,7 @@ func (s *Source) apply() {
 	if s.life.Err() == nil {
 		s.applySpeakers()
 		s.applyGroups()
+		s.volumeChanged()
 	}
 }
 

@@ -14,6 +14,8 @@ type speaker struct {
 	udn    string
 	doubt  chan struct{} // asks for a check of the link
 
+	reading sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
+
 	mu       sync.Mutex
 	name     string
 	tuning   ensemble.Tuning
@@ -23,10 +25,12 @@ type speaker struct {
 	feed     *feed
 	opening  int      // Opens under way
 	driftPPM *float64 // the last measured
+	loudness loudness
+	solo     string // its own transport's state, or empty while that is stopped
 }
 
 func newSpeaker(source *Source, udn string) *speaker {
-	return &speaker{source: source, udn: udn, doubt: make(chan struct{}, 1)}
+	return &speaker{source: source, udn: udn, doubt: make(chan struct{}, 1), loudness: fullLoudness}
 }
 
 func (sp *speaker) Name() string {

@@ -20,7 +20,7 @@ func (s commands) Status() api.Status {
 		status.Speakers[i], rows[sp] = sp.describe(), &status.Speakers[i]
 	}
 	for _, g := range s.groups {
-		if g.casual && !g.active() {
+		if g.casual() && !g.active() {
 			continue
 		}
 		status.Groups = append(status.Groups, g.describe())
@@ -50,6 +50,7 @@ func (sp *speaker) describe() api.Speaker {
 	row := api.Speaker{
 		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
 		DelayUS: micros(sp.tuning.Delay), Correction: api.Resample,
+		Solo: sp.link != nil && sp.solo != "", Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {
 		row.Address = sp.address.String()
@@ -77,7 +78,7 @@ func (g *group) describe() api.Group {
 		s.State = programme.Stopped
 	}
 	row := api.Group{
-		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State),
+		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State), Volume: g.mixer.Load().volume(),
 		Title: s.Title(), Track: s.Number, Tracks: s.Tracks, PositionS: s.Elapsed.Round(time.Millisecond).Seconds(),
 		Request: s.Request, Finished: s.Finished, Failure: s.Failure, Problems: s.Problems, ProblemCount: s.ProblemCount,
 	}

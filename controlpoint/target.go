@@ -76,7 +76,7 @@ func (s *Source) resolve(to string) (target, error) {
 
 func (s *Source) groupNamed(name string) *group {
 	for _, g := range s.groups {
-		if !g.casual && (strings.EqualFold(g.name, name) || g.udn == name) {
+		if !g.casual() && (strings.EqualFold(g.name, name) || g.udn == name) {
 			return g
 		}
 	}

@@ -4,11 +4,13 @@ import (
 	"context"
 	"math"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/scpd"
 )
 
 // maxDelay, either way, keeps two feeds within what the programme decodes ahead.
@@ -21,6 +23,9 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	if c := request.Correction; c != nil && *c != api.Resample && *c != api.Splice {
 		return api.Errorf(http.StatusBadRequest, "there is no correction %q: use %s or %s", *c, api.Resample, api.Splice)
 	}
+	if err := checkVolume(request.MaxVolume); err != nil {
+		return err
+	}
 	sp, err := s.oneSpeaker(ctx, request.Speaker)
 	if err != nil {
 		return err
@@ -28,6 +33,11 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	if request.Name != nil {
 		if err := s.rename(ctx, sp, *request.Name); err != nil {
 			return err
+		}
+	}
+	if request.MaxVolume != nil {
+		if err := sp.adjust(ctx, scpd.Playout, "SetMaxVolume", "MaxVolume", strconv.Itoa(*request.MaxVolume)); err != nil {
+			return api.Errorf(http.StatusBadGateway, "%s keeps its own limit, and %v", sp.Name(), err)
 		}
 	}
 	return s.change(func(all *settings) error {
@@ -58,7 +68,7 @@ func (s *Source) rename(ctx context.Context, sp *speaker, name string) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	if _, err := sp.call(ctx, playoutOf, "SetName", "Name", name); err != nil {
+	if _, err := sp.call(ctx, scpd.Playout, "SetName", "Name", name); err != nil {
 		return api.Errorf(http.StatusBadGateway, "%s keeps its own name, and %v", sp.Name(), err)
 	}
 	return nil

@@ -13,6 +13,7 @@ const (
 	faultInvalidArgs = 402
 	faultBadValue    = 600
 	faultOutOfRange  = 601
+	faultTooLong     = 605
 )
 
 func newService(service scpd.Service, actions map[string]upnp.Action) *upnp.Service {
@@ -32,12 +33,13 @@ func (a *arguments) fail(code int, format string, values ...any) {
 }
 
 func (a *arguments) text(name string) string {
-	value, present := a.values[name]
-	if !present {
+	if _, present := a.values[name]; !present {
 		a.fail(faultInvalidArgs, "%s is missing", name)
 	}
-	return strings.TrimSpace(value)
+	return a.optional(name)
 }
+
+func (a *arguments) optional(name string) string { return strings.TrimSpace(a.values[name]) }
 
 // number takes "50.0" as well as "50", as some apps send it.
 func (a *arguments) number(name string, least, most int64) int64 {
@@ -53,14 +55,11 @@ func (a *arguments) number(name string, least, most int64) int64 {
 }
 
 func (a *arguments) boolean(name string) bool {
-	switch strings.ToLower(a.text(name)) {
-	case "1", "true", "yes":
-		return true
-	case "0", "false", "no":
-	default:
+	value, ok := upnp.ParseBoolean(a.text(name))
+	if !ok {
 		a.fail(faultInvalidArgs, "%s is neither true nor false", name)
 	}
-	return false
+	return value
 }
 
 func decimal[T ~int | ~int64 | ~uint16 | ~uint32](n T) string { return strconv.FormatInt(int64(n), 10) }

@@ -17,7 +17,7 @@ var errClosed = errors.New("the feed was closed")
 type deck struct {
 	output card.Output
 	local  clock.Local
-	shape  func([]float32, audio.Format)
+	fader  func(audio.Format) func([]float32)
 
 	mu     sync.Mutex
 	run    *run
@@ -87,7 +87,7 @@ func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, 
 		if err != nil {
 			return nil, err
 		}
-		l.run = startRun(c, want, d.local, d.shape)
+		l.run = startRun(c, want, d.local, d.fader(c.Format()))
 		l.first, _ = l.run.detach(true)
 	}
 	l.Context, l.end = context.WithCancelCause(context.Background())

@@ -24,6 +24,10 @@ type settings struct {
 
 	Name string `json:"name"`
 	Port int    `json:"port"` // tried first, as apps keep a renderer's address
+
+	Volume    *int `json:"volume"` // null until someone sets it
+	MaxVolume *int `json:"max_volume"`
+	Muted     bool `json:"muted"`
 }
 
 // identity is one speaker's settings, and its hold on their file.
@@ -108,14 +112,23 @@ func (id *identity) get() settings {
 
 // change edits the settings, saves them, and calls apply with them. If they cannot be saved, nothing changes.
 func (id *identity) change(edit func(*settings), apply func(settings)) error {
+	return id.commit(edit, apply, false)
+}
+
+// force is change, except that the settings hold even if they cannot be saved.
+func (id *identity) force(edit func(*settings), apply func(settings)) error {
+	return id.commit(edit, apply, true)
+}
+
+func (id *identity) commit(edit func(*settings), apply func(settings), evenUnsaved bool) error {
 	id.mu.Lock()
 	defer id.mu.Unlock()
 	next := id.settings
 	edit(&next)
-	if err := id.file.Save(next); err != nil {
-		return err
+	err := id.file.Save(next)
+	if err == nil || evenUnsaved {
+		id.settings = next
+		apply(next)
 	}
-	id.settings = next
-	apply(next)
-	return nil
+	return err
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
@@ -27,7 +26,7 @@ type pump struct {
 	*run
 	card  card.Card
 	local clock.Local
-	shape func([]float32, audio.Format)
+	shape func([]float32)
 
 	samples   []float32
 	written   clock.Frame
@@ -111,7 +110,7 @@ func (p *pump) topUp(level card.Level, low int) error {
 	if count == 0 {
 		return nil
 	}
-	p.shape(p.samples, p.format)
+	p.shape(p.samples)
 	if slices.ContainsFunc(p.samples, func(s float32) bool { return s != 0 }) {
 		p.soundEnds = p.written
 	}

@@ -38,7 +38,7 @@ type timing struct {
 }
 
 // startRun takes over a card, with a feed attached. shape may change each block on its way.
-func startRun(c card.Card, asked audio.Format, local clock.Local, shape func([]float32, audio.Format)) *run {
+func startRun(c card.Card, asked audio.Format, local clock.Local, shape func([]float32)) *run {
 	r := &run{
 		asked: asked, format: c.Format(), done: make(chan struct{}), attached: true,
 		buffer: wire.NewBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1

@@ -8,19 +8,19 @@ import (
 	"net"
 	"net/netip"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/scpd"
 )
 
-// Speaker plays what it is sent on one output, and says when it played what.
+// Speaker plays on one output: a source's feed, saying when it played what, or a URL by itself.
 type Speaker struct {
 	identity *identity
 	server   *upnp.Server
-	device   *upnp.Device
+	front    *Front
 	deck     *deck
 	playout  *playout
 }
@@ -34,12 +34,20 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 	if err != nil {
 		return nil, err
 	}
-	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, shape: func([]float32, audio.Format) {}}}
-	s.playout = newPlayout(h, s.deck, map[string]upnp.Action{"SetName": s.setName})
-	s.device = &upnp.Device{
-		Type: scpd.MediaRenderer, UDN: id.get().UDN, Model: "driftless speaker", Services: []*upnp.Service{s.playout.Service},
-	}
+	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
+	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader}}
+	s.front = NewFront(id.get().UDN, "driftless speaker", reference.Now, loudness)
+	s.front.Ensemble.SetMembers([]ensemble.Member{solo{s, reference}}, false)
+	loudness.changed = s.front.PublishVolume
+	loudness.apply(id.get())
+	loudness.changed()
+
+	actions := loudness.actions()
+	actions["SetName"] = s.setName
+	s.playout = newPlayout(h, s.deck, actions)
+	s.front.Device.Services = append(s.front.Device.Services, s.playout.Service)
 	if err := s.serve(h); err != nil {
+		s.front.Ensemble.Close()
 		id.close()
 		return nil, err
 	}
@@ -63,12 +71,12 @@ func (s *Speaker) serve(h host.Host) error {
 	if s.server, err = upnp.Serve(listener, h.Network, host.Product(), h.Log); err != nil {
 		return err
 	}
-	s.server.Add(s.device)
+	s.server.Add(s.front.Device)
 	return nil
 }
 
 // UDN is the speaker's lasting identity.
-func (s *Speaker) UDN() string { return s.device.UDN }
+func (s *Speaker) UDN() string { return s.front.Device.UDN }
 
 // Name is what the speaker is called now.
 func (s *Speaker) Name() string { return s.identity.get().Name }
@@ -76,13 +84,14 @@ func (s *Speaker) Name() string { return s.identity.get().Name }
 // Close says goodbye, fades out and frees the output.
 func (s *Speaker) Close() {
 	s.server.Close()
+	s.front.Ensemble.Close()
 	s.deck.close()
 	s.playout.clocks.close()
 	s.identity.close()
 }
 
 func (s *Speaker) apply(v settings) {
-	s.device.SetName(v.Name)
+	s.front.Device.SetName(v.Name)
 	s.playout.Set(upnp.Args{"Name": v.Name})
 }
 

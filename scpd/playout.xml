@@ -46,10 +46,34 @@
         <argument><name>Name</name><direction>in</direction><relatedStateVariable>Name</relatedStateVariable></argument>
       </argumentList>
     </action>
+    <action>
+      <name>SetMaxVolume</name>
+      <argumentList>
+        <argument><name>MaxVolume</name><direction>in</direction><relatedStateVariable>MaxVolume</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>GetMaxVolume</name>
+      <argumentList>
+        <argument><name>MaxVolume</name><direction>out</direction><relatedStateVariable>MaxVolume</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>OfferVolume</name>
+      <argumentList>
+        <argument><name>Volume</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Volume</relatedStateVariable></argument>
+      </argumentList>
+    </action>
   </actionList>
   <serviceStateTable>
     <stateVariable sendEvents="yes"><name>Injections</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="yes"><name>Name</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>MaxVolume</name><dataType>ui2</dataType>
+      <allowedValueRange><minimum>0</minimum><maximum>100</maximum><step>1</step></allowedValueRange>
+    </stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Volume</name><dataType>ui2</dataType>
+      <allowedValueRange><minimum>0</minimum><maximum>100</maximum><step>1</step></allowedValueRange>
+    </stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_ID</name><dataType>ui4</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Port</name><dataType>ui2</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Claim</name><dataType>boolean</dataType></stateVariable>

@@ -10,8 +10,14 @@ import (
 // Service is a service's type URN.
 type Service string
 
-// Playout takes a feed and says when it was heard. docs/playout.md specifies it.
-const Playout Service = "urn:driftless:service:Playout:1"
+// The services.
+const (
+	AVTransport       Service = "urn:schemas-upnp-org:service:AVTransport:1"
+	RenderingControl  Service = "urn:schemas-upnp-org:service:RenderingControl:1"
+	ConnectionManager Service = "urn:schemas-upnp-org:service:ConnectionManager:1"
+	// Playout takes a feed and says when it was heard. docs/playout.md specifies it.
+	Playout Service = "urn:driftless:service:Playout:1"
+)
 
 // The types of the devices.
 const (

@@ -73,7 +73,7 @@ func demo(ctx context.Context, dir string, items []offer.Item) error {
 		udns = append(udns, speaker.UDN())
 	}
 	h.Only = func(udn string) bool { return slices.Contains(udns, udn) }
-	listener, err := listen(h, ":0")
+	listener, err := h.Listen(":0")
 	if err != nil {
 		return err
 	}

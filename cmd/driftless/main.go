@@ -8,10 +8,15 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
+	"regexp"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/driftless/driftless/controlpoint"
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/lan"
@@ -59,9 +64,11 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	flags.StringVar(&o.stateDir, "state-dir", store.DefaultDir(), "the `folder` for settings")
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
 	root.AddCommand(
-		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), stopCommand(o),
-		setCommand(o), versionCommand(),
+		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), seekCommand(o),
+		volumeCommand(o), groupCommand(o), setCommand(o), versionCommand(),
 	)
+	root.AddCommand(transportCommands(o)...)
+	root.SetArgs(keepNegativeNumbers(os.Args[1:]))
 	return root
 }
 
@@ -85,6 +92,35 @@ func arguments(least, most int) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+var negativeNumber = regexp.MustCompile(`^-\d`)
+
+// keepNegativeNumbers moves an argument such as the -5 of "volume -5" to where it is not taken for a flag.
+func keepNegativeNumbers(args []string) []string {
+	for i, arg := range args {
+		if i > 0 && negativeNumber.MatchString(arg) && !slices.Contains(args, "--") &&
+			(!strings.HasPrefix(args[i-1], "--") || strings.Contains(args[i-1], "=")) {
+			return slices.Concat(args[:i], args[i+1:], []string{"--", arg})
+		}
+	}
+	return args
+}
+
+// withSource runs one request. With orOwn, the command is its own source if there is none.
+func (o *options) withSource(c *cobra.Command, orOwn bool, request func(context.Context, *api.Client) error) error {
+	h, err := o.host(slog.LevelWarn)
+	if err != nil {
+		return err
+	}
+	if orOwn {
+		return controlpoint.WithAnySource(c.Context(), h, o.source, request)
+	}
+	source, err := api.Find(c.Context(), h.Network, o.source)
+	if err != nil {
+		return err
+	}
+	return request(c.Context(), source)
 }
 
 func addTo(c *cobra.Command, to *string) {

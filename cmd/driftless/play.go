@@ -14,9 +14,11 @@ func playCommand(o *options) *cobra.Command {
 	var to string
 	var detach bool
 	c := &cobra.Command{
-		Use:   "play FILE|URL...",
+		Use:   "play FILE|DIR|URL...",
 		Short: "Play music on the speakers",
 		Long: `Play music on the speakers, and return when its last frame has been heard.
+It takes files, folders, M3U and PLS lists, and http or https URLs, radio too. What cannot be played
+is named and skipped.
 With no source running, this command is its own source for as long as it plays.`,
 		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study",
 		Args:    arguments(1, -1),
@@ -28,7 +30,7 @@ With no source running, this command is its own source for as long as it plays.`
 			if err != nil {
 				return err
 			}
-			return o.withSource(c.Context(), true, func(source *api.Client) error { return play(c.Context(), source, to, items) })
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, to, items) })
 		},
 	}
 	addTo(c, &to)

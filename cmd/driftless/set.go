@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 func setCommand(o *options) *cobra.Command {
 	var name, delay, correction string
+	var maxVolume int
 	c := &cobra.Command{
 		Use:     "set SPEAKER",
 		Short:   "Change a speaker's settings",
@@ -28,6 +30,9 @@ func setCommand(o *options) *cobra.Command {
 			if given("correction") {
 				request.Correction = new(strings.ToLower(correction))
 			}
+			if given("max-volume") {
+				request.MaxVolume = &maxVolume
+			}
 			if given("delay") {
 				d, err := time.ParseDuration(strings.ReplaceAll(delay, " ", ""))
 				if err != nil {
@@ -38,11 +43,12 @@ func setCommand(o *options) *cobra.Command {
 			if request == (api.SetSpeaker{Speaker: args[0]}) {
 				return errors.New("nothing to set: `driftless set --help` lists the settings")
 			}
-			return o.withSource(c.Context(), true, func(source *api.Client) error { return source.SetSpeaker(c.Context(), request) })
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetSpeaker(ctx, request) })
 		},
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
 	c.Flags().StringVar(&correction, "correction", "", "resample, or splice: add or drop single frames, which costs a weak source less but can be heard")
+	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")
 	return c
 }

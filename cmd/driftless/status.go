@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/mix"
 )
 
 func statusCommand(o *options) *cobra.Command {
@@ -25,8 +27,8 @@ Drift is how fast a sound card runs. Error is how late its feed is by the source
 give or take that estimate's uncertainty.`,
 		Args: arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
-			return o.withSource(c.Context(), false, func(source *api.Client) error {
-				status, err := source.Status(c.Context())
+			return o.withSource(c, false, func(ctx context.Context, source *api.Client) error {
+				status, err := source.Status(ctx)
 				if err != nil {
 					return err
 				}
@@ -54,7 +56,7 @@ func printStatus(status api.Status) error {
 	if len(status.Speakers) == 0 {
 		row("No speaker has been found. Start `driftless speaker` on this network.")
 	} else {
-		row("SPEAKER", "ADDRESS", "DRIFT", "ERROR", "DELAY", "STATE")
+		row("SPEAKER", "ADDRESS", "DRIFT", "ERROR", "DELAY", "VOLUME", "STATE")
 	}
 	for _, s := range status.Speakers {
 		var drift, miss, delay string
@@ -67,10 +69,10 @@ func printStatus(status api.Status) error {
 		if s.DelayUS != 0 {
 			delay = time.Duration(s.DelayUS * float64(time.Microsecond)).String()
 		}
-		row(s.Name, s.Address, drift, miss, delay, speakerState(s))
+		row(s.Name, s.Address, drift, miss, delay, speakerVolume(s), speakerState(s))
 	}
 	fmt.Fprintln(table)
-	row("GROUP", "SPEAKERS", "STATE")
+	row("GROUP", "SPEAKERS", "VOLUME", "STATE")
 	for _, g := range status.Groups {
 		state := g.State
 		if state != "stopped" {
@@ -78,9 +80,19 @@ func printStatus(status api.Status) error {
 		} else if g.Failure != "" {
 			state += ": " + g.Failure
 		}
-		row(g.Name, strings.Join(g.Speakers, ", "), state)
+		row(g.Name, strings.Join(g.Speakers, ", "), describeVolume(g.Volume), state)
 	}
 	return table.Flush()
+}
+
+func speakerVolume(s api.Speaker) string {
+	switch {
+	case !s.Online:
+		return ""
+	case s.MaxVolume < mix.MaxVolume:
+		return fmt.Sprintf("%s (at most %d)", describeVolume(s.Volume), s.MaxVolume)
+	}
+	return describeVolume(s.Volume)
 }
 
 func speakerState(s api.Speaker) string {
@@ -89,6 +101,8 @@ func speakerState(s api.Speaker) string {
 		return "offline"
 	case s.Problem != "":
 		return s.Problem
+	case s.Group == "" && s.Solo:
+		return "playing by itself"
 	case s.Group == "":
 		return "idle"
 	case s.FilledMS > 0 || s.Underruns > 0:

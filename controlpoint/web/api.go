@@ -34,6 +34,12 @@ func Handler(source api.Source) http.Handler {
 	mux.Handle("POST /api/v1/speaker", post(smallBody, func(r *http.Request, request api.SetSpeaker) (any, error) {
 		return struct{}{}, source.SetSpeaker(r.Context(), request)
 	}))
+	mux.Handle("POST /api/v1/group", post(smallBody, func(r *http.Request, request api.SetGroup) (any, error) {
+		return struct{}{}, source.SetGroup(r.Context(), request)
+	}))
+	mux.Handle("POST /api/v1/volume", post(smallBody, func(r *http.Request, request api.SetVolume) (any, error) {
+		return source.Volume(r.Context(), request)
+	}))
 	return mux
 }
 

@@ -7,8 +7,8 @@ import (
 	"net/netip"
 )
 
-// DefaultPort is where a source listens unless told otherwise.
-const DefaultPort = 7480
+// DefaultListen is where a source listens unless told otherwise.
+const DefaultListen = ":7480"
 
 // Everywhere is the group of all our own speakers.
 const Everywhere = "Everywhere"
@@ -21,6 +21,8 @@ type Source interface {
 	Play(ctx context.Context, request Play, from netip.Addr) (Playing, error)
 	Control(ctx context.Context, request Control) error
 	SetSpeaker(ctx context.Context, request SetSpeaker) error
+	SetGroup(ctx context.Context, request SetGroup) error
+	Volume(ctx context.Context, request SetVolume) (Volume, error)
 }
 
 // Status is all that a source knows.
@@ -36,6 +38,10 @@ type Speaker struct {
 	Online  bool   `json:"online"`
 	Address string `json:"address"`
 	Group   string `json:"group"` // that feeds it now
+	// Solo is true while it plays or has paused something that an app gave to it directly.
+	Solo bool `json:"solo"`
+	Volume
+	MaxVolume int `json:"max_volume"`
 
 	DriftPPM      *float64 `json:"drift_ppm"`
 	ErrorUS       *float64 `json:"error_us"`
@@ -60,6 +66,7 @@ type Group struct {
 	UDN      string   `json:"udn"`
 	Speakers []string `json:"speakers"`
 	State    string   `json:"state"` // stopped, starting, playing or paused
+	Volume
 
 	Title     string   `json:"title"`
 	Track     int      `json:"track"`
@@ -97,6 +104,9 @@ type Playing struct {
 type Control struct {
 	To      string  `json:"to"`
 	Command Command `json:"command"`
+	// For Seek: the time in the track, or with Relative, from where it is now.
+	Seconds  float64 `json:"seconds,omitempty"`
+	Relative bool    `json:"relative,omitempty"`
 	// Only, if set, limits a command to one Play, and is used in place of To.
 	Only *Playing `json:"only,omitempty"`
 }
@@ -106,7 +116,12 @@ type Command string
 
 // The commands.
 const (
-	Stop Command = "stop"
+	Stop     Command = "stop"
+	Pause    Command = "pause"
+	Resume   Command = "resume"
+	Next     Command = "next"
+	Previous Command = "previous"
+	Seek     Command = "seek"
 )
 
 // SetSpeaker changes those settings of a speaker that are not null.
@@ -115,6 +130,28 @@ type SetSpeaker struct {
 	Name       *string  `json:"name,omitempty"`
 	DelayUS    *float64 `json:"delay_us,omitempty"`
 	Correction *string  `json:"correction,omitempty"`
+	MaxVolume  *int     `json:"max_volume,omitempty"`
+}
+
+// SetGroup makes or changes a group, or with Remove removes it.
+type SetGroup struct {
+	Name     string   `json:"name"`
+	Speakers []string `json:"speakers,omitempty"`
+	Remove   bool     `json:"remove,omitempty"`
+}
+
+// SetVolume changes what is not null, on a group or on some speakers.
+type SetVolume struct {
+	To       string `json:"to"`
+	Level    *int   `json:"volume,omitempty"`
+	Relative bool   `json:"relative,omitempty"` // Level is added to the volume
+	Muted    *bool  `json:"muted,omitempty"`
+}
+
+// Volume is from 0 to 100, which is unity gain.
+type Volume struct {
+	Level int  `json:"volume"`
+	Muted bool `json:"muted"`
 }
 
 // Error is a refusal, in one line that names the cause and the way out.

@@ -75,6 +75,17 @@ func (c *Client) SetSpeaker(ctx context.Context, request SetSpeaker) error {
 	return c.call(ctx, http.MethodPost, "speaker", request, &struct{}{})
 }
 
+// SetGroup changes a group, which is saved when it returns.
+func (c *Client) SetGroup(ctx context.Context, request SetGroup) error {
+	return c.call(ctx, http.MethodPost, "group", request, &struct{}{})
+}
+
+// Volume changes a volume, and tells what it then is.
+func (c *Client) Volume(ctx context.Context, request SetVolume) (volume Volume, err error) {
+	err = c.call(ctx, http.MethodPost, "volume", request, &volume)
+	return volume, err
+}
+
 func (c *Client) foreign() error {
 	return fmt.Errorf("what answers at %s is not a driftless source: name the right one with --source", c.address)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net"
 	"net/url"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -30,11 +29,11 @@ func Find(ctx context.Context, network *lan.Network, name string) (*Client, erro
 	if name != "" {
 		name = strings.TrimSuffix(strings.TrimPrefix(name, "http://"), "/")
 		if _, _, err := net.SplitHostPort(name); err != nil {
-			name = net.JoinHostPort(name, strconv.Itoa(DefaultPort))
+			name += DefaultListen
 		}
 		return NewClient(name), nil
 	}
-	local := NewClient(net.JoinHostPort("127.0.0.1", strconv.Itoa(DefaultPort)))
+	local := NewClient("127.0.0.1" + DefaultListen)
 	brief, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
 	if _, err := local.Status(brief); err == nil {

@@ -44,7 +44,7 @@ func newQueue(media Media, shuffle bool) *queue {
 func newEntries(tracks []Track, nesting int) []*entry {
 	entries := make([]*entry, len(tracks))
 	for i, track := range tracks {
-		entries[i] = &entry{Track: track, nesting: nesting}
+		entries[i] = &entry{Track: track, nesting: nesting, endless: track.Live}
 	}
 	return entries
 }

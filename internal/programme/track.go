@@ -15,6 +15,7 @@ type Track struct {
 	Metadata string // DIDL-Lite, passed on as it came
 	Title    string
 	Duration time.Duration // zero when not known
+	Live     bool          // said to be a broadcast, until opening it shows otherwise
 	// Open starts reading from the beginning. Its context ends when the content is no longer wanted.
 	Open func(context.Context) (Content, error)
 }

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestSeekTimes(t *testing.T) {
+	for text, want := range map[string]struct {
+		seconds  float64
+		relative bool
+	}{"90": {90, false}, "1:30.5": {90.5, false}, "1:00:00": {3600, false}, "1m30s": {90, false}, "+10": {10, true}, "-0:10": {-10, true}, "-2s": {-2, true}} {
+		if seconds, relative, err := parseSeek(text); err != nil || seconds != want.seconds || relative != want.relative {
+			t.Errorf("%s is read as %v, %v, %v", text, seconds, relative, err)
+		}
+	}
+	for _, text := range []string{"", "soon", "1:2:3:4", "--5s"} {
+		if _, _, err := parseSeek(text); err == nil {
+			t.Errorf("%q is taken for a time", text)
+		}
+	}
+}
+
+func TestNegativeNumbersAreArgumentsUnlessAFlagTakesThem(t *testing.T) {
+	for line, want := range map[string]string{
+		"volume -5 --to a":      "volume --to a -- -5",
+		"seek --to=a -10":       "seek --to=a -- -10",
+		"set a --delay -10ms":   "set a --delay -10ms",
+		"play -- -1 intro.flac": "play -- -1 intro.flac",
+	} {
+		if got := keepNegativeNumbers(strings.Fields(line)); !slices.Equal(got, strings.Fields(want)) {
+			t.Errorf("%s becomes %q", line, got)
+		}
+	}
+}

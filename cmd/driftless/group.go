@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/api"
+)
+
+func groupCommand(o *options) *cobra.Command {
+	run := func(c *cobra.Command, args []string) error {
+		request := api.SetGroup{Name: args[0], Speakers: args[1:], Remove: c.Name() == "remove"}
+		return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+	}
+	c := &cobra.Command{
+		Use:   "group",
+		Short: "Make, change or remove a group",
+		Long:  "Make, change or remove a group. DLNA apps see each group as one renderer while the source runs.",
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("say what to do: `driftless group set NAME SPEAKER...` or `driftless group remove NAME`")
+		},
+	}
+	c.AddCommand(&cobra.Command{
+		Use:     "set NAME SPEAKER...",
+		Short:   "Make a group, or change its speakers, even while it plays",
+		Example: "  driftless group set Downstairs Kitchen Study",
+		Args:    arguments(2, -1), RunE: run,
+	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run})
+	return c
+}

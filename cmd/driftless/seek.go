@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/scpd"
+)
+
+func seekCommand(o *options) *cobra.Command {
+	request := api.Control{Command: api.Seek}
+	c := &cobra.Command{
+		Use:     "seek TIME",
+		Short:   "Go to a time in the track",
+		Long:    "Go to a time in the track: 1:30, 90 or 1m30s. With + or - in front, it is counted from where it is now.",
+		Example: "  driftless seek 1:30\n  driftless seek -10",
+		Args:    arguments(1, 1),
+		RunE: func(c *cobra.Command, args []string) (err error) {
+			if request.Seconds, request.Relative, err = parseSeek(args[0]); err != nil {
+				return err
+			}
+			return o.control(c, request)
+		},
+	}
+	addTo(c, &request.To)
+	return c
+}
+
+func parseSeek(text string) (seconds float64, relative bool, err error) {
+	unsigned, back := strings.CutPrefix(text, "-")
+	d, ok := scpd.ParseTime(unsigned)
+	if !ok {
+		if d, err = time.ParseDuration(unsigned); err != nil || d < 0 {
+			return 0, false, fmt.Errorf("%q is not a time: write it as 1:30, 90, 1m30s, +10 or -10", text)
+		}
+	}
+	if back {
+		d = -d
+	}
+	return d.Seconds(), back || strings.HasPrefix(text, "+"), nil
+}

@@ -1,0 +1,48 @@
+package renderer
+
+import (
+	"context"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/ensemble"
+)
+
+// solo is a speaker as the one member of its own ensemble, for playing a URL with no source.
+type solo struct {
+	speaker   *Speaker
+	reference clock.Reference
+}
+
+func (s solo) Name() string            { return s.speaker.Name() }
+func (s solo) Online() bool            { return true }
+func (s solo) Tuning() ensemble.Tuning { return ensemble.Tuning{} }
+
+func (s solo) Open(ctx context.Context, want audio.Format, claim bool) (ensemble.Feed, error) {
+	l, err := s.speaker.deck.lend(ctx, s.reference.ID, want, claim)
+	if err != nil {
+		return nil, err
+	}
+	return soloFeed{l, s.reference}, nil
+}
+
+// soloFeed goes straight into the buffer that RTP otherwise fills.
+type soloFeed struct {
+	*lease
+	reference clock.Reference
+}
+
+func (f soloFeed) Terms() ensemble.Terms { return f.terms() }
+
+func (f soloFeed) Line() (drift.Line[clock.Ref], error) {
+	t, _ := f.run.state()
+	return drift.OnReference(t.line, f.reference.Model()), context.Cause(f.lease)
+}
+
+func (f soloFeed) Send(first clock.Frame, samples []float32) {
+	f.write(func() { f.run.buffer.Put(first, samples) })
+}
+
+// Close does not wait, as the deck may be draining its card for another.
+func (f soloFeed) Close() { go f.release() }

@@ -1,0 +1,109 @@
+package renderer
+
+import (
+	"math"
+	"strings"
+
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const notImplemented = "NOT_IMPLEMENTED"
+
+var transportStates = map[programme.State]string{
+	programme.Empty: "NO_MEDIA_PRESENT", programme.Stopped: "STOPPED", programme.Starting: "TRANSITIONING",
+	programme.Playing: "PLAYING", programme.Paused: "PAUSED_PLAYBACK",
+}
+
+var playModes = map[string]programme.Mode{
+	"NORMAL": {}, "SHUFFLE": {Shuffle: true}, "REPEAT_ONE": {RepeatOne: true}, "REPEAT_ALL": {RepeatAll: true},
+	"RANDOM": {Shuffle: true, RepeatAll: true}, "DIRECT_1": {StopAfter: true},
+}
+
+// getters lists, for each action that only reads, the variable behind each of its results.
+var getters = map[string]upnp.Args{
+	"GetMediaInfo": {
+		"NrTracks": "NumberOfTracks", "MediaDuration": "CurrentMediaDuration",
+		"CurrentURI": "AVTransportURI", "CurrentURIMetaData": "AVTransportURIMetaData",
+		"NextURI": "NextAVTransportURI", "NextURIMetaData": "NextAVTransportURIMetaData",
+		"PlayMedium": "PlaybackStorageMedium", "RecordMedium": "RecordStorageMedium", "WriteStatus": "RecordMediumWriteStatus",
+	},
+	"GetTransportInfo": {
+		"CurrentTransportState": "TransportState", "CurrentTransportStatus": "TransportStatus", "CurrentSpeed": "TransportPlaySpeed",
+	},
+	"GetPositionInfo": {
+		"Track": "CurrentTrack", "TrackDuration": "CurrentTrackDuration", "TrackMetaData": "CurrentTrackMetaData",
+		"TrackURI": "CurrentTrackURI", "RelTime": "TimePosition", "AbsTime": "TimePosition",
+		"RelCount": "CounterPosition", "AbsCount": "CounterPosition",
+	},
+	"GetDeviceCapabilities": {
+		"PlayMedia": "PossiblePlaybackStorageMedia", "RecMedia": "PossibleRecordStorageMedia",
+		"RecQualityModes": "PossibleRecordQualityModes",
+	},
+	"GetTransportSettings":       {"PlayMode": "CurrentPlayMode", "RecQualityMode": "CurrentRecordQualityMode"},
+	"GetCurrentTransportActions": {"Actions": "CurrentTransportActions"},
+}
+
+// read answers one of the getters.
+func read(results upnp.Args, s programme.Status) upnp.Args {
+	variables, reply := transportVariables(s), upnp.Args{}
+	// Positions are never evented. The largest counter means that there is none.
+	variables["TimePosition"], variables["CounterPosition"] = scpd.FormatTime(s.Elapsed), decimal(math.MaxInt32)
+	for result, variable := range results {
+		reply[result] = variables[variable]
+	}
+	return reply
+}
+
+// transportVariables are AVTransport's evented variables.
+func transportVariables(s programme.Status) upnp.Args {
+	v := upnp.Args{
+		"TransportState": transportStates[s.State], "TransportStatus": "OK", "TransportPlaySpeed": "1",
+		"CurrentTransportActions": strings.Join(possibleActions(s), ","),
+		"AVTransportURI":          s.URI, "AVTransportURIMetaData": s.Metadata,
+		"NextAVTransportURI": s.NextURI, "NextAVTransportURIMetaData": s.NextMetadata,
+		"NumberOfTracks": decimal(s.Tracks), "CurrentMediaDuration": scpd.FormatTime(s.Total),
+		"CurrentTrack": decimal(s.Number), "CurrentTrackDuration": scpd.FormatTime(s.Track.Duration),
+		"CurrentTrackURI": s.Track.URI, "CurrentTrackMetaData": s.Track.Metadata,
+		"PlaybackStorageMedium": "NETWORK", "PossiblePlaybackStorageMedia": "NONE,NETWORK",
+		"RecordStorageMedium": notImplemented, "PossibleRecordStorageMedia": notImplemented,
+		"RecordMediumWriteStatus":  notImplemented,
+		"CurrentRecordQualityMode": notImplemented, "PossibleRecordQualityModes": notImplemented,
+	}
+	for name, mode := range playModes {
+		if mode == s.Mode {
+			v["CurrentPlayMode"] = name
+		}
+	}
+	if s.Failure != "" {
+		v["TransportStatus"] = "ERROR_OCCURRED"
+	}
+	if s.State == programme.Empty {
+		v["PlaybackStorageMedium"] = "NONE"
+	} else if s.Track.Metadata == "" || s.LiveTitle != "" {
+		v["CurrentTrackMetaData"] = scpd.Item{URL: s.Track.URI, Title: s.Title(), Duration: s.Track.Duration, Live: !s.Seekable}.DIDL()
+	}
+	return v
+}
+
+// possibleActions always has Play, as some apps wait for it after setting a URI, even while playing.
+func possibleActions(s programme.Status) []string {
+	if s.State == programme.Empty {
+		return nil
+	}
+	actions := []string{"Play", "Stop"}
+	if s.State == programme.Starting || s.State == programme.Playing {
+		actions = append(actions, "Pause")
+	}
+	if s.Seekable {
+		actions = append(actions, "Seek", "X_DLNA_SeekTime")
+	}
+	if s.HasNext {
+		actions = append(actions, "Next")
+	}
+	if s.HasPrevious {
+		actions = append(actions, "Previous")
+	}
+	return actions
+}
