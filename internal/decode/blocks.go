@@ -11,7 +11,7 @@ import (
 // farthestFrame is years into any file, and keeps sums of frames and bytes from overflowing.
 const farthestFrame = 1 << 48
 
-// decoder is what each format provides.
+// decoder is what each format provides. One that holds more than memory also has a method release.
 type decoder interface {
 	Format() audio.Format
 	Length() int64
@@ -81,4 +81,13 @@ func (s *blockStream) seek(frame int64) (err error) {
 	return err
 }
 
-func (s *blockStream) Close() error { return s.input.Close() }
+func (s *blockStream) Close() error { return closeBoth(s.input, s.decoder) }
+
+// closeBoth closes the input first, as a decoder's goroutines may be waiting for it.
+func closeBoth(input io.Closer, dec decoder) error {
+	err := input.Close()
+	if holder, ok := dec.(interface{ release() }); ok {
+		holder.release()
+	}
+	return err
+}

@@ -168,22 +168,33 @@ func id3v1() []byte { return append([]byte("TAG"), make([]byte, id3v1Size-3)...)
 // convert runs a command in a folder where data is the file "in", and returns the file "out".
 func convert(t *testing.T, data []byte, command string) []byte {
 	t.Helper()
-	words, dir := strings.Fields(command), t.TempDir()
-	if _, err := exec.LookPath(words[0]); err != nil {
-		if os.Getenv("CI") != "" {
-			t.Fatalf("CI must have %s installed", words[0])
-		}
-		t.Skipf("%s is not installed", words[0])
-	}
-	if err := os.WriteFile(filepath.Join(dir, "in"), data, 0o600); err != nil {
+	dir := t.TempDir()
+	writeFile(t, dir, "in", data)
+	runIn(t, dir, command)
+	return readFile(t, dir, "out")
+}
+
+func writeFile(t *testing.T, dir, name string, data []byte) {
+	t.Helper()
+	if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 		t.Fatal(err)
 	}
+}
+
+func runIn(t *testing.T, dir, command string) {
+	t.Helper()
+	words := strings.Fields(command)
+	needProgram(t, words[0])
 	cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
 	cmd.Dir = dir
 	if output, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", command, err, output)
 	}
-	out, err := os.ReadFile(filepath.Join(dir, "out"))
+}
+
+func readFile(t *testing.T, dir, name string) []byte {
+	t.Helper()
+	out, err := os.ReadFile(filepath.Join(dir, name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -192,8 +203,59 @@ func convert(t *testing.T, data []byte, command string) []byte {
 
 func ffmpegSamples(t *testing.T, data []byte) []float32 {
 	t.Helper()
-	raw := convert(t, data, "ffmpeg -i in -f f32le out")
+	return floats(convert(t, data, "ffmpeg -i in -f f32le out"))
+}
+
+func floats(raw []byte) []float32 {
 	samples := make([]float32, len(raw)/4)
 	audio.F32LE.Decode(samples, raw)
 	return samples
+}
+
+func needProgram(t *testing.T, name string) {
+	t.Helper()
+	if _, err := exec.LookPath(name); err != nil {
+		if os.Getenv("CI") != "" {
+			t.Fatalf("CI must have %s installed", name)
+		}
+		t.Skipf("%s is not installed", name)
+	}
+}
+
+// encoded is music that has been through a command.
+func encoded(t *testing.T, format audio.Format, frames int, command string) []byte {
+	t.Helper()
+	return convert(t, wavFile(format, audio.S16LE, music(frames, format.Channels(), 16)), command)
+}
+
+// agreement is how many decibels the difference lies below want. A wrong level, pitch or place ruins it.
+func agreement(got, want []float32) float64 {
+	var signal, noise float64
+	for i := range min(len(got), len(want)) {
+		difference := float64(got[i] - want[i])
+		signal += float64(want[i] * want[i])
+		noise += difference * difference
+	}
+	return 10 * math.Log10(signal/noise)
+}
+
+func checkAgreement(t *testing.T, what string, got, want []float32, decibels float64) {
+	t.Helper()
+	ratio := agreement(got, want)
+	t.Logf("%s: %.0f dB", what, ratio)
+	if len(got) != len(want) || !(ratio >= decibels) {
+		t.Errorf("%s: %d samples that agree to %.1f dB, want %d and %.0f dB", what, len(got), ratio, len(want), decibels)
+	}
+}
+
+func readAfterSeek(t *testing.T, stream Stream, target, frames int) []float32 {
+	t.Helper()
+	if err := stream.SeekFrame(int64(target)); err != nil {
+		t.Fatalf("seeking to %d: %v", target, err)
+	}
+	got, err := readFrames(stream, frames)
+	if err != nil {
+		t.Fatalf("after seeking to %d: %v", target, err)
+	}
+	return got
 }

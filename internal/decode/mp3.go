@@ -26,20 +26,13 @@ type mp3Decoder struct {
 	synth mp3Synth
 }
 
-func sniffMP3(src *source) bool {
-	_, found := findMP3(src)
-	return found
-}
-
 func openMP3(src *source) (decoder, error) {
-	junk, _ := findMP3(src)
-	src.advance(junk)
 	h, _ := parseMP3Header(src.peek(mp3HeaderSize))
 	switch {
 	case h.layer() != 3:
-		return nil, errors.New("MPEG Layer II (MP2) is not supported")
+		return nil, foreignFormat{name: "MP2", demuxer: "mp3", access: byScanning}
 	case h.version() == mpeg25:
-		return nil, errors.New("MP3 below 16 kHz (MPEG-2.5) is not supported")
+		return nil, foreignFormat{name: "MP3 below 16 kHz (MPEG-2.5)", demuxer: "mp3", access: byScanning}
 	case len(src.peek(h.size())) < h.size():
 		return nil, src.failureOr(errCutShort)
 	}

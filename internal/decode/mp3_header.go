@@ -19,7 +19,7 @@ const (
 )
 
 // mp3Header starts a packet, as MPEG's frames are called here (ISO/IEC 11172-3, 2.4.1.3).
-// Layer II is understood only so that it can be refused by name.
+// Layer II is understood only so that it can be passed to ffmpeg.
 type mp3Header uint32
 
 // parseMP3Header does not accept the free format, whose packets do not state their size.

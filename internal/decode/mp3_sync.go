@@ -5,25 +5,7 @@ import (
 	"io"
 )
 
-const (
-	// maxLeadingJunk is how far into a file the first packet is looked for.
-	maxLeadingJunk = 256 << 10
-	// convincingRun is how many headers in a row are not taken for chance.
-	convincingRun = 4
-)
-
 var errMP3Changes = errors.New("the MP3 changes its sample rate part-way")
-
-// findMP3 counts the bytes before the first packet.
-func findMP3(src *source) (junk int, found bool) {
-	for ; junk < maxLeadingJunk && len(src.peekAt(junk, mp3HeaderSize)) == mp3HeaderSize; junk++ {
-		run, toEnd := headerRun(src, junk)
-		if run == convincingRun || (toEnd && (junk == 0 || run == convincingRun-1)) {
-			return junk, true
-		}
-	}
-	return 0, false
-}
 
 // headerRun counts the packets that follow each other from offset, and says if the input ends with them.
 func headerRun(src *source, offset int) (run int, toEnd bool) {

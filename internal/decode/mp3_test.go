@@ -12,11 +12,6 @@ import (
 // mp3Tolerance allows for the library, whose output is cut to 16 bits.
 const mp3Tolerance = 2.0 / (1 << 15)
 
-func mp3File(t *testing.T, format audio.Format, frames int, command string) []byte {
-	t.Helper()
-	return convert(t, wavFile(format, audio.S16LE, music(frames, format.Channels(), 16)), command)
-}
-
 func TestMP3MatchesFFmpeg(t *testing.T) {
 	const frames = 14501
 	for _, c := range []struct {
@@ -34,7 +29,7 @@ func TestMP3MatchesFFmpeg(t *testing.T) {
 	} {
 		t.Run(c.command, func(t *testing.T) {
 			t.Parallel()
-			data := mp3File(t, c.format, frames, c.command)
+			data := encoded(t, c.format, frames, c.command)
 			want := ffmpegSamples(t, data)
 			length := checkDecodes(t, data, c.format, want, mp3Tolerance)
 			if length != int64(len(want)/c.format.Channels()) || (c.gapless && length != frames) {
@@ -44,18 +39,14 @@ func TestMP3MatchesFFmpeg(t *testing.T) {
 	}
 }
 
-// The library strays from ffmpeg at sharp attacks in joint stereo, so this bounds the error's power.
+// The library undoes mid/side coding only up to the count of coded lines, but after it has reordered
+// a short block, which moves some lines above that count. So this bounds the error's power.
 func TestJointStereoMP3IsCloseToFFmpeg(t *testing.T) {
 	t.Parallel()
-	data := mp3File(t, cd, 14501, "lame -m j in out")
+	data := encoded(t, cd, 14501, "lame -m j in out")
 	got, want := mustReadAll(t, mustOpen(t, newFile(data))), ffmpegSamples(t, data)
 	checkSamples(t, got, want, 0.05)
-	var signal, noise float64
-	for i := range want {
-		signal += float64(want[i] * want[i])
-		noise += math.Pow(float64(got[i]-want[i]), 2)
-	}
-	if ratio := 10 * math.Log10(signal/noise); ratio < 45 {
+	if ratio := agreement(got, want); ratio < 45 {
 		t.Errorf("the difference is only %.1f dB down", ratio)
 	}
 }
@@ -63,7 +54,7 @@ func TestJointStereoMP3IsCloseToFFmpeg(t *testing.T) {
 func TestMP3AmongTagsAndJunk(t *testing.T) {
 	t.Parallel()
 	mono := audio.Format{Rate: 44100, Layout: audio.Mono}
-	plain := mp3File(t, mono, 8000, "lame -t in out")
+	plain := encoded(t, mono, 8000, "lame -t in out")
 	want := mustReadAll(t, mustOpen(t, newFile(plain)))
 	ape := littleEndian([]byte("APETAGEX"), uint32(2000), uint32(len(plain)), uint32(1), uint32(1<<29), uint64(0), plain)
 	for name, data := range map[string][]byte{
@@ -74,11 +65,13 @@ func TestMP3AmongTagsAndJunk(t *testing.T) {
 	}
 
 	t.Run("joined in the middle", func(t *testing.T) {
-		got := mustReadAll(t, mustOpen(t, newTrickle(plain[300:])))
-		checkSamples(t, got[len(got)-2000:], want[len(want)-2000:], 0)
+		for cut := 1; cut < 500; cut += 37 {
+			got := mustReadAll(t, mustOpen(t, newTrickle(plain[cut:])))
+			checkSamples(t, got[len(got)-2000:], want[len(want)-2000:], 0)
+		}
 	})
 	t.Run("changing its rate", func(t *testing.T) {
-		other := mp3File(t, audio.Format{Rate: 48000, Layout: audio.Mono}, 8000, "lame in out")
+		other := encoded(t, audio.Format{Rate: 48000, Layout: audio.Mono}, 8000, "lame in out")
 		got, err := readFrames(mustOpen(t, newFile(slices.Concat(plain, other))), math.MaxInt)
 		checkSamples(t, got, want, 0)
 		checkError(t, err, "changes its sample rate")
@@ -89,7 +82,7 @@ func TestLongMP3StartsAndSeeksWithoutAScan(t *testing.T) {
 	t.Parallel()
 	// At 48 kHz no packet is padded, so a repeated file keeps its bit rate exactly.
 	const repeats = 500
-	piece := mp3File(t, audio.Format{Rate: 48000, Layout: audio.Mono}, 20000, "lame -t -b 128 in out")
+	piece := encoded(t, audio.Format{Rate: 48000, Layout: audio.Mono}, 20000, "lame -t -b 128 in out")
 	twice := mustReadAll(t, mustOpen(t, newFile(bytes.Repeat(piece, 2))))
 	period := len(twice) / 2
 
@@ -113,7 +106,7 @@ func TestMP3SeeksFarExactly(t *testing.T) {
 	for _, command := range []string{"lame -q 9 -b 96 in out", "lame -q 9 -V 5 in out"} {
 		t.Run(command, func(t *testing.T) {
 			t.Parallel()
-			data := mp3File(t, audio.Format{Rate: 44100, Layout: audio.Mono}, 170_000, command)
+			data := encoded(t, audio.Format{Rate: 44100, Layout: audio.Mono}, 170_000, command)
 			whole := mustReadAll(t, mustOpen(t, newFile(data)))
 			checkSeeks(t, mustOpen(t, newFile(data)), whole, 85_000, 169_999, 60*1152-1105, 60*1152-1106, 120_000, 1)
 		})
@@ -129,13 +122,5 @@ func TestMP3IndexStaysSmall(t *testing.T) {
 	known, offset := index.nearest(777_777)
 	if len(index.offsets) > maxIndexEntries || offset != 10*known || known > 777_777 || known < 777_777-packets/1000 {
 		t.Errorf("with %d entries, the nearest is packet %d at %d", len(index.offsets), known, offset)
-	}
-}
-
-func TestOtherMPEGAudioIsRefusedByName(t *testing.T) {
-	t.Parallel()
-	for command, want := range map[string]string{"lame --resample 8 in out": "MPEG-2.5", "ffmpeg -i in -f mp2 out": "MP2"} {
-		_, err := Open(Input{ReadCloser: newFile(mp3File(t, cd, 10000, command))})
-		checkError(t, err, want)
 	}
 }

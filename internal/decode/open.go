@@ -19,49 +19,29 @@ type Input struct {
 	MIME string // what the sender calls it, which may be empty or wrong
 }
 
-// fileFormat is one row of the table of formats.
-type fileFormat struct {
-	sniff     func(*source) bool // only peeks
-	open      func(*source) (decoder, error)
-	mimeTypes []string
-}
-
-// fileFormats is tried in order. MP3 has no signature and is searched for, so it stays last.
-var fileFormats = []fileFormat{
-	{sniffWAV, openWAV, []string{"audio/wav", "audio/x-wav", "audio/wave", "audio/vnd.wave"}},
-	{sniffFLAC, openFLAC, []string{"audio/flac", "audio/x-flac"}},
-	{sniffForeign, refuseForeign, nil},
-	{sniffMP3, openMP3, []string{"audio/mpeg", "audio/mp3", "audio/x-mp3", "audio/x-mpeg", "audio/mpeg3"}},
-}
-
-// MIMETypes lists every type and alias that Open decodes.
-func MIMETypes() []string {
-	var types []string
-	for _, format := range fileFormats {
-		types = append(types, format.mimeTypes...)
-	}
-	return types
-}
-
-// Open decides the format by content, never by name. It closes the input if it fails.
+// Open decides the format by content, and by MIME type only for raw PCM, which has no header.
+// It closes the input if it fails.
 func Open(in Input) (Stream, error) {
 	src, dec, err := openDecoder(in)
 	if err != nil {
-		_ = in.Close() // the first error says more
+		_ = closeBoth(in, dec) // the first error says more
 		return nil, err
 	}
 	return &blockStream{decoder: dec, input: in, seekable: src.seekable()}, nil
 }
 
+// openDecoder may return a decoder with an error, to be released.
 func openDecoder(in Input) (src *source, dec decoder, err error) {
 	defer catchPanic(&err)
 	if src, err = newSource(in.ReadCloser); err != nil {
 		return nil, nil, err
 	}
+	src.mime = in.MIME
 	if len(src.peek(1)) == 0 {
 		return nil, nil, src.failureOr(errEmpty)
 	}
 	for isID3v2(src.peek(id3v2HeaderSize)) {
+		src.mime = "" // raw PCM has no tags
 		if skipID3v2(src) != nil || len(src.peek(1)) == 0 {
 			return nil, nil, src.failureOr(errCutShort)
 		}
@@ -70,8 +50,15 @@ func openDecoder(in Input) (src *source, dec decoder, err error) {
 	if found < 0 {
 		return nil, nil, src.failureOr(notAudio(in.MIME))
 	}
-	if dec, err = fileFormats[found].open(src); err != nil {
-		return nil, nil, err
+	src.mark()
+	dec, err = fileFormats[found].open(src)
+	if foreign, ok := errors.AsType[foreignFormat](err); ok {
+		dec, err = openWithFFmpeg(src, foreign)
+	} else {
+		src.unmark()
+	}
+	if err != nil {
+		return nil, dec, err
 	}
 	return src, dec, dec.Format().Check()
 }

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 const (
 	readSize      = 32 << 10
 	maxEmptyReads = 100
+	maxRewind     = 1 << 20
 )
 
 // source buffers an input, and knows its place in it. It never waits for more bytes than were
@@ -17,11 +19,15 @@ type source struct {
 	reader io.Reader
 	seeker io.Seeker // nil if the input cannot seek
 	size   int64     // negative if the input cannot seek
+	mime   string
 
 	store  []byte
 	unread []byte // a part of store
 	offset int64  // of unread[0] in the input
 	err    error  // what follows unread
+
+	marked int64
+	passed []byte // since the mark, of an input that cannot seek; nil if they are not being kept
 }
 
 func newSource(reader io.Reader) (*source, error) {
@@ -82,6 +88,11 @@ func (s *source) buffered() int { return len(s.unread) }
 
 // advance passes bytes that peek has shown.
 func (s *source) advance(n int) {
+	if s.passed != nil {
+		if s.passed = append(s.passed, s.unread[:n]...); len(s.passed) > maxRewind {
+			s.unmark()
+		}
+	}
 	s.unread = s.unread[n:]
 	s.offset += int64(n)
 }
@@ -127,6 +138,38 @@ func (s *source) reposition(offset int64) error {
 	s.unread, s.offset = s.store[:0], offset
 	_, s.err = s.seeker.Seek(min(offset, s.size), io.SeekStart)
 	return s.failureOr(nil)
+}
+
+// mark notes a place to rewind to, even in an input that cannot seek.
+func (s *source) mark() {
+	if s.marked = s.offset; !s.seekable() {
+		s.passed = []byte{}
+	}
+}
+
+func (s *source) unmark() { s.passed = nil }
+
+func (s *source) rewind() error {
+	if s.seekable() {
+		return s.seek(s.marked)
+	}
+	if s.passed == nil {
+		return errors.New("the header is too long for a stream that cannot seek")
+	}
+	s.store = slices.Concat(s.passed, s.unread)
+	s.unread, s.offset = s.store, s.marked
+	s.unmark()
+	return nil
+}
+
+// Read hands the rest of the input on.
+func (s *source) Read(p []byte) (int, error) {
+	if len(s.peek(1)) == 0 {
+		return 0, s.failureOr(io.EOF)
+	}
+	n := copy(p, s.unread)
+	s.advance(n)
+	return n, nil
 }
 
 // failureOr explains a lack of bytes: by the input's own error if it had one, and else by atEnd.

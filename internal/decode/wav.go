@@ -1,20 +1,29 @@
 package decode
 
 import (
-	"io"
-	"slices"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
 
 	"github.com/driftless/driftless/internal/audio"
 )
 
-const wavBlockFrames = 2048
+const (
+	riffHeaderSize = 12
+	ds64Size       = 16 // as far as the size of the data
 
-type wavDecoder struct {
-	wavHeader
-	src   *source
-	start int64 // the offset of the first frame
-	block []float32
-}
+	plainFormatSize      = 16
+	extensibleFormatSize = 40
+
+	wavInteger    = 1
+	wavFloat      = 3
+	wavALaw       = 6
+	wavMuLaw      = 7
+	wavExtensible = 0xFFFE
+)
+
+var errWAVFormat = errors.New("the WAV header is damaged: it has no usable format")
 
 func sniffWAV(src *source) bool {
 	if !src.has(0, "RIFF") && !src.has(0, "RF64") && !src.has(0, "BW64") {
@@ -23,47 +32,92 @@ func sniffWAV(src *source) bool {
 	return src.has(8, "WAVE") || len(src.peek(riffHeaderSize)) < riffHeaderSize
 }
 
-func openWAV(src *source) (decoder, error) {
-	header, err := readWAVHeader(src)
+// readWAVHeader leaves src at the first sample.
+func readWAVHeader(src *source) (pcmHeader, error) {
+	var h pcmHeader
+	riffStart := src.offset
+	riff, err := src.take(riffHeaderSize)
 	if err != nil {
-		return nil, err
+		return h, err
 	}
-	return &wavDecoder{wavHeader: header, src: src, start: src.offset}, nil
+	riffSize := int64(binary.LittleEndian.Uint32(riff[4:]))
+	var longSize int64 // from RF64's ds64 chunk
+	for {
+		id, size, err := nextChunk(src, binary.LittleEndian)
+		if err != nil {
+			return h, err
+		}
+		switch id {
+		case "data":
+			if h.encoding.Bytes == 0 {
+				return h, errWAVFormat
+			}
+			moreChunks := !isPlaceholder(riffSize) && riffStart+chunkHeaderSize+riffSize > src.offset
+			h.dataSize = wavDataSize(src, size, longSize, moreChunks)
+			return h, nil
+		case "fmt ":
+			want := int(min(size, extensibleFormatSize))
+			if len(src.peek(want)) < want {
+				return h, src.failureOr(errCutShort)
+			}
+			if err := h.parseWAVFormat(src.peek(want)); err != nil {
+				return h, err
+			}
+		case "ds64":
+			if size >= ds64Size && len(src.peek(ds64Size)) == ds64Size {
+				longSize = int64(binary.LittleEndian.Uint64(src.peekAt(8, 8)))
+			}
+		}
+		if err := skipChunk(src, size, "data", "fmt "); err != nil {
+			return h, err
+		}
+	}
 }
 
-func (d *wavDecoder) Format() audio.Format { return d.format }
-
-func (d *wavDecoder) frameSize() int64 { return int64(d.encoding.Bytes * d.format.Channels()) }
-
-func (d *wavDecoder) Length() int64 {
+func wavDataSize(src *source, size, longSize int64, moreChunks bool) int64 {
 	switch {
-	case d.dataSize != endless:
-		return d.dataSize / d.frameSize()
-	case d.src.seekable():
-		return (d.src.size - d.start) / d.frameSize()
+	case size == math.MaxUint32 && longSize > 0:
+		return longSize
+	case size == 0 && moreChunks && (src.has(0, "LIST") || src.has(0, "id3 ")):
+		return 0
 	}
-	return -1
+	return sizeOrEndless(src, size)
 }
 
-func (d *wavDecoder) nextBlock() ([]float32, error) {
-	size, frames, atEnd := d.frameSize(), int64(wavBlockFrames), io.EOF
-	if d.dataSize != endless {
-		frames, atEnd = min(frames, (d.dataSize-(d.src.offset-d.start))/size), errCutShort
+func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
+	if len(chunk) < plainFormatSize {
+		return errWAVFormat
 	}
-	if frames <= 0 {
-		return nil, io.EOF
+	field := func(offset int) int { return int(binary.LittleEndian.Uint16(chunk[offset:])) }
+	tag, channels, frameSize, bits := field(0), field(2), field(12), field(14)
+	var mask uint32
+	if tag == wavExtensible {
+		if len(chunk) < extensibleFormatSize {
+			return errWAVFormat
+		}
+		mask, tag = binary.LittleEndian.Uint32(chunk[20:]), field(24)
 	}
-	if len(d.src.peek(int(size))) < int(size) {
-		return nil, d.src.failureOr(atEnd)
+	switch tag {
+	case wavInteger, wavFloat:
+	case wavALaw, wavMuLaw:
+		return foreignFormat{name: "compressed WAV", demuxer: "wav"}
+	default:
+		return foreignFormat{name: "compressed WAV", demuxer: "wav", access: byDecoding}
 	}
-	frames = min(frames, int64(d.src.buffered())/size)
-	data, err := d.src.take(int(frames * size))
-	count := len(data) / d.encoding.Bytes
-	d.block = slices.Grow(d.block[:0], count)[:count]
-	d.encoding.Decode(d.block, data)
-	return d.block, err
-}
-
-func (d *wavDecoder) seekNear(frame int64) (int64, error) {
-	return frame, d.src.seek(d.start + frame*d.frameSize())
+	rate := min(binary.LittleEndian.Uint32(chunk[4:]), math.MaxInt32)
+	h.format = audio.Format{Rate: int(rate), Layout: layoutOf(channels, mask)}
+	if err := h.format.Check(); err != nil {
+		return err
+	}
+	// Samples sit at the top of their containers, so only the container's size matters.
+	size := (bits + 7) / 8
+	if container := frameSize / channels; frameSize%channels == 0 && container > size && container <= 4 {
+		size = container
+	}
+	float := tag == wavFloat
+	if bits == 0 || (float && bits != 32 && bits != 64) || (!float && size > 4) {
+		return fmt.Errorf("WAV with %d-bit samples is not supported", bits)
+	}
+	h.encoding = audio.Encoding{Bytes: size, Float: float, Unsigned: size == 1}
+	return nil
 }

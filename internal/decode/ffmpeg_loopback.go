@@ -1,0 +1,118 @@
+package decode
+
+import (
+	"crypto/rand"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"io"
+	"log"
+	"net"
+	"net/http"
+	"os/exec"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// loopbackBuffer keeps the kernel from reading megabytes ahead, which a seek would waste.
+const loopbackBuffer = 64 << 10
+
+var errSuperseded = errors.New("a newer request has taken over")
+
+// loopbackFeed serves a seekable input to ffmpeg, with ranges, under a secret path.
+type loopbackFeed struct {
+	origin, path string
+	server       *http.Server
+	goroutines   sync.WaitGroup
+	newest       atomic.Int64 // the number of the only request that may read
+	err          atomic.Pointer[error]
+
+	mutex       sync.Mutex // guards src
+	src         *source
+	start, size int64
+}
+
+func newLoopbackFeed(src *source) (*loopbackFeed, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, fmt.Errorf("opening a loopback port for ffmpeg: %w", err)
+	}
+	f := &loopbackFeed{
+		origin: "http://" + listener.Addr().String(), path: "/" + rand.Text(),
+		src: src, start: src.offset, size: src.size - src.offset,
+	}
+	f.server = &http.Server{Handler: f, ConnState: f.track, ReadHeaderTimeout: 10 * time.Second, ErrorLog: log.New(io.Discard, "", 0)}
+	f.server.SetKeepAlivesEnabled(false)
+	f.goroutines.Go(func() { _ = f.server.Serve(listener) }) // it always ends in an error
+	return f, nil
+}
+
+func (f *loopbackFeed) track(conn net.Conn, state http.ConnState) {
+	switch state {
+	case http.StateNew:
+		f.goroutines.Add(1)
+		_ = conn.(*net.TCPConn).SetWriteBuffer(loopbackBuffer) // only an economy
+	case http.StateClosed:
+		f.goroutines.Done()
+	}
+}
+
+func (f *loopbackFeed) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if subtle.ConstantTimeCompare([]byte(r.URL.Path), []byte(f.path)) != 1 {
+		http.NotFound(w, r)
+		return
+	}
+	w.Header().Set("Content-Type", "application/octet-stream")
+	http.ServeContent(w, r, "", time.Time{}, io.NewSectionReader(loopbackRequest{f, f.newest.Add(1)}, f.start, f.size))
+}
+
+// loopbackRequest reads until the next one comes. ffmpeg seeks by asking anew before it hangs up,
+// and two readers would drag a remote input to and fro.
+type loopbackRequest struct {
+	feed   *loopbackFeed
+	number int64
+}
+
+func (r loopbackRequest) ReadAt(p []byte, offset int64) (n int, err error) {
+	f := r.feed
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.newest.Load() != r.number {
+		return 0, errSuperseded
+	}
+	if n, err = readAt(f.src, p, offset); err != nil && f.newest.Load() == r.number {
+		f.err.Store(&err)
+	}
+	return n, err
+}
+
+func readAt(src *source, p []byte, offset int64) (n int, err error) {
+	defer catchPanic(&err)
+	if err := src.seek(offset); err != nil {
+		return 0, err
+	}
+	if n, err = io.ReadFull(src, p); err != nil {
+		return n, src.failureOr(errCutShort)
+	}
+	return n, nil
+}
+
+func (f *loopbackFeed) attach(cmd *exec.Cmd) error {
+	f.newest.Add(1)
+	f.err.Store(nil)
+	cmd.Args = append(cmd.Args, "-protocol_whitelist", "http,tcp", "-i", f.origin+f.path)
+	return nil
+}
+
+func (f *loopbackFeed) failure() error {
+	if err := f.err.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+func (f *loopbackFeed) close() {
+	f.server.Close()
+	f.goroutines.Wait()
+}

@@ -1,0 +1,102 @@
+package decode
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/driftless/driftless/internal/audio"
+)
+
+// maxOggPageSamples is more than an encoder puts on a page, even of silent surround FLAC.
+const maxOggPageSamples = 16 << 20
+
+var errOggDamaged = errors.New("the Ogg stream is damaged: its audio does not decode")
+
+// oggCodec decodes the packets that follow a stream's first.
+type oggCodec interface {
+	// decode appends a packet's samples to block. Headers have none.
+	decode(block []float32, packet []byte) ([]float32, error)
+	// reset forgets the audio so far.
+	reset()
+}
+
+// oggLink decodes one stream of a chain, such as one song on the radio.
+type oggLink struct {
+	codec   oggCodec
+	format  audio.Format
+	serial  uint32
+	preSkip int64 // decoded frames before the music
+	preRoll int64 // frames to decode after a seek until the output is right
+
+	packets        oggPackets
+	started, ended bool
+	origin         int64 // the granule position of the music's first frame, once started
+	granule        int64 // of the next frame to be decoded
+	skip           int64 // frames still to be dropped
+	block          []float32
+}
+
+func foreignOgg(name string) foreignFormat { return foreignFormat{name: name, demuxer: "ogg"} }
+
+func newOggLink(first oggPage) (link *oggLink, err error) {
+	switch {
+	case !first.first:
+		return nil, errors.New("the Ogg stream lacks its headers")
+	case bytes.HasPrefix(first.body, []byte("\x01vorbis")):
+		link, err = newVorbisLink(first.body)
+	case bytes.HasPrefix(first.body, []byte("OpusHead")):
+		link, err = newOpusLink(first.body)
+	case bytes.HasPrefix(first.body, []byte("\x7fFLAC")):
+		link, err = newOggFLACLink(first.body)
+	default:
+		return nil, foreignOgg("Ogg other than Vorbis, Opus and FLAC")
+	}
+	if err != nil {
+		return nil, err
+	}
+	link.serial = first.serial
+	return link, link.format.Check()
+}
+
+// decodePage trims both ends of the stream by its granule positions (RFC 7845, 4; Vorbis I, A.2).
+func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
+	l.block, l.ended = l.block[:0], page.last
+	err := l.packets.each(page, func(packet []byte) (err error) {
+		if len(l.block) > maxOggPageSamples {
+			return errOggDamaged
+		}
+		l.block, err = l.codec.decode(l.block, packet)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	channels := int64(l.format.Channels())
+	frames := int64(len(l.block)) / channels
+	if !l.started && frames > 0 {
+		// A broadcast that was joined in the middle starts above zero, and a cut file may start below.
+		l.started, l.granule = true, page.granule-frames
+		if page.last || page.granule < 0 {
+			l.granule = max(0, l.granule)
+		}
+		l.origin = max(0, l.granule) + l.preSkip
+		l.skip = l.origin - l.granule
+	}
+	if page.granule >= 0 {
+		if page.last && page.granule >= l.granule {
+			frames = min(frames, page.granule-l.granule)
+		}
+		l.granule = page.granule
+	}
+	dropped := min(l.skip, frames)
+	l.skip -= dropped
+	return l.block[dropped*channels : frames*channels], nil
+}
+
+// resumeAfter makes the page that follows this one the next to be decoded.
+func (l *oggLink) resumeAfter(page oggPage) error {
+	l.codec.reset()
+	l.packets, l.skip = oggPackets{}, 0
+	_, err := l.decodePage(page)
+	return err
+}

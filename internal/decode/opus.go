@@ -1,0 +1,91 @@
+package decode
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/pion/opus"
+
+	"github.com/driftless/driftless/internal/audio"
+)
+
+const (
+	opusRate       = 48000 // whatever the rate that was encoded
+	opusHeadSize   = 19
+	maxOpusFrames  = opusRate * 120 / 1000
+	opusSeekMargin = opusRate / 2 // RFC 7845 asks for 80 ms, which leaves a measurable error
+)
+
+type opusCodec struct {
+	library    opus.Decoder
+	channels   int
+	gain       float32
+	passedTags bool
+	bad        int
+}
+
+// newOpusLink follows RFC 7845, 5.1.
+func newOpusLink(head []byte) (*oggLink, error) {
+	if len(head) < opusHeadSize || head[8]>>4 != 0 || head[9] == 0 {
+		return nil, errors.New("the Opus header is damaged")
+	}
+	channels, mappingFamily := int(head[9]), head[18]
+	if channels > 2 || mappingFamily != 0 {
+		return nil, foreignOgg("surround Opus")
+	}
+	library, err := opus.NewDecoderWithOutput(opusRate, channels)
+	decibels := float64(int16(binary.LittleEndian.Uint16(head[16:]))) / 256
+	return &oggLink{
+		codec:   &opusCodec{library: library, channels: channels, gain: float32(math.Pow(10, decibels/20))},
+		format:  audio.Format{Rate: opusRate, Layout: audio.DefaultLayout(channels)},
+		preSkip: int64(binary.LittleEndian.Uint16(head[10:])),
+		preRoll: opusSeekMargin,
+	}, err
+}
+
+func (c *opusCodec) reset() {
+	_ = c.library.Init(opusRate, c.channels) // it has accepted these before
+}
+
+// decode gives silence for a packet that the library refuses, so that time is kept.
+func (c *opusCodec) decode(block []float32, packet []byte) ([]float32, error) {
+	if !c.passedTags {
+		c.passedTags = true
+		return block, nil
+	}
+	start, count := len(block), opusFrames(packet)*c.channels
+	block = slices.Grow(block, count)[:start+count]
+	samples := block[start:]
+	if _, err := c.library.DecodeToFloat32(packet, samples); err != nil {
+		if c.bad++; c.bad > maxBadPackets {
+			return nil, errOggDamaged
+		}
+		clear(samples)
+		return block, nil
+	}
+	c.bad = 0
+	for i := range samples {
+		samples[i] *= c.gain
+	}
+	return block, nil
+}
+
+// opusFrames is how long a packet lasts (RFC 6716, 3.1).
+func opusFrames(packet []byte) int {
+	var each int
+	switch config := packet[0] >> 3; {
+	case config < 12:
+		each = [...]int{480, 960, 1920, 2880}[config&3]
+	case config < 16:
+		each = 480 << (config & 1)
+	default:
+		each = 120 << (config & 3)
+	}
+	count := [...]int{1, 2, 2, 0}[packet[0]&3]
+	if count == 0 && len(packet) > 1 {
+		count = int(packet[1] & 0x3F)
+	}
+	return min(count*each, maxOpusFrames)
+}
