@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -78,7 +77,7 @@ func (s *Source) applySpeakers() {
 			name = fmt.Sprintf("%s-%d", base, n)
 		}
 		given[strings.ToLower(name)] = true
-		s.speaker(v.UDN).configure(name, ensemble.Tuning{Delay: v.Delay, Splice: v.Splice})
+		s.speaker(v.UDN).configure(name, v)
 	}
 }
 

@@ -16,10 +16,11 @@ type settings struct {
 }
 
 type speakerSettings struct {
-	UDN    string        `json:"udn"`
-	Name   string        `json:"name"` // as the speaker last gave it
-	Delay  time.Duration `json:"delay_ns"`
-	Splice bool          `json:"splice"`
+	UDN       string        `json:"udn"`
+	Name      string        `json:"name"` // as the speaker last gave it
+	Delay     time.Duration `json:"delay_ns"`
+	Splice    bool          `json:"splice"`
+	Transport string        `json:"transport,omitempty"` // empty for RTP
 	// Owed is a change of volume that it missed while it was offline.
 	Owed volumeChange `json:"owed,omitzero"`
 }

@@ -1,9 +1,11 @@
 package controlpoint
 
 import (
+	"cmp"
 	"net/netip"
 	"sync"
 
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/upnp"
 )
@@ -18,7 +20,7 @@ type speaker struct {
 
 	mu       sync.Mutex
 	name     string
-	tuning   ensemble.Tuning
+	saved    speakerSettings
 	location string // the last announced; empty after a byebye
 	link     *link  // nil while offline
 	address  netip.Addr
@@ -42,7 +44,14 @@ func (sp *speaker) Name() string {
 func (sp *speaker) Tuning() ensemble.Tuning {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return sp.tuning
+	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice}
+}
+
+// transport is how its feeds are to be carried.
+func (sp *speaker) transport() string {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return cmp.Or(sp.saved.Transport, api.RTP)
 }
 
 func (sp *speaker) Online() bool {
@@ -56,10 +65,10 @@ func (sp *speaker) state() (*link, *feed) {
 	return sp.link, sp.feed
 }
 
-func (sp *speaker) configure(name string, tuning ensemble.Tuning) {
+func (sp *speaker) configure(name string, saved speakerSettings) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	sp.name, sp.tuning = name, tuning
+	sp.name, sp.saved = name, saved
 }
 
 func (sp *speaker) sighted(sighting upnp.Sighting) {

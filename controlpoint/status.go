@@ -49,13 +49,13 @@ func (sp *speaker) describe() api.Speaker {
 	sp.mu.Lock()
 	row := api.Speaker{
 		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
-		DelayUS: micros(sp.tuning.Delay), Correction: api.Resample,
+		DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
 		Solo: sp.link != nil && sp.solo != "", Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {
 		row.Address = sp.address.String()
 	}
-	if sp.tuning.Splice {
+	if sp.saved.Splice {
 		row.Correction = api.Splice
 	}
 	f := sp.feed

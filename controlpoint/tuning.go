@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"net/http"
+	"slices"
 	"strconv"
 	"time"
 
@@ -22,6 +23,9 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	}
 	if c := request.Correction; c != nil && *c != api.Resample && *c != api.Splice {
 		return api.Errorf(http.StatusBadRequest, "there is no correction %q: use %s or %s", *c, api.Resample, api.Splice)
+	}
+	if t := request.Transport; t != nil && !slices.Contains([]string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}, *t) {
+		return api.Errorf(http.StatusBadRequest, "there is no transport %q: use rtp, rtp-ts, udp-ts or http", *t)
 	}
 	if err := checkVolume(request.MaxVolume); err != nil {
 		return err
@@ -44,6 +48,9 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		v := all.speaker(sp.udn)
 		if request.Name != nil {
 			v.Name = *request.Name
+		}
+		if request.Transport != nil {
+			v.Transport = *request.Transport
 		}
 		if request.DelayUS != nil {
 			v.Delay = clock.Seconds(*request.DelayUS / 1e6)

@@ -13,7 +13,8 @@ import (
 )
 
 func setCommand(o *options) *cobra.Command {
-	var name, delay, correction string
+	var name, delay string
+	var request api.SetSpeaker
 	var maxVolume int
 	c := &cobra.Command{
 		Use:     "set SPEAKER",
@@ -22,13 +23,10 @@ func setCommand(o *options) *cobra.Command {
 		Example: "  driftless set raspberrypi --name Kitchen\n  driftless set Kitchen --delay 12ms",
 		Args:    arguments(1, 1),
 		RunE: func(c *cobra.Command, args []string) error {
-			request := api.SetSpeaker{Speaker: args[0]}
+			request.Speaker = args[0]
 			given := c.Flags().Changed
 			if given("name") {
 				request.Name = &name
-			}
-			if given("correction") {
-				request.Correction = new(strings.ToLower(correction))
 			}
 			if given("max-volume") {
 				request.MaxVolume = &maxVolume
@@ -48,7 +46,13 @@ func setCommand(o *options) *cobra.Command {
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
-	c.Flags().StringVar(&correction, "correction", "", "resample, or splice: add or drop single frames, which costs a weak source less but can be heard")
+	word := func(value **string, flag, usage string) {
+		c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
+	}
+	word(&request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
+	word(&request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, or http where UDP is blocked")
+	word(&request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
+	word(&request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")
 	return c
 }

@@ -52,7 +52,26 @@ type Speaker struct {
 
 	DelayUS    float64 `json:"delay_us"`
 	Correction string  `json:"correction"`
+	Transport  string  `json:"transport"`
+
+	// Stock is true for another maker's renderer, which has the rest.
+	Stock      bool   `json:"stock"`
+	Model      string `json:"model,omitempty"`
+	Unmeasured bool   `json:"unmeasured,omitempty"` // it is playing, and its position is of no use
+	Format     string `json:"format,omitempty"`     // as pinned, or else as last found to work
+	Framing    string `json:"framing,omitempty"`
 }
+
+// The values of Transport. A stock renderer's is always HTTP.
+const (
+	RTP   = "rtp"
+	RTPTS = "rtp-ts"
+	UDPTS = "udp-ts"
+	HTTP  = "http"
+)
+
+// Auto unpins a format or a framing.
+const Auto = "auto"
 
 // The values of Correction.
 const (
@@ -62,10 +81,11 @@ const (
 
 // Group is one group's state, as heard.
 type Group struct {
-	Name     string   `json:"name"`
-	UDN      string   `json:"udn"`
-	Speakers []string `json:"speakers"`
-	State    string   `json:"state"` // stopped, starting, playing or paused
+	Name       string   `json:"name"`
+	UDN        string   `json:"udn"`
+	Speakers   []string `json:"speakers"`
+	State      string   `json:"state"`                 // stopped, starting, playing or paused
+	WaitingFor string   `json:"waiting_for,omitempty"` // the speakers that are holding up a start
 	Volume
 
 	Title     string   `json:"title"`
@@ -131,6 +151,10 @@ type SetSpeaker struct {
 	DelayUS    *float64 `json:"delay_us,omitempty"`
 	Correction *string  `json:"correction,omitempty"`
 	MaxVolume  *int     `json:"max_volume,omitempty"`
+	Transport  *string  `json:"transport,omitempty"`
+	// For a stock renderer; Auto leaves the choice to the source.
+	Format  *string `json:"format,omitempty"`
+	Framing *string `json:"framing,omitempty"`
 }
 
 // SetGroup makes or changes a group, or with Remove removes it.

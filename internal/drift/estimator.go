@@ -28,15 +28,22 @@ const (
 // crystal may have wandered since, so precise observations are forgotten soon and rough ones late.
 type Estimator[T clock.Instant] struct {
 	nominal float64
-	seen    []Line[T]
-	scatter float64 // the variance that observations show beyond what they state
-	line    Line[T]
-	behind  int // observations in a row that were too old to have been merely overtaken
+	// What the slope is expected to be, give or take.
+	prior, priorSigma float64
+	seen              []Line[T]
+	scatter           float64 // the variance that observations show beyond what they state
+	line              Line[T]
+	behind            int // observations in a row that were too old to have been merely overtaken
 }
 
 // NewEstimator starts on a card with a nominal rate.
 func NewEstimator[T clock.Instant](nominal int) *Estimator[T] {
-	return &Estimator[T]{nominal: float64(nominal)}
+	return &Estimator[T]{nominal: float64(nominal), priorSigma: usualDrift}
+}
+
+// Expect says what drift was measured before, and its standard error, both in ppm.
+func (e *Estimator[T]) Expect(ppm, sigma float64) {
+	e.prior, e.priorSigma = 1/(1+ppm/1e6)-1, sigma/1e6
 }
 
 // Line is the current fit, and fails before the first observation.
@@ -78,7 +85,7 @@ func (e *Estimator[T]) admit(o Line[T]) bool {
 	if e.behind++; e.behind < outliersForMove {
 		return false
 	}
-	*e = Estimator[T]{nominal: e.nominal, seen: e.seen[:0]}
+	*e = Estimator[T]{nominal: e.nominal, prior: e.prior, priorSigma: e.priorSigma, seen: e.seen[:0]}
 	return true
 }
 
@@ -161,9 +168,9 @@ func (e *Estimator[T]) solve(robust bool) Line[T] {
 		variance := o.Sigma*o.Sigma + e.scatter + float64(len(e.seen)-i)*bend(x)*bend(x)
 		sums.addPoint(x, float64(o.At-newest.At)/1e9-x, weight/variance)
 	}
-	// Lean on what crystals usually do, unless this one plainly does otherwise.
-	if slope, sigma := sums.slope(); math.Abs(slope) < outlierSigmas*math.Hypot(sigma, usualDrift) {
-		sums.addSlope(0, 1/(usualDrift*usualDrift))
+	// Lean on what was expected, unless this crystal plainly does otherwise.
+	if slope, sigma := sums.slope(); math.Abs(slope-e.prior) < outlierSigmas*math.Hypot(sigma, e.priorSigma) {
+		sums.addSlope(e.prior, 1/(e.priorSigma*e.priorSigma))
 	}
 	slope, slopeSigma := sums.slope()
 	slope = min(max(slope, -maxDrift), maxDrift)

@@ -1,0 +1,195 @@
+package polled
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+)
+
+const (
+	// restingSteps is how many steps apart they are timed, once their kind is known.
+	restingSteps = 3
+	// Steps that drift by more than this many ppm are timed by a cache's refresh, not by the card.
+	sweepPPM = 300
+	// usualStaleness is how old a cached position gets, until a renderer has shown its own.
+	usualStaleness = 510 * time.Millisecond
+	// A renderer that starts on the opening burst does so about this soon.
+	promptStartup = 50 * time.Millisecond
+	// A step this far from where the last ones point is no jitter.
+	leap          = 100 * time.Millisecond
+	stepsToDecide = 6
+)
+
+// kind is what the steps of a position in whole seconds are good for.
+type kind int
+
+const (
+	undecided kind = iota
+	// fresh steps come when the second is heard.
+	fresh
+	// stale steps come at a cache's next refresh. They get later and later, until a refresh falls just
+	// after the second and they leap back. Only that step is on time.
+	stale
+)
+
+// coarse models a position in whole seconds, by timing its steps.
+type coarse struct {
+	start
+	bracket
+	kind      kind
+	caught    int
+	latest    step // caught, however roughly
+	staleness time.Duration
+
+	steps      *drift.Estimator[clock.Ref] // the tightly caught ones since the last leap
+	stepCount  int
+	lastTight  time.Duration
+	earliest   step                        // the one that shows the least delay
+	onTime     *drift.Estimator[clock.Ref] // the steps at which a stale position leapt back
+	unbrokenAt clock.Ref                   // firstByte, until the sound has stalled
+}
+
+func newCoarse(s start) *coarse {
+	c := &coarse{start: s, steps: s.newEstimator(), onTime: s.newEstimator(), staleness: usualStaleness, unbrokenAt: s.firstByte}
+	if s.memory.Stale {
+		c.kind = stale
+	}
+	return c
+}
+
+func (c *coarse) observe(r Reading) {
+	s, caught := c.bracket.observe(r)
+	if !caught {
+		return
+	}
+	if c.caught == 0 || s.late < c.ceiling(s.position) {
+		c.earliest = s
+	}
+	c.caught, c.latest = c.caught+1, s
+	if tight := s.width() < 12*time.Millisecond+4*c.trip; !tight {
+		return
+	}
+	if line, ok := c.steps.Line(); ok {
+		if miss := s.middle().Sub(line.TimeOf(c.frames(s.position))); miss.Abs() > leap+s.width() {
+			c.leapt(s, line, miss)
+		}
+	}
+	c.steps.Observe(drift.Line[clock.Ref]{Frame: c.frames(s.position), At: s.middle(), Sigma: s.width().Seconds() / math.Sqrt(12)})
+	c.stepCount, c.lastTight, c.lost = c.stepCount+1, s.position, 0
+	if line, _ := c.steps.Line(); c.stepCount >= stepsToDecide {
+		switch ppm, doubt := math.Abs(line.PPM(c.rate)), 3e6*line.RateSigma; {
+		case ppm-doubt > sweepPPM:
+			c.kind = stale
+		case ppm+doubt < sweepPPM && (c.kind == undecided || c.stepCount > 5*stepsToDecide):
+			c.kind = fresh
+		}
+	}
+}
+
+// leapt handles a step that is far from the line of those before.
+func (c *coarse) leapt(s step, before drift.Line[clock.Ref], miss time.Duration) {
+	sweep := -before.PPM(c.rate) / 1e6 // how much later each step comes
+	sweeping := c.stepCount >= stepsToDecide && math.Abs(sweep) > sweepPPM/1e6
+	c.steps, c.stepCount = c.newEstimator(), 0
+	if !sweeping || sweep*miss.Seconds() > 0 || miss.Abs() > time.Second+leap {
+		if miss < 0 {
+			c.kind = stale // no sound comes early
+			return
+		}
+		// The sound has stalled, so what was known of its phase is void.
+		if line, ok := c.onTime.Line(); ok {
+			c.memory.PPM, c.memory.PPMSigma = line.PPM(c.rate), line.RateSigma*1e6
+		}
+		c.onTime, c.earliest, c.unbrokenAt = c.newEstimator(), s, 0
+		return
+	}
+	// A sweep this slow means that a whole number of refreshes take about a second, which gives the
+	// size of the leap better than one step can.
+	if exact := clock.Seconds((1 + sweep) / math.Round(1/miss.Seconds())); (exact - miss).Abs() < 2*s.width() {
+		miss = exact
+	}
+	// It leapt somewhere between the last step on the old line and the first off it.
+	first := s.position
+	if c.lost != 0 {
+		first = c.lost
+	}
+	at := (c.lastTight + first) / 2
+	onTime := before.TimeOf(c.frames(at)).Add(min(miss, 0))
+	unsure := math.Abs(sweep) * (first - c.lastTight + time.Second).Seconds() / math.Sqrt(12)
+	c.onTime.Observe(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: math.Hypot(unsure, before.SigmaAt(c.frames(s.position)))})
+	c.staleness = miss.Abs()
+	c.steps.Expect(before.PPM(c.rate), math.Hypot(before.RateSigma*1e6, sweepPPM/10))
+}
+
+func (c *coarse) ready() bool { return c.caught >= 2 }
+
+// erratic steps come from a cache that is refreshed out of step with the seconds. Some of them are
+// then soon on time.
+func (c *coarse) erratic() bool { return c.surprises > stepsToDecide && c.surprises > c.caught/10 }
+
+func (c *coarse) nextPoll() clock.Ref {
+	wanted := c.last.Position + time.Second
+	if c.erratic() || (c.kind != undecided && c.stepCount >= stepsToDecide && c.lost == 0 && c.lastTight == c.latest.position) {
+		wanted = max(wanted, c.latest.position+restingSteps*time.Second)
+	}
+	return c.bracket.nextPoll(wanted)
+}
+
+// carried moves a time from one position to another at the expected rate, and says how unsure that is.
+func (c *coarse) carried(at clock.Ref, from, to time.Duration) (clock.Ref, time.Duration) {
+	line := c.lineFrom(c.frames(from), at)
+	return line.TimeOf(c.frames(to)), clock.Seconds(2 * line.RateSigma * (to - from).Abs().Seconds())
+}
+
+// ceiling is the latest that a position can have been heard, going by the earliest step.
+func (c *coarse) ceiling(position time.Duration) clock.Ref {
+	at, unsure := c.carried(c.earliest.late, c.earliest.position, position)
+	return at.Add(unsure)
+}
+
+func (c *coarse) estimate() (Estimate, bool) {
+	if c.last.Position == 0 {
+		return Estimate{}, false
+	}
+	position := c.last.Position
+	if line, ok := c.steps.Line(); ok && c.kind == fresh {
+		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
+	}
+	if line, ok := c.onTime.Line(); ok && c.kind == stale {
+		// Between leaps the drift is only a guess at first, and the steps may show it to be wrong.
+		if c.caught > 0 {
+			line.At = line.At.Add(min(0, c.latest.late.Sub(line.TimeOf(c.frames(c.latest.position)))))
+		}
+		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
+	}
+	early, late := c.early.Add(position), c.late.Add(position)
+	best, floor := early.Add(late.Sub(early)/2), early.Add(-c.staleness)
+	if c.caught > 0 {
+		floor, late = min(floor, c.ceiling(position)), min(late, c.ceiling(position))
+	}
+	started, unsure := c.carried(c.unbrokenAt, 0, position)
+	if c.erratic() {
+		best, _ = c.carried(c.earliest.middle(), c.earliest.position, position)
+	} else if c.kind == stale {
+		best = floor.Add(late.Sub(floor) / 2)
+		if guess := started.Add(cmp.Or(c.memory.Startup, promptStartup)); c.unbrokenAt != 0 && guess.Add(leap) > c.floorAtStart(position) {
+			best = min(max(guess, floor), late)
+		}
+	}
+	if c.unbrokenAt != 0 {
+		floor = max(floor, started.Add(-unsure))
+	}
+	return Estimate{Line: c.lineFrom(c.frames(position), best), Doubt: max(best.Sub(floor), late.Sub(best)), Measured: true}, true
+}
+
+// floorAtStart is the soonest that a position can have been heard, were the earliest step as stale as can be.
+func (c *coarse) floorAtStart(position time.Duration) clock.Ref {
+	if c.caught == 0 {
+		return c.early.Add(position - c.staleness)
+	}
+	at, _ := c.carried(c.earliest.early, c.earliest.position, position)
+	return at.Add(-c.staleness)
+}
