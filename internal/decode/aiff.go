@@ -105,7 +105,7 @@ func parseAIFFCommon(chunk []byte) (h pcmHeader, err error) {
 	case "fl64":
 		h.encoding.Bytes, h.encoding.Float = 8, true
 	default:
-		return h, foreignFormat{name: "compressed AIFF", demuxer: "aiff"}
+		return h, foreignFormat{name: "compressed AIFF", demuxer: "aiff", access: byDecoding}
 	}
 	if h.encoding.Bytes == 0 || (h.encoding.Bytes > 4 && !h.encoding.Float) {
 		return h, fmt.Errorf("AIFF with %d-bit samples is not supported", bits)

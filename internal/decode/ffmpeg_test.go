@@ -19,6 +19,13 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
+// aLawFile needs ffmpeg to be read, but not to be made.
+func aLawFile(frames int) []byte {
+	format := formatChunk(cd, audio.Encoding{Bytes: 1}, false)
+	format[chunkHeaderSize] = wavALaw
+	return riff(format, chunk("data", noiseBytes(2*frames)))
+}
+
 // seekError finds how many frames from its target a seek landed, by where the samples fit best.
 func seekError(got, whole []float32, target, channels int) (frames int, decibels float64) {
 	const reach = 100
@@ -44,10 +51,10 @@ func TestForeignFormatsMatchFFmpeg(t *testing.T) {
 	}{
 		{"-f ipod -c:a alac", cd, 0, exact},
 		{"-f adts -aac_pns 0", mono(22050), 0, 60},
-		{"-f asf -c:a wmav2", mono(44100), 44, 20},
+		{"-f asf -c:a wmav2", mono(44100), 0, 60},
 		{"-f mp2", mono(32000), 0, 60},
 		{"-f mp3", mono(8000), 0, 60},
-		{"-f ac3", audio.Format{Rate: 32000, Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight}, 0, 20},
+		{"-f ac3", audio.Format{Rate: 44100, Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight}, 0, exact},
 		{"-f wv", mono(44100), 0, exact},
 		{"-f webm -c:a libopus", mono(48000), 48, 40},
 		{"-f matroska -c:a flac", mono(44100), 0, exact},
@@ -94,7 +101,7 @@ func TestForeignFormatsMatchFFmpeg(t *testing.T) {
 }
 
 func TestForeignFormatsFromAPipe(t *testing.T) {
-	for options, spooled := range map[string]bool{"-f ipod -c:a alac": true, "-f ipod -c:a alac -movflags faststart": false, "-f wav -c:a pcm_alaw": false} {
+	for options, spooled := range map[string]bool{"-f ipod -c:a alac": true, "-f ipod -c:a alac -movflags faststart": false} {
 		t.Run(options, func(t *testing.T) {
 			t.Parallel()
 			stream := mustOpen(t, newTrickle(encoded(t, cd, 20000, "ffmpeg -i in "+options+" out")))
@@ -103,6 +110,13 @@ func TestForeignFormatsFromAPipe(t *testing.T) {
 			}
 		})
 	}
+	t.Run("a header that has been read", func(t *testing.T) {
+		t.Parallel()
+		needProgram(t, "ffmpeg")
+		if got := mustReadAll(t, mustOpen(t, newTrickle(aLawFile(3000)))); len(got) != 2*3000 {
+			t.Errorf("got %d samples", len(got))
+		}
+	})
 	t.Run("AAC radio joined in a packet", func(t *testing.T) {
 		t.Parallel()
 		data := encoded(t, cd, 20000, "ffmpeg -i in -f adts -aac_pns 0 out")
@@ -144,13 +158,13 @@ func TestFFmpegErrorsAreShortAndPlain(t *testing.T) {
 }
 
 func TestFFmpegOpensNothingElse(t *testing.T) {
-	wav := encoded(t, cd, 3000, "ffmpeg -i in -f wav -c:a pcm_alaw out")
+	needProgram(t, "ffmpeg")
 	var requests atomic.Int32
 	mock := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { requests.Add(1) }))
 	defer mock.Close()
 	t.Setenv("http_proxy", mock.URL)
 	t.Setenv("no_proxy", "")
-	mustOpen(t, newFile(wav))
+	mustOpen(t, newFile(aLawFile(3000)))
 
 	for _, playlist := range []string{
 		"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n" + mock.URL + "/a.ts\n#EXT-X-ENDLIST\n",
@@ -187,7 +201,8 @@ func TestLoopbackServesOnlyItsSecretPath(t *testing.T) {
 }
 
 func TestNothingOutlivesClose(t *testing.T) {
-	data := encoded(t, cd, 200_000, "ffmpeg -i in -f wav -c:a pcm_alaw out")
+	needProgram(t, "ffmpeg")
+	data := aLawFile(200_000)
 	stalled, writer := io.Pipe()
 	go func() { _, _ = writer.Write(data[:len(data)-100]) }()
 	for _, input := range []io.ReadCloser{newFile(data), stalled} {
@@ -225,14 +240,12 @@ func TestLongM4AWithItsIndexAtTheEnd(t *testing.T) {
 
 func TestWithoutFFmpeg(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	adpcm := formatChunk(cd, audio.S16LE, false)
-	adpcm[chunkHeaderSize] = 2
 	packets := func(header string, size int) string {
 		return strings.Repeat(header+strings.Repeat("\x00", size-len(header)), 5)
 	}
 	for name, data := range map[string]string{
 		"MP4 (AAC or ALAC)":           "\x00\x00\x00\x18ftypM4A ",
-		"compressed WAV":              string(riff(adpcm)),
+		"compressed WAV":              string(aLawFile(1)),
 		"Monkey's Audio (APE)":        "MAC \x96\x0f",
 		"AAC":                         packets("\xff\xf1\x50\x80\x02\x1f\xfc", 16),
 		"MP2":                         packets("\xff\xfd\x84\x00", 384),

@@ -11,7 +11,7 @@ type access int
 const (
 	byIndex    access = iota // it can jump, or read from a pipe
 	byScanning               // a seek reads everything before its target
-	byDecoding               // its timestamps are wrong after a seek, so frames are counted from the start
+	byDecoding               // its timestamps drift or jump, so frames are counted from the start
 	byJumping                // it cannot read from a pipe
 )
 
@@ -66,9 +66,9 @@ var containers = signatures{
 var bareStreams = signatures{
 	{isTransportStream, foreignFormat{"MPEG-TS", "mpegts", byIndex}},
 	{at(0, "\x00\x00\x01\xba"), foreignFormat{"MPEG video", "mpeg", byIndex}},
-	{at(0, "\x7f\xfe\x80\x01"), foreignFormat{"DTS", "dts", byScanning}},
-	{isDolby(0, 10), foreignFormat{"AC-3", "ac3", byScanning}},
-	{isDolby(11, 16), foreignFormat{"E-AC-3", "eac3", byScanning}},
+	{at(0, "\x7f\xfe\x80\x01"), foreignFormat{"DTS", "dts", byDecoding}},
+	{isDolby(0, 10), foreignFormat{"AC-3", "ac3", byDecoding}},
+	{isDolby(11, 16), foreignFormat{"E-AC-3", "eac3", byDecoding}},
 }
 
 var foreignMIMETypes = strings.Fields(`

@@ -88,11 +88,16 @@ func TestOggFLACIsExact(t *testing.T) {
 
 func TestChainedOgg(t *testing.T) {
 	t.Parallel()
+	dir, command := t.TempDir(), "ffmpeg -i in"
+	writeFile(t, dir, "in", wavFile(stereo48k, audio.S16LE, music(16000, 2, 16)))
+	for i, codec := range []string{"libvorbis", "libopus", "libvorbis", "libvorbis -ac 1"} {
+		command += fmt.Sprintf(" -af atrim=end_sample=%d -fflags +bitexact -serial_offset %d -page_duration 30000 -c:a %s %[2]d.ogg", 15000+i, i, codec)
+	}
+	runIn(t, dir, command)
 	var links [][]byte
 	var parts [][]float32
-	for i, codec := range []string{"libvorbis", "libopus", "libvorbis"} {
-		command := fmt.Sprintf("ffmpeg -i in -f ogg -fflags +bitexact -serial_offset %d -page_duration 30000 -c:a %s out", i, codec)
-		links = append(links, encoded(t, stereo48k, 15000+i, command))
+	for i := range 3 {
+		links = append(links, readFile(t, dir, fmt.Sprint(i, ".ogg")))
 		parts = append(parts, mustReadAll(t, mustOpen(t, newFile(links[i]))))
 	}
 	chain, whole := slices.Concat(links...), slices.Concat(parts...)
@@ -119,7 +124,7 @@ func TestChainedOgg(t *testing.T) {
 		checkSamples(t, mustReadAll(t, mustOpen(t, newTrickle(slices.Concat(links[0], links[0])))), twice, 0)
 	})
 	t.Run("changing its format", func(t *testing.T) {
-		stream := mustOpen(t, newFile(slices.Concat(links[0], encoded(t, cd, 3000, "ffmpeg -i in -f ogg out"))))
+		stream := mustOpen(t, newFile(slices.Concat(links[0], readFile(t, dir, "3.ogg"))))
 		got, err := readFrames(stream, math.MaxInt)
 		checkSamples(t, got, parts[0], 0)
 		checkError(t, err, "changes its format")

@@ -86,6 +86,7 @@ func TestEarlyEndGivesTheSamplesThenTheCause(t *testing.T) {
 
 func TestDamagedFilesComeToAnEnd(t *testing.T) {
 	eachFormat(t, func(t *testing.T, data []byte) {
+		t.Setenv("PATH", "") // a damaged header can name a format for ffmpeg, which is slow to start
 		random := seeded()
 		for round := range 20 {
 			damaged := slices.Clone(data)

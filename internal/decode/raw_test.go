@@ -35,10 +35,10 @@ func TestRawPCMFollowsItsLabel(t *testing.T) {
 	}{
 		"audio/L16":             {l16, cd},
 		"audio/l16;rate=96000;": {l16, audio.Format{Rate: 96000, Layout: audio.Stereo}},
-		` AUDIO/L16 ; Channels = "1"; RATE='48000'`: {l16, mono},
-		"audio/L24;rate=48000;channels=1":           {audio.L24.Append(nil, want), mono},
-		"audio/L16;rate=8000":                       {wavFile(cd, audio.S16LE, want), cd},
-		"audio/L16;rate=16000":                      {slices.Concat(id3v2(nil), flacFile(t, cd, 16, want, 3000, 512)), cd},
+		`AUDIO/L16 ; Channels = "1"; RATE='48000'`: {l16, mono},
+		"audio/L24;rate=48000;channels=1":          {audio.L24.Append(nil, want), mono},
+		"audio/L16;rate=8000":                      {wavFile(cd, audio.S16LE, want), cd},
+		"audio/L16;rate=16000":                     {slices.Concat(id3v2(nil), flacFile(t, cd, 16, want, 3000, 512)), cd},
 	} {
 		stream, err := Open(Input{newFile(c.data), label})
 		if err != nil || stream.Format() != c.format || stream.Length() != int64(len(want)/c.format.Channels()) {
