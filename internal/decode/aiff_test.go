@@ -13,6 +13,7 @@ func aiffChunk(id, body string) []byte {
 }
 
 func TestAIFFMatchesFFmpeg(t *testing.T) {
+	skipIfShort(t)
 	for options, format := range map[string]audio.Format{
 		"pcm_s8":                {Rate: 8000, Layout: audio.Mono},
 		"pcm_s16le":             cd,

@@ -51,20 +51,22 @@ func TestForeignFormatsMatchFFmpeg(t *testing.T) {
 	}{
 		{"-f ipod -c:a alac", cd, 0, exact},
 		{"-f adts -aac_pns 0", mono(22050), 0, 60},
+		{"-f matroska -c:a flac", mono(44100), 0, exact},
+		{"-f wav -c:a adpcm_ms", mono(22050), 0, exact},
+		{"-f ogg -c:a libvorbis", surround, 0, 60},
 		{"-f asf -c:a wmav2", mono(44100), 0, 60},
 		{"-f mp2", mono(32000), 0, 60},
 		{"-f mp3", mono(8000), 0, 60},
 		{"-f ac3", audio.Format{Rate: 44100, Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight}, 0, exact},
 		{"-f wv", mono(44100), 0, exact},
 		{"-f webm -c:a libopus", mono(48000), 48, 40},
-		{"-f matroska -c:a flac", mono(44100), 0, exact},
-		{"-f ogg -c:a libvorbis", surround, 0, 60},
-		{"-f wav -c:a adpcm_ms", mono(22050), 0, exact},
 		{video + "-f mp4 -c:v mpeg4 -aac_pns 0", mono(22050), 0, 60},
 		{video + "-f mpegts", mono(48000), 0, 60},
 	}
 	if testing.Short() {
 		cases = cases[:2]
+	} else if os.Getenv("CI") == "" {
+		cases = cases[:5] // one for each way to seek; each further format costs half a second
 	}
 	// Starting ffmpeg is what takes time, so one run encodes everything and another decodes it.
 	targetIn := func(format audio.Format) int { return format.Rate*3/2/6000*6000 + 9777 }
@@ -137,6 +139,7 @@ func TestSpoolIsBoundedAndLeavesNothing(t *testing.T) {
 }
 
 func TestFFmpegErrorsAreShortAndPlain(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	data := encoded(t, cd, 40000, "ffmpeg -i in -f ipod -c:a alac -movflags faststart out")
 	_, err := Open(Input{ReadCloser: newFile(data[:28])})
@@ -222,9 +225,7 @@ func TestNothingOutlivesClose(t *testing.T) {
 }
 
 func TestLongM4AWithItsIndexAtTheEnd(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it makes a long file")
-	}
+	skipIfShort(t)
 	t.Parallel()
 	const period, repeats = 32 * 4096, 60
 	format := audio.Format{Rate: 8000, Layout: audio.Mono}

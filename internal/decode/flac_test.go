@@ -70,6 +70,8 @@ func TestFLACIsExact(t *testing.T) {
 }
 
 func TestFLACSeekReadsLittle(t *testing.T) {
+	skipIfShort(t)
+	t.Parallel()
 	const frames = 500_000
 	mono := audio.Format{Rate: 44100, Layout: audio.Mono}
 	want := music(frames, 1, 24)
@@ -107,6 +109,7 @@ func TestFLACLogsNothing(t *testing.T) {
 }
 
 func TestFLACMatchesFFmpeg(t *testing.T) {
+	skipIfShort(t)
 	for options, format := range map[string]audio.Format{
 		"-sample_fmt s16 -ch_mode mid_side": cd,
 		"-seekable 0":                       {Rate: 24000, Layout: audio.Mono},

@@ -13,6 +13,7 @@ import (
 const mp3Tolerance = 2.0 / (1 << 15)
 
 func TestMP3MatchesFFmpeg(t *testing.T) {
+	skipIfShort(t)
 	const frames = 14501
 	for _, c := range []struct {
 		command string
@@ -103,6 +104,7 @@ func TestLongMP3StartsAndSeeksWithoutAScan(t *testing.T) {
 }
 
 func TestMP3SeeksFarExactly(t *testing.T) {
+	skipIfShort(t)
 	for _, command := range []string{"lame -q 9 -b 96 in out", "lame -q 9 -V 5 in out"} {
 		t.Run(command, func(t *testing.T) {
 			t.Parallel()

@@ -26,6 +26,7 @@ func splitPages(data []byte) (pages [][]byte) {
 func reseal(page []byte) { binary.LittleEndian.PutUint32(page[22:], oggChecksum(page)) }
 
 func TestVorbisMatchesFFmpeg(t *testing.T) {
+	skipIfShort(t)
 	for options, format := range map[string]audio.Format{
 		"-page_duration 50000": cd,
 		"-page_duration 1":     {Rate: 8000, Layout: audio.Mono},
@@ -45,6 +46,7 @@ func TestVorbisMatchesFFmpeg(t *testing.T) {
 }
 
 func TestOpusMatchesFFmpeg(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		options  string
 		format   audio.Format
@@ -76,6 +78,7 @@ func TestOpusMatchesFFmpeg(t *testing.T) {
 }
 
 func TestOggFLACIsExact(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	// These blocks are longer than a page.
 	format := audio.Format{Rate: 96000, Layout: audio.DefaultLayout(6)}
