@@ -59,6 +59,22 @@ func Parse(rawURL string) (*url.URL, error) {
 	return parsed, nil
 }
 
+// Resolve gives the http or https URL that a reference from base leads to. A password goes along
+// only to the same server.
+func Resolve(base *url.URL, reference string) (*url.URL, error) {
+	target, err := Parse(reference)
+	if err != nil {
+		return nil, err
+	}
+	if !target.IsAbs() {
+		target = base.ResolveReference(target)
+	}
+	if target.User == nil && target.Scheme == base.Scheme && target.Host == base.Host {
+		target.User = base.User
+	}
+	return target, checkURL(target)
+}
+
 func escape(text, unsafe string) string {
 	var out strings.Builder
 	for i, c := range []byte(text) {

@@ -5,16 +5,19 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strconv"
 	"strings"
 )
+
+// endlessSize is where the lengths start that stations make up for players that insist on one.
+const endlessSize = 1e9
 
 var errWrongRange = errors.New("the server sent a range that was not asked for")
 
 // answer is what the header of a good response says.
 type answer struct {
-	url     *url.URL
+	icy     icyHeader
+	radio   bool
 	mime    string
 	version version
 	ranges  bool
@@ -32,13 +35,13 @@ func (v version) validator() string { return cmp.Or(v.etag, v.lastModified) }
 
 // contradicts ignores dates, as some media servers give the time of the request.
 func (v version) contradicts(other version) bool {
-	return (other.size >= 0 && v.size != other.size) || (v.etag != "" && other.etag != "" && v.etag != other.etag)
+	return (v.size >= 0 && other.size >= 0 && v.size != other.size) || (v.etag != "" && other.etag != "" && v.etag != other.etag)
 }
 
 func parseAnswer(response *http.Response) (answer, error) {
 	header := response.Header
 	a := answer{
-		url:     response.Request.URL,
+		icy:     parseICYHeader(header),
 		mime:    header.Get("Content-Type"),
 		version: version{size: response.ContentLength, lastModified: header.Get("Last-Modified")},
 	}
@@ -59,7 +62,17 @@ func parseAnswer(response *http.Response) (answer, error) {
 	if coding := header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
 		return a, fmt.Errorf("the server compressed its answer with %.20q, unasked", coding)
 	}
+	a.radio = a.icy.present && (a.version.size < 0 || a.version.size >= endlessSize) && !isDocument(a.mime)
+	if a.radio || a.icy.interval > 0 {
+		a.version.size, a.ranges = -1, false // the server's offsets are not those of the audio
+	}
 	return a, nil
+}
+
+// isDocument tells a station's lists and pages from its stream.
+func isDocument(mime string) bool {
+	mime = strings.ToLower(mime)
+	return strings.Contains(mime, "mpegurl") || strings.Contains(mime, "scpls") || strings.Contains(mime, "html")
 }
 
 // parseContentRange reads "bytes 5-9/10", where the size may be "*" (RFC 9110, 14.4).

@@ -2,14 +2,16 @@ package fetch
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/netip"
 	"net/url"
-	"syscall"
+	"sync/atomic"
 	"time"
 )
 
@@ -18,76 +20,41 @@ const (
 	maxHeaderSize = 64 << 10
 )
 
-// patience is how long each step may take.
-type patience struct {
-	connect    time.Duration
-	header     time.Duration // from the start of a request, through any redirects
-	stall      time.Duration // without a byte, before connecting again
-	finalStall time.Duration // the same for a stream that cannot be resumed
-	backOff    time.Duration // before the second retry; it doubles
-	retries    int           // in a row without a byte
-}
-
-var defaultPatience = patience{
-	connect: 5 * time.Second, header: 15 * time.Second, stall: 8 * time.Second, finalStall: time.Minute,
-	backOff: 250 * time.Millisecond, retries: 7,
-}
-
 var errNoAnswer = errors.New("the server did not answer in time")
 
-// client belongs to one resource, so that no connection passes from one reach to another.
+// client belongs to one URL, and all the requests that reading it takes.
 type client struct {
-	http     *http.Client
 	patience patience
+	check    func(Reach, netip.AddrPort) error
+	reachOf  func(server netip.AddrPort) Reach
+	tls      *tls.Config // nil for the system's roots
+	title    atomic.Pointer[string]
 }
 
-func newClient(check func(netip.AddrPort) error, patience patience) *client {
-	dialer := &net.Dialer{
-		Timeout: patience.connect,
-		Control: func(_, address string, _ syscall.RawConn) error {
-			target, err := netip.ParseAddrPort(address)
-			if err != nil {
-				return err
-			}
-			return check(target)
-		},
-	}
-	// There is no proxy, which would hide the address from the check.
-	transport := &http.Transport{
-		DialContext:            dialer.DialContext,
-		TLSHandshakeTimeout:    patience.header,
-		DisableCompression:     true,
-		DisableKeepAlives:      true,
-		MaxResponseHeaderBytes: maxHeaderSize,
-	}
-	return &client{&http.Client{Transport: transport, CheckRedirect: checkRedirect}, patience}
+// place is a URL with the reach of whoever named it.
+type place struct {
+	url   *url.URL
+	reach Reach
 }
 
-func checkRedirect(request *http.Request, via []*http.Request) error {
-	if len(via) > maxRedirects {
-		return fmt.Errorf("more than %d redirects", maxRedirects)
-	}
-	request.Header.Del("Referer")
-	return checkURL(request.URL)
+func newClient(patience patience) *client {
+	return &client{patience: patience, check: Reach.check, reachOf: func(server netip.AddrPort) Reach { return ReachOf(server.Addr()) }}
 }
 
-func (c *client) get(ctx context.Context, target *url.URL, header http.Header) (conn *connection, err error) {
+func (c *client) get(ctx context.Context, target place, header http.Header) (conn *connection, err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer func() {
 		if err != nil {
 			cancel(err)
 		}
 	}()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
-	if err != nil {
-		return nil, withoutURL(err)
-	}
-	request.Header = header
 	header.Set("User-Agent", "driftless")
+	header.Set("Accept", "*/*")
 	header.Set("Accept-Encoding", "identity")
+	header["Icy-MetaData"] = []string{"1"} // old servers know only this spelling
 
 	timer := time.AfterFunc(c.patience.header, func() { cancel(errNoAnswer) })
-	response, err := c.http.Do(request)
+	response, found, onward, err := c.follow(ctx, target, header)
 	timer.Stop()
 	if err != nil {
 		return nil, plainRequestError(ctx, err)
@@ -97,7 +64,53 @@ func (c *client) get(ctx context.Context, target *url.URL, header http.Header) (
 	if err != nil {
 		return nil, err
 	}
-	return &connection{answer: answer, ctx: ctx, cancel: cancel, body: response.Body}, nil
+	conn = &connection{answer: answer, found: found, onward: onward, ctx: ctx, cancel: cancel, body: response.Body}
+	if n := answer.icy.interval; n > 0 {
+		conn.body = &icyReader{stream: response.Body, interval: n, left: n, onTitle: func(title string) { c.title.Store(&title) }}
+	}
+	return conn, nil
+}
+
+// follow does the redirects itself, as each may narrow the reach and may need repair.
+func (c *client) follow(ctx context.Context, target place, header http.Header) (_ *http.Response, found place, onward Reach, _ error) {
+	for range maxRedirects + 1 {
+		response, onward, err := c.roundTrip(ctx, target, header)
+		if err != nil {
+			return nil, target, Outside, err
+		}
+		location := response.Header.Get("Location")
+		if response.StatusCode/100 != 3 || location == "" {
+			return response, target, onward, nil
+		}
+		response.Body.Close()
+		next, err := Resolve(target.url, location)
+		if err != nil {
+			return nil, target, Outside, err
+		}
+		target = place{next, onward}
+	}
+	return nil, target, Outside, fmt.Errorf("more than %d redirects", maxRedirects)
+}
+
+// roundTrip also gives the reach of any URL that the response names.
+func (c *client) roundTrip(ctx context.Context, target place, header http.Header) (*http.Response, Reach, error) {
+	onward := Outside
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
+		if server, ok := got.Conn.RemoteAddr().(*net.TCPAddr); ok && target.reach == Anywhere {
+			onward = c.reachOf(server.AddrPort())
+		}
+	}})
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.url.String(), nil)
+	if err != nil {
+		return nil, Outside, err
+	}
+	request.Header = header.Clone()
+	if user := target.url.User; user != nil {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
+	response, err := c.transport(target.reach).RoundTrip(request)
+	return response, onward, err
 }
 
 func plainRequestError(ctx context.Context, err error) error {

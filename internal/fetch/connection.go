@@ -15,6 +15,8 @@ var (
 // connection is one response that is being read.
 type connection struct {
 	answer
+	found  place // after redirects
+	onward Reach // of the URLs that the body names
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	body   io.Reader

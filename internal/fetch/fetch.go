@@ -9,6 +9,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"time"
 )
 
 // Resource is an open URL.
@@ -18,15 +19,26 @@ type Resource struct {
 	Body io.ReadCloser
 	MIME string   // the Content-Type as it was sent, with any parameters
 	URL  *url.URL // after redirects
+	// Reach is that of any URL in the body: Outside once anything has come from another host.
+	Reach Reach
+	// Title is set if the server speaks ICY. It gives the current title, or else the station's name.
+	Title func() string
+	// Station is set for internet radio, whose Body ends with each connection.
+	Station *Station
+
+	body *body
 }
+
+// Peek gives up to 16 KiB from the start of the Body, before any of it has been read.
+func (r *Resource) Peek(n int) ([]byte, error) { return r.body.peek(n) }
 
 // Open gets an http or https URL, and never any other. The context lasts for the whole of the
 // reading: cancelling it unblocks reads.
 func Open(ctx context.Context, rawURL string, reach Reach) (*Resource, error) {
-	return newClient(reach.check, defaultPatience).open(ctx, rawURL)
+	return newClient(defaultPatience).open(ctx, rawURL, reach)
 }
 
-func (c *client) open(ctx context.Context, rawURL string) (*Resource, error) {
+func (c *client) open(ctx context.Context, rawURL string, reach Reach) (*Resource, error) {
 	target, err := Parse(rawURL)
 	if err != nil {
 		return nil, err
@@ -34,23 +46,40 @@ func (c *client) open(ctx context.Context, rawURL string) (*Resource, error) {
 	if err := checkURL(target); err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	conn, err := c.getFirst(ctx, target)
+	return c.openAt(ctx, place{target, reach})
+}
+
+func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
+	reading, cancel := context.WithCancelCause(ctx)
+	conn, err := c.getFirst(reading, target)
 	if err != nil {
 		cancel(err)
-		return nil, fmt.Errorf("fetching from %s: %w", target.Host, err)
+		return nil, fmt.Errorf("fetching from %s: %w", target.url.Host, err)
 	}
-	b := &body{ctx: ctx, cancel: cancel, client: c, asked: target, found: conn.url, version: conn.version, conn: conn}
-	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.url)}
-	if conn.ranges && conn.version.size >= 0 {
-		b.ranges = true
+	b := &body{
+		ctx: reading, cancel: cancel, client: c, asked: target, found: conn.found,
+		version: conn.version, ranges: conn.ranges, radio: conn.radio, conn: conn,
+	}
+	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Reach: conn.onward, body: b}
+	if b.ranges && b.finite() {
 		resource.Body = seekableBody{b}
+	}
+	if icy := conn.icy; icy.present {
+		resource.Title = func() string {
+			if title := c.title.Load(); title != nil && *title != "" {
+				return *title
+			}
+			return icy.name
+		}
+	}
+	if b.radio {
+		resource.Station = &Station{ctx: ctx, client: c, asked: target, joined: time.Now()}
 	}
 	return resource, nil
 }
 
 // getFirst asks for a range, as only the answer to that shows for sure that the server does ranges.
-func (c *client) getFirst(ctx context.Context, target *url.URL) (*connection, error) {
+func (c *client) getFirst(ctx context.Context, target place) (*connection, error) {
 	conn, err := c.get(ctx, target, rangeFrom(0, ""))
 	// Live streams and empty files may refuse any range.
 	if status, ok := errors.AsType[statusError](err); ok && status.mayRefuseRange() {

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"log"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -28,6 +30,40 @@ func TestOpenFollowsRedirects(t *testing.T) {
 		t.Errorf("got %s from %s", resource.MIME, resource.URL)
 	}
 	checkReadsAll(t, resource.Body, content)
+}
+
+func TestHTTPS(t *testing.T) {
+	s := httptest.NewUnstartedServer(after(70_001, withRanges("a"), hangUp))
+	s.Config.ErrorLog = log.New(io.Discard, "", 0)
+	s.StartTLS()
+	defer s.Close()
+	_, err := Open(t.Context(), s.URL, Anywhere)
+	checkError(t, err, "certificate")
+
+	c := newClient(brisk)
+	c.tls = s.Client().Transport.(*http.Transport).TLSClientConfig
+	_, err = c.open(t.Context(), s.URL, Outside)
+	checkError(t, err, "loopback")
+	resource, err := c.open(t.Context(), s.URL, Anywhere)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer resource.Body.Close()
+	checkReadsAll(t, resource.Body, content)
+}
+
+func TestPeekCostsNoRequest(t *testing.T) {
+	for _, handler := range []http.HandlerFunc{withRanges("a"), withoutLength} {
+		s := serve(t, handler)
+		resource := mustOpen(t, s.URL, brisk)
+		for _, n := range []int{10, 9000} {
+			if head, err := resource.Peek(n); !bytes.Equal(head, content[:n]) {
+				t.Errorf("got %d bytes and %v, want the first %d", len(head), err, n)
+			}
+		}
+		checkReadsAll(t, resource.Body, content)
+		s.checkRequests(t, 1)
+	}
 }
 
 func TestOnlyRangesWithALengthSeek(t *testing.T) {
@@ -70,7 +106,7 @@ func TestOpenNamesTheCause(t *testing.T) {
 	}
 	hasty := brisk
 	hasty.header = 20 * time.Millisecond
-	_, err := newClient(Anywhere.check, hasty).open(t.Context(), serve(t, silent).URL)
+	_, err := newClient(hasty).open(t.Context(), serve(t, silent).URL, Anywhere)
 	checkError(t, err, "did not answer")
 }
 

@@ -20,8 +20,8 @@ var content = func() []byte {
 }()
 
 var brisk = patience{
-	connect: 5 * time.Second, header: 5 * time.Second, stall: 5 * time.Second, finalStall: 5 * time.Second,
-	backOff: time.Millisecond, retries: 3,
+	connect: 5 * time.Second, header: 5 * time.Second, stall: 5 * time.Second, longStall: 5 * time.Second,
+	backOff: time.Millisecond, retries: 3, catchUp: 5 * time.Second, rejoins: 3, steady: time.Hour,
 }
 
 type server struct {
@@ -97,7 +97,7 @@ func after(size int, first, then http.HandlerFunc) http.HandlerFunc {
 
 func mustOpen(t *testing.T, url string, p patience) *Resource {
 	t.Helper()
-	resource, err := newClient(Anywhere.check, p).open(t.Context(), url)
+	resource, err := newClient(p).open(t.Context(), url, Anywhere)
 	if err != nil {
 		t.Fatal(err)
 	}

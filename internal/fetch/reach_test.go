@@ -37,20 +37,45 @@ func TestOutsideNeverReachesLoopback(t *testing.T) {
 	s.checkRequests(t, 0)
 }
 
-func TestRedirectsAreCheckedToo(t *testing.T) {
-	private := serve(t, withRanges("a"))
-	public := serve(t, redirect(private.URL))
-	check := func(target netip.AddrPort) error {
-		if target.String() == public.Listener.Addr().String() {
+// treatingAsRemote makes one loopback server count as another host.
+func treatingAsRemote(remote *server) *client {
+	c := newClient(brisk)
+	is := func(addr netip.AddrPort) bool { return addr.String() == remote.Listener.Addr().String() }
+	c.check = func(reach Reach, target netip.AddrPort) error {
+		if is(target) {
 			return nil
 		}
-		return Outside.check(target)
+		return reach.check(target)
 	}
-	if _, err := newClient(check, brisk).open(t.Context(), public.URL); !errors.Is(err, errOutOfReach) {
-		t.Errorf("got %v", err)
+	c.reachOf = func(server netip.AddrPort) Reach { return map[bool]Reach{true: Outside, false: Anywhere}[is(server)] }
+	return c
+}
+
+func TestARedirectFromAnotherHostIsOutside(t *testing.T) {
+	private := serve(t, withRanges("a"))
+	remote := serve(t, redirect(private.URL))
+	for _, reach := range []Reach{Outside, Anywhere} {
+		if _, err := treatingAsRemote(remote).open(t.Context(), remote.URL, reach); !errors.Is(err, errOutOfReach) {
+			t.Errorf("got %v", err)
+		}
 	}
-	public.checkRequests(t, 1)
+	remote.checkRequests(t, 2)
 	private.checkRequests(t, 0)
+}
+
+func TestABodyFromAnotherHostIsOutside(t *testing.T) {
+	remote := serve(t, withRanges("a"))
+	for url, want := range map[string]Reach{
+		remote.URL: Outside, serve(t, redirect(remote.URL)).URL: Outside, serve(t, redirect("/b"), withRanges("a")).URL: Anywhere,
+	} {
+		resource, err := treatingAsRemote(remote).open(t.Context(), url, Anywhere)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if resource.Body.Close(); resource.Reach != want {
+			t.Errorf("%s has the reach %d, want %d", url, resource.Reach, want)
+		}
+	}
 }
 
 func TestReachOf(t *testing.T) {

@@ -3,20 +3,19 @@ package fetch
 import (
 	"errors"
 	"net/http"
-	"net/url"
 )
 
 // reconnect gets a connection at the offset or before it.
 func (b *body) reconnect() error {
 	conn, err := b.request(b.found)
 	// Where a redirect led may have been a link that expires.
-	if status, ok := errors.AsType[statusError](err); ok && !status.mayPass() && b.found.String() != b.asked.String() {
+	if status, ok := errors.AsType[statusError](err); ok && !status.mayPass() && b.found.url.String() != b.asked.url.String() {
 		conn, err = b.request(b.asked)
 	}
 	if err != nil {
 		return err
 	}
-	b.conn, b.found = conn, conn.url
+	b.conn, b.found = conn, conn.found
 	switch {
 	case b.version.contradicts(conn.version):
 		return errChanged
@@ -28,7 +27,7 @@ func (b *body) reconnect() error {
 	return nil
 }
 
-func (b *body) request(target *url.URL) (*connection, error) {
+func (b *body) request(target place) (*connection, error) {
 	if b.ranges {
 		return b.client.get(b.ctx, target, rangeFrom(b.offset, b.version.validator()))
 	}

@@ -32,6 +32,7 @@ func TestResumesAtTheSameByte(t *testing.T) {
 		"again and again":   {serve(t, after(70_001, ranged, hangUp)), 9},
 		"through an outage": {serve(t, after(70_001, ranged, hangUp), hangUp, status(http.StatusBadGateway), wantsRest), 4},
 		"by discarding":     {serve(t, after(300_000, whole, hangUp), after(10, whole, hangUp), whole), 3},
+		"without a length":  {serve(t, after(70_001, withoutLength, hangUp), hangUp, withoutLength), 3},
 		"in pieces":         {serve(t, inPieces), 6},
 		"after a link expired": {
 			serve(t, redirect("/1"), after(70_001, ranged, hangUp), status(http.StatusForbidden), redirect("/2"), wantsRest), 5,
@@ -46,7 +47,7 @@ func TestResumesAtTheSameByte(t *testing.T) {
 
 func TestStalls(t *testing.T) {
 	hasty := brisk
-	hasty.stall, hasty.finalStall = 100*time.Millisecond, 100*time.Millisecond
+	hasty.stall, hasty.longStall = 100*time.Millisecond, 100*time.Millisecond
 	s := serve(t, after(1000, withRanges("a"), silent), withRanges("a"))
 	checkReadsAll(t, mustOpen(t, s.URL, hasty).Body, content)
 
@@ -68,7 +69,7 @@ func TestGivesUpRatherThanSplice(t *testing.T) {
 		"new bytes":  {serve(t, whole, withoutRanges(reversed)), "changed", 2},
 		"gone":       {serve(t, ranged, status(http.StatusNotFound)), "404", 2},
 		"down":       {serve(t, ranged, status(http.StatusServiceUnavailable)), "503", 0},
-		"live input": {serve(t, after(70_001, withoutLength, hangUp)), "hung up", 1},
+		"live input": {serve(t, after(70_001, withoutLength, hangUp), withoutRanges(reversed)), "hung up", 2},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got, err := io.ReadAll(mustOpen(t, c.server.URL, brisk).Body)

@@ -1,0 +1,46 @@
+package fetch
+
+import (
+	"context"
+	"crypto/tls"
+	"net"
+	"net/http"
+	"net/netip"
+	"syscall"
+)
+
+// transport serves one request, so that no connection passes from one reach to another. It uses no
+// proxy, which would hide the address from the check.
+func (c *client) transport(reach Reach) *http.Transport {
+	dialer := &net.Dialer{
+		Timeout: c.patience.connect,
+		Control: func(_, address string, _ syscall.RawConn) error {
+			target, err := netip.ParseAddrPort(address)
+			if err != nil {
+				return err
+			}
+			return c.check(reach, target)
+		},
+	}
+	secure := &tls.Dialer{NetDialer: new(*dialer), Config: c.tls}
+	secure.NetDialer.Timeout = c.patience.header // it covers the handshake too
+	return &http.Transport{
+		DialContext:            acceptingICY(dialer.DialContext),
+		DialTLSContext:         acceptingICY(secure.DialContext),
+		DisableCompression:     true,
+		DisableKeepAlives:      true,
+		MaxResponseHeaderBytes: maxHeaderSize,
+	}
+}
+
+type dialFunc = func(ctx context.Context, network, address string) (net.Conn, error)
+
+func acceptingICY(dial dialFunc) dialFunc {
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := dial(ctx, network, address)
+		if err != nil {
+			return nil, err
+		}
+		return &icyConn{Conn: conn}, nil
+	}
+}

@@ -1,0 +1,66 @@
+package playlist
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var (
+	plsHeader = regexp.MustCompile(`(?i)^\[\s*playlist\s*\]\s*([;#].*)?$`)
+	plsField  = regexp.MustCompile(`(?i)^(file|title|length)(\d{1,9})\s*=\s*(.*)`)
+)
+
+// isPLS lets a stray line or two come before the header, or the header be left out.
+func isPLS(text []string) bool {
+	strays := 0
+	for _, line := range text {
+		if plsHeader.MatchString(line) || plsField.MatchString(line) {
+			return true
+		}
+		if line[0] != '#' && line[0] != ';' {
+			if strays++; strays > 2 {
+				break
+			}
+		}
+	}
+	return false
+}
+
+// parsePLS orders entries by their numbers, and ignores NumberOfEntries, which is often wrong.
+func parsePLS(text []string) []Entry {
+	var entries []Entry
+	numbered := map[int]Entry{}
+	flush := func() {
+		for _, number := range slices.Sorted(maps.Keys(numbered)) {
+			if entry := numbered[number]; entry.Location != "" {
+				entries = append(entries, entry)
+			}
+		}
+		numbered = map[int]Entry{}
+	}
+	for _, line := range text {
+		part := plsField.FindStringSubmatch(line)
+		if part == nil {
+			if plsHeader.MatchString(line) {
+				flush() // lists that were joined each count from one
+			}
+			continue
+		}
+		number, _ := strconv.Atoi(part[2]) // nine digits fit
+		entry := numbered[number]
+		switch strings.ToLower(part[1]) {
+		case "file":
+			entry.Location = unquote(part[3])
+		case "title":
+			entry.Title = part[3]
+		default:
+			entry.Duration = parseSeconds(part[3])
+		}
+		numbered[number] = entry
+	}
+	flush()
+	return entries
+}

@@ -1,0 +1,69 @@
+package playlist
+
+import (
+	"bytes"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// IsText reports whether the start of a file is text in an encoding that lists are saved in. Every
+// audio container fails within its first few bytes.
+func IsText(head []byte) bool {
+	// Any byte of UTF-8 or Windows-1252 below a space is the control character that it looks like.
+	return len(head) > 0 && !bytes.ContainsFunc(fromUTF16(head), func(r rune) bool {
+		return r < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1a\x1b", r)
+	})
+}
+
+// lines gives the lines that are not blank. Each is decoded on its own, as lists get joined and
+// added to by programs that disagree.
+func lines(data []byte) []string {
+	var found []string
+	for line := range bytes.FieldsFuncSeq(fromUTF16(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
+		line = bytes.TrimPrefix(line, []byte("\uFEFF"))
+		if text := strings.TrimSpace(strings.Trim(DecodeLine(line), "\x00\x1a")); text != "" {
+			found = append(found, text)
+		}
+	}
+	return found
+}
+
+// fromUTF16 leaves data in any other encoding as it is.
+func fromUTF16(data []byte) []byte {
+	if wide := findUTF16(data); wide != nil {
+		if narrow, err := wide.NewDecoder().Bytes(data[:len(data)&^1]); err == nil {
+			return narrow
+		}
+	}
+	return data
+}
+
+// findUTF16 goes by the byte-order mark, or else by which half of the ASCII characters is zero.
+func findUTF16(data []byte) encoding.Encoding {
+	head := data[:min(len(data), HeadSize)]
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch some := len(head) / 32; {
+	case bytes.HasPrefix(head, []byte{0xFE, 0xFF}), zeros[0] > 2*zeros[1]+some:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case bytes.HasPrefix(head, []byte{0xFF, 0xFE}), zeros[1] > 2*zeros[0]+some:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// DecodeLine reads a name or a title as UTF-8 if it can, and else as Windows-1252, which covers Latin-1.
+func DecodeLine(line []byte) string {
+	if !utf8.Valid(line) {
+		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // every byte has a meaning
+	}
+	return string(line)
+}
