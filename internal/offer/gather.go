@@ -1,58 +1,135 @@
 package offer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
+
+	"github.com/driftless/driftless/internal/fetch"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/playlist"
 )
+
+// maxItems is what a source's queue holds.
+const maxItems = playlist.MaxEntries
+
+var (
+	errMissing = errors.New("no such file; check the name and the folder")
+	errDenied  = errors.New("permission denied; make it readable for this user")
+	errStdin   = errors.New("standard input cannot be played yet: save it to a file first")
+	errTooMany = fmt.Errorf("only the first %d tracks are played: name fewer", maxItems)
+)
+
+// gatherer collects items in the order in which they will be played.
+type gatherer struct {
+	items    []Item
+	problems []error
+	overflow bool
+	lists    []fs.FileInfo // being read, outermost first
+	finder   finder
+}
 
 // Gather turns a command's arguments into items. What cannot be used goes to skipped, unless nothing can.
 func Gather(arguments []string, skipped func(error)) ([]Item, error) {
-	var items []Item
-	var problems []error
+	g := gatherer{finder: finder{}}
 	for _, argument := range arguments {
-		if item, err := itemFor(argument); err != nil {
-			problems = append(problems, err)
-		} else {
-			items = append(items, item)
-		}
+		g.addArgument(argument)
 	}
-	var fatal error
-	if len(items) == 0 {
-		fatal, problems = problems[len(problems)-1], problems[:len(problems)-1]
+	if g.overflow {
+		g.problems = append(g.problems, errTooMany)
 	}
-	for _, err := range problems {
+	fatal := errors.New("there is nothing to play: name a file, a folder or a URL")
+	if len(g.items) > 0 {
+		fatal = nil
+	} else if last := len(g.problems) - 1; last >= 0 {
+		fatal, g.problems = g.problems[last], g.problems[:last]
+	}
+	for _, err := range g.problems {
 		skipped(err)
 	}
-	return items, fatal
+	return g.items, fatal
 }
 
-func itemFor(argument string) (Item, error) {
-	info, err := os.Stat(argument)
-	if scheme, _, isURL := strings.Cut(argument, "://"); err != nil && isURL {
-		if !strings.EqualFold(scheme, "http") && !strings.EqualFold(scheme, "https") {
-			return Item{}, fmt.Errorf("%s: only files and http or https URLs can be played", argument)
+func (g *gatherer) addArgument(argument string) {
+	switch scheme := playlist.Scheme(argument); {
+	case argument == "-":
+		g.problems = append(g.problems, errStdin)
+	case scheme == "" || exists(argument):
+		g.addPath(argument, "")
+	case scheme == "file":
+		if path := pathInFileURL(argument); exists(path) && !exists(unescape(path)) {
+			g.addPath(path, "")
+		} else {
+			g.addPath(unescape(path), "")
 		}
-		return Item{URL: argument}, nil
+	default:
+		g.addURL(argument, "")
 	}
-	if err == nil && !info.Mode().IsRegular() {
-		return Item{}, fmt.Errorf("%s is not a file: name a WAV, FLAC or MP3 file", argument)
+}
+
+func (g *gatherer) addURL(url, title string) {
+	if err := fetch.Check(url, fetch.Anywhere); err != nil {
+		g.skip(url, err)
+	} else {
+		g.add(Item{URL: url, Title: label.Clean(title)})
 	}
+}
+
+// addPath is for what someone has named, so a file is queued even if it does not look like audio.
+func (g *gatherer) addPath(path, title string) {
+	info, err := os.Stat(path)
+	if err == nil && info.IsDir() {
+		g.addFolder(path)
+		return
+	}
+	var head []byte
 	if err == nil {
-		var probe *os.File
-		if probe, err = os.Open(argument); err == nil {
-			probe.Close()
-		}
+		head, err = readHead(path, playlist.SniffSize)
 	}
 	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return Item{}, fmt.Errorf("%s: no such file; check the name and the folder", argument)
-	case errors.Is(err, fs.ErrPermission):
-		return Item{}, fmt.Errorf("%s: permission denied; make it readable for this user", argument)
+	case err != nil:
+		g.skip(path, err)
+	case playlist.Recognise(head) || playlist.HasListExtension(path) && !isAudio(path, head):
+		g.addList(path, info)
+	default:
+		g.addFile(path, title)
 	}
-	return Item{Title: filepath.Base(argument), Handler: file(argument)}, err
 }
 
+func (g *gatherer) addFile(path, title string) {
+	g.add(Item{Title: cmp.Or(label.Clean(title), printable(filepath.Base(path))), Handler: file(path)})
+}
+
+func (g *gatherer) add(item Item) {
+	if len(g.items) < maxItems {
+		g.items = append(g.items, item)
+	} else {
+		g.overflow = true
+	}
+}
+
+// full also counts problems, as lists that name each other many times over would never finish.
+func (g *gatherer) full() bool { return g.overflow || len(g.problems) > maxItems }
+
+func (g *gatherer) skip(name string, cause error) {
+	if wrapper, ok := errors.AsType[*fs.PathError](cause); ok {
+		cause = wrapper.Err
+	}
+	switch {
+	case errors.Is(cause, fs.ErrNotExist):
+		cause = errMissing
+	case errors.Is(cause, fs.ErrPermission):
+		cause = errDenied
+	}
+	g.problems = append(g.problems, fmt.Errorf("%.500s: %w", printable(name), cause))
+}
+
+func printable(name string) string { return label.Clean(playlist.DecodeLine([]byte(name))) }
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}

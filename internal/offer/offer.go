@@ -3,12 +3,10 @@ package offer
 
 import (
 	"crypto/rand"
-	"errors"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
-	"os"
 	"strconv"
 	"sync"
 	"time"
@@ -64,25 +62,4 @@ func (s *server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 	s.mu.Unlock()
 	item.ServeHTTP(w, r)
-}
-
-// file serves the file at a path, with ranges.
-type file string
-
-func (path file) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	content, err := os.Open(string(path))
-	var info os.FileInfo
-	if err == nil {
-		defer content.Close()
-		info, err = content.Stat()
-	}
-	switch {
-	case errors.Is(err, os.ErrPermission):
-		w.WriteHeader(http.StatusForbidden)
-	case err != nil:
-		w.WriteHeader(http.StatusNotFound)
-	default:
-		w.Header()["Content-Type"] = nil // the content decides
-		http.ServeContent(w, r, "", info.ModTime(), content)
-	}
 }
