@@ -3,13 +3,17 @@ package programme
 import (
 	"cmp"
 	"context"
-	"net/url"
+	"errors"
 	"path"
+	"strings"
 
 	"github.com/driftless/driftless/internal/decode"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/playlist"
 )
+
+var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U or PLS playlist")
 
 // Link is a URL with what its sender said of it.
 type Link struct {
@@ -21,23 +25,84 @@ type Link struct {
 
 // Track is what the link leads to.
 func (l Link) Track() Track {
-	return Track{URI: l.URL, Title: label.Clean(cmp.Or(l.Title, nameIn(l.URL))), Open: func(ctx context.Context) (Content, error) {
-		resource, err := fetch.Open(ctx, l.URL, l.Reach)
+	return Track{URI: l.URL, Title: label.Clean(cmp.Or(l.Title, nameIn(l.URL))), Open: l.open}
+}
+
+func (l Link) open(ctx context.Context) (Content, error) {
+	resource, err := fetch.Open(ctx, l.URL, l.Reach)
+	if err != nil {
+		return Content{}, err
+	}
+	if text, err := l.peekText(resource); text != nil || err != nil {
+		defer resource.Body.Close()
 		if err != nil {
 			return Content{}, err
 		}
-		stream, err := decode.Open(decode.Input{ReadCloser: resource.Body, MIME: resource.MIME})
-		return Content{Stream: stream}, err
-	}}
+		if !playlist.Recognise(text) {
+			return Content{}, errOnlyText
+		}
+		tracks, err := listedTracks(resource)
+		return Content{Tracks: tracks}, err
+	}
+	stream, err := l.decode(resource)
+	if err != nil {
+		return Content{}, err
+	}
+	if resource.Station != nil {
+		stream = &stationStream{link: l, station: resource.Station, format: stream.Format(), current: stream}
+	}
+	return Content{Stream: stream, Title: resource.Title}, nil
+}
+
+// peekText gives the start of a text file, and nil for any other. Audio gives itself away in fewer
+// bytes than a decoder needs, so it is not held up.
+func (l Link) peekText(resource *fetch.Resource) (head []byte, err error) {
+	if isRawPCM(l.mimeOf(resource)) {
+		return nil, nil // quiet samples can look like UTF-16
+	}
+	for _, size := range []int{playlist.HeadSize, playlist.SniffSize} {
+		if head, err = resource.Peek(size); err != nil || !playlist.IsText(head) {
+			return nil, err
+		}
+	}
+	return head, nil
+}
+
+func (l Link) decode(resource *fetch.Resource) (decode.Stream, error) {
+	return decode.Open(decode.Input{ReadCloser: resource.Body, MIME: l.mimeOf(resource)})
+}
+
+// mimeOf prefers the server's type, unless that is generic or lacks the rate that the link gives.
+func (l Link) mimeOf(resource *fetch.Resource) string {
+	served := essence(resource.MIME)
+	generic := !strings.HasPrefix(served, "audio/") || served == "audio/*" || strings.HasSuffix(served, "unknown")
+	if l.MIME != "" && (generic && served != "text/html" || served == essence(l.MIME) && !strings.Contains(resource.MIME, "=")) {
+		return l.MIME
+	}
+	return resource.MIME
+}
+
+// essence is a media type without its parameters.
+func essence(mime string) string {
+	mime, _, _ = strings.Cut(mime, ";")
+	return strings.ToLower(strings.TrimSpace(mime))
+}
+
+func isRawPCM(mime string) bool {
+	switch essence(mime) {
+	case "audio/l8", "audio/l16", "audio/l24":
+		return true
+	}
+	return false
 }
 
 func nameIn(address string) string {
-	parsed, err := url.Parse(address)
+	parsed, err := fetch.Parse(address)
 	if err != nil {
 		return address
 	}
-	if name := path.Base(parsed.Path); name != "." && name != "/" {
-		return name
+	if name := path.Base(parsed.Path); name != "." && name != "/" && name != ";" { // SHOUTcast streams end in "/;"
+		return playlist.DecodeLine([]byte(name))
 	}
 	return parsed.Host
 }
