@@ -19,7 +19,7 @@ func TestEveryEncodingAndLineEnd(t *testing.T) {
 	for _, text := range []string{
 		"#EXTM3U\n#EXTINF:61.5,Björk, live\nC:\\Música\\it’s.mp3\n\n# note\n#extinf:-1 group=\"a,b\", Radio\n http://radio.example/a?b=c \n\"last.flac\"",
 		"; note\n[Playlist]\nFile10=last.flac\nfile1 = C:\\Música\\it’s.mp3\nTitle1=Björk, live\nLength1=61.5\n" +
-			"Title2=Radio\nFile2=http://radio.example/a?b=c\nLength2=-1\nTitle3=no file\nNumberOfEntries=1\n",
+			"Title2=\"Radio\"\nFile2=http://radio.example/a?b=c\nLength2=-1\nTitle3=no file\nNumberOfEntries=1\n",
 	} {
 		for _, saved := range []encoding.Encoding{
 			unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
@@ -32,6 +32,14 @@ func TestEveryEncodingAndLineEnd(t *testing.T) {
 					t.Errorf("%v with %q: recognised is %v, and it gave %v, %v", saved, end, Recognise(data), got, err)
 				}
 			}
+		}
+	}
+}
+
+func TestDecodeLine(t *testing.T) {
+	for line, want := range map[string]string{"Jóga": "Jóga", "J\xf3ga": "Jóga", "Zo\xeb Façade": "Zoë Façade", "\xc9\x92 \xe9\xe8": "É’ éè"} {
+		if got := DecodeLine([]byte(line)); got != want {
+			t.Errorf("%q gave %q, want %q", line, got, want)
 		}
 	}
 }

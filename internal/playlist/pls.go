@@ -50,14 +50,14 @@ func parsePLS(text []string) []Entry {
 			continue
 		}
 		number, _ := strconv.Atoi(part[2]) // nine digits fit
-		entry := numbered[number]
+		entry, value := numbered[number], unquote(part[3])
 		switch strings.ToLower(part[1]) {
 		case "file":
-			entry.Location = unquote(part[3])
+			entry.Location = value
 		case "title":
-			entry.Title = part[3]
+			entry.Title = value
 		default:
-			entry.Duration = parseSeconds(part[3])
+			entry.Duration = parseSeconds(value)
 		}
 		numbered[number] = entry
 	}

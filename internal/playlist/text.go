@@ -60,10 +60,26 @@ func findUTF16(data []byte) encoding.Encoding {
 	return nil
 }
 
-// DecodeLine reads a name or a title as UTF-8 if it can, and else as Windows-1252, which covers Latin-1.
+// DecodeLine reads a name or a title as UTF-8 or else as Windows-1252, which covers Latin-1. A stray
+// byte does not spoil a line that is mostly UTF-8.
 func DecodeLine(line []byte) string {
-	if !utf8.Valid(line) {
-		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // every byte has a meaning
+	if utf8.Valid(line) {
+		return string(line)
 	}
+	var mixed []rune
+	wide, stray := 0, 0
+	for rest := line; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if size > 1 {
+			wide++
+		} else if r == utf8.RuneError {
+			r, stray = charmap.Windows1252.DecodeByte(rest[0]), stray+1
+		}
+		mixed, rest = append(mixed, r), rest[size:]
+	}
+	if wide >= stray {
+		return string(mixed)
+	}
+	line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // it replaces what it cannot read
 	return string(line)
 }

@@ -124,7 +124,7 @@ func TestLinkedTextNamesTheCause(t *testing.T) {
 func TestLinkedTypeStandsInForAGenericOne(t *testing.T) {
 	for served, want := range map[string]int{"": 8000, "application/octet-stream": 8000, "audio/L16": 8000, "audio/L16;rate=16000": 16000} {
 		link := programme.Link{URL: linkServing(t, served, strings.Repeat("\x00A", 500)), MIME: "audio/L16;rate=8000;channels=1"}
-		if got := openLink(t, link).Stream.Format().Rate; int(got) != want {
+		if got := openLink(t, link).Stream.Format().Rate; got != want {
 			t.Errorf("%q gave %v Hz, want %d", served, got, want)
 		}
 	}
