@@ -5,6 +5,8 @@ go 1.26.8
 require (
 	github.com/anacrolix/dms v1.8.0 // indirect
 	github.com/anacrolix/ffprobe v1.1.0 // indirect
+	github.com/asticode/go-astikit v0.30.0 // indirect
+	github.com/asticode/go-astits v1.16.0 // indirect
 	github.com/beevik/ntp v1.6.0 // indirect
 	github.com/ebitengine/purego v0.11.3 // indirect
 	github.com/faiface/beep v1.1.0 // indirect
@@ -24,6 +26,7 @@ require (
 	github.com/pion/randutil v0.1.0 // indirect
 	github.com/pion/rtcp v1.2.21 // indirect
 	github.com/pion/rtp v1.10.6 // indirect
+	github.com/pion/sdp/v3 v3.0.20 // indirect
 	github.com/pkg/errors v0.9.1 // indirect
 	github.com/spf13/cobra v1.10.2 // indirect
 	github.com/spf13/pflag v1.0.9 // indirect
