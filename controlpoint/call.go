@@ -25,6 +25,9 @@ func (l *link) call(ctx context.Context, service scpd.Service, action string, na
 	if service != scpd.Playout {
 		nameValues = append([]string{"InstanceID", "0"}, nameValues...)
 	}
+	if l.stock != nil {
+		return l.stock.Call(ctx, remote, action, nameValues...)
+	}
 	return remote.Call(ctx, action, nameValues...)
 }
 

@@ -14,7 +14,7 @@ import (
 const maxSpeakers = 2048
 
 func (s *Source) discover() {
-	if err := upnp.Watch(s.life, s.host.Network, []string{string(scpd.Playout)}, s.sighted); err != nil {
+	if err := upnp.Watch(s.life, s.host.Network, []string{string(scpd.Playout), scpd.MediaRenderer}, s.sighted); err != nil {
 		s.host.Log.Error("cannot look for speakers", "cause", err)
 	}
 }
@@ -25,6 +25,9 @@ func (s *Source) sighted(sighting upnp.Sighting) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.groupByUDN(sighting.UDN) != nil {
+		return
+	}
 	if known := s.speakers[sighting.UDN] != nil; known || (!sighting.Gone && len(s.speakers) < maxSpeakers && s.life.Err() == nil) {
 		s.speaker(sighting.UDN).sighted(sighting)
 	}
@@ -68,10 +71,13 @@ func (s *Source) applySpeakers() {
 		given[strings.ToLower(g.Name)] = true
 	}
 	for _, v := range s.settings.Speakers {
-		wanted[strings.ToLower(v.Name)] = true
+		wanted[strings.ToLower(v.label())] = true
 	}
-	for _, v := range s.settings.Speakers {
-		base := cmp.Or(v.Name, "speaker")
+	// Ours come first, so that no device passing by can move their names.
+	ours := slices.DeleteFunc(slices.Clone(s.settings.Speakers), func(v speakerSettings) bool { return v.Stock != nil })
+	others := slices.DeleteFunc(slices.Clone(s.settings.Speakers), func(v speakerSettings) bool { return v.Stock == nil })
+	for _, v := range append(ours, others...) {
+		base := v.label()
 		name := base
 		for n := 2; given[strings.ToLower(name)] || (name != base && wanted[strings.ToLower(name)]); n++ {
 			name = fmt.Sprintf("%s-%d", base, n)
@@ -79,6 +85,13 @@ func (s *Source) applySpeakers() {
 		given[strings.ToLower(name)] = true
 		s.speaker(v.UDN).configure(name, v)
 	}
+}
+
+func (v speakerSettings) label() string {
+	if v.Stock != nil && v.Stock.Label != "" {
+		return v.Stock.Label
+	}
+	return cmp.Or(v.Name, "speaker")
 }
 
 // pokeGroups tells every group that a speaker has come or gone.

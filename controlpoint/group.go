@@ -11,6 +11,9 @@ import (
 	"github.com/driftless/driftless/renderer"
 )
 
+// groupModel tells a group of any source from a speaker.
+const groupModel = "driftless group"
+
 // maxCasualGroups bounds the groups that are kept for lists of speakers given to --to.
 const maxCasualGroups = 32
 
@@ -66,14 +69,14 @@ func (s *Source) applyGroups() {
 		isNew := g == nil
 		if isNew {
 			g = &group{udn: v.UDN}
-			g.front = renderer.NewFront(v.UDN, "driftless group", s.reference.Now, groupVolume{s, g})
+			g.front = renderer.NewFront(v.UDN, groupModel, s.reference.Now, groupVolume{s, g})
 			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
 		}
 		g.name = v.Name
 		g.front.Device.SetName(v.Name)
 		// Being found is nobody's request, so Everywhere takes a new speaker only if it is free.
 		g.setSpeakers(slices.DeleteFunc(s.listed(), func(sp *speaker) bool {
-			return !everywhere && !slices.Contains(v.Speakers, sp.udn)
+			return (!everywhere || sp.isStock()) && !slices.Contains(v.Speakers, sp.udn)
 		}), !everywhere)
 		g.mixer.Store(&mixer{g.speakers, v.Balance})
 		if isNew {

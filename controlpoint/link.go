@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -29,12 +31,15 @@ var errRestarted = errors.New("it has restarted")
 // link is the connection to one run of a speaker.
 type link struct {
 	*upnp.Remote
-	runID string
+	family []*upnp.Remote  // all the devices of its description
+	stock  *stock.Renderer // nil for one of our own
+	runID  string
 }
 
 // maintain keeps a link to the speaker for as long as the source runs.
 func (sp *speaker) maintain() {
 	ctx := sp.source.life
+	defer sp.renderer.Close()
 	for retry := firstRetry; ctx.Err() == nil; retry = min(retry*3/2, lastRetry) {
 		l, err := sp.connect(ctx)
 		if err == nil {
@@ -44,6 +49,9 @@ func (sp *speaker) maintain() {
 			}
 			continue
 		}
+		if errors.Is(err, errNoSpeaker) {
+			retry = lastRetry
+		}
 		if retry == lastRetry && sp.source.forget(sp) {
 			return
 		}
@@ -52,12 +60,14 @@ func (sp *speaker) maintain() {
 }
 
 // await returns after a time, or sooner if there is doubt about the link.
-func (sp *speaker) await(ctx context.Context, d time.Duration) {
+func (sp *speaker) await(ctx context.Context, d time.Duration) (doubted bool) {
 	select {
 	case <-sp.doubt:
+		return true
 	case <-time.After(d):
 	case <-ctx.Done():
 	}
+	return false
 }
 
 func (sp *speaker) announced() (location string, err error) {
@@ -74,19 +84,41 @@ func (sp *speaker) connect(ctx context.Context) (l *link, err error) {
 	if err != nil {
 		return nil, err
 	}
+	if l, err = sp.describeAt(ctx, location); err != nil {
+		return nil, err
+	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	devices, err := upnp.Describe(ctx, location)
+	switch {
+	case l.stock == nil:
+		if l.runID, err = sp.offerClock(ctx, l); err == nil {
+			sp.greetVolume(ctx, l)
+		}
+	case l.Model == groupModel, errors.Is(stock.CheckZone(ctx, l.family), stock.ErrPassive):
+		err = errNoSpeaker
+	}
+	return l, err
+}
+
+// describeAt finds the speaker in a description. Some announce their renderer under the root's UDN.
+func (sp *speaker) describeAt(ctx context.Context, location string) (*link, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	family, err := upnp.Describe(ctx, location)
 	if err != nil {
 		return nil, err
 	}
-	for _, device := range devices {
-		if device.UDN == sp.udn {
-			l = &link{Remote: device}
-			if l.runID, err = sp.offerClock(ctx, l); err == nil {
-				sp.greetVolume(ctx, l)
+	for _, owner := range []func(*upnp.Remote) string{
+		func(device *upnp.Remote) string { return device.UDN }, func(*upnp.Remote) string { return family[0].UDN },
+	} {
+		for _, device := range family {
+			switch {
+			case !strings.EqualFold(owner(device), sp.udn):
+			case device.Service(string(scpd.Playout)) != nil:
+				return &link{Remote: device, family: family}, nil
+			case strings.Contains(device.Type, ":MediaRenderer:"):
+				return &link{Remote: device, family: family, stock: sp.renderer}, nil
 			}
-			return l, err
 		}
 	}
 	return nil, fmt.Errorf("%s describes another device", location)
@@ -105,8 +137,19 @@ func (s *Source) clockArguments() []string {
 // keep holds the speaker online until the link fails.
 func (sp *speaker) keep(ctx context.Context, l *link) error {
 	sp.setLink(l)
-	sp.named(l.Name)
+	sp.source.learn(func(all *settings) {
+		v := all.speaker(sp.udn)
+		if v.Name = label.Name(l.Name); l.stock == nil {
+			v.Stock = nil
+		} else if v.Stock == nil {
+			v.Stock = &stockSettings{}
+		}
+	})
 	sp.source.host.Log.Info("speaker found", "name", sp.Name(), "address", l.Addr)
+	if l.stock != nil {
+		defer sp.setLink(nil)
+		return sp.keepStock(ctx, l)
+	}
 
 	ctx, cancel := context.WithCancel(ctx)
 	var subscriptions sync.WaitGroup
@@ -120,7 +163,7 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 	}
 	defer subscriptions.Wait()
 	defer cancel()
-	defer sp.setLink(nil)
+	defer sp.setLink(nil) // before the wait for subscriptions to end
 	for {
 		sp.await(ctx, heartbeat)
 		if err := sp.verify(ctx, l); err != nil {

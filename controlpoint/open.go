@@ -28,8 +28,8 @@ const (
 	maxReserve      = 700 * time.Millisecond // with the headroom, what a speaker's buffer holds
 )
 
-// Open starts a feed on the speaker.
-func (sp *speaker) Open(_ context.Context, want audio.Format, claim bool) (ensemble.Feed, error) {
+// openPlayout starts a feed on one of our own speakers.
+func (sp *speaker) openPlayout(want audio.Format, claim bool) (ensemble.Feed, error) {
 	sp.mu.Lock()
 	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
 	sp.opening++
@@ -68,9 +68,6 @@ func (sp *speaker) Open(_ context.Context, want audio.Format, claim bool) (ensem
 	sp.mu.Unlock()
 	if old != nil {
 		old.end(ensemble.ErrTaken)
-	}
-	if claim {
-		sp.source.leavePaused(sp)
 	}
 	return f, nil
 }

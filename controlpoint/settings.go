@@ -16,11 +16,12 @@ type settings struct {
 }
 
 type speakerSettings struct {
-	UDN       string        `json:"udn"`
-	Name      string        `json:"name"` // as the speaker last gave it
-	Delay     time.Duration `json:"delay_ns"`
-	Splice    bool          `json:"splice"`
-	Transport string        `json:"transport,omitempty"` // empty for RTP
+	UDN       string         `json:"udn"`
+	Name      string         `json:"name"` // as the speaker last gave it
+	Delay     time.Duration  `json:"delay_ns"`
+	Splice    bool           `json:"splice"`
+	Transport string         `json:"transport,omitempty"` // empty for RTP
+	Stock     *stockSettings `json:"stock,omitempty"`     // null for one of our own
 	// Owed is a change of volume that it missed while it was offline.
 	Owed volumeChange `json:"owed,omitzero"`
 }

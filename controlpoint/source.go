@@ -20,6 +20,7 @@ import (
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -30,6 +31,8 @@ type Source struct {
 	ntp        *netclock.Server
 	server     *upnp.Server
 	file       *store.File[settings]
+	streams    mediaserver.Streams
+	port       int
 	started    time.Time
 	life       context.Context
 	stop       context.CancelFunc
@@ -72,6 +75,8 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if err != nil {
 		return err
 	}
+	saved.forgetPassersBy("")
+	s.port = listener.Addr().(*net.TCPAddr).Port
 	saved.UDN = cmp.Or(saved.UDN, upnp.NewUDN())
 	if len(saved.Groups) == 0 {
 		saved.Groups = []groupSettings{{UDN: upnp.NewUDN(), Name: api.Everywhere}}
@@ -83,6 +88,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 		return err
 	}
 	s.learn(func(v *settings) { *v = saved })
+	s.server.Handle(mediaserver.StreamPrefix, &s.streams)
 	s.server.Handle("/api/", web.Handler(commands{s}))
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}

@@ -2,19 +2,23 @@ package controlpoint
 
 import (
 	"cmp"
+	"context"
 	"net/netip"
 	"sync"
+	"time"
 
+	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/upnp"
 )
 
-// speaker is one of our own speakers, as the source knows it.
+// speaker is one of our own speakers or another maker's renderer, as the source knows it.
 type speaker struct {
-	source *Source
-	udn    string
-	doubt  chan struct{} // asks for a check of the link
+	source   *Source
+	udn      string
+	renderer *stock.Renderer // used only if it is another maker's
+	doubt    chan struct{}   // asks for a check of the link
 
 	reading sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
 
@@ -22,7 +26,8 @@ type speaker struct {
 	name     string
 	saved    speakerSettings
 	location string // the last announced; empty after a byebye
-	link     *link  // nil while offline
+	seen     time.Time
+	link     *link // nil while offline
 	address  netip.Addr
 	feed     *feed
 	opening  int      // Opens under way
@@ -32,7 +37,9 @@ type speaker struct {
 }
 
 func newSpeaker(source *Source, udn string) *speaker {
-	return &speaker{source: source, udn: udn, doubt: make(chan struct{}, 1), loudness: fullLoudness}
+	sp := &speaker{source: source, udn: udn, doubt: make(chan struct{}, 1), loudness: fullLoudness}
+	sp.renderer = sp.newRenderer()
+	return sp
 }
 
 func (sp *speaker) Name() string {
@@ -54,6 +61,26 @@ func (sp *speaker) transport() string {
 	return cmp.Or(sp.saved.Transport, api.RTP)
 }
 
+func (sp *speaker) Patience() time.Duration {
+	if sp.isStock() {
+		return sp.renderer.Patience()
+	}
+	return ensemble.UsualPatience
+}
+
+// Open starts a feed on the speaker.
+func (sp *speaker) Open(ctx context.Context, request ensemble.Request) (f ensemble.Feed, err error) {
+	if l, _ := sp.state(); l != nil && l.stock != nil {
+		f, err = sp.openStock(ctx, l, request)
+	} else {
+		f, err = sp.openPlayout(request.Format, request.Claim)
+	}
+	if err == nil && request.Claim {
+		sp.source.leavePaused(sp)
+	}
+	return f, err
+}
+
 func (sp *speaker) Online() bool {
 	l, _ := sp.state()
 	return l != nil
@@ -69,13 +96,20 @@ func (sp *speaker) configure(name string, saved speakerSettings) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
 	sp.name, sp.saved = name, saved
+	if saved.Stock != nil {
+		sp.loudness.max = *cmp.Or(saved.Stock.MaxVolume, &fullLoudness.max)
+		sp.renderer.Repin(saved.Stock.Pinned)
+	}
 }
 
 func (sp *speaker) sighted(sighting upnp.Sighting) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	sp.location = sighting.Location
-	sp.check()
+	// Other makers' renderers are left in peace while they stay where they are.
+	if sp.link == nil || sp.link.stock == nil || sp.location != sighting.Location {
+		sp.check()
+	}
+	sp.location, sp.seen = sighting.Location, time.Now()
 }
 
 // check has the link looked at soon. An announcement may be of a restart, so it is one reason.

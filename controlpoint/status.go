@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"math"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/programme"
 )
 
@@ -26,9 +28,13 @@ func (s commands) Status() api.Status {
 		status.Groups = append(status.Groups, g.describe())
 		for _, report := range g.Reports() {
 			row := rows[report.Member.(*speaker)]
-			if report.Open && row.Online {
-				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.Miss)), new(micros(report.Sigma))
-			} else if report.Err != nil && g.active() {
+			switch {
+			case row == nil: // its settings have just been forgotten
+			case report.Open && row.Stock:
+				row.Group = g.name
+			case report.Open && row.Online:
+				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.Miss)), new(micros(2*report.Sigma))
+			case report.Err != nil && g.active():
 				row.Problem = report.Err.Error()
 			}
 		}
@@ -58,8 +64,11 @@ func (sp *speaker) describe() api.Speaker {
 	if sp.saved.Splice {
 		row.Correction = api.Splice
 	}
-	f := sp.feed
+	f, l, saved := sp.feed, sp.link, sp.saved.Stock
 	sp.mu.Unlock()
+	if saved != nil {
+		sp.describeStock(&row, l, saved)
+	}
 	if f != nil {
 		row.DriftPPM = cmp.Or(f.driftPPM(), row.DriftPPM)
 		f.mu.Lock()
@@ -72,6 +81,34 @@ func (sp *speaker) describe() api.Speaker {
 	return row
 }
 
+func (sp *speaker) describeStock(row *api.Speaker, l *link, saved *stockSettings) {
+	row.Stock, row.Transport = true, api.HTTP
+	if l != nil {
+		row.Model = label.Name(l.Model)
+	}
+	if saved.Memory.PPMSigma > 0 {
+		row.DriftPPM = &saved.Memory.PPM
+	}
+	report, playing := sp.renderer.Report()
+	row.Format = string(cmp.Or(report.Codec, saved.Pinned.Codec, saved.Memory.Worked.Codec))
+	row.Framing = string(cmp.Or(report.Framing, saved.Pinned.Framing, saved.Memory.Worked.Framing))
+	row.Unmeasured, row.DriftPPM = playing && !report.Measured, cmp.Or(report.PPM, row.DriftPPM)
+	if report.Measured {
+		row.ErrorUS, row.UncertaintyUS = new(micros(report.Miss)), new(micros(report.Doubt))
+	}
+}
+
+// slowMembers names the other makers' renderers that a start has to wait for.
+func (g *group) slowMembers() []string {
+	var slow []*speaker
+	for _, report := range g.Reports() {
+		if sp := report.Member.(*speaker); report.Awaited && sp.isStock() {
+			slow = append(slow, sp)
+		}
+	}
+	return names(slow)
+}
+
 func (g *group) describe() api.Group {
 	s := g.Status()
 	if s.State == programme.Empty {
@@ -81,6 +118,9 @@ func (g *group) describe() api.Group {
 		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State), Volume: g.mixer.Load().volume(),
 		Title: s.Title(), Track: s.Number, Tracks: s.Tracks, PositionS: s.Elapsed.Round(time.Millisecond).Seconds(),
 		Request: s.Request, Finished: s.Finished, Failure: s.Failure, Problems: s.Problems, ProblemCount: s.ProblemCount,
+	}
+	if s.State == programme.Starting {
+		row.WaitingFor = strings.Join(g.slowMembers(), ", ")
 	}
 	if s.Track.Duration > 0 {
 		row.DurationS = new(s.Track.Duration.Round(time.Millisecond).Seconds())

@@ -39,6 +39,7 @@ func (s *Source) target(ctx context.Context, to string) (target, error) {
 			found = online > 0 && age > searchesAnswered
 		}
 		if found || age > searchOver {
+			s.name(t.speakers)
 			return t, err
 		}
 		select {

@@ -1,52 +1,58 @@
 package controlpoint
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/scpd"
 )
 
-// maxDelay, either way, keeps two feeds within what the programme decodes ahead.
-const maxDelay = 2 * time.Second
+// maxDelay, either way, covers the buffer of a renderer that cannot be measured. All that lies between
+// two feeds is held in memory.
+const maxDelay = 15 * time.Second
 
 func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error {
 	if us := request.DelayUS; us != nil && math.Abs(*us) > float64(maxDelay.Microseconds()) {
 		return api.Errorf(http.StatusBadRequest, "a delay is at most %v either way", maxDelay)
 	}
-	if c := request.Correction; c != nil && *c != api.Resample && *c != api.Splice {
-		return api.Errorf(http.StatusBadRequest, "there is no correction %q: use %s or %s", *c, api.Resample, api.Splice)
-	}
-	if t := request.Transport; t != nil && !slices.Contains([]string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}, *t) {
-		return api.Errorf(http.StatusBadRequest, "there is no transport %q: use rtp, rtp-ts, udp-ts or http", *t)
-	}
-	if err := checkVolume(request.MaxVolume); err != nil {
+	if err := cmp.Or(
+		checkChoice("correction", request.Correction, []string{api.Resample, api.Splice}),
+		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}),
+		checkChoice("format", request.Format, append([]encode.Codec{api.Auto}, encode.Codecs...)),
+		checkChoice("framing", request.Framing, append([]encode.Framing{api.Auto}, encode.Framings...)),
+		checkVolume(request.MaxVolume),
+	); err != nil {
 		return err
 	}
 	sp, err := s.oneSpeaker(ctx, request.Speaker)
 	if err != nil {
 		return err
 	}
-	if request.Name != nil {
-		if err := s.rename(ctx, sp, *request.Name); err != nil {
-			return err
-		}
+	if err := cmp.Or(checkKind(sp, request), s.checkName(sp, request.Name)); err != nil {
+		return err
 	}
-	if request.MaxVolume != nil {
-		if err := sp.adjust(ctx, scpd.Playout, "SetMaxVolume", "MaxVolume", strconv.Itoa(*request.MaxVolume)); err != nil {
-			return api.Errorf(http.StatusBadGateway, "%s keeps its own limit, and %v", sp.Name(), err)
-		}
+	if err := sp.pass(ctx, request); err != nil {
+		return api.Errorf(http.StatusBadGateway, "%s: %v", sp.Name(), err)
 	}
 	return s.change(func(all *settings) error {
 		v := all.speaker(sp.udn)
-		if request.Name != nil {
+		v.editStock(func(v *stockSettings) {
+			v.Label, v.MaxVolume = *cmp.Or(request.Name, &v.Label), cmp.Or(request.MaxVolume, v.MaxVolume)
+			pin(&v.Pinned.Codec, request.Format)
+			pin(&v.Pinned.Framing, request.Framing)
+		})
+		if request.Name != nil && v.Stock == nil {
 			v.Name = *request.Name
 		}
 		if request.Transport != nil {
@@ -62,21 +68,67 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	})
 }
 
-// rename changes the name on the speaker itself, where apps see it.
-func (s *Source) rename(ctx context.Context, sp *speaker, name string) error {
-	if err := label.CheckName(name); err != nil {
+func pin[T ~string](setting *T, value *string) {
+	if value != nil {
+		*setting = T(strings.TrimPrefix(*value, api.Auto))
+	}
+}
+
+func checkChoice[T ~string](what string, value *string, choices []T) error {
+	if value == nil || slices.Contains(choices, T(*value)) {
+		return nil
+	}
+	list := strings.ReplaceAll(strings.Trim(fmt.Sprint(choices), "[]"), " ", ", ")
+	return api.Errorf(http.StatusBadRequest, "there is no %s %q: use one of %s", what, *value, list)
+}
+
+// checkKind refuses the settings that this kind of speaker does not have.
+func checkKind(sp *speaker, request api.SetSpeaker) error {
+	switch {
+	case !sp.isStock() && (request.Format != nil || request.Framing != nil):
+		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which has no format or framing: see --transport", sp.Name())
+	case sp.isStock() && request.Transport != nil && *request.Transport != api.HTTP:
+		return api.Errorf(http.StatusBadRequest, "%s is another maker's renderer, which takes only http: see --format", sp.Name())
+	case request.Format != nil && !encode.Codec(*request.Format).Available():
+		return api.Errorf(http.StatusConflict, "%s needs ffmpeg: install it on the source", *request.Format)
+	}
+	return nil
+}
+
+func (s *Source) checkName(sp *speaker, name *string) error {
+	if name == nil {
+		return nil
+	}
+	if err := label.CheckName(*name); err != nil {
 		return api.Errorf(http.StatusBadRequest, "%v", err)
 	}
 	s.mu.Lock()
-	g, other := s.groupNamed(name), s.speakerNamed(name)
-	s.mu.Unlock()
-	if g != nil || (other != nil && other != sp) {
-		return api.Errorf(http.StatusConflict, "the name %q is taken: choose another", name)
-	}
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	if _, err := sp.call(ctx, scpd.Playout, "SetName", "Name", name); err != nil {
-		return api.Errorf(http.StatusBadGateway, "%s keeps its own name, and %v", sp.Name(), err)
+	defer s.mu.Unlock()
+	if other := s.speakerNamed(*name); s.groupNamed(*name) != nil || (other != nil && other != sp) {
+		return api.Errorf(http.StatusConflict, "the name %q is taken: choose another", *name)
 	}
 	return nil
+}
+
+// pass hands on the settings that our own speakers keep themselves, so that they hold for apps too.
+// Another maker's is only turned down, if it is above a new limit.
+func (sp *speaker) pass(ctx context.Context, request api.SetSpeaker) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	if l, _ := sp.state(); sp.isStock() {
+		if l == nil || request.MaxVolume == nil {
+			return nil
+		}
+		if sp.readVolume(ctx, l); sp.describe().Level > *request.MaxVolume {
+			err = sp.adjust(ctx, scpd.RenderingControl, "SetVolume", "Channel", "Master", "DesiredVolume", strconv.Itoa(*request.MaxVolume))
+		}
+		return err
+	}
+	if request.Name != nil {
+		_, err = sp.call(ctx, scpd.Playout, "SetName", "Name", *request.Name)
+	}
+	if request.MaxVolume != nil && err == nil {
+		err = sp.adjust(ctx, scpd.Playout, "SetMaxVolume", "MaxVolume", strconv.Itoa(*request.MaxVolume))
+	}
+	return err
 }

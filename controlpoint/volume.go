@@ -67,7 +67,14 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 	s.turning.Lock()
 	defer s.turning.Unlock()
 	m := t.mixer()
-	b := current(m.saved, m.online())
+	each(m.speakers, func(sp *speaker) error { // another maker's may not have told us of a change
+		if l, _ := sp.state(); l != nil && l.stock != nil {
+			sp.volumeEvent(ctx, l)
+		}
+		return nil
+	})
+	online := m.online()
+	b := current(m.saved, online)
 	if request.Relative && request.Level != nil {
 		b.Level = min(max(b.Level+min(*request.Level, mix.MaxVolume), 0), mix.MaxVolume)
 	} else if request.Level != nil {
@@ -77,7 +84,7 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 		if request.Level == nil {
 			return volumeChange{Muted: request.Muted}
 		}
-		return volumeChange{new(b.levelOf(sp.udn)), request.Muted}
+		return volumeChange{new(min(b.levelOf(sp.udn), sp.describe().MaxVolume)), request.Muted}
 	}
 	errs := each(m.speakers, func(sp *speaker) error {
 		return changeOf(sp).send(func(action string, nameValues ...string) error {

@@ -2,8 +2,8 @@ package renderer
 
 import (
 	"context"
+	"time"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/ensemble"
@@ -16,11 +16,12 @@ type solo struct {
 }
 
 func (s solo) Name() string            { return s.speaker.Name() }
+func (s solo) Patience() time.Duration { return ensemble.UsualPatience }
 func (s solo) Online() bool            { return true }
 func (s solo) Tuning() ensemble.Tuning { return ensemble.Tuning{} }
 
-func (s solo) Open(ctx context.Context, want audio.Format, claim bool) (ensemble.Feed, error) {
-	l, err := s.speaker.deck.lend(ctx, s.reference.ID, want, claim)
+func (s solo) Open(ctx context.Context, request ensemble.Request) (ensemble.Feed, error) {
+	l, err := s.speaker.deck.lend(ctx, s.reference.ID, request.Format, request.Claim)
 	if err != nil {
 		return nil, err
 	}

@@ -17,8 +17,17 @@ type Item struct {
 	Title    string
 	Artist   string
 	MIME     string
+	Features string        // DLNA's, for protocolInfo; only written
 	Duration time.Duration // zero when not known
 	Live     bool          // a broadcast
+}
+
+type object struct {
+	Titles    []string   `xml:"title"` // a vendor's own may follow dc:title
+	Artists   []string   `xml:"artist"`
+	Creator   string     `xml:"creator"`
+	Class     string     `xml:"class"`
+	Resources []resource `xml:"res"`
 }
 
 type resource struct {
@@ -35,20 +44,16 @@ func ParseItem(metadata, url string) Item {
 		metadata = html.UnescapeString(text)
 	}
 	var document struct {
-		Items []struct {
-			Title     string     `xml:"title"`
-			Artists   []string   `xml:"artist"`
-			Creator   string     `xml:"creator"`
-			Class     string     `xml:"class"`
-			Resources []resource `xml:"res"`
-		} `xml:"item"`
+		Items      []object `xml:"item"`
+		Containers []object `xml:"container"` // as a playlist is described
+		object              // an item with no DIDL-Lite around it
 	}
 	decoder, err := xmltext.NewDecoder([]byte(metadata))
-	if err != nil || decoder.Decode(&document) != nil || len(document.Items) == 0 {
+	if err != nil || decoder.Decode(&document) != nil {
 		return item
 	}
-	first := document.Items[0]
-	item.Title, item.Artist = strings.TrimSpace(first.Title), strings.TrimSpace(cmp.Or(append(first.Artists, first.Creator)...))
+	first := slices.Concat(document.Items, document.Containers, []object{document.object})[0]
+	item.Title, item.Artist = strings.TrimSpace(cmp.Or(first.Titles...)), strings.TrimSpace(cmp.Or(append(first.Artists, first.Creator)...))
 	if len(first.Resources) > 0 {
 		res := first.Resources[max(0, slices.IndexFunc(first.Resources, func(r resource) bool { return strings.TrimSpace(r.URL) == url }))]
 		item.MIME = protocolMIME(res.ProtocolInfo)
@@ -71,7 +76,7 @@ func (i Item) DIDL() string {
 	if i.Live {
 		class = "audioBroadcast"
 	}
-	fmt.Fprintf(&b, `<upnp:class>object.item.audioItem.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(ProtocolInfo(cmp.Or(i.MIME, "*"), "*")))
+	fmt.Fprintf(&b, `<upnp:class>object.item.audioItem.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(ProtocolInfo(cmp.Or(i.MIME, "*"), cmp.Or(i.Features, "*"))))
 	if i.Duration > 0 {
 		fmt.Fprintf(&b, ` duration="%s"`, FormatTime(i.Duration))
 	}

@@ -16,13 +16,17 @@ type progress struct{ shown string }
 func (p *progress) show(g api.Group) {
 	width, _, err := term.GetSize(int(os.Stdout.Fd()))
 	if err != nil {
-		if line := fmt.Sprintf("playing %s%s on %s", trackNumber(g), g.Title, g.Name); g.State == "playing" && line != p.shown {
+		line := fmt.Sprintf("playing %s%s on %s", trackNumber(g), g.Title, g.Name)
+		if g.WaitingFor != "" {
+			line = describeState(g)
+		}
+		if (g.State == "playing" || g.WaitingFor != "") && line != p.shown {
 			p.shown = line
 			fmt.Println(label.Clean(line))
 		}
 		return
 	}
-	line := []rune(label.Clean(fmt.Sprintf("%s on %s  %s", g.State, g.Name, describeTrack(g))))
+	line := []rune(label.Clean(fmt.Sprintf("%s on %s  %s", describeState(g), g.Name, describeTrack(g))))
 	if width > 1 {
 		line = line[:min(len(line), width-1)]
 	}
@@ -38,6 +42,13 @@ func (p *progress) clear() {
 		p.shown = ""
 		fmt.Print("\r\x1b[K")
 	}
+}
+
+func describeState(g api.Group) string {
+	if g.WaitingFor != "" {
+		return "waiting for " + g.WaitingFor
+	}
+	return g.State
 }
 
 func describeTrack(g api.Group) string {

@@ -65,6 +65,11 @@ func printStatus(status api.Status) error {
 		}
 		if s.ErrorUS != nil && s.UncertaintyUS != nil {
 			miss = fmt.Sprintf("%+.1f ±%.1f µs", *s.ErrorUS, *s.UncertaintyUS)
+			if *s.UncertaintyUS > 500 {
+				miss = fmt.Sprintf("%+.1f ±%.1f ms", *s.ErrorUS/1000, *s.UncertaintyUS/1000)
+			}
+		} else if s.Unmeasured {
+			miss = "unmeasured"
 		}
 		if s.DelayUS != 0 {
 			delay = time.Duration(s.DelayUS * float64(time.Microsecond)).String()
@@ -74,7 +79,7 @@ func printStatus(status api.Status) error {
 	fmt.Fprintln(table)
 	row("GROUP", "SPEAKERS", "VOLUME", "STATE")
 	for _, g := range status.Groups {
-		state := g.State
+		state := describeState(g)
 		if state != "stopped" {
 			state += " " + describeTrack(g)
 		} else if g.Failure != "" {
@@ -87,7 +92,7 @@ func printStatus(status api.Status) error {
 
 func speakerVolume(s api.Speaker) string {
 	switch {
-	case !s.Online:
+	case !s.Online, s.Stock && s.Group == "": // its volume is not asked for while it is idle
 		return ""
 	case s.MaxVolume < mix.MaxVolume:
 		return fmt.Sprintf("%s (at most %d)", describeVolume(s.Volume), s.MaxVolume)
@@ -101,6 +106,10 @@ func speakerState(s api.Speaker) string {
 		return "offline"
 	case s.Problem != "":
 		return s.Problem
+	case s.Group == "" && s.Stock:
+		return "another maker's, played to only when named"
+	case s.Stock:
+		return fmt.Sprintf("in %s, as %s", s.Group, s.Format)
 	case s.Group == "" && s.Solo:
 		return "playing by itself"
 	case s.Group == "":

@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/label"
 )
 
 // transportCommands are those that take no argument.
@@ -32,5 +34,16 @@ func transportCommands(o *options) (commands []*cobra.Command) {
 }
 
 func (o *options) control(c *cobra.Command, request api.Control) error {
-	return o.withSource(c, false, func(ctx context.Context, source *api.Client) error { return source.Control(ctx, request) })
+	return o.withSource(c, false, func(ctx context.Context, source *api.Client) error {
+		err := source.Control(ctx, request)
+		if err == nil && request.Command != api.Stop && request.Command != api.Pause {
+			status, _ := source.Status(ctx) // the command itself is done
+			for _, g := range status.Groups {
+				if g.WaitingFor != "" {
+					fmt.Println(label.Clean(g.Name + " is " + describeState(g)))
+				}
+			}
+		}
+		return err
+	})
 }

@@ -2,10 +2,10 @@ package card
 
 import (
 	"encoding/binary"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/mix"
 )
 
 type sampleFormat struct {
@@ -32,7 +32,7 @@ func (p *packer) pack(samples []float32) []byte {
 		}
 	}
 	if p.encoding == audio.S16LE {
-		dither(p.wide)
+		mix.Dither16(p.wide)
 	}
 	p.bytes = p.encoding.Append(p.bytes[:0], p.wide)
 	for i := 0; p.lowAligned && i < len(p.bytes); i += 4 {
@@ -47,15 +47,4 @@ func spare(frame []float32) float32 {
 		return frame[0]
 	}
 	return 0
-}
-
-// dither adds triangular noise of one 16-bit step, unless the samples fit in 16 bits as they are.
-func dither(samples []float32) {
-	const steps = 1 << 15
-	if !slices.ContainsFunc(samples, func(s float32) bool { return s*steps != float32(int32(s*steps)) }) {
-		return
-	}
-	for i := range samples {
-		samples[i] += (rand.Float32() - rand.Float32()) / steps
-	}
 }

@@ -74,7 +74,7 @@ func (e *Ensemble) Play() error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
-		s.claim, s.taken, s.err, s.retry = true, false, nil, 0
+		s.claim, s.taken, s.err, s.retry, s.hopeless = true, false, nil, 0, false
 	}
 	return e.Player.Play()
 }
@@ -102,12 +102,13 @@ func (e *Ensemble) Poke() {
 
 // Report is the state of one member's feed.
 type Report struct {
-	Member Member
-	Open   bool
-	Taken  bool
-	Err    error         // why it could not be opened
-	Miss   time.Duration // how late the newest frames will be heard, going by the estimate
-	Sigma  time.Duration // of that estimate
+	Member  Member
+	Open    bool
+	Taken   bool
+	Awaited bool          // a start would wait for it: it is opening, or its feed is distant
+	Err     error         // why it could not be opened
+	Miss    time.Duration // how late the newest frames will be heard, going by the estimate
+	Sigma   time.Duration // of that estimate
 }
 
 // Reports describes every member.
@@ -117,6 +118,7 @@ func (e *Ensemble) Reports() []Report {
 	var reports []Report
 	for _, s := range e.seats {
 		r := Report{Member: s.member, Open: s.stage != nil, Taken: s.taken, Err: s.err}
+		r.Awaited = s.awaited(e.now()) || (r.Open && s.terms.Distant)
 		if r.Open {
 			r.Miss, r.Sigma = s.stage.Miss(), clock.Seconds(s.line.SigmaAt(s.next))
 		}
@@ -171,6 +173,9 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 func (e *Ensemble) feed(now clock.Ref) {
 	const slots = 4 // more would only cost wake-ups
 	alone := e.alone()
+	// Among distant feeds alone there is nobody for an edit to be quick for.
+	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
+	var readTo clock.Position
 	for i, s := range e.seats {
 		if s.feed == nil {
 			continue
@@ -179,11 +184,19 @@ func (e *Ensemble) feed(now clock.Ref) {
 		if s.line, err = s.feed.Line(); err != nil {
 			e.unseat(s, err)
 		} else if now >= s.due {
-			s.fill(now, e.Player, &e.pace, alone)
+			var source steer.Programme = e.Player
+			if anyPrompt && s.terms.Distant {
+				source = programme.Distant{Player: e.Player}
+			}
+			s.fill(now, source, &e.pace, alone)
 			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
 			s.due = now.Add(round - (time.Duration(now)-slot)%round)
 		}
+		if s.stage != nil {
+			readTo = max(readTo, s.stage.ReadTo())
+		}
 	}
+	e.Retreat(readTo)
 }
 
 // alone reports whether there is just one speaker to play on.

@@ -15,15 +15,30 @@ import (
 // ErrTaken means that a speaker is playing for someone else.
 var ErrTaken = errors.New("it is playing something else")
 
+// Hopeless is an error of Open after which there is no use in trying again unasked.
+type Hopeless struct{ Cause error }
+
+func (h Hopeless) Error() string { return h.Cause.Error() }
+
 // Member is a speaker as an ensemble sees it. Only Open may wait.
 type Member interface {
 	Name() string
 	Online() bool
 	Tuning() Tuning
-	// Open starts a feed in the nearest format that the speaker takes. Without claim, a speaker that
-	// is in use gives ErrTaken.
-	Open(ctx context.Context, want audio.Format, claim bool) (Feed, error)
+	// Patience is how long the others should wait for the Open under way. It may grow with progress.
+	Patience() time.Duration
+	Open(ctx context.Context, request Request) (Feed, error)
 }
+
+// Request asks a speaker for a feed.
+type Request struct {
+	Format audio.Format // the feed is in the nearest that the speaker takes
+	Title  string
+	Claim  bool // without it, a speaker that is in use gives ErrTaken
+}
+
+// UsualPatience suits our own speakers.
+const UsualPatience = 2 * time.Second
 
 // Tuning is what the user has set for one speaker's feed.
 type Tuning struct {
@@ -45,4 +60,6 @@ type Terms struct {
 	Format  audio.Format
 	First   clock.Frame   // the earliest frame that can still be played
 	Reserve time.Duration // how long before it is heard a frame must have arrived
+	// Distant is a feed that runs seconds ahead, and is costly to open again. Its Reserve may change.
+	Distant bool
 }

@@ -79,6 +79,7 @@ type speaker struct {
 	name    string
 	ppm     float64
 	delay   time.Duration
+	ahead   time.Duration // makes its feed distant
 	offline bool
 	inUse   bool
 	slow    time.Duration
@@ -93,7 +94,10 @@ func (s *speaker) Tuning() Tuning      { defer s.rig.lock()(); return Tuning{Del
 func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
 func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
 
-func (s *speaker) Open(ctx context.Context, want audio.Format, claim bool) (Feed, error) {
+func (s *speaker) Patience() time.Duration { return UsualPatience }
+
+func (s *speaker) Open(ctx context.Context, request Request) (Feed, error) {
+	want, claim := request.Format, request.Claim
 	select {
 	case <-time.After(s.slow):
 	case <-ctx.Done():
@@ -123,7 +127,9 @@ type card struct {
 	closed bool
 }
 
-func (c *card) Terms() Terms                         { return Terms{Format: c.format, Reserve: reserve} }
+func (c *card) Terms() Terms {
+	return Terms{Format: c.format, Reserve: reserve + c.ahead, Distant: c.ahead > 0}
+}
 func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.rig.lock()(); return c.line, c.err }
 
 func (c *card) Send(first clock.Frame, samples []float32) {

@@ -25,11 +25,13 @@ const (
 
 // seat is a member's place in the ensemble, with its feed if it has one.
 type seat struct {
-	member Member
-	claim  bool // its next Open may take the speaker from someone else
-	taken  bool // someone else took it, and keeps it until the user asks again
-	err    error
-	retry  clock.Ref
+	member   Member
+	claim    bool // its next Open may take the speaker from someone else
+	taken    bool // someone else took it, and keeps it until the user asks again
+	err      error
+	retry    clock.Ref
+	backoff  time.Duration
+	hopeless bool
 
 	opening context.CancelFunc
 	asked   audio.Format
@@ -58,6 +60,7 @@ func (s *seat) vacate() {
 
 // fill sends all that is due.
 func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, alone bool) {
+	s.terms.Reserve = s.feed.Terms().Reserve
 	tuning, format := s.member.Tuning(), s.terms.Format
 	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
 	if earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom)); s.stage == nil || s.next < earliest {

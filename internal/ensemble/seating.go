@@ -14,14 +14,28 @@ import (
 )
 
 const (
-	// patience is how long the others wait for a speaker to open. A slower one joins when it can.
-	patience = 2 * time.Second
 	// linger keeps feeds open through a short silence, as between two requests.
-	linger     = time.Second
-	retryAfter = time.Second
+	linger       = time.Second
+	retryAfter   = time.Second
+	longestRetry = 8 * time.Second
+	// A distant feed stays open through a pause, unless it would go on sounding for longer than this.
+	longestTail = 4 * time.Second
+	pauseLinger = 10 * time.Minute
 )
 
 func (s *seat) available() bool { return !s.taken && s.member.Online() }
+
+func (s *seat) linger(demand programme.Demand) time.Duration {
+	if demand.Paused && s.feed != nil && s.terms.Distant && s.terms.Reserve < longestTail {
+		return pauseLinger
+	}
+	return linger
+}
+
+// awaited reports whether a start is to wait for the seat. A speaker that takes too long joins when it can.
+func (s *seat) awaited(now clock.Ref) bool {
+	return (s.feed != nil && s.stage == nil) || (s.opening != nil && s.err == nil && now.Sub(s.since) < s.member.Patience())
+}
 
 // seatMembers opens and closes feeds as the player needs them.
 func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
@@ -31,15 +45,18 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 	for _, s := range e.seats {
 		s.claim = s.claim && demand.Playing && s.member.Online() && (s.feed == nil || !demand.Admitted)
 		// A lone speaker is reopened at a new track's own rate, so that it gets the samples untouched.
-		retune := demand.Waiting() && s.stage != nil && s.asked.Rate != demand.Format.Rate && e.alone()
+		retune := demand.Waiting() && s.stage != nil && !s.terms.Distant && s.asked.Rate != demand.Format.Rate && e.alone()
 		if retune && demand.Busy {
 			return // the fade-out has yet to be heard
 		}
-		if retune || now.Sub(e.lastBusy) > linger {
+		if retune || now.Sub(e.lastBusy) > s.linger(demand) {
 			s.vacate()
 		}
-		if demand.Format.Rate != 0 && s.feed == nil && s.opening == nil && s.available() && now >= s.retry {
-			e.open(s, now, audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo})
+		if !s.member.Online() {
+			s.hopeless = false // it may come back mended
+		}
+		if demand.Format.Rate != 0 && s.feed == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
+			e.open(s, now, Request{Format: audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo}, Title: demand.Title, Claim: s.claim})
 		}
 	}
 	switch {
@@ -63,7 +80,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 		switch {
 		case s.stage != nil:
 			running = true
-		case s.feed != nil, s.opening != nil && s.err == nil && now.Sub(s.since) < patience:
+		case s.awaited(now):
 			return
 		case s.err != nil:
 			reasons = append(reasons, fmt.Sprintf("%s: %v", s.member.Name(), s.err))
@@ -86,14 +103,13 @@ func (e *Ensemble) admit(now clock.Ref) {
 	}
 }
 
-func (e *Ensemble) open(s *seat, now clock.Ref, want audio.Format) {
+func (e *Ensemble) open(s *seat, now clock.Ref, request Request) {
 	ctx, cancel := context.WithCancel(e.life)
-	claim := s.claim
-	s.opening, s.asked, s.since, s.claim = cancel, want, now, false
+	s.opening, s.asked, s.since, s.claim = cancel, request.Format, now, false
 	go func() {
 		defer cancel()
 		defer e.Poke()
-		feed, err := s.member.Open(ctx, want, claim)
+		feed, err := s.member.Open(ctx, request)
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		switch {
@@ -103,7 +119,7 @@ func (e *Ensemble) open(s *seat, now clock.Ref, want audio.Format) {
 		case err != nil:
 			e.unseat(s, err)
 		default:
-			s.opening, s.err, s.feed, s.terms = nil, nil, feed, feed.Terms()
+			s.opening, s.err, s.backoff, s.feed, s.terms = nil, nil, 0, feed, feed.Terms()
 			s.next, s.since, s.due = s.terms.First, e.now(), e.now()
 		}
 	}()
@@ -121,7 +137,8 @@ func (e *Ensemble) unseat(s *seat, why error) {
 	case ran:
 		s.retry = s.since.Add(retryAfter / 4) // so that a feed that keeps failing does not spin
 	default:
-		s.err, s.retry = why, e.now().Add(retryAfter)
+		s.backoff = min(max(2*s.backoff, retryAfter), longestRetry)
+		s.err, s.retry, s.hopeless = why, e.now().Add(s.backoff), errors.As(why, new(Hopeless))
 		e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), why))
 	}
 }

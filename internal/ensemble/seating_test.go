@@ -36,7 +36,7 @@ func TestSlowAndFailingMembersJoinLater(t *testing.T) {
 	a, slow, failing := &speaker{}, &speaker{ppm: 50, slow: 3 * time.Second}, &speaker{ppm: -50, openErr: errRestarted}
 	simulate(t, func(r *rig) {
 		r.play(stereo(8000, 1, 9))
-		r.run(patience + 400*ms)
+		r.run(UsualPatience + 400*ms)
 		r.expectSync(a)
 		expect(r, "problems", r.Status().Problems, []string{"C: restarted"})
 		expect(r, "reported error", r.Reports()[2].Err, errRestarted)

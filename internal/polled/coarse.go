@@ -95,7 +95,7 @@ func (c *coarse) leapt(s step, before drift.Line[clock.Ref], miss time.Duration)
 	sweeping := c.stepCount >= stepsToDecide && math.Abs(sweep) > sweepPPM/1e6
 	c.steps, c.stepCount = c.newEstimator(), 0
 	if !sweeping || sweep*miss.Seconds() > 0 || miss.Abs() > time.Second+leap {
-		if miss < 0 {
+		if miss < 0 || (c.erratic() && miss < c.staleness) {
 			c.kind = stale // no sound comes early
 			return
 		}
@@ -155,10 +155,10 @@ func (c *coarse) estimate() (Estimate, bool) {
 		return Estimate{}, false
 	}
 	position := c.last.Position
-	if line, ok := c.steps.Line(); ok && c.kind == fresh {
+	if line, ok := c.steps.Line(); ok && c.kind == fresh && !c.erratic() {
 		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
 	}
-	if line, ok := c.onTime.Line(); ok && c.kind == stale {
+	if line, ok := c.onTime.Line(); ok && c.kind == stale && !c.erratic() {
 		// Between leaps the drift is only a guess at first, and the steps may show it to be wrong.
 		if c.caught > 0 {
 			line.At = line.At.Add(min(0, c.latest.late.Sub(line.TimeOf(c.frames(c.latest.position)))))

@@ -50,6 +50,7 @@ type Player struct {
 	spans    []*Span
 	open     *Span          // current's span, while it goes on
 	frontier clock.Position // feeds have read up to here
+	near     clock.Position // and the prompt ones up to here
 	reached  clock.Position // the furthest that has been heard
 	admitted bool           // the feeds are ready for sound
 	audible  bool           // what was last asked for has begun to be heard
@@ -149,7 +150,7 @@ func (p *Player) Pause() error {
 		if p.intent == Stopped {
 			return ErrNotPlaying
 		}
-		p.cut()
+		p.cut(p.near)
 		for _, s := range p.spans {
 			s.paused = true
 		}
@@ -265,7 +266,7 @@ func (p *Player) show(v *visit) {
 
 // breakOff ends the take.
 func (p *Player) breakOff() {
-	p.cut()
+	p.cut(p.near)
 	p.current.close()
 	p.following.close()
 	p.current, p.placed, p.following = nil, nil, nil

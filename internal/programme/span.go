@@ -2,6 +2,7 @@ package programme
 
 import (
 	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
@@ -25,6 +26,7 @@ type Span struct {
 	from    int64          // the first frame played
 	end     clock.Position // of the track, once that is known
 	cutAt   clock.Position // where a fade-out begins
+	revoked *atomic.Int64  // cutAt, for the copies that feeds hold; zero until there is one
 	fadesIn bool
 	paused  bool // it was laid out before the last pause
 }
@@ -39,6 +41,15 @@ func (s *Span) frameAt(p clock.Position) int64 { return p.GridAfter(s.Format.Rat
 func (s *Span) start() clock.Position { return s.positionOf(s.from) }
 
 func (s *Span) finish() clock.Position { return min(s.end, s.cutAt.Add(fade)) }
+
+// Revoked reports whether the span has since been cut before a position that it had been read up to.
+func (s *Span) Revoked(readTo clock.Position) bool {
+	cut := clock.Position(s.revoked.Load())
+	return cut != 0 && cut < min(s.cutAt, readTo)
+}
+
+// Begun reports whether the span starts before a position.
+func (s *Span) Begun(by clock.Position) bool { return s.start() < by }
 
 // Samples fills out with interleaved frames from a sampling instant on, silent outside the span.
 func (s *Span) Samples(out []float32, index int64) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
@@ -24,7 +25,9 @@ type Demand struct {
 	Format   audio.Format // of the track that is up; zero while it opens
 	Admitted bool         // Admit has been called since the last command
 	Busy     bool         // part of the timeline is still to be heard
-	Version  int          // changes with everything in the status but the time elapsed
+	Title    string       // of that track
+	Paused   bool
+	Version  int // changes with everything in the status but the time elapsed
 }
 
 // Waiting reports whether a track is ready but for Admit.
@@ -35,12 +38,13 @@ func (p *Player) Tend(heard clock.Position) Demand {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.layOut(heard)
+	p.near = max(p.near, heard)
 	p.reached = max(p.reached, heard) // a delay that grows must not take the status back
 	p.listen(p.reached, heard.Add(-history))
-	d := Demand{Playing: p.intent == Playing, Admitted: p.admitted, Version: p.version}
+	d := Demand{Playing: p.intent == Playing, Paused: p.intent == Paused, Admitted: p.admitted, Version: p.version}
 	d.Busy = slices.ContainsFunc(p.spans, func(s *Span) bool { return s.finish() > heard })
 	if d.Playing && p.current != nil && p.current.tape != nil {
-		d.Format = p.current.tape.snapshot().format
+		d.Format, d.Title = p.current.tape.snapshot().format, p.current.entry.Title
 	}
 	return d
 }
@@ -56,6 +60,29 @@ func (p *Player) Admit() {
 func (p *Player) Read(spans []Span, from, to clock.Position) []Span {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.near = max(p.near, to)
+	return p.read(spans, from, to)
+}
+
+// Distant is a player as a feed reads it that runs seconds ahead of the others. New sound waits for
+// such a feed, but silence does not, so what it has read may be revoked.
+type Distant struct{ Player *Player }
+
+// Read appends to spans all that sounds between two positions.
+func (d Distant) Read(spans []Span, from, to clock.Position) []Span {
+	d.Player.mu.Lock()
+	defer d.Player.mu.Unlock()
+	return d.Player.read(spans, from, to)
+}
+
+// Retreat says how far the feeds that are still open have read, so that nothing waits for one that has gone.
+func (p *Player) Retreat(to clock.Position) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.frontier = max(p.near, min(p.frontier, to))
+}
+
+func (p *Player) read(spans []Span, from, to clock.Position) []Span {
 	p.layOut(to)
 	for _, s := range p.spans {
 		if s.start() < to && s.finish() > from {
@@ -90,7 +117,7 @@ func (p *Player) layOut(to clock.Position) {
 			break
 		}
 		if !state.ended {
-			p.cut()
+			p.cut(p.frontier)
 			p.current.cushion = min(2*p.current.cushion, maxCushion)
 			break
 		}
@@ -113,27 +140,54 @@ func (p *Player) place(state tapeState) bool {
 	}
 	p.open = &Span{
 		Format: state.format, visit: v, tape: v.tape, origin: at.GridAfter(state.format.Rate) - from,
-		from: from, end: never, cutAt: never, fadesIn: from > 0 || v.resume >= 0,
+		from: from, end: never, cutAt: never, revoked: new(atomic.Int64), fadesIn: from > 0 || v.resume >= 0,
 	}
 	p.spans, p.placed = append(p.spans, p.open), v
 	return true
 }
 
-// cut fades out at the frontier. What was faded is played again on resuming, so nothing goes unheard.
-func (p *Player) cut() {
-	at := p.frontier
-	// A span that nobody has read is dropped, unless the fade has to run on into it.
-	joined := slices.ContainsFunc(p.spans, func(s *Span) bool { return s != p.open && s.cutAt == never && s.end > at })
-	if p.open != nil && p.open.start() >= at && !joined {
-		p.spans, p.open = p.spans[:len(p.spans)-1], nil
+// cut fades out from a position. What was faded is played again on resuming, so nothing goes unheard.
+func (p *Player) cut(at clock.Position) {
+	live := func(s *Span) bool { return s.visit.take == p.take && min(s.end, s.cutAt) > at }
+	keepUntil := at
+	if i := slices.IndexFunc(p.spans, live); i >= 0 {
+		// A span that has not begun is dropped, unless the fade has to run on into it.
+		if p.spans[i].start() < at {
+			keepUntil = at.Add(fade)
+		}
+		for i+1 < len(p.spans) && p.spans[i+1].start() < keepUntil {
+			i++
+		}
+		p.rewind(p.spans[i], p.spans[i+1:])
+		if s := p.spans[i]; s.start() < keepUntil {
+			s.visit.resume = max(s.from, s.frameAt(at))
+		}
 	}
-	for _, s := range p.spans {
+	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool {
+		dropped := live(s) && s.start() >= keepUntil
 		s.cutAt = min(s.cutAt, at)
+		s.revoked.Store(int64(s.cutAt))
+		return dropped
+	})
+	p.open = nil
+}
+
+// rewind makes a span's visit the current one again, after a distant feed has drawn later ones onto the timeline.
+func (p *Player) rewind(s *Span, later []*Span) {
+	if s.visit == p.current {
+		return
 	}
-	if p.open != nil {
-		p.current.resume = max(p.open.from, p.open.frameAt(at))
-		p.open = nil
+	p.following.close()
+	p.following = p.current
+	// A track that ran dry has several spans.
+	if i := slices.IndexFunc(later, func(l *Span) bool { return l.visit != s.visit }); i >= 0 && later[i].visit != p.current {
+		p.current.close()
+		p.following = later[i].visit
 	}
+	if p.following != nil {
+		p.following.resume = -1
+	}
+	p.current, p.placed = s.visit, s.visit
 }
 
 // prepare opens a visit's track. It gives the visit to play in its place, which is another if the

@@ -17,7 +17,7 @@ const margin = 4*time.Millisecond + maxGlide
 
 // Programme is what a stage reads.
 type Programme interface {
-	// Read appends to spans all that sounds between two positions, and promises not to change it.
+	// Read appends to spans all that sounds between two positions.
 	Read(spans []programme.Span, from, to clock.Position) []programme.Span
 }
 
@@ -26,11 +26,12 @@ type Stage struct {
 	*Helm
 	format  audio.Format
 	sounded bool
+	readTo  clock.Position
 
-	matrices map[audio.Layout]mix.Matrix
-	spans    []programme.Span
-	input    []float32
-	mixed    [][]float32
+	matrices      map[audio.Layout]mix.Matrix
+	spans, before []programme.Span // of this block and the last
+	input         []float32
+	mixed         [][]float32
 }
 
 // NewStage starts on a feed of a format.
@@ -41,19 +42,33 @@ func NewStage(format audio.Format) *Stage {
 // Sounding reports whether the last block held any of the programme.
 func (s *Stage) Sounding() bool { return s.sounded }
 
+// ReadTo is how far it has read the programme.
+func (s *Stage) ReadTo() clock.Position { return s.readTo }
+
 // Render fills out with the block from first, which follows the last one. With splice it adds or
 // drops single frames in place of resampling, wherever the rates are nominally equal.
 func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
 	frames := len(out) / s.format.Channels()
+	s.spans, s.before = s.before, s.spans
+	readBefore := s.readTo
 	read := func(from clock.Position, speed float64) bool {
 		length := clock.Seconds(speed * float64(frames) / float64(s.format.Rate))
-		s.spans = p.Read(s.spans[:0], from.Add(-margin), from.Add(length+margin))
+		s.readTo = from.Add(length + margin)
+		s.spans = p.Read(s.spans[:0], from.Add(-margin), s.readTo)
 		return len(s.spans) > 0
 	}
 	course := s.Steer(first, frames, s.sounded || read(s.Aim(first, b)), b)
 	s.sounded = read(course.From, course.Speed)
 
 	clear(out)
+	// A feed that was already past an edit makes its own fade, of what it was playing.
+	if slices.ContainsFunc(s.before, func(span programme.Span) bool { return span.Revoked(readBefore) }) {
+		for i := range s.before {
+			s.add(out, &s.before[i], course, splice)
+		}
+		mix.Ramp(out, s.format.Channels(), 1, 0)
+		s.spans = slices.DeleteFunc(s.spans, func(span programme.Span) bool { return span.Begun(readBefore) })
+	}
 	for i := range s.spans {
 		s.add(out, &s.spans[i], course, splice)
 	}

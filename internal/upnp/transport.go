@@ -55,6 +55,11 @@ func sendGENA(ctx context.Context, transport http.RoundTripper, method, url stri
 	return response.StatusCode, response.Header, nil
 }
 
+// StatusError is a reply with an HTTP status that means neither success nor a UPnP fault.
+type StatusError int
+
+func (e StatusError) Error() string { return fmt.Sprintf("the reply is HTTP status %d", int(e)) }
+
 // fetchXML returns the reply's status and its repaired document.
 func fetchXML(request *http.Request, limit int64) (int, []byte, error) {
 	request.Header.Set("User-Agent", userAgent)
@@ -73,7 +78,7 @@ func fetchXML(request *http.Request, limit int64) (int, []byte, error) {
 	case err != nil && readErr != nil:
 		return 0, nil, readErr
 	case response.StatusCode != http.StatusOK && (err != nil || !bytes.Contains(document, []byte("Fault"))):
-		return 0, nil, fmt.Errorf("the reply is HTTP status %d", response.StatusCode)
+		return 0, nil, StatusError(response.StatusCode)
 	}
 	return response.StatusCode, document, err
 }

@@ -1,0 +1,117 @@
+package stock
+
+import (
+	"context"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/ensemble"
+)
+
+const (
+	// leastLead is kept even if the estimate says that the renderer has caught up with the stream.
+	leastLead    = 700 * time.Millisecond
+	fillInterval = 40 * time.Millisecond
+	knownPPM     = 20
+)
+
+// feed is one ensemble's hold on a session.
+type feed struct {
+	*session
+	first clock.Frame
+}
+
+// attach gives a feed, or nothing at all if the session is over.
+func (s *session) attach(device Device, claim bool) (ensemble.Feed, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if device.Pinned != s.device.Pinned {
+		s.end(errRepinned)
+	}
+	switch {
+	case s.life.Err() != nil:
+		return nil, nil
+	case s.feed != nil && !claim:
+		return nil, ensemble.ErrTaken
+	case s.at == 0:
+		s.head = s.stream.Adopt()
+		s.horizon, s.at = float64(s.head), s.renderer.source.Now()
+	}
+	s.advance()
+	s.feed = &feed{s, s.head}
+	return s.feed, nil
+}
+
+// Repin starts the stream afresh if it is not as pinned now.
+func (r *Renderer) Repin(pinned Choice) {
+	if s := r.current(); s != nil && pinned != s.device.Pinned {
+		s.end(errRepinned)
+	}
+}
+
+// advance moves the horizon and the line on to now.
+func (s *session) advance() {
+	now := s.renderer.source.Now()
+	s.horizon += now.Sub(s.at).Seconds() * s.estimate.Line.Rate
+	s.horizon = max(s.horizon, float64(s.estimate.Line.FrameAt(now.Add(leastLead))))
+	s.at, s.line = now, s.slew.Follow(s.estimate.Line, clock.Frame(s.horizon), now)
+}
+
+// fillWhileIdle sends silence while there is no feed, as some hang up on a stream that pauses.
+func (s *session) fillWhileIdle() {
+	for sleep(s.life, fillInterval) == nil {
+		s.mu.Lock()
+		if s.feed == nil {
+			s.advance()
+			s.head = s.stream.Send(clock.Frame(s.horizon), nil)
+			if time.Since(s.idle) > linger {
+				s.end(errDone)
+			}
+		}
+		s.mu.Unlock()
+	}
+}
+
+func (s *session) report() Report {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	e := s.estimate
+	r := Report{Choice: choiceOf(s.spec), Measured: e.Measured, Miss: e.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)), Doubt: e.DoubtAt(s.head)}
+	if e.Measured && e.Line.RateSigma*1e6 < knownPPM {
+		r.PPM = new(e.Line.PPM(s.spec.Rate))
+	}
+	return r
+}
+
+func (f *feed) Terms() ensemble.Terms {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return ensemble.Terms{Format: f.spec.Format(), First: f.first, Reserve: f.line.TimeOf(clock.Frame(f.horizon)).Sub(f.at), Distant: true}
+}
+
+func (f *feed) Line() (drift.Line[clock.Ref], error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.feed != f {
+		return f.line, ensemble.ErrTaken
+	}
+	f.advance()
+	return f.line, context.Cause(f.life)
+}
+
+func (f *feed) Send(first clock.Frame, samples []float32) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.feed == f {
+		f.head = f.stream.Send(first, samples)
+	}
+}
+
+func (f *feed) Close() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.feed == f {
+		f.feed, f.idle = nil, time.Now()
+	}
+}

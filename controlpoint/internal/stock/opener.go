@@ -1,0 +1,235 @@
+package stock
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/internal/encode"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/scpd"
+)
+
+// Error codes of AVTransport:1.
+const (
+	faultLocked      = 705
+	faultUnavailable = 716
+)
+
+const (
+	maxRepeats  = 2 // of a sequence that went unheeded
+	lockedPause = 500 * time.Millisecond
+	partingTime = 3 * time.Second // for the Stop that leaves a renderer as it should be
+)
+
+// setback is a failed attempt that another may get past.
+type setback struct {
+	error
+	then remedy
+}
+
+type remedy int
+
+const (
+	repeat remedy = iota
+	nextFraming
+	nextCodec
+)
+
+// opener gets a renderer to play one of our streams.
+type opener struct {
+	*Renderer
+	device    Device
+	request   ensemble.Request
+	transport transport
+	origin    string // of the streams' URLs
+	touched   bool   // the renderer has been given a URI
+}
+
+func (o *opener) open(ctx context.Context) (s *session, err error) {
+	if err := o.prepare(ctx); err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil && o.touched && !errors.Is(err, ensemble.ErrTaken) {
+			o.transport.part()
+		}
+	}()
+	specs := candidates(o.sink(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
+	specs = slices.DeleteFunc(specs, o.rejected)
+	var first error
+	var tried []string
+	for repeats := 0; len(specs) > 0; {
+		spec := specs[0]
+		if s, err = o.attempt(ctx, spec, repeats > 0); err == nil || ctx.Err() != nil {
+			return s, err
+		}
+		back, passable := errors.AsType[setback](err)
+		if repeats++; !passable || (back.then == repeat && repeats > maxRepeats) {
+			return nil, hopeless(err)
+		}
+		o.source.Log.Debug("a stream did not play", "renderer", o.device.Name, "format", spec.Codec, "framing", spec.Framing, "cause", err)
+		if back.then != repeat {
+			first, repeats, tried = cmp.Or(first, err), 0, append(tried, string(spec.Codec))
+			specs = slices.DeleteFunc(specs, func(other encode.Spec) bool {
+				return other == spec || (back.then == nextCodec && other.Codec == spec.Codec)
+			})
+		}
+	}
+	o.forgive()
+	return nil, ensemble.Hopeless{Cause: o.nothingPlays(slices.Compact(slices.Sorted(slices.Values(tried))), first)}
+}
+
+func hopeless(err error) error {
+	if errors.Is(err, ensemble.ErrTaken) {
+		return err
+	}
+	return ensemble.Hopeless{Cause: err}
+}
+
+func (o *opener) nothingPlays(tried []string, first error) error {
+	way := "see docs/other-renderers.md"
+	switch {
+	case o.device.Pinned != Choice{}:
+		way = "let the source choose, with `driftless set SPEAKER --format auto --framing auto`"
+	case !encode.MP3.Available():
+		way = "it may need MP3, for which the source needs ffmpeg installed"
+	}
+	if first == nil {
+		return fmt.Errorf("it plays every format at the wrong speed or not for long: %s", way)
+	}
+	return fmt.Errorf("it plays none of %s (%w): %s", strings.Join(tried, ", "), first, way)
+}
+
+// prepare finds out, by reading alone, whether and how the renderer can be played to.
+func (o *opener) prepare(ctx context.Context) error {
+	o.transport = transport{o.Renderer, o.device.Service(string(scpd.AVTransport))}
+	if o.transport.service == nil {
+		return hopeless(errors.New("it has no AVTransport service, so nothing can be played to it"))
+	}
+	route, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(o.device.Addr, 9))) // sends nothing
+	if err != nil {
+		return err
+	}
+	o.origin = fmt.Sprintf("http://%s:%d", route.LocalAddr().(*net.UDPAddr).IP, o.source.Port)
+	route.Close()
+	if err := CheckZone(ctx, o.device.Family); err != nil {
+		return hopeless(err)
+	}
+	s, err := o.transport.state(ctx, commandTimeout)
+	if unanswered(err) {
+		return o.noAnswer()
+	}
+	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx), o.origin+mediaserver.StreamPrefix) {
+		return ensemble.ErrTaken
+	}
+	o.progress(waitToFetch, o.device)
+	return nil
+}
+
+func (o *opener) noAnswer() error {
+	return fmt.Errorf("it does not answer at %s: check that it is on and connected", o.device.Addr)
+}
+
+// sink is empty if the renderer does not say what it plays.
+func (o *opener) sink(ctx context.Context) string {
+	service := o.device.Service(string(scpd.ConnectionManager))
+	if service == nil {
+		return ""
+	}
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	reply, _ := o.Call(ctx, service, "GetProtocolInfo")
+	return reply["Sink"]
+}
+
+// attempt has the renderer stop, take a stream and play it, and stops at the first fault, which a
+// later one would only hide.
+func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *session, err error) {
+	began := time.Now()
+	stream := o.source.Streams.Open(spec, o.source.Now) // some fetch it before they answer
+	defer func() {
+		if err != nil {
+			stream.Close()
+		}
+	}()
+	if err := o.transport.stop(ctx); err != nil {
+		return nil, o.noAnswer()
+	}
+	url := o.origin + stream.Path()
+	item := scpd.Item{URL: url, Title: cmp.Or(o.request.Title, "driftless"), MIME: spec.MIME(), Features: spec.Features()}
+	o.touched = true
+	if _, err := o.transport.call(ctx, commandTimeout, "SetAVTransportURI", "CurrentURI", url, "CurrentURIMetaData", item.DIDL()); err != nil {
+		return nil, o.explain(ctx, err, stream)
+	}
+	s = newSession(o, spec, stream)
+	if !again && s.foreign(o.transport.uri(ctx)) {
+		return nil, setback{errors.New("it kept its old track"), repeat}
+	}
+	s.asked = o.source.Now()
+	if _, err := o.transport.call(ctx, commandTimeout, "Play", "Speed", "1"); err != nil {
+		if code, _ := upnp.FaultOf(err); code != 0 && code != faultLocked && strings.Contains(strings.ToLower(o.device.Manufacturer), "yamaha") {
+			return nil, errors.New("it refuses to play: select its SERVER input")
+		}
+		return nil, o.explain(ctx, err, stream)
+	}
+	if err := o.awaitSound(ctx, s); err != nil {
+		return nil, err
+	}
+	s.opening = time.Since(began)
+	return s, nil
+}
+
+// explain turns a failed command into what to do next.
+func (o *opener) explain(ctx context.Context, err error, stream *mediaserver.Endless) error {
+	code, description := upnp.FaultOf(err)
+	refusal := errors.New(strings.TrimSpace(fmt.Sprintf("it answers with error %d %s", code, label.Shorten(description))))
+	switch {
+	case code == 0:
+		return o.noAnswer()
+	case code == faultLocked:
+		_ = sleep(ctx, lockedPause) // the caller looks at ctx
+		return setback{errors.New("it says that it is locked: stop what it plays with its own remote"), repeat}
+	case code == faultUnavailable && !stream.Fetching().Asked:
+		return o.unreached()
+	}
+	return setback{refusal, nextCodec}
+}
+
+func (o *opener) unreached() error {
+	return fmt.Errorf("it could not fetch the stream: check that a firewall lets it reach %s", o.origin)
+}
+
+// part stops a renderer that we are done with, even while shutting down.
+func (t transport) part() {
+	_, _ = t.call(context.Background(), partingTime, "Stop") // there is no more that can be done
+}
+
+// rejected reports whether a way has been seen to fail after it had started.
+func (r *Renderer) rejected(spec encode.Spec) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.Contains(r.rejects, choiceOf(spec))
+}
+
+func (r *Renderer) reject(spec encode.Spec) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.rejects = append(r.rejects, choiceOf(spec))
+}
+
+// forgive lets the next request try everything afresh.
+func (r *Renderer) forgive() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.rejects = nil
+}

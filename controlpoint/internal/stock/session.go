@@ -1,0 +1,222 @@
+package stock
+
+import (
+	"context"
+	"errors"
+	"path"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/encode"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/polled"
+	"github.com/driftless/driftless/mediaserver"
+)
+
+const (
+	watchInterval = 2 * time.Second
+	// A stream runs on in silence for this long with no feed, as apps stop between two tracks.
+	linger = 2 * time.Second
+	// A stream is started afresh this many bytes before the renderer thinks it over: about a minute.
+	wearMargin = 12 << 20
+	// One that fails sooner than this is not tried again in that format.
+	provenAfter   = time.Minute
+	learnInterval = 5 * time.Minute
+	longestRetry  = 30 * time.Second
+)
+
+// Why a session ends, other than by being taken over.
+var (
+	errDone       = errors.New("nothing is playing")
+	errWornOut    = errors.New("the stream has reached its stated length")
+	errRepinned   = errors.New("its format was changed")
+	errWrongSpeed = errors.New("it plays at the wrong speed")
+	errDropped    = errors.New("it dropped the stream")
+	errReopened   = errors.New("it fetched the stream anew")
+	errVanished   = errors.New("it has vanished")
+)
+
+// session is one stream that a renderer is playing. Feeds come and go on it.
+type session struct {
+	renderer  *Renderer
+	transport transport
+	device    Device
+	spec      encode.Spec
+	stream    *mediaserver.Endless
+	life      context.Context
+	end       context.CancelCauseFunc
+	done      chan struct{}
+
+	// These belong to whichever goroutine is watching the renderer.
+	asked        clock.Ref // when it was told to play
+	opening      time.Duration
+	since        clock.Ref // of the connection being followed
+	tracker      *polled.Tracker
+	nextPoll     clock.Ref
+	retry        time.Duration // after a failed poll
+	echoes       bool          // it has named our stream as its track
+	takenOver    bool
+	disconnected lasting
+
+	mu       sync.Mutex
+	estimate polled.Estimate
+	feed     *feed
+	idle     time.Time // since when it has had no feed
+	pacing
+}
+
+// pacing is how far a stream has got, which goes by the renderer's rate alone. So a revised estimate
+// changes what the frames hold, and never how full the renderer's buffer is.
+type pacing struct {
+	horizon float64 // the frame that is due to be sent
+	at      clock.Ref
+	head    clock.Frame // the frame after the last one sent
+	slew    drift.Slew
+	line    drift.Line[clock.Ref]
+}
+
+func newSession(o *opener, spec encode.Spec, stream *mediaserver.Endless) *session {
+	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, done: make(chan struct{})}
+	s.life, s.end = context.WithCancelCause(context.Background())
+	return s
+}
+
+// foreign reports whether a URI names something other than our stream. Some change its scheme.
+func (s *session) foreign(uri string) bool {
+	name := path.Base(s.stream.Path())
+	return uri != "" && !strings.Contains(uri, strings.TrimSuffix(name, path.Ext(name)))
+}
+
+// follow ties the position to the connection that began at a time, if that is a new one.
+func (s *session) follow(since clock.Ref) {
+	if since == s.since {
+		return
+	}
+	memory := s.device.Memory.Memory
+	if s.device.Memory.Worked != choiceOf(s.spec) {
+		memory.Startup = 0 // that differs with the format
+	}
+	memory.Stale = memory.Stale || strings.Contains(strings.ToLower(s.device.Model), "gmediarender")
+	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, max(since, s.asked), memory), 0
+	s.publish()
+}
+
+// pollIfDue reads the position. A renderer that fails to give it plays on, and is asked less often.
+func (s *session) pollIfDue(ctx context.Context) {
+	if s.renderer.source.Now() < s.nextPoll {
+		return
+	}
+	p, err := s.transport.poll(ctx)
+	if err != nil {
+		if s.retry == 0 && ctx.Err() == nil {
+			s.renderer.source.Log.Info("a renderer does not give its position", "name", s.device.Name, "cause", err)
+		}
+		s.retry = min(max(2*s.retry, stateInterval), longestRetry)
+		s.nextPoll = s.renderer.source.Now().Add(s.retry)
+		return
+	}
+	foreign := s.foreign(p.uri)
+	s.takenOver, s.echoes = s.echoes && foreign, s.echoes || (p.uri != "" && !foreign)
+	if p.known && !s.takenOver {
+		s.tracker.Observe(p.Reading)
+		s.publish()
+	}
+	s.retry, s.nextPoll = min(s.retry, stateInterval), s.tracker.NextPoll(p.Sent)
+}
+
+func (s *session) publish() {
+	estimate := s.tracker.Estimate()
+	estimate.Line.Frame -= s.spec.Delay() // a position counts what the decoder puts out
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.estimate = estimate
+}
+
+// run watches the renderer until the session ends, and then leaves it as it should be.
+func (s *session) run() {
+	defer close(s.done)
+	defer context.AfterFunc(s.renderer.life, func() { s.end(errDone) })()
+	var filler sync.WaitGroup
+	filler.Go(s.fillWhileIdle)
+	began := time.Now()
+	s.watch()
+	filler.Wait()
+
+	why := context.Cause(s.life)
+	if errors.Is(why, errWrongSpeed) || (errors.Is(why, errDropped) && time.Since(began) < provenAfter) {
+		s.renderer.reject(s.spec)
+	} else {
+		s.learn()
+	}
+	if !errors.Is(why, ensemble.ErrTaken) && !errors.Is(why, errVanished) {
+		s.transport.part()
+	}
+	s.stream.Close()
+	if !errors.Is(why, errDone) {
+		s.renderer.source.Log.Info("a renderer's stream has ended", "name", s.device.Name, "cause", why)
+	}
+}
+
+func (s *session) watch() {
+	var checked, learnt time.Time
+	var current state
+	for s.life.Err() == nil {
+		if time.Since(learnt) > learnInterval {
+			learnt = time.Now()
+			s.learn()
+		}
+		if current.name == "" || current.playing() {
+			s.pollIfDue(s.life)
+		}
+		fetching, now := s.stream.Fetching(), s.renderer.source.Now()
+		// A poll that is timed to a step is not to be held up by another request.
+		if unhurried := s.nextPoll.Sub(now) > stateInterval/4; fetching.Since == 0 ||
+			(time.Since(checked) > watchInterval && (unhurried || time.Since(checked) > 2*watchInterval)) {
+			var err error
+			current, err = s.transport.state(s.life, queryTimeout)
+			checked = time.Now()
+			s.judge(current, err, fetching.Since != 0)
+		}
+		switch {
+		case s.takenOver:
+			s.end(ensemble.ErrTaken)
+		case s.tracker.WrongSpeed():
+			s.end(errWrongSpeed)
+		case fetching.Sent > s.spec.Capacity()-wearMargin:
+			s.end(errWornOut)
+		}
+		wait := stateInterval
+		if current.name == "" || current.playing() {
+			wait = min(wait, s.nextPoll.Sub(s.renderer.source.Now()))
+		}
+		_ = sleep(s.life, wait) // the loop looks at life
+	}
+}
+
+// judge ends the session if the renderer is no longer playing the stream. Where that may be someone's
+// wish, it is let go.
+func (s *session) judge(current state, err error, connected bool) {
+	switch {
+	case current.stopped() && current.failed:
+		s.end(errDropped)
+	case current.stopped(), current.paused():
+		s.end(ensemble.ErrTaken)
+	case connected:
+	case unanswered(err):
+		s.end(errVanished)
+	case s.foreign(s.transport.uri(s.life)):
+		s.end(ensemble.ErrTaken)
+	case s.disconnected.of(true) > givesUpAfter: // its state may lag behind its connection
+		s.end(errReopened)
+	}
+}
+
+// learn remembers what has worked. A position that has not moved is no proof of that.
+func (s *session) learn() {
+	if s.tracker.Moving() {
+		s.renderer.remember(Memory{Worked: choiceOf(s.spec), Opening: s.opening, Memory: s.tracker.Memory()})
+	}
+}

@@ -1,0 +1,149 @@
+package controlpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/internal/stock"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	// Some renderers say goodbye and announce themselves again a second later.
+	goodbyeGrace = 3 * time.Second
+	// Searches are answered every 30 s. A renderer that has missed two is looked for at its address.
+	unseenFor = 70 * time.Second
+)
+
+// stockSettings is what is kept of another maker's renderer, which can keep nothing for us.
+type stockSettings struct {
+	// Named is set once someone has asked for it. Until then it gets no command, and is forgotten when it goes.
+	Named     bool         `json:"named"`
+	Label     string       `json:"label,omitempty"` // in place of its own name
+	MaxVolume *int         `json:"max_volume,omitempty"`
+	Pinned    stock.Choice `json:"pinned"`
+	Memory    stock.Memory `json:"memory"`
+}
+
+// editStock changes a copy of the stock settings, if there are any.
+func (v *speakerSettings) editStock(edit func(*stockSettings)) {
+	if v.Stock != nil {
+		v.Stock = new(*v.Stock)
+		edit(v.Stock)
+	}
+}
+
+// stockSettings is nil for one of our own speakers.
+func (sp *speaker) stockSettings() *stockSettings {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.saved.Stock
+}
+
+func (sp *speaker) isStock() bool { return sp.stockSettings() != nil }
+
+func (sp *speaker) newRenderer() *stock.Renderer {
+	s := sp.source
+	return stock.New(stock.Source{Streams: &s.streams, Port: s.port, Now: s.reference.Now, Log: s.host.Log}, func(m stock.Memory) {
+		s.learn(func(v *settings) { v.speaker(sp.udn).editStock(func(v *stockSettings) { v.Memory = m }) })
+	})
+}
+
+// name notes that someone has asked for these speakers.
+func (s *Source) name(speakers []*speaker) {
+	if slices.ContainsFunc(speakers, func(sp *speaker) bool { v := sp.stockSettings(); return v != nil && !v.Named }) {
+		s.learn(func(all *settings) {
+			for _, sp := range speakers {
+				all.speaker(sp.udn).editStock(func(v *stockSettings) { v.Named = true })
+			}
+		})
+	}
+}
+
+// forgetPassersBy drops the stock renderers that nobody has named, or only the one with a UDN.
+func (v *settings) forgetPassersBy(udn string) {
+	v.Speakers = slices.DeleteFunc(v.Speakers, func(v speakerSettings) bool {
+		return v.Stock != nil && !v.Stock.Named && cmp.Or(udn, v.UDN) == v.UDN
+	})
+}
+
+func (sp *speaker) openStock(ctx context.Context, l *link, request ensemble.Request) (ensemble.Feed, error) {
+	saved := sp.stockSettings()
+	if saved == nil {
+		return nil, errOffline
+	}
+	f, err := sp.renderer.Open(ctx, stock.Device{Remote: l.Remote, Family: l.family, Pinned: saved.Pinned, Memory: saved.Memory}, request)
+	sp.check() // either to see whether it has gone, or to read its volume
+	return f, err
+}
+
+// inUse reports whether a stock renderer is playing for us or is in a group, so that its volume matters.
+func (sp *speaker) inUse() bool {
+	if _, playing := sp.renderer.Report(); playing {
+		return true
+	}
+	sp.source.mu.Lock()
+	defer sp.source.mu.Unlock()
+	return slices.ContainsFunc(sp.source.settings.Groups, func(g groupSettings) bool { return slices.Contains(g.Speakers, sp.udn) })
+}
+
+// keepStock holds a stock renderer online until it is gone. While it is in use its volume is polled, and
+// its events are hints to poll sooner.
+func (sp *speaker) keepStock(ctx context.Context, l *link) error {
+	defer sp.source.learn(func(v *settings) { v.forgetPassersBy(sp.udn) })
+	ctx, cancel := context.WithCancel(ctx)
+	var subscription sync.WaitGroup
+	defer subscription.Wait()
+	defer cancel()
+	subscribe := sync.OnceFunc(func() {
+		if service := l.Service(string(scpd.RenderingControl)); service != nil {
+			subscription.Go(func() { sp.source.server.Subscribe(ctx, service, func(upnp.Args) { sp.volumeEvent(ctx, l) }) })
+		}
+	})
+	for ctx.Err() == nil {
+		if sp.inUse() {
+			subscribe()
+			brief, cancel := context.WithTimeout(ctx, callTimeout)
+			sp.greetVolume(brief, l)
+			cancel()
+		}
+		if doubted := sp.await(ctx, heartbeat); doubted || sp.unseenFor() > unseenFor {
+			if err := sp.probe(ctx, l); err != nil {
+				sp.renderer.Vanished()
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// probe looks whether the renderer is still where it was.
+func (sp *speaker) probe(ctx context.Context, l *link) error {
+	if _, err := sp.announced(); err != nil {
+		select {
+		case <-time.After(goodbyeGrace):
+		case <-ctx.Done():
+		}
+	}
+	if _, err := sp.describeAt(ctx, l.Location); err != nil {
+		return err
+	}
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	sp.seen, sp.location = time.Now(), cmp.Or(sp.location, l.Location)
+	return nil
+}
+
+func (sp *speaker) unseenFor() time.Duration {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return time.Since(sp.seen)
+}
+
+var errNoSpeaker = errors.New("it is not to be played to")

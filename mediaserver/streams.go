@@ -1,0 +1,36 @@
+package mediaserver
+
+import (
+	"crypto/rand"
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/encode"
+)
+
+// StreamPrefix is where Streams is to be mounted.
+const StreamPrefix = "/stream/"
+
+// Streams serves the endless HTTP streams of other makers' renderers. The zero value is ready.
+type Streams struct {
+	byPath sync.Map
+}
+
+// Open makes a stream, which can be fetched until it is closed.
+func (s *Streams) Open(spec encode.Spec, now func() clock.Ref) *Endless {
+	// No query string: some renderers echo it into their XML unescaped.
+	path := StreamPrefix + strings.ToLower(rand.Text()) + "." + spec.Extension()
+	e := newEndless(path, spec, now, func() { s.byPath.Delete(path) })
+	s.byPath.Store(path, e)
+	return e
+}
+
+func (s *Streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if e, found := s.byPath.Load(r.URL.Path); found {
+		e.(*Endless).serve(w, r)
+	} else {
+		http.NotFound(w, r)
+	}
+}
