@@ -1,6 +1,7 @@
 package renderer
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -41,17 +42,29 @@ func (a *arguments) text(name string) string {
 
 func (a *arguments) optional(name string) string { return strings.TrimSpace(a.values[name]) }
 
-// number takes "50.0" as well as "50", as some apps send it.
+// parseNumber takes "50.0" and "50,0" as well as "50", as apps print floats, some in their user's locale.
+func parseNumber(text string) (float64, bool) {
+	value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return value, err == nil
+}
+
+// keyword spells a value as the lists of allowed values do.
+func keyword(text string) string {
+	return strings.ToUpper(strings.NewReplacer(" ", "_", "-", "_").Replace(text))
+}
+
+// number rounds to the nearest whole one.
 func (a *arguments) number(name string, least, most int64) int64 {
-	value, err := strconv.ParseFloat(a.text(name), 64)
-	if err != nil {
+	value, ok := parseNumber(a.text(name))
+	if !ok {
 		a.fail(faultInvalidArgs, "%s is not a number", name)
 	}
+	value = math.Round(value)
 	if within := value >= float64(least) && value <= float64(most); !within {
 		a.fail(faultOutOfRange, "%s is not within %d to %d", name, least, most)
 		return least
 	}
-	return int64(value + 0.5)
+	return int64(value)
 }
 
 func (a *arguments) boolean(name string) bool {

@@ -3,12 +3,9 @@ package renderer
 import (
 	"context"
 	"errors"
-	"slices"
-	"strconv"
+	"math"
 	"strings"
 
-	"github.com/driftless/driftless/internal/fetch"
-	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -25,28 +22,18 @@ const (
 	faultTransportInstance = 718
 )
 
-// Both are sent to every subscriber, several times over.
-const (
-	maxURI      = 8 << 10
-	maxMetadata = 32 << 10 // of longer metadata only the gist is kept
-)
-
 func (f *Front) transportActions() map[string]upnp.Action {
 	type command = func(upnp.Call, *arguments) error
 	commands := map[string]command{
-		"SetAVTransportURI": func(call upnp.Call, args *arguments) error {
-			return withMedia(call, args, "CurrentURI", f.Ensemble.Load)
-		},
-		"SetNextAVTransportURI": func(call upnp.Call, args *arguments) error {
-			return withMedia(call, args, "NextURI", f.Ensemble.LoadNext)
-		},
-		"Play":        f.play,
-		"Pause":       func(upnp.Call, *arguments) error { return f.Ensemble.Pause() },
-		"Stop":        func(upnp.Call, *arguments) error { f.Ensemble.Stop(); return nil },
-		"Next":        func(upnp.Call, *arguments) error { return f.Ensemble.Skip(+1) },
-		"Previous":    func(upnp.Call, *arguments) error { return f.Ensemble.Skip(-1) },
-		"Seek":        f.seek,
-		"SetPlayMode": f.setPlayMode,
+		"SetAVTransportURI":     f.setURI,
+		"SetNextAVTransportURI": f.setNextURI,
+		"Play":                  f.play,
+		"Pause":                 func(upnp.Call, *arguments) error { return f.Ensemble.Pause() },
+		"Stop":                  func(upnp.Call, *arguments) error { f.Ensemble.Stop(); return nil },
+		"Next":                  func(upnp.Call, *arguments) error { return f.Ensemble.Skip(+1) },
+		"Previous":              func(upnp.Call, *arguments) error { return f.Ensemble.Skip(-1) },
+		"Seek":                  f.seek,
+		"SetPlayMode":           f.setPlayMode,
 	}
 	actions := map[string]upnp.Action{}
 	for name, run := range commands {
@@ -75,47 +62,27 @@ func transportFault(err error) error {
 	return err
 }
 
-// withMedia reads a URI and its metadata, and loads them. It fetches nothing, so it answers at once.
-func withMedia(call upnp.Call, args *arguments, name string, load func(programme.Media)) error {
-	uri, metadata, reach := args.text(name), call.Args[name+"MetaData"], fetch.ReachOf(call.From)
-	switch {
-	case args.fault != nil:
-		return args.fault
-	case uri == "":
-		load(programme.Media{})
-		return nil
-	case len(uri) > maxURI:
-		return upnp.Errorf(faultTooLong, "%s is longer than %d bytes", name, maxURI)
-	}
-	if err := fetch.Check(uri, reach); err != nil {
-		return upnp.Errorf(faultNoResource, "Resource not found: %v", err)
-	}
-	item := scpd.ParseItem(metadata, uri)
-	item.Title, item.Artist, item.MIME = label.Shorten(item.Title), label.Shorten(item.Artist), label.Shorten(item.MIME)
-	if len(metadata) > maxMetadata {
-		metadata = item.DIDL()
-	}
-	track := programme.Link{URL: uri, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
-	track.Metadata, track.Duration, track.Live = metadata, item.Duration, item.Live
-	load(programme.Single(track))
-	return nil
-}
-
 func (f *Front) play(_ upnp.Call, args *arguments) error {
-	if !slices.Contains([]string{"", "1", "1.0", "1/1"}, args.optional("Speed")) {
+	speed := args.optional("Speed")
+	if factor, _ := parseNumber(speed); factor != 1 && speed != "" && speed != "1/1" {
 		return upnp.Errorf(faultSpeed, "Play speed not supported")
 	}
 	return f.Ensemble.Play()
 }
 
 func (f *Front) seek(_ upnp.Call, args *arguments) error {
-	unit, target := strings.ToUpper(args.text("Unit")), args.text("Target")
+	unit, target := keyword(args.optional("Unit")), strings.Join(strings.Fields(args.text("Target")), "")
+	if unit == "" && strings.Contains(target, ":") { // a bare number could be a track or seconds
+		unit = "REL_TIME"
+	}
 	switch {
 	case args.fault != nil:
 		return args.fault
+	case unit == "":
+		return upnp.Errorf(faultInvalidArgs, "Unit is missing")
 	case unit == "TRACK_NR":
-		if number, err := strconv.Atoi(target); err == nil {
-			return f.Ensemble.SeekTrack(number)
+		if number, ok := parseNumber(target); ok && number == math.Trunc(number) && math.Abs(number) <= programme.MaxTracks {
+			return f.Ensemble.SeekTrack(int(number))
 		}
 	case unit == "REL_TIME", unit == "ABS_TIME": // apps mean the same by both
 		if to, ok := scpd.ParseTime(target); ok {
@@ -128,7 +95,7 @@ func (f *Front) seek(_ upnp.Call, args *arguments) error {
 }
 
 func (f *Front) setPlayMode(_ upnp.Call, args *arguments) error {
-	mode, known := playModes[strings.ToUpper(args.text("NewPlayMode"))]
+	mode, known := playModes[keyword(args.text("NewPlayMode"))]
 	if !known {
 		args.fail(faultPlayMode, "Play mode not supported")
 		return args.fault

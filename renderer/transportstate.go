@@ -16,11 +16,6 @@ var transportStates = map[programme.State]string{
 	programme.Playing: "PLAYING", programme.Paused: "PAUSED_PLAYBACK",
 }
 
-var playModes = map[string]programme.Mode{
-	"NORMAL": {}, "SHUFFLE": {Shuffle: true}, "REPEAT_ONE": {RepeatOne: true}, "REPEAT_ALL": {RepeatAll: true},
-	"RANDOM": {Shuffle: true, RepeatAll: true}, "DIRECT_1": {StopAfter: true},
-}
-
 // getters lists, for each action that only reads, the variable behind each of its results.
 var getters = map[string]upnp.Args{
 	"GetMediaInfo": {
@@ -34,7 +29,7 @@ var getters = map[string]upnp.Args{
 	},
 	"GetPositionInfo": {
 		"Track": "CurrentTrack", "TrackDuration": "CurrentTrackDuration", "TrackMetaData": "CurrentTrackMetaData",
-		"TrackURI": "CurrentTrackURI", "RelTime": "TimePosition", "AbsTime": "TimePosition",
+		"TrackURI": "CurrentTrackURI", "RelTime": "RelativeTimePosition", "AbsTime": "AbsoluteTimePosition",
 		"RelCount": "CounterPosition", "AbsCount": "CounterPosition",
 	},
 	"GetDeviceCapabilities": {
@@ -49,7 +44,11 @@ var getters = map[string]upnp.Args{
 func read(results upnp.Args, s programme.Status) upnp.Args {
 	variables, reply := transportVariables(s), upnp.Args{}
 	// Positions are never evented. The largest counter means that there is none.
-	variables["TimePosition"], variables["CounterPosition"] = scpd.FormatTime(s.Elapsed), decimal(math.MaxInt32)
+	variables["CounterPosition"] = decimal(math.MaxInt32)
+	variables["RelativeTimePosition"], variables["AbsoluteTimePosition"] = scpd.FormatTime(s.Elapsed), notImplemented
+	if s.Number <= 1 { // it counts from the start of the media, and earlier tracks may never have been opened
+		variables["AbsoluteTimePosition"] = variables["RelativeTimePosition"]
+	}
 	for result, variable := range results {
 		reply[result] = variables[variable]
 	}
@@ -60,6 +59,7 @@ func read(results upnp.Args, s programme.Status) upnp.Args {
 func transportVariables(s programme.Status) upnp.Args {
 	v := upnp.Args{
 		"TransportState": transportStates[s.State], "TransportStatus": "OK", "TransportPlaySpeed": "1",
+		"CurrentPlayMode":         playModeName(s.Mode),
 		"CurrentTransportActions": strings.Join(possibleActions(s), ","),
 		"AVTransportURI":          s.URI, "AVTransportURIMetaData": s.Metadata,
 		"NextAVTransportURI": s.NextURI, "NextAVTransportURIMetaData": s.NextMetadata,
@@ -70,11 +70,6 @@ func transportVariables(s programme.Status) upnp.Args {
 		"RecordStorageMedium": notImplemented, "PossibleRecordStorageMedia": notImplemented,
 		"RecordMediumWriteStatus":  notImplemented,
 		"CurrentRecordQualityMode": notImplemented, "PossibleRecordQualityModes": notImplemented,
-	}
-	for name, mode := range playModes {
-		if mode == s.Mode {
-			v["CurrentPlayMode"] = name
-		}
 	}
 	if s.Failure != "" {
 		v["TransportStatus"] = "ERROR_OCCURRED"

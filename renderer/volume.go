@@ -72,8 +72,9 @@ func (v *volume) actions() map[string]upnp.Action {
 	}
 	return map[string]upnp.Action{
 		"SetMaxVolume": set("MaxVolume", func(s *settings, level int) {
-			if s.volume() > level {
-				s.Volume = &level // or lifting the cap later would be a surprise
+			// Lifting the cap makes nothing louder. Lowering it leaves a new speaker open to its group's offer.
+			if s.Volume != nil || level > s.maxVolume() {
+				s.Volume = new(min(s.volume(), level))
 			}
 			s.MaxVolume = &level
 		}),

@@ -157,7 +157,7 @@
     </stateVariable>
     <stateVariable sendEvents="no"><name>PossiblePlaybackStorageMedia</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>PossibleRecordStorageMedia</name><dataType>string</dataType></stateVariable>
-    <stateVariable sendEvents="no"><name>CurrentPlayMode</name><dataType>string</dataType>
+    <stateVariable sendEvents="no"><name>CurrentPlayMode</name><dataType>string</dataType><defaultValue>NORMAL</defaultValue>
       <allowedValueList>
         <allowedValue>NORMAL</allowedValue>
         <allowedValue>SHUFFLE</allowedValue>

@@ -28,12 +28,13 @@ func (s Service) LastChange(variables map[string]string) string {
 	return b.String() + "</InstanceID></Event>"
 }
 
-// ParseLastChange gives the variables of an event that belong to the master channel or to none, as
-// far as it can be read.
+// ParseLastChange gives the variables of an event's instance 0 that belong to the master channel or
+// to none, as far as it can be read.
 func ParseLastChange(event string) map[string]string {
 	variables := map[string]string{}
 	var document struct {
 		Instances []struct {
+			ID        string `xml:"val,attr"`
 			Variables []struct {
 				XMLName xml.Name
 				Channel string `xml:"channel,attr"`
@@ -42,12 +43,17 @@ func ParseLastChange(event string) map[string]string {
 		} `xml:"InstanceID"`
 	}
 	decoder, err := xmltext.NewDecoder([]byte(event))
-	if err != nil || decoder.Decode(&document) != nil || len(document.Instances) == 0 {
+	if err != nil || decoder.Decode(&document) != nil {
 		return variables
 	}
-	for _, v := range document.Instances[0].Variables {
-		if v.Channel == "" || strings.EqualFold(v.Channel, "Master") {
-			variables[v.XMLName.Local] = v.Value
+	for _, instance := range document.Instances {
+		if strings.Trim(instance.ID, "0 ") != "" {
+			continue
+		}
+		for _, v := range instance.Variables {
+			if v.Channel == "" || strings.EqualFold(v.Channel, "Master") {
+				variables[v.XMLName.Local] = v.Value
+			}
 		}
 	}
 	return variables

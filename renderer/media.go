@@ -1,0 +1,83 @@
+package renderer
+
+import (
+	"net/url"
+	"regexp"
+	"strings"
+
+	"github.com/driftless/driftless/internal/fetch"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+// Both are sent to every subscriber, several times over.
+const (
+	maxURI      = 8 << 10
+	maxMetadata = 32 << 10 // of longer metadata only the gist is kept
+)
+
+func (f *Front) setURI(call upnp.Call, args *arguments) error {
+	uri := args.text("CurrentURI")
+	if args.fault != nil {
+		return args.fault
+	}
+	media, err := readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ReachOf(call.From))
+	if err == nil {
+		f.Ensemble.Load(media)
+	}
+	return err
+}
+
+// setNextURI takes a missing URI as an empty one, as some SOAP libraries leave those out.
+func (f *Front) setNextURI(call upnp.Call, args *arguments) error {
+	media, err := readMedia(args.optional("NextURI"), call.Args["NextURIMetaData"], fetch.ReachOf(call.From))
+	switch {
+	case err != nil:
+		return err
+	case f.Ensemble.Status().State == programme.Empty: // what follows nothing is what Play should play
+		f.Ensemble.Load(media)
+	default:
+		f.Ensemble.LoadNext(media)
+	}
+	return nil
+}
+
+// readMedia fetches nothing, so that the action is answered at once.
+func readMedia(uri, metadata string, reach fetch.Reach) (programme.Media, error) {
+	switch {
+	case uri == "", uri == notImplemented:
+		return programme.Media{}, nil
+	case len(uri) > maxURI:
+		return programme.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", maxURI)
+	}
+	address := withoutExtraEscapes(uri)
+	if err := fetch.Check(address, reach); err != nil {
+		return programme.Media{}, upnp.Errorf(faultNoResource, "Resource not found: %v", err)
+	}
+	item := scpd.ParseItem(metadata, address)
+	item.Title, item.Artist, item.MIME = label.Shorten(item.Title), label.Shorten(item.Artist), label.Shorten(item.MIME)
+	if len(metadata) > maxMetadata {
+		metadata = item.DIDL()
+	}
+	track := programme.Link{URL: address, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
+	// Apps know their own track by its URI, so they get back what they sent.
+	track.URI, track.Metadata, track.Duration, track.Live = uri, metadata, item.Duration, item.Live
+	return programme.Single(track), nil
+}
+
+var (
+	escapedWhole     = regexp.MustCompile(`^(?i)https?%3A`)
+	escapedAmpersand = regexp.MustCompile(`&(?:amp;|#0*38;|#x26;)+`)
+	// Not HTML's entities, which would spoil a query such as "&copy=1".
+	xmlEntities = strings.NewReplacer("&apos;", "'", "&#39;", "'", "&quot;", `"`, "&#34;", `"`, "&lt;", "<", "&gt;", ">")
+)
+
+// withoutExtraEscapes undoes escaping that can only be a mistake. "%2520" stays, as it may be meant.
+func withoutExtraEscapes(uri string) string {
+	if plain, err := url.PathUnescape(uri); err == nil && escapedWhole.MatchString(uri) {
+		uri = plain
+	}
+	return xmlEntities.Replace(escapedAmpersand.ReplaceAllString(uri, "&"))
+}
