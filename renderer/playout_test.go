@@ -1,8 +1,9 @@
 package renderer
 
 import (
-	"context"
-	"log/slog"
+	"errors"
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"runtime"
@@ -12,9 +13,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/sim"
@@ -22,65 +21,6 @@ import (
 	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("waited in vain for " + what)
-		}
-	}
-}
-
-func testHost(t *testing.T) host.Host {
-	return host.Host{
-		Network: lan.Loopback(), Clock: clock.Local{Offset: time.Hour, PPM: 40}, StateDir: t.TempDir(),
-		Log: slog.New(slog.DiscardHandler),
-	}
-}
-
-// bench is a speaker with a recording card, as a control point sees it.
-type bench struct {
-	*Speaker
-	sim.Recorder
-	t      *testing.T
-	remote *upnp.Remote
-}
-
-func newBench(t *testing.T, h host.Host) *bench {
-	t.Helper()
-	b := &bench{t: t}
-	b.Speaker = must(StartSpeaker(h, "bench", &card.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
-	t.Cleanup(b.Close)
-	ctx, found := context.WithTimeout(t.Context(), 30*time.Second)
-	defer found()
-	locations := make(chan string, 1)
-	_ = upnp.Watch(ctx, h.Network, []string{scpd.MediaRenderer}, func(s upnp.Sighting) {
-		if s.UDN == b.UDN() && !s.Gone {
-			select {
-			case locations <- s.Location:
-			default:
-			}
-			found()
-		}
-	})
-	if len(locations) == 0 {
-		t.Fatal("the speaker was not found")
-	}
-	b.remote = must(upnp.Describe(t.Context(), <-locations))[0]
-	return b
-}
-
-func (b *bench) call(service scpd.Service, action string, nameValues ...string) (upnp.Args, error) {
-	return b.remote.Service(string(service)).Call(b.t.Context(), action, nameValues...)
-}
 
 // sender is the least that another maker's source would be.
 type sender struct {
@@ -106,12 +46,37 @@ func (s sender) open(b *bench, feed, claim string, changed ...string) (upnp.Args
 	return b.call(scpd.Playout, "Open", args...)
 }
 
+// ask opens a new feed, and again while the speaker gives up on the clock, as it may on a busy machine.
+func (s sender) ask(b *bench, claim string) (id uint32, reply upnp.Args, fault int) {
+	eventually(b.t, "the speaker to follow the clock", func() bool {
+		id = 1 + rand.Uint32N(1<<30)
+		var err error
+		reply, err = s.open(b, decimal(id), claim)
+		fault, _ = upnp.FaultOf(err)
+		return err == nil || fault == scpd.FaultInUse
+	})
+	return id, reply, fault
+}
+
+// feed claims the speaker and sends it samples, to be heard half a second later.
+func (s sender) feed(b *bench, samples []float32) {
+	id, reply, _ := s.ask(b, "1")
+	conn := must(net.Dial("udp4", "127.0.0.1:"+reply["Port"]))
+	defer conn.Close()
+	first := clock.Frame(must(strconv.ParseInt(reply["FirstTimestamp"], 10, 64))) + testRate/2
+	wire.NewSender(wire.Stream{Format: testFormat, Encoding: audio.L16, SSRC: id}, func(p []byte) { must(conn.Write(p)) }).
+		Send(first, samples)
+}
+
 func (b *bench) injections() scpd.Injections {
 	return must(scpd.ParseInjections(must(b.call(scpd.Playout, "GetInjections"))["Injections"]))
 }
 
-func TestAFeedIsHeardWhenItsInjectionsSay(t *testing.T) {
-	b, s := newBench(t, testHost(t)), newSender(t)
+// It runs alone, as the clock is judged to microseconds.
+func TestAFeedIsHeardWhenItsInjectionsSay(t *testing.T) { listen(t, tryAFeed) }
+
+func tryAFeed(b *bench) (err error) {
+	t, s := b.t, newSender(b.t)
 	reply := must(s.open(b, "7", "0"))
 	if first := must(scpd.ParseInjections(reply["Injections"])); first.Feed != 7 || first.Clock != uint32(s.ID) {
 		t.Fatalf("the reply's injection is %+v", first)
@@ -135,12 +100,12 @@ func TestAFeedIsHeardWhenItsInjectionsSay(t *testing.T) {
 		return in.Timestamp > int64(start)+2400 && in.Sigma < 10
 	})
 	if !slices.Equal(b.Recording().Trimmed(), probe) {
-		t.Error("the card did not get the opener's samples, and those alone")
+		err = errors.New("the card did not get the opener's samples, and those alone")
 	}
 	heard, _, _ := b.Recording().Sounds(0)
 	said := clock.Ref(in.Time).Add(clock.Seconds(float64(int64(start)-in.Timestamp) / in.Rate))
 	if miss := s.At(heard).Sub(said); miss.Abs() > 50*time.Microsecond {
-		t.Errorf("the first frame was heard %v after the injections say", miss)
+		err = fmt.Errorf("the first frame was heard %v after the injections say", miss)
 	}
 
 	must(b.call(scpd.Playout, "Close", "FeedID", "8"))
@@ -152,6 +117,7 @@ func TestAFeedIsHeardWhenItsInjectionsSay(t *testing.T) {
 	if in := b.injections(); in.Feed != 0 {
 		t.Errorf("a closed feed still has injections: %v", in)
 	}
+	return err
 }
 
 func TestOnlyAClaimTakesASpeakerFromAnotherSource(t *testing.T) {
@@ -171,6 +137,7 @@ func TestOnlyAClaimTakesASpeakerFromAnotherSource(t *testing.T) {
 }
 
 func TestBadOpensAreRefused(t *testing.T) {
+	t.Parallel()
 	b, s := newBench(t, testHost(t)), newSender(t)
 	for _, c := range []struct {
 		name, value string

@@ -1,0 +1,88 @@
+package renderer
+
+import (
+	"encoding/xml"
+	"errors"
+	"math"
+	"net/url"
+	"slices"
+	"testing"
+
+	"github.com/huin/goupnp/dcps/av1"
+	goupnp "github.com/huin/goupnp/scpd"
+
+	"github.com/driftless/driftless/scpd"
+)
+
+func describe(service scpd.Service) *goupnp.SCPD {
+	var description goupnp.SCPD
+	if err := xml.Unmarshal(service.Description(), &description); err != nil {
+		panic(err)
+	}
+	return &description
+}
+
+// errorOf picks the error from a call's results.
+func errorOf(results ...any) error {
+	err, _ := results[len(results)-1].(error)
+	return err
+}
+
+// goupnp's clients are generated from the specifications, so they check our names and types.
+func TestTypedClientsCanUseEveryAction(t *testing.T) {
+	t.Parallel()
+	b, origin := newBench(t, testHost(t)), files{"/a": lastingWAV()}.serve(t)
+	location := must(url.Parse(b.remote.Location))
+	transport := must(av1.NewAVTransport1ClientsByURL(location))[0]
+	rendering := must(av1.NewRenderingControl1ClientsByURL(location))[0]
+	connections := must(av1.NewConnectionManager1ClientsByURL(location))[0]
+	getAll := func() error {
+		return errors.Join(
+			errorOf(transport.GetMediaInfo(0)), errorOf(transport.GetTransportInfo(0)), errorOf(transport.GetPositionInfo(0)),
+			errorOf(transport.GetDeviceCapabilities(0)), errorOf(transport.GetTransportSettings(0)),
+			errorOf(transport.GetCurrentTransportActions(0)), errorOf(rendering.ListPresets(0)),
+			errorOf(rendering.GetVolume(0, "Master")), errorOf(rendering.GetMute(0, "Master")),
+			errorOf(connections.GetProtocolInfo()), errorOf(connections.GetCurrentConnectionIDs()),
+			errorOf(connections.GetCurrentConnectionInfo(0)),
+		)
+	}
+	if err := errors.Join(
+		getAll(), transport.SetAVTransportURI(0, origin+"/a", ""), transport.SetNextAVTransportURI(0, origin+"/a", ""),
+		transport.SetPlayMode(0, "REPEAT_ALL"), transport.Play(0, "1"), transport.Seek(0, "REL_TIME", "0:00:01"), getAll(),
+		transport.Pause(0), transport.Next(0), transport.Previous(0), transport.Stop(0),
+		rendering.SelectPreset(0, "FactoryDefaults"), rendering.SetVolume(0, "Master", 7), rendering.SetMute(0, "Master", true),
+	); err != nil {
+		t.Fatal(err)
+	}
+	if must(rendering.GetVolume(0, "Master")) != 7 || !must(rendering.GetMute(0, "Master")) {
+		t.Error("the volume did not come back")
+	}
+	if track, _, _, uri, at, _, count, _, _ := transport.GetPositionInfo(0); track != 1 || uri != origin+"/a" || at != "0:00:00" || count != math.MaxInt32 {
+		t.Errorf("the position is %v, %v, %v, %v", track, uri, at, count)
+	}
+}
+
+func TestGettersGiveWhatTheDescriptionRelatesThemTo(t *testing.T) {
+	description := describe(scpd.AVTransport)
+	for name, results := range getters {
+		for _, argument := range description.GetAction(name).OutputArguments() {
+			if variable := results[argument.Name]; variable != argument.RelatedStateVariable && variable != "CounterPosition" {
+				t.Errorf("%s of %s is %q", argument.Name, name, variable)
+			}
+		}
+	}
+}
+
+func TestPlayModesAreThoseOfTheDescription(t *testing.T) {
+	allowed := describe(scpd.AVTransport).GetStateVariable("CurrentPlayMode").AllowedValues
+	for _, name := range allowed {
+		if got := playModeName(playModes[name]); got != name {
+			t.Errorf("%s comes back as %s", name, got)
+		}
+	}
+	for name, mode := range playModes {
+		if !slices.Contains(allowed, playModeName(mode)) {
+			t.Errorf("%s comes back as %s", name, playModeName(mode))
+		}
+	}
+}

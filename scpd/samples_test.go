@@ -1,0 +1,33 @@
+package scpd
+
+import (
+	"encoding/xml"
+	"os"
+	"strings"
+	"testing"
+)
+
+func sample(t *testing.T, name string) string {
+	t.Helper()
+	data, err := os.ReadFile("testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+// textsOf gives the text of each element of a name in a sample.
+func textsOf(t *testing.T, name, element string) (texts []string) {
+	t.Helper()
+	for _, rest := range strings.Split(sample(t, name), "<"+element+">")[1:] {
+		var text string
+		if err := xml.Unmarshal([]byte("<"+element+">"+rest), &text); err != nil {
+			t.Fatal(err)
+		}
+		texts = append(texts, text)
+	}
+	if texts == nil {
+		t.Fatalf("%s has no %s", name, element)
+	}
+	return texts
+}
