@@ -20,6 +20,13 @@ func (a Args) clone() Args {
 	return clone
 }
 
+func (a Args) size() (bytes int) {
+	for _, value := range a {
+		bytes += len(value)
+	}
+	return bytes
+}
+
 // argsElement adds an element's children to Args. Of two with one name, the first counts.
 type argsElement struct {
 	name xml.Name

@@ -37,13 +37,23 @@ func (s *Server) serveAction(w http.ResponseWriter, r *http.Request, device *hos
 		if satisfies(namespace, request.name.Space) {
 			namespace = request.name.Space // the version that the caller knows
 		}
-		reply(w, http.StatusOK, envelope(action.responseBody(namespace, results)))
+		answer := func() { reply(w, http.StatusOK, envelope(action.responseBody(namespace, results))) }
+		if size := results.size(); size > largeMessageBytes {
+			s.largeReplies.admit(w, r, int64(size*escapedGrowth), answer)
+		} else {
+			answer()
+		}
 	})
 }
 
 // parseAction returns the first element in the envelope's body.
 func parseAction(document []byte) (action argsElement, err error) {
 	d, err := xmltext.NewDecoder(document)
+	if err != nil {
+		if completed, ok := completeEnvelope(document); ok {
+			d, err = xmltext.NewDecoder(completed)
+		}
+	}
 	if err != nil {
 		return action, err
 	}

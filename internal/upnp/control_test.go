@@ -27,6 +27,7 @@ func TestRequestsWhoseMeaningIsClear(t *testing.T) {
 			Args{"Text": "a"},
 		},
 		"order, case and extras": {envelope("<echo><LEVEL> 2\n</LEVEL><More/><text> a </text></echo>"), Args{"Level": "2", "Text": " a "}},
+		"cut after the action":   {strings.TrimSuffix(echoRequest("<Text>é</Text>"), "dy></s:Envelope>\n"), Args{"Text": "é"}},
 		"no arguments":           {echoRequest(""), Args{}},
 		"bare ampersand":         {echoRequest("<Text>?a=1&b=2</Text>"), Args{"Text": "?a=1&b=2"}},
 		"escaped once":           {echoRequest("<Text>&lt;t&gt;&amp;amp;</Text>"), Args{"Text": "<t>&amp;"}},
@@ -62,12 +63,13 @@ func TestBadRequests(t *testing.T) {
 		request string
 		status  int
 	}{
-		"no XML":     {l.post("hello"), 400},
-		"no action":  {l.post(envelope("")), 400},
-		"doctype":    {l.post("<!DOCTYPE a>" + echoRequest("")), 400},
-		"declared":   {start + fmt.Sprintf("Content-Length: %d\r\n\r\n", maxMessageBytes+1), 413},
-		"undeclared": {start + fmt.Sprintf("Transfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n", maxMessageBytes+1, strings.Repeat(" ", maxMessageBytes+1)), 413},
-		"header":     {start + "X: " + strings.Repeat("x", 2*maxHeaderBytes) + "\r\n\r\n", 431},
+		"no XML":            {l.post("hello"), 400},
+		"no action":         {l.post(envelope("")), 400},
+		"cut in the action": {l.post(strings.Split(echoRequest("<Text>a</Text><Level>10</Level>"), "0</Level>")[0]), 400},
+		"doctype":           {l.post("<!DOCTYPE a>" + echoRequest("")), 400},
+		"declared":          {start + fmt.Sprintf("Content-Length: %d\r\n\r\n", maxMessageBytes+1), 413},
+		"undeclared":        {start + fmt.Sprintf("Transfer-Encoding: chunked\r\n\r\n%x\r\n%s\r\n0\r\n\r\n", maxMessageBytes+1, strings.Repeat(" ", maxMessageBytes+1)), 413},
+		"header":            {start + "X: " + strings.Repeat("x", 2*maxHeaderBytes) + "\r\n\r\n", 431},
 	} {
 		status, _ := exchange(t, l.server, c.request)
 		equal(t, name, status, c.status)

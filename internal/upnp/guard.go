@@ -28,6 +28,8 @@ func (s *Server) guard(w http.ResponseWriter, r *http.Request) {
 		s.ownRoutes.ServeHTTP(w, r)
 	case r.ContentLength > maxRouteBodyBytes:
 		refuse(w, http.StatusRequestEntityTooLarge, "the request is too large")
+	case r.ContentLength < 0 || r.ContentLength > largeMessageBytes:
+		s.largeMessages.admit(w, r, r.ContentLength, func() { s.otherRoutes.ServeHTTP(w, r) })
 	default:
 		s.otherRoutes.ServeHTTP(w, r)
 	}

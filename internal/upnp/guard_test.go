@@ -78,11 +78,11 @@ func TestAFloodOfConnectionsCostsOnlyItsSender(t *testing.T) {
 func TestOneHostCannotTakeAllLargeMessages(t *testing.T) {
 	var q quota
 	greedy := netip.MustParseAddr("127.0.0.2")
-	for range maxLargeMessagesPerHost {
-		equal(t, "within its share", q.take(greedy), true)
+	for range maxHeldBytesPerHost / maxMessageBytes {
+		equal(t, "within its share", q.take(greedy, maxMessageBytes), true)
 	}
-	equal(t, "beyond its share", q.take(greedy), false)
-	equal(t, "another host", q.take(greedy.Next()), true)
-	q.release(greedy)
-	equal(t, "after a release", q.take(greedy), true)
+	equal(t, "beyond its share", q.take(greedy, maxMessageBytes), false)
+	equal(t, "another host", q.take(greedy.Next(), maxMessageBytes), true)
+	q.release(greedy, maxMessageBytes)
+	equal(t, "after a release", q.take(greedy, maxMessageBytes), true)
 }

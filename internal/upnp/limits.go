@@ -4,17 +4,18 @@ import "time"
 
 // Serving HTTP.
 const (
-	maxConnections        = 384
+	maxConnections        = 256
 	maxConnectionsPerHost = 128
 	maxHeaderBytes        = 8 << 10
 	maxMessageBytes       = 256 << 10 // of a SOAP request or an event
 	maxRouteBodyBytes     = 4 << 20   // of a request to a route given to Handle
 	maxArguments          = 256
 
-	// Few messages are large, so few such are held at once.
-	largeMessageBytes       = 32 << 10
-	maxLargeMessages        = 16
-	maxLargeMessagesPerHost = 4
+	// Few messages are large, so few such are held at once: this much of requests, and as much of replies.
+	largeMessageBytes   = 8 << 10
+	maxHeldBytes        = 6 * maxMessageBytes
+	maxHeldBytesPerHost = 2 * maxMessageBytes
+	escapedGrowth       = len("&quot;") // the most that a reply's text grows by
 
 	headerTimeout     = 10 * time.Second
 	requestTimeout    = 20 * time.Second // with its body
@@ -38,20 +39,27 @@ const (
 
 // Publishing events.
 const (
-	maxSubscriptions        = 512
+	maxSubscriptions        = 256
 	maxSubscriptionsPerHost = 128
 	maxCallbacks            = 4
 	maxCallbackBytes        = 1024
+	maxEventReplyBytes      = 4 << 10
+	eventSendBufferBytes    = 32 << 10
+	smallChangeBytes        = 1 << 10 // an event of more is shared by its subscribers
+	maxStoredEventBytes     = 3 << 20
 	maxEventRetries         = 5 // after which only a further change is tried
 	maxEventRejections      = 3 // replies of 412 in a row, which end a subscription
 
-	shortestLease   = time.Second
-	longestLease    = 30 * time.Minute
-	staleAfter      = time.Minute           // unheard of for this long, a subscriber yields to its host's next
-	firstEventDelay = 50 * time.Millisecond // GUPnP drops an event that it handles before the SUBSCRIBE reply
-	eventTimeout    = 5 * time.Second
-	firstEventRetry = 100 * time.Millisecond
-	lastEventRetry  = 5 * time.Second
+	shortestLease    = time.Second
+	longestLease     = 30 * time.Minute
+	staleAfter       = time.Minute           // unheard of for this long, a subscriber yields to its host's next
+	firstEventDelay  = 50 * time.Millisecond // GUPnP drops an event that it handles before the SUBSCRIBE reply
+	eventTimeout     = 5 * time.Second
+	eventLifetime    = maxCallbacks * eventTimeout
+	eventIdleTimeout = 10 * time.Second
+	silenceWait      = 300 * time.Millisecond // for a subscriber's first answer, while news waits
+	firstEventRetry  = 100 * time.Millisecond
+	lastEventRetry   = 5 * time.Second
 )
 
 // Subscribing to events.

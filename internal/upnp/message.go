@@ -1,12 +1,10 @@
 package upnp
 
 import (
-	"bytes"
+	"errors"
 	"io"
 	"net/http"
-	"net/netip"
 	"strconv"
-	"sync"
 	"time"
 )
 
@@ -21,25 +19,44 @@ func (s *Server) withBody(w http.ResponseWriter, r *http.Request, use func(body 
 		refuse(w, http.StatusRequestEntityTooLarge, "the message is too large")
 		return
 	}
-	var body bytes.Buffer
-	_, err := body.ReadFrom(io.LimitReader(r.Body, largeMessageBytes))
-	if err == nil && body.Len() == largeMessageBytes {
-		host := remoteAddr(r)
-		if !s.largeMessages.take(host) {
-			refuse(w, http.StatusServiceUnavailable, "too many large messages at once")
-			return
-		}
-		defer s.largeMessages.release(host)
-		_, err = body.ReadFrom(io.LimitReader(r.Body, maxMessageBytes-largeMessageBytes+1))
+	if r.ContentLength > largeMessageBytes {
+		s.largeMessages.admit(w, r, r.ContentLength, func() { readRest(w, r, nil, use) })
+		return
 	}
+	if r.ContentLength >= 0 {
+		readRest(w, r, nil, use)
+		return
+	}
+	start, err := io.ReadAll(io.LimitReader(r.Body, largeMessageBytes))
 	switch {
 	case err != nil:
 		refuse(w, http.StatusBadRequest, "the message is cut short")
-	case body.Len() > maxMessageBytes:
-		refuse(w, http.StatusRequestEntityTooLarge, "the message is too large")
+	case len(start) < largeMessageBytes:
+		use(start)
 	default:
-		use(body.Bytes())
+		s.largeMessages.admit(w, r, r.ContentLength, func() { readRest(w, r, start, use) })
 	}
+}
+
+// readRest allocates once, as a buffer that grows takes twice the room.
+func readRest(w http.ResponseWriter, r *http.Request, start []byte, use func(body []byte)) {
+	room := r.ContentLength
+	if room < 0 {
+		room = maxMessageBytes
+	}
+	body := append(make([]byte, 0, room+1), start...)
+	for len(body) < cap(body) {
+		n, err := r.Body.Read(body[len(body):cap(body)])
+		body = body[:len(body)+n]
+		if errors.Is(err, io.EOF) && len(body) <= maxMessageBytes {
+			use(body)
+			return
+		} else if err != nil && !errors.Is(err, io.EOF) {
+			refuse(w, http.StatusBadRequest, "the message is cut short")
+			return
+		}
+	}
+	refuse(w, http.StatusRequestEntityTooLarge, "the message is too large")
 }
 
 // reply states the length, as old clients cannot read chunks. The document may be empty.
@@ -52,34 +69,4 @@ func reply(w http.ResponseWriter, status int, document string) {
 	w.Header()["EXT"] = []string{""}
 	w.WriteHeader(status)
 	_, _ = io.WriteString(w, document)
-}
-
-// quota counts the large messages being held.
-type quota struct {
-	mu      sync.Mutex
-	total   int
-	perHost map[netip.Addr]int
-}
-
-func (q *quota) take(host netip.Addr) bool {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if q.total == maxLargeMessages || q.perHost[host] == maxLargeMessagesPerHost {
-		return false
-	}
-	if q.perHost == nil {
-		q.perHost = map[netip.Addr]int{}
-	}
-	q.total++
-	q.perHost[host]++
-	return true
-}
-
-func (q *quota) release(host netip.Addr) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	q.total--
-	if q.perHost[host]--; q.perHost[host] == 0 {
-		delete(q.perHost, host)
-	}
 }

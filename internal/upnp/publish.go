@@ -26,8 +26,9 @@ func (s *Server) serveSubscribe(w http.ResponseWriter, r *http.Request, device *
 	}
 	sub := &subscriber{
 		sid: NewUDN(), host: remoteAddr(r), service: service, callbacks: callbacks,
-		transport: s.eventSender, changed: make(chan struct{}, 1), heard: time.Now(),
+		events: &s.events, changed: make(chan struct{}, 1), heard: time.Now(),
 	}
+	sub.courier = &httpCourier{sid: sub.sid, hasNews: func() bool { return len(sub.changed) > 0 }}
 	sub.ctx, sub.cancel = context.WithCancel(device.ctx)
 	sub.expiry = time.AfterFunc(lease, sub.cancel)
 	if !s.subscribers.admit(sub) {
@@ -84,15 +85,16 @@ func (s *Server) callbackSubnet(from, local netip.Addr) netip.Prefix {
 }
 
 // parseCallbacks keeps those URLs of a CALLBACK header that lie in subnet.
-func parseCallbacks(header string, subnet netip.Prefix) []string {
+func parseCallbacks(header string, subnet netip.Prefix) []*url.URL {
 	if len(header) > maxCallbackBytes {
 		return nil
 	}
-	var callbacks []string
+	var callbacks []*url.URL
 	for text := range strings.FieldsFuncSeq(header, func(r rune) bool { return r == '<' || r == '>' }) {
 		callback, err := url.Parse(strings.TrimSpace(text))
 		if err == nil && subnet.Contains(numericHost(callback)) && len(callbacks) < maxCallbacks {
-			callbacks = append(callbacks, callback.String())
+			callback.RawQuery = strings.ReplaceAll(callback.RawQuery, " ", "%20") // it goes into a request line
+			callbacks = append(callbacks, callback)
 		}
 	}
 	return callbacks

@@ -7,6 +7,7 @@ import (
 	"math"
 	"net/http"
 	"net/netip"
+	"net/url"
 	"regexp"
 	"strconv"
 	"testing"
@@ -61,10 +62,16 @@ func TestAHangingSubscriberDelaysNobodyAndRemoveEndsIt(t *testing.T) {
 	hanging, seqs := make(chan string, 2), make(chan string, 2)
 	l.subscribe(t, func(_ http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(io.Discard, r.Body)
+		if r.Header.Get("SEQ") == "0" {
+			seqs <- "0"
+			return
+		}
 		hanging <- "began"
 		<-r.Context().Done()
 		hanging <- "ended"
 	})
+	next(t, seqs)
+	l.service.Set(Args{"Level": "2"})
 	next(t, hanging)
 	l.subscribe(t, func(_ http.ResponseWriter, r *http.Request) { seqs <- r.Header.Get("SEQ") })
 	equal(t, "first", next(t, seqs), "0")
@@ -75,24 +82,24 @@ func TestAHangingSubscriberDelaysNobodyAndRemoveEndsIt(t *testing.T) {
 	next(t, hanging)
 }
 
-// eventLog is a subscriber's transport, which notes each event and answers with the given statuses, then 200.
+// eventLog is a courier that notes each event, and answers with the given statuses, then 200.
 type eventLog struct {
 	began    time.Time
 	statuses []int
 	events   []string
 }
 
-func (e *eventLog) RoundTrip(r *http.Request) (*http.Response, error) {
-	body, _ := io.ReadAll(r.Body)
-	properties, err := parseProperties(body)
-	spelling := "SEQ"
-	e.events = append(e.events, fmt.Sprint(time.Since(e.began), r.Header[spelling], properties))
+func (e *eventLog) deliver(_ context.Context, _ *url.URL, seq uint32, document []byte) (int, error) {
+	properties, err := parseProperties(document)
+	e.events = append(e.events, fmt.Sprint(time.Since(e.began), []uint32{seq}, properties))
 	status := 200
 	if len(e.statuses) > 0 {
 		status, e.statuses = e.statuses[0], e.statuses[1:]
 	}
-	return &http.Response{StatusCode: status, Body: http.NoBody}, err
+	return status, err
 }
+
+func (*eventLog) hangUp() {}
 
 func TestEventTiming(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -117,7 +124,7 @@ func TestEventTiming(t *testing.T) {
 				service.Set(Args{"A": "0", "B": "0"})
 				log := &eventLog{began: time.Now(), statuses: c.statuses}
 				sub := idleSubscriber(t, 1)
-				sub.service, sub.transport, sub.callbacks = service, log, []string{"http://127.0.0.1/"}
+				sub.service, sub.events, sub.courier, sub.callbacks = service, &eventStore{}, log, []*url.URL{{}}
 				go func() {
 					time.Sleep(time.Second)
 					for _, change := range []Args{{"A": "1", "B": "0"}, {"A": "2"}, {"B": "1"}, {"B": "1"}} {

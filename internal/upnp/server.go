@@ -31,9 +31,10 @@ type Server struct {
 	otherRoutes   *http.ServeMux
 	hostNames     []string
 	largeMessages quota
+	largeReplies  quota
 	advertiser    *advertiser
 	subscribers   subscriberTable
-	eventSender   *http.Transport
+	events        eventStore
 	inboxes       sync.Map // *inbox by the token in its callback
 
 	ctx     context.Context
@@ -68,7 +69,6 @@ func Serve(listener net.Listener, network *lan.Network, product string, log *slo
 		ownRoutes:   http.NewServeMux(),
 		otherRoutes: http.NewServeMux(),
 		hostNames:   hostNames(),
-		eventSender: newTransport(),
 		devices:     map[string]*hostedDevice{},
 	}
 	s.advertiser = newAdvertiser(s.addr.Port(), s.software, log)
@@ -151,7 +151,6 @@ func (s *Server) Close() {
 	s.http.Close()
 	s.running.Wait()
 	s.subscribers.wait()
-	s.eventSender.CloseIdleConnections()
 }
 
 // reachableLinks narrows the links to the listener's address, if it has a particular one.

@@ -112,7 +112,7 @@ func (s *RemoteService) requestLease(ctx context.Context, header http.Header) (s
 	ctx, cancel := context.WithTimeout(ctx, subscribeTimeout)
 	defer cancel()
 	header["TIMEOUT"] = []string{formatLease(wantedLease)}
-	status, granted, err := sendGENA(ctx, controlTransport, "SUBSCRIBE", s.events.String(), header, "")
+	status, granted, err := sendGENA(ctx, "SUBSCRIBE", s.events.String(), header, "")
 	if err != nil {
 		return "", 0, err
 	}
@@ -126,5 +126,5 @@ func (s *RemoteService) requestLease(ctx context.Context, header http.Header) (s
 func (s *RemoteService) unsubscribe(ctx context.Context, sid string) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), unsubscribeTimeout)
 	defer cancel()
-	_, _, _ = sendGENA(ctx, controlTransport, "UNSUBSCRIBE", s.events.String(), http.Header{"SID": {sid}}, "")
+	_, _, _ = sendGENA(ctx, "UNSUBSCRIBE", s.events.String(), http.Header{"SID": {sid}}, "")
 }

@@ -49,7 +49,7 @@ func (p *publisher) grant(sid, timeout string) {
 
 func sendEvent(t *testing.T, callback, seq, body string) int {
 	t.Helper()
-	status, _, err := sendGENA(t.Context(), controlTransport, "NOTIFY", callback, http.Header{"SEQ": {seq}}, body)
+	status, _, err := sendGENA(t.Context(), "NOTIFY", callback, http.Header{"SEQ": {seq}}, body)
 	must(t, err)
 	return status
 }

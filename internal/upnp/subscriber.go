@@ -2,9 +2,10 @@ package upnp
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/netip"
-	"strconv"
+	"net/url"
 	"sync"
 	"time"
 )
@@ -14,8 +15,9 @@ type subscriber struct {
 	sid       string
 	host      netip.Addr
 	service   *Service
-	callbacks []string
-	transport http.RoundTripper
+	callbacks []*url.URL
+	events    *eventStore
+	courier   courier
 	changed   chan struct{}
 
 	ctx    context.Context
@@ -31,26 +33,23 @@ type subscriber struct {
 func (sub *subscriber) run() {
 	defer sub.service.forget(sub)
 	defer sub.end()
+	defer sub.courier.hangUp()
 	var seq uint32
 	var failures, rejections int
 	pause, retry := firstEventDelay, firstEventRetry
 	for signal(sub.changed); sleep(sub.ctx, pause) && sub.awaitChange(); {
 		changes := sub.service.takeChanges(sub)
-		properties := changes
-		if sub.service.encode != nil && (seq == 0 || len(changes) > 0) {
-			properties = sub.service.encode(changes.clone())
-		}
-		if seq != 0 && len(properties) == 0 {
+		if seq != 0 && len(changes) == 0 {
 			pause = 0
 			continue
 		}
-		began := time.Now()
-		status := sub.send(seq, formatProperties(properties))
+		event, began := sub.events.eventOf(sub.service, changes), time.Now()
+		status, err := sub.send(seq, event)
 		seq = nextSeq(seq) // even after a failure, as the event may have arrived
 		pause = sub.service.interval - time.Since(began)
 		delivered := status/100 == 2
 		sub.noteDelivery(delivered)
-		if delivered {
+		if delivered || errors.Is(err, errSilent) {
 			failures, rejections, retry = 0, 0, firstEventRetry
 			continue
 		}
@@ -59,7 +58,7 @@ func (sub *subscriber) run() {
 		} else if rejections++; rejections == maxEventRejections {
 			return
 		}
-		sub.service.restoreChanges(sub, changes)
+		sub.service.restoreChanges(sub, event.changes)
 		if failures++; failures <= maxEventRetries {
 			signal(sub.changed)
 		}
@@ -75,24 +74,19 @@ func (sub *subscriber) awaitChange() bool {
 	return sub.ctx.Err() == nil
 }
 
-// send returns the status from the first callback that answers, or 0.
-func (sub *subscriber) send(seq uint32, document string) int {
-	header := http.Header{
-		"Content-Type": {xmlContentType},
-		"NT":           {eventType},
-		"NTS":          {"upnp:propchange"},
-		"SID":          {sub.sid},
-		"SEQ":          {strconv.FormatUint(uint64(seq), 10)},
-	}
+// send returns the status from the first callback that answers.
+func (sub *subscriber) send(seq uint32, e *event) (status int, err error) {
 	for _, callback := range sub.callbacks {
 		ctx, cancel := context.WithTimeout(sub.ctx, eventTimeout)
-		status, _, err := sendGENA(ctx, sub.transport, "NOTIFY", callback, header, document)
+		stop := context.AfterFunc(e.ctx, cancel)
+		status, err = sub.courier.deliver(ctx, callback, seq, e.document)
+		stop()
 		cancel()
-		if err == nil {
-			return status
+		if err == nil || errors.Is(err, errSilent) {
+			break
 		}
 	}
-	return 0
+	return status, err
 }
 
 func (sub *subscriber) noteDelivery(delivered bool) {

@@ -36,7 +36,7 @@ func newTransport() *http.Transport {
 func allowRepeat(r *http.Request) { r.Header["Idempotency-Key"] = nil }
 
 // sendGENA makes a request whose reply has only a status and a header.
-func sendGENA(ctx context.Context, transport http.RoundTripper, method, url string, header http.Header, body string) (int, http.Header, error) {
+func sendGENA(ctx context.Context, method, url string, header http.Header, body string) (int, http.Header, error) {
 	request, err := http.NewRequestWithContext(ctx, method, url, strings.NewReader(body))
 	if err != nil {
 		return 0, nil, err
@@ -44,7 +44,7 @@ func sendGENA(ctx context.Context, transport http.RoundTripper, method, url stri
 	request.Header = header.Clone()
 	request.Header.Set("User-Agent", userAgent)
 	allowRepeat(request)
-	response, err := transport.RoundTrip(request)
+	response, err := controlTransport.RoundTrip(request)
 	if err != nil {
 		return 0, nil, err
 	}

@@ -1,0 +1,63 @@
+package upnp
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func TestLargeEventsAreSharedAndTheOldestMakesRoom(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var store eventStore
+		service := &Service{}
+		eventOf := func(letter string) *event {
+			return store.eventOf(service, Args{"A": strings.Repeat(letter, maxStoredEventBytes/5)})
+		}
+		oldest, second := eventOf("a"), eventOf("b")
+		equal(t, "shared", eventOf("a") == oldest, true)
+		eventOf("c")
+		equal(t, "the oldest", oldest.ctx.Err(), context.Canceled)
+		equal(t, "the second", second.ctx.Err(), nil)
+		time.Sleep(eventLifetime + time.Second)
+		equal(t, "bytes left", store.bytes, 0)
+	})
+}
+
+func TestASubscriberThatNeverAnswersGetsEachChangeOnce(t *testing.T) {
+	l, events := newLamp(t), make(chan Args, 4)
+	l.subscribe(t, func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		properties, _ := parseProperties(body)
+		events <- properties
+		<-r.Context().Done()
+	})
+	next(t, events)
+	for _, name := range []string{"Level", "Label"} {
+		l.service.Set(Args{name: "1"})
+		got := next(t, events)
+		equal(t, name, got[name], "1")
+		equal(t, "variables", len(got), 1)
+	}
+}
+
+func TestEventsReuseAConnectionUntilTheSubscriberClosesIt(t *testing.T) {
+	l, senders := newLamp(t), make(chan string, 4)
+	l.subscribe(t, func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		if r.Header.Get("SEQ") == "1" {
+			conn, _, _ := http.NewResponseController(w).Hijack()
+			_, _ = io.WriteString(conn, "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
+			conn.Close()
+		}
+		senders <- r.Header.Get("SEQ") + " " + r.RemoteAddr
+	})
+	first := strings.TrimPrefix(next(t, senders), "0 ")
+	l.service.Set(Args{"Level": "1"})
+	equal(t, "second", next(t, senders), "1 "+first)
+	l.service.Set(Args{"Level": "2"})
+	equal(t, "third", next(t, senders)[:2], "2 ")
+}
