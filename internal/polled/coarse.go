@@ -16,11 +16,11 @@ const (
 	sweepPPM = 300
 	// usualStaleness is how old a cached position gets, until a renderer has shown its own.
 	usualStaleness = 510 * time.Millisecond
-	// A renderer that starts on the opening burst does so about this soon.
-	promptStartup = 50 * time.Millisecond
 	// A step this far from where the last ones point is no jitter.
 	leap          = 100 * time.Millisecond
 	stepsToDecide = 6
+	// Around the step that is on time, jitter may have them leap to and fro for this long.
+	wavering = 40 * time.Second
 )
 
 // kind is what the steps of a position in whole seconds are good for.
@@ -46,7 +46,7 @@ type coarse struct {
 
 	steps      *drift.Estimator[clock.Ref] // the tightly caught ones since the last leap
 	stepCount  int
-	lastTight  time.Duration
+	lastTight  step
 	earliest   step                        // the one that shows the least delay
 	onTime     *drift.Estimator[clock.Ref] // the steps at which a stale position leapt back
 	unbrokenAt clock.Ref                   // firstByte, until the sound has stalled
@@ -78,7 +78,7 @@ func (c *coarse) observe(r Reading) {
 		}
 	}
 	c.steps.Observe(drift.Line[clock.Ref]{Frame: c.frames(s.position), At: s.middle(), Sigma: s.width().Seconds() / math.Sqrt(12)})
-	c.stepCount, c.lastTight, c.lost = c.stepCount+1, s.position, 0
+	c.stepCount, c.lastTight, c.lost = c.stepCount+1, s, 0
 	if line, _ := c.steps.Line(); c.stepCount >= stepsToDecide {
 		switch ppm, doubt := math.Abs(line.PPM(c.rate)), 3e6*line.RateSigma; {
 		case ppm-doubt > sweepPPM:
@@ -91,37 +91,47 @@ func (c *coarse) observe(r Reading) {
 
 // leapt handles a step that is far from the line of those before.
 func (c *coarse) leapt(s step, before drift.Line[clock.Ref], miss time.Duration) {
-	sweep := -before.PPM(c.rate) / 1e6 // how much later each step comes
-	sweeping := c.stepCount >= stepsToDecide && math.Abs(sweep) > sweepPPM/1e6
+	sweep, sweepSigma := -before.PPM(c.rate)/1e6, before.RateSigma // how much later each step comes
+	if known := c.stepCount >= stepsToDecide && math.Abs(sweep) > sweepPPM/1e6; !known {
+		sweep, sweepSigma = 0, creep/2
+	}
 	c.steps, c.stepCount = c.newEstimator(), 0
-	if !sweeping || sweep*miss.Seconds() > 0 || miss.Abs() > time.Second+leap {
-		if miss < 0 || (c.erratic() && miss < c.staleness) {
-			c.kind = stale // no sound comes early
-			return
-		}
-		// The sound has stalled, so what was known of its phase is void.
-		if line, ok := c.onTime.Line(); ok {
-			c.memory.PPM, c.memory.PPMSigma = line.PPM(c.rate), line.RateSigma*1e6
+	isRefresh := c.kind == stale && (miss.Abs()-c.staleness).Abs() < leap
+	last, anchored := c.onTime.Line()
+	switch {
+	case isRefresh && anchored && c.frames(s.position)-last.Frame < c.frames(wavering):
+	case (sweep*miss.Seconds() < 0 && miss.Abs() < time.Second+leap) || (isRefresh && miss < 0):
+		c.anchor(s, miss, sweep, sweepSigma)
+	case miss < 0 || (c.erratic() && miss < c.staleness):
+		c.kind = stale // no sound comes early
+	default: // the sound has stalled, so what was known of its phase is void
+		if anchored {
+			c.memory.PPM, c.memory.PPMSigma = last.PPM(c.rate), last.RateSigma*1e6
 		}
 		c.onTime, c.earliest, c.unbrokenAt = c.newEstimator(), s, 0
-		return
+	}
+}
+
+// anchor notes the step that was on time, somewhere between the last on the old line and the first off
+// it. It goes by the tight steps on either side, as a busy renderer sweeps unevenly.
+func (c *coarse) anchor(after step, miss time.Duration, sweep, sweepSigma float64) {
+	before, first := c.lastTight, cmp.Or(c.lost, after.position)
+	at := (before.position + first) / 2
+	carry := func(s step) clock.Ref {
+		return s.middle().Add(clock.Seconds((at - s.position).Seconds() * (1 + sweep)))
 	}
 	// A sweep this slow means that a whole number of refreshes take about a second, which gives the
-	// size of the leap better than one step can.
-	if exact := clock.Seconds((1 + sweep) / math.Round(1/miss.Seconds())); (exact - miss).Abs() < 2*s.width() {
+	// size of the leap better than two steps can.
+	if exact := clock.Seconds((1 + sweep) / math.Round(1/miss.Seconds())); (exact - miss).Abs() < leap/2 {
 		miss = exact
 	}
-	// It leapt somewhere between the last step on the old line and the first off it.
-	first := s.position
-	if c.lost != 0 {
-		first = c.lost
-	}
-	at := (c.lastTight + first) / 2
-	onTime := before.TimeOf(c.frames(at)).Add(min(miss, 0))
-	unsure := math.Abs(sweep) * (first - c.lastTight + time.Second).Seconds() / math.Sqrt(12)
-	c.onTime.Observe(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: math.Hypot(unsure, before.SigmaAt(c.frames(s.position)))})
+	onTime := carry(before).Add(miss)
+	onTime = onTime.Add(carry(after).Sub(onTime)/2 - max(miss, 0))
+	unsure := math.Hypot(creep*(first-before.position+time.Second).Seconds(), (before.width()+after.width()).Seconds()/2) / math.Sqrt(12)
+	unsure = math.Hypot(unsure, sweepSigma*(after.position-before.position).Seconds()/2)
+	c.onTime.Observe(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: unsure})
 	c.staleness = miss.Abs()
-	c.steps.Expect(before.PPM(c.rate), math.Hypot(before.RateSigma*1e6, sweepPPM/10))
+	c.steps.Expect(-1e6*sweep, 1e6*math.Hypot(sweepSigma, sweepPPM/1e7))
 }
 
 func (c *coarse) ready() bool { return c.caught >= 2 }
@@ -130,9 +140,15 @@ func (c *coarse) ready() bool { return c.caught >= 2 }
 // then soon on time.
 func (c *coarse) erratic() bool { return c.surprises > stepsToDecide && c.surprises > c.caught/10 }
 
+// nearLeap reports whether the steps are about as late as they get, so that each is worth timing.
+func (c *coarse) nearLeap() bool {
+	e, ok := c.estimate()
+	return ok && c.kind == stale && c.latest.middle().Sub(e.Line.TimeOf(c.frames(c.latest.position))) > c.staleness-leap*3/4
+}
+
 func (c *coarse) nextPoll() clock.Ref {
 	wanted := c.last.Position + time.Second
-	if c.erratic() || (c.kind != undecided && c.stepCount >= stepsToDecide && c.lost == 0 && c.lastTight == c.latest.position) {
+	if c.erratic() || (c.kind != undecided && c.stepCount >= stepsToDecide && c.lost == 0 && c.lastTight == c.latest && !c.nearLeap()) {
 		wanted = max(wanted, c.latest.position+restingSteps*time.Second)
 	}
 	return c.bracket.nextPoll(wanted)
@@ -175,8 +191,12 @@ func (c *coarse) estimate() (Estimate, bool) {
 		best, _ = c.carried(c.earliest.middle(), c.earliest.position, position)
 	} else if c.kind == stale {
 		best = floor.Add(late.Sub(floor) / 2)
-		if guess := started.Add(cmp.Or(c.memory.Startup, promptStartup)); c.unbrokenAt != 0 && guess.Add(leap) > c.floorAtStart(position) {
+		if guess := started.Add(c.startup()); c.unbrokenAt != 0 && guess.Add(leap) > c.floorAtStart(position) {
 			best = min(max(guess, floor), late)
+			if c.caught > 0 {
+				soonest, _ := c.carried(c.earliest.late, c.earliest.position, position)
+				best = min(best, soonest)
+			}
 		}
 	}
 	if c.unbrokenAt != 0 {

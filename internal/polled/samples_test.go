@@ -60,7 +60,7 @@ func TestR03AStuckPositionMeasuresNothing(t *testing.T) {
 func TestR04AndR05JumpsCorrectNothing(t *testing.T) {
 	_, zeros := replay(t, "08-polls-stale-then-reset.tsv")
 	for i, zero := range zeros {
-		if measured := i >= 3; (!measured && zero != 0) || (measured && (zero < time.Second || zero > 2020*ms)) {
+		if measured := i >= 3; (!measured && zero != zeros[0]) || (measured && (zero < time.Second || zero > 2020*ms)) {
 			t.Errorf("after reading %d, position zero is put at %v", i, zero)
 		}
 	}

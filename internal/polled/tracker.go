@@ -3,6 +3,7 @@
 package polled
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -58,6 +59,12 @@ func (s start) expected() (ppm, sigma float64) {
 		return 0, crystalPPM
 	}
 	return s.memory.PPM, math.Hypot(s.memory.PPMSigma, dayToDayPPM)
+}
+
+// startup is the likeliest time from the first byte to the first frame.
+func (s start) startup() time.Duration {
+	const prompt = 50 * time.Millisecond // of a renderer that starts on the opening burst
+	return cmp.Or(s.memory.Startup, prompt)
 }
 
 func (s start) newEstimator() *drift.Estimator[clock.Ref] {
@@ -165,7 +172,7 @@ func (t *Tracker) Estimate() Estimate {
 	}
 	e, ok := t.count()
 	if !ok || t.WrongSpeed() {
-		return Estimate{Line: t.lineFrom(0, t.firstByte.Add(t.memory.Startup))}
+		return Estimate{Line: t.lineFrom(0, t.firstByte.Add(t.startup()))}
 	}
 	e.Line.Frame += t.tie
 	e.Doubt += t.owed
