@@ -101,7 +101,7 @@ func (p *pump) retire(level card.Level) bool {
 func (p *pump) topUp(level card.Level, low int) error {
 	size, room := min(int(p.format.Frames(block)), p.card.Capacity()/4), p.card.Capacity()-level.Buffered
 	p.mu.Lock()
-	blocks := min(max(p.buffer.Ready(), low-level.Buffered+size), room) / size
+	blocks := min(max(p.buffer.Ready(), int(max(0, p.flushTo-p.buffer.Next())), low-level.Buffered+size), room) / size
 	count := max(blocks, 0) * size * p.format.Channels()
 	p.samples = slices.Grow(p.samples[:0], count)[:count]
 	p.buffer.Take(p.samples)

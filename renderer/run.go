@@ -23,6 +23,7 @@ type run struct {
 	mu       sync.Mutex
 	buffer   *wire.Buffer
 	timing   timing
+	flushTo  clock.Frame // up to here there is nothing more to wait for
 	attached bool
 	ended    bool
 	err      error
@@ -63,7 +64,10 @@ func (r *run) detach(another bool) (first clock.Frame, ok bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.attached = another
-	return r.buffer.Truncate() + 1, !r.ended // one missing frame makes both sides fade
+	// The fade is shorter than a block, so one more block holds it, and leaves the gap that a fade in needs.
+	r.buffer.Truncate()
+	r.flushTo = r.buffer.Next() + clock.Frame(r.format.Frames(block))
+	return r.flushTo, !r.ended
 }
 
 func (r *run) state() (t timing, filled int64) {
