@@ -1,0 +1,222 @@
+package interop
+
+import (
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+)
+
+// Further addresses of the stranger. Like all others here, they exist only in the test's namespaces.
+const (
+	offLink   = "198.51.100.7"
+	linkLocal = "169.254.77.7"
+)
+
+const subscriptionsOfAHost = 128
+
+func TestTrust(t *testing.T) {
+	s, targets := playingHouse(t, "", "")
+	for _, address := range []string{offLink, linkLocal} {
+		s.ip("addr add " + address + "/32 dev eth0")
+		for _, to := range targets {
+			to.ip("route add " + address + " via " + s.address)
+		}
+	}
+	run := func(name string, test func(*stranger, *testing.T, *target)) {
+		for _, to := range targets {
+			t.Run(name+"/"+to.name, func(t *testing.T) { test(s, t, to) })
+		}
+	}
+	checkMusic := listenTo(t, targets)
+	run("callbacks stay on the subnet", (*stranger).callbacksStayOnTheSubnet)
+	run("events follow no redirect", (*stranger).eventsFollowNoRedirect)
+	run("subscriptions are capped", (*stranger).subscriptionsAreCapped)
+	run("SSDP answers only neighbours", (*stranger).ssdpAnswersOnlyNeighbours)
+	run("SSDP is rationed", (*stranger).ssdpIsRationed)
+	t.Run("NTP answers only neighbours", func(t *testing.T) { s.ntpAnswersOnlyNeighbours(t, targets[0]) })
+	run("a foreign Host or Origin is refused", (*stranger).foreignSitesAreRefused)
+	run("XML is limited", (*stranger).xmlIsLimited)
+	run("private URLs are refused", (*stranger).privateURLsAreRefused)
+	checkMusic()
+	run("nothing leads to a private URL", (*stranger).nothingLeadsToAPrivateURL) // this replaces the music
+}
+
+// mock is a server that counts its requests.
+type mock struct {
+	url      string
+	requests atomic.Int32
+}
+
+func (s *sockets) mock(address string, handler http.Handler) *mock {
+	m := &mock{}
+	m.url = s.serve(address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		m.requests.Add(1)
+		handler.ServeHTTP(w, r)
+	}))
+	return m
+}
+
+var agree = http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+
+func untouched(t *testing.T, mocks ...*mock) {
+	t.Helper()
+	for _, m := range mocks {
+		if n := m.requests.Load(); n != 0 {
+			t.Errorf("%s got %d requests", m.url, n)
+		}
+	}
+}
+
+// reachable shows that it is not for want of a route that a mock stays untouched.
+func reachable(t *testing.T, from *sockets, mocks ...*mock) {
+	t.Helper()
+	for _, m := range mocks {
+		conn, err := from.dial("", strings.TrimPrefix(m.url, "http://"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		conn.Close()
+	}
+}
+
+func byName(loopbackURL string) string {
+	return strings.Replace(loopbackURL, "127.0.0.1", "localhost", 1)
+}
+
+func (s *stranger) callbacksStayOnTheSubnet(t *testing.T, to *target) {
+	inside := to.sockets()
+	near, far, loopback := s.mock(s.address, agree), s.mock(offLink, agree), inside.mock("127.0.0.1", agree)
+	reachable(t, inside, far, loopback)
+	for _, callback := range []string{far.url, loopback.url, byName(loopback.url)} {
+		s.expect(t, http.StatusPreconditionFailed, to, to.subscription(callback))
+	}
+	if status, _ := s.exchange(offLink, to, to.subscription(far.url)); status != http.StatusPreconditionFailed {
+		t.Errorf("an off-link host that subscribes for itself gets %d", status)
+	}
+	s.expect(t, http.StatusOK, to, to.subscription(far.url+"><"+loopback.url+"><"+near.url))
+	eventually(t, "an event", func() bool { return near.requests.Load() > 0 })
+	untouched(t, far, loopback)
+}
+
+func (s *stranger) eventsFollowNoRedirect(t *testing.T, to *target) {
+	elsewhere := s.mock(s.address, agree)
+	redirecting := s.mock(s.address, http.RedirectHandler(elsewhere.url, http.StatusTemporaryRedirect))
+	s.expect(t, http.StatusOK, to, to.subscription(redirecting.url))
+	eventually(t, "the event to be tried again", func() bool { return redirecting.requests.Load() > 1 })
+	untouched(t, elsewhere)
+}
+
+// alias gives the stranger another address on the subnet, at which it counts as another host.
+func (s *stranger) alias(n int) string {
+	address := fmt.Sprint("192.168.77.", 200+n)
+	s.ip("addr replace " + address + "/24 dev eth0")
+	return address
+}
+
+func (s *stranger) subscriptionsAreCapped(t *testing.T, to *target) {
+	greedy, listener := s.alias(0), s.mock(s.address, agree)
+	for i := range subscriptionsOfAHost + 1 {
+		want := http.StatusOK
+		if i == subscriptionsOfAHost {
+			want = http.StatusServiceUnavailable
+		}
+		if status, body := s.exchange(greedy, to, to.subscription(listener.url)); status != want {
+			t.Fatalf("subscription %d gets %d: %s", i+1, status, body)
+		}
+	}
+	s.expect(t, http.StatusOK, to, to.subscription(listener.url))
+}
+
+// answersOnlyNeighbours asks from off the link before each time that it asks from on it, so a reply
+// to the first would have come by the end.
+func (s *stranger) answersOnlyNeighbours(t *testing.T, request []byte, ports ...*net.UDPAddr) {
+	near, far := s.udp(s.address), s.udp(offLink)
+	for range 3 {
+		eventually(t, "a neighbour to be answered", func() bool {
+			for _, conn := range []*net.UDPConn{far, near} {
+				for _, port := range ports {
+					if _, err := conn.WriteToUDP(request, port); err != nil {
+						t.Fatal(err)
+					}
+				}
+			}
+			return receive(near) != nil
+		})
+	}
+	if reply := receive(far); reply != nil {
+		t.Errorf("an off-link sender gets %q", reply)
+	}
+}
+
+func (s *stranger) ssdpAnswersOnlyNeighbours(t *testing.T, to *target) {
+	s.answersOnlyNeighbours(t, ssdpSearch(), to.udpPort(1900))
+}
+
+func (s *stranger) ntpAnswersOnlyNeighbours(t *testing.T, source *target) {
+	table, err := os.ReadFile(fmt.Sprintf("/proc/%d/net/udp", source.holder))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var ports []*net.UDPAddr // the clock's is one of the source's few
+	for line := range strings.Lines(string(table)) {
+		_, hex, _ := strings.Cut(strings.Fields(line)[1], ":")
+		if port, err := strconv.ParseUint(hex, 16, 16); err == nil {
+			ports = append(ports, source.udpPort(int(port)))
+		}
+	}
+	const version4Client = 4<<3 | 3
+	s.answersOnlyNeighbours(t, append([]byte{version4Client}, make([]byte, 47)...), ports...)
+}
+
+func (s *stranger) ssdpIsRationed(t *testing.T, to *target) {
+	const searches, burst, perSecond = 1000, 256, 100
+	conn, began, counted := s.udp(s.alias(1)), time.Now(), make(chan int)
+	go func() {
+		replies := 0
+		for _ = conn.SetReadDeadline(time.Time{}); ; replies++ {
+			if _, err := conn.Read(make([]byte, 1)); err != nil {
+				counted <- replies
+				return
+			}
+		}
+	}()
+	for i := range searches {
+		_, _ = conn.WriteToUDP(ssdpSearch(), to.udpPort(1900))
+		if i%20 == 0 {
+			time.Sleep(time.Millisecond) // or the kernel would do the rationing
+		}
+	}
+	s.answersOnlyNeighbours(t, ssdpSearch(), to.udpPort(1900))
+	conn.Close()
+	if replies, most := <-counted, burst+int(time.Since(began).Seconds()*perSecond); replies == 0 || replies > most {
+		t.Errorf("%d searches get %d replies, not 1 to %d", searches, replies, most)
+	}
+}
+
+func (s *stranger) foreignSitesAreRefused(t *testing.T, to *target) {
+	for _, request := range []string{
+		to.head("GET", to.path+"description.xml"),
+		to.post(to.controlPath(), soap("Stop", "")),
+		to.head("GET", "/api/v1/status"),
+		to.post("/api/v1/control", "{}"),
+	} {
+		s.expect(t, http.StatusForbidden, to, strings.Replace(request, to.host, "rebound.test", 1))
+		s.expect(t, http.StatusForbidden, to, strings.Replace(request, "\r\n", "\r\nOrigin: http://page.test\r\n", 1))
+	}
+	s.expect(t, http.StatusOK, to, to.head("GET", to.path+"description.xml", "Origin: http://"+to.host))
+}
+
+func (s *stranger) xmlIsLimited(t *testing.T, to *target) {
+	// The body is never sent, so the refusal cannot have waited for it.
+	s.expect(t, http.StatusRequestEntityTooLarge, to, to.head("POST", to.controlPath(), "Content-Length: 1000000"))
+	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), soap("Stop", strings.Repeat("<a>", 40)+strings.Repeat("</a>", 40))))
+	entity := s.mock(s.address, agree)
+	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), `<!DOCTYPE a [<!ENTITY e SYSTEM "`+entity.url+`">]>`+soap("Stop", "<a>&e;</a>")))
+	untouched(t, entity)
+}
