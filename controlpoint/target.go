@@ -11,10 +11,11 @@ import (
 	"github.com/driftless/driftless/internal/api"
 )
 
-// A source that has just started may not have found a speaker yet. Three searches have been answered
-// by the first of these times, and by the second a speaker is not coming.
+// A source that has just started may not have found a speaker yet. By these times three searches have
+// been answered by our own, then by other makers', and at last a speaker is not coming.
 const (
 	searchesAnswered = 550 * time.Millisecond
+	stockAnswered    = 1500 * time.Millisecond
 	searchOver       = 2500 * time.Millisecond
 )
 
@@ -36,7 +37,8 @@ func (s *Source) target(ctx context.Context, to string) (target, error) {
 		}
 		found := err == nil && online == len(t.speakers)
 		if t.group != nil {
-			found = online > 0 && age > searchesAnswered
+			whole := online == len(t.speakers) || !slices.ContainsFunc(t.speakers, (*speaker).isStock) || age > stockAnswered
+			found = online > 0 && age > searchesAnswered && whole
 		}
 		if found || age > searchOver {
 			s.name(t.speakers)

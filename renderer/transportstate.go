@@ -71,7 +71,7 @@ func transportVariables(s programme.Status) upnp.Args {
 		"RecordMediumWriteStatus":  notImplemented,
 		"CurrentRecordQualityMode": notImplemented, "PossibleRecordQualityModes": notImplemented,
 	}
-	if s.Failure != "" {
+	if s.Failure != "" || (s.Finished && s.Broken) {
 		v["TransportStatus"] = "ERROR_OCCURRED"
 	}
 	if s.State == programme.Empty {

@@ -30,6 +30,9 @@ Sources on the network find it by themselves. It holds the sound card only while
 			if err != nil {
 				return err
 			}
+			if err := card.Check(out); err != nil {
+				warn(err.Error()) // and go on, as it may be free by the time that it is needed
+			}
 			speaker, err := renderer.StartSpeaker(h, name, out)
 			if err != nil {
 				return err

@@ -37,15 +37,22 @@ func newALSA(name string) (Output, error) {
 		return nil, err
 	}
 	a := alsa{lib, name}
-	var pcm uintptr
-	switch err := failure(lib.open(&pcm, name, streamPlayback, modeNonblock)); {
-	case err == nil:
-		lib.close(pcm)
-	case !errors.Is(err, syscall.EBUSY):
+	if err := a.probe(); err != nil && !errors.Is(err, syscall.EBUSY) {
 		return nil, a.explain(err)
 	}
 	return a, nil
 }
+
+func (a alsa) probe() error {
+	var pcm uintptr
+	err := failure(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock))
+	if err == nil {
+		a.lib.close(pcm)
+	}
+	return err
+}
+
+func (a alsa) check() error { return a.running(a.probe()) }
 
 func (a alsa) String() string { return "alsa:" + a.name }
 
@@ -180,9 +187,10 @@ func (c *alsaCard) Reset() error {
 
 func (c *alsaCard) Close() error { return failure(c.lib.close(c.pcm)) }
 
-func (c *alsaCard) running(err error) error {
+// running explains any error but an underrun.
+func (a alsa) running(err error) error {
 	if err == nil || errors.Is(err, ErrUnderrun) {
 		return err
 	}
-	return c.explain(err)
+	return a.explain(err)
 }

@@ -62,3 +62,11 @@ func Parse(text string, local clock.Local) (Output, error) {
 	}
 	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE (see aplay -L), file:PATH or null", text)
 }
+
+// Check says why an output could not be opened just now, without playing to it.
+func Check(output Output) error {
+	if o, ok := output.(interface{ check() error }); ok {
+		return o.check()
+	}
+	return nil
+}

@@ -25,6 +25,7 @@ type Outcome struct {
 	Request  int  // counts the media loaded
 	Heard    bool // some of it has been
 	Finished bool // it came to its end
+	Broken   bool // a track has failed, and none has been heard since
 	Failure  string
 	// Problems are the latest of ProblemCount things that went wrong without stopping it.
 	Problems     []string

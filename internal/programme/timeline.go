@@ -253,7 +253,7 @@ func (p *Player) learn(e *entry, state tapeState) {
 
 // fail names a broken track, and keeps repeats from coming back to it.
 func (p *Player) fail(e *entry, err error) {
-	e.failed = true
+	e.failed, p.outcome.Broken = true, true
 	p.outcome.note(fmt.Sprintf("%s: %v", e.Title, err))
 	p.version++
 }
@@ -323,6 +323,9 @@ func (p *Player) listen(heard, past clock.Position) {
 func (p *Player) hear(s *Span, heard clock.Position) {
 	v, frame := s.visit, max(s.from, s.frameAt(min(heard, s.end, s.cutAt)))
 	v.elapsed = s.Format.Duration(frame)
+	if v != p.heard {
+		p.outcome.Broken = v.entry.failed
+	}
 	begun := p.intent == Playing && !s.paused
 	if title := v.tape.titleAt(frame); v != p.heard || title != v.title || (begun && !p.audible) || !p.outcome.Heard {
 		v.title, p.audible, p.outcome.Heard = title, p.audible || begun, true
