@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
@@ -26,11 +27,13 @@ const (
 
 // feed is an open feed on one of our speakers.
 type feed struct {
-	*mediaserver.RTP
-	speaker *speaker
-	link    *link
-	id      uint32
-	terms   ensemble.Terms
+	*mediaserver.Feed
+	speaker   *speaker
+	link      *link
+	id        uint32
+	transport wire.Transport
+	pickup    *mediaserver.Pickup // where the speaker fetches it, if it does
+	terms     ensemble.Terms
 
 	mu        sync.Mutex
 	estimator *drift.Estimator[clock.Ref]
@@ -72,6 +75,9 @@ func (f *feed) observe(text string) bool {
 }
 
 func (f *feed) Line() (drift.Line[clock.Ref], error) {
+	if wire.Transport(f.speaker.transport()) != f.transport {
+		f.end(errors.New("its transport was changed"))
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if silence := time.Since(f.heardFrom); silence > giveUpAfter && f.err == nil {
@@ -103,7 +109,7 @@ func (f *feed) driftPPM() *float64 {
 }
 
 func (f *feed) Close() {
-	f.RTP.Close()
+	f.Feed.Close()
 	sp, ppm := f.speaker, f.driftPPM()
 	sp.mu.Lock()
 	if sp.feed == f {

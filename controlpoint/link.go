@@ -126,13 +126,15 @@ func (sp *speaker) describeAt(ctx context.Context, location string) (*link, erro
 
 // offerClock has the speaker follow our clock, and tells which run of it answered.
 func (sp *speaker) offerClock(ctx context.Context, l *link) (runID string, err error) {
-	reply, err := l.call(ctx, scpd.Playout, "FollowClock", sp.source.clockArguments()...)
+	reply, err := l.call(ctx, scpd.Playout, "FollowClock", append(sp.source.clockArguments(), sp.source.tunnelArguments()...)...)
 	return reply["RunID"], err
 }
 
 func (s *Source) clockArguments() []string {
 	return []string{"ClockID", strconv.FormatUint(uint64(s.reference.ID), 10), "ClockPort", strconv.Itoa(int(s.ntp.Port()))}
 }
+
+func (s *Source) tunnelArguments() []string { return []string{"HTTPPort", s.httpPort} }
 
 // keep holds the speaker online until the link fails.
 func (sp *speaker) keep(ctx context.Context, l *link) error {

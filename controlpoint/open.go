@@ -26,10 +26,11 @@ const (
 	// TCP takes 200 ms to mend one lost packet, so an Open that is overdue is sent again beside it.
 	repeatOpenAfter = 100 * time.Millisecond
 	maxReserve      = 700 * time.Millisecond // with the headroom, what a speaker's buffer holds
+	tcpReserve      = 100 * time.Millisecond // with the headroom, time for TCP to mend a loss
 )
 
 // openPlayout starts a feed on one of our own speakers.
-func (sp *speaker) openPlayout(want audio.Format, claim bool) (ensemble.Feed, error) {
+func (sp *speaker) openPlayout(want audio.Format, claim bool) (_ ensemble.Feed, err error) {
 	sp.mu.Lock()
 	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
 	sp.opening++
@@ -45,7 +46,17 @@ func (sp *speaker) openPlayout(want audio.Format, claim bool) (ensemble.Feed, er
 	if inUse && !claim {
 		return nil, ensemble.ErrTaken
 	}
-	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32)}
+	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: wire.Transport(sp.transport())}
+	var key string
+	if f.transport == wire.HTTP {
+		f.pickup = sp.source.pickups.Offer(l.Addr)
+		key = f.pickup.Key()
+		defer func() {
+			if err != nil {
+				f.pickup.Close()
+			}
+		}()
+	}
 	// The call is seen through even if it is no longer wanted, so that what it opens can be closed.
 	ctx, cancel := context.WithTimeout(sp.source.life, openTimeout)
 	defer cancel()
@@ -53,10 +64,16 @@ func (sp *speaker) openPlayout(want audio.Format, claim bool) (ensemble.Feed, er
 		return sp.call(ctx, scpd.Playout, "Open", slices.Concat(
 			[]string{"FeedID", f.idText()}, sp.source.clockArguments(),
 			[]string{"Claim", upnp.Boolean(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
+			sp.source.tunnelArguments(), []string{"Transport", string(f.transport), "FeedKey", key},
 		)...)
 	})
 	if err != nil {
 		return nil, err
+	}
+	// A speaker that knows only RTP passes over the argument.
+	if cmp.Or(wire.Transport(reply["ActualTransport"]), wire.RTP) != f.transport {
+		f.tellClosed()
+		return nil, fmt.Errorf("it does not take %s: set its --transport to rtp", f.transport)
 	}
 	if err := f.accept(reply); err != nil {
 		f.tellClosed()
@@ -103,11 +120,18 @@ func (f *feed) accept(reply upnp.Args) error {
 	if err := cmp.Or(portErr, rateErr, layoutErr, firstErr, reserveErr, f.terms.Format.Check()); err != nil {
 		return err
 	}
+	if f.transport.Rate(rate) != rate {
+		return fmt.Errorf("%s cannot carry %d Hz", f.transport, rate)
+	}
 	if !f.observe(reply["Injections"]) {
 		return errors.New("it has no usable injection")
 	}
-	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id}
+	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
+	if f.pickup != nil {
+		f.Feed, f.terms.Reserve = f.pickup.Start(stream), min(f.terms.Reserve+tcpReserve, maxReserve)
+		return nil
+	}
 	var err error
-	f.RTP, err = mediaserver.DialRTP(netip.AddrPortFrom(f.link.Addr, uint16(port)), stream, f.speaker.check)
+	f.Feed, err = mediaserver.DialFeed(netip.AddrPortFrom(f.link.Addr, uint16(port)), stream, f.speaker.check)
 	return err
 }

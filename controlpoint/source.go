@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"sync"
@@ -19,6 +20,7 @@ import (
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/tunnel"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
@@ -30,6 +32,8 @@ type Source struct {
 	reference  clock.Reference
 	ntp        *netclock.Server
 	server     *upnp.Server
+	httpPort   string
+	pickups    mediaserver.Pickups
 	file       *store.File[settings]
 	streams    mediaserver.Streams
 	port       int
@@ -87,9 +91,13 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {
 		return err
 	}
+	_, s.httpPort, _ = net.SplitHostPort(listener.Addr().String())
+	s.server.Handle(tunnel.ClockPath, s.ntp)
+	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })
 	s.server.Handle(mediaserver.StreamPrefix, &s.streams)
 	s.server.Handle("/api/", web.Handler(commands{s}))
+	s.server.Handle("GET /api/v1/speakers/{name}/feed.sdp", http.HandlerFunc(s.serveSDP))
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}
 		name, _ := os.Hostname()

@@ -27,7 +27,7 @@ type followedClock struct {
 
 // follow gives the follower of a clock, which it starts if need be. When there are too many, the one
 // that has gone longest without being asked for, and that no sound depends on, makes way.
-func (c *clocks) follow(id clock.ID, server netip.AddrPort) (*netclock.Follower, error) {
+func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*netclock.Follower, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.followed = slices.DeleteFunc(c.followed, followedClock.Gone)
@@ -36,7 +36,7 @@ func (c *clocks) follow(id clock.ID, server netip.AddrPort) (*netclock.Follower,
 		wanted, c.followed = c.followed[i], slices.Delete(slices.Clone(c.followed), i, i+1)
 	} else {
 		var err error
-		if wanted.Follower, err = netclock.Follow(id, server, c.local); err != nil {
+		if wanted.Follower, err = netclock.Follow(id, server, httpPort, c.local); err != nil {
 			return nil, err
 		}
 	}

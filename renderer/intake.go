@@ -1,7 +1,6 @@
 package renderer
 
 import (
-	"net"
 	"net/netip"
 	"time"
 
@@ -20,41 +19,40 @@ const (
 	steadyReportInterval = 500 * time.Millisecond
 )
 
-// intake is an open feed from a source: its RTP on the way in, and its injections on the way out.
+// intake is an open feed from a source: its packets on the way in, and its injections on the way out.
 type intake struct {
 	*lease
 	stream   wire.Stream
 	sender   netip.Addr
-	conn     *net.UDPConn
+	inlet    inlet
 	follower *netclock.Follower
 }
 
-// receive returns when the socket is closed or the sender has gone, and ends the lease.
+// receive returns when the inlet is closed. It ends the lease then, or when the sender has gone.
 func (in *intake) receive(local clock.Local) {
 	defer in.release()
+	abandon, renewed := time.AfterFunc(abandonedAfter, in.release), local.Now()
+	defer abandon.Stop()
 	receiver := wire.NewReceiver(in.stream, in.run.buffer)
-	datagram := make([]byte, wire.MaxDatagram)
-	var renewed clock.Host
-	for alive := true; ; {
-		now := local.Now()
-		if alive && (renewed == 0 || now.Sub(renewed) > abandonedAfter/10) {
-			renewed = now
-			_ = in.conn.SetReadDeadline(time.Now().Add(abandonedAfter))
-		}
-		n, from, err := in.conn.ReadFromUDPAddrPort(datagram)
+	for buffer := make([]byte, wire.MaxDatagram); ; {
+		datagram, err := in.inlet.read(buffer)
 		if err != nil {
 			return
 		}
+		var alive bool
 		var request []byte
-		if alive = from.Addr().Unmap() == in.sender; alive {
-			in.write(func() {
-				if alive = receiver.Receive(datagram[:n]); alive {
-					request = receiver.Request(now)
-				}
-			})
+		now := local.Now()
+		in.write(func() {
+			if alive = receiver.Receive(datagram); alive {
+				request = receiver.Request(now)
+			}
+		})
+		if alive && now.Sub(renewed) > abandonedAfter/10 {
+			renewed = now
+			abandon.Reset(abandonedAfter)
 		}
 		if request != nil {
-			_, _ = in.conn.WriteToUDPAddrPort(request, from) // it is repeated if need be
+			in.inlet.reply(request) // it is repeated if need be
 		}
 	}
 }

@@ -3,23 +3,19 @@ package renderer
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
-	"net"
 	"net/netip"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -60,10 +56,14 @@ func newPlayout(h host.Host, d *deck, more map[string]upnp.Action) *playout {
 
 func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *netclock.Follower, error) {
 	id, port := clock.ID(args.number("ClockID", 0, math.MaxUint32)), args.number("ClockPort", 1, math.MaxUint16)
+	var httpPort int64
+	if args.optional("HTTPPort") != "" {
+		httpPort = args.number("HTTPPort", 0, math.MaxUint16)
+	}
 	if args.fault != nil {
 		return 0, nil, args.fault
 	}
-	follower, err := p.clocks.follow(id, netip.AddrPortFrom(source, uint16(port)))
+	follower, err := p.clocks.follow(id, netip.AddrPortFrom(source, uint16(port)), uint16(httpPort))
 	return id, follower, err
 }
 
@@ -72,37 +72,17 @@ func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, err
 	return upnp.Args{"RunID": decimal(p.runID)}, err
 }
 
-func readStream(args *arguments) wire.Stream {
-	stream := wire.Stream{SSRC: uint32(args.number("FeedID", 1, math.MaxUint32))}
-	stream.Format.Rate = int(args.number("Rate", audio.MinRate, audio.MaxRate))
-	var err error
-	if stream.Format.Layout, err = audio.ParseLayout(args.text("Layout")); err == nil {
-		err = stream.Format.Check()
-	}
-	if err != nil {
-		args.fail(faultBadValue, "%v", err)
-	}
-	switch strings.ToUpper(args.text("Encoding")) {
-	case "L24":
-		stream.Encoding = audio.L24
-	case "L16":
-		stream.Encoding = audio.L16
-	default:
-		args.fail(faultBadValue, "Encoding is neither L24 nor L16")
-	}
-	return stream
-}
-
 func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	args := &arguments{values: call.Args}
 	stream, claim := readStream(args), args.boolean("Claim")
+	openInlet := readInlet(args, stream.Transport, call)
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
 		return nil, err
 	}
 	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
 		in := &intake{stream: stream, sender: call.From, follower: follower}
-		return in, p.start(ctx, in, id, call.Local, claim)
+		return in, p.start(ctx, in, id, openInlet, claim)
 	})
 	if err == nil {
 		err = context.Cause(in)
@@ -119,7 +99,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	}
 	terms := in.terms()
 	return upnp.Args{
-		"Port": decimal(in.conn.LocalAddr().(*net.UDPAddr).Port), "Injections": injections.String(),
+		"Port": decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
 		"ActualRate": decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
 		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()),
 	}, nil
@@ -142,7 +122,7 @@ func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, err
 
 // start waits for the clock, and only then takes the card, so that a source that cannot be followed
 // disturbs nobody.
-func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, local netip.Addr, claim bool) (err error) {
+func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), claim bool) (err error) {
 	release := in.follower.Use()
 	defer func() {
 		if err != nil {
@@ -154,16 +134,13 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, local n
 	if err := in.follower.Wait(patient); err != nil {
 		return err
 	}
-	if in.conn, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(local, 0))); err != nil {
+	if in.inlet, err = openInlet(); err != nil {
 		return err
 	}
-	if in.lease, err = p.deck.lend(ctx, owner, in.stream.Format, claim); err != nil {
-		in.conn.Close()
+	if err := p.takeCard(ctx, in, owner, claim); err != nil {
+		in.inlet.close()
 		return err
 	}
-	in.stream.Format = in.run.format
-	lan.Mark(in.conn, lan.AudioClass)
-	_ = in.conn.SetReadBuffer(1 << 20) // room for a feed's opening burst, as far as the system allows
 
 	p.mu.Lock()
 	if in.Err() == nil {
@@ -177,12 +154,24 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, local n
 		}
 		in.report(p.host.Clock, func(i scpd.Injections) { p.publish(in, i) })
 		p.publish(in, scpd.Injections{})
-		in.conn.Close()
+		in.inlet.close()
 		release()
 		if cause := context.Cause(in); !errors.Is(cause, errClosed) && !errors.Is(cause, ensemble.ErrTaken) {
 			p.host.Log.Error("playing stopped", "cause", cause)
 		}
 	}()
+	return nil
+}
+
+func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, claim bool) (err error) {
+	if in.lease, err = p.deck.lend(ctx, owner, in.stream.Format, claim); err != nil {
+		return err
+	}
+	in.stream.Format = in.run.format
+	if has := in.stream.Format.Rate; in.stream.Transport.Rate(has) != has {
+		in.release()
+		return fmt.Errorf("MPEG-TS is always 48000 Hz, and its sound card runs at %d Hz: set its --transport to rtp", has)
+	}
 	return nil
 }
 

@@ -7,6 +7,7 @@
       <argumentList>
         <argument><name>ClockID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
         <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>RunID</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
       </argumentList>
     </action>
@@ -20,12 +21,16 @@
         <argument><name>Encoding</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Encoding</relatedStateVariable></argument>
         <argument><name>Rate</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
         <argument><name>Layout</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
+        <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>Transport</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
+        <argument><name>FeedKey</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Key</relatedStateVariable></argument>
         <argument><name>Port</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>ActualRate</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
         <argument><name>ActualLayout</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
         <argument><name>FirstTimestamp</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Timestamp</relatedStateVariable></argument>
         <argument><name>Reserve</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
         <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
+        <argument><name>ActualTransport</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
       </argumentList>
     </action>
     <action>
@@ -86,6 +91,15 @@
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Rate</name><dataType>ui4</dataType>
       <allowedValueRange><minimum>8000</minimum><maximum>384000</maximum><step>1</step></allowedValueRange>
     </stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Transport</name><dataType>string</dataType>
+      <allowedValueList>
+        <allowedValue>rtp</allowedValue>
+        <allowedValue>rtp-ts</allowedValue>
+        <allowedValue>udp-ts</allowedValue>
+        <allowedValue>http</allowedValue>
+      </allowedValueList>
+    </stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Key</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Layout</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Timestamp</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Milliseconds</name><dataType>ui4</dataType></stateVariable>

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net"
+	"net/netip"
 	"time"
 
 	"github.com/beevik/ntp"
@@ -65,7 +66,7 @@ func (l *line) Write(query []byte) (int, error) {
 		l.request.set(receiveField, rand.Uint64()|1)
 	}
 	l.sent = l.local.Now()
-	_, err := l.socket.Write(l.request[:])
+	err := l.send(&l.request, netip.AddrPort{})
 	l.sent = l.sentAt(l.sent)
 	return len(query), err
 }

@@ -15,7 +15,7 @@ import (
 const (
 	// Exchanges go in bursts. The first wakes the caches, processors and radios on its way, and the
 	// rest then take the same short time in both directions.
-	burst = 4
+	burst           = 4
 	shortestTimeout = 30 * time.Millisecond
 	longestTimeout  = time.Second
 	// A clock that has not answered for this long is gone, as a source starts a new one each time.
@@ -25,7 +25,8 @@ const (
 // Follower keeps a model of one reference clock. It never sets the system's.
 type Follower struct {
 	id     clock.ID
-	line   *line
+	local  clock.Local
+	route  route
 	hurry  chan struct{}
 	locked chan struct{}
 	life   context.Context
@@ -36,14 +37,16 @@ type Follower struct {
 	users  int
 }
 
-// Follow starts on the clock with an identity, served at an address.
-func Follow(id clock.ID, server netip.AddrPort, local clock.Local) (*Follower, error) {
+// Follow starts on the clock with an identity, served at an address. Unless httpPort is zero, that
+// port of the same host is the way round a network that blocks UDP.
+func Follow(id clock.ID, server netip.AddrPort, httpPort uint16, local clock.Local) (*Follower, error) {
 	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(server))
 	if err != nil {
 		return nil, err
 	}
 	f := &Follower{
-		id: id, line: &line{socket: newSocket(conn, local)},
+		id: id, local: local,
+		route: route{udp: &line{socket: newSocket(conn, local)}, httpServer: netip.AddrPortFrom(server.Addr(), httpPort)},
 		hurry: make(chan struct{}, 1), locked: make(chan struct{}),
 	}
 	f.life, f.stop = context.WithCancel(context.Background())
@@ -88,14 +91,18 @@ func (f *Follower) Wait(ctx context.Context) error {
 	case <-f.life.Done():
 	case <-ctx.Done():
 	}
-	return fmt.Errorf("the source's clock does not answer: let UDP through to %s", f.line.RemoteAddr())
+	ways := fmt.Sprint("UDP through to ", f.route.udp.RemoteAddr())
+	if f.route.httpServer.Port() != 0 {
+		ways += fmt.Sprint(", or TCP to ", f.route.httpServer)
+	}
+	return fmt.Errorf("the source's clock does not answer: let %s", ways)
 }
 
 // Model is the best estimate for now, if there is one.
 func (f *Follower) Model() (clock.Model, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.filter.Model(f.line.local.Now())
+	return f.filter.Model(f.local.Now())
 }
 
 func (f *Follower) run() {
@@ -111,7 +118,7 @@ func (f *Follower) run() {
 			return
 		}
 		asked := time.Now()
-		e, err := f.line.exchange(f.id, timeout)
+		e, err := f.route.exchange(f.life, f.id, timeout)
 		if err != nil {
 			pause.Reset(timeout - time.Since(asked)) // a refusal comes at once
 			timeout = min(2*timeout, longestTimeout)
@@ -137,7 +144,7 @@ func (f *Follower) note(e exchange, refit bool) (interval time.Duration, locked 
 	defer f.mu.Unlock()
 	f.filter.Outward(e.requestSent, e.requestReceived)
 	f.filter.Homeward(e.replySent, e.replyReceived)
-	now := f.line.local.Now()
+	now := f.local.Now()
 	if refit {
 		model, ok := f.filter.Model(now)
 		locked = ok && f.filter.Locked(model)

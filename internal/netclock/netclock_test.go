@@ -106,7 +106,7 @@ func TestClockPacketsAreMarkedEF(t *testing.T) {
 	}
 	server, address := serve(t)
 	for _, s := range []*socket{server.socket, dial(t, address).socket} {
-		if tos, err := ipv4.NewConn(s.UDPConn).TOS(); err != nil || tos != 0xb8 {
+		if tos, err := ipv4.NewConn(s.udp).TOS(); err != nil || tos != 0xb8 {
 			t.Errorf("TOS is %#x, %v", tos, err)
 		}
 	}
@@ -131,7 +131,7 @@ func TestRepliesToOneClientAreBounded(t *testing.T) {
 func TestAFollowerFindsOffsetAndRate(t *testing.T) {
 	server, address := serve(t)
 	local := clock.Local{Offset: 1234 * time.Second, PPM: -75}
-	follower, err := Follow(server.reference.ID, address, local)
+	follower, err := Follow(server.reference.ID, address, 0, local)
 	if err != nil {
 		t.Fatal(err)
 	}

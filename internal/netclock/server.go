@@ -1,10 +1,12 @@
 package netclock
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"net"
 	"net/netip"
+	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -26,6 +28,12 @@ type Server struct {
 	network   *lan.Network
 	limit     *rate.Limiter
 	clients   map[netip.AddrPort]*client
+	life      context.Context
+	stop      context.CancelFunc
+
+	mu         sync.Mutex
+	tunnels    map[netip.Addr]int
+	allTunnels int
 }
 
 // client holds the times of the last exchange with one follower.
@@ -33,6 +41,8 @@ type client struct {
 	limit          *rate.Limiter
 	received, sent uint64
 }
+
+func newClient() *client { return &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)} }
 
 // Serve starts a server on a port that the system picks.
 func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
@@ -43,7 +53,9 @@ func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
 	s := &Server{
 		socket: newSocket(conn, reference.Local), reference: reference, network: network,
 		limit: rate.NewLimiter(allInSecond, allInSecond/10), clients: map[netip.AddrPort]*client{},
+		tunnels: map[netip.Addr]int{},
 	}
+	s.life, s.stop = context.WithCancel(context.Background())
 	go s.run()
 	return s, nil
 }
@@ -52,7 +64,10 @@ func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
 func (s *Server) Port() uint16 { return s.socket.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
 
 // Close stops it.
-func (s *Server) Close() { s.socket.Close() }
+func (s *Server) Close() {
+	s.stop()
+	s.socket.Close()
+}
 
 func (s *Server) run() {
 	var request packet
@@ -69,7 +84,7 @@ func (s *Server) run() {
 			continue
 		}
 		if c := s.client(from); c.limit.Allow() && s.limit.Allow() {
-			s.answer(&request, c, from, at)
+			s.answer(s.socket, &request, c, from, at)
 		}
 	}
 }
@@ -79,12 +94,12 @@ func (s *Server) client(from netip.AddrPort) *client {
 		if len(s.clients) == maxClients {
 			clear(s.clients) // costs each live client one plain reply
 		}
-		s.clients[from] = &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)}
+		s.clients[from] = newClient()
 	}
 	return s.clients[from]
 }
 
-func (s *Server) answer(request *packet, c *client, to netip.AddrPort, at clock.Host) {
+func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPort, at clock.Host) {
 	const stratum, precision = 10, 256 - 24 // a free-running clock, read to 2^-24 s
 	reply := packet{min(request.version(), 4)<<3 | modeServer, stratum, request[2], precision}
 	received := timestamp(s.reference.At(at))
@@ -101,6 +116,6 @@ func (s *Server) answer(request *packet, c *client, to netip.AddrPort, at clock.
 		reply.set(originField, request.get(transmitField))
 		reply.set(transmitField, timestamp(s.reference.At(before)))
 	}
-	_, _ = s.socket.WriteToUDPAddrPort(reply[:], to) // the client asks again
-	c.received, c.sent = received, timestamp(s.reference.At(s.socket.sentAt(before)))
+	_ = via.send(&reply, to) // the client asks again
+	c.received, c.sent = received, timestamp(s.reference.At(via.sentAt(before)))
 }

@@ -8,23 +8,48 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/tunnel"
 )
 
-// socket is a UDP socket that says when each datagram passed the network device.
+// socket is a UDP socket or a tunnel that says when each packet passed the network device.
 type socket struct {
-	*net.UDPConn
+	net.Conn
+	udp     *net.UDPConn // one of these two is nil
+	stream  *stream
 	local   clock.Local
 	control []byte
 	stamper stamper
 }
 
-func newSocket(conn *net.UDPConn, local clock.Local) *socket {
+func newSocket(conn net.Conn, local clock.Local) *socket {
 	lan.Mark(conn, lan.ClockClass)
-	return &socket{UDPConn: conn, local: local, control: make([]byte, 256), stamper: newStamper(conn)}
+	s := &socket{Conn: conn, local: local, control: make([]byte, 256), stamper: newStamper(conn)}
+	if s.udp, _ = conn.(*net.UDPConn); s.udp == nil {
+		s.stream = new(stream)
+	}
+	return s
+}
+
+// send takes an address only on a socket that is not connected.
+func (s *socket) send(p *packet, to netip.AddrPort) (err error) {
+	switch {
+	case s.stream != nil:
+		_, err = s.Write(tunnel.Append(nil, p[:]))
+	case to.IsValid():
+		_, err = s.udp.WriteToUDPAddrPort(p[:], to)
+	default:
+		_, err = s.Write(p[:])
+	}
+	return err
 }
 
 func (s *socket) receive(buffer []byte) (n int, from netip.AddrPort, at clock.Host, err error) {
-	n, controlLength, _, from, err := s.ReadMsgUDPAddrPort(buffer, s.control)
+	var controlLength int
+	if s.stream != nil {
+		n, controlLength, err = s.readStream(buffer)
+	} else {
+		n, controlLength, _, from, err = s.udp.ReadMsgUDPAddrPort(buffer, s.control)
+	}
 	if stamp, ok := kernelStamp(s.control[:max(controlLength, 0)]); ok {
 		if at, ok := s.local.FromWall(stamp); ok {
 			return n, from, at, err

@@ -1,7 +1,9 @@
 package netclock
 
 import (
+	"cmp"
 	"encoding/binary"
+	"io"
 	"net"
 	"syscall"
 	"time"
@@ -15,16 +17,39 @@ type stamper struct {
 	control []byte
 }
 
-func newStamper(conn *net.UDPConn) stamper {
+func newStamper(conn net.Conn) stamper {
 	const flags = unix.SOF_TIMESTAMPING_SOFTWARE | unix.SOF_TIMESTAMPING_RX_SOFTWARE |
 		unix.SOF_TIMESTAMPING_TX_SOFTWARE | unix.SOF_TIMESTAMPING_OPT_TSONLY
-	raw, _ := conn.SyscallConn() // fails only on a nil connection
+	socket, ok := conn.(syscall.Conn)
+	if !ok {
+		return stamper{}
+	}
+	raw, _ := socket.SyscallConn() // fails only on a nil connection
 	_ = raw.Control(func(fd uintptr) { _ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_TIMESTAMPING, flags) })
 	return stamper{raw, make([]byte, 256)}
 }
 
+// read reads from a stream, with the control messages that package net gives only for datagrams.
+func (s stamper) read(conn net.Conn, buffer, control []byte) (n, controlLength int, err error) {
+	if s.raw == nil {
+		n, err = conn.Read(buffer)
+		return n, 0, err
+	}
+	waitErr := s.raw.Read(func(fd uintptr) bool {
+		n, controlLength, _, _, err = unix.Recvmsg(int(fd), buffer, control, unix.MSG_DONTWAIT)
+		return err != unix.EAGAIN
+	})
+	if err = cmp.Or(waitErr, err); err == nil && n == 0 {
+		err = io.EOF
+	}
+	return n, controlLength, err
+}
+
 // lastSent empties the queue of send times, and gives the newest.
 func (s stamper) lastSent() (stamp time.Time, found bool) {
+	if s.raw == nil {
+		return stamp, false
+	}
 	_ = s.raw.Control(func(fd uintptr) {
 		var payload [1]byte
 		for {

@@ -8,6 +8,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/mpegts"
 )
 
 const (
@@ -20,8 +21,11 @@ const (
 type Receiver struct {
 	stream  Stream
 	buffer  *Buffer
+	demuxer *mpegts.Demuxer // nil for linear PCM
 	packet  rtp.Packet
 	samples []float32
+	stored  bool        // whether the last datagram held audio,
+	first   clock.Frame // and where the last audio starts
 
 	started bool
 	newest  uint16
@@ -37,36 +41,52 @@ type missingPacket struct {
 
 // NewReceiver fills buffer, which has the stream's format.
 func NewReceiver(stream Stream, buffer *Buffer) *Receiver {
-	return &Receiver{stream: stream, buffer: buffer}
+	r := &Receiver{stream: stream, buffer: buffer}
+	if stream.Transport.IsTS() {
+		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
+	}
+	return r
 }
 
-// Receive takes a datagram, and reports whether it was audio of this stream.
+// Receive takes a datagram, and reports whether it brought audio of this stream.
 func (r *Receiver) Receive(datagram []byte) bool {
-	p := &r.packet
-	if isRTCP(datagram) || p.Unmarshal(datagram) != nil || p.Version != 2 || p.SSRC != r.stream.SSRC ||
-		len(p.Payload)%r.stream.frameBytes() != 0 {
-		return false
+	r.stored = false
+	switch p := &r.packet; {
+	case r.stream.Transport == UDPTS:
+		r.demuxer.Write(datagram, r.buffer.Next())
+	case isRTCP(datagram) || p.Unmarshal(datagram) != nil || p.Version != 2 || p.SSRC != r.stream.SSRC:
+	case r.demuxer != nil:
+		r.demuxer.Write(p.Payload, r.buffer.Next())
+		r.count(p.SequenceNumber)
+	case len(p.Payload)%r.stream.frameBytes() == 0:
+		size := len(p.Payload) / r.stream.Encoding.Bytes
+		r.samples = slices.Grow(r.samples[:0], size)[:size]
+		r.stream.Encoding.Decode(r.samples, p.Payload)
+		r.store(unwrapTimestamp(p.Timestamp, r.buffer.Next()), r.samples)
+		r.count(p.SequenceNumber)
 	}
-	count := len(p.Payload) / r.stream.Encoding.Bytes
-	r.samples = slices.Grow(r.samples[:0], count)[:count]
-	r.stream.Encoding.Decode(r.samples, p.Payload)
-	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
-	r.buffer.Put(first, r.samples)
+	return r.stored
+}
 
-	first = min(first, r.buffer.limit()) // so that a wild timestamp is soon forgotten
-	gap := sequenceGap(r.newest, p.SequenceNumber)
+func (r *Receiver) store(first clock.Frame, samples []float32) {
+	r.buffer.Put(first, samples)
+	r.stored, r.first = true, min(first, r.buffer.limit()) // so that a wild timestamp is soon forgotten
+}
+
+// count notes that a packet has come, and which before it have not.
+func (r *Receiver) count(sequence uint16) {
+	first, gap := r.first, sequenceGap(r.newest, sequence)
 	switch {
 	case !r.started, gap < -maxMissing && first > r.reached: // an outage of more than half the numbers
-		r.started, r.newest, r.reached, r.missing = true, p.SequenceNumber, first, nil
+		r.started, r.newest, r.reached, r.missing = true, sequence, first, nil
 	case gap > 0:
 		for back := min(gap-1, maxMissing); back > 0; back-- {
-			r.missing = append(r.missing, missingPacket{sequence: p.SequenceNumber - uint16(back), before: first})
+			r.missing = append(r.missing, missingPacket{sequence: sequence - uint16(back), before: first})
 		}
-		r.newest, r.reached, r.missing = p.SequenceNumber, first, r.missing[max(0, len(r.missing)-maxMissing):]
+		r.newest, r.reached, r.missing = sequence, first, r.missing[max(0, len(r.missing)-maxMissing):]
 	default:
-		r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.sequence == p.SequenceNumber })
+		r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.sequence == sequence })
 	}
-	return true
 }
 
 // Request is the RTCP datagram that asks for what is missing and still in time, or nil if none is due.

@@ -1,5 +1,6 @@
-// Package wire carries a feed as RTP (RFC 3550) with linear PCM (RFC 3190 and 3551), and mends
-// loss by RTCP NACK (RFC 4585) on the same port (RFC 5761). It does no I/O.
+// Package wire carries a feed as RTP (RFC 3550) with linear PCM (RFC 3190 and 3551), or as a transport
+// stream with or without RTP. It mends loss in RTP by RTCP NACK (RFC 4585) on the same port (RFC 5761).
+// It does no I/O.
 package wire
 
 import (
@@ -9,9 +10,10 @@ import (
 
 // Stream is what both ends agree on when a feed is opened.
 type Stream struct {
-	Format   audio.Format
-	Encoding audio.Encoding
-	SSRC     uint32
+	Format    audio.Format
+	Encoding  audio.Encoding
+	SSRC      uint32
+	Transport Transport
 }
 
 // MaxDatagram is the size of the largest packet that can arrive.

@@ -1,0 +1,84 @@
+// Package tunnel carries datagrams through a network that blocks UDP. An HTTP request is upgraded
+// (RFC 9110, 7.8) to a two-way stream, on which each datagram follows its length (RFC 4571).
+package tunnel
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"strings"
+	"time"
+)
+
+const (
+	protocol        = "driftless"
+	upgradeHeaders  = "Connection: Upgrade\r\nUpgrade: " + protocol + "\r\n\r\n"
+	maxReplyBytes   = 4096
+	upgradePatience = 1500 * time.Millisecond // enough for one lost SYN
+)
+
+// Dial opens a tunnel to a path on a server. It calls from an address of this host, if one is given.
+func Dial(ctx context.Context, from netip.Addr, server netip.AddrPort, path string) (net.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, upgradePatience)
+	defer cancel()
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: from.AsSlice()}}
+	conn, err := dialer.DialContext(ctx, "tcp4", server.String())
+	if err != nil {
+		return nil, err
+	}
+	stop := context.AfterFunc(ctx, func() { conn.Close() })
+	if _, err = fmt.Fprintf(conn, "GET %s HTTP/1.1\r\nHost: %s\r\n%s", path, server, upgradeHeaders); err == nil {
+		err = readReply(conn)
+	}
+	if !stop() {
+		return nil, ctx.Err()
+	} else if err != nil {
+		conn.Close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+// readReply goes byte by byte, so as to leave all that follows in the socket.
+func readReply(conn net.Conn) error {
+	reply := make([]byte, 0, maxReplyBytes)
+	for !bytes.HasSuffix(reply, []byte("\r\n\r\n")) && len(reply) < cap(reply) {
+		reply = reply[:len(reply)+1]
+		if _, err := io.ReadFull(conn, reply[len(reply)-1:]); err != nil {
+			return err
+		}
+	}
+	if !bytes.HasPrefix(reply, []byte("HTTP/1.1 101 ")) || len(reply) == cap(reply) {
+		return fmt.Errorf("the server answers %.12q", reply)
+	}
+	return nil
+}
+
+// Accept makes a tunnel of a request, or else refuses it. The server neither counts nor closes a tunnel.
+func Accept(w http.ResponseWriter, r *http.Request) (net.Conn, error) {
+	if r.Method != http.MethodGet || !strings.EqualFold(r.Header.Get("Upgrade"), protocol) {
+		w.Header().Set("Upgrade", protocol)
+		http.Error(w, "this is for driftless speakers", http.StatusUpgradeRequired)
+		return nil, errors.New("the request asks for no tunnel")
+	}
+	conn, _, err := http.NewResponseController(w).Hijack()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\n"+upgradeHeaders); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+// Caller is the address that a request comes from.
+func Caller(r *http.Request) netip.Addr {
+	from, _ := netip.ParseAddrPort(r.RemoteAddr)
+	return from.Addr().Unmap()
+}

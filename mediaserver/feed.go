@@ -1,0 +1,40 @@
+// Package mediaserver sends each speaker its stream.
+package mediaserver
+
+import (
+	"net/netip"
+	"sync"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/wire"
+)
+
+// Feed is one feed on its way to one of our speakers, by any transport.
+type Feed struct {
+	stream wire.Stream
+	from   netip.Addr
+	to     netip.AddrPort
+	close  func()
+
+	mu     sync.Mutex
+	sender *wire.Sender
+}
+
+// Send sends the frames from first. It never waits.
+func (f *Feed) Send(first clock.Frame, samples []float32) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.sender.Send(first, samples)
+}
+
+// SDP describes the feed, if it is RTP over UDP.
+func (f *Feed) SDP(name string) ([]byte, error) { return f.stream.SDP(name, f.from, f.to) }
+
+// Close ends the feed.
+func (f *Feed) Close() { f.close() }
+
+func (f *Feed) repair(request []byte) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.sender.Repair(request)
+}

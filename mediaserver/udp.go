@@ -1,0 +1,58 @@
+package mediaserver
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/wire"
+)
+
+// maxRequest is the size of the largest request for repair that is read.
+const maxRequest = 2048
+
+// DialFeed starts a feed to a UDP port. It calls refused, which must not wait, whenever the network
+// reports that nobody takes the packets.
+func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, error) {
+	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(to))
+	if err != nil {
+		return nil, err
+	}
+	lan.Mark(conn, lan.AudioClass)
+	f := &Feed{
+		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
+		close: func() { conn.Close() }, sender: wire.NewSender(stream, sendDespiteRefusals(conn, refused)),
+	}
+	go readRequests(conn, f.repair, refused)
+	return f, nil
+}
+
+// sendDespiteRefusals tries twice, as the write that reports an earlier datagram's refusal sends nothing.
+func sendDespiteRefusals(conn *net.UDPConn, refused func()) func([]byte) {
+	var failed bool
+	send := lan.NeverWait(conn, func() { failed = true })
+	return func(datagram []byte) {
+		failed = false
+		if send(datagram); failed {
+			refused()
+			send(datagram)
+		}
+	}
+}
+
+func readRequests(conn net.Conn, repair func([]byte), refused func()) {
+	datagram := make([]byte, maxRequest)
+	for {
+		switch n, err := conn.Read(datagram); {
+		case errors.Is(err, net.ErrClosed):
+			return
+		case err != nil:
+			refused()
+			time.Sleep(10 * time.Millisecond) // an error that stays must not spin
+		default:
+			repair(datagram[:n])
+		}
+	}
+}
