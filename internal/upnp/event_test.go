@@ -23,6 +23,7 @@ func TestLargeEventsAreSharedAndTheOldestMakesRoom(t *testing.T) {
 		equal(t, "the oldest", oldest.ctx.Err(), context.Canceled)
 		equal(t, "the second", second.ctx.Err(), nil)
 		time.Sleep(eventLifetime + time.Second)
+		synctest.Wait()
 		equal(t, "bytes left", store.bytes, 0)
 	})
 }
