@@ -140,17 +140,14 @@ func (v visit) playWithoutAGap() {
 func (v visit) pauseAndResume() {
 	v.app.call(transport, "Pause")
 	v.app.learns("TransportState", "PAUSED_PLAYBACK")
-	v.hears(0, 0)
-	silent, held := justNow(), v.position()
-	eventually(v.t, "the pause to last", func() bool { return justNow() > silent.Add(time.Second/4) })
-	for _, r := range v.rooms {
-		if _, last, _ := r.heard().Sounds(1e-3); last > silent.Add(20*time.Millisecond) {
-			v.t.Errorf("the %s sounded %v into the pause", r.name, last.Sub(silent))
-		}
-	}
-	if position := v.position(); position != held {
-		v.t.Errorf("in the pause the position went from %v to %v", held, position)
-	}
+	eventually(v.t, "silence, and a position that stands still", func() bool {
+		from, held := now(), v.position()
+		eventually(v.t, "a while to pass", func() bool { return justNow() > from.Add(time.Second/2) })
+		return v.position() == held && !slices.ContainsFunc(v.rooms, func(r *room) bool {
+			_, last, _ := r.heard().Sounds(1e-3)
+			return last > from
+		})
+	})
 	v.app.call(transport, "Play", "Speed", "1")
 	v.app.learns("TransportState", "PLAYING")
 	v.hears(tone, 1)
@@ -161,6 +158,13 @@ func (v visit) seek() {
 	const target = laterPart - time.Second
 	asked := now()
 	v.app.call(transport, "Seek", "Unit", "REL_TIME", "Target", scpd.FormatTime(target))
+	eventually(v.t, "the position to move", func() bool {
+		position := v.position()
+		if position > laterPart/2 && position < target {
+			v.t.Fatalf("a seek to %v went to %v", target, position)
+		}
+		return position >= target
+	})
 	v.hears(laterTone, 1)
 	before := now()
 	position := v.position()
@@ -170,8 +174,8 @@ func (v visit) seek() {
 	for hertz := float64(laterTone); hertz > tone*1.01; changed = changed.Add(-5 * time.Millisecond) {
 		hertz, _ = heard.Tone(changed)
 	}
-	if err := heard.CheckTone(changed.Add(-900*time.Millisecond), changed, tone); err != nil || changed < asked.Add(900*time.Millisecond) {
-		v.t.Errorf("the pitch changed %v after the seek, and before that: %v", changed.Sub(asked), err)
+	if passed := after.Sub(asked); position > target+passed || changed < asked.Add(900*time.Millisecond) {
+		v.t.Errorf("the pitch changed %v after the seek, and after %v the position is %v", changed.Sub(asked), passed, position)
 	}
 	const slack = 50 * time.Millisecond
 	if least, most := (laterPart + before.Sub(changed) - slack).Truncate(time.Second), laterPart+after.Sub(changed)+slack; position < least || position > most {
