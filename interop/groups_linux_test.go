@@ -30,7 +30,7 @@ func (m *machine) do(args ...string) string {
 	return strings.TrimSpace(m.driftless(args...).succeeds())
 }
 
-func volumeGain(volume float64) float64 { return math.Pow(volume/100, 3) }
+func volumeGain(volume float64) float64 { return volume * volume * volume / 1e6 }
 
 func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
 	l := newLAN(t)

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
 	"net/netip"
 
@@ -66,7 +65,10 @@ func post[T any](limit int64, answer func(*http.Request, T) (any, error)) route 
 		if r.ContentLength > limit {
 			return nil, tooLarge
 		}
-		if r.ContentLength < 0 || r.ContentLength > smallBody {
+		size := r.ContentLength
+		if size < 0 { // only a request that states its length may be large
+			size = smallBody
+		} else if size > smallBody {
 			select {
 			case large <- struct{}{}:
 				defer func() { <-large }()
@@ -74,12 +76,12 @@ func post[T any](limit int64, answer func(*http.Request, T) (any, error)) route 
 				return nil, api.Errorf(http.StatusServiceUnavailable, "the source is busy with other large requests: try again")
 			}
 		}
-		body, err := io.ReadAll(http.MaxBytesReader(nil, r.Body, limit))
-		if err != nil || bytes.Count(body, []byte(",")) > maxValues {
+		body := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+		if _, err := body.ReadFrom(http.MaxBytesReader(nil, r.Body, size)); err != nil || bytes.Count(body.Bytes(), []byte(",")) > maxValues {
 			return nil, tooLarge
 		}
 		var request T
-		decoder := json.NewDecoder(bytes.NewReader(body))
+		decoder := json.NewDecoder(body)
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(&request); err != nil {
 			return nil, api.Errorf(http.StatusBadRequest, "the source cannot read the request (%v): is it an older driftless?", err)

@@ -155,3 +155,20 @@ func TestAFollowerFindsOffsetAndRate(t *testing.T) {
 		}
 	}
 }
+
+func TestRepliesToOneHostAreBoundedWhateverItsPorts(t *testing.T) {
+	server, address := serve(t)
+	server.Close() // so that the test alone uses its table
+	start, allowed := time.Now(), 0
+	for range 10 * hostInSecond {
+		if server.host(address.Addr()).Allow() {
+			allowed++
+		}
+	}
+	if most := hostInSecond/10 + 1 + int(time.Since(start).Seconds()*hostInSecond); allowed == 0 || allowed > most {
+		t.Errorf("%d replies, where %d are allowed", allowed, most)
+	}
+	if !server.host(address.Addr().Next()).Allow() {
+		t.Error("another host is refused too")
+	}
+}

@@ -17,7 +17,8 @@ import (
 
 const (
 	maxClients      = 4096
-	repliesInSecond = 400 // to one client; twice what a speaker asks while it locks on
+	repliesInSecond = 400                  // to one client; twice what a speaker asks while it locks on
+	hostInSecond    = 10 * repliesInSecond // a host may run several speakers
 	allInSecond     = 20000
 )
 
@@ -28,6 +29,7 @@ type Server struct {
 	network   *lan.Network
 	limit     *rate.Limiter
 	clients   map[netip.AddrPort]*client
+	hosts     map[netip.Addr]*rate.Limiter
 	life      context.Context
 	stop      context.CancelFunc
 
@@ -53,7 +55,7 @@ func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
 	s := &Server{
 		socket: newSocket(conn, reference.Local), reference: reference, network: network,
 		limit: rate.NewLimiter(allInSecond, allInSecond/10), clients: map[netip.AddrPort]*client{},
-		tunnels: map[netip.Addr]int{},
+		hosts: map[netip.Addr]*rate.Limiter{}, tunnels: map[netip.Addr]int{},
 	}
 	s.life, s.stop = context.WithCancel(context.Background())
 	go s.run()
@@ -83,10 +85,24 @@ func (s *Server) run() {
 		if n < len(request) || request.mode() != modeClient || !s.network.OnLink(from.Addr()) {
 			continue
 		}
+		if !s.host(from.Addr()).Allow() {
+			continue
+		}
 		if c := s.client(from); c.limit.Allow() && s.limit.Allow() {
 			s.answer(s.socket, &request, c, from, at)
 		}
 	}
+}
+
+// host limits all ports of an address together, so that no one host can use up the rest's share.
+func (s *Server) host(addr netip.Addr) *rate.Limiter {
+	if s.hosts[addr] == nil {
+		if len(s.hosts) == maxClients {
+			clear(s.hosts)
+		}
+		s.hosts[addr] = rate.NewLimiter(hostInSecond, hostInSecond/10)
+	}
+	return s.hosts[addr]
 }
 
 func (s *Server) client(from netip.AddrPort) *client {
