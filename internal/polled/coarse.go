@@ -47,13 +47,13 @@ type coarse struct {
 	steps      *drift.Estimator[clock.Ref] // the tightly caught ones since the last leap
 	stepCount  int
 	lastTight  step
-	earliest   step                        // the one that shows the least delay
-	onTime     *drift.Estimator[clock.Ref] // the steps at which a stale position leapt back
-	unbrokenAt clock.Ref                   // firstByte, until the sound has stalled
+	earliest   step // the one that shows the least delay
+	anchors    anchors
+	unbrokenAt clock.Ref // firstByte, until the sound has stalled
 }
 
 func newCoarse(s start) *coarse {
-	c := &coarse{start: s, steps: s.newEstimator(), onTime: s.newEstimator(), staleness: usualStaleness, unbrokenAt: s.firstByte}
+	c := &coarse{start: s, steps: s.newEstimator(), staleness: usualStaleness, unbrokenAt: s.firstByte}
 	if s.memory.Stale {
 		c.kind = stale
 	}
@@ -97,7 +97,7 @@ func (c *coarse) leapt(s step, before drift.Line[clock.Ref], miss time.Duration)
 	}
 	c.steps, c.stepCount = c.newEstimator(), 0
 	isRefresh := c.kind == stale && (miss.Abs()-c.staleness).Abs() < leap
-	last, anchored := c.onTime.Line()
+	last, anchored := c.anchors.line(c.start)
 	switch {
 	case isRefresh && anchored && c.frames(s.position)-last.Frame < c.frames(wavering):
 	case (sweep*miss.Seconds() < 0 && miss.Abs() < time.Second+leap) || (isRefresh && miss < 0):
@@ -105,10 +105,10 @@ func (c *coarse) leapt(s step, before drift.Line[clock.Ref], miss time.Duration)
 	case miss < 0 || (c.erratic() && miss < c.staleness):
 		c.kind = stale // no sound comes early
 	default: // the sound has stalled, so what was known of its phase is void
-		if anchored {
+		if len(c.anchors) > 1 {
 			c.memory.PPM, c.memory.PPMSigma = last.PPM(c.rate), last.RateSigma*1e6
 		}
-		c.onTime, c.earliest, c.unbrokenAt = c.newEstimator(), s, 0
+		c.anchors, c.earliest, c.unbrokenAt = nil, s, 0
 	}
 }
 
@@ -129,7 +129,7 @@ func (c *coarse) anchor(after step, miss time.Duration, sweep, sweepSigma float6
 	onTime = onTime.Add(carry(after).Sub(onTime)/2 - max(miss, 0))
 	unsure := math.Hypot(creep*(first-before.position+time.Second).Seconds(), (before.width()+after.width()).Seconds()/2) / math.Sqrt(12)
 	unsure = math.Hypot(unsure, sweepSigma*(after.position-before.position).Seconds()/2)
-	c.onTime.Observe(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: unsure})
+	c.anchors = c.anchors.with(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: unsure})
 	c.staleness = miss.Abs()
 	c.steps.Expect(-1e6*sweep, 1e6*math.Hypot(sweepSigma, sweepPPM/1e7))
 }
@@ -174,7 +174,7 @@ func (c *coarse) estimate() (Estimate, bool) {
 	if line, ok := c.steps.Line(); ok && c.kind == fresh && !c.erratic() {
 		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
 	}
-	if line, ok := c.onTime.Line(); ok && c.kind == stale && !c.erratic() {
+	if line, ok := c.anchors.line(c.start); ok && c.kind == stale && !c.erratic() {
 		// Between leaps the drift is only a guess at first, and the steps may show it to be wrong.
 		if c.caught > 0 {
 			line.At = line.At.Add(min(0, c.latest.late.Sub(line.TimeOf(c.frames(c.latest.position)))))

@@ -18,7 +18,8 @@ type device struct {
 	startup      float64 // the longest
 	speed        float64 // added to its crystal's
 	resetAt      float64 // when its counter falls back
-	stallAt      float64 // when its sound stops for 0.7 s
+	stallAt      float64 // when its sound stops,
+	stall        float64 // and for how long
 
 	random           *rand.Rand
 	zero, ppm, phase float64
@@ -31,7 +32,7 @@ func (d *device) roll(seed uint64) {
 
 func (d *device) played(t float64) float64 {
 	if d.stallAt > 0 && t > d.stallAt {
-		t = max(d.stallAt, t-0.7)
+		t = max(d.stallAt, t-d.stall)
 	}
 	return max(0, t-d.zero) * (1 + d.ppm/1e6 + d.speed)
 }
@@ -100,7 +101,7 @@ func TestTheEstimateConvergesAndItsDoubtIsHonest(t *testing.T) {
 		{"whole seconds", device{grain: 1, trip: 0.002, jitter: 0.001, startup: 6}, 300, 60, 2},
 		{"whole seconds, slowly", device{grain: 1, trip: 0.03, jitter: 0.01, startup: 6}, 600, 200, 20},
 		{"whole seconds that fall back", device{grain: 1, trip: 0.002, jitter: 0.001, startup: 1, resetAt: 80.3}, 300, 60, 5},
-		{"whole seconds with a stall", device{grain: 1, trip: 0.002, jitter: 0.001, startup: 1, stallAt: 100}, 400, 130, 3},
+		{"whole seconds with a stall", device{grain: 1, trip: 0.002, jitter: 0.001, startup: 1, stallAt: 100, stall: 0.7}, 400, 130, 3},
 		{"whole seconds from a slow cache", device{grain: 1, refresh: 0.5005, trip: 0.001, jitter: 0.0003, startup: 0.15}, 2000, 1150, 8},
 		{"the same, with a long start", device{grain: 1, refresh: 0.5006, trip: 0.002, jitter: 0.002, startup: 5}, 2000, 1150, 10},
 		{"the same, sweeping backwards", device{grain: 1, refresh: 0.4995, trip: 0.001, jitter: 0.0003, startup: 1}, 2000, 1150, 8},
@@ -153,6 +154,17 @@ func TestR17AStreamPlayedAtAnotherRateIsRejected(t *testing.T) {
 			if tracker := d.run(60, Memory{}).tracker; !tracker.WrongSpeed() || tracker.Estimate().Measured {
 				t.Errorf("a position in steps of %v s that runs %+.0f %% fast is believed", grain, 100*speed)
 			}
+		}
+	}
+}
+
+// Such a stall cannot be seen until the next leap, but it must not then be taken for drift.
+func TestAStallBehindACacheIsNotDrift(t *testing.T) {
+	for seed := range uint64(10) {
+		d := device{grain: 1, refresh: 0.5005, trip: 0.001, jitter: 0.0003, startup: 0.1, stallAt: 1150, stall: 0.06}
+		d.roll(seed)
+		if worst := slices.Max(d.run(2600, Memory{}).misses[1800:]); worst > 15 {
+			t.Errorf("seed %d: long after the stall it was %.0f ms off", seed, worst)
 		}
 	}
 }
