@@ -93,7 +93,7 @@ func (m *machine) dissects(dissector string, protocols []string) {
 	report := m.must("tshark", "-n", "-r", "capture.pcapng", "-o", "mpeg_sect.verify_crc:TRUE",
 		"-d", "udp.port=="+stubPort+","+dissector, "-d", "udp.port==32768-60999,ntp", "-T", "fields",
 		"-e", "frame.protocols", "-e", "ip.dsfield.dscp", "-e", "udp.dstport", "-e", "_ws.malformed", "-e", "_ws.expert.message")
-	unseen := append(protocols, "ntp")
+	unseen := append([]string{"ntp"}, protocols...)
 	for line := range strings.Lines(report) {
 		fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
 		layers, class := strings.Split(fields[0], ":"), ef

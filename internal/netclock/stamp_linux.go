@@ -3,6 +3,7 @@ package netclock
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"io"
 	"net"
 	"syscall"
@@ -37,7 +38,7 @@ func (s stamper) read(conn net.Conn, buffer, control []byte) (n, controlLength i
 	}
 	waitErr := s.raw.Read(func(fd uintptr) bool {
 		n, controlLength, _, _, err = unix.Recvmsg(int(fd), buffer, control, unix.MSG_DONTWAIT)
-		return err != unix.EAGAIN
+		return !errors.Is(err, unix.EAGAIN)
 	})
 	if err = cmp.Or(waitErr, err); err == nil && n == 0 {
 		err = io.EOF
