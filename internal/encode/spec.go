@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"os/exec"
+	"time"
 
 	"github.com/anacrolix/dms/dlna"
 
@@ -53,7 +54,9 @@ type codec struct {
 	types     []string // the usual one first
 	profile   string   // DLNA's
 	// delay is the frames that a decoder puts out before our first.
-	delay  clock.Frame
+	delay clock.Frame
+	// lead is from a transport stream's first PCR to its first PTS.
+	lead   time.Duration
 	ffmpeg []string
 	start  func(Spec, io.Writer) (io.WriteCloser, error)
 }
@@ -64,13 +67,13 @@ var codecs = map[Codec]codec{
 	WAV:  {extension: "wav", types: []string{"audio/wav", "audio/x-wav", "audio/wave"}, start: startWAV},
 	L16:  {extension: "l16", types: []string{"audio/L16"}, profile: "LPCM", start: startL16},
 	FLAC: {extension: "flac", types: []string{"audio/flac", "audio/x-flac"}, start: startFLAC},
-	TS:   {extension: "ts", types: transportTypes, start: startTS},
+	TS:   {extension: "ts", types: transportTypes, lead: 40 * time.Millisecond, start: startTS},
 	MP3: {
 		extension: "mp3", types: []string{"audio/mpeg", "audio/mp3"}, profile: "MP3", delay: 1105,
 		ffmpeg: []string{"-c:a", "libmp3lame", "-b:a", "320k", "-write_xing", "0", "-id3v2_version", "0", "-f", "mp3"},
 	},
 	TSMP2: {
-		extension: "ts", types: transportTypes, delay: 481,
+		extension: "ts", types: transportTypes, delay: 481, lead: 100 * time.Millisecond,
 		ffmpeg: []string{"-c:a", "mp2", "-b:a", "384k", "-muxdelay", "0.1", "-f", "mpegts"},
 	},
 }
@@ -113,6 +116,11 @@ func (s Spec) Features() string {
 
 // Delay is how many frames a decoder puts out before our first.
 func (s Spec) Delay() clock.Frame { return codecs[s.Codec].delay }
+
+// Origin is a renderer's position at our first frame. GStreamer counts a transport stream from its first PCR.
+func (s Spec) Origin() clock.Frame {
+	return s.Delay() + clock.Frame(s.Format().Frames(codecs[s.Codec].lead))
+}
 
 // ContentLength is the made-up length in bytes, or zero for a framing without one.
 func (s Spec) ContentLength() int64 {
