@@ -34,6 +34,7 @@ type Endless struct {
 	mu      sync.Mutex
 	state   Fetching
 	readers []*reader // oldest first
+	startOn func(clock.Ref) clock.Ref
 	adopted bool
 	head    clock.Frame // after Adopt, the frame after the last one sent
 	samples []float32
@@ -67,6 +68,13 @@ func newEndless(path string, spec encode.Spec, now func() clock.Ref, closed func
 
 // Path is the stream's place on the source's HTTP server.
 func (e *Endless) Path() string { return e.path }
+
+// StartOn holds back each connection's first frame until the time that next gives for it.
+func (e *Endless) StartOn(next func(now clock.Ref) clock.Ref) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.startOn = next
+}
 
 // Close ends the stream and all its connections.
 func (e *Endless) Close() { e.close() }
@@ -135,6 +143,9 @@ func (e *Endless) join(drop context.CancelFunc) *reader {
 		e.readers = slices.Delete(e.readers, i, i+1)
 	}
 	r := &reader{since: e.now(), wake: make(chan struct{}, 1), drop: drop}
+	if e.startOn != nil {
+		r.since = e.startOn(r.since)
+	}
 	e.readers, e.state.Fetched = append(e.readers, r), true
 	return r
 }

@@ -56,6 +56,11 @@ func (e *Endless) stream(ctx context.Context, w http.ResponseWriter) {
 	r := e.join(drop)
 	defer e.leave(r)
 
+	select {
+	case <-time.After(r.since.Sub(e.now())):
+	case <-ctx.Done():
+		return
+	}
 	out := &flusher{stream: e, reader: r, w: w}
 	encoder, err := e.spec.Start(out)
 	if err != nil {
