@@ -77,6 +77,11 @@ func (s commands) Control(ctx context.Context, request api.Control) error {
 	if err != nil {
 		return err
 	}
+	if request.To == "" { // other makers' renderers are not in Everywhere, but must fall silent too
+		s.mu.Lock()
+		t.speakers = s.listed()
+		s.mu.Unlock()
+	}
 	groups, solos := s.playingOn(t, request.Command == api.Stop)
 	if slices.Contains(groups, t.group) && (!c.everyone || (request.To != "" && request.Command != api.Stop)) {
 		groups, solos = []*group{t.group}, nil

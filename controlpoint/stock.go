@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
@@ -78,7 +79,10 @@ func (sp *speaker) openStock(ctx context.Context, l *link, request ensemble.Requ
 	if saved == nil {
 		return nil, errOffline
 	}
-	f, err := sp.renderer.Open(ctx, stock.Device{Remote: l.Remote, Family: l.family, Pinned: saved.Pinned, Memory: saved.Memory}, request)
+	f, err := sp.renderer.Open(ctx, stock.Device{
+		Remote: l.Remote, Family: l.family, Pinned: saved.Pinned, Memory: saved.Memory,
+		Transport: stock.ServiceOf(l.Remote, scpd.AVTransport), Connections: stock.ServiceOf(l.Remote, scpd.ConnectionManager),
+	}, request)
 	sp.check() // either to see whether it has gone, or to read its volume
 	return f, err
 }
@@ -103,7 +107,17 @@ func (sp *speaker) keepStock(ctx context.Context, l *link) error {
 	defer cancel()
 	subscribe := sync.OnceFunc(func() {
 		if service := l.Service(string(scpd.RenderingControl)); service != nil {
-			subscription.Go(func() { sp.source.server.Subscribe(ctx, service, func(upnp.Args) { sp.volumeEvent(ctx, l) }) })
+			hints := make(chan struct{}, 1)
+			subscription.Go(func() { sp.followHints(ctx, l, hints) })
+			subscription.Go(func() {
+				defer close(hints)
+				sp.source.server.Subscribe(ctx, service, func(upnp.Args) {
+					select {
+					case hints <- struct{}{}:
+					default:
+					}
+				})
+			})
 		}
 	})
 	for ctx.Err() == nil {
@@ -112,6 +126,7 @@ func (sp *speaker) keepStock(ctx context.Context, l *link) error {
 			brief, cancel := context.WithTimeout(ctx, callTimeout)
 			sp.greetVolume(brief, l)
 			cancel()
+			sp.keepUnderCap(ctx, l)
 		}
 		if doubted := sp.await(ctx, heartbeat); doubted || sp.unseenFor() > unseenFor {
 			if err := sp.probe(ctx, l); err != nil {
@@ -121,6 +136,32 @@ func (sp *speaker) keepStock(ctx context.Context, l *link) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// followHints reads the volume after events, but not so often that a flood of them crowds out the polls.
+func (sp *speaker) followHints(ctx context.Context, l *link, hints <-chan struct{}) {
+	for range hints {
+		sp.volumeEvent(ctx, l)
+		sp.keepUnderCap(ctx, l)
+		select {
+		case <-time.After(checkSpacing):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// keepUnderCap turns down a renderer that is too loud while it plays for us, as it knows of no limit itself.
+func (sp *speaker) keepUnderCap(ctx context.Context, l *link) {
+	if _, playing := l.stock.Report(); playing {
+		_ = sp.turnDownTo(ctx, sp.describe().MaxVolume) // it is tried again at the next reading
+	}
+}
+
+func (sp *speaker) turnDownTo(ctx context.Context, limit int) error {
+	if sp.describe().Level <= limit {
+		return nil
+	}
+	return sp.adjust(ctx, scpd.RenderingControl, "SetVolume", "Channel", "Master", "DesiredVolume", strconv.Itoa(limit))
 }
 
 // probe looks whether the renderer is still where it was.

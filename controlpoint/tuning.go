@@ -119,10 +119,8 @@ func (sp *speaker) pass(ctx context.Context, request api.SetSpeaker) (err error)
 		if l == nil || request.MaxVolume == nil {
 			return nil
 		}
-		if sp.readVolume(ctx, l); sp.describe().Level > *request.MaxVolume {
-			err = sp.adjust(ctx, scpd.RenderingControl, "SetVolume", "Channel", "Master", "DesiredVolume", strconv.Itoa(*request.MaxVolume))
-		}
-		return err
+		sp.readVolume(ctx, l)
+		return sp.turnDownTo(ctx, *request.MaxVolume)
 	}
 	if request.Name != nil {
 		_, err = sp.call(ctx, scpd.Playout, "SetName", "Name", *request.Name)

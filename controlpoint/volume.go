@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/mix"
@@ -64,15 +65,10 @@ func (t target) mixer() mixer {
 // turn changes the volume of the target's speakers in balance. One that cannot be reached gets the
 // change when it is back.
 func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api.Volume, error) {
+	refreshStock(ctx, t.mixer().speakers)
 	s.turning.Lock()
 	defer s.turning.Unlock()
 	m := t.mixer()
-	each(m.speakers, func(sp *speaker) error { // another maker's may not have told us of a change
-		if l, _ := sp.state(); l != nil && l.stock != nil {
-			sp.volumeEvent(ctx, l)
-		}
-		return nil
-	})
 	online := m.online()
 	b := current(m.saved, online)
 	if request.Relative && request.Level != nil {
@@ -104,6 +100,23 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 		return nil
 	}, true)
 	return t.mixer().volume(), cmp.Or(append(errs, unsaved)...)
+}
+
+// refreshStock reads the volumes of other makers' renderers, which may not have told us of a change.
+// It waits only briefly, as the other speakers are turned after it.
+func refreshStock(ctx context.Context, speakers []*speaker) {
+	const wait = 400 * time.Millisecond
+	brief, done := context.WithTimeout(ctx, wait)
+	go func() {
+		defer done()
+		each(speakers, func(sp *speaker) error {
+			if l, _ := sp.state(); l != nil && l.stock != nil {
+				sp.readVolume(brief, l)
+			}
+			return nil
+		})
+	}()
+	<-brief.Done()
 }
 
 // volumeChanged has every group's volume published soon.

@@ -20,6 +20,11 @@ const (
 	stateInterval = 400 * time.Millisecond
 )
 
+var (
+	errUnfetched = errors.New("it looked at the stream and did not fetch it")
+	errTooSlow   = fmt.Errorf("it takes over %v to start, which is too long to play with others", longestLead)
+)
+
 // lasting tells how long something has been true without a break.
 type lasting struct{ since time.Time }
 
@@ -39,7 +44,8 @@ func (l *lasting) of(holds bool) time.Duration {
 func (o *opener) awaitSound(ctx context.Context, s *session) error {
 	var current state
 	var checked time.Time
-	var unfetched, stopped, closed, playing, moving lasting
+	var hasPlayed bool
+	var unfetched, paused, stopped, closed, playing, moving lasting
 	for began := time.Now(); ; {
 		if time.Since(checked) > stateInterval {
 			current, _ = o.transport.state(ctx, queryTimeout) // without a state, the fetch alone decides
@@ -55,28 +61,33 @@ func (o *opener) awaitSound(ctx context.Context, s *session) error {
 				next = s.nextPoll
 			}
 		}
-		sounding := fetching.Since != 0 && (current.playing() || current.name == "")
+		sounding := fetching.Sent > 0 && (current.playing() || current.name == "")
+		hasPlayed = hasPlayed || (sounding && current.playing())
 		sinceMoving, sincePlaying := moving.of(sounding && s.tracker.Moving()), playing.of(sounding)
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case sounding && s.tracker.WrongSpeed():
 			return setback{errWrongSpeed, nextCodec}
+		case sounding && current.playing() && (o.needsRefresh() || o.refresh != 0):
+			return nil // its first steps would say little, and finding the refresh takes the time
 		case sounding && s.tracker.Ready(), sinceMoving > positionTakes,
 			sounding && sinceMoving == 0 && sincePlaying > positionTakes+s.tracker.Memory().Startup:
 			return nil
-		case s.takenOver:
+		case s.takenOver, paused.of(hasPlayed && current.paused()) > givesUpAfter:
 			return ensemble.ErrTaken
-		case closed.of(fetching.Fetched && fetching.Since == 0) > givesUpAfter:
+		case closed.of(fetching.Fetched && fetching.Since == 0 && !current.paused()) > givesUpAfter:
 			return setback{errors.New("it fetched the stream and let it go"), nextFraming}
-		case stopped.of(current.stopped() && (fetching.Asked || current.failed)) > givesUpAfter:
+		case stopped.of(current.stopped() && (fetching.Fetched || current.failed)) > givesUpAfter:
 			return setback{errors.New("it looked at the stream and stopped"), nextFraming}
+		case unfetched.of(!fetching.Fetched) > fetchTakes && fetching.Asked && s.spec.ContentLength() == 0:
+			return setback{errUnfetched, nextFraming} // it may want a length
 		case unfetched.of(!fetching.Fetched) > fetchTakes && fetching.Asked:
-			return setback{errors.New("it looked at the stream and did not fetch it"), nextCodec}
+			return setback{errUnfetched, nextCodec}
 		case unfetched.of(!fetching.Fetched) > fetchTakes:
 			return setback{o.unreached(), repeat}
-		case time.Since(began) > longestLead:
-			return fmt.Errorf("it takes over %v to start, which is too long to play with others", longestLead)
+		case time.Since(began) > longestLead: // some read for ever what they cannot decode
+			return setback{errTooSlow, nextCodec}
 		}
 		_ = sleep(ctx, min(next.Sub(o.source.Now()), stateInterval)) // ctx is looked at above
 	}

@@ -73,6 +73,13 @@ func (s *session) fillWhileIdle() {
 	}
 }
 
+// lead is how long a frame that is sent now takes to be heard.
+func (s *session) lead() time.Duration {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.line.TimeOf(clock.Frame(s.horizon)).Sub(s.at)
+}
+
 func (s *session) report() Report {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -85,9 +92,7 @@ func (s *session) report() Report {
 }
 
 func (f *feed) Terms() ensemble.Terms {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return ensemble.Terms{Format: f.spec.Format(), First: f.first, Reserve: f.line.TimeOf(clock.Frame(f.horizon)).Sub(f.at), Distant: true}
+	return ensemble.Terms{Format: f.spec.Format(), First: f.first, Reserve: f.lead(), Distant: true}
 }
 
 func (f *feed) Line() (drift.Line[clock.Ref], error) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/label"
@@ -21,6 +22,7 @@ import (
 
 // Error codes of AVTransport:1.
 const (
+	faultTransition  = 701
 	faultLocked      = 705
 	faultUnavailable = 716
 )
@@ -28,8 +30,9 @@ const (
 const (
 	maxRepeats  = 2 // of a sequence that went unheeded
 	lockedPause = 500 * time.Millisecond
-	partingTime = 3 * time.Second // for the Stop that leaves a renderer as it should be
 )
+
+var errSilent = errors.New("it does not answer")
 
 // setback is a failed attempt that another may get past.
 type setback struct {
@@ -51,8 +54,9 @@ type opener struct {
 	device    Device
 	request   ensemble.Request
 	transport transport
-	origin    string // of the streams' URLs
-	touched   bool   // the renderer has been given a URI
+	origin    string    // of the streams' URLs
+	refresh   clock.Ref // of its position's cache, if that has been found
+	touched   bool      // the renderer has been given a URI
 }
 
 func (o *opener) open(ctx context.Context) (s *session, err error) {
@@ -90,7 +94,7 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 }
 
 func hopeless(err error) error {
-	if errors.Is(err, ensemble.ErrTaken) {
+	if errors.Is(err, ensemble.ErrTaken) || errors.Is(err, errSilent) {
 		return err
 	}
 	return ensemble.Hopeless{Cause: err}
@@ -112,7 +116,7 @@ func (o *opener) nothingPlays(tried []string, first error) error {
 
 // prepare finds out, by reading alone, whether and how the renderer can be played to.
 func (o *opener) prepare(ctx context.Context) error {
-	o.transport = transport{o.Renderer, o.device.Service(string(scpd.AVTransport))}
+	o.transport = transport{o.Renderer, o.device.Transport}
 	if o.transport.service == nil {
 		return hopeless(errors.New("it has no AVTransport service, so nothing can be played to it"))
 	}
@@ -129,7 +133,7 @@ func (o *opener) prepare(ctx context.Context) error {
 	if unanswered(err) {
 		return o.noAnswer()
 	}
-	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx), o.origin+mediaserver.StreamPrefix) {
+	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+mediaserver.StreamPrefix) {
 		return ensemble.ErrTaken
 	}
 	o.progress(waitToFetch, o.device)
@@ -137,18 +141,17 @@ func (o *opener) prepare(ctx context.Context) error {
 }
 
 func (o *opener) noAnswer() error {
-	return fmt.Errorf("it does not answer at %s: check that it is on and connected", o.device.Addr)
+	return fmt.Errorf("%w at %s: check that it is on and connected", errSilent, o.device.Addr)
 }
 
 // sink is empty if the renderer does not say what it plays.
 func (o *opener) sink(ctx context.Context) string {
-	service := o.device.Service(string(scpd.ConnectionManager))
-	if service == nil {
+	if o.device.Connections == nil {
 		return ""
 	}
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 	defer cancel()
-	reply, _ := o.Call(ctx, service, "GetProtocolInfo")
+	reply, _ := o.Call(ctx, o.device.Connections, "GetProtocolInfo")
 	return reply["Sink"]
 }
 
@@ -162,31 +165,51 @@ func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *
 			stream.Close()
 		}
 	}()
+	if o.refresh != 0 {
+		stream.StartOn(o.onRefresh)
+	}
 	if err := o.transport.stop(ctx); err != nil {
 		return nil, o.noAnswer()
 	}
 	url := o.origin + stream.Path()
 	item := scpd.Item{URL: url, Title: cmp.Or(o.request.Title, "driftless"), MIME: spec.MIME(), Features: spec.Features()}
 	o.touched = true
-	if _, err := o.transport.call(ctx, commandTimeout, "SetAVTransportURI", "CurrentURI", url, "CurrentURIMetaData", item.DIDL()); err != nil {
+	if _, err := o.transport.call(ctx, commandTimeout, "SetAVTransportURI", "CurrentURI", url, "CurrentURIMetaData", item.DIDL()); failed(err) {
 		return nil, o.explain(ctx, err, stream)
 	}
 	s = newSession(o, spec, stream)
-	if !again && s.foreign(o.transport.uri(ctx)) {
+	if !again && s.foreign(o.transport.uri(ctx, queryTimeout)) {
 		return nil, setback{errors.New("it kept its old track"), repeat}
 	}
 	s.asked = o.source.Now()
-	if _, err := o.transport.call(ctx, commandTimeout, "Play", "Speed", "1"); err != nil {
+	if _, err := o.transport.call(ctx, commandTimeout, "Play", "Speed", "1"); failed(err) && !o.startedUnasked(ctx, err) {
 		if code, _ := upnp.FaultOf(err); code != 0 && code != faultLocked && strings.Contains(strings.ToLower(o.device.Manufacturer), "yamaha") {
 			return nil, errors.New("it refuses to play: select its SERVER input")
 		}
 		return nil, o.explain(ctx, err, stream)
 	}
 	if err := o.awaitSound(ctx, s); err != nil {
+		if stream.Fetching().Fetched && s.lost(ctx, queryTimeout) {
+			return nil, ensemble.ErrTaken
+		}
 		return nil, err
+	}
+	if o.needsRefresh() {
+		if o.refresh = o.findRefresh(ctx, s); o.refresh != 0 {
+			return nil, setback{errors.New("it is to start again on a refresh"), repeat}
+		}
 	}
 	s.opening = time.Since(began)
 	return s, nil
+}
+
+// startedUnasked reports whether Play was refused only because the URI alone had started the renderer.
+func (o *opener) startedUnasked(ctx context.Context, refusal error) bool {
+	if code, _ := upnp.FaultOf(refusal); code != faultTransition {
+		return false
+	}
+	s, _ := o.transport.state(ctx, queryTimeout)
+	return s.busy()
 }
 
 // explain turns a failed command into what to do next.
@@ -194,8 +217,10 @@ func (o *opener) explain(ctx context.Context, err error, stream *mediaserver.End
 	code, description := upnp.FaultOf(err)
 	refusal := errors.New(strings.TrimSpace(fmt.Sprintf("it answers with error %d %s", code, label.Shorten(description))))
 	switch {
-	case code == 0:
+	case unanswered(err):
 		return o.noAnswer()
+	case code == 0:
+		refusal = err
 	case code == faultLocked:
 		_ = sleep(ctx, lockedPause) // the caller looks at ctx
 		return setback{errors.New("it says that it is locked: stop what it plays with its own remote"), repeat}
@@ -207,29 +232,4 @@ func (o *opener) explain(ctx context.Context, err error, stream *mediaserver.End
 
 func (o *opener) unreached() error {
 	return fmt.Errorf("it could not fetch the stream: check that a firewall lets it reach %s", o.origin)
-}
-
-// part stops a renderer that we are done with, even while shutting down.
-func (t transport) part() {
-	_, _ = t.call(context.Background(), partingTime, "Stop") // there is no more that can be done
-}
-
-// rejected reports whether a way has been seen to fail after it had started.
-func (r *Renderer) rejected(spec encode.Spec) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return slices.Contains(r.rejects, choiceOf(spec))
-}
-
-func (r *Renderer) reject(spec encode.Spec) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.rejects = append(r.rejects, choiceOf(spec))
-}
-
-// forgive lets the next request try everything afresh.
-func (r *Renderer) forgive() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.rejects = nil
 }

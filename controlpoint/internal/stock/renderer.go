@@ -16,6 +16,7 @@ import (
 	"github.com/driftless/driftless/internal/polled"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/scpd"
 )
 
 // A start waits for a renderer for as long as it makes progress: so long for it to answer at all, to
@@ -51,9 +52,23 @@ type Memory struct {
 // Device is a renderer as it is now known.
 type Device struct {
 	*upnp.Remote
-	Family []*upnp.Remote // all the devices of its description, the root first
-	Pinned Choice
-	Memory Memory
+	Family                 []*upnp.Remote // all the devices of its description, the root first
+	Transport, Connections Service        // nil if it has none
+	Pinned                 Choice
+	Memory                 Memory
+}
+
+// Service performs the actions of one of a device's services.
+type Service interface {
+	Call(ctx context.Context, action string, nameValues ...string) (upnp.Args, error)
+}
+
+// ServiceOf gives nil if the device has no such service.
+func ServiceOf(device *upnp.Remote, kind scpd.Service) Service {
+	if service := device.Service(string(kind)); service != nil {
+		return service
+	}
+	return nil
 }
 
 // Renderer drives one device.
@@ -65,17 +80,21 @@ type Renderer struct {
 	life     context.Context
 	stop     context.CancelFunc
 	sessions sync.WaitGroup
+	margin   int64 // wearMargin, which tests cannot wait for
 
 	mu       sync.Mutex
 	session  *session
 	patience time.Duration
-	failed   bool // the last start did
-	rejects  []Choice
+	failed   bool           // the last start did
+	strikes  map[Choice]int // failures after a start
 }
 
 // New sends nothing until it is asked to. It calls remember when it has learnt something.
 func New(source Source, remember func(Memory)) *Renderer {
-	r := &Renderer{source: source, remember: remember, line: make(chan struct{}, 1), opening: make(chan struct{}, 1), patience: waitToAnswer}
+	r := &Renderer{
+		source: source, remember: remember, line: make(chan struct{}, 1), opening: make(chan struct{}, 1),
+		margin: wearMargin, patience: waitToAnswer, strikes: map[Choice]int{},
+	}
 	r.life, r.stop = context.WithCancel(context.Background())
 	return r
 }
@@ -165,7 +184,7 @@ func (r *Renderer) Vanished() {
 }
 
 // Call performs an action once no other is under way.
-func (r *Renderer) Call(ctx context.Context, service *upnp.RemoteService, action string, nameValues ...string) (upnp.Args, error) {
+func (r *Renderer) Call(ctx context.Context, service Service, action string, nameValues ...string) (upnp.Args, error) {
 	if err := acquire(ctx, r.line); err != nil {
 		return nil, fmt.Errorf("%s: %w", action, err)
 	}

@@ -22,7 +22,7 @@ const (
 	linger = 2 * time.Second
 	// A stream is started afresh this many bytes before the renderer thinks it over: about a minute.
 	wearMargin = 12 << 20
-	// One that fails sooner than this is not tried again in that format.
+	// One that fails sooner than this counts against its format.
 	provenAfter   = time.Minute
 	learnInterval = 5 * time.Minute
 	longestRetry  = 30 * time.Second
@@ -53,6 +53,7 @@ type session struct {
 	// These belong to whichever goroutine is watching the renderer.
 	asked        clock.Ref // when it was told to play
 	opening      time.Duration
+	began        time.Time // when the music was let in
 	since        clock.Ref // of the connection being followed
 	tracker      *polled.Tracker
 	nextPoll     clock.Ref
@@ -90,6 +91,12 @@ func (s *session) foreign(uri string) bool {
 	return uri != "" && !strings.Contains(uri, strings.TrimSuffix(name, path.Ext(name)))
 }
 
+// lost reports whether another app has given the renderer a track. The URI alone does not tell, as some
+// never name ours.
+func (s *session) lost(ctx context.Context, timeout time.Duration) bool {
+	return (s.echoes || s.stream.Fetching().Since == 0) && s.foreign(s.transport.uri(ctx, timeout))
+}
+
 // follow ties the position to the connection that began at a time, if that is a new one.
 func (s *session) follow(since clock.Ref) {
 	if since == s.since {
@@ -99,7 +106,7 @@ func (s *session) follow(since clock.Ref) {
 	if s.device.Memory.Worked != choiceOf(s.spec) {
 		memory.Startup = 0 // that differs with the format
 	}
-	memory.Stale = memory.Stale || strings.Contains(strings.ToLower(s.device.Model), "gmediarender")
+	memory.Stale = memory.Stale || s.device.cachesPosition()
 	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, max(since, s.asked), memory), 0
 	s.publish()
 }
@@ -129,7 +136,7 @@ func (s *session) pollIfDue(ctx context.Context) {
 
 func (s *session) publish() {
 	estimate := s.tracker.Estimate()
-	estimate.Line.Frame -= s.spec.Delay() // a position counts what the decoder puts out
+	estimate.Line.Frame -= s.spec.Origin()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.estimate = estimate
@@ -141,17 +148,20 @@ func (s *session) run() {
 	defer context.AfterFunc(s.renderer.life, func() { s.end(errDone) })()
 	var filler sync.WaitGroup
 	filler.Go(s.fillWhileIdle)
-	began := time.Now()
+	s.began = time.Now()
 	s.watch()
 	filler.Wait()
 
 	why := context.Cause(s.life)
-	if errors.Is(why, errWrongSpeed) || (errors.Is(why, errDropped) && time.Since(began) < provenAfter) {
-		s.renderer.reject(s.spec)
-	} else {
+	switch {
+	case errors.Is(why, errWrongSpeed), errors.Is(why, errTooSlow):
+		s.renderer.reject(s.spec.Codec)
+	case (errors.Is(why, errDropped) || errors.Is(why, errReopened)) && !s.proven():
+		s.renderer.strike(s.spec)
+	default:
 		s.learn()
 	}
-	if !errors.Is(why, ensemble.ErrTaken) && !errors.Is(why, errVanished) {
+	if !errors.Is(why, ensemble.ErrTaken) && !errors.Is(why, errVanished) && !s.lost(context.Background(), queryTimeout) {
 		s.transport.part()
 	}
 	s.stream.Close()
@@ -172,11 +182,18 @@ func (s *session) watch() {
 			s.pollIfDue(s.life)
 		}
 		fetching, now := s.stream.Fetching(), s.renderer.source.Now()
+		if fetching.Since != 0 && !s.tracker.Moving() {
+			s.follow(fetching.Since) // with no position, the connection that survives is all there is to go by
+		}
 		// A poll that is timed to a step is not to be held up by another request.
 		if unhurried := s.nextPoll.Sub(now) > stateInterval/4; fetching.Since == 0 ||
 			(time.Since(checked) > watchInterval && (unhurried || time.Since(checked) > 2*watchInterval)) {
+			timeout := queryTimeout
+			if fetching.Since == 0 {
+				timeout = commandTimeout // a slow renderer that was stopped is not to be taken for gone
+			}
 			var err error
-			current, err = s.transport.state(s.life, queryTimeout)
+			current, err = s.transport.state(s.life, timeout)
 			checked = time.Now()
 			s.judge(current, err, fetching.Since != 0)
 		}
@@ -185,7 +202,9 @@ func (s *session) watch() {
 			s.end(ensemble.ErrTaken)
 		case s.tracker.WrongSpeed():
 			s.end(errWrongSpeed)
-		case fetching.Sent > s.spec.Capacity()-wearMargin:
+		case s.lead() > longestLead:
+			s.end(errTooSlow)
+		case fetching.Sent > s.spec.Capacity()-s.renderer.margin:
 			s.end(errWornOut)
 		}
 		wait := stateInterval
@@ -207,16 +226,18 @@ func (s *session) judge(current state, err error, connected bool) {
 	case connected:
 	case unanswered(err):
 		s.end(errVanished)
-	case s.foreign(s.transport.uri(s.life)):
+	case s.lost(s.life, commandTimeout):
 		s.end(ensemble.ErrTaken)
 	case s.disconnected.of(true) > givesUpAfter: // its state may lag behind its connection
 		s.end(errReopened)
 	}
 }
 
-// learn remembers what has worked. A position that has not moved is no proof of that.
+func (s *session) proven() bool { return time.Since(s.began) >= provenAfter }
+
+// learn remembers what has worked. If the position has not moved, only time is proof of that.
 func (s *session) learn() {
-	if s.tracker.Moving() {
+	if s.tracker.Moving() || s.proven() {
 		s.renderer.remember(Memory{Worked: choiceOf(s.spec), Opening: s.opening, Memory: s.tracker.Memory()})
 	}
 }

@@ -2,6 +2,9 @@ package stock
 
 import (
 	"context"
+	"errors"
+	"io"
+	"net"
 	"strings"
 	"time"
 
@@ -16,12 +19,13 @@ const (
 	// Some acknowledge Stop before it takes effect, and drop a URI that comes too soon.
 	stopTakes    = 3 * time.Second
 	stopInterval = 100 * time.Millisecond
+	partingTime  = 3 * time.Second // for the Stop that leaves a renderer as it should be
 )
 
 // transport is a renderer's AVTransport. It is polled, as events come late, wrong or never.
 type transport struct {
 	renderer *Renderer
-	service  *upnp.RemoteService
+	service  Service
 }
 
 func (t transport) call(ctx context.Context, timeout time.Duration, action string, nameValues ...string) (upnp.Args, error) {
@@ -48,8 +52,8 @@ func (t transport) state(ctx context.Context, timeout time.Duration) (state, err
 }
 
 // uri is empty if the renderer does not say.
-func (t transport) uri(ctx context.Context) string {
-	reply, _ := t.call(ctx, queryTimeout, "GetMediaInfo")
+func (t transport) uri(ctx context.Context, timeout time.Duration) string {
+	reply, _ := t.call(ctx, timeout, "GetMediaInfo")
 	return stated(reply["CurrentURI"])
 }
 
@@ -100,8 +104,19 @@ func (t transport) stop(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// unanswered tells a call that failed on the way from one that the renderer refused.
+// part stops a renderer that we are done with, even while shutting down.
+func (t transport) part() {
+	_, _ = t.call(context.Background(), partingTime, "Stop") // there is no more that can be done
+}
+
+// unanswered reports whether a call failed on the way.
 func unanswered(err error) bool {
+	return errors.As(err, new(net.Error)) || errors.Is(err, context.Canceled) || errors.Is(err, io.EOF)
+}
+
+// failed reports whether a command was lost or refused. A reply that merely cannot be read is neither,
+// and what the renderer does next will tell.
+func failed(err error) bool {
 	code, _ := upnp.FaultOf(err)
-	return err != nil && code == 0
+	return code != 0 || unanswered(err) || errors.As(err, new(upnp.StatusError))
 }
