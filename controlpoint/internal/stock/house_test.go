@@ -14,6 +14,7 @@ import (
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/sim"
@@ -36,6 +37,7 @@ type house struct {
 	source  *controlpoint.Source
 	client  *api.Client
 	devices []*device
+	rest    int // seconds of silence before the music
 }
 
 func newHouse(t *testing.T, devices ...*device) *house {
@@ -122,8 +124,14 @@ var music = sync.OnceValue(func() []byte {
 // play gives a function that tells the state of the group.
 func (h *house) play(to string) func() api.Group {
 	h.Helper()
+	file := music()
+	if h.rest > 0 {
+		const header = 44
+		file = slices.Clone(file)
+		clear(file[header:][:h.rest*rate*encode.FrameBytes])
+	}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		http.ServeContent(w, r, "music.wav", time.Time{}, bytes.NewReader(music()))
+		http.ServeContent(w, r, "music.wav", time.Time{}, bytes.NewReader(file))
 	}))
 	h.Cleanup(func() {
 		server.CloseClientConnections()

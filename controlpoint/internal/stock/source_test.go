@@ -99,6 +99,7 @@ func TestR06R09WithoutAPositionItIsUnmeasuredAndFollowsTheDelay(t *testing.T) {
 	den.answers["GetPositionInfo"], hall.answers["GetPositionInfo"] = unknown, unknown
 	h := newHouse(t, den, hall).find(2)
 	h.must(h.client.SetSpeaker(t.Context(), api.SetSpeaker{Speaker: "Hall", DelayUS: new(1e6)}))
+	h.rest = 3 // a busy machine may miss the very start
 	h.play("Den,Hall")
 	if lag := h.hears(hall).Sub(h.hears(den)); (lag - time.Second).Abs() > time.Second/2 {
 		t.Errorf("the hall plays %v later", lag)
