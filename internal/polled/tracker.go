@@ -108,7 +108,7 @@ func NewTracker(rate int, firstByte clock.Ref, memory Memory) *Tracker {
 
 // Observe takes in a reading.
 func (t *Tracker) Observe(r Reading) {
-	const jitter, rounding = 250 * time.Millisecond, time.Second
+	const jitter, rounding = 250 * time.Millisecond, time.Second / 2
 	elapsed := r.Received.Sub(t.firstByte)
 	switch {
 	case r.Sent < t.last.Sent:

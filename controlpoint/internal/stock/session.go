@@ -106,8 +106,11 @@ func (s *session) follow(since clock.Ref) {
 	if s.device.Memory.Worked != choiceOf(s.spec) {
 		memory.Startup = 0 // that differs with the format
 	}
+	if waited := s.asked.Sub(since); memory.Startup == 0 && waited > 0 {
+		memory.Startup = waited // it fetched before it was told to play, and most likely waited for that
+	}
 	memory.Stale = memory.Stale || s.device.cachesPosition()
-	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, max(since, s.asked), memory), 0
+	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, since, memory), 0
 	s.publish()
 }
 
