@@ -1,6 +1,7 @@
 package controlpoint
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -224,6 +225,8 @@ func (sp *speaker) playoutEvent(vars upnp.Args) {
 	if text, present := vars["Injections"]; present {
 		if _, f := sp.state(); f != nil && !f.observe(text) {
 			sp.check()
+		} else if f != nil {
+			sp.noteDrift(*cmp.Or(f.driftPPM(), new(0.0)))
 		}
 	}
 	if name, present := vars["Name"]; present {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/stock"
@@ -20,7 +21,8 @@ type speaker struct {
 	renderer *stock.Renderer // used only if it is another maker's
 	doubt    chan struct{}   // asks for a check of the link
 
-	reading sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
+	foundFaulty atomic.Bool
+	reading     sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
 
 	mu       sync.Mutex
 	name     string
@@ -51,7 +53,7 @@ func (sp *speaker) Name() string {
 func (sp *speaker) Tuning() ensemble.Tuning {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice}
+	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader}
 }
 
 // transport is how its feeds are to be carried.

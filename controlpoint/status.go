@@ -12,6 +12,9 @@ import (
 	"github.com/driftless/driftless/internal/programme"
 )
 
+// faultyPPM is fifty times what a sound crystal is off by.
+const faultyPPM = 5000
+
 func (s commands) Status() api.Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -76,9 +79,16 @@ func (sp *speaker) describe() api.Speaker {
 		f.mu.Unlock()
 	}
 	if row.DriftPPM != nil {
-		row.DriftPPM = new(math.Round(*row.DriftPPM*1000) / 1000)
+		row.DriftPPM, row.Faulty = new(math.Round(*row.DriftPPM*1000)/1000), math.Abs(*row.DriftPPM) >= faultyPPM
 	}
 	return row
+}
+
+// noteDrift names a faulty speaker in the log, once.
+func (sp *speaker) noteDrift(ppm float64) {
+	if math.Abs(ppm) >= faultyPPM && !sp.foundFaulty.Swap(true) {
+		sp.source.host.Log.Warn("a speaker's crystal is faulty; try --pace shared", "name", sp.Name(), "ppm", math.Round(ppm))
+	}
 }
 
 func (sp *speaker) describeStock(row *api.Speaker, l *link, saved *stockSettings) {

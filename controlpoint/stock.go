@@ -52,6 +52,7 @@ func (sp *speaker) isStock() bool { return sp.stockSettings() != nil }
 func (sp *speaker) newRenderer() *stock.Renderer {
 	s := sp.source
 	return stock.New(stock.Source{Streams: &s.streams, Port: s.port, Now: s.reference.Now, Log: s.host.Log}, func(m stock.Memory) {
+		sp.noteDrift(m.PPM)
 		s.learn(func(v *settings) { v.speaker(sp.udn).editStock(func(v *stockSettings) { v.Memory = m }) })
 	})
 }

@@ -47,7 +47,7 @@ func Play(ctx context.Context, streamer beep.Streamer, rate beep.SampleRate, opt
 	h := host.Host{Network: network, StateDir: store.DefaultDir(), Log: slog.Default()}
 	err = WithAnySource(ctx, h, options.Source, func(ctx context.Context, source *api.Client) error {
 		items := []offer.Item{{Title: cmp.Or(options.Title, "a program"), Handler: stream}}
-		ending, err := offer.Play(ctx, source, options.To, items, func(api.Group) {}, func(problem string) { h.Log.Warn(problem) })
+		ending, err := offer.Play(ctx, source, api.Play{To: options.To}, items, func(api.Group) {}, func(problem string) { h.Log.Warn(problem) })
 		if err == nil && ending != api.Finished {
 			return ErrInterrupted
 		}

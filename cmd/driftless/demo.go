@@ -87,7 +87,7 @@ func demo(ctx context.Context, dir string, items []offer.Item) error {
 	client, measured := api.NewClient(listener.Addr().String()), time.Now()
 	brief, cancel := context.WithTimeout(ctx, demoLength+time.Second)
 	defer cancel()
-	_, err = offer.Play(brief, client, "kitchen,study,bedroom", items, func(g api.Group) {
+	_, err = offer.Play(brief, client, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
 		if g.State != "playing" || time.Since(measured) < time.Second {
 			return
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 func playCommand(o *options) *cobra.Command {
-	var to string
+	var request api.Play
 	var detach bool
 	c := &cobra.Command{
 		Use:   "play FILE|DIR|URL...",
@@ -30,17 +30,18 @@ With no source running, this command is its own source for as long as it plays.`
 			if err != nil {
 				return err
 			}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, to, items) })
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, request, items) })
 		},
 	}
-	addTo(c, &to)
+	addTo(c, &request.To)
+	c.Flags().StringVar(&request.Pace, "pace", "", "`whose` rate the music follows: clock, mean, median, shared, or a speaker (default: a leading or lone speaker's, else the clock's)")
 	c.Flags().BoolVar(&detach, "detach", false, "return once it is playing, and go on in the background")
 	return c
 }
 
-func play(ctx context.Context, source *api.Client, to string, items []offer.Item) error {
+func play(ctx context.Context, source *api.Client, request api.Play, items []offer.Item) error {
 	var line progress
-	ending, err := offer.Play(ctx, source, to, items, func(g api.Group) {
+	ending, err := offer.Play(ctx, source, request, items, func(g api.Group) {
 		line.show(g)
 		if g.State == "playing" {
 			leaveTerminal()

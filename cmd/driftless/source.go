@@ -1,12 +1,14 @@
 package main
 
 import (
+	"context"
 	"log/slog"
 
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/host"
 )
 
 func sourceCommand(o *options) *cobra.Command {
@@ -22,20 +24,24 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 			if err != nil {
 				return err
 			}
-			listener, err := h.Listen(address)
-			if err != nil {
-				return err
-			}
-			source, err := controlpoint.Start(h, listener)
-			if err != nil {
-				return err
-			}
-			defer source.Close()
-			h.Log.Info("source ready", "address", listener.Addr())
-			<-c.Context().Done()
-			return nil
+			return runSource(c.Context(), h, address)
 		},
 	}
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "the `[HOST]:PORT` for commands and events")
 	return c
+}
+
+func runSource(ctx context.Context, h host.Host, address string) error {
+	listener, err := h.Listen(address)
+	if err != nil {
+		return err
+	}
+	source, err := controlpoint.Start(h, listener)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	h.Log.Info("source ready", "address", listener.Addr())
+	<-ctx.Done()
+	return nil
 }

@@ -7,13 +7,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/renderer"
 )
 
 func speakerCommand(o *options) *cobra.Command {
-	var name, output string
+	var name, output, address string
+	var lead bool
 	c := &cobra.Command{
 		Use:   "speaker",
 		Short: "Make this machine a speaker",
@@ -39,6 +41,10 @@ Sources on the network find it by themselves. It holds the sound card only while
 			}
 			defer speaker.Close()
 			h.Log.Info("speaker ready", "name", speaker.Name(), "output", out)
+			if lead {
+				h.Leader = speaker.UDN()
+				return runSource(c.Context(), h, address)
+			}
 			<-c.Context().Done()
 			return nil
 		},
@@ -46,5 +52,7 @@ Sources on the network find it by themselves. It holds the sound card only while
 	hostname, _ := os.Hostname()
 	c.Flags().StringVar(&name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
 	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, file:PATH (a WAV file) or null")
+	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
+	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	return c
 }

@@ -63,6 +63,9 @@ func printStatus(status api.Status) error {
 		if s.DriftPPM != nil {
 			drift = fmt.Sprintf("%+.1f ppm", *s.DriftPPM)
 		}
+		if s.Faulty {
+			drift += " (faulty)"
+		}
 		if s.ErrorUS != nil && s.UncertaintyUS != nil {
 			miss = fmt.Sprintf("%+.1f ±%.1f µs", *s.ErrorUS, *s.UncertaintyUS)
 			if *s.UncertaintyUS > 500 {

@@ -48,6 +48,7 @@ type Speaker struct {
 	UncertaintyUS *float64 `json:"uncertainty_us"`
 	FilledMS      float64  `json:"filled_ms"` // silence played for lost packets, in this feed
 	Underruns     int      `json:"underruns"` // in this feed
+	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
 
 	DelayUS    float64 `json:"delay_us"`
@@ -105,6 +106,8 @@ type Group struct {
 type Play struct {
 	To     string  `json:"to"`
 	Tracks []Track `json:"tracks"`
+	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.
+	Pace string `json:"pace,omitempty"`
 }
 
 // Track is an http or https URL.

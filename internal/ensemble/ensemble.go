@@ -28,6 +28,11 @@ type Ensemble struct {
 	seats    []*seat
 	pace     steer.Pace
 	lastBusy clock.Ref
+
+	pacing       Pacing
+	pacedRequest int
+	leader       *seat
+	running      []*seat // those with a feed, as of this turn
 }
 
 // New starts an ensemble with no members. It calls changed, from one goroutine, after each change
@@ -157,6 +162,9 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	e.feed(now)
 	demand = e.Tend(e.heard(now))
 	e.seatMembers(now, demand)
+	if demand.Request > e.pacedRequest {
+		e.pacing, e.pacedRequest, e.leader = Pacing{}, demand.Request, nil
+	}
 
 	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil }) {
 		next = now.Add(2 * round)
@@ -172,23 +180,26 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 // feed serves each seat in a slot of its own within the round, so that feeds do not leave in one burst.
 func (e *Ensemble) feed(now clock.Ref) {
 	const slots = 4 // more would only cost wake-ups
-	alone := e.alone()
-	// Among distant feeds alone there is nobody for an edit to be quick for.
-	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
-	var readTo clock.Position
-	for i, s := range e.seats {
+	for _, s := range e.seats {
 		if s.feed == nil {
 			continue
 		}
 		var err error
 		if s.line, err = s.feed.Line(); err != nil {
 			e.unseat(s, err)
-		} else if now >= s.due {
+		}
+	}
+	e.choosePace(now)
+	// Among distant feeds alone there is nobody for an edit to be quick for.
+	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
+	var readTo clock.Position
+	for i, s := range e.seats {
+		if s.feed != nil && now >= s.due {
 			var source steer.Programme = e.Player
 			if anyPrompt && s.terms.Distant {
 				source = programme.Distant{Player: e.Player}
 			}
-			s.fill(now, source, &e.pace, alone)
+			s.fill(now, source, &e.pace, s == e.leader)
 			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
 			s.due = now.Add(round - (time.Duration(now)-slot)%round)
 		}

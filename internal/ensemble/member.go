@@ -44,6 +44,7 @@ const UsualPatience = 2 * time.Second
 type Tuning struct {
 	Delay  time.Duration
 	Splice bool
+	Leads  bool // it sets the pace, unless another is asked for
 }
 
 // Feed is the way to one speaker's card. No method waits.

@@ -81,6 +81,7 @@ type speaker struct {
 	delay   time.Duration
 	ahead   time.Duration // makes its feed distant
 	offline bool
+	leads   bool
 	inUse   bool
 	slow    time.Duration
 	openErr error
@@ -88,9 +89,12 @@ type speaker struct {
 	cards   []*card
 }
 
-func (s *speaker) Name() string        { return s.name }
-func (s *speaker) Online() bool        { defer s.rig.lock()(); return !s.offline }
-func (s *speaker) Tuning() Tuning      { defer s.rig.lock()(); return Tuning{Delay: s.delay} }
+func (s *speaker) Name() string { return s.name }
+func (s *speaker) Online() bool { defer s.rig.lock()(); return !s.offline }
+func (s *speaker) Tuning() Tuning {
+	defer s.rig.lock()()
+	return Tuning{Delay: s.delay, Leads: s.leads}
+}
 func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
 func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
 

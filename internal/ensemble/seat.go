@@ -59,7 +59,7 @@ func (s *seat) vacate() {
 }
 
 // fill sends all that is due.
-func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, alone bool) {
+func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool) {
 	s.terms.Reserve = s.feed.Terms().Reserve
 	tuning, format := s.member.Tuning(), s.terms.Format
 	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
@@ -72,7 +72,7 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 	if s.next == s.terms.First {
 		end = max(end, s.next+fewestPackets*packet) // a stage must run once before the programme is let in
 	}
-	bearings := steer.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Alone: alone}
+	bearings := steer.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
 	for end-s.next >= fewestPackets*packet {
 		frames := min((end-s.next)/packet, packetsInBlock) * packet
 		count := int(frames) * format.Channels()

@@ -7,8 +7,8 @@ import (
 	"github.com/driftless/driftless/internal/api"
 )
 
-// Play has a source play items, serves them to it, and reports on them until they are over.
-func Play(ctx context.Context, source *api.Client, to string, items []Item, progress func(api.Group), problem func(string)) (api.Ending, error) {
+// Play has a source play items as the tracks of a request, serves them to it, and reports on them until they are over.
+func Play(ctx context.Context, source *api.Client, request api.Play, items []Item, progress func(api.Group), problem func(string)) (api.Ending, error) {
 	addr, err := source.LocalAddr()
 	if err != nil {
 		return api.Stopped, fmt.Errorf("there is no way to the source (%w): check --source", err)
@@ -18,7 +18,6 @@ func Play(ctx context.Context, source *api.Client, to string, items []Item, prog
 		return api.Stopped, err
 	}
 	defer server.http.Close()
-	request := api.Play{To: to}
 	for _, item := range items {
 		request.Tracks = append(request.Tracks, server.add(item))
 	}

@@ -27,6 +27,7 @@ type Demand struct {
 	Busy     bool         // part of the timeline is still to be heard
 	Title    string       // of that track
 	Paused   bool
+	Request  int // as in the status
 	Version  int // changes with everything in the status but the time elapsed
 }
 
@@ -41,7 +42,7 @@ func (p *Player) Tend(heard clock.Position) Demand {
 	p.near = max(p.near, heard)
 	p.reached = max(p.reached, heard) // a delay that grows must not take the status back
 	p.listen(p.reached, heard.Add(-history))
-	d := Demand{Playing: p.intent == Playing, Paused: p.intent == Paused, Admitted: p.admitted, Version: p.version}
+	d := Demand{Playing: p.intent == Playing, Paused: p.intent == Paused, Admitted: p.admitted, Request: p.outcome.Request, Version: p.version}
 	d.Busy = slices.ContainsFunc(p.spans, func(s *Span) bool { return s.finish() > heard })
 	if d.Playing && p.current != nil && p.current.tape != nil {
 		d.Format, d.Title = p.current.tape.snapshot().format, p.current.entry.Title

@@ -33,8 +33,8 @@ type Bearings struct {
 	Line  drift.Line[clock.Ref]
 	Pace  *Pace
 	Delay time.Duration
-	// Alone lets this feed set the pace from its next silence on, and then Pace is written to.
-	Alone bool
+	// Leads lets this feed set the pace from its next silence on, and then Pace is written to.
+	Leads bool
 }
 
 // Helm steers one feed from block to block. This is prediction, not feedback: a frame must hold the
@@ -57,20 +57,23 @@ func (h *Helm) Aim(frame clock.Frame, b Bearings) (clock.Position, float64) {
 // Miss is how late the last block is heard, going by the line that it was steered by.
 func (h *Helm) Miss() time.Duration { return h.miss }
 
+// Untouched reports whether the feed is setting the pace.
+func (h *Helm) Untouched() bool { return h.course.Untouched }
+
 // Steer plots the block of so many frames from first, which follows the last one. While the feed is
 // silent it jumps to the right place; while it sounds it glides, or fades out, jumps and fades in.
 func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) Course {
 	aim, speed := h.Aim(first, b)
 	c := h.course
 	c.GainFrom, c.GainTo = c.GainTo, 1
-	c.Untouched = c.Untouched && b.Alone
+	c.Untouched = c.Untouched && b.Leads
 	seconds := float64(frames) / float64(h.rate)
 	behind := aim.Sub(c.From).Seconds() - c.Nanos/1e9
 	switch {
 	case !sounding:
-		c = Course{From: aim, Speed: speed, GainFrom: 1, GainTo: 1, Untouched: b.Alone}
+		c = Course{From: aim, Speed: speed, GainFrom: 1, GainTo: 1, Untouched: b.Leads}
 	case c.GainFrom == 0:
-		c = Course{From: aim, Speed: speed, GainTo: 1, Untouched: b.Alone}
+		c = Course{From: aim, Speed: speed, GainTo: 1, Untouched: b.Leads}
 	case math.Abs(behind) > maxGlide.Seconds():
 		c.GainTo = 0
 	default:
@@ -79,7 +82,8 @@ func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) C
 	if c.Untouched {
 		c.holdToGrid(h.rate)
 		if c.GainTo != 0 {
-			*b.Pace = Pace{At: b.Line.TimeOf(first), Position: c.From.Add(b.Delay), Skew: b.Line.Rate/float64(h.rate) - 1}
+			skew := b.Line.PPM(h.rate) / 1e6
+			*b.Pace = Pace{At: b.Line.TimeOf(first), Position: c.From.Add(b.Delay), Skew: skew, Toward: skew}
 			aim = c.From
 		}
 	}

@@ -78,7 +78,7 @@ func TestALargeMissFadesJumpsAndFadesBack(t *testing.T) {
 	for _, alone := range []bool{false, true} {
 		for _, delay := range []time.Duration{4 * time.Millisecond, -time.Second} {
 			v := newVoyage(0)
-			v.Alone = alone
+			v.Leads = alone
 			v.sail(5, false)
 			v.Delay = delay
 			for i, want := range []struct {
@@ -95,7 +95,7 @@ func TestALargeMissFadesJumpsAndFadesBack(t *testing.T) {
 
 func TestALoneSpeakerSetsThePaceAndHandsItOverWithoutAStep(t *testing.T) {
 	v := newVoyage(80)
-	v.Alone, v.Delay = true, 7*time.Millisecond
+	v.Leads, v.Delay = true, 7*time.Millisecond
 	origin := v.sail(1, false).From.GridAfter(rate)
 	for i := range int64(6000) {
 		if c := v.sail(1, true); !c.Untouched || c.Speed != 1 || c.From != clock.GridPosition(origin+(i+1)*block, rate) {
@@ -105,8 +105,9 @@ func TestALoneSpeakerSetsThePaceAndHandsItOverWithoutAStep(t *testing.T) {
 	if math.Abs(v.Pace.Skew-80e-6) > 1e-12 {
 		t.Errorf("the pace is %g off the clock", v.Pace.Skew)
 	}
+	*v.Pace = v.Pace.Aimed(v.Pace.At, 0, false)
 	second := newVoyage(-50)
-	second.Pace, second.next, v.Alone = v.Pace, v.next, false
+	second.Pace, second.next, v.Leads = v.Pace, v.next, false
 	second.sail(1, false)
 	speed := 1.0
 	for i := range 30000 {

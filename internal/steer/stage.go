@@ -12,8 +12,10 @@ import (
 	"github.com/driftless/driftless/internal/resample"
 )
 
-// margin covers the resampler's reach at the lowest rate, and the furthest that a glide is off its aim.
-const margin = 4*time.Millisecond + maxGlide
+const (
+	reach  = 4 * time.Millisecond // of the resampler, at the lowest rate
+	margin = reach + maxGlide     // a glide may be that far off its aim
+)
 
 // Programme is what a stage reads.
 type Programme interface {
@@ -57,7 +59,12 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 		s.spans = p.Read(s.spans[:0], from.Add(-margin), s.readTo)
 		return len(s.spans) > 0
 	}
-	course := s.Steer(first, frames, s.sounded || read(s.Aim(first, b)), b)
+	sounding := s.sounded
+	if aim, speed := s.Aim(first, b); !sounding && read(aim, speed) {
+		// The block in which sound begins may still jump, as long as it does not land in it.
+		sounding = slices.ContainsFunc(s.spans, func(span programme.Span) bool { return span.Begun(aim.Add(reach)) })
+	}
+	course := s.Steer(first, frames, sounding, b)
 	s.sounded = read(course.From, course.Speed)
 
 	clear(out)

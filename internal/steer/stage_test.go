@@ -45,7 +45,7 @@ func withShow(t *testing.T, trackRate int, alone bool, test func(*testing.T, *sh
 		if err := s.player.Play(); err != nil {
 			t.Fatal(err)
 		}
-		s.Alone, s.begins = alone, s.Pace.Position.Add(100*time.Millisecond)
+		s.Leads, s.begins = alone, s.Pace.Position.Add(100*time.Millisecond)
 		s.render(false)
 		synctest.Wait() // for the track to be decoded
 		s.player.Read(nil, s.begins, s.begins)

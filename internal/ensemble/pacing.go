@@ -1,0 +1,88 @@
+package ensemble
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/driftless/driftless/internal/clock"
+)
+
+// Rule says whose rate the programme follows.
+type Rule string
+
+// The rules.
+const (
+	// Usual is a speaker that leads, or else a lone speaker, or else the clock.
+	Usual  Rule = ""
+	Clock  Rule = "clock"
+	Mean   Rule = "mean"
+	Median Rule = "median"
+	// Shared goes halfway to the crystal that is furthest off, so that no feed is bent by more than half of that.
+	Shared Rule = "shared"
+)
+
+// Rules lists those that can be asked for.
+var Rules = []Rule{Clock, Mean, Median, Shared}
+
+// Pacing is a rule, or else a member that sets the pace while it is there.
+type Pacing struct {
+	Rule   Rule
+	Leader Member
+}
+
+// SetPacing holds for the media that is loaded now.
+func (e *Ensemble) SetPacing(pacing Pacing) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.pacing, e.pacedRequest, e.leader = pacing, e.Status().Request, nil
+}
+
+// skew is how much faster than nominal the seat's card runs.
+func (s *seat) skew() float64 { return s.line.PPM(s.terms.Format.Rate) / 1e6 }
+
+// choosePace picks the seat that gets its samples untouched, if any, and aims the pace. A leader
+// takes the pace over at its next silence, and until then the pace only settles on its rate.
+func (e *Ensemble) choosePace(now clock.Ref) {
+	e.running = e.running[:0]
+	silent := true
+	for _, s := range e.seats {
+		if s.feed != nil {
+			e.running, silent = append(e.running, s), silent && (s.stage == nil || !s.stage.Sounding())
+		}
+	}
+	var toward float64
+	switch running := e.running; {
+	case len(running) == 0, e.pacing.Rule == Clock:
+		e.leader = nil
+	case e.pacing.Rule == Mean:
+		for _, s := range running {
+			toward += s.skew() / float64(len(running))
+		}
+	case e.pacing.Rule == Shared:
+		toward = slices.MaxFunc(running, func(a, b *seat) int { return cmp.Compare(math.Abs(a.skew()), math.Abs(b.skew())) }).skew() / 2
+	case e.pacing.Rule == Median:
+		// Two cards of nearly one rate must not take it from each other while they sound.
+		if silent || !slices.Contains(running, e.leader) {
+			slices.SortFunc(running, func(a, b *seat) int { return cmp.Compare(a.skew(), b.skew()) })
+			e.leader = running[(len(running)-1)/2]
+		}
+	default:
+		e.leader = e.usualLeader()
+	}
+	if e.leader != nil {
+		toward = e.leader.skew()
+	}
+	if e.leader == nil || e.leader.stage == nil || !e.leader.stage.Untouched() {
+		e.pace = e.pace.Aimed(now, toward, silent)
+	}
+}
+
+func (e *Ensemble) usualLeader() *seat {
+	for _, s := range e.running {
+		if s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.Tuning().Leads) || e.alone() {
+			return s
+		}
+	}
+	return nil
+}
