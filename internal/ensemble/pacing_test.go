@@ -77,6 +77,6 @@ func TestThePaceDoesNotStepWhenItsLeaderGoes(t *testing.T) {
 		// Over five of the thirty seconds that it takes to settle, it goes 8 % of the way on average.
 		r.expectNear("the programme's rate", speed(r, other), 9270, 100)
 		r.expectNoClick(other.card(), from)
-expect(r, "its passages", len(other.card().passages()), 1)
+		expect(r, "its passages", len(other.card().passages()), 1)
 	}, leader, other)
 }
