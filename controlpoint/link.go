@@ -135,7 +135,7 @@ func (s *Source) clockArguments() []string {
 	return []string{"ClockID", strconv.FormatUint(uint64(s.reference.ID), 10), "ClockPort", strconv.Itoa(int(s.ntp.Port()))}
 }
 
-func (s *Source) tunnelArguments() []string { return []string{"HTTPPort", s.httpPort} }
+func (s *Source) tunnelArguments() []string { return []string{"HTTPPort", strconv.Itoa(s.port)} }
 
 // keep holds the speaker online until the link fails.
 func (sp *speaker) keep(ctx context.Context, l *link) error {

@@ -32,7 +32,6 @@ type Source struct {
 	reference  clock.Reference
 	ntp        *netclock.Server
 	server     *upnp.Server
-	httpPort   string
 	pickups    mediaserver.Pickups
 	file       *store.File[settings]
 	streams    mediaserver.Streams
@@ -91,7 +90,6 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {
 		return err
 	}
-	_, s.httpPort, _ = net.SplitHostPort(listener.Addr().String())
 	s.server.Handle(tunnel.ClockPath, s.ntp)
 	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })

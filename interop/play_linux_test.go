@@ -172,3 +172,17 @@ func TestTheDemoNeedsOnlyLoopback(t *testing.T) {
 		t.Errorf("the demo printed (%v):\n%s", err, printed)
 	}
 }
+
+func TestCommandsFindASourceOnAnotherHost(t *testing.T) {
+	l := newLAN(t)
+	hub, laptop, r := l.machine("hub"), l.machine("laptop"), l.room("kitchen", 80, "")
+	hub.source(r)
+	eventually(t, "the laptop to find the source", func() bool { return laptop.speakerStatus("kitchen").Online })
+	play := laptop.driftless("play", laptop.probe("probe.wav", 48000, time.Minute, tone))
+	r.sounds(tone, 1)
+	if g := hub.groupStatus("Everywhere"); g.Title != "probe.wav" {
+		t.Errorf("the hub's source plays %q", g.Title)
+	}
+	r.do("stop", "--source", hub.address)
+	play.succeeds()
+}

@@ -70,8 +70,9 @@ func pauseBeforeSearch(round int) time.Duration {
 }
 
 func (s *searcher) search(ctx context.Context, wanted string) {
-	// goupnp rounds the time that remains down, to an MX of 1.
-	ctx, cancel := context.WithTimeout(ctx, 1900*time.Millisecond)
+	// goupnp rounds the time that remains down, to an MX of 1. With less than a second it would send
+	// nothing, so the caller's own deadline is kept from it.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 1900*time.Millisecond)
 	defer cancel()
 	_, _ = ssdp.RawSearch(ctx, s, wanted, 1) //nolint:bodyclose // there are no responses
 }
