@@ -1,7 +1,6 @@
 package controlpoint
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +12,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -172,10 +172,7 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 		if err := sp.verify(ctx, l); err != nil {
 			return err
 		}
-		select {
-		case <-time.After(checkSpacing):
-		case <-ctx.Done():
-		}
+		wake.After(ctx, checkSpacing)
 	}
 }
 
@@ -218,38 +215,4 @@ func (sp *speaker) verify(ctx context.Context, l *link) error {
 		f.end(errors.New("the speaker ended the feed"))
 	}
 	return err
-}
-
-func (sp *speaker) playoutEvent(vars upnp.Args) {
-	// An event may be older than the feed, so only a fresh answer can end that.
-	if text, present := vars["Injections"]; present {
-		if _, f := sp.state(); f != nil && !f.observe(text) {
-			sp.check()
-		} else if f != nil {
-			sp.noteDrift(*cmp.Or(f.driftPPM(), new(0.0)))
-		}
-	}
-	if name, present := vars["Name"]; present {
-		sp.named(name)
-	}
-}
-
-func (sp *speaker) transportEvent(vars upnp.Args) {
-	state, present := scpd.ParseLastChange(vars["LastChange"])["TransportState"]
-	if state == "STOPPED" || state == "NO_MEDIA_PRESENT" {
-		state = ""
-	}
-	if !present {
-		return
-	}
-	sp.mu.Lock()
-	sp.solo = state
-	sp.mu.Unlock()
-	if state == "PLAYING" {
-		sp.source.leavePaused(sp)
-	}
-}
-
-func (sp *speaker) named(name string) {
-	sp.source.learn(func(v *settings) { v.speaker(sp.udn).Name = label.Name(name) })
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // speaker is one of our own speakers or another maker's renderer, as the source knows it.
@@ -116,8 +117,5 @@ func (sp *speaker) sighted(sighting upnp.Sighting) {
 
 // check has the link looked at soon. An announcement may be of a restart, so it is one reason.
 func (sp *speaker) check() {
-	select {
-	case sp.doubt <- struct{}{}:
-	default:
-	}
+	wake.Up(sp.doubt)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -113,10 +114,7 @@ func (sp *speaker) keepStock(ctx context.Context, l *link) error {
 			subscription.Go(func() {
 				defer close(hints)
 				sp.source.server.Subscribe(ctx, service, func(upnp.Args) {
-					select {
-					case hints <- struct{}{}:
-					default:
-					}
+					wake.Up(hints)
 				})
 			})
 		}
@@ -144,10 +142,7 @@ func (sp *speaker) followHints(ctx context.Context, l *link, hints <-chan struct
 	for range hints {
 		sp.volumeEvent(ctx, l)
 		sp.keepUnderCap(ctx, l)
-		select {
-		case <-time.After(checkSpacing):
-		case <-ctx.Done():
-		}
+		wake.After(ctx, checkSpacing)
 	}
 }
 
@@ -168,10 +163,7 @@ func (sp *speaker) turnDownTo(ctx context.Context, limit int) error {
 // probe looks whether the renderer is still where it was.
 func (sp *speaker) probe(ctx context.Context, l *link) error {
 	if _, err := sp.announced(); err != nil {
-		select {
-		case <-time.After(goodbyeGrace):
-		case <-ctx.Done():
-		}
+		wake.After(ctx, goodbyeGrace)
 	}
 	if _, err := sp.describeAt(ctx, l.Location); err != nil {
 		return err

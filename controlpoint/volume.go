@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -121,10 +122,7 @@ func refreshStock(ctx context.Context, speakers []*speaker) {
 
 // volumeChanged has every group's volume published soon.
 func (s *Source) volumeChanged() {
-	select {
-	case s.volumeNews <- struct{}{}:
-	default:
-	}
+	wake.Up(s.volumeNews)
 }
 
 // publishVolumes waits out each turn, so that apps never see a group halfway through one.

@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
@@ -127,10 +128,7 @@ func (e *Endless) pad(r *reader, to clock.Frame) bool {
 		return false
 	}
 	r.queue, r.next = append(r.queue, make([]byte, missing*encode.FrameBytes)...), max(r.next, to)
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	wake.Up(r.wake)
 	return true
 }
 

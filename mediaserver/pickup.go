@@ -12,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/tunnel"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/internal/wire"
 )
 
@@ -82,10 +83,7 @@ func (p *Pickup) queue(packet []byte, limit int) {
 	}
 	p.waiting = tunnel.Append(p.waiting, packet)
 	if p.current != nil {
-		select {
-		case p.current.more <- struct{}{}:
-		default:
-		}
+		wake.Up(p.current.more)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/steer"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // round is how often each feed is served.
@@ -99,10 +100,7 @@ func (e *Ensemble) Dismiss(member Member) {
 
 // Poke says that a member has come, gone or changed.
 func (e *Ensemble) Poke() {
-	select {
-	case e.poke <- struct{}{}:
-	default:
-	}
+	wake.Up(e.poke)
 }
 
 // Report is the state of one member's feed.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
@@ -69,10 +70,7 @@ func (f *Follower) Use() (release func()) {
 		f.users += n
 	}
 	add(1)
-	select {
-	case f.hurry <- struct{}{}:
-	default:
-	}
+	wake.Up(f.hurry)
 	return sync.OnceFunc(func() { add(-1) })
 }
 

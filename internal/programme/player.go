@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // Why a command cannot be carried out.
@@ -66,10 +67,7 @@ func NewPlayer() *Player { return &Player{wake: make(chan struct{}, 1), intent: 
 func (p *Player) Wake() <-chan struct{} { return p.wake }
 
 func (p *Player) signal() {
-	select {
-	case p.wake <- struct{}{}:
-	default:
-	}
+	wake.Up(p.wake)
 }
 
 // command runs an edit under the lock, and tells whoever tends the player.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
@@ -149,10 +150,7 @@ func (t *tape) want(frame int64) {
 	defer t.mu.Unlock()
 	t.wanted = max(t.wanted, frame)
 	if t.state.format.Duration(t.state.end-t.wanted) < decodeAhead*7/8 {
-		select {
-		case t.room <- struct{}{}:
-		default:
-		}
+		wake.Up(t.room)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // advertiser keeps a server's devices known on every link, as links come and go.
@@ -29,7 +30,7 @@ func newAdvertiser(httpPort uint16, software string, log *slog.Logger) *advertis
 }
 
 func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
-	for sleep(ctx, linkPollInterval) {
+	for wake.After(ctx, linkPollInterval) {
 		if err := a.follow(links()); err != nil {
 			a.log.Debug("cannot take part in UPnP discovery", "error", err)
 		}

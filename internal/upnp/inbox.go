@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"strconv"
 	"sync"
+
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const inboxPath = pathPrefix + "events/"
@@ -48,7 +50,7 @@ func (b *inbox) take(seqHeader string, properties Args) {
 		case ahead < 0 && b.expected != 0:
 			return // a repeat, or overtaken
 		default:
-			defer signal(b.gap) // after the event, which is still news
+			defer wake.Up(b.gap) // after the event, which is still news
 		}
 		b.expected = nextSeq(seq)
 	}

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/huin/goupnp/scpd"
+
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // Call is a request for an action.
@@ -112,7 +114,7 @@ func (s *Service) Set(vars Args) {
 	}
 	if changed {
 		for sub := range s.pending {
-			signal(sub.changed)
+			wake.Up(sub.changed)
 		}
 	}
 }

@@ -11,6 +11,8 @@ import (
 	"net/netip"
 	"sync"
 	"time"
+
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // Subscribe keeps a subscription to service alive, and blocks until ctx ends or the server closes.
@@ -42,7 +44,7 @@ func (s *Server) keepSubscribed(ctx context.Context, service *RemoteService, eve
 	for pause := firstResubscribe; ; pause = min(2*pause, lastResubscribe) {
 		began := time.Now()
 		err := s.subscribeOnce(ctx, service, events, began.Add(pause))
-		if !sleep(ctx, pause-time.Since(began)) {
+		if !wake.After(ctx, pause-time.Since(began)) {
 			return
 		}
 		s.log.Debug("subscribing afresh", "url", service.events, "cause", err)
@@ -79,7 +81,7 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, even
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-box.gap:
-			sleep(ctx, time.Until(nextAttempt))
+			wake.After(ctx, time.Until(nextAttempt))
 			return errors.New("an event was lost")
 		case <-time.After(min(lease/2, longestRenewal)):
 		}

@@ -8,6 +8,8 @@ import (
 	"net/url"
 	"sync"
 	"time"
+
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // subscriber is someone's subscription to one of our services. It lasts until ctx ends.
@@ -37,7 +39,7 @@ func (sub *subscriber) run() {
 	var seq uint32
 	var failures, rejections int
 	pause, retry := firstEventDelay, firstEventRetry
-	for signal(sub.changed); sleep(sub.ctx, pause) && sub.awaitChange(); {
+	for wake.Up(sub.changed); wake.After(sub.ctx, pause) && sub.awaitChange(); {
 		changes := sub.service.takeChanges(sub)
 		if seq != 0 && len(changes) == 0 {
 			pause = 0
@@ -60,7 +62,7 @@ func (sub *subscriber) run() {
 		}
 		sub.service.restoreChanges(sub, event.changes)
 		if failures++; failures <= maxEventRetries {
-			signal(sub.changed)
+			wake.Up(sub.changed)
 		}
 		pause, retry = max(pause, retry), min(2*retry, lastEventRetry)
 	}
@@ -99,7 +101,7 @@ func (sub *subscriber) noteDelivery(delivered bool) {
 
 func (sub *subscriber) renew(lease time.Duration) {
 	sub.expiry.Reset(lease)
-	signal(sub.changed) // one that was out of reach gets what it missed
+	wake.Up(sub.changed) // one that was out of reach gets what it missed
 	sub.mu.Lock()
 	defer sub.mu.Unlock()
 	sub.heard = time.Now()

@@ -11,6 +11,7 @@ import (
 	"github.com/huin/goupnp/ssdp"
 
 	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // earlySearches are the times of a link's first searches, close together as multicast gets lost.
@@ -27,7 +28,7 @@ func Watch(ctx context.Context, network *lan.Network, types []string, seen func(
 	if err := searchers.follow(network.Links(), open); err != nil {
 		return fmt.Errorf("cannot search for UPnP devices: %w", err)
 	}
-	for sleep(ctx, linkPollInterval) {
+	for wake.After(ctx, linkPollInterval) {
 		_ = searchers.follow(network.Links(), open)
 	}
 	return nil
@@ -53,7 +54,7 @@ func startSearcher(ctx context.Context, link lan.Link, types []string, seen func
 	s := &searcher{socket: socket}
 	ctx, s.cancel = context.WithCancel(ctx)
 	s.searching.Go(func() {
-		for round := 0; sleep(ctx, pauseBeforeSearch(round)); round++ {
+		for round := 0; wake.After(ctx, pauseBeforeSearch(round)); round++ {
 			for _, wanted := range types {
 				s.search(ctx, wanted)
 			}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
@@ -89,6 +90,6 @@ func (o *opener) awaitSound(ctx context.Context, s *session) error {
 		case time.Since(began) > longestLead: // some read for ever what they cannot decode
 			return setback{errTooSlow, nextCodec}
 		}
-		_ = sleep(ctx, min(next.Sub(o.source.Now()), stateInterval)) // ctx is looked at above
+		wake.After(ctx, min(next.Sub(o.source.Now()), stateInterval)) // ctx is looked at above
 	}
 }

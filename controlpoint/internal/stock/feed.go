@@ -7,6 +7,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
@@ -60,7 +61,7 @@ func (s *session) advance() {
 
 // fillWhileIdle sends silence while there is no feed, as some hang up on a stream that pauses.
 func (s *session) fillWhileIdle() {
-	for sleep(s.life, fillInterval) == nil {
+	for wake.After(s.life, fillInterval) {
 		s.mu.Lock()
 		if s.feed == nil {
 			s.advance()

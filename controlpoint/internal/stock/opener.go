@@ -16,6 +16,7 @@ import (
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
@@ -222,7 +223,7 @@ func (o *opener) explain(ctx context.Context, err error, stream *mediaserver.End
 	case code == 0:
 		refusal = err
 	case code == faultLocked:
-		_ = sleep(ctx, lockedPause) // the caller looks at ctx
+		wake.After(ctx, lockedPause) // the caller looks at ctx
 		return setback{errors.New("it says that it is locked: stop what it plays with its own remote"), repeat}
 	case code == faultUnavailable && !stream.Fetching().Asked:
 		return o.unreached()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/polled"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // gmediarender copies its position into a cache this often, on a timer that runs on between tracks.
@@ -28,8 +29,8 @@ func (o *opener) needsRefresh() bool {
 func (o *opener) findRefresh(ctx context.Context, s *session) clock.Ref {
 	const interval, firstStep, lastStep = 20 * time.Millisecond, time.Second, 2 * time.Second
 	began := max(s.since, s.asked)
-	_ = sleep(ctx, began.Add(firstStep-interval).Sub(o.source.Now())) // a poll then fails
-	for before := (polled.Reading{}); o.source.Now().Sub(began) < lastStep; _ = sleep(ctx, interval) {
+	wake.After(ctx, began.Add(firstStep-interval).Sub(o.source.Now())) // a poll then fails
+	for before := (polled.Reading{}); o.source.Now().Sub(began) < lastStep; wake.After(ctx, interval) {
 		p, err := o.transport.poll(ctx)
 		if err != nil {
 			break

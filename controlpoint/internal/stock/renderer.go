@@ -203,12 +203,3 @@ func acquire(ctx context.Context, turn chan<- struct{}) error {
 		return ctx.Err()
 	}
 }
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}

@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/polled"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/mediaserver"
 )
 
@@ -214,7 +215,7 @@ func (s *session) watch() {
 		if current.name == "" || current.playing() {
 			wait = min(wait, s.nextPoll.Sub(s.renderer.source.Now()))
 		}
-		_ = sleep(s.life, wait) // the loop looks at life
+		wake.After(s.life, wait) // the loop looks at life
 	}
 }
 

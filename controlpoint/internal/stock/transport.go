@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/polled"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -97,8 +98,8 @@ func (t transport) stop(ctx context.Context) error {
 		if s, _ := t.state(ctx, queryTimeout); !s.busy() {
 			break
 		}
-		if err := sleep(ctx, stopInterval); err != nil {
-			return err
+		if !wake.After(ctx, stopInterval) {
+			return ctx.Err()
 		}
 	}
 	return ctx.Err()
