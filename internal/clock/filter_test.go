@@ -143,3 +143,23 @@ func TestAFilterLocksSoonAndThenRests(t *testing.T) {
 		}
 	})
 }
+
+// The lowest three alone err by 11 µs here.
+func TestABlurredEdgeIsPlacedByManyBounds(t *testing.T) {
+	const trials, packets = 200, 500
+	random := rand.New(rand.NewPCG(1, 0))
+	var miss, sigma float64
+	for range trials {
+		var outward, homeward bounds
+		delay := func() float64 { return 200e-6 + 30e-6*random.NormFloat64() + 100e-6*random.ExpFloat64() }
+		for i := range packets {
+			at := 10 * float64(i+1) / packets
+			outward, homeward = append(outward, bound{at, delay()}), append(homeward, bound{at, delay()})
+		}
+		f := fitCorridor(outward, homeward, 10)
+		miss, sigma = math.Hypot(miss, f.offset), math.Hypot(sigma, f.sigma)
+	}
+	if rms := miss / math.Sqrt(trials); rms > 6.5e-6 || miss > 1.2*sigma {
+		t.Errorf("the offset errs by %.1f µs, which is %.2f of what is stated", 1e6*rms, miss/sigma)
+	}
+}
