@@ -21,6 +21,15 @@ type Block struct {
 	Arrived clock.Ref // when the last of the bytes that it was decoded from came
 }
 
+// Piece is part of the transport stream of one programme that has video.
+type Piece struct {
+	Packets []byte // whole ones; the sink does not keep them
+	// Tables, the packets of the programme's PAT and PMT, are set if the first packet holds its PCR.
+	// A player can start from there. They are never changed afterwards.
+	Tables []byte
+	At     Stamp // of that PCR
+}
+
 // Sink is what a receiver delivers to. Its methods may be called from several goroutines.
 type Sink interface {
 	// Tick says what the sender's clock read when something arrived. It never waits.
@@ -28,6 +37,8 @@ type Sink interface {
 	// Sound takes blocks in order. What was lost is simply left out, and shows as a gap in the stamps.
 	// It waits when the input runs far ahead, which is how a file or a fast pipe is paced.
 	Sound(Block)
+	// Picture takes the stream that a television would show. It never waits.
+	Picture(Piece)
 	// Name says what is being received, such as a broadcast's service name.
 	Name(title string)
 	// Complain tells the user of trouble that does not end the input.
