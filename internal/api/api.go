@@ -110,10 +110,11 @@ type Play struct {
 	Pace string `json:"pace,omitempty"`
 }
 
-// Track is an http or https URL.
+// Track is an http, https, udp or rtp URL.
 type Track struct {
 	URL   string `json:"url"`
 	Title string `json:"title"`
+	Tap   bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
 }
 
 // Playing says which group took a Play, and as which of its requests.

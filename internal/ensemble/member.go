@@ -56,6 +56,14 @@ type Feed interface {
 	Close()
 }
 
+// Showing is a television at work. No method waits.
+type Showing interface {
+	// Line says when each stamp of the sender's clock is shown, as frames at picture.Rate. Until that
+	// is known, its Rate is zero. The error says why the showing has ended.
+	Line() (drift.Line[clock.Ref], error)
+	Close()
+}
+
 // Terms are what a speaker sets when it opens a feed.
 type Terms struct {
 	Format  audio.Format
