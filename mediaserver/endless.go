@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/wake"
 )
 
@@ -24,10 +25,11 @@ const (
 
 // Endless is one renderer's stream. Every connection gets it from the start, which is silence, paced
 // from its own first byte, so a renderer may probe and reopen as it likes. Those that are open at Adopt
-// go on to the music.
+// go on to the music. A television's stream starts at its cue instead, and is paced by its input.
 type Endless struct {
 	path  string
 	spec  encode.Spec
+	cue   *picture.Cue // nil for sound
 	now   func() clock.Ref
 	life  context.Context
 	close context.CancelFunc
@@ -97,6 +99,9 @@ func (e *Endless) Adopt() clock.Frame {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.adopted = true
+	if e.cue != nil {
+		e.cue.Settle()
+	}
 	for _, r := range e.readers {
 		r.adopted, e.head = true, max(e.head, r.next)
 	}

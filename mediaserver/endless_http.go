@@ -2,12 +2,14 @@ package mediaserver
 
 import (
 	"context"
+	"io"
 	"net/http"
 	"regexp"
 	"strconv"
 	"time"
 
 	"github.com/driftless/driftless/internal/encode"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // silenceInterval is how often a connection that is not adopted is topped up.
@@ -54,25 +56,34 @@ func (e *Endless) stream(ctx context.Context, w http.ResponseWriter) {
 	defer drop()
 	defer context.AfterFunc(e.life, drop)()
 	r := e.join(drop)
-	defer e.leave(r)
+	// A write to a renderer that has stopped reading would otherwise block for good.
+	unblocked := make(chan struct{})
+	disarm := context.AfterFunc(ctx, func() {
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now())
+		close(unblocked)
+	})
 
-	select {
-	case <-time.After(r.since.Sub(e.now())):
-	case <-ctx.Done():
-		return
-	}
 	out := &flusher{stream: e, reader: r, w: w}
+	switch {
+	case !wake.After(ctx, r.since.Sub(e.now())):
+	case e.cue == nil:
+		e.encode(ctx, r, out)
+	case e.cue.Copy(ctx, out) == nil && disarm():
+		return // it has had all, and still counts while the renderer plays that
+	}
+	drop()
+	<-unblocked
+	e.leave(r)
+}
+
+// encode sends a reader's frames until it is dropped.
+func (e *Endless) encode(ctx context.Context, r *reader, out io.Writer) {
 	encoder, err := e.spec.Start(out)
 	if err != nil {
 		return
 	}
 	defer encoder.Close()
-	// A write to a renderer that has stopped reading would otherwise block for good.
-	unblock := func() { _ = http.NewResponseController(w).SetWriteDeadline(time.Now()) }
-	unblocked := make(chan struct{})
-	context.AfterFunc(ctx, func() { unblock(); close(unblocked) })
-	defer func() { drop(); <-unblocked }()
-
+	defer r.drop() // first, as Close may wait for a write
 	ticker := time.NewTicker(silenceInterval)
 	defer ticker.Stop()
 	for frames := []byte(nil); ctx.Err() == nil; {

@@ -1,6 +1,7 @@
 package mediaserver
 
 import (
+	"context"
 	"crypto/rand"
 	"net/http"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
+	"github.com/driftless/driftless/internal/picture"
 )
 
 // StreamPrefix is where Streams is to be mounted.
@@ -20,9 +22,18 @@ type Streams struct {
 
 // Open makes a stream, which can be fetched until it is closed.
 func (s *Streams) Open(spec encode.Spec, now func() clock.Ref) *Endless {
+	return s.OpenCued(spec, now, nil)
+}
+
+// OpenCued is Open for a stream that carries a cue, if there is one, in place of frames. It closes the
+// cue with the stream.
+func (s *Streams) OpenCued(spec encode.Spec, now func() clock.Ref, cue *picture.Cue) *Endless {
 	// No query string: some renderers echo it into their XML unescaped.
 	path := StreamPrefix + strings.ToLower(rand.Text()) + "." + spec.Extension()
 	e := newEndless(path, spec, now, func() { s.byPath.Delete(path) })
+	if e.cue = cue; cue != nil {
+		context.AfterFunc(e.life, cue.Close)
+	}
 	s.byPath.Store(path, e)
 	return e
 }

@@ -72,11 +72,14 @@ func (i Item) DIDL() string {
 	if i.Artist != "" {
 		fmt.Fprintf(&b, "<upnp:artist>%s</upnp:artist>", xmltext.Escape(i.Artist))
 	}
-	class := "musicTrack"
-	if i.Live {
-		class = "audioBroadcast"
+	class := "audioItem.musicTrack"
+	switch {
+	case i.Live && strings.HasPrefix(i.MIME, "video/"):
+		class = "videoItem.videoBroadcast"
+	case i.Live:
+		class = "audioItem.audioBroadcast"
 	}
-	fmt.Fprintf(&b, `<upnp:class>object.item.audioItem.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(ProtocolInfo(cmp.Or(i.MIME, "*"), cmp.Or(i.Features, "*"))))
+	fmt.Fprintf(&b, `<upnp:class>object.item.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(ProtocolInfo(cmp.Or(i.MIME, "*"), cmp.Or(i.Features, "*"))))
 	if i.Duration > 0 {
 		fmt.Fprintf(&b, ` duration="%s"`, FormatTime(i.Duration))
 	}

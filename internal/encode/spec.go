@@ -2,6 +2,7 @@
 package encode
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -27,7 +28,10 @@ const (
 	TS    Codec = "ts"     // MPEG-TS with SMPTE 302M, which few televisions decode
 )
 
-// Codecs lists them all.
+// Video is a transport stream with a picture. It is passed on as it is, so it has no encoder.
+const Video Codec = "video"
+
+// Codecs lists all those that carry frames.
 var Codecs = []Codec{WAV, L16, FLAC, MP3, TSMP2, TS}
 
 // Framing is how HTTP delimits a stream that has no end.
@@ -68,6 +72,8 @@ var codecs = map[Codec]codec{
 	L16:  {extension: "l16", types: []string{"audio/L16"}, profile: "LPCM", start: startL16},
 	FLAC: {extension: "flac", types: []string{"audio/flac", "audio/x-flac"}, start: startFLAC},
 	TS:   {extension: "ts", types: transportTypes, lead: 40 * time.Millisecond, start: startTS},
+	// To DLNA, the last type has packets of 192 bytes, though many take 188 under it.
+	Video: {extension: "ts", types: []string{"video/mp2t", "video/mpeg", "video/vnd.dlna.mpeg-tts"}},
 	MP3: {
 		extension: "mp3", types: []string{"audio/mpeg", "audio/mp3"}, profile: "MP3", delay: 1105,
 		ffmpeg: []string{"-c:a", "libmp3lame", "-b:a", "320k", "-write_xing", "0", "-id3v2_version", "0", "-f", "mp3"},
@@ -93,6 +99,7 @@ type Spec struct {
 	Framing Framing
 	Rate    int
 	Type    string // one of the codec's
+	Profile string // DLNA's, if the codec does not settle it
 }
 
 // Format is that of the frames.
@@ -111,7 +118,7 @@ func (s Spec) Extension() string { return codecs[s.Codec].extension }
 
 // Features is the fourth field of protocolInfo: a live stream that the sender paces, with no seeking.
 func (s Spec) Features() string {
-	return dlna.ContentFeatures{ProfileName: codecs[s.Codec].profile, Flags: "0D500000000000000000000000000000"}.String()
+	return dlna.ContentFeatures{ProfileName: cmp.Or(s.Profile, codecs[s.Codec].profile), Flags: "0D500000000000000000000000000000"}.String()
 }
 
 // Delay is how many frames a decoder puts out before our first.

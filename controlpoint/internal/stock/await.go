@@ -65,9 +65,13 @@ func (o *opener) awaitSound(ctx context.Context, s *session) error {
 		sounding := fetching.Sent > 0 && (current.playing() || current.name == "")
 		hasPlayed = hasPlayed || (sounding && current.playing())
 		sinceMoving, sincePlaying := moving.of(sounding && s.tracker.Moving()), playing.of(sounding)
-		switch {
+		switch fault := s.pictureFault(); {
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case fault != nil:
+			return setback{fault, repeat}
+		case hasPlayed && current.stopped() && s.playedOut():
+			return nil // a clip may be over before its position is known
 		case sounding && s.tracker.WrongSpeed():
 			return setback{errWrongSpeed, nextCodec}
 		case sounding && current.playing() && (o.needsRefresh() || o.refresh != 0):

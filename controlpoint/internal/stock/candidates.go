@@ -3,11 +3,13 @@ package stock
 import (
 	"cmp"
 	"mime"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/driftless/driftless/internal/encode"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -25,6 +27,7 @@ var framings = map[encode.Codec][]encode.Framing{
 	encode.MP3:   {encode.Close, encode.Length},
 	encode.TSMP2: {encode.Close},
 	encode.TS:    {encode.Close},
+	encode.Video: {encode.Close, encode.Chunked, encode.Length},
 }
 
 // candidates lists the ways to send a stream, in the order to try them: what worked last time, then
@@ -43,19 +46,54 @@ func candidates(sink string, rate int, pinned, worked Choice) []encode.Spec {
 		if pinned.Codec != codec && (pinned.Codec != "" || !codec.Available() || (isVideo && !isListed)) {
 			continue
 		}
-		ways := framings[codec]
+		if isListed {
+			listed = append(listed, spec)
+		} else {
+			unlisted = append(unlisted, spec)
+		}
+	}
+	return framed(slices.Concat(listed, unlisted), pinned, worked)
+}
+
+// isoProfiles match DLNA's profiles for MPEG-2 and H.264 video in packets of 188 bytes.
+var isoProfiles = []*regexp.Regexp{regexp.MustCompile(`\bMPEG_TS_\w+_ISO\b`), regexp.MustCompile(`\bAVC_TS_\w+_ISO\b`)}
+
+// videoCandidates lists the names under which to offer a picture: each type that the renderer lists,
+// and then, as some refuse a stream without one, profiles that it lists.
+func videoCandidates(sink string, pinned, worked Choice) []encode.Spec {
+	const isoType = "video/mpeg"
+	var specs []encode.Spec
+	add := func(mime, profile string) {
+		specs = append(specs, encode.Spec{Codec: encode.Video, Rate: picture.Rate, Type: mime, Profile: profile})
+	}
+	types := scpd.SinkTypes(sink)
+	for _, known := range encode.Video.Types() {
+		if slices.ContainsFunc(types, func(listed string) bool { return strings.EqualFold(listed, known) }) {
+			add(known, "")
+		}
+	}
+	if len(specs) == 0 {
+		add(isoType, "")
+	}
+	for _, pattern := range isoProfiles {
+		if profile := pattern.FindString(sink); profile != "" {
+			add(isoType, profile)
+		}
+	}
+	return framed(specs, pinned, worked)
+}
+
+// framed gives each spec in each of its framings, with what worked last time first.
+func framed(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec) {
+	for _, spec := range specs {
+		ways := framings[spec.Codec]
 		if pinned.Framing != "" {
 			ways = []encode.Framing{pinned.Framing}
 		}
 		for _, spec.Framing = range ways {
-			if isListed {
-				listed = append(listed, spec)
-			} else {
-				unlisted = append(unlisted, spec)
-			}
+			all = append(all, spec)
 		}
 	}
-	all := slices.Concat(listed, unlisted)
 	slices.SortStableFunc(all, func(a, b encode.Spec) int {
 		rank := func(s encode.Spec) int {
 			if choiceOf(s) == worked {

@@ -23,25 +23,42 @@ type feed struct {
 	first clock.Frame
 }
 
-// attach gives a feed, or nothing at all if the session is over.
-func (s *session) attach(device Device, claim bool) (ensemble.Feed, error) {
+// adopt ties a new session to the renderer's connections. For sound it gives the first feed.
+func (s *session) adopt() ensemble.Feed {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if device.Pinned != s.device.Pinned {
+	s.head = s.stream.Adopt()
+	if s.cue != nil {
+		s.advance()
+		return nil
+	}
+	s.horizon, s.at = float64(s.head), s.renderer.source.Now()
+	return s.attach()
+}
+
+// handOver gives the next user a feed, or nothing at all if the session is over or is of no use to it.
+func (s *session) handOver(o *opener) (ensemble.Feed, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if o.device.Pinned != s.device.Pinned {
 		s.end(errRepinned)
 	}
 	switch {
 	case s.life.Err() != nil:
 		return nil, nil
-	case s.feed != nil && !claim:
+	case (s.feed != nil || s.cue != nil) && !o.request.Claim:
 		return nil, ensemble.ErrTaken
-	case s.at == 0:
-		s.head = s.stream.Adopt()
-		s.horizon, s.at = float64(s.head), s.renderer.source.Now()
+	case s.cue != nil || o.relay != nil:
+		s.end(errReplaced)
+		return nil, nil
 	}
+	return s.attach(), nil
+}
+
+func (s *session) attach() *feed {
 	s.advance()
 	s.feed = &feed{s, s.head}
-	return s.feed, nil
+	return s.feed
 }
 
 // Repin starts the stream afresh if it is not as pinned now.
@@ -54,6 +71,10 @@ func (r *Renderer) Repin(pinned Choice) {
 // advance moves the horizon and the line on to now.
 func (s *session) advance() {
 	now := s.renderer.source.Now()
+	if s.cue != nil {
+		s.advancePicture(now)
+		return
+	}
 	s.horizon += now.Sub(s.at).Seconds() * s.estimate.Line.Rate
 	s.horizon = max(s.horizon, float64(s.estimate.Line.FrameAt(now.Add(leastLead))))
 	s.at, s.line = now, s.slew.Follow(s.estimate.Line, clock.Frame(s.horizon), now)

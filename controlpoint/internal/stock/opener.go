@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/mediaserver"
@@ -41,6 +42,8 @@ type setback struct {
 	then remedy
 }
 
+func (s setback) Unwrap() error { return s.error }
+
 type remedy int
 
 const (
@@ -54,6 +57,7 @@ type opener struct {
 	*Renderer
 	device    Device
 	request   ensemble.Request
+	relay     *picture.Relay // nil for sound
 	transport transport
 	origin    string    // of the streams' URLs
 	refresh   clock.Ref // of its position's cache, if that has been found
@@ -69,8 +73,7 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 			o.transport.part()
 		}
 	}()
-	specs := candidates(o.sink(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
-	specs = slices.DeleteFunc(specs, o.rejected)
+	specs := slices.DeleteFunc(o.candidates(ctx), o.rejected)
 	var first error
 	var tried []string
 	for repeats := 0; len(specs) > 0; {
@@ -86,7 +89,7 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 		if back.then != repeat {
 			first, repeats, tried = cmp.Or(first, err), 0, append(tried, string(spec.Codec))
 			specs = slices.DeleteFunc(specs, func(other encode.Spec) bool {
-				return other == spec || (back.then == nextCodec && other.Codec == spec.Codec)
+				return other == spec || (back.then == nextCodec && other.Codec == spec.Codec && other.Type == spec.Type && other.Profile == spec.Profile)
 			})
 		}
 	}
@@ -94,8 +97,15 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 	return nil, ensemble.Hopeless{Cause: o.nothingPlays(slices.Compact(slices.Sorted(slices.Values(tried))), first)}
 }
 
+func (o *opener) candidates(ctx context.Context) []encode.Spec {
+	if o.relay != nil {
+		return videoCandidates(o.sink(ctx), o.device.Pinned, o.device.Memory.Worked)
+	}
+	return candidates(o.sink(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
+}
+
 func hopeless(err error) error {
-	if errors.Is(err, ensemble.ErrTaken) || errors.Is(err, errSilent) {
+	if errors.Is(err, ensemble.ErrTaken) || errors.Is(err, errSilent) || errors.Is(err, picture.ErrJump) {
 		return err
 	}
 	return ensemble.Hopeless{Cause: err}
@@ -106,7 +116,7 @@ func (o *opener) nothingPlays(tried []string, first error) error {
 	switch {
 	case o.device.Pinned != Choice{}:
 		way = "let the source choose, with `driftless set SPEAKER --format auto --framing auto`"
-	case !encode.MP3.Available():
+	case o.relay == nil && !encode.MP3.Available():
 		way = "it may need MP3, for which the source needs ffmpeg installed"
 	}
 	if first == nil {
@@ -160,7 +170,13 @@ func (o *opener) sink(ctx context.Context) string {
 // later one would only hide.
 func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *session, err error) {
 	began := time.Now()
-	stream := o.source.Streams.Open(spec, o.source.Now) // some fetch it before they answer
+	var cue *picture.Cue
+	if o.relay != nil {
+		if cue, err = o.relay.Cue(ctx); err != nil {
+			return nil, err
+		}
+	}
+	stream := o.source.Streams.OpenCued(spec, o.source.Now, cue) // some fetch it before they answer
 	defer func() {
 		if err != nil {
 			stream.Close()
@@ -173,12 +189,12 @@ func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *
 		return nil, o.noAnswer()
 	}
 	url := o.origin + stream.Path()
-	item := scpd.Item{URL: url, Title: cmp.Or(o.request.Title, "driftless"), MIME: spec.MIME(), Features: spec.Features()}
+	item := scpd.Item{URL: url, Title: cmp.Or(o.request.Title, "driftless"), MIME: spec.MIME(), Features: spec.Features(), Live: cue != nil}
 	o.touched = true
 	if _, err := o.transport.call(ctx, commandTimeout, "SetAVTransportURI", "CurrentURI", url, "CurrentURIMetaData", item.DIDL()); failed(err) {
 		return nil, o.explain(ctx, err, stream)
 	}
-	s = newSession(o, spec, stream)
+	s = newSession(o, spec, stream, cue)
 	if !again && s.foreign(o.transport.uri(ctx, queryTimeout)) {
 		return nil, setback{errors.New("it kept its old track"), repeat}
 	}

@@ -22,7 +22,7 @@ func (d Device) cachesPosition() bool {
 // refresh meets the first of them as soon as can be. So while the drift is unknown, the renderer is
 // started once to find its refresh, and then again on it.
 func (o *opener) needsRefresh() bool {
-	return o.refresh == 0 && o.device.cachesPosition() && o.device.Memory.PPMSigma == 0
+	return o.relay == nil && o.refresh == 0 && o.device.cachesPosition() && o.device.Memory.PPMSigma == 0
 }
 
 // findRefresh gives a time just after one, or zero if the position does not step when it should.

@@ -125,32 +125,38 @@ func (r *Renderer) progress(patience time.Duration, device Device) {
 
 // Open starts a feed. A stream that is still running is taken over, with all that is known of its timing.
 func (r *Renderer) Open(ctx context.Context, device Device, request ensemble.Request) (ensemble.Feed, error) {
+	_, f, err := r.start(ctx, &opener{Renderer: r, device: device, request: request})
+	return f, err
+}
+
+// start gives a running session, and a feed on it unless it is for a picture.
+func (r *Renderer) start(ctx context.Context, o *opener) (*session, ensemble.Feed, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(r.life, cancel)()
 	if err := acquire(ctx, r.opening); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer func() { <-r.opening }()
 	if s := r.current(); s != nil {
-		if f, err := s.attach(device, request.Claim); f != nil || err != nil {
-			return f, err
+		if f, err := s.handOver(o); f != nil || err != nil {
+			return s, f, err
 		}
 		<-s.done
 	}
-	s, err := (&opener{Renderer: r, device: device, request: request}).open(ctx)
+	s, err := o.open(ctx)
 	r.mu.Lock()
 	r.session, r.patience = s, waitToAnswer
-	if ctx.Err() == nil && !errors.Is(err, ensemble.ErrTaken) {
+	if ctx.Err() == nil && !errors.Is(err, ensemble.ErrTaken) && !ofInput(err) {
 		r.failed = err != nil
 	}
 	r.mu.Unlock()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	f, err := s.attach(device, true)
+	f := s.adopt()
 	r.sessions.Go(s.run)
-	return f, err
+	return s, f, nil
 }
 
 func (r *Renderer) current() *session {

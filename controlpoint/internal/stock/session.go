@@ -3,6 +3,7 @@ package stock
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path"
 	"strings"
 	"sync"
@@ -12,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/polled"
 	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/mediaserver"
@@ -37,16 +39,19 @@ var (
 	errWrongSpeed = errors.New("it plays at the wrong speed")
 	errDropped    = errors.New("it dropped the stream")
 	errReopened   = errors.New("it fetched the stream anew")
+	errReplaced   = fmt.Errorf("%w, from this source", ensemble.ErrTaken)
 	errVanished   = errors.New("it has vanished")
 )
 
-// session is one stream that a renderer is playing. Feeds come and go on it.
+// session is one stream that a renderer is playing. Feeds come and go on it, unless it carries a picture.
 type session struct {
 	renderer  *Renderer
 	transport transport
 	device    Device
 	spec      encode.Spec
 	stream    *mediaserver.Endless
+	relay     *picture.Relay // nil for sound, as is the cue
+	cue       *picture.Cue
 	life      context.Context
 	end       context.CancelCauseFunc
 	done      chan struct{}
@@ -80,8 +85,8 @@ type pacing struct {
 	line    drift.Line[clock.Ref]
 }
 
-func newSession(o *opener, spec encode.Spec, stream *mediaserver.Endless) *session {
-	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, done: make(chan struct{})}
+func newSession(o *opener, spec encode.Spec, stream *mediaserver.Endless, cue *picture.Cue) *session {
+	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, relay: o.relay, cue: cue, done: make(chan struct{})}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s
 }
@@ -111,7 +116,11 @@ func (s *session) follow(since clock.Ref) {
 		memory.Startup = waited // it fetched before it was told to play, and most likely waited for that
 	}
 	memory.Stale = memory.Stale || s.device.cachesPosition()
-	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, since, memory), 0
+	zero := since
+	if s.cue != nil {
+		zero = since.Add(-s.cue.Lead) // a television does not wait out the time before the first frame
+	}
+	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, zero, memory), 0
 	s.publish()
 }
 
@@ -141,6 +150,9 @@ func (s *session) pollIfDue(ctx context.Context) {
 func (s *session) publish() {
 	estimate := s.tracker.Estimate()
 	estimate.Line.Frame -= s.spec.Origin()
+	if s.cue != nil {
+		estimate.Line.Frame += frameOf(s.cue.First) // a position counts from the first PCR
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.estimate = estimate
@@ -151,7 +163,9 @@ func (s *session) run() {
 	defer close(s.done)
 	defer context.AfterFunc(s.renderer.life, func() { s.end(errDone) })()
 	var filler sync.WaitGroup
-	filler.Go(s.fillWhileIdle)
+	if s.cue == nil {
+		filler.Go(s.fillWhileIdle)
+	}
 	s.began = time.Now()
 	s.watch()
 	filler.Wait()
@@ -165,11 +179,12 @@ func (s *session) run() {
 	default:
 		s.learn()
 	}
-	if !errors.Is(why, ensemble.ErrTaken) && !errors.Is(why, errVanished) && !s.lost(context.Background(), queryTimeout) {
+	letGo := errors.Is(why, ensemble.ErrTaken) && !errors.Is(why, errReplaced)
+	if !letGo && !errors.Is(why, errVanished) && !s.lost(context.Background(), queryTimeout) {
 		s.transport.part()
 	}
 	s.stream.Close()
-	if !errors.Is(why, errDone) {
+	if !errors.Is(why, errDone) && !errors.Is(why, errReplaced) {
 		s.renderer.source.Log.Info("a renderer's stream has ended", "name", s.device.Name, "cause", why)
 	}
 }
@@ -178,6 +193,14 @@ func (s *session) watch() {
 	var checked, learnt time.Time
 	var current state
 	for s.life.Err() == nil {
+		if err := s.pictureFault(); err != nil {
+			s.end(err)
+			break
+		}
+		if s.playedOut() {
+			<-s.life.Done()
+			break
+		}
 		if time.Since(learnt) > learnInterval {
 			learnt = time.Now()
 			s.learn()
@@ -190,7 +213,7 @@ func (s *session) watch() {
 			s.follow(fetching.Since) // with no position, the connection that survives is all there is to go by
 		}
 		// A poll that is timed to a step is not to be held up by another request.
-		if unhurried := s.nextPoll.Sub(now) > stateInterval/4; fetching.Since == 0 ||
+		if unhurried := s.nextPoll.Sub(now) > stateInterval/4; fetching.Since == 0 || (current.busy() && !current.playing()) ||
 			(time.Since(checked) > watchInterval && (unhurried || time.Since(checked) > 2*watchInterval)) {
 			timeout := queryTimeout
 			if fetching.Since == 0 {
@@ -223,6 +246,7 @@ func (s *session) watch() {
 // wish, it is let go.
 func (s *session) judge(current state, err error, connected bool) {
 	switch {
+	case s.playedOut(), s.pictureFault() != nil: // not the renderer's doing
 	case current.stopped() && current.failed:
 		s.end(errDropped)
 	case current.stopped(), current.paused():
