@@ -20,6 +20,7 @@ import (
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/offer"
 	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/tap"
 	"github.com/driftless/driftless/renderer"
 )
 
@@ -45,7 +46,7 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 					return err
 				}
 			}
-			items, err := offer.Gather(files, func(err error) { warn(err.Error()) })
+			items, err := offer.Gather(files, tap.Raw{}, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}

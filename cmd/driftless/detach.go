@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -28,6 +29,10 @@ var leaveTerminal = sync.OnceFunc(func() {
 	}
 })
 
+func namesStdin(argument string) bool {
+	return slices.Contains([]string{"-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"}, argument)
+}
+
 func runDetached(ctx context.Context) error {
 	self, err := os.Executable()
 	if err != nil {
@@ -35,6 +40,9 @@ func runDetached(ctx context.Context) error {
 	}
 	child := exec.Command(self, os.Args[1:]...)
 	child.Env, child.SysProcAttr = append(os.Environ(), detachedVariable+"=1"), ownSession()
+	if slices.ContainsFunc(os.Args[1:], namesStdin) { // else it would hold a terminal or a pipe for nothing
+		child.Stdin = os.Stdin
+	}
 	stderr, err := child.StderrPipe()
 	if err == nil {
 		err = child.Start()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/offer"
+	"github.com/driftless/driftless/internal/tap"
 )
 
 func playCommand(o *options) *cobra.Command {
@@ -26,7 +27,7 @@ With no source running, this command is its own source for as long as it plays.`
 			if detach && !detached() {
 				return runDetached(c.Context())
 			}
-			items, err := offer.Gather(args, func(err error) { warn(err.Error()) })
+			items, err := offer.Gather(args, tap.Raw{}, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}

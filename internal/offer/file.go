@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	errPipe    = errors.New("pipes cannot be played yet: save the audio to a file first")
+	errPipe    = errors.New("a pipe is not played from a folder or a playlist: name it on the command line")
 	errSpecial = errors.New("a device or socket cannot be played: name a file, a folder or a URL")
 )
 

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/playlist"
+	"github.com/driftless/driftless/internal/tap"
 )
 
 // maxItems is what a source's queue holds.
@@ -19,7 +20,6 @@ const maxItems = playlist.MaxEntries
 var (
 	errMissing = errors.New("no such file; check the name and the folder")
 	errDenied  = errors.New("permission denied; make it readable for this user")
-	errStdin   = errors.New("standard input cannot be played yet: save it to a file first")
 	errTooMany = fmt.Errorf("only the first %d tracks are played: name fewer", maxItems)
 )
 
@@ -30,11 +30,13 @@ type gatherer struct {
 	overflow bool
 	lists    []fs.FileInfo // being read, outermost first
 	finder   finder
+	raw      tap.Raw
 }
 
 // Gather turns a command's arguments into items. What cannot be used goes to skipped, unless nothing can.
-func Gather(arguments []string, skipped func(error)) ([]Item, error) {
-	g := gatherer{finder: finder{}}
+// raw is the format of a pipe that has no header.
+func Gather(arguments []string, raw tap.Raw, skipped func(error)) ([]Item, error) {
+	g := gatherer{finder: finder{}, raw: raw}
 	for _, argument := range arguments {
 		g.addArgument(argument)
 	}
@@ -56,7 +58,9 @@ func Gather(arguments []string, skipped func(error)) ([]Item, error) {
 func (g *gatherer) addArgument(argument string) {
 	switch scheme := playlist.Scheme(argument); {
 	case argument == "-":
-		g.problems = append(g.problems, errStdin)
+		g.addStdin()
+	case isPipe(argument):
+		g.addPipe(argument)
 	case scheme == "" || exists(argument):
 		g.addPath(argument, "")
 	case scheme == "file":

@@ -28,10 +28,10 @@ func TestLinksAreFollowedOnce(t *testing.T) {
 	checkGather(t, []string{"music"}, []string{"music/a.mp3", "elsewhere/b.mp3"}, "z.mp3: no such file")
 }
 
-func TestPipesAndDevicesAreNeverOpened(t *testing.T) {
+func TestDevicesAndPipesThatAreOnlyFoundAreNeverOpened(t *testing.T) {
 	inFolder(t, "a.mp3", "list.m3u=pipe\npipe/a.mp3")
 	must(t, syscall.Mkfifo("pipe", 0o600))
 	must(t, syscall.Mkfifo("pipe.wav", 0o600))
-	checkGather(t, []string{".", "pipe", "list.m3u", os.DevNull}, []string{"a.mp3"},
-		"pipe.wav: pipes cannot", "pipe: pipes cannot", "pipe: pipes cannot", "no such file", "device")
+	checkGather(t, []string{".", "list.m3u", os.DevNull}, []string{"a.mp3"},
+		"pipe.wav: a pipe is not", "pipe: a pipe is not", "no such file", "device")
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/driftless/driftless/internal/tap"
 )
 
 const flac = "fLaC\x00\x00\x00\x22"
@@ -40,7 +42,7 @@ func must(t *testing.T, err error) {
 func checkGather(t *testing.T, arguments, want []string, wantProblems ...string) []Item {
 	t.Helper()
 	var got, problems []string
-	items, err := Gather(arguments, func(err error) { problems = append(problems, err.Error()) })
+	items, err := Gather(arguments, tap.Raw{}, func(err error) { problems = append(problems, err.Error()) })
 	if (err != nil) != (len(items) == 0) {
 		t.Errorf("got %d items and %v", len(items), err)
 	}
@@ -108,8 +110,8 @@ func TestListsNestWithoutLooping(t *testing.T) {
 func TestNothingToPlayIsNamedWithItsCause(t *testing.T) {
 	inFolder(t, "art/notes.txt=hello", "none.m3u=", "hls.m3u8=#EXTM3U\n#EXT-X-TARGETDURATION:6\n1.ts")
 	must(t, os.Mkdir("void", 0o755))
-	checkGather(t, []string{"void", "art", "none.m3u", "hls.m3u8", "lost.mp3", "-", "http://"}, nil,
+	checkGather(t, []string{"void", "art", "none.m3u", "hls.m3u8", "lost.mp3", "http://"}, nil,
 		"void: the folder is empty", "art: there is no audio", "none.m3u: the playlist is empty", "HLS",
-		"lost.mp3: no such file", "standard input", "no host")
+		"lost.mp3: no such file", "no host")
 	checkGather(t, nil, nil, "nothing to play")
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/tap"
 )
 
 // Item is one thing to play: something that this process serves, or else a URL that the source
@@ -51,7 +52,8 @@ func (s *server) add(item Item) api.Track {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.items = append(s.items, item.Handler)
-	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title}
+	_, tapped := item.Handler.(*tap.Input)
+	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title, Tap: tapped}
 }
 
 func (s *server) serve(w http.ResponseWriter, r *http.Request) {

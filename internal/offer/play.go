@@ -9,6 +9,7 @@ import (
 
 // Play has a source play items as the tracks of a request, serves them to it, and reports on them until they are over.
 func Play(ctx context.Context, source *api.Client, request api.Play, items []Item, progress func(api.Group), problem func(string)) (api.Ending, error) {
+	defer closeTaps(items)
 	addr, err := source.LocalAddr()
 	if err != nil {
 		return api.Stopped, fmt.Errorf("there is no way to the source (%w): check --source", err)

@@ -1,0 +1,7 @@
+//go:build !linux && !darwin
+
+package tap
+
+import "os"
+
+func makeBlocking(*os.File) {}
