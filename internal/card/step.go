@@ -37,6 +37,9 @@ func (s *Stopwatch) Catch(written clock.Frame, patience time.Duration) (pair dri
 	return pair, ok, nil
 }
 
+// Stride is the shortest step that the pointer has been seen to make.
+func (s *Stopwatch) Stride() time.Duration { return s.stride }
+
 // Rest sleeps through most of the wait for a slow pointer's next step, where a line can foretell it.
 func (s *Stopwatch) Rest(written clock.Frame, line drift.Line[clock.Host]) {
 	const early = 1500 * time.Microsecond // timers are no better
