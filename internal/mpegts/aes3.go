@@ -57,15 +57,48 @@ func reversed(sample []byte) uint64 {
 
 // decode appends the samples in data, or none if it is not 24-bit audio with these channels.
 func (a *aes3) decode(samples []float32, data []byte) []float32 {
-	const channelID = 0xff << 6
-	size := len(data) - aes3HeaderSize
-	if size <= 0 || size%a.frameSize() != 0 || binary.BigEndian.Uint32(data)&^channelID != a.header(size) {
+	if pairs, depth := readAES3Header(data); pairs != a.pairs() || depth != 24 {
 		return samples
 	}
-	for frame := range slices.Chunk(data[aes3HeaderSize:], a.frameSize()) {
-		for channel := range a.channels {
-			word := binary.BigEndian.Uint32(frame[channel/2*pairSize+channel%2*3:]) << (channel % 2 * 4)
-			samples = append(samples, float32(int32(bits.Reverse32(word)<<8))/(1<<31))
+	return appendAES3(samples, data[aes3HeaderSize:], a.channels, 24)
+}
+
+// Decode302M appends the samples in a PES packet's data and counts their channels, which are none
+// if it is not SMPTE 302M.
+func Decode302M(samples []float32, data []byte) (_ []float32, channels int) {
+	pairs, depth := readAES3Header(data)
+	if pairs == 0 {
+		return samples, 0
+	}
+	return appendAES3(samples, data[aes3HeaderSize:], 2*pairs, depth), 2 * pairs
+}
+
+// readAES3Header gives no pairs unless the header fits the data.
+func readAES3Header(data []byte) (pairs, depth int) {
+	if len(data) <= aes3HeaderSize {
+		return 0, 0
+	}
+	header, size := binary.BigEndian.Uint32(data), len(data)-aes3HeaderSize
+	pairs, depth = int(header>>14&3)+1, 16+4*int(header>>4&3)
+	if depth > 24 || int(header>>16) != size || size%(pairs*pairSizeAt(depth)) != 0 {
+		return 0, 0
+	}
+	return pairs, depth
+}
+
+func pairSizeAt(depth int) int { return 2 * (depth + 4) / 8 }
+
+func appendAES3(samples []float32, data []byte, channels, depth int) []float32 {
+	size := pairSizeAt(depth)
+	for frame := range slices.Chunk(data, (channels+1)/2*size) {
+		for channel := range channels {
+			// A pair's last four bytes end with the second sample and its four flags.
+			pair := frame[channel/2*size:]
+			word := bits.Reverse32(binary.BigEndian.Uint32(pair)) << (32 - depth)
+			if channel%2 == 1 {
+				word = bits.Reverse32(binary.BigEndian.Uint32(pair[size-4:])>>4<<(32-depth)) << (32 - depth)
+			}
+			samples = append(samples, float32(int32(word))/(1<<31))
 		}
 	}
 	return samples

@@ -1,5 +1,5 @@
 // Package mpegts writes and reads MPEG transport streams (ISO/IEC 13818-1) that hold one track of
-// lossless SMPTE 302M audio. It does no I/O.
+// lossless SMPTE 302M audio, and has the parts for taking any other stream apart. It does no I/O.
 //
 // go-astits writes the tables. It is not used for the audio, as it allocates for every packet, and
 // its reader neither regains sync nor takes datagrams out of order.
