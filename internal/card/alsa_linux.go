@@ -34,7 +34,7 @@ type alsa struct {
 func newALSA(name string) (Output, error) {
 	lib, err := loadLibasound()
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w, or use --output null", err)
 	}
 	a := alsa{lib, name}
 	if err := a.probe(); err != nil && !errors.Is(err, syscall.EBUSY) {
@@ -73,7 +73,7 @@ func (a alsa) Open(want audio.Format) (Card, error) {
 	if err := failure(a.lib.open(&c.pcm, a.name, streamPlayback, modeNonblock)); err != nil {
 		return nil, a.explain(err)
 	}
-	err := c.negotiate(want)
+	err := c.negotiate(want, period)
 	if err == nil {
 		err = c.startByHand()
 	}
@@ -93,7 +93,7 @@ type alsaCard struct {
 	avail, delay int
 }
 
-func (c *alsaCard) negotiate(want audio.Format) error {
+func (c *alsaCard) negotiate(want audio.Format, period time.Duration) error {
 	lib, pcm := c.lib, c.pcm
 	var hw uintptr
 	if err := failure(lib.hwMalloc(&hw)); err != nil {
@@ -157,9 +157,9 @@ func (c *alsaCard) Format() audio.Format { return c.format }
 func (c *alsaCard) Capacity() int { return c.capacity }
 
 func (c *alsaCard) Write(samples []float32) error {
-	data, frameBytes := c.packer.pack(samples), c.packer.cardChannels*c.packer.encoding.Bytes
+	data, frameBytes := c.packer.pack(samples), c.packer.frameBytes()
 	for len(data) > 0 {
-		frames, err := c.lib.write(c.pcm, data, len(data)/frameBytes)
+		frames, err := transfer(c.lib.writei, c.pcm, data, len(data)/frameBytes)
 		if errors.Is(err, syscall.EAGAIN) || frames == 0 {
 			return ErrUnderrun // it had promised room, so its count of frames is lost
 		} else if err != nil {

@@ -1,4 +1,5 @@
 // Package card plays samples on a sound card, real or simulated, and finds out when they are heard.
+// It also captures from one.
 package card
 
 import (

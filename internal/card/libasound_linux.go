@@ -4,6 +4,7 @@ import (
 	"errors"
 	"sync"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -12,6 +13,7 @@ import (
 // Constants of alsa/pcm.h.
 const (
 	streamPlayback      = 0
+	streamCapture       = 1
 	modeNonblock        = 1
 	accessRWInterleaved = 3
 	formatS16LE         = 2
@@ -40,13 +42,15 @@ type libasound struct {
 	setStartThreshold    func(pcm, params uintptr, frames uint) int32
 
 	// These run all the time, and are called by address, which is three times as fast.
-	writei, availDelay uintptr
+	writei, readi, wait, availDelay uintptr
 }
+
+var errNoLibasound = errors.New("ALSA's library is missing: install libasound2")
 
 var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	handle, err := purego.Dlopen("libasound.so.2", purego.RTLD_NOW|purego.RTLD_GLOBAL)
 	if err != nil {
-		return nil, errors.New("ALSA's library is missing: install libasound2, or use --output null")
+		return nil, errNoLibasound
 	}
 	lib := &libasound{}
 	for name, function := range map[string]any{
@@ -64,9 +68,13 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	} {
 		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
 	}
-	var writeErr, delayErr error
-	lib.writei, writeErr = purego.Dlsym(handle, "snd_pcm_writei")
-	lib.availDelay, delayErr = purego.Dlsym(handle, "snd_pcm_avail_delay")
+	for name, address := range map[string]*uintptr{
+		"writei": &lib.writei, "readi": &lib.readi, "wait": &lib.wait, "avail_delay": &lib.availDelay,
+	} {
+		if *address, err = purego.Dlsym(handle, "snd_pcm_"+name); err != nil {
+			return nil, err
+		}
+	}
 
 	// The library prints its complaints, which would bury our one line. It is given a handler that
 	// ignores its arguments and does nothing of note.
@@ -75,12 +83,19 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	if harmless, err := purego.Dlsym(handle, "snd_asoundlib_version"); err == nil {
 		setErrorHandler(harmless)
 	}
-	return lib, errors.Join(writeErr, delayErr)
+	return lib, nil
 })
 
-func (lib *libasound) write(pcm uintptr, data []byte, frames int) (int, error) {
-	result, _, _ := purego.SyscallN(lib.writei, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
+// transfer calls writei or readi.
+func transfer(function, pcm uintptr, data []byte, frames int) (int, error) {
+	result, _, _ := purego.SyscallN(function, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
 	return int(result), failure(int32(min(int(result), 0)))
+}
+
+// awaitPeriod returns when a period is ready, or patience is over.
+func (lib *libasound) awaitPeriod(pcm uintptr, patience time.Duration) error {
+	result, _, _ := purego.SyscallN(lib.wait, pcm, uintptr(patience.Milliseconds()))
+	return failure(int32(result))
 }
 
 func (lib *libasound) level(pcm uintptr, avail, delay *int) error {
@@ -96,5 +111,5 @@ func failure(result int32) error {
 	if errno := syscall.Errno(-result); errno != syscall.EPIPE && errno != syscall.ESTRPIPE {
 		return errno
 	}
-	return ErrUnderrun // or a suspend, which is mended the same way
+	return ErrUnderrun // or an overrun or a suspend, which are mended the same way
 }

@@ -13,7 +13,7 @@ type sampleFormat struct {
 	lowAligned bool // 24 bits at the low end of 32
 }
 
-// packer turns frames into a card's bytes.
+// packer turns frames into a card's bytes, and back.
 type packer struct {
 	sampleFormat
 	channels, cardChannels int
@@ -39,6 +39,26 @@ func (p *packer) pack(samples []float32) []byte {
 		binary.LittleEndian.PutUint32(p.bytes[i:], uint32(int32(binary.LittleEndian.Uint32(p.bytes[i:]))>>8))
 	}
 	return p.bytes
+}
+
+// unpack fills samples from data, which it spoils. A card's further channels are left out.
+func (p *packer) unpack(samples []float32, data []byte) {
+	if p.lowAligned {
+		RaiseLowAligned(data)
+	}
+	for frame := range slices.Chunk(samples, p.channels) {
+		p.encoding.Decode(frame, data)
+		data = data[p.frameBytes():]
+	}
+}
+
+func (p *packer) frameBytes() int { return p.cardChannels * p.encoding.Bytes }
+
+// RaiseLowAligned turns ALSA's S24_LE, which has 24 bits at the low end of 32, into audio.S32LE.
+func RaiseLowAligned(data []byte) {
+	for sample := range slices.Chunk(data, 4) {
+		binary.LittleEndian.PutUint32(sample, binary.LittleEndian.Uint32(sample)<<8)
+	}
 }
 
 // spare is what an output with no channel of its own plays.

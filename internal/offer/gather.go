@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
@@ -59,6 +60,8 @@ func (g *gatherer) addArgument(argument string) {
 	switch scheme := playlist.Scheme(argument); {
 	case argument == "-":
 		g.addStdin()
+	case strings.HasPrefix(argument, capturePrefix) && !exists(argument):
+		g.addCapture(argument)
 	case isPipe(argument):
 		g.addPipe(argument)
 	case scheme == "" || exists(argument):

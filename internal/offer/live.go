@@ -1,12 +1,16 @@
 package offer
 
 import (
+	"cmp"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/driftless/driftless/internal/tap"
 )
+
+const capturePrefix = "alsa:"
 
 func (g *gatherer) addStdin() {
 	if input, err := tap.Stdin(g.raw); err != nil {
@@ -26,6 +30,15 @@ func (g *gatherer) addPipe(path string) {
 		g.skip(path, err)
 	} else {
 		g.add(Item{Title: printable(filepath.Base(path)), Handler: input})
+	}
+}
+
+func (g *gatherer) addCapture(argument string) {
+	device := cmp.Or(strings.TrimPrefix(argument, capturePrefix), "default")
+	if input, err := tap.Capture(device); err != nil {
+		g.problems = append(g.problems, err)
+	} else {
+		g.add(Item{Title: printable(capturePrefix + device), Handler: input})
 	}
 }
 

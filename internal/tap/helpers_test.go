@@ -37,7 +37,7 @@ func must(t *testing.T, err error) {
 // listener is a sink that takes a block only when the test does.
 type listener struct {
 	live.Sink
-	t          *testing.T
+	t          testing.TB
 	ctx        context.Context
 	hangUp     context.CancelFunc
 	tick       live.Stamp
@@ -64,7 +64,7 @@ func (l *listener) Sound(b live.Block) {
 
 func noTime() clock.Ref { return 0 }
 
-func listenTo(t *testing.T, receive live.Receiver) *listener {
+func listenTo(t testing.TB, receive live.Receiver) *listener {
 	l := &listener{t: t, blocks: make(chan live.Block)}
 	l.ctx, l.hangUp = context.WithCancel(t.Context())
 	go func() {
@@ -75,7 +75,7 @@ func listenTo(t *testing.T, receive live.Receiver) *listener {
 }
 
 // offered serves an input on loopback.
-func offered(t *testing.T, in *Input) live.Receiver {
+func offered(t testing.TB, in *Input) live.Receiver {
 	server := httptest.NewServer(in)
 	t.Cleanup(server.Close)
 	t.Cleanup(in.Close)

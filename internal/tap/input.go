@@ -2,6 +2,7 @@ package tap
 
 import (
 	"context"
+	"io"
 	"net"
 	"net/http"
 	"sync"
@@ -91,7 +92,7 @@ func readCredits(conn net.Conn, credits chan<- struct{}) {
 	}
 }
 
-func send(ctx context.Context, conn net.Conn, next producer, credits <-chan struct{}) {
+func send(ctx context.Context, link io.Writer, next producer, credits <-chan struct{}) {
 	var datagram, framed []byte
 	var unanswered []time.Duration
 	var inFlight time.Duration
@@ -110,7 +111,7 @@ func send(ctx context.Context, conn net.Conn, next producer, credits <-chan stru
 		}
 		datagram = m.appendTo(datagram[:0])
 		framed = tunnel.Append(framed[:0], datagram)
-		if _, err := conn.Write(framed); err != nil || m.kind == kindEnd || m.kind == kindFailure {
+		if _, err := link.Write(framed); err != nil || m.kind == kindEnd || m.kind == kindFailure {
 			return
 		}
 		if m.kind == kindSound {

@@ -41,6 +41,14 @@ type message struct {
 	text    string
 }
 
+// lastMessage tells how an input ended.
+func lastMessage(err error) message {
+	if err != nil {
+		return message{kind: kindFailure, text: err.Error()}
+	}
+	return message{kind: kindEnd}
+}
+
 func (m message) frames() int64 { return int64(len(m.samples) / m.format.Channels()) }
 
 // blockSamples is the most that one message holds.

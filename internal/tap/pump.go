@@ -20,6 +20,7 @@ type pump struct {
 
 	messages chan message // closed after last is set
 	last     message
+	held     message // taken just as a connection ended, and kept for the next
 	// One block is filled while the other is being sent.
 	block, spare []float32
 	sounded      bool
@@ -33,10 +34,7 @@ func newPumped(raw Raw, run func(*pump) error) *Input {
 		p.block, p.spare = make([]float32, maxSamples), make([]float32, maxSamples)
 		go func() {
 			defer close(p.messages)
-			p.last = message{kind: kindEnd}
-			if err := run(p); err != nil {
-				p.last = message{kind: kindFailure, text: err.Error()}
-			}
+			p.last = lastMessage(run(p))
 		}()
 	})
 	in.begin = func() (producer, func()) {
@@ -47,15 +45,21 @@ func newPumped(raw Raw, run func(*pump) error) *Input {
 }
 
 func (p *pump) next(ctx context.Context) (message, bool) {
-	select {
-	case m, more := <-p.messages:
-		if !more {
-			m = p.last
+	if p.held.kind == 0 {
+		select {
+		case m, more := <-p.messages:
+			if p.held = m; !more {
+				p.held = p.last
+			}
+		case <-ctx.Done():
 		}
-		return m, true
-	case <-ctx.Done():
+	}
+	if ctx.Err() != nil {
 		return message{}, false
 	}
+	m := p.held
+	p.held = message{}
+	return m, true
 }
 
 func (p *pump) emit(m message) error {

@@ -2,13 +2,14 @@ package tap
 
 import (
 	"cmp"
-	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/card"
 )
 
 // DefaultRaw is what librespot, shairport-sync and MPD write.
@@ -72,7 +73,7 @@ func (s *rawStream) Format() audio.Format { return s.format }
 func (s *rawStream) Read(samples []float32) (int, error) {
 	frameSize := s.encoding.Bytes * s.format.Channels()
 	n, err := io.ReadAtLeast(s.reader, s.data[s.held:len(samples)*s.encoding.Bytes], frameSize-s.held)
-	if err == io.ErrUnexpectedEOF { //nolint:errorlint // ReadAtLeast's own, for a last frame that is not whole
+	if errors.Is(err, io.ErrUnexpectedEOF) { // a last frame that is not whole
 		err = io.EOF
 	}
 	if err != nil {
@@ -80,8 +81,8 @@ func (s *rawStream) Read(samples []float32) (int, error) {
 	}
 	frames := (s.held + n) / frameSize
 	whole := s.data[:frames*frameSize]
-	for i := 0; s.lowAligned && i < len(whole); i += 4 {
-		binary.LittleEndian.PutUint32(whole[i:], binary.LittleEndian.Uint32(whole[i:])<<8)
+	if s.lowAligned {
+		card.RaiseLowAligned(whole)
 	}
 	s.encoding.Decode(samples[:frames*s.format.Channels()], whole)
 	s.held = copy(s.data, s.data[len(whole):s.held+n])
