@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/driftless/driftless/internal/broadcast"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/playlist"
@@ -78,7 +79,11 @@ func (g *gatherer) addArgument(argument string) {
 }
 
 func (g *gatherer) addURL(url, title string) {
-	if err := fetch.Check(url, fetch.Anywhere); err != nil {
+	check := fetch.Check
+	if scheme := playlist.Scheme(url); scheme == "udp" || scheme == "rtp" {
+		check = broadcast.Check
+	}
+	if err := check(url, fetch.Anywhere); err != nil {
 		g.skip(url, err)
 	} else {
 		g.add(Item{URL: url, Title: label.Clean(title)})

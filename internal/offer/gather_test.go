@@ -107,6 +107,15 @@ func TestListsNestWithoutLooping(t *testing.T) {
 	}
 }
 
+func TestBroadcastsArePassedOn(t *testing.T) {
+	urls := []string{"udp://239.1.2.3:5000", "rtp://@239.1.2.4:5004", "UDP://@:1234"}
+	inFolder(t, "iptv.m3u=#EXTM3U\n#EXTINF:-1,News\n"+urls[1]+"\n"+urls[2])
+	items := checkGather(t, []string{urls[0], "iptv.m3u", "udp://239.1.2.3:port"}, urls, "udp://239.1.2.3:port: ")
+	if items[1].Title != "News" {
+		t.Errorf("got %v", items)
+	}
+}
+
 func TestNothingToPlayIsNamedWithItsCause(t *testing.T) {
 	inFolder(t, "art/notes.txt=hello", "none.m3u=", "hls.m3u8=#EXTM3U\n#EXT-X-TARGETDURATION:6\n1.ts")
 	must(t, os.Mkdir("void", 0o755))
