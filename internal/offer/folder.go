@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/driftless/driftless/internal/natural"
 	"github.com/driftless/driftless/internal/playlist"
 )
 
@@ -44,7 +45,7 @@ func (g *gatherer) walk(folder string, seen map[string]bool) (empty bool) {
 	if err != nil {
 		g.skip(folder, err)
 	}
-	sortNaturally(entries)
+	natural.NewOrder().SortEntries(entries)
 	for _, entry := range entries {
 		if !isHidden(entry.Name()) && !g.full() {
 			g.visit(filepath.Join(resolved, entry.Name()), entry.Type(), seen)
