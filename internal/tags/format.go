@@ -1,0 +1,76 @@
+package tags
+
+import (
+	"path"
+	"strings"
+)
+
+// Format is a kind of file. Caches hold its value, so new ones go last.
+type Format uint8
+
+const (
+	mp3 Format = iota
+	flac
+	ogg
+	mp4
+	wav
+	aiff
+)
+
+const signatureSize = 12
+
+var formats = []struct {
+	mime, extension string
+	offset          int
+	signature       string
+}{
+	mp3:  {"audio/mpeg", ".mp3", 0, ""},
+	flac: {"audio/flac", ".flac", 0, "fLaC"},
+	ogg:  {"audio/ogg", ".ogg", 0, "OggS"},
+	mp4:  {"audio/mp4", ".m4a", 4, "ftyp"},
+	wav:  {"audio/wav", ".wav", 8, "WAVE"},
+	aiff: {"audio/aiff", ".aiff", 8, "AIF"},
+	{"audio/aac", ".aac", 0, ""},
+	{"audio/ac3", ".ac3", 0, ""},
+	{"audio/x-ape", ".ape", 0, "MAC "},
+	{"audio/basic", ".au", 0, ".snd"},
+	{"audio/x-caf", ".caf", 0, "caff"},
+	{"audio/x-dff", ".dff", 0, "FRM8"},
+	{"audio/x-dsf", ".dsf", 0, "DSD "},
+	{"audio/vnd.dts", ".dts", 0, ""},
+	{"audio/x-matroska", ".mka", 0, "\x1a\x45\xdf\xa3"},
+	{"audio/x-musepack", ".mpc", 0, "MPCK"},
+	{"audio/x-tta", ".tta", 0, "TTA1"},
+	{"audio/x-w64", ".w64", 0, "riff"},
+	{"audio/x-ms-wma", ".wma", 0, "\x30\x26\xb2\x75"},
+	{"audio/x-wavpack", ".wv", 0, "wvpk"},
+}
+
+// Formats lists them all.
+func Formats() (all []Format) {
+	for i := range formats {
+		all = append(all, Format(i))
+	}
+	return all
+}
+
+// MIME is the type that players know the format by.
+func (f Format) MIME() string { return formats[f].mime }
+
+// Extension is the usual one, with its dot.
+func (f Format) Extension() string { return formats[f].extension }
+
+// identify goes by the content. It believes a name only for a format that has no signature.
+func identify(name string, head []byte) Format {
+	named, extension := mp3, strings.ToLower(path.Ext(name))
+	for i, f := range formats {
+		if f.signature == "" {
+			if f.extension == extension {
+				named = Format(i)
+			}
+		} else if strings.HasPrefix(string(head[min(f.offset, len(head)):]), f.signature) {
+			return Format(i)
+		}
+	}
+	return named
+}
