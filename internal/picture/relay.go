@@ -27,6 +27,7 @@ const (
 // Why a television cannot go on from where it is.
 var (
 	ErrBehind = fmt.Errorf("it has fallen behind the sender by more than the buffer holds (%v or %d MiB)", Capacity, maxBytes>>20)
+	ErrDry    = errors.New("it runs faster than the sender, and has used up the buffer")
 	ErrJump   = errors.New("the sender's clock has jumped, as at a change of channel")
 )
 

@@ -23,6 +23,7 @@ type fine struct {
 	grain     time.Duration // the largest step that divides every position so far
 	recent    []Reading
 	count     int
+	doubts    []Reading // the last ones, if they were far off the line
 }
 
 func newFine(s start) *fine { return &fine{start: s, estimator: s.newEstimator(), grain: time.Second} }
@@ -31,9 +32,12 @@ func (f *fine) observe(r Reading) {
 	for rest := r.Position; rest != 0; {
 		f.grain, rest = rest, f.grain%rest
 	}
-	if r.Position < settling {
-		return
+	if r.Position >= settling && (!f.ready() || !f.doubt(r)) {
+		f.fit(r)
 	}
+}
+
+func (f *fine) fit(r Reading) {
 	// The position was read at some time during the poll, and then rounded down.
 	trip := r.Received.Sub(r.Sent)
 	f.estimator.Observe(drift.Line[clock.Ref]{
@@ -73,7 +77,7 @@ func (f *fine) wrongSpeed() bool {
 // interval grows as there is less to learn. It is no round number, so as not to keep step with a cache.
 func (f *fine) interval() time.Duration {
 	switch {
-	case f.count < 25:
+	case f.count < 25, len(f.doubts) > 0:
 		return 103 * time.Millisecond
 	case f.count < 100:
 		return 283 * time.Millisecond

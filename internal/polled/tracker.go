@@ -125,6 +125,8 @@ func (t *Tracker) Observe(r Reading) {
 	if r.Position != t.last.Position {
 		t.changed = r.Received
 		t.speed.change(t.last, r)
+	} else if t.fine != nil && len(t.fine.doubts) > 0 {
+		t.speed = speedometer{} // to stand still is not to play slowly
 	}
 	t.last, t.fallen = r, nil
 	if t.fine == nil && r.Position%time.Second != 0 {

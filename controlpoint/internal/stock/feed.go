@@ -29,6 +29,7 @@ func (s *session) adopt() ensemble.Feed {
 	defer s.mu.Unlock()
 	s.head = s.stream.Adopt()
 	if s.cue != nil {
+		s.fedUntil, _ = s.relay.Newest()
 		s.advance()
 		return nil
 	}

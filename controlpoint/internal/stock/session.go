@@ -1,6 +1,7 @@
 package stock
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/live"
 	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/polled"
 	"github.com/driftless/driftless/internal/wake"
@@ -67,6 +69,7 @@ type session struct {
 	echoes       bool          // it has named our stream as its track
 	takenOver    bool
 	disconnected lasting
+	fedUntil     live.Stamp // the last of a picture that came in time
 
 	mu       sync.Mutex
 	estimate polled.Estimate
@@ -193,7 +196,7 @@ func (s *session) watch() {
 	var checked, learnt time.Time
 	var current state
 	for s.life.Err() == nil {
-		if err := s.pictureFault(); err != nil {
+		if err := cmp.Or(s.pictureFault(), s.bufferFault()); err != nil {
 			s.end(err)
 			break
 		}

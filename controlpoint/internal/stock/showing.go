@@ -18,6 +18,9 @@ const (
 	lipSync = 10 * time.Millisecond
 	// A television that stops this near the end of its stream has reached it, as far as its line can tell.
 	endMargin = time.Second
+	// One that gets this much of the stream too late has not made room by stalling. It is stream time, as
+	// there is no use in starting again while the input is silent.
+	dryAfter = 5 * time.Second
 )
 
 // Show has the renderer play the relay, and returns once it is playing.
@@ -36,7 +39,7 @@ func (s showing) Line() (drift.Line[clock.Ref], error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.advance()
-	if err := s.cue.Err(); err != nil {
+	if err := s.pictureFault(); err != nil {
 		s.end(err)
 	}
 	return s.line, context.Cause(s.life)
@@ -82,17 +85,31 @@ func (s *session) playedOut() bool {
 	return last && left < endMargin
 }
 
-// pictureFault says why a picture cannot go on. What waits in the television and in the network
-// counts against the buffer too.
+// pictureFault says why the relay has cut a picture off.
 func (s *session) pictureFault() error {
 	if s.cue == nil {
 		return nil
 	}
-	if err := s.cue.Err(); err != nil || s.tracker == nil {
-		return err
+	return s.cue.Err()
+}
+
+// bufferFault says which end of the buffer a television has reached, counting what waits in it and in
+// the network. Some do not stall when they run dry, but go on with every frame late.
+func (s *session) bufferFault() error {
+	const usualLead = time.Second // a longer one is taken out of the cushion from the start
+	if s.cue == nil {
+		return nil
 	}
-	if left, _ := s.unshown(); left > picture.Capacity && !s.began.IsZero() {
+	left, last := s.unshown()
+	newest, _ := s.relay.Newest()
+	if left >= min(0, usualLead-s.cue.Lead) || last {
+		s.fedUntil = newest
+	}
+	switch {
+	case left > picture.Capacity:
 		return picture.ErrBehind
+	case time.Duration(newest-s.fedUntil) > dryAfter:
+		return picture.ErrDry
 	}
 	return nil
 }
