@@ -74,6 +74,7 @@ func (s *Source) applyGroups() {
 		}
 		g.name = v.Name
 		g.front.Device.SetName(v.Name)
+		g.SetOffset(v.Offset)
 		// Being found is nobody's request, so Everywhere takes a new speaker only if it is free.
 		g.setSpeakers(slices.DeleteFunc(s.listed(), func(sp *speaker) bool {
 			return (!everywhere || sp.isStock()) && !slices.Contains(v.Speakers, sp.udn)

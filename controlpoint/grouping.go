@@ -2,12 +2,15 @@ package controlpoint
 
 import (
 	"context"
+	"math"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -16,7 +19,13 @@ import (
 // maxGroups bounds the devices that anyone on the network can have a source announce.
 const maxGroups = 64
 
+// maxOffset, with the longest latency, is within what is kept of a live input.
+const maxOffset = 4 * time.Second
+
 func (s commands) SetGroup(ctx context.Context, request api.SetGroup) error {
+	if request.OffsetMS != nil {
+		return s.setOffset(request)
+	}
 	if strings.EqualFold(request.Name, api.Everywhere) {
 		return api.Errorf(http.StatusBadRequest, "%s always holds every speaker: choose another name", api.Everywhere)
 	}
@@ -24,7 +33,7 @@ func (s commands) SetGroup(ctx context.Context, request api.SetGroup) error {
 	if request.Remove {
 		return s.change(func(all *settings) error {
 			if !slices.ContainsFunc(all.Groups, named) {
-				return api.Errorf(http.StatusNotFound, "there is no group %q: `driftless status` lists them", request.Name)
+				return noGroup(request.Name)
 			}
 			all.Groups = slices.DeleteFunc(all.Groups, named)
 			return nil
@@ -51,8 +60,26 @@ func (s commands) SetGroup(ctx context.Context, request api.SetGroup) error {
 		for _, sp := range t.speakers {
 			all.Groups[i].Speakers = append(all.Groups[i].Speakers, sp.udn)
 		}
+		return all.checkTelevisions()
+	})
+}
+
+func (s *Source) setOffset(request api.SetGroup) error {
+	if request.Remove || request.Speakers != nil || math.Abs(*request.OffsetMS) > float64(maxOffset.Milliseconds()) {
+		return api.Errorf(http.StatusBadRequest, "an offset is set by itself, and is at most %v either way", maxOffset)
+	}
+	return s.change(func(all *settings) error {
+		i := slices.IndexFunc(all.Groups, func(v groupSettings) bool { return strings.EqualFold(v.Name, request.Name) })
+		if i < 0 {
+			return noGroup(request.Name)
+		}
+		all.Groups[i].Offset = clock.Seconds(*request.OffsetMS / 1e3)
 		return nil
 	})
+}
+
+func noGroup(name string) error {
+	return api.Errorf(http.StatusNotFound, "there is no group %q: `driftless status` lists them", name)
 }
 
 // welcome checks a group's name, and offers its volume to the speakers that have never had one.

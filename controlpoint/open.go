@@ -30,7 +30,8 @@ const (
 )
 
 // openPlayout starts a feed on one of our own speakers.
-func (sp *speaker) openPlayout(want audio.Format, claim bool) (_ ensemble.Feed, err error) {
+func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err error) {
+	want, claim := request.Format, request.Claim
 	sp.mu.Lock()
 	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
 	sp.opening++
@@ -64,7 +65,7 @@ func (sp *speaker) openPlayout(want audio.Format, claim bool) (_ ensemble.Feed, 
 		return sp.call(ctx, scpd.Playout, "Open", slices.Concat(
 			[]string{"FeedID", f.idText()}, sp.source.clockArguments(),
 			[]string{"Claim", upnp.Boolean(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
-			sp.source.tunnelArguments(), []string{"Transport", string(f.transport), "FeedKey", key},
+			sp.source.tunnelArguments(), []string{"Transport", string(f.transport), "FeedKey", key, "Tight", upnp.Boolean(request.Tight)},
 		)...)
 	})
 	if err != nil {

@@ -6,8 +6,11 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/broadcast"
+	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/programme"
@@ -16,10 +19,6 @@ import (
 func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
 	if n := len(request.Tracks); n == 0 || n > programme.MaxTracks {
 		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", programme.MaxTracks, n)
-	}
-	media, reach := programme.Media{URI: request.Tracks[0].URL}, fetch.ReachOf(from)
-	for _, track := range request.Tracks {
-		media.Tracks = append(media.Tracks, programme.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
 	}
 	t, err := s.target(ctx, request.To)
 	if err != nil {
@@ -35,9 +34,24 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if err != nil {
 		return api.Playing{}, err
 	}
+	if pacing.Latency, err = checkLatency(request.LatencyMS, t); err != nil {
+		return api.Playing{}, err
+	}
+	if err := checkTelevisions(televisions(t.speakers)); err != nil {
+		return api.Playing{}, err
+	}
 	g := t.group
 	if g == nil {
 		g = s.casualGroup(t.speakers)
+	}
+	tuner := &programme.Tuner{
+		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
+		Network: s.host.Network, Television: len(televisions(t.speakers)) > 0, Complain: g.Complain,
+	}
+	media := programme.Media{URI: request.Tracks[0].URL}
+	for _, track := range request.Tracks {
+		link := programme.Link{URL: track.URL, Title: track.Title, Reach: fetch.ReachOf(from), Tuner: tuner, Tap: track.Tap}
+		media.Tracks = append(media.Tracks, link.Track())
 	}
 	g.SetMode(programme.Mode{})
 	g.Load(media)
@@ -51,6 +65,29 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		}
 	}
 	return playing, g.Play()
+}
+
+// checkLatency refuses at once what cannot be met, so that nothing that plays is disturbed. What
+// depends on a speaker's card is known only once that is open.
+func checkLatency(ms float64, t target) (time.Duration, error) {
+	const leastForStock = time.Second
+	if ms < 0 || ms > float64(ensemble.LongestLatency.Milliseconds()) {
+		return 0, api.Errorf(http.StatusBadRequest, "a latency is more than zero, and at most %v", ensemble.LongestLatency)
+	}
+	latency := clock.Seconds(ms / 1e3)
+	if latency == 0 {
+		return 0, nil
+	}
+	total := latency
+	if t.group != nil {
+		total += t.group.Offset()
+	}
+	for _, sp := range t.speakers {
+		if sp.isStock() && sp.Online() && total+sp.Tuning().Delay < leastForStock {
+			return 0, api.Errorf(http.StatusConflict, "a latency of %v cannot be met: %s is another maker's renderer, and buffers for seconds; leave it out, or ask for no latency", total, sp.Name())
+		}
+	}
+	return latency, nil
 }
 
 // pacing reads the value of --pace. The caller holds mu.

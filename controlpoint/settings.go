@@ -17,7 +17,8 @@ type settings struct {
 
 type speakerSettings struct {
 	UDN       string         `json:"udn"`
-	Name      string         `json:"name"` // as the speaker last gave it
+	Name      string         `json:"name"`           // as the speaker last gave it
+	Role      string         `json:"role,omitempty"` // empty for stereo
 	Delay     time.Duration  `json:"delay_ns"`
 	Splice    bool           `json:"splice"`
 	Transport string         `json:"transport,omitempty"` // empty for RTP
@@ -27,10 +28,11 @@ type speakerSettings struct {
 }
 
 type groupSettings struct {
-	UDN      string   `json:"udn"`
-	Name     string   `json:"name"`
-	Speakers []string `json:"speakers"`
-	Balance  *balance `json:"balance,omitempty"` // null until its volume is set
+	UDN      string        `json:"udn"`
+	Name     string        `json:"name"`
+	Speakers []string      `json:"speakers"`
+	Balance  *balance      `json:"balance,omitempty"` // null until its volume is set
+	Offset   time.Duration `json:"offset_ns,omitempty"`
 }
 
 // clone gives settings that can be edited without touching these. Whatever an entry points to is

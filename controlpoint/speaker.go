@@ -54,7 +54,7 @@ func (sp *speaker) Name() string {
 func (sp *speaker) Tuning() ensemble.Tuning {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader}
+	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader, Television: sp.saved.Role == api.Television}
 }
 
 // transport is how its feeds are to be carried.
@@ -76,7 +76,7 @@ func (sp *speaker) Open(ctx context.Context, request ensemble.Request) (f ensemb
 	if l, _ := sp.state(); l != nil && l.stock != nil {
 		f, err = sp.openStock(ctx, l, request)
 	} else {
-		f, err = sp.openPlayout(request.Format, request.Claim)
+		f, err = sp.openPlayout(request)
 	}
 	if err == nil && request.Claim {
 		sp.source.leavePaused(sp)

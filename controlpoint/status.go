@@ -58,7 +58,7 @@ func (sp *speaker) describe() api.Speaker {
 	sp.mu.Lock()
 	row := api.Speaker{
 		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
-		DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
+		Role: cmp.Or(sp.saved.Role, api.Stereo), DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
 		Solo: sp.link != nil && sp.solo != "", Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {
@@ -128,6 +128,10 @@ func (g *group) describe() api.Group {
 		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State), Volume: g.mixer.Load().volume(),
 		Title: s.Title(), Track: s.Number, Tracks: s.Tracks, PositionS: s.Elapsed.Round(time.Millisecond).Seconds(),
 		Request: s.Request, Finished: s.Finished, Failure: s.Failure, Problems: s.Problems, ProblemCount: s.ProblemCount,
+	}
+	row.OffsetMS = micros(g.Offset()) / 1000
+	if input, ok := g.Reception(); ok {
+		row.Input = &api.Input{DriftPPM: math.Round(input.PPM*10) / 10, LatencyMS: micros(input.Latency.Round(100*time.Microsecond)) / 1000}
 	}
 	if s.State == programme.Starting {
 		row.WaitingFor = strings.Join(g.slowMembers(), ", ")

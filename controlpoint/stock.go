@@ -76,15 +76,23 @@ func (v *settings) forgetPassersBy(udn string) {
 	})
 }
 
-func (sp *speaker) openStock(ctx context.Context, l *link, request ensemble.Request) (ensemble.Feed, error) {
+func (sp *speaker) stockDevice(l *link) (stock.Device, error) {
 	saved := sp.stockSettings()
-	if saved == nil {
-		return nil, errOffline
+	if saved == nil || l == nil {
+		return stock.Device{}, errOffline
 	}
-	f, err := sp.renderer.Open(ctx, stock.Device{
+	return stock.Device{
 		Remote: l.Remote, Family: l.family, Pinned: saved.Pinned, Memory: saved.Memory,
 		Transport: stock.ServiceOf(l.Remote, scpd.AVTransport), Connections: stock.ServiceOf(l.Remote, scpd.ConnectionManager),
-	}, request)
+	}, nil
+}
+
+func (sp *speaker) openStock(ctx context.Context, l *link, request ensemble.Request) (ensemble.Feed, error) {
+	device, err := sp.stockDevice(l)
+	if err != nil {
+		return nil, err
+	}
+	f, err := sp.renderer.Open(ctx, device, request)
 	sp.check() // either to see whether it has gone, or to read its volume
 	return f, err
 }

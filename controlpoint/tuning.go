@@ -27,6 +27,7 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		return api.Errorf(http.StatusBadRequest, "a delay is at most %v either way", maxDelay)
 	}
 	if err := cmp.Or(
+		checkChoice("role", request.Role, []string{api.Stereo, api.Television}),
 		checkChoice("correction", request.Correction, []string{api.Resample, api.Splice}),
 		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}),
 		checkChoice("format", request.Format, append([]encode.Codec{api.Auto}, encode.Codecs...)),
@@ -64,7 +65,10 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		if request.Correction != nil {
 			v.Splice = *request.Correction == api.Splice
 		}
-		return nil
+		if request.Role != nil {
+			v.Role = *request.Role
+		}
+		return all.checkTelevisions()
 	})
 }
 
@@ -87,6 +91,8 @@ func checkKind(sp *speaker, request api.SetSpeaker) error {
 	switch {
 	case !sp.isStock() && (request.Format != nil || request.Framing != nil):
 		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which has no format or framing: see --transport", sp.Name())
+	case !sp.isStock() && request.Role != nil && *request.Role == api.Television:
+		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which shows no picture: name the television itself", sp.Name())
 	case sp.isStock() && request.Transport != nil && *request.Transport != api.HTTP:
 		return api.Errorf(http.StatusBadRequest, "%s is another maker's renderer, which takes only http: see --format", sp.Name())
 	case request.Format != nil && !encode.Codec(*request.Format).Available():

@@ -37,11 +37,12 @@ type lease struct {
 
 // lend gives the output to an owner, once the card is running and timed. Without claim, it does not
 // take it from another.
-func (d *deck) lend(ctx context.Context, owner clock.ID, want audio.Format, claim bool) (*lease, error) {
-	l, err := d.handOver(owner, want, claim)
+func (d *deck) lend(ctx context.Context, owner clock.ID, request ensemble.Request) (*lease, error) {
+	l, err := d.handOver(owner, request.Format, request.Claim)
 	if err != nil {
 		return nil, err
 	}
+	l.run.tighten(request.Tight)
 	go func() {
 		select {
 		case <-l.run.done:
@@ -127,6 +128,5 @@ func (l *lease) write(put func()) {
 }
 
 func (l *lease) terms() ensemble.Terms {
-	t, _ := l.run.state()
-	return ensemble.Terms{Format: l.run.format, First: l.first, Reserve: t.reserve}
+	return ensemble.Terms{Format: l.run.format, First: l.first, Reserve: l.run.reserve()}
 }

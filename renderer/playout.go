@@ -74,7 +74,8 @@ func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, err
 
 func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	args := &arguments{values: call.Args}
-	stream, claim := readStream(args), args.boolean("Claim")
+	stream := readStream(args)
+	request := ensemble.Request{Format: stream.Format, Claim: args.boolean("Claim"), Tight: args.optional("Tight") != "" && args.boolean("Tight")}
 	openInlet := readInlet(args, stream.Transport, call)
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
@@ -82,7 +83,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	}
 	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
 		in := &intake{stream: stream, sender: call.From, follower: follower}
-		return in, p.start(ctx, in, id, openInlet, claim)
+		return in, p.start(ctx, in, id, openInlet, request)
 	})
 	if err == nil {
 		err = context.Cause(in)
@@ -122,7 +123,7 @@ func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, err
 
 // start waits for the clock, and only then takes the card, so that a source that cannot be followed
 // disturbs nobody.
-func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), claim bool) (err error) {
+func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), request ensemble.Request) (err error) {
 	release := in.follower.Use()
 	defer func() {
 		if err != nil {
@@ -137,7 +138,7 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInl
 	if in.inlet, err = openInlet(); err != nil {
 		return err
 	}
-	if err := p.takeCard(ctx, in, owner, claim); err != nil {
+	if err := p.takeCard(ctx, in, owner, request); err != nil {
 		in.inlet.close()
 		return err
 	}
@@ -163,8 +164,8 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInl
 	return nil
 }
 
-func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, claim bool) (err error) {
-	if in.lease, err = p.deck.lend(ctx, owner, in.stream.Format, claim); err != nil {
+func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, request ensemble.Request) (err error) {
+	if in.lease, err = p.deck.lend(ctx, owner, request); err != nil {
 		return err
 	}
 	in.stream.Format = in.run.format

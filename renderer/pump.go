@@ -15,6 +15,9 @@ const (
 	// The card gets frames as soon as they arrive. Only when it is down to this does it get filler.
 	lowWater   = 40 * time.Millisecond
 	longestNap = 40 * time.Millisecond
+	// For a low latency, the card is served often and may get lower.
+	tightBlock    = 2 * time.Millisecond
+	tightLowWater = 7 * time.Millisecond
 	// No music can arrive sooner than this after a start, so filler up to here is safety at no cost.
 	firstFill = 110 * time.Millisecond
 	// A card that runs dry so often in a row, each time before it could be timed, is of no use.
@@ -61,8 +64,7 @@ func (p *pump) play() error {
 
 // playUnbroken starts the card, and plays until it fails or is no longer needed.
 func (p *pump) playUnbroken() error {
-	low := min(int(p.format.Frames(lowWater)), p.card.Capacity()/2)
-	if err := p.topUp(card.Level{}, max(low, int(p.format.Frames(firstFill)))); err != nil {
+	if err := p.topUp(card.Level{}, block, firstFill); err != nil {
 		return err
 	}
 	if err := p.card.Start(); err != nil {
@@ -74,7 +76,10 @@ func (p *pump) playUnbroken() error {
 		if err != nil || p.retire(level) {
 			return err
 		}
-		if err := p.topUp(level, low); err != nil {
+		p.mu.Lock()
+		size, low := p.levels()
+		p.mu.Unlock()
+		if err := p.topUp(level, size, low); err != nil {
 			return err
 		}
 		line, fresh, err := timer.observe(p.written)
@@ -82,10 +87,13 @@ func (p *pump) playUnbroken() error {
 			return err
 		}
 		if fresh {
-			p.publish(line, timer.started, p.format.Duration(int64(low+max(0, level.Delay-level.Buffered)))+block)
+			p.publish(line, timer.started, timer.stopwatch.Stride(), p.format.Duration(int64(max(0, level.Delay-level.Buffered))))
 		}
-		spare := p.format.Duration(int64(min(level.Buffered-low, p.card.Capacity()/4)))
-		time.Sleep(min(max(spare, block/2), longestNap, timer.due.Sub(p.local.Now())))
+		nap := min(max(min(p.format.Duration(int64(level.Buffered))-low, p.capacity/4), block/2), longestNap)
+		if size == tightBlock { // what has come is safer in the card, should this host stall
+			nap = tightBlock
+		}
+		time.Sleep(min(nap, timer.due.Sub(p.local.Now())))
 	}
 }
 
@@ -98,8 +106,9 @@ func (p *pump) retire(level card.Level) bool {
 }
 
 // topUp writes the whole blocks that have arrived, and as many more as bring the card above low.
-func (p *pump) topUp(level card.Level, low int) error {
+func (p *pump) topUp(level card.Level, block, lowWater time.Duration) error {
 	size, room := min(int(p.format.Frames(block)), p.card.Capacity()/4), p.card.Capacity()-level.Buffered
+	low := int(p.format.Frames(lowWater))
 	p.mu.Lock()
 	blocks := min(max(p.buffer.Ready(), int(max(0, p.flushTo-p.buffer.Next())), low-level.Buffered+size), room) / size
 	count := max(blocks, 0) * size * p.format.Channels()
@@ -117,12 +126,12 @@ func (p *pump) topUp(level card.Level, low int) error {
 	return p.card.Write(p.samples)
 }
 
-func (p *pump) publish(line drift.Line[clock.Host], since clock.Host, reserve time.Duration) {
+func (p *pump) publish(line drift.Line[clock.Host], since clock.Host, stride, behind time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if since != p.timing.since {
 		close(p.timing.broken)
-		p.timing = timing{epoch: p.timing.epoch + 1, since: since, broken: make(chan struct{}), reserve: reserve}
+		p.timing = timing{epoch: p.timing.epoch + 1, since: since, broken: make(chan struct{}), stride: stride, behind: behind}
 	}
 	p.timing.line = line
 }

@@ -21,7 +21,7 @@ func (s solo) Online() bool            { return true }
 func (s solo) Tuning() ensemble.Tuning { return ensemble.Tuning{} }
 
 func (s solo) Open(ctx context.Context, request ensemble.Request) (ensemble.Feed, error) {
-	l, err := s.speaker.deck.lend(ctx, s.reference.ID, request.Format, request.Claim)
+	l, err := s.speaker.deck.lend(ctx, s.reference.ID, request)
 	if err != nil {
 		return nil, err
 	}

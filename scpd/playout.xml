@@ -24,6 +24,7 @@
         <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>Transport</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
         <argument><name>FeedKey</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Key</relatedStateVariable></argument>
+        <argument><name>Tight</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Tight</relatedStateVariable></argument>
         <argument><name>Port</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>ActualRate</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
         <argument><name>ActualLayout</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
@@ -81,6 +82,7 @@
     </stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_ID</name><dataType>ui4</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Port</name><dataType>ui2</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Tight</name><dataType>boolean</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Claim</name><dataType>boolean</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Encoding</name><dataType>string</dataType>
       <allowedValueList>

@@ -27,6 +27,23 @@ func groupCommand(o *options) *cobra.Command {
 		Short:   "Make a group, or change its speakers, even while it plays",
 		Example: "  driftless group set Downstairs Kitchen Study",
 		Args:    arguments(2, -1), RunE: run,
-	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run})
+	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run}, offsetCommand(o))
 	return c
+}
+
+func offsetCommand(o *options) *cobra.Command {
+	return &cobra.Command{
+		Use:     "offset NAME TIME",
+		Short:   "Play a group's live sound later or earlier, to match a picture",
+		Example: "  driftless group offset Everywhere 120ms\n  driftless group offset Lounge -40ms",
+		Args:    arguments(2, 2),
+		RunE: func(c *cobra.Command, args []string) error {
+			offset, err := parseTime("the offset", args[1])
+			if err != nil {
+				return err
+			}
+			request := api.SetGroup{Name: args[0], OffsetMS: new(offset.Seconds() * 1e3)}
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+		},
+	}
 }

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,20 +17,34 @@ import (
 func playCommand(o *options) *cobra.Command {
 	var request api.Play
 	var detach bool
+	var latency, raw string
 	c := &cobra.Command{
-		Use:   "play FILE|DIR|URL...",
+		Use:   "play FILE|DIR|URL|-...",
 		Short: "Play music on the speakers",
 		Long: `Play music on the speakers, and return when its last frame has been heard.
 It takes files, folders, M3U and PLS lists, and http or https URLs, radio too. What cannot be played
 is named and skipped.
+Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; WAV or raw PCM from
+standard input (-) or a named pipe; and alsa:DEVICE, a line input.
 With no source running, this command is its own source for as long as it plays.`,
-		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study",
+		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:1 --latency 60ms",
 		Args:    arguments(1, -1),
 		RunE: func(c *cobra.Command, args []string) error {
+			pcm, err := tap.ParseRaw(raw)
+			if err != nil {
+				return err
+			}
+			if c.Flags().Changed("latency") {
+				d, err := parseTime("--latency", latency)
+				if err != nil || d <= 0 {
+					return cmp.Or(err, errors.New("--latency must be more than zero, as in 60ms"))
+				}
+				request.LatencyMS = d.Seconds() * 1e3
+			}
 			if detach && !detached() {
 				return runDetached(c.Context())
 			}
-			items, err := offer.Gather(args, tap.Raw{}, func(err error) { warn(err.Error()) })
+			items, err := offer.Gather(args, pcm, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}
@@ -35,16 +52,22 @@ With no source running, this command is its own source for as long as it plays.`
 		},
 	}
 	addTo(c, &request.To)
-	c.Flags().StringVar(&request.Pace, "pace", "", "`whose` rate the music follows: clock, mean, median, shared, or a speaker (default: a leading or lone speaker's, else the clock's)")
+	c.Flags().StringVar(&request.Pace, "pace", "", "`whose` rate the music follows: clock, mean, median, shared, or a speaker (default: a live input's, a leading or lone speaker's, else the clock's)")
+	c.Flags().StringVar(&latency, "latency", "", "the `time` from a live input to its sound (default: 750ms, or more if that is needed)")
+	c.Flags().StringVar(&request.Programme, "programme", "", "the `number or name` of the programme in a transport stream (default: the first)")
+	c.Flags().StringVar(&request.AudioTrack, "audio-track", "", "the audio `track` of a transport stream: its position, language or PID (default: the first)")
+	c.Flags().StringVar(&raw, "raw", tap.DefaultRaw, "the `RATE:BITS:CHANNELS` of a pipe's PCM, if it has no header")
 	c.Flags().BoolVar(&detach, "detach", false, "return once it is playing, and go on in the background")
 	return c
 }
 
 func play(ctx context.Context, source *api.Client, request api.Play, items []offer.Item) error {
 	var line progress
+	began := time.Now()
 	ending, err := offer.Play(ctx, source, request, items, func(g api.Group) {
 		line.show(g)
-		if g.State == "playing" {
+		// A live input may have nothing to say yet, and what is wrong with it shows at once.
+		if g.State == "playing" || (items[0].Live() && time.Since(began) > time.Second) {
 			leaveTerminal()
 		}
 	}, func(problem string) {

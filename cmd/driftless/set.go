@@ -32,9 +32,9 @@ func setCommand(o *options) *cobra.Command {
 				request.MaxVolume = &maxVolume
 			}
 			if given("delay") {
-				d, err := time.ParseDuration(strings.ReplaceAll(delay, " ", ""))
+				d, err := parseTime("--delay", delay)
 				if err != nil {
-					return fmt.Errorf("--delay %q is not a time: give it a unit, as in 10ms, -250us or 0.5s", delay)
+					return err
 				}
 				request.DelayUS = new(float64(d) / float64(time.Microsecond))
 			}
@@ -49,10 +49,19 @@ func setCommand(o *options) *cobra.Command {
 	word := func(value **string, flag, usage string) {
 		c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
 	}
+	word(&request.Role, "role", "`what` it gets: stereo, or television for another maker's renderer that is to show the picture")
 	word(&request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
 	word(&request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, or http where UDP is blocked")
 	word(&request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	word(&request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")
 	return c
+}
+
+func parseTime(what, text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
+	if err != nil {
+		return 0, fmt.Errorf("%s %q is not a time: give it a unit, as in 10ms, 250us or 0.5s", what, text)
+	}
+	return d, nil
 }

@@ -85,8 +85,14 @@ func printStatus(status api.Status) error {
 		state := describeState(g)
 		if state != "stopped" {
 			state += " " + describeTrack(g)
+			if in := g.Input; in != nil {
+				state += fmt.Sprintf(", live at %+.0f ppm with a latency of %.0f ms", in.DriftPPM, in.LatencyMS)
+			}
 		} else if g.Failure != "" {
 			state += ": " + g.Failure
+		}
+		if g.OffsetMS != 0 {
+			state += fmt.Sprintf(" (offset %+g ms)", g.OffsetMS)
 		}
 		row(g.Name, strings.Join(g.Speakers, ", "), describeVolume(g.Volume), state)
 	}

@@ -51,6 +51,7 @@ type Speaker struct {
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
 
+	Role       string  `json:"role"`
 	DelayUS    float64 `json:"delay_us"`
 	Correction string  `json:"correction"`
 	Transport  string  `json:"transport"`
@@ -69,6 +70,12 @@ const (
 	RTPTS = "rtp-ts"
 	UDPTS = "udp-ts"
 	HTTP  = "http"
+)
+
+// The values of Role.
+const (
+	Stereo     = "stereo"
+	Television = "television"
 )
 
 // Auto unpins a format or a framing.
@@ -95,11 +102,20 @@ type Group struct {
 	PositionS float64  `json:"position_s"`
 	DurationS *float64 `json:"duration_s"`
 
+	OffsetMS float64 `json:"offset_ms"`       // by which live sound is later
+	Input    *Input  `json:"input,omitempty"` // while a live input with a clock of its own sounds
+
 	Request      int      `json:"request"` // counts what the group was given to play
 	Finished     bool     `json:"finished"`
 	Failure      string   `json:"failure,omitempty"`
 	Problems     []string `json:"problems,omitempty"` // the latest of ProblemCount
 	ProblemCount int      `json:"problem_count"`
+}
+
+// Input is a live input's state.
+type Input struct {
+	DriftPPM  float64 `json:"drift_ppm"`
+	LatencyMS float64 `json:"latency_ms"`
 }
 
 // Play asks for tracks to be played. To is a group, or speakers with commas between; empty is Everywhere.
@@ -108,6 +124,10 @@ type Play struct {
 	Tracks []Track `json:"tracks"`
 	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.
 	Pace string `json:"pace,omitempty"`
+	// The rest is for live inputs. What is left out is the source's choice.
+	LatencyMS  float64 `json:"latency_ms,omitempty"`
+	Programme  string  `json:"programme,omitempty"`   // of a transport stream: its number or name
+	AudioTrack string  `json:"audio_track,omitempty"` // its position, language or PID
 }
 
 // Track is an http, https, udp or rtp URL.
@@ -152,6 +172,7 @@ const (
 type SetSpeaker struct {
 	Speaker    string   `json:"speaker"`
 	Name       *string  `json:"name,omitempty"`
+	Role       *string  `json:"role,omitempty"`
 	DelayUS    *float64 `json:"delay_us,omitempty"`
 	Correction *string  `json:"correction,omitempty"`
 	MaxVolume  *int     `json:"max_volume,omitempty"`
@@ -166,6 +187,8 @@ type SetGroup struct {
 	Name     string   `json:"name"`
 	Speakers []string `json:"speakers,omitempty"`
 	Remove   bool     `json:"remove,omitempty"`
+	// OffsetMS, if set, changes only the offset, of a group that exists.
+	OffsetMS *float64 `json:"offset_ms,omitempty"`
 }
 
 // SetVolume changes what is not null, on a group or on some speakers.

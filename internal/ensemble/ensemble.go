@@ -34,6 +34,8 @@ type Ensemble struct {
 	pacedRequest int
 	leader       *seat
 	running      []*seat // those with a feed, as of this turn
+	following    following
+	offset       time.Duration
 }
 
 // New starts an ensemble with no members. It calls changed, from one goroutine, after each change
@@ -120,9 +122,9 @@ func (e *Ensemble) Reports() []Report {
 	defer e.mu.Unlock()
 	var reports []Report
 	for _, s := range e.seats {
-		r := Report{Member: s.member, Open: s.stage != nil, Taken: s.taken, Err: s.err}
-		r.Awaited = s.awaited(e.now()) || (r.Open && s.terms.Distant)
-		if r.Open {
+		r := Report{Member: s.member, Open: s.stage != nil || s.showing != nil, Taken: s.taken, Err: s.err}
+		r.Awaited = s.awaited(e.now()) || (s.stage != nil && s.terms.Distant) || s.showing != nil
+		if s.stage != nil {
 			r.Miss, r.Sigma = s.stage.Miss(), clock.Seconds(s.line.SigmaAt(s.next))
 		}
 		reports = append(reports, r)
@@ -161,10 +163,10 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	demand = e.Tend(e.heard(now))
 	e.seatMembers(now, demand)
 	if demand.Request > e.pacedRequest {
-		e.pacing, e.pacedRequest, e.leader = Pacing{}, demand.Request, nil
+		e.repace(Pacing{}, demand.Request)
 	}
 
-	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil }) {
+	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil || s.showing != nil }) {
 		next = now.Add(2 * round)
 	}
 	for _, s := range e.seats {
@@ -192,14 +194,16 @@ func (e *Ensemble) feed(now clock.Ref) {
 	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
 	var readTo clock.Position
 	for i, s := range e.seats {
-		if s.feed != nil && now >= s.due {
+		if s.feed != nil && (now >= s.due || s.asked.Tight) {
 			var source steer.Programme = e.Player
 			if anyPrompt && s.terms.Distant {
 				source = programme.Distant{Player: e.Player}
 			}
-			s.fill(now, source, &e.pace, s == e.leader)
+			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon)
 			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
-			s.due = now.Add(round - (time.Duration(now)-slot)%round)
+			if s.due = now.Add(round - (time.Duration(now)-slot)%round); s.asked.Tight {
+				s.due = now.Add(tightRound)
+			}
 		}
 		if s.stage != nil {
 			readTo = max(readTo, s.stage.ReadTo())

@@ -35,6 +35,7 @@ type Request struct {
 	Format audio.Format // the feed is in the nearest that the speaker takes
 	Title  string
 	Claim  bool // without it, a speaker that is in use gives ErrTaken
+	Tight  bool // frames will come only just in time, so its reserve is to be the least it can
 }
 
 // UsualPatience suits our own speakers.
@@ -45,6 +46,8 @@ type Tuning struct {
 	Delay  time.Duration
 	Splice bool
 	Leads  bool // it sets the pace, unless another is asked for
+	// Television is a Screen that is to get the picture, where there is one.
+	Television bool
 }
 
 // Feed is the way to one speaker's card. No method waits.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/driftless/driftless/internal/clock"
 )
@@ -13,7 +14,7 @@ type Rule string
 
 // The rules.
 const (
-	// Usual is a speaker that leads, or else a lone speaker, or else the clock.
+	// Usual is a live input, or else a speaker that leads, or else a lone speaker, or else the clock.
 	Usual  Rule = ""
 	Clock  Rule = "clock"
 	Mean   Rule = "mean"
@@ -25,17 +26,22 @@ const (
 // Rules lists those that can be asked for.
 var Rules = []Rule{Clock, Mean, Median, Shared}
 
-// Pacing is a rule, or else a member that sets the pace while it is there.
+// Pacing is a rule, or else a member that sets the pace while it is there. A television overrules both.
 type Pacing struct {
-	Rule   Rule
-	Leader Member
+	Rule    Rule
+	Leader  Member
+	Latency time.Duration // of a live input; zero leaves it open
 }
 
 // SetPacing holds for the media that is loaded now.
 func (e *Ensemble) SetPacing(pacing Pacing) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.pacing, e.pacedRequest, e.leader = pacing, e.Status().Request, nil
+	e.repace(pacing, e.Status().Request)
+}
+
+func (e *Ensemble) repace(pacing Pacing, request int) {
+	e.pacing, e.pacedRequest, e.leader, e.following = pacing, request, nil, following{}
 }
 
 // skew is how much faster than nominal the seat's card runs.
@@ -50,6 +56,10 @@ func (e *Ensemble) choosePace(now clock.Ref) {
 		if s.feed != nil {
 			e.running, silent = append(e.running, s), silent && (s.stage == nil || !s.stage.Sounding())
 		}
+	}
+	if e.follow(now, silent) {
+		e.leader = nil
+		return
 	}
 	var toward float64
 	switch running := e.running; {
@@ -79,8 +89,9 @@ func (e *Ensemble) choosePace(now clock.Ref) {
 }
 
 func (e *Ensemble) usualLeader() *seat {
+	alone := e.alone()
 	for _, s := range e.running {
-		if s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.Tuning().Leads) || e.alone() {
+		if alone || s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.Tuning().Leads) {
 			return s
 		}
 	}

@@ -115,7 +115,7 @@ func (s *speaker) Open(ctx context.Context, request Request) (Feed, error) {
 		return nil, ErrTaken
 	}
 	line := drift.Line[clock.Ref]{At: now().Add(reserve), Rate: float64(want.Rate) * (1 + s.ppm/1e6)}
-	c := &card{speaker: s, format: want, line: line, err: s.feedErr}
+	c := &card{speaker: s, format: want, line: line, err: s.feedErr, tight: request.Tight}
 	s.inUse, s.cards = false, append(s.cards, c)
 	return c, nil
 }
@@ -129,6 +129,7 @@ type card struct {
 	frames [][2]float32
 	sentAt clock.Ref
 	closed bool
+	tight  bool
 }
 
 func (c *card) Terms() Terms {
@@ -138,7 +139,7 @@ func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.rig.lock()(); ret
 
 func (c *card) Send(first clock.Frame, samples []float32) {
 	defer c.rig.lock()()
-	if c.closed || int(first) < len(c.frames) || c.line.TimeOf(first).Sub(now()) < reserve {
+	if c.closed || int(first) < len(c.frames) || (c.line.TimeOf(first).Sub(now()) < reserve && !c.tight) {
 		c.rig.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
 		return
 	}
@@ -272,11 +273,13 @@ func (r *rig) expectWhole(c *card, to float64) {
 }
 
 // expectNoClick checks a card's frames from a time on.
-func (r *rig) expectNoClick(c *card, from clock.Ref) {
+func (r *rig) expectNoClick(c *card, from clock.Ref) { r.t.Helper(); r.expectNoStep(c, from, 0.03) }
+
+func (r *rig) expectNoStep(c *card, from clock.Ref, limit float64) {
 	r.t.Helper()
 	defer r.lock()()
 	for i := max(1, int(c.line.FrameAt(from))); i < len(c.frames); i++ {
-		if step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]}); step > 0.03 {
+		if step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]}); step > limit {
 			r.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)
 		}
 	}

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/steer"
 )
 
@@ -18,9 +18,10 @@ const (
 	openingHeadroom = 110 * time.Millisecond
 	leastHeadroom   = 20 * time.Millisecond
 	// Blocks are whole packets of this length, which at 48 kHz fill an Ethernet frame.
-	packetTime     = 5 * time.Millisecond
-	fewestPackets  = 3
-	packetsInBlock = 6
+	packetTime      = 5 * time.Millisecond
+	fewestPackets   = 3
+	packetsInBlock  = 6
+	tightPacketTime = time.Millisecond
 )
 
 // seat is a member's place in the ensemble, with its feed if it has one.
@@ -34,8 +35,11 @@ type seat struct {
 	hopeless bool
 
 	opening context.CancelFunc
-	asked   audio.Format
+	asked   Request
 	since   clock.Ref // when the opening began, and then when it ended
+
+	relay   *picture.Relay // that it is to show, in place of having a feed
+	showing Showing
 
 	feed    Feed
 	terms   Terms
@@ -55,26 +59,40 @@ func (s *seat) vacate() {
 	if s.feed != nil {
 		s.feed.Close()
 	}
-	s.opening, s.feed, s.stage = nil, nil, nil
+	if s.showing != nil {
+		s.showing.Close()
+	}
+	s.opening, s.feed, s.stage, s.showing = nil, nil, nil, nil
 }
 
-// fill sends all that is due.
-func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool) {
+// fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
+func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position) {
 	s.terms.Reserve = s.feed.Terms().Reserve
 	tuning, format := s.member.Tuning(), s.terms.Format
+	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
+	longest := packetsInBlock * packet
+	earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom))
+	if s.asked.Tight {
+		// Frames that seem too late may still be wanted, as a stall holds up a speaker on this host too.
+		packet, fewest, earliest = clock.Frame(format.Frames(tightPacketTime)), 1, s.line.FrameAt(now)
+	}
 	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
-	if earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom)); s.stage == nil || s.next < earliest {
+	if s.stage == nil || s.next < earliest {
 		s.stage, s.next = steer.NewStage(format), max(s.next, earliest)
 	}
 	lead := s.terms.Reserve + min(headroom, openingHeadroom+now.Sub(s.since)/4)
-	packet := clock.Frame(format.Frames(packetTime))
+	if horizon != 0 {
+		position, speed := pace.Locate(now)
+		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - lookahead
+		lead = min(lead, max(known, s.leastLead()))
+	}
 	end := s.line.FrameAt(now.Add(lead))
 	if s.next == s.terms.First {
-		end = max(end, s.next+fewestPackets*packet) // a stage must run once before the programme is let in
+		end = max(end, s.next+fewest*packet) // a stage must run once before the programme is let in
 	}
 	bearings := steer.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
-	for end-s.next >= fewestPackets*packet {
-		frames := min((end-s.next)/packet, packetsInBlock) * packet
+	for end-s.next >= fewest*packet {
+		frames := min(end-s.next, longest) / packet * packet
 		count := int(frames) * format.Channels()
 		s.samples = slices.Grow(s.samples[:0], count)[:count]
 		s.stage.Render(s.samples, s.next, programme, bearings, tuning.Splice)

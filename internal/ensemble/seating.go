@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/programme"
 )
 
@@ -42,21 +43,33 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 	if demand.Playing || demand.Busy {
 		e.lastBusy = now
 	}
+	request := Request{Format: audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo}, Title: demand.Title, Tight: e.following.tight}
+	in, screen := e.following.input, e.screen()
+	if demand.Live && in.Stretch == nil {
+		e.Poke() // it has opened since it was looked at, and what the speakers are asked for depends on it
+		return
+	}
 	for _, s := range e.seats {
-		s.claim = s.claim && demand.Playing && s.member.Online() && (s.feed == nil || !demand.Admitted)
+		s.claim = s.claim && demand.Playing && s.member.Online() && (s.feed == nil && s.showing == nil || !demand.Admitted)
+		var relay *picture.Relay
+		if s == screen {
+			relay = in.Picture
+		}
 		// A lone speaker is reopened at a new track's own rate, so that it gets the samples untouched.
-		retune := demand.Waiting() && s.stage != nil && !s.terms.Distant && s.asked.Rate != demand.Format.Rate && e.alone()
+		retune := demand.Waiting() && s.stage != nil && !s.terms.Distant &&
+			(s.asked.Tight != request.Tight || s.asked.Format.Rate != demand.Format.Rate && e.alone())
 		if retune && demand.Busy {
 			return // the fade-out has yet to be heard
 		}
-		if retune || now.Sub(e.lastBusy) > s.linger(demand) {
+		if retune || now.Sub(e.lastBusy) > s.linger(demand) || (demand.Format.Rate != 0 && s.relay != relay) {
 			s.vacate()
+			s.relay = relay
 		}
 		if !s.member.Online() {
 			s.hopeless = false // it may come back mended
 		}
-		if demand.Format.Rate != 0 && s.feed == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
-			e.open(s, now, Request{Format: audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo}, Title: demand.Title, Claim: s.claim})
+		if demand.Format.Rate != 0 && s.feed == nil && s.showing == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
+			e.open(s, now, request)
 		}
 	}
 	switch {
@@ -78,7 +91,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 	var reasons []string
 	for _, s := range e.seats {
 		switch {
-		case s.stage != nil:
+		case s.stage != nil, s.showing != nil:
 			running = true
 		case s.awaited(now):
 			return
@@ -105,19 +118,29 @@ func (e *Ensemble) admit(now clock.Ref) {
 
 func (e *Ensemble) open(s *seat, now clock.Ref, request Request) {
 	ctx, cancel := context.WithCancel(e.life)
-	s.opening, s.asked, s.since, s.claim = cancel, request.Format, now, false
+	request.Claim = s.claim
+	s.opening, s.asked, s.since, s.claim = cancel, request, now, false
+	relay := s.relay
 	go func() {
 		defer cancel()
 		defer e.Poke()
-		feed, err := s.member.Open(ctx, request)
+		var opened interface{ Close() }
+		var err error
+		if relay != nil {
+			opened, err = s.member.(Screen).Show(ctx, relay, request)
+		} else {
+			opened, err = s.member.Open(ctx, request)
+		}
 		e.mu.Lock()
 		defer e.mu.Unlock()
-		switch {
+		switch feed, _ := opened.(Feed); {
 		case ctx.Err() != nil && err == nil:
-			feed.Close()
+			opened.Close()
 		case ctx.Err() != nil:
 		case err != nil:
 			e.unseat(s, err)
+		case relay != nil:
+			s.opening, s.err, s.backoff, s.showing, s.since = nil, nil, 0, opened.(Showing), e.now()
 		default:
 			s.opening, s.err, s.backoff, s.feed, s.terms = nil, nil, 0, feed, feed.Terms()
 			s.next, s.since, s.due = s.terms.First, e.now(), e.now()
@@ -127,7 +150,7 @@ func (e *Ensemble) open(s *seat, now clock.Ref, request Request) {
 
 // unseat handles the end of a feed, or a failure to open one.
 func (e *Ensemble) unseat(s *seat, why error) {
-	ran := s.stage != nil
+	ran := s.stage != nil || s.showing != nil
 	s.vacate()
 	switch {
 	case s.claim: // made in the meantime, so it still stands

@@ -26,6 +26,7 @@ type Resource struct {
 	// Station is set for internet radio, whose Body ends with each connection.
 	Station *Station
 
+	ctx  context.Context
 	body *body
 }
 
@@ -60,7 +61,7 @@ func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
 		ctx: reading, cancel: cancel, client: c, asked: target, found: conn.found,
 		version: conn.version, ranges: conn.ranges, radio: conn.radio, conn: conn,
 	}
-	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Reach: conn.onward, body: b}
+	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Reach: conn.onward, ctx: ctx, body: b}
 	if b.ranges && b.finite() {
 		resource.Body = seekableBody{b}
 	}

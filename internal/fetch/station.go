@@ -16,7 +16,17 @@ type Station struct {
 	client   *client
 	asked    place
 	joined   time.Time
-	failures int // since the station last played steadily
+	failures int  // since the station last played steadily
+	plain    bool // it does not speak ICY
+}
+
+// AsStation treats a resource without a length as radio, whose Body ends with its connection. It
+// gives nil for any other, and is to be called before the Body is read.
+func (r *Resource) AsStation() *Station {
+	if b := r.body; r.Station == nil && !b.finite() {
+		b.radio, r.Station = true, &Station{ctx: r.ctx, client: b.client, asked: b.asked, joined: time.Now(), plain: true}
+	}
+	return r.Station
 }
 
 // Rejoin connects again after the stream has ended for a cause, which is in the error if it gives up.
@@ -33,7 +43,7 @@ func (s *Station) Rejoin(cause error) (*Resource, error) {
 		}
 		// Any refusal may pass: Icecast answers 404 while its own source is away.
 		resource, err := s.client.openAt(s.ctx, s.asked)
-		if err == nil && resource.Station != nil {
+		if err == nil && (resource.Station != nil || s.plain && resource.AsStation() != nil) {
 			s.joined, resource.Station = time.Now(), s
 			return resource, nil
 		}

@@ -80,7 +80,7 @@ func (g *gatherer) addArgument(argument string) {
 
 func (g *gatherer) addURL(url, title string) {
 	check := fetch.Check
-	if scheme := playlist.Scheme(url); scheme == "udp" || scheme == "rtp" {
+	if broadcast.IsAddress(url) {
 		check = broadcast.Check
 	}
 	if err := check(url, fetch.Anywhere); err != nil {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/broadcast"
 	"github.com/driftless/driftless/internal/tap"
 )
 
@@ -21,6 +22,14 @@ type Item struct {
 	Title   string
 	Handler http.Handler
 	URL     string
+}
+
+// Live reports whether the item is a pipe, a capture, or an address to listen at.
+func (i Item) Live() bool { return i.tapped() || broadcast.IsAddress(i.URL) }
+
+func (i Item) tapped() bool {
+	_, tapped := i.Handler.(*tap.Input)
+	return tapped
 }
 
 // server serves each item under a URL that cannot be guessed.
@@ -52,8 +61,7 @@ func (s *server) add(item Item) api.Track {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.items = append(s.items, item.Handler)
-	_, tapped := item.Handler.(*tap.Input)
-	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title, Tap: tapped}
+	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title, Tap: item.tapped()}
 }
 
 func (s *server) serve(w http.ResponseWriter, r *http.Request) {

@@ -31,6 +31,8 @@ type visit struct {
 	elapsed time.Duration
 	title   string
 	cushion time.Duration // how much must be decoded before it starts
+
+	continues *reception // the live input of which this is a later stretch
 }
 
 // Player is a programme and its transport controls. It is safe for concurrent use, and no method waits.
@@ -55,6 +57,7 @@ type Player struct {
 	reached  clock.Position // the furthest that has been heard
 	admitted bool           // the feeds are ready for sound
 	audible  bool           // what was last asked for has begun to be heard
+	cue      Cue
 
 	outcome Outcome
 	version int

@@ -27,6 +27,7 @@ type Span struct {
 	end     clock.Position // of the track, once that is known
 	cutAt   clock.Position // where a fade-out begins
 	revoked *atomic.Int64  // cutAt, for the copies that feeds hold; zero until there is one
+	fade    time.Duration
 	fadesIn bool
 	paused  bool // it was laid out before the last pause
 }
@@ -40,7 +41,7 @@ func (s *Span) frameAt(p clock.Position) int64 { return p.GridAfter(s.Format.Rat
 
 func (s *Span) start() clock.Position { return s.positionOf(s.from) }
 
-func (s *Span) finish() clock.Position { return min(s.end, s.cutAt.Add(fade)) }
+func (s *Span) finish() clock.Position { return min(s.end, s.cutAt.Add(s.fade)) }
 
 // Revoked reports whether the span has since been cut before a position that it had been read up to.
 func (s *Span) Revoked(readTo clock.Position) bool {
@@ -60,7 +61,7 @@ func (s *Span) Samples(out []float32, index int64) {
 	s.tape.copyTo(out, first)
 	clear(out[:(min(max(s.from, first), last)-first)*channels])
 
-	length := s.Format.Frames(fade)
+	length := s.Format.Frames(s.fade)
 	shape := func(from, to int64, progress func(frame int64) int64) {
 		for frame := max(from, first); frame < min(to, last); frame++ {
 			mix.Scale(out[(frame-first)*channels:][:channels], mix.Ease(float32(progress(frame))/float32(length)))

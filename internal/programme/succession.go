@@ -10,7 +10,11 @@ import (
 func (p *Player) prepare(v *visit) (*visit, tapeState) {
 	for v != nil {
 		if v.tape == nil {
-			v.tape = newTape(v.entry.Track, v.from, p.signal)
+			open := v.entry.Open
+			if v.continues != nil {
+				open = v.continues.open
+			}
+			v.tape = newTape(open, v.from, p.signal)
 		}
 		state := v.tape.snapshot()
 		if state.open() {
@@ -55,7 +59,7 @@ func (p *Player) replace(v *visit, state tapeState) *visit {
 func (p *Player) learn(e *entry, state tapeState) {
 	e.sounds = true
 	duration := e.Duration
-	if state.ended && state.err == nil && state.length < 0 && e.Duration == 0 {
+	if state.ended && state.err == nil && state.length < 0 && e.Duration == 0 && state.live == nil {
 		duration = state.format.Duration(state.end)
 	} else if state.length >= 0 {
 		duration = state.format.Duration(state.length)
@@ -75,6 +79,11 @@ func (p *Player) fail(e *entry, err error) {
 
 // successor is what plays by itself after a visit, or nil.
 func (p *Player) successor(v *visit) *visit {
+	if state := v.tape.snapshot(); state.goesOn {
+		next := p.newVisit(v.queue, v.entry, 0)
+		next.continues = state.live.reception
+		return next
+	}
 	if p.mode.StopAfter {
 		return nil
 	}

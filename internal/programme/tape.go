@@ -10,12 +10,15 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/live"
 	"github.com/driftless/driftless/internal/wake"
 )
 
 const (
 	decodeAhead = 5 * time.Second
 	chunkFrames = 4096
+	// A sender with a clock cannot be made to wait, so of what it sends only the latest is kept.
+	liveKept = 20 * time.Second
 )
 
 // tape is a moving window on one track's samples, which a goroutine of its own keeps filled, so
@@ -29,6 +32,7 @@ type tape struct {
 	samples []float32 // from frame base
 	base    int64
 	wanted  int64
+	ahead   time.Duration // how far past what is wanted it is filled
 	titles  []title
 }
 
@@ -47,23 +51,28 @@ type tapeState struct {
 	ended    bool
 	err      error   // why it ended early
 	tracks   []Track // what the track turned out to list
+	live     *liveStretch
+	goesOn   bool // another stretch follows
 }
 
 func (s tapeState) open() bool { return s.format.Rate != 0 }
 
 // newTape starts decoding a track from a time. It calls progress whenever there is news for a player that waits.
-func newTape(track Track, from time.Duration, progress func()) *tape {
+func newTape(open func(context.Context) (Content, error), from time.Duration, progress func()) *tape {
 	ctx, cancel := context.WithCancel(context.Background())
-	t := &tape{cancel: cancel, room: make(chan struct{}, 1)}
+	t := &tape{cancel: cancel, room: make(chan struct{}, 1), ahead: decodeAhead}
 	go func() {
-		defer cancel()
-		content, err := track.Open(ctx)
+		content, err := open(ctx)
 		if err == nil && content.Stream != nil {
 			err = t.fill(ctx, content, from, progress)
 			content.Stream.Close()
 		}
+		goesOn := content.live != nil && !content.live.input.Over()
+		if !goesOn { // or else the input would end with this stretch
+			defer cancel()
+		}
 		t.mu.Lock()
-		t.state.ended, t.state.tracks = true, content.Tracks
+		t.state.ended, t.state.tracks, t.state.goesOn = true, content.Tracks, goesOn
 		if err != io.EOF && ctx.Err() == nil { //nolint:errorlint // a wrapped EOF is an early end
 			t.state.err = err
 		}
@@ -83,8 +92,11 @@ func (t *tape) fill(ctx context.Context, content Content, from time.Duration, pr
 		return err
 	}
 	t.mu.Lock()
-	t.state = tapeState{format: format, length: stream.Length(), seekable: stream.CanSeek(), first: first, end: first}
+	t.state = tapeState{format: format, length: stream.Length(), seekable: stream.CanSeek(), first: first, end: first, live: content.live}
 	t.base, t.wanted = first, first
+	if content.live != nil {
+		t.ahead = content.live.ahead
+	}
 	t.mu.Unlock()
 	for ctx.Err() == nil {
 		frames, err := stream.Read(chunk)
@@ -92,10 +104,14 @@ func (t *tape) fill(ctx context.Context, content Content, from time.Duration, pr
 		if err != nil {
 			return err
 		}
-		if ahead < decodeAhead*3/4 {
+		pushed := content.live != nil && content.live.Arrival().Pacer != live.Reader
+		if pushed {
+			t.forget(t.snapshot().end - format.Frames(liveKept))
+		}
+		if pushed || ahead < t.ahead*3/4 {
 			progress()
 		}
-		if ahead >= decodeAhead {
+		if !pushed && ahead >= t.ahead {
 			select {
 			case <-t.room:
 			case <-ctx.Done():
@@ -149,7 +165,7 @@ func (t *tape) want(frame int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.wanted = max(t.wanted, frame)
-	if t.state.format.Duration(t.state.end-t.wanted) < decodeAhead*7/8 {
+	if t.state.format.Duration(t.state.end-t.wanted) < t.ahead*7/8 {
 		wake.Up(t.room)
 	}
 }

@@ -24,6 +24,7 @@ type Demand struct {
 	Admitted bool         // Admit has been called since the last command
 	Busy     bool         // part of the timeline is still to be heard
 	Title    string       // of that track
+	Live     bool         // it is a live input
 	Paused   bool
 	Request  int // as in the status
 	Version  int // changes with everything in the status but the time elapsed
@@ -43,7 +44,8 @@ func (p *Player) Tend(heard clock.Position) Demand {
 	d := Demand{Playing: p.intent == Playing, Paused: p.intent == Paused, Admitted: p.admitted, Request: p.outcome.Request, Version: p.version}
 	d.Busy = slices.ContainsFunc(p.spans, func(s *Span) bool { return s.finish() > heard })
 	if d.Playing && p.current != nil && p.current.tape != nil {
-		d.Format, d.Title = p.current.tape.snapshot().format, p.current.entry.Title
+		state := p.current.tape.snapshot()
+		d.Format, d.Title, d.Live = state.format, p.current.entry.Title, state.live != nil
 	}
 	return d
 }
@@ -110,15 +112,21 @@ func (p *Player) layOut(to clock.Position) {
 		if p.open == nil && !p.place(state) {
 			break
 		}
-		needed := p.open.frameAt(max(to, p.frontier).Add(fade))
+		needed := p.open.frameAt(max(to, p.frontier).Add(p.open.fade))
 		p.open.tape.want(needed)
 		if needed < state.end {
 			break
 		}
+		lastFade := max(p.frontier, p.open.positionOf(state.end).Add(-p.open.fade))
 		if !state.ended {
-			p.cut(p.frontier)
+			if p.cut(lastFade); state.live != nil {
+				p.current.resume = state.end // what comes next need not join on
+			}
 			p.current.cushion = min(2*p.current.cushion, maxCushion)
 			break
+		}
+		if state.live != nil && (state.goesOn || p.open.fadesIn) { // it breaks off anywhere
+			p.open.cutAt = lastFade
 		}
 		p.open.end, p.open = p.open.positionOf(state.end), nil
 		p.current, p.following = p.following, nil
@@ -130,18 +138,21 @@ func (p *Player) layOut(to clock.Position) {
 func (p *Player) place(state tapeState) bool {
 	v := p.current
 	from := max(v.resume, state.first)
-	if !p.admitted || !state.open() || (!state.ended && state.format.Duration(state.end-from) < v.cushion) {
+	if !p.admitted || !state.open() || (state.live == nil && !state.ended && state.format.Duration(state.end-from) < v.cushion) {
 		return false
 	}
 	at := p.frontier
 	for _, s := range p.spans {
 		at = max(at, s.finish())
 	}
-	p.open = &Span{
+	s := &Span{
 		Format: state.format, visit: v, tape: v.tape, origin: at.GridAfter(state.format.Rate) - from,
-		from: from, end: never, cutAt: never, revoked: new(atomic.Int64), fadesIn: from > 0 || v.resume >= 0,
+		from: from, end: never, cutAt: never, revoked: new(atomic.Int64), fade: fade, fadesIn: from > 0 || v.resume >= 0 || v.continues != nil,
 	}
-	p.spans, p.placed = append(p.spans, p.open), v
+	if state.live != nil && !p.placeLive(s, state, at) {
+		return false
+	}
+	p.open, p.spans, p.placed = s, append(p.spans, s), v
 	return true
 }
 
@@ -152,7 +163,7 @@ func (p *Player) cut(at clock.Position) {
 	if i := slices.IndexFunc(p.spans, live); i >= 0 {
 		// A span that has not begun is dropped, unless the fade has to run on into it.
 		if p.spans[i].start() < at {
-			keepUntil = at.Add(fade)
+			keepUntil = at.Add(p.spans[i].fade)
 		}
 		for i+1 < len(p.spans) && p.spans[i+1].start() < keepUntil {
 			i++

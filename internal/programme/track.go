@@ -26,6 +26,8 @@ type Content struct {
 	// Title, if set, names what the stream has just read, as a radio station does.
 	Title  func() string
 	Tracks []Track
+
+	live *liveStretch // the stream, if it is one
 }
 
 // Media is a queue of tracks, with the name by which it was asked for.

@@ -7,10 +7,12 @@ import (
 	"path"
 	"strings"
 
+	"github.com/driftless/driftless/internal/broadcast"
 	"github.com/driftless/driftless/internal/decode"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/playlist"
+	"github.com/driftless/driftless/internal/tap"
 )
 
 var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U or PLS playlist")
@@ -21,17 +23,31 @@ type Link struct {
 	Title string // if empty, the track is named after the URL's file
 	MIME  string // for when the server's own type says nothing
 	Reach fetch.Reach
+	Tuner *Tuner // without one, it is no live input
+	Tap   bool   // it leads to a command's pipe or capture
 }
 
 // Track is what the link leads to.
 func (l Link) Track() Track {
-	return Track{URI: l.URL, Title: label.Clean(cmp.Or(l.Title, nameIn(l.URL))), Open: l.open}
+	track, name := Track{Open: l.open}, nameIn(l.URL)
+	switch {
+	case l.Tuner == nil:
+	case l.Tap:
+		track = l.Tuner.Pipe(tap.Receive(l.URL, l.Reach, l.Tuner.Now))
+	case broadcast.IsAddress(l.URL):
+		track, name = l.Tuner.Broadcast(broadcast.Listen(l.URL, l.Reach, l.Tuner.options())), l.URL
+	}
+	track.URI, track.Title = l.URL, label.Clean(cmp.Or(l.Title, name))
+	return track
 }
 
 func (l Link) open(ctx context.Context) (Content, error) {
 	resource, err := fetch.Open(ctx, l.URL, l.Reach)
 	if err != nil {
 		return Content{}, err
+	}
+	if l.tunesTo(resource) {
+		return l.tune(ctx, resource)
 	}
 	if text, err := l.peekText(resource); text != nil || err != nil {
 		defer resource.Body.Close()
@@ -41,7 +57,7 @@ func (l Link) open(ctx context.Context) (Content, error) {
 		if !playlist.Recognise(text) {
 			return Content{}, errOnlyText
 		}
-		tracks, err := listedTracks(resource)
+		tracks, err := listedTracks(resource, l.Tuner)
 		return Content{Tracks: tracks}, err
 	}
 	stream, err := l.decode(resource)

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/driftless/driftless/internal/broadcast"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/playlist"
@@ -15,15 +16,19 @@ import (
 var errLocalEntry = errors.New("a playlist at a URL can name only http and https URLs: give the list as a file to play files")
 
 // listedTracks reads a playlist. An entry that cannot be played stays, to be named when its turn comes.
-func listedTracks(resource *fetch.Resource) ([]Track, error) {
+func listedTracks(resource *fetch.Resource, tuner *Tuner) ([]Track, error) {
 	entries, err := playlist.Read(resource.Body)
 	if err != nil {
 		return nil, err
 	}
 	tracks := make([]Track, len(entries))
 	for i, entry := range entries {
-		if target, err := resolveEntry(resource.URL, entry.Location); err == nil {
-			tracks[i] = Link{URL: target.String(), Title: entry.Title, Reach: resource.Reach}.Track()
+		link := Link{URL: entry.Location, Title: entry.Title, Reach: resource.Reach, Tuner: tuner}
+		if tuner != nil && broadcast.IsAddress(link.URL) {
+			tracks[i] = link.Track()
+		} else if target, err := resolveEntry(resource.URL, entry.Location); err == nil {
+			link.URL = target.String()
+			tracks[i] = link.Track()
 		} else {
 			tracks[i].Title = label.Clean(cmp.Or(entry.Title, entry.Location))
 			tracks[i].Open = func(context.Context) (Content, error) { return Content{}, err }

@@ -77,7 +77,7 @@ func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) C
 	case math.Abs(behind) > maxGlide.Seconds():
 		c.GainTo = 0
 	default:
-		c.Accel += seconds * agility * (agility*agility*behind + 3*agility*(speed-c.Speed) - 3*c.Accel)
+		c.Accel += seconds * jerk(agility, behind, speed-c.Speed, c.Accel)
 	}
 	if c.Untouched {
 		c.holdToGrid(h.rate)

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	reach  = 4 * time.Millisecond // of the resampler, at the lowest rate
-	margin = reach + maxGlide     // a glide may be that far off its aim
+	reach = 4 * time.Millisecond // of the resampler, at the lowest rate
+	// Margin is how far to either side of a block the programme is read. A glide may be off its aim.
+	Margin = reach + maxGlide
 )
 
 // Programme is what a stage reads.
@@ -55,8 +56,8 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 	readBefore := s.readTo
 	read := func(from clock.Position, speed float64) bool {
 		length := clock.Seconds(speed * float64(frames) / float64(s.format.Rate))
-		s.readTo = from.Add(length + margin)
-		s.spans = p.Read(s.spans[:0], from.Add(-margin), s.readTo)
+		s.readTo = from.Add(length + Margin)
+		s.spans = p.Read(s.spans[:0], from.Add(-Margin), s.readTo)
 		return len(s.spans) > 0
 	}
 	sounding := s.sounded

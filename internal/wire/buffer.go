@@ -11,7 +11,8 @@ import (
 const (
 	// BufferLength is how far past the next frame to be taken a buffer reaches.
 	BufferLength = time.Second
-	gapFade      = 5 * time.Millisecond
+	// GapFade is how much is held back, to fade out on should nothing follow.
+	GapFade = 5 * time.Millisecond
 )
 
 // Buffer holds a feed's frames by their number, and gives each number out once, in order. A frame
@@ -35,7 +36,7 @@ func NewBuffer(format audio.Format, first clock.Frame) *Buffer {
 	size := int(format.Frames(BufferLength))
 	return &Buffer{
 		channels: format.Channels(), samples: make([]float32, size*format.Channels()), present: make([]bool, size),
-		fade: int(format.Frames(gapFade)), next: first, gap: first,
+		fade: int(format.Frames(GapFade)), next: first, gap: first,
 	}
 }
 
