@@ -23,6 +23,7 @@ type fine struct {
 	grain     time.Duration // the largest step that divides every position so far
 	recent    []Reading
 	count     int
+	moved     bool      // the line has, so it says nothing of the start
 	doubts    []Reading // the last ones, if they were far off the line
 }
 

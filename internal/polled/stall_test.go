@@ -18,6 +18,9 @@ func TestAStallMovesTheLineSoonAndLeavesItsRate(t *testing.T) {
 			if ppm := o.tracker.Estimate().Line.PPM(rate); worst > 10 || math.Abs(ppm-d.ppm) > 15 || o.tracker.WrongSpeed() {
 				t.Errorf("seed %d: after a stall of %v s it is %.1f ms off, at %.1f ppm for %.1f", seed, stall, worst, ppm, d.ppm)
 			}
+			if startup := o.tracker.Memory().Startup; startup.Seconds() > d.zero+0.01 {
+				t.Errorf("seed %d: the stall is remembered as a start-up of %v", seed, startup)
+			}
 		}
 	}
 }

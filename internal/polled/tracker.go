@@ -221,6 +221,9 @@ func (t *Tracker) Memory() Memory {
 	if t.fine == nil && t.coarse.kind != undecided {
 		m.Stale = t.coarse.kind == stale
 	}
+	if t.fine != nil && t.fine.moved {
+		return m
+	}
 	if since := e.Line.TimeOf(0).Sub(t.firstByte); e.DoubtAt(0) < wellKnown || (m.Startup == 0 && since > time.Second) {
 		m.Startup = max(since, 1)
 	}

@@ -20,7 +20,7 @@ const (
 	endMargin = time.Second
 	// One that gets this much of the stream too late has not made room by stalling. It is stream time, as
 	// there is no use in starting again while the input is silent.
-	dryAfter = 5 * time.Second
+	dryAfter = 3 * time.Second
 )
 
 // Show has the renderer play the relay, and returns once it is playing.
