@@ -122,7 +122,7 @@ func (s *Source) playingOn(t target, leave bool) (groups []*group, solos []*spea
 		}
 	}
 	for _, sp := range t.speakers {
-		if sp.describe().Solo {
+		if sp.playsAlone() {
 			solos = append(solos, sp)
 		}
 	}

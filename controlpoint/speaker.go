@@ -95,6 +95,18 @@ func (sp *speaker) state() (*link, *feed) {
 	return sp.link, sp.feed
 }
 
+func (sp *speaker) playsAlone() bool {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.link != nil && sp.solo != ""
+}
+
+func (sp *speaker) knownLoudness() loudness {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.loudness
+}
+
 func (sp *speaker) configure(name string, saved speakerSettings) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()

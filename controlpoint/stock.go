@@ -157,12 +157,12 @@ func (sp *speaker) followHints(ctx context.Context, l *link, hints <-chan struct
 // keepUnderCap turns down a renderer that is too loud while it plays for us, as it knows of no limit itself.
 func (sp *speaker) keepUnderCap(ctx context.Context, l *link) {
 	if _, playing := l.stock.Report(); playing {
-		_ = sp.turnDownTo(ctx, sp.describe().MaxVolume) // it is tried again at the next reading
+		_ = sp.turnDownTo(ctx, sp.knownLoudness().max) // it is tried again at the next reading
 	}
 }
 
 func (sp *speaker) turnDownTo(ctx context.Context, limit int) error {
-	if sp.describe().Level <= limit {
+	if sp.knownLoudness().Level <= limit {
 		return nil
 	}
 	return sp.adjust(ctx, scpd.RenderingControl, "SetVolume", "Channel", "Master", "DesiredVolume", strconv.Itoa(limit))

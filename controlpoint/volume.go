@@ -81,7 +81,7 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 		if request.Level == nil {
 			return volumeChange{Muted: request.Muted}
 		}
-		return volumeChange{new(min(b.levelOf(sp.udn), sp.describe().MaxVolume)), request.Muted}
+		return volumeChange{new(min(b.levelOf(sp.udn), sp.knownLoudness().max)), request.Muted}
 	}
 	errs := each(m.speakers, func(sp *speaker) error {
 		return changeOf(sp).send(func(action string, nameValues ...string) error {

@@ -44,9 +44,9 @@ type identity struct {
 func claimIdentity(h host.Host, name, output string) (*identity, error) {
 	var best *identity
 	likeness := func(s settings) (score int) {
-		for points, alike := range map[int]bool{4: s.StartName == name, 2: s.Output == output, 1: s.UDN == ""} {
-			if alike {
-				score += points
+		for _, alike := range []bool{s.StartName == name, s.Output == output, s.UDN == ""} { // the weightiest first
+			if score *= 2; alike {
+				score++
 			}
 		}
 		return score

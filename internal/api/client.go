@@ -12,6 +12,8 @@ import (
 	"net/netip"
 	"net/url"
 	"time"
+
+	"github.com/driftless/driftless/internal/lan"
 )
 
 const maxReply = 16 << 20
@@ -36,12 +38,7 @@ func (c *Client) Close() { c.http.CloseIdleConnections() }
 
 // LocalAddr is the address of this host that the source can reach.
 func (c *Client) LocalAddr() (netip.Addr, error) {
-	conn, err := net.Dial("udp4", c.address) // only asks for the route
-	if err != nil {
-		return netip.Addr{}, err
-	}
-	defer conn.Close()
-	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), nil
+	return lan.Toward(c.address)
 }
 
 // Status asks for all that the source knows.

@@ -1,0 +1,16 @@
+package lan
+
+import (
+	"net"
+	"net/netip"
+)
+
+// Toward is this host's address on the route to a HOST:PORT. It sends nothing.
+func Toward(address string) (netip.Addr, error) {
+	conn, err := net.Dial("udp4", address)
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	defer conn.Close()
+	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), nil
+}
