@@ -9,12 +9,35 @@ import (
 	"github.com/driftless/driftless/internal/sim"
 )
 
+// lead makes the room's speaker a source too, and waits until that has found the rooms.
+func (r *room) lead(rooms ...*room) {
+	r.pullPlug()
+	r.speaker = r.driftless("speaker", "--name", r.name, "--lead")
+	for _, other := range rooms {
+		eventually(r.t, "the lead to find "+other.name, func() bool { return r.speakerStatus(other.name).Online })
+	}
+}
+
+func TestALeadDoesNotFightAnotherSource(t *testing.T) {
+	l := newLAN(t)
+	hub, left, right := l.machine("hub"), l.room("left", 80, ""), l.room("right", -60, "")
+	hub.source(left, right)
+	left.lead(left, right)
+	left.driftless("play", left.probe("low.wav", 48000, patience, tone))
+	right.sounds(tone, 1)
+	const length = 3 * time.Second
+	hub.do("play", hub.probe("high.wav", 48000, length, 2*tone), "--to", "right")
+	if err := right.heard().CheckTone(justNow().Add(-length+time.Second), justNow().Add(-time.Second/2), 2*tone); err != nil {
+		t.Errorf("the later request did not keep the speaker: %v", err)
+	}
+	eventually(t, "the speaker to be left alone", right.cardIsFree)
+	left.sounds(tone, 1)
+}
+
 func TestALeadingSpeakerIsTheSourceAndGetsUntouchedSamples(t *testing.T) {
 	l := newLAN(t)
 	left, right := l.room("left", 80, ""), l.room("right", -60, "")
-	left.pullPlug()
-	left.speaker = left.driftless("speaker", "--name", "left", "--lead")
-	eventually(t, "the lead to find both speakers", func() bool { return right.speakerStatus("left").Online && right.speakerStatus("right").Online })
+	left.lead(left, right)
 	const length = 2 * time.Second
 	play := right.driftless("play", right.probe("probe.wav", 48000, length, tone))
 	together(left, right)

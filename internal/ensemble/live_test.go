@@ -24,7 +24,8 @@ type sender struct {
 	fast          bool // it has no clock
 	length        float64
 	// meddle may change a block, which is due at a time in the signal. It drops one by emptying it.
-	meddle func(s *sender, at float64, b *live.Block)
+	meddle  func(s *sender, at float64, b *live.Block)
+	picture func(live.Stamp) live.Piece
 
 	began atomic.Int64
 	sent  atomic.Int64 // frames
@@ -52,6 +53,9 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 		}
 		if b.Arrived = now(); b.Samples != nil {
 			sink.Tick(b.At+live.Stamp(s.block), b.Arrived)
+			if s.picture != nil {
+				sink.Picture(s.picture(b.At))
+			}
 			sink.Sound(b)
 			s.sent.Add(piece.Length())
 		}

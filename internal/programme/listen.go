@@ -49,6 +49,8 @@ func (p *Player) hear(s *Span, heard clock.Position) {
 func (p *Player) finish() {
 	if !p.outcome.Heard {
 		p.outcome.Failure = "nothing could be played"
+	} else if p.heard.entry.Live && p.heard.entry.failed {
+		p.outcome.Failure = "the live input has failed"
 	}
 	p.intent, p.outcome.Finished = Stopped, true
 	q, e := p.heard.queue, p.heard.entry

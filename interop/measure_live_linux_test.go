@@ -1,0 +1,92 @@
+package interop
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/sim"
+)
+
+// measuring skips a test that takes figures, which want minutes and an idle machine.
+func measuring(t *testing.T) {
+	t.Helper()
+	if os.Getenv("MEASURE") == "" {
+		t.Skip("set MEASURE=1 to take these figures")
+	}
+}
+
+// figures sums up what rooms played between two times, in windows of 0.1 s.
+func figures(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz float64) string {
+	t.Helper()
+	const window = 100 * time.Millisecond
+	var skews []time.Duration
+	var windows, blemished int
+	for at := from; at < to; at = at.Add(window) {
+		if skew, ok := sim.Spread(heard, at); ok {
+			skews = append(skews, skew)
+		}
+		if windows++; slices.ContainsFunc(heard, func(r sim.Recording) bool {
+			return r.CheckTone(at, at.Add(window+window/10), hertz) != nil
+		}) {
+			blemished++
+		}
+	}
+	if len(skews) == 0 {
+		t.Fatal("the rooms never played the same")
+	}
+	slices.Sort(skews)
+	return fmt.Sprintf("skew p95 %v, max %v; %d of %d windows blemished", skews[len(skews)*95/100], skews[len(skews)-1], blemished, windows)
+}
+
+func TestMeasureALineInput(t *testing.T) {
+	measuring(t)
+	const length, settled = 60 * time.Second, 25 * time.Second
+	const ms = time.Millisecond
+	for _, c := range []struct {
+		latency time.Duration
+		ppm     float64
+	}{{750 * ms, 2000}, {60 * ms, 2000}, {60 * ms, 50}, {50 * ms, 50}, {40 * ms, 50}, {35 * ms, 50}} {
+		t.Run(fmt.Sprint(c.latency, "_", c.ppm, "ppm"), func(t *testing.T) {
+			l := newLAN(t)
+			hub, rooms := l.machine("hub"), []*room{l.room("a", 80, ""), l.room("b", -60, ""), l.room("c", 15, "")}
+			samples := sim.Probe(48000, length+10*time.Second, tone)
+			in := hub.lineIn(stereo48, samples, c.ppm, "")
+			hub.source(rooms...)
+			play := hub.driftless("play", "alsa:line", "--latency", c.latency.String())
+			from := in.captured().At.Add(2 * time.Second)
+			time.Sleep(length + 3*time.Second)
+			hub.do("stop")
+			play.succeeds()
+
+			heard, hertz := recordings(rooms...), tone*(1+c.ppm/1e6)
+			var latencies []time.Duration
+			for at := from.Add(settled); at < from.Add(length); at = at.Add(time.Second) {
+				if latency, ok := in.latency(samples, heard[0], c.latency, at); ok {
+					latencies = append(latencies, latency)
+				}
+			}
+			if len(latencies) == 0 {
+				t.Fatalf("the latency is not kept: %s", &play.stderr)
+			}
+			t.Logf("%s; latency after %v from %v to %v %s", figures(t, heard, from, from.Add(length), hertz),
+				settled, slices.Min(latencies), slices.Max(latencies), &play.stderr)
+		})
+	}
+}
+
+func TestMeasureALeadingSpeaker(t *testing.T) {
+	measuring(t)
+	const length = 30 * time.Second
+	l := newLAN(t)
+	rooms := []*room{l.room("a", 80, ""), l.room("b", -60, ""), l.room("c", 15, "")}
+	rooms[0].lead(rooms...)
+	rooms[0].do("play", "--detach", rooms[0].probe("probe.wav", 48000, length+5*time.Second, tone))
+	from := now()
+	time.Sleep(length + time.Second)
+	rooms[0].do("stop")
+	t.Log(figures(t, recordings(rooms...), from.Add(5*time.Second), from.Add(length), tone))
+}
