@@ -21,8 +21,8 @@ const (
 	otherFrame               // of another service
 )
 
-// ffmpeg's MP3 decoder takes every layer, and its E-AC-3 decoder takes AC-3 too. That is needed, as
-// broadcasts switch between them without saying so in the PMT.
+// ffmpeg's MP3 decoder takes every layer, and its E-AC-3 decoder takes AC-3 too, so the frames
+// need not be what the PMT says.
 var codecs = map[mpegts.Codec]*codec{
 	mpegts.MPEGAudio: {"mp3float", measureMPEG},
 	mpegts.ADTS:      {"aac", measureADTS},

@@ -126,7 +126,7 @@ func muxed(first clock.Frame, samples []float32) (datagrams [][]byte) {
 	return datagrams
 }
 
-func runFFmpeg(t *testing.T, input []byte, arguments string) []byte {
+func needFFmpeg(t testing.TB) {
 	t.Helper()
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
 		if os.Getenv("CI") != "" {
@@ -134,6 +134,11 @@ func runFFmpeg(t *testing.T, input []byte, arguments string) []byte {
 		}
 		t.Skip("ffmpeg is not installed")
 	}
+}
+
+func runFFmpeg(t testing.TB, input []byte, arguments string) []byte {
+	t.Helper()
+	needFFmpeg(t)
 	var log bytes.Buffer
 	cmd := exec.Command("ffmpeg", strings.Fields("-v error "+arguments+" -")...)
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &log
