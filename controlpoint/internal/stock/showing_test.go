@@ -102,6 +102,14 @@ func TestATelevisionIsFollowedThroughAStallAndLeftStopped(t *testing.T) {
 	})
 }
 
+func TestATelevisionThatCountsWholeSecondsIsFollowed(t *testing.T) {
+	inTheatre(t, func(h *theatre) {
+		h.position, h.speed = wholeSeconds, 1-200e-6
+		h.begin(8 * time.Second)
+		h.follows(time.Minute, 5*time.Millisecond)
+	})
+}
+
 func TestATelevisionWithNoPositionIsGuessedAt(t *testing.T) {
 	inTheatre(t, func(h *theatre) {
 		h.position = func(time.Duration) string { return "NOT_IMPLEMENTED" }
@@ -158,6 +166,17 @@ func TestATelevisionMayStopOnlyAtTheEndOfAFile(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestAClipThatIsOverBeforeItsPositionIsKnownIsShownOnce(t *testing.T) {
+	inTheatre(t, func(h *theatre) {
+		const length = 600 * time.Millisecond
+		h.deliver(length)
+		h.relay.Close()
+		time.AfterFunc(h.startup+length, h.pressStop)
+		h.begin(0)
+		h.wasSent("Stop URI Play")
+	})
 }
 
 func TestSoundAndPictureReplaceEachOtherOnlyByAClaim(t *testing.T) {
