@@ -1,0 +1,185 @@
+package library
+
+import (
+	"context"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/natural"
+	"github.com/driftless/driftless/internal/playlist"
+	"github.com/driftless/driftless/internal/tags"
+)
+
+// maxComplaints is how many unreadable files one scan names in the log.
+const maxComplaints = 10
+
+// scan brings shelves up to date. It reads only the files whose size or time has changed.
+type scan struct {
+	ctx      context.Context
+	log      *slog.Logger
+	stale    staleness
+	entering func(folder string) // before it is listed
+	progress func()              // after each file of music
+
+	order            *natural.Order
+	seen, complaints int
+	changed          bool
+
+	shelf *shelf
+	root  *os.Root
+}
+
+// update opens the shelf afresh and lets go of it after, so that its disk can be unmounted and mounted.
+func (s *scan) update(shelf *shelf) {
+	var err error
+	s.shelf = shelf
+	if s.root, err = os.OpenRoot(shelf.path); err == nil {
+		defer s.root.Close()
+	}
+	away := err != nil || s.isBareMountPoint()
+	s.changed, shelf.away = s.changed || away != shelf.away, away
+	if away {
+		return
+	}
+	s.walk(".", false)
+	if s.ctx.Err() == nil {
+		reached := map[string]*folder{}
+		shelf.each(".", func(f *folder) { reached[f.Path] = f })
+		shelf.folders = reached
+	}
+}
+
+func (s *scan) isBareMountPoint() bool {
+	before := s.shelf.folders["."]
+	if before == nil || len(before.Subfolders)+len(before.Tracks) == 0 {
+		return false
+	}
+	s.entering(s.shelf.path)
+	entries, _ := fs.ReadDir(s.root.FS(), ".") // one that cannot be read is as good as gone
+	return len(entries) == 0
+}
+
+// walk follows no link to a folder, and so no loop. If one leads inside, its music is found where it really is.
+func (s *scan) walk(name string, whole bool) {
+	absolute, before := s.shelf.absolute(name), s.shelf.folders[name]
+	whole = whole || s.stale.trees[absolute]
+	if whole || before == nil || s.stale.listings[absolute] {
+		s.entering(absolute)
+		listed := s.list(name, before)
+		if s.ctx.Err() != nil {
+			return
+		}
+		if !reflect.DeepEqual(listed, before) {
+			s.shelf.folders[name], s.changed = listed, true
+		}
+	} else {
+		s.seen += len(before.Tracks)
+	}
+	for _, subfolder := range s.shelf.folders[name].Subfolders {
+		if s.ctx.Err() == nil {
+			s.walk(path.Join(name, subfolder), whole)
+		}
+	}
+}
+
+func (s *scan) list(name string, before *folder) *folder {
+	entries, err := readDir(s.root, name)
+	if err != nil {
+		s.complain(name, err)
+	}
+	known := map[string]*file{}
+	if before != nil {
+		for _, f := range slices.Concat(before.Tracks, before.Lists) {
+			known[f.Name] = f
+		}
+	}
+	listed := &folder{Path: name, Unreadable: err != nil}
+	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return isHidden(entry.Name()) })
+	s.order.SortEntries(entries)
+	for _, entry := range entries {
+		if s.ctx.Err() == nil {
+			s.add(listed, entry, known[entry.Name()])
+		}
+	}
+	return listed
+}
+
+func (s *scan) add(to *folder, entry fs.DirEntry, before *file) {
+	name, linked := entry.Name(), entry.Type()&fs.ModeSymlink != 0
+	if entry.IsDir() {
+		to.Subfolders = append(to.Subfolders, name)
+		return
+	}
+	info, err := entry.Info()
+	if linked {
+		info, err = s.root.Stat(path.Join(to.Path, name))
+	}
+	if err != nil || !info.Mode().IsRegular() {
+		return
+	}
+	current := func() *file {
+		f := &file{Name: name, Size: info.Size(), Modified: info.ModTime().UnixNano(), Linked: linked}
+		// A broken file is tried again, as a change of permission alters neither size nor time.
+		if before != nil && !before.Broken && before.Size == f.Size && before.Modified == f.Modified && before.Linked == linked {
+			return before
+		}
+		err := s.read(path.Join(to.Path, name), f)
+		if f.Broken = err != nil; f.Broken && (before == nil || !before.Broken) {
+			s.complain(path.Join(to.Path, name), err)
+		}
+		return f
+	}
+	switch {
+	case playlist.HasAudioExtension(name):
+		to.Tracks = append(to.Tracks, current())
+		s.seen++
+		s.progress()
+	case playlist.HasListExtension(name):
+		to.Lists = append(to.Lists, current())
+	case coverRank(name) > coverRank(to.Cover):
+		to.Cover = name
+	}
+}
+
+func (s *scan) read(name string, into *file) error {
+	content, _, err := openRegular(s.root, name)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	if playlist.HasListExtension(name) {
+		entries, err := playlist.Read(content)
+		for _, entry := range entries {
+			into.Entries = append(into.Entries, entry.Location)
+		}
+		return err
+	}
+	if into.Info, err = tags.Read(name, content, into.Size); err == nil {
+		fillFromNames(&into.Info, name)
+		into.shareTexts()
+	}
+	return err
+}
+
+func (s *scan) complain(name string, cause error) {
+	level := slog.LevelWarn
+	if s.complaints++; s.complaints > maxComplaints {
+		level = slog.LevelDebug
+	}
+	s.log.Log(s.ctx, level, "left out of the library", "path", label.Clean(s.shelf.absolute(name)), "cause", cause)
+}
+
+// isHidden spares titles that open with an ellipsis, and knows what Windows and NAS boxes leave about.
+func isHidden(name string) bool {
+	switch name {
+	case "$RECYCLE.BIN", "System Volume Information", "@eaDir", "#recycle", "__MACOSX", "lost+found":
+		return true
+	}
+	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "...")
+}

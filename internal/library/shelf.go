@@ -1,0 +1,58 @@
+package library
+
+import (
+	"path"
+	"path/filepath"
+	"unique"
+
+	"github.com/driftless/driftless/internal/tags"
+)
+
+// shelf is what is known of one of the configured folders. Only the scanning goroutine uses its fields, except path.
+type shelf struct {
+	path    string
+	folders map[string]*folder // by their Path
+	away    bool               // its folders are hidden, but kept for when the disk comes back
+}
+
+// folder is one listing, in natural order. It is replaced and never changed, as indexes share it.
+// Its fields are exported for the cache.
+type folder struct {
+	Path       string // from the shelf, with slashes; "." for the shelf itself
+	Subfolders []string
+	Tracks     []*file
+	Lists      []*file
+	Cover      string // the name of its picture
+	Unreadable bool
+}
+
+// file is a track or a playlist, as it was at a size and a time.
+type file struct {
+	Name           string
+	Size, Modified int64
+	Info           tags.Info // with gaps filled from names
+	Entries        []string  // of a playlist
+	Linked         bool      // the name is a symbolic link
+	Broken         bool
+}
+
+func (s *shelf) absolute(relative string) string {
+	return filepath.Join(s.path, filepath.FromSlash(relative))
+}
+
+// each visits the folders that can be reached from one, parents first.
+func (s *shelf) each(from string, visit func(*folder)) {
+	if f := s.folders[from]; f != nil {
+		visit(f)
+		for _, name := range f.Subfolders {
+			s.each(path.Join(from, name), visit)
+		}
+	}
+}
+
+// shareTexts makes the tracks of an album hold one copy of what they have in common.
+func (f *file) shareTexts() {
+	for _, text := range []*string{&f.Info.Artist, &f.Info.AlbumArtist, &f.Info.Album, &f.Info.Genre} {
+		*text = unique.Make(*text).Value()
+	}
+}
