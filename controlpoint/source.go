@@ -18,6 +18,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/tunnel"
@@ -35,6 +36,7 @@ type Source struct {
 	pickups    mediaserver.Pickups
 	file       *store.File[settings]
 	streams    mediaserver.Streams
+	library    *library.Library // nil without music
 	port       int
 	started    time.Time
 	life       context.Context
@@ -84,6 +86,9 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if len(saved.Groups) == 0 {
 		saved.Groups = []groupSettings{{UDN: upnp.NewUDN(), Name: api.Everywhere}}
 	}
+	if err = s.openLibrary(); err != nil {
+		return err
+	}
 	if s.ntp, err = netclock.Serve(s.reference, s.host.Network); err != nil {
 		return err
 	}
@@ -102,6 +107,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 		device.SetName("driftless on " + name)
 		s.server.Add(device)
 	}
+	s.serveLibrary(saved.UDN)
 	s.tasks.Go(s.discover)
 	s.tasks.Go(s.publishVolumes)
 	return nil
@@ -120,6 +126,9 @@ func (s *Source) Close() {
 	s.tasks.Wait()
 	if s.server != nil {
 		s.server.Close()
+	}
+	if s.library != nil {
+		s.library.Close()
 	}
 	if s.ntp != nil {
 		s.ntp.Close()

@@ -15,6 +15,7 @@ const (
 	AVTransport       Service = "urn:schemas-upnp-org:service:AVTransport:1"
 	RenderingControl  Service = "urn:schemas-upnp-org:service:RenderingControl:1"
 	ConnectionManager Service = "urn:schemas-upnp-org:service:ConnectionManager:1"
+	ContentDirectory  Service = "urn:schemas-upnp-org:service:ContentDirectory:1"
 	// Playout takes a feed and says when it was heard. docs/playout.md specifies it.
 	Playout Service = "urn:driftless:service:Playout:1"
 )
@@ -22,6 +23,7 @@ const (
 // The types of the devices.
 const (
 	MediaRenderer = "urn:schemas-upnp-org:device:MediaRenderer:1"
+	MediaServer   = "urn:schemas-upnp-org:device:MediaServer:1"
 	Source        = "urn:driftless:device:Source:1"
 )
 

@@ -13,21 +13,25 @@ import (
 
 func sourceCommand(o *options) *cobra.Command {
 	var address string
+	var music []string
 	c := &cobra.Command{
 		Use:   "source",
 		Short: "Run the source, which keeps the speakers in sync",
 		Long: `Run the source, until the command is stopped. One is enough for a network.
 It finds the speakers, serves the clock that they follow, and sends each its own corrected stream.`,
-		Args: arguments(0, 0),
+		Example: "  driftless source --music ~/Music",
+		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
 			h, err := o.host(slog.LevelInfo)
 			if err != nil {
 				return err
 			}
+			h.Music = music
 			return runSource(c.Context(), h, address)
 		},
 	}
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "the `[HOST]:PORT` for commands and events")
+	c.Flags().StringArrayVar(&music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
 	return c
 }
 

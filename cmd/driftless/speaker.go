@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"os"
 
@@ -16,6 +17,7 @@ import (
 func speakerCommand(o *options) *cobra.Command {
 	var name, output, address string
 	var lead bool
+	var music []string
 	c := &cobra.Command{
 		Use:   "speaker",
 		Short: "Make this machine a speaker",
@@ -24,6 +26,9 @@ Sources on the network find it by themselves. It holds the sound card only while
 		Example: "  driftless speaker --name Kitchen --output alsa:hw:1",
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
+			if len(music) > 0 && !lead {
+				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
+			}
 			h, err := o.host(slog.LevelInfo)
 			if err != nil {
 				return err
@@ -42,7 +47,7 @@ Sources on the network find it by themselves. It holds the sound card only while
 			defer speaker.Close()
 			h.Log.Info("speaker ready", "name", speaker.Name(), "output", out)
 			if lead {
-				h.Leader = speaker.UDN()
+				h.Leader, h.Music = speaker.UDN(), music
 				return runSource(c.Context(), h, address)
 			}
 			<-c.Context().Done()
@@ -54,5 +59,6 @@ Sources on the network find it by themselves. It holds the sound card only while
 	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, file:PATH (a WAV file) or null")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
+	c.Flags().StringArrayVar(&music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
 	return c
 }

@@ -17,6 +17,8 @@ type Host struct {
 	Clock    clock.Local
 	StateDir string
 	Log      *slog.Logger
+	// Music is the folders that a source serves as its library.
+	Music []string
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.
 	Leader string
 	// Only, if set, makes a source keep to itself: it uses just the speakers whose UDN this accepts,

@@ -1,0 +1,123 @@
+package mediaserver
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/scpd"
+)
+
+var classes = [...]string{
+	library.View:     "object.container",
+	library.Folder:   "object.container.storageFolder",
+	library.Artist:   "object.container.person.musicArtist",
+	library.Album:    "object.container.album.musicAlbum",
+	library.Genre:    "object.container.genre.musicGenre",
+	library.Playlist: "object.container.playlistContainer",
+	library.Track:    "object.item.audioItem.musicTrack",
+}
+
+var foldedClasses = strings.Fields(strings.ToLower(strings.Join(classes[:], " ")))
+
+// property is one that can be searched for. Its value is folded, and empty where an object has none.
+type property struct {
+	name  string
+	value func(library.Object) string
+	sort  *library.Field // nil if it cannot be sorted by
+}
+
+var properties = []property{
+	{"dc:title", func(o library.Object) string { return o.Title().Folded() }, new(library.ByTitle)},
+	{"dc:creator", func(o library.Object) string { return o.Artist().Folded() }, new(library.ByArtist)},
+	{"upnp:artist", func(o library.Object) string { return o.Artist().Folded() }, new(library.ByArtist)},
+	{"upnp:albumArtist", func(o library.Object) string { return o.AlbumArtist().Folded() }, new(library.ByAlbumArtist)},
+	{"upnp:album", func(o library.Object) string { return o.Album().Folded() }, new(library.ByAlbum)},
+	{"upnp:genre", func(o library.Object) string { return o.Genre().Folded() }, new(library.ByGenre)},
+	{"upnp:class", func(o library.Object) string { return foldedClasses[o.Kind()] }, new(library.ByKind)},
+	{"dc:date", dateOf, new(library.ByYear)},
+	{"upnp:originalTrackNumber", func(o library.Object) string { return positive(o.Audio().Number) }, new(library.ByNumber)},
+	{"upnp:originalDiscNumber", func(o library.Object) string { return positive(o.Audio().Disc) }, new(library.ByDisc)},
+	{"res@duration", durationOf, new(library.ByDuration)},
+	{"res@size", func(o library.Object) string { return positive(o.Audio().Size) }, new(library.BySize)},
+	{"res@sampleFrequency", func(o library.Object) string { return positive(o.Audio().Rate) }, nil},
+	{"res@nrAudioChannels", func(o library.Object) string { return positive(o.Audio().Channels) }, nil},
+	{"res@protocolInfo", func(o library.Object) string { return strings.ToLower(protocolOf(o)) }, nil},
+	{"@id", library.Object.ID, nil},
+	{"@parentID", parentOf, nil},
+	{"@refID", referenceOf, nil},
+}
+
+// propertyNamed gives the zero value for an unknown name.
+func propertyNamed(name string) property {
+	if i := slices.IndexFunc(properties, func(p property) bool { return strings.EqualFold(p.name, name) }); i >= 0 {
+		return properties[i]
+	}
+	return property{}
+}
+
+func searchCapabilities() string { return namesOf(func(property) bool { return true }) }
+
+func sortCapabilities() string { return namesOf(func(p property) bool { return p.sort != nil }) }
+
+func namesOf(wanted func(property) bool) string {
+	var names []string
+	for _, p := range properties {
+		if wanted(p) {
+			names = append(names, p.name)
+		}
+	}
+	return strings.Join(names, ",")
+}
+
+// parseSort passes over what it does not know, since some players stop at a fault.
+func parseSort(text string) (keys []library.Sort) {
+	for term := range strings.SplitSeq(text, ",") {
+		name, descending := strings.CutPrefix(strings.TrimSpace(term), "-")
+		field := propertyNamed(strings.TrimPrefix(name, "+")).sort
+		if field != nil && !slices.ContainsFunc(keys, func(key library.Sort) bool { return key.By == *field }) {
+			keys = append(keys, library.Sort{By: *field, Descending: descending})
+		}
+	}
+	return keys
+}
+
+func positive[N int | int64](n N) string {
+	if n <= 0 {
+		return ""
+	}
+	return strconv.FormatInt(int64(n), 10)
+}
+
+func dateOf(o library.Object) string {
+	if o.Year() == 0 {
+		return ""
+	}
+	return strconv.Itoa(o.Year()) + "-01-01" // DLNA wants a whole date
+}
+
+func durationOf(o library.Object) string {
+	if o.Audio().Duration == 0 {
+		return ""
+	}
+	return scpd.FormatTime(o.Audio().Duration)
+}
+
+func protocolOf(o library.Object) string {
+	if o.Kind() != library.Track {
+		return ""
+	}
+	return trackProtocols[o.Audio().Format]
+}
+
+func parentOf(o library.Object) string { return cmp.Or(o.ParentID(), "-1") }
+
+// referenceOf is empty for a container, as only items can be references.
+func referenceOf(o library.Object) string {
+	if o.Kind() != library.Track || !o.IsReference() {
+		return ""
+	}
+	return o.FileID()
+}

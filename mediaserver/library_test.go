@@ -1,0 +1,184 @@
+package mediaserver
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const markedUpTitle = `<b>"Tom" & 'Jerry'</b>`
+
+var twoSongs = map[string][]byte{
+	"1.mp3":  tagtest.MP3("TIT2", markedUpTitle, "TPE1", "Zoë", "TALB", "X", "TPE2", "DJ", "TRCK", "1", "TYER", "1997", "APIC", tagtest.FrontCover(tagtest.PNG(1))),
+	"2.flac": tagtest.FLAC("TITLE=Two", "ARTIST=Abe", "ALBUM=X", "ALBUMARTIST=DJ", "TRACKNUMBER=10"),
+}
+
+type directoryClient struct {
+	t *testing.T
+	*upnp.RemoteService
+}
+
+func servedLibrary(t *testing.T, files map[string][]byte) directoryClient {
+	t.Helper()
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	dir := t.TempDir()
+	for name, data := range files {
+		check(os.WriteFile(filepath.Join(dir, name), data, 0o644))
+	}
+	music, err := library.Open(library.Config{Folders: []string{dir}, Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.DiscardHandler)})
+	check(err)
+	t.Cleanup(music.Close)
+	scanned := make(chan struct{})
+	music.OnChange(func(index *library.Index) {
+		if page, _ := index.Search(library.RootID, library.Words(""), library.Query{Count: 1}); page.Total > 0 {
+			close(scanned) // a folder is published whole
+		}
+	})
+	<-scanned
+	listener, err := net.Listen("tcp4", "127.0.0.1:0")
+	check(err)
+	server, err := upnp.Serve(listener, lan.Loopback(), "test/1", nil)
+	check(err)
+	t.Cleanup(server.Close)
+	ServeLibrary(server, listener.Addr().(*net.TCPAddr).Port, music, "uuid:music", "Music")
+	devices, err := upnp.Describe(t.Context(), "http://"+listener.Addr().String()+"/upnp/music/description.xml")
+	check(err)
+	return directoryClient{t, devices[0].Service(string(scpd.ContentDirectory))}
+}
+
+type listedItem struct {
+	Title string `xml:"title"`
+	Cover string `xml:"albumArtURI"`
+	URL   string `xml:"res"`
+}
+
+// search takes more arguments as names and values in turn.
+func (c directoryClient) search(criteria string, more ...string) (items []listedItem, reply upnp.Args) {
+	c.t.Helper()
+	reply, err := c.Call(c.t.Context(), "Search", append([]string{"ContainerID", "0", "SearchCriteria", criteria}, more...)...)
+	var document struct {
+		Items []listedItem `xml:"item"`
+	}
+	if err == nil {
+		err = xml.Unmarshal([]byte(reply["Result"]), &document)
+	}
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	return document.Items, reply
+}
+
+func TestSearchingByProperties(t *testing.T) {
+	c := servedLibrary(t, twoSongs)
+	for criteria, want := range map[string]string{
+		`dc:title contains "\"tom\""`: markedUpTitle, `dc:creator = "zoe"`: markedUpTitle, `dc:date >= "1990"`: markedUpTitle,
+		`upnp:originalTrackNumber > "9"`: "Two", `res@protocolInfo contains "audio/flac"`: "Two", `res@sampleFrequency = "44100"`: "Two",
+		`upnp:albumArtist = "DJ" and @refID exists false and dc:date exists false`: "Two",
+	} {
+		if items, _ := c.search(criteria); len(items) != 1 || items[0].Title != want {
+			t.Errorf("%s finds %v", criteria, items)
+		}
+	}
+	for order, want := range map[string]string{"+upnp:artist": "Two", "+x:unknown, -upnp:originalTrackNumber": "Two", "-upnp:artist": markedUpTitle, ",,-": markedUpTitle} {
+		if items, _ := c.search("*", "SortCriteria", order); items[0].Title != want {
+			t.Errorf("%s gives %v", order, items)
+		}
+	}
+}
+
+func TestFilters(t *testing.T) {
+	c := servedLibrary(t, twoSongs)
+	optional := []string{"<res ", " size=", " duration=", "<upnp:artist>", `role="AlbumArtist"`, "<upnp:albumArtURI>", " childCount="}
+	for filter, want := range map[string]string{
+		"": "", "*": strings.Join(optional, ""), "res": "<res ", "res@size, upnp:artist": "<res  size=<upnp:artist>", "container@childCount": " childCount=",
+	} {
+		_, reply := c.search("*", "Filter", filter)
+		for _, part := range optional {
+			if strings.Contains(reply["Result"], part) != strings.Contains(want, part) {
+				t.Errorf("the filter %q is wrong about %s", filter, part)
+			}
+		}
+	}
+}
+
+func TestALongListingComesInTruthfulParts(t *testing.T) {
+	files := map[string][]byte{}
+	for i := range 300 {
+		long := strings.Repeat("東", 250)
+		files[fmt.Sprint(i, ".flac")] = tagtest.FLAC("TITLE="+long, "ARTIST="+long, "ALBUM="+long, "GENRE="+long)
+	}
+	c := servedLibrary(t, files)
+	first, reply := c.search("res@size exists true", "RequestedCount", "5000")
+	rest, _ := c.search("res@size exists true", "StartingIndex", reply["NumberReturned"])
+	if reply["TotalMatches"] != "300" || len(rest) == 0 || len(first)+len(rest) != 300 {
+		t.Errorf("%d and %d come of %s", len(first), len(rest), reply["TotalMatches"])
+	}
+}
+
+func TestDirectoryFaults(t *testing.T) {
+	c := servedLibrary(t, twoSongs)
+	for call, want := range map[string]int{
+		"Browse ObjectID nothing BrowseFlag BrowseMetadata": faultNoObject, "Browse ObjectID 0 BrowseFlag Sideways": faultArguments,
+		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex -1":                                   faultArguments,
+		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex 4294967295 RequestedCount 4294967295": 0,
+		"Search ContainerID nothing SearchCriteria *":                                                          faultNoContainer, "Search ContainerID 0 SearchCriteria (": faultCriteria,
+	} {
+		words := strings.Fields(call)
+		_, err := c.Call(t.Context(), words[0], words[1:]...)
+		if code, _ := upnp.FaultOf(err); code != want || want == 0 && err != nil {
+			t.Errorf("%s gives %v", call, err)
+		}
+	}
+}
+
+func TestLibraryFiles(t *testing.T) {
+	items, _ := servedLibrary(t, twoSongs).search("*")
+	track := items[1].URL
+	for _, c := range []struct {
+		method, url, header string
+		status              int
+		mime, body          string
+	}{
+		{"GET", track, "", 200, "audio/flac", string(twoSongs["2.flac"])},
+		{"GET", track, "Range:bytes=1-3", 206, "audio/flac", "LaC"},
+		{"HEAD", track, "", 200, "audio/flac", ""},
+		{"GET", items[1].Cover, "", 200, "image/png", string(tagtest.PNG(1))},
+		{"GET", track, "TimeSeekRange.dlna.org:npt=1-", 406, "", ""},
+		{"GET", strings.Replace(track, trackPrefix, coverPrefix, 1), "", 404, "", ""},
+		{"GET", track[:strings.LastIndex(track, "/")] + "/2.flac", "", 404, "", ""},
+		{"GET", track[:strings.LastIndex(track, "/")] + "/0", "", 404, "", ""},
+	} {
+		request, _ := http.NewRequest(c.method, c.url, nil)
+		if name, value, found := strings.Cut(c.header, ":"); found {
+			request.Header.Set(name, value)
+		}
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		body, _ := io.ReadAll(response.Body)
+		response.Body.Close()
+		asExpected := response.Header.Get("Content-Type") == c.mime && string(body) == c.body && strings.Contains(response.Header.Get("contentFeatures.dlna.org"), "DLNA.ORG_OP=01")
+		if response.StatusCode != c.status || c.mime != "" && !asExpected {
+			t.Errorf("%s %s %s gives %s, %v", c.method, c.url, c.header, response.Status, response.Header)
+		}
+	}
+}
