@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"log/slog"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -36,6 +38,9 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 }
 
 func runSource(ctx context.Context, h host.Host, address string) error {
+	if len(h.Music) > 0 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40) // the index is most of the heap, and Go would keep as much again in garbage
+	}
 	listener, err := h.Listen(address)
 	if err != nil {
 		return err

@@ -26,7 +26,7 @@ func (b *builder) addAlbums(view *node, tracks []*node) []*node {
 			album = view.adopt(b.newContainer(Album, title, key.artist, key.title))
 			namesakes[key] = album
 		case !completes(album.children, r.tracks):
-			album = view.adopt(b.newContainer(Album, title, key.artist, key.title, r.tracks[0].home.id()))
+			album = view.adopt(b.newContainer(Album, title, key.artist, key.title, r.tracks[0].id()))
 		}
 		album.artist, album.children = r.artist, append(album.children, r.tracks...)
 	}

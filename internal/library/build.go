@@ -64,11 +64,15 @@ func (b *builder) text(shown string) *Text {
 	t := b.texts[shown]
 	if t == nil {
 		if t = b.previous.texts[shown]; t == nil {
-			t = &Text{shown, natural.Fold(shown), b.order.Key(shown)}
+			t = b.newText(shown)
 		}
 		b.texts[shown] = t
 	}
 	return t
+}
+
+func (b *builder) newText(shown string) *Text {
+	return &Text{shown, natural.Fold(shown), b.order.Key(shown)}
 }
 
 func keyOf(kind Kind, identity ...string) uint64 {
@@ -80,15 +84,25 @@ func keyOf(kind Kind, identity ...string) uint64 {
 	return binary.BigEndian.Uint64(sum[:])
 }
 
-func (b *builder) newNode(kind Kind, title string, identity ...string) *node {
-	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.text(title)}
+func (b *builder) newContainer(kind Kind, title string, identity ...string) *node {
+	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.text(cmp.Or(title, "?")), container: &container{}}
 	b.nodes[n.key] = n
 	return n
 }
 
-func (b *builder) newContainer(kind Kind, title string, identity ...string) *node {
-	n := b.newNode(kind, cmp.Or(title, "?"), identity...)
-	n.container = &container{}
+func (b *builder) newTrack(f *file, in *node) *node {
+	n := &node{key: keyOf(Track, in.place.shelfPath, in.place.Path, f.Name), kind: Track, file: f, year: f.Info.Year, cover: in.cover}
+	n.artist, n.album, n.genre = b.text(f.Info.Artist), b.text(f.Info.Album), b.text(f.Info.Genre)
+	// Few tracks share a title, so the table of texts would cost more than it saves.
+	if before := b.previous.nodes[n.key]; before != nil && before.file == f {
+		n.title = before.title
+	} else {
+		n.title = b.newText(f.Info.Title)
+	}
+	if f.Info.HasPicture {
+		n.cover = n
+	}
+	b.nodes[n.key] = n
 	return n
 }
 
@@ -132,15 +146,9 @@ func (b *builder) fillFolder(n *node, s *shelf, name string) {
 	for _, f := range listing.Tracks {
 		if f.Broken {
 			b.counts.Unreadable++
-			continue
+		} else {
+			b.tracks = append(b.tracks, n.adopt(b.newTrack(f, n)))
 		}
-		track := n.adopt(b.newNode(Track, f.Info.Title, s.path, name, f.Name))
-		track.file, track.year, track.cover = f, f.Info.Year, n.cover
-		track.artist, track.album, track.genre = b.text(f.Info.Artist), b.text(f.Info.Album), b.text(f.Info.Genre)
-		if f.Info.HasPicture {
-			track.cover = track
-		}
-		b.tracks = append(b.tracks, track)
 	}
 }
 

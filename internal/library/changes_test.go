@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -54,8 +55,8 @@ func TestAFolderGoesAndComesBack(t *testing.T) {
 
 func TestAFolderMustExistAtTheStart(t *testing.T) {
 	dir := files{"a.mp3": untagged}.write(t, t.TempDir())
-	for _, name := range []string{"absent", "a.mp3"} {
-		if _, err := Open(Config{Folders: []string{filepath.Join(dir, name)}}); err == nil || !strings.Contains(err.Error(), name) {
+	for _, name := range []string{filepath.Join(dir, "absent"), filepath.Join(dir, "a.mp3"), ""} {
+		if _, err := Open(Config{Folders: []string{name}}); err == nil || !strings.Contains(err.Error(), strconv.Quote(name)) {
 			t.Errorf("%s gives %v", name, err)
 		}
 	}

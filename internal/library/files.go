@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"os"
 	"path"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -16,7 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/tags"
 )
 
-var errWrongKind = errors.New("something of another kind has taken its name")
+var errNotRegular = errors.New("not a regular file")
 
 // Content is an open track or picture.
 type Content struct {
@@ -79,7 +78,7 @@ type place struct {
 }
 
 func (p *place) open(name string) (*os.File, fs.FileInfo, error) {
-	root, err := os.OpenRoot(p.shelfPath)
+	root, err := openShelf(p.shelfPath)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -87,37 +86,32 @@ func (p *place) open(name string) (*os.File, fs.FileInfo, error) {
 	return openRegular(root, path.Join(p.Path, name))
 }
 
-func openRegular(root *os.Root, name string) (*os.File, fs.FileInfo, error) {
-	return openOnly(root, name, fs.FileMode.IsRegular)
-}
+// onlyFolder after a path makes it fail for anything else, where OpenRoot would wait on a pipe.
+const onlyFolder = "/."
 
-func readDir(root *os.Root, name string) ([]fs.DirEntry, error) {
-	dir, _, err := openOnly(root, name, fs.FileMode.IsDir)
-	if err != nil {
-		return nil, err
+func openShelf(path string) (*os.Root, error) {
+	if path == "" { // which the suffix would turn into the top of the file system
+		return nil, &fs.PathError{Op: "open", Err: fs.ErrNotExist}
 	}
-	defer dir.Close()
-	entries, err := dir.ReadDir(-1)
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) }) // for ties in natural order
-	return entries, err
+	return os.OpenRoot(path + onlyFolder)
 }
 
-// openOnly looks first, as merely opening a pipe or a device can block or set something off. It looks
+// openRegular looks first, as merely opening a pipe or a device can block or set something off. It looks
 // again after, as the name may have been given to something else in between.
-func openOnly(root *os.Root, name string, wanted func(fs.FileMode) bool) (*os.File, fs.FileInfo, error) {
+func openRegular(root *os.Root, name string) (*os.File, fs.FileInfo, error) {
 	if info, err := root.Stat(name); err != nil {
 		return nil, nil, err
-	} else if !wanted(info.Mode()) {
-		return nil, nil, errWrongKind
+	} else if !info.Mode().IsRegular() {
+		return nil, nil, errNotRegular
 	}
 	content, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, nil, err
 	}
 	info, err := content.Stat()
-	if err != nil || !wanted(info.Mode()) {
+	if err != nil || !info.Mode().IsRegular() {
 		content.Close()
-		return nil, nil, errWrongKind
+		return nil, nil, errNotRegular
 	}
 	return content, info, nil
 }

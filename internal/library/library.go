@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"os"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -68,7 +67,7 @@ func Open(config Config) (*Library, error) {
 func shelvesOf(folders []string) (shelves []*shelf, err error) {
 	var paths []string
 	for _, folder := range folders {
-		root, err := os.OpenRoot(folder)
+		root, err := openShelf(folder)
 		if cause, ok := errors.AsType[*fs.PathError](err); ok {
 			return nil, fmt.Errorf("cannot read the music folder %q (%w): check --music, and that its disk is mounted", folder, cause.Err)
 		} else if err != nil {

@@ -39,7 +39,7 @@ type scan struct {
 func (s *scan) update(shelf *shelf) {
 	var err error
 	s.shelf = shelf
-	if s.root, err = os.OpenRoot(shelf.path); err == nil {
+	if s.root, err = openShelf(shelf.path); err == nil {
 		defer s.root.Close()
 	}
 	away := err != nil || s.isBareMountPoint()
@@ -89,7 +89,12 @@ func (s *scan) walk(name string, whole bool) {
 }
 
 func (s *scan) list(name string, before *folder) *folder {
-	entries, err := readDir(s.root, name)
+	var entries []fs.DirEntry
+	dir, err := s.root.OpenRoot(name + onlyFolder)
+	if err == nil {
+		defer dir.Close()
+		entries, err = fs.ReadDir(dir.FS(), ".")
+	}
 	if err != nil {
 		s.complain(name, err)
 	}
@@ -104,21 +109,23 @@ func (s *scan) list(name string, before *folder) *folder {
 	s.order.SortEntries(entries)
 	for _, entry := range entries {
 		if s.ctx.Err() == nil {
-			s.add(listed, entry, known[entry.Name()])
+			s.add(listed, dir, entry, known[entry.Name()])
 		}
 	}
 	return listed
 }
 
-func (s *scan) add(to *folder, entry fs.DirEntry, before *file) {
+func (s *scan) add(to *folder, dir *os.Root, entry fs.DirEntry, before *file) {
 	name, linked := entry.Name(), entry.Type()&fs.ModeSymlink != 0
 	if entry.IsDir() {
 		to.Subfolders = append(to.Subfolders, name)
 		return
 	}
 	info, err := entry.Info()
-	if linked {
-		info, err = s.root.Stat(path.Join(to.Path, name))
+	route := name
+	if linked { // it may lead anywhere on the shelf
+		dir, route = s.root, path.Join(to.Path, name)
+		info, err = dir.Stat(route)
 	}
 	if err != nil || !info.Mode().IsRegular() {
 		return
@@ -129,7 +136,7 @@ func (s *scan) add(to *folder, entry fs.DirEntry, before *file) {
 		if before != nil && !before.Broken && before.Size == f.Size && before.Modified == f.Modified && before.Linked == linked {
 			return before
 		}
-		err := s.read(path.Join(to.Path, name), f)
+		err := f.read(dir, route, path.Join(to.Path, name))
 		if f.Broken = err != nil; f.Broken && (before == nil || !before.Broken) {
 			s.complain(path.Join(to.Path, name), err)
 		}
@@ -147,8 +154,9 @@ func (s *scan) add(to *folder, entry fs.DirEntry, before *file) {
 	}
 }
 
-func (s *scan) read(name string, into *file) error {
-	content, _, err := openRegular(s.root, name)
+// read opens the file by a route from dir. name is its path on the shelf.
+func (f *file) read(dir *os.Root, route, name string) error {
+	content, _, err := openRegular(dir, route)
 	if err != nil {
 		return err
 	}
@@ -156,13 +164,13 @@ func (s *scan) read(name string, into *file) error {
 	if playlist.HasListExtension(name) {
 		entries, err := playlist.Read(content)
 		for _, entry := range entries {
-			into.Entries = append(into.Entries, entry.Location)
+			f.Entries = append(f.Entries, entry.Location)
 		}
 		return err
 	}
-	if into.Info, err = tags.Read(name, content, into.Size); err == nil {
-		fillFromNames(&into.Info, name)
-		into.shareTexts()
+	if f.Info, err = tags.Read(name, content, f.Size); err == nil {
+		fillFromNames(&f.Info, name)
+		f.shareTexts()
 	}
 	return err
 }

@@ -6,6 +6,7 @@ package tags
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"time"
@@ -34,8 +35,13 @@ type reading struct {
 }
 
 // Read fails for a file that holds no audio. Damaged tags are only missing.
-func Read(name string, content io.ReaderAt, size int64) (Info, error) {
-	r := readTags(name, span{content, 0, size})
+func Read(name string, content io.ReaderAt, size int64) (_ Info, err error) {
+	defer func() { // one file must not end a scan, and the source with it
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("the file is damaged: its tags cannot be read: %v", cause)
+		}
+	}()
+	r := readTags(name, span{&window{file: content}, 0, size})
 	if r.Format == mp4 {
 		if r.Channels == 0 {
 			return Info{}, errors.New("the MP4 file has no index of its audio")

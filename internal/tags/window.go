@@ -1,0 +1,25 @@
+package tags
+
+import "io"
+
+// window keeps the part of a file that was read last, as tags are read a few bytes at a time.
+type window struct {
+	file   io.ReaderAt
+	offset int64
+	length int
+	data   [4 << 10]byte
+}
+
+func (w *window) ReadAt(p []byte, offset int64) (n int, err error) {
+	if len(p) > len(w.data) {
+		return w.file.ReadAt(p, offset)
+	}
+	if offset < w.offset || offset+int64(len(p)) > w.offset+int64(w.length) {
+		w.offset = offset
+		w.length, err = w.file.ReadAt(w.data[:], offset)
+	}
+	if n = copy(p, w.data[offset-w.offset:w.length]); n == len(p) {
+		return n, nil
+	}
+	return n, err
+}
