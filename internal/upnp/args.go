@@ -94,6 +94,6 @@ func nextChild(d *xml.Decoder) (child xml.StartElement, found bool, err error) {
 
 func writeElement(b *strings.Builder, name, text string) {
 	b.WriteString("<" + name + ">")
-	b.WriteString(xmltext.Escape(text))
+	xmltext.WriteEscaped(b, text)
 	b.WriteString("</" + name + ">")
 }
