@@ -13,6 +13,9 @@ import (
 	"github.com/driftless/driftless/internal/programme"
 )
 
+// runUp is shown again after a pause, as a stream's packets come ahead of their time and a picture needs a key frame.
+const runUp = 1500 * time.Millisecond
+
 var errCaughtUp = errors.New("it has caught up with the sender, so that the sound could no longer be in time")
 
 // Screen is a member that can show a picture.
@@ -48,6 +51,9 @@ func (e *Ensemble) dueByPicture(in programme.Input, tv *seat) (line drift.Line[c
 		line, known = live.Restate(shown, picture.Rate, in.Origin, in.Format.Rate), true
 		// A television cannot be delayed, so the sound is brought forward.
 		line.At = line.At.Add(e.offset - tv.member.Tuning().Delay)
+		if in.Pacer == live.Reader && in.Placed {
+			in.Picture.Mark(in.Origin + live.Stamp(in.Format.Duration(int64(line.FrameAt(e.now())))-runUp))
+		}
 		floor, _ := e.floor()
 		if in.Pacer == live.Sender && e.following.byPic && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.Usual {
 			err = errCaughtUp

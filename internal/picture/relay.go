@@ -39,6 +39,7 @@ type Relay struct {
 	bytes   int
 	newest  live.Stamp
 	held    bool
+	mark    *live.Stamp
 	closed  bool
 	cues    []*Cue
 	changed chan struct{} // nil unless someone waits
@@ -50,6 +51,13 @@ func (r *Relay) Hold() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.held = true
+}
+
+// Mark says how far a file has been shown. It is read far ahead, and is to go on from here after a pause.
+func (r *Relay) Mark(at live.Stamp) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.mark = &at
 }
 
 // Write copies a piece. It never waits.
@@ -92,6 +100,7 @@ func (r *Relay) breakOff() {
 		c.fail(ErrJump)
 	}
 	r.drop(len(r.pieces))
+	r.mark = nil
 }
 
 // trim drops what the bounds do not allow, and then what nobody wants.
@@ -109,9 +118,9 @@ func (r *Relay) trim() {
 	}
 }
 
-// tail is the last start, up to a limit, that has a whole cushion after it, or else the first.
+// tail is the last start, up to a limit, that has a whole cushion after it and is not past the mark, or else the first.
 func (r *Relay) tail(limit int) (start int) {
-	for i := 0; i <= limit && i < len(r.pieces) && r.age(i) >= cushion; i++ {
+	for i := 0; i <= limit && i < len(r.pieces) && r.age(i) >= cushion && (r.mark == nil || r.pieces[i].At <= *r.mark); i++ {
 		if r.pieces[i].Tables != nil {
 			start = i
 		}

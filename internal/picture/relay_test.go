@@ -212,3 +212,14 @@ func TestADiscontinuityEndsTheReaderAndDropsWhatCameBefore(t *testing.T) {
 		})
 	}
 }
+
+func TestAFileGoesOnFromItsMark(t *testing.T) {
+	inVirtualTime(t, func(in *input) {
+		mark := live.Stamp(in.at + 3*time.Second)
+		in.Mark(mark)
+		in.send(12 * time.Second)
+		if got := in.cue().First; got != mark {
+			t.Errorf("it starts %v from the mark", time.Duration(got-mark))
+		}
+	})
+}
