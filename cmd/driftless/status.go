@@ -96,7 +96,25 @@ func printStatus(status api.Status) error {
 		}
 		row(g.Name, strings.Join(g.Speakers, ", "), describeVolume(g.Volume), state)
 	}
+	if status.Library != nil {
+		fmt.Fprintln(table)
+		row(describeLibrary(*status.Library))
+	}
 	return table.Flush()
+}
+
+func describeLibrary(l api.Library) string {
+	text := fmt.Sprintf("The library has %d tracks in %d albums.", l.Tracks, l.Albums)
+	if l.Scanning {
+		text += fmt.Sprintf(" It is scanning, and has seen %d files.", l.Seen)
+	}
+	if l.Unreadable > 0 {
+		text += fmt.Sprintf(" %d files or folders could not be read.", l.Unreadable)
+	}
+	if l.Missing != nil {
+		text += " Gone or empty: " + strings.Join(l.Missing, ", ") + "."
+	}
+	return text
 }
 
 func speakerVolume(s api.Speaker) string {

@@ -29,6 +29,7 @@ type Source interface {
 type Status struct {
 	Speakers []Speaker `json:"speakers"`
 	Groups   []Group   `json:"groups"`
+	Library  *Library  `json:"library,omitempty"` // of a source that has music folders
 }
 
 // Speaker is one speaker's state. What is not known is null.

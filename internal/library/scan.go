@@ -8,7 +8,6 @@ import (
 	"path"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/natural"
@@ -105,7 +104,7 @@ func (s *scan) list(name string, before *folder) *folder {
 		}
 	}
 	listed := &folder{Path: name, Unreadable: err != nil}
-	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return isHidden(entry.Name()) })
+	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return natural.Hidden(entry.Name()) })
 	s.order.SortEntries(entries)
 	for _, entry := range entries {
 		if s.ctx.Err() == nil {
@@ -181,13 +180,4 @@ func (s *scan) complain(name string, cause error) {
 		level = slog.LevelDebug
 	}
 	s.log.Log(s.ctx, level, "left out of the library", "path", label.Clean(s.shelf.absolute(name)), "cause", cause)
-}
-
-// isHidden spares titles that open with an ellipsis, and knows what Windows and NAS boxes leave about.
-func isHidden(name string) bool {
-	switch name {
-	case "$RECYCLE.BIN", "System Volume Information", "@eaDir", "#recycle", "__MACOSX", "lost+found":
-		return true
-	}
-	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "...")
 }

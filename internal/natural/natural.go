@@ -1,4 +1,4 @@
-// Package natural compares names and titles as people do.
+// Package natural treats names and titles as people do.
 package natural
 
 import (

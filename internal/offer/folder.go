@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/driftless/driftless/internal/natural"
 	"github.com/driftless/driftless/internal/playlist"
@@ -47,7 +46,7 @@ func (g *gatherer) walk(folder string, seen map[string]bool) (empty bool) {
 	}
 	natural.NewOrder().SortEntries(entries)
 	for _, entry := range entries {
-		if !isHidden(entry.Name()) && !g.full() {
+		if !natural.Hidden(entry.Name()) && !g.full() {
 			g.visit(filepath.Join(resolved, entry.Name()), entry.Type(), seen)
 		}
 	}
@@ -80,13 +79,4 @@ func (g *gatherer) visit(path string, mode fs.FileMode, seen map[string]bool) {
 			g.addFile(path, "")
 		}
 	}
-}
-
-// isHidden spares titles that open with an ellipsis, and knows what Windows and NAS boxes leave about.
-func isHidden(name string) bool {
-	switch name {
-	case "$RECYCLE.BIN", "System Volume Information", "@eaDir", "#recycle", "__MACOSX", "lost+found":
-		return true
-	}
-	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "...")
 }
