@@ -24,9 +24,12 @@ type stockHouse struct {
 	kitchen, den *room
 }
 
-func startRygel(r *room) {
+func startRygel(r *room) { startRygelWith(r, "") }
+
+// startRygelWith takes further lines for its player's section.
+func startRygelWith(r *room, options string) {
 	r.write(".config/rygel.conf", fmt.Appendf(nil, "[general]\nipv6=false\ninterface=eth0\nport=%d\n[MediaExport]\nenabled=false\n"+
-		"[Playbin]\nenabled=true\ntitle=%s\naudio-sink=alsasink\n", stockPort, r.name))
+		"[Playbin]\nenabled=true\ntitle=%s\naudio-sink=alsasink\n%s\n", stockPort, r.name, options))
 	r.speaker = r.start("rygel")
 }
 
@@ -35,14 +38,20 @@ func startGmediarender(r *room) {
 		"-p", fmt.Sprint(stockPort), "--gstout-audiosink=alsasink")
 }
 
+// stockRoom adds a room whose card is free for a program that plays through GStreamer.
+func (l *lan) stockRoom(name string, ppm float64, registry string) *room {
+	r := l.room(name, ppm, "")
+	r.speaker.kill()
+	r.env = append(r.env, "GST_REGISTRY="+filepath.Join(buildDir, registry+"-gstreamer.bin"))
+	r.must("gst-inspect-1.0", "alsasink") // or the first start would wait for the search for plug-ins
+	return r
+}
+
 func newStockHouse(t *testing.T, program string, start func(*room)) *stockHouse {
 	t.Parallel()
 	need(t, program, "gst-inspect-1.0")
 	l := newLAN(t)
-	h := &stockHouse{T: t, hub: l.machine("hub"), kitchen: l.room("kitchen", 80, ""), den: l.room("den", -60, "")}
-	h.den.speaker.kill() // only its card is wanted
-	h.den.env = append(h.den.env, "GST_REGISTRY="+filepath.Join(buildDir, program+"-gstreamer.bin"))
-	h.den.must("gst-inspect-1.0", "alsasink") // or the first start would wait for the search for plug-ins
+	h := &stockHouse{T: t, hub: l.machine("hub"), kitchen: l.room("kitchen", 80, ""), den: l.stockRoom("den", -60, program)}
 	start(h.den)
 	h.music = h.hub.probe("probe.wav", 48000, time.Minute, tone)
 	h.source = h.hub.source(h.kitchen, h.den)
