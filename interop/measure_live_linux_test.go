@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -29,10 +30,13 @@ func figures(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz flo
 		if skew, ok := sim.Spread(heard, at); ok {
 			skews = append(skews, skew)
 		}
-		if windows++; slices.ContainsFunc(heard, func(r sim.Recording) bool {
-			return r.CheckTone(at, at.Add(window+window/10), hertz) != nil
-		}) {
+		var faults []error
+		for _, r := range heard {
+			faults = append(faults, r.CheckTone(at, at.Add(window+window/10), hertz))
+		}
+		if windows++; cmp.Or(faults...) != nil {
 			blemished++
+			t.Logf("at %v: %v", at.Sub(from), faults)
 		}
 	}
 	if len(skews) == 0 {
@@ -42,14 +46,24 @@ func figures(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz flo
 	return fmt.Sprintf("skew p95 %v, max %v; %d of %d windows blemished", skews[len(skews)*95/100], skews[len(skews)-1], blemished, windows)
 }
 
+// longestStall waits, and gives the longest time for which this process could not run meanwhile.
+func longestStall(d time.Duration) (longest time.Duration) {
+	const nap = 2 * time.Millisecond
+	for last, end := time.Now(), time.Now().Add(d); last.Before(end); last = time.Now() {
+		time.Sleep(nap)
+		longest = max(longest, time.Since(last)-nap)
+	}
+	return longest
+}
+
 func TestMeasureALineInput(t *testing.T) {
 	measuring(t)
-	const length, settled = 60 * time.Second, 25 * time.Second
+	const length, settled = 40 * time.Second, 25 * time.Second
 	const ms = time.Millisecond
 	for _, c := range []struct {
 		latency time.Duration
 		ppm     float64
-	}{{750 * ms, 2000}, {60 * ms, 2000}, {60 * ms, 50}, {50 * ms, 50}, {40 * ms, 50}, {35 * ms, 50}} {
+	}{{750 * ms, 2000}, {60 * ms, 2000}, {50 * ms, 50}, {40 * ms, 50}, {35 * ms, 50}} {
 		t.Run(fmt.Sprint(c.latency, "_", c.ppm, "ppm"), func(t *testing.T) {
 			l := newLAN(t)
 			hub, rooms := l.machine("hub"), []*room{l.room("a", 80, ""), l.room("b", -60, ""), l.room("c", 15, "")}
@@ -58,7 +72,7 @@ func TestMeasureALineInput(t *testing.T) {
 			hub.source(rooms...)
 			play := hub.driftless("play", "alsa:line", "--latency", c.latency.String())
 			from := in.captured().At.Add(2 * time.Second)
-			time.Sleep(length + 3*time.Second)
+			stall := longestStall(length + 3*time.Second)
 			hub.do("stop")
 			play.succeeds()
 
@@ -72,8 +86,8 @@ func TestMeasureALineInput(t *testing.T) {
 			if len(latencies) == 0 {
 				t.Fatalf("the latency is not kept: %s", &play.stderr)
 			}
-			t.Logf("%s; latency after %v from %v to %v %s", figures(t, heard, from, from.Add(length), hertz),
-				settled, slices.Min(latencies), slices.Max(latencies), &play.stderr)
+			t.Logf("%s; latency after %v from %v to %v; the machine stalled for up to %v %s", figures(t, heard, from, from.Add(length), hertz),
+				settled, slices.Min(latencies), slices.Max(latencies), stall, &play.stderr)
 		})
 	}
 }

@@ -18,9 +18,12 @@ const (
 	pictureSlack = 12 * time.Millisecond
 	// With a pace that is not its own, it drifts through a buffer of this much either way.
 	driftSlack = 500 * time.Millisecond
+	// A young line is still being found, so a skip this soon after placing is not worth a word.
+	firstRevisions = 3 * time.Second
 )
 
 // following is how the live input that is up is being kept to its time.
+
 type following struct {
 	live    bool
 	tight   bool
@@ -67,7 +70,7 @@ func (e *Ensemble) Reception() (Reception, bool) {
 }
 
 // follow places a live input and keeps it to its time. It reports whether it has taken the pace for that.
-func (e *Ensemble) follow(now clock.Ref, silent bool) (paces bool) {
+func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 	f := &e.following
 	wasPlaced, before := f.input.Placed, f.input.Stretch
 	f.input, f.live = e.Input()
@@ -88,8 +91,8 @@ func (e *Ensemble) follow(now clock.Ref, silent bool) (paces bool) {
 	case known && in.Placed:
 		e.keepToTime(now, due, byPic, paces)
 	case known:
-		if paces {
-			e.pace, f.chase = e.pace.Aimed(now, due.PPM(in.Format.Rate)/1e6, silent), steer.Chase{Since: now}
+		if f.chase = (steer.Chase{Since: now}); paces {
+			e.pace = e.pace.Aimed(now, due.PPM(in.Format.Rate)/1e6, true)
 		}
 		cue = programme.Cue{Stretch: in.Stretch, Frame: due.FrameAt(now)}
 		cue.At, _ = e.pace.Locate(due.TimeOf(cue.Frame))
@@ -151,7 +154,7 @@ func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPic, p
 	case f.offset != e.offset, f.byPic != byPic, !byPic && f.latency < floor:
 		e.slip()
 	case behind.Abs() > slack:
-		if byPic == paces && behind.Abs() > inputSlack {
+		if byPic == paces && now.Sub(f.chase.Since) > firstRevisions {
 			e.reportSkip(behind)
 		}
 		e.slip()

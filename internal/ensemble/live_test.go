@@ -209,7 +209,7 @@ func TestALatencyThatCannotBeMet(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.playLive(&sender{block: 5 * ms}, Pacing{Latency: 60 * ms})
 		r.run(2 * time.Second)
-		if failure := r.Status().Failure; !strings.Contains(failure, "B needs 83ms with its delay of -40ms") || a.card().passages() != nil {
+		if failure := r.Status().Failure; !strings.Contains(failure, "B needs 81ms with its delay of -40ms") || a.card().passages() != nil {
 			t.Errorf("it is not refused before any sound: %q", failure)
 		}
 

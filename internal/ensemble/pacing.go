@@ -57,7 +57,7 @@ func (e *Ensemble) choosePace(now clock.Ref) {
 			e.running, silent = append(e.running, s), silent && (s.stage == nil || !s.stage.Sounding())
 		}
 	}
-	if e.follow(now, silent) {
+	if e.follow(now) {
 		e.leader = nil
 		return
 	}

@@ -84,7 +84,11 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 	if horizon != 0 {
 		position, speed := pace.Locate(now)
 		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - lookahead
-		lead = min(lead, max(known, s.leastLead()))
+		least := s.leastLead()
+		if s.asked.Tight && s.stage.Sounding() {
+			least = tightRound + tightPacketTime // the speaker fades by itself, and only if it has to
+		}
+		lead = min(lead, max(known, least))
 	}
 	end := s.line.FrameAt(now.Add(lead))
 	if s.next == s.terms.First {

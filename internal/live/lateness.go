@@ -42,7 +42,8 @@ func (l *lateness) note(d delivery, r *recovery) {
 		for _, w := range waiting {
 			sound, tick = min(sound, sighting{w.end, w.arrived}.delay()), min(tick, w.tick)
 		}
-		*l = lateness{locks: r.locks, known: true, base: sound - tick}
+		// Its bursts stay as they were, and a few blocks just after a hitch would overstate them.
+		*l = lateness{locks: r.locks, known: true, base: sound - tick, peaks: l.peaks}
 		for _, w := range waiting[:len(waiting)-1] {
 			l.note(w, r)
 		}

@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	reach = 4 * time.Millisecond // of the resampler, at the lowest rate
-	// Margin is how far to either side of a block the programme is read. A glide may be off its aim.
-	Margin = reach + maxGlide
+	reach = 3500 * time.Microsecond // of the resampler, at the lowest rate
+	// Margin is how far to either side of a block the programme is read. It is more than the reach, so
+	// that sound is seen coming while the feed can still jump.
+	Margin = reach + 1500*time.Microsecond
 )
 
 // Programme is what a stage reads.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/mediaserver"
 )
@@ -127,12 +127,11 @@ func (o *opener) prepare(ctx context.Context) error {
 	if o.transport.service == nil {
 		return hopeless(errors.New("it has no AVTransport service, so nothing can be played to it"))
 	}
-	route, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(o.device.Addr, 9))) // sends nothing
+	local, err := lan.Toward(netip.AddrPortFrom(o.device.Addr, 9).String())
 	if err != nil {
 		return err
 	}
-	o.origin = fmt.Sprintf("http://%s:%d", route.LocalAddr().(*net.UDPAddr).IP, o.source.Port)
-	route.Close()
+	o.origin = fmt.Sprintf("http://%s:%d", local, o.source.Port)
 	if err := CheckZone(ctx, o.device.Family); err != nil {
 		return hopeless(err)
 	}
