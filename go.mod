@@ -24,6 +24,8 @@ require (
 	golang.org/x/time v0.16.0
 )
 
+require gonum.org/v1/gonum v0.17.0 // indirect
+
 require (
 	github.com/asticode/go-astikit v0.30.0 // indirect
 	github.com/dhowden/tag v0.0.0-20240417053706-3d75831295e8
