@@ -1,0 +1,123 @@
+// Package subband is an oversampled complex filter bank: a Fourier transform under a sliding Hann
+// window, put back together by weighted overlap-add. It takes real signals two at a time, as the
+// real and imaginary parts of one, so that one transform serves both.
+package subband
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Bank is the shape that analysers, synthesisers and filters share. It never changes.
+type Bank struct {
+	size, hop int
+	fft       fft
+	window    []float64
+	// unity is the factor by which the two windows, overlapped, come to one.
+	unity float64
+}
+
+// New makes a bank with a window of size frames, which gives a sub-band sample every hop frames.
+// Both are powers of two, and size is at least four hops.
+func New(size, hop int) *Bank {
+	b := &Bank{size: size, hop: hop, fft: newFFT(size), window: make([]float64, size)}
+	var energy float64
+	for i := range b.window {
+		b.window[i] = 0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))
+		energy += b.window[i] * b.window[i]
+	}
+	b.unity = float64(hop) / energy
+	return b
+}
+
+// Size is the window's length in frames.
+func (b *Bank) Size() int { return b.size }
+
+// Hop is the number of frames to one sub-band sample.
+func (b *Bank) Hop() int { return b.hop }
+
+// Bands counts the bands, which are evenly spaced from zero to half the sample rate.
+func (b *Bank) Bands() int { return b.size/2 + 1 }
+
+// Pair is one sub-band sample of every band, for each of two signals.
+type Pair [2][]complex128
+
+// NewPair returns a silent Pair.
+func (b *Bank) NewPair() Pair {
+	return Pair{make([]complex128, b.Bands()), make([]complex128, b.Bands())}
+}
+
+// Analyser splits two signals into bands.
+type Analyser struct {
+	bank           *Bank
+	recent, points []complex128
+	soundingHops   int // how much longer the window holds anything but zeros
+}
+
+// NewAnalyser returns an Analyser that has heard only silence.
+func (b *Bank) NewAnalyser() *Analyser {
+	return &Analyser{bank: b, recent: make([]complex128, b.size), points: make([]complex128, b.size)}
+}
+
+// Analyse takes one hop of frames. If the whole window is silent, it returns false and leaves
+// bands as they were.
+func (a *Analyser) Analyse(bands Pair, frames []complex128) bool {
+	b := a.bank
+	for _, frame := range frames {
+		if frame != 0 {
+			a.soundingHops = b.size/b.hop + 1
+			break
+		}
+	}
+	if a.soundingHops == 0 {
+		return false
+	}
+	a.soundingHops--
+	copy(a.recent, a.recent[b.hop:])
+	copy(a.recent[b.size-b.hop:], frames)
+	for i, frame := range a.recent {
+		a.points[b.fft.place[i]] = scale(frame, b.window[i]/2)
+	}
+	b.fft.transform(a.points)
+	// A real signal's spectrum is its own mirror image, which tells the two apart.
+	for k := range bands[0] {
+		point, mirror := a.points[k], cmplx.Conj(a.points[-k&(b.size-1)])
+		bands[0][k], bands[1][k] = point+mirror, overJ(point-mirror)
+	}
+	return true
+}
+
+// Synthesiser joins bands into two signals.
+type Synthesiser struct {
+	bank        *Bank
+	sum, points []complex128
+}
+
+// NewSynthesiser returns a Synthesiser that holds only silence.
+func (b *Bank) NewSynthesiser() *Synthesiser {
+	return &Synthesiser{bank: b, sum: make([]complex128, b.size), points: make([]complex128, b.size)}
+}
+
+// Add takes the current sub-band sample. A silent one need not be added.
+func (s *Synthesiser) Add(bands Pair) {
+	b := s.bank
+	// With the frequencies negated, the forward transform is the inverse.
+	for k, first := range bands[0] {
+		second := bands[1][k]
+		s.points[b.fft.place[-k&(b.size-1)]] = first - overJ(second)
+		s.points[b.fft.place[k]] = cmplx.Conj(first + overJ(second))
+	}
+	b.fft.transform(s.points)
+	gain := b.unity / float64(b.size)
+	for i, point := range s.points {
+		s.sum[i] += scale(point, b.window[i]*gain)
+	}
+}
+
+// Next fills one hop of frames, the oldest of the window, and moves on by one sub-band sample.
+func (s *Synthesiser) Next(frames []complex128) {
+	b := s.bank
+	copy(frames, s.sum[:b.hop])
+	copy(s.sum, s.sum[b.hop:])
+	clear(s.sum[b.size-b.hop:])
+}

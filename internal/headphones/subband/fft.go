@@ -1,0 +1,49 @@
+package subband
+
+import (
+	"math"
+	"math/bits"
+	"math/cmplx"
+)
+
+// fft is a discrete Fourier transform whose size is a power of two, from 4 up. The caller puts
+// point i at place[i], which costs nothing where the points are being copied anyway.
+type fft struct {
+	place    []int
+	twiddles []complex128 // the stage that joins halves of n points has [n:2n]
+}
+
+func newFFT(size int) fft {
+	f := fft{place: make([]int, size), twiddles: make([]complex128, size)}
+	for i := range f.place {
+		f.place[i] = int(bits.Reverse(uint(i)) >> (bits.UintSize - bits.TrailingZeros(uint(size))))
+	}
+	for n := 1; n < size; n *= 2 {
+		for i := range n {
+			f.twiddles[n+i] = cmplx.Rect(1, -math.Pi*float64(i)/float64(n))
+		}
+	}
+	return f
+}
+
+func (f fft) transform(points []complex128) {
+	// The first two stages need no multiplication.
+	for p := points; len(p) >= 4; p = p[4:] {
+		a, b, c, d := p[0]+p[1], p[0]-p[1], p[2]+p[3], overJ(p[2]-p[3])
+		p[0], p[1], p[2], p[3] = a+c, b+d, a-c, b-d
+	}
+	for n := 4; n < len(points); n *= 2 {
+		twiddles := f.twiddles[n:][:n]
+		for p := points; len(p) > 0; p = p[2*n:] {
+			even, odd := p[:n], p[n:][:n]
+			for i, twiddle := range twiddles {
+				a, b := even[i], odd[i]*twiddle
+				even[i], odd[i] = a+b, a-b
+			}
+		}
+	}
+}
+
+func overJ(z complex128) complex128 { return complex(imag(z), -real(z)) }
+
+func scale(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
