@@ -21,7 +21,8 @@ type Renderer struct {
 	filled      int          // frames into the current hop
 }
 
-func newRenderer(rate int, bank *subband.Bank, placements ...placement) *Renderer {
+func newRenderer(rate int, placements ...placement) *Renderer {
+	bank := newBank(rate)
 	r := &Renderer{
 		bank:        bank,
 		ears:        bank.NewPair(),

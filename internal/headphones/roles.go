@@ -24,8 +24,8 @@ const (
 	// regularisation holds the canceller's boost to about 1/(2√regularisation).
 	regularisation = 0.02
 
-	binauralWindowHops   = 4
-	transauralWindowHops = 8 // the canceller rings for longer than the head does
+	// windowHops is the bank's oversampling. Four would reconstruct, but a delayed tone would alias.
+	windowHops = 8
 )
 
 // placement is how a channel reaches the output on its own side, and the other.
@@ -36,19 +36,18 @@ type placement struct {
 
 // Binaural renders for headphones, at any rate from audio.MinRate to audio.MaxRate.
 func Binaural(rate int) *Renderer {
-	return newRenderer(rate, newBank(rate, binauralWindowHops), heardFrom(front), middle(), heardFrom(surround))
+	return newRenderer(rate, heardFrom(front), middle(), heardFrom(surround))
 }
 
 // Transaural renders for two loudspeakers at ±30 degrees. A front channel reaches its own ear
 // alone, and the surrounds reach the ears as they do on headphones.
 func Transaural(rate int) *Renderer {
 	oneEar := placement{func(float64) (near, far complex128) { return 1, 0 }, front.lag()}
-	return newRenderer(rate, newBank(rate, transauralWindowHops),
-		withoutCrosstalk(oneEar), middle(), withoutCrosstalk(heardFrom(surround)))
+	return newRenderer(rate, withoutCrosstalk(oneEar), middle(), withoutCrosstalk(heardFrom(surround)))
 }
 
 // newBank keeps a sub-band sample between 0.5 and 1 ms, so the bands are alike at every rate.
-func newBank(rate, windowHops int) *subband.Bank {
+func newBank(rate int) *subband.Bank {
 	hop := 1 << (bits.Len(uint(rate/1000)) - 1)
 	return subband.New(windowHops*hop, hop)
 }

@@ -75,14 +75,16 @@ func (a *Analyser) Analyse(bands Pair, frames []complex128) bool {
 	a.soundingHops--
 	copy(a.recent, a.recent[b.hop:])
 	copy(a.recent[b.size-b.hop:], frames)
+	points, place, window := a.points, b.fft.place[:len(a.recent)], b.window[:len(a.recent)]
 	for i, frame := range a.recent {
-		a.points[b.fft.place[i]] = scale(frame, b.window[i]/2)
+		points[place[i]] = scale(frame, window[i]*0.5)
 	}
-	b.fft.transform(a.points)
+	b.fft.transform(points)
 	// A real signal's spectrum is its own mirror image, which tells the two apart.
-	for k := range bands[0] {
-		point, mirror := a.points[k], cmplx.Conj(a.points[-k&(b.size-1)])
-		bands[0][k], bands[1][k] = point+mirror, overJ(point-mirror)
+	first, second := bands[0], bands[1][:len(bands[0])]
+	for k := range first {
+		point, mirror := points[k], cmplx.Conj(points[-k&(len(points)-1)])
+		first[k], second[k] = point+mirror, overJ(point-mirror)
 	}
 	return true
 }

@@ -32,15 +32,34 @@ func (f fft) transform(points []complex128) {
 		a, b, c, d := p[0]+p[1], p[0]-p[1], p[2]+p[3], overJ(p[2]-p[3])
 		p[0], p[1], p[2], p[3] = a+c, b+d, a-c, b-d
 	}
-	for n := 4; n < len(points); n *= 2 {
-		twiddles := f.twiddles[n:][:n]
-		for p := points; len(p) > 0; p = p[2*n:] {
-			even, odd := p[:n], p[n:][:n]
-			for i, twiddle := range twiddles {
-				a, b := even[i], odd[i]*twiddle
-				even[i], odd[i] = a+b, a-b
-			}
+	n := 4
+	for ; 4*n <= len(points); n *= 4 {
+		f.joinQuarters(points, n)
+	}
+	if n < len(points) {
+		f.joinHalves(points, n)
+	}
+}
+
+// joinQuarters does two stages in one pass over memory.
+func (f fft) joinQuarters(points []complex128, n int) {
+	inner, outer := f.twiddles[n:][:n], f.twiddles[2*n:][:n]
+	for p := points; len(p) > 0; p = p[4*n:] {
+		p0, p1, p2, p3 := p[:n], p[n:][:n], p[2*n:][:n], p[3*n:][:n]
+		for i, twiddle := range inner {
+			b, d := p1[i]*twiddle, p3[i]*twiddle
+			a, b := p0[i]+b, p0[i]-b
+			c, d := (p2[i]+d)*outer[i], overJ((p2[i]-d)*outer[i])
+			p0[i], p1[i], p2[i], p3[i] = a+c, b+d, a-c, b-d
 		}
+	}
+}
+
+func (f fft) joinHalves(points []complex128, n int) {
+	even, odd := points[:n], points[n:][:n]
+	for i, twiddle := range f.twiddles[n:][:n] {
+		a, b := even[i], odd[i]*twiddle
+		even[i], odd[i] = a+b, a-b
 	}
 }
 
