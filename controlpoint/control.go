@@ -82,6 +82,9 @@ func (s commands) Control(ctx context.Context, request api.Control) error {
 		t.speakers = s.listed()
 		s.mu.Unlock()
 	}
+	if request.Command == api.Stop {
+		s.announcements.cancelOn(t.speakers)
+	}
 	groups, solos := s.playingOn(t, request.Command == api.Stop)
 	if slices.Contains(groups, t.group) && (!c.everyone || (request.To != "" && request.Command != api.Stop)) {
 		groups, solos = []*group{t.group}, nil

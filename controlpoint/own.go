@@ -50,7 +50,7 @@ func (s *Source) outlastOthers(ctx context.Context) {
 	busy := func() bool {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		return ctx.Err() == nil && slices.ContainsFunc(s.groups, (*group).active)
+		return ctx.Err() == nil && (slices.ContainsFunc(s.groups, (*group).active) || s.announcements.pending())
 	}
 	if !busy() {
 		return

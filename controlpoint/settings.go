@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"slices"
 	"time"
+
+	"github.com/driftless/driftless/internal/mix"
 )
 
 const settingsVersion = 1
@@ -18,8 +20,10 @@ type settings struct {
 type speakerSettings struct {
 	UDN       string         `json:"udn"`
 	Name      string         `json:"name"`           // as the speaker last gave it
-	Role      string         `json:"role,omitempty"` // empty for stereo
+	Role      mix.Role       `json:"role,omitempty"` // empty for stereo
 	Delay     time.Duration  `json:"delay_ns"`
+	Distance  float64        `json:"distance_m,omitempty"`
+	GainDB    float64        `json:"gain_db,omitempty"`
 	Splice    bool           `json:"splice"`
 	Transport string         `json:"transport,omitempty"` // empty for RTP
 	Stock     *stockSettings `json:"stock,omitempty"`     // null for one of our own

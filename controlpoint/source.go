@@ -29,20 +29,21 @@ import (
 
 // Source is a running source. It is driven through its JSON API and its UPnP devices.
 type Source struct {
-	host       host.Host
-	reference  clock.Reference
-	ntp        *netclock.Server
-	server     *upnp.Server
-	pickups    mediaserver.Pickups
-	file       *store.File[settings]
-	streams    mediaserver.Streams
-	library    *library.Library // nil without music
-	port       int
-	started    time.Time
-	life       context.Context
-	stop       context.CancelFunc
-	tasks      sync.WaitGroup
-	volumeNews chan struct{}
+	host          host.Host
+	reference     clock.Reference
+	ntp           *netclock.Server
+	server        *upnp.Server
+	pickups       mediaserver.Pickups
+	file          *store.File[settings]
+	streams       mediaserver.Streams
+	library       *library.Library // nil without music
+	port          int
+	announcements announcements
+	started       time.Time
+	life          context.Context
+	stop          context.CancelFunc
+	tasks         sync.WaitGroup
+	volumeNews    chan struct{}
 
 	// Locks are taken in this order: turning, saving, mu, an ensemble's, a speaker's. Writing settings
 	// needs both saving and mu, so that a slow disk holds up no reader.

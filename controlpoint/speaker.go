@@ -10,7 +10,9 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
 )
@@ -22,8 +24,9 @@ type speaker struct {
 	renderer *stock.Renderer // used only if it is another maker's
 	doubt    chan struct{}   // asks for a check of the link
 
-	foundFaulty atomic.Bool
-	reading     sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
+	foundFaulty  atomic.Bool
+	announcement atomic.Pointer[ensemble.Announcement]
+	reading      sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
 
 	mu       sync.Mutex
 	name     string
@@ -54,7 +57,10 @@ func (sp *speaker) Name() string {
 func (sp *speaker) Tuning() ensemble.Tuning {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return ensemble.Tuning{Delay: sp.saved.Delay, Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader, Television: sp.saved.Role == api.Television}
+	return ensemble.Tuning{
+		Delay: sp.saved.Delay - clock.Seconds(sp.saved.Distance/api.SpeedOfSound), Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader,
+		Role: cmp.Or(sp.saved.Role, mix.Stereo), GainDB: sp.saved.GainDB, Announcement: sp.announcement.Load(),
+	}
 }
 
 // transport is how its feeds are to be carried.
@@ -95,10 +101,15 @@ func (sp *speaker) state() (*link, *feed) {
 	return sp.link, sp.feed
 }
 
-func (sp *speaker) playsAlone() bool {
+func (sp *speaker) playsAlone() bool { return sp.soloState() != "" }
+
+func (sp *speaker) soloState() string {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return sp.link != nil && sp.solo != ""
+	if sp.link == nil {
+		return ""
+	}
+	return sp.solo
 }
 
 func (sp *speaker) knownLoudness() loudness {

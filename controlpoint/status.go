@@ -9,6 +9,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/programme"
 )
 
@@ -58,7 +59,8 @@ func (sp *speaker) describe() api.Speaker {
 	sp.mu.Lock()
 	row := api.Speaker{
 		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
-		Role: cmp.Or(sp.saved.Role, api.Stereo), DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
+		Role: string(cmp.Or(sp.saved.Role, mix.Stereo)), DistanceM: sp.saved.Distance, GainDB: sp.saved.GainDB,
+		DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
 		Solo: sp.link != nil && sp.solo != "", Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
 )
 
@@ -22,7 +23,7 @@ func (sp *speaker) Show(ctx context.Context, relay *picture.Relay, request ensem
 	return sp.renderer.Show(ctx, device, relay, request)
 }
 
-func (sp *speaker) isTelevision() bool { return sp.Tuning().Television }
+func (sp *speaker) isTelevision() bool { return sp.Tuning().Role == mix.Television }
 
 // checkTelevisions refuses a second one, as video cannot be bent.
 func checkTelevisions(names []string) error {
@@ -42,7 +43,7 @@ func (s *settings) checkTelevisions() error {
 	for _, g := range s.Groups {
 		var found []string
 		for _, v := range s.Speakers {
-			if v.Role == api.Television && slices.Contains(g.Speakers, v.UDN) {
+			if v.Role == mix.Television && slices.Contains(g.Speakers, v.UDN) {
 				found = append(found, v.Name)
 			}
 		}

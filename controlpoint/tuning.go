@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/encode"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -22,12 +23,28 @@ import (
 // two feeds is held in memory.
 const maxDelay = 15 * time.Second
 
+const (
+	maxDistance         = 300     // metres
+	leastGain, mostGain = -40, 12 // dB
+)
+
 func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error {
 	if us := request.DelayUS; us != nil && math.Abs(*us) > float64(maxDelay.Microseconds()) {
 		return api.Errorf(http.StatusBadRequest, "a delay is at most %v either way", maxDelay)
 	}
+	if m := request.DistanceM; m != nil && (*m < 0 || *m > maxDistance) {
+		return api.Errorf(http.StatusBadRequest, "a distance is from 0 to %d m", maxDistance)
+	}
+	if dB := request.GainDB; dB != nil && (*dB < leastGain || *dB > mostGain) {
+		return api.Errorf(http.StatusBadRequest, "a gain is from %d to +%d dB", leastGain, mostGain)
+	}
+	if request.Role != nil {
+		if role, known := mix.ParseRole(*request.Role); known {
+			request.Role = new(string(role))
+		}
+	}
 	if err := cmp.Or(
-		checkChoice("role", request.Role, []string{api.Stereo, api.Television}),
+		checkChoice("role", request.Role, mix.Roles),
 		checkChoice("correction", request.Correction, []string{api.Resample, api.Splice}),
 		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}),
 		checkChoice("format", request.Format, append([]encode.Codec{api.Auto}, encode.Codecs...)),
@@ -66,8 +83,9 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 			v.Splice = *request.Correction == api.Splice
 		}
 		if request.Role != nil {
-			v.Role = *request.Role
+			v.Role = mix.Role(*request.Role)
 		}
+		v.Distance, v.GainDB = *cmp.Or(request.DistanceM, &v.Distance), *cmp.Or(request.GainDB, &v.GainDB)
 		return all.checkTelevisions()
 	})
 }
@@ -91,7 +109,7 @@ func checkKind(sp *speaker, request api.SetSpeaker) error {
 	switch {
 	case !sp.isStock() && (request.Format != nil || request.Framing != nil):
 		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which has no format or framing: see --transport", sp.Name())
-	case !sp.isStock() && request.Role != nil && *request.Role == api.Television:
+	case !sp.isStock() && request.Role != nil && mix.Role(*request.Role) == mix.Television:
 		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which shows no picture: name the television itself", sp.Name())
 	case sp.isStock() && request.Transport != nil && *request.Transport != api.HTTP:
 		return api.Errorf(http.StatusBadRequest, "%s is another maker's renderer, which takes only http: see --format", sp.Name())

@@ -20,16 +20,29 @@ func measuring(t *testing.T) {
 	}
 }
 
+const window = 100 * time.Millisecond
+
+// skews sums up how far apart rooms were between two times.
+func skews(t *testing.T, heard []sim.Recording, from, to clock.Host) string {
+	t.Helper()
+	var list []time.Duration
+	for at := from; at < to; at = at.Add(window) {
+		if skew, ok := sim.Spread(heard, at); ok {
+			list = append(list, skew)
+		}
+	}
+	if len(list) == 0 {
+		t.Fatal("the rooms never played the same")
+	}
+	slices.Sort(list)
+	return fmt.Sprintf("skew p95 %v, max %v, in %d windows", list[len(list)*95/100], list[len(list)-1], len(list))
+}
+
 // figures sums up what rooms played between two times, in windows of 0.1 s.
 func figures(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz float64) string {
 	t.Helper()
-	const window = 100 * time.Millisecond
-	var skews []time.Duration
 	var windows, blemished int
 	for at := from; at < to; at = at.Add(window) {
-		if skew, ok := sim.Spread(heard, at); ok {
-			skews = append(skews, skew)
-		}
 		var faults []error
 		for _, r := range heard {
 			faults = append(faults, r.CheckTone(at, at.Add(window+window/10), hertz))
@@ -39,11 +52,7 @@ func figures(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz flo
 			t.Logf("at %v: %v", at.Sub(from), faults)
 		}
 	}
-	if len(skews) == 0 {
-		t.Fatal("the rooms never played the same")
-	}
-	slices.Sort(skews)
-	return fmt.Sprintf("skew p95 %v, max %v; %d of %d windows blemished", skews[len(skews)*95/100], skews[len(skews)-1], blemished, windows)
+	return fmt.Sprintf("%s; %d of %d windows blemished", skews(t, heard, from, to), blemished, windows)
 }
 
 // longestStall waits, and gives the longest time for which this process could not run meanwhile.

@@ -22,6 +22,19 @@ func TestSeekTimes(t *testing.T) {
 	}
 }
 
+func TestDistances(t *testing.T) {
+	for text, want := range map[string]float64{"3.4m": 3.4, "10 FT": 3.048, "50cm": 0.5, "0": 0} {
+		if got, err := parseDistance(text); err != nil || got != want {
+			t.Errorf("%s is read as %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "3.4", "3,4m", "far", "nan", "infm", "1e999m", "3yd"} {
+		if _, err := parseDistance(text); err == nil {
+			t.Errorf("%q is taken for a distance", text)
+		}
+	}
+}
+
 func TestNegativeNumbersAreArgumentsUnlessAFlagTakesThem(t *testing.T) {
 	for line, want := range map[string]string{
 		"volume -5 --to a":      "volume --to a -- -5",

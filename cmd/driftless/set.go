@@ -10,17 +10,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/mix"
 )
 
 func setCommand(o *options) *cobra.Command {
-	var name, delay string
+	var name, delay, distance, gain string
 	var request api.SetSpeaker
 	var maxVolume int
 	c := &cobra.Command{
 		Use:     "set SPEAKER",
 		Short:   "Change a speaker's settings",
 		Long:    "Change a speaker's settings. They take effect at once, and are saved before the command returns.",
-		Example: "  driftless set raspberrypi --name Kitchen\n  driftless set Kitchen --delay 12ms",
+		Example: "  driftless set raspberrypi --name Kitchen\n  driftless set Kitchen --delay 12ms\n  driftless set Shelf --role left --distance 3.4m --gain -2dB",
 		Args:    arguments(1, 1),
 		RunE: func(c *cobra.Command, args []string) error {
 			request.Speaker = args[0]
@@ -38,6 +39,19 @@ func setCommand(o *options) *cobra.Command {
 				}
 				request.DelayUS = new(float64(d) / float64(time.Microsecond))
 			}
+			var err error
+			if given("distance") {
+				request.DistanceM = new(float64)
+				if *request.DistanceM, err = parseDistance(distance); err != nil {
+					return err
+				}
+			}
+			if given("gain") {
+				request.GainDB = new(float64)
+				if *request.GainDB, err = parseGain(gain); err != nil {
+					return err
+				}
+			}
 			if request == (api.SetSpeaker{Speaker: args[0]}) {
 				return errors.New("nothing to set: `driftless set --help` lists the settings")
 			}
@@ -46,22 +60,16 @@ func setCommand(o *options) *cobra.Command {
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
+	c.Flags().StringVar(&distance, "distance", "", "the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")
+	c.Flags().StringVar(&gain, "gain", "", "a trim of its `level`, as in -3dB")
 	word := func(value **string, flag, usage string) {
 		c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
 	}
-	word(&request.Role, "role", "`what` it gets: stereo, or television for another maker's renderer that is to show the picture")
+	word(&request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
 	word(&request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
 	word(&request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, or http where UDP is blocked")
 	word(&request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	word(&request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")
 	return c
-}
-
-func parseTime(what, text string) (time.Duration, error) {
-	d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
-	if err != nil {
-		return 0, fmt.Errorf("%s %q is not a time: give it a unit, as in 10ms, 250us or 0.5s", what, text)
-	}
-	return d, nil
 }

@@ -56,7 +56,7 @@ func printStatus(status api.Status) error {
 	if len(status.Speakers) == 0 {
 		row("No speaker has been found. Start `driftless speaker` on this network.")
 	} else {
-		row("SPEAKER", "ADDRESS", "DRIFT", "ERROR", "DELAY", "VOLUME", "STATE")
+		row("SPEAKER", "ADDRESS", "ROLE", "DRIFT", "ERROR", "DELAY", "VOLUME", "STATE")
 	}
 	for _, s := range status.Speakers {
 		var drift, miss, delay string
@@ -77,7 +77,14 @@ func printStatus(status api.Status) error {
 		if s.DelayUS != 0 {
 			delay = time.Duration(s.DelayUS * float64(time.Microsecond)).String()
 		}
-		row(s.Name, s.Address, drift, miss, delay, speakerVolume(s), speakerState(s))
+		if s.DistanceM != 0 {
+			delay = strings.TrimSpace(fmt.Sprintf("%s at %.2f m", delay, s.DistanceM))
+		}
+		role := s.Role
+		if s.GainDB != 0 {
+			role += fmt.Sprintf(" %+g dB", s.GainDB)
+		}
+		row(s.Name, s.Address, role, drift, miss, delay, speakerVolume(s), speakerState(s))
 	}
 	fmt.Fprintln(table)
 	row("GROUP", "SPEAKERS", "VOLUME", "STATE")

@@ -6,9 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"net/netip"
+	"strconv"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/tunnel"
 )
 
 const (
@@ -24,8 +25,7 @@ func Handler(source api.Source) http.Handler {
 	mux.Handle("GET /api/v1/status", route(func(*http.Request) (any, error) { return source.Status(), nil }))
 	mux.Handle("GET /api/v1/groups/{udn}", route(func(r *http.Request) (any, error) { return source.Group(r.PathValue("udn")) }))
 	mux.Handle("POST /api/v1/play", post(maxRequest, func(r *http.Request, request api.Play) (any, error) {
-		from, _ := netip.ParseAddrPort(r.RemoteAddr)
-		return source.Play(r.Context(), request, from.Addr())
+		return source.Play(r.Context(), request, tunnel.Caller(r))
 	}))
 	mux.Handle("POST /api/v1/control", post(smallBody, func(r *http.Request, request api.Control) (any, error) {
 		return struct{}{}, source.Control(r.Context(), request)
@@ -39,6 +39,16 @@ func Handler(source api.Source) http.Handler {
 	mux.Handle("POST /api/v1/volume", post(smallBody, func(r *http.Request, request api.SetVolume) (any, error) {
 		return source.Volume(r.Context(), request)
 	}))
+	mux.Handle("GET /api/v1/speakers", route(func(r *http.Request) (any, error) { return source.Members(r.Context(), r.URL.Query().Get("to")) }))
+	mux.Handle("POST /api/v1/announcements", post(smallBody, func(r *http.Request, request api.Announce) (any, error) {
+		return source.Announce(r.Context(), request, tunnel.Caller(r))
+	}))
+	announcement := route(func(r *http.Request) (any, error) {
+		id, _ := strconv.Atoi(r.PathValue("id")) // there is none with the id 0
+		return source.Announcement(id, r.Method == http.MethodDelete)
+	})
+	mux.Handle("GET /api/v1/announcements/{id}", announcement)
+	mux.Handle("DELETE /api/v1/announcements/{id}", announcement)
 	return mux
 }
 

@@ -23,6 +23,10 @@ type Source interface {
 	SetSpeaker(ctx context.Context, request SetSpeaker) error
 	SetGroup(ctx context.Context, request SetGroup) error
 	Volume(ctx context.Context, request SetVolume) (Volume, error)
+	// Members describes the speakers that a Play's To names.
+	Members(ctx context.Context, to string) ([]Speaker, error)
+	Announce(ctx context.Context, request Announce, from netip.Addr) (Announcement, error)
+	Announcement(id int, cancel bool) (Announcement, error)
 }
 
 // Status is all that a source knows.
@@ -54,6 +58,8 @@ type Speaker struct {
 
 	Role       string  `json:"role"`
 	DelayUS    float64 `json:"delay_us"`
+	DistanceM  float64 `json:"distance_m"`
+	GainDB     float64 `json:"gain_db"`
 	Correction string  `json:"correction"`
 	Transport  string  `json:"transport"`
 
@@ -73,11 +79,8 @@ const (
 	HTTP  = "http"
 )
 
-// The values of Role.
-const (
-	Stereo     = "stereo"
-	Television = "television"
-)
+// SpeedOfSound turns a distance into a delay. It is in metres a second, at 20 °C.
+const SpeedOfSound = 343
 
 // Auto unpins a format or a framing.
 const Auto = "auto"
@@ -175,6 +178,8 @@ type SetSpeaker struct {
 	Name       *string  `json:"name,omitempty"`
 	Role       *string  `json:"role,omitempty"`
 	DelayUS    *float64 `json:"delay_us,omitempty"`
+	DistanceM  *float64 `json:"distance_m,omitempty"` // to the listener
+	GainDB     *float64 `json:"gain_db,omitempty"`
 	Correction *string  `json:"correction,omitempty"`
 	MaxVolume  *int     `json:"max_volume,omitempty"`
 	Transport  *string  `json:"transport,omitempty"`

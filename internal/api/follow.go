@@ -7,6 +7,9 @@ import (
 	"time"
 )
 
+// parting is how long a command that is interrupted takes to stop what it started.
+const parting = time.Second
+
 // Ending is why a Play is over.
 type Ending string
 
@@ -19,7 +22,7 @@ const (
 
 // Follow reports on a Play until it is over. If ctx ends first, it stops the Play.
 func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Group), problem func(string)) (Ending, error) {
-	const interval, parting = 100 * time.Millisecond, time.Second
+	const interval = 100 * time.Millisecond
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	told := 0

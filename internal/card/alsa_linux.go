@@ -115,7 +115,7 @@ func (c *alsaCard) negotiate(want audio.Format, period time.Duration) error {
 	}
 	c.format = audio.Format{Rate: int(rate), Layout: want.Layout}
 	if int(channels) < want.Channels() {
-		c.format.Layout = audio.DefaultLayout(min(int(channels), 2))
+		c.format.Layout = audio.DefaultLayout(max(1, int(channels)&^1))
 	}
 	c.packer.channels, c.packer.cardChannels = c.format.Channels(), int(channels)
 	periodFrames, bufferFrames := uint(c.format.Frames(period)), uint(c.format.Frames(bufferLength))

@@ -27,6 +27,10 @@ func (p *packer) pack(samples []float32) []byte {
 	p.wide = p.wide[:0]
 	for frame := range slices.Chunk(samples, p.channels) {
 		p.wide = append(p.wide, frame...)
+		if f := p.wide[len(p.wide)-p.channels:]; p.channels == 6 || p.channels == 8 {
+			// ALSA has the back pair before the centre and LFE, where WAV has it after.
+			f[2], f[3], f[4], f[5] = f[4], f[5], f[2], f[3]
+		}
 		for range p.cardChannels - p.channels {
 			p.wide = append(p.wide, spare(frame))
 		}

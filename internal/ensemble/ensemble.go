@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/steer"
 	"github.com/driftless/driftless/internal/wake"
@@ -107,13 +108,15 @@ func (e *Ensemble) Poke() {
 
 // Report is the state of one member's feed.
 type Report struct {
-	Member  Member
-	Open    bool
-	Taken   bool
-	Awaited bool          // a start would wait for it: it is opening, or its feed is distant
-	Err     error         // why it could not be opened
-	Miss    time.Duration // how late the newest frames will be heard, going by the estimate
-	Sigma   time.Duration // of that estimate
+	Member     Member
+	Open       bool
+	Taken      bool
+	Awaited    bool          // a start would wait for it: it is opening, or its feed is distant
+	Announcing bool          // its feed has an announcement mixed in
+	Joining    bool          // it is about to
+	Err        error         // why it could not be opened
+	Miss       time.Duration // how late the newest frames will be heard, going by the estimate
+	Sigma      time.Duration // of that estimate
 }
 
 // Reports describes every member.
@@ -124,6 +127,9 @@ func (e *Ensemble) Reports() []Report {
 	for _, s := range e.seats {
 		r := Report{Member: s.member, Open: s.stage != nil || s.showing != nil, Taken: s.taken, Err: s.err}
 		r.Awaited = s.awaited(e.now()) || (s.stage != nil && s.terms.Distant) || s.showing != nil
+		r.Announcing = s.overlay.of != nil && s.overlay.of == s.member.Tuning().Announcement
+		r.Joining = s.carries && !r.Announcing && s.showing == nil && s.available() && s.err == nil &&
+			(s.opening == nil || s.awaited(e.now()))
 		if s.stage != nil {
 			r.Miss, r.Sigma = s.stage.Miss(), clock.Seconds(s.line.SigmaAt(s.next))
 		}
@@ -166,7 +172,7 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 		e.repace(Pacing{}, demand.Request)
 	}
 
-	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil || s.showing != nil }) {
+	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil || s.showing != nil || s.carries }) {
 		next = now.Add(2 * round)
 	}
 	for _, s := range e.seats {
@@ -193,13 +199,14 @@ func (e *Ensemble) feed(now clock.Ref) {
 	// Among distant feeds alone there is nobody for an edit to be quick for.
 	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
 	var readTo clock.Position
+	cast := e.cast()
 	for i, s := range e.seats {
 		if s.feed != nil && (now >= s.due || s.asked.Tight) {
 			var source steer.Programme = e.Player
 			if anyPrompt && s.terms.Distant {
 				source = programme.Distant{Player: e.Player}
 			}
-			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon)
+			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon, cast)
 			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
 			if s.due = now.Add(round - (time.Duration(now)-slot)%round); s.asked.Tight {
 				s.due = now.Add(tightRound)
@@ -210,6 +217,16 @@ func (e *Ensemble) feed(now clock.Ref) {
 		}
 	}
 	e.Retreat(readTo)
+}
+
+// cast is the roles of the speakers that play, or are about to. The others' channels are folded into theirs.
+func (e *Ensemble) cast() (cast mix.Cast) {
+	for _, s := range e.seats {
+		if s.feed != nil || s.showing != nil || (s.available() && s.err == nil) {
+			cast = cast.With(s.member.Tuning().Role)
+		}
+	}
+	return cast
 }
 
 // alone reports whether there is just one speaker to play on.

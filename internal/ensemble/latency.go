@@ -24,6 +24,13 @@ const (
 	distantSpare = 700 * time.Millisecond
 )
 
+func (s *seat) lookahead() time.Duration {
+	if s.stage == nil {
+		return lookahead
+	}
+	return lookahead + s.stage.Lead()
+}
+
 // leastLead is the latest that a frame can be sent, before it is heard.
 func (s *seat) leastLead() time.Duration {
 	switch {
@@ -38,7 +45,7 @@ func (s *seat) leastLead() time.Duration {
 // floor is the least latency at which every running speaker can play, and the one that needs it.
 func (e *Ensemble) floor() (least time.Duration, neediest *seat) {
 	for _, s := range e.running {
-		if need := lookahead + s.leastLead() - s.member.Tuning().Delay; neediest == nil || need > least {
+		if need := s.lookahead() + s.leastLead() - s.member.Tuning().Delay; neediest == nil || need > least {
 			least, neediest = need, s
 		}
 	}

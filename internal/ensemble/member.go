@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/mix"
 )
 
 // ErrTaken means that a speaker is playing for someone else.
@@ -41,13 +42,15 @@ type Request struct {
 // UsualPatience suits our own speakers.
 const UsualPatience = 2 * time.Second
 
-// Tuning is what the user has set for one speaker's feed.
+// Tuning is what is wanted of one speaker's feed.
 type Tuning struct {
 	Delay  time.Duration
 	Splice bool
 	Leads  bool // it sets the pace, unless another is asked for
-	// Television is a Screen that is to get the picture, where there is one.
-	Television bool
+	Role   mix.Role
+	GainDB float64
+	// Announcement is mixed into whatever feed the speaker has.
+	Announcement *Announcement
 }
 
 // Feed is the way to one speaker's card. No method waits.

@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/programme"
 )
 
@@ -75,25 +76,28 @@ func media(signals ...signal) (m programme.Media) {
 
 // speaker is a Member whose card has a known drift. The rig's mu guards its fields.
 type speaker struct {
-	rig     *rig
-	name    string
-	ppm     float64
-	delay   time.Duration
-	ahead   time.Duration // makes its feed distant
-	offline bool
-	leads   bool
-	inUse   bool
-	slow    time.Duration
-	openErr error
-	feedErr error // of each new feed
-	cards   []*card
+	rig          *rig
+	name         string
+	ppm          float64
+	delay        time.Duration
+	ahead        time.Duration // makes its feed distant
+	offline      bool
+	role         mix.Role
+	gainDB       float64
+	announcement *Announcement
+	leads        bool
+	inUse        bool
+	slow         time.Duration
+	openErr      error
+	feedErr      error // of each new feed
+	cards        []*card
 }
 
 func (s *speaker) Name() string { return s.name }
 func (s *speaker) Online() bool { defer s.rig.lock()(); return !s.offline }
 func (s *speaker) Tuning() Tuning {
 	defer s.rig.lock()()
-	return Tuning{Delay: s.delay, Leads: s.leads}
+	return Tuning{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
 }
 func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
 func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
@@ -144,8 +148,8 @@ func (c *card) Send(first clock.Frame, samples []float32) {
 		return
 	}
 	c.frames, c.sentAt = append(c.frames, make([][2]float32, int(first)-len(c.frames))...), now()
-	for frame := range slices.Chunk(samples, 2) {
-		c.frames = append(c.frames, [2]float32(frame))
+	for frame := range slices.Chunk(samples, c.format.Channels()) {
+		c.frames = append(c.frames, [2]float32{frame[0], frame[len(frame)-1]})
 	}
 }
 
@@ -166,10 +170,12 @@ type passage struct {
 	start, until clock.Ref
 }
 
-func (c *card) passages() (found []passage) {
+func (c *card) passages() []passage { return c.passagesOver(0.5) }
+
+func (c *card) passagesOver(level float64) (found []passage) {
 	defer c.rig.lock()()
 	for i, frame := range c.frames {
-		if gainOf(frame) <= 0.5 {
+		if gainOf(frame) <= level {
 			continue
 		}
 		// A track at a new rate starts on its own sampling instants, so up to a frame may be missed out.

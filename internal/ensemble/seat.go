@@ -7,6 +7,7 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/steer"
 )
@@ -33,6 +34,7 @@ type seat struct {
 	retry    clock.Ref
 	backoff  time.Duration
 	hopeless bool
+	carries  bool // it has a feed for an announcement's sake
 
 	opening context.CancelFunc
 	asked   Request
@@ -49,6 +51,7 @@ type seat struct {
 	next    clock.Frame
 	due     clock.Ref
 	samples []float32
+	overlay overlay
 }
 
 // vacate closes the feed, or gives up on opening it.
@@ -62,11 +65,11 @@ func (s *seat) vacate() {
 	if s.showing != nil {
 		s.showing.Close()
 	}
-	s.opening, s.feed, s.stage, s.showing = nil, nil, nil, nil
+	s.opening, s.feed, s.stage, s.showing, s.overlay = nil, nil, nil, nil, overlay{}
 }
 
 // fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
-func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position) {
+func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position, cast mix.Cast) {
 	s.terms.Reserve = s.feed.Terms().Reserve
 	tuning, format := s.member.Tuning(), s.terms.Format
 	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
@@ -78,12 +81,13 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 	}
 	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
 	if s.stage == nil || s.next < earliest {
-		s.stage, s.next = steer.NewStage(format), max(s.next, earliest)
+		s.stage, s.next, s.overlay = steer.NewStage(format), max(s.next, earliest), overlay{}
 	}
+	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
 	lead := s.terms.Reserve + min(headroom, openingHeadroom+now.Sub(s.since)/4)
 	if horizon != 0 {
 		position, speed := pace.Locate(now)
-		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - lookahead
+		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - s.lookahead()
 		least := s.leastLead()
 		if s.asked.Tight && s.stage.Sounding() {
 			least = tightRound + tightPacketTime // the speaker fades by itself, and only if it has to
@@ -100,6 +104,7 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		count := int(frames) * format.Channels()
 		s.samples = slices.Grow(s.samples[:0], count)[:count]
 		s.stage.Render(s.samples, s.next, programme, bearings, tuning.Splice)
+		s.overlay.add(s.samples, format, s.next, bearings, tuning)
 		s.feed.Send(s.next, s.samples)
 		s.next, s.delay = s.next+frames, tuning.Delay
 	}

@@ -1,6 +1,7 @@
 package ensemble
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/programme"
 )
@@ -43,32 +45,39 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 	if demand.Playing || demand.Busy {
 		e.lastBusy = now
 	}
-	request := Request{Format: audio.Format{Rate: demand.Format.Rate, Layout: audio.Stereo}, Title: demand.Title, Tight: e.following.tight}
+	request := Request{Format: audio.Format{Rate: cmp.Or(demand.Format.Rate, announcementRate)}, Title: demand.Title, Tight: e.following.tight}
 	in, screen := e.following.input, e.screen()
 	if demand.Live && in.Stretch == nil {
 		e.Poke() // it has opened since it was looked at, and what the speakers are asked for depends on it
 		return
 	}
 	for _, s := range e.seats {
-		s.claim = s.claim && demand.Playing && s.member.Online() && (s.feed == nil && s.showing == nil || !demand.Admitted)
+		tuning := s.member.Tuning()
+		request.Format.Layout = tuning.Role.Feed(demand.Format.Layout)
+		s.carries = s.carries && tuning.Announcement != nil
+		s.claim = s.claim && (demand.Playing || s.carries && s.feed == nil) && s.member.Online() && (s.feed == nil && s.showing == nil || !demand.Admitted)
 		var relay *picture.Relay
 		if s == screen {
 			relay = in.Picture
 		}
 		// A lone speaker is reopened at a new track's own rate, so that it gets the samples untouched.
 		retune := demand.Waiting() && s.stage != nil && !s.terms.Distant &&
-			(s.asked.Tight != request.Tight || s.asked.Format.Rate != demand.Format.Rate && e.alone())
+			(s.asked.Tight != request.Tight || s.asked.Format.Rate != demand.Format.Rate && e.alone() && !s.carries)
 		if retune && demand.Busy {
 			return // the fade-out has yet to be heard
 		}
-		if retune || now.Sub(e.lastBusy) > s.linger(demand) || (demand.Format.Rate != 0 && s.relay != relay) {
+		// A feed that is wider than a track needs may stay, but a role of one channel is sent as one.
+		recast := s.stage != nil && !s.terms.Distant && s.asked.Format.Layout != request.Format.Layout &&
+			(tuning.Role != mix.All || request.Format.Channels() > s.asked.Format.Channels())
+		idle := now.Sub(e.lastBusy) > s.linger(demand) && !s.carries
+		if retune || recast || idle || ((demand.Format.Rate != 0 || s.carries && !demand.Playing) && s.relay != relay) {
 			s.vacate()
 			s.relay = relay
 		}
 		if !s.member.Online() {
 			s.hopeless = false // it may come back mended
 		}
-		if demand.Format.Rate != 0 && s.feed == nil && s.showing == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
+		if (demand.Format.Rate != 0 || s.carries) && s.feed == nil && s.showing == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
 			e.open(s, now, request)
 		}
 	}

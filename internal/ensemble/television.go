@@ -9,6 +9,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/live"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
 	"github.com/driftless/driftless/internal/programme"
 )
@@ -26,7 +27,7 @@ type Screen interface {
 // screen is the member that a picture goes to. Video cannot be bent, so there is at most one.
 func (e *Ensemble) screen() *seat {
 	for _, s := range e.seats {
-		if _, can := s.member.(Screen); can && s.member.Tuning().Television && s.available() {
+		if _, can := s.member.(Screen); can && s.member.Tuning().Role == mix.Television && s.available() {
 			return s
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/live"
+	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
 )
 
@@ -23,7 +24,7 @@ type television struct {
 	showErr error
 }
 
-func (tv *television) Tuning() Tuning { return Tuning{Television: true} }
+func (tv *television) Tuning() Tuning { return Tuning{Role: mix.Television} }
 
 func (tv *television) Show(_ context.Context, relay *picture.Relay, _ Request) (Showing, error) {
 	defer tv.rig.lock()()

@@ -9,7 +9,8 @@ import (
 )
 
 func TestKnownMatrices(t *testing.T) {
-	const front, other = 1 / (1 + math.Sqrt2), math.Sqrt2 / 2 / (1 + math.Sqrt2)
+	const front = 1 / (1.5 + math.Sqrt2)
+	const other, lfe = front * math.Sqrt2 / 2, front / 2
 	for _, c := range []struct {
 		from, to audio.Layout
 		want     []float32
@@ -17,7 +18,7 @@ func TestKnownMatrices(t *testing.T) {
 		{audio.Mono, audio.Stereo, []float32{1, 1}},
 		{audio.Stereo, audio.Mono, []float32{0.5, 0.5}},
 		{audio.Stereo, audio.DefaultLayout(3), []float32{1, 0, 0, 1, 0, 0}},
-		{audio.DefaultLayout(6), audio.Stereo, []float32{front, 0, other, 0, other, 0, 0, front, other, 0, 0, other}},
+		{audio.DefaultLayout(6), audio.Stereo, []float32{front, 0, other, lfe, other, 0, 0, front, other, lfe, 0, other}},
 	} {
 		got := slices.Concat(NewMatrix(c.from, c.to)...)
 		if !slices.EqualFunc(got, c.want, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
@@ -26,7 +27,7 @@ func TestKnownMatrices(t *testing.T) {
 	}
 }
 
-func TestNoMixClipsOrLosesAChannelButLFE(t *testing.T) {
+func TestNoMixClipsOrLosesAChannel(t *testing.T) {
 	var out [][]float32
 	for i := range 64 {
 		from, to := audio.DefaultLayout(1+i/8), audio.DefaultLayout(1+i%8)
@@ -38,7 +39,7 @@ func TestNoMixClipsOrLosesAChannelButLFE(t *testing.T) {
 		}
 		out = m.Apply(out, in)
 		for c, channel := range from.Split() {
-			if !slices.ContainsFunc(out, func(o []float32) bool { return o[1+c] > 0.05 }) && channel != audio.LFE {
+			if !slices.ContainsFunc(out, func(o []float32) bool { return o[1+c] > 0.05 }) {
 				t.Errorf("%v to %v loses %v", from, to, channel)
 			}
 			if from == to && (out[c][0] != 1 || out[c][1+c] != 1) {

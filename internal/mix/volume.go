@@ -9,6 +9,9 @@ const MaxVolume = 100
 // in loudness. Being a power, it also keeps speakers in balance when their volumes are scaled alike.
 func VolumeGain(volume int) float64 { return math.Pow(float64(volume)/MaxVolume, 3) }
 
+// FromDB is the gain of a level in decibels.
+func FromDB(level float64) float32 { return float32(math.Pow(10, level/20)) }
+
 // Fader follows a changing gain frame by frame, so that no step is heard.
 type Fader struct{ first, second float64 }
 

@@ -9,25 +9,45 @@ import (
 
 // Play has a source play items as the tracks of a request, serves them to it, and reports on them until they are over.
 func Play(ctx context.Context, source *api.Client, request api.Play, items []Item, progress func(api.Group), problem func(string)) (api.Ending, error) {
+	ending := api.Stopped
+	err := serve(source, items, func(tracks []api.Track) error {
+		request.Tracks = tracks
+		playing, err := source.Play(ctx, request)
+		if err != nil {
+			return err
+		}
+		for _, text := range playing.Warnings {
+			problem(text)
+		}
+		ending, err = source.Follow(ctx, playing, progress, problem)
+		return err
+	})
+	return ending, err
+}
+
+// Announce is Play for an announcement. It calls started, if that is set, shortly before the sound.
+func Announce(ctx context.Context, source *api.Client, request api.Announce, items []Item, started func(), problem func(string)) error {
+	return serve(source, items, func(tracks []api.Track) error {
+		request.Tracks = tracks
+		return source.Announce(ctx, request, started, problem)
+	})
+}
+
+// serve offers items to a source for as long as use takes.
+func serve(source *api.Client, items []Item, use func([]api.Track) error) error {
 	defer closeTaps(items)
 	addr, err := source.LocalAddr()
 	if err != nil {
-		return api.Stopped, fmt.Errorf("there is no way to the source (%w): check --source", err)
+		return fmt.Errorf("there is no way to the source (%w): check --source", err)
 	}
 	server, err := listen(addr)
 	if err != nil {
-		return api.Stopped, err
+		return err
 	}
 	defer server.http.Close()
-	for _, item := range items {
-		request.Tracks = append(request.Tracks, server.add(item))
+	tracks := make([]api.Track, len(items))
+	for i, item := range items {
+		tracks[i] = server.add(item)
 	}
-	playing, err := source.Play(ctx, request)
-	if err != nil {
-		return api.Stopped, err
-	}
-	for _, text := range playing.Warnings {
-		problem(text)
-	}
-	return source.Follow(ctx, playing, progress, problem)
+	return use(tracks)
 }

@@ -77,7 +77,7 @@ func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
 	s.fade = LiveFade
 	switch cued := p.cue.Stretch == state.live.Stretch; {
 	case cued && p.cue.At == 0:
-		return state.ended || state.format.Duration(state.end-s.from) >= min(s.visit.cushion, max(pipeCushion, state.live.ahead-pipeAhead))
+		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.ahead-pipeAhead)))
 	case cued:
 		s.origin, s.fadesIn = p.cue.At.GridAfter(state.format.Rate)-int64(p.cue.Frame), true
 		s.from = min(max(s.from, s.frameAt(at)), state.end)

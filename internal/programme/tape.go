@@ -57,6 +57,11 @@ type tapeState struct {
 
 func (s tapeState) open() bool { return s.format.Rate != 0 }
 
+// holds reports whether so much has been decoded from a frame on, or all that there is.
+func (s tapeState) holds(from int64, length time.Duration) bool {
+	return s.ended || s.format.Duration(s.end-from) >= length
+}
+
 // newTape starts decoding a track from a time. It calls progress whenever there is news for a player that waits.
 func newTape(open func(context.Context) (Content, error), from time.Duration, progress func()) *tape {
 	ctx, cancel := context.WithCancel(context.Background())

@@ -50,6 +50,17 @@ func (p *Player) Tend(heard clock.Position) Demand {
 	return d
 }
 
+// Buffered reports whether the waiting track would start at once.
+func (p *Player) Buffered() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.current == nil || p.current.tape == nil {
+		return false
+	}
+	state := p.current.tape.snapshot()
+	return state.open() && state.holds(state.first, p.current.cushion)
+}
+
 // Admit lets the waiting track start at the first position that no feed has read.
 func (p *Player) Admit() {
 	p.mu.Lock()
@@ -138,7 +149,7 @@ func (p *Player) layOut(to clock.Position) {
 func (p *Player) place(state tapeState) bool {
 	v := p.current
 	from := max(v.resume, state.first)
-	if !p.admitted || !state.open() || (state.live == nil && !state.ended && state.format.Duration(state.end-from) < v.cushion) {
+	if !p.admitted || !state.open() || (state.live == nil && !state.holds(from, v.cushion)) {
 		return false
 	}
 	at := p.frontier

@@ -28,19 +28,23 @@ type Programme interface {
 // Stage turns the programme into one speaker's samples: its channels, at its rate, bent to its card.
 type Stage struct {
 	*Helm
+	// Part may be changed between blocks.
+	Part mix.Part
+
 	format  audio.Format
+	voice   *voice
+	played  mix.Part // in the last block
 	sounded bool
 	readTo  clock.Position
 
-	matrices      map[audio.Layout]mix.Matrix
 	spans, before []programme.Span // of this block and the last
-	input         []float32
+	input, former []float32
 	mixed         [][]float32
 }
 
 // NewStage starts on a feed of a format.
 func NewStage(format audio.Format) *Stage {
-	return &Stage{Helm: NewHelm(format.Rate), format: format, matrices: map[audio.Layout]mix.Matrix{}}
+	return &Stage{Helm: NewHelm(format.Rate), format: format}
 }
 
 // Sounding reports whether the last block held any of the programme.
@@ -49,9 +53,21 @@ func (s *Stage) Sounding() bool { return s.sounded }
 // ReadTo is how far it has read the programme.
 func (s *Stage) ReadTo() clock.Position { return s.readTo }
 
+// Lead is how much further ahead its role's filter makes it read.
+func (s *Stage) Lead() time.Duration {
+	if s.voice == nil {
+		return 0
+	}
+	return s.format.Duration(int64(s.voice.delay()))
+}
+
 // Render fills out with the block from first, which follows the last one. With splice it adds or
 // drops single frames in place of resampling, wherever the rates are nominally equal.
 func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
+	if s.voice == nil || (s.voice.role != s.Part.Role && !s.sounded) {
+		s.voice, s.played = newVoice(s.Part.Role, s.format), s.Part
+	}
+	b.Line.Frame -= clock.Frame(s.voice.delay()) // what goes into the filter is heard that much later
 	frames := len(out) / s.format.Channels()
 	s.spans, s.before = s.before, s.spans
 	readBefore := s.readTo
@@ -69,23 +85,53 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 	course := s.Steer(first, frames, sounding, b)
 	s.sounded = read(course.From, course.Speed)
 
-	clear(out)
+	buffer, channels := s.voice.buffer(out), s.voice.inner.Channels()
+	clear(buffer)
 	// A feed that was already past an edit makes its own fade, of what it was playing.
 	if slices.ContainsFunc(s.before, func(span programme.Span) bool { return span.Revoked(readBefore) }) {
-		for i := range s.before {
-			s.add(out, &s.before[i], course, splice)
-		}
-		mix.Ramp(out, s.format.Channels(), 1, 0)
+		s.addAll(buffer, s.before, s.played, course, splice)
+		mix.Ramp(buffer, channels, 1, 0)
 		s.spans = slices.DeleteFunc(s.spans, func(span programme.Span) bool { return span.Begun(readBefore) })
 	}
-	for i := range s.spans {
-		s.add(out, &s.spans[i], course, splice)
+	recast := s.voice.role != s.Part.Role
+	if recast || s.played == s.Part {
+		s.addAll(buffer, s.spans, s.played, course, splice)
+	} else {
+		s.crossfade(buffer, course, splice)
 	}
-	mix.Ramp(out, s.format.Channels(), course.GainFrom, course.GainTo)
+	mix.Ramp(buffer, channels, course.GainFrom, course.GainTo)
+	s.voice.finish(out, buffer)
+	if recast { // another role has another filter, so this one fades out, and that one in
+		mix.Ramp(out, s.format.Channels(), 1, 0)
+		s.voice, s.course.GainTo = nil, 0
+	}
+}
+
+// crossfade goes from the part of the last block to the new one.
+func (s *Stage) crossfade(out []float32, course Course, splice bool) {
+	for _, step := range []struct {
+		part     mix.Part
+		from, to float32
+	}{{s.played, 1, 0}, {s.Part, 0, 1}} {
+		s.former = sized(s.former, len(out))
+		clear(s.former)
+		s.addAll(s.former, s.spans, step.part, course, splice)
+		mix.Ramp(s.former, s.voice.inner.Channels(), step.from, step.to)
+		for i, sample := range s.former {
+			out[i] += sample
+		}
+	}
+	s.played = s.Part
+}
+
+func (s *Stage) addAll(out []float32, spans []programme.Span, part mix.Part, course Course, splice bool) {
+	for i := range spans {
+		s.add(out, &spans[i], part, course, splice)
+	}
 }
 
 // add sums one span into out. Resampling is linear, so spans that abut join as if they were one.
-func (s *Stage) add(out []float32, span *programme.Span, course Course, splice bool) {
+func (s *Stage) add(out []float32, span *programme.Span, part mix.Part, course Course, splice bool) {
 	inRate, outRate := float64(span.Format.Rate), float64(s.format.Rate)
 	kernel := resample.For(span.Format.Rate, s.format.Rate)
 	index, fraction := course.From.Grid(span.Format.Rate)
@@ -94,15 +140,11 @@ func (s *Stage) add(out []float32, span *programme.Span, course Course, splice b
 		Step:  course.Speed * inRate / outRate,
 		Bend:  course.Accel * inRate / (outRate * outRate),
 	}
-	needed := (int(math.Ceil(walk.At(len(out)/s.format.Channels()))) + kernel.Reach() + 1) * span.Format.Channels()
-	s.input = slices.Grow(s.input[:0], needed)[:needed]
+	needed := (int(math.Ceil(walk.At(len(out)/s.voice.inner.Channels()))) + kernel.Reach() + 1) * span.Format.Channels()
+	s.input = sized(s.input, needed)
 	span.Samples(s.input, index-int64(kernel.Reach()))
 
-	layout := span.Format.Layout
-	if s.matrices[layout] == nil {
-		s.matrices[layout] = mix.NewMatrix(layout, s.format.Layout)
-	}
-	s.mixed = s.matrices[layout].Apply(s.mixed, s.input)
+	s.mixed = s.voice.matrix(span.Format.Layout, part).Apply(s.mixed, s.input)
 	if inRate == outRate && (splice || course.Untouched) {
 		resample.Splice(out, s.mixed, walk)
 	} else {

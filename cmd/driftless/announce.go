@@ -1,0 +1,34 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/offer"
+	"github.com/driftless/driftless/internal/tap"
+)
+
+func announceCommand(o *options) *cobra.Command {
+	var request api.Announce
+	c := &cobra.Command{
+		Use:   "announce FILE|URL...",
+		Short: "Play a doorbell or a voice over the music",
+		Long: `Play a doorbell or a voice over the music, which ducks and comes back, and return when it has been heard.
+It also works when nothing is playing. Announcements for the same speakers wait their turn.`,
+		Example: "  driftless announce doorbell.wav\n  driftless announce dinner.mp3 --to Study,Garden",
+		Args:    arguments(1, -1),
+		RunE: func(c *cobra.Command, args []string) error {
+			items, err := offer.Gather(args, tap.Raw{}, func(err error) { warn(err.Error()) })
+			if err != nil {
+				return err
+			}
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error {
+				return offer.Announce(ctx, source, request, items, nil, warn)
+			})
+		},
+	}
+	addTo(c, &request.To)
+	return c
+}

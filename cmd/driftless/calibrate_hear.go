@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/calibrate"
+	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/decode"
+)
+
+const (
+	// mostRecordedSamples bounds memory at five minutes of 48 kHz stereo.
+	mostRecordedSamples = 5 * 60 * 48000 * 2
+
+	// The microphone stays on after the probe for what lies behind a speaker's reported position.
+	listenAfterOwn   = time.Second
+	listenAfterStock = 5 * time.Second
+)
+
+func (c *calibration) hear(ctx context.Context) (calibrate.Recording, error) {
+	if c.recording == "" {
+		return c.listen(ctx)
+	}
+	file, err := os.Open(c.recording)
+	if err != nil {
+		return calibrate.Recording{}, err
+	}
+	recording, err := decodeRecording(ctx, file)
+	if err != nil {
+		err = fmt.Errorf("%s: %w", c.recording, err)
+	}
+	return recording, err
+}
+
+func decodeRecording(ctx context.Context, file *os.File) (calibrate.Recording, error) {
+	stream, err := decode.Open(decode.Input{ReadCloser: file})
+	if err != nil {
+		return calibrate.Recording{}, err
+	}
+	defer stream.Close()
+	samples, err := gatherRecording(ctx, stream.Format().Channels(), stream.Read)
+	if !errors.Is(err, io.EOF) {
+		return calibrate.Recording{}, err
+	}
+	return calibrate.NewRecording(samples, stream.Format())
+}
+
+// listen records while the probe plays. If either fails, it stops the other.
+func (c *calibration) listen(ctx context.Context) (calibrate.Recording, error) {
+	microphone, err := card.OpenCapture(strings.TrimPrefix(c.microphone, "alsa:"))
+	if err != nil {
+		return calibrate.Recording{}, fmt.Errorf("%w; or record on a phone, as `driftless calibrate --help` tells", err)
+	}
+	defer microphone.Close()
+
+	ctx, stop := context.WithCancelCause(ctx)
+	recorded := make(chan []float32)
+	go func() {
+		samples, err := gatherRecording(ctx, microphone.Format().Channels(), func(block []float32) (int, error) {
+			frames, lost, err := microphone.Read(ctx, block)
+			if lost > 0 {
+				return 0, errors.New("the microphone lost some sound, as this machine was too busy: try again")
+			}
+			return frames, err
+		})
+		stop(err)
+		recorded <- samples
+	}()
+
+	if err = c.playProbe(ctx); err == nil {
+		after := listenAfterOwn
+		if slices.ContainsFunc(c.members, func(s api.Speaker) bool { return s.Stock }) {
+			after = listenAfterStock
+		}
+		select {
+		case <-time.After(after):
+		case <-ctx.Done():
+		}
+		err = io.EOF
+	}
+	stop(err)
+	samples := <-recorded
+	if err = context.Cause(ctx); err != io.EOF { //nolint:errorlint // a wrapped EOF is a broken connection, not the one above
+		return calibrate.Recording{}, err
+	}
+	return calibrate.NewRecording(samples, microphone.Format())
+}
+
+// gatherRecording reads until there is an error, which it returns with the samples.
+func gatherRecording(ctx context.Context, channels int, read func([]float32) (int, error)) (samples []float32, err error) {
+	block := make([]float32, 4096*channels)
+	for ctx.Err() == nil {
+		frames, err := read(block)
+		if samples = append(samples, block[:frames*channels]...); err != nil {
+			return samples, err
+		}
+		if len(samples) > mostRecordedSamples {
+			return nil, errors.New("the recording is too long: trim it to the probe, or calibrate fewer speakers at once")
+		}
+	}
+	return samples, context.Cause(ctx)
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+func parseTime(what, text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
+	if err != nil {
+		return 0, fmt.Errorf("%s %q is not a time: give it a unit, as in 10ms, 250us or 0.5s", what, text)
+	}
+	return d, nil
+}
+
+// parseQuantity reads a number and one of some units. Zero needs none.
+func parseQuantity(text string, units map[string]float64) (float64, bool) {
+	text = strings.ToLower(strings.ReplaceAll(text, " ", ""))
+	number := strings.TrimRight(text, "abcdefghijklmnopqrstuvwxyz")
+	value, err := strconv.ParseFloat(number, 64)
+	unit, known := units[text[len(number):]]
+	return value * unit, err == nil && !math.IsInf(value*unit, 0) && (known || text == "0")
+}
+
+func parseDistance(text string) (metres float64, err error) {
+	metres, ok := parseQuantity(text, map[string]float64{"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254})
+	if !ok {
+		return 0, fmt.Errorf("--distance %q is not a length: give it a unit, as in 3.4m or 11ft", text)
+	}
+	return metres, nil
+}
+
+func parseGain(text string) (decibels float64, err error) {
+	decibels, ok := parseQuantity(text, map[string]float64{"db": 1, "": 1})
+	if !ok {
+		return 0, fmt.Errorf("--gain %q is not a level: write it as in -3dB", text)
+	}
+	return decibels, nil
+}

@@ -1,0 +1,154 @@
+package controlpoint
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/fetch"
+	"github.com/driftless/driftless/internal/programme"
+)
+
+const (
+	maxQueuedAnnouncements = 16
+	keptAnnouncements      = 64
+)
+
+// announcements is the queue, with those that are over kept for whoever follows them.
+type announcements struct {
+	mu    sync.Mutex
+	list  []*announcement
+	count int
+}
+
+// announcement is one request. The queue's mu guards its state.
+type announcement struct {
+	state    api.Announcement
+	speakers []*speaker
+	media    []programme.Media // one for all, or with probe one for each speaker
+	probe    bool
+	life     context.Context
+	cancel   context.CancelFunc
+	done     chan struct{}
+}
+
+func (s commands) Announce(ctx context.Context, request api.Announce, from netip.Addr) (api.Announcement, error) {
+	a, err := s.readAnnouncement(ctx, request, fetch.ReachOf(from))
+	if err != nil {
+		return api.Announcement{}, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	q := &s.announcements
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	ahead := slices.DeleteFunc(slices.Clone(q.list), func(other *announcement) bool { return other.state.Over() })
+	if len(ahead) >= maxQueuedAnnouncements || s.life.Err() != nil {
+		return api.Announcement{}, api.Errorf(http.StatusServiceUnavailable, "%d announcements are waiting already: try again later", len(ahead))
+	}
+	q.count++
+	a.state, a.done = api.Announcement{ID: q.count, State: api.Queued}, make(chan struct{})
+	a.life, a.cancel = context.WithCancel(s.life)
+	if q.list = append(q.list, a); len(q.list) > keptAnnouncements {
+		i := slices.IndexFunc(q.list, func(other *announcement) bool { return other.state.Over() })
+		q.list = slices.Delete(q.list, i, i+1)
+	}
+	s.tasks.Go(func() {
+		defer close(a.done)
+		defer a.cancel()
+		for _, other := range ahead { // those for other rooms need not be waited for
+			if slices.ContainsFunc(other.speakers, func(sp *speaker) bool { return slices.Contains(a.speakers, sp) }) {
+				select {
+				case <-other.done:
+				case <-a.life.Done():
+				}
+			}
+		}
+		err := s.herald(a, func(edit func(*api.Announcement)) { q.update(a, edit) })
+		q.update(a, func(state *api.Announcement) {
+			if state.State = api.Done; err != nil {
+				state.State, state.Failure = api.Failed, err.Error()
+			}
+		})
+	})
+	return a.state, nil
+}
+
+func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, reach fetch.Reach) (*announcement, error) {
+	a := &announcement{probe: request.Probe}
+	var tracks []programme.Track
+	for _, track := range request.Tracks {
+		if err := fetch.Check(track.URL, reach); err != nil || track.Tap {
+			return nil, api.Errorf(http.StatusBadRequest, "an announcement is a file, or an http or https URL that the source may fetch")
+		}
+		tracks = append(tracks, programme.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
+	}
+	if len(tracks) == 0 || (request.Probe && len(tracks) != len(request.Speakers)) {
+		return nil, api.Errorf(http.StatusBadRequest, "an announcement needs a track, and a probe one for each speaker")
+	}
+	if !request.Probe {
+		t, err := s.target(ctx, request.To)
+		a.speakers, a.media = t.speakers, []programme.Media{{Tracks: tracks}}
+		return a, err
+	}
+	for i, name := range request.Speakers {
+		sp, err := s.oneSpeaker(ctx, name)
+		if err != nil {
+			return nil, err
+		} else if slices.Contains(a.speakers, sp) {
+			return nil, api.Errorf(http.StatusBadRequest, "%s is named twice", sp.Name())
+		}
+		a.speakers, a.media = append(a.speakers, sp), append(a.media, programme.Single(tracks[i]))
+	}
+	return a, nil
+}
+
+func (q *announcements) update(a *announcement, edit func(*api.Announcement)) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	edit(&a.state)
+}
+
+func (s commands) Announcement(id int, cancel bool) (api.Announcement, error) {
+	q := &s.announcements
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, a := range q.list {
+		if a.state.ID == id {
+			if cancel {
+				a.cancel()
+			}
+			return a.state, nil
+		}
+	}
+	return api.Announcement{}, api.Errorf(http.StatusNotFound, "there is no such announcement: it is long over, or the source restarted")
+}
+
+// cancelOn ends the announcements that any of the speakers has a part in.
+func (q *announcements) cancelOn(speakers []*speaker) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, a := range q.list {
+		if slices.ContainsFunc(a.speakers, func(sp *speaker) bool { return slices.Contains(speakers, sp) }) {
+			a.cancel()
+		}
+	}
+}
+
+func (q *announcements) pending() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return slices.ContainsFunc(q.list, func(a *announcement) bool { return !a.state.Over() })
+}
+
+func (s commands) Members(ctx context.Context, to string) ([]api.Speaker, error) {
+	t, err := s.target(ctx, to)
+	rows := make([]api.Speaker, len(t.speakers))
+	for i, sp := range t.speakers {
+		rows[i] = sp.describe()
+	}
+	return rows, err
+}

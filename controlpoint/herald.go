@@ -1,0 +1,227 @@
+package controlpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	heraldTick = 10 * time.Millisecond
+	// An announcement that never starts or ends would hold up all that follow it.
+	longestFetch        = 20 * time.Second
+	longestAnnouncement = 5 * time.Minute
+	// Before a probe, lines are left to settle, and another maker's position to be measured.
+	probeSettling = time.Second
+	stockSettling = 10 * time.Second
+)
+
+var errCancelled = errors.New("the announcement was stopped")
+
+// heralding is an announcement under way.
+type heralding struct {
+	source    *Source
+	interlude *ensemble.Interlude
+	players   []*programme.Player
+	carriers  map[*speaker]*ensemble.Ensemble
+}
+
+// herald plays an announcement, and returns when the music is back.
+func (s *Source) herald(a *announcement, update func(func(*api.Announcement))) error {
+	if a.life.Err() != nil {
+		return errCancelled
+	}
+	h := &heralding{source: s, interlude: ensemble.NewInterlude(s.reference.Now(), a.probe), carriers: map[*speaker]*ensemble.Ensemble{}}
+	for _, media := range a.media {
+		p := programme.NewPlayer()
+		p.Load(media)
+		_ = p.Play() // it has tracks
+		defer p.Stop()
+		h.players = append(h.players, p)
+	}
+	if !h.await(a.life, longestFetch, h.fetched) || h.over() {
+		return cmp.Or(h.failure(a.life), errors.New("its sound did not arrive in time: check its server"))
+	}
+	defer h.seat(a.speakers)()
+	h.await(a.life, time.Minute, h.seated)
+	absent := h.absentees()
+	if len(absent) == len(a.speakers) {
+		return errors.New(cmp.Or(strings.Join(absent, "; "), "there is no speaker to play on: start `driftless speaker` on this network"))
+	}
+	if a.probe {
+		wake.After(a.life, h.settling())
+	}
+	if a.life.Err() != nil {
+		return errCancelled
+	}
+	update(func(state *api.Announcement) { state.State, state.Problems = api.Sounding, absent })
+	h.interlude.Begin(h.players)
+	var err error
+	if !h.await(a.life, longestAnnouncement, h.over) {
+		err = fmt.Errorf("it was cut off after %v: use `driftless play` for anything longer", longestAnnouncement)
+	}
+	err = cmp.Or(h.failure(a.life), err)
+	for _, p := range h.players {
+		problems := p.Status().Problems
+		if p.Stop(); err == nil {
+			update(func(state *api.Announcement) { state.Problems = slices.Concat(state.Problems, problems) })
+		}
+	}
+	back := h.interlude.End()
+	h.await(s.life, time.Minute, func() bool { return h.heard() > back })
+	return err
+}
+
+// await tends the players until a condition holds. It fails if ctx or its patience ends first.
+func (h *heralding) await(ctx context.Context, patience time.Duration, holds func() bool) bool {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for {
+		for _, p := range h.players {
+			p.Tend(h.heard())
+		}
+		if holds() {
+			return true
+		} else if !wake.After(ctx, heraldTick) {
+			return false
+		}
+	}
+}
+
+// heard is the position that the last speaker has reached.
+func (h *heralding) heard() clock.Position {
+	var delay time.Duration
+	for sp := range h.carriers {
+		delay = max(delay, sp.Tuning().Delay)
+	}
+	return h.interlude.Position(h.source.reference.Now()).Add(-delay)
+}
+
+func (h *heralding) fetched() bool {
+	return !slices.ContainsFunc(h.players, func(p *programme.Player) bool { return !p.Buffered() && !p.Status().Finished })
+}
+
+func (h *heralding) over() bool {
+	return !slices.ContainsFunc(h.players, func(p *programme.Player) bool { return !p.Status().Finished })
+}
+
+func (h *heralding) failure(life context.Context) error {
+	if life.Err() != nil {
+		return errCancelled
+	}
+	for _, p := range h.players {
+		if status := p.Status(); status.Failure != "" {
+			return errors.New(cmp.Or(strings.Join(status.Problems, "; "), status.Failure))
+		}
+	}
+	return nil
+}
+
+// seat has each speaker carried by the group that it is playing in, or else by an ensemble of its own.
+// One that plays by itself is paused meanwhile.
+func (h *heralding) seat(speakers []*speaker) (release func()) {
+	s, spare := h.source, ensemble.New(h.source.reference.Now, func() {})
+	var idle []ensemble.Member
+	s.mu.Lock()
+	for i, sp := range speakers {
+		sp.announcement.Store(&ensemble.Announcement{Interlude: h.interlude, Player: h.players[min(i, len(h.players)-1)]})
+		if g := s.holderOf(sp); g != nil {
+			h.carriers[sp] = g.Ensemble
+		} else {
+			h.carriers[sp], idle = spare, append(idle, sp)
+		}
+	}
+	s.mu.Unlock()
+	spare.SetMembers(idle, false)
+	solos := slices.DeleteFunc(slices.Clone(speakers), func(sp *speaker) bool { return h.carriers[sp] != spare || sp.soloState() != "PLAYING" })
+	s.tellSolos(solos, "Pause")
+	for sp, e := range h.carriers {
+		e.Carry(sp, e == spare && sp.playsAlone())
+	}
+	return func() {
+		for _, sp := range speakers {
+			sp.announcement.Store(nil)
+		}
+		spare.Close()
+		s.tellSolos(solos, "Play", "Speed", "1")
+	}
+}
+
+// holderOf is the group that feeds a speaker, or else one that is about to or has paused. The caller holds mu.
+func (s *Source) holderOf(sp *speaker) (holder *group) {
+	for _, g := range s.groups {
+		if report, member := reportOn(g.Ensemble, sp); report.Open {
+			return g
+		} else if member && !report.Taken && g.active() && !sp.playsAlone() {
+			holder = g
+		}
+	}
+	return holder
+}
+
+func reportOn(e *ensemble.Ensemble, sp *speaker) (ensemble.Report, bool) {
+	for _, report := range e.Reports() {
+		if report.Member == sp {
+			return report, true
+		}
+	}
+	return ensemble.Report{}, false
+}
+
+// tellSolos may fail, which costs only the pause or the resumption.
+func (s *Source) tellSolos(solos []*speaker, action string, nameValues ...string) {
+	ctx, cancel := context.WithTimeout(s.life, callTimeout)
+	defer cancel()
+	each(solos, func(sp *speaker) error {
+		_, err := sp.call(ctx, scpd.AVTransport, action, nameValues...)
+		return err
+	})
+}
+
+func (h *heralding) seated() bool {
+	for sp, e := range h.carriers {
+		if report, _ := reportOn(e, sp); report.Joining {
+			return false
+		}
+	}
+	return true
+}
+
+// absentees names each speaker that cannot take part, with the reason.
+func (h *heralding) absentees() (reasons []string) {
+	for sp, e := range h.carriers {
+		switch report, _ := reportOn(e, sp); {
+		case report.Announcing:
+		case !sp.Online():
+			reasons = append(reasons, sp.Name()+" is offline")
+		case report.Taken:
+			reasons = append(reasons, fmt.Sprintf("%s: %v", sp.Name(), ensemble.ErrTaken))
+		case report.Open:
+			reasons = append(reasons, sp.Name()+" is showing a picture")
+		default:
+			reasons = append(reasons, fmt.Sprintf("%s: %v", sp.Name(), cmp.Or(report.Err, errors.New("it did not start in time"))))
+		}
+	}
+	slices.Sort(reasons)
+	return reasons
+}
+
+func (h *heralding) settling() time.Duration {
+	for sp := range h.carriers {
+		if sp.isStock() && sp.Online() {
+			return stockSettling
+		}
+	}
+	return probeSettling
+}

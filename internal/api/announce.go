@@ -1,0 +1,79 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/driftless/driftless/internal/wake"
+)
+
+// Announce asks for tracks to be played over the music. To is as in Play.
+type Announce struct {
+	To     string  `json:"to"`
+	Tracks []Track `json:"tracks"`
+	// Probe plays each track on one of Speakers, in place of To. They start together, in silence, with
+	// the speakers' roles, delays and trims put aside.
+	Probe    bool     `json:"probe,omitempty"`
+	Speakers []string `json:"speakers,omitempty"`
+}
+
+// Announcement is how an Announce is going.
+type Announcement struct {
+	ID       int      `json:"id"`
+	State    string   `json:"state"`
+	Failure  string   `json:"failure,omitempty"`
+	Problems []string `json:"problems,omitempty"`
+}
+
+// The states of an announcement.
+const (
+	Queued   = "queued"
+	Sounding = "playing"
+	Done     = "finished"
+	Failed   = "failed"
+)
+
+// Over reports whether nothing more will happen.
+func (a Announcement) Over() bool { return a.State == Done || a.State == Failed }
+
+// Members describes the speakers that a Play's To names.
+func (c *Client) Members(ctx context.Context, to string) (speakers []Speaker, err error) {
+	err = c.call(ctx, http.MethodGet, "speakers?to="+url.QueryEscape(to), nil, &speakers)
+	return speakers, err
+}
+
+// Announce returns when the announcement has been heard, and stops it if ctx ends first. It calls
+// started, if that is set, shortly before the sound.
+func (c *Client) Announce(ctx context.Context, request Announce, started func(), problem func(string)) error {
+	var a Announcement
+	if err := c.call(ctx, http.MethodPost, "announcements", request, &a); err != nil {
+		return err
+	}
+	route := "announcements/" + strconv.Itoa(a.ID)
+	for told := 0; !a.Over(); told = len(a.Problems) {
+		wake.After(ctx, 50*time.Millisecond)
+		if err := c.call(ctx, http.MethodGet, route, nil, &a); ctx.Err() != nil {
+			last, cancel := context.WithTimeout(context.WithoutCancel(ctx), parting)
+			_ = c.call(last, http.MethodDelete, route, nil, &a) // else it ends by itself
+			cancel()
+			return ctx.Err()
+		} else if err != nil {
+			return err
+		}
+		for _, text := range a.Problems[min(told, len(a.Problems)):] {
+			problem(text)
+		}
+		if started != nil && (a.State == Sounding || a.State == Done) {
+			started()
+			started = nil
+		}
+	}
+	if a.State == Failed {
+		return errors.New(a.Failure)
+	}
+	return nil
+}
