@@ -50,7 +50,7 @@ func Run(ctx context.Context, r Request) (Result, error) {
 	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return Result{}, err
 	}
-	result.Stretch, result.Offset, result.Confidence = f.line.Stretch, f.line.Offset, f.confidence
+	result.Stretch, result.Offset, result.Confidence = f.line.Stretch, f.line.Offset, f.confidence()
 	if r.Out != "" {
 		layout, err := r.write(ctx, base, cmp.Or(result.File, r.Extra), f.line)
 		if err != nil {

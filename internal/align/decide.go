@@ -20,10 +20,7 @@ var (
 	ErrAmbiguous = errors.New("more than one alignment fits")
 )
 
-const (
-	leastSeconds    = 5
-	leastConfidence = 0.5
-)
+const leastSeconds = 5
 
 func (r *recording) check() error {
 	switch {
@@ -51,7 +48,7 @@ func decide(base, extra *recording) (fit, error) {
 	slices.SortStableFunc(fits, func(f, g fit) int { return cmp.Compare(g.seconds, f.seconds) })
 	var doubt error
 	for _, f := range fits {
-		if f.confidence < leastConfidence || b.overlap(f.line).length() < leastSeconds-onLine {
+		if !f.convincing() || b.overlap(f.line).length() < leastSeconds-onLine {
 			continue
 		}
 		rival := slices.IndexFunc(fits, func(g fit) bool { return g != f && !b.prevails(f, g) })

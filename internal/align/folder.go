@@ -47,7 +47,6 @@ func (r Request) searchFolder(ctx context.Context) (base *recording, path string
 		return nil, "", best, err
 	}
 	r.rank(ctx, entries, base.marks)
-	var doubt error
 	for i, e := range entries {
 		if e.weight == 0 || i == mostHeard || path != "" && farBehind*e.weight < entries[0].weight {
 			break
@@ -67,10 +66,10 @@ func (r Request) searchFolder(ctx context.Context) (base *recording, path string
 		}
 	}
 	if path == "" {
-		doubt = fmt.Errorf("%w: nothing in %s sounds like the recording in %s (files tried: %d); "+
+		return nil, "", best, fmt.Errorf("%w: nothing in %s sounds like the recording in %s (files tried: %d); "+
 			"if the extra channels do not resemble the mix, name their file and give --reference", ErrNoMatch, r.Extra, r.Base, len(entries))
 	}
-	return base, path, best, doubt
+	return base, path, best, nil
 }
 
 func (r Request) skip(ctx context.Context, err error) {

@@ -14,8 +14,8 @@ import (
 const lowestHertz, highestHertz = 30, 3400
 
 // lens correlates a short window of two recordings. Every frequency counts alike (the phase
-// transform), so a filter or a loud bass does not blur the peak, and the same notes played again
-// give none. It looks at the envelope, which an inverted or phase-shifted channel leaves in place.
+// transform), so a filter or a loud bass does not blur the peak. It looks at the envelope, which an
+// inverted or phase-shifted channel leaves in place.
 type lens struct {
 	size, low, high int
 	forward         *fourier.FFT
@@ -43,7 +43,8 @@ func (l *lens) chance() float64 {
 // sighting is how one window of the extra lies in the base.
 type sighting struct {
 	match.Pair
-	likeness float64 // from 0 to 1
+	likeness float64    // from 0 to 1
+	phasor   complex128 // the correlation just where the line puts the window
 }
 
 // look seeks the window around time at in the extra, within reach seconds of where the line puts it.
@@ -54,8 +55,8 @@ func (l *lens) look(base, extra view, line match.Line, at, reach float64) (s sig
 	if a == nil || b == nil {
 		return s, false
 	}
-	lag, likeness := l.compare(a, b, reach)
-	return sighting{match.Pair{From: at, To: centre + lag}, likeness}, true
+	lag, likeness, phasor := l.compare(a, b, reach)
+	return sighting{match.Pair{From: at, To: centre + lag}, likeness, phasor}, true
 }
 
 // plain is the spectrum around a time, or nil if nothing sounds there.
@@ -87,8 +88,8 @@ func (l *lens) spectrum() []complex128 {
 	return l.forward.Coefficients(nil, l.block)
 }
 
-// compare gives how many seconds later a is than b, and how alike they then are.
-func (l *lens) compare(a, b []complex128, reach float64) (lag, likeness float64) {
+// compare gives how many seconds later a is than b, how alike they then are, and their correlation at no lag.
+func (l *lens) compare(a, b []complex128, reach float64) (lag, likeness float64, unshifted complex128) {
 	const empty = 1e-6 // bins this far under the mean hold only the window's own leakage
 	size := func(c complex128) float64 { return math.Sqrt(real(c)*real(c) + imag(c)*imag(c)) }
 	clear(l.cross)
@@ -108,5 +109,5 @@ func (l *lens) compare(a, b []complex128, reach float64) (lag, likeness float64)
 			top = i
 		}
 	}
-	return (match.Peak(envelope, top) - float64(lags)) / rate, float64(envelope[top])
+	return (match.Peak(envelope, top) - float64(lags)) / rate, float64(envelope[top]), l.cross[0] / complex(bins, 0)
 }

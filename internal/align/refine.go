@@ -2,6 +2,8 @@ package align
 
 import (
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"github.com/driftless/driftless/internal/fingerprint"
 	"github.com/driftless/driftless/internal/match"
@@ -39,7 +41,7 @@ func newBench(base, extra *sketch, lines []match.Line) *bench {
 					if spectrum == nil || other == nil {
 						continue
 					}
-					_, likeness := b.short.compare(spectrum, other, roughReach)
+					_, likeness, _ := b.short.compare(spectrum, other, roughReach)
 					score := &scores[j*len(bases)+i]
 					if *score += likeness; *score > best {
 						best, b.base, b.extra = *score, bases[i], v
@@ -76,41 +78,75 @@ func (b *bench) overlap(line match.Line) span {
 
 // fit is a line that the waveforms bear out.
 type fit struct {
-	line       match.Line
-	confidence float64 // the share of audible windows that confirm it
-	seconds    float64 // how much time those stand for
-	likeness   float64 // their mean
+	line               match.Line
+	audible, confirmed float64 // counts of windows
+	seconds            float64 // how much time the confirmed ones stand for
+	likeness           float64 // their mean
 }
 
+func (f fit) confidence() float64 { return f.confirmed / f.audible }
+
+// convincing asks for about half of many windows, and for nearly all of a few, where luck counts for more.
+func (f fit) convincing() bool { return f.confirmed >= 0.4*f.audible+math.Sqrt(f.audible) }
+
 // refine corrects a fingerprint's line by correlation.
-func (b *bench) refine(line match.Line) (f fit, ok bool) {
-	passes := []struct {
+func (b *bench) refine(line match.Line) (fit, bool) {
+	const windows = 64
+	for _, pass := range []struct {
 		lens             *lens
 		windows          int
 		reach, tolerance float64
 	}{
 		{b.short, 24, roughReach, 3 * onLine},
 		{b.short, 12, fineReach, onLine},
-		{b.long, 64, fineReach, onLine},
+		{b.long, 32, fineReach, onLine / 6}, // the phases need a line that is right to a part of a cycle
+	} {
+		seen, _ := b.survey(pass.lens, line, b.overlap(line).instants(pass.windows), pass.reach)
+		line = corrected(line, seen, pass.tolerance)
 	}
-	for _, pass := range passes {
-		overlap := b.overlap(line)
-		instants := overlap.instants(pass.windows)
-		var pairs []match.Pair
-		var audible, likeness float64
-		for _, at := range instants {
-			if s, sounds := pass.lens.look(b.base, b.extra, line, at, pass.reach); sounds {
-				if audible++; s.likeness > pass.lens.chance() {
-					pairs, likeness = append(pairs, s.Pair), likeness+s.likeness
-				}
+	instants := b.overlap(line).instants(windows)
+	seen, audible := b.survey(b.long, line, instants, fineReach)
+	seen = inPhase(slices.DeleteFunc(seen, func(s sighting) bool { return math.Abs(s.To-line.At(s.From)) > onLine }))
+	f := fit{line: corrected(line, seen, onLine), audible: float64(audible), confirmed: float64(len(seen))}
+	for _, s := range seen {
+		f.seconds += b.overlap(line).length() / float64(len(instants))
+		f.likeness += s.likeness / f.confirmed
+	}
+	return f, len(seen) >= leastWindows
+}
+
+// survey gives the windows that are more alike than by chance, and counts all that sound.
+func (b *bench) survey(l *lens, line match.Line, instants []float64, reach float64) (seen []sighting, audible int) {
+	for _, at := range instants {
+		if s, sounds := l.look(b.base, b.extra, line, at, reach); sounds {
+			if audible++; s.likeness > l.chance() {
+				seen = append(seen, s)
 			}
 		}
-		next, inliers := match.Fit(pairs, pass.tolerance)
-		if ok = len(inliers) >= leastWindows && math.Abs(next.Stretch-1) < 2*fingerprint.MaxSpeedChange; ok {
-			confirmed := float64(len(inliers))
-			line = next
-			f = fit{line, confirmed / audible, overlap.length() * confirmed / float64(len(instants)), likeness / float64(len(pairs))}
-		}
 	}
-	return f, ok
+	return seen, audible
+}
+
+// corrected is the line through the sightings, if enough of them agree on one.
+func corrected(line match.Line, seen []sighting, tolerance float64) match.Line {
+	pairs := make([]match.Pair, len(seen))
+	for i, s := range seen {
+		pairs[i] = s.Pair
+	}
+	if next, inliers := match.Fit(pairs, tolerance); len(inliers) >= leastWindows && math.Abs(next.Stretch-1) < 2*fingerprint.MaxSpeedChange {
+		return next
+	}
+	return line
+}
+
+// inPhase keeps the sightings that share one phase, as a recording does through any fixed filter.
+// Notes that are struck at the same instants in other music also correlate, but each in its own phase.
+// Squaring drops the sign, which in a difference of left and right follows the side that is louder.
+func inPhase(seen []sighting) []sighting {
+	const widest = math.Pi / 8
+	var common complex128
+	for _, s := range seen {
+		common += s.phasor * s.phasor
+	}
+	return slices.DeleteFunc(seen, func(s sighting) bool { return math.Abs(cmplx.Phase(s.phasor*s.phasor*cmplx.Conj(common))) > 2*widest })
 }

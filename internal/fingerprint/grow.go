@@ -25,7 +25,7 @@ func grow(from, to Print, line match.Line, centre float64) (Candidate, bool) {
 		if len(pairs) < leastMarks {
 			return c, false
 		}
-		line, _ = match.Fit(thin(pairs, mostFitted), coincidence)
+		line, _ = match.Fit(thin(pairs, mostFitted), coincidence/3) // tight, or other notes on the beat tilt it
 		if math.Abs(line.Stretch-1) > MaxSpeedChange+stretchStep {
 			return c, false
 		}
