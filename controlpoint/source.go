@@ -8,13 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/http"
 	"os"
 	"path/filepath"
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/controlpoint/web"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/host"
@@ -39,6 +37,7 @@ type Source struct {
 	library       *library.Library // nil without music
 	port          int
 	announcements announcements
+	history       history
 	started       time.Time
 	life          context.Context
 	stop          context.CancelFunc
@@ -100,8 +99,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })
 	s.server.Handle(mediaserver.StreamPrefix, &s.streams)
-	s.server.Handle("/api/", web.Handler(commands{s}))
-	s.server.Handle("GET /api/v1/speakers/{name}/feed.sdp", http.HandlerFunc(s.serveSDP))
+	s.serveWeb()
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}
 		name, _ := os.Hostname()

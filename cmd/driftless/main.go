@@ -19,7 +19,6 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/store"
 )
 
@@ -40,9 +39,9 @@ func warn(text string) { fmt.Fprintln(os.Stderr, "driftless:", label.Clean(text)
 
 // options are the flags that every command takes.
 type options struct {
-	interfaces []string
-	stateDir   string
-	source     string
+	networkOptions
+	stateDir string
+	source   string
 }
 
 func rootCommand() *cobra.Command {
@@ -60,7 +59,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 		return fmt.Errorf("%w: see `%s --help`", err, c.CommandPath())
 	})
 	flags := root.PersistentFlags()
-	flags.StringSliceVar(&o.interfaces, "interface", nil, "use only this network interface; may be repeated (default: all that suit)")
+	o.addFlags(flags)
 	flags.StringVar(&o.stateDir, "state-dir", store.DefaultDir(), "the `folder` for settings")
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
 	root.AddCommand(
@@ -72,10 +71,8 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	return root
 }
 
-func (o *options) host(level slog.Level) (host.Host, error) {
-	network, err := lan.Choose(o.interfaces...)
-	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level)}, err
-}
+// token is never a flag, which other users of the machine could read.
+func (o *options) token() string { return os.Getenv(api.TokenVariable) }
 
 func newLog(level slog.Level) *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))

@@ -51,6 +51,6 @@ func runSource(ctx context.Context, h host.Host, address string) error {
 	}
 	defer source.Close()
 	h.Log.Info("source ready", "address", listener.Addr())
-	<-ctx.Done()
+	stayUp(ctx, source.Alive)
 	return nil
 }

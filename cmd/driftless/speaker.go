@@ -50,7 +50,7 @@ Sources on the network find it by themselves. It holds the sound card only while
 				h.Leader, h.Music = speaker.UDN(), music
 				return runSource(c.Context(), h, address)
 			}
-			<-c.Context().Done()
+			stayUp(c.Context(), func() { speaker.Name() })
 			return nil
 		},
 	}

@@ -10,6 +10,9 @@ import (
 // DefaultListen is where a source listens unless told otherwise.
 const DefaultListen = ":7480"
 
+// TokenVariable names the environment variable that holds the token, for a source and for commands.
+const TokenVariable = "DRIFTLESS_TOKEN"
+
 // Everywhere is the group of all our own speakers.
 const Everywhere = "Everywhere"
 
@@ -52,6 +55,7 @@ type Speaker struct {
 	ErrorUS       *float64 `json:"error_us"`
 	UncertaintyUS *float64 `json:"uncertainty_us"`
 	FilledMS      float64  `json:"filled_ms"` // silence played for lost packets, in this feed
+	Resends       int      `json:"resends"`   // packets sent again, in this feed
 	Underruns     int      `json:"underruns"` // in this feed
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
@@ -101,6 +105,11 @@ type Group struct {
 	Volume
 
 	Title     string   `json:"title"`
+	Artist    string   `json:"artist,omitempty"`
+	Album     string   `json:"album,omitempty"`
+	Cover     string   `json:"cover,omitempty"` // a path on the source
+	Seekable  bool     `json:"seekable"`
+	Saved     bool     `json:"saved"` // it has settings, and is not just a list of speakers that was played to
 	Track     int      `json:"track"`
 	Tracks    int      `json:"tracks"`
 	PositionS float64  `json:"position_s"`
@@ -126,6 +135,11 @@ type Input struct {
 type Play struct {
 	To     string  `json:"to"`
 	Tracks []Track `json:"tracks"`
+	// Library, in place of Tracks, is the id of a track or a container. With From, a container starts at that track.
+	Library string `json:"library,omitempty"`
+	From    string `json:"from,omitempty"`
+	// Append adds to the queue, if the group is playing or paused.
+	Append bool `json:"append,omitempty"`
 	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.
 	Pace string `json:"pace,omitempty"`
 	// The rest is for live inputs. What is left out is the source's choice.
@@ -155,6 +169,7 @@ type Control struct {
 	// For Seek: the time in the track, or with Relative, from where it is now.
 	Seconds  float64 `json:"seconds,omitempty"`
 	Relative bool    `json:"relative,omitempty"`
+	Track    int     `json:"track,omitempty"` // for Jump, from 1
 	// Only, if set, limits a command to one Play, and is used in place of To.
 	Only *Playing `json:"only,omitempty"`
 }
@@ -170,6 +185,7 @@ const (
 	Next     Command = "next"
 	Previous Command = "previous"
 	Seek     Command = "seek"
+	Jump     Command = "jump"
 )
 
 // SetSpeaker changes those settings of a speaker that are not null.

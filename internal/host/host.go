@@ -17,6 +17,8 @@ type Host struct {
 	Clock    clock.Local
 	StateDir string
 	Log      *slog.Logger
+	// Token, if set, is needed to change a source's settings.
+	Token string
 	// Music is the folders that a source serves as its library.
 	Music []string
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.
