@@ -24,7 +24,16 @@ require (
 	golang.org/x/time v0.16.0
 )
 
-require gonum.org/v1/gonum v0.17.0 // indirect
+require (
+	github.com/coreos/go-systemd/v22 v22.8.0 // indirect
+	github.com/getkin/kin-openapi v0.153.0 // indirect
+	github.com/go-openapi/jsonpointer v0.22.5 // indirect
+	github.com/go-openapi/swag/jsonname v0.25.5 // indirect
+	github.com/jfreymuth/pulse v0.1.1 // indirect
+	github.com/santhosh-tekuri/jsonschema/v6 v6.0.3 // indirect
+	go.yaml.in/yaml/v4 v4.0.0 // indirect
+	gonum.org/v1/gonum v0.17.0 // indirect
+)
 
 require (
 	github.com/asticode/go-astikit v0.30.0 // indirect

@@ -40,6 +40,10 @@ func (s commands) Announce(ctx context.Context, request api.Announce, from netip
 	if err != nil {
 		return api.Announcement{}, err
 	}
+	return s.enqueue(a)
+}
+
+func (s *Source) enqueue(a *announcement) (api.Announcement, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := &s.announcements

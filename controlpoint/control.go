@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -40,10 +41,16 @@ func controlFor(request api.Control) (control, bool) {
 	}
 	// Only a group that is asked for by name takes back the speakers that it has lost.
 	resume := func(g *group) error {
-		if strings.EqualFold(g.name, strings.TrimSpace(request.To)) {
+		if to := strings.TrimSpace(request.To); strings.EqualFold(g.name, to) || g.udn == to {
 			return g.Play()
 		}
 		return g.Player.Play()
+	}
+	jump := func(g *group) error {
+		if err := g.SeekTrack(request.Track); err != nil {
+			return err
+		}
+		return resume(g)
 	}
 	c, known := map[api.Command]control{
 		api.Stop:     {func(g *group) error { g.Stop(); return nil }, action("Stop"), true},
@@ -51,6 +58,7 @@ func controlFor(request api.Control) (control, bool) {
 		api.Resume:   {resume, action("Play", "Speed", "1"), true},
 		api.Next:     {func(g *group) error { return g.Skip(+1) }, action("Next"), false},
 		api.Previous: {func(g *group) error { return g.Skip(-1) }, action("Previous"), false},
+		api.Jump:     {jump, action("Seek", "Unit", "TRACK_NR", "Target", strconv.Itoa(request.Track)), false},
 		api.Seek: {func(g *group) error { return g.Seek(seekTarget(g.Status().Elapsed)) }, func(ctx context.Context, sp *speaker) error {
 			position, _ := sp.call(ctx, scpd.AVTransport, "GetPositionInfo") // if it fails, so does the seek
 			elapsed, _ := scpd.ParseTime(position["RelTime"])
@@ -86,6 +94,10 @@ func (s commands) Control(ctx context.Context, request api.Control) error {
 		s.announcements.cancelOn(t.speakers)
 	}
 	groups, solos := s.playingOn(t, request.Command == api.Stop)
+	// A group that is named can start its queue again after it has stopped.
+	if restarts := request.Command == api.Resume || request.Command == api.Jump; restarts && request.To != "" && t.group != nil && t.group.Status().Tracks > 0 {
+		groups = append(groups, t.group)
+	}
 	if slices.Contains(groups, t.group) && (!c.everyone || (request.To != "" && request.Command != api.Stop)) {
 		groups, solos = []*group{t.group}, nil
 	}

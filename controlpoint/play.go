@@ -17,7 +17,15 @@ import (
 )
 
 func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
-	if n := len(request.Tracks); n == 0 || n > programme.MaxTracks {
+	var media programme.Media
+	var first int
+	if request.Library != "" && request.Tracks == nil {
+		var err error
+		if media.Tracks, first, err = s.libraryTracks(request.Library, request.From); err != nil {
+			return api.Playing{}, err
+		}
+	}
+	if n := len(request.Tracks) + len(media.Tracks); n == 0 || n > programme.MaxTracks {
 		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", programme.MaxTracks, n)
 	}
 	t, err := s.target(ctx, request.To)
@@ -48,13 +56,18 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
 		Network: s.host.Network, Television: len(televisions(t.speakers)) > 0, Complain: g.Complain,
 	}
-	media := programme.Media{URI: request.Tracks[0].URL}
 	for _, track := range request.Tracks {
 		link := programme.Link{URL: track.URL, Title: track.Title, Reach: fetch.ReachOf(from), Tuner: tuner, Tap: track.Tap}
 		media.Tracks = append(media.Tracks, link.Track())
 	}
+	if request.Append && g.active() {
+		return api.Playing{Group: g.udn, Request: g.Status().Request}, explain(g.Append(media.Tracks))
+	}
+	media.URI = media.Tracks[0].URI
 	g.SetMode(programme.Mode{})
-	g.Load(media)
+	if g.Load(media); first > 1 {
+		_ = g.SeekTrack(first) // it is one of them
+	}
 	g.SetPacing(pacing)
 	playing := api.Playing{Group: g.udn, Request: g.Status().Request}
 	if g.name != api.Everywhere && slices.ContainsFunc(t.speakers, (*speaker).Online) {

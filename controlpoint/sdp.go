@@ -5,8 +5,8 @@ import (
 	"net/http"
 )
 
-// serveSDP describes a speaker's open feed, so that another program there can play it.
-func (s *Source) serveSDP(w http.ResponseWriter, r *http.Request) {
+// ServeSDP describes a speaker's open feed, so that another program there can play it.
+func (s commands) ServeSDP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	sp := s.speakerNamed(r.PathValue("name"))
 	s.mu.Unlock()

@@ -16,6 +16,8 @@ import (
 // faultyPPM is fifty times what a sound crystal is off by.
 const faultyPPM = 5000
 
+var errGroupGone = api.Errorf(http.StatusNotFound, "the group is gone: it was removed, or the source restarted")
+
 func (s commands) Status() api.Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -29,7 +31,7 @@ func (s commands) Status() api.Status {
 		if g.casual() && !g.active() {
 			continue
 		}
-		status.Groups = append(status.Groups, g.describe())
+		status.Groups = append(status.Groups, s.describeGroup(g))
 		for _, report := range g.Reports() {
 			row := rows[report.Member.(*speaker)]
 			switch {
@@ -50,9 +52,9 @@ func (s commands) Group(udn string) (api.Group, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if g := s.groupByUDN(udn); g != nil {
-		return g.describe(), nil
+		return s.describeGroup(g), nil
 	}
-	return api.Group{}, api.Errorf(http.StatusNotFound, "the group is gone: it was removed, or the source restarted")
+	return api.Group{}, errGroupGone
 }
 
 func (sp *speaker) describe() api.Speaker {
@@ -76,6 +78,7 @@ func (sp *speaker) describe() api.Speaker {
 	}
 	if f != nil {
 		row.DriftPPM = cmp.Or(f.driftPPM(), row.DriftPPM)
+		row.Resends = f.Resends()
 		f.mu.Lock()
 		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.breaks
 		f.mu.Unlock()
@@ -121,26 +124,26 @@ func (g *group) slowMembers() []string {
 	return names(slow)
 }
 
-func (g *group) describe() api.Group {
-	s := g.Status()
-	if s.State == programme.Empty {
-		s.State = programme.Stopped
+func (s *Source) describeGroup(g *group) api.Group {
+	now := g.Status()
+	if now.State == programme.Empty {
+		now.State = programme.Stopped
 	}
 	row := api.Group{
-		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(s.State), Volume: g.mixer.Load().volume(),
-		Title: s.Title(), Track: s.Number, Tracks: s.Tracks, PositionS: s.Elapsed.Round(time.Millisecond).Seconds(),
-		Request: s.Request, Finished: s.Finished, Failure: s.Failure, Problems: s.Problems, ProblemCount: s.ProblemCount,
+		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(now.State), Volume: g.mixer.Load().volume(),
+		Title: now.Title(), Track: now.Number, Tracks: now.Tracks, PositionS: now.Elapsed.Round(time.Millisecond).Seconds(),
+		Request: now.Request, Finished: now.Finished, Failure: now.Failure, Problems: now.Problems, ProblemCount: now.ProblemCount,
 	}
 	row.OffsetMS = micros(g.Offset()) / 1000
 	if input, ok := g.Reception(); ok {
 		row.Input = &api.Input{DriftPPM: math.Round(input.PPM*10) / 10, LatencyMS: micros(input.Latency.Round(100*time.Microsecond)) / 1000}
 	}
-	if s.State == programme.Starting {
+	if now.State == programme.Starting {
 		row.WaitingFor = strings.Join(g.slowMembers(), ", ")
 	}
-	if s.Track.Duration > 0 {
-		row.DurationS = new(s.Track.Duration.Round(time.Millisecond).Seconds())
-	}
+	about := s.about(now.Track)
+	row.Artist, row.Album, row.Cover, row.DurationS = about.Artist, about.Album, about.Cover, knownSeconds(now.Track.Duration)
+	row.Seekable, row.Saved = now.Seekable, !g.casual()
 	return row
 }
 

@@ -27,6 +27,13 @@ func (f *Feed) Send(first clock.Frame, samples []float32) {
 	f.sender.Send(first, samples)
 }
 
+// Resends counts the packets that have been sent again.
+func (f *Feed) Resends() int {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.sender.Resends()
+}
+
 // SDP describes the feed, if it is RTP over UDP.
 func (f *Feed) SDP(name string) ([]byte, error) { return f.stream.SDP(name, f.from, f.to) }
 

@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	trackPrefix = "/library/tracks/"
-	coverPrefix = "/library/covers/"
+	trackPrefix = library.TrackPath
+	coverPrefix = library.CoverPath
 
 	serverMarker = `<dlna:X_DLNADOC xmlns:dlna="urn:schemas-dlna-org:device-1-0">DMS-1.50</dlna:X_DLNADOC>`
 

@@ -4,6 +4,7 @@ package api
 import (
 	"context"
 	"fmt"
+	"net/http"
 	"net/netip"
 )
 
@@ -30,6 +31,13 @@ type Source interface {
 	Members(ctx context.Context, to string) ([]Speaker, error)
 	Announce(ctx context.Context, request Announce, from netip.Addr) (Announcement, error)
 	Announcement(id int, cancel bool) (Announcement, error)
+	Identify(ctx context.Context, request Identify) (Announcement, error)
+	Queue(udn string, start, count int) (Queue, error)
+	// Browse lists a container of the library, or what in it has the words of a search.
+	Browse(id, search string, start, count int) (Listing, error)
+	History() History
+	// ServeSDP describes the feed of the speaker that the path's "name" gives.
+	ServeSDP(http.ResponseWriter, *http.Request)
 }
 
 // Status is all that a source knows.

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"os"
 	"time"
 
 	"github.com/driftless/driftless/internal/lan"
@@ -99,6 +100,9 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 		return fmt.Errorf("%q is not an address: give --source HOST or HOST:PORT", c.address)
 	}
 	outgoing.Header.Set("Content-Type", "application/json")
+	if token := os.Getenv(TokenVariable); token != "" && (route == "speaker" || route == "group") {
+		outgoing.Header.Set("Authorization", "Bearer "+token)
+	}
 	response, err := c.http.Do(outgoing)
 	if err != nil {
 		return fmt.Errorf("the source at %s does not answer (%w): check that `driftless source` runs there", c.address, rootCause(err))

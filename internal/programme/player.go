@@ -112,6 +112,22 @@ func (p *Player) LoadNext(media Media) {
 	})
 }
 
+// Append adds tracks to the end of the queue.
+func (p *Player) Append(tracks []Track) error {
+	return p.command(func() error {
+		if p.heard == nil {
+			return ErrEmpty
+		}
+		q, entries := p.heard.queue, newEntries(tracks, 0)
+		if len(q.entries)+len(entries) > MaxTracks {
+			return errQueueFull
+		}
+		q.entries, q.order = append(q.entries, entries...), append(q.order, entries...)
+		p.rethink()
+		return nil
+	})
+}
+
 // SetMode changes what follows each track.
 func (p *Player) SetMode(mode Mode) {
 	_ = p.command(func() error {

@@ -1,6 +1,7 @@
 package programme
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 )
@@ -10,6 +11,8 @@ const (
 	MaxTracks  = 20000
 	maxNesting = 4
 )
+
+var errQueueFull = fmt.Errorf("a queue holds at most %d tracks", MaxTracks)
 
 // Mode says what follows a track.
 type Mode struct {

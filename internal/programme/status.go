@@ -93,3 +93,17 @@ func (p *Player) Status() Status {
 	s.HasNext, s.HasPrevious = after != nil, before != nil
 	return s
 }
+
+// Tracks gives a part of the queue, and the length of the whole.
+func (p *Player) Tracks(start, count int) (tracks []Track, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.heard == nil {
+		return nil, 0
+	}
+	entries := p.heard.queue.entries
+	for _, e := range entries[min(start, len(entries)):min(start+count, len(entries))] {
+		tracks = append(tracks, e.Track)
+	}
+	return tracks, len(entries)
+}

@@ -47,7 +47,7 @@ func (p *Player) replace(v *visit, state tapeState) *visit {
 	case v.entry.nesting == maxNesting:
 		err = errors.New("its lists are nested too deeply")
 	case len(v.queue.entries)-1+len(state.tracks) > MaxTracks:
-		err = fmt.Errorf("a queue holds at most %d tracks", MaxTracks)
+		err = errQueueFull
 	default:
 		p.version++
 		return p.newVisit(v.queue, v.queue.expand(v.entry, state.tracks, p.mode.Shuffle), v.from)

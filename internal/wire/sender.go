@@ -25,6 +25,7 @@ type Sender struct {
 	muxer    *mpegts.Muxer // nil for linear PCM
 	pcm      []byte
 	sequence uint16
+	resends  int
 	history  []sentPacket // by sequence number; its length divides 65536
 }
 
@@ -86,10 +87,14 @@ func (s *Sender) Repair(datagram []byte) {
 	}
 }
 
+// Resends counts the packets that have been sent again.
+func (s *Sender) Resends() int { return s.resends }
+
 func (s *Sender) resend(sequence uint16) bool {
 	slot := &s.history[int(sequence)%len(s.history)]
 	if slot.bytes != nil && slot.sequence == sequence && slot.resends < maxResends {
 		slot.resends++
+		s.resends++
 		s.send(slot.bytes)
 	}
 	return true

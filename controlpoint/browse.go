@@ -1,0 +1,146 @@
+package controlpoint
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/scpd"
+)
+
+var kindNames = map[library.Kind]string{
+	library.View: "view", library.Folder: "folder", library.Artist: "artist", library.Album: "album",
+	library.Genre: "genre", library.Playlist: "playlist", library.Track: "track",
+}
+
+func (s *Source) find(id string) (*library.Index, library.Object, error) {
+	if s.library == nil {
+		return nil, library.Object{}, api.Errorf(http.StatusNotFound, "the source has no library: start it with --music DIR")
+	}
+	index := s.library.Index()
+	o, err := index.Find(cmp.Or(id, library.RootID))
+	if err != nil {
+		err = api.Errorf(http.StatusNotFound, "that is not in the library: it may have been moved or removed")
+	}
+	return index, o, err
+}
+
+func (s commands) Browse(id, search string, start, count int) (api.Listing, error) {
+	index, container, err := s.find(id)
+	if err != nil {
+		return api.Listing{}, err
+	}
+	var page library.Page
+	if query := (library.Query{Start: start, Count: count}); strings.TrimSpace(search) == "" {
+		page, err = index.Browse(container.ID(), query)
+	} else {
+		query.Sort = []library.Sort{{By: library.ByKind}}
+		page, err = index.Search(container.ID(), library.Words(label.Shorten(search)), query)
+	}
+	if err != nil {
+		return api.Listing{}, api.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	listing := api.Listing{Container: describeObject(container), Total: page.Total, Start: start, Objects: make([]api.Object, len(page.Objects))}
+	for i, o := range page.Objects {
+		listing.Objects[i] = describeObject(o)
+	}
+	return listing, nil
+}
+
+func describeObject(o library.Object) api.Object {
+	row := api.Object{
+		ID: o.ID(), Parent: o.ParentID(), Kind: kindNames[o.Kind()], Title: o.Title().String(), Artist: o.Artist().String(),
+		Album: o.Album().String(), Children: o.ChildCount(), DurationS: knownSeconds(o.Audio().Duration),
+	}
+	if cover := o.CoverID(); cover != "" {
+		row.Cover = library.CoverPath + cover
+	}
+	return row
+}
+
+func knownSeconds(d time.Duration) *float64 {
+	if d <= 0 {
+		return nil
+	}
+	return new(d.Round(time.Millisecond).Seconds())
+}
+
+// libraryTracks gives a track, or all that a container holds, and the number of the one with an id among them.
+func (s *Source) libraryTracks(id, from string) (tracks []programme.Track, number int, err error) {
+	index, top, err := s.find(id)
+	if err != nil {
+		return nil, 0, err
+	}
+	var add func(library.Object)
+	add = func(o library.Object) {
+		if o.Kind() != library.Track {
+			page, _ := index.Browse(o.ID(), library.Query{Count: programme.MaxTracks}) // it has just been found
+			for _, child := range page.Objects {
+				if len(tracks) < programme.MaxTracks {
+					add(child)
+				}
+			}
+			return
+		}
+		if tracks = append(tracks, s.libraryTrack(o)); o.ID() == from {
+			number = len(tracks)
+		}
+	}
+	if add(top); tracks == nil {
+		return nil, 0, api.Errorf(http.StatusNotFound, "%s holds no tracks", top.Title())
+	}
+	return tracks, number, nil
+}
+
+func (s *Source) libraryTrack(o library.Object) programme.Track {
+	id := o.FileID()
+	item := scpd.Item{URL: library.TrackPath + id, Title: label.Clean(o.Title().String()), Artist: o.Artist().String(), Duration: o.Audio().Duration}
+	return programme.Track{
+		URI: item.URL, Metadata: item.DIDL(), Title: item.Title, Duration: item.Duration,
+		Open: func(context.Context) (programme.Content, error) {
+			content, err := s.library.Index().OpenTrack(id)
+			if err != nil {
+				return programme.Content{}, err
+			}
+			stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
+			return programme.Content{Stream: stream}, err
+		},
+	}
+}
+
+// about is what the library knows of a track, however it was asked for, or else what its app said.
+func (s *Source) about(track programme.Track) api.Object {
+	if _, name, ours := strings.Cut(track.URI, library.TrackPath); ours {
+		if _, o, err := s.find(strings.TrimSuffix(name, path.Ext(name))); err == nil {
+			return describeObject(o)
+		}
+	}
+	if track.Metadata == "" {
+		return api.Object{}
+	}
+	return api.Object{Artist: label.Shorten(scpd.ParseItem(track.Metadata, track.URI).Artist)}
+}
+
+func (s commands) Queue(udn string, start, count int) (api.Queue, error) {
+	s.mu.Lock()
+	g := s.groupByUDN(udn)
+	s.mu.Unlock()
+	if g == nil {
+		return api.Queue{}, errGroupGone
+	}
+	tracks, total := g.Tracks(start, count)
+	queue := api.Queue{Total: total, Start: start, Tracks: slices.Grow([]api.QueueEntry{}, len(tracks))}
+	for _, track := range tracks {
+		queue.Tracks = append(queue.Tracks, api.QueueEntry{Title: track.Title, Artist: s.about(track).Artist, DurationS: knownSeconds(track.Duration)})
+	}
+	return queue, nil
+}

@@ -1,0 +1,55 @@
+package web
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/wake"
+)
+
+const (
+	maxStreams    = 32
+	eventInterval = 250 * time.Millisecond
+	// A comment goes out now and then, so that a stream whose reader has vanished comes to an end.
+	longestQuiet = 15 * time.Second
+	writeTimeout = 10 * time.Second
+)
+
+// newEvents sends the status as server-sent events, at once and whenever it has changed.
+func newEvents(source api.Source) http.Handler {
+	streams := make(chan struct{}, maxStreams)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		select {
+		case streams <- struct{}{}:
+			defer func() { <-streams }()
+		default:
+			answer(w, nil, api.Errorf(http.StatusServiceUnavailable, "%d pages are open already: close one", maxStreams))
+			return
+		}
+		w.Header().Set("Content-Type", "text/event-stream")
+		w.Header().Set("Cache-Control", "no-store")
+		control := http.NewResponseController(w)
+		var last []byte
+		var sent time.Time
+		for more := r.Method == http.MethodGet; more; more = wake.After(r.Context(), eventInterval) {
+			status, _ := json.Marshal(source.Status()) // its types are plain
+			if bytes.Equal(status, last) && time.Since(sent) < longestQuiet {
+				continue
+			}
+			_ = control.SetWriteDeadline(time.Now().Add(writeTimeout))
+			if bytes.Equal(status, last) {
+				fmt.Fprint(w, ":\n\n")
+			} else {
+				fmt.Fprintf(w, "event: status\ndata: %s\n\n", status)
+			}
+			if control.Flush() != nil {
+				return
+			}
+			last, sent = status, time.Now()
+		}
+	})
+}

@@ -1,0 +1,77 @@
+package web
+
+import (
+	"context"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+)
+
+type fakeSource struct {
+	api.Source
+	volume  atomic.Int64
+	changes int
+}
+
+func (f *fakeSource) Status() api.Status {
+	return api.Status{Speakers: []api.Speaker{
+		{Name: `"A\B"`, Online: true, ErrorUS: new(2.5), Volume: api.Volume{Level: int(f.volume.Load())}}, {Name: "idle"},
+	}}
+}
+
+func (f *fakeSource) SetSpeaker(context.Context, api.SetSpeaker) error { f.changes++; return nil }
+func (f *fakeSource) SetGroup(context.Context, api.SetGroup) error     { f.changes++; return nil }
+func (f *fakeSource) Control(context.Context, api.Control) error       { return nil }
+
+func TestATokenGuardsSettingsAlone(t *testing.T) {
+	source := &fakeSource{}
+	for _, c := range []struct {
+		path, header string
+		want         int
+	}{
+		{"/speaker", "", 401}, {"/group", "Bearer wrong", 401}, {"/group", "secret", 401},
+		{"/speaker", "Bearer secret", 200}, {"/control", "", 200},
+	} {
+		r, w := httptest.NewRequest(http.MethodPost, prefix+c.path, strings.NewReader("{}")), httptest.NewRecorder()
+		r.Header.Set("Authorization", c.header)
+		if Handler(source, "secret").ServeHTTP(w, r); w.Code != c.want {
+			t.Errorf("%s with %q gives %d", c.path, c.header, w.Code)
+		}
+	}
+	if source.changes != 1 {
+		t.Errorf("%d changes were made", source.changes)
+	}
+}
+
+func TestEventsComeAtOnceAndOnChange(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source, w := &fakeSource{}, httptest.NewRecorder()
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+		defer cancel()
+		time.AfterFunc(time.Second, func() { source.volume.Store(7) })
+		Handler(source, "").ServeHTTP(w, httptest.NewRequestWithContext(ctx, http.MethodGet, prefix+"/events", nil))
+		if events := strings.Split(w.Body.String(), "\n\n"); len(events) != 4 || !strings.HasPrefix(events[0], "event: status\ndata: {") ||
+			!strings.Contains(events[1], `"volume":7`) || events[2] != ":" {
+			t.Errorf("it sends %q", events)
+		}
+	})
+}
+
+func TestMetricsAreLabelledByName(t *testing.T) {
+	w := httptest.NewRecorder()
+	Metrics(&fakeSource{}).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+	for _, want := range []string{
+		"# TYPE driftless_speaker_error_seconds gauge\n" + `driftless_speaker_error_seconds{speaker="\"A\\B\""} 2.5e-06` + "\n# HELP",
+		`driftless_speaker_online{speaker="idle"} 0`, "# TYPE driftless_speaker_resends_total counter",
+	} {
+		if !strings.Contains(w.Body.String(), want) {
+			t.Errorf("%q is missing from:\n%s", want, w.Body)
+		}
+	}
+}
