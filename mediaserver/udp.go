@@ -16,7 +16,7 @@ const maxRequest = 2048
 // DialFeed starts a feed to a UDP port. It calls refused, which must not wait, whenever the network
 // reports that nobody takes the packets.
 func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, error) {
-	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(to))
+	conn, err := lan.DialUDP(to)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ type udpInlet struct {
 }
 
 func listenForFeed(local, sender netip.Addr) (inlet, error) {
-	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(local, 0)))
+	conn, err := lan.ListenUDP(local)
 	if err != nil {
 		return nil, err
 	}

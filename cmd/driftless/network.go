@@ -12,13 +12,35 @@ import (
 // networkOptions are the flags that say how any command uses the network.
 type networkOptions struct {
 	interfaces []string
+	ports      portsFlag
 }
 
 func (n *networkOptions) addFlags(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&n.interfaces, "interface", nil, "use only this network interface; may be repeated (default: all that suit)")
+	flags.Var(&n.ports, "ports", "for a firewall, take every port that the system would pick from the range `FROM-TO`")
 }
 
+type portsFlag struct{ lan.Ports }
+
+func (*portsFlag) Type() string { return "range" }
+
+func (p *portsFlag) Set(text string) (err error) {
+	p.Ports, err = lan.ParsePorts(text)
+	return err
+}
+
+// host is for a command that ends by itself, and so refuses an interface that does not exist.
 func (o *options) host(level slog.Level) (host.Host, error) {
-	network, err := lan.Choose(o.interfaces...)
-	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level), Token: o.token()}, err
+	lan.UsePorts(o.ports.Ports)
+	network := lan.Await(o.interfaces...)
+	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level), Token: o.token()}, network.Missing()
+}
+
+// daemonHost waits for such an interface, which at boot may be yet to come.
+func (o *options) daemonHost() host.Host {
+	h, missing := o.host(slog.LevelInfo)
+	if missing != nil {
+		h.Log.Warn("waiting for an interface", "cause", missing)
+	}
+	return h
 }

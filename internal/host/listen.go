@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
 	"syscall"
+
+	"github.com/driftless/driftless/internal/lan"
 )
 
 // Listen opens a source's port. With no host in the address, it listens on the whole network.
@@ -16,6 +19,13 @@ func (h Host) Listen(address string) (net.Listener, error) {
 	}
 	if name == "" {
 		name = h.Network.BindAddr().String()
+	}
+	if addr, err := netip.ParseAddr(name); err == nil && port == "0" {
+		listener, err := lan.ListenTCP(addr, 0)
+		if err != nil {
+			return nil, err
+		}
+		return listener, nil
 	}
 	listener, err := net.Listen("tcp4", net.JoinHostPort(name, port))
 	switch {

@@ -20,6 +20,9 @@ type Link struct {
 	Prefix    netip.Prefix // the address itself, with its subnet's length
 }
 
+// HasCarrier reports whether the cable was in, or the radio associated, when the link was listed.
+func (l Link) HasCarrier() bool { return l.Interface.Flags&net.FlagRunning != 0 }
+
 // Network is a choice of interfaces. Their addresses may come and go.
 type Network struct {
 	names []string
@@ -29,15 +32,28 @@ type Network struct {
 	read  time.Time
 }
 
-// Choose takes the named interfaces. With no names it takes all that are up and can multicast, or
-// loopback while there is none.
+// Choose takes the named interfaces. With no names it takes all that are up and can multicast, but
+// no VPN, and the networks of containers and virtual machines only while there is no other. Failing
+// those too, it takes loopback.
 func Choose(names ...string) (*Network, error) {
-	for _, name := range names {
+	network := Await(names...)
+	if err := network.Missing(); err != nil {
+		return nil, err
+	}
+	return network, nil
+}
+
+// Await is Choose for interfaces that need not exist yet.
+func Await(names ...string) *Network { return &Network{names: names} }
+
+// Missing complains of a named interface that does not exist now.
+func (n *Network) Missing() error {
+	for _, name := range n.names {
 		if _, err := net.InterfaceByName(name); err != nil {
-			return nil, fmt.Errorf("there is no network interface %q: give --interface one of %s", name, interfaceNames())
+			return fmt.Errorf("there is no network interface %q: give --interface one of %s", name, interfaceNames())
 		}
 	}
-	return &Network{names: names}, nil
+	return nil
 }
 
 // Loopback is the network that never leaves this host.
@@ -90,20 +106,6 @@ func (n *Network) BindAddr() netip.Addr {
 func IsThisHost(addr netip.Addr) bool {
 	addr = addr.Unmap()
 	return addr.IsLoopback() || slices.ContainsFunc(allLinks(), func(l Link) bool { return l.Prefix.Addr() == addr })
-}
-
-func choose(links []Link, names []string) []Link {
-	keep := func(wanted func(net.Interface) bool) []Link {
-		return slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return !wanted(l.Interface) })
-	}
-	if len(names) > 0 {
-		return keep(func(i net.Interface) bool { return slices.Contains(names, i.Name) })
-	}
-	const kind = net.FlagMulticast | net.FlagLoopback | net.FlagPointToPoint
-	if suitable := keep(func(i net.Interface) bool { return i.Flags&kind == net.FlagMulticast }); len(suitable) > 0 {
-		return suitable
-	}
-	return keep(func(i net.Interface) bool { return i.Flags&net.FlagLoopback != 0 })
 }
 
 // allLinks skips an interface that cannot be read: it has just gone away.

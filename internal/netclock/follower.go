@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"net/netip"
 	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/wake"
 )
 
@@ -41,17 +41,17 @@ type Follower struct {
 // Follow starts on the clock with an identity, served at an address. Unless httpPort is zero, that
 // port of the same host is the way round a network that blocks UDP.
 func Follow(id clock.ID, server netip.AddrPort, httpPort uint16, local clock.Local) (*Follower, error) {
-	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(server))
+	conn, err := lan.DialUDP(server)
 	if err != nil {
 		return nil, err
 	}
 	f := &Follower{
 		id: id, local: local,
-		route: route{udp: &line{socket: newSocket(conn, local)}, httpServer: netip.AddrPortFrom(server.Addr(), httpPort)},
+		route: route{udpServer: server, httpServer: netip.AddrPortFrom(server.Addr(), httpPort)},
 		hurry: make(chan struct{}, 1), locked: make(chan struct{}),
 	}
 	f.life, f.stop = context.WithCancel(context.Background())
-	context.AfterFunc(f.life, func() { conn.Close() })
+	f.route.useUDP(f.life, conn, local)
 	go f.run()
 	return f, nil
 }
@@ -89,7 +89,7 @@ func (f *Follower) Wait(ctx context.Context) error {
 	case <-f.life.Done():
 	case <-ctx.Done():
 	}
-	ways := fmt.Sprint("UDP through to ", f.route.udp.RemoteAddr())
+	ways := fmt.Sprint("UDP through to ", f.route.udpServer)
 	if f.route.httpServer.Port() != 0 {
 		ways += fmt.Sprint(", or TCP to ", f.route.httpServer)
 	}

@@ -3,11 +3,13 @@ package netclock
 import (
 	"context"
 	"errors"
+	"net"
 	"net/netip"
 	"os"
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/tunnel"
 )
 
@@ -20,9 +22,11 @@ const (
 
 // route takes a follower's exchanges over UDP, and through a tunnel while that gets no answer.
 type route struct {
-	udp      *line
-	triedUDP time.Time
-	udpLost  int
+	udpServer netip.AddrPort
+	udp       *line
+	closeUDP  context.CancelFunc
+	triedUDP  time.Time
+	udpLost   int
 
 	httpServer netip.AddrPort // with port zero if there is none
 	tcp        *line
@@ -45,10 +49,32 @@ func (r *route) exchange(ctx context.Context, id clock.ID, timeout time.Duration
 	if err == nil {
 		r.udpLost = 0
 		r.closeTunnel()
-	} else if r.udpLost++; r.udpLost >= blockedAfter && r.tcp == nil && r.httpServer.Port() != 0 {
+	} else if r.udpLost++; r.udpLost >= blockedAfter && !r.followAddress(ctx) && r.tcp == nil && r.httpServer.Port() != 0 {
 		r.openTunnel(ctx)
 	}
 	return e, err
+}
+
+func (r *route) useUDP(ctx context.Context, conn *net.UDPConn, local clock.Local) {
+	ctx, r.closeUDP = context.WithCancel(ctx)
+	context.AfterFunc(ctx, func() { conn.Close() })
+	r.udp, r.udpLost = &line{socket: newSocket(conn, local)}, 0
+}
+
+// followAddress takes a new socket if this host's address has changed, as a connected one keeps the
+// old for ever. It reports whether it did.
+func (r *route) followAddress(ctx context.Context) bool {
+	current, err := lan.Toward(r.udpServer.String())
+	if err != nil || current == r.udp.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap() {
+		return false
+	}
+	conn, err := lan.DialUDP(r.udpServer)
+	if err != nil {
+		return false
+	}
+	r.closeUDP()
+	r.useUDP(ctx, conn, r.udp.local)
+	return true
 }
 
 // openTunnel may fail: it is called again after the next request that is lost.

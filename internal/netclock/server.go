@@ -46,9 +46,9 @@ type client struct {
 
 func newClient() *client { return &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)} }
 
-// Serve starts a server on a port that the system picks.
+// Serve starts a server on any port that is allowed.
 func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
-	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(network.BindAddr(), 0)))
+	conn, err := lan.ListenUDP(network.BindAddr())
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package offer
 
 import (
 	"crypto/rand"
-	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/broadcast"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/tap"
 )
 
@@ -42,7 +42,7 @@ type server struct {
 }
 
 func listen(addr netip.Addr) (*server, error) {
-	listener, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(addr, 0)))
+	listener, err := lan.ListenTCP(addr, 0)
 	if err != nil {
 		return nil, err
 	}

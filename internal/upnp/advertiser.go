@@ -20,6 +20,7 @@ type advertiser struct {
 	mu      sync.Mutex
 	devices map[*Device]bool
 	links   perLink[*presence]
+	plugged carriers
 }
 
 func newAdvertiser(httpPort uint16, software string, log *slog.Logger) *advertiser {
@@ -43,10 +44,17 @@ func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
 func (a *advertiser) follow(links []lan.Link) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	for _, key := range a.plugged.regained(links) {
+		if p := a.links[key]; p != nil {
+			for d := range a.devices {
+				p.notify(d, alive, linkTTL)
+			}
+		}
+	}
 	for key, p := range a.links {
 		if p.announces != isPrimary(p.socket.link, links) {
-			p.close()
-			delete(a.links, key)
+			a.links.drop(key)
+			controlTransport.CloseIdleConnections() // those from an address that has gone would only time out
 		}
 		p.refresh(time.Now())
 	}

@@ -29,16 +29,32 @@ func isPrimary(link lan.Link, links []lan.Link) bool {
 	return primary == link.Prefix.Addr()
 }
 
+// carriers remembers which links had a carrier.
+type carriers map[linkKey]bool
+
+// regained lists the links that have been plugged in since the last call. They keep their address,
+// but the neighbours may have given up on it.
+func (c *carriers) regained(links []lan.Link) (keys []linkKey) {
+	current := carriers{}
+	for _, link := range links {
+		current[keyOf(link)] = link.HasCarrier()
+		if had, known := (*c)[keyOf(link)]; known && !had && link.HasCarrier() {
+			keys = append(keys, keyOf(link))
+		}
+	}
+	*c = current
+	return keys
+}
+
 // perLink holds something open on each link.
 type perLink[T interface{ close() }] map[linkKey]T
 
 // follow closes what is on links that have gone, and then opens what is missing. It fails only if
 // there are links and none could be opened; the next call tries them again.
 func (p perLink[T]) follow(links []lan.Link, open func(lan.Link) (T, error)) error {
-	for key, held := range p {
+	for key := range p {
 		if !slices.ContainsFunc(links, func(link lan.Link) bool { return keyOf(link) == key }) {
-			held.close()
-			delete(p, key)
+			p.drop(key)
 		}
 	}
 	var failures error
@@ -56,6 +72,14 @@ func (p perLink[T]) follow(links []lan.Link, open func(lan.Link) (T, error)) err
 		return nil
 	}
 	return failures
+}
+
+// drop closes what is on a link, for follow to open afresh.
+func (p perLink[T]) drop(key linkKey) {
+	if held, found := p[key]; found {
+		held.close()
+		delete(p, key)
+	}
 }
 
 func (p perLink[T]) closeAll() { _ = p.follow(nil, nil) }

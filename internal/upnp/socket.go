@@ -60,10 +60,10 @@ func openLinkSocket(link lan.Link, port uint16) (*linkSocket, error) {
 }
 
 func listenDirect(addr netip.Addr, port uint16) (net.PacketConn, error) {
-	var config net.ListenConfig
-	if port != 0 {
-		config.Control = func(_, _ string, conn syscall.RawConn) error { return conn.Control(sharePort) }
+	if port == 0 {
+		return lan.ListenUDP(addr)
 	}
+	config := net.ListenConfig{Control: func(_, _ string, conn syscall.RawConn) error { return conn.Control(sharePort) }}
 	return config.ListenPacket(context.Background(), "udp4", netip.AddrPortFrom(addr, port).String())
 }
 

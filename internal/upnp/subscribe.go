@@ -76,20 +76,28 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, even
 		return errors.New("the reply to SUBSCRIBE has no SID")
 	}
 	defer func() { service.unsubscribe(ctx, sid) }()
-	for {
+	addressCheck := time.NewTicker(linkPollInterval)
+	defer addressCheck.Stop()
+	for renewal := time.After(min(lease/2, longestRenewal)); ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
+		case <-addressCheck.C:
+			if current, err := s.callbackAddr(service.addr); err == nil && current != local {
+				return errors.New("this host's address has changed") // and a renewal would keep the old callback
+			}
+			continue
 		case <-box.gap:
 			wake.After(ctx, time.Until(nextAttempt))
 			return errors.New("an event was lost")
-		case <-time.After(min(lease/2, longestRenewal)):
+		case <-renewal:
 		}
 		var renewed string
 		if renewed, lease, err = service.requestLease(ctx, http.Header{"SID": {sid}}); err != nil {
 			return err
 		}
 		sid = cmp.Or(renewed, sid) // some devices omit it, and some change it
+		renewal = time.After(min(lease/2, longestRenewal))
 	}
 }
 

@@ -28,8 +28,14 @@ func Watch(ctx context.Context, network *lan.Network, types []string, seen func(
 	if err := searchers.follow(network.Links(), open); err != nil {
 		return fmt.Errorf("cannot search for UPnP devices: %w", err)
 	}
+	var plugged carriers
+	plugged.regained(network.Links())
 	for wake.After(ctx, linkPollInterval) {
-		_ = searchers.follow(network.Links(), open)
+		links := network.Links()
+		for _, key := range plugged.regained(links) {
+			searchers.drop(key)
+		}
+		_ = searchers.follow(links, open)
 	}
 	return nil
 }

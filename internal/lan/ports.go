@@ -1,0 +1,108 @@
+package lan
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"syscall"
+)
+
+// Ports is a range of port numbers, both ends included. The zero value leaves the choice to the system.
+type Ports struct{ From, To uint16 }
+
+// wellKnown are the ports of SSDP, mDNS and the page, which a range may span but never hands out.
+var wellKnown = []uint16{1900, 5353, 7480}
+
+// allowed is the whole process's, as a firewall's rules are.
+var allowed atomic.Pointer[Ports]
+
+// UsePorts makes ListenTCP, ListenUDP and DialUDP take their ports from a range.
+func UsePorts(p Ports) { allowed.Store(&p) }
+
+// AllowedPorts is the range last given to UsePorts.
+func AllowedPorts() Ports {
+	if p := allowed.Load(); p != nil {
+		return *p
+	}
+	return Ports{}
+}
+
+// ParsePorts reads FROM-TO.
+func ParsePorts(text string) (Ports, error) {
+	first, last, _ := strings.Cut(text, "-")
+	from, fromErr := strconv.ParseUint(first, 10, 16)
+	to, toErr := strconv.ParseUint(last, 10, 16)
+	if fromErr != nil || toErr != nil || from < 1024 || to < from {
+		return Ports{}, errors.New("write a rising range between 1024 and 65535, such as 7481-7519")
+	}
+	return Ports{uint16(from), uint16(to)}, nil
+}
+
+func (p Ports) String() string {
+	if p == (Ports{}) {
+		return ""
+	}
+	return fmt.Sprintf("%d-%d", p.From, p.To)
+}
+
+func (p Ports) offers(port uint16) bool {
+	return p == Ports{} || p.From <= port && port <= p.To && !slices.Contains(wellKnown, port)
+}
+
+// ListenTCP listens on the preferred port if that is allowed and free, and otherwise on any that is.
+func ListenTCP(addr netip.Addr, preferred uint16) (*net.TCPListener, error) {
+	open := func(port uint16) (*net.TCPListener, error) {
+		return net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(addr, port)))
+	}
+	ports := AllowedPorts()
+	if preferred != 0 && ports.offers(preferred) {
+		if listener, err := open(preferred); err == nil {
+			return listener, nil
+		}
+	}
+	return takePort(ports, "TCP", open)
+}
+
+// ListenUDP listens on any port that is allowed and free.
+func ListenUDP(addr netip.Addr) (*net.UDPConn, error) {
+	return takePort(AllowedPorts(), "UDP", func(port uint16) (*net.UDPConn, error) {
+		return net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(addr, port)))
+	})
+}
+
+// DialUDP sends from an allowed port, so that replies pass even a firewall that tracks no connections.
+func DialUDP(to netip.AddrPort) (*net.UDPConn, error) {
+	return takePort(AllowedPorts(), "UDP", func(port uint16) (*net.UDPConn, error) {
+		return net.DialUDP("udp4", &net.UDPAddr{Port: int(port)}, net.UDPAddrFromAddrPort(to))
+	})
+}
+
+// takePort starts at random, so that a new socket seldom gets what was sent to one just closed.
+func takePort[Socket any](p Ports, protocol string, open func(port uint16) (Socket, error)) (none Socket, _ error) {
+	if p == (Ports{}) {
+		return open(0)
+	}
+	count := int(p.To-p.From) + 1
+	start := rand.N(count)
+	for i := range count {
+		if port := p.From + uint16((start+i)%count); p.offers(port) {
+			if socket, err := open(port); !isTaken(err) {
+				return socket, err
+			}
+		}
+	}
+	return none, fmt.Errorf("every %s port of --ports %s is in use: give a wider range", protocol, p)
+}
+
+func isTaken(err error) bool {
+	const windowsForbidden, windowsInUse = syscall.Errno(10013), syscall.Errno(10048)
+	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, os.ErrPermission) ||
+		errors.Is(err, windowsInUse) || errors.Is(err, windowsForbidden)
+}
