@@ -2,7 +2,6 @@ package controlpoint
 
 import (
 	"crypto/sha256"
-	"os"
 	"path/filepath"
 
 	dms "github.com/anacrolix/dms/upnp"
@@ -22,8 +21,7 @@ func (s *Source) openLibrary() (err error) {
 
 func (s *Source) serveLibrary(sourceUDN string) {
 	if s.library != nil {
-		name, _ := os.Hostname()
-		mediaserver.ServeLibrary(s.server, s.port, s.library, libraryUDN(sourceUDN), label.Name("Music on "+name))
+		mediaserver.ServeLibrary(s.server, s.port, s.library, libraryUDN(sourceUDN), friendlyName("Music", 1))
 	}
 }
 

@@ -8,9 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
@@ -36,6 +36,7 @@ type Source struct {
 	streams       mediaserver.Streams
 	library       *library.Library // nil without music
 	port          int
+	hostName      atomic.Value // the string that mDNS has won, if any
 	announcements announcements
 	history       history
 	started       time.Time
@@ -95,6 +96,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {
 		return err
 	}
+	s.server.SetPage(s.page)
 	s.server.Handle(tunnel.ClockPath, s.ntp)
 	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })
@@ -102,11 +104,13 @@ func (s *Source) start(listener net.Listener) (err error) {
 	s.serveWeb()
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}
-		name, _ := os.Hostname()
-		device.SetName("driftless on " + name)
+		device.SetName(friendlyName("driftless", 1))
 		s.server.Add(device)
 	}
 	s.serveLibrary(saved.UDN)
+	if s.host.Lasting {
+		s.tasks.Go(func() { s.holdName(saved.UDN) })
+	}
 	s.tasks.Go(s.discover)
 	s.tasks.Go(s.publishVolumes)
 	return nil

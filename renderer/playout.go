@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
@@ -32,6 +33,8 @@ type playout struct {
 	deck   *deck
 	clocks clocks
 	runID  uint32
+	// lastSource is the HTTP server of the source that last asked to be followed.
+	lastSource atomic.Pointer[netip.AddrPort]
 
 	mu       sync.Mutex
 	current  *intake
@@ -62,6 +65,9 @@ func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *netcloc
 	}
 	if args.fault != nil {
 		return 0, nil, args.fault
+	}
+	if httpPort != 0 {
+		p.lastSource.Store(new(netip.AddrPortFrom(source, uint16(httpPort))))
 	}
 	follower, err := p.clocks.follow(id, netip.AddrPortFrom(source, uint16(port)), uint16(httpPort))
 	return id, follower, err

@@ -6,13 +6,13 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"net/netip"
 
 	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/upnp"
 )
 
@@ -55,14 +55,9 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 }
 
 func (s *Speaker) serve(h host.Host) error {
-	listen := func(port int) (*net.TCPListener, error) {
-		return net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(netip.AddrPortFrom(h.Network.BindAddr(), uint16(port))))
-	}
-	listener, err := listen(s.identity.get().Port)
+	listener, err := lan.ListenTCP(h.Network.BindAddr(), uint16(s.identity.get().Port))
 	if err != nil {
-		if listener, err = listen(0); err != nil {
-			return fmt.Errorf("cannot listen for commands: %w", err)
-		}
+		return fmt.Errorf("cannot listen for commands: %w", err)
 	}
 	if err := s.identity.change(func(v *settings) { v.Port = listener.Addr().(*net.TCPAddr).Port }, s.apply); err != nil {
 		listener.Close()
@@ -71,6 +66,7 @@ func (s *Speaker) serve(h host.Host) error {
 	if s.server, err = upnp.Serve(listener, h.Network, host.Product(), h.Log); err != nil {
 		return err
 	}
+	s.server.SetPage(s.playout.sourcePage)
 	s.server.Add(s.front.Device)
 	return nil
 }

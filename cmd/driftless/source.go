@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"log/slog"
 	"os"
 	"runtime/debug"
 
@@ -24,10 +23,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 		Example: "  driftless source --music ~/Music",
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
-			h, err := o.host(slog.LevelInfo)
-			if err != nil {
-				return err
-			}
+			h := o.daemonHost()
 			h.Music = music
 			return runSource(c.Context(), h, address)
 		},
@@ -41,6 +37,7 @@ func runSource(ctx context.Context, h host.Host, address string) error {
 	if len(h.Music) > 0 && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40) // the index is most of the heap, and Go would keep as much again in garbage
 	}
+	h.Lasting = true
 	listener, err := h.Listen(address)
 	if err != nil {
 		return err

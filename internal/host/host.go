@@ -21,6 +21,8 @@ type Host struct {
 	Token string
 	// Music is the folders that a source serves as its library.
 	Music []string
+	// Lasting says that a source is meant to stay, so that it takes a name on the network.
+	Lasting bool
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.
 	Leader string
 	// Only, if set, makes a source keep to itself: it uses just the speakers whose UDN this accepts,

@@ -62,7 +62,7 @@ func (d *Device) segment() string { return strings.TrimPrefix(d.UDN, "uuid:") }
 
 func (d *Device) path() string { return pathPrefix + url.PathEscape(d.segment()) + "/" }
 
-func (d *Device) description() string {
+func (d *Device) description(page string) string {
 	var b strings.Builder
 	b.WriteString(xmlDeclaration + `<root xmlns="urn:schemas-upnp-org:device-1-0">`)
 	b.WriteString("<specVersion><major>1</major><minor>0</minor></specVersion><device>")
@@ -86,6 +86,9 @@ func (d *Device) description() string {
 		}
 		b.WriteString("</serviceList>")
 	}
+	if page != "" {
+		writeElement(&b, "presentationURL", page)
+	}
 	b.WriteString("</device></root>\n")
 	return b.String()
 }
@@ -96,5 +99,5 @@ func (s *Server) serveDescription(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 		return
 	}
-	reply(w, http.StatusOK, device.description())
+	reply(w, http.StatusOK, device.description(s.pageAt(localAddr(r))))
 }

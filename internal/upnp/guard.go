@@ -56,7 +56,8 @@ func (s *Server) isOurHost(hostPort string, local netip.Addr) bool {
 	if addr, err := netip.ParseAddr(host); err == nil {
 		return addr == local || lan.IsThisHost(addr)
 	}
-	return hostPort == "" || slices.Contains(s.hostNames, strings.ToLower(strings.TrimSuffix(host, ".")))
+	host = strings.ToLower(strings.TrimSuffix(host, "."))
+	return hostPort == "" || slices.Contains(s.hostNames, host) || host != "" && s.alias.Load() == host
 }
 
 func isSameOrigin(r *http.Request) bool {

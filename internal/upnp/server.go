@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/lan"
 )
@@ -30,6 +31,7 @@ type Server struct {
 	ownRoutes     *http.ServeMux
 	otherRoutes   *http.ServeMux
 	hostNames     []string
+	alias         atomic.Value // one more, a string
 	largeMessages quota
 	largeReplies  quota
 	advertiser    *advertiser
@@ -43,6 +45,7 @@ type Server struct {
 
 	mu      sync.Mutex
 	devices map[string]*hostedDevice // by path segment
+	page    func(local netip.Addr) string
 }
 
 // hostedDevice is a device from Add until Remove, which ends ctx.

@@ -1,0 +1,59 @@
+package controlpoint
+
+import (
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"strconv"
+
+	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/mdns"
+)
+
+// wantedName is the host name that a source asks for under .local.
+const wantedName = "driftless"
+
+// holdName keeps the page reachable by name for as long as the source runs.
+func (s *Source) holdName(sourceUDN string) {
+	err := mdns.Serve(s.life, wantedName, uint16(s.port), s.server.Links, func(name mdns.Name) {
+		s.hostName.Store(name.Host)
+		s.server.SetAlias(name.Host)
+		if name.Host != "" {
+			s.server.Rename(sourceUDN, friendlyName("driftless", name.Number))
+			s.server.Rename(libraryUDN(sourceUDN), friendlyName("Music", name.Number))
+			s.host.Log.Info("page", "url", s.pageOn(name.Host), "or", s.numericPage())
+		}
+	})
+	if err != nil {
+		s.host.Log.Warn("page", "url", s.numericPage(), "problem", err)
+	}
+}
+
+// page is the presentationURL, for an app that reached the source at local.
+func (s *Source) page(local netip.Addr) string {
+	if name, _ := s.hostName.Load().(string); name != "" {
+		return s.pageOn(name)
+	}
+	return s.pageOn(local.String())
+}
+
+func (s *Source) numericPage() string {
+	if links := s.server.Links(); len(links) > 0 {
+		return s.pageOn(links[0].Prefix.Addr().String())
+	}
+	return s.pageOn("localhost")
+}
+
+func (s *Source) pageOn(host string) string {
+	return "http://" + net.JoinHostPort(host, strconv.Itoa(s.port))
+}
+
+// friendlyName carries the number of the source's name, which tells apart boxes with one host name.
+func friendlyName(what string, number int) string {
+	machine, _ := os.Hostname()
+	if number > 1 {
+		what = fmt.Sprint(what, " ", number)
+	}
+	return label.Name(what + " on " + machine)
+}

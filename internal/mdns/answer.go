@@ -1,0 +1,110 @@
+package mdns
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"time"
+
+	dns "golang.org/x/net/dns/dnsmessage"
+
+	"github.com/driftless/driftless/internal/lan"
+)
+
+const (
+	unicastsInSecond = 50
+	// A reply to a plain resolver repeats its questions, of which there is as a rule one.
+	maxLegacyQuestions = 4
+)
+
+// recordOnWire is a set of records on one interface.
+type recordOnWire struct {
+	index int
+	name  dns.Name
+	kind  dns.Type
+}
+
+func response(answers []dns.Resource, additionals ...dns.Resource) dns.Message {
+	return dns.Message{Header: dns.Header{Response: true, Authoritative: true}, Answers: answers, Additionals: additionals}
+}
+
+func (c *claim) answer(query dns.Message, from netip.AddrPort, link lan.Link, now time.Time) []packet {
+	if from.Port() != group.Port() {
+		return c.answerLegacy(query, from, link, now)
+	}
+	wire := c.wireOf(link)
+	answers := c.zone.lookUp(query, wire)
+	spacing := time.Second // 6
+	if len(query.Authorities) > 0 {
+		spacing = probeSpacing
+	}
+	if fresh := c.notSentWithin(spacing, answers, link, now); len(fresh) > 0 {
+		p := packet{Message: response(fresh, c.zone.extras(fresh, wire)...), link: link, to: group}
+		if !slices.ContainsFunc(fresh, func(r dns.Resource) bool { return r.Header.Class&topBit != 0 }) {
+			p.delay = 20*time.Millisecond + rand.N(100*time.Millisecond) // others answer too (6)
+		}
+		return []packet{p}
+	}
+	// An asker that has only just joined the network has missed the last multicast (5.4).
+	wantsUnicast := slices.ContainsFunc(query.Questions, func(q dns.Question) bool { return q.Class&topBit != 0 })
+	if len(answers) > 0 && wantsUnicast && c.unicasts.AllowN(now, 1) {
+		return []packet{{Message: response(answers, c.zone.extras(answers, wire)...), link: link, to: from}}
+	}
+	return nil
+}
+
+// answerLegacy replies to a plain resolver as a name server would (6.7).
+func (c *claim) answerLegacy(query dns.Message, from netip.AddrPort, link lan.Link, now time.Time) []packet {
+	links := []lan.Link{link}
+	answers := c.zone.lookUp(query, links)
+	if len(answers) == 0 || len(query.Questions) > maxLegacyQuestions || !c.unicasts.AllowN(now, 1) {
+		return nil
+	}
+	// To such a resolver, "there is none" is a reply with no answer (RFC 2308, 2.2).
+	answers = slices.DeleteFunc(answers, func(r dns.Resource) bool { return r.Header.Type == typeNSEC })
+	reply := response(plain(answers, legacyTTL), plain(c.zone.extras(answers, links), legacyTTL)...)
+	reply.ID, reply.Questions = query.ID, query.Questions
+	return []packet{{Message: reply, link: link, to: from}}
+}
+
+// notSentWithin picks the records that may be multicast again, and notes that they now are.
+func (c *claim) notSentWithin(spacing time.Duration, records []dns.Resource, link lan.Link, now time.Time) []dns.Resource {
+	key := func(r dns.Resource) recordOnWire {
+		return recordOnWire{link.Interface.Index, r.Header.Name, r.Header.Type}
+	}
+	fresh := slices.DeleteFunc(slices.Clone(records), func(r dns.Resource) bool { return now.Sub(c.multicastAt[key(r)]) < spacing })
+	for _, r := range fresh {
+		c.multicastAt[key(r)] = now
+	}
+	return fresh
+}
+
+// lookUp gives the records that a query asks for, less those that it says it knows (7.1).
+func (z zone) lookUp(query dns.Message, links []lan.Link) (answers []dns.Resource) {
+	all := z.all(links)
+	for _, q := range query.Questions {
+		if class := q.Class &^ topBit; class != dns.ClassINET && class != dns.ClassANY {
+			continue
+		}
+		found := slices.DeleteFunc(named(all, q.Name), func(r dns.Resource) bool { return q.Type != dns.TypeALL && q.Type != r.Header.Type })
+		if len(found) == 0 && sameName(q.Name, z.host) {
+			found = append(found, z.onlyIPv4())
+		}
+		for _, r := range found {
+			known := func(k dns.Resource) bool { return sameRecord(k, r) && k.Header.TTL >= r.Header.TTL/2 }
+			if !has(answers, r) && !slices.ContainsFunc(query.Answers, known) {
+				answers = append(answers, r)
+			}
+		}
+	}
+	return answers
+}
+
+// extras are what the asker would ask for next (6.2, and RFC 6763, 12).
+func (z zone) extras(answers []dns.Resource, links []lan.Link) []dns.Resource {
+	extras := append(z.unique(links), z.onlyIPv4())
+	if len(named(answers, webServices)) == 0 {
+		extras = named(extras, z.host)
+	}
+	return slices.DeleteFunc(extras, func(r dns.Resource) bool { return has(answers, r) })
+}
