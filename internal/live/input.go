@@ -123,6 +123,9 @@ func (in sink) Sound(b Block) {
 	}
 	in.sounding.Lock()
 	defer in.sounding.Unlock()
+	if in.life.Err() != nil {
+		return // the reader may still have the last block
+	}
 	offered := in.options.Now()
 	select {
 	case in.handed <- in.join(b, offered):

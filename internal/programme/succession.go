@@ -79,9 +79,9 @@ func (p *Player) fail(e *entry, err error) {
 
 // successor is what plays by itself after a visit, or nil.
 func (p *Player) successor(v *visit) *visit {
-	if state := v.tape.snapshot(); state.goesOn {
+	if v.tape != nil && v.tape.snapshot().goesOn {
 		next := p.newVisit(v.queue, v.entry, 0)
-		next.continues = state.live.reception
+		next.continues = v.tape.snapshot().live.reception
 		return next
 	}
 	if p.mode.StopAfter {

@@ -234,3 +234,24 @@ func TestLiveTitleChangesWhenHeard(t *testing.T) {
 		expect(r, "title", r.status.Title(), "song 1")
 	})
 }
+
+func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
+	// Short tracks, so that the one after the next has been opened too when the change comes.
+	for at := time.Duration(0); at < 600*ms; at += tick {
+		simulate(t, func(r *rig) {
+			r.play(r.track("a", 0, 800), r.track("b", 800, 1600))
+			r.run(at)
+			if r.Status().State == Stopped {
+				return
+			}
+			r.must(r.Append([]Track{r.track("c", 1600, 2400), r.track("d", 2400, 3200)}))
+			r.SetMode(Mode{RepeatOne: true})
+			r.SetMode(Mode{})
+			r.run(2 * time.Second)
+			got := r.stretches()
+			if tracks, total := r.Tracks(3, 5); total != 4 || tracks[0].Title != "d" || got[len(got)-1].to != 3200 {
+				t.Errorf("after a change at %v it played %v of %d tracks", at, got, total)
+			}
+		})
+	}
+}

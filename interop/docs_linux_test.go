@@ -1,0 +1,100 @@
+package interop
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/sim"
+)
+
+var (
+	shownCommand = regexp.MustCompile(`^(?:.*(?:\||&&) )?((?:driftless|curl http://driftless.local:7480)[ /].*)`)
+	shownFile    = regexp.MustCompile(` ([\w-]+\.(?:wav|flac|mp3|m4a))\b`)
+)
+
+// shownCommands lists what the fenced blocks of the docs tell a user to run, in order.
+func shownCommands(t *testing.T) (commands []string) {
+	pages, _ := filepath.Glob("../docs/*.md")
+	for _, page := range append(pages, "../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, block := range strings.Split(string(text), "```") {
+			for line := range strings.Lines(block) {
+				if found := shownCommand.FindStringSubmatch(line); i%2 == 1 && found != nil {
+					commands = append(commands, strings.NewReplacer("driftless.local", "127.0.0.1", "/tmp/", "absent/").Replace(found[1]))
+				}
+			}
+		}
+	}
+	return commands
+}
+
+// lacking gives, for commands that name something that this house lacks, what they are to say of that.
+var lacking = [][2]string{
+	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"}, {"--output alsa:", "sound card"},
+	{"--output pulse", "ulse"}, {"udp://", "nothing has arrived"}, {"--role television", "shows no picture"},
+	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"}, {"absent/", "no such file"},
+	{"--interface", "interface"},
+}
+
+func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
+	need(t, "curl")
+	path, err := binary()
+	if err != nil {
+		t.Fatal(err)
+	}
+	hub, apart := newLAN(t).machine("hub"), newLAN(t).room("apart", 0, "")
+	apart.pullPlug() // the daemons that the docs show run here, one at a time
+	names := []string{"Kitchen", "Study", "Garden", "Shelf", "Window", "Left", "Right", "Living Room", "Living room TV", "SPEAKER"}
+	for _, name := range names {
+		hub.driftless("speaker", "--name", name, "--output", "null")
+	}
+	hub.source(make([]*room, len(names))...)
+	hub.do("group", "set", "Lounge", "Left", "Right")
+	brief, tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 100*time.Millisecond, 1)), audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
+	hub.write("album/one.wav", brief)
+	hub.write("surrounds/one.wav", tune)
+	apart.write("Music/one.wav", brief)
+	stdin := hub.write("stdin", brief)
+
+	commands := shownCommands(t)
+	if len(commands) < 30 {
+		t.Fatalf("only %d commands were found", len(commands))
+	}
+	for _, command := range commands {
+		m, want, sound := hub, "", brief
+		switch words := strings.Fields(command); {
+		case words[1] == "align":
+			sound = tune
+		case (words[1] == "speaker" || words[1] == "source") && !strings.Contains(command, "--list-outputs"):
+			m, want = apart.machine, " ready"
+		}
+		before, _, _ := strings.Cut(command, " -o ")
+		for _, file := range shownFile.FindAllStringSubmatch(before, -1) {
+			hub.write(file[1], sound)
+		}
+		for _, pair := range lacking {
+			if strings.Contains(command, pair[0]) {
+				want = pair[1]
+			}
+		}
+		if words := strings.Fields(command); words[0] == "curl" {
+			command += " --silent --fail-with-body"
+		}
+		p := m.start("env", "HOME="+m.dir, "PATH="+filepath.Dir(path)+":"+os.Getenv("PATH"), "sh", "-c", "exec <"+stdin+" "+command)
+		if want == "" {
+			p.succeeds()
+			continue
+		}
+		eventually(t, command+" to say "+want, func() bool { return strings.Contains(p.stderr.String(), want) })
+		_ = p.Process.Signal(os.Interrupt) // unless it has ended
+		p.exitCode()
+	}
+}
