@@ -25,7 +25,7 @@ require (
 )
 
 require (
-	github.com/coreos/go-systemd/v22 v22.8.0 // indirect
+	github.com/coreos/go-systemd/v22 v22.8.0
 	github.com/getkin/kin-openapi v0.153.0 // indirect
 	github.com/go-openapi/jsonpointer v0.22.5 // indirect
 	github.com/go-openapi/swag/jsonname v0.25.5 // indirect
