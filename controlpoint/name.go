@@ -16,13 +16,16 @@ const wantedName = "driftless"
 
 // holdName keeps the page reachable by name for as long as the source runs.
 func (s *Source) holdName(sourceUDN string) {
+	if len(s.server.Links()) == 0 {
+		s.host.Log.Info("page", "url", s.numericPage()) // no name can be won without a link
+	}
 	err := mdns.Serve(s.life, wantedName, uint16(s.port), s.server.Links, func(name mdns.Name) {
 		s.hostName.Store(name.Host)
 		s.server.SetAlias(name.Host)
 		if name.Host != "" {
 			s.server.Rename(sourceUDN, friendlyName("driftless", name.Number))
 			s.server.Rename(libraryUDN(sourceUDN), friendlyName("Music", name.Number))
-			s.host.Log.Info("page", "url", s.pageOn(name.Host), "or", s.numericPage())
+			s.host.Log.Info("page", "url", s.pageOn(name.Host), "or", s.pageOn(name.Addr.String()))
 		}
 	})
 	if err != nil {

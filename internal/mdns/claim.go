@@ -80,7 +80,7 @@ func (c *claim) step(now time.Time) []packet {
 		return c.onEveryWire(c.probe)
 	}
 	c.due, c.conflicts = now.Add(time.Second), 0
-	c.held = Name{strings.TrimSuffix(c.zone.host.String(), "."), c.number}
+	c.held = Name{strings.TrimSuffix(c.zone.host.String(), "."), c.number, c.links[0].Prefix.Addr()}
 	return c.onEveryWire(func(wire []lan.Link) dns.Message { return response(c.zone.all(wire), c.zone.onlyIPv4()) })
 }
 

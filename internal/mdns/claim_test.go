@@ -89,7 +89,7 @@ func TestTheFirstSourceKeepsItsName(t *testing.T) {
 	w.run(3 * time.Second)
 	second := w.join(7480, link(1, "192.0.2.2"))
 	w.run(3 * time.Second)
-	if first.held != (Name{"driftless.local", 1}) || second.held != (Name{"driftless-2.local", 2}) {
+	if first.held.Host != "driftless.local" || second.held != (Name{"driftless-2.local", 2, netip.MustParseAddr("192.0.2.2")}) {
 		t.Errorf("%v and %v", first.held, second.held)
 	}
 }

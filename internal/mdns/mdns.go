@@ -5,6 +5,7 @@ package mdns
 import (
 	"context"
 	"fmt"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -15,12 +16,13 @@ const linkPollInterval = time.Second
 
 // Name is a name that was won. The zero value is none.
 type Name struct {
-	Host   string // such as "driftless-2.local"
-	Number int    // 1 for the name that was asked for
+	Host   string     // such as "driftless-2.local"
+	Number int        // 1 for the name that was asked for
+	Addr   netip.Addr // the first that it stands for
 }
 
 // Serve answers for label.local, or for label-2.local and so on if that is taken, until ctx ends.
-// It calls changed whenever a name is won or lost, and fails only at the start.
+// It calls changed whenever a name is won, lost or moved, and fails only at the start.
 func Serve(ctx context.Context, label string, pagePort uint16, links func() []lan.Link, changed func(Name)) error {
 	s, err := openSocket()
 	if err != nil {

@@ -44,17 +44,19 @@ func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
 func (a *advertiser) follow(links []lan.Link) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for _, key := range a.plugged.regained(links) {
-		if p := a.links[key]; p != nil {
-			for d := range a.devices {
-				p.notify(d, alive, linkTTL)
-			}
-		}
-	}
+	changed := len(a.plugged.regained(links)) > 0
 	for key, p := range a.links {
 		if p.announces != isPrimary(p.socket.link, links) {
 			a.links.drop(key)
 			controlTransport.CloseIdleConnections() // those from an address that has gone would only time out
+			changed = true
+		}
+	}
+	for _, p := range a.links {
+		if changed { // neighbours may have given up, or know only a link that has gone
+			for d := range a.devices {
+				p.notify(d, alive, linkTTL)
+			}
 		}
 		p.refresh(time.Now())
 	}
