@@ -3,11 +3,12 @@ package main
 import (
 	"cmp"
 	"errors"
-	"log/slog"
 	"os"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/driftless/driftless/internal/amplifier"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/label"
@@ -16,7 +17,8 @@ import (
 
 func speakerCommand(o *options) *cobra.Command {
 	var name, output, address string
-	var lead bool
+	var lead, list bool
+	var amp amplifier.Settings
 	var music []string
 	c := &cobra.Command{
 		Use:   "speaker",
@@ -26,13 +28,16 @@ Sources on the network find it by themselves. It holds the sound card only while
 		Example: "  driftless speaker --name Kitchen --output alsa:hw:1",
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
+			if list {
+				return listOutputs(c.OutOrStdout())
+			}
+			if amp.StopAfter < 0 {
+				return errors.New("--stop-after cannot be negative: give a time such as 30s or 5m")
+			}
 			if len(music) > 0 && !lead {
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
-			h, err := o.host(slog.LevelInfo)
-			if err != nil {
-				return err
-			}
+			h := o.daemonHost()
 			out, err := card.Parse(output, h.Clock)
 			if err != nil {
 				return err
@@ -40,7 +45,9 @@ Sources on the network find it by themselves. It holds the sound card only while
 			if err := card.Check(out); err != nil {
 				warn(err.Error()) // and go on, as it may be free by the time that it is needed
 			}
-			speaker, err := renderer.StartSpeaker(h, name, out)
+			switched := amplifier.Switch(out, amp, h.Log)
+			defer switched.Close()
+			speaker, err := renderer.StartSpeaker(h, name, switched)
 			if err != nil {
 				return err
 			}
@@ -56,7 +63,11 @@ Sources on the network find it by themselves. It holds the sound card only while
 	}
 	hostname, _ := os.Hostname()
 	c.Flags().StringVar(&name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
-	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, file:PATH (a WAV file) or null")
+	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
+	c.Flags().BoolVar(&list, "list-outputs", false, "print what --output can take on this machine, and exit")
+	c.Flags().StringVar(&amp.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
+	c.Flags().StringVar(&amp.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
+	c.Flags().DurationVar(&amp.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	c.Flags().StringArrayVar(&music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")

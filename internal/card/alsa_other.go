@@ -11,3 +11,5 @@ func newALSA(string) (Output, error) {
 func openCapture(string) (Capture, error) {
 	return nil, errors.New("ALSA exists only on Linux: have another program capture, and pipe its sound into `driftless play -`")
 }
+
+func listALSA() []Choice { return nil }

@@ -49,7 +49,7 @@ type Level struct {
 }
 
 // Parse reads the value of --output. An ALSA device that cannot exist is refused now, and one that
-// is merely busy only when it is needed.
+// is merely busy only when it is needed, as is a pulse server that has yet to start.
 func Parse(text string, local clock.Local) (Output, error) {
 	switch kind, name, _ := strings.Cut(text, ":"); {
 	case text == "null":
@@ -58,10 +58,12 @@ func Parse(text string, local clock.Local) (Output, error) {
 		return newFile(name, local)
 	case kind == "alsa" && name != "":
 		return newALSA(name)
+	case text == "pulse", kind == "pulse" && name != "":
+		return pulse{name, local}, nil
 	case text == "alsa":
 		return newALSA("default")
 	}
-	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE (see aplay -L), file:PATH or null", text)
+	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE, pulse, pulse:SINK, file:PATH or null (see `driftless speaker --list-outputs`)", text)
 }
 
 // Check says why an output could not be opened just now, without playing to it.

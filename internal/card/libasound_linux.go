@@ -41,6 +41,12 @@ type libasound struct {
 	setBufferSizeNear    func(pcm, params uintptr, frames *uint) int32
 	setStartThreshold    func(pcm, params uintptr, frames uint) int32
 
+	// These list devices, and have names of another kind.
+	hints     func(card int32, kind string, hints **uintptr) int32
+	hintField func(hint uintptr, key string) *byte
+	freeHints func(hints *uintptr) int32
+	free      func(text *byte)
+
 	// These run all the time, and are called by address, which is three times as fast.
 	writei, readi, wait, availDelay uintptr
 }
@@ -67,6 +73,12 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 		"sw_params_set_start_threshold": &lib.setStartThreshold,
 	} {
 		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
+	}
+	for name, function := range map[string]any{
+		"snd_device_name_hint": &lib.hints, "snd_device_name_get_hint": &lib.hintField,
+		"snd_device_name_free_hint": &lib.freeHints, "free": &lib.free,
+	} {
+		purego.RegisterLibFunc(function, handle, name)
 	}
 	for name, address := range map[string]*uintptr{
 		"writei": &lib.writei, "readi": &lib.readi, "wait": &lib.wait, "avail_delay": &lib.availDelay,
