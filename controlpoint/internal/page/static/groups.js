@@ -1,0 +1,69 @@
+// Making, changing and removing groups.
+
+import { send } from "./api.js";
+import { fieldOf, h, submit } from "./dom.js";
+import { commit, drop, hold, shown } from "./drafts.js";
+import { notify } from "./state.js";
+import { everywhere } from "./target.js";
+import { input, titled } from "./widgets.js";
+
+/** @param {Speaker[]} speakers @param {string[]} chosen their UDNs @param {(chosen: string[]) => void} choose */
+const memberChoice = (speakers, chosen, choose) =>
+  h("fieldset", {}, h("legend", {}, "Speakers"), speakers.map(({ udn, name, stock, online }) => {
+    const onchange = (/** @type {Event} */ event) => choose(fieldOf(event).checked ? [...chosen, udn] : chosen.filter((other) => other !== udn));
+    return h("label.choice", { key: udn }, h("input", { type: "checkbox", checked: chosen.includes(udn), onchange }),
+      titled(name, online ? stock && "Another maker’s renderer" : "Offline"));
+  }));
+
+/** @param {Status} status @param {Group} group */
+function groupCard({ speakers }, { udn, name, speakers: names }) {
+  const summary = titled(name, names.join(", ") || "No speakers");
+  if (name === everywhere) return h("div.card", { key: udn }, titled(name, "Every driftless speaker, always"));
+  const id = `members ${udn}`;
+  const members = speakers.filter((speaker) => names.includes(speaker.name)).map((speaker) => speaker.udn);
+  const choose = (/** @type {string[]} */ chosen) =>
+    chosen.length ? commit(id, chosen, () => send("group", { name, speakers: chosen })) : notify("A group needs a speaker. To be rid of it, remove it.", true);
+  const remove = () => confirm(`Remove the group ${name}? Its speakers stay.`) && send("group", { name, remove: true }, `Removed ${name}`);
+  return h("details.card", { key: udn, "aria-label": name }, h("summary", {}, summary),
+    h("div.stack", {}, memberChoice(speakers, shown(id, members), choose), h("button.danger", { onclick: remove }, "Remove group")));
+}
+
+const newName = "new group";
+const newMembers = "new members";
+const newGroupCard = () => /** @type {HTMLDetailsElement} */ (document.getElementById("new-group"));
+
+/** Opens the form for a new group with one speaker in it. @param {Speaker} speaker */
+export function startGroupWith(speaker) {
+  hold(newMembers, [speaker.udn]);
+  newGroupCard().open = true;
+  newGroupCard().querySelector("input")?.focus();
+}
+
+/** @param {Status} status */
+function newGroup(status) {
+  const chosen = shown(newMembers, /** @type {string[]} */ ([]));
+  const create = async () => {
+    const name = shown(newName, "").trim();
+    // The source would take the name to mean that group, and replace its speakers.
+    if (status.groups.some((group) => group.saved && group.name.toLowerCase() === name.toLowerCase())) {
+      return notify(`There is a group called ${name} already. Choose another name.`, true);
+    }
+    if (!chosen.length) return notify("Tick at least one speaker for the group.", true);
+    if (!(await send("group", { name, speakers: chosen }, `Made the group ${name}`))) return;
+    drop(newName);
+    drop(newMembers);
+    newGroupCard().open = false;
+    newGroupCard().querySelector("summary")?.focus();
+  };
+  return h("details.card", { id: "new-group", "aria-label": "New group" }, h("summary.accent", {}, titled("New group", "")),
+    h("form.stack", { onsubmit: submit(create) },
+      h("label.field", {}, "Group name", input(newName, "", { required: true, placeholder: "Downstairs" })),
+      memberChoice(status.speakers, chosen, (next) => hold(newMembers, next)),
+      h("button.primary", {}, "Make group")));
+}
+
+/** @param {Status} status */
+export const groups = (status) =>
+  h("section.stack", {}, h("h2.eyebrow", {}, "Groups"),
+    status.groups.filter((group) => group.saved || group.name === everywhere).map((group) => groupCard(status, group)),
+    newGroup(status));

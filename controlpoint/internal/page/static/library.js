@@ -1,0 +1,113 @@
+// Browsing and searching the library. The place is in the address, so that Back works.
+
+import { Resource, send } from "./api.js";
+import { fieldOf, h, submit } from "./dom.js";
+import { clock, count, dotted } from "./format.js";
+import { icon } from "./icons.js";
+import { linkForm } from "./link.js";
+import { pager, pageSize } from "./pager.js";
+import { redraw } from "./state.js";
+import { cover, empty, failure, iconButton, titled, warning } from "./widgets.js";
+
+/** @import { Target } from "./target.js" */
+
+const typingMS = 250;
+
+/** @type {Record<string, import("./icons.js").IconName>} */
+const kindIcons = { track: "note", album: "album", artist: "artist", playlist: "playlist", folder: "folder" };
+
+/** @type {Resource<Listing>} */
+const fetched = new Resource();
+
+/** @type {string | null} what is typed and not yet searched for */
+let typed = null;
+let typing = 0;
+
+/** @param {Record<string, string>} place */
+const linkTo = (place) => `#library?${new URLSearchParams(place)}`;
+
+function search() {
+  clearTimeout(typing);
+  if (typed === null || !location.hash.startsWith("#library")) return;
+  const address = linkTo(typed ? { search: typed } : {});
+  if (location.hash.includes("search=")) history.replaceState(null, "", address);
+  else history.pushState(null, "", address);
+  typed = null;
+  redraw();
+}
+
+/** @param {string} words */
+function searchForm(words) {
+  const oninput = (/** @type {Event} */ event) => {
+    typed = fieldOf(event).value;
+    clearTimeout(typing);
+    typing = setTimeout(search, typingMS);
+  };
+  return h("form.search", { role: "search", onsubmit: submit(search) }, icon("search"),
+    h("input", { type: "search", "aria-label": "Search the library", placeholder: "Search tracks, albums and artists", value: typed ?? words, oninput }));
+}
+
+/** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] to play on through */
+function play(target, object, within) {
+  const what = within ? { library: within.id, from: object.id } : { library: object.id };
+  return send("play", { to: target.to, ...what }, `Playing ${object.title} on ${target.name}`);
+}
+
+/** @param {Target} target @param {LibraryObject} object */
+const appendButton = (target, object) =>
+  iconButton("add", `Add ${object.title} to the queue`, () => send("play", { to: target.to, library: object.id, append: true }, `Added ${object.title} to the queue`));
+
+/** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] */
+function row(target, object, within) {
+  const picture = cover(object.cover, kindIcons[object.kind] ?? "library");
+  const main = object.kind === "track"
+    ? h("button.item", { onclick: () => play(target, object, within) }, h("span.unseen", {}, "Play "), picture,
+      titled(object.title, dotted(object.artist, within?.kind !== "album" && object.album)),
+      object.duration_s !== null && h("span.quiet", {}, clock(object.duration_s)))
+    : h("a.item", { href: linkTo({ id: object.id }) }, picture, titled(object.title, dotted(object.artist, contents(object))));
+  return [main, object.kind !== "view" && appendButton(target, object)];
+}
+
+/** @param {LibraryObject} container */
+const contents = ({ kind, children }) => count(children, kind === "album" || kind === "playlist" ? "track" : "item");
+
+/** @param {Target} target @param {LibraryObject} container */
+const heading = (target, container) =>
+  h("div.row.heading", {},
+    h("a.button.round", { href: linkTo({ id: container.parent }), "aria-label": "Up one level" }, icon("back")),
+    h("h2", {}, titled(container.title, dotted(container.artist, contents(container)))),
+    appendButton(target, container),
+    iconButton("play", `Play all of ${container.title}`, () => play(target, container), { primary: true }));
+
+/** @param {Library} library @param {Target} target @param {URLSearchParams} place */
+function browser(library, target, place) {
+  const words = place.get("search") ?? "";
+  const query = new URLSearchParams({ start: place.get("start") ?? "0", count: String(pageSize) });
+  for (const name of ["id", "search"]) if (place.get(name)?.trim()) query.set(name, place.get(name)?.trim() ?? "");
+  fetched.want(`library?${query}`, library.tracks, library.scanning);
+  const listing = !fetched.error && fetched.value;
+  const found = fetched.route.includes("search=");
+  const turn = (/** @type {number} */ start) => location.assign(linkTo({ ...Object.fromEntries(place), start: String(start) }));
+  return h("section.stack", { "aria-label": "Library" },
+    searchForm(words),
+    library.scanning && h("p.quiet", {}, `Reading your music: ${count(library.seen, "file")} so far.`),
+    library.missing && warning(`No music is in ${library.missing.join(", ")}. Is the disk mounted?`),
+    failure(fetched),
+    fetched.error && h("a.button", { href: "#library" }, "Go to the top of the library"),
+    h("p.unseen", { role: "status" }, listing && found && count(listing.total, "result")),
+    listing && h("div.card", {},
+      !found && listing.container.parent && heading(target, listing.container),
+      listing.total === 0 && (found
+        ? empty("search", "Nothing found", h("p", {}, "Try fewer words, or another spelling."))
+        : empty("folder", "Nothing here", h("p", {}, "Music that you add to the source’s folders appears here."))),
+      h("ul.list", {}, (listing.objects ?? []).map((object, i) =>
+        h("li", { key: `${i} ${object.id}` }, row(target, object, found ? undefined : listing.container)))),
+      pager(listing, turn)));
+}
+
+/** @param {Status} status @param {Target} target @param {URLSearchParams} place */
+export const libraryView = ({ library }, target, place) =>
+  h("div.columns.wide-first", {},
+    library ? browser(library, target, place) : empty("library", "No music folder",
+      h("p", {}, "Start the source with ", h("code", {}, "--music FOLDER"), " to browse your own music here. Links play without one.")),
+    linkForm(target));

@@ -1,0 +1,21 @@
+// Playing a pasted URL.
+
+import { send } from "./api.js";
+import { h } from "./dom.js";
+import { drop, shown } from "./drafts.js";
+import { input } from "./widgets.js";
+
+/** @param {import("./target.js").Target} target */
+export function linkForm(target) {
+  const onsubmit = async (/** @type {SubmitEvent} */ event) => {
+    event.preventDefault();
+    const append = event.submitter?.getAttribute("name") === "append";
+    const request = { to: target.to, tracks: [{ url: shown("link", "").trim(), title: "" }], append };
+    if (await send("play", request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) drop("link");
+  };
+  return h("form.card.stack", { onsubmit },
+    h("h2", {}, "Play a link"),
+    h("label.field", {}, "URL of a radio station, a stream or a file",
+      input("link", "", { inputmode: "url", autocapitalize: "off", spellcheck: "false", required: true, placeholder: "https://" })),
+    h("div.row", {}, h("button.primary", {}, "Play link"), h("button", { name: "append" }, "Add to queue")));
+}

@@ -1,0 +1,93 @@
+// What plays now: its cover, the transport and the volumes.
+
+import { send } from "./api.js";
+import { h } from "./dom.js";
+import { shown } from "./drafts.js";
+import { clock, dotted } from "./format.js";
+import { queue } from "./queue.js";
+import { state } from "./state.js";
+import { addressOf, isActive } from "./target.js";
+import { cover, empty, iconButton, noSpeakers, slider, titled, volume, warning } from "./widgets.js";
+
+/** @import { Target } from "./target.js" */
+
+/** @param {Group} group @param {string} command */
+const control = (group, command, more = {}) => send("control", { to: addressOf(group), command, ...more });
+
+/** @param {Group} group */
+const playPause = (group) =>
+  group.state === "paused"
+    ? iconButton("play", "Resume", () => control(group, "resume"), { primary: true })
+    : iconButton("pause", "Pause", () => control(group, "pause"), { primary: true });
+
+/** @param {Group} group */
+const next = (group) => iconButton("next", "Next track", () => control(group, "next"), { off: group.track >= group.tracks });
+
+/** @param {Group} group */
+function stateOf(group) {
+  if (group.state === "starting") return group.waiting_for ? `Waiting for ${group.waiting_for}` : `Starting on ${group.name}`;
+  return `${group.state === "paused" ? "Paused" : "Playing"} on ${group.name}`;
+}
+
+/** @param {Group} group */
+function progress(group) {
+  const since = group.state === "playing" && !state.lost ? (performance.now() - state.statusAt) / 1000 : 0;
+  const length = group.duration_s;
+  const id = `seek ${group.udn} ${group.request} ${group.track}`;
+  const value = Math.floor(Math.min(group.position_s + since, length ?? Infinity));
+  return h("div.progress", {},
+    length !== null && slider({
+      id, label: "Position", value, max: Math.max(1, Math.ceil(length) - 1), disabled: !group.seekable,
+      text: (at) => `${clock(at)} of ${clock(length)}`, set: (seconds) => control(group, "seek", { seconds }),
+    }),
+    h("div.ends.quiet", {}, h("span", {}, clock(shown(id, value))), h("span", {}, length === null ? "Live" : clock(length))));
+}
+
+/** @param {Group} group */
+const nowPlaying = (group) => [
+  cover(group.cover),
+  h("div.track", {},
+    h("p.eyebrow", {}, stateOf(group)),
+    h("h2", {}, group.title || "Untitled"),
+    h("p.quiet", {}, dotted(group.artist, group.album))),
+  progress(group),
+  h("div.transport", {},
+    iconButton("previous", "Previous track", () => (group.track > 1 ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
+      { off: group.track <= 1 && !group.seekable }),
+    playPause(group), next(group), iconButton("stop", "Stop", () => control(group, "stop"))),
+];
+
+/** @param {Status} status @param {Target} target */
+function volumes(status, { group, name }) {
+  const members = status.speakers.filter((speaker) => (group?.speakers ?? [name]).includes(speaker.name));
+  const master = group && members.length > 1;
+  return members.length > 0 && h("section.card", {}, h("h2", {}, "Volume"),
+    master && h("div.fader.master", {}, titled(group.name, ""), volume(group.name, addressOf(group), group)),
+    members.map((speaker) => h("div.fader", { key: speaker.udn },
+      titled(speaker.name, speaker.online ? speaker.solo && "Playing from an app" : "Offline"),
+      volume(speaker.name, speaker.udn, speaker, !speaker.online))));
+}
+
+/** @param {Status} status @param {Target} target */
+export function playingView(status, target) {
+  if (!status.speakers.length) return noSpeakers();
+  const { group } = target;
+  const trouble = group?.failure || (isActive(group) && group.problems?.at(-1));
+  return h("div.columns", {},
+    h("section.now", { "aria-label": "Now playing" },
+      isActive(group) ? nowPlaying(group) : empty("note", "Nothing is playing",
+        h("p", {}, `Choose some music for ${target.name}, or send it from a DLNA app.`),
+        h("a.button.primary", { href: "#library" }, "Choose music")),
+      h("div", { role: "status" }, trouble && warning(trouble))),
+    h("div.stack", {}, volumes(status, target), isActive(group) && queue(group)));
+}
+
+/** The transport in brief, for the other views. @param {Target} target */
+export const miniPlayer = ({ group }) =>
+  isActive(group) && h("aside.mini", { "aria-label": "Now playing" },
+    h("a.item", { href: "#playing" }, cover(group.cover), titled(group.title || "Untitled", stateOf(group))),
+    playPause(group), next(group));
+
+/** What a screen reader is told when it changes. @param {Target} target */
+export const announcement = ({ group, name }) =>
+  isActive(group) ? `${stateOf(group)}: ${group.title}` : `Nothing is playing on ${name}`;

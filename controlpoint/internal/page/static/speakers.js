@@ -1,0 +1,44 @@
+// Our speakers, other makers' renderers, and the groups.
+
+import { send } from "./api.js";
+import { h } from "./dom.js";
+import { dotted } from "./format.js";
+import { groups, startGroupWith } from "./groups.js";
+import { roles, settings } from "./settings.js";
+import { noSpeakers, titled, volume, warning } from "./widgets.js";
+
+/** @param {Speaker} speaker */
+function activity({ online, solo, group }) {
+  if (!online) return "Offline";
+  if (solo) return "Playing from an app";
+  return group ? `Playing on ${group}` : "Ready";
+}
+
+/** @param {Status} status @param {Speaker} speaker */
+function card(status, speaker) {
+  const { name, udn, online } = speaker;
+  const ungrouped = speaker.stock && !status.groups.some((group) => group.saved && group.speakers.includes(name));
+  const identify = () => send("identify", { speaker: udn }, `Listen for a chime from ${name}`);
+  return h("article.card.speaker", { key: udn, "aria-label": name },
+    h("div.row", {},
+      h("span.dot", { class: online && "good" }),
+      h("h3", {}, titled(name, dotted(activity(speaker), speaker.role !== "stereo" && roles[speaker.role], speaker.model))),
+      online && h("button", { "aria-label": `Identify ${name}`, onclick: identify }, "Identify")),
+    speaker.problem && warning(speaker.problem),
+    volume(name, udn, speaker, !online),
+    ungrouped && h("button.primary", { onclick: () => startGroupWith(speaker) }, "Add to a new group"),
+    h("details", {}, h("summary", {}, "Settings"), settings(speaker)));
+}
+
+/** @param {Status} status */
+export function speakersView(status) {
+  if (!status.speakers.length) return noSpeakers();
+  const cards = (/** @type {boolean} */ stock) => status.speakers.filter((speaker) => speaker.stock === stock).map((speaker) => card(status, speaker));
+  return h("div.columns", {},
+    h("section.stack", {},
+      h("h2.eyebrow", {}, "Your speakers"), cards(false),
+      h("h2.eyebrow", {}, "Other makers’ renderers"),
+      h("p.quiet", {}, "DLNA speakers and televisions on this network appear here by themselves. Put one in a group to play on it with the rest."),
+      cards(true)),
+    groups(status));
+}

@@ -1,0 +1,31 @@
+// What the page uses of internal/api. Only the type checker reads this.
+
+interface Status { speakers: Speaker[]; groups: Group[]; library?: Library }
+interface Volume { volume: number; muted: boolean }
+interface Figures { drift_ppm: number | null; error_us: number | null; uncertainty_us: number | null }
+interface Library { tracks: number; scanning: boolean; seen: number; missing?: string[] }
+
+interface Speaker extends Volume, Figures {
+  name: string; udn: string; online: boolean; address: string; group: string; solo: boolean;
+  filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string;
+  role: string; delay_us: number; distance_m: number; gain_db: number; max_volume: number;
+  stock: boolean; model?: string; unmeasured?: boolean;
+}
+
+interface Group extends Volume {
+  name: string; udn: string; speakers: string[]; saved: boolean;
+  state: "stopped" | "starting" | "playing" | "paused"; waiting_for?: string;
+  title: string; artist?: string; album?: string; cover?: string; seekable: boolean;
+  track: number; tracks: number; position_s: number; duration_s: number | null;
+  request: number; failure?: string; problems?: string[];
+}
+
+interface QueueEntry { title: string; artist?: string; duration_s: number | null }
+interface Queue { total: number; start: number; tracks: QueueEntry[] }
+
+interface LibraryObject extends QueueEntry { id: string; parent: string; kind: string; album?: string; cover?: string; children: number }
+interface Listing { container: LibraryObject; total: number; start: number; objects: LibraryObject[] }
+
+interface Point extends Figures { age_s: number }
+interface Incident { age_s: number; speaker: string; text: string }
+interface SyncHistory { speakers: { udn: string; points: Point[] }[]; incidents: Incident[] }
