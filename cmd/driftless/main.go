@@ -19,6 +19,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/quiet"
 	"github.com/driftless/driftless/internal/store"
 )
 
@@ -64,7 +65,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
 	root.AddCommand(
 		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), seekCommand(o),
-		announceCommand(o), volumeCommand(o), groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), versionCommand(),
+		announceCommand(o), volumeCommand(o), groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), doctorCommand(o), versionCommand(),
 	)
 	root.AddCommand(transportCommands(o)...)
 	root.SetArgs(keepNegativeNumbers(os.Args[1:]))
@@ -75,7 +76,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 func (o *options) token() string { return os.Getenv(api.TokenVariable) }
 
 func newLog(level slog.Level) *slog.Logger {
-	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+	return slog.New(quiet.Handler(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
 }
 
 // arguments accepts from least to most of them, or any more if most is negative.
