@@ -115,6 +115,9 @@ var doctorCases = map[string]func(t *testing.T, hub *machine, r *room){
 		r.write("asound.conf", nil)
 		r.doctor().blames("card", "no sound card")
 	},
+	"a missing card that was named": func(_ *testing.T, hub *machine, _ *room) {
+		hub.doctor("--output", "alsa:absent").blames("card", "absent")
+	},
 	"a card that another program holds": func(_ *testing.T, _ *machine, r *room) {
 		r.write("card.busy", nil)
 		r.doctor().blames("card", "busy")
