@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -36,7 +37,7 @@ type linkSocket struct {
 // openLinkSocket takes unicast on port, or on any if that is 0 or not to be had. Of the sockets that
 // share a port, one bound to the very address gets the unicast; else it would go to dms's.
 func openLinkSocket(link lan.Link, port uint16) (*linkSocket, error) {
-	group, err := net.ListenMulticastUDP("udp4", &link.Interface, ssdp.NetAddr)
+	group, err := listenGroup(link)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +53,12 @@ func openLinkSocket(link lan.Link, port uint16) (*linkSocket, error) {
 	// Windows lacks the first, and is alone in needing the second.
 	_ = s.group.SetControlMessage(ipv4.FlagInterface, true)
 	_ = s.group.SetMulticastLoopback(true)
-	if err := errors.Join(s.direct.SetMulticastInterface(&link.Interface), s.direct.SetMulticastLoopback(true)); err != nil {
+	// qemu-user lacks this. Linux then goes by the address that the socket is bound to.
+	if err := s.direct.SetMulticastInterface(&link.Interface); err != nil && runtime.GOOS != "linux" {
+		s.close()
+		return nil, err
+	}
+	if err := s.direct.SetMulticastLoopback(true); err != nil {
 		s.close()
 		return nil, err
 	}
