@@ -27,7 +27,8 @@ func TestALeadDoesNotFightAnotherSource(t *testing.T) {
 	right.sounds(tone, 1)
 	const length = 3 * time.Second
 	hub.do("play", hub.probe("high.wav", 48000, length, 2*tone), "--to", "right")
-	if err := right.heard().CheckTone(justNow().Add(-length+time.Second), justNow().Add(-time.Second/2), 2*tone); err != nil {
+	ended := justNow()
+	if err := right.heard().CheckTone(ended.Add(-length+time.Second), ended.Add(-time.Second/2), 2*tone); err != nil {
 		t.Errorf("the later request did not keep the speaker: %v", err)
 	}
 	eventually(t, "the speaker to be left alone", right.cardIsFree)

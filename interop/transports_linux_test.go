@@ -28,8 +28,9 @@ const dropUDPButSSDP = "udp sport != 1900 udp dport != 1900 @th,64,32 != 0x48545
 
 func (r *room) wasUndisturbed() {
 	r.t.Helper()
-	first, _, _ := r.heard().Sounds(sim.ProbeLevel / 2)
-	if err := r.heard().CheckTone(first, justNow(), tone); err != nil {
+	until, heard := justNow(), r.heard() // in this order, as reading the recording takes time
+	first, _, _ := heard.Sounds(sim.ProbeLevel / 2)
+	if err := heard.CheckTone(first, until, tone); err != nil {
 		r.t.Errorf("the %s was disturbed: %v", r.name, err)
 	}
 }
