@@ -20,6 +20,8 @@ interface Group extends Volume {
   request: number; failure?: string; problems?: string[];
 }
 
+interface Playing { group: string; request: number }
+
 interface QueueEntry { title: string; artist?: string; duration_s: number | null }
 interface Queue { total: number; start: number; tracks: QueueEntry[] }
 

@@ -133,15 +133,16 @@ async function groups() {
 }
 
 async function link() {
-  createServer((_, response) => response.end(readFileSync("tone.wav"))).listen(8000, "127.0.0.1");
+  const files = createServer(({ url }, response) => (url === "/tone.wav" ? response.end(readFileSync("tone.wav")) : response.writeHead(404).end()));
+  files.listen(8000, "127.0.0.1");
   await named("slider", "Volume of Kitchen").fill("100");
   await press("Stop");
   await sees("Nothing is playing");
   await visit("Library");
   await page.getByLabel("Play on").selectOption("Kitchen");
-  await page.getByLabel("URL").fill("gopher://nowhere");
+  await page.getByLabel("URL").fill("http://127.0.0.1:8000/missing.wav");
   await press("Play link");
-  await named("button", "Dismiss").waitFor();
+  await page.getByRole("alert").filter({ hasText: "404" }).waitFor();
   await page.getByLabel("URL").fill("http://127.0.0.1:8000/tone.wav");
   await press("Play link");
   await ask("hear the link");
@@ -151,7 +152,7 @@ async function trouble() {
   await visit("Sync");
   await named("article", "Kitchen").getByRole("img", { name: "Error, with its uncertainty" }).waitFor();
   await ask("pull the plug");
-  await named("region", "Dropouts").getByRole("listitem").filter({ hasText: "Kitchen" }).first().waitFor();
+  await named("region", "Dropouts").getByRole("listitem").filter({ hasText: "Kitchen stopped answering" }).first().waitFor();
   await inspect(page, "sync");
   await ask("stop the source");
   await sees("Lost touch with the source");

@@ -11,7 +11,7 @@ const patienceMS = 30000;
 let outages = 0;
 
 /** @param {string} route @param {object} [body] @returns {Promise<any>} */
-async function call(route, body) {
+export async function call(route, body) {
   const headers = new Headers(body && { "Content-Type": "application/json" });
   if (token.get()) headers.set("Authorization", `Bearer ${token.get()}`);
   const request = body && { method: "POST", body: JSON.stringify(body) };
@@ -30,11 +30,13 @@ const explain = (error) => (error instanceof Error ? error.message : String(erro
 /**
  * Sends a command, shows a refusal or a warning, and reports whether it was taken.
  * @param {string} route @param {object} body @param {string} [done] what to say if so
+ * @param {(reply: any) => void} [followUp]
  */
-export async function send(route, body, done) {
+export async function send(route, body, done, followUp) {
   try {
-    const { warnings } = await call(route, body);
-    if (warnings?.length) notify(warnings.join(" "), true);
+    const reply = await call(route, body);
+    followUp?.(reply);
+    if (reply.warnings?.length) notify(reply.warnings.join(" "), true);
     else if (done) notify(done);
     else if (state.notice?.failed) dismiss();
     return true;

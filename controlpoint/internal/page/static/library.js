@@ -1,11 +1,12 @@
 // Browsing and searching the library. The place is in the address, so that Back works.
 
-import { Resource, send } from "./api.js";
+import { Resource } from "./api.js";
 import { fieldOf, h, submit } from "./dom.js";
 import { clock, count, dotted } from "./format.js";
 import { icon } from "./icons.js";
 import { linkForm } from "./link.js";
 import { pager, pageSize } from "./pager.js";
+import { start } from "./play.js";
 import { redraw } from "./state.js";
 import { cover, empty, failure, iconButton, titled, warning } from "./widgets.js";
 
@@ -50,12 +51,12 @@ function searchForm(words) {
 /** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] to play on through */
 function play(target, object, within) {
   const what = within ? { library: within.id, from: object.id } : { library: object.id };
-  return send("play", { to: target.to, ...what }, `Playing ${object.title} on ${target.name}`);
+  return start({ to: target.to, ...what }, `Playing ${object.title} on ${target.name}`);
 }
 
 /** @param {Target} target @param {LibraryObject} object */
 const appendButton = (target, object) =>
-  iconButton("add", `Add ${object.title} to the queue`, () => send("play", { to: target.to, library: object.id, append: true }, `Added ${object.title} to the queue`));
+  iconButton("add", `Add ${object.title} to the queue`, () => start({ to: target.to, library: object.id, append: true }, `Added ${object.title} to the queue`));
 
 /** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] */
 function row(target, object, within) {
@@ -87,7 +88,7 @@ function browser(library, target, place) {
   fetched.want(`library?${query}`, library.tracks, library.scanning);
   const listing = !fetched.error && fetched.value;
   const found = fetched.route.includes("search=");
-  const turn = (/** @type {number} */ start) => location.assign(linkTo({ ...Object.fromEntries(place), start: String(start) }));
+  const turn = (/** @type {number} */ to) => location.assign(linkTo({ ...Object.fromEntries(place), start: String(to) }));
   return h("section.stack", { "aria-label": "Library" },
     searchForm(words),
     library.scanning && h("p.quiet", {}, `Reading your music: ${count(library.seen, "file")} so far.`),

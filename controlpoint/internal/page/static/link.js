@@ -1,8 +1,8 @@
 // Playing a pasted URL.
 
-import { send } from "./api.js";
 import { h } from "./dom.js";
 import { drop, shown } from "./drafts.js";
+import { start } from "./play.js";
 import { input } from "./widgets.js";
 
 /** @param {import("./target.js").Target} target */
@@ -11,11 +11,11 @@ export function linkForm(target) {
     event.preventDefault();
     const append = event.submitter?.getAttribute("name") === "append";
     const request = { to: target.to, tracks: [{ url: shown("link", "").trim(), title: "" }], append };
-    if (await send("play", request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) drop("link");
+    if (await start(request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) drop("link");
   };
   return h("form.card.stack", { onsubmit },
     h("h2", {}, "Play a link"),
-    h("label.field", {}, "URL of a radio station, a stream or a file",
+    h("label.field", {}, "URL of a station, stream or file",
       input("link", "", { inputmode: "url", autocapitalize: "off", spellcheck: "false", required: true, placeholder: "https://" })),
     h("div.row", {}, h("button.primary", {}, "Play link"), h("button", { name: "append" }, "Add to queue")));
 }

@@ -68,7 +68,7 @@ function draw() {
 
 changes.addEventListener("change", draw);
 addEventListener("hashchange", () => {
-  draw();
+  dismiss();
   scrollTo(0, 0);
 });
 setInterval(() => document.hidden || redraw(), tickMS);

@@ -4,6 +4,7 @@ import { send } from "./api.js";
 import { h } from "./dom.js";
 import { shown } from "./drafts.js";
 import { clock, dotted } from "./format.js";
+import { troubleOf } from "./play.js";
 import { queue } from "./queue.js";
 import { state } from "./state.js";
 import { addressOf, isActive } from "./target.js";
@@ -72,7 +73,7 @@ function volumes(status, { group, name }) {
 export function playingView(status, target) {
   if (!status.speakers.length) return noSpeakers();
   const { group } = target;
-  const trouble = group?.failure || (isActive(group) && group.problems?.at(-1));
+  const trouble = group && troubleOf(group);
   return h("div.columns", {},
     h("section.now", { "aria-label": "Now playing" },
       isActive(group) ? nowPlaying(group) : empty("note", "Nothing is playing",

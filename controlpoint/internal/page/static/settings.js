@@ -52,7 +52,7 @@ function field(speaker, setting, label, scale = 1) {
   };
   const onblur = () => isHeld(id) && shown(id, "") === text && drop(id);
   const pattern = typeof live === "string" ? null : setting === "max_volume" ? "\\d+" : "[+\\-]?\\d*[.,]?\\d+";
-  return h("label.field", {}, label, input(id, text, { required: true, pattern, title: pattern && "A number", onchange, onblur }));
+  return h("label.field", {}, label, input(id, text, { required: true, pattern, enterkeyhint: "done", title: pattern && "A number", onchange, onblur }));
 }
 
 /** @param {string} text */

@@ -60,9 +60,10 @@ export function syncView({ speakers }) {
   if (!speakers.length) return noSpeakers();
   fetched.want("history", Math.floor(performance.now() / refreshMS));
   const history = fetched.value;
+  const oursFirst = speakers.toSorted((a, b) => Number(a.stock) - Number(b.stock));
   return h("div.stack", {},
     failure(fetched),
     history && dropouts(history.incidents ?? []),
-    h("div.columns", {}, speakers.map((speaker) => card(speaker, history?.speakers?.find(({ udn }) => udn === speaker.udn)?.points ?? []))),
+    h("div.columns", {}, oursFirst.map((speaker) => card(speaker, history?.speakers?.find(({ udn }) => udn === speaker.udn)?.points ?? []))),
     h("p.quiet", {}, "Error is how far a speaker is from where it should be: in 1 ms, sound travels 34 cm. Drift is how fast its own clock runs, which driftless makes up for."));
 }
