@@ -95,7 +95,8 @@ func (s commands) Control(ctx context.Context, request api.Control) error {
 	}
 	groups, solos := s.playingOn(t, request.Command == api.Stop)
 	// A group that is named can start its queue again after it has stopped.
-	if restarts := request.Command == api.Resume || request.Command == api.Jump; restarts && request.To != "" && t.group != nil && t.group.Status().Tracks > 0 {
+	restarts := request.Command == api.Jump || (request.Command == api.Resume && len(groups)+len(solos) == 0)
+	if restarts && request.To != "" && t.group != nil && t.group.Status().Tracks > 0 {
 		groups = append(groups, t.group)
 	}
 	if slices.Contains(groups, t.group) && (!c.everyone || (request.To != "" && request.Command != api.Stop)) {

@@ -71,3 +71,16 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 		t.Errorf("the metrics are:\n%s", metrics)
 	}
 }
+
+func TestResumePrefersWhatIsPausedToAnOldQueue(t *testing.T) {
+	l := newLAN(t)
+	hub, kitchen := l.machine("hub"), l.room("kitchen", 80, "")
+	hub.source(kitchen)
+	hub.do("play", hub.probe("old.wav", 48000, time.Second/10, 500))
+	hub.driftless("play", hub.probe("new.wav", 48000, patience, 700), "--to", "kitchen")
+	kitchen.sounds(700, 1)
+	hub.do("pause")
+	kitchen.sounds(0, 0)
+	hub.do("resume", "--to", "Everywhere")
+	kitchen.sounds(700, 1)
+}

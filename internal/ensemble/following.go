@@ -23,9 +23,7 @@ const (
 )
 
 // following is how the live input that is up is being kept to its time.
-
 type following struct {
-	live    bool
 	tight   bool
 	input   programme.Input
 	horizon clock.Position // the programme is known up to here; zero for no limit
@@ -34,7 +32,7 @@ type following struct {
 	begun     bool          // it has been placed at least once
 	latency   time.Duration // with which it was last placed
 	offset    time.Duration // likewise
-	byPic     bool          // it was placed by a television
+	byPicture bool          // it was placed by a television
 	astray    time.Duration // from where it belongs, when last placed
 	chase     steer.Chase
 	lag       time.Duration
@@ -73,31 +71,31 @@ func (e *Ensemble) Reception() (Reception, bool) {
 func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 	f := &e.following
 	wasPlaced, before := f.input.Placed, f.input.Stretch
-	f.input, f.live = e.Input()
-	f.tight, f.horizon = f.live && e.pacing.Latency != 0 && e.pacing.Latency+e.offset < tightUnder, 0
-	if !f.live {
+	in, isLive := e.Input()
+	f.input, f.tight, f.horizon = in, isLive && e.pacing.Latency != 0 && e.pacing.Latency+e.offset < tightUnder, 0
+	if !isLive {
 		return false
 	}
-	in, tv := f.input, e.television()
-	byPic := tv != nil && in.Picture != nil
-	paces = byPic || (in.Pacer != live.Reader && e.pacing.Rule == Usual && e.pacing.Leader == nil)
+	tv := e.television()
+	byPicture := tv != nil && in.Picture != nil
+	paces = byPicture || (in.Pacer != live.Reader && e.pacing.Rule == Usual && e.pacing.Leader == nil)
 	if wasPlaced && !in.Placed && in.Stretch == before && f.astray < -driftSlack/8 && !paces {
 		e.reportSkip(f.astray)
 	}
 
-	due, known := e.due(in, tv, byPic)
+	due, known := e.due(in, tv, byPicture)
 	cue := programme.Cue{}
 	switch {
 	case known && in.Placed:
-		e.keepToTime(now, due, byPic, paces)
+		e.keepToTime(now, due, byPicture, paces)
 	case known:
 		if f.chase = (steer.Chase{Since: now}); paces {
 			e.pace = e.pace.Aimed(now, due.PPM(in.Format.Rate)/1e6, true)
 		}
 		cue = programme.Cue{Stretch: in.Stretch, Frame: due.FrameAt(now)}
 		cue.At, _ = e.pace.Locate(due.TimeOf(cue.Frame))
-		f.offset, f.byPic, f.astray = e.offset, byPic, 0
-	case in.Pacer == live.Reader && !byPic:
+		f.offset, f.byPicture, f.astray = e.offset, byPicture, 0
+	case in.Pacer == live.Reader && !byPicture:
 		cue.Stretch = in.Stretch
 	}
 	e.SetCue(cue)
@@ -112,9 +110,9 @@ func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 }
 
 // due says when each frame is to be heard, if that is known.
-func (e *Ensemble) due(in programme.Input, tv *seat, byPic bool) (line drift.Line[clock.Ref], known bool) {
+func (e *Ensemble) due(in programme.Input, tv *seat, byPicture bool) (line drift.Line[clock.Ref], known bool) {
 	f := &e.following
-	if byPic && in.Stretch != nil {
+	if byPicture && in.Stretch != nil {
 		return e.dueByPicture(in, tv)
 	}
 	if in.Pacer != live.Sender {
@@ -137,7 +135,7 @@ func (e *Ensemble) due(in programme.Input, tv *seat, byPic bool) (line drift.Lin
 }
 
 // keepToTime bends the pace to the input if it may, and skips when the input is too far from its time.
-func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPic, paces bool) {
+func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPicture, paces bool) {
 	f, in := &e.following, e.following.input
 	frame := due.FrameAt(now)
 	position, _ := e.pace.Locate(due.TimeOf(frame))
@@ -145,16 +143,16 @@ func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPic, p
 	f.astray, f.lag = behind, due.TimeOf(frame).Sub(in.Line.TimeOf(frame))+behind
 
 	slack := driftSlack
-	if byPic {
+	if byPicture {
 		slack = pictureSlack
 	} else if paces {
 		slack = inputSlack
 	}
 	switch floor, _ := e.floor(); {
-	case f.offset != e.offset, f.byPic != byPic, !byPic && f.latency < floor:
+	case f.offset != e.offset, f.byPicture != byPicture, !byPicture && f.latency < floor:
 		e.slip()
 	case behind.Abs() > slack:
-		if byPic == paces && now.Sub(f.chase.Since) > firstRevisions {
+		if byPicture == paces && now.Sub(f.chase.Since) > firstRevisions {
 			e.reportSkip(behind)
 		}
 		e.slip()

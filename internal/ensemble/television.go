@@ -56,7 +56,7 @@ func (e *Ensemble) dueByPicture(in programme.Input, tv *seat) (line drift.Line[c
 			in.Picture.Mark(in.Origin + live.Stamp(in.Format.Duration(int64(line.FrameAt(e.now())))-runUp))
 		}
 		floor, _ := e.floor()
-		if in.Pacer == live.Sender && e.following.byPic && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.Usual {
+		if in.Pacer == live.Sender && e.following.byPicture && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.Usual {
 			err = errCaughtUp
 		}
 	}
