@@ -99,6 +99,7 @@ func (p *Pickup) serve(f *fetcher) {
 	}
 	p.current = f
 	p.mu.Unlock()
+	wake.Up(f.more) // for what was queued while the connection was being made
 
 	go p.deliver(ctx, f)
 	for buffer := make([]byte, maxRequest); ; {
@@ -121,6 +122,10 @@ func (p *Pickup) deliver(ctx context.Context, f *fetcher) {
 			return
 		}
 		p.mu.Lock()
+		if p.current != f { // what waits is for its successor
+			p.mu.Unlock()
+			return
+		}
 		batch, p.waiting = p.waiting, batch[:0]
 		p.mu.Unlock()
 		if _, err := f.Write(batch); err != nil {

@@ -62,6 +62,14 @@ func TestAReaderThatStallsHoldsNothingUp(t *testing.T) {
 	}
 }
 
+func TestWhatWasSentBeforeTheFetchComesAtOnce(t *testing.T) {
+	p, fetch := offerPickup(t, "127.0.0.1")
+	p.Start(fetched).Send(0, make([]float32, 2*240))
+	if _, err := tunnel.Read(fetch(p.Key()), make([]byte, wire.MaxDatagram)); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestWhatABrokenConnectionLostIsSentAgain(t *testing.T) {
 	const frames = 240 // one packet
 	p, fetch := offerPickup(t, "127.0.0.1")
