@@ -45,7 +45,8 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if pacing.Latency, err = checkLatency(request.LatencyMS, t); err != nil {
 		return api.Playing{}, err
 	}
-	if err := checkTelevisions(televisions(t.speakers)); err != nil {
+	screens := televisions(t.speakers)
+	if err := checkTelevisions(screens); err != nil {
 		return api.Playing{}, err
 	}
 	g := t.group
@@ -54,7 +55,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	}
 	tuner := &programme.Tuner{
 		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
-		Network: s.host.Network, Television: len(televisions(t.speakers)) > 0, Complain: g.Complain,
+		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain,
 	}
 	for _, track := range request.Tracks {
 		link := programme.Link{URL: track.URL, Title: track.Title, Reach: fetch.ReachOf(from), Tuner: tuner, Tap: track.Tap}

@@ -68,9 +68,10 @@ func newLAN(t *testing.T) *lan {
 	return l
 }
 
-func newMachine(t *testing.T, name string, unshare ...string) *machine {
+// hold runs a command that keeps namespaces until the test ends, and gives its id once it has printed a line.
+func hold(t *testing.T, needs string, command ...string) int {
 	t.Helper()
-	holder := exec.Command(unshare[0], append(unshare[1:], "sh", "-c", "echo; exec sleep infinity")...)
+	holder := exec.Command(command[0], command[1:]...)
 	holder.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	ready, _ := holder.StdoutPipe()
 	if err := holder.Start(); err != nil {
@@ -81,9 +82,15 @@ func newMachine(t *testing.T, name string, unshare ...string) *machine {
 		_ = holder.Wait()
 	})
 	if _, err := bufio.NewReader(ready).ReadString('\n'); err != nil {
-		missing(t, "user and network namespaces")
+		missing(t, needs)
 	}
-	m := &machine{t: t, name: name, dir: t.TempDir(), holder: holder.Process.Pid}
+	return holder.Process.Pid
+}
+
+func newMachine(t *testing.T, name string, unshare ...string) *machine {
+	t.Helper()
+	holder := hold(t, "user and network namespaces", append(unshare, "sh", "-c", "echo; exec sleep infinity")...)
+	m := &machine{t: t, name: name, dir: t.TempDir(), holder: holder}
 	m.env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + m.dir, "LANG=C.UTF-8"}
 	m.ip("link set lo up")
 	return m

@@ -1,11 +1,8 @@
 package interop
 
 import (
-	"bufio"
 	"fmt"
-	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
 )
 
@@ -50,20 +47,7 @@ func newScratchSystem(t *testing.T) *scratchSystem {
 	t.Helper()
 	need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze", "deb-systemd-helper")
 	s := &scratchSystem{t: t, root: t.TempDir()}
-	holder := exec.Command("unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
-	holder.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
-	ready, _ := holder.StdoutPipe()
-	if err := holder.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		_ = holder.Process.Kill()
-		_ = holder.Wait()
-	})
-	if _, err := bufio.NewReader(ready).ReadString('\n'); err != nil {
-		missing(t, "root, mount namespaces and overlayfs")
-	}
-	s.holder = holder.Process.Pid
+	s.holder = hold(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
 
 	tmp := fmt.Sprintf("/proc/%d/root%s/tmp/", s.holder, s.root)
 	outputOf(t, "cp", packaged(t, ".deb"), tmp+"old.deb")

@@ -93,8 +93,8 @@ func (e *Ensemble) Carry(member Member, claim bool) {
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
 		if s.member == member {
-			s.carries, s.claim = true, s.claim || claim
-			s.taken, s.err, s.retry, s.hopeless = false, nil, 0, false
+			s.carries = true
+			s.recall(claim)
 		}
 	}
 	e.Poke()

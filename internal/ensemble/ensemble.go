@@ -83,7 +83,7 @@ func (e *Ensemble) Play() error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
-		s.claim, s.taken, s.err, s.retry, s.hopeless = true, false, nil, 0, false
+		s.recall(true)
 	}
 	return e.Player.Play()
 }

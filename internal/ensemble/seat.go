@@ -54,6 +54,11 @@ type seat struct {
 	overlay overlay
 }
 
+// recall has the seat opened again at once, whatever went wrong before.
+func (s *seat) recall(claim bool) {
+	s.claim, s.taken, s.err, s.retry, s.hopeless = s.claim || claim, false, nil, 0, false
+}
+
 // vacate closes the feed, or gives up on opening it.
 func (s *seat) vacate() {
 	if s.opening != nil {
