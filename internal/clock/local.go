@@ -20,24 +20,6 @@ func (l Local) FromReal(t Host) Host {
 	return t.Add(l.Offset + time.Duration(float64(t)*l.PPM/1e6))
 }
 
-// FromWall converts a recent kernel timestamp, which is wall time. It fails when the stamp is not
-// from the last second, as after a step of the wall clock.
-func (l Local) FromWall(stamp time.Time) (Host, bool) {
-	const undisturbed = 2 * time.Microsecond
-	var at Host
-	var age, narrowest time.Duration
-	for try := range 4 {
-		before, wall, after := monotonic(), time.Now(), monotonic()
-		if width := after.Sub(before); try == 0 || width < narrowest {
-			at, age, narrowest = before.Add(width/2), wall.Sub(stamp), width
-		}
-		if narrowest < undisturbed {
-			break
-		}
-	}
-	return l.FromReal(at.Add(-age)), age >= 0 && age < time.Second
-}
-
 // ID tells one run of a reference clock from another.
 type ID uint32
 

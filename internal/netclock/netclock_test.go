@@ -106,7 +106,7 @@ func TestClockPacketsAreMarkedEF(t *testing.T) {
 	}
 	server, address := serve(t)
 	for _, s := range []*socket{server.socket, dial(t, address).socket} {
-		if tos, err := ipv4.NewConn(s.udp).TOS(); err != nil || tos != 0xb8 {
+		if tos, err := ipv4.NewConn(s.Conn).TOS(); err != nil || tos != 0xb8 {
 			t.Errorf("TOS is %#x, %v", tos, err)
 		}
 	}
@@ -161,14 +161,14 @@ func TestRepliesToOneHostAreBoundedWhateverItsPorts(t *testing.T) {
 	server.Close() // so that the test alone uses its table
 	start, allowed := time.Now(), 0
 	for range 10 * hostInSecond {
-		if server.host(address.Addr()).Allow() {
+		if server.admit(address.Addr(), 0) {
 			allowed++
 		}
 	}
 	if most := hostInSecond/10 + 1 + int(time.Since(start).Seconds()*hostInSecond); allowed == 0 || allowed > most {
 		t.Errorf("%d replies, where %d are allowed", allowed, most)
 	}
-	if !server.host(address.Addr().Next()).Allow() {
+	if !server.admit(address.Addr().Next(), 0) {
 		t.Error("another host is refused too")
 	}
 }

@@ -20,6 +20,7 @@ const (
 	repliesInSecond = 400                  // to one client; twice what a speaker asks while it locks on
 	hostInSecond    = 10 * repliesInSecond // a host may run several speakers
 	allInSecond     = 20000
+	onLinkFor       = time.Minute
 )
 
 // Server answers NTP requests from the local network with a reference clock's time.
@@ -29,13 +30,19 @@ type Server struct {
 	network   *lan.Network
 	limit     *rate.Limiter
 	clients   map[netip.AddrPort]*client
-	hosts     map[netip.Addr]*rate.Limiter
+	hosts     map[netip.Addr]*host
 	life      context.Context
 	stop      context.CancelFunc
 
 	mu         sync.Mutex
 	tunnels    map[netip.Addr]int
 	allTunnels int
+}
+
+// host limits all ports of an address together, so that no one host can use up the rest's share.
+type host struct {
+	limit *rate.Limiter
+	found clock.Host // on the link
 }
 
 // client holds the times of the last exchange with one follower.
@@ -55,7 +62,7 @@ func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
 	s := &Server{
 		socket: newSocket(conn, reference.Local), reference: reference, network: network,
 		limit: rate.NewLimiter(allInSecond, allInSecond/10), clients: map[netip.AddrPort]*client{},
-		hosts: map[netip.Addr]*rate.Limiter{}, tunnels: map[netip.Addr]int{},
+		hosts: map[netip.Addr]*host{}, tunnels: map[netip.Addr]int{},
 	}
 	s.life, s.stop = context.WithCancel(context.Background())
 	go s.run()
@@ -79,13 +86,10 @@ func (s *Server) run() {
 			return
 		}
 		if err != nil {
-			s.socket.stamper.lastSent() // a late send time shows as an error until it is read
+			s.socket.port.lastSent() // a late send time shows as an error until it is read
 			continue
 		}
-		if n < len(request) || request.mode() != modeClient || !s.network.OnLink(from.Addr()) {
-			continue
-		}
-		if !s.host(from.Addr()).Allow() {
+		if n < len(request) || request.mode() != modeClient || !s.admit(from.Addr(), at) {
 			continue
 		}
 		if c := s.client(from); c.limit.Allow() && s.limit.Allow() {
@@ -94,15 +98,24 @@ func (s *Server) run() {
 	}
 }
 
-// host limits all ports of an address together, so that no one host can use up the rest's share.
-func (s *Server) host(addr netip.Addr) *rate.Limiter {
-	if s.hosts[addr] == nil {
-		if len(s.hosts) == maxClients {
-			clear(s.hosts)
+// admit reports whether a host is on the link and within its share. Looking at the links costs more
+// than many replies do, so a host that was found there is not looked for again for a while.
+func (s *Server) admit(addr netip.Addr, now clock.Host) bool {
+	h := s.hosts[addr]
+	if h == nil || now.Sub(h.found) > onLinkFor {
+		if !s.network.OnLink(addr) {
+			return false
 		}
-		s.hosts[addr] = rate.NewLimiter(hostInSecond, hostInSecond/10)
+		if h == nil {
+			if len(s.hosts) == maxClients {
+				clear(s.hosts)
+			}
+			h = &host{limit: rate.NewLimiter(hostInSecond, hostInSecond/10)}
+			s.hosts[addr] = h
+		}
+		h.found = now
 	}
-	return s.hosts[addr]
+	return h.limit.Allow()
 }
 
 func (s *Server) client(from netip.AddrPort) *client {

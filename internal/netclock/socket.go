@@ -5,6 +5,7 @@ package netclock
 import (
 	"net"
 	"net/netip"
+	"time"
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/lan"
@@ -14,57 +15,49 @@ import (
 // socket is a UDP socket or a tunnel that says when each packet passed the network device.
 type socket struct {
 	net.Conn
-	udp     *net.UDPConn // one of these two is nil
-	stream  *stream
-	local   clock.Local
-	control []byte
-	stamper stamper
+	stream *stream // nil for UDP
+	local  clock.Local
+	wall   clock.Wall
+	port   port
 }
 
 func newSocket(conn net.Conn, local clock.Local) *socket {
 	lan.Mark(conn, lan.ClockClass)
-	s := &socket{Conn: conn, local: local, control: make([]byte, 256), stamper: newStamper(conn)}
-	if s.udp, _ = conn.(*net.UDPConn); s.udp == nil {
+	s := &socket{Conn: conn, local: local, wall: clock.Wall{Local: local}, port: newPort(conn)}
+	if _, udp := conn.(*net.UDPConn); !udp {
 		s.stream = new(stream)
 	}
 	return s
 }
 
 // send takes an address only on a socket that is not connected.
-func (s *socket) send(p *packet, to netip.AddrPort) (err error) {
-	switch {
-	case s.stream != nil:
-		_, err = s.Write(tunnel.Append(nil, p[:]))
-	case to.IsValid():
-		_, err = s.udp.WriteToUDPAddrPort(p[:], to)
-	default:
-		_, err = s.Write(p[:])
+func (s *socket) send(p *packet, to netip.AddrPort) error {
+	if s.stream != nil {
+		_, err := s.Write(tunnel.Append(nil, p[:]))
+		return err
 	}
-	return err
+	return s.port.send(p[:], to)
 }
 
 func (s *socket) receive(buffer []byte) (n int, from netip.AddrPort, at clock.Host, err error) {
-	var controlLength int
+	var stamp time.Time
 	if s.stream != nil {
-		n, controlLength, err = s.readStream(buffer)
+		n, stamp, err = s.readStream(buffer)
 	} else {
-		n, controlLength, _, from, err = s.udp.ReadMsgUDPAddrPort(buffer, s.control)
+		n, from, stamp, err = s.port.receive(buffer)
 	}
-	if stamp, ok := kernelStamp(s.control[:max(controlLength, 0)]); ok {
-		if at, ok := s.local.FromWall(stamp); ok {
-			return n, from, at, err
-		}
+	at, ok := s.wall.Convert(stamp)
+	if !ok {
+		at = s.local.Now()
 	}
-	return n, from, s.local.Now(), err
+	return n, from, at, err
 }
 
 // sentAt improves on a time read just before a send. A stamp that belongs to an earlier datagram
 // does no harm: it is still no later than this one left.
 func (s *socket) sentAt(before clock.Host) clock.Host {
-	if stamp, ok := s.stamper.lastSent(); ok {
-		if at, ok := s.local.FromWall(stamp); ok {
-			return max(at, before)
-		}
+	if at, ok := s.wall.Convert(s.port.lastSent()); ok {
+		return max(at, before)
 	}
 	return before
 }

@@ -3,6 +3,8 @@ package netclock
 import (
 	"encoding/binary"
 	"errors"
+	"io"
+	"time"
 
 	"github.com/driftless/driftless/internal/tunnel"
 )
@@ -16,15 +18,18 @@ type stream struct {
 	have  int
 }
 
-func (s *socket) readStream(buffer []byte) (n, controlLength int, err error) {
+func (s *socket) readStream(buffer []byte) (n int, stamp time.Time, err error) {
 	for t := s.stream; t.have < len(t.frame); t.have += n {
-		if n, controlLength, err = s.stamper.read(s.Conn, t.frame[t.have:], s.control); err != nil {
-			return 0, 0, err
+		if n, _, stamp, err = s.port.receive(t.frame[t.have:]); err != nil {
+			return 0, stamp, err
+		}
+		if n == 0 {
+			return 0, stamp, io.EOF
 		}
 	}
 	s.stream.have = 0
 	if int(binary.BigEndian.Uint16(s.stream.frame[:])) != len(packet{}) {
-		return 0, 0, errNotNTP
+		return 0, stamp, errNotNTP
 	}
-	return copy(buffer, s.stream.frame[tunnel.LengthSize:]), controlLength, nil
+	return copy(buffer, s.stream.frame[tunnel.LengthSize:]), stamp, nil
 }

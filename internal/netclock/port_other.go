@@ -1,0 +1,7 @@
+//go:build !linux
+
+package netclock
+
+import "net"
+
+func newPort(conn net.Conn) port { return plainPort{conn} }
