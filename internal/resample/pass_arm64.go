@@ -1,0 +1,8 @@
+package resample
+
+const vectors = true // Go itself needs NEON on arm64
+
+func (p *pass) convolve() { convolveNEON(p) }
+
+//go:noescape
+func convolveNEON(p *pass)

@@ -1,0 +1,126 @@
+package resample
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// fenced copies samples to between two stretches of NaN, which spoil any sum that strays there.
+func fenced(samples []float32) []float32 {
+	fence := slices.Repeat([]float32{float32(math.NaN())}, 64)
+	return slices.Concat(fence, samples, fence)[len(fence):][:len(samples)]
+}
+
+func TestAssemblyAgreesWithGo(t *testing.T) {
+	if !vectors {
+		t.Skip("there is no assembly for this processor")
+	}
+	for seed := range uint64(320) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		k := &Kernel{taps: 8 * (1 + int(seed%32)), phases: 1 + random.IntN(40)}
+		k.table = fenced(noise(random, 1, (k.phases+1)*k.taps)[0])
+		in := noise(random, 2, k.taps+6*longestRun)
+		walk := Walk{float64(k.Reach()) + random.Float64(), 0.5 + 4*random.Float64(), 1e-3 * (2*random.Float64() - 1)}
+		run, from, to := k.plan(walk, 0, 1+random.IntN(longestRun), len(in[0]))
+		p := pass{run: run, table: k.table, taps: k.taps, phases: k.phases, a: fenced(in[0][from:to]), b: fenced(in[1][from:to]), stride: 1 + random.IntN(8)}
+		p.paired = p.stride > 1 && random.IntN(3) > 0
+
+		got := noise(random, 1, (p.frames+2)*p.stride)[0] // with a frame on each side that must stay as it is
+		want := slices.Clone(got)
+		p.out = got[p.stride:]
+		p.convolve()
+		p.out = want[p.stride:]
+		p.convolveGo()
+		for i := range got {
+			if !(math.Abs(float64(got[i]-want[i])) < 1e-7*float64(k.taps)) {
+				t.Fatalf("seed %d, %d taps, stride %d: sample %d is %v, want %v", seed, k.taps, p.stride, i, got[i], want[i])
+			}
+		}
+	}
+}
+
+// exactly is one output sample by the definition, in double precision.
+func exactly(k *Kernel, in []float32, at float64) (sum float64) {
+	whole, fraction := math.Modf(at)
+	row, between := math.Modf(fraction * float64(k.phases))
+	for j, sample := range in[int(whole)-k.Reach()+1:][:k.taps] {
+		low, high := k.table[int(row)*k.taps+j], k.table[int(row+1)*k.taps+j]
+		sum += float64(sample) * ((1-between)*float64(low) + between*float64(high))
+	}
+	return sum
+}
+
+func TestAnyWalkNeedsOnlyItsReach(t *testing.T) {
+	for name, c := range map[string]struct {
+		frames int
+		walk   Walk
+	}{
+		"steady":             {600, Walk{0.3, 1.0001, 0}},
+		"bent":               {600, Walk{0.3, 0.9, 1e-3 / 3}},
+		"still":              {300, Walk{0.7, 0, 0}},
+		"backwards":          {300, Walk{299, -1, 0}},
+		"there and back":     {400, Walk{0, 1, -0.005}},
+		"back and there":     {400, Walk{101, -1, 0.005}},
+		"leaping":            {5, Walk{0.5, 3000.1, 0}},
+		"sharply bent":       {30, Walk{0.5, 0, 2.1}},
+		"just short of more": {300, Walk{1 - 1e-11, 1, 0}},
+	} {
+		for channels := 1; channels <= 8; channels++ {
+			k, walk, furthest := For([]int{44100, 50000, 96000}[channels%3], 48000), c.walk, 0.0
+			walk.Start += float64(k.Reach() - 1)
+			for i := range c.frames {
+				furthest = max(furthest, walk.At(i))
+			}
+			in, out := noise(rand.New(rand.NewPCG(uint64(channels), 0)), channels, int(furthest)+k.Reach()+1), make([]float32, c.frames*channels)
+			for c := range in {
+				in[c] = fenced(in[c])
+			}
+			k.Add(out, in, walk)
+			for i, got := range out {
+				if want := exactly(k, in[i%channels], walk.At(i/channels)); !(math.Abs(float64(got)-want) < 1e-6) {
+					t.Fatalf("%s, %d channels: sample %d is %v, want %v", name, channels, i, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestAWalkOutOfTheInputPanics(t *testing.T) {
+	const frames, length = 100, 400
+	k := For(48000, 48000)
+	first, end := float64(k.Reach()-1), float64(length-k.Reach())
+	for name, walk := range map[string]Walk{
+		"starts early":       {first - 1e-9, 1, 0},
+		"ends late":          {end - frames + 1, 1, 0},
+		"backs out":          {first + 50, -1, 0},
+		"bulges at the end":  {end - 20, 1, -0.02},
+		"dips at the start":  {first + 20, -1, 0.02},
+		"would wrap around":  {first, 1 << (64 - fractionBits), 0},
+		"bends out of range": {first, 1, 1e300},
+		"starts nowhere":     {math.NaN(), 1, 0},
+		"steps nowhere":      {first, math.NaN(), 0},
+		"steps for ever":     {first, math.Inf(1), 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			k.Add(make([]float32, 2*frames), [][]float32{make([]float32, 2*length), make([]float32, length, 2*length)}, walk)
+		})
+	}
+}
+
+func TestWholePositionsAreBitExactBetweenRates(t *testing.T) {
+	k := For(44100, 48000)
+	in, out := noise(rand.New(rand.NewPCG(1, 0)), 1, 5000), make([]float32, 4800)
+	k.Add(out, in, Walk{Start: float64(k.Reach()), Step: 147.0 / 160})
+	for i := range len(out) / 160 {
+		if got, want := out[160*i], in[0][k.Reach()+147*i]; got != want {
+			t.Errorf("frame %d is %v, want %v", 160*i, got, want)
+		}
+	}
+}
