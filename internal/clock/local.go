@@ -2,6 +2,7 @@ package clock
 
 import (
 	"math/rand/v2"
+	"sync/atomic"
 	"time"
 )
 
@@ -10,6 +11,8 @@ import (
 type Local struct {
 	Offset time.Duration
 	PPM    float64
+	// Slept, if set, is how many nanoseconds the host has been suspended, during which its clock stood still.
+	Slept *atomic.Int64
 }
 
 // Now reads the clock.
@@ -17,6 +20,9 @@ func (l Local) Now() Host { return l.FromReal(monotonic()) }
 
 // FromReal is what this clock shows when the real one shows t.
 func (l Local) FromReal(t Host) Host {
+	if l.Slept != nil {
+		t -= Host(l.Slept.Load())
+	}
 	return t.Add(l.Offset + time.Duration(float64(t)*l.PPM/1e6))
 }
 
