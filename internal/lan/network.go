@@ -27,9 +27,10 @@ func (l Link) HasCarrier() bool { return l.Interface.Flags&net.FlagRunning != 0 
 type Network struct {
 	names []string
 
-	mu    sync.Mutex
-	links []Link
-	read  time.Time
+	mu        sync.Mutex
+	links     []Link
+	read      time.Time
+	followers int // whom the kernel tells of changes
 }
 
 // Choose takes the named interfaces. With no names it takes all that are up and can multicast, but
@@ -70,10 +71,14 @@ func Loopback() *Network {
 func (n *Network) Links() []Link {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if time.Since(n.read) > linksLifetime {
+	if n.isStale() {
 		n.links, n.read = choose(allLinks(), n.names), time.Now()
 	}
 	return n.links
+}
+
+func (n *Network) isStale() bool {
+	return n.read.IsZero() || n.followers == 0 && time.Since(n.read) > linksLifetime
 }
 
 // LinkTo finds the chosen link on whose subnet peer lies.

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package lan
+
+func kernelChanges() (changes <-chan struct{}, stop func()) { return nil, func() {} }
