@@ -1,13 +1,10 @@
 package upnp
 
 import (
-	"context"
 	"log/slog"
 	"sync"
-	"time"
 
 	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wake"
 )
 
 // advertiser keeps a server's devices known on every link, as links come and go.
@@ -30,12 +27,7 @@ func newAdvertiser(httpPort uint16, software string, log *slog.Logger) *advertis
 	}
 }
 
-func (a *advertiser) run(ctx context.Context, links func() []lan.Link) {
-	for wake.After(ctx, linkPollInterval) {
-		if err := a.follow(links()); err != nil {
-			a.log.Debug("cannot take part in UPnP discovery", "error", err)
-		}
-	}
+func (a *advertiser) close() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.links.closeAll()
@@ -58,7 +50,6 @@ func (a *advertiser) follow(links []lan.Link) error {
 				p.notify(d, alive, linkTTL)
 			}
 		}
-		p.refresh(time.Now())
 	}
 	return a.links.follow(links, func(link lan.Link) (*presence, error) {
 		p, err := a.openPresence(link, isPrimary(link, links))

@@ -2,7 +2,9 @@ package upnp
 
 import (
 	"context"
+	"errors"
 	"io"
+	"net"
 	"net/http"
 	"strings"
 	"testing"
@@ -43,6 +45,27 @@ func TestASubscriberThatNeverAnswersGetsEachChangeOnce(t *testing.T) {
 		equal(t, name, got[name], "1")
 		equal(t, "variables", len(got), 1)
 	}
+	l.server.Close() // or the mock's own Close waits out the last event
+}
+
+func TestOurOwnEventsOfAnySizeArriveInOrder(t *testing.T) {
+	l, listener, events := newLamp(t), newServer(t), make(chan Args, 1)
+	service := l.remote(t)
+	stop := inBackground(t, func(ctx context.Context) { listener.Subscribe(ctx, service, func(a Args) { events <- a }) })
+	next(t, events)
+	for _, size := range []int{1, 2 * lineBufferBytes, 2 * largeMessageBytes, 2, 3} {
+		l.service.Set(Args{"Label": strings.Repeat("x", size)})
+		got := next(t, events)
+		equal(t, "size", len(got["Label"]), size)
+		equal(t, "variables, of which a new subscription would bring all", len(got), 1)
+	}
+	var line *net.Conn
+	for _, box := range listener.inboxes.Range {
+		line = box.(*inbox).line.Load()
+	}
+	stop()
+	_, err := (*line).Read(make([]byte, 1))
+	equal(t, "the line ends with the subscription", errors.Is(err, net.ErrClosed) || errors.Is(err, io.EOF), true)
 }
 
 func TestEventsReuseAConnectionUntilTheSubscriberClosesIt(t *testing.T) {

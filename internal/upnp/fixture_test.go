@@ -43,7 +43,7 @@ type lamp struct {
 	calls   chan Call
 }
 
-func newServer(t *testing.T) *Server {
+func newServer(t testing.TB) *Server {
 	t.Helper()
 	listener, err := net.Listen("tcp4", "127.0.0.1:0")
 	must(t, err)
@@ -53,7 +53,7 @@ func newServer(t *testing.T) *Server {
 	return server
 }
 
-func newLamp(t *testing.T) *lamp {
+func newLamp(t testing.TB) *lamp {
 	t.Helper()
 	l := &lamp{server: newServer(t), calls: make(chan Call, 64)}
 	l.service = NewService(lampType, "urn:driftless-test:serviceId:Lamp", []byte(lampSCPD), map[string]Action{"Echo": l.echo})
@@ -81,7 +81,7 @@ func (l *lamp) url(path string) string {
 	return "http://" + l.server.addr.String() + l.device.path() + path
 }
 
-func (l *lamp) remote(t *testing.T) *RemoteService {
+func (l *lamp) remote(t testing.TB) *RemoteService {
 	t.Helper()
 	remotes, err := Describe(t.Context(), l.url("description.xml"))
 	must(t, err)
@@ -89,7 +89,7 @@ func (l *lamp) remote(t *testing.T) *RemoteService {
 }
 
 // exchange sends request as it stands, and returns the status and the whole reply as it came.
-func exchange(t *testing.T, server *Server, request string) (int, string) {
+func exchange(t testing.TB, server *Server, request string) (int, string) {
 	t.Helper()
 	conn, err := net.Dial("tcp", server.addr.String())
 	must(t, err)
@@ -106,7 +106,7 @@ func exchange(t *testing.T, server *Server, request string) (int, string) {
 }
 
 // inBackground runs work until the test ends, or until the function that it returns is called.
-func inBackground(t *testing.T, work func(context.Context)) (stop func()) {
+func inBackground(t testing.TB, work func(context.Context)) (stop func()) {
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan struct{})
 	go func() {
@@ -118,7 +118,7 @@ func inBackground(t *testing.T, work func(context.Context)) (stop func()) {
 	return stop
 }
 
-func next[T any](t *testing.T, from <-chan T) T {
+func next[T any](t testing.TB, from <-chan T) T {
 	t.Helper()
 	select {
 	case value := <-from:
@@ -129,28 +129,28 @@ func next[T any](t *testing.T, from <-chan T) T {
 	}
 }
 
-func sample(t *testing.T, name string) string {
+func sample(t testing.TB, name string) string {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name)
 	must(t, err)
 	return string(data)
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func equal[T comparable](t *testing.T, what string, got, want T) {
+func equal[T comparable](t testing.TB, what string, got, want T) {
 	t.Helper()
 	if got != want {
 		t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }
 
-func contains(t *testing.T, text string, parts ...string) {
+func contains(t testing.TB, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
 		if !strings.Contains(text, part) {

@@ -2,9 +2,12 @@ package upnp
 
 import (
 	"context"
+	"net"
 	"net/http"
+	"net/netip"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/wake"
 )
@@ -14,35 +17,50 @@ const inboxPath = pathPrefix + "events/"
 // inbox takes the events of one of our subscriptions. The secret in its URL identifies them, as
 // the first can come before the reply that tells us the SID.
 type inbox struct {
-	ctx    context.Context
-	events chan<- Args
-	gap    chan struct{}
+	ctx         context.Context
+	notify      func(Args)
+	gap         chan struct{}
+	moved       chan struct{}
+	local, peer netip.Addr               // the callback's address, and the publisher's
+	line        atomic.Pointer[net.Conn] // the latest that a courier of ours has opened
 
-	mu       sync.Mutex
+	mu       sync.Mutex // held from an event's acknowledgement until notify returns, to keep the order
 	expected uint32
 }
 
 func (s *Server) serveEvent(w http.ResponseWriter, r *http.Request) {
-	box, found := s.inboxes.Load(r.PathValue("token"))
-	if !found {
+	found, _ := s.inboxes.Load(r.PathValue("token"))
+	box, _ := found.(*inbox)
+	if box == nil {
 		refuse(w, http.StatusPreconditionFailed, "no such subscription")
 		return
 	}
 	s.withBody(w, r, func(body []byte) {
-		properties, err := parseProperties(body)
-		if err != nil {
-			// It still gets 200, or the device might send no more.
-			s.log.Debug("an event is unreadable", "from", remoteAddr(r), "error", err)
-			properties = nil
+		if r.UserAgent() == userAgent && len(body) <= largeMessageBytes && s.takeLine(w, r, box, body) {
+			return
 		}
-		box.(*inbox).take(r.Header.Get("SEQ"), properties)
-		reply(w, http.StatusOK, "")
+		box.take(r.Header.Get("SEQ"), s.readEvent(r, body), func() {
+			reply(w, http.StatusOK, "")
+			_ = http.NewResponseController(w).Flush()
+		})
 	})
 }
 
-func (b *inbox) take(seqHeader string, properties Args) {
+// readEvent gives nothing for an unreadable one. That still gets 200, or the device might send no more.
+func (s *Server) readEvent(r *http.Request, body []byte) Args {
+	properties, err := parseProperties(body)
+	if err != nil {
+		s.log.Debug("an event is unreadable", "from", remoteAddr(r), "error", err)
+		return nil
+	}
+	return properties
+}
+
+// take acknowledges an event first, so that the publisher does not wait for notify.
+func (b *inbox) take(seqHeader string, properties Args, acknowledge func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	acknowledge()
 	if number, err := strconv.ParseUint(seqHeader, 10, 32); err == nil {
 		seq := uint32(number)
 		switch ahead := int32(seq - b.expected); {
@@ -55,9 +73,12 @@ func (b *inbox) take(seqHeader string, properties Args) {
 		b.expected = nextSeq(seq)
 	}
 	if len(properties) > 0 && b.ctx.Err() == nil {
-		select {
-		case b.events <- properties:
-		case <-b.ctx.Done():
-		}
+		b.notify(properties)
 	}
+}
+
+// drain returns when notify has. It follows the end of ctx, after which there is no further call.
+func (b *inbox) drain() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 }

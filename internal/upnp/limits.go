@@ -30,8 +30,8 @@ const (
 	maxReplyBytes             = 2 << 20
 	maxReplyHeaderBytes       = 16 << 10
 	maxDevicesPerDescription  = 64
-	maxIdleConnections        = 256
-	maxIdleConnectionsPerHost = 8
+	maxIdleConnections        = 640
+	maxIdleConnectionsPerHost = 3 // a speaker's subscriptions are renewed together
 
 	describeTimeout   = 10 * time.Second
 	clientIdleTimeout = serverIdleTimeout - time.Minute // so that the server never closes first
@@ -64,7 +64,7 @@ const (
 
 // Subscribing to events.
 const (
-	maxQueuedEvents = 16
+	lineBufferBytes = 1 << 10 // holds an event of injections, with its header
 
 	wantedLease        = 9 * time.Minute // HEOS needs this much
 	longestRenewal     = time.Minute     // only a renewal shows that the publisher has restarted
@@ -82,11 +82,12 @@ const (
 	senderRepliesPerSecond = 100
 	senderReplyBurst       = 256
 	maxTrackedSenders      = 1024
+	replyBufferBytes       = 1 << 20 // hundreds of devices answer a search at once
 
 	replySpread      = 20 * time.Millisecond
 	maxAge           = 30 * time.Minute // the least that UDA 1.1, 1.2.2 advises
 	announceInterval = maxAge * 2 / 5   // dms derives max-age from it in this ratio
 	longestMaxAge    = 24 * time.Hour
-	linkPollInterval = 3 * time.Second
+	firstRepeat      = time.Second
 	searchInterval   = 30 * time.Second
 )

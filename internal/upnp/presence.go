@@ -40,7 +40,7 @@ type presence struct {
 
 type announcement struct {
 	announcer *ssdp.Server // nil if there is none
-	repeatAt  time.Time
+	repeat    *time.Timer
 }
 
 func (a *advertiser) openPresence(link lan.Link, announces bool) (*presence, error) {
@@ -53,6 +53,7 @@ func (a *advertiser) openPresence(link lan.Link, announces bool) (*presence, err
 		software: a.software, log: a.log, budget: a.budget, announces: announces,
 		devices: map[*Device]*announcement{},
 	}
+	socket.ignore("NOTIFY")
 	socket.receive(p.answer)
 	return p, nil
 }
@@ -63,7 +64,9 @@ func (p *presence) add(d *Device) {
 		p.log.Warn("cannot announce a device", "interface", p.socket.link.Interface.Name, "error", err)
 	}
 	p.mu.Lock()
-	p.devices[d] = &announcement{announcer: announcer}
+	a := &announcement{announcer: announcer}
+	a.repeat = time.AfterFunc(firstRepeat, func() { p.refresh(d, a) })
+	p.devices[d] = a
 	p.mu.Unlock()
 	p.notify(d, alive, hostOnlyTTL) // dms's messages do not loop back to this host
 }
@@ -79,7 +82,7 @@ func (p *presence) startAnnouncer(d *Device) (*ssdp.Server, error) {
 	announcer := &ssdp.Server{
 		Interface:      link.Interface,
 		AddrString:     ssdp.AddrString,
-		NetAddr:        ssdp.NetAddr,
+		NetAddr:        &net.UDPAddr{IP: ssdp.NetAddr.IP}, // for Init: on a port of its own, no multicast wakes it
 		Server:         p.software,
 		UUID:           d.UDN,
 		Devices:        []string{d.Type},
@@ -92,21 +95,20 @@ func (p *presence) startAnnouncer(d *Device) (*ssdp.Server, error) {
 	if err := announcer.Init(); err != nil {
 		return nil, err
 	}
+	announcer.NetAddr = ssdp.NetAddr
 	// Serve fails only when the interface has gone. After Close it still sleeps out its interval.
 	go func() { _ = announcer.Serve() }()
 	return announcer, nil
 }
 
-// refresh sends our copy of each announcement that is due: soon after the first, then in step with
-// dms's. It goes on the wire too, since UDP gets lost and dms skips link-local addresses.
-func (p *presence) refresh(now time.Time) {
+// refresh sends our copy of an announcement: soon after the first, then in step with dms's. It goes
+// on the wire too, since UDP gets lost and dms skips link-local addresses.
+func (p *presence) refresh(d *Device, a *announcement) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for d, a := range p.devices {
-		if now.After(a.repeatAt) {
-			a.repeatAt = now.Add(announceInterval)
-			p.notify(d, alive, linkTTL)
-		}
+	if p.devices[d] == a {
+		a.repeat.Reset(announceInterval)
+		p.notify(d, alive, linkTTL)
 	}
 }
 
@@ -121,6 +123,7 @@ func (p *presence) remove(d *Device) {
 
 func (p *presence) withdraw(d *Device, a *announcement) {
 	delete(p.devices, d)
+	a.repeat.Stop()
 	if a.announcer != nil {
 		a.announcer.Close()
 	}

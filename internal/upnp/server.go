@@ -101,8 +101,21 @@ func Serve(listener net.Listener, network *lan.Network, product string, log *slo
 			log.Error("the HTTP server stopped", "error", err)
 		}
 	})
-	s.running.Go(func() { s.advertiser.run(s.ctx, s.reachableLinks) })
+	s.running.Go(func() {
+		defer s.advertiser.close()
+		network.Follow(s.ctx, s.followLinks)
+	})
 	return s, nil
+}
+
+func (s *Server) followLinks() {
+	if err := s.advertiser.follow(s.reachableLinks()); err != nil {
+		s.log.Debug("cannot take part in UPnP discovery", "error", err)
+	}
+	s.inboxes.Range(func(_, box any) bool {
+		s.checkCallback(box.(*inbox))
+		return true
+	})
 }
 
 // Handle adds a route, as in [http.ServeMux], behind the same guard as UPnP's own under /upnp/.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/anacrolix/dms/ssdp"
+	"golang.org/x/net/bpf"
 	"golang.org/x/net/ipv4"
 
 	"github.com/driftless/driftless/internal/lan"
@@ -35,7 +36,7 @@ type linkSocket struct {
 }
 
 // openLinkSocket takes unicast on port, or on any if that is 0 or not to be had. Of the sockets that
-// share a port, one bound to the very address gets the unicast; else it would go to dms's.
+// share a port, one bound to the very address gets the unicast.
 func openLinkSocket(link lan.Link, port uint16) (*linkSocket, error) {
 	group, err := listenGroup(link)
 	if err != nil {
@@ -49,6 +50,7 @@ func openLinkSocket(link lan.Link, port uint16) (*linkSocket, error) {
 		group.Close()
 		return nil, err
 	}
+	_ = direct.(*net.UDPConn).SetReadBuffer(replyBufferBytes)
 	s := &linkSocket{link: link, group: ipv4.NewPacketConn(group), direct: ipv4.NewPacketConn(direct)}
 	// Windows lacks the first, and is alone in needing the second.
 	_ = s.group.SetControlMessage(ipv4.FlagInterface, true)
@@ -71,6 +73,18 @@ func listenDirect(addr netip.Addr, port uint16) (net.PacketConn, error) {
 	}
 	config := net.ListenConfig{Control: func(_, _ string, conn syscall.RawConn) error { return conn.Control(sharePort) }}
 	return config.ListenPacket(context.Background(), "udp4", netip.AddrPortFrom(addr, port).String())
+}
+
+// ignore has Linux drop the multicasts of a method, going by its initial, so that they wake nobody.
+func (s *linkSocket) ignore(method string) {
+	const udpHeaderBytes = 8
+	filter, _ := bpf.Assemble([]bpf.Instruction{
+		bpf.LoadAbsolute{Off: udpHeaderBytes, Size: 1},
+		bpf.JumpIf{Cond: bpf.JumpEqual, Val: uint32(method[0]), SkipTrue: 1},
+		bpf.RetConstant{Val: udpHeaderBytes + maxDatagramBytes},
+		bpf.RetConstant{Val: 0},
+	})
+	_ = s.group.SetBPF(filter)
 }
 
 // receive passes on what neighbours on the link send, from two goroutines, until close.

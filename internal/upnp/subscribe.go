@@ -9,7 +9,6 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/wake"
@@ -26,24 +25,9 @@ func (s *Server) Subscribe(ctx context.Context, service *RemoteService, notify f
 		<-ctx.Done()
 		return
 	}
-	events := make(chan Args, maxQueuedEvents)
-	var subscribing sync.WaitGroup
-	defer subscribing.Wait()
-	subscribing.Go(func() { s.keepSubscribed(ctx, service, events) })
-	for {
-		select {
-		case properties := <-events:
-			notify(properties)
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-func (s *Server) keepSubscribed(ctx context.Context, service *RemoteService, events chan<- Args) {
 	for pause := firstResubscribe; ; pause = min(2*pause, lastResubscribe) {
 		began := time.Now()
-		err := s.subscribeOnce(ctx, service, events, began.Add(pause))
+		err := s.subscribeOnce(ctx, service, notify, began.Add(pause))
 		if !wake.After(ctx, pause-time.Since(began)) {
 			return
 		}
@@ -56,14 +40,17 @@ func (s *Server) keepSubscribed(ctx context.Context, service *RemoteService, eve
 
 // subscribeOnce holds one subscription for as long as it is sound. One that has lost an event is
 // still better than none, so it is kept until nextAttempt.
-func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, events chan<- Args, nextAttempt time.Time) error {
+func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, notify func(Args), nextAttempt time.Time) error {
 	local, err := s.callbackAddr(service.addr)
 	if err != nil {
 		return err
 	}
 	ctx, cancel := context.WithCancel(ctx)
+	token, box := rand.Text(), &inbox{
+		ctx: ctx, notify: notify, local: local, peer: service.addr, gap: make(chan struct{}, 1), moved: make(chan struct{}, 1),
+	}
+	defer box.drain()
 	defer cancel()
-	token, box := rand.Text(), &inbox{ctx: ctx, events: events, gap: make(chan struct{}, 1)}
 	s.inboxes.Store(token, box)
 	defer s.inboxes.Delete(token)
 
@@ -76,17 +63,12 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, even
 		return errors.New("the reply to SUBSCRIBE has no SID")
 	}
 	defer func() { service.unsubscribe(ctx, sid) }()
-	addressCheck := time.NewTicker(linkPollInterval)
-	defer addressCheck.Stop()
 	for renewal := time.After(min(lease/2, longestRenewal)); ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-addressCheck.C:
-			if current, err := s.callbackAddr(service.addr); err == nil && current != local {
-				return errors.New("this host's address has changed") // and a renewal would keep the old callback
-			}
-			continue
+		case <-box.moved:
+			return errors.New("this host's address has changed") // and a renewal would keep the old callback
 		case <-box.gap:
 			wake.After(ctx, time.Until(nextAttempt))
 			return errors.New("an event was lost")
@@ -98,6 +80,12 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, even
 		}
 		sid = cmp.Or(renewed, sid) // some devices omit it, and some change it
 		renewal = time.After(min(lease/2, longestRenewal))
+	}
+}
+
+func (s *Server) checkCallback(box *inbox) {
+	if current, err := s.callbackAddr(box.peer); err == nil && current != box.local {
+		wake.Up(box.moved)
 	}
 }
 

@@ -29,14 +29,13 @@ func Watch(ctx context.Context, network *lan.Network, types []string, seen func(
 		return fmt.Errorf("cannot search for UPnP devices: %w", err)
 	}
 	var plugged carriers
-	plugged.regained(network.Links())
-	for wake.After(ctx, linkPollInterval) {
+	network.Follow(ctx, func() {
 		links := network.Links()
 		for _, key := range plugged.regained(links) {
 			searchers.drop(key)
 		}
 		_ = searchers.follow(links, open)
-	}
+	})
 	return nil
 }
 
@@ -52,6 +51,7 @@ func startSearcher(ctx context.Context, link lan.Link, types []string, seen func
 	if err != nil {
 		return nil, err
 	}
+	socket.ignore("M-SEARCH")
 	socket.receive(func(d datagram, from netip.AddrPort) {
 		if sighting, ok := parseSighting(d, from.Addr(), types); ok {
 			seen(sighting)
