@@ -8,6 +8,7 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -33,6 +34,8 @@ type Front struct {
 	// Ensemble is what it drives. Changes made directly reach apps too.
 	Ensemble *ensemble.Ensemble
 	Device   *upnp.Device
+	// Adopt, if set before the device is announced, may replace each track that an app gives.
+	Adopt func(programme.Track) programme.Track
 
 	volume               Volume
 	transport, rendering *upnp.Service

@@ -23,7 +23,7 @@ func (f *Front) setURI(call upnp.Call, args *arguments) error {
 	if args.fault != nil {
 		return args.fault
 	}
-	media, err := readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ReachOf(call.From))
+	media, err := f.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ReachOf(call.From))
 	if err == nil {
 		f.Ensemble.Load(media)
 	}
@@ -32,7 +32,7 @@ func (f *Front) setURI(call upnp.Call, args *arguments) error {
 
 // setNextURI takes a missing URI as an empty one, as some SOAP libraries leave those out.
 func (f *Front) setNextURI(call upnp.Call, args *arguments) error {
-	media, err := readMedia(args.optional("NextURI"), call.Args["NextURIMetaData"], fetch.ReachOf(call.From))
+	media, err := f.readMedia(args.optional("NextURI"), call.Args["NextURIMetaData"], fetch.ReachOf(call.From))
 	switch {
 	case err != nil:
 		return err
@@ -45,7 +45,7 @@ func (f *Front) setNextURI(call upnp.Call, args *arguments) error {
 }
 
 // readMedia fetches nothing, so that the action is answered at once.
-func readMedia(uri, metadata string, reach fetch.Reach) (programme.Media, error) {
+func (f *Front) readMedia(uri, metadata string, reach fetch.Reach) (programme.Media, error) {
 	switch {
 	case uri == "", uri == notImplemented:
 		return programme.Media{}, nil
@@ -64,6 +64,9 @@ func readMedia(uri, metadata string, reach fetch.Reach) (programme.Media, error)
 	track := programme.Link{URL: address, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
 	// Apps know their own track by its URI, so they get back what they sent.
 	track.URI, track.Metadata, track.Duration, track.Live = uri, metadata, item.Duration, item.Live
+	if f.Adopt != nil {
+		track = f.Adopt(track)
+	}
 	return programme.Single(track), nil
 }
 
