@@ -8,8 +8,12 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-// farthestFrame is years into any file, and keeps sums of frames and bytes from overflowing.
-const farthestFrame = 1 << 48
+const (
+	// farthestFrame is years into any file, and keeps sums of frames and bytes from overflowing.
+	farthestFrame = 1 << 48
+	// longest is the most frames that a header is believed in: a month at the highest rate.
+	longest = 1 << 40
+)
 
 // decoder is what each format provides. One that holds more than memory also has a method release.
 type decoder interface {
@@ -30,6 +34,13 @@ type blockStream struct {
 	pending []float32
 	discard int64 // frames between where a seek landed and its target
 	err     error // repeated until the next seek
+}
+
+func (s *blockStream) Length() int64 {
+	if frames := s.decoder.Length(); frames <= longest {
+		return frames
+	}
+	return -1
 }
 
 func (s *blockStream) Read(samples []float32) (int, error) {
@@ -54,6 +65,7 @@ func (s *blockStream) refill(channels int) (err error) {
 	unwanted := min(s.discard, int64(len(block)/channels))
 	s.discard -= unwanted
 	s.pending = block[int(unwanted)*channels:]
+	audio.Tame(s.pending)
 	return err
 }
 

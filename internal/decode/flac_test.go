@@ -16,7 +16,7 @@ import (
 )
 
 // flacFile has no seek table. Given several block sizes, it takes them in turn.
-func flacFile(t *testing.T, f audio.Format, bits int, samples []float32, statedLength int, blockSizes ...int) []byte {
+func flacFile(t testing.TB, f audio.Format, bits int, samples []float32, statedLength int, blockSizes ...int) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	channels := f.Channels()

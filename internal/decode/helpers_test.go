@@ -166,7 +166,7 @@ func id3v2(body []byte) []byte {
 func id3v1() []byte { return append([]byte("TAG"), make([]byte, id3v1Size-3)...) }
 
 // convert runs a command in a folder where data is the file "in", and returns the file "out".
-func convert(t *testing.T, data []byte, command string) []byte {
+func convert(t testing.TB, data []byte, command string) []byte {
 	t.Helper()
 	dir := t.TempDir()
 	writeFile(t, dir, "in", data)
@@ -174,14 +174,14 @@ func convert(t *testing.T, data []byte, command string) []byte {
 	return readFile(t, dir, "out")
 }
 
-func writeFile(t *testing.T, dir, name string, data []byte) {
+func writeFile(t testing.TB, dir, name string, data []byte) {
 	t.Helper()
 	if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 		t.Fatal(err)
 	}
 }
 
-func runIn(t *testing.T, dir, command string) {
+func runIn(t testing.TB, dir, command string) {
 	t.Helper()
 	words := strings.Fields(command)
 	needProgram(t, words[0])
@@ -192,7 +192,7 @@ func runIn(t *testing.T, dir, command string) {
 	}
 }
 
-func readFile(t *testing.T, dir, name string) []byte {
+func readFile(t testing.TB, dir, name string) []byte {
 	t.Helper()
 	out, err := os.ReadFile(filepath.Join(dir, name))
 	if err != nil {
@@ -219,7 +219,7 @@ func skipIfShort(t *testing.T) {
 	}
 }
 
-func needProgram(t *testing.T, name string) {
+func needProgram(t testing.TB, name string) {
 	t.Helper()
 	if _, err := exec.LookPath(name); err != nil {
 		if os.Getenv("CI") != "" {
@@ -230,7 +230,7 @@ func needProgram(t *testing.T, name string) {
 }
 
 // encoded is music that has been through a command.
-func encoded(t *testing.T, format audio.Format, frames int, command string) []byte {
+func encoded(t testing.TB, format audio.Format, frames int, command string) []byte {
 	t.Helper()
 	return convert(t, wavFile(format, audio.S16LE, music(frames, format.Channels(), 16)), command)
 }

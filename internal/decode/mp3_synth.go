@@ -37,7 +37,7 @@ func (s *mp3Synth) pass(h mp3Header, packet []byte) {
 // decode gives silence for a packet that is damaged or lacks its start, as on joining a broadcast.
 func (s *mp3Synth) decode(h mp3Header, packet []byte) (block []float32, ok bool) {
 	pairs := s.pairs[:h.frames()]
-	if ok = s.synthesise(h, packet, pairs); !ok {
+	if ok = succeeds(func() error { return s.synthesise(h, packet, pairs) }); !ok {
 		s.streamer = nil
 		clear(pairs)
 	}
@@ -53,16 +53,16 @@ func (s *mp3Synth) decode(h mp3Header, packet []byte) (block []float32, ok bool)
 	return s.block, ok
 }
 
-func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) bool {
+func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) error {
 	sideInfo, _ := h.split(packet)
 	if h.borrowed(sideInfo) > len(s.reservoir) {
-		return false
+		return errCutShort
 	}
 	if s.streamer == nil {
 		s.load(silentPacket(h, s.reservoir))
 		streamer, _, err := mp3.Decode(io.NopCloser(&s.feed))
 		if err != nil {
-			return false
+			return err
 		}
 		s.streamer, s.withheld = streamer, 0
 		s.streamer.Stream(pairs)
@@ -71,8 +71,10 @@ func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) bo
 		packet = s.widen(h, packet)
 	}
 	s.load(packet)
-	n, _ := s.streamer.Stream(pairs)
-	return n == len(pairs)
+	if n, _ := s.streamer.Stream(pairs); n < len(pairs) {
+		return errCutShort
+	}
+	return nil
 }
 
 func (s *mp3Synth) load(packet []byte) {

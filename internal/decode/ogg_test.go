@@ -135,7 +135,7 @@ func TestChainedOgg(t *testing.T) {
 }
 
 func TestVorbisCodebooksCannotClaimGigabytes(t *testing.T) {
-	if codebooksAreSane([]byte("\x00BCV\xff\x00\xff\xff\xff\x01\xff\xff\xff\xff\xff")) {
+	if _, ok := safeSetup([]byte("\x00BCV\xff\x00\xff\xff\xff\x01\xff\xff\xff\xff\xff")); ok {
 		t.Error("4 billion values pass")
 	}
 }

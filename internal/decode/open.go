@@ -10,6 +10,7 @@ import (
 var (
 	errEmpty    = errors.New("the file is empty")
 	errCutShort = errors.New("the file is cut short")
+	errPanicked = errors.New("the file is damaged: its decoder failed")
 )
 
 // Input is the bytes of one file or stream. The ReadCloser may also implement io.Seeker, and only
@@ -71,9 +72,15 @@ func notAudio(mime string) error {
 	return fmt.Errorf("%s (it is labelled %.60q)", text, mime)
 }
 
-// catchPanic is deferred around the decoding libraries, which index by what a file says.
+// succeeds takes a library's panic for one more way to refuse a packet, as they index by what a file says.
+func succeeds(call func() error) bool {
+	defer func() { _ = recover() }()
+	return call() == nil
+}
+
+// catchPanic is deferred on every goroutine that reads a file, so that no file ends the process.
 func catchPanic(err *error) {
 	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("the file is damaged: its decoder failed: %v", cause)
+		*err = fmt.Errorf("%w: %v", errPanicked, cause)
 	}
 }

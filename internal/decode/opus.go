@@ -58,7 +58,10 @@ func (c *opusCodec) decode(block []float32, packet []byte) ([]float32, error) {
 	start, count := len(block), opusFrames(packet)*c.channels
 	block = slices.Grow(block, count)[:start+count]
 	samples := block[start:]
-	if _, err := c.library.DecodeToFloat32(packet, samples); err != nil {
+	if !succeeds(func() error {
+		_, err := c.library.DecodeToFloat32(packet, samples)
+		return err
+	}) {
 		if c.bad++; c.bad > maxBadPackets {
 			return nil, errOggDamaged
 		}

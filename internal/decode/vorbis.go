@@ -33,15 +33,23 @@ func (c *vorbisCodec) reset() { c.library.Clear() }
 func (c *vorbisCodec) decode(block []float32, packet []byte) ([]float32, error) {
 	if isHeader := packet[0]&1 == 1; isHeader {
 		setup, found := bytes.CutPrefix(packet, []byte(vorbisSetupStart))
-		if found && !c.library.HeadersRead() && (!codebooksAreSane(setup) || c.library.ReadHeader(packet) != nil) {
+		if found && !c.library.HeadersRead() && !c.readSetup(setup) {
 			return nil, errVorbisHeader
 		}
 		return block, nil
 	}
 	block = slices.Grow(block, c.library.BufferSize())
-	samples, err := c.library.DecodeInto(packet, block[len(block):cap(block)])
-	if err != nil {
-		return nil, errVorbisHeader // it refuses audio only for lack of headers
+	var samples []float32
+	if !succeeds(func() (err error) {
+		samples, err = c.library.DecodeInto(packet, block[len(block):cap(block)])
+		return err
+	}) {
+		return nil, errVorbisHeader // any audio decodes, unless the headers are missing or contradict themselves
 	}
 	return block[:len(block)+len(samples)], nil
+}
+
+func (c *vorbisCodec) readSetup(setup []byte) bool {
+	setup, ok := safeSetup(setup)
+	return ok && succeeds(func() error { return c.library.ReadHeader(append([]byte(vorbisSetupStart), setup...)) })
 }

@@ -166,6 +166,7 @@ func FuzzLink(f *testing.F) {
 	f.Add(framed(message{kind: kindSound, format: cd, samples: ramp(3)}))
 	f.Add(framed(message{kind: kindSound, format: cd, samples: ramp(2000)}))
 	f.Add(framed(message{kind: kindSound, samples: ramp(2)}))
+	f.Add(framed(message{kind: kindSound, format: cd, samples: []float32{3e38, -3e38}}))
 	f.Add([]byte{0, 0})
 	f.Add([]byte{0xFF, 0xFF, kindSound})
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -177,7 +178,10 @@ func FuzzLink(f *testing.F) {
 		})
 		for b := range l.blocks {
 			if b.Format.Check() != nil || len(b.Samples) == 0 || len(b.Samples)%b.Format.Channels() != 0 {
-				t.Errorf("got %d samples of %v", len(b.Samples), b.Format)
+				t.Fatalf("got %d samples of %v", len(b.Samples), b.Format)
+			}
+			if peak := max(slices.Max(b.Samples), -slices.Min(b.Samples)); !(peak <= audio.Loudest) {
+				t.Errorf("a sample is %v", peak)
 			}
 		}
 		if l.err == nil && !bytes.ContainsRune(data, kindEnd) {
