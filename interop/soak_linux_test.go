@@ -1,0 +1,175 @@
+package interop
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/sim"
+)
+
+const (
+	soakTrack  = 15 * time.Second
+	soakWarmUp = 4 * soakTrack // each format has played once
+)
+
+// TestMeasureASoak plays a long queue on three speakers, and fails on a dropout or on growth.
+func TestMeasureASoak(t *testing.T) {
+	benchmarking(t)
+	need(t, "flac")
+	length := cmp.Or(*givenLength, time.Hour)
+	if length < 2*soakWarmUp {
+		t.Fatal("a soak needs a -length of at least", 2*soakWarmUp)
+	}
+	l := newLAN(t)
+	hub := l.machine("hub")
+	daemons, rooms := []*watched{hub.watch("source", "source")}, make([]*room, 3)
+	for i := range rooms {
+		rooms[i] = l.wanderingRoom(i)
+		daemons = append(daemons, rooms[i].watch(rooms[i].name, "speaker", "--name", rooms[i].name))
+	}
+	hub.awaitSpeakers(len(rooms))
+	files, ideal := hub.mixedQueue(int(length/soakTrack) + 2)
+	visitor := l.machine("visitor").sockets()
+	daemons = append(daemons, hub.watch("play", append([]string{"play"}, files...)...))
+	began := rooms[0].firstSound(now())
+	for i := range ideal {
+		ideal[i].Line.At += began
+	}
+
+	var skews []time.Duration
+	var dropouts int
+	var worstStall time.Duration
+	stallOfLate := watchForStalls(t)
+	for past := time.Duration(0); past < length; past += time.Second {
+		from := began.Add(past)
+		time.Sleep(from.Add(time.Second + 2*window).Sub(now()))
+		stall := stallOfLate()
+		if worstStall = max(worstStall, stall); stall > window/2 {
+			t.Logf("at %v the machine stalled for %v", past, stall)
+		}
+		if skew, err := judgeSecond(rooms, ideal, from, past%soakTrack == 0, (past+time.Second)%soakTrack == 0); err == nil {
+			skews = append(skews, skew)
+		} else if dropouts++; dropouts <= 50 {
+			t.Errorf("at %v: %v", past, err)
+		}
+		if past%(5*time.Second) == 0 {
+			visitor.visitSource(hub.address)
+		}
+		for _, d := range daemons {
+			if past >= soakWarmUp {
+				d.sample()
+			}
+		}
+		if past > 0 && past%(5*time.Minute) == 0 {
+			t.Logf("after %v, %d seconds had a dropout; now %v", past, dropouts, daemons)
+		}
+	}
+	if len(skews) == 0 {
+		t.Fatal("the rooms never played the same")
+	}
+	fmt.Printf("\n%v on %d speakers: %d seconds with a dropout. Skew p50 %v, p95 %v, max %v. The machine stalled for up to %v.\n\n%s\n",
+		length, len(rooms), dropouts, ranked(skews, 0.5), ranked(skews, 0.95), ranked(skews, 1), worstStall.Round(time.Millisecond), judgeGrowth(t, daemons))
+}
+
+// mixedQueue writes probes in several formats. It gives a queue of them, and how that should sound from time zero.
+func (m *machine) mixedQueue(tracks int) (files []string, ideal sim.Recording) {
+	for i, kind := range []struct {
+		rate     int
+		encoding audio.Encoding
+		flac     bool
+	}{{48000, audio.S16LE, false}, {44100, audio.S16LE, true}, {96000, audio.S24LE, true}, {32000, audio.S24LE, false}} {
+		run := asPlayed(sim.Probe(kind.rate, soakTrack, tone), kind.rate, 0)
+		file := m.write(fmt.Sprint(i, ".wav"), audio.WAV(run.Format, kind.encoding, run.Samples))
+		if kind.flac {
+			m.must("flac", "--silent", "-o", file+".flac", file)
+			file += ".flac"
+		}
+		files, ideal = append(files, file), append(ideal, run)
+	}
+	files, ideal = slices.Repeat(files, tracks)[:tracks], slices.Repeat(ideal, tracks)[:tracks]
+	for i := range ideal {
+		ideal[i].Line.At = clock.Host(0).Add(time.Duration(i) * soakTrack)
+	}
+	return files, ideal
+}
+
+// judgeSecond checks every sample of a second of the tone, but for the instant at which two tracks
+// join, and gives the skew in its middle. A gap at a join would make all that follows late.
+func judgeSecond(rooms []*room, ideal sim.Recording, from clock.Host, opensTrack, endsTrack bool) (time.Duration, error) {
+	const overlap, tolerated = 5 * time.Millisecond, time.Millisecond
+	middle, to := from.Add(time.Second/2), from.Add(time.Second)
+	if !opensTrack {
+		from = from.Add(-overlap)
+	}
+	if !endsTrack {
+		to = to.Add(overlap)
+	}
+	var lates []time.Duration
+	for _, r := range rooms {
+		heard := r.excerpt(middle, time.Second/2+2*overlap)
+		r.forgetBefore(from.Add(-time.Second))
+		if err := heard.CheckTone(from, to, tone); err != nil {
+			return 0, fmt.Errorf("%s: %w", r.name, err)
+		}
+		late, ok := lateness(heard, ideal, middle, 2*tolerated)
+		if !ok || late.Abs() > tolerated {
+			return 0, fmt.Errorf("%s is over %v from its place in the queue", r.name, tolerated)
+		}
+		lates = append(lates, late)
+	}
+	return slices.Max(lates) - slices.Min(lates), nil
+}
+
+// forgetBefore frees the space of what the card played before a true time.
+func (r *room) forgetBefore(at clock.Host) {
+	for _, e := range r.runs() {
+		if frames := int64(wanderingLine(e, r.ppm, at).Frame); frames > 0 {
+			file, err := os.OpenFile(r.runFile(e), os.O_WRONLY, 0)
+			r.check(err)
+			r.check(unix.Fallocate(int(file.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, 0, frames*int64(e.Channels)*4))
+			file.Close()
+		}
+	}
+}
+
+// visitSource reads what a dashboard would, each on a new connection, and walks out on the events.
+func (s *sockets) visitSource(address string) {
+	s.t.Helper()
+	dialer := net.Dialer{Control: s.swap}
+	client := http.Client{Timeout: patience, Transport: &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true}}
+	for route, most := range map[string]int64{"metrics": 1 << 30, "api/v1/status": 1 << 30, "api/v1/history": 1 << 30, "api/v1/events": 1} {
+		reply, err := client.Get("http://" + address + ":7480/" + route)
+		s.check(err)
+		_, err = io.Copy(io.Discard, io.LimitReader(reply.Body, most))
+		reply.Body.Close()
+		if err != nil || reply.StatusCode != http.StatusOK {
+			s.t.Errorf("%s gives %s, %v", route, reply.Status, err)
+		}
+	}
+}
+
+// watchForStalls gives a function that tells the longest stall since it was last called.
+func watchForStalls(t *testing.T) func() time.Duration {
+	const nap = 20 * time.Millisecond
+	var longest atomic.Int64
+	go func() {
+		for t.Context().Err() == nil {
+			before := time.Now()
+			time.Sleep(nap)
+			longest.Store(max(longest.Load(), int64(time.Since(before)-nap)))
+		}
+	}()
+	return func() time.Duration { return time.Duration(longest.Swap(0)) }
+}
