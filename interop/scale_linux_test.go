@@ -1,0 +1,100 @@
+package interop
+
+import (
+	"cmp"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+var scaleCounts = flag.String("counts", "2,20,200", "the numbers of speakers that one core is to feed")
+
+// TestMeasureScale gives what a source on one core spends on ever more speakers, and fails unless each gets all its audio in time.
+func TestMeasureScale(t *testing.T) {
+	benchmarking(t)
+	need(t, "taskset")
+	length := cmp.Or(*givenLength, 30*time.Second)
+	if length <= benchSettle {
+		t.Fatal("this needs a length above", benchSettle)
+	}
+	rows := [][]string{{"speakers", "% of a core", "% for each", "MiB", "Mbit/s out", "least time to spare, ms", "got all in time"}}
+	for text := range strings.SplitSeq(*scaleCounts, ",") {
+		const most = 240 // on the one subnet
+		count, err := strconv.Atoi(text)
+		if err != nil || count < 1 || count > most {
+			t.Fatalf("-counts takes numbers from 1 to %d, not %q", most, text)
+		}
+		t.Run(text, func(t *testing.T) { rows = append(rows, feedMany(t, count, length)) })
+	}
+	fmt.Printf("\n%s\n", markdownTable(rows))
+}
+
+// splitCores gives taskset's names for the last core that this process may use, and for the others.
+func splitCores(t *testing.T) (one, others string) {
+	var allowed unix.CPUSet
+	if err := unix.SchedGetaffinity(0, &allowed); err != nil || allowed.Count() < 2 {
+		missing(t, "two cores")
+	}
+	var cores []string
+	for core := 0; len(cores) < allowed.Count(); core++ {
+		if allowed.IsSet(core) {
+			cores = append(cores, strconv.Itoa(core))
+		}
+	}
+	return cores[len(cores)-1], strings.Join(cores[:len(cores)-1], ",")
+}
+
+func feedMany(t *testing.T, count int, length time.Duration) (row []string) {
+	one, others := splitCores(t)
+	l := newLAN(t)
+	hub, speakers := l.machine("hub"), make([]*process, count)
+	self, err := os.Executable()
+	hub.check(err)
+	path, err := binary()
+	hub.check(err)
+	for i := range speakers {
+		m := l.machine(fmt.Sprint("tally", i))
+		m.env = append(m.env, fmt.Sprint(tallyVariable, "=", i))
+		speakers[i] = m.start("taskset", "--cpu-list", others, self)
+	}
+	file := hub.probe("probe.wav", 48000, length, tone)
+	source := hub.start("taskset", "--cpu-list", one, path, "source")
+	hub.awaitSpeakers(count)
+	time.Sleep(benchWarmUp)
+
+	play := hub.start("taskset", "--cpu-list", others, path, "play", file)
+	time.Sleep(benchSettle)
+	bytesSent := func() float64 { return source.numbersAfter("net/dev", "eth0:", 9)[8] }
+	before, from := bytesSent(), now()
+	load := loadsDuring(func() { time.Sleep(length - benchSettle) }, source)[0]
+	megabits := (bytesSent() - before) * 8 / 1e6 / now().Sub(from).Seconds()
+	play.succeeds()
+
+	served, spare := 0, time.Hour
+	for _, p := range speakers {
+		hub.check(p.Process.Signal(syscall.SIGTERM))
+	}
+	for i, p := range speakers {
+		var got tally
+		hub.check(json.Unmarshal([]byte(p.succeeds()), &got))
+		const slowestCard = 1 - 100e-6
+		whole := stereo48.Duration(got.Frames).Seconds() >= slowestCard*length.Seconds()
+		if spare = min(spare, got.LeastSpare); whole && got.Feeds == 1 && got.Gaps == 0 && got.Late == 0 {
+			served++
+		} else if i-served < 5 {
+			t.Errorf("speaker %d got %v of %v: %+v", i, stereo48.Duration(got.Frames), length, got)
+		}
+	}
+	return []string{
+		fmt.Sprint(count), rounded(load), rounded(load / float64(count)), rounded(source.peakMiB()),
+		rounded(megabits), fmt.Sprint(spare.Milliseconds()), fmt.Sprint(served),
+	}
+}

@@ -1,0 +1,190 @@
+package interop
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"math"
+	"net"
+	"os"
+	"os/signal"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"github.com/pion/rtp"
+	"golang.org/x/sys/unix"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	network "github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	// tallyVariable holds a number, and makes the test binary the tallying speaker of that number.
+	tallyVariable = "DRIFTLESS_TEST_TALLY"
+	tallyPort     = 5004
+	tallyReserve  = 50 * time.Millisecond // as a real speaker asks for
+)
+
+func init() {
+	if number, err := strconv.Atoi(os.Getenv(tallyVariable)); err == nil {
+		if err := serveTally(number); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		os.Exit(0)
+	}
+}
+
+// tally is what a speaker got, leaving out packets of silence.
+type tally struct {
+	Feeds, Gaps, Late int
+	Frames            int64
+	LeastSpare        time.Duration // by which a packet came before the reserve
+}
+
+// tallyingSpeaker is a real speaker to the source: it follows the clock, drifts, and publishes
+// injections as often. In place of playing its packets it notes when the kernel got them.
+type tallyingSpeaker struct {
+	stub
+	service *upnp.Service
+	ppm     float64
+	line    drift.Line[clock.Ref]
+	next    uint32 // the timestamp after the last packet of sound
+	tally   tally
+}
+
+// serveTally prints its tally when it is told to end.
+func serveTally(number int) error {
+	ended, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer stop()
+	slog.SetDefault(slog.New(slog.DiscardHandler))
+	s := &tallyingSpeaker{ppm: 100 * math.Cos(float64(number)), tally: tally{LeastSpare: time.Hour}}
+	socket, err := stampingSocket()
+	if err != nil {
+		return err
+	}
+	actions := map[string]upnp.Action{"FollowClock": s.followClock, "Open": s.open, "GetInjections": s.getInjections}
+	for _, idle := range []string{"Close", "SetName", "SetMaxVolume", "GetMaxVolume", "OfferVolume"} {
+		actions[idle] = func(context.Context, upnp.Call) (upnp.Args, error) { return nil, nil }
+	}
+	s.service = upnp.NewService(string(scpd.Playout), scpd.Playout.ID(), scpd.Playout.Description(), actions)
+	s.service.Set(upnp.Args{"Injections": ""})
+	device := &upnp.Device{Type: scpd.MediaRenderer, UDN: upnp.NewUDN(), Model: "tally", Services: []*upnp.Service{s.service}}
+	device.SetName(fmt.Sprint("tally", number))
+	listener, err := net.Listen("tcp4", ":0")
+	if err != nil {
+		return err
+	}
+	links, _ := network.Choose() // fails only on a name
+	server, err := upnp.Serve(listener, links, "tally/1", nil)
+	if err != nil {
+		return err
+	}
+	server.Add(device)
+	for ended.Err() == nil {
+		time.Sleep(2 * window)
+		s.drain(socket)
+	}
+	return json.NewEncoder(os.Stdout).Encode(s.tally)
+}
+
+// stampingSocket is kept from Go's poller, so that a packet wakes nobody.
+func stampingSocket() (int, error) {
+	socket, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK, 0)
+	if err != nil {
+		return 0, err
+	}
+	for option, value := range map[int]int{unix.SO_TIMESTAMPNS: 1, unix.SO_RCVBUF: 4 << 20} {
+		if err := unix.SetsockoptInt(socket, unix.SOL_SOCKET, option, value); err != nil {
+			return 0, err
+		}
+	}
+	return socket, unix.Bind(socket, &unix.SockaddrInet4{Port: tallyPort})
+}
+
+func (s *tallyingSpeaker) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
+	const filler = 110 * time.Millisecond // that a real card starts on
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.follower.Use()
+	if err := s.follower.Wait(ctx); err != nil {
+		return nil, err
+	}
+	if feed := numberIn(call, "FeedID"); feed != s.opened.Feed {
+		s.opened = scpd.Injections{Feed: feed, Clock: numberIn(call, "ClockID"), Epoch: 1, Sigma: 1, RateSigma: 0.1}
+		s.line = drift.Line[clock.Ref]{At: s.reference(), Rate: 48000 * (1 + s.ppm/1e6)}
+		if s.tally.Feeds++; s.tally.Feeds == 1 {
+			go s.publish()
+		}
+	}
+	return upnp.Args{
+		"Port": fmt.Sprint(tallyPort), "ActualRate": "48000", "ActualLayout": "FL,FR", "Injections": s.injections(),
+		"FirstTimestamp": fmt.Sprint(stereo48.Frames(filler)), "Reserve": fmt.Sprint(tallyReserve.Milliseconds()),
+	}, nil
+}
+
+func (s *tallyingSpeaker) reference() clock.Ref {
+	model, _ := s.follower.Model()
+	return model.At(now())
+}
+
+func (s *tallyingSpeaker) injections() string {
+	if s.opened.Feed == 0 {
+		return ""
+	}
+	in, frame := s.opened, max(0, s.line.FrameAt(s.reference()))
+	in.Timestamp, in.Time, in.Rate = int64(frame), int64(s.line.TimeOf(frame)), s.line.Rate
+	return in.String()
+}
+
+func (s *tallyingSpeaker) getInjections(context.Context, upnp.Call) (upnp.Args, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return upnp.Args{"Injections": s.injections()}, nil
+}
+
+func (s *tallyingSpeaker) publish() {
+	for opened := time.Now(); ; time.Sleep(min(max(time.Since(opened)/6, 40*time.Millisecond), 500*time.Millisecond)) {
+		s.mu.Lock()
+		s.service.Set(upnp.Args{"Injections": s.injections()})
+		s.mu.Unlock()
+	}
+}
+
+func (s *tallyingSpeaker) drain(socket int) {
+	const frameBytes = 6
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.opened.Feed == 0 {
+		return
+	}
+	wallToReference := s.reference() - clock.Ref(time.Now().UnixNano())
+	var packet rtp.Packet
+	for datagram, control := make([]byte, 2048), make([]byte, 64); ; {
+		n, _, _, _, err := unix.Recvmsg(socket, datagram, control, 0)
+		if err != nil {
+			return
+		}
+		if packet.Unmarshal(datagram[:n]) != nil || packet.SSRC != s.opened.Feed ||
+			!slices.ContainsFunc(packet.Payload, func(b byte) bool { return b != 0 }) {
+			continue
+		}
+		arrived := clock.Ref((*unix.Timespec)(unsafe.Pointer(&control[unix.CmsgLen(0)])).Nano()) + wallToReference
+		spare, frames := s.line.TimeOf(clock.Frame(packet.Timestamp)).Sub(arrived)-tallyReserve, len(packet.Payload)/frameBytes
+		if spare < 0 {
+			s.tally.Late++
+		}
+		if s.tally.Frames > 0 && packet.Timestamp != s.next {
+			s.tally.Gaps++
+		}
+		s.next, s.tally.LeastSpare = packet.Timestamp+uint32(frames), min(s.tally.LeastSpare, spare)
+		s.tally.Frames += int64(frames)
+	}
+}
