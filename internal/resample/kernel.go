@@ -12,7 +12,7 @@ import (
 const (
 	baseTaps   = 56   // flat to 18.5 kHz at 44.1 kHz
 	basePhases = 1024 // linear interpolation between these errs by -132 dB at 18 kHz
-	kaiserBeta = 13.4 // images are 130 dB down
+	kaiserBeta = 13.7 // images are 130 dB down
 	cacheSize  = 8
 )
 
