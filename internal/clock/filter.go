@@ -2,7 +2,6 @@ package clock
 
 import (
 	"math"
-	"time"
 )
 
 const (
@@ -94,27 +93,4 @@ func (f *Filter) Model(now Host) (Model, bool) {
 		Sigma: blend.sigma / total, SkewSigma: blend.skewSigma / total,
 	}
 	return f.latest, true
-}
-
-// Locked reports whether a model is good enough to start playing by: it will hold for the next
-// second, or it has had as long as a listener will wait.
-func (f *Filter) Locked(m Model) bool {
-	const enough, patience = 10e-6, 1200 * time.Millisecond
-	return m.SigmaAfter(time.Second) < enough || m.Host.Sub(f.origin.Host) > patience
-}
-
-// Interval is the mean time to leave between exchanges: little while the clock is new, and while
-// sound depends on it over a noisy path.
-func (f *Filter) Interval(now Host, playing bool) time.Duration {
-	age, noisy := now.Sub(f.origin.Host), f.latest.Sigma > 1e-6
-	switch {
-	case !f.fitted || age < 1500*time.Millisecond:
-		return 5 * time.Millisecond
-	case noisy && (playing || age < 8*time.Second):
-		return 20 * time.Millisecond
-	case playing || age < 8*time.Second:
-		return 50 * time.Millisecond
-	default:
-		return time.Second
-	}
 }

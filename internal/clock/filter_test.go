@@ -126,22 +126,26 @@ func TestThinningBoundsMemoryAndKeepsPrecision(t *testing.T) {
 	})
 }
 
-func TestAFilterLocksSoonAndThenRests(t *testing.T) {
-	eachSeed(t, 10e-6, func(l *link) {
-		l.exchange(100 * time.Millisecond)
-		if _, ok := l.Model(l.now); ok || l.Interval(l.now, false) != 5*time.Millisecond {
-			l.Error("five exchanges are taken to be enough")
-		}
-		l.exchange(time.Second)
-		if m, ok := l.Model(l.now); !ok || !l.Locked(m) {
-			l.Errorf("not locked: %+v", m)
-		}
-		l.exchange(8 * time.Second)
-		l.expect(1, 1)
-		if idle, playing := l.Interval(l.now, false), l.Interval(l.now, true); idle != time.Second || playing != 50*time.Millisecond {
-			l.Errorf("asks every %v when idle and %v when playing", idle, playing)
-		}
-	})
+func TestAFilterLocksSoonAndThenAsksAsItNeedsTo(t *testing.T) {
+	for jitter, want := range map[float64][2]time.Duration{1e-6: {longestPause, longestPause}, 400e-6: {80 * time.Millisecond, 500 * time.Millisecond}} {
+		eachSeed(t, jitter, func(l *link) {
+			l.exchange(100 * time.Millisecond)
+			if l.Pause(l.now, 0) != shortestPause || l.Locked() {
+				l.Error("five exchanges are taken to be enough")
+			}
+			l.exchange(1200 * time.Millisecond)
+			if l.Pause(l.now, 0); !l.Locked() {
+				l.Errorf("not locked: %+v", l.latest)
+			}
+			l.exchange(20 * time.Second)
+			if idle, playing := l.Pause(l.now, 0), l.Pause(l.now, time.Minute); idle != idlePause || playing < want[0] || playing > want[1] {
+				l.Errorf("pauses for %v when idle and %v when playing", idle, playing)
+			}
+			if opening := l.Pause(l.now, time.Millisecond); (opening == shortestPause) != (jitter > 100e-6) {
+				l.Errorf("pauses for %v when a feed opens", opening)
+			}
+		})
+	}
 }
 
 // The lowest three alone err by 11 µs here.

@@ -18,6 +18,7 @@ type exchange struct {
 	requestReceived clock.Ref
 	replySent       clock.Ref
 	replyReceived   clock.Host
+	again           bool // it has been given before, as the one with a plain reply
 }
 
 // line is the kept connection that the NTP library is handed for each query. It adds what the
@@ -27,14 +28,17 @@ type line struct {
 	request     packet
 	interleaved bool
 	sent        clock.Host
-	received    clock.Host
+	// unstamped means that the request had to queue, so its stamp is yet to come. In a tunnel none is
+	// waited for: a later one may be of a copy, sent after the first had arrived.
+	unstamped bool
+	received  clock.Host
 	// serverReceived is from the last reply, and names it to the server.
 	serverReceived uint64
 }
 
 // exchange asks the clock with an identity for the time.
 func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
-	lastSent, lastReceived := l.sent, l.received
+	lastSent, lastReceived, lastPlain := l.sent, l.received, !l.interleaved
 	response, err := ntp.QueryWithOptions(l.RemoteAddr().String(), ntp.QueryOptions{
 		Timeout: timeout,
 		Dialer:  func(_, _ string) (net.Conn, error) { return l, nil },
@@ -54,7 +58,7 @@ func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
 		replySent: clock.Ref(response.Timestamps.ServerXmit.UnixNano()), replyReceived: l.received,
 	}
 	if l.interleaved {
-		e.requestSent, e.replyReceived = lastSent, lastReceived
+		e.requestSent, e.replyReceived, e.again = lastSent, lastReceived, lastPlain
 	}
 	return e, nil
 }
@@ -67,7 +71,9 @@ func (l *line) Write(query []byte) (int, error) {
 	}
 	l.sent = l.local.Now()
 	err := l.send(&l.request, netip.AddrPort{})
-	l.sent = l.sentAt(l.sent)
+	before := l.sent
+	l.sent = l.sentAt(before)
+	l.unstamped = l.sent == before && l.stream == nil
 	return len(query), err
 }
 
@@ -75,7 +81,9 @@ func (l *line) Read(buffer []byte) (int, error) {
 	for {
 		var reply packet
 		n, _, at, err := l.receive(reply[:])
-		l.sent = l.sentAt(l.sent) // a request that had to queue is stamped only by now
+		if l.unstamped {
+			l.sent = l.sentAt(l.sent)
+		}
 		if err != nil {
 			return 0, err
 		}

@@ -14,9 +14,6 @@ import (
 )
 
 const (
-	// Exchanges go in bursts. The first wakes the caches, processors and radios on its way, and the
-	// rest then take the same short time in both directions.
-	burst           = 4
 	shortestTimeout = 30 * time.Millisecond
 	longestTimeout  = time.Second
 	// A clock that has not answered for this long is gone, as a source starts a new one each time.
@@ -36,6 +33,7 @@ type Follower struct {
 	mu     sync.Mutex
 	filter clock.Filter
 	users  int
+	used   clock.Host // since when there have been any
 }
 
 // Follow starts on the clock with an identity, served at an address. Unless httpPort is zero, that
@@ -67,6 +65,9 @@ func (f *Follower) Use() (release func()) {
 	add := func(n int) {
 		f.mu.Lock()
 		defer f.mu.Unlock()
+		if f.users == 0 {
+			f.used = f.local.Now()
+		}
 		f.users += n
 	}
 	add(1)
@@ -107,45 +108,52 @@ func (f *Follower) run() {
 	defer f.stop()
 	lock := sync.OnceFunc(func() { close(f.locked) })
 	timeout, answered := shortestTimeout, time.Now()
-	pause := time.NewTimer(0)
-	for count := 1; time.Since(answered) < goneAfter; count++ {
+	timer := time.NewTimer(0)
+	rest := func(d time.Duration) {
+		timer.Reset(d)
 		select {
-		case <-pause.C:
+		case <-timer.C:
 		case <-f.hurry:
 		case <-f.life.Done():
-			return
 		}
+	}
+	for count := 0; !f.Gone() && time.Since(answered) < goneAfter; {
 		asked := time.Now()
 		e, err := f.route.exchange(f.life, f.id, timeout)
 		if err != nil {
-			pause.Reset(timeout - time.Since(asked)) // a refusal comes at once
+			rest(timeout - time.Since(asked)) // a refusal comes at once
 			timeout = min(2*timeout, longestTimeout)
 			continue
 		}
 		answered = time.Now()
 		timeout = min(max(shortestTimeout, 3*answered.Sub(asked)), longestTimeout)
-		interval, locked := f.note(e, count%16 == 0)
-		if locked {
-			lock()
-		}
-		if count%burst == 0 {
-			pause.Reset(burst * (interval/2 + rand.N(interval))) // at random, so as not to fall in step with other traffic
-		} else {
-			pause.Reset(0)
+		f.note(e)
+		if count++; count%clock.Burst == 0 {
+			pause, locked := f.plan()
+			if locked {
+				lock()
+			}
+			f.route.rest()
+			rest(pause*3/4 + rand.N(pause/2)) // at random, so as not to fall in step with other traffic
 		}
 	}
 }
 
-// note files an exchange. A fit now and then lets the filter notice a step, even when nobody asks for one.
-func (f *Follower) note(e exchange, refit bool) (interval time.Duration, locked bool) {
+func (f *Follower) note(e exchange) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.filter.Outward(e.requestSent, e.requestReceived)
-	f.filter.Homeward(e.replySent, e.replyReceived)
-	now := f.local.Now()
-	if refit {
-		model, ok := f.filter.Model(now)
-		locked = ok && f.filter.Locked(model)
+	if !e.again {
+		f.filter.Outward(e.requestSent, e.requestReceived)
+		f.filter.Homeward(e.replySent, e.replyReceived)
 	}
-	return f.filter.Interval(now, f.users > 0), locked
+}
+
+func (f *Follower) plan() (pause time.Duration, locked bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	now, playing := f.local.Now(), time.Duration(0)
+	if f.users > 0 {
+		playing = max(now.Sub(f.used), 1)
+	}
+	return f.filter.Pause(now, playing), f.filter.Locked()
 }

@@ -16,6 +16,8 @@ import (
 const (
 	// So many unanswered requests in a row mean that a way is blocked.
 	blockedAfter = 3
+	// Where UDP has worked it takes so many, about 2 s, as a bad radio often loses three.
+	brokenAfter = 6
 	// UDP is tried again this often, as it may only have been down, and TCP stalls on every loss.
 	retryUDPAfter = 10 * time.Second
 )
@@ -27,6 +29,7 @@ type route struct {
 	closeUDP  context.CancelFunc
 	triedUDP  time.Time
 	udpLost   int
+	udpWorked bool
 
 	httpServer netip.AddrPort // with port zero if there is none
 	tcp        *line
@@ -47,12 +50,24 @@ func (r *route) exchange(ctx context.Context, id clock.ID, timeout time.Duration
 	r.triedUDP = time.Now()
 	e, err := r.udp.exchange(id, timeout)
 	if err == nil {
-		r.udpLost = 0
+		r.udpLost, r.udpWorked = 0, true
 		r.closeTunnel()
-	} else if r.udpLost++; r.udpLost >= blockedAfter && !r.followAddress(ctx) && r.tcp == nil && r.httpServer.Port() != 0 {
+	} else if r.udpLost++; r.udpLost >= blockedAfter && !r.followAddress(ctx) && r.needsTunnel() {
 		r.openTunnel(ctx)
 	}
 	return e, err
+}
+
+func (r *route) needsTunnel() bool {
+	return r.tcp == nil && r.httpServer.Port() != 0 && (!r.udpWorked || r.udpLost >= brokenAfter)
+}
+
+// rest takes back the last query's deadline, which would wake the process for nothing.
+func (r *route) rest() {
+	_ = r.udp.SetDeadline(time.Time{})
+	if r.tcp != nil {
+		_ = r.tcp.SetDeadline(time.Time{})
+	}
 }
 
 func (r *route) useUDP(ctx context.Context, conn *net.UDPConn, local clock.Local) {

@@ -12,7 +12,7 @@ import (
 const (
 	maxTunnels        = 512
 	maxTunnelsPerHost = 16
-	tunnelIdleLimit   = 30 * time.Second // a follower asks at least every 6 s
+	tunnelIdleLimit   = 30 * time.Second // a follower asks at least every 10 s
 )
 
 // ServeHTTP answers requests through a tunnel, for a follower whose UDP is blocked.

@@ -84,6 +84,7 @@ type room struct {
 	pending              []event
 
 	filter                         clock.Filter
+	exchanges                      int
 	cardLine                       *drift.Estimator[clock.Host]
 	nextQuery, nextPair, nextEvent float64
 	opened                         float64
@@ -141,6 +142,9 @@ func newRoom(p path, source, system, card crystal, opened float64) *room {
 
 // advance runs the speaker and the network up to a time.
 func (r *room) advance(to float64) {
+	if r.now <= r.opened && to > r.opened {
+		r.nextQuery = min(r.nextQuery, r.opened)
+	}
 	for r.nextQuery < to {
 		sent := r.nextQuery
 		arrived := r.cross(sent, false)
@@ -150,10 +154,10 @@ func (r *room) advance(to float64) {
 		}
 		r.filter.Outward(r.host(sent), r.ref(arrived))
 		r.filter.Homeward(r.ref(arrived+50e-6), r.host(r.nextQuery))
-		if to < r.opened && r.random.IntN(16) == 0 {
-			r.filter.Model(r.host(r.nextQuery))
+		if r.exchanges++; r.exchanges%clock.Burst == 0 {
+			pause := r.filter.Pause(r.host(r.nextQuery), clock.Seconds(max(to-r.opened, 0)))
+			r.nextQuery += pause.Seconds() * (0.75 + r.random.Float64()/2)
 		}
-		r.nextQuery += r.filter.Interval(r.host(sent), to > r.opened).Seconds() * (0.5 + r.random.Float64())
 	}
 	for ; r.nextPair < to; r.nextPair += min(max((r.nextPair-r.opened)/8, 0.004), 0.2) {
 		frame := r.frameAt(r.nextPair)
