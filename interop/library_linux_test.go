@@ -179,9 +179,13 @@ func askAsATelevision(from *sockets, host, request string) (http.Header, string)
 func TestAMissingMusicFolderIsNamed(t *testing.T) {
 	t.Parallel()
 	hub := newLAN(t).machine("hub")
-	for want, args := range map[string]string{`"absent"`: "source --music absent", "--lead": "speaker --output null --music ."} {
-		if p := hub.driftless(strings.Fields(args)...); p.exitCode() == 0 || !strings.Contains(p.stderr.String(), want) {
-			t.Errorf("%s says %s", args, &p.stderr)
-		}
+	if p := hub.driftless("speaker", "--output", "null", "--music", "."); p.exitCode() == 0 || !strings.Contains(p.stderr.String(), "--lead") {
+		t.Errorf("a plain speaker says %s", &p.stderr)
+	}
+	source := hub.driftless("source", "--music", "absent")
+	source.awaitLog("source ready")
+	source.awaitLog("/absent")
+	if text := hub.do("status"); !strings.Contains(text, "Gone or empty: absent") {
+		t.Errorf("the status is %s", text)
 	}
 }

@@ -3,13 +3,17 @@ package library
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/gob"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func TestOnlyWhatChangesGetsANewVersion(t *testing.T) {
@@ -53,12 +57,44 @@ func TestAFolderGoesAndComesBack(t *testing.T) {
 	}
 }
 
-func TestAFolderMustExistAtTheStart(t *testing.T) {
+func TestWhatCanNeverBeAFolderIsRefused(t *testing.T) {
 	dir := files{"a.mp3": untagged}.write(t, t.TempDir())
-	for _, name := range []string{filepath.Join(dir, "absent"), filepath.Join(dir, "a.mp3"), ""} {
+	for _, name := range []string{filepath.Join(dir, "a.mp3"), ""} {
 		if _, err := Open(Config{Folders: []string{name}}); err == nil || !strings.Contains(err.Error(), strconv.Quote(name)) {
 			t.Errorf("%s gives %v", name, err)
 		}
+	}
+}
+
+func TestADiskThatIsMountedLateIsPickedUp(t *testing.T) {
+	for complaints, prepare := range []func(string) error{
+		func(dir string) error { return os.Mkdir(dir, 0o755) },
+		func(string) error { return nil },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			dir := filepath.Join(t.TempDir(), "disk")
+			must(t, prepare(dir))
+			var log bytes.Buffer
+			config := Config{Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.NewTextHandler(&log, nil))}
+			shelves, err := shelvesOf([]string{dir}, config.Log)
+			must(t, err)
+			// The kernel tells of no mount, so this watcher has no kernel.
+			k := &keeper{Config: config, library: new(Library), shelves: shelves, watcher: &watcher{stale: newStaleness()}}
+			k.library.publish(shelves)
+			ctx, stop := context.WithCancel(t.Context())
+			k.library.stop = stop
+			k.library.done.Go(func() { k.run(ctx) })
+			time.Sleep(3*rescanInterval + time.Second)
+			if missing := k.library.Status().Missing; len(missing) != complaints {
+				t.Errorf("%v are missing", missing)
+			}
+			files{"a.mp3": untagged}.write(t, dir)
+			time.Sleep(returnInterval)
+			k.library.Close()
+			if status := k.library.Status(); status.Tracks != 1 || status.Missing != nil || strings.Count(log.String(), dir) != complaints {
+				t.Errorf("it comes to %+v, and says:\n%s", status, &log)
+			}
+		})
 	}
 }
 

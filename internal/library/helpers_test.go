@@ -44,9 +44,9 @@ type shelved struct {
 
 func scanned(t *testing.T, folders ...string) shelved {
 	t.Helper()
-	shelves, err := shelvesOf(folders)
-	must(t, err)
 	config := Config{Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.DiscardHandler)}
+	shelves, err := shelvesOf(folders, config.Log)
+	must(t, err)
 	s := shelved{&keeper{Config: config, library: new(Library), shelves: shelves, watcher: &watcher{stale: newStaleness()}}, t}
 	s.library.publish(shelves)
 	s.rescan()

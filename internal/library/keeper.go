@@ -2,6 +2,7 @@ package library
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/driftless/driftless/internal/natural"
@@ -11,6 +12,7 @@ import (
 const (
 	settleTime     = 500 * time.Millisecond // for the rest of a change to arrive
 	rescanInterval = 10 * time.Minute       // for what the kernel does not tell, as on NFS
+	filesInRescan  = 10000                  // for which one rescanInterval pays
 	returnInterval = 10 * time.Second       // for a disk that is away
 	logInterval    = 30 * time.Second
 	saveInterval   = time.Minute // which spares a memory card while music is being copied
@@ -41,19 +43,22 @@ func (k *keeper) run(ctx context.Context) {
 	if status := k.library.Status(); ctx.Err() == nil {
 		k.Log.Info("library ready", "tracks", status.Tracks, "albums", status.Albums, "unreadable", status.Unreadable, "took", time.Since(started).Round(time.Millisecond))
 	}
-	rescan := time.NewTicker(rescanInterval)
+	rescan := time.NewTimer(k.rest())
 	defer rescan.Stop()
 	for ctx.Err() == nil {
 		var lookAgain <-chan time.Time
-		if len(k.library.Status().Missing) > 0 {
+		if slices.ContainsFunc(k.shelves, func(s *shelf) bool { return s.bare }) {
 			lookAgain = time.After(returnInterval)
 		}
 		select {
 		case <-ctx.Done():
 		case <-rescan.C:
 			k.scan(ctx, true)
+			rescan.Reset(k.rest())
 		case <-lookAgain:
-			k.scan(ctx, false)
+			if slices.ContainsFunc(k.shelves, func(s *shelf) bool { return s.bare && s.holdsAnything() }) {
+				k.scan(ctx, false)
+			}
 		case <-k.watcher.news:
 			if wake.After(ctx, max(settleTime, time.Until(k.nextPublish))) {
 				k.scan(ctx, false)
@@ -62,11 +67,16 @@ func (k *keeper) run(ctx context.Context) {
 	}
 }
 
+// rest is the time until every file is checked again. It keeps the share of that work the same for any large library.
+func (k *keeper) rest() time.Duration {
+	return max(rescanInterval, rescanInterval/filesInRescan*time.Duration(k.library.Status().Seen))
+}
+
 func (k *keeper) scan(ctx context.Context, all bool) {
 	s := &scan{ctx: ctx, log: k.Log, stale: k.watcher.take(), entering: k.watcher.add, order: natural.NewOrder()}
 	s.progress = func() { k.progress(s) }
 	for _, shelf := range k.shelves {
-		if all || s.stale.all || shelf.away {
+		if all || s.stale.all || shelf.bare {
 			s.stale.trees[shelf.path] = true
 		}
 	}

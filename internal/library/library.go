@@ -5,11 +5,13 @@
 package library
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"os"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -40,14 +42,14 @@ type Status struct {
 	Tracks, Albums, Artists, Playlists int
 
 	Unreadable int      // files and folders that are broken or forbidden
-	Missing    []string // folders of the Config that are gone, or have lost all that they held
+	Missing    []string // folders of the Config that cannot be read, or have lost all that they held
 	Scanning   bool
 	Seen       int // files of music, so far in this scan or in all of the last
 }
 
 // Open returns with the cache loaded, and scans in the background.
 func Open(config Config) (*Library, error) {
-	shelves, err := shelvesOf(config.Folders)
+	shelves, err := shelvesOf(config.Folders, config.Log)
 	if err != nil {
 		return nil, err
 	}
@@ -64,26 +66,30 @@ func Open(config Config) (*Library, error) {
 }
 
 // shelvesOf leaves out a folder that another holds, so that no track is there twice.
-func shelvesOf(folders []string) (shelves []*shelf, err error) {
+// One that cannot be read is waited for, as its disk may be yet to come.
+func shelvesOf(folders []string, log *slog.Logger) (shelves []*shelf, err error) {
 	var paths []string
+	away := map[string]bool{}
 	for _, folder := range folders {
-		root, err := openShelf(folder)
-		if cause, ok := errors.AsType[*fs.PathError](err); ok {
-			return nil, fmt.Errorf("cannot read the music folder %q (%w): check --music, and that its disk is mounted", folder, cause.Err)
-		} else if err != nil {
-			return nil, err
+		if info, err := os.Stat(folder); folder == "" || (err == nil && !info.IsDir()) {
+			return nil, fmt.Errorf("%q is not a folder: give --music the folder that holds the music", folder)
 		}
-		root.Close()
 		path, err := filepath.Abs(folder)
 		if err != nil {
 			return nil, err
 		}
 		paths = append(paths, path)
+		if root, err := openShelf(path); err == nil {
+			root.Close()
+		} else if !away[path] {
+			away[path] = true
+			log.Warn("cannot read a music folder, and waiting for it: check --music, and that its disk is mounted", "folder", path, "cause", cmp.Or(errors.Unwrap(err), err))
+		}
 	}
 	for i, path := range paths {
 		holds := func(other string) bool { return other != path && isWithin(path, other) }
 		if !slices.Contains(paths[:i], path) && !slices.ContainsFunc(paths, holds) {
-			shelves = append(shelves, &shelf{path: path, folders: map[string]*folder{}})
+			shelves = append(shelves, &shelf{path: path, away: away[path], folders: map[string]*folder{}})
 		}
 	}
 	return shelves, nil

@@ -40,8 +40,10 @@ func (s *scan) update(shelf *shelf) {
 	s.shelf = shelf
 	if s.root, err = openShelf(shelf.path); err == nil {
 		defer s.root.Close()
+		s.entering(shelf.path)
 	}
-	away := err != nil || s.isBareMountPoint()
+	shelf.bare = err != nil || !shelf.holdsAnything()
+	away := err != nil || (shelf.bare && shelf.heldMusic())
 	s.changed, shelf.away = s.changed || away != shelf.away, away
 	if away {
 		return
@@ -52,16 +54,6 @@ func (s *scan) update(shelf *shelf) {
 		shelf.each(".", func(f *folder) { reached[f.Path] = f })
 		shelf.folders = reached
 	}
-}
-
-func (s *scan) isBareMountPoint() bool {
-	before := s.shelf.folders["."]
-	if before == nil || len(before.Subfolders)+len(before.Tracks) == 0 {
-		return false
-	}
-	s.entering(s.shelf.path)
-	entries, _ := fs.ReadDir(s.root.FS(), ".") // one that cannot be read is as good as gone
-	return len(entries) == 0
 }
 
 // walk follows no link to a folder, and so no loop. If one leads inside, its music is found where it really is.

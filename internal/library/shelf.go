@@ -1,6 +1,7 @@
 package library
 
 import (
+	"os"
 	"path"
 	"path/filepath"
 	"unique"
@@ -13,6 +14,7 @@ type shelf struct {
 	path    string
 	folders map[string]*folder // by their Path
 	away    bool               // its folders are hidden, but kept for when the disk comes back
+	bare    bool               // it was away or empty when last scanned, so a disk may be mounted there unseen
 }
 
 // folder is one listing, in natural order. It is replaced and never changed, as indexes share it.
@@ -38,6 +40,23 @@ type file struct {
 
 func (s *shelf) absolute(relative string) string {
 	return filepath.Join(s.path, filepath.FromSlash(relative))
+}
+
+// holdsAnything is cheap enough to ask often. One that cannot be read is as good as gone.
+func (s *shelf) holdsAnything() bool {
+	top, err := os.Open(s.path + onlyFolder)
+	if err != nil {
+		return false
+	}
+	defer top.Close()
+	names, _ := top.Readdirnames(1)
+	return len(names) > 0
+}
+
+// heldMusic goes by the last scan that found the shelf.
+func (s *shelf) heldMusic() bool {
+	top := s.folders["."]
+	return top != nil && len(top.Subfolders)+len(top.Tracks) > 0
 }
 
 // each visits the folders that can be reached from one, parents first.

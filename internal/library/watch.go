@@ -53,7 +53,7 @@ func newWatcher(log *slog.Logger) *watcher {
 
 func (w *watcher) cannotWatch(cause error) {
 	w.warn.Do(func() {
-		w.log.Warn("some changes to the music will show only at the next rescan: raise the limits in /proc/sys/fs/inotify", "cause", cause, "every", rescanInterval)
+		w.log.Warn("some changes to the music will show only at the next rescan: raise the limits in /proc/sys/fs/inotify", "cause", cause)
 	})
 }
 
