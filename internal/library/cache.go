@@ -45,6 +45,9 @@ func loadCache(path string, shelves []*shelf) error {
 		} else if err != nil {
 			return err
 		}
+		if err := cached.Folder.check(); err != nil {
+			return err
+		}
 		for _, track := range cached.Folder.Tracks {
 			track.shareTexts()
 		}
