@@ -2,9 +2,16 @@ package interop
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 )
+
+func friendlyNameIn(description string) string {
+	_, name, _ := strings.Cut(description, "<friendlyName>")
+	name, _, _ = strings.Cut(name, "<")
+	return name
+}
 
 func TestNetworkNamesBesideAvahi(t *testing.T) {
 	t.Parallel()
@@ -48,11 +55,9 @@ func TestNetworkNamesBesideAvahi(t *testing.T) {
 		if !strings.Contains(description, "<presentationURL>"+page+"<") {
 			t.Errorf("no way to %s in %s", page, description)
 		}
-		_, name, _ := strings.Cut(description, "<friendlyName>")
-		name, _, _ = strings.Cut(name, "<")
-		names[name] = true
+		names[friendlyNameIn(description)] = true
 	}
-	if len(locations) != 6 || len(names) != 5 { // each has a group Everywhere
+	if len(locations) != 6 || len(names) != 6 || !names["Everywhere"] || !names["Everywhere (driftless-2)"] {
 		t.Errorf("%d devices are called %v, want a source, a library and a group on each host", len(locations), names)
 	}
 
@@ -87,4 +92,54 @@ func TestNetworkSpeakersOfOneNameLeadToThePageAndAllSayByebye(t *testing.T) {
 		daemon.terminate()
 	}
 	eventually(t, "a byebye from every device", func() bool { return len(announced(heard, "ssdp:byebye", `USN: (uuid:[-\w]+)`)) == devices })
+}
+
+func TestNetworkSourcesThatDisagreeSettleOnTheNamesThatAppsSee(t *testing.T) {
+	t.Parallel()
+	l := newLAN(t)
+	app := l.machine("phone").sockets()
+	heard := app.overhear()
+	twins, hubs := []*machine{l.machine("one"), l.machine("two")}, []*machine{l.machine("hub"), l.machine("other")}
+	startTwin := func(i int) *process { return twins[i].driftless("speaker", "--output", "null", "--name", "pi") }
+	// Each source meets another twin first, and so would leave the plain name to that one.
+	for i, hub := range hubs {
+		twin, source := startTwin(i), hub.driftless("source")
+		source.awaitLog("speaker found")
+		twin.terminate()
+		source.terminate()
+	}
+	running := []*process{startTwin(0), startTwin(1)}
+	for _, hub := range hubs {
+		hub.driftless("source")
+	}
+	agreed := func() bool {
+		addresses := map[string]string{}
+		for location := range announced(heard, "ssdp:alive", `(?i)LOCATION: (\S+)`) {
+			for _, twin := range twins {
+				if strings.Contains(location, twin.address+":") {
+					_, description := app.getAs("", location)
+					addresses[friendlyNameIn(description)] = twin.address
+				}
+			}
+		}
+		return !slices.ContainsFunc(hubs, func(hub *machine) bool {
+			first, second := hub.speakerStatus("pi"), hub.speakerStatus("pi-2")
+			return !first.Online || !second.Online || first.Address != addresses["pi"] || second.Address != addresses["pi-2"]
+		})
+	}
+	for _, twin := range running {
+		twin.awaitLog("ready")
+	}
+	eventually(t, "both sources and the apps to agree", agreed)
+
+	var logs string
+	for i, twin := range running {
+		twin.terminate()
+		again := startTwin(i)
+		again.awaitLog("ready")
+		logs += again.stderr.String()
+	}
+	if !strings.Contains(logs, "name=pi ") || !strings.Contains(logs, "name=pi-2 ") {
+		t.Errorf("after a restart the speakers say %s", logs)
+	}
 }

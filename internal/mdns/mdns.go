@@ -10,9 +10,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/wake"
 )
-
-const linkPollInterval = time.Second
 
 // Name is a name that was won. The zero value is none.
 type Name struct {
@@ -22,8 +21,9 @@ type Name struct {
 }
 
 // Serve answers for label.local, or for label-2.local and so on if that is taken, until ctx ends.
-// It calls changed whenever a name is won, lost or moved, and fails only at the start.
-func Serve(ctx context.Context, label string, pagePort uint16, links func() []lan.Link, changed func(Name)) error {
+// It calls changed whenever a name is won, lost or moved, and fails only at the start. links are
+// those of the network on which the page is served.
+func Serve(ctx context.Context, label string, pagePort uint16, network *lan.Network, links func() []lan.Link, changed func(Name)) error {
 	s, err := openSocket()
 	if err != nil {
 		return fmt.Errorf("cannot answer for %s.local (%w): have the program that holds UDP port 5353 share it, or use the address", label, err)
@@ -31,22 +31,23 @@ func Serve(ctx context.Context, label string, pagePort uint16, links func() []la
 	arrivals := make(chan arrival)
 	var reading sync.WaitGroup
 	reading.Go(func() { s.read(ctx, arrivals) })
+	relink := make(chan struct{}, 1)
+	reading.Go(func() { network.Follow(ctx, func() { wake.Up(relink) }) })
 	defer reading.Wait()
 	defer s.conn.Close()
 
 	c := newClaim(label, pagePort)
-	poll, due := time.NewTimer(0), time.NewTimer(linkPollInterval)
+	due := time.NewTimer(0)
 	for {
 		before := c.held
 		select {
 		case <-ctx.Done():
 			s.send(c.goodbye())
 			return nil
-		case <-poll.C:
+		case <-relink:
 			current := links()
 			s.follow(current)
 			c.setLinks(current, time.Now())
-			poll.Reset(linkPollInterval)
 		case a := <-arrivals:
 			s.send(c.receive(a.Message, a.from, a.index, time.Now()))
 		case <-due.C:
