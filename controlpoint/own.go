@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // WithAnySource runs a request against the named source, or the one that can be found, or else one
@@ -56,8 +57,8 @@ func (s *Source) outlastOthers(ctx context.Context) {
 		return
 	}
 	s.host.Log.Warn("staying on as the source until what else is playing has stopped")
-	// The last wait lets a command that is following see how it ended.
-	for stays := true; stays; time.Sleep(300 * time.Millisecond) {
-		stays = busy()
+	for busy() {
+		wake.After(ctx, api.FollowInterval)
 	}
+	time.Sleep(api.FollowInterval + 200*time.Millisecond) // for a command that is following to see how it ended
 }

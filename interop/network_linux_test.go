@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/api"
 )
 
 // renumber gives the machine another address in place of its own.
@@ -73,6 +75,30 @@ func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
 	}
 }
 
+func TestNetworkAddressesChangeUnderAPlayElsewhere(t *testing.T) {
+	t.Parallel()
+	l := newLAN(t)
+	hub, den, laptop := l.machine("hub"), l.room("den", 20, ""), l.machine("laptop")
+	hub.source(den)
+	files := []string{laptop.probe("first.wav", 48000, time.Minute, tone), laptop.probe("second.wav", 48000, time.Minute, 2*tone)}
+	play := laptop.driftless(append([]string{"play"}, files...)...)
+	den.sounds(tone, 1)
+
+	hub.renumber("192.168.77.99")
+	hub.do("next")
+	den.sounds(2*tone, 1)
+	eventually(t, "play to follow the source", func() bool { return strings.Contains(play.stdout.String(), "second") })
+
+	old := laptop.address
+	laptop.renumber("192.168.77.98")
+	if play.exitCode() != 1 || !strings.Contains(play.stderr.String(), "address is no longer "+old) {
+		t.Errorf("without its address, play says %s", &play.stderr)
+	}
+	if g := hub.groupStatus(api.Everywhere); g.State != "stopped" {
+		t.Errorf("it leaves %+v", g)
+	}
+}
+
 func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 	t.Parallel()
 	l := newLAN(t)
@@ -134,7 +160,10 @@ func TestNetworkPortsPassAFirewall(t *testing.T) {
 
 	laptop.driftless("speaker", "--output", "null", "--ports", "7500-7500").awaitLog("ready")
 	crowded := laptop.driftless("speaker", "--output", "null", "--ports", "7500-7500")
-	if crowded.exitCode() == 0 || !strings.Contains(crowded.stderr.String(), "wider range") {
-		t.Errorf("with no port left: %s", &crowded.stderr)
+	_, taken, _ := strings.Cut(laptop.sockets().udp("0.0.0.0").LocalAddr().String(), ":")
+	for _, p := range []*process{crowded, laptop.driftless("status", "--ports", taken+"-"+taken)} {
+		if p.exitCode() == 0 || !strings.Contains(p.stderr.String(), "wider range") {
+			t.Errorf("with no port left: %s", &p.stderr)
+		}
 	}
 }

@@ -21,7 +21,8 @@ const maxReply = 16 << 20
 
 // Client talks to one source.
 type Client struct {
-	address string
+	address string       // Follow changes it if the source moves
+	network *lan.Network // where to look for it then; nil for nowhere
 	http    http.Client
 }
 
@@ -105,7 +106,7 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 	}
 	response, err := c.http.Do(outgoing)
 	if err != nil {
-		return fmt.Errorf("the source at %s does not answer (%w): check that `driftless source` runs there", c.address, rootCause(err))
+		return silence{c.address, rootCause(err)}
 	}
 	defer response.Body.Close()
 	decoder := json.NewDecoder(io.LimitReader(response.Body, maxReply))
@@ -120,6 +121,18 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 	}
 	return c.foreign()
 }
+
+// silence is the error of a request that got no answer at all.
+type silence struct {
+	address string
+	cause   error
+}
+
+func (s silence) Error() string {
+	return fmt.Sprintf("the source at %s does not answer (%v): check that `driftless source` runs there", s.address, s.cause)
+}
+
+func (s silence) Unwrap() error { return s.cause }
 
 func rootCause(err error) error {
 	for errors.Unwrap(err) != nil {

@@ -26,45 +26,60 @@ const (
 
 // Find gives a client for the named source. With no name it looks on this host, then on the network.
 func Find(ctx context.Context, network *lan.Network, name string) (*Client, error) {
+	address, err := locate(ctx, network, name)
+	if err != nil {
+		return nil, err
+	}
+	client := NewClient(address)
+	client.network = network
+	return client, nil
+}
+
+func locate(ctx context.Context, network *lan.Network, name string) (address string, err error) {
 	if name != "" {
 		name = strings.TrimSuffix(strings.TrimPrefix(name, "http://"), "/")
 		if _, _, err := net.SplitHostPort(name); err != nil {
 			name += DefaultListen
 		}
-		return NewClient(name), nil
+		return name, nil
 	}
 	local := NewClient("127.0.0.1" + DefaultListen)
+	defer local.Close()
 	brief, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
 	if _, err := local.Status(brief); err == nil {
-		return local, nil
+		return local.address, nil
 	}
-	if address := search(ctx, network); address != "" {
-		return NewClient(address), nil
+	ctx, enough := context.WithCancel(ctx)
+	defer enough()
+	err = search(ctx, network, func(found string, onThisHost bool) {
+		if onThisHost {
+			address = found
+			enough()
+		} else if address == "" {
+			address = found
+			time.AfterFunc(replySpread, enough)
+		}
+	})
+	if err == nil && address == "" {
+		err = ErrNoSource
 	}
-	return nil, ErrNoSource
+	return address, err
 }
 
-func search(ctx context.Context, network *lan.Network) (address string) {
+// search calls found for each answer of a source, one at a time, and never after it has returned.
+func search(ctx context.Context, network *lan.Network, found func(address string, onThisHost bool)) error {
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
-	defer cancel()
 	var mu sync.Mutex
-	_ = upnp.Watch(ctx, network, []string{scpd.Source}, func(s upnp.Sighting) { // with no network there is no source
-		location, err := url.Parse(s.Location)
-		if err != nil || s.Gone {
-			return
-		}
+	err := upnp.Watch(ctx, network, []string{scpd.Source}, func(s upnp.Sighting) {
 		mu.Lock()
 		defer mu.Unlock()
-		if lan.IsThisHost(s.From) {
-			address = location.Host
-			cancel()
-		} else if address == "" {
-			address = location.Host
-			time.AfterFunc(replySpread, cancel)
+		if location, err := url.Parse(s.Location); err == nil && !s.Gone && ctx.Err() == nil {
+			found(location.Host, lan.IsThisHost(s.From))
 		}
 	})
 	mu.Lock()
 	defer mu.Unlock()
-	return address
+	cancel()
+	return err
 }

@@ -3,12 +3,19 @@ package api
 import (
 	"context"
 	"errors"
+	"math"
 	"strings"
 	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // parting is how long a command that is interrupted takes to stop what it started.
 const parting = time.Second
+
+// FollowInterval is the longest that Follow goes without asking.
+const FollowInterval = 500 * time.Millisecond
 
 // Ending is why a Play is over.
 type Ending string
@@ -21,13 +28,11 @@ const (
 )
 
 // Follow reports on a Play until it is over. If ctx ends first, it stops the Play.
+// It goes after a source whose address changes, so no other call may be under way.
 func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Group), problem func(string)) (Ending, error) {
-	const interval = 100 * time.Millisecond
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	told := 0
+	began, told := time.Now(), 0
 	for {
-		g, err := c.Group(ctx, playing.Group)
+		g, err := c.followedGroup(ctx, playing.Group)
 		switch {
 		case ctx.Err() != nil:
 			last, cancel := context.WithTimeout(context.WithoutCancel(ctx), parting)
@@ -36,6 +41,8 @@ func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Grou
 			return Stopped, ctx.Err()
 		case err != nil:
 			return Stopped, err
+		case g.Request < playing.Request:
+			return Stopped, errors.New("the source has restarted: play it again")
 		case g.Request != playing.Request:
 			return Replaced, nil
 		}
@@ -58,9 +65,16 @@ func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Grou
 			return Stopped, nil
 		}
 		progress(g)
-		select {
-		case <-ticker.C:
-		case <-ctx.Done():
-		}
+		wake.After(ctx, nextLook(g, time.Since(began)))
 	}
+}
+
+// nextLook is soon only when news is to be expected: at the start, and at the end of the last track.
+func nextLook(g Group, followed time.Duration) time.Duration {
+	const soonest = 50 * time.Millisecond
+	wait := followed / 8
+	if g.State == "playing" && g.Track == g.Tracks && g.DurationS != nil {
+		wait = min(wait, clock.Seconds(math.Abs(*g.DurationS-g.PositionS))) // a stated length may be too short
+	}
+	return min(max(wait, soonest), FollowInterval)
 }

@@ -72,7 +72,8 @@ func Examine(ctx context.Context, h host.Host, source, output string) (Examinati
 
 func (e *Examination) askSource(ctx context.Context, network *lan.Network, name string) {
 	client, err := api.Find(ctx, network, name)
-	if e.sourceErr = err; err != nil {
+	if err != nil {
+		e.sourceErr = api.ErrNoSource // a search that cannot be made has a finding of its own
 		return
 	}
 	defer client.Close()
