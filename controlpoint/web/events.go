@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
@@ -19,9 +20,34 @@ const (
 	writeTimeout = 10 * time.Second
 )
 
+// snapshot is the status as JSON, made once for all the streams.
+type snapshot struct {
+	source api.Source
+	origin time.Time
+
+	mu    sync.Mutex
+	taken time.Time
+	json  []byte
+}
+
+func (s *snapshot) since(due time.Time) []byte {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.taken.Before(due) {
+		s.taken = time.Now()
+		s.json, _ = json.Marshal(s.source.Status()) // its types are plain
+	}
+	return s.json
+}
+
+// nextTick is the same for every stream, so that they wake together.
+func (s *snapshot) nextTick() time.Time {
+	return s.origin.Add(time.Since(s.origin).Truncate(eventInterval) + eventInterval)
+}
+
 // newEvents sends the status as server-sent events, at once and whenever it has changed.
 func newEvents(source api.Source) http.Handler {
-	streams := make(chan struct{}, maxStreams)
+	streams, shared := make(chan struct{}, maxStreams), &snapshot{source: source, origin: time.Now()}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case streams <- struct{}{}:
@@ -35,8 +61,10 @@ func newEvents(source api.Source) http.Handler {
 		control := http.NewResponseController(w)
 		var last []byte
 		var sent time.Time
-		for more := r.Method == http.MethodGet; more; more = wake.After(r.Context(), eventInterval) {
-			status, _ := json.Marshal(source.Status()) // its types are plain
+		due := time.Now()
+		for more := r.Method == http.MethodGet; more; more = wake.After(r.Context(), time.Until(due)) {
+			status := shared.since(due)
+			due = shared.nextTick()
 			if bytes.Equal(status, last) && time.Since(sent) < longestQuiet {
 				continue
 			}

@@ -16,10 +16,12 @@ import (
 type fakeSource struct {
 	api.Source
 	volume  atomic.Int64
+	asked   atomic.Int64
 	changes int
 }
 
 func (f *fakeSource) Status() api.Status {
+	f.asked.Add(1)
 	return api.Status{Speakers: []api.Speaker{
 		{Name: `"A\B"`, Online: true, ErrorUS: new(2.5), Volume: api.Volume{Level: int(f.volume.Load())}}, {Name: "idle"},
 	}}
@@ -59,6 +61,24 @@ func TestEventsComeAtOnceAndOnChange(t *testing.T) {
 		if events := strings.Split(w.Body.String(), "\n\n"); len(events) != 4 || !strings.HasPrefix(events[0], "event: status\ndata: {") ||
 			!strings.Contains(events[1], `"volume":7`) || events[2] != ":" {
 			t.Errorf("it sends %q", events)
+		}
+	})
+}
+
+func TestStreamsShareOneStatus(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const streams, ticks = 10, 40
+		source := &fakeSource{}
+		handler := Handler(source, "")
+		ctx, cancel := context.WithTimeout(t.Context(), ticks*eventInterval)
+		defer cancel()
+		for range streams {
+			go handler.ServeHTTP(httptest.NewRecorder(), httptest.NewRequestWithContext(ctx, http.MethodGet, prefix+"/events", nil))
+			time.Sleep(7 * time.Millisecond)
+		}
+		<-ctx.Done()
+		if asked := source.asked.Load(); asked < ticks || asked > streams+ticks {
+			t.Errorf("the status was made %d times", asked)
 		}
 	})
 }
