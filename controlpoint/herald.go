@@ -134,9 +134,10 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	s, spare := h.source, ensemble.New(h.source.reference.Now, func() {})
 	var idle []ensemble.Member
 	s.mu.Lock()
+	holders := s.holders()
 	for i, sp := range speakers {
 		sp.announcement.Store(&ensemble.Announcement{Interlude: h.interlude, Player: h.players[min(i, len(h.players)-1)]})
-		if g := s.holderOf(sp); g != nil {
+		if g := holders[sp]; g != nil {
 			h.carriers[sp] = g.Ensemble
 		} else {
 			h.carriers[sp], idle = spare, append(idle, sp)
@@ -158,25 +159,37 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	}
 }
 
-// holderOf is the group that feeds a speaker, or else one that is about to or has paused. The caller holds mu.
-func (s *Source) holderOf(sp *speaker) (holder *group) {
+// holders gives each speaker the group that feeds it, or else one that is about to or has paused. The caller holds mu.
+func (s *Source) holders() map[*speaker]*group {
+	holders, fed := map[*speaker]*group{}, map[*speaker]bool{}
 	for _, g := range s.groups {
-		if report, member := reportOn(g.Ensemble, sp); report.Open {
-			return g
-		} else if member && !report.Taken && g.active() && !sp.playsAlone() {
-			holder = g
+		active := g.active()
+		for _, report := range g.Reports() {
+			if sp := report.Member.(*speaker); !fed[sp] && (report.Open || (!report.Taken && active && !sp.playsAlone())) {
+				holders[sp], fed[sp] = g, report.Open
+			}
 		}
 	}
-	return holder
+	return holders
 }
 
-func reportOn(e *ensemble.Ensemble, sp *speaker) (ensemble.Report, bool) {
-	for _, report := range e.Reports() {
-		if report.Member == sp {
-			return report, true
+// reports has each speaker's, from its carrier. It asks each carrier once.
+func (h *heralding) reports() map[*speaker]ensemble.Report {
+	reports, asked := make(map[*speaker]ensemble.Report, len(h.carriers)), map[*ensemble.Ensemble]bool{}
+	for sp, e := range h.carriers {
+		if !asked[e] {
+			asked[e] = true
+			for _, report := range e.Reports() {
+				if member := report.Member.(*speaker); h.carriers[member] == e {
+					reports[member] = report
+				}
+			}
+		}
+		if _, listed := reports[sp]; !listed { // it has left the group meanwhile
+			reports[sp] = ensemble.Report{}
 		}
 	}
-	return ensemble.Report{}, false
+	return reports
 }
 
 // tellSolos may fail, which costs only the pause or the resumption.
@@ -190,8 +203,8 @@ func (s *Source) tellSolos(solos []*speaker, action string, nameValues ...string
 }
 
 func (h *heralding) seated() bool {
-	for sp, e := range h.carriers {
-		if report, _ := reportOn(e, sp); report.Joining {
+	for _, report := range h.reports() {
+		if report.Joining {
 			return false
 		}
 	}
@@ -200,8 +213,8 @@ func (h *heralding) seated() bool {
 
 // absentees names each speaker that cannot take part, with the reason.
 func (h *heralding) absentees() (reasons []string) {
-	for sp, e := range h.carriers {
-		switch report, _ := reportOn(e, sp); {
+	for sp, report := range h.reports() {
+		switch {
 		case report.Announcing:
 		case !sp.Online():
 			reasons = append(reasons, sp.Name()+" is offline")

@@ -9,6 +9,8 @@ import (
 	"github.com/driftless/driftless/internal/sim"
 )
 
+const announcementLevel = 0.82
+
 func leftOnly(heard sim.Recording) sim.Recording {
 	for _, run := range heard {
 		for i := 1; i < len(run.Samples); i += 2 {
@@ -22,16 +24,15 @@ func TestAnnouncements(t *testing.T) {
 	l := newLAN(t)
 	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
 	hub.source(kitchen, study)
-	const level = 0.82
 	low, high := hub.probe("low.wav", 44100, time.Second, 500), hub.probe("high.wav", 48000, time.Second, 700)
 
 	// With nothing playing, two at once are heard one after the other.
 	first := hub.driftless("announce", low)
-	kitchen.sounds(500, level)
+	kitchen.sounds(500, announcementLevel)
 	second := study.driftless("announce", high)
 	together(kitchen, study)
 	first.succeeds()
-	study.sounds(700, level)
+	study.sounds(700, announcementLevel)
 	second.succeeds()
 
 	// The music's tone is on the right, and this bell is on the left alone.
@@ -47,7 +48,7 @@ func TestAnnouncements(t *testing.T) {
 	hub.driftless("play", hub.write("music.wav", audio.WAV(stereo48, audio.S16LE, music)), "--to", "kitchen")
 	kitchen.sounds(tone, 1)
 	ring := hub.driftless("announce", file)
-	kitchen.sounds(tone, 1-level)
+	kitchen.sounds(tone, 1-announcementLevel)
 	eventually(t, "the bell to be in sync", func() bool {
 		at := justNow()
 		lag, ok := sim.Lag(leftOnly(kitchen.heard()), leftOnly(study.heard()), at)
@@ -61,10 +62,40 @@ func TestAnnouncements(t *testing.T) {
 		t.Errorf("a broken file gives %q", &p.stderr)
 	}
 	long := hub.driftless("announce", hub.probe("long.wav", 48000, patience, 500), "--to", "study")
-	study.sounds(500, level)
+	study.sounds(500, announcementLevel)
 	hub.do("stop", "--to", "study")
 	if long.exitCode() != 1 || !strings.Contains(long.stderr.String(), "stopped") {
 		t.Errorf("stopping it gives %q", &long.stderr)
 	}
 	kitchen.sounds(tone, 1)
+}
+
+func TestAnAnnouncementPausesASpeakerThatPlaysByItself(t *testing.T) {
+	t.Parallel()
+	command, l := gupnpCommand(t), newLAN(t)
+	hub, den, phone := l.machine("hub"), l.room("den", 20, ""), l.machine("phone")
+	hub.source(den)
+	phone.probe("music.wav", 48000, 2*patience, tone)
+	remote := phone.app(command)
+	remote.ask("find", "den")
+	remote.call(transport, "SetAVTransportURI", "CurrentURI", phone.sockets().serveFiles()+"/music.wav", "CurrentURIMetaData", "")
+	remote.call(transport, "Play", "Speed", "1")
+	den.sounds(tone, 1)
+	eventually(t, "the source to know of it", func() bool { return hub.speakerStatus("den").Solo })
+
+	ring := hub.driftless("announce", hub.probe("bell.wav", 48000, 2*time.Second, 500))
+	den.sounds(500, announcementLevel)
+	ring.succeeds()
+	den.sounds(tone, 1)
+}
+
+func TestAnAnnouncementReachesAnotherMakersRenderer(t *testing.T) {
+	h := newStockHouse(t, "gmediarender", startGmediarender)
+	ring := h.hub.driftless("announce", h.hub.probe("bell.wav", 48000, 2*time.Second, 500), "--to", "den")
+	h.den.sounds(500, announcementLevel)
+	ring.succeeds()
+	eventually(t, "the renderer to be let go", h.den.cardIsFree)
+	if runs := h.kitchen.runs(); len(runs) != 0 {
+		t.Errorf("the kitchen played too: %v", runs)
+	}
 }
