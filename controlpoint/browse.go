@@ -106,28 +106,58 @@ func (s *Source) libraryTrack(o library.Object) programme.Track {
 	item := scpd.Item{URL: library.TrackPath + id, Title: label.Clean(o.Title().String()), Artist: o.Artist().String(), Duration: o.Audio().Duration}
 	return programme.Track{
 		URI: item.URL, Metadata: item.DIDL(), Title: item.Title, Duration: item.Duration,
-		Open: func(context.Context) (programme.Content, error) {
-			content, err := s.library.Index().OpenTrack(id)
-			if err != nil {
-				return programme.Content{}, err
-			}
-			stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
-			return programme.Content{Stream: stream}, err
-		},
+		Open: s.libraryOpener(id),
 	}
 }
 
-// about is what the library knows of a track, however it was asked for, or else what its app said.
-func (s *Source) about(track programme.Track) api.Object {
-	if _, name, ours := strings.Cut(track.URI, library.TrackPath); ours {
-		if _, o, err := s.find(strings.TrimSuffix(name, path.Ext(name))); err == nil {
-			return describeObject(o)
+func (s *Source) libraryOpener(fileID string) func(context.Context) (programme.Content, error) {
+	return func(context.Context) (programme.Content, error) {
+		content, err := s.library.Index().OpenTrack(fileID)
+		if err != nil {
+			return programme.Content{}, err
+		}
+		stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
+		return programme.Content{Stream: stream}, err
+	}
+}
+
+// inLibrary finds the track that a URL names, whatever its host. An id stands for a file's whole path.
+func (s *Source) inLibrary(url string) (o library.Object, found bool) {
+	_, name, ours := strings.Cut(url, library.TrackPath)
+	if !ours {
+		return o, false
+	}
+	_, o, err := s.find(strings.TrimSuffix(name, path.Ext(name)))
+	return o, err == nil && o.Kind() == library.Track
+}
+
+// adopt has a track of our own library read from the disk, as the address in its URL may not last.
+func (s *Source) adopt(track programme.Track) programme.Track {
+	if o, found := s.inLibrary(track.URI); found {
+		track.Open = s.libraryOpener(o.FileID())
+	}
+	return track
+}
+
+// credit is the artist that an app named for a track. The last is kept, as parsing it is slow.
+type credit struct{ uri, metadata, artist string }
+
+func (c *credit) artistOf(track programme.Track) string {
+	if c.uri != track.URI || c.metadata != track.Metadata {
+		*c = credit{uri: track.URI, metadata: track.Metadata}
+		if track.Metadata != "" {
+			c.artist = label.Shorten(scpd.ParseItem(track.Metadata, track.URI).Artist)
 		}
 	}
-	if track.Metadata == "" {
-		return api.Object{}
+	return c.artist
+}
+
+// about is what the library knows of a track, however it was asked for, or else what its app said.
+func (s *Source) about(track programme.Track, last *credit) api.Object {
+	if o, found := s.inLibrary(track.URI); found {
+		return describeObject(o)
 	}
-	return api.Object{Artist: label.Shorten(scpd.ParseItem(track.Metadata, track.URI).Artist)}
+	return api.Object{Artist: last.artistOf(track)}
 }
 
 func (s commands) Queue(udn string, start, count int) (api.Queue, error) {
@@ -140,7 +170,7 @@ func (s commands) Queue(udn string, start, count int) (api.Queue, error) {
 	tracks, total := g.Tracks(start, count)
 	queue := api.Queue{Total: total, Start: start, Tracks: slices.Grow([]api.QueueEntry{}, len(tracks))}
 	for _, track := range tracks {
-		queue.Tracks = append(queue.Tracks, api.QueueEntry{Title: track.Title, Artist: s.about(track).Artist, DurationS: knownSeconds(track.Duration)})
+		queue.Tracks = append(queue.Tracks, api.QueueEntry{Title: track.Title, Artist: s.about(track, new(credit)).Artist, DurationS: knownSeconds(track.Duration)})
 	}
 	return queue, nil
 }

@@ -26,9 +26,20 @@ type group struct {
 	name     string
 	speakers []*speaker
 	mixer    atomic.Pointer[mixer] // read without mu, as the front asks at any time
+	credit   credit
+	outdated int // the request whose failure is no longer news
 }
 
 func (g *group) casual() bool { return g.front == nil }
+
+// inStatus leaves out a casual group that has stopped, unless it has a failure to tell of.
+func (g *group) inStatus() bool {
+	if !g.casual() || g.active() {
+		return true
+	}
+	now := g.Status()
+	return (now.Failure != "" || now.Broken) && now.Request != g.outdated
+}
 
 func (g *group) setSpeakers(speakers []*speaker, claim bool) {
 	g.speakers = speakers
@@ -70,10 +81,11 @@ func (s *Source) applyGroups() {
 		if isNew {
 			g = &group{udn: v.UDN}
 			g.front = renderer.NewFront(v.UDN, groupModel, s.reference.Now, groupVolume{s, g})
+			g.front.Adopt = s.adopt
 			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
 		}
 		g.name = v.Name
-		g.front.Device.SetName(v.Name)
+		s.nameForApps(g)
 		g.SetOffset(v.Offset)
 		// Being found is nobody's request, so Everywhere takes a new speaker only if it is free.
 		g.setSpeakers(slices.DeleteFunc(s.listed(), func(sp *speaker) bool {
@@ -117,12 +129,15 @@ func (s *Source) casualGroup(speakers []*speaker) *group {
 }
 
 // leavePaused takes a speaker out of the paused groups, which have no feed by which to notice its loss.
+// It is called when the speaker starts on something, which also outdates the failures that it had a part in.
 func (s *Source) leavePaused(sp *speaker) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
-		if g.Status().State == programme.Paused {
+		if now := g.Status(); now.State == programme.Paused {
 			g.Dismiss(sp)
+		} else if now.State == programme.Stopped && slices.Contains(g.speakers, sp) {
+			g.outdated = now.Request
 		}
 	}
 }

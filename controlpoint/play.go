@@ -1,7 +1,9 @@
 package controlpoint
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"net/http"
 	"net/netip"
 	"slices"
@@ -13,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/fetch"
+	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/programme"
 )
 
@@ -27,6 +30,10 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	}
 	if n := len(request.Tracks) + len(media.Tracks); n == 0 || n > programme.MaxTracks {
 		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", programme.MaxTracks, n)
+	}
+	links, skipped := playable(request.Tracks, fetch.ReachOf(from))
+	if len(links)+len(media.Tracks) == 0 {
+		return api.Playing{}, api.Errorf(http.StatusBadRequest, "%s", skipped[0])
 	}
 	t, err := s.target(ctx, request.To)
 	if err != nil {
@@ -57,12 +64,12 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
 		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain,
 	}
-	for _, track := range request.Tracks {
-		link := programme.Link{URL: track.URL, Title: track.Title, Reach: fetch.ReachOf(from), Tuner: tuner, Tap: track.Tap}
-		media.Tracks = append(media.Tracks, link.Track())
+	for _, link := range links {
+		link.Tuner = tuner
+		media.Tracks = append(media.Tracks, s.adopt(link.Track()))
 	}
 	if request.Append && g.active() {
-		return api.Playing{Group: g.udn, Request: g.Status().Request}, explain(g.Append(media.Tracks))
+		return api.Playing{Group: g.udn, Request: g.Status().Request, Warnings: skipped}, explain(g.Append(media.Tracks))
 	}
 	media.URI = media.Tracks[0].URI
 	g.SetMode(programme.Mode{})
@@ -70,7 +77,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		_ = g.SeekTrack(first) // it is one of them
 	}
 	g.SetPacing(pacing)
-	playing := api.Playing{Group: g.udn, Request: g.Status().Request}
+	playing := api.Playing{Group: g.udn, Request: g.Status().Request, Warnings: skipped}
 	if g.name != api.Everywhere && slices.ContainsFunc(t.speakers, (*speaker).Online) {
 		for _, sp := range t.speakers {
 			if !sp.Online() {
@@ -79,6 +86,22 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		}
 	}
 	return playing, g.Play()
+}
+
+// playable leaves out, with the reasons, the tracks that would certainly fail.
+func playable(tracks []api.Track, reach fetch.Reach) (links []programme.Link, reasons []string) {
+	for _, track := range tracks {
+		check := fetch.Check
+		if broadcast.IsAddress(track.URL) && !track.Tap {
+			check = broadcast.Check
+		}
+		if err := check(track.URL, reach); err != nil {
+			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
+		} else {
+			links = append(links, programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap})
+		}
+	}
+	return links, reasons
 }
 
 // checkLatency refuses at once what cannot be met, so that nothing that plays is disturbed. What

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -28,7 +29,7 @@ func (s commands) Status() api.Status {
 		status.Speakers[i], rows[sp] = sp.describe(), &status.Speakers[i]
 	}
 	for _, g := range s.groups {
-		if g.casual() && !g.active() {
+		if !g.inStatus() {
 			continue
 		}
 		status.Groups = append(status.Groups, s.describeGroup(g))
@@ -124,6 +125,15 @@ func (g *group) slowMembers() []string {
 	return names(slow)
 }
 
+// missedMembers names the speakers of a group that plays to nobody, as they are all offline.
+func (g *group) missedMembers() []string {
+	if held := g.held(); !slices.ContainsFunc(held, (*speaker).Online) {
+		return names(held)
+	}
+	return nil
+}
+
+// describeGroup needs mu held.
 func (s *Source) describeGroup(g *group) api.Group {
 	now := g.Status()
 	if now.State == programme.Empty {
@@ -141,7 +151,10 @@ func (s *Source) describeGroup(g *group) api.Group {
 	if now.State == programme.Starting {
 		row.WaitingFor = strings.Join(g.slowMembers(), ", ")
 	}
-	about := s.about(now.Track)
+	if row.WaitingFor == "" && (now.State == programme.Starting || now.State == programme.Playing) {
+		row.WaitingFor = strings.Join(g.missedMembers(), ", ")
+	}
+	about := s.about(now.Track, &g.credit)
 	row.Artist, row.Album, row.Cover, row.DurationS = about.Artist, about.Album, about.Cover, knownSeconds(now.Track.Duration)
 	row.Seekable, row.Saved = now.Seekable, !g.casual()
 	return row

@@ -135,7 +135,8 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	eventually(t, "the source to find the speaker", func() bool { return hub.speakerStatus("kitchen").Online })
 	remote.ask("find", api.Everywhere)
 	remote.call(transport, "SetAVTransportURI", "CurrentURI", toneURL, "CurrentURIMetaData", "")
-	remote.call(transport, "Play", "Speed", "1")
+	hub.renumber("192.168.77.99") // which the URL outlasts
+	hub.do("resume", "--to", api.Everywhere)
 	kitchen.sounds(tone, 1)
 }
 

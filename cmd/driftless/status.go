@@ -97,6 +97,8 @@ func printStatus(status api.Status) error {
 			}
 		} else if g.Failure != "" {
 			state += ": " + g.Failure
+		} else if !g.Saved && len(g.Problems) > 0 { // which is why it is still listed
+			state += ": " + g.Problems[len(g.Problems)-1]
 		}
 		if g.OffsetMS != 0 {
 			state += fmt.Sprintf(" (offset %+g ms)", g.OffsetMS)

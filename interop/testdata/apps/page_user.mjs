@@ -143,6 +143,9 @@ async function link() {
   await page.getByLabel("URL").fill("http://127.0.0.1:8000/missing.wav");
   await press("Play link");
   await page.getByRole("alert").filter({ hasText: "404" }).waitFor();
+  await visit("Playing");
+  await named("region", "Now playing").getByText("404").waitFor();
+  await visit("Library");
   await page.getByLabel("URL").fill("http://127.0.0.1:8000/tone.wav");
   await press("Play link");
   await ask("hear the link");
@@ -153,6 +156,7 @@ async function trouble() {
   await named("article", "Kitchen").getByRole("img", { name: "Error, with its uncertainty" }).waitFor();
   await ask("pull the plug");
   await named("region", "Dropouts").getByRole("listitem").filter({ hasText: "Kitchen stopped answering" }).first().waitFor();
+  await sees("Waiting for Kitchen");
   await inspect(page, "sync");
   await ask("stop the source");
   await sees("Lost touch with the source");

@@ -9,7 +9,7 @@ const pollMS = 300;
 export const troubleOf = ({ failure, problems }) => [failure, problems?.at(-1)].filter(Boolean).join(": ");
 
 /**
- * Asks the group itself, as a list of speakers leaves the status when it stops.
+ * Asks the group itself, which need not be the one that is shown.
  * @param {Playing} playing
  */
 async function reportFailure(playing) {

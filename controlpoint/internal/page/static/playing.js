@@ -26,7 +26,8 @@ const next = (group) => iconButton("next", "Next track", () => control(group, "n
 
 /** @param {Group} group */
 function stateOf(group) {
-  if (group.state === "starting") return group.waiting_for ? `Waiting for ${group.waiting_for}` : `Starting on ${group.name}`;
+  if (group.waiting_for) return `Waiting for ${group.waiting_for}`;
+  if (group.state === "starting") return `Starting on ${group.name}`;
   return `${group.state === "paused" ? "Paused" : "Playing"} on ${group.name}`;
 }
 

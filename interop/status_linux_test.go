@@ -1,0 +1,43 @@
+package interop
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/driftless/driftless/internal/api"
+)
+
+func TestStatusSaysWhyNothingIsHeard(t *testing.T) {
+	t.Parallel()
+	need(t, "curl")
+	l := newLAN(t)
+	hub, den := l.machine("hub"), l.room("den", 20, "")
+	hub.source(den)
+	hub.probe("tone.wav", 48000, patience, tone)
+	files := hub.sockets().serveFiles()
+
+	refusal := hub.must("curl", "--silent", "--write-out", "%{http_code}", "http://127.0.0.1:7480/api/v1/play", "--data", `{"tracks": [{"url": "gopher://127.0.0.1/a"}]}`)
+	if !strings.Contains(refusal, "only http and https") || !strings.HasSuffix(refusal, "400") {
+		t.Errorf("a URL that cannot be played gets %s", refusal)
+	}
+
+	askAPI[api.Playing](hub, "play", `{"to": "den", "tracks": [{"url": "`+files+`/absent.wav"}]}`)
+	eventually(t, "the failure of a list of speakers", func() bool { return hub.groupStatus("den").Failure != "" })
+
+	playing := askAPI[api.Playing](hub, "play", `{"tracks": [{"url": "udp://nonsense"}, {"url": "`+files+`/tone.wav"}]}`)
+	if len(playing.Warnings) != 1 || !strings.Contains(playing.Warnings[0], "udp://nonsense") {
+		t.Errorf("one bad track of two gets %+v", playing)
+	}
+	den.sounds(tone, 1)
+	if groups := hub.status().Groups; len(groups) != 1 || groups[0].WaitingFor != "" {
+		t.Errorf("once the speaker plays, the groups are %+v", groups)
+	}
+
+	den.speaker.terminate()
+	eventually(t, "the group to miss its speaker", func() bool { return strings.Contains(hub.do("status"), "waiting for den") })
+	den.startSpeaker()
+	eventually(t, "the group to have it back", func() bool {
+		g := hub.groupStatus(api.Everywhere)
+		return g.State == "playing" && g.WaitingFor == ""
+	})
+}
