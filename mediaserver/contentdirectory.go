@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/driftless/driftless/internal/criteria"
 	"github.com/driftless/driftless/internal/library"
@@ -53,10 +54,11 @@ func newContentDirectory(music *library.Library, port int) *upnp.Service {
 		"GetSystemUpdateID":     answer("Id", func() string { return updateID(music.Index().Version()) }),
 		"X_GetFeatureList":      answer("FeatureList", func() string { return featureList }),
 	})
-	// The library paces its changes. Merging them here would lose containers.
+	service.Moderate(eventInterval, nil)
+	var updates containerUpdates
 	music.OnChange(func(index *library.Index) {
 		version := updateID(index.Version())
-		changed := strings.Join(index.Changed(maxChangedObjects), ","+version+",") + "," + version
+		changed := updates.add(index.Changed(maxChangedObjects), version, time.Now())
 		service.Set(upnp.Args{"SystemUpdateID": version, "ContainerUpdateIDs": changed})
 	})
 	return service

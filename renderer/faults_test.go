@@ -33,7 +33,7 @@ func TestFaultsHaveTheCodesOfTheSpecifications(t *testing.T) {
 		"SetAVTransportURI CurrentURI " + origin + "/" + strings.Repeat("a", maxURI): 605,
 	})
 	check(scpd.RenderingControl, map[string]int{
-		"GetVolume InstanceID 1": 702, "GetVolume Channel LF": 600, "SelectPreset PresetName Loud": 701, "GetLoudness": 401,
+		"GetVolume InstanceID 1": 702, "GetVolume Channel LF": 601, "SelectPreset PresetName Loud": 701, "GetLoudness": 401,
 		"SetVolume": 402, "SetVolume DesiredVolume loud": 402, "SetMute DesiredMute perhaps": 402,
 		"SetVolume DesiredVolume 101": 601, "SetVolume DesiredVolume -1": 601, "SetVolume DesiredVolume NaN": 601,
 	})

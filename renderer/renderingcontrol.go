@@ -21,7 +21,7 @@ func (f *Front) renderingActions() map[string]upnp.Action {
 	onMaster := func(action func(context.Context, *arguments) (upnp.Args, error)) upnp.Action {
 		return onInstance(faultRenderingInstance, func(ctx context.Context, _ upnp.Call, args *arguments) (upnp.Args, error) {
 			if channel := args.optional("Channel"); channel != "" && !strings.EqualFold(channel, "Master") {
-				return nil, upnp.Errorf(faultBadValue, "the only channel is Master")
+				return nil, upnp.Errorf(faultOutOfRange, "the only channel is Master")
 			}
 			return action(ctx, args)
 		})
