@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// eventInterval is the moderation that ContentDirectory:1, 2.6 asks of both its variables.
+// eventInterval is the moderation that ContentDirectory:1 asks of both its variables.
 const eventInterval = 2 * time.Second
 
 // containerUpdates makes the value of ContainerUpdateIDs. A moderated event carries only the latest

@@ -68,5 +68,8 @@ func ParseInjections(text string) (Injections, error) {
 	if bad != nil {
 		return Injections{}, fmt.Errorf("injections with no valid %s", strings.Join(bad, ", "))
 	}
+	if i.Feed == 0 {
+		return Injections{}, nil
+	}
 	return i, nil
 }

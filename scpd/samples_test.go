@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func sample(t *testing.T, name string) string {
+func sample(t testing.TB, name string) string {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name)
 	if err != nil {
@@ -17,7 +17,7 @@ func sample(t *testing.T, name string) string {
 }
 
 // textsOf gives the text of each element of a name in a sample.
-func textsOf(t *testing.T, name, element string) (texts []string) {
+func textsOf(t testing.TB, name, element string) (texts []string) {
 	t.Helper()
 	for _, rest := range strings.Split(sample(t, name), "<"+element+">")[1:] {
 		var text string

@@ -39,5 +39,9 @@ func ParseTime(text string) (time.Duration, bool) {
 		}
 	}
 	whole := number(parts[1])*3600 + number(parts[2])*60 + number(parts[3])
-	return time.Duration(whole)*time.Second + time.Duration(math.Round(fraction*1e9)), true
+	d := time.Duration(whole)*time.Second + time.Duration(math.Round(fraction*1e9))
+	if d >= 100_000*time.Hour { // more than the pattern takes back from FormatTime
+		return 0, false
+	}
+	return d, true
 }

@@ -3,7 +3,9 @@ package upnp
 import (
 	"context"
 	"errors"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/anacrolix/dms/soap"
@@ -77,7 +79,8 @@ func parseAction(document []byte) (action argsElement, err error) {
 
 func (a *declaredAction) declaredArgs(given Args) Args {
 	args := Args{}
-	for name, value := range given {
+	for _, name := range slices.Sorted(maps.Keys(given)) { // so that of two spellings the same one always counts
+		value := given[name]
 		in, declared := a.inputs[strings.ToLower(name)]
 		if _, alsoExact := given[in.name]; !declared || alsoExact && name != in.name {
 			continue

@@ -90,6 +90,10 @@ func TestFaultsCrossTheNetwork(t *testing.T) {
 	}
 }
 
+func TestAFaultsDescriptionIsShort(t *testing.T) {
+	contains(t, faultBody(Errorf(716, "%s", strings.Repeat("é", 300))), ">"+strings.Repeat("é", 255)+"<")
+}
+
 func TestHandlersMustMatchTheSCPD(t *testing.T) {
 	nothing := func(context.Context, Call) (Args, error) { return nil, nil }
 	for name, actions := range map[string]map[string]Action{"missing": {}, "extra": {"Echo": nothing, "Dim": nothing}} {

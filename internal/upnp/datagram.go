@@ -2,7 +2,10 @@ package upnp
 
 import (
 	"net/http"
+	"strconv"
 	"strings"
+
+	"github.com/anacrolix/dms/ssdp"
 )
 
 // datagram is an SSDP message. goupnp's httpu is no help in reading one: it logs every bad one,
@@ -16,6 +19,9 @@ func parseDatagram(data []byte) (d datagram, ok bool) {
 	first, rest, _ := strings.Cut(string(data), "\n")
 	d = datagram{strings.Fields(strings.ToUpper(first)), http.Header{}}
 	for line := range strings.Lines(rest) {
+		if strings.Trim(line, "\r\n") == "" && len(d.header) > 0 {
+			break // a body is to be ignored
+		}
 		if name, value, found := strings.Cut(line, ":"); found {
 			d.header.Add(strings.TrimSpace(name), strings.TrimSpace(value))
 		}
@@ -23,7 +29,11 @@ func parseDatagram(data []byte) (d datagram, ok bool) {
 	return d, len(d.startLine) >= 2
 }
 
+// isSearch is false for a multicast one without an MX, which must go unanswered (UDA 1.1, 1.3.3).
 func (d datagram) isSearch() bool {
+	if _, err := strconv.ParseUint(d.header.Get("MX"), 10, 32); err != nil && strings.HasPrefix(d.header.Get("HOST"), ssdp.NetAddr.IP.String()) {
+		return false
+	}
 	return d.startLine[0] == "M-SEARCH" && strings.EqualFold(strings.Trim(d.header.Get("MAN"), `"`), "ssdp:discover")
 }
 

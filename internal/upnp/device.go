@@ -99,5 +99,13 @@ func (s *Server) serveDescription(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 		return
 	}
-	reply(w, http.StatusOK, device.description(s.pageAt(localAddr(r))))
+	replyDescription(w, r, device.description(s.pageAt(localAddr(r))))
+}
+
+// replyDescription states a language if, and only if, one was asked for (UDA 1.1, 2.11).
+func replyDescription(w http.ResponseWriter, r *http.Request, document string) {
+	if r.Header.Get("Accept-Language") != "" {
+		w.Header().Set("Content-Language", "en")
+	}
+	reply(w, http.StatusOK, document)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"net"
 	"net/http"
 	"strings"
@@ -66,6 +67,39 @@ func TestOurOwnEventsOfAnySizeArriveInOrder(t *testing.T) {
 	stop()
 	_, err := (*line).Read(make([]byte, 1))
 	equal(t, "the line ends with the subscription", errors.Is(err, net.ErrClosed) || errors.Is(err, io.EOF), true)
+}
+
+func TestMorePublishersThanTheCapOnConnectionsKeepTheirLines(t *testing.T) {
+	listener, events := newServer(t), make(chan Args, 2*maxConnections)
+	const batch = maxSubscriptionsPerHost * 3 / 4
+	var services []*Service
+	for len(services) <= maxConnections {
+		l := newLamp(t)
+		remote := l.remote(t)
+		for range batch {
+			inBackground(t, func(ctx context.Context) { listener.Subscribe(ctx, remote, func(a Args) { events <- a }) })
+			services = append(services, l.service)
+		}
+		for range batch {
+			next(t, events)
+		}
+	}
+	lines := func() map[*net.Conn]bool {
+		held := map[*net.Conn]bool{}
+		for _, box := range listener.inboxes.Range {
+			held[box.(*inbox).line.Load()] = true
+		}
+		return held
+	}
+	before := lines()
+	for _, service := range services {
+		service.Set(Args{"Level": "1"})
+	}
+	for range services {
+		equal(t, "level", next(t, events)["Level"], "1")
+	}
+	equal(t, "lines", len(before), len(services))
+	equal(t, "they are the same", maps.Equal(lines(), before), true)
 }
 
 func TestEventsReuseAConnectionUntilTheSubscriberClosesIt(t *testing.T) {

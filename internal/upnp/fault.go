@@ -31,7 +31,7 @@ func faultBody(err error) string {
 	b.WriteString("<s:Fault><faultcode>s:Client</faultcode><faultstring>UPnPError</faultstring>")
 	b.WriteString(`<detail><UPnPError xmlns="urn:schemas-upnp-org:control-1-0">`)
 	writeElement(&b, "errorCode", strconv.Itoa(code))
-	writeElement(&b, "errorDescription", description)
+	writeElement(&b, "errorDescription", fmt.Sprintf("%.*s", maxFaultCharacters, description))
 	b.WriteString("</UPnPError></detail></s:Fault>")
 	return b.String()
 }

@@ -10,6 +10,7 @@ const (
 	maxMessageBytes       = 256 << 10 // of a SOAP request or an event
 	maxRouteBodyBytes     = 4 << 20   // of a request to a route given to Handle
 	maxArguments          = 256
+	maxFaultCharacters    = 255 // UDA 1.1, 3.2.5
 
 	// Few messages are large, so few such are held at once: this much of requests, and as much of replies.
 	largeMessageBytes   = 8 << 10

@@ -93,11 +93,16 @@ func parseCallbacks(header string, subnet netip.Prefix) []*url.URL {
 	for text := range strings.FieldsFuncSeq(header, func(r rune) bool { return r == '<' || r == '>' }) {
 		callback, err := url.Parse(strings.TrimSpace(text))
 		if err == nil && subnet.Contains(numericHost(callback)) && len(callbacks) < maxCallbacks {
-			callback.RawQuery = strings.ReplaceAll(callback.RawQuery, " ", "%20") // it goes into a request line
-			callbacks = append(callbacks, callback)
+			callbacks = append(callbacks, withoutSpaces(callback))
 		}
 	}
 	return callbacks
+}
+
+// withoutSpaces makes u fit for a request line. net/url escapes only those in the path.
+func withoutSpaces(u *url.URL) *url.URL {
+	u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20")
+	return u
 }
 
 // numericHost returns the zero value unless u is plain HTTP to a numeric address.

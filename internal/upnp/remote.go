@@ -36,9 +36,26 @@ type RemoteService struct {
 // Describe fetches a description. It lists the root and then all embedded devices, each with only
 // its own services.
 func Describe(ctx context.Context, location string) ([]*Remote, error) {
-	root, base, addr, err := fetchDescription(ctx, location)
+	document, base, addr, err := fetchDescription(ctx, location)
+	var remotes []*Remote
+	if err == nil {
+		remotes, err = parseDescription(document, location, base, addr)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("reading the description at %s: %w", location, err)
+	}
+	return remotes, nil
+}
+
+// parseDescription takes a repaired document.
+func parseDescription(document []byte, location string, base *url.URL, addr netip.Addr) ([]*Remote, error) {
+	var root goupnp.RootDevice
+	// goupnp fails on an icon whose size is no number, and we need no icons.
+	if err := xml.Unmarshal(withoutIcons(document), &root); err != nil {
+		return nil, err
+	}
+	if root.Device.DeviceType == "" {
+		return nil, errors.New("it describes no device")
 	}
 	if stated := resolve(base, root.URLBaseStr, addr); stated != nil {
 		base = stated
@@ -53,7 +70,7 @@ func Describe(ctx context.Context, location string) ([]*Remote, error) {
 }
 
 // fetchDescription does without goupnp.DeviceByURL, whose HTTP client is a global.
-func fetchDescription(ctx context.Context, location string) (root goupnp.RootDevice, base *url.URL, addr netip.Addr, err error) {
+func fetchDescription(ctx context.Context, location string) (document []byte, base *url.URL, addr netip.Addr, err error) {
 	ctx, cancel := context.WithTimeout(ctx, describeTimeout)
 	defer cancel()
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(info httptrace.GotConnInfo) {
@@ -61,17 +78,10 @@ func fetchDescription(ctx context.Context, location string) (root goupnp.RootDev
 	}})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, location, nil)
 	if err != nil {
-		return root, nil, addr, err
+		return nil, nil, addr, err
 	}
-	_, document, err := fetchXML(request, maxDescriptionBytes)
-	if err != nil {
-		return root, nil, addr, err
-	}
-	// goupnp fails on an icon whose size is no number, and we need no icons.
-	if err = xml.Unmarshal(withoutIcons(document), &root); err == nil && root.Device.DeviceType == "" {
-		err = errors.New("it describes no device")
-	}
-	return root, request.URL, addr, err
+	_, document, err = fetchXML(request, maxDescriptionBytes)
+	return document, request.URL, addr, err
 }
 
 func withoutIcons(document []byte) []byte {
@@ -115,7 +125,7 @@ func resolve(base *url.URL, reference string, addr netip.Addr) *url.URL {
 		return nil
 	}
 	u.User, u.Host = nil, net.JoinHostPort(addr.String(), cmp.Or(u.Port(), "80"))
-	return u
+	return withoutSpaces(u)
 }
 
 // Service finds a service of the type or of a later version of it. It returns nil if there is none.

@@ -28,7 +28,7 @@ func respondWith(status int, body string) http.HandlerFunc {
 	}
 }
 
-func sampleBody(t *testing.T, name string) string {
+func sampleBody(t testing.TB, name string) string {
 	_, body, _ := strings.Cut(sample(t, name), "\r\n\r\n")
 	return body
 }

@@ -2,6 +2,7 @@ package upnp
 
 import (
 	"context"
+	"strings"
 	"testing"
 
 	"github.com/driftless/driftless/internal/lan"
@@ -15,6 +16,16 @@ func watch(t *testing.T, types ...string) <-chan Sighting {
 		}
 	})
 	return sightings
+}
+
+func TestDescriptionsStateALanguageOnlyWhenAsked(t *testing.T) {
+	l := newLamp(t)
+	for _, path := range []string{"description.xml", "Lamp/scpd.xml"} {
+		for header, want := range map[string]bool{"": false, "Accept-Language: de\r\n": true} {
+			_, got := exchange(t, l.server, "GET "+l.device.path()+path+" HTTP/1.0\r\n"+header+"\r\n")
+			equal(t, path+" with "+header, strings.Contains(got, "\r\nContent-Language: en\r\n"), want)
+		}
+	}
 }
 
 func TestADeviceIsFoundCalledFollowedAndMissed(t *testing.T) {

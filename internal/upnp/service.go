@@ -148,6 +148,6 @@ func (s *Service) forget(sub *subscriber) {
 
 func (s *Service) segment() string { return s.id[strings.LastIndexByte(s.id, ':')+1:] }
 
-func serveSCPD(w http.ResponseWriter, _ *http.Request, _ *hostedDevice, service *Service) {
-	reply(w, http.StatusOK, service.scpd)
+func serveSCPD(w http.ResponseWriter, r *http.Request, _ *hostedDevice, service *Service) {
+	replyDescription(w, r, service.scpd)
 }

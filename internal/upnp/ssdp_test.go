@@ -43,6 +43,21 @@ func TestSearchesAreAnswered(t *testing.T) {
 	equal(t, "targets of ssdp:all", len(matchingTargets(l.device, "ssdp:all")), 4)
 }
 
+func TestWhatCountsAsASearch(t *testing.T) {
+	const group, man = "HOST: 239.255.255.250:1900\r\n", "MAN: \"ssdp:discover\"\r\n"
+	for header, want := range map[string]bool{
+		group + man + "MX: 3\r\n":        true,
+		"HOST: 192.0.2.1:1900\r\n" + man: true,
+		group + man:                      false,
+		group + man + "MX: soon\r\n":     false,
+		group + "MX: 3\r\n":              false,
+		group + "MX: 3\r\n\r\n" + man:    false,
+	} {
+		d, _ := parseDatagram([]byte("M-SEARCH * HTTP/1.1\r\n" + header + "\r\n"))
+		equal(t, header, d.isSearch(), want)
+	}
+}
+
 func TestAUnicastSearchIsAnsweredWhoeverBoundThePortLast(t *testing.T) {
 	// An address of its own, since other tests' servers share port 1900 on the usual one.
 	link := lan.Loopback().Links()[0]

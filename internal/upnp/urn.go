@@ -15,7 +15,7 @@ func satisfies(offered, wanted string) bool {
 func splitVersion(urn string) (name string, version uint64) {
 	colon := strings.LastIndexByte(urn, ':')
 	version, err := strconv.ParseUint(urn[colon+1:], 10, 16)
-	if err != nil || !strings.HasPrefix(urn, "urn:") {
+	if err != nil || len(urn)-colon > len(":65535") || !strings.HasPrefix(urn, "urn:") {
 		return urn, 0
 	}
 	return urn[:colon+1], version
