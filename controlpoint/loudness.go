@@ -3,6 +3,7 @@ package controlpoint
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"time"
@@ -25,8 +26,8 @@ func (c volumeChange) send(call func(action string, nameValues ...string) error)
 	if c.Level != nil {
 		err = call("SetVolume", "Channel", "Master", "DesiredVolume", strconv.Itoa(*c.Level))
 	}
-	if c.Muted != nil && err == nil {
-		err = call("SetMute", "Channel", "Master", "DesiredMute", upnp.Boolean(*c.Muted))
+	if c.Muted != nil && !errors.Is(err, errNoAnswer) { // a speaker with a full disk obeys, and complains
+		err = cmp.Or(call("SetMute", "Channel", "Master", "DesiredMute", upnp.Boolean(*c.Muted)), err)
 	}
 	return err
 }
@@ -76,19 +77,39 @@ func (sp *speaker) readVolume(ctx context.Context, l *link) {
 func (sp *speaker) greetVolume(ctx context.Context, l *link) {
 	s := sp.source
 	s.mu.Lock()
-	saved := s.settings.clone()
-	offer, owed := s.volumeFor(sp), saved.speaker(sp.udn).Owed
+	offer := s.volumeFor(sp)
 	s.mu.Unlock()
 	if offer != nil {
 		_, _ = l.call(ctx, scpd.Playout, "OfferVolume", "Volume", strconv.Itoa(*offer)) // another maker's may lack it
 	}
-	if owed != (volumeChange{}) && owed.send(func(action string, nameValues ...string) error {
-		_, err := l.call(ctx, scpd.RenderingControl, action, nameValues...)
-		return err
-	}) == nil {
-		s.learn(func(v *settings) { v.speaker(sp.udn).Owed = volumeChange{} })
-	}
+	sp.payOwed(ctx, l)
 	sp.readVolume(ctx, l)
+}
+
+func (sp *speaker) owed() volumeChange {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	return sp.saved.Owed
+}
+
+// payOwed sends the change that the speaker missed. Any answer settles it, even a complaint.
+func (sp *speaker) payOwed(ctx context.Context, l *link) {
+	if sp.owed() == (volumeChange{}) {
+		return
+	}
+	sp.source.turning.Lock() // or it could overtake a later change
+	defer sp.source.turning.Unlock()
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), adjustTimeout)
+	defer cancel()
+	if sp.owed().send(func(action string, nameValues ...string) error {
+		_, err := l.call(ctx, scpd.RenderingControl, action, nameValues...)
+		if code, _ := upnp.FaultOf(err); err != nil && code == 0 {
+			return errNoAnswer
+		}
+		return nil
+	}) == nil {
+		sp.source.learn(func(v *settings) { v.speaker(sp.udn).Owed = volumeChange{} })
+	}
 }
 
 // volumeFor is the volume of the speaker's newest group whose volume has ever been set, or nil. The
@@ -105,4 +126,14 @@ func (s *Source) volumeFor(sp *speaker) (level *int) {
 // owe adds a later change to one that is still owed.
 func (c *volumeChange) owe(later volumeChange) {
 	c.Level, c.Muted = cmp.Or(later.Level, c.Level), cmp.Or(later.Muted, c.Muted)
+}
+
+// forgive drops what a later change has overtaken.
+func (c *volumeChange) forgive(later volumeChange) {
+	if later.Level != nil {
+		c.Level = nil
+	}
+	if later.Muted != nil {
+		c.Muted = nil
+	}
 }

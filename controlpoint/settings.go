@@ -1,7 +1,6 @@
 package controlpoint
 
 import (
-	"reflect"
 	"slices"
 	"time"
 
@@ -65,28 +64,18 @@ func (s *settings) group(udn string) *groupSettings {
 
 // change edits the settings, saves them and puts them into effect. If the edit fails or they cannot
 // be saved, nothing changes.
-func (s *Source) change(edit func(*settings) error) error { return s.commit(edit, false) }
+func (s *Source) change(edit func(*settings) error) error { return s.keeper.Change(edit, s.adopt) }
 
 // learn is change for what the network has told us, which holds even if it cannot be saved.
 func (s *Source) learn(edit func(*settings)) {
-	if err := s.commit(func(v *settings) error { edit(v); return nil }, true); err != nil {
+	if err := s.keeper.Force(edit, s.adopt); err != nil {
 		s.host.Log.Warn(err.Error())
 	}
 }
 
-func (s *Source) commit(edit func(*settings) error, evenUnsaved bool) error {
-	s.saving.Lock()
-	defer s.saving.Unlock()
-	next := s.settings.clone()
-	if err := edit(&next); err != nil || reflect.DeepEqual(next, s.settings) {
-		return err
-	}
-	err := s.file.Save(next)
-	if err == nil || evenUnsaved {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.settings = next
-		s.apply()
-	}
-	return err
+func (s *Source) adopt(next settings) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.settings = next
+	s.apply()
 }

@@ -3,7 +3,6 @@
 package controlpoint
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,11 +31,11 @@ type Source struct {
 	ntp           *netclock.Server
 	server        *upnp.Server
 	pickups       mediaserver.Pickups
-	file          *store.File[settings]
+	keeper        *store.Keeper[settings]
 	streams       mediaserver.Streams
 	library       *library.Library // nil without music
 	port          int
-	hostName      atomic.Value // the string that mDNS has won, if any
+	hostName      atomic.Value // the mdns.Name that has been won, if any
 	announcements announcements
 	history       history
 	started       time.Time
@@ -45,10 +44,9 @@ type Source struct {
 	tasks         sync.WaitGroup
 	volumeNews    chan struct{}
 
-	// Locks are taken in this order: turning, saving, mu, an ensemble's, a speaker's. Writing settings
-	// needs both saving and mu, so that a slow disk holds up no reader.
+	// Locks are taken in this order: turning, the keeper's, mu, an ensemble's, a speaker's. Settings are
+	// saved without mu, so that a slow disk holds up no reader.
 	turning  sync.Mutex // held while volumes are being changed
-	saving   sync.Mutex
 	mu       sync.Mutex
 	settings settings
 	speakers map[string]*speaker
@@ -71,21 +69,31 @@ func Start(h host.Host, listener net.Listener) (*Source, error) {
 }
 
 func (s *Source) start(listener net.Listener) (err error) {
-	s.file, err = store.Open[settings](filepath.Join(s.host.StateDir, "source.json"), settingsVersion)
+	path := filepath.Join(s.host.StateDir, "source.json")
+	file, err := store.Open[settings](path, settingsVersion)
 	if errors.Is(err, store.ErrHeld) {
 		return fmt.Errorf("another source already uses %s: stop it, or give this one its own --state-dir", s.host.StateDir)
 	} else if err != nil {
 		return err
 	}
-	saved, err := s.file.Load(s.host.Log)
+	s.keeper = store.Keep(file, settings{}, settings.clone)
+	saved, err := file.Load(s.host.Log)
 	if err != nil {
 		return err
 	}
 	saved.forgetPassersBy("")
 	s.port = listener.Addr().(*net.TCPAddr).Port
-	saved.UDN = cmp.Or(saved.UDN, upnp.NewUDN())
+	newUDN := func(of string) string {
+		if file.Unwritable() {
+			return host.FixedUDN(path, of)
+		}
+		return upnp.NewUDN()
+	}
+	if saved.UDN == "" {
+		saved.UDN = newUDN("source")
+	}
 	if len(saved.Groups) == 0 {
-		saved.Groups = []groupSettings{{UDN: upnp.NewUDN(), Name: api.Everywhere}}
+		saved.Groups = []groupSettings{{UDN: newUDN(api.Everywhere), Name: api.Everywhere}}
 	}
 	if err = s.openLibrary(); err != nil {
 		return err
@@ -136,8 +144,8 @@ func (s *Source) Close() {
 	if s.ntp != nil {
 		s.ntp.Close()
 	}
-	if s.file != nil {
-		s.file.Close()
+	if s.keeper != nil {
+		s.keeper.Close()
 	}
 }
 

@@ -88,7 +88,7 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 			return sp.adjust(ctx, scpd.RenderingControl, action, nameValues...)
 		})
 	})
-	unsaved := s.commit(func(v *settings) error {
+	unsaved := s.keeper.Force(func(v *settings) {
 		if t.group != nil && v.group(t.group.udn) != nil && request.Level != nil {
 			v.group(t.group.udn).Balance = &b
 		}
@@ -96,10 +96,16 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 			if errors.Is(errs[i], errOffline) || errors.Is(errs[i], errNoAnswer) {
 				v.speaker(sp.udn).Owed.owe(changeOf(sp))
 				errs[i] = nil
+			} else if sp.owed() != (volumeChange{}) {
+				v.speaker(sp.udn).Owed.forgive(changeOf(sp))
 			}
 		}
-		return nil
-	}, true)
+	}, s.adopt)
+	for _, sp := range m.speakers {
+		if sp.Online() && sp.owed() != (volumeChange{}) {
+			sp.check()
+		}
+	}
 	return t.mixer().volume(), cmp.Or(append(errs, unsaved)...)
 }
 

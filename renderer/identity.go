@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/store"
@@ -32,17 +32,46 @@ type settings struct {
 
 // identity is one speaker's settings, and its hold on their file.
 type identity struct {
-	file *store.File[settings]
-
-	mu       sync.Mutex
-	settings settings
+	keeper   *store.Keeper[settings]
+	settings atomic.Pointer[settings]
 }
 
-// claimIdentity finds the settings of the speaker that was last started in the same way. Speakers on
-// one host have a numbered file each. Of those not in use, the best has the same name and output,
-// the next the same name, and the next the same output. Failing those, this is a new speaker.
+// settingsFile is a file that a speaker holds, with what it found there.
+type settingsFile struct {
+	*store.File[settings]
+	saved settings
+}
+
+// claimIdentity finds the settings of the speaker that was last started in the same way. If they
+// cannot be saved, that is logged, and it plays all the same.
 func claimIdentity(h host.Host, name, output string) (*identity, error) {
-	var best *identity
+	// Speakers that start together take turns, or each would find the other looking at its file.
+	turn, err := store.TakeTurn(filepath.Join(h.StateDir, "speakers"))
+	if err != nil {
+		return nil, err
+	}
+	defer turn()
+	file, err := likestFile(h, name, output)
+	if err != nil {
+		return nil, err
+	}
+	id := &identity{keeper: store.Keep(file.File, file.saved, func(s settings) settings { return s })}
+	id.settings.Store(&file.saved)
+	id.learn(h, func(s *settings) {
+		if s.StartName != name || s.Name == "" {
+			s.Name = name // a new --name outranks an older `set --name`
+		}
+		if s.UDN == "" && file.Unwritable() {
+			s.UDN = host.FixedUDN(h.StateDir, name, output) // or each start would be a new speaker to the source
+		}
+		s.UDN, s.StartName, s.Output = cmp.Or(s.UDN, upnp.NewUDN()), name, output
+	})
+	return id, nil
+}
+
+// likestFile chooses among the numbered files of a host's speakers. Of those not in use, the best has the
+// same name and output, the next the same name, and the next the same output. Failing those, it is a new one.
+func likestFile(h host.Host, name, output string) (best *settingsFile, err error) {
 	likeness := func(s settings) (score int) {
 		for _, alike := range []bool{s.StartName == name, s.Output == output, s.UDN == ""} { // the weightiest first
 			if score *= 2; alike {
@@ -51,41 +80,29 @@ func claimIdentity(h host.Host, name, output string) (*identity, error) {
 		}
 		return score
 	}
-	// Speakers that start together take turns, or each would find the other looking at its file.
-	turn, err := store.TakeTurn(filepath.Join(h.StateDir, "speakers"))
-	if err != nil {
-		return nil, err
-	}
-	defer turn()
 	for number := 1; ; number++ {
 		path := filepath.Join(h.StateDir, fmt.Sprintf("speaker-%d.json", number))
 		if _, err := os.Stat(path + ".lock"); err != nil && best != nil {
 			if _, err := os.Stat(path); err != nil {
-				break
+				return best, nil
 			}
 		}
-		candidate, err := openIdentity(h, path)
+		candidate, err := openSettings(h, path)
 		switch {
 		case errors.Is(err, store.ErrHeld):
 		case err != nil:
 			best.close()
 			return nil, err
-		case likeness(candidate.settings) > 0 && (best == nil || likeness(candidate.settings) > likeness(best.settings)):
+		case likeness(candidate.saved) > 0 && (best == nil || likeness(candidate.saved) > likeness(best.saved)):
 			best.close()
 			best = candidate
 		default:
 			candidate.close()
 		}
 	}
-	s := &best.settings
-	if s.StartName != name || s.Name == "" {
-		s.Name = name // a new --name outranks an older `set --name`
-	}
-	s.UDN, s.StartName, s.Output = cmp.Or(s.UDN, upnp.NewUDN()), name, output
-	return best, nil
 }
 
-func openIdentity(h host.Host, path string) (*identity, error) {
+func openSettings(h host.Host, path string) (*settingsFile, error) {
 	file, err := store.Open[settings](path, settingsVersion)
 	if err != nil {
 		return nil, err
@@ -95,40 +112,39 @@ func openIdentity(h host.Host, path string) (*identity, error) {
 		file.Close()
 		return nil, err
 	}
-	return &identity{file: file, settings: saved}, nil
+	return &settingsFile{file, saved}, nil
 }
 
-func (id *identity) close() {
-	if id != nil {
-		id.file.Close()
+func (f *settingsFile) close() {
+	if f != nil {
+		f.Close()
 	}
 }
 
-func (id *identity) get() settings {
-	id.mu.Lock()
-	defer id.mu.Unlock()
-	return id.settings
-}
+func (id *identity) close() { id.keeper.Close() }
+
+func (id *identity) get() settings { return *id.settings.Load() }
 
 // change edits the settings, saves them, and calls apply with them. If they cannot be saved, nothing changes.
 func (id *identity) change(edit func(*settings), apply func(settings)) error {
-	return id.commit(edit, apply, false)
+	return id.keeper.Change(func(s *settings) error { edit(s); return nil }, id.adopt(apply))
 }
 
 // force is change, except that the settings hold even if they cannot be saved.
 func (id *identity) force(edit func(*settings), apply func(settings)) error {
-	return id.commit(edit, apply, true)
+	return id.keeper.Force(edit, id.adopt(apply))
 }
 
-func (id *identity) commit(edit func(*settings), apply func(settings), evenUnsaved bool) error {
-	id.mu.Lock()
-	defer id.mu.Unlock()
-	next := id.settings
-	edit(&next)
-	err := id.file.Save(next)
-	if err == nil || evenUnsaved {
-		id.settings = next
+// learn is force for what nobody has asked for, so only the log can be told of a failure.
+func (id *identity) learn(h host.Host, edit func(*settings)) {
+	if err := id.force(edit, func(settings) {}); err != nil {
+		h.Log.Warn(err.Error())
+	}
+}
+
+func (id *identity) adopt(apply func(settings)) func(settings) {
+	return func(next settings) {
+		id.settings.Store(&next)
 		apply(next)
 	}
-	return err
 }

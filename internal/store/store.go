@@ -11,7 +11,9 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -36,7 +38,9 @@ func DefaultDir() string {
 type File[T any] struct {
 	path    string
 	version int
-	lock    *flock.Flock
+	lock    *flock.Flock // nil while the disk has no place for one
+	standIn *flock.Flock // held on the file itself meanwhile
+	damaged bool         // and still to be moved aside
 }
 
 type envelope[T any] struct {
@@ -44,20 +48,53 @@ type envelope[T any] struct {
 	Settings T   `json:"settings"`
 }
 
-// Open takes hold of the file at path, whose format has a version. It need not exist.
+// Open takes hold of the file at path, whose format has a version. It need not exist, and its disk may
+// be full or read-only.
 func Open[T any](path string, version int) (*File[T], error) {
-	f := &File[T]{path: path, version: version, lock: flock.New(path + ".lock")}
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return nil, unusable(err)
+	f := &File[T]{path: path, version: version, standIn: flock.New(path, flock.SetFlag(os.O_RDONLY))}
+	err := f.hold()
+	if noPlaceFor(path+".lock", err) {
+		if err = try(f.standIn); errors.Is(err, fs.ErrNotExist) {
+			err = nil
+		}
 	}
-	held, err := f.lock.TryLock()
-	if err != nil {
+	switch {
+	case errors.Is(err, ErrHeld):
+		return nil, fmt.Errorf("%s is %w", path, err)
+	case err != nil:
 		return nil, unusable(err)
-	}
-	if !held {
-		return nil, fmt.Errorf("%s is %w", path, ErrHeld)
 	}
 	return f, nil
+}
+
+func (f *File[T]) hold() error {
+	if f.lock != nil {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(f.path), 0o755); err != nil {
+		return err
+	}
+	lock := flock.New(f.path + ".lock")
+	if err := try(lock); err != nil {
+		return err
+	}
+	f.lock = lock
+	return nil
+}
+
+func try(lock *flock.Flock) error {
+	held, err := lock.TryLock()
+	if err == nil && !held {
+		return ErrHeld
+	}
+	return err
+}
+
+// noPlaceFor reports whether an error means no more than that a new file cannot be made.
+func noPlaceFor(path string, err error) bool {
+	_, absence := os.Lstat(path)
+	return errors.Is(absence, fs.ErrNotExist) && slices.ContainsFunc(
+		[]error{syscall.EROFS, syscall.ENOSPC, syscall.EDQUOT, fs.ErrPermission}, func(kind error) bool { return errors.Is(err, kind) })
 }
 
 func unusable(err error) error {
@@ -65,7 +102,12 @@ func unusable(err error) error {
 }
 
 // Close lets go of the file.
-func (f *File[T]) Close() { _ = f.lock.Unlock() }
+func (f *File[T]) Close() {
+	_ = f.standIn.Unlock()
+	if f.lock != nil {
+		_ = f.lock.Unlock()
+	}
+}
 
 // Load gives the saved value, or the zero value if there is none. A damaged file is moved aside and
 // named in the log. One from a later release is an error, and stays as it is.
@@ -89,19 +131,34 @@ func (f *File[T]) Load(log *slog.Logger) (value T, err error) {
 		err = json.Unmarshal(head.Settings, &saved)
 	}
 	if err == nil {
-		return saved, nil
+		return f.repaired(saved, data, log), nil
 	}
-	kept := f.path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000")
+	kept, unmoved := f.moveAside()
+	if f.damaged = unmoved != nil; f.damaged {
+		kept = f.path
+	}
 	log.Warn("settings are damaged; starting afresh", "cause", err, "kept", kept)
-	if err := os.Rename(f.path, kept); err != nil {
-		return value, unusable(err)
-	}
 	return value, nil
+}
+
+func (f *File[T]) moveAside() (string, error) {
+	kept := f.path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000")
+	if err := os.Rename(f.path, kept); !errors.Is(err, fs.ErrNotExist) {
+		return kept, err
+	}
+	return kept, nil
 }
 
 // Save returns once value is on the disk. If it fails, the old value is still whole.
 func (f *File[T]) Save(value T) error {
 	data, err := json.MarshalIndent(envelope[*T]{f.version, &value}, "", "  ")
+	if err == nil {
+		err = f.hold()
+	}
+	if err == nil && f.damaged {
+		_, err = f.moveAside()
+		f.damaged = err != nil
+	}
 	if err == nil {
 		err = replace(f.path, append(data, '\n'))
 	}
@@ -109,6 +166,15 @@ func (f *File[T]) Save(value T) error {
 		return fmt.Errorf("cannot save settings (%w): make room on that disk, or make it writable", err)
 	}
 	return nil
+}
+
+// Unwritable reports whether a Save would fail just now for the disk's sake.
+func (f *File[T]) Unwritable() bool {
+	if f.hold() != nil {
+		return true
+	}
+	defer os.Remove(f.path + ".new")
+	return os.WriteFile(f.path+".new", []byte{'\n'}, 0o666) != nil
 }
 
 func replace(path string, data []byte) error {
@@ -133,12 +199,13 @@ func replace(path string, data []byte) error {
 }
 
 // TakeTurn waits until no other process has the turn of this name, and keeps it until release is called.
+// On a disk with no place for its lock, there is no waiting.
 func TakeTurn(path string) (release func(), err error) {
 	lock := flock.New(path + ".lock")
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return nil, unusable(err)
+	if err = os.MkdirAll(filepath.Dir(path), 0o755); err == nil {
+		err = lock.Lock()
 	}
-	if err := lock.Lock(); err != nil {
+	if err != nil && !noPlaceFor(lock.Path(), err) {
 		return nil, unusable(err)
 	}
 	return func() { _ = lock.Unlock() }, nil
