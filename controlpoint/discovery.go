@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -80,11 +81,17 @@ func (s *Source) applySpeakers() {
 		base := v.label()
 		name := base
 		for n := 2; given[strings.ToLower(name)] || (name != base && wanted[strings.ToLower(name)]); n++ {
-			name = fmt.Sprintf("%s-%d", base, n)
+			name = numbered(base, n)
 		}
 		given[strings.ToLower(name)] = true
 		s.speaker(v.UDN).configure(name, v)
 	}
+}
+
+// numbered is still short enough for a name.
+func numbered(name string, n int) string {
+	suffix := fmt.Sprint("-", n)
+	return fmt.Sprintf("%.*s%s", label.MaxName-len(suffix), name, suffix)
 }
 
 func (v speakerSettings) label() string {
@@ -94,11 +101,18 @@ func (v speakerSettings) label() string {
 	return cmp.Or(v.Name, "speaker")
 }
 
-// pokeGroups tells every group that a speaker has come or gone.
-func (s *Source) pokeGroups() {
+// pokeGroups tells every group that a speaker has come, gone or been mended.
+func (s *Source) pokeGroups(sp *speaker) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
-		g.Poke()
+		g.Retry(sp)
 	}
+}
+
+// misses reports whether a speaker is in a group that plays or is paused.
+func (s *Source) misses(sp *speaker) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.ContainsFunc(s.groups, func(g *group) bool { return slices.Contains(g.speakers, sp) && g.active() })
 }

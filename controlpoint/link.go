@@ -25,6 +25,8 @@ const (
 	// A speaker that does not answer is tried again ever less often, and at once when it announces itself.
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = 30 * time.Second
+	// One of ours that vanished may come back unannounced, from a sleep or from behind a dead switch.
+	vanishedRetry = 5 * time.Second
 )
 
 var errRestarted = errors.New("it has restarted")
@@ -56,8 +58,21 @@ func (sp *speaker) maintain() {
 		if retry == lastRetry && sp.source.forget(sp) {
 			return
 		}
-		sp.await(ctx, retry)
+		sp.await(ctx, min(retry, sp.longestRetry()))
 	}
+}
+
+func (sp *speaker) longestRetry() time.Duration {
+	sp.mu.Lock()
+	vanished := sp.address.IsValid() && sp.location != "" && sp.saved.Stock == nil
+	sp.mu.Unlock()
+	switch {
+	case !vanished:
+		return lastRetry
+	case sp.source.misses(sp):
+		return firstRetry
+	}
+	return vanishedRetry
 }
 
 // await returns after a time, or sooner if there is doubt about the link.
@@ -157,7 +172,8 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var subscriptions sync.WaitGroup
 	for service, notify := range map[scpd.Service]func(upnp.Args){
-		scpd.Playout: sp.playoutEvent, scpd.AVTransport: sp.transportEvent,
+		scpd.Playout:          func(vars upnp.Args) { sp.playoutEvent(vars); sp.outputEvent(vars) },
+		scpd.AVTransport:      sp.transportEvent,
 		scpd.RenderingControl: func(upnp.Args) { sp.volumeEvent(ctx, l) },
 	} {
 		if remote := l.Service(string(service)); remote != nil {
@@ -172,13 +188,14 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 		if err := sp.verify(ctx, l); err != nil {
 			return err
 		}
+		sp.payOwed(ctx, l) // it may have been out of reach too briefly for the link to fail
 		wake.After(ctx, checkSpacing)
 	}
 }
 
 func (sp *speaker) setLink(l *link) {
 	sp.mu.Lock()
-	if sp.link = l; l != nil {
+	if sp.link, sp.problem = l, ""; l != nil {
 		sp.address = l.Addr
 	}
 	f := sp.feed
@@ -187,7 +204,7 @@ func (sp *speaker) setLink(l *link) {
 	if l != nil && f != nil && f.link.runID != l.runID {
 		f.end(errRestarted)
 	}
-	sp.source.pokeGroups()
+	sp.source.pokeGroups(sp)
 	sp.source.volumeChanged()
 }
 

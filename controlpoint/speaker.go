@@ -12,6 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
@@ -39,6 +40,7 @@ type speaker struct {
 	opening  int      // Opens under way
 	driftPPM *float64 // the last measured
 	loudness loudness
+	problem  string // why its output cannot be opened
 	solo     string // its own transport's state, or empty while that is stopped
 }
 
@@ -99,6 +101,20 @@ func (sp *speaker) state() (*link, *feed) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
 	return sp.link, sp.feed
+}
+
+// outputEvent notes what is wrong with its output, and has it played to at once when that is over.
+func (sp *speaker) outputEvent(vars upnp.Args) {
+	problem, present := vars["OutputProblem"]
+	if !present {
+		return
+	}
+	sp.mu.Lock()
+	sp.problem = label.Shorten(problem)
+	sp.mu.Unlock()
+	if problem == "" {
+		sp.source.pokeGroups(sp)
+	}
 }
 
 func (sp *speaker) playsAlone() bool { return sp.soloState() != "" }

@@ -154,7 +154,7 @@ func TestErrorsNameTheCauseAndTheWayOut(t *testing.T) {
 	fails(hub.driftless("set", "kitchen", "--delay", "10"), "--delay", "10ms")
 	fails(hub.driftless("set", "kitchen", "--correction", "magic"), "magic", "splice")
 	fails(hub.driftless("status", "--interface", "wlan9"), "wlan9", "eth0")
-	fails(r.driftless("speaker", "--output", "alsa:hw:7"), "hw:7", "aplay -L")
+	fails(r.driftless("speaker", "--output", "oss"), "oss", "--list-outputs")
 	fails(hub.driftless("status", "--source", r.address), r.address, "does not answer")
 
 	busy := r.write("card.busy", nil)

@@ -25,8 +25,7 @@ type followedClock struct {
 	*netclock.Follower
 }
 
-// follow gives the follower of a clock, which it starts if need be. When there are too many, the one
-// that has gone longest without being asked for, and that no sound depends on, makes way.
+// follow gives the follower of a clock, which it starts if need be. When there are too many, one makes way.
 func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*netclock.Follower, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -40,11 +39,25 @@ func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*n
 			return nil, err
 		}
 	}
-	if i := slices.IndexFunc(c.followed, func(f followedClock) bool { return !f.InUse() }); i >= 0 && len(c.followed) >= maxClocks {
-		c.followed[i].Close()
+	if len(c.followed) >= maxClocks {
+		c.evict()
 	}
 	c.followed = append(c.followed, wanted)
 	return wanted.Follower, nil
+}
+
+// evict closes a clock that no sound depends on: one that does not answer if there is any, and of
+// equals the one that has gone longest without being asked for.
+func (c *clocks) evict() {
+	unused := slices.DeleteFunc(slices.Clone(c.followed), followedClock.InUse)
+	if len(unused) > 0 {
+		unused[max(0, slices.IndexFunc(unused, followedClock.silent))].Close()
+	}
+}
+
+func (f followedClock) silent() bool {
+	_, answers := f.Model()
+	return !answers
 }
 
 func (c *clocks) close() {

@@ -4,12 +4,17 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/card"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/wake"
 )
+
+// A feed that has sent nothing for so long has lost its source, and yields to any other.
+const starvedAfter = time.Second
 
 var errClosed = errors.New("the feed was closed")
 
@@ -18,6 +23,7 @@ type deck struct {
 	output card.Output
 	local  clock.Local
 	fader  func(audio.Format) func([]float32)
+	failed chan struct{} // woken when the output has
 
 	mu     sync.Mutex
 	run    *run
@@ -33,6 +39,7 @@ type lease struct {
 	run   *run
 	owner clock.ID
 	first clock.Frame
+	fed   time.Time // guarded by the run's mu
 }
 
 // lend gives the output to an owner, once the card is running and timed. Without claim, it does not
@@ -47,6 +54,7 @@ func (d *deck) lend(ctx context.Context, owner clock.ID, request ensemble.Reques
 		select {
 		case <-l.run.done:
 			l.end(l.run.err)
+			wake.Up(d.failed)
 		case <-l.Done():
 		}
 	}()
@@ -68,7 +76,7 @@ func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, 
 		return nil, errors.New("the speaker is shutting down")
 	}
 	if old := d.holder; old != nil && old.Err() == nil {
-		if !claim && old.owner != owner {
+		if !claim && old.owner != owner && !old.starved() {
 			return nil, ensemble.ErrTaken
 		}
 		old.end(ensemble.ErrTaken)
@@ -86,11 +94,13 @@ func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, 
 	if l.run == nil {
 		c, err := d.output.Open(want)
 		if err != nil {
+			wake.Up(d.failed)
 			return nil, err
 		}
 		l.run = startRun(c, want, d.local, d.fader(c.Format()))
 		l.first, _ = l.run.detach(true)
 	}
+	l.fed = time.Now()
 	l.Context, l.end = context.WithCancelCause(context.Background())
 	d.run, d.holder = l.run, l
 	return l, nil
@@ -123,8 +133,15 @@ func (l *lease) write(put func()) {
 	l.run.mu.Lock()
 	defer l.run.mu.Unlock()
 	if l.Err() == nil {
+		l.fed = time.Now()
 		put()
 	}
+}
+
+func (l *lease) starved() bool {
+	l.run.mu.Lock()
+	defer l.run.mu.Unlock()
+	return time.Since(l.fed) > starvedAfter
 }
 
 func (l *lease) terms() ensemble.Terms {

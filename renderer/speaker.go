@@ -18,11 +18,12 @@ import (
 
 // Speaker plays on one output: a source's feed, saying when it played what, or a URL by itself.
 type Speaker struct {
-	identity *identity
-	server   *upnp.Server
-	front    *Front
-	deck     *deck
-	playout  *playout
+	identity  *identity
+	server    *upnp.Server
+	front     *Front
+	deck      *deck
+	playout   *playout
+	stopWatch func()
 }
 
 // StartSpeaker announces a speaker, which takes hold of its output only while it plays.
@@ -35,7 +36,7 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 		return nil, err
 	}
 	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
-	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader}}
+	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
 	s.front = NewFront(id.get().UDN, "driftless speaker", reference.Now, loudness)
 	s.front.Ensemble.SetMembers([]ensemble.Member{solo{s, reference}}, false)
 	loudness.changed = s.front.PublishVolume
@@ -51,6 +52,7 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 		id.close()
 		return nil, err
 	}
+	s.stopWatch = s.deck.watch(func(problem string) { s.playout.Set(upnp.Args{"OutputProblem": problem}) })
 	return s, nil
 }
 
@@ -59,10 +61,8 @@ func (s *Speaker) serve(h host.Host) error {
 	if err != nil {
 		return fmt.Errorf("cannot listen for commands: %w", err)
 	}
-	if err := s.identity.change(func(v *settings) { v.Port = listener.Addr().(*net.TCPAddr).Port }, s.apply); err != nil {
-		listener.Close()
-		return err
-	}
+	s.identity.learn(h, func(v *settings) { v.Port = listener.Addr().(*net.TCPAddr).Port })
+	s.apply(s.identity.get())
 	if s.server, err = upnp.Serve(listener, h.Network, host.Product(), h.Log); err != nil {
 		return err
 	}
@@ -81,6 +81,7 @@ func (s *Speaker) Name() string { return s.identity.get().Name }
 func (s *Speaker) Close() {
 	s.server.Close()
 	s.front.Ensemble.Close()
+	s.stopWatch()
 	s.deck.close()
 	s.playout.clocks.close()
 	s.identity.close()

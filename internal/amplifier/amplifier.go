@@ -53,6 +53,9 @@ func newOutput(output card.Output, settings Settings, log *slog.Logger, shell fu
 	return o
 }
 
+// Unwrap gives the output itself, which card.Check can try without the amplifier.
+func (o *Output) Unwrap() card.Output { return o.Output }
+
 // Open has the amplifier switched on, if the card opens.
 func (o *Output) Open(want audio.Format) (card.Card, error) {
 	c, err := o.Output.Open(want)

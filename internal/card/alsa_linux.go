@@ -8,6 +8,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/ebitengine/purego"
+
 	"github.com/driftless/driftless/internal/audio"
 )
 
@@ -36,44 +38,56 @@ func newALSA(name string) (Output, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w, or use --output null", err)
 	}
-	a := alsa{lib, name}
-	if err := a.probe(); err != nil && !errors.Is(err, syscall.EBUSY) {
-		return nil, a.explain(err)
-	}
-	return a, nil
+	return alsa{lib, name}, nil
 }
 
-func (a alsa) probe() error {
-	var pcm uintptr
-	err := failure(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock))
+func (a alsa) open() (pcm uintptr, err error) {
+	if err = failure(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock)); err == nil {
+		return pcm, nil
+	}
+	if err = a.explain(err); errors.Is(err, ErrMissing) {
+		forgetCards()
+	}
+	return 0, err
+}
+
+// forgetCards has ALSA read its configuration afresh, as it sets up only the cards that it then finds.
+func forgetCards() {
+	if forget, err := purego.Dlsym(purego.RTLD_DEFAULT, "snd_config_update_free_global"); err == nil {
+		_, _, _ = purego.SyscallN(forget)
+	}
+}
+
+func (a alsa) check() error {
+	pcm, err := a.open()
 	if err == nil {
 		a.lib.close(pcm)
 	}
 	return err
 }
 
-func (a alsa) check() error { return a.running(a.probe()) }
-
 func (a alsa) String() string { return "alsa:" + a.name }
 
 func (a alsa) explain(err error) error {
+	const choose = "choose an --output from `driftless speaker --list-outputs`"
 	switch {
 	case errors.Is(err, syscall.EBUSY):
-		return fmt.Errorf("the sound card %q is busy: stop the program that holds it, or choose another with --output", a.name)
+		return fmt.Errorf("the sound card %q %w: stop the program that holds it, or choose another with --output", a.name, ErrBusy)
 	case errors.Is(err, syscall.EACCES), errors.Is(err, syscall.EPERM):
 		return fmt.Errorf("this user may not use the sound card %q: add it to the group audio", a.name)
 	case errors.Is(err, syscall.ENOENT), errors.Is(err, syscall.ENODEV), errors.Is(err, syscall.ENXIO):
-		return fmt.Errorf("there is no sound card %q: pick one from `aplay -L` for --output alsa:DEVICE, or use --output null", a.name)
+		return fmt.Errorf("%w %q: plug it in, or %s", ErrMissing, a.name, choose)
 	}
-	return fmt.Errorf("the sound card %q cannot be used (%w): pick another from `aplay -L` for --output alsa:DEVICE", a.name, err)
+	return fmt.Errorf("the sound card %q cannot be used (%w): %s", a.name, err, choose)
 }
 
 func (a alsa) Open(want audio.Format) (Card, error) {
-	c := &alsaCard{alsa: a}
-	if err := failure(a.lib.open(&c.pcm, a.name, streamPlayback, modeNonblock)); err != nil {
-		return nil, a.explain(err)
+	pcm, err := a.open()
+	if err != nil {
+		return nil, err
 	}
-	err := c.negotiate(want, period)
+	c := &alsaCard{alsa: a, pcm: pcm}
+	err = c.negotiate(want, period)
 	if err == nil {
 		err = c.startByHand()
 	}
@@ -160,7 +174,9 @@ func (c *alsaCard) Write(samples []float32) error {
 	data, frameBytes := c.packer.pack(samples), c.packer.frameBytes()
 	for len(data) > 0 {
 		frames, err := transfer(c.lib.writei, c.pcm, data, len(data)/frameBytes)
-		if errors.Is(err, syscall.EAGAIN) || frames == 0 {
+		if errors.Is(err, syscall.EINTR) {
+			continue
+		} else if errors.Is(err, syscall.EAGAIN) || frames == 0 {
 			return ErrUnderrun // it had promised room, so its count of frames is lost
 		} else if err != nil {
 			return c.running(err)
@@ -174,6 +190,9 @@ func (c *alsaCard) Start() error { return c.running(failure(c.lib.start(c.pcm)))
 
 func (c *alsaCard) Level() (Level, error) {
 	err := c.lib.level(c.pcm, &c.avail, &c.delay)
+	for errors.Is(err, syscall.EINTR) {
+		err = c.lib.level(c.pcm, &c.avail, &c.delay)
+	}
 	if err == nil && c.avail > c.capacity {
 		err = ErrUnderrun
 	}
@@ -189,8 +208,11 @@ func (c *alsaCard) Close() error { return failure(c.lib.close(c.pcm)) }
 
 // running explains any error but an underrun.
 func (a alsa) running(err error) error {
-	if err == nil || errors.Is(err, ErrUnderrun) {
+	switch {
+	case err == nil, errors.Is(err, ErrUnderrun):
 		return err
+	case errors.Is(err, syscall.ENOTTY), errors.Is(err, syscall.EBADFD): // how some drivers say that it has gone
+		err = syscall.ENODEV
 	}
 	return a.explain(err)
 }

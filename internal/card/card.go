@@ -19,6 +19,12 @@ const bufferLength = 400 * time.Millisecond
 // ErrUnderrun means that a card ran dry and has stopped. Reset makes it usable again.
 var ErrUnderrun = errors.New("the card ran dry")
 
+// ErrBusy and ErrMissing are among the reasons why a sound card cannot be opened.
+var (
+	ErrBusy    = errors.New("is busy")
+	ErrMissing = errors.New("there is no sound card")
+)
+
 // Output is a place to play to, which is held only while a Card of it is open.
 type Output interface {
 	// Open gives a card in the nearest format that the output takes.
@@ -48,8 +54,8 @@ type Level struct {
 	Delay    int // written and not yet heard
 }
 
-// Parse reads the value of --output. An ALSA device that cannot exist is refused now, and one that
-// is merely busy only when it is needed, as is a pulse server that has yet to start.
+// Parse reads the value of --output. A card that is missing or busy is refused only when it is needed,
+// as is a pulse server that has yet to start.
 func Parse(text string, local clock.Local) (Output, error) {
 	switch kind, name, _ := strings.Cut(text, ":"); {
 	case text == "null":
@@ -68,8 +74,11 @@ func Parse(text string, local clock.Local) (Output, error) {
 
 // Check says why an output could not be opened just now, without playing to it.
 func Check(output Output) error {
-	if o, ok := output.(interface{ check() error }); ok {
+	switch o := output.(type) {
+	case interface{ check() error }:
 		return o.check()
+	case interface{ Unwrap() Output }:
+		return Check(o.Unwrap())
 	}
 	return nil
 }

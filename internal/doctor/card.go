@@ -2,6 +2,7 @@ package doctor
 
 import (
 	"cmp"
+	"errors"
 	"strings"
 
 	"github.com/driftless/driftless/internal/card"
@@ -35,7 +36,7 @@ func examineCard(h host.Host, named string) cardState {
 	output, err := card.Parse(c.output, h.Clock)
 	if c.err = err; err == nil {
 		c.err = card.Check(output)
-		c.busy = c.err != nil && isALSA // Parse refuses every other fault
+		c.busy = errors.Is(c.err, card.ErrBusy)
 	}
 	// A sound server belongs to one user.
 	c.notOursToTry = otherUser && c.err != nil && (!isALSA || strings.Contains(c.err.Error(), "this user may not"))

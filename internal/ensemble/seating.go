@@ -26,6 +26,9 @@ const (
 	pauseLinger = 10 * time.Minute
 )
 
+// ErrNoSpeaker means that there is no member at all.
+var ErrNoSpeaker = errors.New("there is no speaker to play on: start `driftless speaker` on this network")
+
 func (s *seat) available() bool { return !s.taken && s.member.Online() }
 
 func (s *seat) linger(demand programme.Demand) time.Duration {
@@ -119,7 +122,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 		e.Admit()
 	case opening:
 	case reasons == nil:
-		e.Abort(errors.New("there is no speaker to play on: start `driftless speaker` on this network"))
+		e.Abort(ErrNoSpeaker)
 	default:
 		e.Abort(errors.New(strings.Join(reasons, "; ")))
 	}
@@ -170,7 +173,21 @@ func (e *Ensemble) unseat(s *seat, why error) {
 		s.retry = s.since.Add(retryAfter / 4) // so that a feed that keeps failing does not spin
 	default:
 		s.backoff = min(max(2*s.backoff, retryAfter), longestRetry)
+		if s.err == nil || s.err.Error() != why.Error() {
+			e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), why))
+		}
 		s.err, s.retry, s.hopeless = why, e.now().Add(s.backoff), errors.As(why, new(Hopeless))
-		e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), why))
 	}
+}
+
+// Retry says that a member may have been mended, so that it is not kept waiting for earlier failures.
+func (e *Ensemble) Retry(member Member) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, s := range e.seats {
+		if s.member == member && s.err != nil {
+			s.retry, s.backoff = 0, 0
+		}
+	}
+	e.Poke()
 }
