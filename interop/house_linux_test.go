@@ -108,6 +108,14 @@ type room struct {
 // room adds one. flaws are further options of testdata/card.c.
 func (l *lan) room(name string, ppm float64, flaws string) *room {
 	l.t.Helper()
+	r := l.emptyRoom(name, ppm, flaws)
+	r.startSpeaker()
+	return r
+}
+
+// emptyRoom adds one whose speaker has yet to be started.
+func (l *lan) emptyRoom(name string, ppm float64, flaws string) *room {
+	l.t.Helper()
 	plugin, err := cardPlugin()
 	if err != nil {
 		missing(l.t, "a C compiler and ALSA's headers: "+err.Error())
@@ -115,7 +123,6 @@ func (l *lan) room(name string, ppm float64, flaws string) *room {
 	r := &room{machine: l.machine(name), ppm: ppm}
 	config := fmt.Sprintf("pcm_type.driftcard { lib %q }\npcm.default { type driftcard file %q ppm %f %s }\n", plugin, r.dir+"/card", ppm, flaws)
 	r.env = append(r.env, "ALSA_CONFIG_PATH="+r.write("asound.conf", []byte(config)))
-	r.startSpeaker()
 	return r
 }
 
@@ -166,19 +173,38 @@ func (r *room) cardIsFree() bool {
 }
 
 // heard is what the card has played so far.
-func (r *room) heard() (recording sim.Recording) {
+func (r *room) heard() sim.Recording { return r.heardSince(0) }
+
+// heardLately is enough to listen to what plays just now, and is quick however long the card has played.
+func (r *room) heardLately() sim.Recording { return r.heardSince(now().Add(-2 * time.Second)) }
+
+func (r *room) heardSince(from clock.Host) (recording sim.Recording) {
 	for _, e := range r.runs() {
 		line := drift.Line[clock.Host]{At: clock.Host(clock.Seconds(e.Started)), Rate: float64(e.Rate) * (1 + r.ppm/1e6)}
 		if e.Event == "start" {
 			e.Frames = int(line.FrameAt(now()))
 		}
-		data, _ := os.ReadFile(fmt.Sprintf("%s/card.%d.f32", r.dir, e.Run))
-		samples := make([]float32, min(len(data)/4/e.Channels, e.Frames)*e.Channels)
+		skipped, frameBytes := min(max(0, int(line.FrameAt(from))), e.Frames), 4*e.Channels
+		line.At = line.TimeOf(clock.Frame(skipped))
+		data := readPart(fmt.Sprintf("%s/card.%d.f32", r.dir, e.Run), skipped*frameBytes, e.Frames*frameBytes)
+		samples := make([]float32, len(data)/frameBytes*e.Channels)
 		audio.F32LE.Decode(samples, data)
 		format := audio.Format{Rate: e.Rate, Layout: audio.DefaultLayout(e.Channels)}
 		recording = append(recording, sim.Run{Format: format, Line: line, Samples: samples})
 	}
 	return recording
+}
+
+// readPart gives as much as there is of a file between two offsets.
+func readPart(path string, from, to int) []byte {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	data := make([]byte, to-from)
+	n, _ := file.ReadAt(data, int64(from))
+	return data[:n]
 }
 
 // justNow is the latest time at which a whole window of any recording can be listened to.
@@ -188,7 +214,8 @@ func justNow() clock.Host { return now().Add(-80 * time.Millisecond) }
 func (r *room) sounds(hertz, gain float64) {
 	r.t.Helper()
 	eventually(r.t, fmt.Sprintf("%s to play %v Hz at a gain of %v", r.name, hertz, gain), func() bool {
-		pitch, level := r.heard().Tone(justNow())
+		at := justNow()
+		pitch, level := r.heardLately().Tone(at)
 		want := gain * sim.ProbeLevel
 		return pitch >= hertz*0.99 && pitch <= hertz*1.01 && level >= want*0.98 && level <= want*1.02
 	})
@@ -208,8 +235,16 @@ const inSync = 15 * time.Microsecond
 func together(rooms ...*room) {
 	rooms[0].t.Helper()
 	eventually(rooms[0].t, "the rooms to be in sync", func() bool {
-		at := justNow()
-		spread, ok := sim.Spread(recordings(rooms...), at)
+		spread, ok := spreadJustNow(rooms...)
 		return ok && spread < inSync
 	})
+}
+
+func spreadJustNow(rooms ...*room) (time.Duration, bool) {
+	at := justNow()
+	var heard []sim.Recording
+	for _, r := range rooms {
+		heard = append(heard, r.heardLately())
+	}
+	return sim.Spread(heard, at)
 }

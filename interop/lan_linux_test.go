@@ -57,7 +57,10 @@ type machine struct {
 	t                  *testing.T
 	name, address, dir string
 	holder             int // the process that keeps its namespaces
+	ownMounts          bool
 	env                []string
+	bridge             *machine
+	port               string // of the bridge
 }
 
 func newLAN(t *testing.T) *lan {
@@ -103,12 +106,16 @@ func (l *lan) machine(name string) *machine {
 	m := newMachine(l.t, name, l.bridge.inside("unshare", "--net")...)
 	m.address = fmt.Sprint("192.168.77.", 10+l.count)
 	port := fmt.Sprint("port", l.count)
+	m.bridge, m.port = l.bridge, port
 	l.bridge.ip(fmt.Sprintf("link add %s type veth peer eth0 netns %d", port, m.holder), "link set "+port+" master lan up")
 	m.ip("addr add "+m.address+"/24 dev eth0", "link set eth0 up")
 	return m
 }
 
 func (m *machine) inside(command ...string) []string {
+	if m.ownMounts {
+		command = append([]string{"--mount", "--wd=" + m.dir}, command...)
+	}
 	return append([]string{"nsenter", "--target", strconv.Itoa(m.holder), "--user", "--net", "--preserve-credentials"}, command...)
 }
 

@@ -23,8 +23,9 @@ func (m *machine) filtered() bool {
 	return regexp.MustCompile(`counter packets [1-9]`).MatchString(m.must("nft", "list", "ruleset"))
 }
 
-// A reply to a search may come from any port, and starts with "HTTP".
-const dropUDPButSSDP = "udp sport != 1900 udp dport != 1900 @th,64,32 != 0x48545450 counter drop"
+// A reply to a search may come from any port, and starts with "HTTP". The ports have a rule each, as
+// nft 1.0 merges two tests for inequality into one, which either port then meets.
+const dropUDPButSSDP = "udp sport 1900 accept\nudp dport 1900 accept\nmeta l4proto udp @th,64,32 != 0x48545450 counter drop"
 
 func (r *room) wasUndisturbed() {
 	r.t.Helper()
