@@ -100,7 +100,7 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 				v.speaker(sp.udn).Owed.forgive(changeOf(sp))
 			}
 		}
-	}, s.adopt)
+	}, s.enact)
 	for _, sp := range m.speakers {
 		if sp.Online() && sp.owed() != (volumeChange{}) {
 			sp.check()
