@@ -39,11 +39,7 @@ func (c *claim) answer(query dns.Message, from netip.AddrPort, link lan.Link, no
 		spacing = probeSpacing
 	}
 	if fresh := c.notSentWithin(spacing, answers, link, now); len(fresh) > 0 {
-		p := packet{Message: response(fresh, c.zone.extras(fresh, wire)...), link: link, to: group}
-		if !slices.ContainsFunc(fresh, func(r dns.Resource) bool { return r.Header.Class&topBit != 0 }) {
-			p.delay = 20*time.Millisecond + rand.N(100*time.Millisecond) // others answer too (6)
-		}
-		return []packet{p}
+		return []packet{{Message: response(fresh, c.zone.extras(fresh, wire)...), link: link, to: group, delay: delayOf(query, fresh)}}
 	}
 	// An asker that has only just joined the network has missed the last multicast (5.4).
 	wantsUnicast := slices.ContainsFunc(query.Questions, func(q dns.Question) bool { return q.Class&topBit != 0 })
@@ -51,6 +47,20 @@ func (c *claim) answer(query dns.Message, from netip.AddrPort, link lan.Link, no
 		return []packet{{Message: response(answers, c.zone.extras(answers, wire)...), link: link, to: from}}
 	}
 	return nil
+}
+
+// delayOf spreads the answers that other hosts may give too (6, 6.3). A name is defended at once.
+func delayOf(query dns.Message, answers []dns.Resource) time.Duration {
+	unique := slices.ContainsFunc(answers, func(r dns.Resource) bool { return r.Header.Class&topBit != 0 })
+	switch {
+	case len(query.Authorities) > 0 && unique:
+		return 0
+	case query.Truncated: // the rest of it is still on its way
+		return 400*time.Millisecond + rand.N(100*time.Millisecond)
+	case len(query.Questions) > 1 || !unique:
+		return 20*time.Millisecond + rand.N(100*time.Millisecond)
+	}
+	return 0
 }
 
 // answerLegacy replies to a plain resolver as a name server would (6.7).
@@ -89,6 +99,8 @@ func (z zone) lookUp(query dns.Message, links []lan.Link) (answers []dns.Resourc
 		found := slices.DeleteFunc(named(all, q.Name), func(r dns.Resource) bool { return q.Type != dns.TypeALL && q.Type != r.Header.Type })
 		if len(found) == 0 && sameName(q.Name, z.host) {
 			found = append(found, z.onlyIPv4())
+		} else if len(found) == 0 && sameName(q.Name, z.instance) {
+			found = append(found, only(z.instance, dns.TypeTXT, dns.TypeSRV))
 		}
 		for _, r := range found {
 			known := func(k dns.Resource) bool { return sameRecord(k, r) && k.Header.TTL >= r.Header.TTL/2 }

@@ -61,9 +61,16 @@ func (z zone) all(links []lan.Link) []dns.Resource {
 }
 
 // onlyIPv4 says that the host has nothing but A records, so that nobody waits for an AAAA (6.1).
-func (z zone) onlyIPv4() dns.Resource {
-	bitmap := []byte{0, 1, 0x80 >> dns.TypeA} // RFC 4034, 4.1.2
-	return record(z.host, typeNSEC, topBit, hostTTL, &dns.UnknownResource{Type: typeNSEC, Data: append(wireName(z.host), bitmap...)})
+func (z zone) onlyIPv4() dns.Resource { return only(z.host, dns.TypeA) }
+
+// only says that a name has no types but these, which are given in rising order (RFC 4034, 4.1.2).
+func only(name dns.Name, kinds ...dns.Type) dns.Resource {
+	bitmap := make([]byte, kinds[len(kinds)-1]/8+1)
+	for _, kind := range kinds {
+		bitmap[kind/8] |= 0x80 >> (kind % 8)
+	}
+	data := slices.Concat(wireName(name), []byte{0, byte(len(bitmap))}, bitmap)
+	return record(name, typeNSEC, topBit, hostTTL, &dns.UnknownResource{Type: typeNSEC, Data: data})
 }
 
 func record(name dns.Name, kind dns.Type, flush dns.Class, ttl uint32, body dns.ResourceBody) dns.Resource {
