@@ -12,7 +12,7 @@ import (
 )
 
 // namingTurn is long enough for every source to hear of a new name.
-const namingTurn = 3 * time.Second
+const namingTurn = 5 * time.Second
 
 // spreadNames has a speaker keep the suffix that it was given here, so that apps show the same.
 // Two sources may each give the suffix to another of two speakers, and would then rename them for

@@ -15,7 +15,7 @@ import (
 const parting = time.Second
 
 // FollowInterval is the longest that Follow goes without asking.
-const FollowInterval = 500 * time.Millisecond
+const FollowInterval = time.Second
 
 // Ending is why a Play is over.
 type Ending string
@@ -73,8 +73,11 @@ func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Grou
 func nextLook(g Group, followed time.Duration) time.Duration {
 	const soonest = 50 * time.Millisecond
 	wait := followed / 8
-	if g.State == "playing" && g.Track == g.Tracks && g.DurationS != nil {
-		wait = min(wait, clock.Seconds(math.Abs(*g.DurationS-g.PositionS))) // a stated length may be too short
+	if g.State == "playing" {
+		wait = min(wait, clock.Seconds(1.5-math.Mod(g.PositionS, 1))) // in mid-second, so that a display skips none
+		if g.Track == g.Tracks && g.DurationS != nil {
+			wait = min(wait, clock.Seconds(math.Abs(*g.DurationS-g.PositionS))) // a stated length may be too short
+		}
 	}
 	return min(max(wait, soonest), FollowInterval)
 }
