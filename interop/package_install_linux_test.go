@@ -10,7 +10,7 @@ import (
 const scratchSetup = `
 mount -t tmpfs -o mode=755 scratch "$1"
 cd "$1"
-mkdir -p usr etc dev proc run tmp var/lib/dpkg var/log .upper .work
+mkdir -p usr etc dev proc run srv tmp var/lib/dpkg var/log .upper .work
 mount -t overlay -o lowerdir=/usr,upperdir=.upper,workdir=.work scratch usr
 mount -t proc proc proc
 touch dev/null var/lib/dpkg/status

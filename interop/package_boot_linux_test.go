@@ -1,0 +1,152 @@
+package interop
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// bootSetup makes a scratch system fit to boot. With a machine id, systemd enables none of this machine's services.
+const bootSetup = `
+echo 0123456789abcdef0123456789abcdef >/etc/machine-id
+echo pi:x:1000:29::/home/pi:/bin/sh >>/etc/passwd
+mkdir -p /etc/systemd/system /home/pi /sys
+for unit in ldconfig.service systemd-hwdb-update.service systemd-journal-catalog-update.service getty.target; do
+	ln -s /dev/null /etc/systemd/system/$unit
+done
+echo 'pcm_type.driftcard { lib "/usr/lib/card.so" }
+pcm.!default { type driftcard file "/var/lib/driftless-speaker/card" }' >/etc/asound.conf
+ip link add eth0 up type veth peer switch
+ip link set switch up
+ip link set lo up
+ip addr add 192.168.77.11/24 dev eth0`
+
+// bootLoop runs in a control group of its own, and cannot set the clock. 133 is the status of a reboot.
+const bootLoop = `
+echo $$ >"$1/cgroup.procs"
+exec unshare --pid --fork --kill-child --mount-proc --cgroup sh -ec '
+	mount -t cgroup2 cgroup2 /sys/fs/cgroup
+	mount -t tmpfs run /run
+	umount "$0/proc" "$0/dev/null"
+	echo
+	until systemd-nspawn --quiet --boot --directory="$0" --register=no --keep-unit --machine=box --link-journal=no \
+		--resolv-conf=off --timezone=off --console=passive --drop-capability=CAP_SYS_TIME
+	do test $? = 133; done' "$2"`
+
+// bootedSystem is a scratch system with systemd as its first process.
+type bootedSystem struct {
+	t      *testing.T
+	cgroup string
+}
+
+func bootScratchSystem(t *testing.T) *bootedSystem {
+	t.Helper()
+	need(t, "systemd-nspawn", "dbus-daemon", "findmnt", "setpriv", "ip")
+	plugin, err := cardPlugin()
+	if err != nil {
+		missing(t, "a C compiler and ALSA's headers: "+err.Error())
+	}
+	s := newScratchSystem(t)
+	outputOf(t, "cp", plugin, fmt.Sprintf("/proc/%d/root%s/usr/lib/card.so", s.holder, s.root))
+	s.run(bootSetup + "; mv /tmp/*.deb /")
+	b := &bootedSystem{t, newControlGroup(t)}
+	hold(t, "control group namespaces", "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "sh", "-ec", bootLoop, "sh", b.cgroup, s.root)
+	b.await("systemctl is-active multi-user.target", "active")
+	return b
+}
+
+// newControlGroup makes one beneath the test's own.
+func newControlGroup(t *testing.T) string {
+	t.Helper()
+	mount, _ := exec.Command("findmnt", "--noheadings", "--first-only", "--types=cgroup2", "--output=TARGET").Output()
+	_, own, _ := strings.Cut(outputOf(t, "cat", "/proc/self/cgroup"), "0::")
+	if len(mount) == 0 {
+		missing(t, "control groups of version 2")
+	}
+	path, err := os.MkdirTemp(filepath.Join(strings.TrimSpace(string(mount)), strings.TrimSpace(own)), "driftless-test-")
+	if err != nil {
+		missing(t, "a control group: "+err.Error())
+	}
+	t.Cleanup(func() {
+		eventually(t, "the system's processes to end", func() bool { return exec.Command("find", path, "-type", "d", "-delete").Run() == nil })
+	})
+	return path
+}
+
+// first is the id of the system's systemd, or empty while it is down.
+func (b *bootedSystem) first() string {
+	ids, _ := os.ReadFile(b.cgroup + "/payload/init.scope/cgroup.procs")
+	for id := range strings.FieldsSeq(string(ids)) {
+		if name, _ := os.ReadFile("/proc/" + id + "/comm"); string(name) == "systemd\n" {
+			return id
+		}
+	}
+	return ""
+}
+
+func (b *bootedSystem) command(script string) []string {
+	return []string{"nsenter", "--target=" + b.first(), "--mount", "--uts", "--ipc", "--net", "--pid", "--root", "--wd",
+		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script}
+}
+
+func (b *bootedSystem) run(script string) string {
+	b.t.Helper()
+	return outputOf(b.t, b.command(script)...)
+}
+
+// await runs a script until what it prints has all the words of want, in a row.
+func (b *bootedSystem) await(script, want string) {
+	b.t.Helper()
+	eventually(b.t, script+" to print "+want, func() bool {
+		command := b.command(script)
+		text, _ := exec.Command(command[0], command[1:]...).Output()
+		return strings.Contains(" "+strings.Join(strings.Fields(string(text)), " ")+" ", " "+want+" ")
+	})
+}
+
+func TestPackageWorksUnderABootedSystemd(t *testing.T) {
+	b := bootScratchSystem(t)
+	const both = " driftless-speaker driftless-source"
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Log(b.run("journalctl --lines=60 --unit='driftless-*'"))
+		}
+	})
+	mustMention(t, "the installation's message", b.run("dpkg --force-depends --install /old.deb"), "is now a driftless speaker", "/srv/music")
+	b.run(`echo "SPEAKER_OPTIONS=\"--name 'Living room' --on-start 'touch /var/lib/driftless-speaker/on'\"" >>/etc/default/driftless
+		systemctl try-restart` + both + "; systemctl enable --now driftless-source")
+	b.await("driftless status", "Living room 192.168.77.11")
+
+	// A user's music reaches the library, and the card, from inside the sandbox.
+	home := &machine{t: t, dir: "/proc/" + b.first() + "/root/home/pi"}
+	home.probe("probe.wav", 48000, patience, tone)
+	b.run("setpriv --reuid=1000 --regid=1000 --groups=29 sh -ec 'umask 027; cp /home/pi/probe.wav /srv/music; driftless play /srv/music --detach'")
+	card := room{machine: &machine{t: t, name: "the box", dir: "/proc/" + b.first() + "/root/var/lib/driftless-speaker"}}
+	card.sounds(tone, 1)
+	b.await("ls /var/lib/driftless-speaker", "on")
+	b.await("driftless status", "library has 1")
+
+	const ids = "systemctl show --value --property=InvocationID" + both
+	before := strings.Fields(b.run(ids))
+	b.run("dpkg --force-depends --install /new.deb; systemctl is-active" + both)
+	if after := strings.Fields(b.run(ids)); after[0] == before[0] || after[1] == before[1] {
+		t.Errorf("the upgrade did not restart both services: %v, then %v", before, after)
+	}
+
+	b.run("driftless group set Kept 'Living room'; touch /run/before; systemctl --no-block reboot || true")
+	b.await("test ! -e /run/before; driftless status", "Kept Living room")
+
+	b.run(`mkdir /run/systemd/system/driftless-.service.d -p
+		printf '[Service]\nWatchdogSec=2\nRestartSec=0\n' >/run/systemd/system/driftless-.service.d/hurry.conf
+		systemctl daemon-reload; systemctl restart` + both + "; systemctl kill --signal=STOP" + both)
+	for unit := range strings.FieldsSeq(both) {
+		b.await("journalctl --unit="+unit, "Failed with result 'watchdog'.")
+	}
+	b.await("systemctl is-active"+both, "active active")
+
+	b.run("dpkg --purge driftless")
+	b.await("systemctl is-active"+both+" || find /etc /var/lib /srv -name '*driftless*' -o -name '*.wav'; echo end", "inactive inactive /srv/music/probe.wav end")
+}
