@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -8,7 +9,8 @@ import (
 )
 
 const pipeWireConfig = `
-context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = false default.clock.rate = 48000 }
+context.properties = { core.daemon = true core.name = pipewire-0 support.dbus = false default.clock.rate = 48000
+	default.clock.min-quantum = %[1]d default.clock.max-quantum = %[1]d default.clock.quantum = %[1]d }
 context.spa-libs = {
 	audio.convert.* = audioconvert/libspa-audioconvert
 	api.alsa.* = alsa/libspa-alsa
@@ -28,11 +30,12 @@ context.objects = [ { factory = metadata args = { metadata.name = default } } { 
 } } ]
 `
 
-func (r *room) startPipeWire() {
+func (r *room) startPipeWire(cycle int) {
 	r.t.Helper()
-	need(r.t, "wireplumber")
-	r.start("pipewire", "-c", r.write("pipewire.conf", []byte(pipeWireConfig)))
+	need(r.t, "wireplumber", "chrt")
+	server := r.start("pipewire", "-c", r.write("pipewire.conf", fmt.Appendf(nil, pipeWireConfig, cycle)))
 	r.awaitSink()
+	outputOf(r.t, "chrt", "--all-tasks", "--fifo", "--pid", "20", fmt.Sprint(server.Process.Pid)) // or it loses cycles
 	r.start("wireplumber", "-c", "policy.conf") // links streams, and looks for no devices
 	eventually(r.t, "the sink's ports", func() bool { return strings.Contains(r.must("pw-link", "--input"), "card:") })
 }
@@ -42,11 +45,13 @@ func TestMeasurePulseSkew(t *testing.T) {
 	measuring(t)
 	const opening, rest = 10 * time.Second, 30 * time.Second
 	for server, start := range map[string]func(*room){
-		"pulseaudio": func(r *room) { r.startPulseAudio() },
-		"pipewire":   (*room).startPipeWire,
+		"pulseaudio":   func(r *room) { r.startPulseAudio() },
+		"pipewire-256": func(r *room) { r.startPipeWire(256) },
+		"pipewire-512": func(r *room) { r.startPipeWire(512) },
 	} {
 		t.Run(server, func(t *testing.T) {
-			need(t, server)
+			program, _, _ := strings.Cut(server, "-")
+			need(t, program)
 			l := newLAN(t)
 			hub, plain, desk := l.machine("hub"), l.room("plain", 80, ""), l.pulseRoom("desk", -60)
 			start(desk)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -36,6 +37,7 @@ type pulseStream struct {
 	local    clock.Local
 	capacity int
 	latency  time.Duration // that the sink was set to
+	pipeWire bool
 
 	alive   context.Context
 	end     context.CancelCauseFunc
@@ -60,6 +62,11 @@ func openPulseStream(p pulse, format audio.Format) (s *pulseStream, err error) {
 }
 
 func (s *pulseStream) create(sink string) error {
+	var info proto.GetServerInfoReply
+	if err := s.server.Request(&proto.GetServerInfo{}, &info); err != nil {
+		return err
+	}
+	s.pipeWire = strings.Contains(info.PackageName, "PipeWire")
 	size := func(d time.Duration) uint32 { return uint32(s.format.Frames(d)) * uint32(s.frameBytes()) }
 	var reply proto.CreatePlaybackStreamReply
 	err := s.server.Request(&proto.CreatePlaybackStream{
@@ -112,7 +119,7 @@ func (s *pulseStream) start() error {
 		return err
 	}
 	s.started = true
-	watch := pulseWatch{format: s.format, latency: s.latency, read: s.read, now: s.local.Now, sleep: time.Sleep}
+	watch := pulseWatch{format: s.format, latency: s.latency, pipeWire: s.pipeWire, read: s.read, now: s.local.Now, sleep: time.Sleep}
 	go func() { s.end(watch.run(s.timing.Store)) }()
 	return nil
 }

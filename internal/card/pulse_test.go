@@ -63,16 +63,19 @@ func TestAPacketThatIsCutShortIsNotPassedOn(t *testing.T) {
 
 func TestAPulseStreamIsTimedFromSmoothOrStepwiseReadings(t *testing.T) {
 	const cycle, latency = 512, 30 * time.Millisecond
-	for _, stepwise := range []bool{false, true} {
+	for _, server := range []string{"smooth", "stepwise", "PipeWire"} {
 		var virtual virtualClock
 		random := rand.New(rand.NewPCG(1, 2))
 		truth := drift.Line[clock.Host]{At: clock.Host(latency), Rate: float64(stereo.Rate) * (1 + 70e-6)}
-		watch := pulseWatch{format: stereo, now: virtual.Now, sleep: virtual.sleep, read: func() (pulseReading, error) {
+		watch := pulseWatch{format: stereo, pipeWire: server == "PipeWire", now: virtual.Now, sleep: virtual.sleep, read: func() (pulseReading, error) {
 			r := pulseReading{from: virtual.now, playing: true, latency: latency}
 			virtual.sleep(time.Duration(20e3 + 60e3*random.ExpFloat64()))
 			r.taken = truth.FrameAt(virtual.now.Add(latency)) / cycle * cycle
-			if !stepwise {
+			switch server {
+			case "smooth":
 				r.latency = truth.TimeOf(r.taken).Sub(virtual.now)
+			case "PipeWire":
+				r.taken += cycle
 			}
 			virtual.sleep(time.Duration(20e3 + 60e3*random.ExpFloat64()))
 			if r.to = virtual.now; r.to > clock.Host(10*time.Second) {
@@ -86,8 +89,8 @@ func TestAPulseStreamIsTimedFromSmoothOrStepwiseReadings(t *testing.T) {
 		}
 		const delay = 9600
 		level := timing.level(truth.FrameAt(virtual.now)+delay, virtual.now)
-		if level.Delay < delay-2 || level.Delay > delay+2 || level.Buffered > delay-int(stereo.Frames(latency)) {
-			t.Errorf("stepwise %v: %+v, want a delay of %d", stepwise, level, delay)
+		if level.Delay < delay-2 || level.Delay > delay+2 || level.Buffered > delay-int(stereo.Frames(latency))-cycle {
+			t.Errorf("%s: %+v, want a delay of %d", server, level, delay)
 		}
 	}
 }

@@ -25,8 +25,9 @@ const (
 type pulseReading struct {
 	from, to clock.Host
 	playing  bool
-	taken    clock.Frame   // the next frame that the sink will take,
+	taken    clock.Frame   // a frame that the sink takes,
 	latency  time.Duration // and how long it is until that is heard
+	block    clock.Frame   // how many frames from there on are gone already
 }
 
 // pulseTiming is when a stream's frames are heard.
@@ -48,7 +49,9 @@ type pulseWatch struct {
 	now     func() clock.Host
 	sleep   func(time.Duration)
 
-	// stepwise is positive if the server's figures mostly move only once in a cycle, as PipeWire's do.
+	// pipeWire counts a block as taken at once, but gives the latency of the block's first frame.
+	pipeWire bool
+	// stepwise is positive if the server's figures mostly move only now and then.
 	stepwise int
 }
 
@@ -56,6 +59,7 @@ type pulseWatch struct {
 func (w *pulseWatch) run(publish func(*pulseTiming)) error {
 	estimator, started := drift.NewEstimator[clock.Host](w.format.Rate), w.now()
 	var latencies []time.Duration
+	var blocks []clock.Frame // the least is one cycle, as a stall can hide a step
 	for {
 		r, err := w.fresh()
 		if err != nil {
@@ -64,8 +68,9 @@ func (w *pulseWatch) run(publish func(*pulseTiming)) error {
 		width := r.to.Sub(r.from)
 		estimator.Observe(drift.Line[clock.Host]{Frame: r.taken, At: r.from.Add(width/2 + r.latency), Sigma: width.Seconds() / 3})
 		latencies = append(latencies[max(0, len(latencies)+1-pulseRecentReadings):], r.latency)
+		blocks = append(blocks[max(0, len(blocks)+1-pulseRecentReadings):], r.block)
 		if line, ok := estimator.Line(); ok && len(latencies) >= pulseFirstReadings {
-			publish(&pulseTiming{line, int(w.format.Frames(max(w.latency, slices.Max(latencies)) + pulseGulp))})
+			publish(&pulseTiming{line, int(w.format.Frames(max(w.latency, slices.Max(latencies))+pulseGulp)) + int(slices.Min(blocks))})
 		}
 		w.sleep(min(max(w.now().Sub(started)/16, pulseFirstInterval), pulseSteadyInterval))
 	}
@@ -81,6 +86,9 @@ func (w *pulseWatch) fresh() (pulseReading, error) {
 		case err != nil, !last.playing, last.taken == 0:
 		case r.taken == last.taken && r.latency == last.latency:
 			vote = 1
+		case w.pipeWire:
+			r.from, r.taken, r.block = last.from, last.taken, r.taken-last.taken
+			return r, nil
 		default:
 			if w.stepwise += vote; w.stepwise > 0 {
 				r.from = last.from
