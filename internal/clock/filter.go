@@ -21,6 +21,8 @@ type Filter struct {
 	outward, homeward direction
 	latest            Model
 	fitted            bool
+	softness          float64 // of the envelopes, in seconds
+	best, longest     float64 // of the latest fit's windows, the one that counted most and the last that counted
 }
 
 type direction struct {
@@ -48,6 +50,9 @@ func (f *Filter) add(d *direction, sign float64, host Host, ref Ref) {
 	}
 	at := host.Sub(f.origin.Host).Seconds()
 	d.bounds = append(d.bounds.since(at-longestWindow), bound{at, sign * ref.Sub(f.origin.At(host)).Seconds()})
+	if len(d.bounds) > maxBounds && f.fitted {
+		d.bounds = d.bounds.since(at - f.longest)
+	}
 	if len(d.bounds) > maxBounds {
 		d.bounds = d.bounds.thin(sign * f.latest.Skew)
 	}
@@ -63,34 +68,59 @@ func (f *Filter) tolerance(at Host) float64 {
 // A long window holds lower bounds, and a short one follows a wandering crystal. So windows of every
 // length are fitted, and blended by how far each can be trusted.
 func (f *Filter) Model(now Host) (Model, bool) {
-	at := now.Sub(f.origin.Host).Seconds()
-	var blend fit
-	var total float64
+	all := corridor{f.outward.bounds, f.homeward.bounds, now.Sub(f.origin.Host).Seconds()}.last(longestWindow)
+	if !all.enough() {
+		return Model{}, false
+	}
+	f.soften(all)
+	var offset, skew blend
 	for window, counted := shortestWindow, 0; window <= longestWindow; window *= 2 {
-		outward, homeward := f.outward.bounds.since(at-window), f.homeward.bounds.since(at-window)
-		if min(len(outward), len(homeward)) < 2*spreadPoints || len(outward) == counted {
+		c := all.last(window)
+		if !c.enough() || len(c.outward) == counted {
 			continue
 		}
-		counted = len(outward)
-		one, span := fitCorridor(outward, homeward, at), at-outward[0].at
+		counted, f.longest = len(c.outward), window
+		one, span := c.fit(f.softness, f.latest.Skew), c.now-c.outward[0].at
 		bend := wander * span * span / 8
-		sigma := math.Hypot(one.sigma, bend)
-		weight := math.Pow(sigma, -4) // steeper than least squares, as the windows share their packets
-		total += weight
-		blend.offset += weight * one.offset
-		blend.skew += weight * one.skew
-		blend.sigma += weight * sigma
-		blend.skewSigma += weight * math.Hypot(one.skewSigma, wander*span/2)
-		if bend > 3*one.sigma {
+		if offset.add(one.offset, math.Hypot(one.sigma, bend)) {
+			f.best = window
+		}
+		skew.add(one.skew, math.Hypot(one.skewSigma, wander*span/2))
+		if bend > 2*one.sigma {
 			break
 		}
 	}
-	if total == 0 {
-		return Model{}, false
-	}
 	f.fitted, f.latest = true, Model{
-		Host: now, Ref: f.origin.At(now).Add(Seconds(blend.offset / total)), Skew: blend.skew / total,
-		Sigma: blend.sigma / total, SkewSigma: blend.skewSigma / total,
+		Host: now, Ref: f.origin.At(now).Add(Seconds(offset.value)), Skew: skew.value,
+		Sigma: offset.sigma, SkewSigma: skew.sigma,
 	}
 	return f.latest, true
+}
+
+// soften moves the softness towards the best for the path. One window's best is partly luck, so once
+// there is a softness it moves only part of the way.
+func (f *Filter) soften(c corridor) {
+	rounds, share := 1, 0.3
+	if !f.fitted {
+		f.softness, rounds, share = 1e-3, 8, 1
+	} else if best := c.last(f.best); best.enough() {
+		c = best
+	}
+	for range rounds {
+		skew, _, _ := c.widest(f.softness, f.latest.Skew)
+		f.softness *= math.Pow(c.bestSoftness(f.softness, skew)/f.softness, share)
+	}
+}
+
+// blend is a mean of estimates, weighted more steeply than by least squares as they share their packets.
+type blend struct{ value, sigma, total, most float64 }
+
+// add reports whether this estimate counts most so far.
+func (b *blend) add(value, sigma float64) bool {
+	weight := 1 / (sigma * sigma * sigma * sigma)
+	b.total += weight
+	b.value += weight / b.total * (value - b.value)
+	b.sigma += weight / b.total * (sigma - b.sigma)
+	b.most = max(b.most, weight)
+	return weight == b.most
 }

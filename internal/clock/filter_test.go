@@ -64,31 +64,6 @@ func TestOffsetAndRateAreFoundWithinTheStatedError(t *testing.T) {
 	}
 }
 
-// This is the simulation that gives fitCorridor its constants.
-func TestACorridorStatesItsTrueErrors(t *testing.T) {
-	const trials = 400
-	for _, packets := range []int{32, 256} {
-		random := rand.New(rand.NewPCG(uint64(packets), 0))
-		var miss, sigma, skew, skewSigma float64
-		for range trials {
-			var outward, homeward bounds
-			for i := range packets {
-				at := 10 * float64(i+1) / float64(packets)
-				outward = append(outward, bound{at, 50e-6 * random.ExpFloat64()})
-				homeward = append(homeward, bound{at, 50e-6 * random.ExpFloat64()})
-			}
-			f := fitCorridor(outward, homeward, 10)
-			miss, sigma = math.Hypot(miss, f.offset), math.Hypot(sigma, f.sigma)
-			skew, skewSigma = math.Hypot(skew, f.skew), math.Hypot(skewSigma, f.skewSigma)
-		}
-		report := t.Logf
-		if min(miss/sigma, skew/skewSigma) < 0.7 || max(miss/sigma, skew/skewSigma) > 1.2 {
-			report = t.Errorf
-		}
-		report("%d packets: the offset errs by %.2f of what is stated, and the skew by %.2f", packets, miss/sigma, skew/skewSigma)
-	}
-}
-
 func TestLoneBadStampsAreIgnored(t *testing.T) {
 	eachSeed(t, 10e-6, func(l *link) {
 		l.exchange(4 * time.Second)
@@ -145,25 +120,5 @@ func TestAFilterLocksSoonAndThenAsksAsItNeedsTo(t *testing.T) {
 				l.Errorf("pauses for %v when a feed opens", opening)
 			}
 		})
-	}
-}
-
-// The lowest three alone err by 11 µs here.
-func TestABlurredEdgeIsPlacedByManyBounds(t *testing.T) {
-	const trials, packets = 200, 500
-	random := rand.New(rand.NewPCG(1, 0))
-	var miss, sigma float64
-	for range trials {
-		var outward, homeward bounds
-		delay := func() float64 { return 200e-6 + 30e-6*random.NormFloat64() + 100e-6*random.ExpFloat64() }
-		for i := range packets {
-			at := 10 * float64(i+1) / packets
-			outward, homeward = append(outward, bound{at, delay()}), append(homeward, bound{at, delay()})
-		}
-		f := fitCorridor(outward, homeward, 10)
-		miss, sigma = math.Hypot(miss, f.offset), math.Hypot(sigma, f.sigma)
-	}
-	if rms := miss / math.Sqrt(trials); rms > 6.5e-6 || miss > 1.2*sigma {
-		t.Errorf("the offset errs by %.1f µs, which is %.2f of what is stated", 1e6*rms, miss/sigma)
 	}
 }

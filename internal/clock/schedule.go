@@ -11,8 +11,8 @@ const Burst = 8
 
 const (
 	shortestPause = 25 * time.Millisecond
-	longestPause  = 750 * time.Millisecond // while playing; it bounds how long a step goes unseen
-	idlePause     = 8 * time.Second
+	longestPause  = time.Second // while playing; it bounds how long a step goes unseen
+	idlePause     = 20 * time.Second
 	// A new clock is followed for this long as if it were played by, since it often soon is.
 	eagerFor = 5 * time.Second
 )
@@ -28,8 +28,8 @@ func (f *Filter) Locked() bool {
 // playing, which is zero while none does.
 func (f *Filter) Pause(now Host, playing time.Duration) time.Duration {
 	const (
-		clean = 0.3e-6    // an error that is lost in the card's own
-		rough = 2 * clean // one that is worth a hurry at the start
+		clean = 0.2e-6    // an error that is lost in the card's own
+		rough = 3 * clean // one that is worth a hurry at the start
 	)
 	age := now.Sub(f.origin.Host)
 	young := age

@@ -172,3 +172,16 @@ func TestRepliesToOneHostAreBoundedWhateverItsPorts(t *testing.T) {
 		t.Error("another host is refused too")
 	}
 }
+
+func TestOnlyRequestsOfKnownVersionsAreAnswered(t *testing.T) {
+	_, address := serve(t)
+	l := dial(t, address)
+	for _, first := range []byte{0<<3 | modeClient, 5<<3 | modeClient, 4<<3 | modeServer, 3<<3 | modeClient} {
+		_, _ = l.socket.Write((&packet{first})[:])
+	}
+	var reply packet
+	_ = l.SetDeadline(time.Now().Add(10 * time.Second))
+	if _, _, _, err := l.receive(reply[:]); err != nil || reply.version() != 3 {
+		t.Errorf("the first reply is of version %d: %v", reply.version(), err)
+	}
+}

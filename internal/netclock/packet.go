@@ -26,6 +26,9 @@ const (
 func (p *packet) mode() byte    { return p[0] & 7 }
 func (p *packet) version() byte { return p[0] >> 3 & 7 }
 
+// asks reports whether it is a request, in a version that RFC 5905 has a server answer.
+func (p *packet) asks() bool { return p.mode() == modeClient && p.version() >= 1 && p.version() <= 4 }
+
 func (p *packet) get(field int) uint64        { return binary.BigEndian.Uint64(p[field:]) }
 func (p *packet) set(field int, value uint64) { binary.BigEndian.PutUint64(p[field:], value) }
 

@@ -12,7 +12,7 @@ import (
 const (
 	maxTunnels        = 512
 	maxTunnelsPerHost = 16
-	tunnelIdleLimit   = 30 * time.Second // a follower asks at least every 10 s
+	tunnelIdleLimit   = 30 * time.Second // a follower asks at least every 25 s
 )
 
 // ServeHTTP answers requests through a tunnel, for a follower whose UDP is blocked.
@@ -39,7 +39,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		_ = conn.SetDeadline(time.Now().Add(tunnelIdleLimit))
 		_, _, at, err := socket.receive(request[:])
 		// Waiting, rather than dropping, also bounds how fast a flood is read.
-		if err != nil || request.mode() != modeClient || c.limit.Wait(s.life) != nil {
+		if err != nil || !request.asks() || c.limit.Wait(s.life) != nil {
 			return
 		}
 		if s.limit.Allow() {
