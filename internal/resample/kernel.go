@@ -10,17 +10,21 @@ import (
 // A Kaiser-windowed sinc with its cutoff at the lower Nyquist frequency. When no band is lost, its
 // zeros fall on the samples, so a whole-frame position gives that frame unchanged.
 const (
-	baseTaps   = 56   // flat to 18.5 kHz at 44.1 kHz
-	basePhases = 1024 // linear interpolation between these errs by -132 dB at 18 kHz
-	kaiserBeta = 13.7 // images are 130 dB down
+	baseTaps   = 64   // flat to 18.5 kHz at 44.1 kHz
+	basePhases = 192  // a parabola across each errs by -157 dB at 18 kHz
+	kaiserBeta = 15.6 // images are 150 dB down
+	groupTaps  = 8
 	cacheSize  = 8
 )
 
 // Kernel converts between two nominal rates. It is safe for concurrent use.
 type Kernel struct {
 	taps, phases int
-	table        []float32 // a row of taps for each phase, and one more that closes the last interval
+	table        []group // a row of all the taps for each phase
 }
+
+// group holds neighbouring taps, each as a parabola in t, which goes from 0 to 1 across a phase.
+type group struct{ constant, linear, square [groupTaps]float32 }
 
 var cache struct {
 	sync.Mutex
@@ -45,14 +49,22 @@ func For(inRate, outRate int) *Kernel {
 func (k *Kernel) Reach() int { return k.taps / 2 }
 
 func design(stretch float64) *Kernel {
-	k := &Kernel{taps: int(math.Ceil(baseTaps*stretch/8)) * 8, phases: int(math.Ceil(basePhases / stretch))}
-	k.table = make([]float32, (k.phases+1)*k.taps)
+	groups := int(math.Ceil(baseTaps * stretch / groupTaps))
+	k := &Kernel{taps: groups * groupTaps, phases: int(math.Ceil(basePhases / stretch))}
+	k.table = make([]group, k.phases*groups)
 	half, peak := float64(k.Reach()), besselI0(kaiserBeta)
-	for i := range (len(k.table) + 1) / 2 {
-		x := float64(i%k.taps) - (half - 1) - float64(i/k.taps)/float64(k.phases)
-		window := besselI0(kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak
-		k.table[i] = float32(sinc(x/stretch) / stretch * window)
-		k.table[len(k.table)-1-i] = k.table[i] // the kernel is even
+	response := func(tap int, phase float64) float64 {
+		x := float64(tap) - (half - 1) - phase/float64(k.phases)
+		return sinc(x/stretch) / stretch * besselI0(kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak
+	}
+	for tap := range k.taps {
+		start := response(tap, 0)
+		for phase := range k.phases {
+			middle, end := response(tap, float64(phase)+0.5), response(tap, float64(phase+1))
+			g, i, square := &k.table[phase*groups+tap/groupTaps], tap%groupTaps, 2*(start+end)-4*middle
+			g.constant[i], g.linear[i], g.square[i] = float32(start), float32(end-start-square), float32(square)
+			start = end
+		}
 	}
 	return k
 }

@@ -1,10 +1,10 @@
 package resample
 
-// pass filters two channels over one run, as they share the interpolation between two rows.
+// pass filters two channels over one run, as they share the coefficients.
 type pass struct {
 	run
-	table        []float32
-	taps, phases int // taps is a multiple of eight
+	table        []group
+	taps, phases int
 	a, b         []float32
 	out          []float32
 	stride       int  // from one frame of out to the next
@@ -13,12 +13,12 @@ type pass struct {
 
 // convolveGo is convolve for any processor, and the definition of what the assembly does.
 func (p *pass) convolveGo() {
-	at, step := p.at, p.step
+	at, step, groups := p.at, p.step, p.taps/groupTaps
 	for i := range p.frames {
 		phase := uint64(uint32(at>>(fractionBits-phaseBits))%(1<<phaseBits)) * uint64(uint32(p.phases))
-		row, between := int(phase>>phaseBits), float32(int32(phase%(1<<phaseBits)))/(1<<phaseBits)
+		row, t := int(phase>>phaseBits), float32(int32(phase%(1<<phaseBits)))/(1<<phaseBits)
 		first := int(at >> fractionBits)
-		a, b := convolvePair(p.table[row*p.taps:(row+2)*p.taps], between, p.a[first:first+p.taps], p.b[first:first+p.taps])
+		a, b := convolvePair(p.table[row*groups:(row+1)*groups], t, p.a[first:first+p.taps], p.b[first:first+p.taps])
 		p.out[i*p.stride] += a
 		if p.paired {
 			p.out[i*p.stride+1] += b
@@ -27,17 +27,18 @@ func (p *pass) convolveGo() {
 	}
 }
 
-func convolvePair(rows []float32, between float32, a, b []float32) (sumA, sumB float32) {
-	low, high := rows[:len(a)], rows[len(a):][:len(a)]
-	b = b[:len(a)]
-	for j := 0; j < len(a)-3; j += 4 {
-		low, high, a, b := (*[4]float32)(low[j:j+4]), (*[4]float32)(high[j:j+4]), (*[4]float32)(a[j:j+4]), (*[4]float32)(b[j:j+4])
-		c0 := low[0] + between*(high[0]-low[0])
-		c1 := low[1] + between*(high[1]-low[1])
-		c2 := low[2] + between*(high[2]-low[2])
-		c3 := low[3] + between*(high[3]-low[3])
-		sumA += c0*a[0] + c1*a[1] + c2*a[2] + c3*a[3]
-		sumB += c0*b[0] + c1*b[1] + c2*b[2] + c3*b[3]
+func convolvePair(row []group, t float32, a, b []float32) (sumA, sumB float32) {
+	for i := range row {
+		g, a, b := &row[i], (*[groupTaps]float32)(a[i*groupTaps:]), (*[groupTaps]float32)(b[i*groupTaps:])
+		c0, c1, c2, c3 := g.at(0, t), g.at(1, t), g.at(2, t), g.at(3, t)
+		lowA, lowB := c0*a[0]+c1*a[1]+c2*a[2]+c3*a[3], c0*b[0]+c1*b[1]+c2*b[2]+c3*b[3]
+		c4, c5, c6, c7 := g.at(4, t), g.at(5, t), g.at(6, t), g.at(7, t)
+		sumA += lowA + (c4*a[4] + c5*a[5] + c6*a[6] + c7*a[7])
+		sumB += lowB + (c4*b[4] + c5*b[5] + c6*b[6] + c7*b[7])
 	}
 	return sumA, sumB
+}
+
+func (g *group) at(tap int, t float32) float32 {
+	return g.constant[tap] + t*(g.linear[tap]+t*g.square[tap])
 }

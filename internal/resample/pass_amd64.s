@@ -4,57 +4,55 @@
 #define AT      R8
 #define STEP    R9
 #define FRAMES  R10
-#define ROWSIZE R11
+#define GROUPS  R11
+#define ROWSIZE BX
 #define OUT     R12
 #define LEFT    R13
-#define LOW     AX
-#define HIGH    BX
+#define ROW     AX
 #define INA     SI
 #define INB     DX
-#define BETWEEN Y8
+#define T       Y8
 #define SCALE   X9
 
-// EIGHT adds the eight taps at a byte offset to two sums.
-#define EIGHT(offset, sumA, sumB) \
-	VMOVUPS     offset(LOW), Y4;       \
-	VMOVUPS     offset(HIGH), Y5;      \
-	VSUBPS      Y4, Y5, Y5;            \
-	VFMADD231PS Y5, BETWEEN, Y4;       \
-	VFMADD231PS offset(INA), Y4, sumA; \
-	VFMADD231PS offset(INB), Y4, sumB
+// GROUP adds the nth group of taps to two sums.
+#define GROUP(n, sumA, sumB) \
+	VMOVUPS     (n*group__size+group_square)(ROW), Y4;      \
+	VFMADD213PS (n*group__size+group_linear)(ROW), T, Y4;   \
+	VFMADD213PS (n*group__size+group_constant)(ROW), T, Y4; \
+	VFMADD231PS (n*32)(INA), Y4, sumA;                      \
+	VFMADD231PS (n*32)(INB), Y4, sumB
 
-#define ADVANCE(bytes) \
-	ADDQ $bytes, LOW;  \
-	ADDQ $bytes, HIGH; \
-	ADDQ $bytes, INA;  \
-	ADDQ $bytes, INB
+#define ADVANCE(n) \
+	ADDQ $(n*group__size), ROW; \
+	ADDQ $(n*32), INA;          \
+	ADDQ $(n*32), INB
 
 // func convolveAVX2(p *pass)
 TEXT ·convolveAVX2(SB), NOSPLIT, $0-8
-	MOVQ  p+0(FP), DI
-	MOVQ  (pass_run+run_at)(DI), AT
-	MOVQ  (pass_run+run_step)(DI), STEP
-	MOVQ  (pass_run+run_frames)(DI), FRAMES
-	MOVQ  pass_out(DI), OUT
-	MOVQ  pass_taps(DI), ROWSIZE
-	SHLQ  $2, ROWSIZE
-	MOVL  $((127-const_phaseBits)<<23), AX // 2 to the power of -phaseBits
-	VMOVD AX, SCALE
+	MOVQ   p+0(FP), DI
+	MOVQ   (pass_run+run_at)(DI), AT
+	MOVQ   (pass_run+run_step)(DI), STEP
+	MOVQ   (pass_run+run_frames)(DI), FRAMES
+	MOVQ   pass_out(DI), OUT
+	MOVQ   pass_taps(DI), GROUPS
+	SHRQ   $3, GROUPS
+	IMUL3Q $group__size, GROUPS, ROWSIZE
+	MOVL   $((127-const_phaseBits)<<23), AX // 2 to the power of -phaseBits
+	VMOVD  AX, SCALE
 
 frame:
-	MOVQ         AT, LOW
-	SHRQ         $(const_fractionBits-const_phaseBits), LOW
-	ANDL         $((1<<const_phaseBits)-1), LOW
-	IMULQ        pass_phases(DI), LOW
-	MOVL         LOW, CX
+	MOVQ         AT, ROW
+	SHRQ         $(const_fractionBits-const_phaseBits), ROW
+	ANDL         $((1<<const_phaseBits)-1), ROW
+	IMULQ        pass_phases(DI), ROW
+	MOVL         ROW, CX
 	ANDL         $((1<<const_phaseBits)-1), CX
 	VCVTSI2SSL   CX, SCALE, X4
 	VMULSS       SCALE, X4, X4
-	VBROADCASTSS X4, BETWEEN
-	SHRQ         $const_phaseBits, LOW
-	IMULQ        ROWSIZE, LOW
-	ADDQ         pass_table(DI), LOW
-	LEAQ         (LOW)(ROWSIZE*1), HIGH
+	VBROADCASTSS X4, T
+	SHRQ         $const_phaseBits, ROW
+	IMULQ        ROWSIZE, ROW
+	ADDQ         pass_table(DI), ROW
 
 	MOVQ AT, INA
 	SHRQ $const_fractionBits, INA
@@ -67,29 +65,30 @@ frame:
 	VXORPS X1, X1, X1
 	VXORPS X2, X2, X2
 	VXORPS X3, X3, X3
-	MOVQ   ROWSIZE, LEFT
-	CMPQ   LEFT, $224
-	JB     eight
+	MOVQ   GROUPS, LEFT
+	CMPQ   LEFT, $8
+	JB     one
 
-fiftySix: // all that there are, unless the rate goes down
-	EIGHT(0, Y0, Y1)
-	EIGHT(32, Y2, Y3)
-	EIGHT(64, Y0, Y1)
-	EIGHT(96, Y2, Y3)
-	EIGHT(128, Y0, Y1)
-	EIGHT(160, Y2, Y3)
-	EIGHT(192, Y0, Y1)
-	SUBQ $224, LEFT
+eight: // all that there are, unless the rate goes down
+	GROUP(0, Y0, Y1)
+	GROUP(1, Y2, Y3)
+	GROUP(2, Y0, Y1)
+	GROUP(3, Y2, Y3)
+	GROUP(4, Y0, Y1)
+	GROUP(5, Y2, Y3)
+	GROUP(6, Y0, Y1)
+	GROUP(7, Y2, Y3)
+	SUBQ $8, LEFT
 	JZ   sum
-	ADVANCE(224)
-	CMPQ LEFT, $224
-	JAE  fiftySix
+	ADVANCE(8)
+	CMPQ LEFT, $8
+	JAE  eight
 
-eight:
-	EIGHT(0, Y2, Y3)
-	ADVANCE(32)
-	SUBQ $32, LEFT
-	JNZ  eight
+one:
+	GROUP(0, Y2, Y3)
+	ADVANCE(1)
+	DECQ LEFT
+	JNZ  one
 
 sum:
 	VADDPS       Y2, Y0, Y0

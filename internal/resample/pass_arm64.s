@@ -13,12 +13,12 @@
 #define OUT     R10
 #define STRIDE  R11
 #define PAIRED  R12
-#define LOW     R13
-#define HIGH    R14
+#define GROUPS  R13
+#define ROW     R14
 #define INA     R15
 #define INB     R19
 #define LEFT    R20
-#define BETWEEN V30.S4
+#define T       V29.S4
 #define SCALE   F31
 
 // FADDP adds neighbouring lanes of Vn, and then of Vm, into Vd. Go's assembler lacks it.
@@ -32,8 +32,10 @@ TEXT ·convolveNEON(SB), NOSPLIT, $0-8
 	MOVD  (pass_run+run_bend)(R0), BEND
 	MOVD  (pass_run+run_frames)(R0), FRAMES
 	MOVD  pass_table(R0), TABLE
-	MOVD  pass_taps(R0), ROWSIZE
-	LSL   $2, ROWSIZE
+	MOVD  pass_taps(R0), GROUPS
+	LSR   $3, GROUPS
+	MOVD  $group__size, ROWSIZE
+	MUL   GROUPS, ROWSIZE
 	MOVD  pass_phases(R0), PHASES
 	MOVD  pass_a(R0), FIRSTA
 	MOVD  pass_b(R0), FIRSTB
@@ -44,65 +46,65 @@ TEXT ·convolveNEON(SB), NOSPLIT, $0-8
 	FMOVS R0, SCALE
 
 frame:
-	UBFX    $(const_fractionBits-const_phaseBits), AT, $const_phaseBits, LOW
-	MUL     PHASES, LOW
-	AND     $((1<<const_phaseBits)-1), LOW, R0
+	UBFX    $(const_fractionBits-const_phaseBits), AT, $const_phaseBits, ROW
+	MUL     PHASES, ROW
+	AND     $((1<<const_phaseBits)-1), ROW, R0
 	SCVTFWS R0, F4
-	LSR     $const_phaseBits, LOW
-	MADD    ROWSIZE, TABLE, LOW, LOW
+	LSR     $const_phaseBits, ROW
+	MADD    ROWSIZE, TABLE, ROW, ROW
 	FMULS   SCALE, F4
-	ADD     ROWSIZE, LOW, HIGH
 	LSR     $const_fractionBits, AT, R0
 	ADD     R0<<2, FIRSTA, INA
 	ADD     R0<<2, FIRSTB, INB
-	VDUP    V4.S[0], BETWEEN
+	VDUP    V4.S[0], T
 
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
-	MOVD ROWSIZE, LEFT
-	TBZ  $5, LEFT, sixteen
+	MOVD GROUPS, LEFT
+	TBZ  $0, LEFT, two
 
-	// The odd eight taps. Each coefficient is low - between·low + between·high.
-	VLD1.P 32(LOW), [V4.S4, V5.S4]
-	VLD1.P 32(HIGH), [V8.S4, V9.S4]
-	VFMLS  BETWEEN, V4.S4, V4.S4
-	VFMLS  BETWEEN, V5.S4, V5.S4
-	VLD1.P 32(INA), [V12.S4, V13.S4]
-	VFMLA  BETWEEN, V8.S4, V4.S4
-	VFMLA  BETWEEN, V9.S4, V5.S4
-	VLD1.P 32(INB), [V16.S4, V17.S4]
-	VFMLA  V4.S4, V12.S4, V0.S4
-	VFMLA  V5.S4, V13.S4, V1.S4
-	VFMLA  V4.S4, V16.S4, V2.S4
-	VFMLA  V5.S4, V17.S4, V3.S4
-	SUB    $32, LEFT
+	// The odd group.
+	VLD1.P 64(ROW), [V4.S4, V5.S4, V6.S4, V7.S4]
+	VLD1.P 32(ROW), [V8.S4, V9.S4]
+	VFMLA  T, V8.S4, V6.S4
+	VFMLA  T, V9.S4, V7.S4
+	VLD1.P 32(INA), [V16.S4, V17.S4]
+	VFMLA  T, V6.S4, V4.S4
+	VFMLA  T, V7.S4, V5.S4
+	VLD1.P 32(INB), [V20.S4, V21.S4]
+	VFMLA  V4.S4, V16.S4, V0.S4
+	VFMLA  V5.S4, V17.S4, V1.S4
+	VFMLA  V4.S4, V20.S4, V2.S4
+	VFMLA  V5.S4, V21.S4, V3.S4
+	SUB    $1, LEFT
 	CBZ    LEFT, sum
 
-sixteen: // four independent steps in a row, for cores that run in order
-	VLD1.P 64(LOW), [V4.S4, V5.S4, V6.S4, V7.S4]
-	VLD1.P 64(HIGH), [V8.S4, V9.S4, V10.S4, V11.S4]
-	VFMLS  BETWEEN, V4.S4, V4.S4
-	VFMLS  BETWEEN, V5.S4, V5.S4
-	VFMLS  BETWEEN, V6.S4, V6.S4
-	VFMLS  BETWEEN, V7.S4, V7.S4
-	VLD1.P 64(INA), [V12.S4, V13.S4, V14.S4, V15.S4]
-	VFMLA  BETWEEN, V8.S4, V4.S4
-	VFMLA  BETWEEN, V9.S4, V5.S4
-	VFMLA  BETWEEN, V10.S4, V6.S4
-	VFMLA  BETWEEN, V11.S4, V7.S4
-	VLD1.P 64(INB), [V16.S4, V17.S4, V18.S4, V19.S4]
-	VFMLA  V4.S4, V12.S4, V0.S4
-	VFMLA  V5.S4, V13.S4, V1.S4
-	VFMLA  V4.S4, V16.S4, V2.S4
-	VFMLA  V5.S4, V17.S4, V3.S4
-	VFMLA  V6.S4, V14.S4, V0.S4
-	VFMLA  V7.S4, V15.S4, V1.S4
-	VFMLA  V6.S4, V18.S4, V2.S4
-	VFMLA  V7.S4, V19.S4, V3.S4
-	SUB    $64, LEFT
-	CBNZ   LEFT, sixteen
+two: // four independent steps in a row, for cores that run in order
+	VLD1.P 64(ROW), [V4.S4, V5.S4, V6.S4, V7.S4]
+	VLD1.P 64(ROW), [V8.S4, V9.S4, V10.S4, V11.S4]
+	VLD1.P 64(ROW), [V12.S4, V13.S4, V14.S4, V15.S4]
+	VFMLA  T, V8.S4, V6.S4
+	VFMLA  T, V9.S4, V7.S4
+	VFMLA  T, V14.S4, V12.S4
+	VFMLA  T, V15.S4, V13.S4
+	VLD1.P 64(INA), [V16.S4, V17.S4, V18.S4, V19.S4]
+	VFMLA  T, V6.S4, V4.S4
+	VFMLA  T, V7.S4, V5.S4
+	VFMLA  T, V12.S4, V10.S4
+	VFMLA  T, V13.S4, V11.S4
+	VLD1.P 64(INB), [V20.S4, V21.S4, V22.S4, V23.S4]
+	VFMLA  V4.S4, V16.S4, V0.S4
+	VFMLA  V5.S4, V17.S4, V1.S4
+	VFMLA  V4.S4, V20.S4, V2.S4
+	VFMLA  V5.S4, V21.S4, V3.S4
+	VFMLA  V10.S4, V18.S4, V0.S4
+	VFMLA  V11.S4, V19.S4, V1.S4
+	VFMLA  V10.S4, V22.S4, V2.S4
+	VFMLA  V11.S4, V23.S4, V3.S4
+	SUB    $2, LEFT
+	CBNZ   LEFT, two
 
 sum:
 	FADDP(1, 0, 0)

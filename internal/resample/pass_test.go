@@ -20,7 +20,10 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 	for seed := range uint64(320) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		k := &Kernel{taps: 8 * (1 + int(seed%32)), phases: 1 + random.IntN(40)}
-		k.table = fenced(noise(random, 1, (k.phases+1)*k.taps)[0])
+		for range k.phases * k.taps / groupTaps {
+			terms := noise(random, 3, groupTaps)
+			k.table = append(k.table, group{[groupTaps]float32(terms[0]), [groupTaps]float32(terms[1]), [groupTaps]float32(terms[2])})
+		}
 		in := noise(random, 2, k.taps+6*longestRun)
 		walk := Walk{float64(k.Reach()) + random.Float64(), 0.5 + 4*random.Float64(), 1e-3 * (2*random.Float64() - 1)}
 		run, from, to := k.plan(walk, 0, 1+random.IntN(longestRun), len(in[0]))
@@ -34,7 +37,7 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 		p.out = want[p.stride:]
 		p.convolveGo()
 		for i := range got {
-			if !(math.Abs(float64(got[i]-want[i])) < 1e-7*float64(k.taps)) {
+			if !(math.Abs(float64(got[i]-want[i])) < 2e-7*float64(k.taps)) {
 				t.Fatalf("seed %d, %d taps, stride %d: sample %d is %v, want %v", seed, k.taps, p.stride, i, got[i], want[i])
 			}
 		}
@@ -44,10 +47,10 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 // exactly is one output sample by the definition, in double precision.
 func exactly(k *Kernel, in []float32, at float64) (sum float64) {
 	whole, fraction := math.Modf(at)
-	row, between := math.Modf(fraction * float64(k.phases))
+	row, t := math.Modf(fraction * float64(k.phases))
 	for j, sample := range in[int(whole)-k.Reach()+1:][:k.taps] {
-		low, high := k.table[int(row)*k.taps+j], k.table[int(row+1)*k.taps+j]
-		sum += float64(sample) * ((1-between)*float64(low) + between*float64(high))
+		g, i := k.table[(int(row)*k.taps+j)/groupTaps], j%groupTaps
+		sum += float64(sample) * (float64(g.constant[i]) + t*float64(g.linear[i]) + t*t*float64(g.square[i]))
 	}
 	return sum
 }

@@ -55,7 +55,7 @@ func TestTonesStayPureLevelAndInPlace(t *testing.T) {
 			hertz := c.top * min(1, 0.02+1.3*random.Float64())
 			step := float64(c.in) / float64(c.out) * (1 + c.off*(2*random.Float64()-1))
 			gain, shift, sinad := passTone(k, 2*math.Pi*hertz/float64(c.in), Walk{float64(k.Reach()) + random.Float64(), step, c.bend})
-			if dB := 20 * math.Log10(gain); !(sinad >= 129 && math.Abs(dB) < 1e-4 && math.Abs(shift) < 1e-5) {
+			if dB := 20 * math.Log10(gain); !(sinad >= 139 && math.Abs(dB) < 1e-4 && math.Abs(shift) < 1e-5) {
 				t.Errorf("%+v, seed %d, %.0f Hz: SINAD %.1f dB, gain %.2g dB, shift %.2g frames", c, seed, hertz, sinad, dB, shift)
 			}
 			worst = min(worst, sinad)

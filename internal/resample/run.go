@@ -8,10 +8,10 @@ import (
 // Within a run, positions are fixed-point numbers. So every processor finds the same ones, and the
 // frames that assembly will read are known exactly before it starts.
 const (
-	fractionBits = 44 // rounding adds up to 2⁻³⁰ frames over the longest run
-	phaseBits    = 26 // of the fraction choose the coefficients, which errs by -160 dB at 18 kHz
+	fractionBits = 48 // rounding adds up to 2⁻³⁴ frames over the longest run
+	phaseBits    = 30 // of the fraction choose the coefficients, which errs by -180 dB at 18 kHz
 	longestRun   = 256
-	longestStep  = 512 // with a bend under one, no position overflows
+	longestStep  = 127 // so that no position overflows
 
 	oneFrame  = 1 << fractionBits
 	halfPhase = oneFrame >> phaseBits / 2
@@ -35,7 +35,7 @@ func (k *Kernel) plan(walk Walk, first, frames, length int) (r run, from, to int
 	from = int(whole) - k.Reach() + 1
 	single := run{frames: 1, at: int64(fraction * oneFrame)}
 
-	if step := walk.Step + (float64(first)+0.5)*walk.Bend; math.Abs(step) < longestStep && math.Abs(walk.Bend) < 1 {
+	if step := walk.Step + (float64(first)+0.5)*walk.Bend; math.Abs(step)+longestRun*math.Abs(walk.Bend) < longestStep {
 		// Rounding to the nearest phase keeps a whole position whole, though the step is inexact.
 		r = run{frames: frames, at: single.at + halfPhase, step: fixed(step), bend: fixed(walk.Bend)}
 		n := int64(frames - 1)
