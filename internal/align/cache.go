@@ -74,5 +74,5 @@ func unpack(data, header []byte) (fingerprint.Print, bool) {
 	}
 	marks := make(fingerprint.Print, (end-len(header))/binary.Size(fingerprint.Mark{}))
 	_, err := binary.Decode(data[len(header):end], binary.LittleEndian, marks)
-	return marks, err == nil
+	return marks, err == nil && marks.Valid()
 }

@@ -18,7 +18,6 @@ var phone = audio.Format{Rate: 8000, Layout: audio.Mono}
 // fuzzFiles checks whatever build makes of the fuzzer's bytes, as a pipe and as a file with a seek.
 // With exact, a seek must give the very samples that reading from the start gave.
 func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]byte) {
-	f.Setenv("PATH", "") // ffmpeg is a process of its own
 	for _, seed := range seeds {
 		f.Add(seed, uint32(100))
 		f.Add(seed, uint32(3000))
@@ -48,6 +47,7 @@ func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]b
 
 // openSoundly gives nil for a file that is refused.
 func openSoundly(t *testing.T, input io.ReadCloser, mime string) Stream {
+	t.Setenv("PATH", "") // ffmpeg is a process of its own, and not ours to fuzz
 	stream, err := Open(Input{input, mime})
 	if checkNoPanic(t, err); err != nil {
 		return nil
@@ -124,7 +124,6 @@ func FuzzSniffing(f *testing.F) {
 func FuzzRawPCM(f *testing.F) {
 	f.Add("audio/L16;rate=48000;channels=1", noiseBytes(9))
 	f.Add(`"AUDIO/l24"; channels='8',rate=-1`, noiseBytes(50))
-	f.Setenv("PATH", "")
 	f.Fuzz(func(t *testing.T, mime string, data []byte) {
 		if stream := openSoundly(t, newFile(data), mime); stream != nil {
 			readSoundly(t, stream, 1000)

@@ -59,6 +59,19 @@ func Take(signal Signal) Print {
 	return marks
 }
 
+// Valid reports whether Take could have made it. Match's work is bounded only for such a print.
+func (p Print) Valid() bool {
+	const earliest, latest = -1, 1e7 // seconds
+	lowest, highest, before := float32(math.Log((lowestBin-1)*binHertz)), float32(math.Log(Rate/2)), float32(earliest)
+	for _, m := range p {
+		if inRange := before <= m.Time && m.Time <= latest && lowest <= m.Pitch && m.Pitch <= highest; !inRange {
+			return false
+		}
+		before = m.Time
+	}
+	return true
+}
+
 // Span is the time from the first mark to the last.
 func (p Print) Span() float64 {
 	if len(p) == 0 {

@@ -21,6 +21,8 @@ const (
 	MaxSize = 16 << 20
 	// MaxEntries bounds a list's entries.
 	MaxEntries = 20000
+	// maxLines bounds memory, as a short line takes many times its size.
+	maxLines = 10 * MaxEntries
 )
 
 var (
@@ -28,6 +30,7 @@ var (
 	errEmpty   = errors.New("the playlist is empty")
 	errBinary  = errors.New("not an M3U or PLS playlist")
 	errTooBig  = fmt.Errorf("the playlist is larger than %d MB: split it", MaxSize>>20)
+	errLines   = fmt.Errorf("the playlist has more than %d lines: split it", maxLines)
 	errTooLong = fmt.Errorf("the playlist has more than %d entries: split it", MaxEntries)
 )
 
@@ -65,6 +68,9 @@ func Read(r io.Reader) ([]Entry, error) {
 	text, parse := lines(data), parseM3U
 	if slices.ContainsFunc(text, isHLSTag) {
 		return nil, errHLS
+	}
+	if len(text) > maxLines {
+		return nil, errLines
 	}
 	if isPLS(text) {
 		parse = parsePLS

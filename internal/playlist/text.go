@@ -20,13 +20,15 @@ func IsText(head []byte) bool {
 }
 
 // lines gives the lines that are not blank. Each is decoded on its own, as lists get joined and
-// added to by programs that disagree.
+// added to by programs that disagree. It stops once it has too many.
 func lines(data []byte) []string {
 	var found []string
 	for line := range bytes.FieldsFuncSeq(fromUTF16(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line = bytes.TrimPrefix(line, []byte("\uFEFF"))
 		if text := strings.TrimSpace(strings.Trim(DecodeLine(line), "\x00\x1a")); text != "" {
-			found = append(found, text)
+			if found = append(found, text); len(found) > maxLines {
+				break
+			}
 		}
 	}
 	return found
