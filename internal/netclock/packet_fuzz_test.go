@@ -94,7 +94,7 @@ func FuzzReplies(f *testing.F) {
 				t.Fatalf("got %+v and %v", e, err)
 			}
 			if err == nil {
-				follower.note(e, true)
+				follower.note(e)
 			}
 		}
 		if m, ok := follower.Model(); ok && !(m.Sigma >= 0 && m.SkewSigma >= 0 && max(m.Skew, -m.Skew) < 1) {
