@@ -139,7 +139,9 @@ func (c *alsaCard) negotiate(want audio.Format, period time.Duration) error {
 		failure(lib.setBufferSizeNear(pcm, hw, &bufferFrames)),
 		failure(lib.hwApply(pcm, hw)),
 	)
-	c.capacity = int(bufferFrames)
+	if err == nil {
+		c.capacity, c.packer.places = int(bufferFrames), placeChannels(c.format.Layout, lib.channelMap(pcm, int(channels)))
+	}
 	return err
 }
 

@@ -40,6 +40,7 @@ type libasound struct {
 	setPeriodSizeNear    func(pcm, params uintptr, frames *uint, direction *int32) int32
 	setBufferSizeNear    func(pcm, params uintptr, frames *uint) int32
 	setStartThreshold    func(pcm, params uintptr, frames uint) int32
+	getChannelMap        func(pcm uintptr) *uint32
 
 	// These list devices, and have names of another kind.
 	hints     func(card int32, kind string, hints **uintptr) int32
@@ -70,7 +71,7 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 		"hw_params_set_buffer_size_near": &lib.setBufferSizeNear,
 		"sw_params_malloc":               &lib.swMalloc, "sw_params_free": &lib.swFree,
 		"sw_params_current": &lib.swCurrent, "sw_params": &lib.swApply,
-		"sw_params_set_start_threshold": &lib.setStartThreshold,
+		"sw_params_set_start_threshold": &lib.setStartThreshold, "get_chmap": &lib.getChannelMap,
 	} {
 		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
 	}
@@ -97,6 +98,20 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	}
 	return lib, nil
 })
+
+// channelMap gives the position of each of a card's outputs, or nil if it does not say.
+func (lib *libasound) channelMap(pcm uintptr, channels int) (positions []uint32) {
+	const positionMask = 0xffff
+	head := lib.getChannelMap(pcm) // a count, and then that many positions
+	if head == nil {
+		return nil
+	}
+	defer lib.free((*byte)(unsafe.Pointer(head)))
+	for _, position := range unsafe.Slice(head, 1+min(int(*head), channels))[1:] {
+		positions = append(positions, position&positionMask)
+	}
+	return positions
+}
 
 // transfer calls writei or readi.
 func transfer(function, pcm uintptr, data []byte, frames int) (int, error) {

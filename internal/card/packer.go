@@ -17,6 +17,7 @@ type sampleFormat struct {
 type packer struct {
 	sampleFormat
 	channels, cardChannels int
+	places                 []int // see placeChannels
 
 	wide  []float32
 	bytes []byte
@@ -24,25 +25,37 @@ type packer struct {
 
 // pack gives bytes that are good until the next call.
 func (p *packer) pack(samples []float32) []byte {
-	p.wide = p.wide[:0]
-	for frame := range slices.Chunk(samples, p.channels) {
-		p.wide = append(p.wide, frame...)
-		if f := p.wide[len(p.wide)-p.channels:]; p.channels == 6 || p.channels == 8 {
-			// ALSA has the back pair before the centre and LFE, where WAV has it after.
-			f[2], f[3], f[4], f[5] = f[4], f[5], f[2], f[3]
-		}
-		for range p.cardChannels - p.channels {
-			p.wide = append(p.wide, spare(frame))
-		}
-	}
+	wide := p.widen(samples)
 	if p.encoding == audio.S16LE {
-		mix.Dither16(p.wide)
+		mix.Dither16(wide)
 	}
-	p.bytes = p.encoding.Append(p.bytes[:0], p.wide)
+	p.bytes = p.encoding.Append(p.bytes[:0], wide)
 	for i := 0; p.lowAligned && i < len(p.bytes); i += 4 {
 		binary.LittleEndian.PutUint32(p.bytes[i:], uint32(int32(binary.LittleEndian.Uint32(p.bytes[i:]))>>8))
 	}
 	return p.bytes
+}
+
+// widen copies frames into the card's number and order of channels.
+func (p *packer) widen(samples []float32) []float32 {
+	p.wide = p.wide[:0]
+	if p.cardChannels == p.channels && p.places == nil {
+		p.wide = append(p.wide, samples...)
+		return p.wide
+	}
+	for frame := range slices.Chunk(samples, p.channels) {
+		for range p.cardChannels {
+			p.wide = append(p.wide, spare(frame))
+		}
+		outputs := p.wide[len(p.wide)-p.cardChannels:]
+		if p.places == nil {
+			copy(outputs, frame)
+		}
+		for channel, place := range p.places {
+			outputs[place] = frame[channel]
+		}
+	}
+	return p.wide
 }
 
 // unpack fills samples from data, which it spoils. A card's further channels are left out.

@@ -14,13 +14,13 @@ func TestPacking(t *testing.T) {
 		packer
 		want []byte
 	}{
-		{packer{sampleFormat{audio.S16LE, false}, 2, 2, nil, nil}, []byte{0, 0x40, 0, 0xc0}},
-		{packer{sampleFormat{audio.S24LE, false}, 2, 2, nil, nil}, []byte{0, 0, 0x40, 0, 0, 0xc0}},
-		{packer{sampleFormat{audio.S32LE, false}, 2, 2, nil, nil}, []byte{0, 0, 0, 0x40, 0, 0, 0, 0xc0}},
-		{packer{sampleFormat{audio.S32LE, true}, 2, 2, nil, nil}, []byte{0, 0, 0x40, 0, 0, 0, 0xc0, 0xff}},
-		{packer{sampleFormat{audio.F32LE, false}, 2, 2, nil, nil}, []byte{0, 0, 0, 0x3f, 0, 0, 0, 0xbf}},
-		{packer{sampleFormat{audio.S16LE, false}, 1, 2, nil, nil}, []byte{0, 0x40, 0, 0x40, 0, 0xc0, 0, 0xc0}},
-		{packer{sampleFormat{audio.S16LE, false}, 2, 4, nil, nil}, []byte{0, 0x40, 0, 0xc0, 0, 0, 0, 0}},
+		{packer{sampleFormat{audio.S16LE, false}, 2, 2, nil, nil, nil}, []byte{0, 0x40, 0, 0xc0}},
+		{packer{sampleFormat{audio.S24LE, false}, 2, 2, nil, nil, nil}, []byte{0, 0, 0x40, 0, 0, 0xc0}},
+		{packer{sampleFormat{audio.S32LE, false}, 2, 2, nil, nil, nil}, []byte{0, 0, 0, 0x40, 0, 0, 0, 0xc0}},
+		{packer{sampleFormat{audio.S32LE, true}, 2, 2, nil, nil, nil}, []byte{0, 0, 0x40, 0, 0, 0, 0xc0, 0xff}},
+		{packer{sampleFormat{audio.F32LE, false}, 2, 2, nil, nil, nil}, []byte{0, 0, 0, 0x3f, 0, 0, 0, 0xbf}},
+		{packer{sampleFormat{audio.S16LE, false}, 1, 2, nil, nil, nil}, []byte{0, 0x40, 0, 0x40, 0, 0xc0, 0, 0xc0}},
+		{packer{sampleFormat{audio.S16LE, false}, 2, 4, nil, nil, nil}, []byte{0, 0x40, 0, 0xc0, 0, 0, 0, 0}},
 	} {
 		samples := []float32{0.5, -0.5}
 		if got := c.pack(samples); !bytes.Equal(got, c.want) {
