@@ -18,6 +18,7 @@ type Feed struct {
 
 	mu     sync.Mutex
 	sender *wire.Sender
+	flush  func() // sends what the sender has queued
 }
 
 // Send sends the frames from first. It never waits.
@@ -25,6 +26,14 @@ func (f *Feed) Send(first clock.Frame, samples []float32) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.sender.Send(first, samples)
+	f.flush()
+}
+
+// SetExtras holds from the next Send on.
+func (f *Feed) SetExtras(extras wire.Extras) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.sender.Extras = extras
 }
 
 // Resends counts the packets that have been sent again.
@@ -44,4 +53,5 @@ func (f *Feed) repair(request []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.sender.Repair(request)
+	f.flush()
 }

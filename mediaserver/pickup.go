@@ -69,7 +69,7 @@ func (p *Pickup) Close() { p.close() }
 // Start makes the feed, once the speaker has said what it takes.
 func (p *Pickup) Start(stream wire.Stream) *Feed {
 	second := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
-	f := &Feed{stream: stream, close: p.close, sender: wire.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
+	f := &Feed{stream: stream, close: p.close, flush: p.flush, sender: wire.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
 	p.feed.Store(f)
 	return f
 }
@@ -82,6 +82,11 @@ func (p *Pickup) queue(packet []byte, limit int) {
 		p.waiting = p.waiting[:0]
 	}
 	p.waiting = tunnel.Append(p.waiting, packet)
+}
+
+func (p *Pickup) flush() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if p.current != nil {
 		wake.Up(p.current.more)
 	}

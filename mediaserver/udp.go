@@ -21,25 +21,13 @@ func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, err
 		return nil, err
 	}
 	lan.Mark(conn, lan.AudioClass)
+	outbox := lan.NewOutbox(conn, refused)
 	f := &Feed{
 		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
-		close: func() { conn.Close() }, sender: wire.NewSender(stream, sendDespiteRefusals(conn, refused)),
+		close: func() { conn.Close() }, sender: wire.NewSender(stream, outbox.Add), flush: outbox.Flush,
 	}
 	go readRequests(conn, f.repair, refused)
 	return f, nil
-}
-
-// sendDespiteRefusals tries twice, as the write that reports an earlier datagram's refusal sends nothing.
-func sendDespiteRefusals(conn *net.UDPConn, refused func()) func([]byte) {
-	var failed bool
-	send := lan.NeverWait(conn, func() { failed = true })
-	return func(datagram []byte) {
-		failed = false
-		if send(datagram); failed {
-			refused()
-			send(datagram)
-		}
-	}
 }
 
 func readRequests(conn net.Conn, repair func([]byte), refused func()) {

@@ -3,6 +3,7 @@ package audio
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 // Encoding is a way to store one sample in bytes.
@@ -28,8 +29,8 @@ func (e Encoding) Decode(samples []float32, data []byte) {
 	switch {
 	case e == L24:
 		for i := range samples {
-			b := data[3*i : 3*i+3]
-			samples[i] = float32(int32(b[0])<<24|int32(b[1])<<16|int32(b[2])<<8) / (1 << 31)
+			b := data[3*i : 3*i+3 : 3*i+3]
+			samples[i] = float32(int32(binary.BigEndian.Uint16(b))<<16|int32(b[2])<<8) / (1 << 31)
 		}
 	case e == S16LE:
 		for i := range samples {
@@ -50,13 +51,16 @@ func (e Encoding) Decode(samples []float32, data []byte) {
 func (e Encoding) Append(data []byte, samples []float32) []byte {
 	switch {
 	case e == L24:
-		for _, s := range samples {
-			v := quantise(s, 1<<23)
-			data = append(data, byte(v>>16), byte(v>>8), byte(v))
+		end := len(data) + 3*len(samples)
+		data = slices.Grow(data, 3*len(samples)+1) // each store is of four bytes
+		for i, room := 0, data[len(data):end+1]; i < len(samples) && len(room) >= 4; i, room = i+1, room[3:] {
+			binary.BigEndian.PutUint32(room, uint32(Quantise(samples[i], 1<<23))<<8)
 		}
+		return data[:end]
 	case e == S32LE:
+		data = slices.Grow(data, 4*len(samples))
 		for _, s := range samples {
-			data = binary.LittleEndian.AppendUint32(data, uint32(quantise(s, 1<<31)))
+			data = binary.LittleEndian.AppendUint32(data, uint32(Quantise(s, 1<<31)))
 		}
 	case e.Float && e.Bytes == 8:
 		for _, s := range samples {
@@ -69,23 +73,24 @@ func (e Encoding) Append(data []byte, samples []float32) []byte {
 	default:
 		scale, flip := float64(int64(1)<<(8*e.Bytes-1)), e.signFlip()>>(32-8*e.Bytes)
 		for _, s := range samples {
-			data = e.store(data, uint64(uint32(quantise(s, scale))^flip))
+			data = e.store(data, uint64(uint32(Quantise(s, scale))^flip))
 		}
 	}
 	return data
 }
 
-func quantise(sample float32, scale float64) int32 {
-	v := math.RoundToEven(float64(sample) * scale)
-	switch {
-	case v >= scale:
-		v = scale - 1
-	case v < -scale:
-		v = -scale
-	case math.IsNaN(v):
-		v = 0 // some processors would make it full scale
+// Quantise rounds a sample to the nearest of the integers from -scale up to scale, a power of two.
+func Quantise(sample float32, scale float64) int32 {
+	const rounder = 3 << 51 // adding this leaves the nearest integer in the low bits
+	switch v := float64(sample) * scale; {
+	case v > -scale && v < scale-1:
+		return int32(math.Float64bits(v + rounder))
+	case v > 0:
+		return int32(scale - 1)
+	case v < 0:
+		return int32(-scale)
 	}
-	return int32(v)
+	return 0 // not a number
 }
 
 func (e Encoding) signFlip() uint32 {

@@ -3,7 +3,6 @@ package lan
 import (
 	"net"
 	"net/netip"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -67,14 +66,5 @@ func TestSendingMarkedDatagrams(t *testing.T) {
 	Mark(out, AudioClass)
 	if tos, err := ipv4.NewConn(out).TOS(); err == nil && tos != 0x88 {
 		t.Errorf("marked %#x", tos)
-	}
-	failures := 0
-	send := NeverWait(out, func() { failures++ })
-	send([]byte{1, 2, 3})
-	send(make([]byte, 1<<16)) // too long for UDP
-	got := make([]byte, 8)
-	_ = in.SetReadDeadline(time.Now().Add(time.Minute))
-	if n, err := in.Read(got); err != nil || !slices.Equal(got[:n], []byte{1, 2, 3}) || failures != 1 {
-		t.Errorf("%v, %v, %d failures", got, err, failures)
 	}
 }

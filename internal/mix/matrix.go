@@ -40,14 +40,17 @@ func (m Matrix) Apply(out [][]float32, in []float32) [][]float32 {
 		samples := slices.Grow(out[c][:0], frames)[:frames]
 		clear(samples)
 		for from, gain := range row {
-			if gain == 0 {
-				continue
-			}
-			for i := range samples {
-				samples[i] += gain * in[i*channels+from]
+			if gain != 0 && frames > 0 {
+				addEvery(samples, in[from:], channels, gain)
 			}
 		}
 		out[c] = samples
 	}
 	return out
+}
+
+func addEvery(out, in []float32, stride int, gain float32) {
+	for i, j := 0, 0; i < len(out) && uint(j) < uint(len(in)); i, j = i+1, j+stride {
+		out[i] += gain * in[j]
+	}
 }

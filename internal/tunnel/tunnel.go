@@ -61,8 +61,9 @@ func readReply(conn net.Conn) error {
 
 // Accept makes a tunnel of a request, or else refuses it. The server neither counts nor closes a tunnel.
 func Accept(w http.ResponseWriter, r *http.Request) (net.Conn, error) {
-	if r.Method != http.MethodGet || !strings.EqualFold(r.Header.Get("Upgrade"), protocol) {
+	if r.Method != http.MethodGet || !r.ProtoAtLeast(1, 1) || !strings.EqualFold(r.Header.Get("Upgrade"), protocol) {
 		w.Header().Set("Upgrade", protocol)
+		w.Header().Set("Connection", "Upgrade") // RFC 9110, 7.8
 		http.Error(w, "this is for driftless speakers", http.StatusUpgradeRequired)
 		return nil, errors.New("the request asks for no tunnel")
 	}

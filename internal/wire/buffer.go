@@ -11,17 +11,18 @@ import (
 const (
 	// BufferLength is how far past the next frame to be taken a buffer reaches.
 	BufferLength = time.Second
-	// GapFade is how much is held back, to fade out on should nothing follow.
+	// GapFade is the length of the fade after a gap and at the end of a feed, for which as much is held back.
 	GapFade = 5 * time.Millisecond
 )
 
 // Buffer holds a feed's frames by their number, and gives each number out once, in order. A frame
-// that has not come is silence, and the frames on either side of it are faded.
+// that has not come is guessed at, and is silence if the gap goes on.
 type Buffer struct {
-	channels int
-	samples  []float32
-	present  []bool
-	fade     int // in frames
+	channels  int
+	samples   []float32
+	present   []bool
+	fade      int // in frames
+	concealer *concealer
 
 	next    clock.Frame
 	gap     clock.Frame // the first missing frame from next on
@@ -36,14 +37,14 @@ func NewBuffer(format audio.Format, first clock.Frame) *Buffer {
 	size := int(format.Frames(BufferLength))
 	return &Buffer{
 		channels: format.Channels(), samples: make([]float32, size*format.Channels()), present: make([]bool, size),
-		fade: int(format.Frames(GapFade)), next: first, gap: first,
+		fade: int(format.Frames(GapFade)), concealer: newConcealer(format), next: first, gap: first,
 	}
 }
 
 // Next is the frame that Take gives first.
 func (b *Buffer) Next() clock.Frame { return b.next }
 
-// Filled counts the frames of silence that stood in for missing ones, since the first real one.
+// Filled counts the frames that stood in for missing ones, since the first real one.
 func (b *Buffer) Filled() int64 { return b.filled }
 
 // Ready counts the frames that can be taken now without giving up on any that may still come.
@@ -81,26 +82,56 @@ func (b *Buffer) findGap() {
 func (b *Buffer) Take(out []float32) {
 	for len(out) > 0 {
 		slot, run := b.slot(b.next), 1
-		if b.level == b.fade {
-			run = max(1, min(b.Ready(), len(out)/b.channels, len(b.present)-slot))
+		if b.level == b.fade && b.next >= b.begins {
+			run = max(1, min(int(b.gap-b.next), len(out)/b.channels, len(b.present)-slot))
 		}
 		part := out[:run*b.channels]
-		b.level = min(b.level+1, b.fade, int(b.gap-b.next))
 		if b.present[slot] {
-			b.flowing = b.next >= b.begins
-			copy(part, b.samples[slot*b.channels:])
-			if b.level < b.fade {
-				mix.Scale(part, mix.Ease(float32(b.level)/float32(b.fade)))
-			}
+			b.play(part, b.samples[slot*b.channels:])
 		} else {
-			clear(part)
-			if b.flowing {
-				b.filled++
-			}
+			b.fill(part)
 		}
+		b.concealer.hear(part)
 		clear(b.present[slot : slot+run])
 		b.next, out = b.next+clock.Frame(run), out[len(part):]
 		b.findGap()
+	}
+}
+
+// play gives frames that came. After a gap they take over from the guess little by little.
+func (b *Buffer) play(out, samples []float32) {
+	copy(out, samples)
+	b.level, b.flowing = min(b.level+1, b.fade), b.next >= b.begins
+	if b.level < b.fade {
+		gain := mix.Ease(float32(b.level) / float32(b.fade))
+		mix.Scale(out, gain)
+		b.concealer.add(out, 1-gain)
+	}
+	b.fadeTail(out)
+}
+
+// fill gives one frame in place of one that did not come.
+func (b *Buffer) fill(frame []float32) {
+	if b.level > 0 && (b.flowing || b.next < b.begins) {
+		b.concealer.start()
+	}
+	if b.level = 0; b.flowing {
+		b.filled++
+	}
+	clear(frame)
+	b.concealer.add(frame, 1)
+	b.fadeTail(frame)
+}
+
+// fadeTail fades a frame that is among the last of a feed.
+func (b *Buffer) fadeTail(frame []float32) {
+	left := b.begins - b.next
+	if left > 0 {
+		mix.Scale(frame, mix.Ease(float32(left)/float32(b.fade)))
+	}
+	if left == 1 {
+		b.level = 0
+		b.concealer.stop()
 	}
 }
 
@@ -110,6 +141,7 @@ func (b *Buffer) SkipTo(frame clock.Frame) {
 		b.present[b.slot(f)] = false
 	}
 	b.next, b.level = max(b.next, frame), 0
+	b.concealer.stop()
 	b.findGap()
 }
 

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lossless"
 	"github.com/driftless/driftless/internal/mpegts"
 )
 
@@ -22,6 +24,8 @@ type Receiver struct {
 	stream  Stream
 	buffer  *Buffer
 	demuxer *mpegts.Demuxer // nil for linear PCM
+	decoder *lossless.Decoder
+	mender  mender
 	packet  rtp.Packet
 	samples []float32
 	stored  bool        // whether the last datagram held audio,
@@ -41,7 +45,7 @@ type missingPacket struct {
 
 // NewReceiver fills buffer, which has the stream's format.
 func NewReceiver(stream Stream, buffer *Buffer) *Receiver {
-	r := &Receiver{stream: stream, buffer: buffer}
+	r := &Receiver{stream: stream, buffer: buffer, decoder: lossless.NewDecoder(stream.Format.Channels())}
 	if stream.Transport.IsTS() {
 		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
 	}
@@ -54,18 +58,40 @@ func (r *Receiver) Receive(datagram []byte) bool {
 	switch p := &r.packet; {
 	case r.stream.Transport == UDPTS:
 		r.demuxer.Write(datagram, r.buffer.Next())
-	case isRTCP(datagram) || p.Unmarshal(datagram) != nil || p.Version != 2 || p.SSRC != r.stream.SSRC:
-	case r.demuxer != nil:
+	case isRTCP(datagram) || p.Unmarshal(datagram) != nil || p.Version != 2:
+	case p.SSRC == r.stream.SSRC:
+		r.unpack(datagram)
+	case protects(p, r.stream.SSRC):
+		if lost := r.mender.mend(p.Payload, r.stream.SSRC); lost != nil && p.Unmarshal(lost) == nil {
+			r.unpack(lost)
+		}
+	}
+	return r.stored
+}
+
+// unpack stores the audio of the packet that has just been parsed.
+func (r *Receiver) unpack(datagram []byte) {
+	p := &r.packet
+	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
+	switch {
+	case r.demuxer != nil && p.PayloadType == tsPayloadType:
 		r.demuxer.Write(p.Payload, r.buffer.Next())
-		r.count(p.SequenceNumber)
-	case len(p.Payload)%r.stream.frameBytes() == 0:
+	case r.demuxer == nil && p.PayloadType == losslessPayloadType:
+		samples := r.decoder.Decode(p.Payload)
+		if samples == nil {
+			return
+		}
+		r.store(first, samples)
+	case r.demuxer == nil && p.PayloadType == payloadType && len(p.Payload)%r.stream.frameBytes() == 0:
 		size := len(p.Payload) / r.stream.Encoding.Bytes
 		r.samples = slices.Grow(r.samples[:0], size)[:size]
 		r.stream.Encoding.Decode(r.samples, p.Payload)
-		r.store(unwrapTimestamp(p.Timestamp, r.buffer.Next()), r.samples)
-		r.count(p.SequenceNumber)
+		r.store(first, r.samples)
+	default: // RFC 3550, 5.1
+		return
 	}
-	return r.stored
+	r.count(p.SequenceNumber)
+	r.mender.keep(datagram, p.SequenceNumber)
 }
 
 func (r *Receiver) store(first clock.Frame, samples []float32) {
@@ -106,7 +132,7 @@ func (r *Receiver) Request(now clock.Host) []byte {
 	self := ^r.stream.SSRC
 	datagram, _ := rtcp.Marshal([]rtcp.Packet{
 		&rtcp.ReceiverReport{SSRC: self},
-		rtcp.NewCNAMESourceDescription(self, "speaker"),
+		rtcp.NewCNAMESourceDescription(self, fmt.Sprintf("speaker-%08x", self)),
 		&rtcp.TransportLayerNack{
 			SenderSSRC: self, MediaSSRC: r.stream.SSRC, Nacks: rtcp.NackPairsFromSequenceNumbers(sequences),
 		},

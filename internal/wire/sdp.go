@@ -23,6 +23,9 @@ func (s Stream) SDP(name string, from netip.Addr, to netip.AddrPort) ([]byte, er
 		media.WithCodec(tsPayloadType, "MP2T", mpegts.ClockRate, 0, "")
 	default:
 		media.WithCodec(payloadType, fmt.Sprint("L", 8*s.Encoding.Bytes), uint32(s.Format.Rate), uint16(s.Format.Channels()), "")
+		if s.Format.Channels() > 2 { // their order is not that of RFC 3551, 4.1
+			media.MediaTitle = new(sdp.Information(s.Format.Layout.String()))
+		}
 	}
 	session := sdp.SessionDescription{
 		Origin: sdp.Origin{

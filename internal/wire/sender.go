@@ -8,25 +8,36 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/lossless"
 	"github.com/driftless/driftless/internal/mpegts"
 )
 
 const (
-	payloadType   = 96
-	tsPayloadType = 33   // RFC 3551, 6
-	maxPayload    = 1440 // with its headers, within an Ethernet frame
-	maxResends    = 16   // of one packet, so that requests cannot multiply the traffic without bound
+	payloadType         = 96
+	losslessPayloadType = 97
+	tsPayloadType       = 33   // RFC 3551, 6
+	maxPayload          = 1440 // with its headers or those of its parity, within an Ethernet frame
+	maxResends          = 16   // of one packet, so that requests cannot multiply the traffic without bound
 )
 
 // Sender cuts a feed into packets, and keeps the latest so that it can send them again.
 type Sender struct {
+	// Extras may be changed between calls. One that the transport cannot carry has no effect.
+	Extras Extras
+
 	stream   Stream
 	send     func(packet []byte)
 	muxer    *mpegts.Muxer // nil for linear PCM
-	pcm      []byte
+	encoder  *lossless.Encoder
+	payload  []byte
+	end      clock.Frame // of the last frames sent
+	jumped   bool
 	sequence uint16
 	resends  int
 	history  []sentPacket // by sequence number; its length divides 65536
+
+	parity         []byte
+	paritySequence uint16
 }
 
 type sentPacket struct {
@@ -41,7 +52,10 @@ func NewSender(stream Stream, send func(packet []byte)) *Sender {
 	for kept*maxPayload < stream.Format.Rate*stream.frameBytes()/2 { // at least half a second
 		kept *= 2
 	}
-	s := &Sender{stream: stream, send: send, sequence: uint16(rand.Uint32()), history: make([]sentPacket, kept)}
+	s := &Sender{
+		stream: stream, send: send, encoder: lossless.NewEncoder(stream.Format.Channels()),
+		sequence: uint16(rand.Uint32()), paritySequence: uint16(rand.Uint32()), history: make([]sentPacket, kept),
+	}
 	switch stream.Transport {
 	case UDPTS:
 		s.muxer = mpegts.NewMuxer(stream.Format.Channels(), send)
@@ -53,26 +67,43 @@ func NewSender(stream Stream, send func(packet []byte)) *Sender {
 
 // Send sends the frames from first.
 func (s *Sender) Send(first clock.Frame, samples []float32) {
-	if s.muxer != nil {
+	from, channels := s.sequence, s.stream.Format.Channels()
+	s.jumped, s.end = s.end != 0 && first != s.end, first+clock.Frame(len(samples)/channels)
+	switch {
+	case s.muxer != nil:
 		s.muxer.Write(first, samples)
-		return
+	case s.Extras.Lossless:
+		s.encoder.Encode(samples, maxPayload, func(payload []byte, frames int) {
+			s.sendRTP(losslessPayloadType, uint32(first), payload)
+			first += clock.Frame(frames)
+		})
+	default:
+		for part := range slices.Chunk(samples, maxPayload/s.stream.frameBytes()*channels) {
+			s.payload = s.stream.Encoding.Append(s.payload[:0], part)
+			s.sendRTP(payloadType, uint32(first), s.payload)
+			first += clock.Frame(len(part) / channels)
+		}
 	}
-	channels := s.stream.Format.Channels()
-	for part := range slices.Chunk(samples, maxPayload/s.stream.frameBytes()*channels) {
-		s.pcm = s.stream.Encoding.Append(s.pcm[:0], part)
-		s.sendRTP(payloadType, uint32(first), s.pcm)
-		first += clock.Frame(len(part) / channels)
+	if s.Extras.Parity && s.stream.Transport != HTTP {
+		s.protect(s.sequence - uint16(min(sequenceGap(from, s.sequence), len(s.history))))
 	}
 }
 
 func (s *Sender) sendRTP(kind uint8, timestamp uint32, payload []byte) {
 	header := rtp.Header{Version: 2, PayloadType: kind, SSRC: s.stream.SSRC, SequenceNumber: s.sequence, Timestamp: timestamp}
-	slot := &s.history[int(s.sequence)%len(s.history)]
-	packet := slices.Grow(slot.bytes[:0], header.MarshalSize()+maxPayload)[:header.MarshalSize()]
-	_, _ = header.MarshalTo(packet) // it fits
-	*slot = sentPacket{bytes: append(packet, payload...), sequence: s.sequence}
+	header.Marker, s.jumped = s.jumped && kind == tsPayloadType, false // RFC 2250, 2.1
+	slot := s.kept(s.sequence)
+	*slot = sentPacket{bytes: marshal(slot.bytes, &header, payload), sequence: s.sequence}
 	s.send(slot.bytes)
 	s.sequence++
+}
+
+func (s *Sender) kept(sequence uint16) *sentPacket { return &s.history[int(sequence)%len(s.history)] }
+
+func marshal(reused []byte, header *rtp.Header, payload []byte) []byte {
+	packet := slices.Grow(reused[:0], header.MarshalSize()+maxPayload)[:header.MarshalSize()]
+	_, _ = header.MarshalTo(packet) // it fits
+	return append(packet, payload...)
 }
 
 // Repair sends again whatever an RTCP datagram asks for, and ignores anything else.
@@ -91,7 +122,7 @@ func (s *Sender) Repair(datagram []byte) {
 func (s *Sender) Resends() int { return s.resends }
 
 func (s *Sender) resend(sequence uint16) bool {
-	slot := &s.history[int(sequence)%len(s.history)]
+	slot := s.kept(sequence)
 	if slot.bytes != nil && slot.sequence == sequence && slot.resends < maxResends {
 		slot.resends++
 		s.resends++

@@ -1,6 +1,6 @@
 // Package wire carries a feed as RTP (RFC 3550) with linear PCM (RFC 3190 and 3551), or as a transport
-// stream with or without RTP. It mends loss in RTP by RTCP NACK (RFC 4585) on the same port (RFC 5761).
-// It does no I/O.
+// stream with or without RTP. It mends loss in RTP by RTCP NACK (RFC 4585) on the same port (RFC 5761),
+// and by parity (RFC 8627), and conceals the rest. It does no I/O.
 package wire
 
 import (

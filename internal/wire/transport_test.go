@@ -70,7 +70,7 @@ func TestRTPTSHasTheHeaderOfRFC2250(t *testing.T) {
 	var timestamps []uint32
 	s := NewSender(carriedBy(RTPTS), func(datagram []byte) {
 		var p rtp.Packet
-		if err := p.Unmarshal(datagram); err != nil || p.PayloadType != 33 || len(p.Payload) != mpegts.DatagramSize {
+		if err := p.Unmarshal(datagram); err != nil || p.PayloadType != 33 || len(p.Payload) != mpegts.DatagramSize || p.Marker != (len(timestamps) == 1) {
 			t.Errorf("%v: %v", p, err)
 		}
 		timestamps = append(timestamps, p.Timestamp)

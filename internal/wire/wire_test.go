@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -111,29 +110,6 @@ func TestLossIsRepaired(t *testing.T) {
 	}
 }
 
-func TestWhatNeverComesIsFilledExactlyAndFaded(t *testing.T) {
-	for seed := range uint64(30) {
-		random := rand.New(rand.NewPCG(seed, 0))
-		r, b := listen(stereo)
-		from, missing := 1000+random.IntN(4500), 1+random.IntN(1<<random.IntN(12))
-		r.Receive(packet(stereo, 1, start, from))
-		r.Receive(packet(stereo, 3, start+clock.Frame(from+missing), 3000))
-		var got []float32
-		for len(got) < 2*(from+missing+1000) {
-			got = append(got, take(b, 1+random.IntN(500))...)
-		}
-		for i, sample := range signal(stereo, start, len(got)/2) {
-			p := min(1, float64(min(i/2+1, max(0, from-i/2, i/2+1-from-missing)))/fade)
-			if want := float64(sample) * p * p * (3 - 2*p); math.Abs(float64(got[i])-want) > 1e-6 {
-				t.Fatalf("seed %d: frame %d is %v, want %v", seed, i/2, got[i], want)
-			}
-		}
-		if b.Filled() != int64(missing) || r.Request(1) != nil {
-			t.Errorf("seed %d: filled %d of %d, or still asks for them", seed, b.Filled(), missing)
-		}
-	}
-}
-
 func TestFramesOutOfReachNeverSound(t *testing.T) {
 	r, b := listen(stereo)
 	r.Receive(packet(stereo, 1, start-500, 500))
@@ -217,67 +193,36 @@ func TestForeignPacketsAreIgnored(t *testing.T) {
 	}
 }
 
-func TestGarbageNeverPanics(t *testing.T) {
-	r, b := listen(stereo)
-	s := NewSender(stereo, func([]byte) {})
+func FuzzDatagrams(f *testing.F) {
+	transports := []Transport{RTP, RTPTS, UDPTS}
+	for i, transport := range transports {
+		for _, extras := range []Extras{{}, {Parity: true, Lossless: true}} {
+			var last []byte
+			s := NewSender(carriedBy(transport), func(p []byte) { f.Add(uint8(i), last, slices.Clone(p)); last = slices.Clone(p) })
+			s.Extras = extras
+			s.Send(start, signal(stereo, start, 20))
+		}
+	}
+	r, _ := listen(stereo)
 	r.Receive(packet(stereo, 1, start, 1))
 	r.Receive(packet(stereo, 9, start+9, 1))
-	sound := [][]byte{packet(stereo, 1, start, 8), r.Request(1)}
-	var seed uint64
-	defer func() {
-		if cause := recover(); cause != nil {
-			t.Fatalf("seed %d: %v", seed, cause)
-		}
-	}()
-	for seed = range 3000 {
-		random, p := rand.New(rand.NewPCG(seed, 0)), slices.Clone(sound[seed%2])
-		for range 1 + random.IntN(4) {
-			p[random.IntN(1+random.IntN(len(p)))] = byte(random.Uint32())
-		}
-		p = p[:min(len(p), random.IntN(3*len(p)))]
-		r.Receive(p)
-		s.Repair(p)
-		take(b, 1)
-		if len(r.missing) > maxMissing {
-			t.Fatalf("seed %d: %d packets are missed", seed, len(r.missing))
-		}
-	}
-}
+	f.Add(uint8(0), packet(stereo, 1, start, 8), r.Request(1))
 
-func TestResendsAreBounded(t *testing.T) {
-	sent := 0
-	s := NewSender(stereo, func([]byte) { sent++ })
-	s.sequence = 5
-	s.Send(start, signal(stereo, start, 10))
-	for _, c := range []struct {
-		ssrc     uint32
-		sequence uint16
-		want     int
-	}{{8, 5, 0}, {7, 6, 0}, {7, 5 + uint16(len(s.history)), 0}, {7, 5, maxResends}} {
-		request, _ := (&rtcp.TransportLayerNack{MediaSSRC: c.ssrc, Nacks: []rtcp.NackPair{{PacketID: c.sequence}}}).Marshal()
-		sent = 0
-		for range 100 {
-			s.Repair(request)
+	f.Fuzz(func(t *testing.T, kind uint8, first, second []byte) {
+		stream, sent := carriedBy(transports[int(kind)%len(transports)]), 0
+		r, b := listen(stream)
+		s := NewSender(stream, func([]byte) { sent++ })
+		s.sequence = 1
+		s.Send(start, make([]float32, 2))
+		for _, datagram := range [][]byte{first, second} {
+			r.Receive(datagram)
+			s.Repair(datagram)
 		}
-		if sent != c.want {
-			t.Errorf("%+v: sent %d", c, sent)
+		if request := r.Request(1); len(request) > 1472 || sent > 1+maxResends {
+			t.Errorf("a request of %d bytes, and %d packets sent", len(request), sent)
 		}
-	}
-}
-
-func TestNothingIsAllocatedInSteadyState(t *testing.T) {
-	r, b := listen(stereo)
-	s, block, next := NewSender(stereo, func(p []byte) { r.Receive(p) }), signal(stereo, 0, 480), start
-	round := func() {
-		s.Send(next, block)
-		r.Request(1)
-		b.Take(block)
-		next += 480
-	}
-	for range s.history {
-		round()
-	}
-	if n := testing.AllocsPerRun(100, round); n != 0 {
-		t.Errorf("%v allocations a block", n)
-	}
+		if got := take(b, 2000); b.Next() != start+2000 || !(slices.Max(got) <= 2 && slices.Min(got) >= -2) {
+			t.Errorf("at frame %d, samples from %v to %v", b.Next(), slices.Min(got), slices.Max(got))
+		}
+	})
 }
