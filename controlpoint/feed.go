@@ -1,12 +1,14 @@
 package controlpoint
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
 	"sync"
 	"time"
 
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/ensemble"
@@ -34,6 +36,8 @@ type feed struct {
 	transport wire.Transport
 	pickup    *mediaserver.Pickup // where the speaker fetches it, if it does
 	terms     ensemble.Terms
+	tight     bool
+	takes     wire.Extras
 
 	mu        sync.Mutex
 	estimator *drift.Estimator[clock.Ref]
@@ -45,7 +49,22 @@ type feed struct {
 
 func (f *feed) idText() string { return strconv.FormatUint(uint64(f.id), 10) }
 
-func (f *feed) Terms() ensemble.Terms { return f.terms }
+func (f *feed) Terms() ensemble.Terms {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	terms := f.terms
+	terms.Breaks = f.breaks
+	return terms
+}
+
+// Send adds the extras that are wanted just now, if the speaker takes them.
+func (f *feed) Send(first clock.Frame, samples []float32) {
+	f.speaker.mu.Lock()
+	fec, lossless := cmp.Or(f.speaker.saved.FEC, api.Auto), f.speaker.saved.Lossless
+	f.speaker.mu.Unlock()
+	f.SetExtras(wire.Extras{Parity: f.takes.Parity && (fec == api.On || fec == api.Auto && f.tight), Lossless: f.takes.Lossless && lossless})
+	f.Feed.Send(first, samples)
+}
 
 // observe takes a value of Injections, and reports whether it is a sound one about this feed.
 func (f *feed) observe(text string) bool {

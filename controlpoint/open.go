@@ -47,7 +47,7 @@ func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err e
 	if inUse && !claim {
 		return nil, ensemble.ErrTaken
 	}
-	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: wire.Transport(sp.transport())}
+	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: wire.Transport(sp.transport()), tight: request.Tight}
 	var key string
 	if f.transport == wire.HTTP {
 		f.pickup = sp.source.pickups.Offer(l.Addr)
@@ -127,6 +127,7 @@ func (f *feed) accept(reply upnp.Args) error {
 	if !f.observe(reply["Injections"]) {
 		return errors.New("it has no usable injection")
 	}
+	f.takes = wire.ParseExtras(reply["Extras"])
 	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
 	if f.pickup != nil {
 		f.Feed, f.terms.Reserve = f.pickup.Start(stream), min(f.terms.Reserve+tcpReserve, maxReserve)

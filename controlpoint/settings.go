@@ -25,7 +25,9 @@ type speakerSettings struct {
 	GainDB    float64        `json:"gain_db,omitempty"`
 	Splice    bool           `json:"splice"`
 	Transport string         `json:"transport,omitempty"` // empty for RTP
-	Stock     *stockSettings `json:"stock,omitempty"`     // null for one of our own
+	FEC       string         `json:"fec,omitempty"`       // empty for auto
+	Lossless  bool           `json:"lossless,omitempty"`
+	Stock     *stockSettings `json:"stock,omitempty"` // null for one of our own
 	// Owed is a change of volume that it missed while it was offline.
 	Owed volumeChange `json:"owed,omitzero"`
 }

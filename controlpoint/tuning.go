@@ -47,6 +47,8 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		checkChoice("role", request.Role, mix.Roles),
 		checkChoice("correction", request.Correction, []string{api.Resample, api.Splice}),
 		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}),
+		checkChoice("fec", request.FEC, []string{api.Auto, api.On, api.Off}),
+		checkChoice("compression", request.Compression, []string{api.None, api.Lossless}),
 		checkChoice("format", request.Format, append([]encode.Codec{api.Auto}, encode.Codecs...)),
 		checkChoice("framing", request.Framing, append([]encode.Framing{api.Auto}, encode.Framings...)),
 		checkVolume(request.MaxVolume),
@@ -82,6 +84,10 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		if request.Correction != nil {
 			v.Splice = *request.Correction == api.Splice
 		}
+		pin(&v.FEC, request.FEC)
+		if request.Compression != nil {
+			v.Lossless = *request.Compression == api.Lossless
+		}
 		if request.Role != nil {
 			v.Role = mix.Role(*request.Role)
 		}
@@ -113,6 +119,8 @@ func checkKind(sp *speaker, request api.SetSpeaker) error {
 		return api.Errorf(http.StatusBadRequest, "%s is a driftless speaker, which shows no picture: name the television itself", sp.Name())
 	case sp.isStock() && request.Transport != nil && *request.Transport != api.HTTP:
 		return api.Errorf(http.StatusBadRequest, "%s is another maker's renderer, which takes only http: see --format", sp.Name())
+	case sp.isStock() && (request.FEC != nil || request.Compression != nil):
+		return api.Errorf(http.StatusBadRequest, "%s is another maker's renderer, which has no fec or compression: see --format", sp.Name())
 	case request.Format != nil && !encode.Codec(*request.Format).Available():
 		return api.Errorf(http.StatusConflict, "%s needs ffmpeg: install it on the source", *request.Format)
 	}

@@ -9,8 +9,8 @@ import (
 
 // inlet is where a feed's datagrams come in, and the requests for lost ones go out.
 type inlet interface {
-	// read gives the sender's next datagram, in buffer. It fails once the inlet is closed.
-	read(buffer []byte) ([]byte, error)
+	// read gives the sender's next datagram, which is good until the next call. It fails once the inlet is closed.
+	read() ([]byte, error)
 	// reply may drop the datagram. Only the goroutine that reads calls it.
 	reply(datagram []byte)
 	// port is the UDP port, or zero.
@@ -21,6 +21,7 @@ type inlet interface {
 // udpInlet is a port that the sender sends to.
 type udpInlet struct {
 	conn   *net.UDPConn
+	inbox  *lan.Inbox
 	sender netip.AddrPort // with the port of its last datagram
 }
 
@@ -31,18 +32,18 @@ func listenForFeed(local, sender netip.Addr) (inlet, error) {
 	}
 	lan.Mark(conn, lan.AudioClass)
 	_ = conn.SetReadBuffer(1 << 20) // room for a feed's opening burst, as far as the system allows
-	return &udpInlet{conn, netip.AddrPortFrom(sender, 0)}, nil
+	return &udpInlet{conn, lan.NewInbox(conn), netip.AddrPortFrom(sender, 0)}, nil
 }
 
-func (u *udpInlet) read(buffer []byte) ([]byte, error) {
+func (u *udpInlet) read() ([]byte, error) {
 	for {
-		n, from, err := u.conn.ReadFromUDPAddrPort(buffer)
+		datagram, from, err := u.inbox.Read()
 		if err != nil {
 			return nil, err
 		}
-		if from.Addr().Unmap() == u.sender.Addr() {
-			u.sender = netip.AddrPortFrom(u.sender.Addr(), from.Port())
-			return buffer[:n], nil
+		if from.Addr() == u.sender.Addr() {
+			u.sender = from
+			return datagram, nil
 		}
 	}
 }

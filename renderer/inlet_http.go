@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/tunnel"
+	"github.com/driftless/driftless/internal/wire"
 )
 
 const (
@@ -28,12 +29,13 @@ type httpInlet struct {
 
 	conn    net.Conn
 	stream  *bufio.Reader
+	buffer  []byte
 	hangUp  context.CancelFunc
 	dialled time.Time
 }
 
 func fetchFeed(local netip.Addr, server netip.AddrPort, key string) (inlet, error) {
-	h := &httpInlet{local: local, server: server, path: tunnel.FeedPath + key}
+	h := &httpInlet{local: local, server: server, path: tunnel.FeedPath + key, buffer: make([]byte, wire.MaxDatagram)}
 	h.life, h.stop = context.WithCancel(context.Background())
 	if err := h.dial(); err != nil {
 		h.stop()
@@ -55,10 +57,10 @@ func (h *httpInlet) dial() error {
 	return nil
 }
 
-func (h *httpInlet) read(buffer []byte) ([]byte, error) {
+func (h *httpInlet) read() ([]byte, error) {
 	for {
 		_ = h.conn.SetDeadline(time.Now().Add(brokenAfter))
-		if datagram, err := tunnel.Read(h.stream, buffer); err == nil {
+		if datagram, err := tunnel.Read(h.stream, h.buffer); err == nil {
 			return datagram, nil
 		}
 		h.hangUp()

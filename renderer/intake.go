@@ -34,8 +34,8 @@ func (in *intake) receive(local clock.Local) {
 	abandon, renewed := time.AfterFunc(abandonedAfter, in.release), local.Now()
 	defer abandon.Stop()
 	receiver := wire.NewReceiver(in.stream, in.run.buffer)
-	for buffer := make([]byte, wire.MaxDatagram); ; {
-		datagram, err := in.inlet.read(buffer)
+	for {
+		datagram, err := in.inlet.read()
 		if err != nil {
 			return
 		}

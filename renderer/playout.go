@@ -17,6 +17,8 @@ import (
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -100,6 +102,10 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 		return nil, err
 	}
 	injections, ok := in.injections()
+	// After a sleep at either end, the clock takes a moment to lock again.
+	for end := time.Now().Add(clockPatience); !ok && time.Now().Before(end) && wake.After(in, firstReportInterval); {
+		injections, ok = in.injections()
+	}
 	if !ok {
 		in.release()
 		return nil, errors.New("the source's clock has just stepped")
@@ -108,7 +114,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	return upnp.Args{
 		"Port": decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
 		"ActualRate": decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
-		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()),
+		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()), "Extras": wire.KnownExtras,
 	}, nil
 }
 

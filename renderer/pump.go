@@ -13,8 +13,10 @@ import (
 const (
 	block = 10 * time.Millisecond
 	// The card gets frames as soon as they arrive. Only when it is down to this does it get filler.
-	lowWater   = 40 * time.Millisecond
-	longestNap = 40 * time.Millisecond
+	lowWater = 40 * time.Millisecond
+	// Each waking is costly, so the pump sleeps through this part of what the card holds above that. The
+	// rest is safety, should this host stall.
+	napShare = 3
 	// For a low latency, the card is served often and may get lower.
 	tightBlock    = 2 * time.Millisecond
 	tightLowWater = 7 * time.Millisecond
@@ -52,14 +54,21 @@ func (p *pump) play() error {
 		if err := p.card.Reset(); err != nil {
 			return err
 		}
-		// Going on from the frame that is due now keeps this speaker close to the others until the
-		// source has the new line.
-		p.mu.Lock()
-		if p.timing.epoch > 0 {
-			p.buffer.SkipTo(p.timing.line.FrameAt(p.local.Now()))
-		}
-		p.mu.Unlock()
+		time.Sleep(p.rejoin())
 	}
+}
+
+// rejoin goes on from the frame that is due now, which keeps this speaker close to the others until
+// the source has the new line. If that frame was lost with the card's buffer, it says how long to wait for the next.
+func (p *pump) rejoin() time.Duration {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.timing.epoch == 0 {
+		return 0
+	}
+	now := p.local.Now().Add(p.timing.behind)
+	p.buffer.SkipTo(p.timing.line.FrameAt(now))
+	return min(p.timing.line.TimeOf(p.buffer.Next()).Sub(now), p.capacity)
 }
 
 // playUnbroken starts the card, and plays until it fails or is no longer needed.
@@ -79,6 +88,7 @@ func (p *pump) playUnbroken() error {
 		p.mu.Lock()
 		size, low := p.levels()
 		p.mu.Unlock()
+		before := p.written
 		if err := p.topUp(level, size, low); err != nil {
 			return err
 		}
@@ -89,11 +99,12 @@ func (p *pump) playUnbroken() error {
 		if fresh {
 			p.publish(line, timer.started, timer.stopwatch.Stride(), p.format.Duration(int64(max(0, level.Delay-level.Buffered))))
 		}
-		nap := min(max(min(p.format.Duration(int64(level.Buffered))-low, p.capacity/4), block/2), longestNap)
+		buffered := p.format.Duration(int64(level.Buffered) + int64(p.written-before))
+		nap := max((buffered-low)/napShare, block/2)
 		if size == tightBlock { // what has come is safer in the card, should this host stall
 			nap = tightBlock
 		}
-		time.Sleep(min(nap, timer.due.Sub(p.local.Now())))
+		time.Sleep(min(nap, timer.canWait()))
 	}
 }
 

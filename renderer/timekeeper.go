@@ -18,6 +18,8 @@ const (
 
 	stepPatience = 25 * time.Millisecond // longer than the period of ALSA's mixer, and less than lowWater
 	stalledAfter = 2 * time.Second
+	// A card that falls so far behind its line has stood still, and would go on as an echo of the others.
+	slipped = 20 * time.Millisecond
 )
 
 var errStalled = errors.New("the sound card keeps no time: check that it is plugged in, or choose another with --output")
@@ -28,6 +30,7 @@ type timekeeper struct {
 	estimator          *drift.Estimator[clock.Host]
 	pairs              int
 	started, last, due clock.Host
+	interval           time.Duration
 }
 
 func newTimekeeper(c card.Card, local clock.Local) *timekeeper {
@@ -38,6 +41,9 @@ func newTimekeeper(c card.Card, local clock.Local) *timekeeper {
 	}
 }
 
+// canWait is how soon observe is to be called. A timing may come a little late, and so share a waking with other work.
+func (t *timekeeper) canWait() time.Duration { return max(t.due.Sub(t.stopwatch.Now()), t.interval/2) }
+
 // observe times the card if that is due, and gives the line if it is new and good enough to play by.
 func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], fresh bool, err error) {
 	now := t.stopwatch.Now()
@@ -45,7 +51,8 @@ func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], 
 		return line, false, nil
 	}
 	age := now.Sub(t.started)
-	t.due = now.Add(min(max(age/8, firstInterval), steadyInterval))
+	t.interval = min(max(age/8, firstInterval), steadyInterval)
+	t.due = now.Add(t.interval)
 	if line, ok := t.estimator.Line(); ok {
 		t.stopwatch.Rest(written, line)
 	}
@@ -55,6 +62,9 @@ func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], 
 			err = errStalled
 		}
 		return line, false, err
+	}
+	if line, ok := t.estimator.Line(); ok && t.interval == steadyInterval && pair.At.Sub(line.TimeOf(pair.Frame)) > slipped+clock.Seconds(4*pair.Sigma) {
+		return line, false, card.ErrUnderrun
 	}
 	t.estimator.Observe(pair)
 	t.pairs, t.last = t.pairs+1, now

@@ -32,6 +32,7 @@
         <argument><name>Reserve</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
         <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
         <argument><name>ActualTransport</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
+        <argument><name>Extras</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Extras</relatedStateVariable></argument>
       </argumentList>
     </action>
     <action>
@@ -93,6 +94,8 @@
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Rate</name><dataType>ui4</dataType>
       <allowedValueRange><minimum>8000</minimum><maximum>384000</maximum><step>1</step></allowedValueRange>
     </stateVariable>
+    <stateVariable sendEvents="yes"><name>OutputProblem</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Extras</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Transport</name><dataType>string</dataType>
       <allowedValueList>
         <allowedValue>rtp</allowedValue>

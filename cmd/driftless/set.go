@@ -68,6 +68,8 @@ func setCommand(o *options) *cobra.Command {
 	word(&request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
 	word(&request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
 	word(&request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, or http where UDP is blocked")
+	word(&request.FEC, "fec", "`when` to send parity, which mends loss with no time to ask again: on, off, or auto, which is at a --latency under 300ms")
+	word(&request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
 	word(&request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	word(&request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")

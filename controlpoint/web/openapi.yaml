@@ -335,6 +335,8 @@ components:
         correction: {type: string}
         max_volume: {type: integer}
         transport: {type: string}
+        fec: {type: string, description: "auto, on or off."}
+        compression: {type: string, description: "none or lossless."}
         format: {type: string, description: "For another maker's renderer; auto leaves the choice to the source."}
         framing: {type: string}
     SetVolume:
@@ -372,6 +374,8 @@ components:
         gain_db: {type: number}
         correction: {type: string}
         transport: {type: string}
+        fec: {type: string, description: "auto, on or off."}
+        compression: {type: string, description: "none or lossless."}
         stock: {type: boolean, description: "It is another maker's renderer."}
         model: {type: string}
         unmeasured: {type: boolean, description: "It is playing, and its position is of no use."}

@@ -68,12 +68,14 @@ type Speaker struct {
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
 
-	Role       string  `json:"role"`
-	DelayUS    float64 `json:"delay_us"`
-	DistanceM  float64 `json:"distance_m"`
-	GainDB     float64 `json:"gain_db"`
-	Correction string  `json:"correction"`
-	Transport  string  `json:"transport"`
+	Role        string  `json:"role"`
+	DelayUS     float64 `json:"delay_us"`
+	DistanceM   float64 `json:"distance_m"`
+	GainDB      float64 `json:"gain_db"`
+	Correction  string  `json:"correction"`
+	Transport   string  `json:"transport"`
+	FEC         string  `json:"fec"`
+	Compression string  `json:"compression"`
 
 	// Stock is true for another maker's renderer, which has the rest.
 	Stock      bool   `json:"stock"`
@@ -96,6 +98,14 @@ const SpeedOfSound = 343
 
 // Auto unpins a format or a framing.
 const Auto = "auto"
+
+// The values of FEC, besides Auto, and of Compression.
+const (
+	On       = "on"
+	Off      = "off"
+	None     = "none"
+	Lossless = "lossless"
+)
 
 // The values of Correction.
 const (
@@ -198,15 +208,17 @@ const (
 
 // SetSpeaker changes those settings of a speaker that are not null.
 type SetSpeaker struct {
-	Speaker    string   `json:"speaker"`
-	Name       *string  `json:"name,omitempty"`
-	Role       *string  `json:"role,omitempty"`
-	DelayUS    *float64 `json:"delay_us,omitempty"`
-	DistanceM  *float64 `json:"distance_m,omitempty"` // to the listener
-	GainDB     *float64 `json:"gain_db,omitempty"`
-	Correction *string  `json:"correction,omitempty"`
-	MaxVolume  *int     `json:"max_volume,omitempty"`
-	Transport  *string  `json:"transport,omitempty"`
+	Speaker     string   `json:"speaker"`
+	Name        *string  `json:"name,omitempty"`
+	Role        *string  `json:"role,omitempty"`
+	DelayUS     *float64 `json:"delay_us,omitempty"`
+	DistanceM   *float64 `json:"distance_m,omitempty"` // to the listener
+	GainDB      *float64 `json:"gain_db,omitempty"`
+	Correction  *string  `json:"correction,omitempty"`
+	MaxVolume   *int     `json:"max_volume,omitempty"`
+	Transport   *string  `json:"transport,omitempty"`
+	FEC         *string  `json:"fec,omitempty"`
+	Compression *string  `json:"compression,omitempty"`
 	// For a stock renderer; Auto leaves the choice to the source.
 	Format  *string `json:"format,omitempty"`
 	Framing *string `json:"framing,omitempty"`

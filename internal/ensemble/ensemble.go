@@ -13,8 +13,13 @@ import (
 	"github.com/driftless/driftless/internal/wake"
 )
 
-// round is how often each feed is served.
-const round = 20 * time.Millisecond
+const (
+	// round is how often each feed is served. Wakings and system calls cost more than the samples do.
+	round = 40 * time.Millisecond
+	// So that a large group's feeds do not leave in one burst, they are spread over slots within the round.
+	seatsInSlot = 8
+	mostSlots   = 8
+)
 
 // Ensemble is a player together with the speakers that it sounds on.
 type Ensemble struct {
@@ -173,7 +178,7 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	}
 
 	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil || s.showing != nil || s.carries }) {
-		next = now.Add(2 * round)
+		next = now.Add(round)
 	}
 	for _, s := range e.seats {
 		if s.feed != nil && (next == 0 || s.due < next) {
@@ -183,9 +188,9 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	return demand, next
 }
 
-// feed serves each seat in a slot of its own within the round, so that feeds do not leave in one burst.
+// feed serves the seats that are due.
 func (e *Ensemble) feed(now clock.Ref) {
-	const slots = 4 // more would only cost wake-ups
+	slots := min((len(e.seats)+seatsInSlot-1)/seatsInSlot, mostSlots)
 	for _, s := range e.seats {
 		if s.feed == nil {
 			continue
@@ -207,10 +212,7 @@ func (e *Ensemble) feed(now clock.Ref) {
 				source = programme.Distant{Player: e.Player}
 			}
 			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon, cast)
-			slot := round * time.Duration(i%slots) / time.Duration(min(slots, len(e.seats)))
-			if s.due = now.Add(round - (time.Duration(now)-slot)%round); s.asked.Tight {
-				s.due = now.Add(tightRound)
-			}
+			s.due = s.nextDue(now, round*time.Duration(i%slots)/time.Duration(slots))
 		}
 		if s.stage != nil {
 			readTo = max(readTo, s.stage.ReadTo())

@@ -77,4 +77,6 @@ type Terms struct {
 	Reserve time.Duration // how long before it is heard a frame must have arrived
 	// Distant is a feed that runs seconds ahead, and is costly to open again. Its Reserve may change.
 	Distant bool
+	// Breaks counts the times that its line has broken, as at an underrun.
+	Breaks int
 }

@@ -15,13 +15,13 @@ import (
 const (
 	// headroom is how long a packet has to reach its speaker, with any repeats. A feed opens with
 	// less, so that sound starts sooner, and then gains on the card.
-	headroom        = 200 * time.Millisecond
+	headroom        = 215 * time.Millisecond
 	openingHeadroom = 110 * time.Millisecond
 	leastHeadroom   = 20 * time.Millisecond
 	// Blocks are whole packets of this length, which at 48 kHz fill an Ethernet frame.
 	packetTime      = 5 * time.Millisecond
 	fewestPackets   = 3
-	packetsInBlock  = 6
+	packetsInBlock  = 10
 	tightPacketTime = time.Millisecond
 )
 
@@ -73,9 +73,29 @@ func (s *seat) vacate() {
 	s.opening, s.feed, s.stage, s.showing, s.overlay = nil, nil, nil, nil, overlay{}
 }
 
+func (s *seat) headroom(now clock.Ref) time.Duration {
+	return min(headroom, openingHeadroom+now.Sub(s.since)/4)
+}
+
+// nextDue is when the seat is next served, given its slot's place in the round.
+func (s *seat) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
+	interval := round
+	switch {
+	case s.asked.Tight:
+		return now.Add(tightRound)
+	case s.headroom(now) < headroom:
+		interval /= 2
+	}
+	return now.Add(interval - (time.Duration(now)-slot)%interval)
+}
+
 // fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
 func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position, cast mix.Cast) {
-	s.terms.Reserve = s.feed.Terms().Reserve
+	terms := s.feed.Terms()
+	if terms.Breaks != s.terms.Breaks && s.stage != nil {
+		s.stage.Unsettle()
+	}
+	s.terms.Reserve, s.terms.Breaks = terms.Reserve, terms.Breaks
 	tuning, format := s.member.Tuning(), s.terms.Format
 	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
 	longest := packetsInBlock * packet
@@ -89,7 +109,7 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		s.stage, s.next, s.overlay = steer.NewStage(format), max(s.next, earliest), overlay{}
 	}
 	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
-	lead := s.terms.Reserve + min(headroom, openingHeadroom+now.Sub(s.since)/4)
+	lead := s.terms.Reserve + s.headroom(now)
 	if horizon != 0 {
 		position, speed := pace.Locate(now)
 		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - s.lookahead()

@@ -14,6 +14,9 @@ const (
 	agility = 3.0
 	// Past this, a glide would be heard as a change of pitch.
 	maxGlide = 3 * time.Millisecond
+	// Sound that has just been broken off loses little by a second fade, and should not take seconds to get back.
+	maxGlideAfterBreak = 100 * time.Microsecond
+	unsettledBlocks    = 2
 )
 
 // Course is the stretch of the programme that one block holds.
@@ -40,9 +43,10 @@ type Bearings struct {
 // Helm steers one feed from block to block. This is prediction, not feedback: a frame must hold the
 // programme at the instant that the line gives for it.
 type Helm struct {
-	rate   int
-	course Course // of the next block, if nothing changes
-	miss   time.Duration
+	rate      int
+	course    Course // of the next block, if nothing changes
+	miss      time.Duration
+	unsettled int // blocks to go
 }
 
 // NewHelm starts on a feed of a nominal rate.
@@ -60,6 +64,9 @@ func (h *Helm) Miss() time.Duration { return h.miss }
 // Untouched reports whether the feed is setting the pace.
 func (h *Helm) Untouched() bool { return h.course.Untouched }
 
+// Unsettle says that the line has broken, and is new from this block or the next.
+func (h *Helm) Unsettle() { h.unsettled = unsettledBlocks }
+
 // Steer plots the block of so many frames from first, which follows the last one. While the feed is
 // silent it jumps to the right place; while it sounds it glides, or fades out, jumps and fades in.
 func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) Course {
@@ -69,12 +76,16 @@ func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) C
 	c.Untouched = c.Untouched && b.Leads
 	seconds := float64(frames) / float64(h.rate)
 	behind := aim.Sub(c.From).Seconds() - c.Nanos/1e9
+	limit := maxGlide
+	if h.unsettled > 0 {
+		limit, h.unsettled = maxGlideAfterBreak, h.unsettled-1
+	}
 	switch {
 	case !sounding:
 		c = Course{From: aim, Speed: speed, GainFrom: 1, GainTo: 1, Untouched: b.Leads}
 	case c.GainFrom == 0:
 		c = Course{From: aim, Speed: speed, GainTo: 1, Untouched: b.Leads}
-	case math.Abs(behind) > maxGlide.Seconds():
+	case math.Abs(behind) > limit.Seconds():
 		c.GainTo = 0
 	default:
 		c.Accel += seconds * jerk(agility, behind, speed-c.Speed, c.Accel)

@@ -74,6 +74,22 @@ func TestAGlideIsSmoothAndEndsOnTime(t *testing.T) {
 	}
 }
 
+func TestAfterABreakItJumpsRatherThanGlides(t *testing.T) {
+	for miss, jumps := range map[time.Duration]bool{time.Millisecond: true, 20 * time.Microsecond: false} {
+		v := newVoyage(0)
+		v.sail(1, false)
+		v.Unsettle()
+		v.Line.At = v.Line.At.Add(miss)
+		out, in := v.sail(1, true), v.sail(1, true)
+		if (out.GainTo == 0) != jumps || (v.lateness(in) == 0) != jumps {
+			t.Errorf("a miss of %v: %+v, and then %v late", miss, out, v.lateness(in))
+		}
+		if v.Line.At = v.Line.At.Add(time.Millisecond); v.sail(1, true).GainTo != 1 {
+			t.Errorf("a miss of %v: it is still unsettled", miss)
+		}
+	}
+}
+
 func TestALargeMissFadesJumpsAndFadesBack(t *testing.T) {
 	for _, alone := range []bool{false, true} {
 		for _, delay := range []time.Duration{4 * time.Millisecond, -time.Second} {
