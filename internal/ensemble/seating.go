@@ -80,8 +80,12 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 		if !s.member.Online() {
 			s.hopeless = false // it may come back mended
 		}
-		if (demand.Format.Rate != 0 || s.carries) && s.feed == nil && s.showing == nil && s.opening == nil && s.available() && !s.hopeless && now >= s.retry {
+		switch wanted := demand.Format.Rate != 0 || s.carries; {
+		case s.hopeless:
+		case wanted && s.feed == nil && s.showing == nil && s.opening == nil && s.available() && now >= s.retry:
 			e.open(s, now, request)
+		case !wanted && demand.Paused:
+			s.err, s.retry = nil, 0 // nothing would find out that it is over
 		}
 	}
 	switch {

@@ -125,3 +125,28 @@ func TestPlayWinsOverAnOpenWithoutClaim(t *testing.T) {
 		expect(r, "problems", r.Status().Problems, nil)
 	}, a, b)
 }
+
+func TestAFailureIsToldOnceAndAMendedMemberJoinsAtOnce(t *testing.T) {
+	a, failing := &speaker{}, &speaker{ppm: -50, openErr: errRestarted}
+	simulate(t, func(r *rig) {
+		r.play(stereo(8000, 1, 30))
+		r.run(16 * time.Second)
+		expect(r, "problems", r.Status().Problems, []string{"B: restarted"})
+		r.change(func() { failing.openErr = nil })
+		r.Retry(failing)
+		r.run(time.Second)
+		r.expectSync(a, failing)
+	}, a, failing)
+}
+
+func TestAPauseForgetsAFailure(t *testing.T) {
+	a, failing := &speaker{}, &speaker{openErr: errRestarted}
+	simulate(t, func(r *rig) {
+		r.play(stereo(8000, 1, 9))
+		r.run(time.Second)
+		expect(r, "error while playing", r.Reports()[1].Err, errRestarted)
+		expect(r, "Pause", r.Pause(), nil)
+		r.run(time.Second)
+		expect(r, "error while paused", r.Reports()[1].Err, nil)
+	}, a, failing)
+}
