@@ -5,10 +5,12 @@ import (
 
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
 func (sp *speaker) playoutEvent(vars upnp.Args) {
+	wake.Up(sp.source.stirred)
 	// An event may be older than the feed, so only a fresh answer can end that.
 	if text, present := vars["Injections"]; present {
 		if _, f := sp.state(); f != nil && !f.observe(text) {

@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	historyInterval = 2 * time.Second
-	keptPoints      = 300
-	keptIncidents   = 50
+	historyInterval     = 2 * time.Second
+	idleHistoryInterval = 30 * time.Second
+	keptPoints          = 300
+	keptIncidents       = 50
 	// Trouble of one kind that goes on is one incident.
 	incidentGap = time.Minute
 )
@@ -53,8 +54,18 @@ const (
 
 func (s *Source) keepHistory() {
 	for wake.After(s.life, historyInterval) {
-		for _, text := range s.history.note(commands{s}.Status().Speakers, time.Now()) {
+		speakers := commands{s}.Status().Speakers
+		for _, text := range s.history.note(speakers, time.Now()) {
 			s.host.Log.Warn("a dropout", "name", text.Speaker, "cause", text.Text)
+		}
+		if slices.ContainsFunc(speakers, func(s api.Speaker) bool { return s.Group != "" }) {
+			wake.Up(s.stirred) // one more look follows the last sound
+			continue
+		}
+		select {
+		case <-s.stirred:
+		case <-time.After(idleHistoryInterval):
+		case <-s.life.Done():
 		}
 	}
 }

@@ -43,6 +43,7 @@ type Source struct {
 	stop          context.CancelFunc
 	tasks         sync.WaitGroup
 	volumeNews    chan struct{}
+	stirred       chan struct{} // a speaker is being opened or has reported, so there is history to keep
 
 	// Locks are taken in this order: turning, the keeper's, mu, an ensemble's, a speaker's. Settings are
 	// saved without mu, so that a slow disk holds up no reader.
@@ -57,7 +58,7 @@ type Source struct {
 func Start(h host.Host, listener net.Listener) (*Source, error) {
 	s := &Source{
 		host: h, reference: clock.NewReference(h.Clock), started: time.Now(),
-		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1),
+		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
 	}
 	s.life, s.stop = context.WithCancel(context.Background())
 	if err := s.start(listener); err != nil {

@@ -81,6 +81,7 @@ func (sp *speaker) Patience() time.Duration {
 
 // Open starts a feed on the speaker.
 func (sp *speaker) Open(ctx context.Context, request ensemble.Request) (f ensemble.Feed, err error) {
+	defer wake.Up(sp.source.stirred)
 	if l, _ := sp.state(); l != nil && l.stock != nil {
 		f, err = sp.openStock(ctx, l, request)
 	} else {

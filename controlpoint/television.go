@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/picture"
+	"github.com/driftless/driftless/internal/wake"
 )
 
 // Show starts a picture on another maker's renderer.
@@ -20,6 +21,7 @@ func (sp *speaker) Show(ctx context.Context, relay *picture.Relay, request ensem
 		return nil, err
 	}
 	defer sp.check()
+	defer wake.Up(sp.source.stirred)
 	return sp.renderer.Show(ctx, device, relay, request)
 }
 

@@ -141,7 +141,7 @@ func energy(samples []float32) (sum float64) {
 
 // sinad is the purity in dB of the probe's tone in the card's own samples around a true time, or zero
 // if it is not heard. Its level and phase may follow a cubic; all else counts against it.
-func sinad(heard sim.Recording, at clock.Host, hertz float64) float64 {
+func sinad(heard sim.Recording, at clock.Host) float64 {
 	const frames, terms = 5120, 4
 	for _, run := range heard {
 		first, channels := int(run.Line.FrameAt(at))-frames/2, run.Format.Channels()
@@ -151,7 +151,7 @@ func sinad(heard sim.Recording, at clock.Host, hertz float64) float64 {
 		samples, shapes := mat.NewVecDense(frames, nil), mat.NewDense(frames, 2*terms, nil)
 		for i := range frames {
 			samples.SetVec(i, float64(run.Samples[(first+i+1)*channels-1]))
-			shape := cmplx.Rect(1, 2*math.Pi*hertz*float64(i)/run.Line.Rate)
+			shape := cmplx.Rect(1, 2*math.Pi*benchTone*float64(i)/run.Line.Rate)
 			for term := range terms {
 				shapes.Set(i, 2*term, real(shape))
 				shapes.Set(i, 2*term+1, imag(shape))

@@ -28,11 +28,11 @@ func TestTheBenchmarksEarGivesKnownAnswers(t *testing.T) {
 	}
 
 	quantised := 20 * math.Log10(sim.ProbeLevel/math.Sqrt2*32768*math.Sqrt(12))
-	if got := sinad(ideal, at, benchTone); math.Abs(got-quantised) > 0.3 {
+	if got := sinad(ideal, at); math.Abs(got-quantised) > 0.3 {
 		t.Errorf("a 16-bit tone has %.1f dB, not %.1f", got, quantised)
 	}
 	dropped := sim.Recording{asPlayed(slices.Delete(slices.Clone(probe), 48000, 48002), 48000, 0)}
-	if got, quiet := sinad(dropped, at, benchTone), sinad(silence, at, benchTone); got <= 0 || got >= blemishedDB || quiet != 0 {
+	if got, quiet := sinad(dropped, at), sinad(silence, at); got <= 0 || got >= blemishedDB || quiet != 0 {
 		t.Errorf("a dropped frame leaves %.1f dB, and silence has %.1f", got, quiet)
 	}
 }

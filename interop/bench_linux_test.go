@@ -164,7 +164,7 @@ func (tr *trial) listen(rooms []*room, probe []float32, asked clock.Host, window
 				lost++
 			}
 			if i >= settled {
-				purities = append(purities, sinad(heard, at, benchTone))
+				purities = append(purities, sinad(heard, at))
 			}
 		}
 	}

@@ -16,7 +16,7 @@ const (
 	abandonedAfter = 5 * time.Second
 	// Reports come often while a line is young and still improving.
 	firstReportInterval  = 40 * time.Millisecond
-	steadyReportInterval = 500 * time.Millisecond
+	steadyReportInterval = 900 * time.Millisecond
 )
 
 // intake is an open feed from a source: its packets on the way in, and its injections on the way out.

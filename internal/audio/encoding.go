@@ -51,12 +51,7 @@ func (e Encoding) Decode(samples []float32, data []byte) {
 func (e Encoding) Append(data []byte, samples []float32) []byte {
 	switch {
 	case e == L24:
-		end := len(data) + 3*len(samples)
-		data = slices.Grow(data, 3*len(samples)+1) // each store is of four bytes
-		for i, room := 0, data[len(data):end+1]; i < len(samples) && len(room) >= 4; i, room = i+1, room[3:] {
-			binary.BigEndian.PutUint32(room, uint32(Quantise(samples[i], 1<<23))<<8)
-		}
-		return data[:end]
+		return appendL24(data, samples)
 	case e == S32LE:
 		data = slices.Grow(data, 4*len(samples))
 		for _, s := range samples {

@@ -69,7 +69,7 @@ func TestGroupPlaysEveryFrameInSyncAndThenSleeps(t *testing.T) {
 			expect(r, "track", s.Number, number)
 			r.expectNear("elapsed", float64(number)+s.Elapsed.Seconds(), a.card().playing(now()), 0.021)
 		}
-		expect(r, "feeds leave together", a.lastSent() == b.lastSent() || b.lastSent() == c.lastSent(), false)
+		expect(r, "a small group's feeds share a waking", a.lastSent() == b.lastSent() && b.lastSent() == c.lastSent(), true)
 		r.run(3 * time.Second)
 		r.expectClosed()
 		for _, s := range r.speakers {
@@ -80,6 +80,24 @@ func TestGroupPlaysEveryFrameInSyncAndThenSleeps(t *testing.T) {
 		r.run(time.Hour)
 		expect(r, "wake-ups when idle", r.reads.Load()-reads, 0)
 	}, a, b, c)
+}
+
+func TestALargeGroupsFeedsDoNotLeaveInOneBurst(t *testing.T) {
+	speakers := make([]*speaker, 3*seatsInSlot)
+	for i := range speakers {
+		speakers[i] = &speaker{}
+	}
+	simulate(t, func(r *rig) {
+		r.play(stereo(8000, 1, 9))
+		r.run(2 * time.Second)
+		bursts := map[clock.Ref]int{}
+		for _, s := range speakers {
+			bursts[s.lastSent()]++
+		}
+		for _, feeds := range bursts {
+			expect(r, "feeds in a burst", feeds, seatsInSlot)
+		}
+	}, speakers...)
 }
 
 func TestCommandsAreHeardSoonTogetherAndWithAFade(t *testing.T) {

@@ -36,17 +36,31 @@ func (m Matrix) Apply(out [][]float32, in []float32) [][]float32 {
 	channels := len(m[0])
 	frames := len(in) / channels
 	out = slices.Grow(out[:0], len(m))[:len(m)]
+	for c := range out {
+		out[c] = slices.Grow(out[c][:0], frames)[:frames]
+	}
+	if channels == 2 && len(m) == 2 && m[0][1] == 0 && m[1][0] == 0 {
+		part(out[0], out[1], in, m[0][0], m[1][1])
+		return out
+	}
 	for c, row := range m {
-		samples := slices.Grow(out[c][:0], frames)[:frames]
+		samples := out[c]
 		clear(samples)
 		for from, gain := range row {
 			if gain != 0 && frames > 0 {
 				addEvery(samples, in[from:], channels, gain)
 			}
 		}
-		out[c] = samples
 	}
 	return out
+}
+
+// part is the usual case, of stereo that stays stereo, in one pass.
+func part(left, right, in []float32, leftGain, rightGain float32) {
+	right = right[:len(left)]
+	for i, j := 0, 1; i < len(left) && j < len(in); i, j = i+1, j+2 {
+		left[i], right[i] = leftGain*in[j-1], rightGain*in[j]
+	}
 }
 
 func addEvery(out, in []float32, stride int, gain float32) {

@@ -171,7 +171,7 @@ func (r *room) advance(to float64) {
 		line, _ := r.cardLine.Line()
 		report := drift.OnReference(line, model)
 		r.later(min(r.cross(to, false), to+0.2), func() { r.line.Observe(report) }) // TCP sends it again
-		r.nextEvent = to + min(max((to-r.opened)/6, 0.04), 0.5)
+		r.nextEvent = to + min(max((to-r.opened)/6, 0.04), 0.9)
 	}
 	for i := 0; i < len(r.pending); i++ {
 		if e := r.pending[i]; e.at <= to {
