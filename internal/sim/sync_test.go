@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/steer"
 )
 
@@ -72,7 +73,8 @@ func (s scenario) run(seed uint64) (opening float64, skews []float64, broken flo
 		if i == s.rooms-1 {
 			p.asymmetry, card.ppm = s.asymmetry, card.ppm+s.faultyPPM
 		}
-		rooms = append(rooms, newRoom(p, source, randomCrystal(random, s.warming), card, s.idle))
+		first := 1<<32 - clock.Frame(20*quick.Format.Rate) // the RTP timestamp soon wraps
+		rooms = append(rooms, newRoom(quick, first, p, source, randomCrystal(random, s.warming), card, s.idle))
 	}
 	begins := s.idle + 0.4
 	pace := steer.NewPace(rooms[0].ref(begins))

@@ -16,7 +16,7 @@ import (
 // The real clock filter, estimators, steering and RTP, in virtual time. True time is in seconds.
 // A feed's samples are a sawtooth that spells out their place in the programme, so the truth is read
 // from what each card plays. The rate is low only to keep hours of it quick.
-var format = audio.Format{Rate: 8000, Layout: audio.Mono}
+var quick = wire.Stream{Format: audio.Format{Rate: 8000, Layout: audio.Mono}, Encoding: audio.L24, SSRC: 7}
 
 const (
 	tick     = 0.02
@@ -80,7 +80,7 @@ type event struct {
 type room struct {
 	path
 	source, system, card crystal
-	now                  float64
+	rate, now            float64
 	pending              []event
 
 	filter                         clock.Filter
@@ -97,6 +97,10 @@ type room struct {
 	sender  *wire.Sender
 	next    clock.Frame
 	samples []float32
+
+	unheard    bool         // the feed is steered, but no samples are made
+	course     steer.Course // of the last block
+	courseFrom clock.Frame
 }
 
 func nanos(seconds float64) int64 { return int64(clock.Seconds(seconds)) }
@@ -105,11 +109,11 @@ func (r *room) host(t float64) clock.Host { return clock.Host(nanos(r.system.sho
 func (r *room) ref(t float64) clock.Ref   { return 1.8e18 + clock.Ref(nanos(r.source.shows(t))) }
 
 func (r *room) frameAt(t float64) clock.Frame {
-	return r.first + clock.Frame((r.card.shows(t)-r.card.shows(r.opened))*float64(format.Rate))
+	return r.first + clock.Frame((r.card.shows(t)-r.card.shows(r.opened))*r.rate)
 }
 
 func (r *room) timeOf(frame clock.Frame) float64 {
-	return r.card.when(r.card.shows(r.opened) + float64(frame-r.first)/float64(format.Rate))
+	return r.card.when(r.card.shows(r.opened) + float64(frame-r.first)/r.rate)
 }
 
 func (r *room) later(at float64, do func()) {
@@ -118,14 +122,14 @@ func (r *room) later(at float64, do func()) {
 	}
 }
 
-func newRoom(p path, source, system, card crystal, opened float64) *room {
+func newRoom(stream wire.Stream, first clock.Frame, p path, source, system, card crystal, opened float64) *room {
+	format := stream.Format
 	r := &room{
 		path: p, source: source, system: system, card: card, opened: opened, nextPair: opened, nextEvent: opened + 0.05,
-		first:    1<<32 - clock.Frame(20*format.Rate), // the RTP timestamp soon wraps
+		first: first, rate: float64(format.Rate),
 		cardLine: drift.NewEstimator[clock.Host](format.Rate), line: drift.NewEstimator[clock.Ref](format.Rate),
 		helm: steer.NewHelm(format.Rate),
 	}
-	stream := wire.Stream{Format: format, Encoding: audio.L24, SSRC: 7}
 	r.buffer = wire.NewBuffer(format, r.first)
 	r.receiver = wire.NewReceiver(stream, r.buffer)
 	r.sender = wire.NewSender(stream, func(packet []byte) {
@@ -198,14 +202,17 @@ func (r *room) send(pace *steer.Pace, soundFrom clock.Position) {
 	}
 	now := r.ref(r.now)
 	r.next = max(r.next, line.FrameAt(now.Add(70*time.Millisecond)))
-	b, frames := steer.Bearings{Line: line, Pace: pace}, int(tick*float64(format.Rate))
+	b, frames := steer.Bearings{Line: line, Pace: pace}, int(tick*r.rate)
 	for ; r.next < line.FrameAt(now.Add(clock.Seconds(lead))); r.next += clock.Frame(frames) {
 		aim, _ := r.helm.Aim(r.next+clock.Frame(frames), b)
 		c := r.helm.Steer(r.next, frames, aim >= soundFrom, b)
+		if r.course, r.courseFrom = c, r.next; r.unheard {
+			continue
+		}
 		r.samples = r.samples[:0]
 		from := (float64(int64(c.From)%nanos(tooth)) + c.Nanos) / 1e9
 		for i := range frames {
-			t := float64(i) / float64(format.Rate)
+			t := float64(i) / r.rate
 			x := (from + t*(c.Speed+t*c.Accel/2)) / tooth
 			r.samples = append(r.samples, min(c.GainFrom, c.GainTo)*float32(x-math.Floor(x)-0.5))
 		}
@@ -224,6 +231,6 @@ func (r *room) play(pace *steer.Pace) (late float64, whole bool) {
 	r.buffer.Take(r.samples)
 	due, _ := pace.Locate(r.ref(r.timeOf(r.buffer.Next() - 1)))
 	held := (float64(r.samples[count-1]) + 0.5) * tooth
-	step := math.Remainder(float64(r.samples[count-1]-r.samples[count-2]), 1) * tooth * float64(format.Rate)
+	step := math.Remainder(float64(r.samples[count-1]-r.samples[count-2]), 1) * tooth * r.rate
 	return math.Remainder(float64(int64(due)%nanos(tooth))/1e9-held, tooth), math.Abs(step-1) < 0.02
 }
