@@ -112,6 +112,9 @@ func (l *lan) machine(name string) *machine {
 	return m
 }
 
+// cutRuns has datagrams arrive one by one, as from a wire. A run of them would cross a virtual link whole.
+func (m *machine) cutRuns() { m.bridge.ip("link set " + m.port + " gso_max_segs 1") }
+
 func (m *machine) inside(command ...string) []string {
 	if m.ownMounts {
 		command = append([]string{"--mount", "--wd=" + m.dir}, command...)

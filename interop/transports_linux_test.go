@@ -14,6 +14,7 @@ import (
 func (m *machine) filter(rules ...string) {
 	m.t.Helper()
 	need(m.t, "nft")
+	m.cutRuns()
 	table := "table inet test { chain in { type filter hook input priority 0;\n" + strings.Join(rules, "\n") + "\n}\n}\n"
 	m.must("nft", "-f", m.write("rules.nft", []byte("flush ruleset\n"+table)))
 }

@@ -29,9 +29,59 @@ type scenario struct {
 	warming      float64 // ppm
 	faultyPPM    float64 // added to the last card
 	asymmetry    float64 // of the last room's path
+	without      flaw
 
 	opening, p95, worst float64 // the skews allowed, in µs
 	brokenShare         float64
+}
+
+// flaw is a cause of error that a scenario can do without.
+type flaw int
+
+const (
+	jitter flaw = 1 << iota
+	systemWander
+	cardWander
+	pointerNoise
+	everyFlaw = 1<<iota - 1
+)
+
+func (s scenario) crystal(random *rand.Rand, wander flaw) crystal {
+	c := randomCrystal(random, s.warming)
+	if s.without&wander != 0 {
+		c.swing, c.warming = 0, 0
+	}
+	return c
+}
+
+// TestTheErrorBudget gives the table of docs/clock.md. With no cause of error there must be none.
+func TestTheErrorBudget(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it has no goroutines")
+	}
+	for _, row := range []struct {
+		name string
+		with flaw
+	}{
+		{"nothing", 0}, {"the pointer's noise", pointerNoise}, {"the cards' wander", cardWander}, {"the system clocks' wander", systemWander},
+		{"jitter", jitter}, {"jitter and the system clocks' wander", jitter | systemWander}, {"all", everyFlaw},
+	} {
+		var p95s []float64
+		for _, n := range []network{wired, wifi} {
+			var all []float64
+			for seed := range uint64(3) {
+				_, skews, _ := scenario{network: n, length: time.Minute, rooms: 3, idle: 3, without: everyFlaw &^ row.with}.run(*firstSeed + seed)
+				all = append(all, skews...)
+			}
+			slices.Sort(all)
+			p95s = append(p95s, all[len(all)*95/100])
+		}
+		report := t.Logf
+		if row.with == 0 && slices.Max(p95s) > 0.2 {
+			report = t.Errorf
+		}
+		report("%s: p95 %.2f µs wired, %.2f µs on Wi-Fi", row.name, p95s[0], p95s[1])
+	}
 }
 
 func TestSpeakersStayTogether(t *testing.T) {
@@ -66,15 +116,19 @@ func TestSpeakersStayTogether(t *testing.T) {
 // seconds, and the share of moments at which some speaker was not playing cleanly.
 func (s scenario) run(seed uint64) (opening float64, skews []float64, broken float64) {
 	random := rand.New(rand.NewPCG(seed, 0))
-	source := randomCrystal(random, s.warming)
+	source := s.crystal(random, systemWander)
+	if s.without&jitter != 0 {
+		s.network = network{base: s.network.base}
+	}
 	var rooms []*room
 	for i := range s.rooms {
-		p, card := path{s.network, random}, randomCrystal(random, s.warming)
+		p, card := path{s.network, random}, s.crystal(random, cardWander)
 		if i == s.rooms-1 {
 			p.asymmetry, card.ppm = s.asymmetry, card.ppm+s.faultyPPM
 		}
 		first := 1<<32 - clock.Frame(20*quick.Format.Rate) // the RTP timestamp soon wraps
-		rooms = append(rooms, newRoom(quick, first, p, source, randomCrystal(random, s.warming), card, s.idle))
+		rooms = append(rooms, newRoom(quick, first, p, source, s.crystal(random, systemWander), card, s.idle))
+		rooms[i].exactPointer = s.without&pointerNoise != 0
 	}
 	begins := s.idle + 0.4
 	pace := steer.NewPace(rooms[0].ref(begins))

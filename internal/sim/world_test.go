@@ -85,6 +85,7 @@ type room struct {
 
 	filter                         clock.Filter
 	exchanges                      int
+	exactPointer                   bool
 	cardLine                       *drift.Estimator[clock.Host]
 	nextQuery, nextPair, nextEvent float64
 	opened                         float64
@@ -168,6 +169,9 @@ func (r *room) advance(to float64) {
 		seen := r.timeOf(frame) + 0.5e-6*r.random.NormFloat64()
 		if r.random.IntN(100) == 0 {
 			seen += 300e-6 * r.random.Float64() // an interrupt that came late
+		}
+		if r.exactPointer {
+			seen = r.timeOf(frame)
 		}
 		r.cardLine.Observe(drift.Line[clock.Host]{Frame: frame, At: r.host(seen), Sigma: 0.5e-6})
 	}
