@@ -141,6 +141,16 @@ func TestEventTiming(t *testing.T) {
 	}
 }
 
+func TestAnEventGoesOnToTheNextCallbackUntilOneTakesIt(t *testing.T) {
+	for first, want := range map[int]string{200: "200 after 1", 404: "200 after 2", 500: "200 after 2", 412: "412 after 1"} {
+		sub, log := idleSubscriber(t, 1), &eventLog{statuses: []int{first}}
+		sub.courier, sub.callbacks = log, []*url.URL{{}, {}, {}}
+		status, err := sub.send(0, newEvent(&Service{}, Args{"A": "0"}))
+		must(t, err)
+		equal(t, "with a first answer of "+strconv.Itoa(first), fmt.Sprint(status, " after ", len(log.events)), want)
+	}
+}
+
 func idleSubscriber(t *testing.T, host byte) *subscriber {
 	sub := &subscriber{sid: NewUDN(), host: netip.AddrFrom4([4]byte{127, 0, 0, host}), changed: make(chan struct{}, 1), heard: time.Now()}
 	sub.ctx, sub.cancel = context.WithCancel(t.Context())

@@ -76,7 +76,7 @@ func (sub *subscriber) awaitChange() bool {
 	return sub.ctx.Err() == nil
 }
 
-// send returns the status from the first callback that answers.
+// send tries the callbacks in order until one takes the event (UDA 1.1, 4.1.2) or disowns the subscription.
 func (sub *subscriber) send(seq uint32, e *event) (status int, err error) {
 	for _, callback := range sub.callbacks {
 		ctx, cancel := context.WithTimeout(sub.ctx, eventTimeout)
@@ -84,7 +84,7 @@ func (sub *subscriber) send(seq uint32, e *event) (status int, err error) {
 		status, err = sub.courier.deliver(ctx, callback, seq, e.document)
 		stop()
 		cancel()
-		if err == nil || errors.Is(err, errSilent) {
+		if status/100 == 2 || status == http.StatusPreconditionFailed || errors.Is(err, errSilent) {
 			break
 		}
 	}
