@@ -47,8 +47,8 @@ func newContentDirectory(music *library.Library, port int) *upnp.Service {
 		return func(context.Context, upnp.Call) (upnp.Args, error) { return upnp.Args{name: value()}, nil }
 	}
 	service := upnp.NewService(string(kind), kind.ID(), kind.Description(), map[string]upnp.Action{
-		"Browse":                d.listing(browse),
-		"Search":                d.listing(search),
+		"Browse":                d.listing("ObjectID", browse),
+		"Search":                d.listing("ContainerID", search),
 		"GetSearchCapabilities": answer("SearchCaps", searchCapabilities),
 		"GetSortCapabilities":   answer("SortCaps", sortCapabilities),
 		"GetSystemUpdateID":     answer("Id", func() string { return updateID(music.Index().Version()) }),
@@ -66,9 +66,12 @@ func newContentDirectory(music *library.Library, port int) *upnp.Service {
 
 func updateID(version uint32) string { return strconv.FormatUint(uint64(version), 10) }
 
-// listing makes an action of what Browse and Search do not have in common.
-func (d contentDirectory) listing(list func(*library.Index, upnp.Args, library.Query) (library.Page, error)) upnp.Action {
+// listing makes an action of what Browse and Search do not have in common. subject is the argument that names the object.
+func (d contentDirectory) listing(subject string, list func(*library.Index, upnp.Args, library.Query) (library.Page, error)) upnp.Action {
 	return func(ctx context.Context, call upnp.Call) (upnp.Args, error) {
+		if _, present := call.Args[subject]; !present {
+			return nil, upnp.Errorf(faultArguments, "%s is missing", subject)
+		}
 		query, err := parseQuery(call.Args)
 		if err != nil {
 			return nil, err

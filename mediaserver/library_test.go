@@ -140,6 +140,7 @@ func TestDirectoryFaults(t *testing.T) {
 		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex -1":                                   faultArguments,
 		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex 4294967295 RequestedCount 4294967295": 0,
 		"Search ContainerID nothing SearchCriteria *":                                                          faultNoContainer, "Search ContainerID 0 SearchCriteria (": faultCriteria,
+		"Browse BrowseFlag BrowseMetadata": 402, "Search SearchCriteria *": 402,
 	} {
 		words := strings.Fields(call)
 		_, err := c.Call(t.Context(), words[0], words[1:]...)
