@@ -57,8 +57,8 @@ func (s *Sender) sendParity(first uint16, span, stride int) {
 	binary.BigEndian.PutUint32(s.payload[summedSize:], uint32(first)<<16|uint32(mask))
 	s.paritySequence++
 	header := rtp.Header{
-		Version: 2, PayloadType: parityPayloadType, SequenceNumber: s.paritySequence, SSRC: s.stream.SSRC + 1, CSRC: []uint32{s.stream.SSRC},
-		Timestamp: binary.BigEndian.Uint32(s.kept(first).bytes[4:]),
+		Version: 2, PayloadType: parityPayloadType, SequenceNumber: s.paritySequence, SSRC: s.paritySSRC, CSRC: []uint32{s.stream.SSRC},
+		Timestamp: binary.BigEndian.Uint32(s.kept(s.sequence - 1).bytes[4:]), // when it leaves (RFC 8627, 4.2.1)
 	}
 	s.parity = marshal(s.parity, &header, s.payload)
 	s.send(s.parity)

@@ -63,6 +63,24 @@ func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
 	}
 }
 
+func TestParityHasTheHeadersOfFlexFEC(t *testing.T) {
+	sources := map[string]bool{}
+	for range 3 {
+		audio, parity := sendWith(stereo, Extras{Parity: true}, start, signal(stereo, start, 8*240))
+		for i, p := range parity {
+			base, mask := []byte{0xff, 0xfa + byte(i)}, []byte{0b0_1010101, 0}
+			if p[0] != 0x81 || !slices.Equal(p[4:8], audio[7][4:8]) || !slices.Equal(p[12:16], audio[0][8:12]) ||
+				!slices.Equal(p[24:28], append(base, mask...)) {
+				t.Errorf("parity packet %d begins %x", i, p[:28])
+			}
+			sources[string(p[8:12])] = true
+		}
+	}
+	if len(sources) != 3 {
+		t.Errorf("three senders' parity has %d SSRCs", len(sources))
+	}
+}
+
 func TestParityIsNotSentWhereItIsOfNoUse(t *testing.T) {
 	for _, transport := range []Transport{HTTP, UDPTS} {
 		if _, parity := sendWith(carriedBy(transport), Extras{Parity: true}, start, make([]float32, 2000)); parity != nil {

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -38,6 +39,7 @@ type Sender struct {
 
 	parity         []byte
 	paritySequence uint16
+	paritySSRC     uint32
 }
 
 type sentPacket struct {
@@ -55,6 +57,7 @@ func NewSender(stream Stream, send func(packet []byte)) *Sender {
 	s := &Sender{
 		stream: stream, send: send, encoder: lossless.NewEncoder(stream.Format.Channels()),
 		sequence: uint16(rand.Uint32()), paritySequence: uint16(rand.Uint32()), history: make([]sentPacket, kept),
+		paritySSRC: stream.SSRC ^ (1 + rand.Uint32N(math.MaxUint32-1)), // any but the audio's and the receiver's
 	}
 	switch stream.Transport {
 	case UDPTS:
