@@ -53,6 +53,22 @@ func TestAPlainClientReadsTheClock(t *testing.T) {
 	}
 }
 
+func TestAReplysTwoTimesDiffer(t *testing.T) {
+	var reply packet
+	peer := &scriptedTunnel{respond: func(p *packet) []byte {
+		reply = *p
+		return nil
+	}}
+	s := &Server{reference: clock.NewReference(clock.Local{})}
+	at := s.reference.Local.Now()
+	tick := timestamp(s.reference.At(at)) // in which the last reply left, too
+	request := packet{4<<3 | modeClient, originField + 7: 1, receiveField: 2, transmitField: 3}
+	s.answer(peer.socket(), &request, &client{received: 1, sent: tick}, netip.AddrPort{}, at)
+	if reply.get(receiveField) != tick || reply.get(transmitField) != tick+1 {
+		t.Errorf("the reply at %x is %x", tick, reply)
+	}
+}
+
 // A relay that doubles every reply would put a client that reads one datagram a query out of step for good.
 func TestExchangesAreInterleavedAndCausalDespiteDoubledReplies(t *testing.T) {
 	server, address := serve(t)

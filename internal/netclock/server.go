@@ -145,6 +145,9 @@ func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPo
 		reply.set(originField, request.get(transmitField))
 		reply.set(transmitField, timestamp(s.reference.At(before)))
 	}
+	if reply.get(transmitField) == received { // as a coarse clock can make them; the two modes need them to differ
+		reply.set(transmitField, received+1)
+	}
 	_ = via.send(&reply, to) // the client asks again
 	c.received, c.sent = received, timestamp(s.reference.At(via.sentAt(before)))
 }
