@@ -24,6 +24,10 @@ type recordOnWire struct {
 	kind  dns.Type
 }
 
+func onWire(r dns.Resource, link lan.Link) recordOnWire {
+	return recordOnWire{link.Interface.Index, r.Header.Name, r.Header.Type}
+}
+
 func response(answers []dns.Resource, additionals ...dns.Resource) dns.Message {
 	return dns.Message{Header: dns.Header{Response: true, Authoritative: true}, Answers: answers, Additionals: additionals}
 }
@@ -38,13 +42,13 @@ func (c *claim) answer(query dns.Message, from netip.AddrPort, link lan.Link, no
 	if len(query.Authorities) > 0 {
 		spacing = probeSpacing
 	}
-	if fresh := c.notSentWithin(spacing, answers, link, now); len(fresh) > 0 {
-		return []packet{{Message: response(fresh, c.zone.extras(fresh, wire)...), link: link, to: group, delay: delayOf(query, fresh)}}
+	if m := c.multicast(answers, spacing, link, now); len(m.Answers) > 0 {
+		return []packet{{Message: m, link: link, to: group, delay: delayOf(query, m.Answers)}}
 	}
 	// An asker that has only just joined the network has missed the last multicast (5.4).
 	wantsUnicast := slices.ContainsFunc(query.Questions, func(q dns.Question) bool { return q.Class&topBit != 0 })
 	if len(answers) > 0 && wantsUnicast && c.unicasts.AllowN(now, 1) {
-		return []packet{{Message: response(answers, c.zone.extras(answers, wire)...), link: link, to: from}}
+		return []packet{{Message: response(answers, c.zone.extras(answers, wire)...), link: link, to: from, delay: delayOf(query, answers)}}
 	}
 	return nil
 }
@@ -77,16 +81,33 @@ func (c *claim) answerLegacy(query dns.Message, from netip.AddrPort, link lan.Li
 	return []packet{{Message: reply, link: link, to: from}}
 }
 
-// notSentWithin picks the records that may be multicast again, and notes that they now are.
-func (c *claim) notSentWithin(spacing time.Duration, records []dns.Resource, link lan.Link, now time.Time) []dns.Resource {
-	key := func(r dns.Resource) recordOnWire {
-		return recordOnWire{link.Interface.Index, r.Header.Name, r.Header.Type}
+// rescue repeats those of our records that another responder withdraws, or gives too short a life (6.6).
+func (c *claim) rescue(heard []dns.Resource, link lan.Link, now time.Time) []packet {
+	fading := slices.DeleteFunc(c.zone.all(c.wireOf(link)), func(r dns.Resource) bool {
+		return !slices.ContainsFunc(heard, func(h dns.Resource) bool { return sameRecord(h, r) && h.Header.TTL < r.Header.TTL/2 })
+	})
+	if m := c.multicast(fading, time.Second, link, now); len(m.Answers) > 0 {
+		return []packet{{Message: m, link: link, to: group}}
 	}
-	fresh := slices.DeleteFunc(slices.Clone(records), func(r dns.Resource) bool { return now.Sub(c.multicastAt[key(r)]) < spacing })
-	for _, r := range fresh {
-		c.multicastAt[key(r)] = now
+	return nil
+}
+
+// multicast makes a response of the answers and extras that were not multicast within spacing (6).
+// It is to be sent if any answer is left.
+func (c *claim) multicast(answers []dns.Resource, spacing time.Duration, link lan.Link, now time.Time) dns.Message {
+	recent := func(r dns.Resource) bool { return now.Sub(c.multicastAt[onWire(r, link)]) < spacing }
+	fresh := slices.DeleteFunc(slices.Clone(answers), recent)
+	if len(fresh) == 0 {
+		return dns.Message{}
 	}
-	return fresh
+	return c.noteMulticast(response(fresh, slices.DeleteFunc(c.zone.extras(fresh, c.wireOf(link)), recent)...), link, now)
+}
+
+func (c *claim) noteMulticast(m dns.Message, link lan.Link, now time.Time) dns.Message {
+	for _, r := range slices.Concat(m.Answers, m.Additionals) {
+		c.multicastAt[onWire(r, link)] = now
+	}
+	return m
 }
 
 // lookUp gives the records that a query asks for, less those that it says it knows (7.1).

@@ -40,3 +40,58 @@ func TestTheServiceDeniesATypeThatItLacks(t *testing.T) {
 		t.Errorf("it answers %v", answers)
 	}
 }
+
+var neighbour = netip.MustParseAddrPort("192.0.2.9:5353")
+
+func TestARecordIsMulticastOnceASecondInAnyRole(t *testing.T) {
+	w := newWire(t)
+	c := w.join(7480, link(1, "192.0.2.1"))
+	for c.pending() {
+		w.run(10 * time.Millisecond)
+	}
+	address, browse := question("driftless.local.", dns.TypeA), question("_http._tcp.local.", dns.TypePTR)
+	for i, step := range []struct {
+		after   time.Duration
+		query   dns.Message
+		records int
+	}{
+		{0, address, 0}, // it has just been announced
+		{time.Second, browse, 5},
+		{0, address, 0},
+		{time.Second, address, 2},
+		{0, browse, 3},
+	} {
+		w.run(step.after)
+		records := 0
+		for _, p := range c.receive(step.query, neighbour, 0, w.now) {
+			records += len(p.Answers) + len(p.Additionals)
+		}
+		if records != step.records {
+			t.Errorf("query %d gets %d records, want %d", i, records, step.records)
+		}
+	}
+}
+
+func TestAUnicastAnswerWaitsAsAMulticastOneDoes(t *testing.T) {
+	w := newWire(t)
+	c := w.join(7480, link(1, "192.0.2.1"))
+	w.run(5 * time.Second)
+	browse := question("_http._tcp.local.", dns.TypePTR)
+	c.receive(browse, neighbour, 0, w.now)
+	browse.Questions[0].Class |= topBit
+	if replies := c.receive(browse, neighbour, 0, w.now); len(replies) != 1 || replies[0].to != neighbour || replies[0].delay < 20*time.Millisecond {
+		t.Errorf("it answers %v", replies)
+	}
+}
+
+func TestARecordThatAnotherWithdrawsIsRescued(t *testing.T) {
+	for ttl, want := range map[uint32]string{0: "224.0.0.251:5353 TypePTR/4500", 2249: "224.0.0.251:5353 TypePTR/4500", 2250: ""} {
+		w := newWire(t)
+		c := w.join(7480, link(1, "192.0.2.1"))
+		w.run(5 * time.Second)
+		theirs := response(plain(newZone("printer", 1, 80).all(nil), ttl))
+		if got := summary(t, c.receive(theirs, neighbour, 0, w.now)); got != want {
+			t.Errorf("a TTL of %d gets %q, want %q", ttl, got, want)
+		}
+	}
+}

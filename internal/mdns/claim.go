@@ -81,7 +81,9 @@ func (c *claim) step(now time.Time) []packet {
 	}
 	c.due, c.conflicts = now.Add(time.Second), 0
 	c.held = Name{strings.TrimSuffix(c.zone.host.String(), "."), c.number, c.links[0].Prefix.Addr()}
-	return c.onEveryWire(func(wire []lan.Link) dns.Message { return response(c.zone.all(wire), c.zone.onlyIPv4()) })
+	return c.onEveryWire(func(wire []lan.Link) dns.Message {
+		return c.noteMulticast(response(c.zone.all(wire), c.zone.onlyIPv4()), wire[0], now)
+	})
 }
 
 // probe asks for multicast replies, since a unicast one may go to another responder on this host (15.1).
@@ -123,9 +125,12 @@ func (c *claim) receive(m dns.Message, from netip.AddrPort, index int, now time.
 	})
 	switch {
 	case i < 0 || m.OpCode != 0 || m.RCode != dns.RCodeSuccess: // 11, 18.3, 18.11
+	case m.Response && from.Port() != group.Port(): // 6
 	case m.Response:
-		if from.Port() == group.Port() && c.contested(slices.Concat(m.Answers, m.Additionals)) { // 6
+		if heard := slices.Concat(m.Answers, m.Authorities, m.Additionals); c.contested(heard) {
 			c.conflict(now)
+		} else if c.won() {
+			return c.rescue(heard, c.links[i], now)
 		}
 	case c.won():
 		return c.answer(m, from, c.links[i], now)

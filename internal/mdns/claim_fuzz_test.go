@@ -44,7 +44,7 @@ func FuzzMessage(f *testing.F) {
 		replies := c.receive(m, from, 0, now)
 		for _, p := range replies {
 			const onePacket = 1472
-			if packed, err := p.Pack(); err != nil || len(packed) > onePacket || len(replies) > 1 || m.Response || p.to != from && p.to != group {
+			if packed, err := p.Pack(); err != nil || len(packed) > onePacket || len(replies) > 1 || p.to != group && (m.Response || p.to != from) {
 				t.Errorf("one of %d replies has %d bytes, for %v: %v", len(replies), len(packed), p.to, err)
 			}
 		}

@@ -105,6 +105,17 @@ func TestJoiningTwoNetworksSettlesTheName(t *testing.T) {
 	w.wantNames("driftless-2.local", "driftless.local")
 }
 
+func TestAConflictCountsInAnySection(t *testing.T) {
+	w := newWire(t)
+	c := w.join(7480, link(1, "192.0.2.1"))
+	w.run(3 * time.Second)
+	m := response(nil)
+	m.Authorities = c.zone.unique([]lan.Link{link(1, "192.0.2.2")})
+	if c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now); c.won() {
+		t.Error("it does not probe again")
+	}
+}
+
 func question(name string, kind dns.Type) dns.Message {
 	return dns.Message{Header: dns.Header{ID: 7}, Questions: []dns.Question{{Name: dns.MustNewName(name), Type: kind, Class: dns.ClassINET}}}
 }
@@ -153,7 +164,7 @@ func TestAnswers(t *testing.T) {
 func TestRepliesAreBounded(t *testing.T) {
 	w := newWire(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
-	w.run(3 * time.Second)
+	w.run(4 * time.Second)
 	for from, want := range map[string]int{"192.0.2.9:5353": 1, "192.0.2.9:4000": unicastsInSecond} {
 		replies := 0
 		for range 500 {
