@@ -32,6 +32,8 @@ func placeChannels(layout audio.Layout, positions []uint32) (places []int) {
 		return places
 	case n == 6, n == 8: // ALSA's custom has the back pair before the centre and LFE, where WAV has it after
 		return []int{0, 1, 4, 5, 2, 3, 6, 7}[:n]
+	case layout == audio.DefaultLayout(5): // surround50
+		return []int{0, 1, 4, 2, 3}
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ func TestChannelsGoWhereTheCardSays(t *testing.T) {
 	}{
 		"stereo":          {2, []uint32{4, 3}, []float32{1, 2}},
 		"no map":          {6, nil, []float32{1, 2, 5, 6, 3, 4}},
+		"no map of 5":     {5, nil, []float32{1, 2, 4, 5, 3, 0}},
 		"no map of 8":     {8, nil, []float32{1, 2, 5, 6, 3, 4, 7, 8}},
 		"a map of blanks": {6, make([]uint32, 6), []float32{1, 2, 5, 6, 3, 4}},
 		"USB":             {6, []uint32{3, 4, 7, 8, 5, 6}, []float32{1, 2, 3, 4, 5, 6}},
