@@ -16,6 +16,8 @@ import (
 const (
 	// maxQueued frames, some five seconds, are on their way through the decoder at most.
 	maxQueued = 256
+	// An input that can wait has fewer, as its picture runs that much further ahead, in a buffer of its own.
+	pacedQueued = 48
 	// restartPause keeps an ffmpeg that cannot run from taking the processor.
 	restartPause = 250 * time.Millisecond
 	// finishPatience is how long an input that cannot wait does so for the last blocks of a track.
@@ -49,7 +51,11 @@ func startDecoder(ctx context.Context, codec mpegts.Codec, sink live.Sink, c *co
 		program: program, codec: codec, sink: sink, complaints: c, paced: paced,
 		free: make(chan *frame, maxQueued), queued: make(chan *frame, maxQueued), done: make(chan struct{}),
 	}
-	for range maxQueued {
+	slots := maxQueued
+	if paced {
+		slots = pacedQueued
+	}
+	for range slots {
 		d.free <- &frame{}
 	}
 	ctx, d.cancel = context.WithCancel(ctx)

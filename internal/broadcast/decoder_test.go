@@ -124,9 +124,13 @@ func TestAFullSinkStopsTheReading(t *testing.T) {
 	go func() { _, _ = writer.Write(manyFrames(10 * maxQueued)) }()
 	sink, ended := fullSink{newRecord(), ctx}, make(chan error)
 	go func() { ended <- Read(body, Options{Now: now})(ctx, sink) }()
-	sink.await(t, func() bool { return len(sink.blocks) > 0 && len(sink.ticks) > maxQueued })
-	if cancel(); <-ended == nil || len(sink.ticks) > maxQueued+2*readSize/size {
-		t.Errorf("it ended well, or took %d frames", len(sink.ticks))
+	sink.await(t, func() bool { return len(sink.blocks) > 0 && len(sink.ticks) > pacedQueued })
+	// A television's buffer has three seconds more than the sound is read ahead by.
+	const most = 2.5 * 90000 / heAACTicks
+	var took int
+	sink.has(func() bool { took = len(sink.ticks); return true })
+	if cancel(); <-ended == nil || float64(took) > most {
+		t.Errorf("it ended well, or took %d frames", took)
 	}
 }
 
