@@ -26,7 +26,7 @@ func (s *RemoteService) Call(ctx context.Context, action string, nameValues ...s
 	}
 	ctx, cancel := context.WithTimeout(ctx, actionTimeout)
 	defer cancel()
-	exchange := &soapExchange{repeatable: strings.HasPrefix(action, "Get")}
+	exchange := &soapExchange{repeatable: repeatable(action)}
 	client := soap.SOAPClient{EndpointURL: *s.control, HTTPClient: http.Client{Transport: exchange}}
 	var results argsElement
 	err := client.PerformActionCtx(ctx, s.serviceType, action, argumentStruct(nameValues), &results)
@@ -41,6 +41,12 @@ func (s *RemoteService) Call(ctx context.Context, action string, nameValues ...s
 		return nil, fmt.Errorf("%s: %w", action, cmp.Or(exchange.err, err))
 	}
 	return results.args, nil
+}
+
+// repeatable reports whether an action done twice is the same as once. Some devices close a connection
+// after each reply without saying so, and the next call may already be on its way.
+func repeatable(action string) bool {
+	return strings.HasPrefix(action, "Get") || strings.HasPrefix(action, "Set") || action == "Play" || action == "Stop"
 }
 
 // argumentStruct builds the struct from which goupnp takes arguments.

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 )
@@ -112,6 +113,22 @@ func TestAHangingCallBlocksNoOtherAndErrorsKeepTheirCause(t *testing.T) {
 	controlTransport.CloseIdleConnections()
 	_, err = service.Call(t.Context(), "Echo")
 	equal(t, "refused", errors.Is(err, syscall.ECONNREFUSED), true)
+}
+
+func TestACallOnAConnectionThatWasClosedUnannouncedIsRepeatedIfItMayBe(t *testing.T) {
+	for action, repeated := range map[string]bool{"GetVolume": true, "SetAVTransportURI": true, "Play": true, "Stop": true, "Next": false} {
+		var answered sync.Map
+		service := mockService(t, func(w http.ResponseWriter, r *http.Request) {
+			if _, again := answered.LoadOrStore(r.RemoteAddr, true); again {
+				panic(http.ErrAbortHandler)
+			}
+			reply(w, 200, envelope("<"+action+"Response/>"))
+		})
+		_, err := service.Call(t.Context(), action)
+		must(t, err)
+		_, err = service.Call(t.Context(), action)
+		equal(t, action+" is repeated", err == nil, repeated)
+	}
 }
 
 func TestCallsReuseAConnection(t *testing.T) {

@@ -65,6 +65,7 @@ func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *
 	}
 	if o.needsRefresh() {
 		if o.refresh = o.findRefresh(ctx, s); o.refresh != 0 {
+			_ = o.transport.stop(ctx) // before its stream ends under it; the next attempt finds out if this fails
 			return nil, setback{errors.New("it is to start again on a refresh"), repeat}
 		}
 	}
