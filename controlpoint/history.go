@@ -123,7 +123,7 @@ func (h *history) add(s api.Speaker, kind trouble, amount float64, now time.Time
 	case wentOffline:
 		i.text = s.Name + " stopped answering while it played. Check its power and its network. It joins again by itself."
 	case lostSound:
-		i.text = fmt.Sprintf("%s was silent for %.0f ms, as its sound did not reach it in time. That is usually weak Wi-Fi: move it, or use a cable.", s.Name, max(i.amount, 1))
+		i.text = fmt.Sprintf("%s missed %.0f ms of its sound, which did not reach it in time. That is usually weak Wi-Fi: move it, or use a cable.", s.Name, max(i.amount, 1))
 	case ranDry:
 		i.text = fmt.Sprintf("%s's sound card ran dry (times: %.0f), as its machine was too busy to feed it. Stop other heavy work there.", s.Name, i.amount)
 	case failed:

@@ -33,7 +33,7 @@ func TestADropoutIsToldOnceWithItsSpeakerAndCause(t *testing.T) {
 		t.Errorf("it keeps %d and %d points", len(got.Speakers[0].Points), len(got.Speakers[1].Points))
 	}
 	if told != 2 || len(got.Incidents) != 2 || !strings.Contains(got.Incidents[0].Text, "Kitchen stopped answering") ||
-		!strings.Contains(got.Incidents[1].Text, "Kitchen was silent for 120 ms") {
+		!strings.Contains(got.Incidents[1].Text, "Kitchen missed 120 ms") {
 		t.Errorf("it told of %d incidents, and lists %+v", told, got.Incidents)
 	}
 }

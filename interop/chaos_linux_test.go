@@ -210,7 +210,7 @@ func (c *chaos) playsEverywhere() {
 	} {
 		c.hub.check(command)
 	}
-	c.await("every room to play in sync", func() error {
+	_ = c.await("every room to play in sync", func() error {
 		for _, s := range c.hub.status().Speakers {
 			if s.Group != api.Everywhere || s.Muted {
 				return fmt.Errorf("the %s is %+v", s.Name, s)

@@ -52,6 +52,7 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 			den.env = append(den.env, "GST_REGISTRY="+registry)
 			den.must("gst-launch-1.0", "fakesrc", "num-buffers=0", "!", "fakesink")
 			den.startStub()
+			den.cutRuns()
 			hub.source(&room{machine: den})
 			const filter = "udp and not port 1900 and not port 5353 and not port 5005 and udp[8:4] != 0x48545450" // no SSDP, nor a player's RTCP
 			capture := den.start("dumpcap", "-q", "-i", "eth0", "-f", filter, "-B", "16", "-w", "capture.pcapng")

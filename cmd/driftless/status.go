@@ -90,14 +90,15 @@ func printStatus(status api.Status) error {
 	row("GROUP", "SPEAKERS", "VOLUME", "STATE")
 	for _, g := range status.Groups {
 		state := describeState(g)
-		if state != "stopped" {
+		switch {
+		case state != "stopped":
 			state += " " + describeTrack(g)
 			if in := g.Input; in != nil {
 				state += fmt.Sprintf(", live at %+.0f ppm with a latency of %.0f ms", in.DriftPPM, in.LatencyMS)
 			}
-		} else if g.Failure != "" {
+		case g.Failure != "":
 			state += ": " + g.Failure
-		} else if !g.Saved && len(g.Problems) > 0 { // which is why it is still listed
+		case !g.Saved && len(g.Problems) > 0: // which is why it is still listed
 			state += ": " + g.Problems[len(g.Problems)-1]
 		}
 		if g.OffsetMS != 0 {

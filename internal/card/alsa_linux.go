@@ -176,11 +176,12 @@ func (c *alsaCard) Write(samples []float32) error {
 	data, frameBytes := c.packer.pack(samples), c.packer.frameBytes()
 	for len(data) > 0 {
 		frames, err := transfer(c.lib.writei, c.pcm, data, len(data)/frameBytes)
-		if errors.Is(err, syscall.EINTR) {
+		switch {
+		case errors.Is(err, syscall.EINTR):
 			continue
-		} else if errors.Is(err, syscall.EAGAIN) || frames == 0 {
+		case errors.Is(err, syscall.EAGAIN) || frames == 0:
 			return ErrUnderrun // it had promised room, so its count of frames is lost
-		} else if err != nil {
+		case err != nil:
 			return c.running(err)
 		}
 		data = data[frames*frameBytes:]

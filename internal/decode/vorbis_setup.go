@@ -62,7 +62,8 @@ func safeSetup(setup []byte) (safe []byte, ok bool) {
 // withCode sets the bit that says an entry has a code, and puts the shortest length after it.
 func withCode(setup []byte, flag int) []byte {
 	at, below := flag/8, byte(1)<<(flag%8)-1
-	mended := append(setup[:at:at], make([]byte, len(setup)-at+1)...)
+	mended := make([]byte, len(setup)+1)
+	copy(mended, setup[:at])
 	mended[at] = setup[at]&below | (below + 1)
 	for i, b := range setup[at:] {
 		if i == 0 {

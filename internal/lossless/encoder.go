@@ -105,7 +105,8 @@ func (e *Encoder) predict() {
 
 // pack makes the payload of as many frames as fit.
 func (e *Encoder) pack(from, size int) (frames int) {
-	head := append(e.payload[:0], 0, 0, byte(e.idle), byte(e.scale))
+	head := e.payload[:0]
+	head = append(head, 0, 0, byte(e.idle), byte(e.scale))
 	for _, w := range e.weights {
 		head = binary.BigEndian.AppendUint16(head, uint16(w))
 	}

@@ -145,7 +145,8 @@ func (c *claim) receive(m dns.Message, from netip.AddrPort, index int, now time.
 func (c *claim) contested(records []dns.Resource) bool {
 	ours := c.zone.unique(c.links)
 	return slices.ContainsFunc(records, func(r dns.Resource) bool {
-		return r.Header.TTL > 0 && r.Header.Type != typeNSEC && len(named(ours, r.Header.Name)) > 0 && !has(ours, r)
+		return r.Header.TTL > 0 && r.Header.Class&^topBit == dns.ClassINET && r.Header.Type != typeNSEC &&
+			len(named(ours, r.Header.Name)) > 0 && !has(ours, r)
 	})
 }
 

@@ -116,6 +116,19 @@ func TestAConflictCountsInAnySection(t *testing.T) {
 	}
 }
 
+func TestARecordOfAnotherClassIsNoConflict(t *testing.T) {
+	w := newWire(t)
+	c := w.join(7480, link(1, "192.0.2.1"))
+	w.run(3 * time.Second)
+	m := response(c.zone.unique([]lan.Link{link(1, "192.0.2.2")}))
+	for i := range m.Answers {
+		m.Answers[i].Header.Class = dns.ClassCHAOS
+	}
+	if c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now); !c.won() {
+		t.Error("it probes again")
+	}
+}
+
 func question(name string, kind dns.Type) dns.Message {
 	return dns.Message{Header: dns.Header{ID: 7}, Questions: []dns.Question{{Name: dns.MustNewName(name), Type: kind, Class: dns.ClassINET}}}
 }

@@ -105,8 +105,8 @@ func (m *mender) mend(parity []byte, ssrc uint32) []byte {
 		return nil
 	}
 	p := binary.BigEndian.AppendUint16(append(m.rebuilt[:0], 0x80|m.sum[0], m.sum[1]), lost)
-	p = binary.BigEndian.AppendUint32(append(p, m.sum[4:summedSize]...), ssrc)
-	m.rebuilt = append(p, body[:length]...)
+	m.rebuilt = binary.BigEndian.AppendUint32(append(p, m.sum[4:summedSize]...), ssrc)
+	m.rebuilt = append(m.rebuilt, body[:length]...)
 	return m.rebuilt
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 )
 
-func sendWith(stream Stream, extras Extras, first clock.Frame, samples []float32) (audio, parity [][]byte) {
+func sendWith(stream Stream, extras Extras, samples []float32) (audio, parity [][]byte) {
 	s := NewSender(stream, func(p []byte) {
 		if p[1] == parityPayloadType {
 			parity = append(parity, slices.Clone(p))
@@ -17,7 +17,7 @@ func sendWith(stream Stream, extras Extras, first clock.Frame, samples []float32
 		}
 	})
 	s.Extras, s.sequence = extras, 65530
-	s.Send(first, samples)
+	s.Send(start, samples)
 	return audio, parity
 }
 
@@ -28,7 +28,7 @@ func TestParityMendsAnyOneLossUnasked(t *testing.T) {
 	}{{RTP, false}, {RTP, true}, {RTPTS, false}} {
 		for _, frames := range []int{1, 48, 241, 1920, 4000} {
 			stream, samples := carriedBy(test.transport), chord(rand.New(rand.NewPCG(1, 0)), frames)
-			audio, parity := sendWith(stream, Extras{Parity: true, Lossless: test.lossless}, start, samples)
+			audio, parity := sendWith(stream, Extras{Parity: true, Lossless: test.lossless}, samples)
 			if want := (len(audio) + 3) / 4; len(parity) != want || len(parity[0]) > 1472 {
 				t.Fatalf("%v: %d parity packets of %d bytes for %d", test, len(parity), len(parity[0]), len(audio))
 			}
@@ -46,7 +46,7 @@ func TestParityMendsAnyOneLossUnasked(t *testing.T) {
 }
 
 func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
-	audio, parity := sendWith(stereo, Extras{Parity: true}, start, signal(stereo, start, 8*240))
+	audio, parity := sendWith(stereo, Extras{Parity: true}, signal(stereo, start, 8*240))
 	for name, test := range map[string]struct {
 		lost  []int
 		asked []uint16
@@ -66,7 +66,7 @@ func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
 func TestParityHasTheHeadersOfFlexFEC(t *testing.T) {
 	sources := map[string]bool{}
 	for range 3 {
-		audio, parity := sendWith(stereo, Extras{Parity: true}, start, signal(stereo, start, 8*240))
+		audio, parity := sendWith(stereo, Extras{Parity: true}, signal(stereo, start, 8*240))
 		for i, p := range parity {
 			base, mask := []byte{0xff, 0xfa + byte(i)}, []byte{0b0_1010101, 0}
 			if p[0] != 0x81 || !slices.Equal(p[4:8], audio[7][4:8]) || !slices.Equal(p[12:16], audio[0][8:12]) ||
@@ -83,7 +83,7 @@ func TestParityHasTheHeadersOfFlexFEC(t *testing.T) {
 
 func TestParityIsNotSentWhereItIsOfNoUse(t *testing.T) {
 	for _, transport := range []Transport{HTTP, UDPTS} {
-		if _, parity := sendWith(carriedBy(transport), Extras{Parity: true}, start, make([]float32, 2000)); parity != nil {
+		if _, parity := sendWith(carriedBy(transport), Extras{Parity: true}, make([]float32, 2000)); parity != nil {
 			t.Errorf("%s has %d parity packets", transport, len(parity))
 		}
 	}
