@@ -28,17 +28,18 @@ const (
 func (l *lan) wanderingRoom(number int) *room {
 	l.t.Helper()
 	ppms := []float64{80, -60, 15, -95, 40, -25, 100, -5}
-	r := l.room(fmt.Sprint("room", number+1), ppms[number%len(ppms)], fmt.Sprint("wander ", wanderPPM))
-	r.speaker.kill()
+	phase := float64(number) // cards that wandered alike would hide the lag of following them
+	r := l.emptyRoom(fmt.Sprint("room", number+1), ppms[number%len(ppms)], fmt.Sprint("wander ", wanderPPM, " phase ", phase))
+	r.phase = phase
 	return r
 }
 
 // wanderingLine gives the true times of a run's frames. It is good to 10 ns for half a second around at.
-func wanderingLine(e cardEvent, ppm float64, at clock.Host) drift.Line[clock.Host] {
+func (r *room) wanderingLine(e cardEvent, at clock.Host) drift.Line[clock.Host] {
 	t, rate := float64(at)/1e9, float64(e.Rate)
-	gained := ppm*(t-e.Started) + wanderPPM*(math.Cos(wanderTurn*e.Started)-math.Cos(wanderTurn*t))/wanderTurn
+	gained := r.ppm*(t-e.Started) + wanderPPM*(math.Cos(wanderTurn*e.Started+r.phase)-math.Cos(wanderTurn*t+r.phase))/wanderTurn
 	frame, part := math.Modf((t - e.Started + gained/1e6) * rate)
-	rate *= 1 + (ppm+wanderPPM*math.Sin(wanderTurn*t))/1e6
+	rate *= 1 + (r.ppm+wanderPPM*math.Sin(wanderTurn*t+r.phase))/1e6
 	return drift.Line[clock.Host]{Frame: clock.Frame(frame), At: at.Add(-clock.Seconds(part / rate)), Rate: rate}
 }
 
@@ -47,7 +48,7 @@ func (r *room) runFile(e cardEvent) string { return fmt.Sprintf("%s/card.%d.f32"
 // excerpt reads what a wandering card played within reach of a true time, and no more of its files.
 func (r *room) excerpt(at clock.Host, reach time.Duration) (recording sim.Recording) {
 	for _, e := range r.runs() {
-		line := wanderingLine(e, r.ppm, at)
+		line := r.wanderingLine(e, at)
 		first, end := max(0, line.FrameAt(at.Add(-reach))), line.FrameAt(at.Add(reach))
 		if e.Event != "start" {
 			end = min(end, clock.Frame(e.Frames))

@@ -102,6 +102,7 @@ func (m *machine) probe(name string, rate int, length time.Duration, hertz float
 type room struct {
 	*machine
 	ppm     float64
+	phase   float64 // of its card's wander, if that has any
 	speaker *process
 }
 

@@ -135,7 +135,7 @@ func judgeSecond(rooms []*room, ideal sim.Recording, from clock.Host, opensTrack
 // forgetBefore frees the space of what the card played before a true time.
 func (r *room) forgetBefore(at clock.Host) {
 	for _, e := range r.runs() {
-		if frames := int64(wanderingLine(e, r.ppm, at).Frame); frames > 0 {
+		if frames := int64(r.wanderingLine(e, at).Frame); frames > 0 {
 			file, err := os.OpenFile(r.runFile(e), os.O_WRONLY, 0)
 			r.check(err)
 			r.check(unix.Fallocate(int(file.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, 0, frames*int64(e.Channels)*4))
