@@ -22,6 +22,8 @@ const (
 	heartbeat = 10 * time.Second
 	// Announcements come in bursts, so checks are spaced.
 	checkSpacing = 150 * time.Millisecond
+	// All speakers answer a search at once, and checking on them all at once would hold up the audio.
+	checksInSecond, checksAtOnce = 150, 16
 	// A speaker that does not answer is tried again ever less often, and at once when it announces itself.
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = 30 * time.Second
@@ -185,6 +187,7 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 	defer sp.setLink(nil) // before the wait for subscriptions to end
 	for {
 		sp.await(ctx, heartbeat)
+		_ = sp.source.checks.Wait(ctx) // it fails only as ctx ends, and then so does the check
 		if err := sp.verify(ctx, l); err != nil {
 			return err
 		}

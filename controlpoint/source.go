@@ -12,6 +12,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/host"
@@ -42,6 +44,7 @@ type Source struct {
 	life          context.Context
 	stop          context.CancelFunc
 	tasks         sync.WaitGroup
+	checks        *rate.Limiter // on links
 	volumeNews    chan struct{}
 	stirred       chan struct{} // a speaker is being opened or has reported, so there is history to keep
 
@@ -57,7 +60,7 @@ type Source struct {
 // Start runs a source, which takes over the listener.
 func Start(h host.Host, listener net.Listener) (*Source, error) {
 	s := &Source{
-		host: h, reference: clock.NewReference(h.Clock), started: time.Now(),
+		host: h, reference: clock.NewReference(h.Clock), started: time.Now(), checks: rate.NewLimiter(checksInSecond, checksAtOnce),
 		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
 	}
 	s.life, s.stop = context.WithCancel(context.Background())

@@ -47,6 +47,7 @@ type tally struct {
 	Feeds, Gaps, Late int
 	Frames            int64
 	LeastSpare        time.Duration // by which a packet came before the reserve
+	LeastAfter        time.Duration // of sound
 }
 
 // tallyingSpeaker is a real speaker to the source: it follows the clock, drifts, and publishes
@@ -58,6 +59,8 @@ type tallyingSpeaker struct {
 	line    drift.Line[clock.Ref]
 	next    uint32 // the timestamp after the last packet of sound
 	tally   tally
+	run     [1 << 16]byte
+	control [128]byte
 }
 
 // serveTally prints its tally when it is told to end.
@@ -106,6 +109,9 @@ func stampingSocket() (int, error) {
 			return 0, err
 		}
 	}
+	if err := unix.SetsockoptInt(socket, unix.SOL_UDP, unix.UDP_GRO, 1); err != nil { // as a real speaker does
+		return 0, err
+	}
 	return socket, unix.Bind(socket, &unix.SockaddrInet4{Port: tallyPort})
 }
 
@@ -151,7 +157,7 @@ func (s *tallyingSpeaker) getInjections(context.Context, upnp.Call) (upnp.Args, 
 }
 
 func (s *tallyingSpeaker) publish() {
-	for opened := time.Now(); ; time.Sleep(min(max(time.Since(opened)/6, 40*time.Millisecond), 500*time.Millisecond)) {
+	for opened := time.Now(); ; time.Sleep(min(max(time.Since(opened)/6, 40*time.Millisecond), 900*time.Millisecond)) {
 		s.mu.Lock()
 		s.service.Set(upnp.Args{"Injections": s.injections()})
 		s.mu.Unlock()
@@ -159,32 +165,48 @@ func (s *tallyingSpeaker) publish() {
 }
 
 func (s *tallyingSpeaker) drain(socket int) {
-	const frameBytes = 6
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.opened.Feed == 0 {
 		return
 	}
 	wallToReference := s.reference() - clock.Ref(time.Now().UnixNano())
-	var packet rtp.Packet
-	for datagram, control := make([]byte, 2048), make([]byte, 64); ; {
-		n, _, _, _, err := unix.Recvmsg(socket, datagram, control, 0)
+	for {
+		n, controlSize, _, _, err := unix.Recvmsg(socket, s.run[:], s.control[:], 0)
 		if err != nil {
 			return
 		}
-		if packet.Unmarshal(datagram[:n]) != nil || packet.SSRC != s.opened.Feed ||
-			!slices.ContainsFunc(packet.Payload, func(b byte) bool { return b != 0 }) {
-			continue
+		arrived, size := wallToReference, max(n, 1)
+		notes, _ := unix.ParseSocketControlMessage(s.control[:controlSize])
+		for _, note := range notes {
+			if data := unsafe.Pointer(&note.Data[0]); note.Header.Level == unix.SOL_UDP {
+				size = int(*(*int32)(data))
+			} else {
+				arrived += clock.Ref((*unix.Timespec)(data).Nano())
+			}
 		}
-		arrived := clock.Ref((*unix.Timespec)(unsafe.Pointer(&control[unix.CmsgLen(0)])).Nano()) + wallToReference
-		spare, frames := s.line.TimeOf(clock.Frame(packet.Timestamp)).Sub(arrived)-tallyReserve, len(packet.Payload)/frameBytes
-		if spare < 0 {
-			s.tally.Late++
+		for datagram := range slices.Chunk(s.run[:n], size) {
+			s.count(datagram, arrived)
 		}
-		if s.tally.Frames > 0 && packet.Timestamp != s.next {
-			s.tally.Gaps++
-		}
-		s.next, s.tally.LeastSpare = packet.Timestamp+uint32(frames), min(s.tally.LeastSpare, spare)
-		s.tally.Frames += int64(frames)
 	}
+}
+
+func (s *tallyingSpeaker) count(datagram []byte, arrived clock.Ref) {
+	const frameBytes = 6
+	var packet rtp.Packet
+	if packet.Unmarshal(datagram) != nil || packet.SSRC != s.opened.Feed ||
+		!slices.ContainsFunc(packet.Payload, func(b byte) bool { return b != 0 }) {
+		return
+	}
+	spare, frames := s.line.TimeOf(clock.Frame(packet.Timestamp)).Sub(arrived)-tallyReserve, len(packet.Payload)/frameBytes
+	if spare < 0 {
+		s.tally.Late++
+	}
+	if s.tally.Frames > 0 && packet.Timestamp != s.next {
+		s.tally.Gaps++
+	}
+	if s.next = packet.Timestamp + uint32(frames); spare < s.tally.LeastSpare {
+		s.tally.LeastSpare, s.tally.LeastAfter = spare, stereo48.Duration(s.tally.Frames)
+	}
+	s.tally.Frames += int64(frames)
 }

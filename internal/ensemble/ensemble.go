@@ -18,7 +18,7 @@ const (
 	round = 40 * time.Millisecond
 	// So that a large group's feeds do not leave in one burst, they are spread over slots within the round.
 	seatsInSlot = 8
-	mostSlots   = 8
+	mostSlots   = 4
 )
 
 // Ensemble is a player together with the speakers that it sounds on.
@@ -211,6 +211,7 @@ func (e *Ensemble) feed(now clock.Ref) {
 			if anyPrompt && s.terms.Distant {
 				source = programme.Distant{Player: e.Player}
 			}
+			s.others = len(e.seats) - 1
 			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon, cast)
 			s.due = s.nextDue(now, round*time.Duration(i%slots)/time.Duration(slots))
 		}

@@ -100,6 +100,22 @@ func TestALargeGroupsFeedsDoNotLeaveInOneBurst(t *testing.T) {
 	}, speakers...)
 }
 
+func TestOnlyACrowdWaitsForItsFirstReportsToEbb(t *testing.T) {
+	for count, want := range map[int]programme.State{crowd: programme.Playing, crowd + 100: programme.Starting} {
+		speakers := make([]*speaker, count)
+		for i := range speakers {
+			speakers[i] = &speaker{}
+		}
+		simulate(t, func(r *rig) {
+			r.play(stereo(8000, 1, 9))
+			r.run(900 * ms)
+			expect(r, "state", r.Status().State, want)
+			r.run(600 * ms)
+			expect(r, "later state", r.Status().State, programme.Playing)
+		}, speakers...)
+	}
+}
+
 func TestCommandsAreHeardSoonTogetherAndWithAFade(t *testing.T) {
 	a, b := &speaker{ppm: 100}, &speaker{ppm: -100}
 	simulate(t, func(r *rig) {

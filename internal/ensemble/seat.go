@@ -17,7 +17,12 @@ const (
 	// less, so that sound starts sooner, and then gains on the card.
 	headroom        = 215 * time.Millisecond
 	openingHeadroom = 110 * time.Millisecond
+	// A source with a crowd to feed is held up for longer at a time, so its feeds run further ahead.
+	headroomForEach = 1500 * time.Microsecond
+	crowdedLead     = 500 * time.Millisecond // with the reserve; a sender keeps that much for repairs
 	leastHeadroom   = 20 * time.Millisecond
+	// So that one slow core can feed them all, more speakers than this get a lighter resampler.
+	lightAbove = 100
 	// Blocks are whole packets of this length, which at 48 kHz fill an Ethernet frame.
 	packetTime      = 5 * time.Millisecond
 	fewestPackets   = 3
@@ -50,6 +55,7 @@ type seat struct {
 	delay   time.Duration // of the last block: after a change, its fade-out still needs the old place
 	next    clock.Frame
 	due     clock.Ref
+	others  int // seats in the ensemble
 	samples []float32
 	overlay overlay
 }
@@ -74,7 +80,8 @@ func (s *seat) vacate() {
 }
 
 func (s *seat) headroom(now clock.Ref) time.Duration {
-	return min(headroom, openingHeadroom+now.Sub(s.since)/4)
+	most := max(headroom, min(headroom+time.Duration(s.others+1-crowd)*headroomForEach, crowdedLead-s.terms.Reserve))
+	return min(most, openingHeadroom+now.Sub(s.since)/4)
 }
 
 // nextDue is when the seat is next served, given its slot's place in the round.
@@ -109,6 +116,7 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		s.stage, s.next, s.overlay = steer.NewStage(format), max(s.next, earliest), overlay{}
 	}
 	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
+	s.stage.Light = s.others >= lightAbove
 	lead := s.terms.Reserve + s.headroom(now)
 	if horizon != 0 {
 		position, speed := pace.Locate(now)

@@ -24,6 +24,10 @@ const (
 	// A distant feed stays open through a pause, unless it would go on sounding for longer than this.
 	longestTail = 4 * time.Second
 	pauseLinger = 10 * time.Minute
+	// New feeds report often. With a crowd of them, sound waits so long for each further one, until that has ebbed.
+	crowd      = 32
+	ebbForEach = 10 * time.Millisecond
+	longestEbb = 3 * time.Second
 )
 
 // ErrNoSpeaker means that there is no member at all.
@@ -101,6 +105,16 @@ func (e *Ensemble) allTaken() bool {
 		!slices.ContainsFunc(e.seats, (*seat).available)
 }
 
+// firstOpening is when the oldest of the open feeds began, or else now.
+func (e *Ensemble) firstOpening(now clock.Ref) clock.Ref {
+	for _, s := range e.seats {
+		if s.feed != nil {
+			now = min(now, s.since)
+		}
+	}
+	return now
+}
+
 // admit lets the programme start once every speaker that can be is running.
 func (e *Ensemble) admit(now clock.Ref) {
 	var running, opening bool
@@ -122,6 +136,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 		}
 	}
 	switch {
+	case running && now.Sub(e.firstOpening(now)) < min(time.Duration(len(e.seats)-crowd)*ebbForEach, longestEbb):
 	case running:
 		e.Admit()
 	case opening:

@@ -10,12 +10,16 @@ import (
 // A Kaiser-windowed sinc with its cutoff at the lower Nyquist frequency. When no band is lost, its
 // zeros fall on the samples, so a whole-frame position gives that frame unchanged.
 const (
-	baseTaps   = 64   // flat to 18.5 kHz at 44.1 kHz
-	basePhases = 192  // a parabola across each errs by -157 dB at 18 kHz
-	kaiserBeta = 15.6 // images are 150 dB down
+	basePhases = 192 // a parabola across each errs by -157 dB at 18 kHz
 	groupTaps  = 8
 	cacheSize  = 8
 )
+
+// shape is the length of a sinc where no band is lost, and its window.
+type shape struct {
+	taps                int
+	kaiserBeta, stretch float64
+}
 
 // Kernel converts between two nominal rates. It is safe for concurrent use.
 type Kernel struct {
@@ -28,34 +32,42 @@ type group struct{ constant, linear, square [groupTaps]float32 }
 
 var cache struct {
 	sync.Mutex
-	byStretch map[float64]*Kernel
+	byShape map[shape]*Kernel
 }
 
 // For gives the kernel from one rate to another. It also serves ratios a few percent from theirs.
-func For(inRate, outRate int) *Kernel {
-	stretch := max(1, float64(inRate)/float64(outRate))
+// It is flat to 18.5 kHz at 44.1 kHz, and images are 150 dB down.
+func For(inRate, outRate int) *Kernel { return cached(shape{64, 15.6, stretch(inRate, outRate)}) }
+
+// Light is For at half the cost: flat to 17.5 kHz at 44.1 kHz, with images 100 dB down.
+func Light(inRate, outRate int) *Kernel { return cached(shape{32, 10.2, stretch(inRate, outRate)}) }
+
+func stretch(inRate, outRate int) float64 { return max(1, float64(inRate)/float64(outRate)) }
+
+func cached(s shape) *Kernel {
 	cache.Lock()
 	defer cache.Unlock()
-	if cache.byStretch[stretch] == nil {
-		if cache.byStretch == nil || len(cache.byStretch) == cacheSize {
-			cache.byStretch = map[float64]*Kernel{}
+	if cache.byShape[s] == nil {
+		if cache.byShape == nil || len(cache.byShape) == cacheSize {
+			cache.byShape = map[shape]*Kernel{}
 		}
-		cache.byStretch[stretch] = design(stretch)
+		cache.byShape[s] = design(s)
 	}
-	return cache.byStretch[stretch]
+	return cache.byShape[s]
 }
 
 // Reach is how many input frames must lie on each side of a position.
 func (k *Kernel) Reach() int { return k.taps / 2 }
 
-func design(stretch float64) *Kernel {
-	groups := int(math.Ceil(baseTaps * stretch / groupTaps))
+func design(s shape) *Kernel {
+	stretch := s.stretch
+	groups := int(math.Ceil(float64(s.taps) * stretch / groupTaps))
 	k := &Kernel{taps: groups * groupTaps, phases: int(math.Ceil(basePhases / stretch))}
 	k.table = make([]group, k.phases*groups)
-	half, peak := float64(k.Reach()), besselI0(kaiserBeta)
+	half, peak := float64(k.Reach()), besselI0(s.kaiserBeta)
 	response := func(tap int, phase float64) float64 {
 		x := float64(tap) - (half - 1) - phase/float64(k.phases)
-		return sinc(x/stretch) / stretch * besselI0(kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak
+		return sinc(x/stretch) / stretch * besselI0(s.kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak
 	}
 	for tap := range k.taps {
 		start := response(tap, 0)

@@ -64,6 +64,28 @@ func TestTonesStayPureLevelAndInPlace(t *testing.T) {
 	}
 }
 
+func TestTheLightKernelIsPurerThan16Bits(t *testing.T) {
+	for _, rate := range []int{44100, 48000} {
+		light, worst := Light(rate, 48000), math.Inf(1)
+		for hertz := 17500.0; hertz > 0; hertz -= 499 {
+			omega, in := 2*math.Pi*hertz/float64(rate), make([]float32, 3000)
+			for i := range in {
+				in[i] = float32(math.Sin(omega * float64(i)))
+			}
+			out, walk := make([]float32, 2000), Walk{Start: 50, Step: float64(rate) / 48000 * 1.001}
+			light.Add(out, [][]float32{in}, walk)
+			var miss float64
+			for i, sample := range out {
+				miss = math.Hypot(miss, float64(sample)-math.Sin(omega*walk.At(i)))
+			}
+			worst = min(worst, 20*math.Log10(math.Sqrt(float64(len(out))/2)/miss))
+		}
+		if t.Logf("from %d Hz: worst SINAD %.1f dB", rate, worst); worst < 98 {
+			t.Fail()
+		}
+	}
+}
+
 func TestWhatWouldFoldIntoTheAudibleBandIsRemoved(t *testing.T) {
 	for _, rate := range []int{96000, 192000} {
 		k := For(rate, 48000)

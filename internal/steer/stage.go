@@ -3,6 +3,7 @@ package steer
 import (
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
@@ -30,6 +31,8 @@ type Stage struct {
 	*Helm
 	// Part may be changed between blocks.
 	Part mix.Part
+	// Light resamples at half the cost, and may be changed between blocks too.
+	Light bool
 
 	format  audio.Format
 	voice   *voice
@@ -38,9 +41,16 @@ type Stage struct {
 	readTo  clock.Position
 
 	spans, before []programme.Span // of this block and the last
-	input, former []float32
-	mixed         [][]float32
+	former        []float32
 }
+
+// workspace is shared by all stages, so that it stays in the processor's cache however many there are.
+type workspace struct {
+	input []float32
+	mixed [][]float32
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // NewStage starts on a feed of a format.
 func NewStage(format audio.Format) *Stage {
@@ -133,7 +143,12 @@ func (s *Stage) addAll(out []float32, spans []programme.Span, part mix.Part, cou
 // add sums one span into out. Resampling is linear, so spans that abut join as if they were one.
 func (s *Stage) add(out []float32, span *programme.Span, part mix.Part, course Course, splice bool) {
 	inRate, outRate := float64(span.Format.Rate), float64(s.format.Rate)
-	kernel := resample.For(span.Format.Rate, s.format.Rate)
+	design := resample.For
+	if s.Light {
+		design = resample.Light
+	}
+	kernel, w := design(span.Format.Rate, s.format.Rate), workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
 	index, fraction := course.From.Grid(span.Format.Rate)
 	walk := resample.Walk{
 		Start: float64(kernel.Reach()) + fraction + course.Nanos*inRate/1e9,
@@ -141,13 +156,13 @@ func (s *Stage) add(out []float32, span *programme.Span, part mix.Part, course C
 		Bend:  course.Accel * inRate / (outRate * outRate),
 	}
 	needed := (int(math.Ceil(walk.At(len(out)/s.voice.inner.Channels()))) + kernel.Reach() + 1) * span.Format.Channels()
-	s.input = sized(s.input, needed)
-	span.Samples(s.input, index-int64(kernel.Reach()))
+	w.input = sized(w.input, needed)
+	span.Samples(w.input, index-int64(kernel.Reach()))
 
-	s.mixed = s.voice.matrix(span.Format.Layout, part).Apply(s.mixed, s.input)
+	w.mixed = s.voice.matrix(span.Format.Layout, part).Apply(w.mixed, w.input)
 	if inRate == outRate && (splice || course.Untouched) {
-		resample.Splice(out, s.mixed, walk)
+		resample.Splice(out, w.mixed, walk)
 	} else {
-		kernel.Add(out, s.mixed, walk)
+		kernel.Add(out, w.mixed, walk)
 	}
 }
