@@ -31,7 +31,7 @@ type apps struct {
 	hosts             map[*machine]string
 	diary             strings.Builder
 	stormEnds         <-chan struct{}
-	requests, granted int
+	requests, granted int // since the storm began
 	// What each setting may now be. A command that was not confirmed may yet take effect, until the storm ends.
 	confirmed map[string]string
 	doubtful  map[string][]string
@@ -78,11 +78,21 @@ func (a *apps) note(format string, values ...any) {
 	fmt.Fprintln(&a.diary, time.Now().UTC().Format("15:04:05.000"), fmt.Sprintf(format, values...))
 }
 
+func (a *apps) count(err error) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.requests++
+	if err == nil {
+		a.granted++
+	}
+}
+
 func (a *apps) begin(storm context.Context) {
 	a.confirmed, a.doubtful = chosenSettings(a.hub.status()), map[string][]string{}
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.diary.Reset()
+	a.requests, a.granted = 0, 0
 	a.stormEnds = storm.Done()
 }
 
@@ -101,6 +111,7 @@ func (a *apps) send(to *machine, method, portAndPath, body, summary string, head
 	host := a.hosts[to]
 	a.mu.Unlock()
 	defer func(began time.Time) {
+		a.count(err)
 		a.note("%s %s: %v, after %.1f s", to.name, summary, err, time.Since(began).Seconds())
 	}(time.Now())
 	request, err := http.NewRequestWithContext(a.t.Context(), method, "http://"+host+":"+portAndPath, strings.NewReader(body))

@@ -64,16 +64,18 @@ func TestChaos(t *testing.T) {
 	c.first = settingsOf(c.hub.status())
 	c.apps = newApps(c, l.machine("phone"))
 	c.playsEverywhere()
+	var requests, granted int
 	for storm := 1; storm <= *chaosStorms && !t.Failed(); storm++ {
 		c.storm()
+		requests, granted = requests+c.apps.requests, granted+c.apps.granted
 		ended := now()
 		last := c.await("the status to be whole and to match what is heard", c.agrees)
-		t.Logf("storm %d: %d of %d requests granted so far; healed after %.1f s (%v)", storm, c.apps.granted, c.apps.requests, now().Sub(ended).Seconds(), last)
+		t.Logf("storm %d: %d of %d requests granted; healed after %.1f s (%v)", storm, c.apps.granted, c.apps.requests, now().Sub(ended).Seconds(), last)
 		c.apps.checkSettings(c.hub.status())
 		c.playsEverywhere()
 	}
-	if c.apps.granted < c.apps.requests/10 {
-		t.Error("the apps hardly got through")
+	if granted <= requests/10 {
+		t.Errorf("the apps hardly got through: %d of %d requests", granted, requests)
 	}
 	final := settingsOf(c.hub.status())
 	c.hub.crash()()
