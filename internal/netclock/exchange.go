@@ -95,6 +95,7 @@ func (l *line) Read(buffer []byte) (int, error) {
 				reply.set(originField, nonce)
 				reply.set(receiveField, l.request.get(originField))
 			}
+			reply[pollField], reply[precisionField] = 0, 0 // unused, and the library panics on -128
 			return copy(buffer, reply[:]), nil
 		}
 	}

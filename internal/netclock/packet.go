@@ -11,6 +11,8 @@ type packet [48]byte
 
 // Where its fields lie.
 const (
+	pollField          = 2
+	precisionField     = 3
 	referenceIDField   = 12
 	referenceTimeField = 16
 	originField        = 24

@@ -52,7 +52,7 @@ func FuzzRequests(f *testing.F) {
 		for count := 1; ; count++ {
 			var request packet
 			_, _, at, err := via.receive(request[:])
-			if errors.Is(err, io.EOF) || errors.Is(err, errNotNTP) {
+			if errors.Is(err, io.EOF) || errors.Is(err, errNotNTP) || !request.asks() {
 				return
 			}
 			s.answer(via, &request, c, netip.AddrPort{}, at)
@@ -71,6 +71,8 @@ func FuzzRequests(f *testing.F) {
 // FuzzReplies flips bits in a true server's replies, and files those that pass as a follower does.
 func FuzzReplies(f *testing.F) {
 	f.Add([]byte{})
+	f.Add(append(make([]byte, tunnel.LengthSize+pollField), 0x80))
+	f.Add(append(make([]byte, tunnel.LengthSize+precisionField), 0x80^(256-24)))
 	f.Add(append(make([]byte, tunnel.LengthSize+transmitField), 0x40))
 	f.Add(slices.Repeat(append(make([]byte, tunnel.LengthSize+receiveField+3), 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), 3))
 	f.Fuzz(func(t *testing.T, flips []byte) {

@@ -130,7 +130,7 @@ func (s *Server) client(from netip.AddrPort) *client {
 
 func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPort, at clock.Host) {
 	const stratum, precision = 10, 256 - 24 // a free-running clock, read to 2^-24 s
-	reply := packet{request.version()<<3 | modeServer, stratum, request[2], precision}
+	reply := packet{request.version()<<3 | modeServer, stratum, request[pollField], precision}
 	received := timestamp(s.reference.At(at))
 	binary.BigEndian.PutUint32(reply[referenceIDField:], uint32(s.reference.ID))
 	reply.set(referenceTimeField, timestamp(s.reference.At(at).Add(-time.Minute)))
