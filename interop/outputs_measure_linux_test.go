@@ -36,7 +36,7 @@ func (r *room) startPipeWire(cycle int) {
 	server := r.start("pipewire", "-c", r.write("pipewire.conf", fmt.Appendf(nil, pipeWireConfig, cycle)))
 	r.awaitSink()
 	outputOf(r.t, "chrt", "--all-tasks", "--fifo", "--pid", "20", fmt.Sprint(server.Process.Pid)) // or it loses cycles
-	r.start("wireplumber", "-c", "policy.conf") // links streams, and looks for no devices
+	r.start("wireplumber", "-c", "policy.conf")                                                   // links streams, and looks for no devices
 	eventually(r.t, "the sink's ports", func() bool { return strings.Contains(r.must("pw-link", "--input"), "card:") })
 }
 
