@@ -26,14 +26,11 @@ func (sp *speaker) playoutEvent(vars upnp.Args) {
 
 func (sp *speaker) transportEvent(vars upnp.Args) {
 	state, present := scpd.ParseLastChange(vars["LastChange"])["TransportState"]
-	if state == "STOPPED" || state == "NO_MEDIA_PRESENT" {
-		state = ""
-	}
 	if !present {
 		return
 	}
 	sp.mu.Lock()
-	sp.solo = state
+	sp.solo = state != "" && state != "STOPPED" && state != "NO_MEDIA_PRESENT"
 	sp.mu.Unlock()
 	if state == "PLAYING" {
 		sp.source.leavePaused(sp)

@@ -145,7 +145,7 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	}
 	s.mu.Unlock()
 	spare.SetMembers(idle, false)
-	solos := slices.DeleteFunc(slices.Clone(speakers), func(sp *speaker) bool { return h.carriers[sp] != spare || sp.soloState() != "PLAYING" })
+	solos := s.stillPlaying(slices.DeleteFunc(slices.Clone(speakers), func(sp *speaker) bool { return h.carriers[sp] != spare || !sp.playsAlone() }))
 	s.tellSolos(solos, "Pause")
 	for sp, e := range h.carriers {
 		e.Carry(sp, e == spare && sp.playsAlone())
@@ -190,6 +190,24 @@ func (h *heralding) reports() map[*speaker]ensemble.Report {
 		}
 	}
 	return reports
+}
+
+// stillPlaying asks which of the speakers play by themselves or are about to, as their events lag behind.
+func (s *Source) stillPlaying(solos []*speaker) (playing []*speaker) {
+	ctx, cancel := context.WithTimeout(s.life, callTimeout)
+	defer cancel()
+	for i, err := range each(solos, func(sp *speaker) error {
+		reply, err := sp.call(ctx, scpd.AVTransport, "GetTransportInfo")
+		if state := reply["CurrentTransportState"]; err == nil && state != "PLAYING" && state != "TRANSITIONING" {
+			return programme.ErrNotPlaying
+		}
+		return err
+	}) {
+		if err == nil {
+			playing = append(playing, solos[i])
+		}
+	}
+	return playing
 }
 
 // tellSolos may fail, which costs only the pause or the resumption.

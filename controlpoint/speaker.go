@@ -41,7 +41,7 @@ type speaker struct {
 	driftPPM *float64 // the last measured
 	loudness loudness
 	problem  string // why its output cannot be opened
-	solo     string // its own transport's state, or empty while that is stopped
+	solo     bool   // its own transport is not stopped
 }
 
 func newSpeaker(source *Source, udn string) *speaker {
@@ -118,15 +118,10 @@ func (sp *speaker) outputEvent(vars upnp.Args) {
 	}
 }
 
-func (sp *speaker) playsAlone() bool { return sp.soloState() != "" }
-
-func (sp *speaker) soloState() string {
+func (sp *speaker) playsAlone() bool {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	if sp.link == nil {
-		return ""
-	}
-	return sp.solo
+	return sp.link != nil && sp.solo
 }
 
 func (sp *speaker) knownLoudness() loudness {

@@ -65,7 +65,7 @@ func (sp *speaker) describe() api.Speaker {
 		Role: string(cmp.Or(sp.saved.Role, mix.Stereo)), DistanceM: sp.saved.Distance, GainDB: sp.saved.GainDB,
 		DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
 		FEC: cmp.Or(sp.saved.FEC, api.Auto), Compression: api.None,
-		Problem: sp.problem, Solo: sp.link != nil && sp.solo != "", Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
+		Problem: sp.problem, Solo: sp.link != nil && sp.solo, Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {
 		row.Address = sp.address.String()

@@ -85,7 +85,11 @@ func TestAnAnnouncementPausesASpeakerThatPlaysByItself(t *testing.T) {
 
 	ring := hub.driftless("announce", hub.probe("bell.wav", 48000, 2*time.Second, 500))
 	den.sounds(500, announcementLevel)
+	// The second begins before any event can have said that the music was resumed after the first.
+	again := hub.driftless("announce", hub.probe("gong.wav", 48000, 2*time.Second, 300))
+	den.sounds(300, announcementLevel)
 	ring.succeeds()
+	again.succeeds()
 	den.sounds(tone, 1)
 }
 
