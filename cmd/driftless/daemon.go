@@ -2,10 +2,20 @@ package main
 
 import (
 	"context"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/coreos/go-systemd/v22/daemon"
 )
+
+// keepLittleGarbage costs a daemon next to no time, as playing hardly allocates. Go would keep as much
+// garbage as there is in use, be that a library's index or a flood of requests.
+func keepLittleGarbage() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
+}
 
 // stayUp says that a daemon is ready, and returns when it is to stop. alive returns unless it hangs.
 func stayUp(ctx context.Context, alive func()) {

@@ -38,6 +38,7 @@ func (o *options) host(level slog.Level) (host.Host, error) {
 
 // daemonHost waits for such an interface, which at boot may be yet to come.
 func (o *options) daemonHost() host.Host {
+	keepLittleGarbage()
 	h, missing := o.host(slog.LevelInfo)
 	if missing != nil {
 		h.Log.Warn("waiting for an interface", "cause", missing)

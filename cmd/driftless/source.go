@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -34,9 +32,6 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 }
 
 func runSource(ctx context.Context, h host.Host, address string) error {
-	if len(h.Music) > 0 && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40) // the index is most of the heap, and Go would keep as much again in garbage
-	}
 	h.Lasting = true
 	listener, err := h.Listen(address)
 	if err != nil {
