@@ -50,6 +50,15 @@ func TestMeasureASoak(t *testing.T) {
 		}
 	}
 	postpone(time.Duration(began))
+	// The first sample that is loud enough gives the start only roughly.
+	middle := began.Add(time.Second / 2)
+	time.Sleep(middle.Add(3 * window).Sub(now()))
+	late, found := lateness(rooms[0].excerpt(middle, window), ideal, middle, time.Millisecond)
+	if !found {
+		t.Fatal("the queue does not start at its beginning")
+	}
+	began = began.Add(late)
+	postpone(late)
 
 	var skews []time.Duration
 	var dropouts int
