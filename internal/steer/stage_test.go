@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"runtime/debug"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -120,6 +121,9 @@ func TestALoneSpeakerIsBitExact(t *testing.T) {
 }
 
 func TestRenderAllocatesNothing(t *testing.T) {
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("under the race detector, a sync.Pool drops what it is given at random")
+	}
 	withShow(t, rate, false, func(t *testing.T, s *show) {
 		for range 20 {
 			s.render(false)
