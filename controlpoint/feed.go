@@ -30,20 +30,20 @@ const (
 // feed is an open feed on one of our speakers.
 type feed struct {
 	*mediaserver.Feed
-	speaker   *speaker
-	link      *link
-	id        uint32
-	transport wire.Transport
-	pickup    *mediaserver.Pickup // where the speaker fetches it, if it does
-	terms     ensemble.Terms
-	tight     bool
-	takes     wire.Extras
+	speaker    *speaker
+	link       *link
+	id         uint32
+	transport  wire.Transport
+	pickup     *mediaserver.Pickup // where the speaker fetches it, if it does
+	terms      ensemble.Terms
+	tight      bool
+	takes      wire.Extras
+	directions directions
 
 	mu        sync.Mutex
-	estimator *drift.Estimator[clock.Ref]
+	lines     drift.Epochs
 	latest    scpd.Injections
 	heardFrom time.Time
-	breaks    int
 	err       error
 }
 
@@ -53,7 +53,7 @@ func (f *feed) Terms() ensemble.Terms {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	terms := f.terms
-	terms.Breaks = f.breaks
+	terms.Breaks = f.lines.Breaks
 	return terms
 }
 
@@ -76,20 +76,12 @@ func (f *feed) observe(text string) bool {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	switch newer := int32(in.Epoch - f.latest.Epoch); {
-	case f.estimator == nil:
-		f.estimator = drift.NewEstimator[clock.Ref](f.terms.Format.Rate)
-	case newer < 0:
-		return true // overtaken by a poll
-	case newer > 0:
-		f.estimator = drift.NewEstimator[clock.Ref](f.terms.Format.Rate)
-		f.breaks++
-	}
-	f.estimator.Observe(drift.Line[clock.Ref]{
+	if f.lines.Observe(in.Epoch, drift.Line[clock.Ref]{
 		Frame: clock.Frame(in.Timestamp), At: clock.Ref(in.Time), Sigma: in.Sigma / 1e6,
 		Rate: in.Rate, RateSigma: in.RateSigma / 1e6,
-	})
-	f.latest, f.heardFrom = in, time.Now()
+	}) { // or else a poll has overtaken it
+		f.latest, f.heardFrom = in, time.Now()
+	}
 	return true
 }
 
@@ -104,7 +96,7 @@ func (f *feed) Line() (drift.Line[clock.Ref], error) {
 	} else if silence > pollAfter {
 		f.speaker.check()
 	}
-	line, _ := f.estimator.Line()
+	line, _ := f.lines.Line()
 	return line, f.err
 }
 
@@ -121,7 +113,7 @@ func (f *feed) end(why error) {
 func (f *feed) driftPPM() *float64 {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if line, _ := f.estimator.Line(); line.RateSigma < 10e-6 {
+	if line, _ := f.lines.Line(); line.RateSigma < 10e-6 {
 		return new(line.PPM(f.terms.Format.Rate))
 	}
 	return nil

@@ -25,7 +25,8 @@ type group struct {
 	udn      string
 	name     string
 	speakers []*speaker
-	mixer    atomic.Pointer[mixer] // read without mu, as the front asks at any time
+	mixer    atomic.Pointer[mixer]        // read without mu, as the front asks at any time
+	stream   *atomic.Pointer[namedStream] // likewise, for the ensemble
 	credit   credit
 	outdated int // the request whose failure is no longer news
 }
@@ -83,8 +84,10 @@ func (s *Source) applyGroups() {
 			g.front = renderer.NewFront(v.UDN, groupModel, s.reference.Now, groupVolume{s, g})
 			g.front.Adopt = s.adopt
 			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
+			g.stream = s.letShare(g.Ensemble, v.UDN)
 		}
 		g.name = v.Name
+		g.stream.Store(&namedStream{v.Name, v.Stream})
 		s.nameForApps(g)
 		g.SetOffset(v.Offset)
 		// Being found is nobody's request, so Everywhere takes a new speaker only if it is free.
@@ -122,6 +125,7 @@ func (s *Source) casualGroup(speakers []*speaker) *group {
 		s.dropGroup(idle[0])
 	}
 	g := &group{Ensemble: ensemble.New(s.reference.Now, func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
+	s.letShare(g.Ensemble, g.udn)
 	g.setSpeakers(speakers, true)
 	g.mixer.Store(&mixer{speakers: speakers})
 	s.groups = append(s.groups, g)

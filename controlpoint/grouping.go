@@ -23,6 +23,9 @@ const maxGroups = 64
 const maxOffset = 4 * time.Second
 
 func (s commands) SetGroup(ctx context.Context, request api.SetGroup) error {
+	if request.StreamAddress != nil || request.StreamFormat != nil {
+		return s.setStream(request)
+	}
 	if request.OffsetMS != nil {
 		return s.setOffset(request)
 	}
@@ -68,12 +71,16 @@ func (s *Source) setOffset(request api.SetGroup) error {
 	if request.Remove || request.Speakers != nil || math.Abs(*request.OffsetMS) > float64(maxOffset.Milliseconds()) {
 		return api.Errorf(http.StatusBadRequest, "an offset is set by itself, and is at most %v either way", maxOffset)
 	}
+	return s.editGroup(request.Name, func(v *groupSettings) { v.Offset = clock.Seconds(*request.OffsetMS / 1e3) })
+}
+
+func (s *Source) editGroup(name string, edit func(*groupSettings)) error {
 	return s.change(func(all *settings) error {
-		i := slices.IndexFunc(all.Groups, func(v groupSettings) bool { return strings.EqualFold(v.Name, request.Name) })
+		i := slices.IndexFunc(all.Groups, func(v groupSettings) bool { return strings.EqualFold(v.Name, name) })
 		if i < 0 {
-			return noGroup(request.Name)
+			return noGroup(name)
 		}
-		all.Groups[i].Offset = clock.Seconds(*request.OffsetMS / 1e3)
+		edit(&all.Groups[i])
 		return nil
 	})
 }

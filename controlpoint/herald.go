@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
@@ -132,23 +133,33 @@ func (h *heralding) failure(life context.Context) error {
 // One that plays by itself is paused meanwhile.
 func (h *heralding) seat(speakers []*speaker) (release func()) {
 	s, spare := h.source, ensemble.New(h.source.reference.Now, func() {})
-	var idle []ensemble.Member
+	s.letShare(spare, upnp.NewUDN())
+	var idle, claimed []ensemble.Member
+	var announcements []*ensemble.Announcement // speakers with one and the same can share a stream
+	for _, p := range h.players {
+		announcements = append(announcements, &ensemble.Announcement{Interlude: h.interlude, Player: p})
+	}
+	carried := map[*ensemble.Ensemble][]ensemble.Member{}
 	s.mu.Lock()
 	holders := s.holders()
 	for i, sp := range speakers {
-		sp.announcement.Store(&ensemble.Announcement{Interlude: h.interlude, Player: h.players[min(i, len(h.players)-1)]})
+		sp.announcement.Store(announcements[min(i, len(announcements)-1)])
 		if g := holders[sp]; g != nil {
 			h.carriers[sp] = g.Ensemble
 		} else {
 			h.carriers[sp], idle = spare, append(idle, sp)
+			if sp.playsAlone() {
+				claimed = append(claimed, sp)
+			}
 		}
+		carried[h.carriers[sp]] = append(carried[h.carriers[sp]], sp)
 	}
 	s.mu.Unlock()
 	spare.SetMembers(idle, false)
 	solos := s.stillPlaying(slices.DeleteFunc(slices.Clone(speakers), func(sp *speaker) bool { return h.carriers[sp] != spare || !sp.playsAlone() }))
 	s.tellSolos(solos, "Pause")
-	for sp, e := range h.carriers {
-		e.Carry(sp, e == spare && sp.playsAlone())
+	for e, members := range carried {
+		e.Carry(members, claimed...)
 	}
 	return func() {
 		for _, sp := range speakers {

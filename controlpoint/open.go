@@ -116,8 +116,9 @@ func (f *feed) accept(reply upnp.Args) error {
 	reserve, reserveErr := strconv.ParseUint(reply["Reserve"], 10, 32)
 	f.terms = ensemble.Terms{
 		Format: audio.Format{Rate: rate, Layout: layout}, First: clock.Frame(first),
-		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve),
+		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve), Shared: f.transport == wire.Multicast,
 	}
+	f.lines.Nominal = rate
 	if err := cmp.Or(portErr, rateErr, layoutErr, firstErr, reserveErr, f.terms.Format.Check()); err != nil {
 		return err
 	}

@@ -33,11 +33,12 @@ type speakerSettings struct {
 }
 
 type groupSettings struct {
-	UDN      string        `json:"udn"`
-	Name     string        `json:"name"`
-	Speakers []string      `json:"speakers"`
-	Balance  *balance      `json:"balance,omitempty"` // null until its volume is set
-	Offset   time.Duration `json:"offset_ns,omitempty"`
+	UDN      string         `json:"udn"`
+	Name     string         `json:"name"`
+	Speakers []string       `json:"speakers"`
+	Balance  *balance       `json:"balance,omitempty"` // null until its volume is set
+	Offset   time.Duration  `json:"offset_ns,omitempty"`
+	Stream   streamSettings `json:"stream,omitzero"`
 }
 
 // clone gives settings that can be edited without touching these. Whatever an entry points to is

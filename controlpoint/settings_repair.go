@@ -3,12 +3,14 @@ package controlpoint
 import (
 	"cmp"
 	"math"
+	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/stock"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/upnp"
 )
@@ -41,6 +43,9 @@ func (s *settings) Repair() {
 			g.UDN = upnp.NewUDN()
 		}
 		g.Name = cmp.Or(label.Name(g.Name), "group")
+		if lan.CheckGroup(g.Stream.Address) != nil {
+			g.Stream.Address = netip.AddrPort{}
+		}
 		confine(&g.Offset, -maxOffset, maxOffset)
 		if g.Balance != nil {
 			confine(&g.Balance.Level, 0, mix.MaxVolume)

@@ -41,6 +41,9 @@ func (s commands) Status() api.Status {
 				row.Group = g.name
 			case report.Open && row.Online:
 				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.Miss)), new(micros(2*report.Sigma))
+				if report.Fallback != nil {
+					row.Fallback = report.Fallback.Error()
+				}
 			case report.Err != nil && g.active():
 				row.Problem = report.Err.Error()
 			}
@@ -85,7 +88,7 @@ func (sp *speaker) describe() api.Speaker {
 		row.DriftPPM = cmp.Or(f.driftPPM(), row.DriftPPM)
 		row.Resends = f.Resends()
 		f.mu.Lock()
-		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.breaks
+		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.lines.Breaks
 		f.mu.Unlock()
 	}
 	if row.DriftPPM != nil {
@@ -147,6 +150,9 @@ func (s *Source) describeGroup(g *group) api.Group {
 		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(now.State), Volume: g.mixer.Load().volume(),
 		Title: now.Title(), Track: now.Number, Tracks: now.Tracks, PositionS: now.Elapsed.Round(time.Millisecond).Seconds(),
 		Request: now.Request, Finished: now.Finished, Failure: now.Failure, Problems: now.Problems, ProblemCount: now.ProblemCount,
+	}
+	if m, sent := g.Stream().(*sharedStream); sent {
+		row.Stream = m.Group.String()
 	}
 	row.OffsetMS = micros(g.Offset()) / 1000
 	if input, ok := g.Reception(); ok {

@@ -46,7 +46,7 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	if err := cmp.Or(
 		checkChoice("role", request.Role, mix.Roles),
 		checkChoice("correction", request.Correction, []string{api.Resample, api.Splice}),
-		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP}),
+		checkChoice("transport", request.Transport, []string{api.RTP, api.RTPTS, api.UDPTS, api.HTTP, api.Multicast}),
 		checkChoice("fec", request.FEC, []string{api.Auto, api.On, api.Off}),
 		checkChoice("compression", request.Compression, []string{api.None, api.Lossless}),
 		checkChoice("format", request.Format, append([]encode.Codec{api.Auto}, encode.Codecs...)),
@@ -54,6 +54,11 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		checkVolume(request.MaxVolume),
 	); err != nil {
 		return err
+	}
+	if request.Transport != nil && request == (api.SetSpeaker{Speaker: request.Speaker, Transport: request.Transport}) {
+		if t, err := s.target(ctx, request.Speaker); err == nil && (t.group != nil || len(t.speakers) > 1) {
+			return s.setTransports(t.speakers, *request.Transport)
+		}
 	}
 	sp, err := s.oneSpeaker(ctx, request.Speaker)
 	if err != nil {
@@ -93,6 +98,20 @@ func (s commands) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 		}
 		v.Distance, v.GainDB = *cmp.Or(request.DistanceM, &v.Distance), *cmp.Or(request.GainDB, &v.GainDB)
 		return all.checkTelevisions()
+	})
+}
+
+// setTransports passes over other makers' renderers, which have no choice.
+func (s *Source) setTransports(speakers []*speaker, transport string) error {
+	ours := slices.DeleteFunc(slices.Clone(speakers), (*speaker).isStock)
+	if len(ours) == 0 {
+		return api.Errorf(http.StatusConflict, "there is no driftless speaker among those: start `driftless speaker` on this network")
+	}
+	return s.change(func(all *settings) error {
+		for _, sp := range ours {
+			all.speaker(sp.udn).Transport = transport
+		}
+		return nil
 	})
 }
 

@@ -19,6 +19,10 @@ type Feed struct {
 	mu     sync.Mutex
 	sender *wire.Sender
 	flush  func() // sends what the sender has queued
+	queue  func(datagram []byte)
+
+	shared        *Multicast // that it was last directed to
+	sharedResends int
 }
 
 // Send sends the frames from first. It never waits.
@@ -36,11 +40,21 @@ func (f *Feed) SetExtras(extras wire.Extras) {
 	f.sender.Extras = extras
 }
 
+// Direct tells the speaker, over UDP, what to make of a stream, which is sent to its network from then on.
+func (f *Feed) Direct(to *Multicast, d wire.Direction) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.shared, d.Share = to, to.Share
+	to.reach(f.from)
+	f.queue(d.Datagram(f.stream.SSRC))
+	f.flush()
+}
+
 // Resends counts the packets that have been sent again.
 func (f *Feed) Resends() int {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.sender.Resends()
+	return f.sender.Resends() + f.sharedResends
 }
 
 // SDP describes the feed, if it is RTP over UDP.
@@ -53,5 +67,8 @@ func (f *Feed) repair(request []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.sender.Repair(request)
+	if f.shared != nil {
+		f.sharedResends += f.shared.repair(request, f.queue)
+	}
 	f.flush()
 }

@@ -24,7 +24,7 @@ func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, err
 	outbox := lan.NewOutbox(conn, refused)
 	f := &Feed{
 		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
-		close: func() { conn.Close() }, sender: wire.NewSender(stream, outbox.Add), flush: outbox.Flush,
+		close: func() { conn.Close() }, sender: wire.NewSender(stream, outbox.Add), flush: outbox.Flush, queue: outbox.Add,
 	}
 	go readRequests(conn, f.repair, refused)
 	return f, nil

@@ -3,15 +3,19 @@ package renderer
 import (
 	"net"
 	"net/netip"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/lan"
 )
+
+// feedBufferBytes is room for a feed's opening burst, as far as the system allows.
+const feedBufferBytes = 1 << 20
 
 // inlet is where a feed's datagrams come in, and the requests for lost ones go out.
 type inlet interface {
 	// read gives the sender's next datagram, which is good until the next call. It fails once the inlet is closed.
 	read() ([]byte, error)
-	// reply may drop the datagram. Only the goroutine that reads calls it.
+	// reply may drop the datagram. Only the goroutine that reads calls it, except over UDP.
 	reply(datagram []byte)
 	// port is the UDP port, or zero.
 	port() uint16
@@ -22,7 +26,8 @@ type inlet interface {
 type udpInlet struct {
 	conn   *net.UDPConn
 	inbox  *lan.Inbox
-	sender netip.AddrPort // with the port of its last datagram
+	sender netip.Addr
+	from   atomic.Uint32 // the port of its last datagram
 }
 
 func listenForFeed(local, sender netip.Addr) (inlet, error) {
@@ -31,8 +36,8 @@ func listenForFeed(local, sender netip.Addr) (inlet, error) {
 		return nil, err
 	}
 	lan.Mark(conn, lan.AudioClass)
-	_ = conn.SetReadBuffer(1 << 20) // room for a feed's opening burst, as far as the system allows
-	return &udpInlet{conn, lan.NewInbox(conn), netip.AddrPortFrom(sender, 0)}, nil
+	_ = conn.SetReadBuffer(feedBufferBytes)
+	return &udpInlet{conn: conn, inbox: lan.NewInbox(conn), sender: sender}, nil
 }
 
 func (u *udpInlet) read() ([]byte, error) {
@@ -41,13 +46,16 @@ func (u *udpInlet) read() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if from.Addr() == u.sender.Addr() {
-			u.sender = from
+		if from.Addr() == u.sender {
+			u.from.Store(uint32(from.Port()))
 			return datagram, nil
 		}
 	}
 }
 
-func (u *udpInlet) reply(datagram []byte) { _, _ = u.conn.WriteToUDPAddrPort(datagram, u.sender) }
-func (u *udpInlet) port() uint16          { return u.conn.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
-func (u *udpInlet) close()                { u.conn.Close() }
+func (u *udpInlet) reply(datagram []byte) {
+	_, _ = u.conn.WriteToUDPAddrPort(datagram, netip.AddrPortFrom(u.sender, uint16(u.from.Load())))
+}
+
+func (u *udpInlet) port() uint16 { return u.conn.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
+func (u *udpInlet) close()       { u.conn.Close() }

@@ -1,6 +1,7 @@
 package renderer
 
 import (
+	"math/rand/v2"
 	"net/netip"
 	"time"
 
@@ -26,11 +27,15 @@ type intake struct {
 	sender   netip.Addr
 	inlet    inlet
 	follower *netclock.Follower
+	tuner    *tuner // nil unless the feed is by multicast
 }
 
 // receive returns when the inlet is closed. It ends the lease then, or when the sender has gone.
 func (in *intake) receive(local clock.Local) {
 	defer in.release()
+	if in.tuner != nil {
+		defer in.tuner.close()
+	}
 	abandon, renewed := time.AfterFunc(abandonedAfter, in.release), local.Now()
 	defer abandon.Stop()
 	receiver := wire.NewReceiver(in.stream, in.run.buffer)
@@ -47,6 +52,9 @@ func (in *intake) receive(local clock.Local) {
 				request = receiver.Request(now)
 			}
 		})
+		if !alive && in.tuner != nil {
+			alive = in.tuner.take(datagram)
+		}
 		if alive && now.Sub(renewed) > abandonedAfter/10 {
 			renewed = now
 			abandon.Reset(abandonedAfter)
@@ -62,27 +70,43 @@ func (in *intake) injections() (scpd.Injections, bool) {
 	t, filled := in.run.state()
 	model, ok := in.follower.Model()
 	line := drift.OnReference(t.line, model)
-	return scpd.Injections{
+	injections := scpd.Injections{
 		Feed: in.stream.SSRC, Clock: uint32(in.owner), Epoch: t.epoch, Filled: filled,
 		Timestamp: int64(line.Frame), Time: int64(line.At), Sigma: line.Sigma * 1e6,
 		Rate: line.Rate, RateSigma: line.RateSigma * 1e6,
-	}, ok
+	}
+	if ok && in.tuner != nil {
+		in.tuner.observe(t.epoch, line, model, &injections)
+	}
+	return injections, ok
 }
 
 // report publishes injections until the lease ends.
 func (in *intake) report(local clock.Local, publish func(scpd.Injections)) {
 	opened, timer := local.Now(), time.NewTimer(0)
-	for {
+	var news <-chan struct{}
+	if in.tuner != nil {
+		news = in.tuner.news
+	}
+	for published := opened; ; {
 		t, _ := in.run.state()
-		timer.Reset(min(max(local.Now().Sub(max(opened, t.since))/6, firstReportInterval), steadyReportInterval))
+		// Of a crowd that began together, each reports at its own moment.
+		steady := steadyReportInterval - rand.N(steadyReportInterval/16)
+		interval := min(max(local.Now().Sub(max(opened, t.since))/6, firstReportInterval), steady)
+		timer.Reset(interval)
+		urgent := true
 		select {
 		case <-timer.C:
+			// A speaker that steers itself needs the early reports, and the source does not.
+			urgent = in.tuner == nil || !in.tuner.steers() || local.Now().Sub(published)+interval > steadyReportInterval
 		case <-t.broken:
+		case <-news:
 		case <-in.Done():
 			return
 		}
-		if injections, ok := in.injections(); ok {
+		if injections, ok := in.injections(); ok && urgent {
 			publish(injections)
+			published = local.Now()
 		}
 	}
 }

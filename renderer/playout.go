@@ -91,6 +91,9 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	}
 	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
 		in := &intake{stream: stream, sender: call.From, follower: follower}
+		if stream.Transport == wire.Multicast {
+			in.tuner = &tuner{in: in, local: p.host.Clock, address: call.Local, news: make(chan struct{}, 1)}
+		}
 		return in, p.start(ctx, in, id, openInlet, request)
 	})
 	if err == nil {

@@ -22,7 +22,7 @@ func readStream(args *arguments) wire.Stream {
 		Transport: cmp.Or(wire.Transport(strings.ToLower(args.optional("Transport"))), wire.RTP),
 	}
 	if !stream.Transport.Known() {
-		args.fail(faultBadValue, "Transport is none of rtp, rtp-ts, udp-ts and http")
+		args.fail(faultBadValue, "Transport is none of rtp, rtp-ts, udp-ts, http and multicast")
 	}
 	stream.Format.Rate = stream.Transport.Rate(int(args.number("Rate", audio.MinRate, audio.MaxRate)))
 	var err error

@@ -23,14 +23,26 @@ type Injections struct {
 	RateSigma float64 // standard error of Rate, in ppm
 
 	Filled int64 // frames of filler played in place of lost ones
+
+	// For a feed by multicast:
+	Stream  uint32  // the SSRC of the shared stream, once it is known whether that reaches the speaker
+	Unheard bool    // it does not
+	Miss    float64 // how late the speaker's own steering is, in microseconds
 }
 
 func (i Injections) String() string {
 	if i.Feed == 0 {
 		return ""
 	}
-	return fmt.Sprintf("feed=%d clock=%d epoch=%d timestamp=%d time=%d sigma=%.3f rate=%.6f rate_sigma=%.4f filled=%d",
+	text := fmt.Sprintf("feed=%d clock=%d epoch=%d timestamp=%d time=%d sigma=%.3f rate=%.6f rate_sigma=%.4f filled=%d",
 		i.Feed, i.Clock, i.Epoch, i.Timestamp, i.Time, i.Sigma, i.Rate, i.RateSigma, i.Filled)
+	if i.Stream != 0 {
+		text += fmt.Sprintf(" stream=%d miss=%.3f", i.Stream, i.Miss)
+		if i.Unheard {
+			text += " unheard=1"
+		}
+	}
+	return text
 }
 
 // ParseInjections reads the variable. It passes over keys that it does not know.
@@ -65,6 +77,13 @@ func ParseInjections(text string) (Injections, error) {
 		Sigma: number("sigma", true), Rate: number("rate", false), Filled: int64(integer("filled", 63, false)),
 	}
 	i.RateSigma = number("rate_sigma", i.Rate != 0)
+	if i.Stream = uint32(integer("stream", 32, false)); i.Stream != 0 {
+		var early bool
+		fields["miss"], early = strings.CutPrefix(fields["miss"], "-")
+		if i.Miss, i.Unheard = number("miss", false), integer("unheard", 1, false) == 1; early {
+			i.Miss = -i.Miss
+		}
+	}
 	if bad != nil {
 		return Injections{}, fmt.Errorf("injections with no valid %s", strings.Join(bad, ", "))
 	}

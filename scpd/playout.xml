@@ -102,6 +102,7 @@
         <allowedValue>rtp-ts</allowedValue>
         <allowedValue>udp-ts</allowedValue>
         <allowedValue>http</allowedValue>
+        <allowedValue>multicast</allowedValue>
       </allowedValueList>
     </stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Key</name><dataType>string</dataType></stateVariable>

@@ -27,7 +27,7 @@ func groupCommand(o *options) *cobra.Command {
 		Short:   "Make a group, or change its speakers, even while it plays",
 		Example: "  driftless group set Downstairs Kitchen Study",
 		Args:    arguments(2, -1), RunE: run,
-	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run}, offsetCommand(o))
+	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run}, offsetCommand(o), streamCommand(o))
 	return c
 }
 
@@ -46,4 +46,23 @@ func offsetCommand(o *options) *cobra.Command {
 			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
 		},
 	}
+}
+
+func streamCommand(o *options) *cobra.Command {
+	var request api.SetGroup
+	c := &cobra.Command{
+		Use:     "stream NAME",
+		Short:   "Choose the address or the format of a group's multicast stream",
+		Example: "  driftless group stream Everywhere --format aes67 --address 239.69.1.2",
+		Args:    arguments(1, 1),
+		RunE: func(c *cobra.Command, args []string) error {
+			if request.Name = args[0]; request.StreamAddress == nil && request.StreamFormat == nil {
+				return errors.New("nothing to set: give --address or --format")
+			}
+			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+		},
+	}
+	addWord(c, &request.StreamAddress, "address", "the multicast `ADDRESS[:PORT]`, or auto")
+	addWord(c, &request.StreamFormat, "format", "the `kind`: auto, or aes67, which is stereo in evenly spaced packets of 1 ms")
+	return c
 }

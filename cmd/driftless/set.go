@@ -62,16 +62,18 @@ func setCommand(o *options) *cobra.Command {
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
 	c.Flags().StringVar(&distance, "distance", "", "the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")
 	c.Flags().StringVar(&gain, "gain", "", "a trim of its `level`, as in -3dB")
-	word := func(value **string, flag, usage string) {
-		c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
-	}
-	word(&request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
-	word(&request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
-	word(&request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, or http where UDP is blocked")
-	word(&request.FEC, "fec", "`when` to send parity, which mends loss with no time to ask again: on, off, or auto, which is at a --latency under 300ms")
-	word(&request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
-	word(&request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
-	word(&request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
+	addWord(c, &request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
+	addWord(c, &request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
+	addWord(c, &request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, http where UDP is blocked, or multicast; alone, this flag takes a group in place of SPEAKER")
+	addWord(c, &request.FEC, "fec", "`when` to send parity, which mends loss with no time to ask again: on, off, or auto, which is at a --latency under 300ms")
+	addWord(c, &request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
+	addWord(c, &request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
+	addWord(c, &request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")
 	return c
+}
+
+// addWord adds a flag whose value stays nil unless it is given.
+func addWord(c *cobra.Command, value **string, flag, usage string) {
+	c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
 }

@@ -101,10 +101,13 @@ func printStatus(status api.Status) error {
 		case !g.Saved && len(g.Problems) > 0: // which is why it is still listed
 			state += ": " + g.Problems[len(g.Problems)-1]
 		}
+		if g.Stream != "" {
+			state += ", by multicast to " + g.Stream
+		}
 		if g.OffsetMS != 0 {
 			state += fmt.Sprintf(" (offset %+g ms)", g.OffsetMS)
 		}
-		row(g.Name, strings.Join(g.Speakers, ", "), describeVolume(g.Volume), state)
+		row(g.Name, listSpeakers(g.Speakers), describeVolume(g.Volume), state)
 	}
 	if status.Library != nil {
 		fmt.Fprintln(table)
@@ -151,8 +154,19 @@ func speakerState(s api.Speaker) string {
 		return "playing by itself"
 	case s.Group == "":
 		return "idle"
+	case s.Fallback != "":
+		return fmt.Sprintf("in %s; %s", s.Group, s.Fallback)
 	case s.FilledMS > 0 || s.Underruns > 0:
 		return fmt.Sprintf("in %s (%.0f ms lost, %d underruns)", s.Group, s.FilledMS, s.Underruns)
 	}
 	return "in " + s.Group
+}
+
+// listSpeakers counts a crowd, whose names would widen the table past any screen.
+func listSpeakers(names []string) string {
+	const most = 12
+	if len(names) > most {
+		return fmt.Sprint(len(names), " speakers")
+	}
+	return strings.Join(names, ", ")
 }

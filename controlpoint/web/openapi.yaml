@@ -48,6 +48,14 @@ paths:
       responses:
         "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Group"}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /groups/{udn}/stream.sdp:
+    get:
+      summary: "The SDP of a group's multicast stream, while that is sent. The group's name will do too."
+      parameters:
+        - $ref: "#/components/parameters/udn"
+      responses:
+        "200": {description: Done., content: {application/sdp: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /groups/{udn}/queue:
     get:
       summary: "A group's tracks."
@@ -210,6 +218,7 @@ components:
         duration_s: {type: number, nullable: true}
         offset_ms: {type: number, description: "By which live sound is later."}
         input: {$ref: "#/components/schemas/Input"}
+        stream: {type: string, description: "The multicast address and port, while that is sent to."}
         request: {type: integer, description: "Counts what the group was given to play."}
         finished: {type: boolean}
         failure: {type: string}
@@ -322,6 +331,8 @@ components:
         speakers: {type: array, items: {type: string}}
         remove: {type: boolean}
         offset_ms: {type: number, description: "`offset_ms`, if set, changes only the offset, of a group that exists."}
+        stream_address: {type: string, description: "Likewise for its multicast stream: an address with an optional port, or auto."}
+        stream_format: {type: string, description: "Likewise: auto or aes67."}
     SetSpeaker:
       type: object
       description: "SetSpeaker changes those settings of a speaker that are not null."
@@ -368,6 +379,7 @@ components:
         underruns: {type: integer, description: "In this feed."}
         faulty: {type: boolean, description: "Its crystal is 0.5 % or more off."}
         problem: {type: string}
+        fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}
         role: {type: string, description: "Which channels it plays, such as stereo, left or lfe."}
         delay_us: {type: number}
         distance_m: {type: number}

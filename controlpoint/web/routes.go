@@ -47,6 +47,7 @@ func endpoints(source api.Source) []endpoint {
 		ask("GET", "/speakers", func(r *http.Request) ([]api.Speaker, error) { return source.Members(r.Context(), r.FormValue("to")) }),
 		{method: "GET", path: "/speakers/{name}/feed.sdp", Handler: http.HandlerFunc(source.ServeSDP)},
 		ask("GET", "/groups/{udn}", func(r *http.Request) (api.Group, error) { return source.Group(r.PathValue("udn")) }),
+		{method: "GET", path: "/groups/{udn}/stream.sdp", Handler: http.HandlerFunc(source.ServeStreamSDP)},
 		ask("GET", "/groups/{udn}/queue", paged(func(r *http.Request, start, count int) (api.Queue, error) {
 			return source.Queue(r.PathValue("udn"), start, count)
 		})),

@@ -38,6 +38,8 @@ type Source interface {
 	History() History
 	// ServeSDP describes the feed of the speaker that the path's "name" gives.
 	ServeSDP(http.ResponseWriter, *http.Request)
+	// ServeStreamSDP describes the multicast stream of the group that the path's "udn" gives.
+	ServeStreamSDP(http.ResponseWriter, *http.Request)
 }
 
 // Status is all that a source knows.
@@ -67,6 +69,7 @@ type Speaker struct {
 	Underruns     int      `json:"underruns"` // in this feed
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
+	Fallback      string   `json:"fallback,omitempty"` // why it is not playing from its group's multicast stream
 
 	Role        string  `json:"role"`
 	DelayUS     float64 `json:"delay_us"`
@@ -87,11 +90,15 @@ type Speaker struct {
 
 // The values of Transport. A stock renderer's is always HTTP.
 const (
-	RTP   = "rtp"
-	RTPTS = "rtp-ts"
-	UDPTS = "udp-ts"
-	HTTP  = "http"
+	RTP       = "rtp"
+	RTPTS     = "rtp-ts"
+	UDPTS     = "udp-ts"
+	HTTP      = "http"
+	Multicast = "multicast"
 )
+
+// AES67 is the other value of StreamFormat, besides Auto.
+const AES67 = "aes67"
 
 // SpeedOfSound turns a distance into a delay. It is in metres a second, at 20 °C.
 const SpeedOfSound = 343
@@ -133,8 +140,9 @@ type Group struct {
 	PositionS float64  `json:"position_s"`
 	DurationS *float64 `json:"duration_s"`
 
-	OffsetMS float64 `json:"offset_ms"`       // by which live sound is later
-	Input    *Input  `json:"input,omitempty"` // while a live input with a clock of its own sounds
+	OffsetMS float64 `json:"offset_ms"`        // by which live sound is later
+	Input    *Input  `json:"input,omitempty"`  // while a live input with a clock of its own sounds
+	Stream   string  `json:"stream,omitempty"` // the multicast address and port, while that is sent to
 
 	Request      int      `json:"request"` // counts what the group was given to play
 	Finished     bool     `json:"finished"`
@@ -231,6 +239,9 @@ type SetGroup struct {
 	Remove   bool     `json:"remove,omitempty"`
 	// OffsetMS, if set, changes only the offset, of a group that exists.
 	OffsetMS *float64 `json:"offset_ms,omitempty"`
+	// So do these, for its multicast stream. Auto leaves the choice to the source.
+	StreamAddress *string `json:"stream_address,omitempty"`
+	StreamFormat  *string `json:"stream_format,omitempty"`
 }
 
 // SetVolume changes what is not null, on a group or on some speakers.

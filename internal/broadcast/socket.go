@@ -39,7 +39,7 @@ func (a address) open(ctx context.Context, network *lan.Network) (*net.UDPConn, 
 		}
 	}
 	switch {
-	case errors.Is(err, errPortInUse):
+	case errors.Is(err, lan.ErrPortInUse):
 		return nil, fmt.Errorf("UDP port %d is in use: stop what listens there, or send to another port", a.local.Port())
 	case errors.Is(err, os.ErrPermission):
 		return nil, fmt.Errorf("listening at UDP port %d is not allowed: send to a port above 1023", a.local.Port())
@@ -60,7 +60,7 @@ func (a address) open(ctx context.Context, network *lan.Network) (*net.UDPConn, 
 func (a address) bind(network *lan.Network) (*net.UDPConn, error) {
 	local := a.local
 	if local.Addr().IsMulticast() {
-		return bindGroup(local)
+		return lan.BindGroup(local)
 	}
 	if only := network.BindAddr(); local.Addr().IsUnspecified() && only.IsLoopback() {
 		local = netip.AddrPortFrom(only, local.Port())

@@ -87,14 +87,22 @@ type Announcement struct {
 	Player *programme.Player
 }
 
-// Carry keeps a member's feed open while its tuning has an announcement, whether or not music plays.
-func (e *Ensemble) Carry(member Member, claim bool) {
+func (i *Interlude) ending() bool {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	return i.ends != 0
+}
+
+// Carry keeps members' feeds open while their tuning has an announcement, whether or not music plays.
+// It takes those that are claimed from whatever else they play.
+func (e *Ensemble) Carry(members []Member, claimed ...Member) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	carries, claims := setOf(members), setOf(claimed)
 	for _, s := range e.seats {
-		if s.member == member {
+		if carries[s.member] {
 			s.carries = true
-			s.recall(claim)
+			s.recall(claims[s.member])
 		}
 	}
 	e.Poke()

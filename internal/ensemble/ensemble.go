@@ -1,6 +1,7 @@
 package ensemble
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -42,6 +43,7 @@ type Ensemble struct {
 	running      []*seat // those with a feed, as of this turn
 	following    following
 	offset       time.Duration
+	sharing      sharing
 }
 
 // New starts an ensemble with no members. It calls changed, from one goroutine, after each change
@@ -62,25 +64,38 @@ func (e *Ensemble) Close() {
 	<-e.done
 	e.Load(programme.Media{})
 	e.SetMembers(nil, false)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.sharing.stream.vacate()
 }
 
 // SetMembers changes who plays. With claim, a new member is taken from whatever else it plays.
 func (e *Ensemble) SetMembers(members []Member, claim bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	unseated := setOf(members)
 	e.seats = slices.DeleteFunc(e.seats, func(s *seat) bool {
-		leaves := !slices.Contains(members, s.member)
-		if leaves {
+		leaves := !unseated[s.member]
+		if delete(unseated, s.member); leaves {
 			s.vacate()
 		}
 		return leaves
 	})
 	for _, member := range members {
-		if !slices.ContainsFunc(e.seats, func(s *seat) bool { return s.member == member }) {
+		if unseated[member] {
+			delete(unseated, member)
 			e.seats = append(e.seats, &seat{member: member, claim: claim})
 		}
 	}
 	e.Poke()
+}
+
+func setOf(members []Member) map[Member]bool {
+	set := make(map[Member]bool, len(members))
+	for _, member := range members {
+		set[member] = true
+	}
+	return set
 }
 
 // Play starts or resumes, and takes back every member from whatever else it plays.
@@ -122,6 +137,7 @@ type Report struct {
 	Err        error         // why it could not be opened
 	Miss       time.Duration // how late the newest frames will be heard, going by the estimate
 	Sigma      time.Duration // of that estimate
+	Fallback   error         // why it is not playing from the shared stream
 }
 
 // Reports describes every member.
@@ -137,6 +153,9 @@ func (e *Ensemble) Reports() []Report {
 			(s.opening == nil || s.awaited(e.now()))
 		if s.stage != nil {
 			r.Miss, r.Sigma = s.stage.Miss(), clock.Seconds(s.line.SigmaAt(s.next))
+		}
+		if r.Fallback = s.trouble; s.stream != nil {
+			r.Miss, r.Sigma = s.hearing.Miss, clock.Seconds(s.line.SigmaAt(s.line.FrameAt(e.now().Add(headroom))))
 		}
 		reports = append(reports, r)
 	}
@@ -172,6 +191,7 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	now := e.now()
 	e.feed(now)
 	demand = e.Tend(e.heard(now))
+	e.sharing.want(demand)
 	e.seatMembers(now, demand)
 	if demand.Request > e.pacedRequest {
 		e.repace(Pacing{}, demand.Request)
@@ -181,16 +201,18 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 		next = now.Add(round)
 	}
 	for _, s := range e.seats {
-		if s.feed != nil && (next == 0 || s.due < next) {
-			next = s.due
+		if due := cmp.Or(s.stream, s).due; s.feed != nil && (next == 0 || due < next) {
+			next = due
 		}
+	}
+	if stream := &e.sharing.stream; stream.feed != nil && (next == 0 || stream.due < next) {
+		next = stream.due
 	}
 	return demand, next
 }
 
 // feed serves the seats that are due.
 func (e *Ensemble) feed(now clock.Ref) {
-	slots := min((len(e.seats)+seatsInSlot-1)/seatsInSlot, mostSlots)
 	for _, s := range e.seats {
 		if s.feed == nil {
 			continue
@@ -205,14 +227,20 @@ func (e *Ensemble) feed(now clock.Ref) {
 	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
 	var readTo clock.Position
 	cast := e.cast()
+	if e.share(now, cast); e.sharing.stream.stage != nil {
+		readTo = e.sharing.stream.stage.ReadTo()
+	}
+	made := e.feedsMade()
+	slots := min((made+seatsInSlot-1)/seatsInSlot, mostSlots)
 	for i, s := range e.seats {
-		if s.feed != nil && (now >= s.due || s.asked.Tight) {
+		if s.feed != nil && s.stream == nil && (now >= s.due || s.asked.Tight) {
 			var source steer.Programme = e.Player
 			if anyPrompt && s.terms.Distant {
 				source = programme.Distant{Player: e.Player}
 			}
-			s.others = len(e.seats) - 1
-			s.fill(now, source, &e.pace, s == e.leader, e.following.horizon, cast)
+			s.others = made - 1
+			s.renewTerms()
+			s.fill(now, s.member.Tuning(), source, &e.pace, s == e.leader, e.following.horizon, cast)
 			s.due = s.nextDue(now, round*time.Duration(i%slots)/time.Duration(slots))
 		}
 		if s.stage != nil {
@@ -220,6 +248,16 @@ func (e *Ensemble) feed(now clock.Ref) {
 		}
 	}
 	e.Retreat(readTo)
+}
+
+// feedsMade counts the seats that the source renders for, or may.
+func (e *Ensemble) feedsMade() (count int) {
+	for _, s := range e.seats {
+		if s.stream == nil && (s.feed != nil || e.sharing.stream.feed == nil) {
+			count++
+		}
+	}
+	return count
 }
 
 // cast is the roles of the speakers that play, or are about to. The others' channels are folded into theirs.

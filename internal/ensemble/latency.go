@@ -34,6 +34,8 @@ func (s *seat) lookahead() time.Duration {
 // leastLead is the latest that a frame can be sent, before it is heard.
 func (s *seat) leastLead() time.Duration {
 	switch {
+	case s.stream != nil:
+		return s.stream.leastLead() + s.delay // the stream's reserve has the delay in it
 	case s.terms.Distant:
 		return s.terms.Reserve + headroom
 	case s.asked.Tight:

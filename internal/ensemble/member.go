@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/wire"
 )
 
 // ErrTaken means that a speaker is playing for someone else.
@@ -62,6 +63,19 @@ type Feed interface {
 	Close()
 }
 
+// Listener is a feed that its speaker can make itself, out of a stream that others share.
+type Listener interface {
+	// Direct is called at every turn. The direction lacks its Share, which the stream has.
+	Direct(stream Feed, d wire.Direction)
+	Reception(stream Feed) Hearing
+}
+
+// Hearing is what a speaker has said of a stream.
+type Hearing struct {
+	Known, Hears bool
+	Miss         time.Duration
+}
+
 // Showing is a television at work. No method waits.
 type Showing interface {
 	// Line says when each stamp of the sender's clock is shown, as frames at picture.Rate. Until that
@@ -79,4 +93,6 @@ type Terms struct {
 	Distant bool
 	// Breaks counts the times that its line has broken, as at an underrun.
 	Breaks int
+	// Shared is a feed that is a Listener, and is to be made from its group's stream where it can.
+	Shared bool
 }

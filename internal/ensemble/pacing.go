@@ -91,7 +91,7 @@ func (e *Ensemble) choosePace(now clock.Ref) {
 func (e *Ensemble) usualLeader() *seat {
 	alone := e.alone()
 	for _, s := range e.running {
-		if alone || s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.Tuning().Leads) {
+		if alone && !s.terms.Shared || s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.Tuning().Leads) {
 			return s
 		}
 	}

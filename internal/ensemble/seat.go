@@ -55,9 +55,12 @@ type seat struct {
 	delay   time.Duration // of the last block: after a change, its fade-out still needs the old place
 	next    clock.Frame
 	due     clock.Ref
-	others  int // seats in the ensemble
+	others  int // feeds that the ensemble makes beside it
 	samples []float32
 	overlay overlay
+
+	listening
+	takesOver bool // from the speaker, at the next block
 }
 
 // recall has the seat opened again at once, whatever went wrong before.
@@ -76,7 +79,7 @@ func (s *seat) vacate() {
 	if s.showing != nil {
 		s.showing.Close()
 	}
-	s.opening, s.feed, s.stage, s.showing, s.overlay = nil, nil, nil, nil, overlay{}
+	s.opening, s.feed, s.stage, s.showing, s.overlay, s.listening = nil, nil, nil, nil, overlay{}, listening{}
 }
 
 func (s *seat) headroom(now clock.Ref) time.Duration {
@@ -96,14 +99,18 @@ func (s *seat) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
 	return now.Add(interval - (time.Duration(now)-slot)%interval)
 }
 
-// fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
-func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position, cast mix.Cast) {
+// renewTerms takes on those that may change while a feed is open.
+func (s *seat) renewTerms() {
 	terms := s.feed.Terms()
 	if terms.Breaks != s.terms.Breaks && s.stage != nil {
 		s.stage.Unsettle()
 	}
 	s.terms.Reserve, s.terms.Breaks = terms.Reserve, terms.Breaks
-	tuning, format := s.member.Tuning(), s.terms.Format
+}
+
+// fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
+func (s *seat) fill(now clock.Ref, tuning Tuning, programme steer.Programme, pace *steer.Pace, leads bool, horizon clock.Position, cast mix.Cast) {
+	format := s.terms.Format
 	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
 	longest := packetsInBlock * packet
 	earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom))
@@ -112,7 +119,8 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		packet, fewest, earliest = clock.Frame(format.Frames(tightPacketTime)), 1, s.line.FrameAt(now)
 	}
 	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
-	if s.stage == nil || s.next < earliest {
+	// A stream that must now come earlier is not behind, while its frames have yet to be heard.
+	if s.stage == nil || s.next < earliest && (s.member != nil || s.next < s.line.FrameAt(now)) {
 		s.stage, s.next, s.overlay = steer.NewStage(format), max(s.next, earliest), overlay{}
 	}
 	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
@@ -132,6 +140,10 @@ func (s *seat) fill(now clock.Ref, programme steer.Programme, pace *steer.Pace, 
 		end = max(end, s.next+fewest*packet) // a stage must run once before the programme is let in
 	}
 	bearings := steer.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
+	if s.takesOver {
+		s.takesOver = false
+		s.stage.WarmUp(s.next, programme, bearings, tuning.Splice)
+	}
 	for end-s.next >= fewest*packet {
 		frames := min(end-s.next, longest) / packet * packet
 		count := int(frames) * format.Channels()

@@ -44,6 +44,9 @@ func (s *seat) linger(demand programme.Demand) time.Duration {
 
 // awaited reports whether a start is to wait for the seat. A speaker that takes too long joins when it can.
 func (s *seat) awaited(now clock.Ref) bool {
+	if s.stream != nil {
+		return s.stream.stage == nil || !s.hearing.Known && now.Sub(s.since) < verdictPatience
+	}
 	return (s.feed != nil && s.stage == nil) || (s.opening != nil && s.err == nil && now.Sub(s.since) < s.member.Patience())
 }
 
@@ -121,10 +124,10 @@ func (e *Ensemble) admit(now clock.Ref) {
 	var reasons []string
 	for _, s := range e.seats {
 		switch {
-		case s.stage != nil, s.showing != nil:
-			running = true
 		case s.awaited(now):
 			return
+		case s.stage != nil, s.showing != nil:
+			running = true
 		case s.err != nil:
 			reasons = append(reasons, fmt.Sprintf("%s: %v", s.member.Name(), s.err))
 		case s.opening != nil, s.available():
@@ -136,7 +139,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 		}
 	}
 	switch {
-	case running && now.Sub(e.firstOpening(now)) < min(time.Duration(len(e.seats)-crowd)*ebbForEach, longestEbb):
+	case running && now.Sub(e.firstOpening(now)) < min(time.Duration(e.feedsMade()-crowd)*ebbForEach, longestEbb):
 	case running:
 		e.Admit()
 	case opening:

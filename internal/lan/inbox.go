@@ -28,3 +28,6 @@ func (in *Inbox) Read() (datagram []byte, from netip.AddrPort, err error) {
 	datagram, in.run = in.run[:n], in.run[n:]
 	return datagram, in.from, nil
 }
+
+// Waiting reports whether Read has more of a run to give.
+func (in *Inbox) Waiting() bool { return len(in.run) > 0 }

@@ -68,12 +68,12 @@ func (r Role) TakesAnyLayout() bool {
 
 // Cast is what a group's speakers play between them.
 type Cast struct {
-	places audio.Layout
-	whole  bool // some speaker plays everything
+	Places audio.Layout
+	Whole  bool // some speaker plays everything
 }
 
 // With adds a speaker.
-func (c Cast) With(r Role) Cast { return Cast{c.places | places[r], c.whole || places[r] == 0} }
+func (c Cast) With(r Role) Cast { return Cast{c.Places | places[r], c.Whole || places[r] == 0} }
 
 // Part is what one speaker plays.
 type Part struct {
@@ -86,13 +86,13 @@ type Part struct {
 // LFE has two rows: its own channel, and what is still to be low-passed.
 func (p Part) Matrix(from, to audio.Layout) (m Matrix) {
 	cast, own := p.Cast.With(p.Role), places[p.Role]
-	set := cast.places
-	if cast.whole {
+	set := cast.Places
+	if cast.Whole {
 		set |= audio.Stereo // a side that the set lacks is heard there
 	}
 	switch {
 	case own == 0:
-		m = fold(from, to, to, cast.places&audio.LFE&^to)
+		m = fold(from, to, to, cast.Places&audio.LFE&^to)
 	case own != audio.LFE:
 		m = fold(from, own, set, 0)
 	case from&audio.LFE != 0:

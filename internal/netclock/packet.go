@@ -34,8 +34,10 @@ func (p *packet) asks() bool { return p.mode() == modeClient && p.version() >= 1
 func (p *packet) get(field int) uint64        { return binary.BigEndian.Uint64(p[field:]) }
 func (p *packet) set(field int, value uint64) { binary.BigEndian.PutUint64(p[field:], value) }
 
+// NTPEpoch is the start of 1900, in seconds from that of 1970.
+const NTPEpoch int64 = -2208988800
+
 // timestamp is seconds since 1900 in 32.32 fixed point. The era falls off the top.
 func timestamp(t clock.Ref) uint64 {
-	const secondsTo1970 = 2208988800
-	return (uint64(t)/1e9+secondsTo1970)<<32 + (uint64(t)%1e9<<32+5e8)/1e9
+	return (uint64(t)/1e9+uint64(-NTPEpoch))<<32 + (uint64(t)%1e9<<32+5e8)/1e9
 }

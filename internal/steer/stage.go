@@ -18,6 +18,7 @@ const (
 	// Margin is how far to either side of a block the programme is read. It is more than the reach, so
 	// that sound is seen coming while the feed can still jump.
 	Margin = reach + 1500*time.Microsecond
+	warmUp = 30 * time.Millisecond // once for the fade, and once to fill a role's filter
 )
 
 // Programme is what a stage reads.
@@ -71,12 +72,26 @@ func (s *Stage) Lead() time.Duration {
 	return s.format.Duration(int64(s.voice.delay()))
 }
 
-// Render fills out with the block from first, which follows the last one. With splice it adds or
-// drops single frames in place of resampling, wherever the rates are nominally equal.
-func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
+// Prepare takes on the part's role, unless another is still sounding, so that Lead is known.
+func (s *Stage) Prepare() {
 	if s.voice == nil || (s.voice.role != s.Part.Role && !s.sounded) {
 		s.voice, s.played = newVoice(s.Part.Role, s.format), s.Part
 	}
+}
+
+// WarmUp renders the moment before first and drops it. A stage that takes over from another then
+// joins on, where it would have faded in.
+func (s *Stage) WarmUp(first clock.Frame, p Programme, b Bearings, splice bool) {
+	frames := s.format.Frames(warmUp)
+	out := make([]float32, int(frames)*s.format.Channels())
+	s.Render(out, first-2*clock.Frame(frames), p, b, splice)
+	s.Render(out, first-clock.Frame(frames), p, b, splice)
+}
+
+// Render fills out with the block from first, which follows the last one. With splice it adds or
+// drops single frames in place of resampling, wherever the rates are nominally equal.
+func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
+	s.Prepare()
 	b.Line.Frame -= clock.Frame(s.voice.delay()) // what goes into the filter is heard that much later
 	frames := len(out) / s.format.Channels()
 	s.spans, s.before = s.before, s.spans

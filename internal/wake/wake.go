@@ -1,4 +1,4 @@
-// Package wake has the two ways in which a goroutine here waits for its next turn.
+// Package wake has the ways in which a goroutine here waits for its next turn.
 package wake
 
 import (

@@ -47,8 +47,11 @@ func (b *Buffer) Next() clock.Frame { return b.next }
 // Filled counts the frames that stood in for missing ones, since the first real one.
 func (b *Buffer) Filled() int64 { return b.filled }
 
-// Ready counts the frames that can be taken now without giving up on any that may still come.
-func (b *Buffer) Ready() int { return max(0, int(b.gap-b.next)-b.fade) }
+// Arrived counts the frames that can be taken now without giving up on any that may still come.
+func (b *Buffer) Arrived() int { return int(b.gap - b.next) }
+
+// Ready is Arrived, less enough to fade out on.
+func (b *Buffer) Ready() int { return max(0, b.Arrived()-b.fade) }
 
 func (b *Buffer) slot(frame clock.Frame) int { return int(frame % clock.Frame(len(b.present))) }
 

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -21,6 +20,9 @@ const (
 
 // Receiver puts a stream's packets into a buffer, and says which to ask for again.
 type Receiver struct {
+	// Backoff, if set, is how long to wait before each request, for another receiver may make it first.
+	Backoff func() time.Duration
+
 	stream  Stream
 	buffer  *Buffer
 	demuxer *mpegts.Demuxer // nil for linear PCM
@@ -119,23 +121,34 @@ func (r *Receiver) count(sequence uint16) {
 func (r *Receiver) Request(now clock.Host) []byte {
 	r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.before <= r.buffer.Next() })
 	var sequences []uint16
-	for i, m := range r.missing {
-		if (m.due == 0 || m.due <= now) && len(sequences) < maxAsked {
-			sequences = append(sequences, m.sequence)
-			r.missing[i].due = now.Add(askAgainAfter)
+	var backoff time.Duration
+	if r.Backoff != nil && len(r.missing) > 0 {
+		backoff = r.Backoff()
+	}
+	for i := range r.missing {
+		m := &r.missing[i]
+		if m.due == 0 {
+			m.due = now.Add(backoff)
+		}
+		if m.due <= now && len(sequences) < maxAsked {
+			sequences, m.due = append(sequences, m.sequence), now.Add(askAgainAfter+backoff)
 		}
 	}
 	if sequences == nil {
 		return nil
 	}
-	// Feedback goes in a compound packet (RFC 4585, 3.1).
 	self := ^r.stream.SSRC
-	datagram, _ := rtcp.Marshal([]rtcp.Packet{
-		&rtcp.ReceiverReport{SSRC: self},
-		rtcp.NewCNAMESourceDescription(self, fmt.Sprintf("speaker-%08x", self)),
-		&rtcp.TransportLayerNack{
-			SenderSSRC: self, MediaSSRC: r.stream.SSRC, Nacks: rtcp.NackPairsFromSequenceNumbers(sequences),
-		},
+	return compound(self, "speaker", &rtcp.TransportLayerNack{
+		SenderSSRC: self, MediaSSRC: r.stream.SSRC, Nacks: rtcp.NackPairsFromSequenceNumbers(sequences),
 	})
-	return datagram
+}
+
+// NextRequest is when Request will next have something to ask, or zero.
+func (r *Receiver) NextRequest() (due clock.Host) {
+	for _, m := range r.missing {
+		if due == 0 || m.due < due {
+			due = m.due
+		}
+	}
+	return due
 }

@@ -46,12 +46,13 @@ type sentPacket struct {
 	bytes    []byte
 	sequence uint16
 	resends  int
+	shared   clock.Host // when it was last sent again to everyone
 }
 
 // NewSender hands its packets to send, which must not keep them.
 func NewSender(stream Stream, send func(packet []byte)) *Sender {
 	kept := 128
-	for kept*maxPayload < stream.Format.Rate*stream.frameBytes()/2 { // at least half a second
+	for kept*stream.packetFrames() < stream.Format.Rate/2 { // at least half a second
 		kept *= 2
 	}
 	s := &Sender{
@@ -81,7 +82,7 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 			first += clock.Frame(frames)
 		})
 	default:
-		for part := range slices.Chunk(samples, maxPayload/s.stream.frameBytes()*channels) {
+		for part := range slices.Chunk(samples, s.stream.packetFrames()*channels) {
 			s.payload = s.stream.Encoding.Append(s.payload[:0], part)
 			s.sendRTP(payloadType, uint32(first), s.payload)
 			first += clock.Frame(len(part) / channels)
@@ -111,11 +112,21 @@ func marshal(reused []byte, header *rtp.Header, payload []byte) []byte {
 
 // Repair sends again whatever an RTCP datagram asks for, and ignores anything else.
 func (s *Sender) Repair(datagram []byte) {
+	s.asked(datagram, func(p *sentPacket) { s.resend(p, s.send) })
+}
+
+// asked gives each packet that a datagram asks for, and that can still be sent again.
+func (s *Sender) asked(datagram []byte, each func(*sentPacket)) {
 	packets, _ := rtcp.Unmarshal(datagram)
 	for _, packet := range packets {
 		if nack, ok := packet.(*rtcp.TransportLayerNack); ok && nack.MediaSSRC == s.stream.SSRC {
 			for _, pair := range nack.Nacks {
-				pair.Range(s.resend)
+				pair.Range(func(sequence uint16) bool {
+					if p := s.kept(sequence); p.bytes != nil && p.sequence == sequence && p.resends < maxResends {
+						each(p)
+					}
+					return true
+				})
 			}
 		}
 	}
@@ -124,12 +135,8 @@ func (s *Sender) Repair(datagram []byte) {
 // Resends counts the packets that have been sent again.
 func (s *Sender) Resends() int { return s.resends }
 
-func (s *Sender) resend(sequence uint16) bool {
-	slot := s.kept(sequence)
-	if slot.bytes != nil && slot.sequence == sequence && slot.resends < maxResends {
-		slot.resends++
-		s.resends++
-		s.send(slot.bytes)
-	}
-	return true
+func (s *Sender) resend(p *sentPacket, send func([]byte)) {
+	p.resends++
+	s.resends++
+	send(p.bytes)
 }

@@ -4,6 +4,11 @@
 package wire
 
 import (
+	"cmp"
+	"fmt"
+
+	"github.com/pion/rtcp"
+
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
 )
@@ -14,12 +19,24 @@ type Stream struct {
 	Encoding  audio.Encoding
 	SSRC      uint32
 	Transport Transport
+	// PacketFrames is the length of a packet of linear PCM. Zero is as much as fits.
+	PacketFrames int
 }
 
 // MaxDatagram is the size of the largest packet that can arrive.
 const MaxDatagram = 1 << 16
 
 func (s Stream) frameBytes() int { return s.Encoding.Bytes * s.Format.Channels() }
+
+func (s Stream) packetFrames() int { return cmp.Or(s.PacketFrames, maxPayload/s.frameBytes()) }
+
+// compound leads a packet with those that every RTCP datagram must have (RFC 3550, 6.1).
+func compound(self uint32, role string, packet rtcp.Packet) []byte {
+	datagram, _ := rtcp.Marshal([]rtcp.Packet{
+		&rtcp.ReceiverReport{SSRC: self}, rtcp.NewCNAMESourceDescription(self, fmt.Sprintf("%s-%08x", role, self)), packet,
+	})
+	return datagram
+}
 
 // isRTCP tells the two kinds of packet on one port apart (RFC 5761, 4).
 func isRTCP(packet []byte) bool { return len(packet) > 1 && packet[1] >= 192 && packet[1] <= 223 }

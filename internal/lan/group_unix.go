@@ -1,6 +1,6 @@
 //go:build unix
 
-package broadcast
+package lan
 
 import (
 	"net"
@@ -9,11 +9,12 @@ import (
 	"syscall"
 )
 
-const errPortInUse = syscall.EADDRINUSE
+// ErrPortInUse is the system's error for a port that is taken.
+const ErrPortInUse = syscall.EADDRINUSE
 
-// bindGroup binds to the group itself. Package net would bind to every address, and so receive any
+// BindGroup binds to the group itself. Package net would bind to every address, and so receive any
 // group that another socket has joined on the same port.
-func bindGroup(group netip.AddrPort) (*net.UDPConn, error) {
+func BindGroup(group netip.AddrPort) (*net.UDPConn, error) {
 	syscall.ForkLock.RLock()
 	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_DGRAM, 0)
 	if err == nil {

@@ -1,0 +1,141 @@
+package controlpoint
+
+import (
+	"cmp"
+	"errors"
+	"hash/crc32"
+	"math"
+	"math/rand/v2"
+	"net/http"
+	"net/netip"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/mediaserver"
+)
+
+const (
+	streamPort = 5004
+	// A new direction is sent in several rounds, as one may be lost, and then now and again to keep the feed open.
+	directionRepeats = 5
+	directionRound   = 15 * time.Millisecond
+	directionRenewal = time.Second
+)
+
+type streamSettings struct {
+	Address netip.AddrPort `json:"address,omitzero"` // zero leaves it to the group's UDN
+	AES67   bool           `json:"aes67,omitempty"`
+}
+
+// addressFor is in the range that AES67 equipment uses. Groups that meet there are told apart by their SSRCs.
+func (v streamSettings) addressFor(udn string) netip.AddrPort {
+	hash := crc32.ChecksumIEEE([]byte(udn))
+	return cmp.Or(v.Address, netip.AddrPortFrom(netip.AddrFrom4([4]byte{239, 69, byte(1 + hash%254), byte(hash >> 16)}), streamPort))
+}
+
+type namedStream struct {
+	name string
+	streamSettings
+}
+
+// sharedStream is a group's multicast as its ensemble sees it.
+type sharedStream struct {
+	*mediaserver.Multicast
+	outdated func() bool
+}
+
+// letShare has an ensemble open its streams by whatever the result holds.
+func (s *Source) letShare(e *ensemble.Ensemble, udn string) *atomic.Pointer[namedStream] {
+	settings := new(atomic.Pointer[namedStream])
+	settings.Store(&namedStream{name: "driftless"})
+	e.ShareBy(func(layout audio.Layout) ensemble.Feed {
+		v := *settings.Load()
+		spec := mediaserver.MulticastSpec{
+			Share: wire.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout},
+			Name:  v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
+		}
+		if v.AES67 {
+			spec.Layout, spec.Zero = audio.Stereo, spec.Zero.Add(mediaserver.LinkOffset)
+		}
+		return &sharedStream{mediaserver.OpenMulticast(spec), func() bool { return settings.Load().streamSettings != v.streamSettings }}
+	})
+	return settings
+}
+
+func (m *sharedStream) Terms() ensemble.Terms {
+	terms := ensemble.Terms{Format: m.Stream().Format}
+	if m.Paced {
+		terms.Reserve = mediaserver.LinkOffset
+	}
+	return terms
+}
+
+func (m *sharedStream) Line() (drift.Line[clock.Ref], error) {
+	if m.outdated() {
+		return drift.Line[clock.Ref]{}, errors.New("its settings were changed")
+	}
+	since := m.Now().Sub(m.Zero).Truncate(time.Second)
+	return drift.Line[clock.Ref]{Frame: clock.Frame(since/time.Second) * wire.SharedRate, At: m.Zero.Add(since), Rate: wire.SharedRate}, nil
+}
+
+// directions is what a feed has told its speaker. Only the ensemble's goroutine uses it.
+type directions struct {
+	last    wire.Direction
+	repeats int
+	sent    time.Time
+}
+
+func (f *feed) Direct(stream ensemble.Feed, d wire.Direction) {
+	m, told, now := stream.(*sharedStream), &f.directions, time.Now()
+	d.Share = m.Share
+	crowd := d.Crowd
+	if d.Crowd = 0; d != told.last { // everyone need not be told at once of each speaker that joins
+		*told = directions{last: d, repeats: directionRepeats}
+	}
+	if since := now.Sub(told.sent); since > directionRenewal || told.repeats > 0 && since > directionRound {
+		d.Crowd, told.repeats, told.sent = crowd, told.repeats-1, now
+		f.Feed.Direct(m.Multicast, d)
+	}
+}
+
+func (f *feed) Reception(stream ensemble.Feed) ensemble.Hearing {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	known := f.latest.Stream == stream.(*sharedStream).SSRC
+	return ensemble.Hearing{Known: known, Hears: known && !f.latest.Unheard, Miss: clock.Seconds(f.latest.Miss / 1e6)}
+}
+
+func (s *Source) setStream(request api.SetGroup) error {
+	if request.Remove || request.Speakers != nil || request.OffsetMS != nil {
+		return api.Errorf(http.StatusBadRequest, "a stream's settings are changed by themselves")
+	}
+	if err := checkChoice("stream format", request.StreamFormat, []string{api.Auto, api.AES67}); err != nil {
+		return err
+	}
+	var address netip.AddrPort
+	if text := request.StreamAddress; text != nil && *text != api.Auto {
+		withPort := *text
+		if !strings.Contains(withPort, ":") {
+			withPort += ":5004"
+		}
+		if address, _ = netip.ParseAddrPort(withPort); lan.CheckGroup(address) != nil {
+			return api.Errorf(http.StatusBadRequest, "%q is no IPv4 multicast group with a port above 1023: write one as 239.69.1.2:5004, or auto", *text)
+		}
+	}
+	return s.editGroup(request.Name, func(v *groupSettings) {
+		if request.StreamAddress != nil {
+			v.Stream.Address = address
+		}
+		if request.StreamFormat != nil {
+			v.Stream.AES67 = *request.StreamFormat == api.AES67
+		}
+	})
+}

@@ -1,0 +1,152 @@
+package renderer
+
+import (
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/listener"
+	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/scpd"
+)
+
+// tuner joins the multicast group that a feed is directed to, and runs a listener on it.
+type tuner struct {
+	in      *intake
+	local   clock.Local
+	address netip.Addr    // of this host, on which the source called
+	news    chan struct{} // the stream has been found or lost
+
+	mu           sync.Mutex // taken before the run's
+	model        clock.Model
+	lines        drift.Epochs
+	listener     *listener.Listener
+	group        *net.UDPConn
+	timer        *time.Timer
+	hears, known bool
+	concealed    time.Duration // by earlier listeners
+}
+
+// observe takes in the card's line, and adds how the stream is faring to a report of it.
+func (t *tuner) observe(epoch uint32, line drift.Line[clock.Ref], model clock.Model, report *scpd.Injections) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.model, t.lines.Nominal = model, t.in.run.format.Rate
+	t.lines.Observe(epoch, line)
+	if l := t.listener; l != nil {
+		report.Filled += t.in.run.format.Frames(t.concealed + l.Concealed())
+		if t.known {
+			report.Stream, report.Unheard, report.Miss = l.Direction().SSRC, !t.hears, l.Miss().Seconds()*1e6
+		}
+	}
+}
+
+// steers reports whether the source is leaving the feed to it.
+func (t *tuner) steers() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.listener == nil || t.listener.Direction().From != 0
+}
+
+func (t *tuner) now() clock.Ref { return t.model.At(t.local.Now()) }
+
+// take is for a datagram that came to the feed's own port, and reports whether it was a direction.
+func (t *tuner) take(datagram []byte) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	d, directs := wire.ParseDirection(datagram, t.in.stream.SSRC)
+	switch _, timed := t.lines.Line(); {
+	case !timed, directs && lan.CheckGroup(d.Group) != nil:
+		return false
+	case directs && (t.listener == nil || t.listener.Direction().Share != d.Share):
+		t.tune(d)
+	case directs:
+		t.listener.Direct(d)
+	case t.listener != nil:
+		t.listener.Receive(datagram, t.now(), true)
+	}
+	t.turn()
+	return directs
+}
+
+func (t *tuner) tune(d wire.Direction) {
+	if t.listener != nil {
+		t.concealed += t.listener.Concealed()
+	}
+	if t.group == nil || t.listener.Direction().Group != d.Group {
+		t.leave()
+		// A group that cannot be joined is one that is not heard, and the source sends a feed instead.
+		if t.group, _ = lan.JoinGroup(d.Group, t.address); t.group != nil {
+			_ = t.group.SetReadBuffer(feedBufferBytes)
+			go t.listen(t.group)
+		}
+	}
+	t.listener, t.hears, t.known = listener.New(d, t.now(), rand.Float64), false, false
+}
+
+func (t *tuner) listen(group *net.UDPConn) {
+	for inbox := lan.NewInbox(group); ; {
+		datagram, from, err := inbox.Read()
+		if err != nil {
+			return
+		}
+		t.mu.Lock()
+		if t.group == group && from.Addr() == t.in.sender {
+			if t.listener.Receive(datagram, t.now(), false); !inbox.Waiting() {
+				t.turn()
+			}
+		}
+		t.mu.Unlock()
+	}
+}
+
+// turn needs mu held.
+func (t *tuner) turn() {
+	if t.listener == nil {
+		return
+	}
+	r, now := t.in.run, t.now()
+	c := listener.Card{Format: r.format, Breaks: t.lines.Breaks, Reserve: r.reserve()}
+	c.Line, _ = t.lines.Line()
+	r.mu.Lock()
+	c.Tight, c.Next = r.tight, r.buffer.Next()
+	r.mu.Unlock()
+	request, due := t.listener.Turn(now, c, func(first clock.Frame, samples []float32) {
+		t.in.write(func() { r.buffer.Put(first, samples) })
+	})
+	if request != nil {
+		t.in.inlet.reply(request)
+	}
+	if hears, known := t.listener.Reception(now); hears != t.hears || known != t.known {
+		t.hears, t.known = hears, known
+		wake.Up(t.news)
+	}
+	if t.timer == nil {
+		t.timer = time.AfterFunc(time.Hour, func() {
+			t.mu.Lock()
+			defer t.mu.Unlock()
+			t.turn()
+		})
+	}
+	t.timer.Reset(due.Sub(now))
+}
+
+func (t *tuner) leave() {
+	if t.group != nil {
+		t.group.Close()
+		t.group = nil
+	}
+}
+
+func (t *tuner) close() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.leave()
+	t.listener = nil
+}
