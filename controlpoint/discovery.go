@@ -15,7 +15,8 @@ import (
 const maxSpeakers = 2048
 
 func (s *Source) discover() {
-	if err := upnp.Watch(s.life, s.host.Network, []string{string(scpd.Playout), scpd.MediaRenderer}, s.sighted); err != nil {
+	search := upnp.Search{Types: []string{string(scpd.Playout), scpd.MediaRenderer}, Hosts: s.host.Remotes, Spread: s.crowd.replySpread}
+	if err := search.Watch(s.life, s.host.Network, s.sighted); err != nil {
 		s.host.Log.Error("cannot look for speakers", "cause", err)
 	}
 }

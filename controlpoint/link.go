@@ -18,12 +18,8 @@ import (
 
 const (
 	callTimeout = 3 * time.Second
-	// heartbeat finds a speaker that has gone without a word, and keeps a connection to it warm.
-	heartbeat = 10 * time.Second
 	// Announcements come in bursts, so checks are spaced.
 	checkSpacing = 150 * time.Millisecond
-	// All speakers answer a search at once, and checking on them all at once would hold up the audio.
-	checksInSecond, checksAtOnce = 150, 16
 	// A speaker that does not answer is tried again ever less often, and at once when it announces itself.
 	firstRetry = 250 * time.Millisecond
 	lastRetry  = 30 * time.Second
@@ -100,6 +96,9 @@ func (sp *speaker) announced() (location string, err error) {
 func (sp *speaker) connect(ctx context.Context) (l *link, err error) {
 	location, err := sp.announced()
 	if err != nil {
+		return nil, err
+	}
+	if err := sp.source.crowd.links.Wait(ctx); err != nil {
 		return nil, err
 	}
 	if l, err = sp.describeAt(ctx, location); err != nil {
@@ -186,8 +185,8 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 	defer cancel()
 	defer sp.setLink(nil) // before the wait for subscriptions to end
 	for {
-		sp.await(ctx, heartbeat)
-		_ = sp.source.checks.Wait(ctx) // it fails only as ctx ends, and then so does the check
+		sp.await(ctx, sp.source.crowd.heartbeat())
+		_ = sp.source.crowd.checks.Wait(ctx) // it fails only as ctx ends, and then so does the check
 		if err := sp.verify(ctx, l); err != nil {
 			return err
 		}

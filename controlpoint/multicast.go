@@ -59,7 +59,7 @@ func (s *Source) letShare(e *ensemble.Ensemble, udn string) *atomic.Pointer[name
 	e.ShareBy(func(layout audio.Layout) ensemble.Feed {
 		v := *settings.Load()
 		spec := mediaserver.MulticastSpec{
-			Share: wire.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout},
+			Share: wire.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
 			Name:  v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
 		}
 		if v.AES67 {

@@ -58,6 +58,7 @@ func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err e
 			}
 		}()
 	}
+	_ = sp.source.crowd.opens.Wait(sp.source.life) // it fails only as the source ends, and then so does the call
 	// The call is seen through even if it is no longer wanted, so that what it opens can be closed.
 	ctx, cancel := context.WithTimeout(sp.source.life, openTimeout)
 	defer cancel()

@@ -52,6 +52,15 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if pacing.Latency, err = checkLatency(request.LatencyMS, t); err != nil {
 		return api.Playing{}, err
 	}
+	if pacing.At, err = s.appointment(request.At, time.Hour, time.Hour); err != nil {
+		return api.Playing{}, err
+	} else if pacing.At != 0 {
+		if request.Append || request.Pace != "" && pacing.Rule != ensemble.Clock || slices.ContainsFunc(request.Tracks, isLive) {
+			return api.Playing{}, api.Errorf(http.StatusBadRequest, "--at starts a new queue of recorded music at the clock's pace: leave out --pace and live inputs")
+		}
+		// Whole milliseconds of the site's clock are sampling instants of a multicast stream.
+		pacing.Rule, pacing.At = ensemble.Clock, s.site.Zero().Add(pacing.At.Sub(s.site.Zero()).Round(time.Millisecond))
+	}
 	screens := televisions(t.speakers)
 	if err := checkTelevisions(screens); err != nil {
 		return api.Playing{}, err
@@ -87,6 +96,8 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	}
 	return playing, g.Play()
 }
+
+func isLive(track api.Track) bool { return track.Tap || broadcast.IsAddress(track.URL) }
 
 // playable leaves out, with the reasons, the tracks that would certainly fail.
 func playable(tracks []api.Track, reach fetch.Reach) (links []programme.Link, reasons []string) {

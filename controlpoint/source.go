@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/time/rate"
-
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/host"
@@ -30,6 +28,7 @@ import (
 type Source struct {
 	host          host.Host
 	reference     clock.Reference
+	site          *netclock.Site
 	ntp           *netclock.Server
 	server        *upnp.Server
 	pickups       mediaserver.Pickups
@@ -44,7 +43,7 @@ type Source struct {
 	life          context.Context
 	stop          context.CancelFunc
 	tasks         sync.WaitGroup
-	checks        *rate.Limiter // on links
+	crowd         crowd
 	volumeNews    chan struct{}
 	stirred       chan struct{} // a speaker is being opened or has reported, so there is history to keep
 
@@ -60,7 +59,7 @@ type Source struct {
 // Start runs a source, which takes over the listener.
 func Start(h host.Host, listener net.Listener) (*Source, error) {
 	s := &Source{
-		host: h, reference: clock.NewReference(h.Clock), started: time.Now(), checks: rate.NewLimiter(checksInSecond, checksAtOnce),
+		host: h, reference: clock.NewReference(h.Clock), crowd: newCrowd(),
 		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
 	}
 	s.life, s.stop = context.WithCancel(context.Background())
@@ -102,6 +101,8 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if err = s.openLibrary(); err != nil {
 		return err
 	}
+	s.site = netclock.FollowSite(s.life, s.reference, s.host.Clocks, s.host.Network, s.host.Log)
+	s.started = time.Now()
 	if s.ntp, err = netclock.Serve(s.reference, s.host.Network); err != nil {
 		return err
 	}
@@ -156,6 +157,7 @@ func (s *Source) Close() {
 // apply makes the speakers and groups match the settings. The caller holds mu.
 func (s *Source) apply() {
 	if s.life.Err() == nil {
+		s.crowd.size.Store(int64(len(s.settings.Speakers)))
 		s.applySpeakers()
 		s.applyGroups()
 		s.volumeChanged()

@@ -76,7 +76,7 @@ func (sp *speaker) Patience() time.Duration {
 	if sp.isStock() {
 		return sp.renderer.Patience()
 	}
-	return ensemble.UsualPatience
+	return ensemble.UsualPatience + sp.source.crowd.openingTime()
 }
 
 // Open starts a feed on the speaker.
@@ -144,7 +144,9 @@ func (sp *speaker) sighted(sighting upnp.Sighting) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
 	// Other makers' renderers are left in peace while they stay where they are.
-	if sp.link == nil || sp.link.stock == nil || sp.location != sighting.Location {
+	// So is a crowd that only answers a search.
+	inPeace := sighting.Asked && sp.source.crowd.beyond() > 0 || sp.link != nil && sp.link.stock != nil
+	if sp.link == nil || !inPeace || sp.location != sighting.Location {
 		sp.check()
 	}
 	sp.location, sp.seen = sighting.Location, time.Now()

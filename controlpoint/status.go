@@ -23,7 +23,7 @@ func (s commands) Status() api.Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	listed := s.listed()
-	status := api.Status{Speakers: make([]api.Speaker, len(listed)), Groups: []api.Group{}, Library: s.libraryStatus()}
+	status := api.Status{Speakers: make([]api.Speaker, len(listed)), Groups: []api.Group{}, Library: s.libraryStatus(), Clock: s.clockStatus()}
 	rows := map[*speaker]*api.Speaker{}
 	for i, sp := range listed {
 		status.Speakers[i], rows[sp] = sp.describe(), &status.Speakers[i]

@@ -28,12 +28,6 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 	for i := range samples {
 		samples[i] += float32(i%251) / (1 << 23) // so that all 24 bits count
 	}
-	// GStreamer takes many seconds to list its plugins, so the list is made before anything plays, and kept.
-	cache, err := os.UserCacheDir()
-	if err != nil {
-		cache = buildDir
-	}
-	registry := filepath.Join(cache, "driftless-ci", "gstreamer.registry")
 	bySDP := []string{ffmpegStart + "feed.sdp" + ffmpegEnd, "gst-launch-1.0 -q filesrc location=feed.sdp ! sdpdemux" + gstreamerEnd}
 	for _, c := range []struct {
 		transport, dissector, holds string
@@ -49,8 +43,7 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 		t.Run(c.transport, func(t *testing.T) {
 			l := newLAN(t)
 			hub, den := l.machine("hub"), l.machine("den")
-			den.env = append(den.env, "GST_REGISTRY="+registry)
-			den.must("gst-launch-1.0", "fakesrc", "num-buffers=0", "!", "fakesink")
+			den.warmGStreamer()
 			den.startStub()
 			den.cutRuns()
 			hub.source(&room{machine: den})
@@ -72,6 +65,16 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 			den.dissects(c.dissector, strings.Fields(c.holds))
 		})
 	}
+}
+
+// warmGStreamer has it list its plugins before anything plays. That takes many seconds, so the list is kept.
+func (m *machine) warmGStreamer() {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		cache = buildDir
+	}
+	m.env = append(m.env, "GST_REGISTRY="+filepath.Join(cache, "driftless-ci", "gstreamer.registry"))
+	m.must("gst-launch-1.0", "fakesrc", "num-buffers=0", "!", "fakesink")
 }
 
 // decodes runs a player until it has put out a second that is, bit for bit, a part of sent.

@@ -66,6 +66,7 @@ func (s *Speaker) serve(h host.Host) error {
 	if s.server, err = upnp.Serve(listener, h.Network, host.Product(), h.Log); err != nil {
 		return err
 	}
+	s.server.KeepToNeighbours()
 	s.server.SetPage(s.playout.sourcePage)
 	s.server.Add(s.front.Device)
 	return nil

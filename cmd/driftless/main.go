@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -123,4 +124,12 @@ func (o *options) withSource(c *cobra.Command, orOwn bool, request func(context.
 
 func addTo(c *cobra.Command, to *string) {
 	c.Flags().StringVar(to, "to", "", "a `GROUP`, or speakers with commas between (default Everywhere)")
+}
+
+func addAt(c *cobra.Command, at *string, usage string) {
+	c.Flags().Func("at", usage, func(text string) error {
+		t, err := parseInstant(text, time.Now())
+		*at = t.Format(time.RFC3339Nano)
+		return err
+	})
 }

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
 	"log/slog"
+	"net/netip"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -13,11 +16,38 @@ import (
 type networkOptions struct {
 	interfaces []string
 	ports      portsFlag
+	allowed    []netip.Prefix
 }
 
 func (n *networkOptions) addFlags(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&n.interfaces, "interface", nil, "use only this network interface; may be repeated (default: all that suit)")
 	flags.Var(&n.ports, "ports", "for a firewall, take every port that the system would pick from the range `FROM-TO`")
+}
+
+// addAllow is for the daemons.
+func (n *networkOptions) addAllow(flags *pflag.FlagSet, usage string) {
+	flags.Func("allow", usage+"; may be repeated", eachOf(func(text string) error {
+		if !strings.Contains(text, "/") {
+			text += "/32"
+		}
+		network, err := netip.ParsePrefix(text)
+		if n.allowed = append(n.allowed, network); err != nil || !network.Addr().Is4() {
+			return errors.New("write an IPv4 network such as 10.1.0.0/16, or one address")
+		}
+		return nil
+	}))
+}
+
+// eachOf reads a flag's values, which may have commas between.
+func eachOf(read func(string) error) func(string) error {
+	return func(list string) error {
+		for text := range strings.SplitSeq(list, ",") {
+			if err := read(strings.TrimSpace(text)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 }
 
 type portsFlag struct{ lan.Ports }
@@ -33,6 +63,7 @@ func (p *portsFlag) Set(text string) (err error) {
 func (o *options) host(level slog.Level) (host.Host, error) {
 	lan.UsePorts(o.ports.Ports)
 	network := lan.Await(o.interfaces...)
+	network.Allow(o.allowed...)
 	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level), Token: o.token()}, network.Missing()
 }
 

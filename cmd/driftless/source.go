@@ -2,17 +2,22 @@ package main
 
 import (
 	"context"
+	"errors"
+	"net/netip"
 
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/netclock"
 )
 
 func sourceCommand(o *options) *cobra.Command {
 	var address string
 	var music []string
+	var clocks []netclock.Outside
+	var remotes []netip.Addr
 	c := &cobra.Command{
 		Use:   "source",
 		Short: "Run the source, which keeps the speakers in sync",
@@ -22,12 +27,26 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
 			h := o.daemonHost()
-			h.Music = music
+			h.Music, h.Clocks, h.Remotes = music, clocks, remotes
 			return runSource(c.Context(), h, address)
 		},
 	}
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "the `[HOST]:PORT` for commands and events")
 	c.Flags().StringArrayVar(&music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
+	c.Flags().Func("clock", "follow a site's `CLOCK`: ntp://HOST, ptp or ptp:DOMAIN; may be repeated, the best first", eachOf(func(text string) error {
+		outside, err := netclock.ParseOutside(text)
+		clocks = append(clocks, outside)
+		return err
+	}))
+	c.Flags().Func("speaker", "the `ADDRESS` of a speaker on another subnet; may be repeated", eachOf(func(text string) error {
+		addr, _ := netip.ParseAddr(text)
+		if !addr.Is4() || !addr.IsGlobalUnicast() {
+			return errors.New("write its IPv4 address, such as 10.2.0.15")
+		}
+		remotes, o.allowed = append(remotes, addr), append(o.allowed, netip.PrefixFrom(addr, addr.BitLen()))
+		return nil
+	}))
+	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnets to trust as it does those, as for a clock there")
 	return c
 }
 

@@ -68,6 +68,7 @@ Sources on the network find it by themselves. It holds the sound card only while
 	c.Flags().StringVar(&amp.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
 	c.Flags().StringVar(&amp.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
 	c.Flags().DurationVar(&amp.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
+	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnet that may control it, such as 10.1.0.0/16")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	c.Flags().StringArrayVar(&music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")

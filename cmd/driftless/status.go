@@ -113,6 +113,20 @@ func printStatus(status api.Status) error {
 		fmt.Fprintln(table)
 		row(describeLibrary(*status.Library))
 	}
+	if c := status.Clock; c != nil {
+		fmt.Fprintln(table)
+		row("CLOCK", "STATE")
+		for _, outside := range c.Clocks {
+			if outside.Name == c.Following {
+				row(outside.Name, fmt.Sprintf("followed, within %+.1f ±%.1f µs", *c.ErrorUS, *c.UncertaintyUS))
+			} else {
+				row(outside.Name, cmp.Or(outside.Problem, "standing by"))
+			}
+		}
+		if c.State == api.Holding {
+			row(fmt.Sprintf("The last rate is held, and the time may be off by %.0f µs.", *c.UncertaintyUS))
+		}
+	}
 	return table.Flush()
 }
 

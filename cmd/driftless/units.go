@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -39,4 +40,21 @@ func parseGain(text string) (decibels float64, err error) {
 		return 0, fmt.Errorf("--gain %q is not a level: write it as in -3dB", text)
 	}
 	return decibels, nil
+}
+
+// parseInstant reads a time of day, which is the nearest such, or a date and a time, which are local without a zone.
+func parseInstant(text string, now time.Time) (time.Time, error) {
+	spelt := strings.Replace(strings.ToUpper(strings.TrimSpace(text)), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {
+		if t, err := time.ParseInLocation(layout, spelt, now.Location()); err == nil {
+			return t, nil
+		}
+		for _, day := range []int{0, -1, 1} {
+			t, err := time.ParseInLocation(layout, now.AddDate(0, 0, day).Format("2006-01-02T")+spelt, now.Location())
+			if err == nil && t.Sub(now).Abs() <= 12*time.Hour {
+				return t, nil
+			}
+		}
+	}
+	return time.Time{}, errors.New("write a time as 19:30, 19:30:00.5 or 2030-05-01T19:30:00Z")
 }

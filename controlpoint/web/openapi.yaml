@@ -180,6 +180,18 @@ components:
         state: {type: string, enum: [queued, playing, finished, failed]}
         failure: {type: string}
         problems: {type: array, items: {type: string}}
+    Clock:
+      type: object
+      description: "Clock is how the source's clock stands to the site's."
+      properties:
+        state: {type: string, enum: [free, following, holding]}
+        following: {type: string}
+        error_us: {type: number, nullable: true, description: "How far it is ahead of the one that it follows or last followed."}
+        uncertainty_us: {type: number, nullable: true}
+        clocks:
+          type: array
+          description: "The best first."
+          items: {type: object, properties: {name: {type: string}, problem: {type: string, description: "Why it cannot be followed."}}}
     Control:
       type: object
       description: "Control is a command for whatever plays on a group or on some speakers."
@@ -291,7 +303,8 @@ components:
         from: {type: string}
         append: {type: boolean, description: "`append` adds to the queue, if the group is playing or paused."}
         pace: {type: string, description: "`pace` is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source."}
-        latency_ms: {type: number, description: "`from` a live input to its sound."}
+        at: {type: string, format: date-time, description: "When the first frame is to be heard, on the site's clock."}
+        latency_ms: {type: number, description: "From a live input to its sound."}
         programme: {type: string, description: "Of a transport stream: its number or name."}
         audio_track: {type: string, description: "Its position, language or PID."}
     Playing:
@@ -407,6 +420,7 @@ components:
         speakers: {type: array, items: {$ref: "#/components/schemas/Speaker"}}
         groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
         library: {$ref: "#/components/schemas/Library"}
+        clock: {$ref: "#/components/schemas/Clock"}
     Track:
       type: object
       description: "Track is an http, https, udp or rtp `url`."

@@ -47,7 +47,31 @@ type Status struct {
 	Speakers []Speaker `json:"speakers"`
 	Groups   []Group   `json:"groups"`
 	Library  *Library  `json:"library,omitempty"` // of a source that has music folders
+	Clock    *Clock    `json:"clock,omitempty"`   // of a source that was given the site's clocks
 }
+
+// Clock is how the source's clock stands to the site's.
+type Clock struct {
+	State     string `json:"state"`
+	Following string `json:"following,omitempty"`
+	// How far it is ahead of the one that it follows or last followed, and how far off that may be, 19 times in 20.
+	ErrorUS       *float64       `json:"error_us"`
+	UncertaintyUS *float64       `json:"uncertainty_us"`
+	Clocks        []OutsideClock `json:"clocks"` // the best first
+}
+
+// OutsideClock is one of the site's clocks.
+type OutsideClock struct {
+	Name    string `json:"name"`
+	Problem string `json:"problem,omitempty"` // why it cannot be followed
+}
+
+// The states of a Clock.
+const (
+	Free      = "free" // none has been followed yet
+	Following = "following"
+	Holding   = "holding" // none is left, and the last rate is held
+)
 
 // Speaker is one speaker's state. What is not known is null.
 type Speaker struct {
@@ -168,6 +192,8 @@ type Play struct {
 	Append bool `json:"append,omitempty"`
 	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.
 	Pace string `json:"pace,omitempty"`
+	// At is when the first frame is to be heard, on the site's clock (RFC 3339). What has passed by then is left out.
+	At string `json:"at,omitempty"`
 	// The rest is for live inputs. What is left out is the source's choice.
 	LatencyMS  float64 `json:"latency_ms,omitempty"`
 	Programme  string  `json:"programme,omitempty"`   // of a transport stream: its number or name

@@ -29,22 +29,27 @@ func (l Local) FromReal(t Host) Host {
 // ID tells one run of a reference clock from another.
 type ID uint32
 
-// Reference is the clock that a source serves: its host's time, moved to near the wall time.
+// Reference is the clock that a source serves: its host's time, moved to near the wall time, unless it is steered.
 type Reference struct {
 	ID    ID
 	Local Local
-	shift int64
+	model *atomic.Pointer[Model]
 }
 
 // NewReference starts a clock 0.5 to 1 s ahead of the wall, so that nothing can work merely because
 // hosts agree on the time.
 func NewReference(local Local) Reference {
 	wall := time.Now().Add(time.Second/2 + rand.N(time.Second/2))
-	return Reference{ID: ID(rand.Uint32()), Local: local, shift: wall.UnixNano() - int64(local.Now())}
+	r := Reference{ID: ID(rand.Uint32()), Local: local, model: new(atomic.Pointer[Model])}
+	r.Steer(Model{Host: local.Now(), Ref: Ref(wall.UnixNano())})
+	return r
 }
 
+// Steer has the clock, and all copies of it, run by a model from now on.
+func (r Reference) Steer(m Model) { r.model.Store(&m) }
+
 // At converts a time of the serving host.
-func (r Reference) At(t Host) Ref { return Ref(int64(t) + r.shift) }
+func (r Reference) At(t Host) Ref { return r.model.Load().At(t) }
 
 // Now reads the clock.
 func (r Reference) Now() Ref { return r.At(r.Local.Now()) }
@@ -52,5 +57,5 @@ func (r Reference) Now() Ref { return r.At(r.Local.Now()) }
 // Model is the exact model that the serving host has of its own reference clock.
 func (r Reference) Model() Model {
 	now := r.Local.Now()
-	return Model{Host: now, Ref: r.At(now)}
+	return Model{Host: now, Ref: r.At(now), Skew: r.model.Load().Skew}
 }

@@ -84,7 +84,7 @@ func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 	}
 
 	due, known := e.due(in, tv, byPicture)
-	cue := programme.Cue{}
+	placement := programme.Placement{}
 	switch {
 	case known && in.Placed:
 		e.keepToTime(now, due, byPicture, paces)
@@ -92,13 +92,13 @@ func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 		if f.chase = (steer.Chase{Since: now}); paces {
 			e.pace = e.pace.Aimed(now, due.PPM(in.Format.Rate)/1e6, true)
 		}
-		cue = programme.Cue{Stretch: in.Stretch, Frame: due.FrameAt(now)}
-		cue.At, _ = e.pace.Locate(due.TimeOf(cue.Frame))
+		placement = programme.Placement{Stretch: in.Stretch, Frame: due.FrameAt(now)}
+		placement.At, _ = e.pace.Locate(due.TimeOf(placement.Frame))
 		f.offset, f.byPicture, f.astray = e.offset, byPicture, 0
 	case in.Pacer == live.Reader && !byPicture:
-		cue.Stretch = in.Stretch
+		placement.Stretch = in.Stretch
 	}
-	e.SetCue(cue)
+	e.SetPlacement(placement)
 
 	switch position, _ := e.pace.Locate(now); {
 	case in.Placed && !in.Ended:

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/steer"
 )
 
 // Rule says whose rate the programme follows.
@@ -31,6 +32,7 @@ type Pacing struct {
 	Rule    Rule
 	Leader  Member
 	Latency time.Duration // of a live input; zero leaves it open
+	At      clock.Ref     // when the media is to begin; zero for at once
 }
 
 // SetPacing holds for the media that is loaded now.
@@ -42,6 +44,18 @@ func (e *Ensemble) SetPacing(pacing Pacing) {
 
 func (e *Ensemble) repace(pacing Pacing, request int) {
 	e.pacing, e.pacedRequest, e.leader, e.following = pacing, request, nil, following{}
+}
+
+// keepAppointment puts the start on a whole second of the timeline. Every source then rounds alike
+// where one track joins another of a different rate. It is called in silence.
+func (e *Ensemble) keepAppointment(now clock.Ref) {
+	at := e.pacing.At
+	position, _ := e.pace.Locate(now)
+	start := clock.Position((time.Duration(position) + at.Sub(now)).Truncate(time.Second) + 2*time.Second)
+	// Two hours on, so that a start in the past does not reach before zero.
+	start = start.Add(2 * time.Hour)
+	e.pace, e.pacing.At = steer.Pace{At: now, Position: start.Add(now.Sub(at))}, 0
+	e.Appoint(start)
 }
 
 // skew is how much faster than nominal the seat's card runs.

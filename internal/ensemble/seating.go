@@ -96,6 +96,10 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand programme.Demand) {
 		}
 	}
 	switch {
+	case demand.Waiting() && e.pacing.At != 0:
+		if !demand.Busy {
+			e.keepAppointment(now)
+		}
 	case demand.Waiting():
 		e.admit(now)
 	case demand.Playing && e.allTaken():

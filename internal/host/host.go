@@ -3,12 +3,14 @@ package host
 
 import (
 	"log/slog"
+	"net/netip"
 	"runtime"
 	"runtime/debug"
 	"strings"
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/netclock"
 )
 
 // Host is a daemon's surroundings.
@@ -21,6 +23,10 @@ type Host struct {
 	Token string
 	// Music is the folders that a source serves as its library.
 	Music []string
+	// Clocks are the site's, the best first, by which a source steers its own.
+	Clocks []netclock.Outside
+	// Remotes are the addresses of speakers that a source's multicast searches do not reach.
+	Remotes []netip.Addr
 	// Lasting says that a source is meant to stay, so that it takes a name on the network.
 	Lasting bool
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.

@@ -18,6 +18,14 @@ const linksLifetime = 2 * time.Second
 type Link struct {
 	Interface net.Interface
 	Prefix    netip.Prefix // the address itself, with its subnet's length
+	allowed   []netip.Prefix
+}
+
+// Trusts reports whether peer is on the link's subnet, or on one that has been allowed.
+func (l Link) Trusts(peer netip.Addr) bool { return l.Prefix.Contains(peer) || within(l.allowed, peer) }
+
+func within(networks []netip.Prefix, peer netip.Addr) bool {
+	return slices.ContainsFunc(networks, func(p netip.Prefix) bool { return p.Contains(peer.Unmap()) })
 }
 
 // HasCarrier reports whether the cable was in, or the radio associated, when the link was listed.
@@ -25,7 +33,8 @@ func (l Link) HasCarrier() bool { return l.Interface.Flags&net.FlagRunning != 0 
 
 // Network is a choice of interfaces. Their addresses may come and go.
 type Network struct {
-	names []string
+	names   []string
+	allowed []netip.Prefix
 
 	mu        sync.Mutex
 	links     []Link
@@ -73,6 +82,9 @@ func (n *Network) Links() []Link {
 	defer n.mu.Unlock()
 	if n.isStale() {
 		n.links, n.read = choose(allLinks(), n.names), time.Now()
+		for i := range n.links {
+			n.links[i].allowed = n.allowed
+		}
 	}
 	return n.links
 }
@@ -96,6 +108,12 @@ func (n *Network) OnLink(peer netip.Addr) bool {
 	_, found := n.LinkTo(peer)
 	return found || peer.Unmap().IsLoopback()
 }
+
+// Allow trusts further networks as if they were on the link. It is called before any use.
+func (n *Network) Allow(networks ...netip.Prefix) { n.allowed = append(n.allowed, networks...) }
+
+// Trusts reports whether peer is on the link, or on a network that has been allowed.
+func (n *Network) Trusts(peer netip.Addr) bool { return n.OnLink(peer) || within(n.allowed, peer) }
 
 // BindAddr is where servers listen: loopback when only that was named, and otherwise everywhere,
 // since addresses may change.
@@ -124,7 +142,7 @@ func allLinks() []Link {
 		addrs, _ := ifi.Addrs()
 		for _, addr := range addrs {
 			if prefix, err := netip.ParsePrefix(addr.String()); err == nil && prefix.Addr().Is4() {
-				links = append(links, Link{ifi, prefix})
+				links = append(links, Link{Interface: ifi, Prefix: prefix})
 			}
 		}
 	}

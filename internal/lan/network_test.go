@@ -11,7 +11,7 @@ import (
 )
 
 func link(name string, flags net.Flags, prefix string) Link {
-	return Link{net.Interface{Name: name, Flags: flags}, netip.MustParsePrefix(prefix)}
+	return Link{Interface: net.Interface{Name: name, Flags: flags}, Prefix: netip.MustParsePrefix(prefix)}
 }
 
 var (

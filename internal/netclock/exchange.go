@@ -2,6 +2,7 @@ package netclock
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -19,7 +20,11 @@ type exchange struct {
 	replySent       clock.Ref
 	replyReceived   clock.Host
 	again           bool // it has been given before, as the one with a plain reply
+	leastPause      time.Duration
 }
+
+// anyClock is the identity by which another maker's server is followed, whatever it follows itself.
+const anyClock clock.ID = 0
 
 // line is the kept connection that the NTP library is handed for each query. It adds what the
 // library lacks: kernel times, interleaved mode, and deafness to late or doubled replies.
@@ -34,6 +39,8 @@ type line struct {
 	received  clock.Host
 	// serverReceived is from the last reply, and names it to the server.
 	serverReceived uint64
+	// leastPause is what the server asks for between bursts, in its poll field.
+	leastPause time.Duration
 }
 
 // exchange asks the clock with an identity for the time.
@@ -46,7 +53,7 @@ func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
 	if err == nil {
 		err = response.Validate()
 	}
-	if err == nil && clock.ID(response.ReferenceID) != id {
+	if err == nil && id != anyClock && clock.ID(response.ReferenceID) != id {
 		err = fmt.Errorf("another clock answers at %s", l.RemoteAddr())
 	}
 	if err != nil {
@@ -55,7 +62,7 @@ func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
 	}
 	e := exchange{
 		requestSent: l.sent, requestReceived: clock.Ref(response.Timestamps.ServerRecv.UnixNano()),
-		replySent: clock.Ref(response.Timestamps.ServerXmit.UnixNano()), replyReceived: l.received,
+		replySent: clock.Ref(response.Timestamps.ServerXmit.UnixNano()), replyReceived: l.received, leastPause: l.leastPause,
 	}
 	if l.interleaved {
 		e.requestSent, e.replyReceived, e.again = lastSent, lastReceived, lastPlain
@@ -95,7 +102,8 @@ func (l *line) Read(buffer []byte) (int, error) {
 				reply.set(originField, nonce)
 				reply.set(receiveField, l.request.get(originField))
 			}
-			reply[pollField], reply[precisionField] = 0, 0 // unused, and the library panics on -128
+			l.leastPause = clock.Seconds(math.Exp2(float64(min(int8(reply[pollField]), 0))))
+			reply[pollField], reply[precisionField] = 0, 0 // the library panics on -128
 			return copy(buffer, reply[:]), nil
 		}
 	}

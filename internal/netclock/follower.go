@@ -32,6 +32,7 @@ type Follower struct {
 
 	mu     sync.Mutex
 	filter clock.Filter
+	heard  clock.Host
 	users  int
 	used   clock.Host // since when there have been any
 }
@@ -134,6 +135,7 @@ func (f *Follower) run() {
 				lock()
 			}
 			f.route.rest()
+			pause = max(pause, e.leastPause)
 			rest(pause*3/4 + rand.N(pause/2)) // at random, so as not to fall in step with other traffic
 		}
 	}
@@ -142,7 +144,7 @@ func (f *Follower) run() {
 func (f *Follower) note(e exchange) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if !e.again {
+	if f.heard = e.replyReceived; !e.again {
 		f.filter.Outward(e.requestSent, e.requestReceived)
 		f.filter.Homeward(e.replySent, e.replyReceived)
 	}

@@ -4,9 +4,12 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"maps"
+	"math"
 	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -21,6 +24,9 @@ const (
 	hostInSecond    = 10 * repliesInSecond // a host may run several speakers
 	allInSecond     = 20000
 	onLinkFor       = time.Minute
+	// A crowd of followers is asked to keep to this many exchanges a second between them.
+	crowdInSecond = 8000
+	censusEvery   = 30 * time.Second // longer than any follower's pause
 )
 
 // Server answers NTP requests from the local network with a reference clock's time.
@@ -31,6 +37,8 @@ type Server struct {
 	limit     *rate.Limiter
 	clients   map[netip.AddrPort]*client
 	hosts     map[netip.Addr]*host
+	census    clock.Host   // when clients were last counted
+	crowd     atomic.Int32 // how many there are
 	life      context.Context
 	stop      context.CancelFunc
 
@@ -49,6 +57,7 @@ type host struct {
 type client struct {
 	limit          *rate.Limiter
 	received, sent uint64
+	asked          clock.Host
 }
 
 func newClient() *client { return &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)} }
@@ -92,7 +101,7 @@ func (s *Server) run() {
 		if n < len(request) || !request.asks() || !s.admit(from.Addr(), at) {
 			continue
 		}
-		if c := s.client(from); c.limit.Allow() && s.limit.Allow() {
+		if c := s.client(from, at); c.limit.Allow() && s.limit.Allow() {
 			s.answer(s.socket, &request, c, from, at)
 		}
 	}
@@ -103,7 +112,7 @@ func (s *Server) run() {
 func (s *Server) admit(addr netip.Addr, now clock.Host) bool {
 	h := s.hosts[addr]
 	if h == nil || now.Sub(h.found) > onLinkFor {
-		if !s.network.OnLink(addr) {
+		if !s.network.Trusts(addr) {
 			return false
 		}
 		if h == nil {
@@ -118,19 +127,30 @@ func (s *Server) admit(addr netip.Addr, now clock.Host) bool {
 	return h.limit.Allow()
 }
 
-func (s *Server) client(from netip.AddrPort) *client {
+func (s *Server) client(from netip.AddrPort, now clock.Host) *client {
+	if now.Sub(s.census) > censusEvery {
+		maps.DeleteFunc(s.clients, func(_ netip.AddrPort, c *client) bool { return c.asked < s.census })
+		s.census = now
+	}
 	if s.clients[from] == nil {
 		if len(s.clients) == maxClients {
 			clear(s.clients) // costs each live client one plain reply
 		}
 		s.clients[from] = newClient()
 	}
+	s.clients[from].asked = now
+	s.crowd.Store(int32(len(s.clients)))
 	return s.clients[from]
+}
+
+// poll is the power of two, in seconds, that each of a crowd should leave between its bursts.
+func poll(crowd int32) byte {
+	return byte(int8(math.Ceil(math.Log2(float64(max(crowd, 1)) * clock.Burst / crowdInSecond))))
 }
 
 func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPort, at clock.Host) {
 	const stratum, precision = 10, 256 - 24 // a free-running clock, read to 2^-24 s
-	reply := packet{request.version()<<3 | modeServer, stratum, request[pollField], precision}
+	reply := packet{request.version()<<3 | modeServer, stratum, poll(s.crowd.Load()), precision}
 	received := timestamp(s.reference.At(at))
 	binary.BigEndian.PutUint32(reply[referenceIDField:], uint32(s.reference.ID))
 	reply.set(referenceTimeField, timestamp(s.reference.At(at).Add(-time.Minute)))

@@ -18,7 +18,7 @@ const (
 // ServeHTTP answers requests through a tunnel, for a follower whose UDP is blocked.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	from := tunnel.Caller(r)
-	if !s.network.OnLink(from) {
+	if !s.network.Trusts(from) {
 		http.Error(w, "the clock is served only to its own subnet", http.StatusForbidden)
 		return
 	}

@@ -1,5 +1,6 @@
 // Package netclock serves a reference clock over NTP (RFC 5905), and follows one. Both ends take
 // their times from the kernel, and the interleaved mode of RFC 9769 carries the server's send time.
+// A reference clock can itself follow a site's: another maker's NTP server, or a PTP grandmaster.
 package netclock
 
 import (

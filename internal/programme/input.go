@@ -27,8 +27,8 @@ type Input struct {
 	EndsAt  clock.Position // with End here
 }
 
-// Cue says where a stretch belongs on the timeline: a frame at a position, or with none, anywhere.
-type Cue struct {
+// Placement says where a stretch belongs on the timeline: a frame at a position, or with none, anywhere.
+type Placement struct {
 	Stretch *live.Stretch
 	Frame   clock.Frame
 	At      clock.Position
@@ -56,11 +56,11 @@ func (p *Player) Input() (Input, bool) {
 	return in, true
 }
 
-// SetCue replaces the cue. A stretch that has none waits.
-func (p *Player) SetCue(cue Cue) {
+// SetPlacement replaces the placement. A stretch that has none waits.
+func (p *Player) SetPlacement(placement Placement) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.cue = cue
+	p.placement = placement
 }
 
 // Slip fades the live input out, so that it is placed afresh.
@@ -72,14 +72,14 @@ func (p *Player) Slip() {
 	}
 }
 
-// placeLive is place for a stretch, which goes where its cue says. What is too late for that is passed over.
+// placeLive is place for a stretch, which goes where its placement says. What is too late for that is passed over.
 func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
 	s.fade = LiveFade
-	switch cued := p.cue.Stretch == state.live.Stretch; {
-	case cued && p.cue.At == 0:
+	switch given := p.placement.Stretch == state.live.Stretch; {
+	case given && p.placement.At == 0:
 		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.ahead-pipeAhead)))
-	case cued:
-		s.origin, s.fadesIn = p.cue.At.GridAfter(state.format.Rate)-int64(p.cue.Frame), true
+	case given:
+		s.origin, s.fadesIn = p.placement.At.GridAfter(state.format.Rate)-int64(p.placement.Frame), true
 		s.from = min(max(s.from, s.frameAt(at)), state.end)
 		return state.ended || s.from+state.format.Frames(LiveFade) < state.end
 	case state.ended && state.live.Arrival().Pacer == live.Unsure:

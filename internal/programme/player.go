@@ -50,14 +50,15 @@ type Player struct {
 	placed    *visit // the last of this take to be given a span
 	following *visit // opened early, so that it can join without a gap
 
-	spans    []*Span
-	open     *Span          // current's span, while it goes on
-	frontier clock.Position // feeds have read up to here
-	near     clock.Position // and the prompt ones up to here
-	reached  clock.Position // the furthest that has been heard
-	admitted bool           // the feeds are ready for sound
-	audible  bool           // what was last asked for has begun to be heard
-	cue      Cue
+	spans     []*Span
+	open      *Span          // current's span, while it goes on
+	frontier  clock.Position // feeds have read up to here
+	near      clock.Position // and the prompt ones up to here
+	reached   clock.Position // the furthest that has been heard
+	admitted  bool           // the feeds are ready for sound
+	audible   bool           // what was last asked for has begun to be heard
+	placement Placement
+	appointed clock.Position // where the current visit is to begin; zero for as soon as it can
 
 	outcome Outcome
 	version int
@@ -287,7 +288,7 @@ func (p *Player) breakOff() {
 	p.current.close()
 	p.following.close()
 	p.current, p.placed, p.following = nil, nil, nil
-	p.take++
+	p.take, p.appointed = p.take+1, 0
 	p.admitted, p.audible = false, false
 }
 

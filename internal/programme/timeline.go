@@ -149,7 +149,7 @@ func (p *Player) layOut(to clock.Position) {
 func (p *Player) place(state tapeState) bool {
 	v := p.current
 	from := max(v.resume, state.first)
-	if !p.admitted || !state.open() || (state.live == nil && !state.holds(from, v.cushion)) {
+	if !p.admitted || !state.open() || (state.live == nil && p.appointed == 0 && !state.holds(from, v.cushion)) {
 		return false
 	}
 	at := p.frontier
@@ -160,10 +160,34 @@ func (p *Player) place(state tapeState) bool {
 		Format: state.format, visit: v, tape: v.tape, origin: at.GridAfter(state.format.Rate) - from,
 		from: from, end: never, cutAt: never, revoked: new(atomic.Int64), fade: fade, fadesIn: from > 0 || v.resume >= 0 || v.continues != nil,
 	}
-	if state.live != nil && !p.placeLive(s, state, at) {
+	if state.live != nil && !p.placeLive(s, state, at) || state.live == nil && p.appointed != 0 && !p.placeAppointed(s, state, at) {
 		return false
 	}
 	p.open, p.spans, p.placed = s, append(p.spans, s), v
+	return true
+}
+
+// Appoint says where on the timeline the waiting track is to begin.
+func (p *Player) Appoint(start clock.Position) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.appointed = start
+}
+
+// placeAppointed is place for a track with an appointment. What is too late for that is passed over, whole tracks too.
+func (p *Player) placeAppointed(s *Span, state tapeState, at clock.Position) bool {
+	s.origin = p.appointed.GridAfter(state.format.Rate) - state.format.Frames(s.visit.from)
+	if late := s.frameAt(at); late > s.from {
+		s.from, s.fadesIn = late, true
+		s.tape.want(late)
+		s.tape.forget(late)
+	}
+	if !state.holds(s.from, s.visit.cushion) {
+		return false
+	}
+	if p.appointed = 0; s.from >= state.end {
+		s.from, p.appointed = state.end, s.positionOf(state.end)
+	}
 	return true
 }
 

@@ -20,6 +20,8 @@ func (s *Server) guard(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case !chosen && !local.IsLoopback():
 		refuse(w, http.StatusForbidden, "this address is not on a chosen IPv4 interface")
+	case s.neighboursOnly.Load() && !s.network.Trusts(remoteAddr(r)) && !lan.IsThisHost(remoteAddr(r)):
+		refuse(w, http.StatusForbidden, "requests from your network are refused: the owner can list it with --allow")
 	case !s.isOurHost(r.Host, local):
 		refuse(w, http.StatusForbidden, "unknown host name: use the IP address")
 	case !isSameOrigin(r):
@@ -34,6 +36,9 @@ func (s *Server) guard(w http.ResponseWriter, r *http.Request) {
 		s.otherRoutes.ServeHTTP(w, r)
 	}
 }
+
+// KeepToNeighbours refuses all requests from beyond the subnets and the allowed networks.
+func (s *Server) KeepToNeighbours() { s.neighboursOnly.Store(true) }
 
 // refuse closes the connection, or net/http would wait for the body before it replied.
 func refuse(w http.ResponseWriter, status int, reason string) {

@@ -31,8 +31,8 @@ const (
 	maxReplyBytes             = 2 << 20
 	maxReplyHeaderBytes       = 16 << 10
 	maxDevicesPerDescription  = 64
-	maxIdleConnections        = 640
-	maxIdleConnectionsPerHost = 3 // a speaker's subscriptions are renewed together
+	maxIdleConnections        = 2560 // one for each speaker that a source can know
+	maxIdleConnectionsPerHost = 3    // a speaker's subscriptions are renewed together
 
 	describeTimeout   = 10 * time.Second
 	clientIdleTimeout = serverIdleTimeout - time.Minute // so that the server never closes first
@@ -86,6 +86,7 @@ const (
 	replyBufferBytes       = 1 << 20 // hundreds of devices answer a search at once
 
 	replySpread      = 20 * time.Millisecond
+	longestSpread    = 4 * time.Second
 	maxAge           = 30 * time.Minute // the least that UDA 1.1, 1.2.2 advises
 	announceInterval = maxAge * 2 / 5   // dms derives max-age from it in this ratio
 	longestMaxAge    = 24 * time.Hour

@@ -76,6 +76,9 @@ func grant(w http.ResponseWriter, sub *subscriber, lease time.Duration) {
 func (s *Server) callbackSubnet(from, local netip.Addr) netip.Prefix {
 	if !local.IsLoopback() {
 		link, _ := s.linkAt(local)
+		if !link.Prefix.Contains(from) && link.Trusts(from) { // on an allowed network, only to itself
+			return netip.PrefixFrom(from, from.BitLen())
+		}
 		return link.Prefix
 	}
 	if !from.IsLoopback() {

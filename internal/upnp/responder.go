@@ -5,24 +5,31 @@ import (
 	"net/http"
 	"net/netip"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 )
 
+// spreadHeader holds milliseconds.
+const spreadHeader = "X-DRIFTLESS-SPREAD"
+
 // answer replies to a search well within any MX, so that speakers are found at once.
+// A source that knows of a crowd asks for more time.
 func (p *presence) answer(search datagram, from netip.AddrPort) {
 	if !search.isSearch() {
 		return
 	}
 	wanted := search.header.Get("ST")
+	asked, _ := strconv.ParseUint(search.header.Get(spreadHeader), 10, 16)
+	spread := min(max(time.Duration(asked)*time.Millisecond, replySpread), longestSpread)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for d := range p.devices {
 		matches := matchingTargets(d, wanted)
 		if len(matches) > 0 && p.budget.spend(from.Addr(), len(matches), time.Now()) {
-			time.AfterFunc(rand.N(replySpread), func() { p.sendReplies(d, matches, from) })
+			time.AfterFunc(rand.N(spread), func() { p.sendReplies(d, matches, from) })
 		}
 	}
 }

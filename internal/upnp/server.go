@@ -27,17 +27,18 @@ type Server struct {
 	software string
 	log      *slog.Logger
 
-	http          *http.Server
-	ownRoutes     *http.ServeMux
-	otherRoutes   *http.ServeMux
-	hostNames     []string
-	alias         atomic.Value // one more, a string
-	largeMessages quota
-	largeReplies  quota
-	advertiser    *advertiser
-	subscribers   subscriberTable
-	events        eventStore
-	inboxes       sync.Map // *inbox by the token in its callback
+	http           *http.Server
+	ownRoutes      *http.ServeMux
+	otherRoutes    *http.ServeMux
+	hostNames      []string
+	alias          atomic.Value // one more, a string
+	neighboursOnly atomic.Bool
+	largeMessages  quota
+	largeReplies   quota
+	advertiser     *advertiser
+	subscribers    subscriberTable
+	events         eventStore
+	inboxes        sync.Map // *inbox by the token in its callback
 
 	ctx     context.Context
 	cancel  context.CancelFunc

@@ -17,6 +17,7 @@ type Sighting struct {
 	Location string // always on From; empty if Gone
 	From     netip.Addr
 	Gone     bool
+	Asked    bool // it is a reply to a search
 	MaxAge   time.Duration
 }
 
@@ -35,7 +36,7 @@ func parseSighting(d datagram, from netip.Addr, types []string) (Sighting, bool)
 	if wanted < 0 || udn == "" || kind != alive && kind != byebye {
 		return Sighting{}, false
 	}
-	sighting := Sighting{UDN: udn, Type: types[wanted], From: from, Gone: kind == byebye}
+	sighting := Sighting{UDN: udn, Type: types[wanted], From: from, Gone: kind == byebye, Asked: d.isReply()}
 	if sighting.Gone {
 		return sighting, true
 	}

@@ -107,7 +107,7 @@ func (s *linkSocket) read(conn *ipv4.PacketConn, handle func(datagram, netip.Add
 		}
 		from := parseAddrPort(sender.String())
 		// Linux also delivers the multicasts of interfaces that other sockets joined.
-		if !s.link.Prefix.Contains(from.Addr()) || arrival != nil && arrival.IfIndex != 0 && arrival.IfIndex != s.link.Interface.Index {
+		if !s.link.Trusts(from.Addr()) || arrival != nil && arrival.IfIndex != 0 && arrival.IfIndex != s.link.Interface.Index {
 			continue
 		}
 		if d, ok := parseDatagram(buffer[:n]); ok {

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	mathrand "math/rand/v2"
 	"net"
 	"net/http"
 	"net/netip"
@@ -63,7 +64,7 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, noti
 		return errors.New("the reply to SUBSCRIBE has no SID")
 	}
 	defer func() { service.unsubscribe(ctx, sid) }()
-	for renewal := time.After(min(lease/2, longestRenewal)); ; {
+	for renewal := time.After(untilRenewal(lease)); ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
@@ -79,8 +80,14 @@ func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, noti
 			return err
 		}
 		sid = cmp.Or(renewed, sid) // some devices omit it, and some change it
-		renewal = time.After(min(lease/2, longestRenewal))
+		renewal = time.After(untilRenewal(lease))
 	}
+}
+
+// untilRenewal is partly random, so that subscriptions that began together drift apart.
+func untilRenewal(lease time.Duration) time.Duration {
+	longest := min(lease/2, longestRenewal)
+	return longest - mathrand.N(longest/3)
 }
 
 func (s *Server) checkCallback(box *inbox) {

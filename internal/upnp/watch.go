@@ -1,6 +1,7 @@
 package upnp
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"net/http"
@@ -14,6 +15,8 @@ import (
 	"github.com/driftless/driftless/internal/wake"
 )
 
+const ssdp4Address = "239.255.255.250:1900"
+
 // earlySearches are the times of a link's first searches, close together as multicast gets lost.
 var earlySearches = []time.Duration{0, 150 * time.Millisecond, 400 * time.Millisecond, time.Second, 3 * time.Second, 10 * time.Second}
 
@@ -22,7 +25,21 @@ var earlySearches = []time.Duration{0, 150 * time.Millisecond, 400 * time.Millis
 //
 // seen gets every message as it arrives, repeats included, on any goroutine. It must not block.
 func Watch(ctx context.Context, network *lan.Network, types []string, seen func(Sighting)) error {
-	open := func(link lan.Link) (*searcher, error) { return startSearcher(ctx, link, types, seen) }
+	return Search{Types: types}.Watch(ctx, network, seen)
+}
+
+// Search is what to look for, and where else.
+type Search struct {
+	Types []string
+	// Hosts are searched by unicast too (UDA 1.1, 1.3.2). The network must trust them.
+	Hosts []netip.Addr
+	// Spread, if set, says over how long our own devices are to spread their replies.
+	Spread func() time.Duration
+}
+
+// Watch is the function of that name, for a wider search.
+func (q Search) Watch(ctx context.Context, network *lan.Network, seen func(Sighting)) error {
+	open := func(link lan.Link) (*searcher, error) { return startSearcher(ctx, link, q, seen) }
 	searchers := perLink[*searcher]{}
 	defer searchers.closeAll()
 	if err := searchers.follow(network.Links(), open); err != nil {
@@ -41,27 +58,29 @@ func Watch(ctx context.Context, network *lan.Network, types []string, seen func(
 
 // searcher looks for devices on one link.
 type searcher struct {
+	Search
+	spread    time.Duration
 	socket    *linkSocket
 	cancel    context.CancelFunc
 	searching sync.WaitGroup
 }
 
-func startSearcher(ctx context.Context, link lan.Link, types []string, seen func(Sighting)) (*searcher, error) {
+func startSearcher(ctx context.Context, link lan.Link, q Search, seen func(Sighting)) (*searcher, error) {
 	socket, err := openLinkSocket(link, 0)
 	if err != nil {
 		return nil, err
 	}
 	socket.ignore("M-SEARCH")
 	socket.receive(func(d datagram, from netip.AddrPort) {
-		if sighting, ok := parseSighting(d, from.Addr(), types); ok {
+		if sighting, ok := parseSighting(d, from.Addr(), q.Types); ok {
 			seen(sighting)
 		}
 	})
-	s := &searcher{socket: socket}
+	s := &searcher{Search: q, socket: socket}
 	ctx, s.cancel = context.WithCancel(ctx)
 	s.searching.Go(func() {
 		for round := 0; wake.After(ctx, pauseBeforeSearch(round)); round++ {
-			for _, wanted := range types {
+			for _, wanted := range q.Types {
 				s.search(ctx, wanted)
 			}
 		}
@@ -77,9 +96,12 @@ func pauseBeforeSearch(round int) time.Duration {
 }
 
 func (s *searcher) search(ctx context.Context, wanted string) {
-	// goupnp rounds the time that remains down, to an MX of 1. With less than a second it would send
+	// goupnp rounds the time that remains down, to the MX. With less than a second it would send
 	// nothing, so the caller's own deadline is kept from it.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 1900*time.Millisecond)
+	if s.Spread != nil {
+		s.spread = min(s.Spread(), longestSpread)
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), max(time.Second, s.spread+time.Second-1).Truncate(time.Second)+900*time.Millisecond)
 	defer cancel()
 	_, _ = ssdp.RawSearch(ctx, s, wanted, 1) //nolint:bodyclose // there are no responses
 }
@@ -92,7 +114,14 @@ func (s *searcher) DoWithContext(request *http.Request, sends int) ([]*http.Resp
 			header = append(header, name, value)
 		}
 	}
-	message := formatDatagram(request.Method+" * HTTP/1.1", append(header, "USER-AGENT", userAgent)...)
+	if header = append(header, "USER-AGENT", userAgent); s.spread > replySpread {
+		header = append(header, spreadHeader, fmt.Sprint(s.spread.Milliseconds()))
+	}
+	message := formatDatagram(request.Method+" * HTTP/1.1", header...)
+	for _, host := range s.Hosts {
+		to := netip.AddrPortFrom(host, ssdpPort)
+		s.socket.unicast(bytes.Replace(message, []byte(ssdp4Address), []byte(to.String()), 1), to)
+	}
 	for range sends {
 		s.socket.multicast(message, linkTTL)
 	}

@@ -17,7 +17,7 @@ const (
 // Backoff is how long one of a crowd of receivers waits before it asks for a packet, given a uniform
 // draw from [0, 1). Few draw a short wait, and their repair silences the rest (RFC 5401, 3.2.2).
 func Backoff(crowd int, draw float64) time.Duration {
-	longest, steepness := min(time.Duration(crowd-1)*backoffForEach, longestBackoff), math.Log(float64(crowd))+1
+	longest, steepness := min(time.Duration(crowd-1), longestBackoff/backoffForEach)*backoffForEach, math.Log(float64(crowd))+1
 	return time.Duration(float64(longest) / steepness * math.Log1p(draw*math.Expm1(steepness)))
 }
 
