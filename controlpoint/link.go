@@ -173,7 +173,7 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var subscriptions sync.WaitGroup
 	for service, notify := range map[scpd.Service]func(upnp.Args){
-		scpd.Playout:          func(vars upnp.Args) { sp.playoutEvent(vars); sp.outputEvent(vars) },
+		scpd.Playout:          func(vars upnp.Args) { sp.playoutEvent(vars); sp.outputEvent(vars); sp.cueEvent(vars) },
 		scpd.AVTransport:      sp.transportEvent,
 		scpd.RenderingControl: func(upnp.Args) { sp.volumeEvent(ctx, l) },
 	} {
@@ -198,7 +198,7 @@ func (sp *speaker) keep(ctx context.Context, l *link) error {
 func (sp *speaker) setLink(l *link) {
 	sp.mu.Lock()
 	if sp.link, sp.problem = l, ""; l != nil {
-		sp.address = l.Addr
+		sp.address, sp.cueing.reported = l.Addr, -1
 	}
 	f := sp.feed
 	sp.mu.Unlock()

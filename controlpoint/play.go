@@ -39,6 +39,13 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if err != nil {
 		return api.Playing{}, err
 	}
+	for i, link := range links {
+		cues, unsent, err := s.readCues(link.cues, t)
+		if err != nil {
+			return api.Playing{}, err
+		}
+		links[i].Cues, skipped = cues, append(skipped, slices.Compact(slices.Sorted(slices.Values(unsent)))...)
+	}
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -71,11 +78,17 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	}
 	tuner := &programme.Tuner{
 		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
-		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain,
+		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain, Site: s.site,
 	}
+	var mixed []programme.Link
 	for _, link := range links {
 		link.Tuner = tuner
-		media.Tracks = append(media.Tracks, s.adopt(link.Track()))
+		track := s.adopt(link.Track())
+		track.Cues = link.Cues
+		media.Tracks, mixed = append(media.Tracks, track), append(mixed, link.Link)
+	}
+	if request.Mix && len(mixed) > 0 {
+		media.Tracks = []programme.Track{tuner.Mixed(mixed)}
 	}
 	if request.Append && g.active() {
 		return api.Playing{Group: g.udn, Request: g.Status().Request, Warnings: skipped}, explain(g.Append(media.Tracks))
@@ -99,8 +112,13 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 
 func isLive(track api.Track) bool { return track.Tap || broadcast.IsAddress(track.URL) }
 
+type requestedLink struct {
+	programme.Link
+	cues []api.Cue
+}
+
 // playable leaves out, with the reasons, the tracks that would certainly fail.
-func playable(tracks []api.Track, reach fetch.Reach) (links []programme.Link, reasons []string) {
+func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, reasons []string) {
 	for _, track := range tracks {
 		check := fetch.Check
 		if broadcast.IsAddress(track.URL) && !track.Tap {
@@ -109,7 +127,7 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []programme.Link, re
 		if err := check(track.URL, reach); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
-			links = append(links, programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap})
+			links = append(links, requestedLink{programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues})
 		}
 	}
 	return links, reasons

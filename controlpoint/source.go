@@ -38,6 +38,8 @@ type Source struct {
 	port          int
 	hostName      atomic.Value // the mdns.Name that has been won, if any
 	announcements announcements
+	cueNumber     atomic.Uint64
+	heldCues      atomic.Int64
 	history       history
 	started       time.Time
 	life          context.Context

@@ -40,6 +40,7 @@ type speaker struct {
 	opening  int      // Opens under way
 	driftPPM *float64 // the last measured
 	loudness loudness
+	cueing   cueing
 	problem  string // why its output cannot be opened
 	solo     bool   // its own transport is not stopped
 }

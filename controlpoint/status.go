@@ -67,7 +67,7 @@ func (sp *speaker) describe() api.Speaker {
 		Name: sp.name, UDN: sp.udn, Online: sp.link != nil, DriftPPM: sp.driftPPM,
 		Role: string(cmp.Or(sp.saved.Role, mix.Stereo)), DistanceM: sp.saved.Distance, GainDB: sp.saved.GainDB,
 		DelayUS: micros(sp.saved.Delay), Correction: api.Resample, Transport: cmp.Or(sp.saved.Transport, api.RTP),
-		FEC: cmp.Or(sp.saved.FEC, api.Auto), Compression: api.None,
+		FEC: cmp.Or(sp.saved.FEC, api.Auto), Compression: api.None, CueOutputs: sp.cueing.outputs, MissedCues: sp.cueing.missed,
 		Problem: sp.problem, Solo: sp.link != nil && sp.solo, Volume: sp.loudness.Volume, MaxVolume: sp.loudness.max,
 	}
 	if sp.address.IsValid() {

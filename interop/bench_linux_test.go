@@ -18,11 +18,12 @@ import (
 )
 
 var (
-	benchSystems  = flag.String("systems", "driftless,Snapcast", "which systems to compare")
-	benchSpeakers = flag.Int("speakers", 8, "how many speakers each system plays on")
-	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
-	benchIdle     = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
-	benchPlot     = flag.String("plot", "", "an SVG `file` for the skew over time")
+	benchSystems   = flag.String("systems", "driftless,Snapcast", "which systems to compare")
+	benchSpeakers  = flag.Int("speakers", 8, "how many speakers each system plays on")
+	benchRuns      = flag.Int("runs", 3, "how many runs of each system give the medians")
+	benchIdle      = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
+	benchTransport = flag.String("transport", "rtp", "how driftless carries its feeds")
+	benchPlot      = flag.String("plot", "", "an SVG `file` for the skew over time")
 )
 
 const (
@@ -49,6 +50,7 @@ const (
 	speakerLoad    figure = "speaker, % of a core"
 	commandLoad    figure = "play command, % of a core"
 	sourcePeak     figure = "source, MiB"
+	sourceTraffic  figure = "source, Mbit/s out"
 	speakerPeak    figure = "speaker, MiB"
 	sourceIdle     figure = "idle source, % of a core"
 	speakerIdle    figure = "idle speaker, % of a core"
@@ -56,7 +58,7 @@ const (
 
 var benchFigures = []figure{
 	skewP50, skewP95, skewMax, sinadP50, sinadP05, blemishedShare, silentShare, firstSoundMS,
-	sourceLoad, speakerLoad, commandLoad, sourcePeak, speakerPeak, sourceIdle, speakerIdle,
+	sourceLoad, speakerLoad, commandLoad, sourcePeak, speakerPeak, sourceTraffic, sourceIdle, speakerIdle,
 }
 
 // trial is one run of one system.
@@ -117,14 +119,15 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 	asked, command := now(), c.play()
 	time.Sleep(asked.Add(benchSettle).Sub(now()))
 	daemons := append([]*process{c.source}, c.speakers...)
-	loads := loadsDuring(func() { time.Sleep(length - benchSettle) }, append([]*process{command}, daemons...)...)
+	var megabits float64
+	loads := loadsDuring(func() { megabits = c.source.megabitsOver(length - benchSettle) }, append([]*process{command}, daemons...)...)
 	var peaks []float64
 	for _, p := range c.speakers {
 		peaks = append(peaks, p.peakMiB())
 	}
 	result := trial{figures: map[figure]float64{
 		commandLoad: loads[0], sourceLoad: loads[1], speakerLoad: ranked(loads[2:], 0.5),
-		sourcePeak: c.source.peakMiB(), speakerPeak: ranked(peaks, 0.5),
+		sourcePeak: c.source.peakMiB(), speakerPeak: ranked(peaks, 0.5), sourceTraffic: megabits,
 	}}
 	time.Sleep(3 * window)
 	hub.check(command.Process.Signal(syscall.SIGTERM))

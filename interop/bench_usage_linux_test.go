@@ -45,14 +45,17 @@ func (m *machine) awaitSpeakers(count int) {
 	m.t.Helper()
 	eventually(m.t, fmt.Sprintf("the source to find %d speakers", count), func() bool {
 		time.Sleep(2 * window)
-		online := 0
-		for _, s := range m.status().Speakers {
-			if s.Online {
-				online++
-			}
-		}
-		return online == count
+		return m.online() == count
 	})
+}
+
+func (m *machine) online() (count int) {
+	for _, s := range m.status().Speakers {
+		if s.Online {
+			count++
+		}
+	}
+	return count
 }
 
 func (p *process) mustBeRunning(err error) {
@@ -102,6 +105,14 @@ func (p *process) numbersAfter(file, label string, count int) []float64 {
 		p.mustBeRunning(err)
 	}
 	return numbers
+}
+
+// megabitsOver waits, and gives what the machine of a process sent in each second meanwhile.
+func (p *process) megabitsOver(d time.Duration) float64 {
+	sent := func() float64 { return p.numbersAfter("net/dev", "eth0:", 9)[8] }
+	before, from := sent(), now()
+	time.Sleep(d)
+	return (sent() - before) * 8 / 1e6 / now().Sub(from).Seconds()
 }
 
 func (p *process) residentMiB() float64 { return p.numbersAfter("status", "VmRSS:", 1)[0] / 1024 }

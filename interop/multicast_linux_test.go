@@ -22,21 +22,13 @@ func multicastHouse(t *testing.T) (hub *machine, source *process, rooms []*room)
 	return hub, source, rooms
 }
 
-// megabits is what the machine of a process sends in a second.
-func (p *process) megabits() float64 {
-	sent := func() float64 { return p.numbersAfter("net/dev", "eth0:", 9)[8] }
-	before, from := sent(), now()
-	time.Sleep(time.Second)
-	return (sent() - before) * 8 / 1e6 / now().Sub(from).Seconds()
-}
-
 func TestMulticastAndUnicastPlayAsOne(t *testing.T) {
 	hub, source, rooms := multicastHouse(t)
 	kitchen, study, den := rooms[0], rooms[1], rooms[2]
 	hub.driftless("play", hub.probe("probe.wav", 44100, 3*patience, tone))
 	together(rooms...)
 	const oneFeed = 2.35
-	if got := source.megabits(); got > 2.5*oneFeed {
+	if got := source.megabitsOver(time.Second); got > 2.5*oneFeed {
 		t.Errorf("three speakers take %.1f Mbit/s", got)
 	}
 	if s := hub.speakerStatus("study"); s.Fallback != "" || s.DriftPPM == nil || s.ErrorUS == nil || hub.everywhere().Stream == "" {
@@ -52,10 +44,20 @@ func TestMulticastAndUnicastPlayAsOne(t *testing.T) {
 	eventually(t, "the study to fall back", func() bool { return strings.Contains(hub.do("status"), "multicast does not reach it") })
 	together(rooms...)
 	study.filter()
-	returning := justNow()
+	returning, kinks := justNow(), 0
 	eventually(t, "the study to return", func() bool { return hub.speakerStatus("study").Fallback == "" })
 	time.Sleep(time.Second)
-	keptTogether(returning, study, den)
+	// The two stages are a microsecond apart, which is a kink, but there must be no gap.
+	until, heard := justNow().Add(-window), recordings(study)
+	for at := returning; at < until; at = at.Add(15 * time.Millisecond) {
+		_, level := heard[0].Tone(at)
+		if at.Sub(returning) > time.Second/2 && (level < 0.98*sim.ProbeLevel || heard[0].CheckTone(at, at.Add(window/5), tone) != nil) {
+			if kinks++; kinks > 3 || level < 0.98*sim.ProbeLevel {
+				t.Fatalf("the study was disturbed %v after multicast came back", at.Sub(returning))
+			}
+		}
+	}
+	together(rooms...)
 	keptTogether(from, kitchen, den)
 
 	hub.do("set", "study", "--gain", "-6.0206dB", "--delay", "1ms")
@@ -83,6 +85,7 @@ func TestAnnouncementsReachJustTheirMulticastSpeakers(t *testing.T) {
 	ring.succeeds()
 
 	hub.do("play", "--detach", hub.probe("probe.wav", 48000, patience, tone), "--to", "Everywhere")
+	kitchen.sounds(tone, 1)
 	together(rooms...)
 	from := justNow()
 	ring = hub.driftless("announce", hub.write("hush.wav", audio.WAV(stereo48, audio.S16LE, make([]float32, 2*48000))), "--to", "study")

@@ -72,10 +72,8 @@ func feedMany(t *testing.T, count int, length time.Duration) (row []string) {
 
 	play := hub.start("taskset", "--cpu-list", others, path, "play", file)
 	time.Sleep(benchSettle)
-	bytesSent := func() float64 { return source.numbersAfter("net/dev", "eth0:", 9)[8] }
-	before, from := bytesSent(), now()
-	load := loadsDuring(func() { time.Sleep(length - benchSettle) }, source)[0]
-	megabits := (bytesSent() - before) * 8 / 1e6 / now().Sub(from).Seconds()
+	var megabits float64
+	load := loadsDuring(func() { megabits = source.megabitsOver(length - benchSettle) }, source)[0]
 	play.succeeds()
 
 	served, spare := 0, time.Hour

@@ -4,9 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"log/slog"
 	"math"
-	"net"
 	"os"
 	"os/signal"
 	"slices"
@@ -20,7 +18,6 @@ import (
 
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/drift"
-	network "github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -67,30 +64,15 @@ type tallyingSpeaker struct {
 func serveTally(number int) error {
 	ended, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
-	slog.SetDefault(slog.New(slog.DiscardHandler))
 	s := &tallyingSpeaker{ppm: 100 * math.Cos(float64(number)), tally: tally{LeastSpare: time.Hour}}
 	socket, err := stampingSocket()
 	if err != nil {
 		return err
 	}
-	actions := map[string]upnp.Action{"FollowClock": s.followClock, "Open": s.open, "GetInjections": s.getInjections}
-	for _, idle := range []string{"Close", "SetName", "SetMaxVolume", "GetMaxVolume", "OfferVolume"} {
-		actions[idle] = func(context.Context, upnp.Call) (upnp.Args, error) { return nil, nil }
-	}
-	s.service = upnp.NewService(string(scpd.Playout), scpd.Playout.ID(), scpd.Playout.Description(), actions)
-	s.service.Set(upnp.Args{"Injections": ""})
-	device := &upnp.Device{Type: scpd.MediaRenderer, UDN: upnp.NewUDN(), Model: "tally", Services: []*upnp.Service{s.service}}
-	device.SetName(fmt.Sprint("tally", number))
-	listener, err := net.Listen("tcp4", ":0")
-	if err != nil {
+	s.service = playoutOf(s.followClock, s.open, s.getInjections)
+	if err := serveDevices(standIn(fmt.Sprint("tally", number), s.service)); err != nil {
 		return err
 	}
-	links, _ := network.Choose() // fails only on a name
-	server, err := upnp.Serve(listener, links, "tally/1", nil)
-	if err != nil {
-		return err
-	}
-	server.Add(device)
 	for ended.Err() == nil {
 		time.Sleep(2 * window)
 		s.drain(socket)

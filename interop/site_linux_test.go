@@ -48,6 +48,7 @@ func TestLosingClocksIsNotHeard(t *testing.T) {
 	hub.awaitSpeakers(2)
 	hub.do("set", "study", "--transport", "multicast")
 	hub.driftless("play", hub.probe("probe.wav", 48000, 3*patience, tone))
+	kitchen.sounds(tone, 1)
 	together(kitchen, study)
 	if _, text := hub.sockets().getAs(hub.address, "http://"+hub.address+":7480/api/v1/groups/Everywhere/stream.sdp"); !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
 		t.Errorf("the stream is described as %s", text)

@@ -3,6 +3,7 @@ package interop
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/netip"
 	"os"
@@ -47,25 +48,44 @@ type stub struct {
 	opened   scpd.Injections
 }
 
-func serveStub() error {
-	s := new(stub)
-	actions := map[string]upnp.Action{"FollowClock": s.followClock, "Open": s.open, "GetInjections": s.getInjections}
-	for _, idle := range []string{"Close", "SetName", "SetMaxVolume", "GetMaxVolume", "OfferVolume"} {
+// playoutOf makes a stand-in's Playout service of the three actions that matter.
+func playoutOf(followClock, open, getInjections upnp.Action) *upnp.Service {
+	actions := map[string]upnp.Action{"FollowClock": followClock, "Open": open, "GetInjections": getInjections}
+	for _, idle := range []string{"Close", "SetName", "SetMaxVolume", "GetMaxVolume", "OfferVolume", "Cue"} {
 		actions[idle] = func(context.Context, upnp.Call) (upnp.Args, error) { return nil, nil }
 	}
-	device := &upnp.Device{Type: scpd.MediaRenderer, UDN: upnp.NewUDN(), Model: "stub"}
-	device.Services = append(device.Services, upnp.NewService(string(scpd.Playout), scpd.Playout.ID(), scpd.Playout.Description(), actions))
-	device.SetName("stub")
+	service := upnp.NewService(string(scpd.Playout), scpd.Playout.ID(), scpd.Playout.Description(), actions)
+	service.Set(upnp.Args{"Injections": ""})
+	return service
+}
+
+func standIn(name string, services ...*upnp.Service) *upnp.Device {
+	device := &upnp.Device{Type: scpd.MediaRenderer, UDN: upnp.NewUDN(), Model: "stand-in", Services: services}
+	device.SetName(name)
+	return device
+}
+
+func serveDevices(devices ...*upnp.Device) error {
+	slog.SetDefault(slog.New(slog.DiscardHandler))
 	listener, err := net.Listen("tcp4", ":0")
 	if err != nil {
 		return err
 	}
 	links, _ := network.Choose() // fails only on a name
-	server, err := upnp.Serve(listener, links, "stub/1", nil)
-	if err != nil {
+	server, err := upnp.Serve(listener, links, "stand-in/1", nil)
+	if err == nil {
+		for _, device := range devices {
+			server.Add(device)
+		}
+	}
+	return err
+}
+
+func serveStub() error {
+	s := new(stub)
+	if err := serveDevices(standIn("stub", playoutOf(s.followClock, s.open, s.getInjections))); err != nil {
 		return err
 	}
-	server.Add(device)
 	select {}
 }
 

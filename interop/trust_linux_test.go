@@ -96,7 +96,8 @@ func (s *stranger) callbacksStayOnTheSubnet(t *testing.T, to *target) {
 	for _, callback := range []string{far.url, loopback.url, byName(loopback.url)} {
 		s.expect(t, http.StatusPreconditionFailed, to, to.subscription(callback))
 	}
-	if status, _ := s.exchange(offLink, to, to.subscription(far.url)); status != http.StatusPreconditionFailed {
+	refusal := map[string]int{"hub": http.StatusPreconditionFailed, "kitchen": http.StatusForbidden}[to.name] // a speaker takes nothing from there
+	if status, _ := s.exchange(offLink, to, to.subscription(far.url)); status != refusal {
 		t.Errorf("an off-link host that subscribes for itself gets %d", status)
 	}
 	s.expect(t, http.StatusOK, to, to.subscription(far.url+"><"+loopback.url+"><"+near.url))

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/netclock"
@@ -35,6 +36,7 @@ type playout struct {
 	deck   *deck
 	clocks clocks
 	runID  uint32
+	cues   *cue.Sender
 	// lastSource is the HTTP server of the source that last asked to be followed.
 	lastSource atomic.Pointer[netip.AddrPort]
 
@@ -54,6 +56,7 @@ type openRequest struct {
 func newPlayout(h host.Host, d *deck, more map[string]upnp.Action) *playout {
 	p := &playout{host: h, deck: d, clocks: clocks{local: h.Clock}, runID: rand.Uint32()}
 	more["FollowClock"], more["Open"], more["Close"], more["GetInjections"] = p.followClock, p.open, p.close, p.getInjections
+	more["Cue"] = p.cue
 	p.Service = newService(scpd.Playout, more)
 	p.Set(upnp.Args{"Injections": ""})
 	return p

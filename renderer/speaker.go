@@ -24,6 +24,7 @@ type Speaker struct {
 	deck      *deck
 	playout   *playout
 	stopWatch func()
+	stopCues  func()
 }
 
 // StartSpeaker announces a speaker, which takes hold of its output only while it plays.
@@ -46,9 +47,11 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 	actions := loudness.actions()
 	actions["SetName"] = s.setName
 	s.playout = newPlayout(h, s.deck, actions)
+	s.stopCues = s.playout.startCues()
 	s.front.Device.Services = append(s.front.Device.Services, s.playout.Service)
 	if err := s.serve(h); err != nil {
 		s.front.Ensemble.Close()
+		s.stopCues()
 		id.close()
 		return nil, err
 	}
@@ -83,6 +86,7 @@ func (s *Speaker) Close() {
 	s.server.Close()
 	s.front.Ensemble.Close()
 	s.stopWatch()
+	s.stopCues()
 	s.deck.close()
 	s.playout.clocks.close()
 	s.identity.close()

@@ -71,6 +71,14 @@
         <argument><name>Volume</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Volume</relatedStateVariable></argument>
       </argumentList>
     </action>
+    <action>
+      <name>Cue</name>
+      <argumentList>
+        <argument><name>ClockID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>Cues</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Cues</relatedStateVariable></argument>
+      </argumentList>
+    </action>
   </actionList>
   <serviceStateTable>
     <stateVariable sendEvents="yes"><name>Injections</name><dataType>string</dataType></stateVariable>
@@ -109,5 +117,8 @@
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Layout</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Timestamp</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Milliseconds</name><dataType>ui4</dataType></stateVariable>
+    <stateVariable sendEvents="yes"><name>CueOutputs</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="yes"><name>MissedCues</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Cues</name><dataType>string</dataType></stateVariable>
   </serviceStateTable>
 </scpd>

@@ -66,7 +66,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
 	root.AddCommand(
 		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), seekCommand(o),
-		announceCommand(o), volumeCommand(o), groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), doctorCommand(o), versionCommand(),
+		announceCommand(o), cueCommand(o), volumeCommand(o), groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), doctorCommand(o), versionCommand(),
 	)
 	root.AddCommand(transportCommands(o)...)
 	root.SetArgs(keepNegativeNumbers(os.Args[1:]))

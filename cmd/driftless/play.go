@@ -18,14 +18,15 @@ func playCommand(o *options) *cobra.Command {
 	var request api.Play
 	var detach bool
 	var latency, raw string
+	var cueFiles []string
 	c := &cobra.Command{
 		Use:   "play FILE|DIR|URL|-...",
 		Short: "Play music on the speakers",
 		Long: `Play music on the speakers, and return when its last frame has been heard.
 It takes files, folders, M3U and PLS lists, and http or https URLs, radio too. What cannot be played
 is named and skipped.
-Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; WAV or raw PCM from
-standard input (-) or a named pipe; and alsa:DEVICE, a line input.
+Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; plain RTP, by its SDP file;
+WAV or raw PCM from standard input (-) or a named pipe; and alsa:DEVICE, a line input.
 With no source running, this command is its own source for as long as it plays.`,
 		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:1 --latency 60ms",
 		Args:    arguments(1, -1),
@@ -48,6 +49,9 @@ With no source running, this command is its own source for as long as it plays.`
 			if err != nil {
 				return err
 			}
+			if err := addCues(items, cueFiles); err != nil {
+				return err
+			}
 			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, request, items) })
 		},
 	}
@@ -58,6 +62,8 @@ With no source running, this command is its own source for as long as it plays.`
 	c.Flags().StringVar(&request.Programme, "programme", "", "the `number or name` of the programme in a transport stream (default: the first)")
 	c.Flags().StringVar(&request.AudioTrack, "audio-track", "", "the audio `track` of a transport stream: its position, language or PID (default: the first)")
 	c.Flags().StringVar(&raw, "raw", tap.DefaultRaw, "the `RATE:BITS:CHANNELS` of a pipe's PCM, if it has no header")
+	c.Flags().StringArrayVar(&cueFiles, "cues", nil, "a `FILE` of cues, or a MIDI file, that goes with the track; repeat it for each track")
+	c.Flags().BoolVar(&request.Mix, "mix", false, "play the senders of several SDP files together, by their timestamps")
 	c.Flags().BoolVar(&detach, "detach", false, "return once it is playing, and go on in the background")
 	return c
 }
@@ -78,6 +84,18 @@ func play(ctx context.Context, source *api.Client, request api.Play, items []off
 	line.clear()
 	if err == nil && ending != api.Finished {
 		fmt.Printf("%s by another request\n", ending)
+	}
+	return err
+}
+
+func addCues(items []offer.Item, files []string) (err error) {
+	if len(files) > 0 && len(files) != len(items) {
+		return fmt.Errorf("there are %d tracks and %d files of cues: give --cues once for each track, with \"\" for none", len(items), len(files))
+	}
+	for i, path := range files {
+		if path != "" && err == nil {
+			items[i].Cues, err = readCues(path)
+		}
 	}
 	return err
 }

@@ -32,14 +32,21 @@ func seekCommand(o *options) *cobra.Command {
 
 func parseSeek(text string) (seconds float64, relative bool, err error) {
 	unsigned, back := strings.CutPrefix(text, "-")
-	d, ok := scpd.ParseTime(unsigned)
+	d, ok := parseSpan(unsigned)
 	if !ok {
-		if d, err = time.ParseDuration(unsigned); err != nil || d < 0 {
-			return 0, false, fmt.Errorf("%q is not a time: write it as 1:30, 90, 1m30s, +10 or -10", text)
-		}
+		return 0, false, fmt.Errorf("%q is not a time: write it as 1:30, 90, 1m30s, +10 or -10", text)
 	}
 	if back {
 		d = -d
 	}
 	return d.Seconds(), back || strings.HasPrefix(text, "+"), nil
+}
+
+// parseSpan reads 1:30, 90 or 1m30s.
+func parseSpan(text string) (time.Duration, bool) {
+	if d, ok := scpd.ParseTime(text); ok {
+		return d, true
+	}
+	d, err := time.ParseDuration(text)
+	return d, err == nil && d >= 0
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/amplifier"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/card"
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/renderer"
 )
@@ -20,6 +21,7 @@ func speakerCommand(o *options) *cobra.Command {
 	var lead, list bool
 	var amp amplifier.Settings
 	var music []string
+	var cues cue.Outputs
 	c := &cobra.Command{
 		Use:   "speaker",
 		Short: "Make this machine a speaker",
@@ -37,7 +39,11 @@ Sources on the network find it by themselves. It holds the sound card only while
 			if len(music) > 0 && !lead {
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
+			if err := cues.Check(); err != nil {
+				return err
+			}
 			h := o.daemonHost()
+			h.Cues = cues
 			out, err := card.Parse(output, h.Clock)
 			if err != nil {
 				return err
@@ -68,6 +74,8 @@ Sources on the network find it by themselves. It holds the sound card only while
 	c.Flags().StringVar(&amp.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
 	c.Flags().StringVar(&amp.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
 	c.Flags().DurationVar(&amp.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
+	c.Flags().StringVar(&cues.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:1,0")
+	c.Flags().StringVar(&cues.OSC, "osc", "", "the `HOST:PORT` that OSC cues go to")
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnet that may control it, such as 10.1.0.0/16")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")

@@ -164,6 +164,10 @@ func speakerState(s api.Speaker) string {
 		return "another maker's, played to only when named"
 	case s.Stock:
 		return fmt.Sprintf("in %s, as %s", s.Group, s.Format)
+	case s.MissedCues > 0:
+		missed := s.MissedCues
+		s.MissedCues = 0
+		return fmt.Sprintf("%s; %d cues were late or not sent", speakerState(s), missed)
 	case s.Group == "" && s.Solo:
 		return "playing by itself"
 	case s.Group == "":

@@ -38,6 +38,7 @@ var speakerMetrics = []metric[api.Speaker]{
 	{"uncertainty_seconds", "How far off that may be, 19 times in 20.", func(s api.Speaker) *float64 { return seconds(s.UncertaintyUS) }},
 	{"lost_seconds_total", "Silence played for lost packets, in this feed.", func(s api.Speaker) *float64 { return new(s.FilledMS / 1e3) }},
 	{"resends_total", "Packets sent again, in this feed.", func(s api.Speaker) *float64 { return new(float64(s.Resends)) }},
+	{"missed_cues_total", "Cues that were late, or not sent.", func(s api.Speaker) *float64 { return new(float64(s.MissedCues)) }},
 	{"underruns_total", "How often its card ran dry, in this feed.", func(s api.Speaker) *float64 { return new(float64(s.Underruns)) }},
 }
 

@@ -120,6 +120,13 @@ paths:
       responses:
         "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Announcement"}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /cues:
+    post:
+      summary: "Have speakers send MIDI or OSC at set times. It returns at once."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SendCues"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {warnings: {type: array, items: {type: string}}}}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /identify:
     post:
       summary: "Have a speaker chime."
@@ -202,6 +209,13 @@ components:
         relative: {type: boolean}
         track: {type: integer, description: "For Jump, from 1."}
         only: {$ref: "#/components/schemas/Playing"}
+    Cue:
+      type: object
+      description: "Cue is a message for speakers to pass on."
+      properties:
+        at_s: {type: number, description: "In its track or sequence."}
+        to: {type: string, description: "Some of the speakers, as in Play. Empty is all that have an output for it."}
+        message: {type: string, description: "`midi` and bytes in hex, or `osc`, an address and its arguments."}
     Error:
       type: object
       description: "Error is a refusal, in one line that names the cause and the way out."
@@ -304,6 +318,7 @@ components:
         append: {type: boolean, description: "`append` adds to the queue, if the group is playing or paused."}
         pace: {type: string, description: "`pace` is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source."}
         at: {type: string, format: date-time, description: "When the first frame is to be heard, on the site's clock."}
+        mix: {type: boolean, description: "The tracks are SDP files, whose senders are played together."}
         latency_ms: {type: number, description: "From a live input to its sound."}
         programme: {type: string, description: "Of a transport stream: its number or name."}
         audio_track: {type: string, description: "Its position, language or PID."}
@@ -336,6 +351,14 @@ components:
         title: {type: string}
         artist: {type: string}
         duration_s: {type: number, nullable: true}
+    SendCues:
+      type: object
+      description: "SendCues asks for a sequence of cues, which starts at once unless it says otherwise. `to` is as in Play."
+      properties:
+        to: {type: string}
+        cues: {type: array, items: {$ref: "#/components/schemas/Cue"}}
+        at: {type: string, format: date-time, description: "On the site's clock."}
+        in_track: {type: boolean, description: "Adds them to the track that is playing or paused."}
     SetGroup:
       type: object
       description: "SetGroup makes or changes a group, or with `remove` removes it."
@@ -392,6 +415,8 @@ components:
         underruns: {type: integer, description: "In this feed."}
         faulty: {type: boolean, description: "Its crystal is 0.5 % or more off."}
         problem: {type: string}
+        cue_outputs: {type: string, description: "midi, osc, or both with a comma between."}
+        missed_cues: {type: integer, description: "That were late, or not sent."}
         fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}
         role: {type: string, description: "Which channels it plays, such as stereo, left or lfe."}
         delay_us: {type: number}
@@ -428,6 +453,7 @@ components:
         url: {type: string}
         title: {type: string}
         tap: {type: boolean, description: "The `url` is that of a pipe or a capture, which a command offers."}
+        cues: {type: array, items: {$ref: "#/components/schemas/Cue"}}
     Volume:
       type: object
       description: "Volume is from 0 to 100, which is unity gain."

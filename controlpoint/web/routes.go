@@ -68,6 +68,9 @@ func endpoints(source api.Source) []endpoint {
 		}),
 		ask("GET", "/announcements/{id}", announcement),
 		ask("DELETE", "/announcements/{id}", announcement),
+		post("/cues", maxRequest, func(r *http.Request, request api.SendCues) (api.CuesTaken, error) {
+			return source.SendCues(r.Context(), request)
+		}),
 		post("/identify", smallBody, func(r *http.Request, request api.Identify) (api.Announcement, error) {
 			return source.Identify(r.Context(), request)
 		}),

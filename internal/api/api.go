@@ -32,6 +32,7 @@ type Source interface {
 	Announce(ctx context.Context, request Announce, from netip.Addr) (Announcement, error)
 	Announcement(id int, cancel bool) (Announcement, error)
 	Identify(ctx context.Context, request Identify) (Announcement, error)
+	SendCues(ctx context.Context, request SendCues) (CuesTaken, error)
 	Queue(udn string, start, count int) (Queue, error)
 	// Browse lists a container of the library, or what in it has the words of a search.
 	Browse(id, search string, start, count int) (Listing, error)
@@ -93,7 +94,9 @@ type Speaker struct {
 	Underruns     int      `json:"underruns"` // in this feed
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
-	Fallback      string   `json:"fallback,omitempty"` // why it is not playing from its group's multicast stream
+	Fallback      string   `json:"fallback,omitempty"`    // why it is not playing from its group's multicast stream
+	CueOutputs    string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
+	MissedCues    int      `json:"missed_cues,omitempty"` // that were late, or not sent
 
 	Role        string  `json:"role"`
 	DelayUS     float64 `json:"delay_us"`
@@ -195,6 +198,7 @@ type Play struct {
 	// At is when the first frame is to be heard, on the site's clock (RFC 3339). What has passed by then is left out.
 	At string `json:"at,omitempty"`
 	// The rest is for live inputs. What is left out is the source's choice.
+	Mix        bool    `json:"mix,omitempty"` // the tracks are SDP files, whose senders are played together
 	LatencyMS  float64 `json:"latency_ms,omitempty"`
 	Programme  string  `json:"programme,omitempty"`   // of a transport stream: its number or name
 	AudioTrack string  `json:"audio_track,omitempty"` // its position, language or PID
@@ -205,6 +209,7 @@ type Track struct {
 	URL   string `json:"url"`
 	Title string `json:"title"`
 	Tap   bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
+	Cues  []Cue  `json:"cues,omitempty"`
 }
 
 // Playing says which group took a Play, and as which of its requests.

@@ -1,5 +1,5 @@
 // Package broadcast receives a live MPEG transport stream, and delivers one programme of it: its
-// clock, the sound of one track, and what a television needs.
+// clock, the sound of one track, and what a television needs. It also receives plain RTP, as SDP describes it.
 package broadcast
 
 import (
@@ -26,6 +26,7 @@ type Options struct {
 	Choice
 	Now     func() clock.Ref
 	Network *lan.Network // where to listen; loopback if nil
+	Site    SiteClock    // may be nil
 }
 
 // Recognise reports whether the first SniffSize bytes are a transport stream, even if they begin

@@ -69,7 +69,7 @@ func receive(conn *net.UDPConn, at address, in *datagrams, o Options) error {
 		default:
 			patience = 0
 			if !heard {
-				in.demuxer.complaints.once(fmt.Sprintf("nothing has arrived at %s: check that the sender is running and sends there, and that no firewall is in the way", at.local))
+				in.demuxer.complaints.once(at.silence())
 			}
 			if in.silent(now) {
 				_ = at.join(conn, o.Network) // for links that have come since; the others refuse
@@ -77,4 +77,8 @@ func receive(conn *net.UDPConn, at address, in *datagrams, o Options) error {
 		}
 	}
 	return in.demuxer.err
+}
+
+func (a address) silence() string {
+	return fmt.Sprintf("nothing has arrived at %s: check that the sender is running and sends there, and that no firewall is in the way", a.local)
 }

@@ -2,6 +2,7 @@ package card
 
 import (
 	"context"
+	"time"
 
 	"github.com/driftless/driftless/internal/audio"
 )
@@ -13,6 +14,8 @@ type Capture interface {
 	// Read waits for a few milliseconds of sound, or until ctx ends, and gives all that fits.
 	// lost estimates the frames just before these that were dropped because nobody read them in time.
 	Read(ctx context.Context, samples []float32) (frames int, lost int64, err error)
+	// Age is how long ago the last frame that Read gave was captured.
+	Age() time.Duration
 	Close() error
 }
 

@@ -61,6 +61,8 @@ func (c *alsaCapture) explain(err error) error {
 
 func (c *alsaCapture) Format() audio.Format { return c.card.format }
 
+func (c *alsaCapture) Age() time.Duration { return clock.Local{}.Now().Sub(c.next) }
+
 func (c *alsaCapture) Close() error { return c.card.Close() }
 
 func (c *alsaCapture) Read(ctx context.Context, samples []float32) (frames int, lost int64, err error) {
@@ -122,6 +124,6 @@ func (c *alsaCapture) readPeriod(samples []float32) (int, error) {
 		return 0, err
 	}
 	card.packer.unpack(samples[:frames*channels], c.data)
-	c.next = now.Add(-c.Format().Duration(int64(card.avail - frames)))
+	c.next = now.Add(-c.Format().Duration(int64(max(card.avail, card.delay) - frames))) // the delay counts the converter too
 	return frames, nil
 }

@@ -26,3 +26,6 @@ func (m Model) At(t Host) Ref {
 func (m Model) SigmaAfter(d time.Duration) float64 {
 	return math.Hypot(m.Sigma, m.SkewSigma*d.Seconds())
 }
+
+// HostAt undoes At.
+func (m Model) HostAt(t Ref) Host { return m.Host.Add(Seconds(t.Sub(m.Ref).Seconds() / (1 + m.Skew))) }

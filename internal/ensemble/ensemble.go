@@ -190,6 +190,7 @@ func (e *Ensemble) turn() (demand programme.Demand, next clock.Ref) {
 	defer e.mu.Unlock()
 	now := e.now()
 	e.feed(now)
+	e.sendCues(now)
 	demand = e.Tend(e.heard(now))
 	e.sharing.want(demand)
 	e.seatMembers(now, demand)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/drift"
 	"github.com/driftless/driftless/internal/mix"
 	"github.com/driftless/driftless/internal/programme"
@@ -91,6 +92,7 @@ type speaker struct {
 	openErr      error
 	feedErr      error // of each new feed
 	cards        []*card
+	cues         []cue.Timed
 }
 
 func (s *speaker) Name() string { return s.name }

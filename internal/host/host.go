@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/netclock"
 )
@@ -27,6 +28,8 @@ type Host struct {
 	Clocks []netclock.Outside
 	// Remotes are the addresses of speakers that a source's multicast searches do not reach.
 	Remotes []netip.Addr
+	// Cues is where a speaker sends those.
+	Cues cue.Outputs
 	// Lasting says that a source is meant to stay, so that it takes a name on the network.
 	Lasting bool
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.

@@ -2,11 +2,14 @@
 package offer
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"net/netip"
 	"net/url"
+	"path"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -22,10 +25,13 @@ type Item struct {
 	Title   string
 	Handler http.Handler
 	URL     string
+	Cues    []api.Cue
 }
 
-// Live reports whether the item is a pipe, a capture, or an address to listen at.
-func (i Item) Live() bool { return i.tapped() || broadcast.IsAddress(i.URL) }
+// Live reports whether the item is a pipe, a capture, or says where to listen.
+func (i Item) Live() bool {
+	return i.tapped() || broadcast.IsAddress(i.URL) || strings.EqualFold(path.Ext(cmp.Or(i.URL, i.Title)), ".sdp")
+}
 
 func (i Item) tapped() bool {
 	_, tapped := i.Handler.(*tap.Input)
@@ -56,12 +62,12 @@ func listen(addr netip.Addr) (*server, error) {
 
 func (s *server) add(item Item) api.Track {
 	if item.Handler == nil {
-		return api.Track{URL: item.URL, Title: item.Title}
+		return api.Track{URL: item.URL, Title: item.Title, Cues: item.Cues}
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.items = append(s.items, item.Handler)
-	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title, Tap: item.tapped()}
+	return api.Track{URL: s.prefix.JoinPath(strconv.Itoa(len(s.items) - 1)).String(), Title: item.Title, Tap: item.tapped(), Cues: item.Cues}
 }
 
 func (s *server) serve(w http.ResponseWriter, r *http.Request) {

@@ -14,7 +14,7 @@ import (
 // audio container fails within its first few bytes.
 func IsText(head []byte) bool {
 	// Any byte of UTF-8 or Windows-1252 below a space is the control character that it looks like.
-	return len(head) > 0 && !bytes.ContainsFunc(fromUTF16(head), func(r rune) bool {
+	return len(head) > 0 && !bytes.ContainsFunc(FromUTF16(head), func(r rune) bool {
 		return r < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1a\x1b", r)
 	})
 }
@@ -23,7 +23,7 @@ func IsText(head []byte) bool {
 // added to by programs that disagree. It stops once it has too many.
 func lines(data []byte) []string {
 	var found []string
-	for line := range bytes.FieldsFuncSeq(fromUTF16(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
+	for line := range bytes.FieldsFuncSeq(FromUTF16(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line = bytes.TrimPrefix(line, []byte("\uFEFF"))
 		if text := strings.TrimSpace(strings.Trim(DecodeLine(line), "\x00\x1a")); text != "" {
 			if found = append(found, text); len(found) > maxLines {
@@ -34,8 +34,8 @@ func lines(data []byte) []string {
 	return found
 }
 
-// fromUTF16 leaves data in any other encoding as it is.
-func fromUTF16(data []byte) []byte {
+// FromUTF16 leaves data in any other encoding as it is.
+func FromUTF16(data []byte) []byte {
 	if wide := findUTF16(data); wide != nil {
 		if narrow, err := wide.NewDecoder().Bytes(data[:len(data)&^1]); err == nil {
 			return narrow

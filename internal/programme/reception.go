@@ -30,12 +30,13 @@ type Tuner struct {
 	broadcast.Choice
 	Now        func() clock.Ref
 	Network    *lan.Network
+	Site       broadcast.SiteClock
 	Television bool // one is to show the picture
 	Complain   func(problem string)
 }
 
 func (t *Tuner) options() broadcast.Options {
-	return broadcast.Options{Choice: t.Choice, Now: t.Now, Network: t.Network}
+	return broadcast.Options{Choice: t.Choice, Now: t.Now, Network: t.Network, Site: t.Site}
 }
 
 // reception is a live input, whose stretches are played as so many visits to one track.

@@ -30,6 +30,9 @@ type Span struct {
 	fade    time.Duration
 	fadesIn bool
 	paused  bool // it was laid out before the last pause
+
+	cuedTo   int64 // the cues before this frame have been given out
+	released bool  // and the notes that they left sounding, after a cut
 }
 
 func (s *Span) positionOf(frame int64) clock.Position {

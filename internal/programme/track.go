@@ -6,6 +6,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/decode"
 )
 
@@ -16,6 +17,7 @@ type Track struct {
 	Title    string
 	Duration time.Duration // zero when not known
 	Live     bool          // said to be a broadcast, until opening it shows otherwise
+	Cues     []cue.Cue     // in order of time
 	// Open starts reading from the beginning. Its context ends when the content is no longer wanted.
 	Open func(context.Context) (Content, error)
 }

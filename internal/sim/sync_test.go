@@ -30,6 +30,7 @@ type scenario struct {
 	faultyPPM    float64 // added to the last card
 	asymmetry    float64 // of the last room's path
 	without      flaw
+	leastPause   time.Duration // between bursts, as a source asks of a crowd
 
 	opening, p95, worst float64 // the skews allowed, in µs
 	brokenShare         float64
@@ -92,12 +93,15 @@ func TestSpeakersStayTogether(t *testing.T) {
 		{name: "wifi from cold", network: wifi, length: 20 * time.Second, seeds: 10, rooms: 3, idle: 1.3, opening: 200, p95: 50, worst: 60},
 		{name: "wifi after a long idle", network: wifi, length: 30 * time.Second, seeds: 5, rooms: 3, idle: 600, opening: 200, p95: 50, worst: 80},
 		{name: "bad wifi", network: badWifi, length: 5 * time.Minute, seeds: 2, rooms: 3, idle: 3, opening: 1000, p95: 100, worst: 400, brokenShare: 0.002},
+		{name: "a crowd of 10", network: wired, length: 15 * time.Second, seeds: 1, rooms: 10, idle: 10, opening: 50, p95: 10, worst: 20},
+		{name: "a crowd of 100", network: wired, length: 15 * time.Second, seeds: 1, rooms: 100, idle: 10, leastPause: time.Second / 8, opening: 100, p95: 10, worst: 20},
+		{name: "a crowd of 1000", network: wired, length: 15 * time.Second, seeds: 1, rooms: 1000, idle: 10, leastPause: time.Second, opening: 200, p95: 20, worst: 40},
 		{name: "a crystal 1 % off", network: wired, length: time.Minute, seeds: 5, rooms: 2, idle: 3, faultyPPM: 10000, opening: 100, p95: 4, worst: 10},
 		{name: "an asymmetric path", network: wired, length: time.Minute, seeds: 2, rooms: 2, idle: 3, asymmetry: 200e-6, opening: 50, p95: 4, worst: 10},
 	} {
 		t.Run(s.name, func(t *testing.T) {
 			if testing.Short() {
-				s.length, s.seeds = min(s.length, time.Minute), 1
+				s.length, s.seeds, s.rooms = min(s.length, time.Minute), 1, min(s.rooms, 10)
 			}
 			for seed := *firstSeed; seed < *firstSeed+uint64(s.seeds); seed++ {
 				opening, skews, broken := s.run(seed)
@@ -128,6 +132,7 @@ func (s scenario) run(seed uint64) (opening float64, skews []float64, broken flo
 		}
 		first := 1<<32 - clock.Frame(20*quick.Format.Rate) // the RTP timestamp soon wraps
 		rooms = append(rooms, newRoom(quick, first, p, source, s.crystal(random, systemWander), card, s.idle))
+		rooms[i].leastPause = s.leastPause
 		rooms[i].exactPointer = s.without&pointerNoise != 0
 	}
 	begins := s.idle + 0.4

@@ -85,6 +85,7 @@ type room struct {
 
 	filter                         clock.Filter
 	exchanges                      int
+	leastPause                     time.Duration
 	exactPointer                   bool
 	cardLine                       *drift.Estimator[clock.Host]
 	nextQuery, nextPair, nextEvent float64
@@ -161,7 +162,7 @@ func (r *room) advance(to float64) {
 		r.filter.Homeward(r.ref(arrived+50e-6), r.host(r.nextQuery))
 		if r.exchanges++; r.exchanges%clock.Burst == 0 {
 			pause := r.filter.Pause(r.host(r.nextQuery), clock.Seconds(max(to-r.opened, 0)))
-			r.nextQuery += pause.Seconds() * (0.75 + r.random.Float64()/2)
+			r.nextQuery += max(pause, r.leastPause).Seconds() * (0.75 + r.random.Float64()/2)
 		}
 	}
 	for ; r.nextPair < to; r.nextPair += min(max((r.nextPair-r.opened)/8, 0.004), 0.2) {

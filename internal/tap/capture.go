@@ -37,6 +37,6 @@ func captured(capture card.Capture) producer {
 		if err != nil {
 			return lastMessage(err), ctx.Err() == nil
 		}
-		return message{kind: kindSound, format: format, lost: lost, samples: block[:frames*format.Channels()]}, true
+		return message{kind: kindSound, format: format, lost: lost, age: capture.Age(), samples: block[:frames*format.Channels()]}, true
 	}
 }

@@ -16,14 +16,14 @@ import (
 
 // The first byte of a message.
 const (
-	kindSound     = 'S' // the rate, the layout and the frames lost, in 32 bits each; then floats
+	kindSound     = 'S' // the rate, the layout, the frames lost and the age in µs, in 32 bits each; then floats
 	kindComplaint = 'C' // text
 	kindFailure   = 'F' // text; the last message
 	kindEnd       = 'E' // the last message
 )
 
 const (
-	soundHeaderSize = 12
+	soundHeaderSize = 16
 	maxSamples      = 8192
 	maxMessageSize  = 1 + soundHeaderSize + 4*maxSamples
 	maxTextSize     = 1000
@@ -36,7 +36,8 @@ var errGarbled = errors.New("the play command sends what this source cannot read
 type message struct {
 	kind    byte
 	format  audio.Format
-	lost    int64 // frames missing before these
+	lost    int64         // frames missing before these
+	age     time.Duration // since the last of these was captured; zero for a pipe
 	samples []float32
 	text    string
 }
@@ -61,7 +62,7 @@ func (m message) appendTo(data []byte) []byte {
 	if m.kind != kindSound {
 		return append(data, m.text[:min(len(m.text), maxTextSize)]...)
 	}
-	for _, field := range []int64{int64(m.format.Rate), int64(m.format.Layout), min(m.lost, math.MaxUint32)} {
+	for _, field := range []int64{int64(m.format.Rate), int64(m.format.Layout), min(m.lost, math.MaxUint32), min(max(m.age, 0), time.Hour).Microseconds()} {
 		data = binary.BigEndian.AppendUint32(data, uint32(field))
 	}
 	return audio.F32LE.Append(data, m.samples)
@@ -86,7 +87,7 @@ func (m *message) parse(data []byte) error {
 func (m *message) parseSound(body []byte) error {
 	field := func(n int) uint32 { return binary.BigEndian.Uint32(body[4*n:]) }
 	m.format = audio.Format{Rate: int(min(field(0), math.MaxInt32)), Layout: audio.Layout(field(1))}
-	m.lost = int64(field(2))
+	m.lost, m.age = int64(field(2)), time.Duration(field(3))*time.Microsecond
 	if err := m.format.Check(); err != nil {
 		return fmt.Errorf("the input cannot be played: %w", err)
 	}

@@ -134,6 +134,8 @@ type scriptedCapture struct {
 
 func (c *scriptedCapture) Format() audio.Format { return mono }
 
+func (c *scriptedCapture) Age() time.Duration { return 0 }
+
 func (c *scriptedCapture) Close() error {
 	close(c.closed)
 	return nil

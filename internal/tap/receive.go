@@ -76,6 +76,7 @@ func deliver(ctx context.Context, link io.ReadWriter, sink live.Sink, now func()
 		case kindComplaint:
 			sink.Complain(label.Clean(m.text))
 		case kindSound:
+			arrived = arrived.Add(-m.age) // so that its first sample is stamped with the instant of its capture
 			start := count.add(m.format, m.lost)
 			sink.Tick(count.add(m.format, m.frames()), arrived)
 			sink.Sound(live.Block{Format: m.format, At: start, Samples: m.samples, Arrived: arrived})

@@ -34,7 +34,7 @@ func TestADeviceIsFoundCalledFollowedAndMissed(t *testing.T) {
 	sightings := watch(t, l.device.Type)
 	found := next(t, sightings)
 	equal(t, "sighting", found, Sighting{
-		UDN: l.device.UDN, Type: l.device.Type, Location: l.url("description.xml"), From: l.server.addr.Addr(), MaxAge: maxAge,
+		UDN: l.device.UDN, Type: l.device.Type, Location: l.url("description.xml"), From: l.server.addr.Addr(), MaxAge: maxAge, Asked: found.Asked,
 	})
 
 	remotes, err := Describe(t.Context(), found.Location)

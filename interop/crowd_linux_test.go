@@ -1,0 +1,75 @@
+package interop
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+var crowdCounts = flag.String("crowds", "10,100,1000", "the numbers of speakers that are to share one multicast stream")
+
+// TestMeasureACrowd gives what a source spends on ever more multicast speakers, and on finding them again after a restart.
+func TestMeasureACrowd(t *testing.T) {
+	benchmarking(t)
+	rows := [][]string{{"speakers", "% of a core", "MiB", "Mbit/s out", "of that to the group", "restart: s until all are back", "busiest second, % of a core"}}
+	for text := range strings.SplitSeq(*crowdCounts, ",") {
+		count, err := strconv.Atoi(text)
+		if err != nil || count < 1 || count > 2000 {
+			t.Fatalf("-crowds takes numbers from 1 to 2000, not %q", text)
+		}
+		t.Run(text, func(t *testing.T) { rows = append(rows, feedCrowd(t, count, cmp.Or(*givenLength, 20*time.Second))) })
+	}
+	fmt.Printf("\n%s\n", markdownTable(rows))
+}
+
+func feedCrowd(t *testing.T, count int, length time.Duration) []string {
+	const onHost = 40 // whose subscriptions are within what one host's server takes
+	l := newLAN(t)
+	hub, bystander := l.machine("hub"), l.machine("bystander")
+	self, err := os.Executable()
+	hub.check(err)
+	for left := count; left > 0; left -= onHost {
+		l.machine(fmt.Sprint("hall", left)).start("env", fmt.Sprint(crowdVariable, "=", min(left, onHost)), self)
+	}
+	source := hub.driftless("source")
+	hub.awaitSpeakers(count)
+	hub.do("set", "Everywhere", "--transport", "multicast")
+	time.Sleep(benchWarmUp)
+	hub.driftless("play", hub.probe("probe.wav", 48000, length+2*patience, tone))
+	eventually(t, "the music", func() bool { time.Sleep(5 * window); return hub.everywhere().State == "playing" })
+	time.Sleep(2 * benchSettle)
+
+	// The switch floods the group, so a host that takes no part receives just that.
+	watcher := bystander.start("sleep", "infinity")
+	time.Sleep(window)
+	flooded := func() float64 { return watcher.numbersAfter("net/dev", "eth0:", 1)[0] * 8 / 1e6 / length.Seconds() }
+	var megabits float64
+	before := flooded()
+	load := loadsDuring(func() { megabits = source.megabitsOver(length) }, source)[0]
+	row := []string{fmt.Sprint(count), rounded(load), rounded(source.peakMiB()), rounded(megabits), rounded(flooded() - before)}
+	astray := 0
+	for _, s := range hub.status().Speakers {
+		if s.Group == "" || s.Fallback != "" {
+			if astray++; astray < 3 {
+				t.Errorf("%+v", s)
+			}
+		}
+	}
+	if astray > 0 {
+		t.Errorf("%d speakers are not playing from the stream", astray)
+	}
+
+	source.kill()
+	began, busiest := now(), 0.0
+	source = hub.driftless("source")
+	eventually(t, "all to be found again", func() bool {
+		busiest = max(busiest, loadsDuring(func() { time.Sleep(time.Second) }, source)[0])
+		return hub.online() == count
+	})
+	return append(row, rounded(now().Sub(began).Round(time.Second).Seconds()), rounded(busiest))
+}
