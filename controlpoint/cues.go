@@ -30,10 +30,6 @@ func (s commands) SendCues(ctx context.Context, request api.SendCues) (taken api
 	if len(request.Cues) == 0 || request.InTrack && request.At != "" {
 		return taken, api.Errorf(http.StatusBadRequest, "give at least one cue, and either a time or a place in the track")
 	}
-	start, err := s.appointment(request.At, 0, cue.Longest)
-	if err != nil {
-		return taken, err
-	}
 	t, err := s.target(ctx, request.To)
 	if err != nil {
 		return taken, err
@@ -46,6 +42,10 @@ func (s commands) SendCues(ctx context.Context, request api.SendCues) (taken api
 	}
 	taken.Warnings = slices.Compact(slices.Sorted(slices.Values(unsent)))
 	if !request.InTrack {
+		start, err := s.appointment(request.At, 0, cue.Longest)
+		if err != nil {
+			return taken, err
+		}
 		return taken, s.startSequence(cmp.Or(start, s.reference.Now().Add(cueNotice)), cues, t.speakers)
 	}
 	groups, _ := s.playingOn(t, false)

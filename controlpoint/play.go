@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/broadcast"
 	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
@@ -40,11 +41,11 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		return api.Playing{}, err
 	}
 	for i, link := range links {
-		cues, unsent, err := s.readCues(link.cues, t)
+		cues, unsent, err := s.readCues(link.asked, t)
 		if err != nil {
 			return api.Playing{}, err
 		}
-		links[i].Cues, skipped = cues, append(skipped, slices.Compact(slices.Sorted(slices.Values(unsent)))...)
+		links[i].cues, skipped = cues, append(skipped, slices.Compact(slices.Sorted(slices.Values(unsent)))...)
 	}
 
 	s.mu.Lock()
@@ -84,7 +85,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	for _, link := range links {
 		link.Tuner = tuner
 		track := s.adopt(link.Track())
-		track.Cues = link.Cues
+		track.Cues = link.cues
 		media.Tracks, mixed = append(media.Tracks, track), append(mixed, link.Link)
 	}
 	if request.Mix && len(mixed) > 0 {
@@ -114,7 +115,8 @@ func isLive(track api.Track) bool { return track.Tap || broadcast.IsAddress(trac
 
 type requestedLink struct {
 	programme.Link
-	cues []api.Cue
+	asked []api.Cue
+	cues  []cue.Cue
 }
 
 // playable leaves out, with the reasons, the tracks that would certainly fail.
@@ -127,7 +129,7 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, rea
 		if err := check(track.URL, reach); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
-			links = append(links, requestedLink{programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues})
+			links = append(links, requestedLink{programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues, nil})
 		}
 	}
 	return links, reasons

@@ -18,12 +18,11 @@ import (
 )
 
 var (
-	benchSystems   = flag.String("systems", "driftless,Snapcast", "which systems to compare")
-	benchSpeakers  = flag.Int("speakers", 8, "how many speakers each system plays on")
-	benchRuns      = flag.Int("runs", 3, "how many runs of each system give the medians")
-	benchIdle      = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
-	benchTransport = flag.String("transport", "rtp", "how driftless carries its feeds")
-	benchPlot      = flag.String("plot", "", "an SVG `file` for the skew over time")
+	benchSystems  = flag.String("systems", "driftless,Snapcast", "which systems to compare")
+	benchSpeakers = flag.Int("speakers", 8, "how many speakers each system plays on")
+	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
+	benchIdle     = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
+	benchPlot     = flag.String("plot", "", "an SVG `file` for the skew over time")
 )
 
 const (

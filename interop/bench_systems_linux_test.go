@@ -29,7 +29,6 @@ func driftlessContender(_ *testing.T, hub *machine, rooms []*room, probe []float
 	}
 	c.source = hub.driftless("source")
 	hub.awaitSpeakers(len(rooms))
-	hub.do("set", "Everywhere", "--transport", *benchTransport)
 	file := hub.write("probe.wav", audio.WAV(stereo48, audio.S16LE, probe))
 	c.play = func() *process { return hub.driftless("play", file) }
 	return c

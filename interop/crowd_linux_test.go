@@ -5,10 +5,13 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/api"
 )
 
 var crowdCounts = flag.String("crowds", "10,100,1000", "the numbers of speakers that are to share one multicast stream")
@@ -72,4 +75,61 @@ func feedCrowd(t *testing.T, count int, length time.Duration) []string {
 		return hub.online() == count
 	})
 	return append(row, rounded(now().Sub(began).Round(time.Second).Seconds()), rounded(busiest))
+}
+
+// TestMeasureARealCrowd listens to real speakers on one stream. They join a few at a time, as timing a card at
+// its start is costly, and here they all share one machine's cores.
+func TestMeasureARealCrowd(t *testing.T) {
+	benchmarking(t)
+	const atOnce, between, length = 4, 700 * time.Millisecond, 15 * time.Second
+	l := newLAN(t)
+	hub, rooms, group := l.machine("hub"), make([]*room, *benchSpeakers), []string{"group", "set", "Hall"}
+	for i := range rooms {
+		rooms[i] = l.wanderingRoom(i)
+		rooms[i].startSpeaker()
+	}
+	source, file := hub.driftless("source"), hub.probe("probe.wav", 48000, 4*patience, benchTone)
+	hub.awaitSpeakers(len(rooms))
+	hub.do("set", "Everywhere", "--transport", "multicast")
+	time.Sleep(benchSettle)
+	daemons := []*process{source}
+	for wave := range slices.Chunk(rooms, atOnce) {
+		for _, r := range wave {
+			group, daemons = append(group, r.name), append(daemons, r.speaker)
+		}
+		if hub.do(group...); wave[0] == rooms[0] {
+			hub.driftless("play", file, "--to", "Hall")
+		}
+		time.Sleep(between)
+	}
+	time.Sleep(2 * benchSettle)
+	var megabits float64
+	from := now()
+	loads := loadsDuring(func() { megabits = source.megabitsOver(length) }, daemons...)
+	memory, status := source.peakMiB(), hub.status()
+	time.Sleep(3 * window)
+	for _, p := range daemons {
+		p.kill()
+	}
+	var skews []time.Duration
+	var purities []float64
+	astray := 0
+	for at := from; at < from.Add(length); at = at.Add(2 * window) {
+		first, lates := rooms[0].excerpt(at, window), []time.Duration{0}
+		for _, r := range rooms {
+			heard := r.excerpt(at, window)
+			late, ok := lateness(heard, first, at, 2*time.Millisecond)
+			if purities = append(purities, sinad(heard, at)); ok {
+				lates = append(lates, late)
+			} else {
+				astray++
+			}
+		}
+		skews = append(skews, slices.Max(lates)-slices.Min(lates))
+	}
+	blemished := len(slices.DeleteFunc(slices.Clone(purities), func(db float64) bool { return db >= blemishedDB }))
+	fallbacks := len(slices.DeleteFunc(status.Speakers, func(s api.Speaker) bool { return s.Fallback == "" }))
+	fmt.Printf("\n%d speakers: skew p50 %v, p95 %v; SINAD p05 %.1f dB; of %d windows %d blemished and %d astray; %d fell back.\n"+
+		"The source: %.1f %% of a core, %.0f MiB, %.1f Mbit/s. A speaker: %.2f %%.\n", len(rooms), ranked(skews, 0.5), ranked(skews, 0.95),
+		ranked(purities, 0.05), len(purities), blemished, astray, fallbacks, loads[0], memory, megabits, ranked(loads[1:], 0.5))
 }

@@ -41,7 +41,7 @@ var lacking = [][2]string{
 	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"}, {"--output alsa:", "sound card"},
 	{"--output pulse", "ulse"}, {"udp://", "nothing has arrived"}, {"--role television", "shows no picture"},
 	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"}, {"absent/", "no such file"},
-	{"--interface", "interface"},
+	{"--interface", "interface"}, {"--source 10.", "source"}, {"cue --", "no output"}, {"cue show", "no output"},
 }
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
@@ -61,6 +61,8 @@ func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 	brief, tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 100*time.Millisecond, 1)), audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
 	hub.write("album/one.wav", brief)
 	hub.write("surrounds/one.wav", tune)
+	hub.write("show.cues", []byte("1 osc /go"))
+	hub.write("song.mid", []byte("0 midi fa"))
 	apart.write("Music/one.wav", brief)
 	stdin := hub.write("stdin", brief)
 

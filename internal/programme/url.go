@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/broadcast"
-	"github.com/driftless/driftless/internal/cue"
 	"github.com/driftless/driftless/internal/decode"
 	"github.com/driftless/driftless/internal/fetch"
 	"github.com/driftless/driftless/internal/label"
@@ -26,7 +25,6 @@ type Link struct {
 	Reach fetch.Reach
 	Tuner *Tuner // without one, it is no live input
 	Tap   bool   // it leads to a command's pipe or capture
-	Cues  []cue.Cue
 }
 
 // Track is what the link leads to.
@@ -39,7 +37,7 @@ func (l Link) Track() Track {
 	case broadcast.IsAddress(l.URL):
 		track, name = l.Tuner.Broadcast(broadcast.Listen(l.URL, l.Reach, l.Tuner.options())), l.URL
 	}
-	track.URI, track.Cues, track.Title = l.URL, l.Cues, label.Clean(cmp.Or(l.Title, name))
+	track.URI, track.Title = l.URL, label.Clean(cmp.Or(l.Title, name))
 	return track
 }
 
