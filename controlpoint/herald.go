@@ -15,7 +15,6 @@ import (
 	"github.com/driftless/driftless/internal/programme"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
-	"github.com/driftless/driftless/scpd"
 )
 
 const (
@@ -201,34 +200,6 @@ func (h *heralding) reports() map[*speaker]ensemble.Report {
 		}
 	}
 	return reports
-}
-
-// stillPlaying asks which of the speakers play by themselves or are about to, as their events lag behind.
-func (s *Source) stillPlaying(solos []*speaker) (playing []*speaker) {
-	ctx, cancel := context.WithTimeout(s.life, callTimeout)
-	defer cancel()
-	for i, err := range each(solos, func(sp *speaker) error {
-		reply, err := sp.call(ctx, scpd.AVTransport, "GetTransportInfo")
-		if state := reply["CurrentTransportState"]; err == nil && state != "PLAYING" && state != "TRANSITIONING" {
-			return programme.ErrNotPlaying
-		}
-		return err
-	}) {
-		if err == nil {
-			playing = append(playing, solos[i])
-		}
-	}
-	return playing
-}
-
-// tellSolos may fail, which costs only the pause or the resumption.
-func (s *Source) tellSolos(solos []*speaker, action string, nameValues ...string) {
-	ctx, cancel := context.WithTimeout(s.life, callTimeout)
-	defer cancel()
-	each(solos, func(sp *speaker) error {
-		_, err := sp.call(ctx, scpd.AVTransport, action, nameValues...)
-		return err
-	})
 }
 
 func (h *heralding) seated() bool {

@@ -70,7 +70,7 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	}
 
 	// The microphone hears the same room, less the talk before the probe.
-	hub.lineIn(mono, recorded[int(lounge.Before*echoic.Rate):], -100, "")
+	hub.lineIn(mono, recorded[int(lounge.Before*echoic.Rate):], -100)
 	var report struct {
 		Applied  bool
 		Speakers []struct {

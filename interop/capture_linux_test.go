@@ -39,9 +39,9 @@ func newLineIn(t *testing.T, format audio.Format, samples []float32, ppm float64
 }
 
 // lineIn gives the machine a device that `play alsa:line` captures. A room keeps its own card too.
-func (m *machine) lineIn(format audio.Format, samples []float32, ppm float64, flaws string) *lineIn {
+func (m *machine) lineIn(format audio.Format, samples []float32, ppm float64) *lineIn {
 	m.t.Helper()
-	in := newLineIn(m.t, format, samples, ppm, flaws)
+	in := newLineIn(m.t, format, samples, ppm, "")
 	config, _ := os.ReadFile(filepath.Join(m.dir, "asound.conf")) // only a room has one
 	m.env = append(m.env, "ALSA_CONFIG_PATH="+m.write("asound.conf", append(config, in.config...)))
 	return in

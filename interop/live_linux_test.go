@@ -33,7 +33,7 @@ func TestALineInputIsHeardAtItsLatency(t *testing.T) {
 	l := newLAN(t)
 	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
 	samples := sim.Probe(48000, patience, tone)
-	in := hub.lineIn(stereo48, samples, 300, "")
+	in := hub.lineIn(stereo48, samples, 300)
 	hub.source(kitchen, study)
 	heardAfter := func(want time.Duration) {
 		t.Helper()

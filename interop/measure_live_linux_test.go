@@ -77,7 +77,7 @@ func TestMeasureALineInput(t *testing.T) {
 			l := newLAN(t)
 			hub, rooms := l.machine("hub"), []*room{l.room("a", 80, ""), l.room("b", -60, ""), l.room("c", 15, "")}
 			samples := sim.Probe(48000, length+10*time.Second, tone)
-			in := hub.lineIn(stereo48, samples, c.ppm, "")
+			in := hub.lineIn(stereo48, samples, c.ppm)
 			hub.source(rooms...)
 			play := hub.driftless("play", "alsa:line", "--latency", c.latency.String())
 			from := in.captured().At.Add(2 * time.Second)

@@ -77,7 +77,7 @@ func TestALowLatencyHoldsOverMulticast(t *testing.T) {
 	const latency = 150 * time.Millisecond
 	hub, _, rooms := multicastHouse(t)
 	samples := sim.Probe(48000, patience, tone)
-	in := hub.lineIn(stereo48, samples, 50, "")
+	in := hub.lineIn(stereo48, samples, 50)
 	hub.driftless("play", "alsa:line", "--latency", latency.String())
 	together(rooms...)
 	eventually(t, "the latency to be as asked", func() bool {

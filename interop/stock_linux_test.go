@@ -148,6 +148,15 @@ func TestRygelPlaysBesideOurSpeaker(t *testing.T) {
 	eventually(t, "the den to be stopped", h.den.cardIsFree)
 }
 
+func TestRygelPlaysBesideAMulticastSpeaker(t *testing.T) {
+	h := newStockHouse(t, "rygel", startRygel)
+	h.command("set", "kitchen,den", "--transport", "multicast")
+	h.everydayUse()
+	if s := h.hub.speakerStatus("kitchen"); s.Transport != api.Multicast || s.Fallback != "" {
+		t.Errorf("the kitchen is %+v", s)
+	}
+}
+
 func TestGmediarenderPlaysBesideOurSpeaker(t *testing.T) {
 	h := newStockHouse(t, "gmediarender", startGmediarender)
 	h.everydayUse()

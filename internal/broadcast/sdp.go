@@ -52,9 +52,10 @@ func sections(text []byte) []section {
 	all := []section{{}}
 	for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		key, value, _ := strings.Cut(strings.TrimSpace(string(line)), "=")
-		if key == "a" {
+		switch key {
+		case "a":
 			key, value, _ = strings.Cut(value, ":")
-		} else if key == "m" {
+		case "m":
 			all = append(all, section{})
 		}
 		last, key := all[len(all)-1], strings.ToLower(key)

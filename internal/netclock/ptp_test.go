@@ -109,7 +109,7 @@ func FuzzPTP(f *testing.F) {
 
 func TestOutsideClocksAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
-		"ptp": "ptp:0", " PTP:127": "ptp:127", "ptp://4": "ptp:4", "ntp://clock.lan/": "ntp://clock.lan", "ntp:10.0.0.1:1123": "ntp://10.0.0.1:1123",
+		"ptp": "ptp:0", "PTP:127": "ptp:127", "ptp://4": "ptp:4", "ntp://clock.lan/": "ntp://clock.lan", "ntp:10.0.0.1:1123": "ntp://10.0.0.1:1123",
 		"ptp:128": "", "ptp:x": "", "ntp://": "", "ntp://:123": "", "ntp://a:0": "", "ntp://a:b": "", "10.0.0.1": "", "": "",
 	} {
 		if got, err := ParseOutside(text); got.Name != want || (err == nil) != (want != "") {

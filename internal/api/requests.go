@@ -1,0 +1,106 @@
+package api
+
+// Play asks for tracks to be played. To is a group, or speakers with commas between; empty is Everywhere.
+type Play struct {
+	To     string  `json:"to"`
+	Tracks []Track `json:"tracks"`
+	// Library, in place of Tracks, is the id of a track or a container. With From, a container starts at that track.
+	Library string `json:"library,omitempty"`
+	From    string `json:"from,omitempty"`
+	// Append adds to the queue, if the group is playing or paused.
+	Append bool `json:"append,omitempty"`
+	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.
+	Pace string `json:"pace,omitempty"`
+	// At is when the first frame is to be heard, on the site's clock (RFC 3339). What has passed by then is left out.
+	At string `json:"at,omitempty"`
+	// The rest is for live inputs. What is left out is the source's choice.
+	Mix        bool    `json:"mix,omitempty"` // the tracks are SDP files, whose senders are played together
+	LatencyMS  float64 `json:"latency_ms,omitempty"`
+	Programme  string  `json:"programme,omitempty"`   // of a transport stream: its number or name
+	AudioTrack string  `json:"audio_track,omitempty"` // its position, language or PID
+}
+
+// Track is an http, https, udp or rtp URL.
+type Track struct {
+	URL   string `json:"url"`
+	Title string `json:"title"`
+	Tap   bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
+	Cues  []Cue  `json:"cues,omitempty"`
+}
+
+// Playing says which group took a Play, and as which of its requests.
+type Playing struct {
+	Group    string   `json:"group"` // its UDN
+	Request  int      `json:"request"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Control is a command for whatever plays on a group or on some speakers.
+type Control struct {
+	To      string  `json:"to"`
+	Command Command `json:"command"`
+	// For Seek: the time in the track, or with Relative, from where it is now.
+	Seconds  float64 `json:"seconds,omitempty"`
+	Relative bool    `json:"relative,omitempty"`
+	Track    int     `json:"track,omitempty"` // for Jump, from 1
+	// Only, if set, limits a command to one Play, and is used in place of To.
+	Only *Playing `json:"only,omitempty"`
+}
+
+// Command is what a Control does.
+type Command string
+
+// The commands.
+const (
+	Stop     Command = "stop"
+	Pause    Command = "pause"
+	Resume   Command = "resume"
+	Next     Command = "next"
+	Previous Command = "previous"
+	Seek     Command = "seek"
+	Jump     Command = "jump"
+)
+
+// SetSpeaker changes those settings of a speaker that are not null.
+type SetSpeaker struct {
+	Speaker     string   `json:"speaker"`
+	Name        *string  `json:"name,omitempty"`
+	Role        *string  `json:"role,omitempty"`
+	DelayUS     *float64 `json:"delay_us,omitempty"`
+	DistanceM   *float64 `json:"distance_m,omitempty"` // to the listener
+	GainDB      *float64 `json:"gain_db,omitempty"`
+	Correction  *string  `json:"correction,omitempty"`
+	MaxVolume   *int     `json:"max_volume,omitempty"`
+	Transport   *string  `json:"transport,omitempty"`
+	FEC         *string  `json:"fec,omitempty"`
+	Compression *string  `json:"compression,omitempty"`
+	// For a stock renderer; Auto leaves the choice to the source.
+	Format  *string `json:"format,omitempty"`
+	Framing *string `json:"framing,omitempty"`
+}
+
+// SetGroup makes or changes a group, or with Remove removes it.
+type SetGroup struct {
+	Name     string   `json:"name"`
+	Speakers []string `json:"speakers,omitempty"`
+	Remove   bool     `json:"remove,omitempty"`
+	// OffsetMS, if set, changes only the offset, of a group that exists.
+	OffsetMS *float64 `json:"offset_ms,omitempty"`
+	// So do these, for its multicast stream. Auto leaves the choice to the source.
+	StreamAddress *string `json:"stream_address,omitempty"`
+	StreamFormat  *string `json:"stream_format,omitempty"`
+}
+
+// SetVolume changes what is not null, on a group or on some speakers.
+type SetVolume struct {
+	To       string `json:"to"`
+	Level    *int   `json:"volume,omitempty"`
+	Relative bool   `json:"relative,omitempty"` // Level is added to the volume
+	Muted    *bool  `json:"muted,omitempty"`
+}
+
+// Volume is from 0 to 100, which is unity gain.
+type Volume struct {
+	Level int  `json:"volume"`
+	Muted bool `json:"muted"`
+}

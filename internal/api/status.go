@@ -1,0 +1,142 @@
+package api
+
+// Status is all that a source knows.
+type Status struct {
+	Speakers []Speaker `json:"speakers"`
+	Groups   []Group   `json:"groups"`
+	Library  *Library  `json:"library,omitempty"` // of a source that has music folders
+	Clock    *Clock    `json:"clock,omitempty"`   // of a source that was given the site's clocks
+}
+
+// Clock is how the source's clock stands to the site's.
+type Clock struct {
+	State     string `json:"state"`
+	Following string `json:"following,omitempty"`
+	// How far it is ahead of the one that it follows or last followed, and how far off that may be, 19 times in 20.
+	ErrorUS       *float64       `json:"error_us"`
+	UncertaintyUS *float64       `json:"uncertainty_us"`
+	Clocks        []OutsideClock `json:"clocks"` // the best first
+}
+
+// OutsideClock is one of the site's clocks.
+type OutsideClock struct {
+	Name    string `json:"name"`
+	Problem string `json:"problem,omitempty"` // why it cannot be followed
+}
+
+// The states of a Clock.
+const (
+	Free      = "free" // none has been followed yet
+	Following = "following"
+	Holding   = "holding" // none is left, and the last rate is held
+)
+
+// Speaker is one speaker's state. What is not known is null.
+type Speaker struct {
+	Name    string `json:"name"`
+	UDN     string `json:"udn"`
+	Online  bool   `json:"online"`
+	Address string `json:"address"`
+	Group   string `json:"group"` // that feeds it now
+	// Solo is true while it plays or has paused something that an app gave to it directly.
+	Solo bool `json:"solo"`
+	Volume
+	MaxVolume int `json:"max_volume"`
+
+	DriftPPM      *float64 `json:"drift_ppm"`
+	ErrorUS       *float64 `json:"error_us"`
+	UncertaintyUS *float64 `json:"uncertainty_us"`
+	FilledMS      float64  `json:"filled_ms"` // silence played for lost packets, in this feed
+	Resends       int      `json:"resends"`   // packets sent again, in this feed
+	Underruns     int      `json:"underruns"` // in this feed
+	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
+	Problem       string   `json:"problem,omitempty"`
+	Fallback      string   `json:"fallback,omitempty"`    // why it is not playing from its group's multicast stream
+	CueOutputs    string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
+	MissedCues    int      `json:"missed_cues,omitempty"` // that were late, or not sent
+
+	Role        string  `json:"role"`
+	DelayUS     float64 `json:"delay_us"`
+	DistanceM   float64 `json:"distance_m"`
+	GainDB      float64 `json:"gain_db"`
+	Correction  string  `json:"correction"`
+	Transport   string  `json:"transport"`
+	FEC         string  `json:"fec"`
+	Compression string  `json:"compression"`
+
+	// Stock is true for another maker's renderer, which has the rest.
+	Stock      bool   `json:"stock"`
+	Model      string `json:"model,omitempty"`
+	Unmeasured bool   `json:"unmeasured,omitempty"` // it is playing, and its position is of no use
+	Format     string `json:"format,omitempty"`     // as pinned, or else as last found to work
+	Framing    string `json:"framing,omitempty"`
+}
+
+// The values of Transport. A stock renderer's is always HTTP.
+const (
+	RTP       = "rtp"
+	RTPTS     = "rtp-ts"
+	UDPTS     = "udp-ts"
+	HTTP      = "http"
+	Multicast = "multicast"
+)
+
+// AES67 is the other value of StreamFormat, besides Auto.
+const AES67 = "aes67"
+
+// SpeedOfSound turns a distance into a delay. It is in metres a second, at 20 °C.
+const SpeedOfSound = 343
+
+// Auto unpins a format or a framing.
+const Auto = "auto"
+
+// The values of FEC, besides Auto, and of Compression.
+const (
+	On       = "on"
+	Off      = "off"
+	None     = "none"
+	Lossless = "lossless"
+)
+
+// The values of Correction.
+const (
+	Resample = "resample"
+	Splice   = "splice"
+)
+
+// Group is one group's state, as heard.
+type Group struct {
+	Name       string   `json:"name"`
+	UDN        string   `json:"udn"`
+	Speakers   []string `json:"speakers"`
+	State      string   `json:"state"`                 // stopped, starting, playing or paused
+	WaitingFor string   `json:"waiting_for,omitempty"` // the speakers that are holding up a start
+	Volume
+
+	Title     string   `json:"title"`
+	Artist    string   `json:"artist,omitempty"`
+	Album     string   `json:"album,omitempty"`
+	Cover     string   `json:"cover,omitempty"` // a path on the source
+	Seekable  bool     `json:"seekable"`
+	Saved     bool     `json:"saved"` // it has settings, and is not just a list of speakers that was played to
+	Track     int      `json:"track"`
+	Tracks    int      `json:"tracks"`
+	PositionS float64  `json:"position_s"`
+	DurationS *float64 `json:"duration_s"`
+
+	OffsetMS float64 `json:"offset_ms"`        // by which live sound is later
+	Input    *Input  `json:"input,omitempty"`  // while a live input with a clock of its own sounds
+	Stream   string  `json:"stream,omitempty"` // the multicast address and port, while that is sent to
+
+	Request      int      `json:"request"` // counts what the group was given to play
+	Finished     bool     `json:"finished"`
+	Failure      string   `json:"failure,omitempty"`
+	Problems     []string `json:"problems,omitempty"` // the latest of ProblemCount
+	ProblemCount int      `json:"problem_count"`
+}
+
+// Input is a live input's state.
+type Input struct {
+	DriftPPM  float64 `json:"drift_ppm"`
+	LatencyMS float64 `json:"latency_ms"`
+}
