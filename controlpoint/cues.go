@@ -46,7 +46,7 @@ func (s commands) SendCues(ctx context.Context, request api.SendCues) (taken api
 		if err != nil {
 			return taken, err
 		}
-		return taken, s.startSequence(cmp.Or(start, s.reference.Now().Add(cueNotice)), cues, t.speakers)
+		return taken, s.startSequence(start, cues, t.speakers)
 	}
 	groups, _ := s.playingOn(t, false)
 	if len(groups) != 1 {
@@ -114,16 +114,22 @@ func (s *Source) readCues(requested []api.Cue, t target) (cues []cue.Cue, unsent
 	return cue.Sorted(cues), unsent, nil
 }
 
-// startSequence hands cues to speakers as their times come near.
-func (s *Source) startSequence(start clock.Ref, cues []cue.Cue, speakers []*speaker) error {
+// startSequence hands cues to speakers as their times come near. With no time, it starts at once.
+func (s *Source) startSequence(at time.Time, cues []cue.Cue, speakers []*speaker) error {
 	held := int64(max(len(cues), cuesInSequence))
 	if s.heldCues.Add(held) > maxHeldCues {
 		s.heldCues.Add(-held)
 		return api.Errorf(http.StatusServiceUnavailable, "too many cues are waiting: let some pass first")
 	}
+	start := s.reference.Now().Add(cueNotice)
 	go func() {
 		defer s.heldCues.Add(-held)
-		// The wait is taken in parts, as the reference does not run at the rate of this host's timers.
+		// Waits are taken in parts, as the site's clock, the reference and this host's timers each have their own rate.
+		for far := !at.IsZero(); far; {
+			start = s.site.Ref(at)
+			wait := start.Sub(s.reference.Now())
+			far = wait > 2*cueLead && wake.After(s.life, min(wait-cueLead, time.Minute))
+		}
 		for until := func() time.Duration { return start.Add(cues[0].At).Sub(s.reference.Now()) }; len(cues) > 0; {
 			if !wake.After(s.life, min(until()-cueLead/2, time.Minute)) {
 				return

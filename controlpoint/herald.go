@@ -13,7 +13,6 @@ import (
 	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/ensemble"
 	"github.com/driftless/driftless/internal/programme"
-	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/wake"
 )
 
@@ -132,7 +131,6 @@ func (h *heralding) failure(life context.Context) error {
 // One that plays by itself is paused meanwhile.
 func (h *heralding) seat(speakers []*speaker) (release func()) {
 	s, spare := h.source, ensemble.New(h.source.reference.Now, func() {})
-	s.letShare(spare, upnp.NewUDN())
 	var idle, claimed []ensemble.Member
 	var announcements []*ensemble.Announcement // speakers with one and the same can share a stream
 	for _, p := range h.players {
@@ -140,6 +138,7 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	}
 	carried := map[*ensemble.Ensemble][]ensemble.Member{}
 	s.mu.Lock()
+	s.letShare(spare, s.settings.UDN).Store(&namedStream{"announcement", streamSettings{Address: s.pinnedAddress(speakers)}})
 	holders := s.holders()
 	for i, sp := range speakers {
 		sp.announcement.Store(announcements[min(i, len(announcements)-1)])

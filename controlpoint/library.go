@@ -1,12 +1,10 @@
 package controlpoint
 
 import (
-	"crypto/sha256"
 	"path/filepath"
 
-	dms "github.com/anacrolix/dms/upnp"
-
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/mediaserver"
@@ -27,9 +25,7 @@ func (s *Source) serveLibrary(sourceUDN string) {
 
 // libraryUDN lasts as long as the source's own, with nothing more to save.
 func libraryUDN(sourceUDN string) string {
-	id := sha256.Sum256([]byte("library of " + sourceUDN))
-	id[6], id[8] = id[6]&0x0F|0x80, id[8]&0x3F|0x80 // RFC 9562, 5.8
-	return dms.FormatUUID(id[:16])
+	return host.UDNOf("library of " + sourceUDN)
 }
 
 // libraryStatus is nil without a library.

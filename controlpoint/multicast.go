@@ -3,11 +3,13 @@ package controlpoint
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"net/http"
 	"net/netip"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -70,6 +72,17 @@ func (s *Source) letShare(e *ensemble.Ensemble, udn string) *atomic.Pointer[name
 	return settings
 }
 
+// pinnedAddress is that of the newest group that has one and holds all the speakers, or zero. A site
+// may pass no other. The caller holds mu.
+func (s *Source) pinnedAddress(speakers []*speaker) (address netip.AddrPort) {
+	for i, v := range s.settings.Groups {
+		if v.Stream.Address.IsValid() && (i == 0 || !slices.ContainsFunc(speakers, func(sp *speaker) bool { return !slices.Contains(v.Speakers, sp.udn) })) {
+			address = v.Stream.Address
+		}
+	}
+	return address
+}
+
 func (m *sharedStream) Terms() ensemble.Terms {
 	terms := ensemble.Terms{Format: m.Stream().Format}
 	if m.Paced {
@@ -124,7 +137,7 @@ func (s *Source) setStream(request api.SetGroup) error {
 	if text := request.StreamAddress; text != nil && *text != api.Auto {
 		withPort := *text
 		if !strings.Contains(withPort, ":") {
-			withPort += ":5004"
+			withPort += fmt.Sprint(":", streamPort)
 		}
 		if address, _ = netip.ParseAddrPort(withPort); lan.CheckGroup(address) != nil {
 			return api.Errorf(http.StatusBadRequest, "%q is no IPv4 multicast group with a port above 1023: write one as 239.69.1.2:5004, or auto", *text)

@@ -60,14 +60,14 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if pacing.Latency, err = checkLatency(request.LatencyMS, t); err != nil {
 		return api.Playing{}, err
 	}
-	if pacing.At, err = s.appointment(request.At, time.Hour, time.Hour); err != nil {
+	if at, err := s.appointment(request.At, time.Hour, time.Hour); err != nil {
 		return api.Playing{}, err
-	} else if pacing.At != 0 {
-		if request.Append || request.Pace != "" && pacing.Rule != ensemble.Clock || slices.ContainsFunc(request.Tracks, isLive) {
+	} else if !at.IsZero() {
+		if request.Append || request.Mix || request.Pace != "" && pacing.Rule != ensemble.Clock || slices.ContainsFunc(request.Tracks, isLive) {
 			return api.Playing{}, api.Errorf(http.StatusBadRequest, "--at starts a new queue of recorded music at the clock's pace: leave out --pace and live inputs")
 		}
 		// Whole milliseconds of the site's clock are sampling instants of a multicast stream.
-		pacing.Rule, pacing.At = ensemble.Clock, s.site.Zero().Add(pacing.At.Sub(s.site.Zero()).Round(time.Millisecond))
+		pacing.Rule, pacing.At = ensemble.Clock, s.site.Zero().Add(s.site.Ref(at).Sub(s.site.Zero()).Round(time.Millisecond))
 	}
 	screens := televisions(t.speakers)
 	if err := checkTelevisions(screens); err != nil {
@@ -111,7 +111,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	return playing, g.Play()
 }
 
-func isLive(track api.Track) bool { return track.Tap || broadcast.IsAddress(track.URL) }
+func isLive(track api.Track) bool { return track.Tap || broadcast.SeemsLive(track.URL, track.Title) }
 
 type requestedLink struct {
 	programme.Link

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/netclock"
 	"github.com/driftless/driftless/internal/wire"
 )
@@ -42,16 +41,16 @@ func (s *Source) clockStatus() *api.Clock {
 }
 
 // appointment reads a time on the site's clock, which may lie so far back and ahead. It is zero for none.
-func (s *Source) appointment(text string, back, ahead time.Duration) (clock.Ref, error) {
+func (s *Source) appointment(text string, back, ahead time.Duration) (none time.Time, _ error) {
 	if text == "" {
-		return 0, nil
+		return none, nil
 	}
 	t, err := time.Parse(time.RFC3339Nano, text)
 	if err != nil {
-		return 0, api.Errorf(http.StatusBadRequest, "%q is not a time: write it as in 2030-05-01T19:30:00Z", text)
+		return none, api.Errorf(http.StatusBadRequest, "%q is not a time: write it as in 2030-05-01T19:30:00Z", text)
 	}
 	if now := s.site.Now(); t.Before(now.Add(-back)) || t.After(now.Add(ahead)) {
-		return 0, api.Errorf(http.StatusBadRequest, "the source's clock shows %s: give a time at most %v before that, or %v after", now.UTC().Format(time.RFC3339), back, ahead)
+		return none, api.Errorf(http.StatusBadRequest, "the source's clock shows %s: give a time at most %v before that, or %v after", now.UTC().Format(time.RFC3339), back, ahead)
 	}
-	return s.site.Ref(t), nil
+	return t, nil
 }

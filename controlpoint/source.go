@@ -103,7 +103,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if err = s.openLibrary(); err != nil {
 		return err
 	}
-	s.site = netclock.FollowSite(s.life, s.reference, s.host.Clocks, s.host.Network, s.host.Log)
+	s.site = netclock.FollowSite(s.life, s.host.Interrupt, s.reference, s.host.Clocks, s.host.Network, s.host.Log)
 	s.started = time.Now()
 	if s.ntp, err = netclock.Serve(s.reference, s.host.Network); err != nil {
 		return err

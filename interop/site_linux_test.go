@@ -119,6 +119,10 @@ func TestASpeakerOnAnotherSubnetPlaysForWhomItAllows(t *testing.T) {
 	together(near, yard)
 	eventually(t, "the fallback to be told of", func() bool { return strings.Contains(play.stderr.String(), "yard: multicast does not reach it") })
 
+	if report := hub.do("doctor"); !strings.Contains(report, "multicast does not reach it") {
+		t.Errorf("the doctor says %s", report)
+	}
+
 	port := strings.Fields(yard.must("ss", "--no-header", "--listening", "--tcp", "--numeric"))[3]
 	address := far + port[strings.LastIndex(port, ":"):]
 	for m, want := range map[*machine]int{hub: http.StatusNotFound, stranger: http.StatusForbidden} {

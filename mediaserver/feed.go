@@ -1,4 +1,4 @@
-// Package mediaserver sends each speaker its stream.
+// Package mediaserver is the library's MediaServer, and sends each speaker its feed and each group its multicast stream.
 package mediaserver
 
 import (

@@ -51,7 +51,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 }
 
 func runSource(ctx context.Context, h host.Host, address string) error {
-	h.Lasting = true
+	h.Lasting, h.Interrupt = true, ctx.Done()
 	listener, err := h.Listen(address)
 	if err != nil {
 		return err

@@ -60,7 +60,7 @@ func startFLAC(w io.Writer, format audio.Format, frames int64, _ bool) (sink, er
 		for c := range channels {
 			samples := make([]int32, n)
 			for i := range samples {
-				samples[i] = to24(block[i*channels+c])
+				samples[i] = audio.Quantise(block[i*channels+c], fullScale24)
 			}
 			f.Subframes = append(f.Subframes, &frame.Subframe{SubHeader: frame.SubHeader{Pred: frame.PredVerbatim}, Samples: samples, NSamples: n})
 		}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 
+	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/decode"
 	"github.com/driftless/driftless/internal/resample"
 )
@@ -113,7 +114,7 @@ func (r *reader) decode() error {
 	for c, plane := range r.planes {
 		for i := range n {
 			v := r.block[i*channels+c]
-			r.inexact = r.inexact || float32(to24(v)) != v*fullScale24
+			r.inexact = r.inexact || float32(audio.Quantise(v, fullScale24)) != v*fullScale24
 			plane = append(plane, v)
 		}
 		r.planes[c] = plane
@@ -123,7 +124,3 @@ func (r *reader) decode() error {
 }
 
 const fullScale24 = 1 << 23
-
-func to24(v float32) int32 {
-	return int32(max(-fullScale24, min(fullScale24-1, math.RoundToEven(float64(v)*fullScale24))))
-}

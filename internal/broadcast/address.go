@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"path"
 	"strconv"
 	"strings"
 
@@ -17,6 +18,17 @@ type address struct {
 	source netip.Addr     // the only sender, if valid
 }
 
+// IsAddress reports whether a URL is one to listen at, and not one to fetch.
+func IsAddress(url string) bool {
+	scheme, _, found := strings.Cut(strings.ToLower(url), "://")
+	return found && (scheme == "udp" || scheme == "rtp")
+}
+
+// SeemsLive goes by a track's names alone: an address to listen at, or an SDP file.
+func SeemsLive(url, title string) bool {
+	return IsAddress(url) || strings.EqualFold(path.Ext(url), ".sdp") || strings.EqualFold(path.Ext(title), ".sdp")
+}
+
 // Check refuses at once a udp:// or rtp:// URL that cannot be listened to. It does no I/O.
 func Check(rawURL string, reach fetch.Reach) error {
 	_, err := parseAddress(rawURL, reach)
@@ -24,8 +36,8 @@ func Check(rawURL string, reach fetch.Reach) error {
 }
 
 func parseAddress(rawURL string, reach fetch.Reach) (a address, err error) {
-	scheme, rest, _ := strings.Cut(rawURL, "://")
-	if !strings.EqualFold(scheme, "udp") && !strings.EqualFold(scheme, "rtp") {
+	_, rest, _ := strings.Cut(rawURL, "://")
+	if !IsAddress(rawURL) {
 		return a, errors.New("not an address to listen at: write udp://ADDRESS:PORT or rtp://ADDRESS:PORT")
 	}
 	rest, _, _ = strings.Cut(rest, "?")

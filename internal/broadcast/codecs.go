@@ -1,6 +1,9 @@
 package broadcast
 
-import "github.com/driftless/driftless/internal/mpegts"
+import (
+	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/mpegts"
+)
 
 // frameHeaderSize is enough of any frame to tell its size.
 const frameHeaderSize = 6
@@ -31,33 +34,8 @@ var codecs = map[mpegts.Codec]*codec{
 	mpegts.EAC3:      {"eac3", measureAC3},
 }
 
-// measureMPEG takes layers II and III (ISO/IEC 11172-3 and 13818-3, 2.4.2.3).
-func measureMPEG(h []byte) (int, frameRole) {
-	const mpeg1, layer2, layer3 = 3, 2, 1
-	version, layer, bitRate, rate := h[1]>>3&3, h[1]>>1&3, h[2]>>4, h[2]>>2&3
-	if h[0] != 0xff || h[1]&0xe0 != 0xe0 || version == 1 || layer != layer2 && layer != layer3 || bitRate == 0 || bitRate == 15 || rate == 3 {
-		return 0, mainFrame
-	}
-	samples, kilobits := 1152, [...]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}
-	switch {
-	case version == mpeg1 && layer == layer2:
-		kilobits = [...]int{0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384}
-	case version == mpeg1:
-		kilobits = [...]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}
-	case layer == layer3:
-		samples = 576
-	}
-	hertz := [...]int{44100, 48000, 32000}[rate] / [...]int{4, 0, 2, 1}[version]
-	return samples/8*1000*kilobits[bitRate]/hertz + int(h[2]>>1&1), mainFrame
-}
-
-// measureADTS follows ISO/IEC 14496-3, 1.A.2.2.
-func measureADTS(h []byte) (int, frameRole) {
-	if h[0] != 0xff || h[1]&0xf6 != 0xf0 || h[2]>>2&15 > 12 {
-		return 0, mainFrame
-	}
-	return int(h[3]&3)<<11 | int(h[4])<<3 | int(h[5]>>5), mainFrame
-}
+func measureMPEG(h []byte) (int, frameRole) { return decode.MPEGPacketSize(h), mainFrame }
+func measureADTS(h []byte) (int, frameRole) { return decode.ADTSPacketSize(h), mainFrame }
 
 // measureLOAS follows ISO/IEC 14496-3, 1.7.2.
 func measureLOAS(h []byte) (int, frameRole) {

@@ -65,6 +65,10 @@ func TestFiles(t *testing.T) {
 	if got := listed(Releases(cues)); !slices.Equal(got, []string{"1.5s []midi 803e00"}) {
 		t.Errorf("the releases are %v", got)
 	}
+	chord, _ := Parse("midi 90 3c 7f f8 90 40 7f 90 43 7f 80 40 00")
+	if got := listed(Releases([]Cue{{Message: chord}})); !slices.Equal(got, []string{"0s []midi 804300", "0s []midi 803c00"}) {
+		t.Errorf("a chord's releases are %v", got)
+	}
 	if got := devicePath("hw:2,1,0"); got != "/dev/snd/midiC2D1" {
 		t.Errorf("the device is %s", got)
 	}

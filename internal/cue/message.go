@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -112,24 +113,32 @@ func parseMIDI(text string) (data []byte, _ error) {
 			return nil, fmt.Errorf("%.40q is not hex: write MIDI bytes as in 90 3c 7f", word)
 		}
 	}
-	for rest := data; len(rest) > 0; {
-		length := 1
-		for length < len(rest) && rest[length] < 0x80 {
-			length++
-		}
-		whole := rest[0] >= 0x80 && rest[0] != endSysEx && length == 1+dataBytes(rest[0])
-		if rest[0] == sysEx {
-			whole, length = length < len(rest) && rest[length] == endSysEx, length+1
-		}
-		if !whole {
-			return nil, fmt.Errorf("% .16x is no whole MIDI message: give its status byte and all its data, as in 90 3c 7f", rest)
-		}
-		rest = rest[length:]
+	if _, rest := splitMIDI(data); len(rest) > 0 {
+		return nil, fmt.Errorf("% .16x is no whole MIDI message: give its status byte and all its data, as in 90 3c 7f", rest)
 	}
 	if len(data) == 0 {
 		return nil, errors.New("there are no MIDI bytes: write them as in 90 3c 7f")
 	}
 	return data, nil
+}
+
+// splitMIDI gives the whole messages that data starts with.
+func splitMIDI(data []byte) (messages [][]byte, rest []byte) {
+	for len(data) > 0 {
+		length := 1
+		for length < len(data) && data[length] < 0x80 {
+			length++
+		}
+		whole := data[0] >= 0x80 && data[0] != endSysEx && length == 1+dataBytes(data[0])
+		if data[0] == sysEx {
+			whole, length = length < len(data) && data[length] == endSysEx, length+1
+		}
+		if !whole {
+			break
+		}
+		messages, data = append(messages, data[:length]), data[length:]
+	}
+	return messages, data
 }
 
 var (
@@ -179,16 +188,22 @@ func appendOSCString(data []byte, text string) []byte {
 
 // Releases gives a note-off for each note that some cues have left sounding.
 func Releases(sent []Cue) (releases []Cue) {
-	key := func(c Cue) string { return fmt.Sprint(c.To, c.Bytes[0]&0x0F, c.Bytes[1]) }
 	settled := map[string]bool{}
-	for i := len(sent) - 1; i >= 0; i-- {
-		c := sent[i]
-		if c.Kind != MIDI || len(c.Bytes) != 3 || c.Bytes[0]&0xE0 != noteOff || settled[key(c)] {
+	for _, c := range slices.Backward(sent) {
+		if c.Kind != MIDI {
 			continue
 		}
-		if settled[key(c)] = true; c.Bytes[0]&0xF0 == noteOn && c.Bytes[2] > 0 {
-			c.Message = midiMessage([]byte{noteOff | c.Bytes[0]&0x0F, c.Bytes[1], 0})
-			releases = append(releases, c)
+		messages, _ := splitMIDI(c.Bytes)
+		for _, m := range slices.Backward(messages) {
+			if m[0]&0xE0 != noteOff {
+				continue
+			}
+			off := midiMessage([]byte{noteOff | m[0]&0x0F, m[1], 0})
+			key := fmt.Sprint(c.To, off.Text)
+			if !settled[key] && m[0]&0xF0 == noteOn && m[2] > 0 {
+				releases = append(releases, Cue{c.At, c.To, off})
+			}
+			settled[key] = true
 		}
 	}
 	return releases

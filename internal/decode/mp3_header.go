@@ -32,6 +32,14 @@ func parseMP3Header(data []byte) (mp3Header, bool) {
 		h.bitRateIndex() != 0 && h.bitRateIndex() != 15 && h>>10&3 != 3
 }
 
+// MPEGPacketSize is that of the packet of layer II or III that data starts with, or zero.
+func MPEGPacketSize(data []byte) int {
+	if h, ok := parseMP3Header(data); ok {
+		return h.size()
+	}
+	return 0
+}
+
 func (h mp3Header) version() int      { return int(h >> 19 & 3) }
 func (h mp3Header) layer() int        { return 4 - int(h>>17&3) }
 func (h mp3Header) bitRateIndex() int { return int(h >> 12 & 15) }

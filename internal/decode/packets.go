@@ -34,17 +34,26 @@ func openPackets(src *source) (decoder, error) {
 	return openMP3(src)
 }
 
+// ADTSPacketSize is that of the packet of AAC that six bytes or more start, or zero.
+func ADTSPacketSize(h []byte) int {
+	const rates = 13
+	if h[0] != 0xFF || h[1]&0xF6 != 0xF0 || h[2]>>2&15 >= rates {
+		return 0
+	}
+	return int(h[3]&3)<<11 | int(h[4])<<3 | int(h[5]>>5)
+}
+
 // startsADTS reports whether packets of AAC follow each other from offset (ISO/IEC 13818-7, 6.2).
 func startsADTS(src *source, offset int) bool {
-	const headerSize, rates = 7, 13
+	const headerSize = 7
 	var profileAndRate byte
 	for run := range convincingRun {
 		h := src.peekAt(offset, headerSize)
 		if len(h) < headerSize {
 			return run > 1 && len(h) == 0
 		}
-		size := int(h[3]&3)<<11 | int(h[4])<<3 | int(h[5]>>5)
-		if h[0] != 0xFF || h[1]&0xF6 != 0xF0 || h[2]>>2&15 >= rates || size <= headerSize || (run > 0 && h[2]>>2 != profileAndRate) {
+		size := ADTSPacketSize(h)
+		if size <= headerSize || (run > 0 && h[2]>>2 != profileAndRate) {
 			return false
 		}
 		profileAndRate = h[2] >> 2

@@ -3,6 +3,7 @@ package doctor
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -41,10 +42,10 @@ func judgeInterfaces(e Examination) Finding {
 func judgeMulticast(e Examination) Finding {
 	const c check = "multicast"
 	const letThrough = "In each host's firewall, allow UDP port 1900, and a range given to driftless as --ports FROM-TO. " +
-		"On the router, turn off client isolation and IGMP snooping, and keep all hosts on one subnet."
+		"On the router, turn off client isolation, and turn off IGMP snooping or give it a querier. Keep all hosts on one subnet."
 	var unheard []string
 	for _, s := range e.speakers {
-		if s.device != nil && s.device.unicastOnly || s.device == nil && s.known.Online && !s.known.Stock {
+		if s.device != nil && s.device.unicastOnly || s.device == nil && s.known.Online && !s.known.Stock && e.couldFind(s.known) {
 			unheard = append(unheard, s.name())
 		}
 	}
@@ -62,11 +63,20 @@ func judgeMulticast(e Examination) Finding {
 			"%v", e.searchErr)
 	case len(unheard) > 0:
 		return c.found(Failure, letThrough, "on the network, but not answering a multicast search: %s", strings.Join(unheard, ", "))
+	case len(e.devices) >= maxDevices:
+		return c.found(Note, "Look in `driftless status` for the rest.", "only the first %d devices that answered a search were tried", maxDevices)
 	case others == 0:
 		return c.found(Note, "Start `driftless speaker` on another host. If one runs already: "+letThrough,
 			"no speaker or source on another host answered")
 	}
 	return c.ok("%s on other hosts answered a search", counted(others, "device"))
+}
+
+// couldFind is false for a speaker that is named by address on another subnet, or lost in a crowd.
+func (e Examination) couldFind(s *api.Speaker) bool {
+	addr, err := netip.ParseAddr(s.Address)
+	near := slices.ContainsFunc(e.links, func(link lan.Link) bool { return link.Prefix.Contains(addr) })
+	return len(e.devices) < maxDevices && (err != nil || near)
 }
 
 func judgeSource(e Examination) Finding {
@@ -76,6 +86,8 @@ func judgeSource(e Examination) Finding {
 		return c.found(Note, "Start `driftless source` for groups, the page and each speaker's drift. `driftless play` needs none.", "none is running")
 	case e.sourceErr != nil:
 		return c.found(Failure, "Allow its TCP port (7480, or its --listen) in the firewall of its host.", "%v", e.sourceErr)
+	case e.status.Clock != nil && e.status.Clock.State != api.Following:
+		return c.found(Note, "`driftless status` says what is wrong with each clock.", "it follows none of the site's clocks")
 	}
 	return c.ok("it answers, and knows %s", counted(len(e.status.Speakers), "speaker"))
 }
@@ -105,7 +117,7 @@ func judgeCard(e Examination) Finding {
 func judgeFFmpeg(e Examination) Finding {
 	const c check = "ffmpeg"
 	if e.ffmpeg == "" {
-		return c.found(Note, "Install ffmpeg on the source's host to play AAC, Opus, television and more.", "not installed, so fewer formats play")
+		return c.found(Note, "Install ffmpeg on the source's host to play AAC, ALAC, television and more.", "not installed, so fewer formats play")
 	}
 	return c.ok("%s", e.ffmpeg)
 }

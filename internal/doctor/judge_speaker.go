@@ -159,6 +159,10 @@ func judgeFeed(s api.Speaker) Finding {
 	switch {
 	case s.Problem != "":
 		return c.found(Failure, "Run `driftless doctor` on the speaker's host too, and read the speaker's log.", "it is not playing: %s", s.Problem)
+	case s.Fallback != "":
+		return c.found(Note, "Mend that, or set its --transport to rtp.", "%s", s.Fallback)
+	case s.MissedCues > 0:
+		return c.found(Note, "The source's log says why.", "%s left late or not at all", counted(s.MissedCues, "cue"))
 	case s.Underruns > 0:
 		return c.found(Note, "Its host stalls. Stop what else keeps it busy, and check its power supply.", "its card has had %s", counted(s.Underruns, "underrun"))
 	case s.FilledMS > 0:

@@ -65,7 +65,7 @@ func (s *seat) skew() float64 { return s.line.PPM(s.terms.Format.Rate) / 1e6 }
 // takes the pace over at its next silence, and until then the pace only settles on its rate.
 func (e *Ensemble) choosePace(now clock.Ref) {
 	e.running = e.running[:0]
-	silent := true
+	silent := e.sharing.stream.stage == nil || !e.sharing.stream.stage.Sounding()
 	for _, s := range e.seats {
 		if s.feed != nil {
 			e.running, silent = append(e.running, s), silent && (s.stage == nil || !s.stage.Sounding())

@@ -147,7 +147,7 @@ func (sh *sharing) keepOpen(now clock.Ref) {
 	if stream.feed != nil {
 		stream.line, err = stream.feed.Line()
 	}
-	if stream.feed == nil || err != nil || stream.asked.Format.Layout != sh.layout {
+	if stream.feed == nil || err != nil || stream.asked.Format.Layout != sh.layout && stream.feed.Terms().Reserve == 0 { // a paced one keeps its own
 		stream.vacate()
 		feed := sh.open(sh.layout)
 		*stream = seat{feed: feed, terms: feed.Terms(), since: now, asked: Request{Format: audio.Format{Layout: sh.layout}}}

@@ -26,6 +26,8 @@ type Host struct {
 	Music []string
 	// Clocks are the site's, the best first, by which a source steers its own.
 	Clocks []netclock.Outside
+	// Interrupt, if set, ends the wait for them at the start.
+	Interrupt <-chan struct{}
 	// Remotes are the addresses of speakers that a source's multicast searches do not reach.
 	Remotes []netip.Addr
 	// Cues is where a speaker sends those.

@@ -20,7 +20,12 @@ func FixedUDN(words ...string) string {
 			break
 		}
 	}
-	id := sha256.Sum256(fmt.Appendf(nil, "%q %q", name, words))
+	return UDNOf(fmt.Sprintf("%q %q", name, words))
+}
+
+// UDNOf is the same for the same text.
+func UDNOf(text string) string {
+	id := sha256.Sum256([]byte(text))
 	id[6], id[8] = id[6]&0x0F|0x80, id[8]&0x3F|0x80 // RFC 9562, 5.8
 	return dms.FormatUUID(id[:16])
 }

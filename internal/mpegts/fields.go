@@ -49,6 +49,18 @@ func (p Packet) PCR() (int64, bool) {
 	return base*300 + int64(binary.BigEndian.Uint16(p[10:])&0x1ff), true
 }
 
+// PTS gives that of a PES packet that starts in this one, if any (2.4.3.6). It takes a packet that is cut short.
+func (p Packet) PTS() (int64, bool) {
+	if len(p) < packetSize || !p.starts() {
+		return 0, false
+	}
+	pes := payloadOf(p)
+	if len(pes) < pesHeaderSize || !bytes.HasPrefix(pes, []byte{0, 0, 1}) || pes[pesFixedSize-2]&pesHasPTS == 0 {
+		return 0, false
+	}
+	return readPTS(pes[pesFixedSize:]), true
+}
+
 // continuity follows one PID's counter (2.4.3.3).
 type continuity struct {
 	last    []byte

@@ -38,7 +38,7 @@ type ptpSession struct {
 	chosen      *master
 	grandmaster ptp.ClockIdentity
 	filter      clock.Filter
-	heard       clock.Host // when the last whole Sync came
+	heard       clock.Host // when the last whole Sync came, or else when the master was chosen
 	sync        halfSync
 	request     uint16
 	requestSent clock.Host
@@ -166,7 +166,7 @@ func (p *ptpPort) choose(now clock.Host) {
 	if best == nil {
 		p.ptpSession = ptpSession{}
 	} else if best != p.chosen || best.GrandmasterIdentity != p.grandmaster {
-		p.ptpSession = ptpSession{chosen: best, grandmaster: best.GrandmasterIdentity}
+		p.ptpSession = ptpSession{chosen: best, grandmaster: best.GrandmasterIdentity, heard: now}
 	}
 }
 
@@ -192,7 +192,7 @@ func (p *ptpPort) read(now clock.Host) (r reading) {
 	switch {
 	case len(p.masters) == 0:
 		r.problem = fmt.Errorf("no grandmaster is announced in domain %d: check that one runs, over UDP and IPv4", p.domain)
-	case p.heard == 0:
+	case p.chosen == nil:
 		r.problem = errLocking
 	case now.Sub(p.heard) > announceTimeout*interval(max(p.chosen.LogMessageInterval, 0)):
 		r.problem = fmt.Errorf("the grandmaster of domain %d sends no Sync: check that UDP port 319 is let in", p.domain)

@@ -3,6 +3,7 @@ package netclock
 import (
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -81,6 +82,19 @@ func TestAPortFollowsTheBestGrandmasterThatIsLeft(t *testing.T) {
 	}
 	if r := p.read(now.Add(2 * time.Second)); r.problem == nil {
 		t.Error("a silent grandmaster is still followed")
+	}
+}
+
+func TestABlockedEventPortIsNamed(t *testing.T) {
+	p, now := newPTPPort(), clock.Host(1e12)
+	for range 10 {
+		now = now.Add(time.Second / 2)
+		grandmaster{1, 1, true, clock.Model{Ref: 1.8e18}}.serve(now, rand.New(rand.NewPCG(1, 1)), func(datagram []byte, at clock.Host) bool {
+			return ptp.MessageType(datagram[0]) != ptp.MessageSync && p.receive(datagram, at)
+		}, p)
+	}
+	if r := p.read(now); r.problem == nil || !strings.Contains(r.problem.Error(), "319") {
+		t.Errorf("got %v", r.problem)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -89,9 +90,10 @@ type Site struct {
 }
 
 // FollowSite waits for a clock, and sets the reference to it, which nothing must be using yet. It goes
-// on without one if need be, and follows until ctx ends.
-func FollowSite(ctx context.Context, reference clock.Reference, clocks []Outside, network *lan.Network, log *slog.Logger) *Site {
+// on without one if need be, or at an interrupt, and follows until ctx ends.
+func FollowSite(ctx context.Context, interrupt <-chan struct{}, reference clock.Reference, clocks []Outside, network *lan.Network, log *slog.Logger) *Site {
 	s := &Site{Clocks: clocks, reference: reference, log: log, discipline: clock.Discipline{Model: reference.Model()}}
+	s.state.Problems = slices.Repeat([]error{errLocking}, len(clocks))
 	if len(clocks) == 0 {
 		return s
 	}
@@ -99,7 +101,12 @@ func FollowSite(ctx context.Context, reference clock.Reference, clocks []Outside
 		s.readers = append(s.readers, c.follow(ctx, reference.Local, network))
 	}
 	log.Info("waiting for a clock", "clock", clocks[0].Name)
-	for began := time.Now(); s.awaitsBest(time.Since(began)) && wake.After(ctx, siteTick/5); { //nolint:revive // the condition is the loop
+	for began := time.Now(); s.awaitsBest(time.Since(began)); {
+		select {
+		case <-time.After(siteTick / 5):
+		case <-interrupt:
+			return s
+		}
 	}
 	if s.step(s.discipline.Adopt); !s.state.Locked {
 		log.Warn("no clock can be followed yet, so the source runs by its own", "cause", s.state.Problems[0])

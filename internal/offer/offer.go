@@ -2,14 +2,11 @@
 package offer
 
 import (
-	"cmp"
 	"crypto/rand"
 	"net/http"
 	"net/netip"
 	"net/url"
-	"path"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 
@@ -30,7 +27,7 @@ type Item struct {
 
 // Live reports whether the item is a pipe, a capture, or says where to listen.
 func (i Item) Live() bool {
-	return i.tapped() || broadcast.IsAddress(i.URL) || strings.EqualFold(path.Ext(cmp.Or(i.URL, i.Title)), ".sdp")
+	return i.tapped() || broadcast.SeemsLive(i.URL, i.Title)
 }
 
 func (i Item) tapped() bool {

@@ -74,7 +74,7 @@ func (p *Player) Slip() {
 
 // placeLive is place for a stretch, which goes where its placement says. What is too late for that is passed over.
 func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
-	s.fade = LiveFade
+	s.fade, p.appointed = LiveFade, 0 // a sender keeps no appointment, nor can what follows it
 	switch given := p.placement.Stretch == state.live.Stretch; {
 	case given && p.placement.At == 0:
 		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.ahead-pipeAhead)))

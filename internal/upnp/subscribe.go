@@ -7,11 +7,11 @@ import (
 	"errors"
 	"fmt"
 	mathrand "math/rand/v2"
-	"net"
 	"net/http"
 	"net/netip"
 	"time"
 
+	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/wake"
 )
 
@@ -104,13 +104,7 @@ func (s *Server) callbackAddr(peer netip.Addr) (netip.Addr, error) {
 	if link, found := s.network.LinkTo(peer); found {
 		return link.Prefix.Addr(), nil
 	}
-	// Connecting a UDP socket finds the route and sends nothing.
-	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(peer, ssdpPort)))
-	if err != nil {
-		return netip.Addr{}, err
-	}
-	defer conn.Close()
-	return parseAddrPort(conn.LocalAddr().String()).Addr(), nil
+	return lan.Toward(netip.AddrPortFrom(peer, ssdpPort).String())
 }
 
 func (s *RemoteService) requestLease(ctx context.Context, header http.Header) (sid string, lease time.Duration, err error) {

@@ -7,7 +7,7 @@ interface Library { tracks: number; scanning: boolean; seen: number; missing?: s
 
 interface Speaker extends Volume, Figures {
   name: string; udn: string; online: boolean; address: string; group: string; solo: boolean;
-  filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string;
+  filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string; fallback?: string;
   role: string; delay_us: number; distance_m: number; gain_db: number; max_volume: number;
   stock: boolean; model?: string; unmeasured?: boolean;
 }

@@ -32,6 +32,7 @@ function card(speaker, points) {
   return h("article.card.stack", { key: speaker.udn, "aria-label": speaker.name },
     h("div.row", {}, h("h2", {}, titled(speaker.name, "")), h("span.badge", { class: tone }, text)),
     speaker.problem && warning(speaker.problem),
+    speaker.fallback && warning(speaker.fallback),
     speaker.faulty && warning("Its clock is 0.5 % or more off, which points to a faulty sound card."),
     h("dl.statistics", {},
       statistic("Error", speaker.error_us === null ? "–" : micros(speaker.error_us)),
