@@ -24,7 +24,7 @@ const (
 )
 
 // libasound holds the functions of ALSA's library, which is loaded at run time so that the binary
-// needs no cgo. Each is named as in C, without the snd_pcm_ in front. A C long is a Go int.
+// needs no cgo. loadLibasound gives each one's name in C. A C long is a Go int.
 type libasound struct {
 	open                        func(pcm *uintptr, name string, stream, mode int32) int32
 	close, start, drop, prepare func(pcm uintptr) int32

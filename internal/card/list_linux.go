@@ -23,9 +23,7 @@ func listALSA() (list []Choice) {
 	}
 	// A default that the owner has defined need not have a hint.
 	if !slices.ContainsFunc(list, func(c Choice) bool { return c.Name == "alsa:default" }) {
-		if _, err := newALSA("default"); err == nil {
-			list = slices.Insert(list, 0, Choice{"alsa:default", "ALSA's default device"})
-		}
+		list = slices.Insert(list, 0, Choice{"alsa:default", "ALSA's default device"})
 	}
 	return list
 }

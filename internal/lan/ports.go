@@ -102,7 +102,6 @@ func takePort[Socket any](p Ports, protocol string, open func(port uint16) (Sock
 }
 
 func isTaken(err error) bool {
-	const windowsForbidden, windowsInUse = syscall.Errno(10013), syscall.Errno(10048)
-	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, os.ErrPermission) ||
-		errors.Is(err, windowsInUse) || errors.Is(err, windowsForbidden)
+	const windowsForbidden = syscall.Errno(10013)
+	return errors.Is(err, ErrPortInUse) || errors.Is(err, os.ErrPermission) || errors.Is(err, windowsForbidden)
 }

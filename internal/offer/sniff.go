@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/playlist"
+	"github.com/driftless/driftless/internal/tap"
 )
 
 // sniffSize leaves room for the padding that some MP3s start with.
@@ -27,21 +28,13 @@ var (
 // isAudio goes by the start of a file. It knows more formats than may be decoded, so that music is
 // never passed over in silence.
 func isAudio(name string, head []byte) bool {
-	opensWith := func(signature string) bool {
-		for i := range len(signature) {
-			if i >= len(head) || signature[i] != '?' && signature[i] != head[i] {
-				return false
-			}
-		}
-		return true
-	}
 	switch {
 	case playlist.IsText(head):
 		return false
-	case slices.ContainsFunc(containers, opensWith):
+	case tap.OpensWith(head, containers...):
 		return !slices.Contains(videoExtensions, strings.ToLower(filepath.Ext(name)))
 	}
-	return slices.ContainsFunc(signatures, opensWith) || isMPEGHeader(bytes.TrimLeft(head, "\x00"))
+	return tap.OpensWith(head, signatures...) || isMPEGHeader(bytes.TrimLeft(head, "\x00"))
 }
 
 // isMPEGHeader knows layers II and III with a valid bit rate and sample rate, and AAC in ADTS.

@@ -1,5 +1,5 @@
 // Package sim listens to simulated cards, and measures from their samples alone how far apart they
-// play. The demo and the tests judge sync by it.
+// play. The demo and the tests judge sync by it, and it prints the demo's report.
 package sim
 
 import (

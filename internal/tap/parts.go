@@ -18,7 +18,7 @@ var (
 	// fileSignatures are long enough for raw samples not to start with one by chance.
 	fileSignatures = []string{
 		"fLaC", "OggS", "ID3", "????ftyp", "FORM????AIF", "RIFX????WAVE", "riff\x2e\x91", "caff", ".snd", "wvpk",
-		"MAC ", "MPCK", "TTA1", "DSD ", "FRM8", "\x1a\x45\xdf\xa3", "\x30\x26\xb2\x75",
+		"MAC ", "MPCK", "TTA1", "DSD ", "FRM8", "\x1a\x45\xdf\xa3", "\x30\x26\xb2\x75", "FLV\x01", "#!AMR", "RIFF????AVI ",
 	}
 )
 
@@ -32,7 +32,8 @@ func agrees(data []byte, signature string) bool {
 	return true
 }
 
-func opensWith(data []byte, signatures ...string) bool {
+// OpensWith reports whether data starts with any of the signatures, in which "?" is any byte.
+func OpensWith(data []byte, signatures ...string) bool {
 	return slices.ContainsFunc(signatures, func(s string) bool { return len(data) >= len(s) && agrees(data, s) })
 }
 
@@ -61,9 +62,9 @@ func nextPart(pipe *bufio.Reader) (*part, error) {
 	switch {
 	case len(head) == 0:
 		return nil, err
-	case opensWith(head, wavSignature), opensWith(head, longWAVSignatures...):
+	case OpensWith(head, wavSignature), OpensWith(head, longWAVSignatures...):
 		p.content, p.size = wav, 8+int64(binary.LittleEndian.Uint32(head[4:]))
-	case opensWith(head, fileSignatures...):
+	case OpensWith(head, fileSignatures...):
 		p.content = otherFile
 	}
 	return p, nil
