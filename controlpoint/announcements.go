@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/fetch"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input/fetch"
 )
 
 const (
@@ -28,7 +28,7 @@ type announcements struct {
 type announcement struct {
 	state    api.Announcement
 	speakers []*speaker
-	media    []programme.Media // one for all, or with probe one for each speaker
+	media    []timeline.Media // one for all, or with probe one for each speaker
 	probe    bool
 	life     context.Context
 	cancel   context.CancelFunc
@@ -83,19 +83,19 @@ func (s *Source) enqueue(a *announcement) (api.Announcement, error) {
 
 func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, reach fetch.Reach) (*announcement, error) {
 	a := &announcement{probe: request.Probe}
-	var tracks []programme.Track
+	var tracks []timeline.Track
 	for _, track := range request.Tracks {
 		if err := fetch.Check(track.URL, reach); err != nil || track.Tap {
 			return nil, api.Errorf(http.StatusBadRequest, "an announcement is a file, or an http or https URL that the source may fetch")
 		}
-		tracks = append(tracks, programme.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
+		tracks = append(tracks, timeline.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
 	}
 	if len(tracks) == 0 || (request.Probe && len(tracks) != len(request.Speakers)) {
 		return nil, api.Errorf(http.StatusBadRequest, "an announcement needs a track, and a probe one for each speaker")
 	}
 	if !request.Probe {
 		t, err := s.target(ctx, request.To)
-		a.speakers, a.media = t.speakers, []programme.Media{{Tracks: tracks}}
+		a.speakers, a.media = t.speakers, []timeline.Media{{Tracks: tracks}}
 		return a, err
 	}
 	for i, name := range request.Speakers {
@@ -105,7 +105,7 @@ func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, rea
 		} else if slices.Contains(a.speakers, sp) {
 			return nil, api.Errorf(http.StatusBadRequest, "%s is named twice", sp.Name())
 		}
-		a.speakers, a.media = append(a.speakers, sp), append(a.media, programme.Single(tracks[i]))
+		a.speakers, a.media = append(a.speakers, sp), append(a.media, timeline.Single(tracks[i]))
 	}
 	return a, nil
 }

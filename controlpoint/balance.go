@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
 )
 
 // loudness is one speaker's volume and its cap.

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/decode"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/library"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -75,7 +75,7 @@ func knownSeconds(d time.Duration) *float64 {
 }
 
 // libraryTracks gives a track, or all that a container holds, and the number of the one with an id among them.
-func (s *Source) libraryTracks(id, from string) (tracks []programme.Track, number int, err error) {
+func (s *Source) libraryTracks(id, from string) (tracks []timeline.Track, number int, err error) {
 	index, top, err := s.find(id)
 	if err != nil {
 		return nil, 0, err
@@ -83,9 +83,9 @@ func (s *Source) libraryTracks(id, from string) (tracks []programme.Track, numbe
 	var add func(library.Object)
 	add = func(o library.Object) {
 		if o.Kind() != library.Track {
-			page, _ := index.Browse(o.ID(), library.Query{Count: programme.MaxTracks}) // it has just been found
+			page, _ := index.Browse(o.ID(), library.Query{Count: timeline.MaxTracks}) // it has just been found
 			for _, child := range page.Objects {
-				if len(tracks) < programme.MaxTracks {
+				if len(tracks) < timeline.MaxTracks {
 					add(child)
 				}
 			}
@@ -101,23 +101,23 @@ func (s *Source) libraryTracks(id, from string) (tracks []programme.Track, numbe
 	return tracks, number, nil
 }
 
-func (s *Source) libraryTrack(o library.Object) programme.Track {
+func (s *Source) libraryTrack(o library.Object) timeline.Track {
 	id := o.FileID()
 	item := scpd.Item{URL: library.TrackPath + id, Title: label.Clean(o.Title().String()), Artist: o.Artist().String(), Duration: o.Audio().Duration}
-	return programme.Track{
+	return timeline.Track{
 		URI: item.URL, Metadata: item.DIDL(), Title: item.Title, Duration: item.Duration,
 		Open: s.libraryOpener(id),
 	}
 }
 
-func (s *Source) libraryOpener(fileID string) func(context.Context) (programme.Content, error) {
-	return func(context.Context) (programme.Content, error) {
+func (s *Source) libraryOpener(fileID string) func(context.Context) (timeline.Content, error) {
+	return func(context.Context) (timeline.Content, error) {
 		content, err := s.library.Index().OpenTrack(fileID)
 		if err != nil {
-			return programme.Content{}, err
+			return timeline.Content{}, err
 		}
 		stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
-		return programme.Content{Stream: stream}, err
+		return timeline.Content{Stream: stream}, err
 	}
 }
 
@@ -132,7 +132,7 @@ func (s *Source) inLibrary(url string) (o library.Object, found bool) {
 }
 
 // adopt has a track of our own library read from the disk, as the address in its URL may not last.
-func (s *Source) adopt(track programme.Track) programme.Track {
+func (s *Source) adopt(track timeline.Track) timeline.Track {
 	if o, found := s.inLibrary(track.URI); found {
 		track.Open = s.libraryOpener(o.FileID())
 	}
@@ -142,7 +142,7 @@ func (s *Source) adopt(track programme.Track) programme.Track {
 // credit is the artist that an app named for a track. The last is kept, as parsing it is slow.
 type credit struct{ uri, metadata, artist string }
 
-func (c *credit) artistOf(track programme.Track) string {
+func (c *credit) artistOf(track timeline.Track) string {
 	if c.uri != track.URI || c.metadata != track.Metadata {
 		*c = credit{uri: track.URI, metadata: track.Metadata}
 		if track.Metadata != "" {
@@ -153,7 +153,7 @@ func (c *credit) artistOf(track programme.Track) string {
 }
 
 // about is what the library knows of a track, however it was asked for, or else what its app said.
-func (s *Source) about(track programme.Track, last *credit) api.Object {
+func (s *Source) about(track timeline.Track, last *credit) api.Object {
 	if o, found := s.inLibrary(track.URI); found {
 		return describeObject(o)
 	}

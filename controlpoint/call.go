@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -40,7 +40,7 @@ func (sp *speaker) call(ctx context.Context, service scpd.Service, action string
 	reply, err := l.call(ctx, service, action, nameValues...)
 	switch code, description := upnp.FaultOf(err); {
 	case code == scpd.FaultInUse:
-		return nil, ensemble.ErrTaken
+		return nil, zone.ErrTaken
 	case code != 0:
 		return nil, errors.New(label.Shorten(description))
 	case err != nil:

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -149,9 +149,9 @@ func explain(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case errors.Is(err, programme.ErrNoSuchTrack):
+	case errors.Is(err, timeline.ErrNoSuchTrack):
 		return api.Errorf(http.StatusConflict, "the queue has no track that way: `driftless stop` ends it")
-	case errors.Is(err, programme.ErrPastEnd):
+	case errors.Is(err, timeline.ErrPastEnd):
 		return api.Errorf(http.StatusConflict, "%v: `driftless status` shows its length", err)
 	}
 	return api.Errorf(http.StatusConflict, "%v", err)

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (

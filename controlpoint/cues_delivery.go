@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )

@@ -3,9 +3,9 @@ package controlpoint
 import (
 	"cmp"
 
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
@@ -33,11 +33,11 @@ type feed struct {
 	speaker    *speaker
 	link       *link
 	id         uint32
-	transport  wire.Transport
+	transport  rtp.Transport
 	pickup     *mediaserver.Pickup // where the speaker fetches it, if it does
-	terms      ensemble.Terms
+	terms      zone.Terms
 	tight      bool
-	takes      wire.Extras
+	takes      rtp.Extras
 	directions directions
 
 	mu        sync.Mutex
@@ -49,7 +49,7 @@ type feed struct {
 
 func (f *feed) idText() string { return strconv.FormatUint(uint64(f.id), 10) }
 
-func (f *feed) Terms() ensemble.Terms {
+func (f *feed) Terms() zone.Terms {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	terms := f.terms
@@ -62,7 +62,7 @@ func (f *feed) Send(first clock.Frame, samples []float32) {
 	f.speaker.mu.Lock()
 	fec, lossless := cmp.Or(f.speaker.saved.FEC, api.Auto), f.speaker.saved.Lossless
 	f.speaker.mu.Unlock()
-	f.SetExtras(wire.Extras{Parity: f.takes.Parity && (fec == api.On || fec == api.Auto && f.tight), Lossless: f.takes.Lossless && lossless})
+	f.SetExtras(rtp.Extras{Parity: f.takes.Parity && (fec == api.On || fec == api.Auto && f.tight), Lossless: f.takes.Lossless && lossless})
 	f.Feed.Send(first, samples)
 }
 
@@ -86,7 +86,7 @@ func (f *feed) observe(text string) bool {
 }
 
 func (f *feed) Line() (drift.Line[clock.Ref], error) {
-	if wire.Transport(f.speaker.transport()) != f.transport {
+	if rtp.Transport(f.speaker.transport()) != f.transport {
 		f.end(errors.New("its transport was changed"))
 	}
 	f.mu.Lock()

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/renderer"
 )
@@ -20,7 +20,7 @@ const maxCasualGroups = 32
 // group is a set of speakers with a programme. A casual one has no settings and no device: it stands
 // for a list of speakers that someone played to. The source's mu guards its fields.
 type group struct {
-	*ensemble.Ensemble
+	*zone.Ensemble
 	front    *renderer.Front // nil for a casual group
 	udn      string
 	name     string
@@ -44,7 +44,7 @@ func (g *group) inStatus() bool {
 
 func (g *group) setSpeakers(speakers []*speaker, claim bool) {
 	g.speakers = speakers
-	members := make([]ensemble.Member, len(speakers))
+	members := make([]zone.Member, len(speakers))
 	for i, sp := range speakers {
 		members[i] = sp
 	}
@@ -54,7 +54,7 @@ func (g *group) setSpeakers(speakers []*speaker, claim bool) {
 // active reports whether the group is playing or paused.
 func (g *group) active() bool {
 	state := g.Status().State
-	return state != programme.Stopped && state != programme.Empty
+	return state != timeline.Stopped && state != timeline.Empty
 }
 
 // held gives the speakers that the group has not lost to a later request.
@@ -124,7 +124,7 @@ func (s *Source) casualGroup(speakers []*speaker) *group {
 	if len(idle) >= maxCasualGroups {
 		s.dropGroup(idle[0])
 	}
-	g := &group{Ensemble: ensemble.New(s.reference.Now, func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
+	g := &group{Ensemble: zone.New(s.reference.Now, func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
 	s.letShare(g.Ensemble, g.udn)
 	g.setSpeakers(speakers, true)
 	g.mixer.Store(&mixer{speakers: speakers})
@@ -138,9 +138,9 @@ func (s *Source) leavePaused(sp *speaker) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
-		if now := g.Status(); now.State == programme.Paused {
+		if now := g.Status(); now.State == timeline.Paused {
 			g.Dismiss(sp)
-		} else if now.State == programme.Stopped && slices.Contains(g.speakers, sp) {
+		} else if now.State == timeline.Stopped && slices.Contains(g.speakers, sp) {
 			g.outdated = now.Request
 		}
 	}

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/programme"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (
@@ -31,9 +31,9 @@ var errCancelled = errors.New("the announcement was stopped")
 // heralding is an announcement under way.
 type heralding struct {
 	source    *Source
-	interlude *ensemble.Interlude
-	players   []*programme.Player
-	carriers  map[*speaker]*ensemble.Ensemble
+	interlude *zone.Interlude
+	players   []*timeline.Player
+	carriers  map[*speaker]*zone.Ensemble
 }
 
 // herald plays an announcement, and returns when the music is back.
@@ -41,9 +41,9 @@ func (s *Source) herald(a *announcement, update func(func(*api.Announcement))) e
 	if a.life.Err() != nil {
 		return errCancelled
 	}
-	h := &heralding{source: s, interlude: ensemble.NewInterlude(s.reference.Now(), a.probe), carriers: map[*speaker]*ensemble.Ensemble{}}
+	h := &heralding{source: s, interlude: zone.NewInterlude(s.reference.Now(), a.probe), carriers: map[*speaker]*zone.Ensemble{}}
 	for _, media := range a.media {
-		p := programme.NewPlayer()
+		p := timeline.NewPlayer()
 		p.Load(media)
 		_ = p.Play() // it has tracks
 		defer p.Stop()
@@ -108,11 +108,11 @@ func (h *heralding) heard() clock.Position {
 }
 
 func (h *heralding) fetched() bool {
-	return !slices.ContainsFunc(h.players, func(p *programme.Player) bool { return !p.Buffered() && !p.Status().Finished })
+	return !slices.ContainsFunc(h.players, func(p *timeline.Player) bool { return !p.Buffered() && !p.Status().Finished })
 }
 
 func (h *heralding) over() bool {
-	return !slices.ContainsFunc(h.players, func(p *programme.Player) bool { return !p.Status().Finished })
+	return !slices.ContainsFunc(h.players, func(p *timeline.Player) bool { return !p.Status().Finished })
 }
 
 func (h *heralding) failure(life context.Context) error {
@@ -130,13 +130,13 @@ func (h *heralding) failure(life context.Context) error {
 // seat has each speaker carried by the group that it is playing in, or else by an ensemble of its own.
 // One that plays by itself is paused meanwhile.
 func (h *heralding) seat(speakers []*speaker) (release func()) {
-	s, spare := h.source, ensemble.New(h.source.reference.Now, func() {})
-	var idle, claimed []ensemble.Member
-	var announcements []*ensemble.Announcement // speakers with one and the same can share a stream
+	s, spare := h.source, zone.New(h.source.reference.Now, func() {})
+	var idle, claimed []zone.Member
+	var announcements []*zone.Announcement // speakers with one and the same can share a stream
 	for _, p := range h.players {
-		announcements = append(announcements, &ensemble.Announcement{Interlude: h.interlude, Player: p})
+		announcements = append(announcements, &zone.Announcement{Interlude: h.interlude, Player: p})
 	}
-	carried := map[*ensemble.Ensemble][]ensemble.Member{}
+	carried := map[*zone.Ensemble][]zone.Member{}
 	s.mu.Lock()
 	s.letShare(spare, s.settings.UDN).Store(&namedStream{"announcement", streamSettings{Address: s.pinnedAddress(speakers)}})
 	holders := s.holders()
@@ -183,8 +183,8 @@ func (s *Source) holders() map[*speaker]*group {
 }
 
 // reports has each speaker's, from its carrier. It asks each carrier once.
-func (h *heralding) reports() map[*speaker]ensemble.Report {
-	reports, asked := make(map[*speaker]ensemble.Report, len(h.carriers)), map[*ensemble.Ensemble]bool{}
+func (h *heralding) reports() map[*speaker]zone.Report {
+	reports, asked := make(map[*speaker]zone.Report, len(h.carriers)), map[*zone.Ensemble]bool{}
 	for sp, e := range h.carriers {
 		if !asked[e] {
 			asked[e] = true
@@ -195,7 +195,7 @@ func (h *heralding) reports() map[*speaker]ensemble.Report {
 			}
 		}
 		if _, listed := reports[sp]; !listed { // it has left the group meanwhile
-			reports[sp] = ensemble.Report{}
+			reports[sp] = zone.Report{}
 		}
 	}
 	return reports
@@ -218,7 +218,7 @@ func (h *heralding) absentees() (reasons []string) {
 		case !sp.Online():
 			reasons = append(reasons, sp.Name()+" is offline")
 		case report.Taken:
-			reasons = append(reasons, fmt.Sprintf("%s: %v", sp.Name(), ensemble.ErrTaken))
+			reasons = append(reasons, fmt.Sprintf("%s: %v", sp.Name(), zone.ErrTaken))
 		case report.Open:
 			reasons = append(reasons, sp.Name()+" is showing a picture")
 		default:

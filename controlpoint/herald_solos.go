@@ -3,7 +3,7 @@ package controlpoint
 import (
 	"context"
 
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -14,7 +14,7 @@ func (s *Source) stillPlaying(solos []*speaker) (playing []*speaker) {
 	for i, err := range each(solos, func(sp *speaker) error {
 		reply, err := sp.call(ctx, scpd.AVTransport, "GetTransportInfo")
 		if state := reply["CurrentTransportState"]; err == nil && state != "PLAYING" && state != "TRANSITIONING" {
-			return programme.ErrNotPlaying
+			return timeline.ErrNotPlaying
 		}
 		return err
 	}) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/decode"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/engine/timeline"
 )
 
 func (s commands) Identify(ctx context.Context, request api.Identify) (api.Announcement, error) {
@@ -17,11 +17,11 @@ func (s commands) Identify(ctx context.Context, request api.Identify) (api.Annou
 	if err != nil {
 		return api.Announcement{}, err
 	}
-	track := programme.Track{Title: "a chime", Open: func(context.Context) (programme.Content, error) {
+	track := timeline.Track{Title: "a chime", Open: func(context.Context) (timeline.Content, error) {
 		stream, err := decode.Open(decode.Input{ReadCloser: io.NopCloser(bytes.NewReader(chime()))})
-		return programme.Content{Stream: stream}, err
+		return timeline.Content{Stream: stream}, err
 	}}
-	return s.enqueue(&announcement{speakers: []*speaker{sp}, media: []programme.Media{programme.Single(track)}})
+	return s.enqueue(&announcement{speakers: []*speaker{sp}, media: []timeline.Media{timeline.Single(track)}})
 }
 
 // chime is a WAV file of three rising notes, each over one that is low enough for a subwoofer.

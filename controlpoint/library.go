@@ -5,8 +5,8 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/label"
 	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/mediaserver"
 )
 

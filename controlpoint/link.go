@@ -9,10 +9,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/controlpoint/internal/stock"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/controlpoint/internal/driver/dlna"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -32,8 +32,8 @@ var errRestarted = errors.New("it has restarted")
 // link is the connection to one run of a speaker.
 type link struct {
 	*upnp.Remote
-	family []*upnp.Remote  // all the devices of its description
-	stock  *stock.Renderer // nil for one of our own
+	family []*upnp.Remote // all the devices of its description
+	stock  *dlna.Renderer // nil for one of our own
 	runID  string
 }
 
@@ -111,7 +111,7 @@ func (sp *speaker) connect(ctx context.Context) (l *link, err error) {
 		if l.runID, err = sp.offerClock(ctx, l); err == nil {
 			sp.greetVolume(ctx, l)
 		}
-	case l.Model == groupModel, errors.Is(stock.CheckZone(ctx, l.family), stock.ErrPassive):
+	case l.Model == groupModel, errors.Is(dlna.CheckZone(ctx, l.family), dlna.ErrPassive):
 		err = errNoSpeaker
 	}
 	return l, err

@@ -16,11 +16,11 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/mediaserver"
 )
 
@@ -55,13 +55,13 @@ type sharedStream struct {
 }
 
 // letShare has an ensemble open its streams by whatever the result holds.
-func (s *Source) letShare(e *ensemble.Ensemble, udn string) *atomic.Pointer[namedStream] {
+func (s *Source) letShare(e *zone.Ensemble, udn string) *atomic.Pointer[namedStream] {
 	settings := new(atomic.Pointer[namedStream])
 	settings.Store(&namedStream{name: "driftless"})
-	e.ShareBy(func(layout audio.Layout) ensemble.Feed {
+	e.ShareBy(func(layout audio.Layout) zone.Feed {
 		v := *settings.Load()
 		spec := mediaserver.MulticastSpec{
-			Share: wire.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
+			Share: rtp.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
 			Name:  v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
 		}
 		if v.AES67 {
@@ -83,8 +83,8 @@ func (s *Source) pinnedAddress(speakers []*speaker) (address netip.AddrPort) {
 	return address
 }
 
-func (m *sharedStream) Terms() ensemble.Terms {
-	terms := ensemble.Terms{Format: m.Stream().Format}
+func (m *sharedStream) Terms() zone.Terms {
+	terms := zone.Terms{Format: m.Stream().Format}
 	if m.Paced {
 		terms.Reserve = mediaserver.LinkOffset
 	}
@@ -96,17 +96,17 @@ func (m *sharedStream) Line() (drift.Line[clock.Ref], error) {
 		return drift.Line[clock.Ref]{}, errors.New("its settings were changed")
 	}
 	since := m.Now().Sub(m.Zero).Truncate(time.Second)
-	return drift.Line[clock.Ref]{Frame: clock.Frame(since/time.Second) * wire.SharedRate, At: m.Zero.Add(since), Rate: wire.SharedRate}, nil
+	return drift.Line[clock.Ref]{Frame: clock.Frame(since/time.Second) * rtp.SharedRate, At: m.Zero.Add(since), Rate: rtp.SharedRate}, nil
 }
 
 // directions is what a feed has told its speaker. Only the ensemble's goroutine uses it.
 type directions struct {
-	last    wire.Direction
+	last    rtp.Direction
 	repeats int
 	sent    time.Time
 }
 
-func (f *feed) Direct(stream ensemble.Feed, d wire.Direction) {
+func (f *feed) Direct(stream zone.Feed, d rtp.Direction) {
 	m, told, now := stream.(*sharedStream), &f.directions, time.Now()
 	d.Share = m.Share
 	crowd := d.Crowd
@@ -119,11 +119,11 @@ func (f *feed) Direct(stream ensemble.Feed, d wire.Direction) {
 	}
 }
 
-func (f *feed) Reception(stream ensemble.Feed) ensemble.Hearing {
+func (f *feed) Reception(stream zone.Feed) zone.Hearing {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	known := f.latest.Stream == stream.(*sharedStream).SSRC
-	return ensemble.Hearing{Known: known, Hears: known && !f.latest.Unheard, Miss: clock.Seconds(f.latest.Miss / 1e6)}
+	return zone.Hearing{Known: known, Hears: known && !f.latest.Unheard, Miss: clock.Seconds(f.latest.Miss / 1e6)}
 }
 
 func (s *Source) setStream(request api.SetGroup) error {

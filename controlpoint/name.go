@@ -7,8 +7,8 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mdns"
+	"github.com/driftless/driftless/internal/network/mdns"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 // wantedName is the host name that a source asks for under .local.

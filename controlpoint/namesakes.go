@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/scpd"
 )
 

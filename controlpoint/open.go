@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
@@ -30,7 +30,7 @@ const (
 )
 
 // openPlayout starts a feed on one of our own speakers.
-func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err error) {
+func (sp *speaker) openPlayout(request zone.Request) (_ zone.Feed, err error) {
 	want, claim := request.Format, request.Claim
 	sp.mu.Lock()
 	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
@@ -45,11 +45,11 @@ func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err e
 		return nil, errOffline
 	}
 	if inUse && !claim {
-		return nil, ensemble.ErrTaken
+		return nil, zone.ErrTaken
 	}
-	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: wire.Transport(sp.transport()), tight: request.Tight}
+	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: rtp.Transport(sp.transport()), tight: request.Tight}
 	var key string
-	if f.transport == wire.HTTP {
+	if f.transport == rtp.HTTP {
 		f.pickup = sp.source.pickups.Offer(l.Addr)
 		key = f.pickup.Key()
 		defer func() {
@@ -73,7 +73,7 @@ func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err e
 		return nil, err
 	}
 	// A speaker that knows only RTP passes over the argument.
-	if cmp.Or(wire.Transport(reply["ActualTransport"]), wire.RTP) != f.transport {
+	if cmp.Or(rtp.Transport(reply["ActualTransport"]), rtp.RTP) != f.transport {
 		f.tellClosed()
 		return nil, fmt.Errorf("it does not take %s: set its --transport to rtp", f.transport)
 	}
@@ -86,7 +86,7 @@ func (sp *speaker) openPlayout(request ensemble.Request) (_ ensemble.Feed, err e
 	sp.feed = f
 	sp.mu.Unlock()
 	if old != nil {
-		old.end(ensemble.ErrTaken)
+		old.end(zone.ErrTaken)
 	}
 	return f, nil
 }
@@ -115,9 +115,9 @@ func (f *feed) accept(reply upnp.Args) error {
 	layout, layoutErr := audio.ParseLayout(reply["ActualLayout"])
 	first, firstErr := strconv.ParseUint(reply["FirstTimestamp"], 10, 53)
 	reserve, reserveErr := strconv.ParseUint(reply["Reserve"], 10, 32)
-	f.terms = ensemble.Terms{
+	f.terms = zone.Terms{
 		Format: audio.Format{Rate: rate, Layout: layout}, First: clock.Frame(first),
-		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve), Shared: f.transport == wire.Multicast,
+		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve), Shared: f.transport == rtp.Multicast,
 	}
 	f.lines.Nominal = rate
 	if err := cmp.Or(portErr, rateErr, layoutErr, firstErr, reserveErr, f.terms.Format.Check()); err != nil {
@@ -129,8 +129,8 @@ func (f *feed) accept(reply upnp.Args) error {
 	if !f.observe(reply["Injections"]) {
 		return errors.New("it has no usable injection")
 	}
-	f.takes = wire.ParseExtras(reply["Extras"])
-	stream := wire.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
+	f.takes = rtp.ParseExtras(reply["Extras"])
+	stream := rtp.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
 	if f.pickup != nil {
 		f.Feed, f.terms.Reserve = f.pickup.Start(stream), min(f.terms.Reserve+tcpReserve, maxReserve)
 		return nil

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/wake"
 )
 
 // WithAnySource runs a request against the named source, or the one that can be found, or else one

@@ -11,17 +11,17 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/broadcast"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/fetch"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input/broadcast"
+	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
-	var media programme.Media
+	var media timeline.Media
 	var first int
 	if request.Library != "" && request.Tracks == nil {
 		var err error
@@ -29,8 +29,8 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 			return api.Playing{}, err
 		}
 	}
-	if n := len(request.Tracks) + len(media.Tracks); n == 0 || n > programme.MaxTracks {
-		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", programme.MaxTracks, n)
+	if n := len(request.Tracks) + len(media.Tracks); n == 0 || n > timeline.MaxTracks {
+		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", timeline.MaxTracks, n)
 	}
 	links, skipped := playable(request.Tracks, fetch.ReachOf(from))
 	if len(links)+len(media.Tracks) == 0 {
@@ -63,11 +63,11 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if at, err := s.appointment(request.At, time.Hour, time.Hour); err != nil {
 		return api.Playing{}, err
 	} else if !at.IsZero() {
-		if request.Append || request.Mix || request.Pace != "" && pacing.Rule != ensemble.Clock || slices.ContainsFunc(request.Tracks, isLive) {
+		if request.Append || request.Mix || request.Pace != "" && pacing.Rule != zone.Clock || slices.ContainsFunc(request.Tracks, isLive) {
 			return api.Playing{}, api.Errorf(http.StatusBadRequest, "--at starts a new queue of recorded music at the clock's pace: leave out --pace and live inputs")
 		}
 		// Whole milliseconds of the site's clock are sampling instants of a multicast stream.
-		pacing.Rule, pacing.At = ensemble.Clock, s.site.Zero().Add(s.site.Ref(at).Sub(s.site.Zero()).Round(time.Millisecond))
+		pacing.Rule, pacing.At = zone.Clock, s.site.Zero().Add(s.site.Ref(at).Sub(s.site.Zero()).Round(time.Millisecond))
 	}
 	screens := televisions(t.speakers)
 	if err := checkTelevisions(screens); err != nil {
@@ -77,11 +77,11 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if g == nil {
 		g = s.casualGroup(t.speakers)
 	}
-	tuner := &programme.Tuner{
+	tuner := &timeline.Tuner{
 		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
 		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain, Site: s.site,
 	}
-	var mixed []programme.Link
+	var mixed []timeline.Link
 	for _, link := range links {
 		link.Tuner = tuner
 		track := s.adopt(link.Track())
@@ -89,13 +89,13 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		media.Tracks, mixed = append(media.Tracks, track), append(mixed, link.Link)
 	}
 	if request.Mix && len(mixed) > 0 {
-		media.Tracks = []programme.Track{tuner.Mixed(mixed)}
+		media.Tracks = []timeline.Track{tuner.Mixed(mixed)}
 	}
 	if request.Append && g.active() {
 		return api.Playing{Group: g.udn, Request: g.Status().Request, Warnings: skipped}, explain(g.Append(media.Tracks))
 	}
 	media.URI = media.Tracks[0].URI
-	g.SetMode(programme.Mode{})
+	g.SetMode(timeline.Mode{})
 	if g.Load(media); first > 1 {
 		_ = g.SeekTrack(first) // it is one of them
 	}
@@ -114,7 +114,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 func isLive(track api.Track) bool { return track.Tap || broadcast.SeemsLive(track.URL, track.Title) }
 
 type requestedLink struct {
-	programme.Link
+	timeline.Link
 	asked []api.Cue
 	cues  []cue.Cue
 }
@@ -129,7 +129,7 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, rea
 		if err := check(track.URL, reach); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
-			links = append(links, requestedLink{programme.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues, nil})
+			links = append(links, requestedLink{timeline.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues, nil})
 		}
 	}
 	return links, reasons
@@ -139,8 +139,8 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, rea
 // depends on a speaker's card is known only once that is open.
 func checkLatency(ms float64, t target) (time.Duration, error) {
 	const leastForStock = time.Second
-	if ms < 0 || ms > float64(ensemble.LongestLatency.Milliseconds()) {
-		return 0, api.Errorf(http.StatusBadRequest, "a latency is more than zero, and at most %v", ensemble.LongestLatency)
+	if ms < 0 || ms > float64(zone.LongestLatency.Milliseconds()) {
+		return 0, api.Errorf(http.StatusBadRequest, "a latency is more than zero, and at most %v", zone.LongestLatency)
 	}
 	latency := clock.Seconds(ms / 1e3)
 	if latency == 0 {
@@ -159,13 +159,13 @@ func checkLatency(ms float64, t target) (time.Duration, error) {
 }
 
 // pacing reads the value of --pace. The caller holds mu.
-func (s *Source) pacing(text string, t target) (ensemble.Pacing, error) {
-	if rule := ensemble.Rule(strings.ToLower(text)); rule == ensemble.Usual || slices.Contains(ensemble.Rules, rule) {
-		return ensemble.Pacing{Rule: rule}, nil
+func (s *Source) pacing(text string, t target) (zone.Pacing, error) {
+	if rule := zone.Rule(strings.ToLower(text)); rule == zone.Usual || slices.Contains(zone.Rules, rule) {
+		return zone.Pacing{Rule: rule}, nil
 	}
 	if sp := s.speakerNamed(text); slices.Contains(t.speakers, sp) {
-		return ensemble.Pacing{Leader: sp}, nil
+		return zone.Pacing{Leader: sp}, nil
 	}
-	return ensemble.Pacing{}, api.Errorf(http.StatusBadRequest,
+	return zone.Pacing{}, api.Errorf(http.StatusBadRequest,
 		"%q cannot set the pace: give --pace clock, mean, median, shared, or a speaker that is played to", text)
 }

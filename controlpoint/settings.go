@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
 )
 
 const settingsVersion = 1

@@ -12,11 +12,11 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/fuzztest"
+	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/testutil/fuzztest"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/controlpoint/internal/stock"
+	"github.com/driftless/driftless/controlpoint/internal/driver/dlna"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 )
 
@@ -69,7 +69,7 @@ func (v *speakerSettings) repair() {
 	confine(v.Stock.MaxVolume, 0, mix.MaxVolume)
 	const standstillPPM = 1e6
 	if m := v.Stock.Memory; max(math.Abs(m.PPM), math.Abs(m.PPMSigma)) >= standstillPPM || max(m.Startup.Abs(), m.Opening.Abs()) > time.Hour {
-		v.Stock.Memory = stock.Memory{} // it is learnt again
+		v.Stock.Memory = dlna.Memory{} // it is learnt again
 	}
 }
 

@@ -6,17 +6,17 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/netclock"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // mediaClock names the clock of a stream's timestamps, which count from 1970.
-func (s *Source) mediaClock(local netip.Addr) wire.MediaClock {
+func (s *Source) mediaClock(local netip.Addr) rtp.MediaClock {
 	name, epoch := s.site.Standard()
 	if name == "" {
-		name, epoch = netclock.NTPStandard(netip.AddrPortFrom(local, s.ntp.Port())), netclock.NTPEpoch
+		name, epoch = ntp.NTPStandard(netip.AddrPortFrom(local, s.ntp.Port())), ntp.NTPEpoch
 	}
-	return wire.MediaClock{Reference: name, Offset: uint32(epoch * wire.SharedRate)}
+	return rtp.MediaClock{Reference: name, Offset: uint32(epoch * rtp.SharedRate)}
 }
 
 // clockStatus is nil for a source that was given no clock.

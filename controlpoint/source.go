@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
 	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/library"
-	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/network/tunnel"
 	"github.com/driftless/driftless/internal/store"
-	"github.com/driftless/driftless/internal/tunnel"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
@@ -28,8 +28,8 @@ import (
 type Source struct {
 	host          host.Host
 	reference     clock.Reference
-	site          *netclock.Site
-	ntp           *netclock.Server
+	site          *ntp.Site
+	ntp           *ntp.Server
 	server        *upnp.Server
 	pickups       mediaserver.Pickups
 	keeper        *store.Keeper[settings]
@@ -103,9 +103,9 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if err = s.openLibrary(); err != nil {
 		return err
 	}
-	s.site = netclock.FollowSite(s.life, s.host.Interrupt, s.reference, s.host.Clocks, s.host.Network, s.host.Log)
+	s.site = ntp.FollowSite(s.life, s.host.Interrupt, s.reference, s.host.Clocks, s.host.Network, s.host.Log)
 	s.started = time.Now()
-	if s.ntp, err = netclock.Serve(s.reference, s.host.Network); err != nil {
+	if s.ntp, err = ntp.Serve(s.reference, s.host.Network); err != nil {
 		return err
 	}
 	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {

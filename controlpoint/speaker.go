@@ -8,25 +8,25 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/driftless/driftless/controlpoint/internal/stock"
+	"github.com/driftless/driftless/controlpoint/internal/driver/dlna"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wake"
 )
 
 // speaker is one of our own speakers or another maker's renderer, as the source knows it.
 type speaker struct {
 	source   *Source
 	udn      string
-	renderer *stock.Renderer // used only if it is another maker's
-	doubt    chan struct{}   // asks for a check of the link
+	renderer *dlna.Renderer // used only if it is another maker's
+	doubt    chan struct{}  // asks for a check of the link
 
 	foundFaulty  atomic.Bool
-	announcement atomic.Pointer[ensemble.Announcement]
+	announcement atomic.Pointer[zone.Announcement]
 	reading      sync.Mutex // held while its volume is read, so that an older reading cannot overtake a newer
 
 	mu       sync.Mutex
@@ -57,10 +57,10 @@ func (sp *speaker) Name() string {
 	return sp.name
 }
 
-func (sp *speaker) Tuning() ensemble.Tuning {
+func (sp *speaker) Tuning() zone.Tuning {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return ensemble.Tuning{
+	return zone.Tuning{
 		Delay: sp.saved.Delay - clock.Seconds(sp.saved.Distance/api.SpeedOfSound), Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader,
 		Role: cmp.Or(sp.saved.Role, mix.Stereo), GainDB: sp.saved.GainDB, Announcement: sp.announcement.Load(),
 	}
@@ -77,11 +77,11 @@ func (sp *speaker) Patience() time.Duration {
 	if sp.isStock() {
 		return sp.renderer.Patience()
 	}
-	return ensemble.UsualPatience + sp.source.crowd.openingTime()
+	return zone.UsualPatience + sp.source.crowd.openingTime()
 }
 
 // Open starts a feed on the speaker.
-func (sp *speaker) Open(ctx context.Context, request ensemble.Request) (f ensemble.Feed, err error) {
+func (sp *speaker) Open(ctx context.Context, request zone.Request) (f zone.Feed, err error) {
 	defer wake.Up(sp.source.stirred)
 	if l, _ := sp.state(); l != nil && l.stock != nil {
 		f, err = sp.openStock(ctx, l, request)

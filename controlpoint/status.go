@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mix"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 // faultyPPM is fifty times what a sound crystal is off by.
@@ -143,8 +143,8 @@ func (g *group) missedMembers() []string {
 // describeGroup needs mu held.
 func (s *Source) describeGroup(g *group) api.Group {
 	now := g.Status()
-	if now.State == programme.Empty {
-		now.State = programme.Stopped
+	if now.State == timeline.Empty {
+		now.State = timeline.Stopped
 	}
 	row := api.Group{
 		Name: g.name, UDN: g.udn, Speakers: names(g.speakers), State: string(now.State), Volume: g.mixer.Load().volume(),
@@ -158,10 +158,10 @@ func (s *Source) describeGroup(g *group) api.Group {
 	if input, ok := g.Reception(); ok {
 		row.Input = &api.Input{DriftPPM: math.Round(input.PPM*10) / 10, LatencyMS: micros(input.Latency.Round(100*time.Microsecond)) / 1000}
 	}
-	if now.State == programme.Starting {
+	if now.State == timeline.Starting {
 		row.WaitingFor = strings.Join(g.slowMembers(), ", ")
 	}
-	if row.WaitingFor == "" && (now.State == programme.Starting || now.State == programme.Playing) {
+	if row.WaitingFor == "" && (now.State == timeline.Starting || now.State == timeline.Playing) {
 		row.WaitingFor = strings.Join(g.missedMembers(), ", ")
 	}
 	about := s.about(now.Track, &g.credit)

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 	"github.com/driftless/driftless/scpd"
 )
@@ -13,7 +13,7 @@ import (
 func TestATracksMetadataIsParsedOnce(t *testing.T) {
 	var c credit
 	for _, artist := range []string{"One", "Another", ""} {
-		track := programme.Track{URI: "http://music/a.mp3"}
+		track := timeline.Track{URI: "http://music/a.mp3"}
 		if artist != "" {
 			track.Metadata = scpd.Item{URL: track.URI, Title: "a", Artist: artist}.DIDL()
 		}

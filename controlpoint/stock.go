@@ -9,10 +9,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/controlpoint/internal/stock"
-	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/controlpoint/internal/driver/dlna"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wake"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -26,11 +26,11 @@ const (
 // stockSettings is what is kept of another maker's renderer, which can keep nothing for us.
 type stockSettings struct {
 	// Named is set once someone has asked for it. Until then it gets no command, and is forgotten when it goes.
-	Named     bool         `json:"named"`
-	Label     string       `json:"label,omitempty"` // in place of its own name
-	MaxVolume *int         `json:"max_volume,omitempty"`
-	Pinned    stock.Choice `json:"pinned"`
-	Memory    stock.Memory `json:"memory"`
+	Named     bool        `json:"named"`
+	Label     string      `json:"label,omitempty"` // in place of its own name
+	MaxVolume *int        `json:"max_volume,omitempty"`
+	Pinned    dlna.Choice `json:"pinned"`
+	Memory    dlna.Memory `json:"memory"`
 }
 
 // editStock changes a copy of the stock settings, if there are any.
@@ -50,9 +50,9 @@ func (sp *speaker) stockSettings() *stockSettings {
 
 func (sp *speaker) isStock() bool { return sp.stockSettings() != nil }
 
-func (sp *speaker) newRenderer() *stock.Renderer {
+func (sp *speaker) newRenderer() *dlna.Renderer {
 	s := sp.source
-	return stock.New(stock.Source{Streams: &s.streams, Port: s.port, Now: s.reference.Now, Log: s.host.Log}, func(m stock.Memory) {
+	return dlna.New(dlna.Source{Streams: &s.streams, Port: s.port, Now: s.reference.Now, Log: s.host.Log}, func(m dlna.Memory) {
 		sp.noteDrift(m.PPM)
 		s.learn(func(v *settings) { v.speaker(sp.udn).editStock(func(v *stockSettings) { v.Memory = m }) })
 	})
@@ -76,18 +76,18 @@ func (v *settings) forgetPassersBy(udn string) {
 	})
 }
 
-func (sp *speaker) stockDevice(l *link) (stock.Device, error) {
+func (sp *speaker) stockDevice(l *link) (dlna.Device, error) {
 	saved := sp.stockSettings()
 	if saved == nil || l == nil {
-		return stock.Device{}, errOffline
+		return dlna.Device{}, errOffline
 	}
-	return stock.Device{
+	return dlna.Device{
 		Remote: l.Remote, Family: l.family, Pinned: saved.Pinned, Memory: saved.Memory,
-		Transport: stock.ServiceOf(l.Remote, scpd.AVTransport), Connections: stock.ServiceOf(l.Remote, scpd.ConnectionManager),
+		Transport: dlna.ServiceOf(l.Remote, scpd.AVTransport), Connections: dlna.ServiceOf(l.Remote, scpd.ConnectionManager),
 	}, nil
 }
 
-func (sp *speaker) openStock(ctx context.Context, l *link, request ensemble.Request) (ensemble.Feed, error) {
+func (sp *speaker) openStock(ctx context.Context, l *link, request zone.Request) (zone.Feed, error) {
 	device, err := sp.stockDevice(l)
 	if err != nil {
 		return nil, err

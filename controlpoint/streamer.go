@@ -14,8 +14,8 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/offer"
+	"github.com/driftless/driftless/internal/input/fileserver"
+	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/store"
 )
 
@@ -46,8 +46,8 @@ func Play(ctx context.Context, streamer beep.Streamer, rate beep.SampleRate, opt
 	}
 	h := host.Host{Network: network, StateDir: store.DefaultDir(), Log: slog.Default()}
 	err = WithAnySource(ctx, h, options.Source, func(ctx context.Context, source *api.Client) error {
-		items := []offer.Item{{Title: cmp.Or(options.Title, "a program"), Handler: stream}}
-		ending, err := offer.Play(ctx, source, api.Play{To: options.To}, items, func(api.Group) {}, func(problem string) { h.Log.Warn(problem) })
+		items := []fileserver.Item{{Title: cmp.Or(options.Title, "a program"), Handler: stream}}
+		ending, err := fileserver.Play(ctx, source, api.Play{To: options.To}, items, func(api.Group) {}, func(problem string) { h.Log.Warn(problem) })
 		if err == nil && ending != api.Finished {
 			return ErrInterrupted
 		}

@@ -7,14 +7,14 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/mix"
-	"github.com/driftless/driftless/internal/picture"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input/video"
 )
 
 // Show starts a picture on another maker's renderer.
-func (sp *speaker) Show(ctx context.Context, relay *picture.Relay, request ensemble.Request) (ensemble.Showing, error) {
+func (sp *speaker) Show(ctx context.Context, relay *video.Relay, request zone.Request) (zone.Showing, error) {
 	l, _ := sp.state()
 	device, err := sp.stockDevice(l)
 	if err != nil {

@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/scpd"
 )
 

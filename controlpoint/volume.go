@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/mix"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/scpd"
 )
 

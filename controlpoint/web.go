@@ -1,7 +1,7 @@
 package controlpoint
 
 import (
-	"github.com/driftless/driftless/controlpoint/internal/page"
+	"github.com/driftless/driftless/controlpoint/internal/web/page"
 	"github.com/driftless/driftless/controlpoint/web"
 )
 

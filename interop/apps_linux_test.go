@@ -8,7 +8,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/scpd"
 )
 

@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 var (

@@ -10,25 +10,25 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/calibrate/echoic"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/resample"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/audio/resample"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/roomsim"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // intoTheAir is the first channel of what a card played between two true times, on a perfect clock.
 func intoTheAir(r *room, from, to clock.Host) []float32 {
-	frames := func(t clock.Host) int { return int(t.Sub(from).Seconds() * echoic.Rate) }
+	frames := func(t clock.Host) int { return int(t.Sub(from).Seconds() * roomsim.Rate) }
 	air := make([]float32, frames(to))
 	for _, run := range r.heard() {
-		kernel, channels := resample.For(run.Format.Rate, echoic.Rate), run.Format.Channels()
+		kernel, channels := resample.For(run.Format.Rate, roomsim.Rate), run.Format.Channels()
 		margin, length := 4*kernel.Reach(), len(run.Samples)/channels
 		played := make([]float32, length+2*margin)
 		for i := range length {
 			played[margin+i] = run.Samples[i*channels]
 		}
 		first, last := max(0, frames(run.Line.TimeOf(0))), min(len(air), frames(run.Line.TimeOf(clock.Frame(length))))
-		if step := run.Line.Rate / echoic.Rate; first < last {
+		if step := run.Line.Rate / roomsim.Rate; first < last {
 			start := float64(margin) + from.Sub(run.Line.TimeOf(0)).Seconds()*run.Line.Rate + float64(first)*step
 			kernel.Add(air[first:last], [][]float32{played}, resample.Walk{Start: start, Step: step})
 		}
@@ -45,7 +45,7 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	hub.do("set", "near", "--delay", "3ms", "--distance", "2m", "--role", "left")
 	hub.do("set", "far", "--role", "left")
 	hub.do("set", "sub", "--delay", "1ms", "--role", "lfe")
-	paths := []echoic.Path{
+	paths := []roomsim.Path{
 		{Delay: 1.2 / 343, Gain: 0.4, Low: 80, High: 15000, Echo: 0.8, EchoAfter: 0.002},
 		{Delay: 5.3 / 343, Gain: -0.04, Low: 400, High: 6000, Echo: 3, EchoAfter: 0.004},
 	}
@@ -53,9 +53,9 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	from := now()
 	hub.do("calibrate", "--play")
 	to := now()
-	lounge := echoic.Room{Seed: 1, Decay: 0.5, Reverberation: 5, Noise: 0.004, MicrophonePPM: 310, Before: 2, After: 1}
+	lounge := roomsim.Room{Seed: 1, Decay: 0.5, Reverberation: 5, Noise: 0.004, MicrophonePPM: 310, Before: 2, After: 1}
 	recorded := lounge.Record([][]float32{intoTheAir(near, from, to), intoTheAir(far, from, to)}, paths)
-	mono := audio.Format{Rate: echoic.Rate, Layout: audio.Mono}
+	mono := audio.Format{Rate: roomsim.Rate, Layout: audio.Mono}
 	memo := filepath.Join(hub.dir, "memo.m4a")
 	hub.must("ffmpeg", "-v", "error", "-i", hub.write("room.wav", audio.WAV(mono, audio.S16LE, recorded)), "-ar", "44100", "-ac", "2", "-c:a", "aac", "-b:a", "96k", memo)
 
@@ -70,7 +70,7 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	}
 
 	// The microphone hears the same room, less the talk before the probe.
-	hub.lineIn(mono, recorded[int(lounge.Before*echoic.Rate):], -100)
+	hub.lineIn(mono, recorded[int(lounge.Before*roomsim.Rate):], -100)
 	var report struct {
 		Applied  bool
 		Speakers []struct {

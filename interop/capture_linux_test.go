@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
 )
 
 // lineIn is the capture side of testdata/card.c, with a sound playing into it.
@@ -64,11 +64,11 @@ func (in *lineIn) overruns() int {
 func (in *lineIn) unplug() { in.card.write("card.gone", nil) }
 
 // open captures in this process.
-func (in *lineIn) open() card.Capture {
+func (in *lineIn) open() device.Capture {
 	t := in.card.t
 	t.Helper()
 	t.Setenv("ALSA_CONFIG_PATH", in.card.write("asound.conf", []byte(in.config)))
-	capture, err := card.OpenCapture("line")
+	capture, err := device.OpenCapture("line")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -150,7 +150,7 @@ func TestCaptureCountsAnOverrunAndReportsAPulledPlug(t *testing.T) {
 	if _, _, err := capture.Read(t.Context(), block); err == nil || !strings.Contains(err.Error(), "plugged in") {
 		t.Errorf("got %v from an unplugged device", err)
 	}
-	if _, err := card.OpenCapture("line"); err == nil || !strings.Contains(err.Error(), "arecord -L") {
+	if _, err := device.OpenCapture("line"); err == nil || !strings.Contains(err.Error(), "arecord -L") {
 		t.Errorf("got %v on opening an unplugged device", err)
 	}
 }

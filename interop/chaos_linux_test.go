@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 var (

@@ -12,10 +12,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	network "github.com/driftless/driftless/internal/lan"
+	network "github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/renderer"
 	"github.com/driftless/driftless/scpd"
 )
@@ -95,7 +95,7 @@ func (l *listener) listen() {
 	for datagram := make([]byte, 2048); ; {
 		n, from, err := l.port.ReadFromUDPAddrPort(datagram)
 		l.mu.Lock()
-		if d, directs := wire.ParseDirection(datagram[:n], l.opened.Feed); directs {
+		if d, directs := rtp.ParseDirection(datagram[:n], l.opened.Feed); directs {
 			l.hall.join.Do(func() { go l.hall.listen(d.Group, from) })
 			if l.opened.Stream != d.SSRC {
 				l.opened.Stream, due = d.SSRC, time.Now().Add(2*window)

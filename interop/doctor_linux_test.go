@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/driftless/driftless/internal/doctor"
+	"github.com/driftless/driftless/internal/measure/doctor"
 )
 
 // smallSubnet spares the kernel's table of neighbours, which all namespaces share, a search of 254 addresses.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/driftless/driftless/internal/doctor"
+	"github.com/driftless/driftless/internal/measure/doctor"
 )
 
 // diagnosis is a doctor's report.

@@ -12,11 +12,11 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/host"
-	network "github.com/driftless/driftless/internal/lan"
+	network "github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 )
 
@@ -51,7 +51,7 @@ func startSleeper(name string) error {
 		}
 		return err
 	}
-	output, err := card.Parse("alsa", h.Clock)
+	output, err := device.Parse("alsa", h.Clock)
 	if err == nil {
 		_, err = renderer.StartSpeaker(h, name, output)
 	}

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 // lead makes the room's speaker a source too, and waits until that has found the rooms.

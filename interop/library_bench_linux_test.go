@@ -13,7 +13,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
 )
 
 // isolatedVariable marks the copy of the test binary that runs in a network namespace of its own.

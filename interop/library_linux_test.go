@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 const contentDirectory = "ContentDirectory"

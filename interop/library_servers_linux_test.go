@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	links "github.com/driftless/driftless/internal/lan"
+	links "github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // measuring skips a test that takes figures, which want minutes and an idle machine.

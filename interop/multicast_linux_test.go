@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 const dropStream = "ip daddr 239.69.0.0/16 counter drop"

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 // pulseRoom is a room whose card belongs to a pulse server, which is not started yet.

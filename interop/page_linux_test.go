@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
 )
 
 const markupName = `<img src=x onerror=alert(1)><b>"'&amp;`

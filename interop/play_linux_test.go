@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 const tone = 1000

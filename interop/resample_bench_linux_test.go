@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/driftless/driftless/internal/resample"
+	"github.com/driftless/driftless/internal/audio/resample"
 )
 
 const (

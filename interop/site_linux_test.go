@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 // Both servers run in a user namespace, which may not set the machine's clock, and are told not to try.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 var surroundRoles = []string{"left", "right", "center", "lfe", "surround-left", "surround-right"}

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // television is Rygel, with a screen of a few pixels that is a socket: each frame is sent to it at the

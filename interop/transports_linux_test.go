@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 // filter applies nftables rules to all that comes in.

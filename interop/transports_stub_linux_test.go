@@ -11,9 +11,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	network "github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/netclock"
+	network "github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -44,7 +44,7 @@ func (m *machine) startStub() {
 // stub is the least that docs/playout.md asks of a speaker.
 type stub struct {
 	mu       sync.Mutex
-	follower *netclock.Follower
+	follower *ntp.Follower
 	opened   scpd.Injections
 }
 
@@ -99,7 +99,7 @@ func (s *stub) followClock(_ context.Context, call upnp.Call) (_ upnp.Args, err 
 	defer s.mu.Unlock()
 	if s.follower == nil {
 		server := netip.AddrPortFrom(call.From, uint16(numberIn(call, "ClockPort")))
-		s.follower, err = netclock.Follow(clock.ID(numberIn(call, "ClockID")), server, 0, clock.Local{})
+		s.follower, err = ntp.Follow(clock.ID(numberIn(call, "ClockID")), server, 0, clock.Local{})
 	}
 	return upnp.Args{"RunID": "1"}, err
 }

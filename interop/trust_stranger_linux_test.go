@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 	"github.com/driftless/driftless/scpd"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/criteria"
 	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/library/criteria"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )

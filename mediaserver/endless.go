@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/mix"
-	"github.com/driftless/driftless/internal/picture"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/input/video"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (
@@ -29,7 +29,7 @@ const (
 type Endless struct {
 	path  string
 	spec  encode.Spec
-	cue   *picture.Cue // nil for sound
+	cue   *video.Cue // nil for sound
 	now   func() clock.Ref
 	life  context.Context
 	close context.CancelFunc

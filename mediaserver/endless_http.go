@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 // silenceInterval is how often a connection that is not adopted is topped up.

@@ -13,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/pipenet"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/testutil/pipenet"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (

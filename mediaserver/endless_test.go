@@ -7,8 +7,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/pipenet"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/testutil/pipenet"
 )
 
 const bytesPerSecond = streamRate * encode.FrameBytes

@@ -5,19 +5,19 @@ import (
 	"net/netip"
 	"sync"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // Feed is one feed on its way to one of our speakers, by any transport.
 type Feed struct {
-	stream wire.Stream
+	stream rtp.Stream
 	from   netip.Addr
 	to     netip.AddrPort
 	close  func()
 
 	mu     sync.Mutex
-	sender *wire.Sender
+	sender *rtp.Sender
 	flush  func() // sends what the sender has queued
 	queue  func(datagram []byte)
 
@@ -34,14 +34,14 @@ func (f *Feed) Send(first clock.Frame, samples []float32) {
 }
 
 // SetExtras holds from the next Send on.
-func (f *Feed) SetExtras(extras wire.Extras) {
+func (f *Feed) SetExtras(extras rtp.Extras) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.sender.Extras = extras
 }
 
 // Direct tells the speaker, over UDP, what to make of a stream, which is sent to its network from then on.
-func (f *Feed) Direct(to *Multicast, d wire.Direction) {
+func (f *Feed) Direct(to *Multicast, d rtp.Direction) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.shared, d.Share = to, to.Share

@@ -9,10 +9,10 @@ import (
 
 	"github.com/anacrolix/dms/dlna"
 
-	"github.com/driftless/driftless/internal/connections"
+	"github.com/driftless/driftless/internal/codec/tags"
 	"github.com/driftless/driftless/internal/library"
-	"github.com/driftless/driftless/internal/tags"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/connectionmanager"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -34,7 +34,7 @@ func ServeLibrary(server *upnp.Server, port int, music *library.Library, udn, na
 	server.Handle("GET "+coverPrefix+"{name}", libraryFiles{music, (*library.Index).OpenCover, "Interactive", coverFlags})
 	device := &upnp.Device{
 		Type: scpd.MediaServer, UDN: udn, Model: "driftless library", ExtraXML: serverMarker,
-		Services: []*upnp.Service{newContentDirectory(music, port), connections.Source(sourceProtocols)},
+		Services: []*upnp.Service{newContentDirectory(music, port), connectionmanager.Source(sourceProtocols)},
 	}
 	device.SetName(name)
 	server.Add(device)

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/driftless/driftless/internal/lan"
 	"github.com/driftless/driftless/internal/library"
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )

@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wake"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 const (
@@ -23,23 +23,23 @@ const (
 
 // MulticastSpec describes a shared stream.
 type MulticastSpec struct {
-	wire.Share
+	rtp.Share
 	Name string
 	// Paced sends as AES67 does: a packet each millisecond, once the time of its timestamps has passed.
 	Paced bool
 	Now   func() clock.Ref
-	Clock func(local netip.Addr) wire.MediaClock
+	Clock func(local netip.Addr) rtp.MediaClock
 }
 
 // Multicast is a stream that a group's speakers share. It is sent on each network that one of them is on.
 type Multicast struct {
 	MulticastSpec
-	stream wire.Stream
+	stream rtp.Stream
 	life   context.Context
 	stop   context.CancelFunc
 
 	mu      sync.Mutex
-	sender  *wire.Sender
+	sender  *rtp.Sender
 	outlets []outlet
 	waiting []float32   // to be paced,
 	next    clock.Frame // from this frame on
@@ -58,7 +58,7 @@ func OpenMulticast(spec MulticastSpec) *Multicast {
 	if m.Paced {
 		m.stream.PacketFrames = int(m.stream.Format.Frames(pacedPacket))
 	}
-	m.sender = wire.NewSender(m.stream, func(packet []byte) {
+	m.sender = rtp.NewSender(m.stream, func(packet []byte) {
 		for _, o := range m.outlets {
 			o.Add(packet)
 		}
@@ -95,7 +95,7 @@ func (m *Multicast) SDP(local netip.Addr) []byte {
 
 // announce ignores failure, as SAP repeats itself and the speakers do not need it.
 func (m *Multicast) announce(local netip.Addr) {
-	conn, err := lan.DialGroup(wire.SAPGroup, local)
+	conn, err := lan.DialGroup(rtp.SAPGroup, local)
 	if err != nil {
 		return
 	}
@@ -103,9 +103,9 @@ func (m *Multicast) announce(local netip.Addr) {
 	var description []byte
 	for more := true; more; more = wake.After(m.life, sapInterval) {
 		description = m.SDP(local)
-		_, _ = conn.Write(wire.SAP(description, local, false))
+		_, _ = conn.Write(rtp.SAP(description, local, false))
 	}
-	_, _ = conn.Write(wire.SAP(description, local, true))
+	_, _ = conn.Write(rtp.SAP(description, local, true))
 }
 
 // Send sends the frames from first. It never waits.
@@ -136,7 +136,7 @@ func (m *Multicast) sendDue() time.Duration {
 	defer m.flush()
 	frames := clock.Frame(m.stream.PacketFrames)
 	for size := int(frames) * m.Layout.Channels(); len(m.waiting) >= size; m.waiting, m.next = m.waiting[size:], m.next+frames {
-		due := (m.Zero + clock.Ref(clock.GridPosition(int64(m.next+frames), wire.SharedRate))).Add(-LinkOffset)
+		due := (m.Zero + clock.Ref(clock.GridPosition(int64(m.next+frames), rtp.SharedRate))).Add(-LinkOffset)
 		if wait := due.Sub(m.Now()); wait > 0 {
 			return wait
 		}

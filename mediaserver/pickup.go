@@ -10,10 +10,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/tunnel"
-	"github.com/driftless/driftless/internal/wake"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/network/tunnel"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // Pickups serves the feeds that our speakers fetch, under tunnel.FeedPath. The zero value is ready.
@@ -67,9 +67,9 @@ func (p *Pickup) Key() string { return p.key }
 func (p *Pickup) Close() { p.close() }
 
 // Start makes the feed, once the speaker has said what it takes.
-func (p *Pickup) Start(stream wire.Stream) *Feed {
+func (p *Pickup) Start(stream rtp.Stream) *Feed {
 	second := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
-	f := &Feed{stream: stream, close: p.close, flush: p.flush, sender: wire.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
+	f := &Feed{stream: stream, close: p.close, flush: p.flush, sender: rtp.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
 	p.feed.Store(f)
 	return f
 }

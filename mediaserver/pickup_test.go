@@ -9,12 +9,12 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/tunnel"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/network/tunnel"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-var fetched = wire.Stream{Format: audio.Format{Rate: 48000, Layout: audio.Stereo}, Encoding: audio.L24, SSRC: 7, Transport: wire.HTTP}
+var fetched = rtp.Stream{Format: audio.Format{Rate: 48000, Layout: audio.Stereo}, Encoding: audio.L24, SSRC: 7, Transport: rtp.HTTP}
 
 // offerPickup makes one for a speaker, and gives a way to fetch a key from this host.
 func offerPickup(t *testing.T, speaker string) (*Pickup, func(key string) net.Conn) {
@@ -65,7 +65,7 @@ func TestAReaderThatStallsHoldsNothingUp(t *testing.T) {
 func TestWhatWasSentBeforeTheFetchComesAtOnce(t *testing.T) {
 	p, fetch := offerPickup(t, "127.0.0.1")
 	p.Start(fetched).Send(0, make([]float32, 2*240))
-	if _, err := tunnel.Read(fetch(p.Key()), make([]byte, wire.MaxDatagram)); err != nil {
+	if _, err := tunnel.Read(fetch(p.Key()), make([]byte, rtp.MaxDatagram)); err != nil {
 		t.Error(err)
 	}
 }
@@ -73,10 +73,10 @@ func TestWhatWasSentBeforeTheFetchComesAtOnce(t *testing.T) {
 func TestWhatABrokenConnectionLostIsSentAgain(t *testing.T) {
 	const frames = 240 // one packet
 	p, fetch := offerPickup(t, "127.0.0.1")
-	conn, feed, buffer := fetch(p.Key()), p.Start(fetched), wire.NewBuffer(fetched.Format, 0)
-	receiver := wire.NewReceiver(fetched, buffer)
+	conn, feed, buffer := fetch(p.Key()), p.Start(fetched), rtp.NewBuffer(fetched.Format, 0)
+	receiver := rtp.NewReceiver(fetched, buffer)
 	next := func() []byte {
-		packet, err := tunnel.Read(conn, make([]byte, wire.MaxDatagram))
+		packet, err := tunnel.Read(conn, make([]byte, rtp.MaxDatagram))
 		if err != nil {
 			t.Fatal(err)
 		}

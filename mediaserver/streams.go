@@ -7,9 +7,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/encode"
-	"github.com/driftless/driftless/internal/picture"
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/input/video"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // StreamPrefix is where Streams is to be mounted.
@@ -27,7 +27,7 @@ func (s *Streams) Open(spec encode.Spec, now func() clock.Ref) *Endless {
 
 // OpenCued is Open for a stream that carries a cue, if there is one, in place of frames. It closes the
 // cue with the stream.
-func (s *Streams) OpenCued(spec encode.Spec, now func() clock.Ref, cue *picture.Cue) *Endless {
+func (s *Streams) OpenCued(spec encode.Spec, now func() clock.Ref, cue *video.Cue) *Endless {
 	// No query string: some renderers echo it into their XML unescaped.
 	path := StreamPrefix + strings.ToLower(rand.Text()) + "." + spec.Extension()
 	e := newEndless(path, spec, now, func() { s.byPath.Delete(path) })

@@ -6,8 +6,8 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // maxRequest is the size of the largest request for repair that is read.
@@ -15,7 +15,7 @@ const maxRequest = 2048
 
 // DialFeed starts a feed to a UDP port. It calls refused, which must not wait, whenever the network
 // reports that nobody takes the packets.
-func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, error) {
+func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, error) {
 	conn, err := lan.DialUDP(to)
 	if err != nil {
 		return nil, err
@@ -24,7 +24,7 @@ func DialFeed(to netip.AddrPort, stream wire.Stream, refused func()) (*Feed, err
 	outbox := lan.NewOutbox(conn, refused)
 	f := &Feed{
 		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
-		close: func() { conn.Close() }, sender: wire.NewSender(stream, outbox.Add), flush: outbox.Flush, queue: outbox.Add,
+		close: func() { conn.Close() }, sender: rtp.NewSender(stream, outbox.Add), flush: outbox.Flush, queue: outbox.Add,
 	}
 	go readRequests(conn, f.repair, refused)
 	return f, nil

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -52,11 +52,11 @@ func (f *Front) transportActions() map[string]upnp.Action {
 
 func transportFault(err error) error {
 	switch {
-	case errors.Is(err, programme.ErrEmpty), errors.Is(err, programme.ErrNotPlaying):
+	case errors.Is(err, timeline.ErrEmpty), errors.Is(err, timeline.ErrNotPlaying):
 		return upnp.Errorf(faultTransition, "Transition not available: %v", err)
-	case errors.Is(err, programme.ErrNoSuchTrack), errors.Is(err, programme.ErrPastEnd):
+	case errors.Is(err, timeline.ErrNoSuchTrack), errors.Is(err, timeline.ErrPastEnd):
 		return upnp.Errorf(faultSeekTarget, "Illegal seek target: %v", err)
-	case errors.Is(err, programme.ErrNotSeekable):
+	case errors.Is(err, timeline.ErrNotSeekable):
 		return upnp.Errorf(faultSeekMode, "Seek mode not supported: %v", err)
 	}
 	return err
@@ -81,7 +81,7 @@ func (f *Front) seek(_ upnp.Call, args *arguments) error {
 	case unit == "":
 		return upnp.Errorf(faultInvalidArgs, "Unit is missing")
 	case unit == "TRACK_NR":
-		if number, ok := parseNumber(target); ok && number == math.Trunc(number) && math.Abs(number) <= programme.MaxTracks {
+		if number, ok := parseNumber(target); ok && number == math.Trunc(number) && math.Abs(number) <= timeline.MaxTracks {
 			return f.Ensemble.SeekTrack(int(number))
 		}
 	case unit == "REL_TIME", unit == "ABS_TIME": // apps mean the same by both

@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -58,7 +58,7 @@ type bench struct {
 func newBench(t *testing.T, h host.Host) *bench {
 	t.Helper()
 	b := &bench{t: t}
-	b.Speaker = must(StartSpeaker(h, "bench", &card.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
+	b.Speaker = must(StartSpeaker(h, "bench", &device.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
 	b.close = sync.OnceFunc(b.Close)
 	t.Cleanup(b.close)
 	b.remote = must(upnp.Describe(t.Context(), b.url("description.xml")))[0]

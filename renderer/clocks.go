@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
 )
 
 const maxClocks = 8
@@ -22,11 +22,11 @@ type clocks struct {
 type followedClock struct {
 	id     clock.ID
 	server netip.AddrPort
-	*netclock.Follower
+	*ntp.Follower
 }
 
 // follow gives the follower of a clock, which it starts if need be. When there are too many, one makes way.
-func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*netclock.Follower, error) {
+func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*ntp.Follower, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.followed = slices.DeleteFunc(c.followed, followedClock.Gone)
@@ -35,7 +35,7 @@ func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*n
 		wanted, c.followed = c.followed[i], slices.Delete(slices.Clone(c.followed), i, i+1)
 	} else {
 		var err error
-		if wanted.Follower, err = netclock.Follow(id, server, httpPort, c.local); err != nil {
+		if wanted.Follower, err = ntp.Follow(id, server, httpPort, c.local); err != nil {
 			return nil, err
 		}
 	}

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driftless/driftless/internal/connections"
-	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/connectionmanager"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -31,4 +31,4 @@ func sink() string {
 	return strings.Join(entries, ",")
 }
 
-func newConnectionManager() *upnp.Service { return connections.Sink(sink) }
+func newConnectionManager() *upnp.Service { return connectionmanager.Sink(sink) }

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/cue"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // A feed that has sent nothing for so long has lost its source, and yields to any other.
@@ -20,7 +20,7 @@ var errClosed = errors.New("the feed was closed")
 
 // deck lends a speaker's output to one feed at a time.
 type deck struct {
-	output card.Output
+	output device.Output
 	local  clock.Local
 	fader  func(audio.Format) func([]float32)
 	failed chan struct{} // woken when the output has
@@ -44,7 +44,7 @@ type lease struct {
 
 // lend gives the output to an owner, once the card is running and timed. Without claim, it does not
 // take it from another.
-func (d *deck) lend(ctx context.Context, owner clock.ID, request ensemble.Request) (*lease, error) {
+func (d *deck) lend(ctx context.Context, owner clock.ID, request zone.Request) (*lease, error) {
 	l, err := d.handOver(owner, request.Format, request.Claim)
 	if err != nil {
 		return nil, err
@@ -77,9 +77,9 @@ func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, 
 	}
 	if old := d.holder; old != nil && old.Err() == nil {
 		if !claim && old.owner != owner && !old.starved() {
-			return nil, ensemble.ErrTaken
+			return nil, zone.ErrTaken
 		}
-		old.end(ensemble.ErrTaken)
+		old.end(zone.ErrTaken)
 	}
 	l := &lease{deck: d, owner: owner}
 	if d.run != nil {
@@ -144,6 +144,6 @@ func (l *lease) starved() bool {
 	return time.Since(l.fed) > starvedAfter
 }
 
-func (l *lease) terms() ensemble.Terms {
-	return ensemble.Terms{Format: l.run.format, First: l.first, Reserve: l.run.reserve()}
+func (l *lease) terms() zone.Terms {
+	return zone.Terms{Format: l.run.format, First: l.first, Reserve: l.run.reserve()}
 }

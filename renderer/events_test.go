@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -87,7 +87,7 @@ func TestTheFirstEventIsWholeAndLaterOnesAreChanges(t *testing.T) {
 			t.Errorf("%s may not be %q", variable.Name, value)
 		}
 	}
-	b.front.Ensemble.SetMode(programme.Mode{Shuffle: true, RepeatOne: true}) // as the command line may
+	b.front.Ensemble.SetMode(timeline.Mode{Shuffle: true, RepeatOne: true}) // as the command line may
 	events.await("CurrentPlayMode", "REPEAT_ONE")
 	if second := scpd.ParseLastChange(events.all()[1]); len(second) != 1 {
 		t.Errorf("the second event is %v", second)

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -32,10 +32,10 @@ type Volume interface {
 // Front is the MediaRenderer that apps see, for a speaker and for a group alike.
 type Front struct {
 	// Ensemble is what it drives. Changes made directly reach apps too.
-	Ensemble *ensemble.Ensemble
+	Ensemble *zone.Ensemble
 	Device   *upnp.Device
 	// Adopt, if set before the device is announced, may replace each track that an app gives.
-	Adopt func(programme.Track) programme.Track
+	Adopt func(timeline.Track) timeline.Track
 
 	volume               Volume
 	transport, rendering *upnp.Service
@@ -53,7 +53,7 @@ func NewFront(udn, model string, now func() clock.Ref, volume Volume) *Front {
 		Services: []*upnp.Service{f.transport, f.rendering, newConnectionManager()},
 	}
 	f.publishing.Lock()
-	f.Ensemble = ensemble.New(now, f.publishTransport)
+	f.Ensemble = zone.New(now, f.publishTransport)
 	f.publishing.Unlock()
 	f.publishTransport()
 	return f

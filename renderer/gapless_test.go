@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -5,9 +5,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 )
 
@@ -25,7 +25,7 @@ func FuzzIdentity(f *testing.F) {
 		}
 		var udns [2]string
 		for i := range udns {
-			s, err := StartSpeaker(h, "A", &card.Simulated{})
+			s, err := StartSpeaker(h, "A", &device.Simulated{})
 			if err != nil {
 				if kept, _ := os.ReadFile(path); i > 0 || string(kept) != text {
 					t.Errorf("start %d fails (%v), and leaves %s", i+1, err, kept)

@@ -1,8 +1,8 @@
 package renderer
 
 import (
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -8,9 +8,9 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/tunnel"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/network/tunnel"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 const (
@@ -35,7 +35,7 @@ type httpInlet struct {
 }
 
 func fetchFeed(local netip.Addr, server netip.AddrPort, key string) (inlet, error) {
-	h := &httpInlet{local: local, server: server, path: tunnel.FeedPath + key, buffer: make([]byte, wire.MaxDatagram)}
+	h := &httpInlet{local: local, server: server, path: tunnel.FeedPath + key, buffer: make([]byte, rtp.MaxDatagram)}
 	h.life, h.stop = context.WithCancel(context.Background())
 	if err := h.dial(); err != nil {
 		h.stop()

@@ -5,10 +5,10 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/netclock"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -23,10 +23,10 @@ const (
 // intake is an open feed from a source: its packets on the way in, and its injections on the way out.
 type intake struct {
 	*lease
-	stream   wire.Stream
+	stream   rtp.Stream
 	sender   netip.Addr
 	inlet    inlet
-	follower *netclock.Follower
+	follower *ntp.Follower
 	tuner    *tuner // nil unless the feed is by multicast
 }
 
@@ -38,7 +38,7 @@ func (in *intake) receive(local clock.Local) {
 	}
 	abandon, renewed := time.AfterFunc(abandonedAfter, in.release), local.Now()
 	defer abandon.Stop()
-	receiver := wire.NewReceiver(in.stream, in.run.buffer)
+	receiver := rtp.NewReceiver(in.stream, in.run.buffer)
 	for {
 		datagram, err := in.inlet.read()
 		if err != nil {

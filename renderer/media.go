@@ -5,9 +5,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/driftless/driftless/internal/fetch"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -36,7 +36,7 @@ func (f *Front) setNextURI(call upnp.Call, args *arguments) error {
 	switch {
 	case err != nil:
 		return err
-	case f.Ensemble.Status().State == programme.Empty: // what follows nothing is what Play should play
+	case f.Ensemble.Status().State == timeline.Empty: // what follows nothing is what Play should play
 		f.Ensemble.Load(media)
 	default:
 		f.Ensemble.LoadNext(media)
@@ -45,29 +45,29 @@ func (f *Front) setNextURI(call upnp.Call, args *arguments) error {
 }
 
 // readMedia fetches nothing, so that the action is answered at once.
-func (f *Front) readMedia(uri, metadata string, reach fetch.Reach) (programme.Media, error) {
+func (f *Front) readMedia(uri, metadata string, reach fetch.Reach) (timeline.Media, error) {
 	switch {
 	case uri == "", uri == notImplemented:
-		return programme.Media{}, nil
+		return timeline.Media{}, nil
 	case len(uri) > maxURI:
-		return programme.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", maxURI)
+		return timeline.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", maxURI)
 	}
 	address := withoutExtraEscapes(uri)
 	if err := fetch.Check(address, reach); err != nil {
-		return programme.Media{}, upnp.Errorf(faultNoResource, "Resource not found: %v", err)
+		return timeline.Media{}, upnp.Errorf(faultNoResource, "Resource not found: %v", err)
 	}
 	item := scpd.ParseItem(metadata, address)
 	item.Title, item.Artist, item.MIME = label.Shorten(item.Title), label.Shorten(item.Artist), label.Shorten(item.MIME)
 	if len(metadata) > maxMetadata {
 		metadata = item.DIDL()
 	}
-	track := programme.Link{URL: address, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
+	track := timeline.Link{URL: address, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
 	// Apps know their own track by its URI, so they get back what they sent.
 	track.URI, track.Metadata, track.Duration, track.Live = uri, metadata, item.Duration, item.Live
 	if f.Adopt != nil {
 		track = f.Adopt(track)
 	}
-	return programme.Single(track), nil
+	return timeline.Single(track), nil
 }
 
 var (

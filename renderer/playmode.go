@@ -1,8 +1,8 @@
 package renderer
 
-import "github.com/driftless/driftless/internal/programme"
+import "github.com/driftless/driftless/internal/engine/timeline"
 
-var playModes = map[string]programme.Mode{
+var playModes = map[string]timeline.Mode{
 	"NORMAL": {}, "SHUFFLE": {Shuffle: true}, "REPEAT_ONE": {RepeatOne: true}, "REPEAT_ALL": {RepeatAll: true},
 	"RANDOM": {Shuffle: true, RepeatAll: true}, "DIRECT_1": {StopAfter: true},
 	// Other makers' names, which apps written for their renderers send.
@@ -10,7 +10,7 @@ var playModes = map[string]programme.Mode{
 }
 
 // playModeName gives an allowed value for every mode, going by what decides the next track.
-func playModeName(mode programme.Mode) string {
+func playModeName(mode timeline.Mode) string {
 	switch {
 	case mode.StopAfter:
 		return "DIRECT_1"

@@ -12,14 +12,14 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wake"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -62,7 +62,7 @@ func newPlayout(h host.Host, d *deck, more map[string]upnp.Action) *playout {
 	return p
 }
 
-func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *netclock.Follower, error) {
+func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *ntp.Follower, error) {
 	id, port := clock.ID(args.number("ClockID", 0, math.MaxUint32)), args.number("ClockPort", 1, math.MaxUint16)
 	var httpPort int64
 	if args.optional("HTTPPort") != "" {
@@ -86,7 +86,7 @@ func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, err
 func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	args := &arguments{values: call.Args}
 	stream := readStream(args)
-	request := ensemble.Request{Format: stream.Format, Claim: args.boolean("Claim"), Tight: args.optional("Tight") != "" && args.boolean("Tight")}
+	request := zone.Request{Format: stream.Format, Claim: args.boolean("Claim"), Tight: args.optional("Tight") != "" && args.boolean("Tight")}
 	openInlet := readInlet(args, stream.Transport, call)
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
@@ -94,7 +94,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	}
 	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
 		in := &intake{stream: stream, sender: call.From, follower: follower}
-		if stream.Transport == wire.Multicast {
+		if stream.Transport == rtp.Multicast {
 			in.tuner = &tuner{in: in, local: p.host.Clock, address: call.Local, news: make(chan struct{}, 1)}
 		}
 		return in, p.start(ctx, in, id, openInlet, request)
@@ -102,7 +102,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	if err == nil {
 		err = context.Cause(in)
 	}
-	if errors.Is(err, ensemble.ErrTaken) {
+	if errors.Is(err, zone.ErrTaken) {
 		return nil, upnp.Errorf(scpd.FaultInUse, "%v", err)
 	} else if err != nil {
 		return nil, err
@@ -120,7 +120,7 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	return upnp.Args{
 		"Port": decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
 		"ActualRate": decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
-		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()), "Extras": wire.KnownExtras,
+		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()), "Extras": rtp.KnownExtras,
 	}, nil
 }
 
@@ -141,7 +141,7 @@ func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, err
 
 // start waits for the clock, and only then takes the card, so that a source that cannot be followed
 // disturbs nobody.
-func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), request ensemble.Request) (err error) {
+func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), request zone.Request) (err error) {
 	release := in.follower.Use()
 	defer func() {
 		if err != nil {
@@ -175,14 +175,14 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInl
 		p.publish(in, scpd.Injections{})
 		in.inlet.close()
 		release()
-		if cause := context.Cause(in); !errors.Is(cause, errClosed) && !errors.Is(cause, ensemble.ErrTaken) {
+		if cause := context.Cause(in); !errors.Is(cause, errClosed) && !errors.Is(cause, zone.ErrTaken) {
 			p.host.Log.Error("playing stopped", "cause", cause)
 		}
 	}()
 	return nil
 }
 
-func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, request ensemble.Request) (err error) {
+func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, request zone.Request) (err error) {
 	if in.lease, err = p.deck.lend(ctx, owner, request); err != nil {
 		return err
 	}

@@ -8,18 +8,18 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 )
 
 // feedKey keeps a caller from choosing what the speaker requests.
 var feedKey = regexp.MustCompile(`^[0-9A-Za-z]{1,64}$`)
 
 // readStream is the stream that an Open asks for.
-func readStream(args *arguments) wire.Stream {
-	stream := wire.Stream{
+func readStream(args *arguments) rtp.Stream {
+	stream := rtp.Stream{
 		SSRC:      uint32(args.number("FeedID", 1, math.MaxUint32)),
-		Transport: cmp.Or(wire.Transport(strings.ToLower(args.optional("Transport"))), wire.RTP),
+		Transport: cmp.Or(rtp.Transport(strings.ToLower(args.optional("Transport"))), rtp.RTP),
 	}
 	if !stream.Transport.Known() {
 		args.fail(faultBadValue, "Transport is none of rtp, rtp-ts, udp-ts, http and multicast")
@@ -44,8 +44,8 @@ func readStream(args *arguments) wire.Stream {
 }
 
 // readInlet gives the way to open the inlet that an Open asks for, which leads only to its caller.
-func readInlet(args *arguments, transport wire.Transport, call upnp.Call) func() (inlet, error) {
-	if transport != wire.HTTP {
+func readInlet(args *arguments, transport rtp.Transport, call upnp.Call) func() (inlet, error) {
+	if transport != rtp.HTTP {
 		return func() (inlet, error) { return listenForFeed(call.Local, call.From) }
 	}
 	server, key := netip.AddrPortFrom(call.From, uint16(args.number("HTTPPort", 1, math.MaxUint16))), args.text("FeedKey")

@@ -13,24 +13,24 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/netclock"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
 
 // sender is the least that another maker's source would be.
 type sender struct {
 	clock.Reference
-	ntp *netclock.Server
+	ntp *ntp.Server
 }
 
 func newSender(t *testing.T) sender {
 	reference := clock.NewReference(clock.Local{})
-	s := sender{reference, must(netclock.Serve(reference, lan.Loopback()))}
+	s := sender{reference, must(ntp.Serve(reference, lan.Loopback()))}
 	t.Cleanup(s.ntp.Close)
 	return s
 }
@@ -64,7 +64,7 @@ func (s sender) feed(b *bench, samples []float32) {
 	conn := must(net.Dial("udp4", "127.0.0.1:"+reply["Port"]))
 	defer conn.Close()
 	first := clock.Frame(must(strconv.ParseInt(reply["FirstTimestamp"], 10, 64))) + testRate/2
-	wire.NewSender(wire.Stream{Format: testFormat, Encoding: audio.L16, SSRC: id}, func(p []byte) { must(conn.Write(p)) }).
+	rtp.NewSender(rtp.Stream{Format: testFormat, Encoding: audio.L16, SSRC: id}, func(p []byte) { must(conn.Write(p)) }).
 		Send(first, samples)
 }
 
@@ -86,7 +86,7 @@ func tryAFeed(b *bench) (err error) {
 	send := func(from string, first clock.Frame, samples []float32) {
 		conn := must(net.DialUDP("udp4", &net.UDPAddr{IP: net.ParseIP(from)}, to))
 		defer conn.Close()
-		wire.NewSender(wire.Stream{Format: format, Encoding: audio.L16, SSRC: 7}, func(p []byte) { must(conn.Write(p)) }).Send(first, samples)
+		rtp.NewSender(rtp.Stream{Format: format, Encoding: audio.L16, SSRC: 7}, func(p []byte) { must(conn.Write(p)) }).Send(first, samples)
 	}
 	start := clock.Frame(must(strconv.ParseInt(reply["FirstTimestamp"], 10, 64))) + 4000
 	probe, silence := sim.Probe(8000, 200*time.Millisecond, 500), make([]float32, 2*400)

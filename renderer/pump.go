@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
 )
 
 const (
@@ -29,7 +29,7 @@ const (
 // pump is the part of a run that only its goroutine touches.
 type pump struct {
 	*run
-	card  card.Card
+	card  device.Card
 	local clock.Local
 	shape func([]float32)
 
@@ -43,7 +43,7 @@ func (p *pump) play() error {
 	for {
 		started := p.local.Now()
 		err := p.playUnbroken()
-		if !errors.Is(err, card.ErrUnderrun) {
+		if !errors.Is(err, device.ErrUnderrun) {
 			return err
 		}
 		if brief++; p.local.Now().Sub(started) > firstPairsLimit {
@@ -73,7 +73,7 @@ func (p *pump) rejoin() time.Duration {
 
 // playUnbroken starts the card, and plays until it fails or is no longer needed.
 func (p *pump) playUnbroken() error {
-	if err := p.topUp(card.Level{}, block, firstFill); err != nil {
+	if err := p.topUp(device.Level{}, block, firstFill); err != nil {
 		return err
 	}
 	if err := p.card.Start(); err != nil {
@@ -109,7 +109,7 @@ func (p *pump) playUnbroken() error {
 }
 
 // retire ends the run if it has no feed and its last sound has been heard.
-func (p *pump) retire(level card.Level) bool {
+func (p *pump) retire(level device.Level) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.ended = !p.attached && p.written-clock.Frame(level.Delay) >= p.soundEnds
@@ -117,7 +117,7 @@ func (p *pump) retire(level card.Level) bool {
 }
 
 // topUp writes the whole blocks that have arrived, and as many more as bring the card above low.
-func (p *pump) topUp(level card.Level, block, lowWater time.Duration) error {
+func (p *pump) topUp(level device.Level, block, lowWater time.Duration) error {
 	size, room := min(int(p.format.Frames(block)), p.card.Capacity()/4), p.card.Capacity()-level.Buffered
 	low := int(p.format.Frames(lowWater))
 	p.mu.Lock()

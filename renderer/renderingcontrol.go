@@ -5,7 +5,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // run is an open card, and the goroutine that keeps it fed and timed. It plays every frame number
@@ -22,7 +22,7 @@ type run struct {
 	done          chan struct{}   // closed once the card is
 
 	mu       sync.Mutex
-	buffer   *wire.Buffer
+	buffer   *rtp.Buffer
 	timing   timing
 	flushTo  clock.Frame // up to here there is nothing more to wait for
 	attached bool
@@ -42,10 +42,10 @@ type timing struct {
 }
 
 // startRun takes over a card, with a feed attached. shape may change each block on its way.
-func startRun(c card.Card, asked audio.Format, local clock.Local, shape func([]float32)) *run {
+func startRun(c device.Card, asked audio.Format, local clock.Local, shape func([]float32)) *run {
 	r := &run{
 		asked: asked, format: c.Format(), capacity: c.Format().Duration(int64(c.Capacity())), done: make(chan struct{}), attached: true,
-		buffer: wire.NewBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1
+		buffer: rtp.NewBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1
 	}
 	r.timing.broken = make(chan struct{})
 	r.timed = r.timing.broken
@@ -87,7 +87,7 @@ func (r *run) reserve() time.Duration {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	size, low := r.levels()
-	return r.timing.behind + low + max(size, tightBlock+wire.GapFade)
+	return r.timing.behind + low + max(size, tightBlock+rtp.GapFade)
 }
 
 func (r *run) tighten(tight bool) {

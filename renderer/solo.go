@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
 )
 
 // solo is a speaker as the one member of its own ensemble, for playing a URL with no source.
@@ -16,11 +16,11 @@ type solo struct {
 }
 
 func (s solo) Name() string            { return s.speaker.Name() }
-func (s solo) Patience() time.Duration { return ensemble.UsualPatience }
+func (s solo) Patience() time.Duration { return zone.UsualPatience }
 func (s solo) Online() bool            { return true }
-func (s solo) Tuning() ensemble.Tuning { return ensemble.Tuning{} }
+func (s solo) Tuning() zone.Tuning     { return zone.Tuning{} }
 
-func (s solo) Open(ctx context.Context, request ensemble.Request) (ensemble.Feed, error) {
+func (s solo) Open(ctx context.Context, request zone.Request) (zone.Feed, error) {
 	l, err := s.speaker.deck.lend(ctx, s.reference.ID, request)
 	if err != nil {
 		return nil, err
@@ -34,7 +34,7 @@ type soloFeed struct {
 	reference clock.Reference
 }
 
-func (f soloFeed) Terms() ensemble.Terms { return f.terms() }
+func (f soloFeed) Terms() zone.Terms { return f.terms() }
 
 func (f soloFeed) Line() (drift.Line[clock.Ref], error) {
 	t, _ := f.run.state()

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/internal/wire"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -58,7 +58,7 @@ func TestTheLatestRequestWinsTheSpeaker(t *testing.T) {
 		events.await("TransportState", "PLAYING")
 		needsAClaim()
 
-		source.feed(b, steady(-0.25, wire.BufferLength/2))
+		source.feed(b, steady(-0.25, rtp.BufferLength/2))
 		events.await("TransportState", "STOPPED")
 		b.expect("GetTransportInfo", upnp.Args{"CurrentTransportState": "STOPPED", "CurrentTransportStatus": "OK"})
 		eventually(t, "the feed", func() bool { return slices.Contains(b.heard(), -0.25) || !b.Playing() })

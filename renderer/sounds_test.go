@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/sim"
+	"github.com/driftless/driftless/internal/measure/sim"
 )
 
 const (

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"net"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/ensemble"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 )
 
@@ -28,7 +28,7 @@ type Speaker struct {
 }
 
 // StartSpeaker announces a speaker, which takes hold of its output only while it plays.
-func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error) {
+func StartSpeaker(h host.Host, name string, output device.Output) (*Speaker, error) {
 	if err := label.CheckName(name); err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func StartSpeaker(h host.Host, name string, output card.Output) (*Speaker, error
 	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
 	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
 	s.front = NewFront(id.get().UDN, "driftless speaker", reference.Now, loudness)
-	s.front.Ensemble.SetMembers([]ensemble.Member{solo{s, reference}}, false)
+	s.front.Ensemble.SetMembers([]zone.Member{solo{s, reference}}, false)
 	loudness.changed = s.front.PublishVolume
 	loudness.apply(id.get())
 	loudness.changed()

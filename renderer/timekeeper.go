@@ -4,9 +4,9 @@ import (
 	"errors"
 	"time"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
 )
 
 const (
@@ -26,17 +26,17 @@ var errStalled = errors.New("the sound card keeps no time: check that it is plug
 
 // timekeeper fits the line of one unbroken stretch of a card, on the host's clock.
 type timekeeper struct {
-	stopwatch          card.Stopwatch
+	stopwatch          device.Stopwatch
 	estimator          *drift.Estimator[clock.Host]
 	pairs              int
 	started, last, due clock.Host
 	interval           time.Duration
 }
 
-func newTimekeeper(c card.Card, local clock.Local) *timekeeper {
+func newTimekeeper(c device.Card, local clock.Local) *timekeeper {
 	now := local.Now()
 	return &timekeeper{
-		stopwatch: card.Stopwatch{Card: c, Now: local.Now, Sleep: time.Sleep},
+		stopwatch: device.Stopwatch{Card: c, Now: local.Now, Sleep: time.Sleep},
 		estimator: drift.NewEstimator[clock.Host](c.Format().Rate), started: now, last: now, due: now,
 	}
 }
@@ -64,7 +64,7 @@ func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], 
 		return line, false, err
 	}
 	if line, ok := t.estimator.Line(); ok && t.interval == steadyInterval && pair.At.Sub(line.TimeOf(pair.Frame)) > slipped+clock.Seconds(4*pair.Sigma) {
-		return line, false, card.ErrUnderrun
+		return line, false, device.ErrUnderrun
 	}
 	t.estimator.Observe(pair)
 	t.pairs, t.last = t.pairs+1, now

@@ -4,16 +4,16 @@ import (
 	"math"
 	"strings"
 
-	"github.com/driftless/driftless/internal/programme"
+	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
 
 const notImplemented = "NOT_IMPLEMENTED"
 
-var transportStates = map[programme.State]string{
-	programme.Empty: "NO_MEDIA_PRESENT", programme.Stopped: "STOPPED", programme.Starting: "TRANSITIONING",
-	programme.Playing: "PLAYING", programme.Paused: "PAUSED_PLAYBACK",
+var transportStates = map[timeline.State]string{
+	timeline.Empty: "NO_MEDIA_PRESENT", timeline.Stopped: "STOPPED", timeline.Starting: "TRANSITIONING",
+	timeline.Playing: "PLAYING", timeline.Paused: "PAUSED_PLAYBACK",
 }
 
 // getters lists, for each action that only reads, the variable behind each of its results.
@@ -41,7 +41,7 @@ var getters = map[string]upnp.Args{
 }
 
 // read answers one of the getters.
-func read(results upnp.Args, s programme.Status) upnp.Args {
+func read(results upnp.Args, s timeline.Status) upnp.Args {
 	variables, reply := transportVariables(s), upnp.Args{}
 	// Positions are never evented. The largest counter means that there is none.
 	variables["CounterPosition"] = decimal(math.MaxInt32)
@@ -56,7 +56,7 @@ func read(results upnp.Args, s programme.Status) upnp.Args {
 }
 
 // transportVariables are AVTransport's evented variables.
-func transportVariables(s programme.Status) upnp.Args {
+func transportVariables(s timeline.Status) upnp.Args {
 	v := upnp.Args{
 		"TransportState": transportStates[s.State], "TransportStatus": "OK", "TransportPlaySpeed": "1",
 		"CurrentPlayMode":         playModeName(s.Mode),
@@ -74,7 +74,7 @@ func transportVariables(s programme.Status) upnp.Args {
 	if s.Failure != "" || (s.Finished && s.Broken) {
 		v["TransportStatus"] = "ERROR_OCCURRED"
 	}
-	if s.State == programme.Empty {
+	if s.State == timeline.Empty {
 		v["PlaybackStorageMedium"] = "NONE"
 	} else if s.Track.Metadata == "" || s.LiveTitle != "" {
 		v["CurrentTrackMetaData"] = scpd.Item{URL: s.Track.URI, Title: s.Title(), Duration: s.Track.Duration, Live: !s.Seekable}.DIDL()
@@ -83,12 +83,12 @@ func transportVariables(s programme.Status) upnp.Args {
 }
 
 // possibleActions always has Play, as some apps wait for it after setting a URI, even while playing.
-func possibleActions(s programme.Status) []string {
-	if s.State == programme.Empty {
+func possibleActions(s timeline.Status) []string {
+	if s.State == timeline.Empty {
 		return nil
 	}
 	actions := []string{"Play", "Stop"}
-	if s.State == programme.Starting || s.State == programme.Playing {
+	if s.State == timeline.Starting || s.State == timeline.Playing {
 		actions = append(actions, "Pause")
 	}
 	if s.Seekable {

@@ -7,12 +7,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/drift"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/listener"
-	"github.com/driftless/driftless/internal/wake"
-	"github.com/driftless/driftless/internal/wire"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
+	"github.com/driftless/driftless/renderer/internal/multicast"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -26,7 +26,7 @@ type tuner struct {
 	mu           sync.Mutex // taken before the run's
 	model        clock.Model
 	lines        drift.Epochs
-	listener     *listener.Listener
+	listener     *multicast.Listener
 	group        *net.UDPConn
 	timer        *time.Timer
 	hears, known bool
@@ -60,7 +60,7 @@ func (t *tuner) now() clock.Ref { return t.model.At(t.local.Now()) }
 func (t *tuner) take(datagram []byte) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	d, directs := wire.ParseDirection(datagram, t.in.stream.SSRC)
+	d, directs := rtp.ParseDirection(datagram, t.in.stream.SSRC)
 	switch _, timed := t.lines.Line(); {
 	case !timed, directs && lan.CheckGroup(d.Group) != nil:
 		return false
@@ -75,7 +75,7 @@ func (t *tuner) take(datagram []byte) bool {
 	return directs
 }
 
-func (t *tuner) tune(d wire.Direction) {
+func (t *tuner) tune(d rtp.Direction) {
 	if t.listener != nil {
 		t.concealed += t.listener.Concealed()
 	}
@@ -87,7 +87,7 @@ func (t *tuner) tune(d wire.Direction) {
 			go t.listen(t.group)
 		}
 	}
-	t.listener, t.hears, t.known = listener.New(d, t.now(), rand.Float64), false, false
+	t.listener, t.hears, t.known = multicast.New(d, t.now(), rand.Float64), false, false
 }
 
 func (t *tuner) listen(group *net.UDPConn) {
@@ -112,7 +112,7 @@ func (t *tuner) turn() {
 		return
 	}
 	r, now := t.in.run, t.now()
-	c := listener.Card{Format: r.format, Breaks: t.lines.Breaks, Reserve: r.reserve()}
+	c := multicast.Card{Format: r.format, Breaks: t.lines.Breaks, Reserve: r.reserve()}
 	c.Line, _ = t.lines.Line()
 	r.mu.Lock()
 	c.Tight, c.Next = r.tight, r.buffer.Next()

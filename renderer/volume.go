@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/upnp"
 )
 

@@ -5,8 +5,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 const checkOutputEvery = 500 * time.Millisecond
@@ -47,5 +47,5 @@ func (d *deck) check() error {
 			return nil
 		}
 	}
-	return card.Check(d.output)
+	return device.Check(d.output)
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // Item is what DIDL-Lite metadata says of one track.

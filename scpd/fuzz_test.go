@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 func FuzzItem(f *testing.F) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // LastChange writes variables as the event of AVTransport or RenderingControl.

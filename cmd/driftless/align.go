@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/internal/align"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/measure/align"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 func alignCommand(o *options) *cobra.Command {

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/offer"
-	"github.com/driftless/driftless/internal/tap"
+	"github.com/driftless/driftless/internal/input/capture"
+	"github.com/driftless/driftless/internal/input/fileserver"
 )
 
 func announceCommand(o *options) *cobra.Command {
@@ -20,12 +20,12 @@ It also works when nothing is playing. Announcements for the same speakers wait 
 		Example: "  driftless announce doorbell.wav\n  driftless announce dinner.mp3 --to Study,Garden",
 		Args:    arguments(1, -1),
 		RunE: func(c *cobra.Command, args []string) error {
-			items, err := offer.Gather(args, tap.Raw{}, func(err error) { warn(err.Error()) })
+			items, err := fileserver.Gather(args, capture.Raw{}, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}
 			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error {
-				return offer.Announce(ctx, source, request, items, nil, warn)
+				return fileserver.Announce(ctx, source, request, items, nil, warn)
 			})
 		},
 	}

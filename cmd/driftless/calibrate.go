@@ -15,9 +15,9 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/calibrate"
-	"github.com/driftless/driftless/internal/mix"
-	"github.com/driftless/driftless/internal/offer"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/input/fileserver"
+	"github.com/driftless/driftless/internal/measure/calibrate"
 )
 
 // calibration is one run of the command.
@@ -134,19 +134,19 @@ func (c *calibration) warnOfLeftOut() {
 
 func (c *calibration) playProbe(ctx context.Context) error {
 	request := api.Announce{To: c.to, Probe: true}
-	var items []offer.Item
+	var items []fileserver.Item
 	for _, s := range c.members {
 		if leftOutOfProbe(s) != nil {
 			continue
 		}
 		wav := audio.WAV(calibrate.Format, audio.S16LE, c.probe.Sound(s.UDN))
 		request.Speakers = append(request.Speakers, s.UDN)
-		items = append(items, offer.Item{Title: "Calibration", Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		items = append(items, fileserver.Item{Title: "Calibration", Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			http.ServeContent(w, r, "probe.wav", time.Time{}, bytes.NewReader(wav))
 		})})
 	}
 	started := func() {
 		fmt.Fprintf(os.Stderr, "Playing the probe for %v. Keep quiet, and keep the microphone still.\n", c.probe.Duration().Round(time.Second))
 	}
-	return offer.Announce(ctx, c.source, request, items, started, warn)
+	return fileserver.Announce(ctx, c.source, request, items, started, warn)
 }

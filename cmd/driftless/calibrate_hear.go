@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/calibrate"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/decode"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/measure/calibrate"
 )
 
 const (
@@ -55,7 +55,7 @@ func decodeRecording(ctx context.Context, file *os.File) (calibrate.Recording, e
 
 // listen records while the probe plays. If either fails, it stops the other.
 func (c *calibration) listen(ctx context.Context) (calibrate.Recording, error) {
-	microphone, err := card.OpenCapture(strings.TrimPrefix(c.microphone, "alsa:"))
+	microphone, err := device.OpenCapture(strings.TrimPrefix(c.microphone, "alsa:"))
 	if err != nil {
 		return calibrate.Recording{}, fmt.Errorf("%w; or record on a phone, as `driftless calibrate --help` tells", err)
 	}

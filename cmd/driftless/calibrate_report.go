@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/calibrate"
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/measure/calibrate"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 type calibrationReport struct {

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/cue"
+	"github.com/driftless/driftless/internal/codec/cue"
 )
 
 func cueCommand(o *options) *cobra.Command {

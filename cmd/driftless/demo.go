@@ -14,13 +14,13 @@ import (
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/clock"
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/offer"
-	"github.com/driftless/driftless/internal/sim"
-	"github.com/driftless/driftless/internal/tap"
+	"github.com/driftless/driftless/internal/input/capture"
+	"github.com/driftless/driftless/internal/input/fileserver"
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 )
 
@@ -46,7 +46,7 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 					return err
 				}
 			}
-			items, err := offer.Gather(files, tap.Raw{}, func(err error) { warn(err.Error()) })
+			items, err := fileserver.Gather(files, capture.Raw{}, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}
@@ -55,7 +55,7 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 	}
 }
 
-func demo(ctx context.Context, dir string, items []offer.Item) error {
+func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 	show := &sim.Show{Out: os.Stdout, Rooms: []*sim.Room{
 		{Name: "kitchen", Clock: clock.Local{Offset: 977 * time.Second, PPM: -31}, CardPPM: 80},
 		{Name: "study", Clock: clock.Local{Offset: 40213 * time.Second, PPM: 47}, CardPPM: -60},
@@ -66,7 +66,7 @@ func demo(ctx context.Context, dir string, items []offer.Item) error {
 	for _, room := range show.Rooms {
 		machine := h
 		machine.Clock = room.Clock
-		speaker, err := renderer.StartSpeaker(machine, room.Name, &card.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room})
+		speaker, err := renderer.StartSpeaker(machine, room.Name, &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room})
 		if err != nil {
 			return err
 		}
@@ -88,7 +88,7 @@ func demo(ctx context.Context, dir string, items []offer.Item) error {
 	client, measured := api.NewClient(listener.Addr().String()), time.Now()
 	brief, cancel := context.WithTimeout(ctx, demoLength+time.Second)
 	defer cancel()
-	_, err = offer.Play(brief, client, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
+	_, err = fileserver.Play(brief, client, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
 		if g.State != "playing" || time.Since(measured) < time.Second {
 			return
 		}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/internal/doctor"
+	"github.com/driftless/driftless/internal/measure/doctor"
 )
 
 func doctorCommand(o *options) *cobra.Command {

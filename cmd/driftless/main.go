@@ -18,10 +18,10 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/daemon/logging"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/quiet"
 	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 func main() {
@@ -77,7 +77,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 func (o *options) token() string { return os.Getenv(api.TokenVariable) }
 
 func newLog(level slog.Level) *slog.Logger {
-	return slog.New(quiet.Handler(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
+	return slog.New(logging.Handler(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
 }
 
 // arguments accepts from least to most of them, or any more if most is negative.

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/offer"
-	"github.com/driftless/driftless/internal/tap"
+	"github.com/driftless/driftless/internal/input/capture"
+	"github.com/driftless/driftless/internal/input/fileserver"
 )
 
 func playCommand(o *options) *cobra.Command {
@@ -31,7 +31,7 @@ With no source running, this command is its own source for as long as it plays.`
 		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:1 --latency 60ms",
 		Args:    arguments(1, -1),
 		RunE: func(c *cobra.Command, args []string) error {
-			pcm, err := tap.ParseRaw(raw)
+			pcm, err := capture.ParseRaw(raw)
 			if err != nil {
 				return err
 			}
@@ -45,7 +45,7 @@ With no source running, this command is its own source for as long as it plays.`
 			if detach && !detached() {
 				return runDetached(c.Context())
 			}
-			items, err := offer.Gather(args, pcm, func(err error) { warn(err.Error()) })
+			items, err := fileserver.Gather(args, pcm, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
 			}
@@ -61,17 +61,17 @@ With no source running, this command is its own source for as long as it plays.`
 	c.Flags().StringVar(&latency, "latency", "", "the `time` from a live input to its sound (default: 750ms, or more if that is needed)")
 	c.Flags().StringVar(&request.Programme, "programme", "", "the `number or name` of the programme in a transport stream (default: the first)")
 	c.Flags().StringVar(&request.AudioTrack, "audio-track", "", "the audio `track` of a transport stream: its position, language or PID (default: the first)")
-	c.Flags().StringVar(&raw, "raw", tap.DefaultRaw, "the `RATE:BITS:CHANNELS` of a pipe's PCM, if it has no header")
+	c.Flags().StringVar(&raw, "raw", capture.DefaultRaw, "the `RATE:BITS:CHANNELS` of a pipe's PCM, if it has no header")
 	c.Flags().StringArrayVar(&cueFiles, "cues", nil, "a `FILE` of cues, or a MIDI file, that goes with the track; repeat it for each track")
 	c.Flags().BoolVar(&request.Mix, "mix", false, "play the senders of several SDP files together, by their timestamps")
 	c.Flags().BoolVar(&detach, "detach", false, "return once it is playing, and go on in the background")
 	return c
 }
 
-func play(ctx context.Context, source *api.Client, request api.Play, items []offer.Item) error {
+func play(ctx context.Context, source *api.Client, request api.Play, items []fileserver.Item) error {
 	var line progress
 	began := time.Now()
-	ending, err := offer.Play(ctx, source, request, items, func(g api.Group) {
+	ending, err := fileserver.Play(ctx, source, request, items, func(g api.Group) {
 		line.show(g)
 		// A live input may have nothing to say yet, and what is wrong with it shows at once.
 		if g.State == "playing" || (items[0].Live() && time.Since(began) > time.Second) {
@@ -88,7 +88,7 @@ func play(ctx context.Context, source *api.Client, request api.Play, items []off
 	return err
 }
 
-func addCues(items []offer.Item, files []string) (err error) {
+func addCues(items []fileserver.Item, files []string) (err error) {
 	if len(files) > 0 && len(files) != len(items) {
 		return fmt.Errorf("there are %d tracks and %d files of cues: give --cues once for each track, with \"\" for none", len(items), len(files))
 	}

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 // progress keeps one line up to date on a terminal. Anywhere else it prints a line for each track.

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/mix"
+	"github.com/driftless/driftless/internal/audio/mix"
 )
 
 func setCommand(o *options) *cobra.Command {

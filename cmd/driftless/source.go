@@ -10,13 +10,13 @@ import (
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/host"
-	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/timing/ntp"
 )
 
 func sourceCommand(o *options) *cobra.Command {
 	var address string
 	var music []string
-	var clocks []netclock.Outside
+	var clocks []ntp.Outside
 	var remotes []netip.Addr
 	c := &cobra.Command{
 		Use:   "source",
@@ -34,7 +34,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 	c.Flags().StringVar(&address, "listen", api.DefaultListen, "the `[HOST]:PORT` for commands and events")
 	c.Flags().StringArrayVar(&music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
 	c.Flags().Func("clock", "follow a site's `CLOCK`: ntp://HOST, ptp or ptp:DOMAIN; may be repeated, the best first", eachOf(func(text string) error {
-		outside, err := netclock.ParseOutside(text)
+		outside, err := ntp.ParseOutside(text)
 		clocks = append(clocks, outside)
 		return err
 	}))

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/internal/amplifier"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/card"
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/audio/amplifier"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/renderer"
 )
 
@@ -44,11 +44,11 @@ Sources on the network find it by themselves. It holds the sound card only while
 			}
 			h := o.daemonHost()
 			h.Cues = cues
-			out, err := card.Parse(output, h.Clock)
+			out, err := device.Parse(output, h.Clock)
 			if err != nil {
 				return err
 			}
-			if err := card.Check(out); err != nil {
+			if err := device.Check(out); err != nil {
 				warn(err.Error()) // and go on, as it may be free by the time that it is needed
 			}
 			switched := amplifier.Switch(out, amp, h.Log)

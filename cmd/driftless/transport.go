@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/label"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 // transportCommands are those that take no argument.

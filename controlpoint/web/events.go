@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 const (

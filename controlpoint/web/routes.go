@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/tunnel"
+	"github.com/driftless/driftless/internal/network/tunnel"
 )
 
 //go:embed openapi.yaml

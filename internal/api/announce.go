@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 // Announce asks for tracks to be played over the music. To is as in Play.

@@ -14,7 +14,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const maxReply = 16 << 20

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // parting is how long a command that is interrupted takes to stop what it started.

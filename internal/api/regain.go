@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 const (

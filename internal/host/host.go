@@ -8,10 +8,10 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/driftless/driftless/internal/clock"
-	"github.com/driftless/driftless/internal/cue"
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/netclock"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/ntp"
 )
 
 // Host is a daemon's surroundings.
@@ -25,7 +25,7 @@ type Host struct {
 	// Music is the folders that a source serves as its library.
 	Music []string
 	// Clocks are the site's, the best first, by which a source steers its own.
-	Clocks []netclock.Outside
+	Clocks []ntp.Outside
 	// Interrupt, if set, ends the wait for them at the start.
 	Interrupt <-chan struct{}
 	// Remotes are the addresses of speakers that a source's multicast searches do not reach.

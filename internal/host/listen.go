@@ -8,7 +8,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // Listen opens a source's port. With no host in the address, it listens on the whole network.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/driftless/driftless/internal/natural"
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 // builder makes an index of shelves. It does no I/O.

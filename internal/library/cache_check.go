@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
 )
 
 var knownFormats = len(tags.Formats())

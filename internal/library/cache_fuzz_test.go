@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/driftless/driftless/internal/fuzztest"
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/testutil/fuzztest"
 )
 
 // FuzzCache packs its bytes itself, so that they pass the checksum, and browses all that they give.

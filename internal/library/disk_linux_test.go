@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
 )
 
 func TestNothingOutsideIsReached(t *testing.T) {

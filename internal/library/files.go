@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
 )
 
 var errNotRegular = errors.New("not a regular file")

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driftless/driftless/internal/natural"
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 // An id is a node's key, or else the id of a container, this, and the key of a child that is at home elsewhere.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/natural"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 var (

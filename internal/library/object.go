@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
 )
 
 // RootID is the id of the container that holds the views.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driftless/driftless/internal/natural"
-	"github.com/driftless/driftless/internal/playlist"
+	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 // addPlaylists looks for entries among the tracks, and never on the disk. So a list leads nowhere else.

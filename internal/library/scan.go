@@ -9,10 +9,10 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/driftless/driftless/internal/label"
-	"github.com/driftless/driftless/internal/natural"
-	"github.com/driftless/driftless/internal/playlist"
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 // maxComplaints is how many unreadable files one scan names in the log.

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"unique"
 
-	"github.com/driftless/driftless/internal/tags"
+	"github.com/driftless/driftless/internal/codec/tags"
 )
 
 // shelf is what is known of one of the configured folders. Only the scanning goroutine uses its fields, except path.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/driftless/driftless/internal/tags/tagtest"
+	"github.com/driftless/driftless/internal/testutil/tagtest"
 )
 
 func TestAlbumsAreWhatAPersonExpects(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"log/slog"
 	"sync"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // advertiser keeps a server's devices known on every link, as links come and go.

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // Args holds arguments or state variables by name.

@@ -15,7 +15,7 @@ import (
 	dms "github.com/anacrolix/dms/upnp"
 	"github.com/huin/goupnp/soap"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // Call performs an action, given its arguments in order as pairs of name and value. Errors keep

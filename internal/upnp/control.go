@@ -11,7 +11,7 @@ import (
 	"github.com/anacrolix/dms/soap"
 	dms "github.com/anacrolix/dms/upnp"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // serveAction goes by the body alone, as clients get SOAPACTION wrong in many ways.

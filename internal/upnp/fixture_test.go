@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 func FuzzSSDP(f *testing.F) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // GENA's headers are put straight into an http.Header: Set would write "Sid", which some devices miss.

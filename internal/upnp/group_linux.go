@@ -8,7 +8,7 @@ import (
 
 	"github.com/anacrolix/dms/ssdp"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // listenGroup falls back on the oldest way to join, by address, which is all that qemu-user can do.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/anacrolix/dms/ssdp"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 func listenGroup(link lan.Link) (*net.UDPConn, error) {

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // guard keeps out other networks, and web pages that borrow a browser on this one.

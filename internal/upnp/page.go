@@ -3,7 +3,7 @@ package upnp
 import (
 	"net/netip"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // SetPage gives every device a presentationURL (UDA 1.1, 5). page is called with the address at

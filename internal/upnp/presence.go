@@ -11,7 +11,7 @@ import (
 
 	"github.com/anacrolix/dms/ssdp"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const (

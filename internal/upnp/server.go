@@ -15,7 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/driftless/driftless/internal/lan"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const pathPrefix = "/upnp/"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/huin/goupnp/scpd"
 
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 // Call is a request for an action.

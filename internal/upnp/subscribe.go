@@ -11,8 +11,8 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 // Subscribe keeps a subscription to service alive, and blocks until ctx ends or the server closes.

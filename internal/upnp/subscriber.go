@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
 // subscriber is someone's subscription to one of our services. It lasts until ctx ends.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/xmltext"
+	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 var (

@@ -11,8 +11,8 @@ import (
 
 	"github.com/huin/goupnp/ssdp"
 
-	"github.com/driftless/driftless/internal/lan"
-	"github.com/driftless/driftless/internal/wake"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const ssdp4Address = "239.255.255.250:1900"

@@ -1,0 +1,15 @@
+//go:build !linux
+
+package device
+
+import "errors"
+
+func newALSA(string) (Output, error) {
+	return nil, errors.New("ALSA exists only on Linux: use --output file:PATH or null")
+}
+
+func openCapture(string) (Capture, error) {
+	return nil, errors.New("ALSA exists only on Linux: have another program capture, and pipe its sound into `driftless play -`")
+}
+
+func listALSA() []Choice { return nil }

@@ -1,0 +1,142 @@
+package device
+
+import (
+	"errors"
+	"sync"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"github.com/ebitengine/purego"
+)
+
+// Constants of alsa/pcm.h.
+const (
+	streamPlayback      = 0
+	streamCapture       = 1
+	modeNonblock        = 1
+	accessRWInterleaved = 3
+	formatS16LE         = 2
+	formatS24LE         = 6
+	formatS32LE         = 10
+	formatFloatLE       = 14
+	formatS24Packed     = 32
+)
+
+// libasound holds the functions of ALSA's library, which is loaded at run time so that the binary
+// needs no cgo. loadLibasound gives each one's name in C. A C long is a Go int.
+type libasound struct {
+	open                        func(pcm *uintptr, name string, stream, mode int32) int32
+	close, start, drop, prepare func(pcm uintptr) int32
+
+	hwMalloc, swMalloc   func(params *uintptr) int32
+	hwFree, swFree       func(params uintptr)
+	hwAny, hwApply       func(pcm, params uintptr) int32
+	swCurrent, swApply   func(pcm, params uintptr) int32
+	setAccess, setFormat func(pcm, params uintptr, value int32) int32
+	setRateResample      func(pcm, params uintptr, allowed int32) int32
+	setChannelsNear      func(pcm, params uintptr, channels *uint32) int32
+	setRateNear          func(pcm, params uintptr, rate *uint32, direction *int32) int32
+	setPeriodSizeNear    func(pcm, params uintptr, frames *uint, direction *int32) int32
+	setBufferSizeNear    func(pcm, params uintptr, frames *uint) int32
+	setStartThreshold    func(pcm, params uintptr, frames uint) int32
+	getChannelMap        func(pcm uintptr) *uint32
+
+	// These list devices, and have names of another kind.
+	hints     func(card int32, kind string, hints **uintptr) int32
+	hintField func(hint uintptr, key string) *byte
+	freeHints func(hints *uintptr) int32
+	free      func(text *byte)
+
+	// These run all the time, and are called by address, which is three times as fast.
+	writei, readi, wait, availDelay uintptr
+}
+
+var errNoLibasound = errors.New("ALSA's library is missing: install libasound2")
+
+var loadLibasound = sync.OnceValues(func() (*libasound, error) {
+	handle, err := purego.Dlopen("libasound.so.2", purego.RTLD_NOW|purego.RTLD_GLOBAL)
+	if err != nil {
+		return nil, errNoLibasound
+	}
+	lib := &libasound{}
+	for name, function := range map[string]any{
+		"open": &lib.open, "close": &lib.close, "start": &lib.start, "drop": &lib.drop, "prepare": &lib.prepare,
+		"hw_params_malloc": &lib.hwMalloc, "hw_params_free": &lib.hwFree,
+		"hw_params_any": &lib.hwAny, "hw_params": &lib.hwApply,
+		"hw_params_set_access": &lib.setAccess, "hw_params_set_format": &lib.setFormat,
+		"hw_params_set_rate_resample": &lib.setRateResample, "hw_params_set_rate_near": &lib.setRateNear,
+		"hw_params_set_channels_near":    &lib.setChannelsNear,
+		"hw_params_set_period_size_near": &lib.setPeriodSizeNear,
+		"hw_params_set_buffer_size_near": &lib.setBufferSizeNear,
+		"sw_params_malloc":               &lib.swMalloc, "sw_params_free": &lib.swFree,
+		"sw_params_current": &lib.swCurrent, "sw_params": &lib.swApply,
+		"sw_params_set_start_threshold": &lib.setStartThreshold, "get_chmap": &lib.getChannelMap,
+	} {
+		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
+	}
+	for name, function := range map[string]any{
+		"snd_device_name_hint": &lib.hints, "snd_device_name_get_hint": &lib.hintField,
+		"snd_device_name_free_hint": &lib.freeHints, "free": &lib.free,
+	} {
+		purego.RegisterLibFunc(function, handle, name)
+	}
+	for name, address := range map[string]*uintptr{
+		"writei": &lib.writei, "readi": &lib.readi, "wait": &lib.wait, "avail_delay": &lib.availDelay,
+	} {
+		if *address, err = purego.Dlsym(handle, "snd_pcm_"+name); err != nil {
+			return nil, err
+		}
+	}
+
+	// The library prints its complaints, which would bury our one line. It is given a handler that
+	// ignores its arguments and does nothing of note.
+	var setErrorHandler func(handler uintptr) int32
+	purego.RegisterLibFunc(&setErrorHandler, handle, "snd_lib_error_set_handler")
+	if harmless, err := purego.Dlsym(handle, "snd_asoundlib_version"); err == nil {
+		setErrorHandler(harmless)
+	}
+	return lib, nil
+})
+
+// channelMap gives the position of each of a card's outputs, or nil if it does not say.
+func (lib *libasound) channelMap(pcm uintptr, channels int) (positions []uint32) {
+	const positionMask = 0xffff
+	head := lib.getChannelMap(pcm) // a count, and then that many positions
+	if head == nil {
+		return nil
+	}
+	defer lib.free((*byte)(unsafe.Pointer(head)))
+	for _, position := range unsafe.Slice(head, 1+min(int(*head), channels))[1:] {
+		positions = append(positions, position&positionMask)
+	}
+	return positions
+}
+
+// transfer calls writei or readi.
+func transfer(function, pcm uintptr, data []byte, frames int) (int, error) {
+	result, _, _ := purego.SyscallN(function, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
+	return int(result), failure(int32(min(int(result), 0)))
+}
+
+// awaitPeriod returns when a period is ready, or patience is over.
+func (lib *libasound) awaitPeriod(pcm uintptr, patience time.Duration) error {
+	result, _, _ := purego.SyscallN(lib.wait, pcm, uintptr(patience.Milliseconds()))
+	return failure(int32(result))
+}
+
+func (lib *libasound) level(pcm uintptr, avail, delay *int) error {
+	result, _, _ := purego.SyscallN(lib.availDelay, pcm, uintptr(unsafe.Pointer(avail)), uintptr(unsafe.Pointer(delay)))
+	return failure(int32(result))
+}
+
+// failure turns ALSA's negative errno into an error.
+func failure(result int32) error {
+	if result >= 0 {
+		return nil
+	}
+	if errno := syscall.Errno(-result); errno != syscall.EPIPE && errno != syscall.ESTRPIPE {
+		return errno
+	}
+	return ErrUnderrun // or an overrun or a suspend, which are mended the same way
+}

@@ -1,0 +1,92 @@
+package device
+
+import (
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+// Simulated is an output that keeps time by a clock, and makes no sound.
+type Simulated struct {
+	Clock interface{ Now() clock.Host }
+	PPM   float64 // how much faster than the clock it runs
+	Rate  int     // the only rate that it takes; zero for any
+	// Listener, if set, is told what is played.
+	Listener Listener
+}
+
+// Listener is told all that a simulated card plays.
+type Listener interface {
+	// Written gets the samples of a run, the first of them before it starts.
+	Written(format audio.Format, samples []float32) error
+	// Started gives the time of the run's first frame, and the true frames a second.
+	Started(at clock.Host, rate float64)
+	// Stopped ends the run, of which so many frames were played.
+	Stopped(played int64)
+}
+
+// Open gives a card in the wanted format, or at the output's own rate.
+func (s *Simulated) Open(want audio.Format) (Card, error) {
+	if s.Rate != 0 {
+		want.Rate = s.Rate
+	}
+	return &simulatedCard{output: s, format: want, rate: float64(want.Rate) * (1 + s.PPM/1e6)}, nil
+}
+
+func (s *Simulated) String() string { return "null" }
+
+type simulatedCard struct {
+	output  *Simulated
+	format  audio.Format
+	rate    float64
+	written int64
+	running bool
+	started clock.Host
+}
+
+func (c *simulatedCard) Format() audio.Format { return c.format }
+
+func (c *simulatedCard) Capacity() int { return int(c.format.Frames(bufferLength)) }
+
+func (c *simulatedCard) Write(samples []float32) error {
+	if _, err := c.Level(); err != nil {
+		return err
+	}
+	c.written += int64(len(samples) / c.format.Channels())
+	if c.output.Listener == nil {
+		return nil
+	}
+	return c.output.Listener.Written(c.format, samples)
+}
+
+func (c *simulatedCard) Start() error {
+	c.running, c.started = true, c.output.Clock.Now()
+	if c.output.Listener != nil {
+		c.output.Listener.Started(c.started, c.rate)
+	}
+	return nil
+}
+
+func (c *simulatedCard) played() int64 {
+	if !c.running {
+		return 0
+	}
+	return min(c.written, int64(c.output.Clock.Now().Sub(c.started).Seconds()*c.rate))
+}
+
+func (c *simulatedCard) Level() (Level, error) {
+	left := int(c.written - c.played())
+	if c.running && left == 0 {
+		return Level{}, ErrUnderrun
+	}
+	return Level{Buffered: left, Delay: left}, nil
+}
+
+func (c *simulatedCard) Reset() error {
+	if c.output.Listener != nil && c.written > 0 {
+		c.output.Listener.Stopped(c.played())
+	}
+	c.running, c.written = false, 0
+	return nil
+}
+
+func (c *simulatedCard) Close() error { return c.Reset() }

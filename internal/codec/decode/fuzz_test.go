@@ -1,0 +1,199 @@
+package decode
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/testutil/fuzztest"
+)
+
+var phone = audio.Format{Rate: 8000, Layout: audio.Mono}
+
+// fuzzFiles checks whatever build makes of the fuzzer's bytes, as a pipe and as a file with a seek.
+// With exact, a seek must give the very samples that reading from the start gave.
+func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]byte) {
+	for _, seed := range seeds {
+		f.Add(seed, uint32(100))
+		f.Add(seed, uint32(3000))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, target uint32) {
+		const enough = 20000 // frames
+		data = build(data)
+		fuzztest.LimitAllocation(t, 256<<20+1000*len(data))
+		if piped := openSoundly(t, newTrickle(data), ""); piped != nil {
+			readSoundly(t, piped, enough)
+		}
+		stream := openSoundly(t, newFile(data), "")
+		if stream == nil {
+			return
+		}
+		whole := readSoundly(t, stream, enough)
+		for _, frame := range []int64{int64(target), int64(target) << 31, max(0, stream.Length()-1), 0} {
+			checkNoPanic(t, stream.SeekFrame(frame))
+			got := readSoundly(t, stream, 500)
+			from := int(min(frame, enough)) * stream.Format().Channels()
+			if want := whole[min(from, len(whole)):]; (exact || frame == 0) && !slices.Equal(got[:min(len(got), len(want))], want[:min(len(got), len(want))]) {
+				t.Errorf("a seek to %d gives other samples", frame)
+			}
+		}
+	})
+}
+
+// openSoundly gives nil for a file that is refused.
+func openSoundly(t *testing.T, input io.ReadCloser, mime string) Stream {
+	t.Setenv("PATH", "") // ffmpeg is a process of its own, and not ours to fuzz
+	stream, err := Open(Input{input, mime})
+	if checkNoPanic(t, err); err != nil {
+		return nil
+	}
+	t.Cleanup(func() { stream.Close() })
+	if err := stream.Format().Check(); err != nil {
+		t.Fatal(err)
+	}
+	if frames := stream.Length(); float64(frames)/float64(stream.Format().Rate) > math.MaxInt64/1e9 {
+		t.Errorf("%d frames overflow a time.Duration", frames)
+	}
+	return stream
+}
+
+func readSoundly(t *testing.T, stream Stream, frames int) []float32 {
+	samples, err := readFrames(stream, frames)
+	checkNoPanic(t, err)
+	for _, sample := range samples {
+		if !(max(sample, -sample) <= audio.Loudest) {
+			t.Fatalf("a sample is %v", sample)
+		}
+	}
+	return samples
+}
+
+// checkNoPanic sees through catchPanic, which would hide our own bugs from the fuzzer.
+func checkNoPanic(t *testing.T, err error) {
+	t.Helper()
+	if errors.Is(err, errPanicked) {
+		t.Fatal(err)
+	}
+	if err != nil {
+		fuzztest.CheckPlain(t, err.Error())
+	}
+}
+
+func asItIs(data []byte) []byte { return data }
+
+func FuzzWAV(f *testing.F) {
+	format, samples := formatChunk(cd, audio.S16LE, false), music(40, 2, 16)
+	long := riff(chunk("ds64", littleEndian(uint64(0), uint64(math.MaxInt64))), format, chunkClaiming("data", math.MaxUint32, noiseBytes(8)))
+	fuzzFiles(f, false, asItIs,
+		wavFile(cd, audio.S16LE, samples), wavFile(phone, audio.Encoding{Bytes: 8, Float: true}, samples),
+		wavFile(audio.Format{Rate: 48000, Layout: audio.DefaultLayout(4)}, audio.S24LE, samples),
+		wavFile(phone, audio.F32LE, []float32{math.MaxFloat32, float32(math.NaN())}),
+		slices.Concat(id3v2([]byte("tag")), riff(chunk("LIST", []byte("odd")), format, chunkClaiming("data", 0, noiseBytes(8)))),
+		append([]byte("RF64"), long[4:]...))
+}
+
+func FuzzAIFF(f *testing.F) {
+	const common = "\x00\x02\x00\x00\x01\x00\x00\x10\x40\x0e\xac\x44\x00\x00\x00\x00\x00\x00"
+	sound := aiffChunk("SSND", "\x00\x00\x00\x01\x00\x00\x00\x00"+string(noiseBytes(65)))
+	fuzzFiles(f, true, asItIs,
+		slices.Concat([]byte("FORM\x00\x00\x00\x00AIFF"), sound, aiffChunk("COMM", common)),
+		slices.Concat([]byte("FORM\x00\x00\x00\x00AIFC"), aiffChunk("CHAN", "\x00\x01\x00\x00\x00\x00\x00\x03"), aiffChunk("COMM", common+"fl32"), sound))
+}
+
+func FuzzMP3(f *testing.F) {
+	tiny := func(format audio.Format, options string) []byte {
+		return encoded(f, format, 2400, "lame "+options+" in out")
+	}
+	fuzzFiles(f, false, asItIs,
+		tiny(cd, "-b 64 --resample 44.1"), tiny(cd, "-V 9 -p --resample 22.05"),
+		slices.Concat(id3v2(nil), tiny(audio.Format{Rate: 16000, Layout: audio.Mono}, "-b 8 -t --resample 16"), id3v1()))
+}
+
+// FuzzSniffing starts from the formats that are only recognised here.
+func FuzzSniffing(f *testing.F) {
+	fuzzFiles(f, false, asItIs,
+		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x08free\x00\x00\x00\x08moov"), []byte("#EXTM3U\n"), []byte("\x0b\x77\x00\x00\x00\x40"),
+		bytes.Repeat([]byte("\xff\xf1\x58\x40\x01\x1f\xfc\x00"), 4), append(id3v2(nil), "APETAGEX"...))
+}
+
+func FuzzRawPCM(f *testing.F) {
+	f.Add("audio/L16;rate=48000;channels=1", noiseBytes(9))
+	f.Add(`"AUDIO/l24"; channels='8',rate=-1`, noiseBytes(50))
+	f.Fuzz(func(t *testing.T, mime string, data []byte) {
+		if stream := openSoundly(t, newFile(data), mime); stream != nil {
+			readSoundly(t, stream, 1000)
+		}
+	})
+}
+
+// FuzzFLAC has its checksums mended, or no changed block would reach the decoder's far end.
+func FuzzFLAC(f *testing.F) {
+	const options = "flac --no-padding --no-seektable --lax -b 32 -l 4 -o out in"
+	wide := wavFile(cd, audio.S32LE, slices.Repeat([]float32{0.5, 0.5, 0.25, 0.2501, -0.3, -0.3}, 22))
+	fuzzFiles(f, false, resealFLAC,
+		flacFile(f, phone, 8, music(200, 1, 8), 0, 16, 20), encoded(f, cd, 200, options), convert(f, wide, options))
+}
+
+// resealFLAC takes each sync code for the start of a block.
+func resealFLAC(data []byte) []byte {
+	data = slices.Clone(data)
+	end := len(data)
+	for start := end - 2; start >= 0; start-- {
+		if block := data[start:end]; len(block) >= 9 && block[0] == 0xFF && block[1]&0xFE == 0xF8 {
+			size := 5 + [16]int{6: 1, 7: 2}[block[2]>>4] + [16]int{12: 1, 13: 2, 14: 2}[block[2]&15]
+			if size+3 <= len(block) {
+				block[size] = crc8(block[:size])
+				binary.BigEndian.PutUint16(block[len(block)-2:], crc16(0, block[:len(block)-2]))
+				end = start
+			}
+		}
+	}
+	return data
+}
+
+func FuzzVorbis(f *testing.F) {
+	fuzzFiles(f, false, resealOgg,
+		encoded(f, phone, 4000, "ffmpeg -i in -f ogg -q:a 0 -page_duration 1 out"),
+		tinyVorbis(tinyBook{}), slices.Repeat(tinyVorbis(tinyBook{used: 2}), 2))
+}
+
+func FuzzOpus(f *testing.F) {
+	const command = "ffmpeg -i in -f opus -page_duration 1 "
+	fuzzFiles(f, false, resealOgg,
+		encoded(f, phone, 800, command+"-b:a 8k -application voip out"), encoded(f, cd, 4000, command+"-b:a 24k -application voip out"),
+		encoded(f, cd, 2000, command+"-b:a 48k -frame_duration 5 out"))
+}
+
+func FuzzOggFLAC(f *testing.F) {
+	fuzzFiles(f, false, resealOgg, encoded(f, cd, 100, "flac --ogg --serial-number=1 --no-padding --no-seektable --lax -b 32 -o out in"))
+}
+
+// resealOgg mends the checksum of every page.
+func resealOgg(data []byte) []byte {
+	data = slices.Clone(data)
+	for start := len(data) - oggHeaderSize; start >= 0; start-- {
+		if bytes.HasPrefix(data[start:], []byte(oggSignature)) {
+			if page, whole := peekOggPage(&source{unread: data[start:], err: io.EOF}); whole {
+				reseal(page)
+			}
+		}
+	}
+	return data
+}
+
+func FuzzFFmpegLog(f *testing.F) {
+	f.Add([]byte("[Parsed_ashowinfo_2 @ 0x1] [info] n:0 pts:-1024 x nb_samples:1024\n[mov @ 0x1] [error] http://127.0.0.1:1/x: \x1b[2Jpartial file\n"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		log := newFFmpegLog()
+		_, _ = log.Write(data) // it takes everything
+		checkNoPanic(t, log.complaint())
+		if len(log.line) > maxLogLine {
+			t.Errorf("%d bytes are held", len(log.line))
+		}
+	})
+}

@@ -1,0 +1,30 @@
+package zone
+
+import (
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+// Cuer is a member that can pass cues on. Cue does not wait.
+type Cuer interface {
+	Cue([]cue.Timed)
+}
+
+// sendCues gives each member those that are due, timed for when it plays their samples.
+func (e *Ensemble) sendCues(now clock.Ref) {
+	due := e.DueCues()
+	if len(due) == 0 {
+		return
+	}
+	position, speed := e.pace.Locate(now)
+	timed := make([]cue.Timed, len(due))
+	for _, s := range e.seats {
+		if cuer, ok := s.member.(Cuer); ok && s.available() {
+			delay := s.member.Tuning().Delay
+			for i, c := range due {
+				timed[i] = cue.Timed{When: now.Add(clock.Seconds(c.Position.Add(delay).Sub(position).Seconds() / speed)), Cue: c.Cue}
+			}
+			cuer.Cue(timed)
+		}
+	}
+}

@@ -1,0 +1,308 @@
+package zone
+
+import (
+	"context"
+	"io"
+	"math"
+	"reflect"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/audio/mix"
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+)
+
+const (
+	ms      = time.Millisecond
+	reserve = 30 * ms
+	// The test signal turns once in this many seconds, with its sine on the left and its cosine on
+	// the right. So any frame tells its time in the programme by its angle, and its gain by its length.
+	turnTime = 32
+)
+
+func now() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
+
+// signal is a stream of the test signal between two times, in seconds.
+type signal struct {
+	format   audio.Format
+	from, to float64
+	at       int64
+}
+
+func stereo(rate int, from, to float64) signal {
+	return signal{format: audio.Format{Rate: rate, Layout: audio.Stereo}, from: from, to: to}
+}
+
+func (s signal) frame(n int64) [2]float32 {
+	sin, cos := math.Sincos(2 * math.Pi * (s.from + float64(n)/float64(s.format.Rate)) / turnTime)
+	if s.format.Layout == audio.Mono {
+		cos = sin
+	}
+	return [2]float32{float32(sin), float32(cos)}
+}
+
+func (s signal) Format() audio.Format     { return s.format }
+func (s signal) Length() int64            { return s.format.Frames(clock.Seconds(s.to - s.from)) }
+func (s signal) CanSeek() bool            { return true }
+func (s signal) Close() error             { return nil }
+func (s *signal) SeekFrame(n int64) error { s.at = n; return nil }
+
+func (s *signal) Read(samples []float32) (n int, err error) {
+	for channels, length := s.format.Channels(), s.Length(); n < len(samples)/channels; n, s.at = n+1, s.at+1 {
+		if s.at >= length {
+			return n, io.EOF
+		}
+		frame := s.frame(s.at)
+		copy(samples[n*channels:], frame[:channels])
+	}
+	return n, nil
+}
+
+func media(signals ...signal) (m timeline.Media) {
+	for _, s := range signals {
+		m.Tracks = append(m.Tracks, timeline.Track{Open: func(context.Context) (timeline.Content, error) {
+			return timeline.Content{Stream: new(s)}, nil
+		}})
+	}
+	return m
+}
+
+// speaker is a Member whose card has a known drift. The rig's mu guards its fields.
+type speaker struct {
+	rig          *rig
+	name         string
+	ppm          float64
+	delay        time.Duration
+	ahead        time.Duration // makes its feed distant
+	offline      bool
+	role         mix.Role
+	gainDB       float64
+	announcement *Announcement
+	leads        bool
+	inUse        bool
+	slow         time.Duration
+	openErr      error
+	feedErr      error // of each new feed
+	cards        []*card
+	cues         []cue.Timed
+}
+
+func (s *speaker) Name() string { return s.name }
+func (s *speaker) Online() bool { defer s.rig.lock()(); return !s.offline }
+func (s *speaker) Tuning() Tuning {
+	defer s.rig.lock()()
+	return Tuning{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
+}
+func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
+func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
+
+func (s *speaker) Patience() time.Duration { return UsualPatience }
+
+func (s *speaker) Open(ctx context.Context, request Request) (Feed, error) {
+	want, claim := request.Format, request.Claim
+	select {
+	case <-time.After(s.slow):
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	defer s.rig.lock()()
+	if s.openErr != nil {
+		return nil, s.openErr
+	}
+	if s.inUse && !claim {
+		return nil, ErrTaken
+	}
+	line := drift.Line[clock.Ref]{At: now().Add(reserve), Rate: float64(want.Rate) * (1 + s.ppm/1e6)}
+	c := &card{speaker: s, format: want, line: line, err: s.feedErr, tight: request.Tight}
+	s.inUse, s.cards = false, append(s.cards, c)
+	return c, nil
+}
+
+// card is a Feed that keeps what it is sent, up to the frame at which it was closed.
+type card struct {
+	*speaker
+	format audio.Format
+	line   drift.Line[clock.Ref]
+	err    error
+	frames [][2]float32
+	sentAt clock.Ref
+	closed bool
+	tight  bool
+}
+
+func (c *card) Terms() Terms {
+	return Terms{Format: c.format, Reserve: reserve + c.ahead, Distant: c.ahead > 0}
+}
+func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.rig.lock()(); return c.line, c.err }
+
+func (c *card) Send(first clock.Frame, samples []float32) {
+	defer c.rig.lock()()
+	if c.closed || int(first) < len(c.frames) || (c.line.TimeOf(first).Sub(now()) < reserve && !c.tight) {
+		c.rig.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
+		return
+	}
+	c.frames, c.sentAt = append(c.frames, make([][2]float32, int(first)-len(c.frames))...), now()
+	for frame := range slices.Chunk(samples, c.format.Channels()) {
+		c.frames = append(c.frames, [2]float32{frame[0], frame[len(frame)-1]})
+	}
+}
+
+func (c *card) Close() {
+	defer c.rig.lock()()
+	c.closed, c.frames = true, c.frames[:max(0, min(len(c.frames), int(c.line.FrameAt(now()))+1))]
+}
+
+func gainOf(frame [2]float32) float64 { return math.Hypot(float64(frame[0]), float64(frame[1])) }
+
+func timeOf(frame [2]float32) float64 {
+	return math.Atan2(float64(frame[0]), float64(frame[1])) / (2 * math.Pi) * turnTime
+}
+
+// passage is a stretch of the signal that was heard at over half its level.
+type passage struct {
+	from, to     float64
+	start, until clock.Ref
+}
+
+func (c *card) passages() []passage { return c.passagesOver(0.5) }
+
+func (c *card) passagesOver(level float64) (found []passage) {
+	defer c.rig.lock()()
+	for i, frame := range c.frames {
+		if gainOf(frame) <= level {
+			continue
+		}
+		// A track at a new rate starts on its own sampling instants, so up to a frame may be missed out.
+		at := c.line.TimeOf(clock.Frame(i))
+		if len(found) == 0 || at.Sub(found[len(found)-1].until) > 300*time.Microsecond {
+			found = append(found, passage{from: timeOf(frame), start: at})
+		}
+		found[len(found)-1].to, found[len(found)-1].until = timeOf(frame), at
+	}
+	return found
+}
+
+// playing is the time in the signal that is heard at t, or NaN unless that is at full level.
+func (c *card) playing(t clock.Ref) float64 {
+	defer c.rig.lock()()
+	n := c.line.FrameAt(t)
+	if n < 0 || int(n) >= len(c.frames) || math.Abs(gainOf(c.frames[n])-1) > 1e-3 {
+		return math.NaN()
+	}
+	return timeOf(c.frames[n]) + t.Sub(c.line.TimeOf(n)).Seconds()
+}
+
+type rig struct {
+	*Ensemble
+	t     *testing.T
+	reads atomic.Int64 // of the clock, which the loop reads whenever it wakes
+
+	mu        sync.Mutex
+	speakers  []*speaker
+	log       []timeline.State
+	stoppedAt clock.Ref
+}
+
+// simulate runs a test on speakers in virtual time, which also fails it if a goroutine is left.
+func simulate(t *testing.T, test func(*rig), speakers ...*speaker) {
+	synctest.Test(t, func(t *testing.T) {
+		r := &rig{t: t, speakers: speakers}
+		r.Ensemble = New(func() clock.Ref { r.reads.Add(1); return now() }, r.note)
+		defer func() {
+			r.Close()
+			synctest.Wait()
+			r.expectClosed()
+		}()
+		var members []Member
+		for i, s := range speakers {
+			s.rig, s.name, members = r, string(rune('A'+i)), append(members, s)
+		}
+		r.SetMembers(members, false)
+		test(r)
+	})
+}
+
+func (r *rig) lock() (unlock func()) { r.mu.Lock(); return r.mu.Unlock }
+
+func (r *rig) note() {
+	state := r.Status().State
+	defer r.lock()()
+	if n := len(r.log); (n == 0 && state != timeline.Stopped) || (n > 0 && r.log[n-1] != state) {
+		r.log, r.stoppedAt = append(r.log, state), now()
+	}
+}
+
+// change edits the speakers, and tells the ensemble.
+func (r *rig) change(edit func()) { defer r.Poke(); defer r.lock()(); edit() }
+
+func (r *rig) run(d time.Duration) { time.Sleep(d); synctest.Wait() }
+
+func (r *rig) play(signals ...signal) {
+	r.Load(media(signals...))
+	expect(r, "Play", r.Play(), nil)
+}
+
+func (r *rig) expectClosed() {
+	r.t.Helper()
+	defer r.lock()()
+	for _, s := range r.speakers {
+		expect(r, s.name+" has an open feed", slices.ContainsFunc(s.cards, func(c *card) bool { return !c.closed }), false)
+	}
+}
+
+// expectSync checks that speakers sound now, and as one but for their delays.
+func (r *rig) expectSync(speakers ...*speaker) {
+	r.t.Helper()
+	place := func(s *speaker) float64 { return s.card().playing(now()) + s.Tuning().Delay.Seconds() }
+	for _, s := range speakers {
+		r.expectNear(s.name+"'s place", place(s), place(speakers[0]), 20e-6)
+	}
+}
+
+// expectWhole checks that a card played the signal from 1 s to a time, without a break.
+func (r *rig) expectWhole(c *card, to float64) {
+	const from = 1
+	r.t.Helper()
+	got := c.passages()
+	if len(got) != 1 {
+		r.t.Fatalf("%s played %v", c.name, got)
+	}
+	r.expectNear(c.name+"'s first frame", got[0].from, from, 200e-6)
+	r.expectNear(c.name+"'s last frame", got[0].to, to, 300e-6)
+	r.expectNear(c.name+"'s playing time", got[0].until.Sub(got[0].start).Seconds(), to-from, 1e-3)
+}
+
+// expectNoClick checks a card's frames from a time on.
+func (r *rig) expectNoClick(c *card, from clock.Ref) { r.t.Helper(); r.expectNoStep(c, from, 0.03) }
+
+func (r *rig) expectNoStep(c *card, from clock.Ref, limit float64) {
+	r.t.Helper()
+	defer r.lock()()
+	for i := max(1, int(c.line.FrameAt(from))); i < len(c.frames); i++ {
+		if step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]}); step > limit {
+			r.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)
+		}
+	}
+}
+
+func (r *rig) expectNear(what string, got, want, within float64) {
+	r.t.Helper()
+	if off := math.Abs(got - want); off > within || math.IsNaN(off) {
+		r.t.Errorf("%s: got %.6f, want %.6f", what, got, want)
+	}
+}
+
+func expect[T any](r *rig, what string, got, want T) {
+	r.t.Helper()
+	if !reflect.DeepEqual(got, want) {
+		r.t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}

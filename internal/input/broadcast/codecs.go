@@ -1,0 +1,74 @@
+package broadcast
+
+import (
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/codec/mpegts"
+)
+
+// frameHeaderSize is enough of any frame to tell its size.
+const frameHeaderSize = 6
+
+// codec is a compressed format. Only the sizes of its frames are read here: what they hold is
+// learnt from the decoder, as no header tells of HE-AAC's doubled rate or its parametric stereo.
+type codec struct {
+	decoder string // ffmpeg's name
+	// measure gives no size if header is not one.
+	measure func(header []byte) (size int, role frameRole)
+}
+
+type frameRole int
+
+const (
+	mainFrame      frameRole = iota
+	dependentFrame           // more channels for the frame before
+	otherFrame               // of another service
+)
+
+// ffmpeg's MP3 decoder takes every layer, and its E-AC-3 decoder takes AC-3 too, so the frames
+// need not be what the PMT says.
+var codecs = map[mpegts.Codec]*codec{
+	mpegts.MPEGAudio: {"mp3float", measureMPEG},
+	mpegts.ADTS:      {"aac", measureADTS},
+	mpegts.LATM:      {"aac_latm", measureLOAS},
+	mpegts.AC3:       {"eac3", measureAC3},
+	mpegts.EAC3:      {"eac3", measureAC3},
+}
+
+func measureMPEG(h []byte) (int, frameRole) { return decode.MPEGPacketSize(h), mainFrame }
+func measureADTS(h []byte) (int, frameRole) { return decode.ADTSPacketSize(h), mainFrame }
+
+// measureLOAS follows ISO/IEC 14496-3, 1.7.2.
+func measureLOAS(h []byte) (int, frameRole) {
+	if h[0] != 0x56 || h[1]&0xe0 != 0xe0 {
+		return 0, mainFrame
+	}
+	return 3 + (int(h[1]&0x1f)<<8 | int(h[2])), mainFrame
+}
+
+// measureAC3 follows ATSC A/52, 5.4.1 and E.2.3.1.
+func measureAC3(h []byte) (int, frameRole) {
+	version := h[5] >> 3
+	if h[0] != 0x0b || h[1] != 0x77 || version > 16 {
+		return 0, mainFrame
+	}
+	if version > 10 {
+		size := 2 * (1 + (int(h[2]&7)<<8 | int(h[3])))
+		switch kind, substream := h[2]>>6, h[2]>>3&7; {
+		case kind == 1:
+			return size, dependentFrame
+		case substream != 0:
+			return size, otherFrame
+		}
+		return size, mainFrame
+	}
+	kilobits := [...]int{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640}
+	rate, code := h[4]>>6, int(h[4]&0x3f)
+	if rate == 3 || code/2 >= len(kilobits) {
+		return 0, mainFrame
+	}
+	words := 1536 / 16 * 1000 * kilobits[code/2] / [...]int{48000, 44100, 32000}[rate]
+	if rate == 1 {
+		words += code & 1
+	}
+	return 2 * words, mainFrame
+}

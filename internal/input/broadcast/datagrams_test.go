@@ -1,0 +1,90 @@
+package broadcast
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/input/live"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+var alice, bob = netip.MustParseAddrPort("192.0.2.1:1"), netip.MustParseAddrPort("192.0.2.2:1")
+
+func appendRTP(data []byte, sequence uint16, timestamp uint32, payload []byte) []byte {
+	data = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint16(append(data, 0x80, 33), sequence), timestamp)
+	return append(append(data, "ssrc"...), payload...)
+}
+
+func recorded(t *testing.T) (*datagrams, *record) {
+	r := newRecord()
+	d := newDemuxer(t.Context(), r, Choice{}, false)
+	t.Cleanup(d.close)
+	return newDatagrams(d), r
+}
+
+func TestRTPIsPutInOrder(t *testing.T) {
+	in, r := recorded(t)
+	want := noise(1, 2*3000)
+	datagrams := muxed(0, want)
+	for step, c := range []struct{ index, blocks int }{{0, 1}, {1, 2}, {1, 2}, {3, 2}, {4, 2}, {3, 2}, {2, 5}, {0, 5}, {5, 6}, {7, 6}, {9, 6}} {
+		if in.take(appendRTP(nil, uint16(65533+c.index), 0, datagrams[c.index]), alice, 0); len(r.blocks) != c.blocks {
+			t.Fatalf("%d blocks at step %d", len(r.blocks), step)
+		}
+	}
+	in.order.expire(clock.Ref(reorderPatience))
+	if right := matching(r.blocks, r.blocks[0].At, want, 0); right != 8 || in.order.waiting() {
+		t.Errorf("%d blocks are right", right)
+	}
+}
+
+func TestOneSenderAtATime(t *testing.T) {
+	in, r := recorded(t)
+	first, second := noise(1, 4000), noise(2, 4000)
+	for i, datagram := range muxed(0, first) {
+		in.take(appendRTP(nil, uint16(i), 0, datagram), alice, 0)
+		in.take(muxed(0, second)[i], bob, clock.Ref(senderPatience/2))
+	}
+	// This is how ffmpeg cuts a stream unless it is told otherwise.
+	for datagram := range slices.Chunk(slices.Concat(muxed(99999, second)...), 1472) {
+		in.take(datagram, bob, clock.Ref(senderPatience))
+	}
+	if got := r.samples(); !slices.Equal(got, slices.Concat(first, second)) {
+		t.Errorf("got %d samples", len(got))
+	}
+}
+
+func TestOtherRTPIsRefused(t *testing.T) {
+	in, r := recorded(t)
+	for i := range uint16(10) {
+		in.take(appendRTP(nil, i, 0, make([]byte, 960)), alice, 0)
+	}
+	if in.take(muxed(0, noise(1, 100))[0], bob, 0); len(r.blocks) != 1 || len(r.complaints) != 1 || !r.complained("RTP of payload type 33 that is not MPEG-TS") {
+		t.Errorf("got %d blocks and the complaints %q", len(r.blocks), r.complaints)
+	}
+}
+
+func TestTicksWithoutThePromisedPCR(t *testing.T) {
+	for step, want := range map[uint32]time.Duration{0: 0, 900: 10 * time.Millisecond} {
+		in, r := recorded(t)
+		for i, datagram := range muxed(0, noise(1, 2*48000)) {
+			for p := range slices.Chunk(datagram, size) {
+				if p[1] == 0x41 {
+					p[5] = 0
+				}
+			}
+			in.take(appendRTP(nil, uint16(i), uint32(i-200)*step, datagram), alice, 0)
+		}
+		if len(r.ticks) < len(r.blocks)/3 {
+			t.Fatalf("%d ticks", len(r.ticks))
+		}
+		for i := 1; i < len(r.ticks); i++ {
+			byPTS := r.ticks[len(r.ticks)-i] == r.blocks[len(r.blocks)-i].At
+			if step == 0 && !byPTS || step > 0 && r.ticks[i]-r.ticks[i-1] != live.Stamp(want) {
+				t.Fatalf("the ticks are %v", r.ticks)
+			}
+		}
+	}
+}

@@ -1,0 +1,164 @@
+package broadcast
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/codec/decode"
+)
+
+// maxBlockFrames is far more than any frame decodes to.
+const maxBlockFrames = 1 << 14
+
+var errFormatChanged = errors.New("the format has changed")
+
+// decoded is what one frame gave.
+type decoded struct {
+	serial  int64 // of the frame, from zero in each process
+	format  audio.Format
+	samples []float32 // good until the next is received
+}
+
+// ffmpeg is one process. It writes WAV, whose header gives the rate and the layout, and it logs which
+// frame each block came from.
+type ffmpeg struct {
+	in  chan *frame  // has room for all; closing it ends the process
+	out chan decoded // closed at the end, after err is set
+	err error
+	// changedAt is the first frame of the new format, with errFormatChanged.
+	changedAt int64
+	stop      func()
+}
+
+func ffmpegArguments(decoder string) []string {
+	return strings.Fields(fmt.Sprintf(`-nostdin -hide_banner -nostats -loglevel repeat+level+info -copyts
+		-protocol_whitelist pipe -format_whitelist matroska -f matroska
+		-nofind_stream_info -fflags +noparse+nofillin -guess_layout_max 0 -threads 1 -c:a %s -i pipe:0
+		-map 0:a:0 -map_metadata -1 -filter_threads 1 -af asettb=%d/1000,ashowinfo
+		-c:a pcm_f32le -flush_packets 1 -f wav pipe:1`, decoder, framePeriod))
+}
+
+func startFFmpeg(ctx context.Context, program, decoder string) (*ffmpeg, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	cmd := exec.CommandContext(ctx, program, ffmpegArguments(decoder)...)
+	cmd.Env = append(os.Environ(), "AV_LOG_FORCE_NOCOLOR=1")
+	stdin, errIn := cmd.StdinPipe()
+	stdout, errOut := cmd.StdoutPipe()
+	log, errLog := cmd.StderrPipe()
+	if err := errors.Join(errIn, errOut, errLog, cmd.Start()); err != nil {
+		cancel()
+		return nil, fmt.Errorf("starting ffmpeg: %w", err)
+	}
+	f := &ffmpeg{in: make(chan *frame, maxQueued), out: make(chan decoded)}
+	var running sync.WaitGroup
+	running.Go(func() { f.feed(ctx, stdin) })
+	running.Go(func() {
+		defer close(f.out)
+		f.err = f.collect(ctx, stdout, log)
+	})
+	f.stop = func() {
+		cancel()
+		_ = cmd.Wait() // it closes the pipes, and the status is that of being killed
+		running.Wait()
+	}
+	return f, nil
+}
+
+func (f *ffmpeg) feed(ctx context.Context, stdin io.WriteCloser) {
+	defer stdin.Close()
+	data := []byte(matroskaHeader())
+	for serial := int64(0); ; serial++ {
+		if _, err := stdin.Write(data); err != nil {
+			return // it has ended, which its output shows
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case next, more := <-f.in:
+			if !more {
+				return
+			}
+			data = appendCluster(data[:0], serial, next.data)
+		}
+	}
+}
+
+// collect gives the last error that ffmpeg logged, if there was one.
+func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error) {
+	var (
+		output       decode.Stream
+		firstFormat  []byte
+		samples, out []float32
+	)
+	for lines := bufio.NewScanner(log); lines.Scan(); {
+		note, ok := readNote(lines.Bytes())
+		if !ok {
+			for _, level := range []string{"[error] ", "[fatal] "} {
+				if _, text, found := bytes.Cut(lines.Bytes(), []byte(level)); found {
+					err = fmt.Errorf("%.120q", text)
+				}
+			}
+			continue
+		}
+		if output == nil {
+			if output, err = decode.Open(decode.Input{ReadCloser: io.NopCloser(stdout)}); err != nil {
+				return err
+			}
+			defer output.Close()
+			firstFormat = slices.Clone(note.format)
+		}
+		if !bytes.Equal(note.format, firstFormat) { // ffmpeg would convert it to the first
+			f.changedAt = note.serial
+			return errFormatChanged
+		}
+		channels := output.Format().Channels()
+		samples = slices.Grow(samples[:0], note.frames*channels)[:note.frames*channels]
+		for rest := samples; len(rest) > 0; {
+			frames, err := output.Read(rest)
+			if rest = rest[frames*channels:]; err != nil {
+				return err
+			}
+		}
+		select {
+		case f.out <- decoded{note.serial, output.Format(), samples}:
+			samples, out = out, samples
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return err
+}
+
+// note is ashowinfo's line about a block.
+type note struct {
+	serial int64
+	format []byte // its channels, layout and rate
+	frames int
+}
+
+func readNote(line []byte) (n note, ok bool) {
+	if !bytes.HasPrefix(line, []byte("[Parsed_ashowinfo")) || !bytes.Contains(line, []byte(" nb_samples:")) {
+		return n, false
+	}
+	serial, errSerial := strconv.ParseInt(string(between(line, " pts:", " ")), 10, 64)
+	frames, errFrames := strconv.Atoi(string(between(line, " nb_samples:", " ")))
+	n = note{serial, between(line, " channels:", " nb_samples:"), frames}
+	return n, errSerial == nil && errFrames == nil && frames > 0 && frames <= maxBlockFrames
+}
+
+func between(line []byte, start, end string) []byte {
+	_, line, _ = bytes.Cut(line, []byte(start))
+	line, _, _ = bytes.Cut(line, []byte(end))
+	return line
+}

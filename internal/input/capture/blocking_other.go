@@ -1,0 +1,7 @@
+//go:build !linux && !darwin
+
+package capture
+
+import "os"
+
+func makeBlocking(*os.File) {}

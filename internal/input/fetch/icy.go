@@ -1,0 +1,101 @@
+package fetch
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"net"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/label"
+)
+
+// icyConn turns SHOUTcast's "ICY 200 OK" into a status line that net/http takes.
+type icyConn struct {
+	net.Conn
+	reader io.Reader
+}
+
+func (c *icyConn) Read(p []byte) (int, error) {
+	if c.reader == nil {
+		buffered := bufio.NewReader(c.Conn)
+		start, err := buffered.Peek(len("ICY "))
+		if err != nil {
+			return 0, err
+		}
+		c.reader = buffered
+		if string(start) == "ICY " {
+			status, err := buffered.ReadSlice('\n')
+			if err != nil {
+				return 0, err
+			}
+			// The added field marks it as a station even if it sends no other.
+			c.reader = io.MultiReader(strings.NewReader("HTTP/1.0"+string(status[len("ICY"):])+"Icy-Status: 1\r\n"), buffered)
+		}
+	}
+	return c.reader.Read(p)
+}
+
+// icyHeader is what a station says of itself.
+type icyHeader struct {
+	present  bool
+	name     string
+	interval int // bytes of audio between blocks of metadata, or zero
+}
+
+func parseICYHeader(header http.Header) icyHeader {
+	icy := icyHeader{name: cleanText([]byte(header.Get("Icy-Name")))}
+	if interval, err := strconv.Atoi(header.Get("Icy-Metaint")); err == nil {
+		icy.interval = max(interval, 0)
+	}
+	for key := range header {
+		icy.present = icy.present || strings.HasPrefix(key, "Icy-") || strings.HasPrefix(key, "Ice-")
+	}
+	return icy
+}
+
+// icyReader takes the metadata out of a stream. A read never crosses a block, so that a title
+// changes only when the audio before it has been read.
+type icyReader struct {
+	stream   io.Reader
+	interval int
+	left     int // before the next block
+	onTitle  func(string)
+}
+
+func (r *icyReader) Read(p []byte) (int, error) {
+	if r.left == 0 {
+		if err := r.readBlock(); err != nil {
+			return 0, err
+		}
+		r.left = r.interval
+	}
+	n, err := r.stream.Read(p[:min(len(p), r.left)])
+	r.left -= n
+	return n, err
+}
+
+// streamTitle ends at the quote before the next field or the end, as quotes inside are not escaped.
+var streamTitle = regexp.MustCompile(`(?is)StreamTitle='(.*?)(?:';\s*\w+=|';?\s*$|$)`)
+
+func (r *icyReader) readBlock() error {
+	var sixteens [1]byte
+	if _, err := io.ReadFull(r.stream, sixteens[:]); err != nil {
+		return err
+	}
+	block := make([]byte, 16*int(sixteens[0]))
+	if _, err := io.ReadFull(r.stream, block); err != nil {
+		return err
+	}
+	block, _, _ = bytes.Cut(block, []byte{0})
+	if found := streamTitle.FindSubmatch(block); found != nil {
+		r.onTitle(cleanText(found[1]))
+	}
+	return nil
+}
+
+func cleanText(text []byte) string { return label.Clean(playlist.DecodeLine(text)) }

@@ -1,0 +1,70 @@
+package fileserver
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"syscall"
+)
+
+var (
+	errPipe    = errors.New("a pipe is not played from a folder or a playlist: name it on the command line")
+	errSpecial = errors.New("a device or socket cannot be played: name a file, a folder or a URL")
+)
+
+// file serves the file at a path, with ranges.
+type file string
+
+func (path file) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	content, info, err := openRegular(string(path))
+	switch {
+	case errors.Is(err, os.ErrPermission):
+		w.WriteHeader(http.StatusForbidden)
+	case err != nil:
+		w.WriteHeader(http.StatusNotFound)
+	default:
+		defer content.Close()
+		w.Header()["Content-Type"] = nil // the content decides
+		http.ServeContent(w, r, "", info.ModTime(), content)
+	}
+}
+
+// openRegular looks first, as merely opening a pipe or a device can block or set something off.
+func openRegular(path string) (*os.File, fs.FileInfo, error) {
+	info, err := os.Stat(path)
+	if err == nil {
+		err = checkRegular(info.Mode())
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	content, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // it may have been swapped since
+	return content, info, err
+}
+
+func checkRegular(mode fs.FileMode) error {
+	switch {
+	case mode&fs.ModeNamedPipe != 0:
+		return errPipe
+	case mode&(fs.ModeDevice|fs.ModeSocket|fs.ModeDir) != 0:
+		return errSpecial
+	}
+	return nil
+}
+
+func readHead(path string, size int64) ([]byte, error) {
+	content, info, err := openRegular(path)
+	if err != nil {
+		return nil, err
+	}
+	defer content.Close()
+	// The kernel's own files claim to be empty, and some would block.
+	head := make([]byte, min(size, info.Size()))
+	n, err := io.ReadFull(content, head)
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head[:n], err
+}

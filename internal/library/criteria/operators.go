@@ -1,0 +1,57 @@
+package criteria
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/driftless/driftless/internal/text/natural"
+)
+
+// operator makes a test of values from its operand.
+type operator func(operand string) func(value string) bool
+
+var operators = map[string]operator{
+	"=":  comparing(func(order int) bool { return order == 0 }),
+	"!=": comparing(func(order int) bool { return order != 0 }),
+	"<":  comparing(func(order int) bool { return order < 0 }),
+	"<=": comparing(func(order int) bool { return order <= 0 }),
+	">":  comparing(func(order int) bool { return order > 0 }),
+	">=": comparing(func(order int) bool { return order >= 0 }),
+
+	"contains":       matching(strings.Contains),
+	"doesNotContain": matching(func(value, part string) bool { return !strings.Contains(value, part) }),
+	"startsWith":     matching(strings.HasPrefix), // from later versions
+	"derivedfrom": matching(func(class, base string) bool {
+		rest, found := strings.CutPrefix(class, base)
+		return found && (rest == "" || rest[0] == '.')
+	}),
+}
+
+// against fails for an object that lacks the property, whatever the operator.
+func (o operator) against(operand string) func(string) bool {
+	holds := o(natural.Fold(operand))
+	return func(value string) bool { return value != "" && holds(value) }
+}
+
+func matching(holds func(value, operand string) bool) operator {
+	return func(operand string) func(string) bool {
+		return func(value string) bool { return holds(value, operand) }
+	}
+}
+
+// comparing goes by number if both sides are integers, and otherwise by text.
+func comparing(holds func(order int) bool) operator {
+	return func(operand string) func(string) bool {
+		number, err := strconv.ParseInt(operand, 10, 64)
+		isNumber := err == nil
+		return func(value string) bool {
+			if isNumber {
+				if n, err := strconv.ParseInt(value, 10, 64); err == nil {
+					return holds(cmp.Compare(n, number))
+				}
+			}
+			return holds(strings.Compare(value, operand))
+		}
+	}
+}

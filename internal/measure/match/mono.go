@@ -1,0 +1,25 @@
+package match
+
+import (
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/audio/resample"
+)
+
+// Mono mixes interleaved samples down to their mean, and brings them to another rate with no shift in time.
+func Mono(samples []float32, format audio.Format, rate int) []float32 {
+	channels := format.Channels()
+	frames := len(samples) / channels
+	kernel := resample.For(format.Rate, rate)
+	margin := kernel.Reach() + 1
+	padded := make([]float32, frames+2*margin)
+	mixed := padded[margin : margin+frames]
+	for i, v := range samples[:frames*channels] {
+		mixed[i/channels] += v / float32(channels)
+	}
+	if rate == format.Rate {
+		return mixed
+	}
+	out := make([]float32, (int64(frames)*int64(rate)+int64(format.Rate)-1)/int64(format.Rate))
+	kernel.Add(out, [][]float32{padded}, resample.Walk{Start: float64(margin), Step: float64(format.Rate) / float64(rate)})
+	return out
+}

@@ -1,7 +1,0 @@
-//go:build !linux && !darwin
-
-package tap
-
-import "os"
-
-func makeBlocking(*os.File) {}

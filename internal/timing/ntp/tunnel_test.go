@@ -1,0 +1,104 @@
+package ntp
+
+import (
+	"context"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/netip"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/network/tunnel"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+func serveTunnels(t *testing.T) (server *Server, udp, tcp netip.AddrPort) {
+	server, udp = serve(t)
+	web := httptest.NewServer(server)
+	t.Cleanup(web.Close)
+	return server, udp, netip.MustParseAddrPort(web.Listener.Addr().String())
+}
+
+// deafPort takes datagrams and answers none.
+func deafPort(t *testing.T) netip.AddrPort {
+	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close() })
+	return netip.MustParseAddrPort(conn.LocalAddr().String())
+}
+
+func TestAFollowerLocksThroughATunnel(t *testing.T) {
+	server, _, tcp := serveTunnels(t)
+	follower, err := Follow(server.reference.ID, deafPort(t), tcp.Port(), clock.Local{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer follower.Close()
+	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+	defer cancel()
+	if err := follower.Wait(ctx); err != nil {
+		t.Fatal(err)
+	}
+	m, _ := follower.Model()
+	if miss := m.Ref.Sub(server.reference.At(m.Host)); miss.Abs() > time.Millisecond {
+		t.Errorf("off by %v", miss)
+	}
+}
+
+func TestARouteMendsItsTunnelAndGoesBackToUDP(t *testing.T) {
+	server, udp, tcp := serveTunnels(t)
+	r := route{udp: dial(t, deafPort(t)), httpServer: tcp}
+	answered := func(tunnelled bool) {
+		t.Helper()
+		for range 200 {
+			if _, err := r.exchange(t.Context(), server.reference.ID, shortestTimeout); err == nil && (r.tcp != nil) == tunnelled {
+				return
+			}
+		}
+		t.Fatalf("no answer with tunnelled = %v", tunnelled)
+	}
+	answered(true)
+	r.tcp.Conn.Close()
+	answered(true)
+	r.udp, r.triedUDP = dial(t, udp), time.Time{}
+	answered(false)
+}
+
+func TestTunnelsAreForNeighboursAndBounded(t *testing.T) {
+	server, _, tcp := serveTunnels(t)
+	stranger := httptest.NewRecorder()
+	server.ServeHTTP(stranger, httptest.NewRequest(http.MethodGet, tunnel.ClockPath, nil))
+	if stranger.Code != http.StatusForbidden {
+		t.Errorf("a caller from another subnet gets %d", stranger.Code)
+	}
+
+	var last net.Conn
+	for i := range maxTunnelsPerHost + 1 {
+		conn, err := tunnel.Dial(t.Context(), netip.Addr{}, tcp, tunnel.ClockPath)
+		if (err == nil) != (i < maxTunnelsPerHost) {
+			t.Fatalf("tunnel %d: %v", i, err)
+		} else if err == nil {
+			defer conn.Close()
+			last = conn
+		}
+	}
+
+	const asked = repliesInSecond / 4
+	s, start := newSocket(last, clock.Local{}), time.Now()
+	for range asked {
+		if err := s.send(&packet{4<<3 | modeClient}, netip.AddrPort{}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for range asked {
+		if _, _, _, err := s.receive(make([]byte, len(packet{}))); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if allowed := repliesInSecond/10 + 1 + int(time.Since(start).Seconds()*repliesInSecond); asked > allowed {
+		t.Errorf("%d replies, where %d are allowed", asked, allowed)
+	}
+}

@@ -1,0 +1,36 @@
+package rtp
+
+import (
+	"slices"
+
+	"github.com/driftless/driftless/internal/codec/mpegts"
+)
+
+// Transport is a way to carry a feed. The zero value behaves as RTP.
+type Transport string
+
+// The transports, by the names that users and the Playout service know.
+const (
+	RTP   Transport = "rtp"    // linear PCM in RTP
+	RTPTS Transport = "rtp-ts" // a transport stream in RTP (RFC 2250)
+	UDPTS Transport = "udp-ts" // a bare transport stream, whose loss cannot be mended
+	HTTP  Transport = "http"   // the packets of RTP, which the speaker fetches over TCP
+	// Multicast is RTP that mostly carries no audio, but directions to a stream that is shared.
+	Multicast Transport = "multicast"
+)
+
+// Known reports whether t is one of the transports.
+func (t Transport) Known() bool {
+	return slices.Contains([]Transport{RTP, RTPTS, UDPTS, HTTP, Multicast}, t)
+}
+
+// IsTS reports whether t carries a transport stream, which is always 24-bit.
+func (t Transport) IsTS() bool { return t == RTPTS || t == UDPTS }
+
+// Rate is the sample rate nearest to want that t can carry.
+func (t Transport) Rate(want int) int {
+	if t.IsTS() {
+		return mpegts.Rate
+	}
+	return want
+}
