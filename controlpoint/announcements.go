@@ -9,7 +9,9 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/input/open"
 )
 
 const (
@@ -83,12 +85,12 @@ func (s *Source) enqueue(a *announcement) (api.Announcement, error) {
 
 func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, reach fetch.Reach) (*announcement, error) {
 	a := &announcement{probe: request.Probe}
-	var tracks []timeline.Track
+	var tracks []input.Track
 	for _, track := range request.Tracks {
 		if err := fetch.Check(track.URL, reach); err != nil || track.Tap {
 			return nil, api.Errorf(http.StatusBadRequest, "an announcement is a file, or an http or https URL that the source may fetch")
 		}
-		tracks = append(tracks, timeline.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
+		tracks = append(tracks, open.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
 	}
 	if len(tracks) == 0 || (request.Probe && len(tracks) != len(request.Speakers)) {
 		return nil, api.Errorf(http.StatusBadRequest, "an announcement needs a track, and a probe one for each speaker")

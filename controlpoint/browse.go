@@ -1,8 +1,10 @@
 package controlpoint
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"io"
 	"net/http"
 	"path"
 	"slices"
@@ -12,6 +14,8 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/input/open"
 	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/scpd"
@@ -75,7 +79,7 @@ func knownSeconds(d time.Duration) *float64 {
 }
 
 // libraryTracks gives a track, or all that a container holds, and the number of the one with an id among them.
-func (s *Source) libraryTracks(id, from string) (tracks []timeline.Track, number int, err error) {
+func (s *Source) libraryTracks(id, from string) (tracks []input.Track, number int, err error) {
 	index, top, err := s.find(id)
 	if err != nil {
 		return nil, 0, err
@@ -101,23 +105,12 @@ func (s *Source) libraryTracks(id, from string) (tracks []timeline.Track, number
 	return tracks, number, nil
 }
 
-func (s *Source) libraryTrack(o library.Object) timeline.Track {
+func (s *Source) libraryTrack(o library.Object) input.Track {
 	id := o.FileID()
 	item := scpd.Item{URL: library.TrackPath + id, Title: label.Clean(o.Title().String()), Artist: o.Artist().String(), Duration: o.Audio().Duration}
-	return timeline.Track{
+	return input.Track{
 		URI: item.URL, Metadata: item.DIDL(), Title: item.Title, Duration: item.Duration,
-		Open: s.libraryOpener(id),
-	}
-}
-
-func (s *Source) libraryOpener(fileID string) func(context.Context) (timeline.Content, error) {
-	return func(context.Context) (timeline.Content, error) {
-		content, err := s.library.Index().OpenTrack(fileID)
-		if err != nil {
-			return timeline.Content{}, err
-		}
-		stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
-		return timeline.Content{Stream: stream}, err
+		Origin: input.Origin{Kind: input.KindLibrary, URL: item.URL},
 	}
 }
 
@@ -131,18 +124,10 @@ func (s *Source) inLibrary(url string) (o library.Object, found bool) {
 	return o, err == nil && o.Kind() == library.Track
 }
 
-// adopt has a track of our own library read from the disk, as the address in its URL may not last.
-func (s *Source) adopt(track timeline.Track) timeline.Track {
-	if o, found := s.inLibrary(track.URI); found {
-		track.Open = s.libraryOpener(o.FileID())
-	}
-	return track
-}
-
 // credit is the artist that an app named for a track. The last is kept, as parsing it is slow.
 type credit struct{ uri, metadata, artist string }
 
-func (c *credit) artistOf(track timeline.Track) string {
+func (c *credit) artistOf(track input.Track) string {
 	if c.uri != track.URI || c.metadata != track.Metadata {
 		*c = credit{uri: track.URI, metadata: track.Metadata}
 		if track.Metadata != "" {
@@ -153,7 +138,7 @@ func (c *credit) artistOf(track timeline.Track) string {
 }
 
 // about is what the library knows of a track, however it was asked for, or else what its app said.
-func (s *Source) about(track timeline.Track, last *credit) api.Object {
+func (s *Source) about(track input.Track, last *credit) api.Object {
 	if o, found := s.inLibrary(track.URI); found {
 		return describeObject(o)
 	}
@@ -173,4 +158,24 @@ func (s commands) Queue(udn string, start, count int) (api.Queue, error) {
 		queue.Tracks = append(queue.Tracks, api.QueueEntry{Title: track.Title, Artist: s.about(track, new(credit)).Artist, DurationS: knownSeconds(track.Duration)})
 	}
 	return queue, nil
+}
+
+// openTrack reads a track of our own library from the disk, as the address in its URL may not last.
+func (s *Source) openTrack(ctx context.Context, track input.Track, warn func(string)) (input.Content, error) {
+	o, found := s.inLibrary(track.Origin.URL)
+	switch {
+	case track.Origin.Kind == kindChime:
+		stream, err := decode.Open(decode.Input{ReadCloser: io.NopCloser(bytes.NewReader(chime()))})
+		return input.Content{Stream: stream}, err
+	case found:
+		content, err := s.library.Index().OpenTrack(o.FileID())
+		if err != nil {
+			return input.Content{}, err
+		}
+		stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
+		return input.Content{Stream: stream}, err
+	case track.Origin.Kind == input.KindLibrary:
+		return input.Content{}, library.ErrNoObject
+	}
+	return open.Opener{Now: s.reference.Now, Network: s.host.Network, Site: s.site}.Open(ctx, track, warn)
 }

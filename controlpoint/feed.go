@@ -13,7 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
 	"github.com/driftless/driftless/internal/transport/rtp"
-	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/internal/transport/sender"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -29,12 +29,12 @@ const (
 
 // feed is an open feed on one of our speakers.
 type feed struct {
-	*mediaserver.Feed
+	*sender.Feed
 	speaker    *speaker
 	link       *link
 	id         uint32
 	transport  rtp.Transport
-	pickup     *mediaserver.Pickup // where the speaker fetches it, if it does
+	pickup     *sender.Pickup // where the speaker fetches it, if it does
 	terms      zone.Terms
 	tight      bool
 	takes      rtp.Extras

@@ -7,8 +7,9 @@ import (
 
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/renderer"
+	"github.com/driftless/driftless/internal/upnp/av"
 )
 
 // groupModel tells a group of any source from a speaker.
@@ -21,7 +22,7 @@ const maxCasualGroups = 32
 // for a list of speakers that someone played to. The source's mu guards its fields.
 type group struct {
 	*zone.Ensemble
-	front    *renderer.Front // nil for a casual group
+	front    *av.Front // nil for a casual group
 	udn      string
 	name     string
 	speakers []*speaker
@@ -81,8 +82,7 @@ func (s *Source) applyGroups() {
 		isNew := g == nil
 		if isNew {
 			g = &group{udn: v.UDN}
-			g.front = renderer.NewFront(v.UDN, groupModel, s.reference.Now, groupVolume{s, g})
-			g.front.Adopt = s.adopt
+			g.front = av.NewFront(v.UDN, groupModel, s.reference.Now, input.OpenerFunc(s.openTrack), groupVolume{s, g})
 			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
 			g.stream = s.letShare(g.Ensemble, v.UDN)
 		}
@@ -124,7 +124,7 @@ func (s *Source) casualGroup(speakers []*speaker) *group {
 	if len(idle) >= maxCasualGroups {
 		s.dropGroup(idle[0])
 	}
-	g := &group{Ensemble: zone.New(s.reference.Now, func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
+	g := &group{Ensemble: zone.New(s.reference.Now, input.OpenerFunc(s.openTrack), func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
 	s.letShare(g.Ensemble, g.udn)
 	g.setSpeakers(speakers, true)
 	g.mixer.Store(&mixer{speakers: speakers})

@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -43,7 +44,7 @@ func (s *Source) herald(a *announcement, update func(func(*api.Announcement))) e
 	}
 	h := &heralding{source: s, interlude: zone.NewInterlude(s.reference.Now(), a.probe), carriers: map[*speaker]*zone.Ensemble{}}
 	for _, media := range a.media {
-		p := timeline.NewPlayer()
+		p := timeline.NewPlayer(input.OpenerFunc(s.openTrack))
 		p.Load(media)
 		_ = p.Play() // it has tracks
 		defer p.Stop()
@@ -130,7 +131,7 @@ func (h *heralding) failure(life context.Context) error {
 // seat has each speaker carried by the group that it is playing in, or else by an ensemble of its own.
 // One that plays by itself is paused meanwhile.
 func (h *heralding) seat(speakers []*speaker) (release func()) {
-	s, spare := h.source, zone.New(h.source.reference.Now, func() {})
+	s, spare := h.source, zone.New(h.source.reference.Now, input.OpenerFunc(h.source.openTrack), func() {})
 	var idle, claimed []zone.Member
 	var announcements []*zone.Announcement // speakers with one and the same can share a stream
 	for _, p := range h.players {

@@ -1,26 +1,23 @@
 package controlpoint
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"math"
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
 )
+
+const kindChime input.Kind = "chime"
 
 func (s commands) Identify(ctx context.Context, request api.Identify) (api.Announcement, error) {
 	sp, err := s.oneSpeaker(ctx, request.Speaker)
 	if err != nil {
 		return api.Announcement{}, err
 	}
-	track := timeline.Track{Title: "a chime", Open: func(context.Context) (timeline.Content, error) {
-		stream, err := decode.Open(decode.Input{ReadCloser: io.NopCloser(bytes.NewReader(chime()))})
-		return timeline.Content{Stream: stream}, err
-	}}
+	track := input.Track{Title: "a chime", Origin: input.Origin{Kind: kindChime}}
 	return s.enqueue(&announcement{speakers: []*speaker{sp}, media: []timeline.Media{timeline.Single(track)}})
 }
 

@@ -4,9 +4,9 @@ import (
 	"path/filepath"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/mediaserver"
 )
 
@@ -25,7 +25,7 @@ func (s *Source) serveLibrary(sourceUDN string) {
 
 // libraryUDN lasts as long as the source's own, with nothing more to save.
 func libraryUDN(sourceUDN string) string {
-	return host.UDNOf("library of " + sourceUDN)
+	return upnp.UDNOf("library of " + sourceUDN)
 }
 
 // libraryStatus is nil without a library.

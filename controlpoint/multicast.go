@@ -21,7 +21,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
 	"github.com/driftless/driftless/internal/transport/rtp"
-	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/internal/transport/sender"
 )
 
 const (
@@ -50,7 +50,7 @@ type namedStream struct {
 
 // sharedStream is a group's multicast as its ensemble sees it.
 type sharedStream struct {
-	*mediaserver.Multicast
+	*sender.Multicast
 	outdated func() bool
 }
 
@@ -60,14 +60,14 @@ func (s *Source) letShare(e *zone.Ensemble, udn string) *atomic.Pointer[namedStr
 	settings.Store(&namedStream{name: "driftless"})
 	e.ShareBy(func(layout audio.Layout) zone.Feed {
 		v := *settings.Load()
-		spec := mediaserver.MulticastSpec{
+		spec := sender.MulticastSpec{
 			Share: rtp.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
 			Name:  v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
 		}
 		if v.AES67 {
-			spec.Layout, spec.Zero = audio.Stereo, spec.Zero.Add(mediaserver.LinkOffset)
+			spec.Layout, spec.Zero = audio.Stereo, spec.Zero.Add(sender.LinkOffset)
 		}
-		return &sharedStream{mediaserver.OpenMulticast(spec), func() bool { return settings.Load().streamSettings != v.streamSettings }}
+		return &sharedStream{sender.OpenMulticast(spec), func() bool { return settings.Load().streamSettings != v.streamSettings }}
 	})
 	return settings
 }
@@ -86,7 +86,7 @@ func (s *Source) pinnedAddress(speakers []*speaker) (address netip.AddrPort) {
 func (m *sharedStream) Terms() zone.Terms {
 	terms := zone.Terms{Format: m.Stream().Format}
 	if m.Paced {
-		terms.Reserve = mediaserver.LinkOffset
+		terms.Reserve = sender.LinkOffset
 	}
 	return terms
 }

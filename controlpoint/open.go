@@ -16,8 +16,8 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/transport/rtp"
+	"github.com/driftless/driftless/internal/transport/sender"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -136,6 +136,6 @@ func (f *feed) accept(reply upnp.Args) error {
 		return nil
 	}
 	var err error
-	f.Feed, err = mediaserver.DialFeed(netip.AddrPortFrom(f.link.Addr, uint16(port)), stream, f.speaker.check)
+	f.Feed, err = sender.DialFeed(netip.AddrPortFrom(f.link.Addr, uint16(port)), stream, f.speaker.check)
 	return err
 }

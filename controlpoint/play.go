@@ -14,8 +14,10 @@ import (
 	"github.com/driftless/driftless/internal/codec/cue"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/broadcast"
 	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/input/open"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
@@ -77,19 +79,16 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if g == nil {
 		g = s.casualGroup(t.speakers)
 	}
-	tuner := &timeline.Tuner{
-		Choice: broadcast.Choice{Programme: request.Programme, Track: request.AudioTrack}, Now: s.reference.Now,
-		Network: s.host.Network, Television: len(screens) > 0, Complain: g.Complain, Site: s.site,
-	}
-	var mixed []timeline.Link
+	options := &input.BroadcastOptions{Programme: request.Programme, AudioTrack: request.AudioTrack, Television: len(screens) > 0}
+	var mixed []input.Track
 	for _, link := range links {
-		link.Tuner = tuner
-		track := s.adopt(link.Track())
+		link.Broadcast = options
+		track := link.Track()
 		track.Cues = link.cues
-		media.Tracks, mixed = append(media.Tracks, track), append(mixed, link.Link)
+		media.Tracks, mixed = append(media.Tracks, track), append(mixed, link.Track())
 	}
 	if request.Mix && len(mixed) > 0 {
-		media.Tracks = []timeline.Track{tuner.Mixed(mixed)}
+		media.Tracks = []input.Track{open.Mix(mixed)}
 	}
 	if request.Append && g.active() {
 		return api.Playing{Group: g.udn, Request: g.Status().Request, Warnings: skipped}, explain(g.Append(media.Tracks))
@@ -114,7 +113,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 func isLive(track api.Track) bool { return track.Tap || broadcast.SeemsLive(track.URL, track.Title) }
 
 type requestedLink struct {
-	timeline.Link
+	open.Link
 	asked []api.Cue
 	cues  []cue.Cue
 }
@@ -129,7 +128,7 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, rea
 		if err := check(track.URL, reach); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
-			links = append(links, requestedLink{timeline.Link{URL: track.URL, Title: track.Title, Reach: reach, Tap: track.Tap}, track.Cues, nil})
+			links = append(links, requestedLink{open.Link{URL: track.URL, Title: track.Title, Reach: reach, Capture: track.Tap}, track.Cues, nil})
 		}
 	}
 	return links, reasons

@@ -13,7 +13,6 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio/mix"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/testutil/fuzztest"
 	"github.com/driftless/driftless/internal/text/label"
@@ -56,8 +55,8 @@ func statusAtStart(t *testing.T, dir string) (api.Status, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	h := host.Host{Network: lan.Loopback(), StateDir: dir, Log: slog.New(slog.DiscardHandler), Only: func(string) bool { return false }}
-	s, err := Start(h, listener)
+	h := environment{Network: lan.Loopback(), StateDir: dir, Log: slog.New(slog.DiscardHandler), Only: func(string) bool { return false }}
+	s, err := start(h, listener)
 	if err != nil {
 		return api.Status{}, err
 	}

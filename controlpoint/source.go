@@ -13,29 +13,31 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/internal/network/tunnel"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/transport/httpstream"
+	"github.com/driftless/driftless/internal/transport/sender"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
 
 // Source is a running source. It is driven through its JSON API and its UPnP devices.
 type Source struct {
-	host          host.Host
+	host          environment
 	reference     clock.Reference
 	site          *ntp.Site
 	ntp           *ntp.Server
 	server        *upnp.Server
-	pickups       mediaserver.Pickups
+	pickups       sender.Pickups
 	keeper        *store.Keeper[settings]
-	streams       mediaserver.Streams
+	streams       httpstream.Streams
 	library       *library.Library // nil without music
 	port          int
+	addr          net.Addr
 	hostName      atomic.Value // the mdns.Name that has been won, if any
 	announcements announcements
 	cueNumber     atomic.Uint64
@@ -58,8 +60,8 @@ type Source struct {
 	groups   []*group
 }
 
-// Start runs a source, which takes over the listener.
-func Start(h host.Host, listener net.Listener) (*Source, error) {
+// start runs a source, which takes over the listener.
+func start(h environment, listener net.Listener) (*Source, error) {
 	s := &Source{
 		host: h, reference: clock.NewReference(h.Clock), crowd: newCrowd(),
 		speakers: map[string]*speaker{}, volumeNews: make(chan struct{}, 1), stirred: make(chan struct{}, 1),
@@ -90,7 +92,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	s.port = listener.Addr().(*net.TCPAddr).Port
 	newUDN := func(of string) string {
 		if file.Unwritable() {
-			return host.FixedUDN(path, of)
+			return upnp.FixedUDN(path, of)
 		}
 		return upnp.NewUDN()
 	}
@@ -108,14 +110,14 @@ func (s *Source) start(listener net.Listener) (err error) {
 	if s.ntp, err = ntp.Serve(s.reference, s.host.Network); err != nil {
 		return err
 	}
-	if s.server, err = upnp.Serve(listener, s.host.Network, host.Product(), s.host.Log); err != nil {
+	if s.server, err = upnp.Serve(listener, s.host.Network, buildinfo.Product(), s.host.Log); err != nil {
 		return err
 	}
 	s.server.SetPage(s.page)
 	s.server.Handle(tunnel.ClockPath, s.ntp)
 	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })
-	s.server.Handle(mediaserver.StreamPrefix, &s.streams)
+	s.server.Handle(httpstream.StreamPrefix, &s.streams)
 	s.serveWeb()
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}

@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
-	"github.com/driftless/driftless/renderer"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
 func TestATracksMetadataIsParsedOnce(t *testing.T) {
 	var c credit
 	for _, artist := range []string{"One", "Another", ""} {
-		track := timeline.Track{URI: "http://music/a.mp3"}
+		track := input.Track{URI: "http://music/a.mp3"}
 		if artist != "" {
 			track.Metadata = scpd.Item{URL: track.URI, Title: "a", Artist: artist}.DIDL()
 		}
@@ -37,7 +37,7 @@ func BenchmarkStatus(b *testing.B) {
 			}
 			g := s.casualGroup(s.listed())
 			defer g.Close()
-			g.front = &renderer.Front{} // so that it is listed
+			g.front = &av.Front{} // so that it is listed
 			for b.Loop() {
 				commands{s}.Status()
 			}

@@ -13,10 +13,8 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/input/fileserver"
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/store"
 )
 
 // ErrInterrupted means that someone stopped the sound, or played something else in its place.
@@ -44,15 +42,18 @@ func Play(ctx context.Context, streamer beep.Streamer, rate beep.SampleRate, opt
 	if err = cmp.Or(stream.format.Check(), err); err != nil {
 		return err
 	}
-	h := host.Host{Network: network, StateDir: store.DefaultDir(), Log: slog.Default()}
-	err = WithAnySource(ctx, h, options.Source, func(ctx context.Context, source *api.Client) error {
-		items := []fileserver.Item{{Title: cmp.Or(options.Title, "a program"), Handler: stream}}
-		ending, err := fileserver.Play(ctx, source, api.Play{To: options.To}, items, func(api.Group) {}, func(problem string) { h.Log.Warn(problem) })
-		if err == nil && ending != api.Finished {
-			return ErrInterrupted
-		}
-		return err
+	source, release, err := api.FindOrStart(ctx, network, options.Source, func(listen string) (*Source, error) {
+		return New(ctx, Config{Listen: listen, Interfaces: options.Interfaces, Temporary: true})
 	})
+	if err != nil {
+		return err
+	}
+	items := []fileserver.Item{{Title: cmp.Or(options.Title, "a program"), Handler: stream}}
+	ending, err := source.PlayItems(ctx, api.Play{To: options.To}, items, func(api.Group) {}, func(problem string) { slog.Warn(problem) })
+	if err == nil && ending != api.Finished {
+		err = ErrInterrupted
+	}
+	release()
 	stream.mu.Lock()
 	defer stream.mu.Unlock()
 	stream.used = true

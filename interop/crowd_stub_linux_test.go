@@ -12,11 +12,12 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/driftless/driftless/internal/input/open"
 	network "github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/renderer"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -60,7 +61,7 @@ func serveCrowd(count int) (err error) {
 			return err
 		}
 		l.service = playoutOf(l.followClock, l.open, l.getInjections)
-		front := renderer.NewFront("", "", clock.NewReference(clock.Local{}).Now, fullVolume{})
+		front := av.NewFront("", "", clock.NewReference(clock.Local{}).Now, open.Opener{}, fullVolume{})
 		front.PublishVolume()
 		devices = append(devices, standIn(fmt.Sprint("seat-", os.Getpid(), "-", len(devices)), append(front.Device.Services, l.service)...))
 		go l.listen()

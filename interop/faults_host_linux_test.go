@@ -1,8 +1,8 @@
 package interop
 
 import (
+	"context"
 	"fmt"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,11 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/driftless/driftless/controlpoint"
-	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/host"
-	network "github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/measure/simhost"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 )
@@ -43,17 +39,11 @@ func startSleeper(name string) error {
 	if err != nil {
 		return err
 	}
-	h := host.Host{Network: network.Await(), Clock: clock.Local{Slept: slept}, StateDir: store.DefaultDir(), Log: slog.Default()}
+	ctx := simhost.With(context.Background(), simhost.Host{Clock: clock.Local{Slept: slept}})
 	if name == "source" {
-		listener, err := h.Listen(api.DefaultListen)
-		if err == nil {
-			_, err = controlpoint.Start(h, listener)
-		}
-		return err
-	}
-	output, err := device.Parse("alsa", h.Clock)
-	if err == nil {
-		_, err = renderer.StartSpeaker(h, name, output)
+		_, err = controlpoint.New(ctx, controlpoint.Config{Temporary: true})
+	} else {
+		_, err = renderer.New(ctx, renderer.Config{Name: name, Output: "alsa"})
 	}
 	return err
 }

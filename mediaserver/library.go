@@ -1,3 +1,4 @@
+// Package mediaserver serves folders of music to DLNA apps, as a UPnP MediaServer.
 package mediaserver
 
 import (

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
@@ -39,8 +38,8 @@ func eventually(t *testing.T, what string, holds func() bool) {
 	}
 }
 
-func testHost(t *testing.T) host.Host {
-	return host.Host{
+func testHost(t *testing.T) environment {
+	return environment{
 		Network: lan.Loopback(), Clock: clock.Local{Offset: time.Hour, PPM: 40}, StateDir: t.TempDir(),
 		Log: slog.New(slog.DiscardHandler),
 	}
@@ -55,10 +54,10 @@ type bench struct {
 	close  func()
 }
 
-func newBench(t *testing.T, h host.Host) *bench {
+func newBench(t *testing.T, h environment) *bench {
 	t.Helper()
 	b := &bench{t: t}
-	b.Speaker = must(StartSpeaker(h, "bench", &device.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
+	b.Speaker = must(startSpeaker(h, "bench", &device.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
 	b.close = sync.OnceFunc(b.Close)
 	t.Cleanup(b.close)
 	b.remote = must(upnp.Describe(t.Context(), b.url("description.xml")))[0]

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/codec/cue"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 )
 
 // startCues runs the sender of cues, if the owner has given it an output.
@@ -34,8 +35,8 @@ func (p *playout) startCues() (stop func()) {
 
 // cue takes all the cues that it can, and fails for the first that it cannot.
 func (p *playout) cue(_ context.Context, call upnp.Call) (_ upnp.Args, refusal error) {
-	args := &arguments{values: call.Args}
-	lines := args.text("Cues")
+	args := av.ArgumentsOf(call)
+	lines := args.Text("Cues")
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
 		return nil, err
@@ -53,7 +54,7 @@ func (p *playout) cue(_ context.Context, call upnp.Call) (_ upnp.Args, refusal e
 			err = p.cues.Add(cue.ID{Clock: id, Number: number}, model.HostAt(clock.Ref(at)), m)
 		}
 		if err != nil && refusal == nil {
-			refusal = upnp.Errorf(faultBadValue, "%v", err)
+			refusal = upnp.Errorf(av.FaultBadValue, "%v", err)
 		}
 	}
 	return nil, refusal

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -105,7 +106,7 @@ func TestEventsAreModeratedAndNameTheMasterChannel(t *testing.T) {
 		t.Errorf("the first event is %s", first)
 	}
 	for level := range 21 {
-		b.setVolume(decimal(level))
+		b.setVolume(av.Decimal(level))
 	}
 	b.setMute("1")
 	events.await("Volume", "20")
@@ -114,7 +115,7 @@ func TestEventsAreModeratedAndNameTheMasterChannel(t *testing.T) {
 	defer events.mu.Unlock()
 	const gupnpPause = 50 * time.Millisecond // it drops an event that overtakes the reply to SUBSCRIBE
 	for i, arrival := range events.arrivals {
-		if after := arrival.Sub(events.asked); after < gupnpPause+time.Duration(i)*eventInterval {
+		if after := arrival.Sub(events.asked); after < gupnpPause+time.Duration(i)*av.EventInterval {
 			t.Errorf("event %d came after only %v", i, after)
 		}
 	}

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/driftless/driftless/internal/input/fetch"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -30,7 +30,7 @@ func TestFaultsHaveTheCodesOfTheSpecifications(t *testing.T) {
 		"Seek Unit REL_TIME Target soon": 711, "Seek Unit REL_TIME Target 1:00:00": 711, "Seek Unit TRACK_NR Target 0": 711,
 		"Seek Unit TRACK_NR Target 2": 711, "Seek Unit TRACK_NR Target 1.5": 711, "Seek Unit TRACK_NR Target Inf": 711,
 		"SetAVTransportURI": 402, "SetAVTransportURI CurrentURI file:///a.wav": 716, "SetNextAVTransportURI NextURI a.wav": 716,
-		"SetAVTransportURI CurrentURI " + origin + "/" + strings.Repeat("a", maxURI): 605,
+		"SetAVTransportURI CurrentURI " + origin + "/" + strings.Repeat("a", av.MaxURI): 605,
 	})
 	check(scpd.RenderingControl, map[string]int{
 		"GetVolume InstanceID 1": 702, "GetVolume Channel LF": 601, "SelectPreset PresetName Loud": 701, "GetLoudness": 401,
@@ -42,14 +42,5 @@ func TestFaultsHaveTheCodesOfTheSpecifications(t *testing.T) {
 	b.expect("GetMediaInfo", upnp.Args{"CurrentURI": origin, "NextURI": ""})
 	if b.state() != "STOPPED" || b.volume() != "100" {
 		t.Error("a refused request changed something")
-	}
-}
-
-func TestEscapingDoesNotGetAnotherHostToLoopback(t *testing.T) {
-	for _, uri := range []string{"http://127.0.0.1/a", "http%3A%2F%2F127.0.0.1%2Fa"} {
-		_, err := new(Front).readMedia(uri, "", fetch.Outside)
-		if code, _ := upnp.FaultOf(err); code != faultNoResource {
-			t.Errorf("%s gives %v", uri, err)
-		}
 	}
 }

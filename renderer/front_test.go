@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"net/url"
-	"slices"
 	"testing"
 
 	"github.com/huin/goupnp/dcps/av1"
@@ -13,14 +12,6 @@ import (
 
 	"github.com/driftless/driftless/scpd"
 )
-
-func describe(service scpd.Service) *goupnp.SCPD {
-	var description goupnp.SCPD
-	if err := xml.Unmarshal(service.Description(), &description); err != nil {
-		panic(err)
-	}
-	return &description
-}
 
 // errorOf picks the error from a call's results.
 func errorOf(results ...any) error {
@@ -62,27 +53,10 @@ func TestTypedClientsCanUseEveryAction(t *testing.T) {
 	}
 }
 
-func TestGettersGiveWhatTheDescriptionRelatesThemTo(t *testing.T) {
-	description := describe(scpd.AVTransport)
-	for name, results := range getters {
-		for _, argument := range description.GetAction(name).OutputArguments() {
-			if variable := results[argument.Name]; variable != argument.RelatedStateVariable && variable != "CounterPosition" {
-				t.Errorf("%s of %s is %q", argument.Name, name, variable)
-			}
-		}
+func describe(service scpd.Service) *goupnp.SCPD {
+	var description goupnp.SCPD
+	if err := xml.Unmarshal(service.Description(), &description); err != nil {
+		panic(err)
 	}
-}
-
-func TestPlayModesAreThoseOfTheDescription(t *testing.T) {
-	allowed := describe(scpd.AVTransport).GetStateVariable("CurrentPlayMode").AllowedValues
-	for _, name := range allowed {
-		if got := playModeName(playModes[name]); got != name {
-			t.Errorf("%s comes back as %s", name, got)
-		}
-	}
-	for name, mode := range playModes {
-		if !slices.Contains(allowed, playModeName(mode)) {
-			t.Errorf("%s comes back as %s", name, playModeName(mode))
-		}
-	}
+	return &description
 }

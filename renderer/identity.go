@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"sync/atomic"
 
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/upnp"
 )
@@ -44,7 +43,7 @@ type settingsFile struct {
 
 // claimIdentity finds the settings of the speaker that was last started in the same way. If they
 // cannot be saved, that is logged, and it plays all the same.
-func claimIdentity(h host.Host, name, output string) (*identity, error) {
+func claimIdentity(h environment, name, output string) (*identity, error) {
 	// Speakers that start together take turns, or each would find the other looking at its file.
 	turn, err := store.TakeTurn(filepath.Join(h.StateDir, "speakers"))
 	if err != nil {
@@ -62,7 +61,7 @@ func claimIdentity(h host.Host, name, output string) (*identity, error) {
 			s.Name = name // a new --name outranks an older `set --name`
 		}
 		if s.UDN == "" && file.Unwritable() {
-			s.UDN = host.FixedUDN(h.StateDir, name, output) // or each start would be a new speaker to the source
+			s.UDN = upnp.FixedUDN(h.StateDir, name, output) // or each start would be a new speaker to the source
 		}
 		s.UDN, s.StartName, s.Output = cmp.Or(s.UDN, upnp.NewUDN()), name, output
 	})
@@ -71,7 +70,7 @@ func claimIdentity(h host.Host, name, output string) (*identity, error) {
 
 // likestFile chooses among the numbered files of a host's speakers. Of those not in use, the best has the
 // same name and output, the next the same name, and the next the same output. Failing those, it is a new one.
-func likestFile(h host.Host, name, output string) (best *settingsFile, err error) {
+func likestFile(h environment, name, output string) (best *settingsFile, err error) {
 	likeness := func(s settings) (score int) {
 		for _, alike := range []bool{s.StartName == name, s.Output == output, s.UDN == ""} { // the weightiest first
 			if score *= 2; alike {
@@ -102,7 +101,7 @@ func likestFile(h host.Host, name, output string) (best *settingsFile, err error
 	}
 }
 
-func openSettings(h host.Host, path string) (*settingsFile, error) {
+func openSettings(h environment, path string) (*settingsFile, error) {
 	file, err := store.Open[settings](path, settingsVersion)
 	if err != nil {
 		return nil, err
@@ -136,7 +135,7 @@ func (id *identity) force(edit func(*settings), apply func(settings)) error {
 }
 
 // learn is force for what nobody has asked for, so only the log can be told of a failure.
-func (id *identity) learn(h host.Host, edit func(*settings)) {
+func (id *identity) learn(h environment, edit func(*settings)) {
 	if err := id.force(edit, func(settings) {}); err != nil {
 		h.Log.Warn(err.Error())
 	}

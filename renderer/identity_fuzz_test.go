@@ -25,7 +25,7 @@ func FuzzIdentity(f *testing.F) {
 		}
 		var udns [2]string
 		for i := range udns {
-			s, err := StartSpeaker(h, "A", &device.Simulated{})
+			s, err := startSpeaker(h, "A", &device.Simulated{})
 			if err != nil {
 				if kept, _ := os.ReadFile(path); i > 0 || string(kept) != text {
 					t.Errorf("start %d fails (%v), and leaves %s", i+1, err, kept)

@@ -27,11 +27,11 @@ func TestAppsMoveThroughAPlaylist(t *testing.T) {
 	at("1", "/a", "Next")
 	b.transport("Seek", "Unit", "TRACK_NR", "Target", "3")
 	at("3", "/c", "Previous")
-	b.refuses(faultSeekTarget, scpd.AVTransport, "Next")
+	b.refuses(711, scpd.AVTransport, "Next")
 	b.transport("Previous")
 	at("2", "/b", "Next,Previous")
 	position := b.transport("GetPositionInfo")
-	if scpd.ParseItem(position["TrackMetaData"], "").Title != "R&B" || position["AbsTime"] != notImplemented {
+	if scpd.ParseItem(position["TrackMetaData"], "").Title != "R&B" || position["AbsTime"] != "NOT_IMPLEMENTED" {
 		t.Errorf("the position is %v", position)
 	}
 	b.transport("SetPlayMode", "NewPlayMode", "REPEAT_ALL")

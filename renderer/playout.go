@@ -15,11 +15,11 @@ import (
 	"github.com/driftless/driftless/internal/codec/cue"
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/engine/zone"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -32,7 +32,7 @@ const (
 // playout is the Playout service, which docs/playout.md specifies.
 type playout struct {
 	*upnp.Service
-	host   host.Host
+	host   environment
 	deck   *deck
 	clocks clocks
 	runID  uint32
@@ -53,23 +53,23 @@ type openRequest struct {
 }
 
 // newPlayout also offers the actions in more, which concern the speaker's settings.
-func newPlayout(h host.Host, d *deck, more map[string]upnp.Action) *playout {
+func newPlayout(h environment, d *deck, more map[string]upnp.Action) *playout {
 	p := &playout{host: h, deck: d, clocks: clocks{local: h.Clock}, runID: rand.Uint32()}
 	more["FollowClock"], more["Open"], more["Close"], more["GetInjections"] = p.followClock, p.open, p.close, p.getInjections
 	more["Cue"] = p.cue
-	p.Service = newService(scpd.Playout, more)
+	p.Service = av.NewService(scpd.Playout, more)
 	p.Set(upnp.Args{"Injections": ""})
 	return p
 }
 
-func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *ntp.Follower, error) {
-	id, port := clock.ID(args.number("ClockID", 0, math.MaxUint32)), args.number("ClockPort", 1, math.MaxUint16)
+func (p *playout) follow(args *av.Arguments, source netip.Addr) (clock.ID, *ntp.Follower, error) {
+	id, port := clock.ID(args.Number("ClockID", 0, math.MaxUint32)), args.Number("ClockPort", 1, math.MaxUint16)
 	var httpPort int64
-	if args.optional("HTTPPort") != "" {
-		httpPort = args.number("HTTPPort", 0, math.MaxUint16)
+	if args.Optional("HTTPPort") != "" {
+		httpPort = args.Number("HTTPPort", 0, math.MaxUint16)
 	}
-	if args.fault != nil {
-		return 0, nil, args.fault
+	if args.Fault != nil {
+		return 0, nil, args.Fault
 	}
 	if httpPort != 0 {
 		p.lastSource.Store(new(netip.AddrPortFrom(source, uint16(httpPort))))
@@ -79,14 +79,14 @@ func (p *playout) follow(args *arguments, source netip.Addr) (clock.ID, *ntp.Fol
 }
 
 func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, error) {
-	_, _, err := p.follow(&arguments{values: call.Args}, call.From)
-	return upnp.Args{"RunID": decimal(p.runID)}, err
+	_, _, err := p.follow(av.ArgumentsOf(call), call.From)
+	return upnp.Args{"RunID": av.Decimal(p.runID)}, err
 }
 
 func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
-	args := &arguments{values: call.Args}
+	args := av.ArgumentsOf(call)
 	stream := readStream(args)
-	request := zone.Request{Format: stream.Format, Claim: args.boolean("Claim"), Tight: args.optional("Tight") != "" && args.boolean("Tight")}
+	request := zone.Request{Format: stream.Format, Claim: args.Boolean("Claim"), Tight: args.Optional("Tight") != "" && args.Boolean("Tight")}
 	openInlet := readInlet(args, stream.Transport, call)
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
@@ -118,9 +118,9 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	}
 	terms := in.terms()
 	return upnp.Args{
-		"Port": decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
-		"ActualRate": decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
-		"FirstTimestamp": decimal(terms.First), "Reserve": decimal(terms.Reserve.Milliseconds()), "Extras": rtp.KnownExtras,
+		"Port": av.Decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
+		"ActualRate": av.Decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
+		"FirstTimestamp": av.Decimal(terms.First), "Reserve": av.Decimal(terms.Reserve.Milliseconds()), "Extras": rtp.KnownExtras,
 	}, nil
 }
 
@@ -213,12 +213,12 @@ func (p *playout) live() *intake {
 }
 
 func (p *playout) close(_ context.Context, call upnp.Call) (upnp.Args, error) {
-	args := &arguments{values: call.Args}
-	feed := uint32(args.number("FeedID", 1, math.MaxUint32))
-	if in := p.live(); args.fault == nil && in != nil && in.stream.SSRC == feed && in.sender == call.From {
+	args := av.ArgumentsOf(call)
+	feed := uint32(args.Number("FeedID", 1, math.MaxUint32))
+	if in := p.live(); args.Fault == nil && in != nil && in.stream.SSRC == feed && in.sender == call.From {
 		in.release()
 	}
-	return nil, args.fault
+	return nil, args.Fault
 }
 
 func (p *playout) getInjections(context.Context, upnp.Call) (upnp.Args, error) {

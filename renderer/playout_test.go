@@ -19,6 +19,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -37,7 +38,7 @@ func newSender(t *testing.T) sender {
 
 func (s sender) open(b *bench, feed, claim string, changed ...string) (upnp.Args, error) {
 	args := []string{
-		"FeedID", feed, "ClockID", decimal(s.ID), "ClockPort", decimal(s.ntp.Port()), "Claim", claim,
+		"FeedID", feed, "ClockID", av.Decimal(s.ID), "ClockPort", av.Decimal(s.ntp.Port()), "Claim", claim,
 		"Encoding", "L16", "Rate", "8000", "Layout", "FL,FR",
 	}
 	if changed != nil {
@@ -51,7 +52,7 @@ func (s sender) ask(b *bench, claim string) (id uint32, reply upnp.Args, fault i
 	eventually(b.t, "the speaker to follow the clock", func() bool {
 		id = 1 + rand.Uint32N(1<<30)
 		var err error
-		reply, err = s.open(b, decimal(id), claim)
+		reply, err = s.open(b, av.Decimal(id), claim)
 		fault, _ = upnp.FaultOf(err)
 		return err == nil || fault == scpd.FaultInUse
 	})

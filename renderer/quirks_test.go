@@ -19,6 +19,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -188,7 +189,7 @@ func TestAnEndlessWAVAdvancesAndCannotSeek(t *testing.T) {
 	b.play(origin)
 	b.playOn(brief)
 	b.awaitLevel(0.5)
-	b.refuses(faultSeekMode, scpd.AVTransport, "Seek", "Unit", "REL_TIME", "Target", "0:00:05")
+	b.refuses(710, scpd.AVTransport, "Seek", "Unit", "REL_TIME", "Target", "0:00:05")
 	b.expect("GetPositionInfo", upnp.Args{"TrackDuration": "0:00:00"})
 }
 
@@ -215,7 +216,7 @@ func TestMetadataNeverFailsARequest(t *testing.T) {
 		b.load(origin, metadata)
 		b.expect("GetMediaInfo", upnp.Args{"CurrentURI": origin, "CurrentURIMetaData": metadata})
 	}
-	long := scpd.Item{URL: origin, Title: strings.Repeat("x", maxMetadata)}
+	long := scpd.Item{URL: origin, Title: strings.Repeat("x", av.MaxMetadata)}
 	b.load(origin, long.DIDL())
 	long.Title = long.Title[:256]
 	b.expect("GetMediaInfo", upnp.Args{"CurrentURIMetaData": long.DIDL()})

@@ -8,27 +8,31 @@ import (
 	"net"
 
 	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/engine/zone"
-	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/input/open"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 )
 
 // Speaker plays on one output: a source's feed, saying when it played what, or a URL by itself.
 type Speaker struct {
 	identity  *identity
 	server    *upnp.Server
-	front     *Front
+	front     *av.Front
 	deck      *deck
 	playout   *playout
 	stopWatch func()
 	stopCues  func()
+
+	closeAmplifier func()
 }
 
-// StartSpeaker announces a speaker, which takes hold of its output only while it plays.
-func StartSpeaker(h host.Host, name string, output device.Output) (*Speaker, error) {
+// startSpeaker announces a speaker, which takes hold of its output only while it plays.
+func startSpeaker(h environment, name string, output device.Output) (*Speaker, error) {
 	if err := label.CheckName(name); err != nil {
 		return nil, err
 	}
@@ -38,7 +42,7 @@ func StartSpeaker(h host.Host, name string, output device.Output) (*Speaker, err
 	}
 	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
 	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
-	s.front = NewFront(id.get().UDN, "driftless speaker", reference.Now, loudness)
+	s.front = av.NewFront(id.get().UDN, "driftless speaker", reference.Now, open.Opener{}, loudness)
 	s.front.Ensemble.SetMembers([]zone.Member{solo{s, reference}}, false)
 	loudness.changed = s.front.PublishVolume
 	loudness.apply(id.get())
@@ -59,14 +63,14 @@ func StartSpeaker(h host.Host, name string, output device.Output) (*Speaker, err
 	return s, nil
 }
 
-func (s *Speaker) serve(h host.Host) error {
+func (s *Speaker) serve(h environment) error {
 	listener, err := lan.ListenTCP(h.Network.BindAddr(), uint16(s.identity.get().Port))
 	if err != nil {
 		return fmt.Errorf("cannot listen for commands: %w", err)
 	}
 	s.identity.learn(h, func(v *settings) { v.Port = listener.Addr().(*net.TCPAddr).Port })
 	s.apply(s.identity.get())
-	if s.server, err = upnp.Serve(listener, h.Network, host.Product(), h.Log); err != nil {
+	if s.server, err = upnp.Serve(listener, h.Network, buildinfo.Product(), h.Log); err != nil {
 		return err
 	}
 	s.server.KeepToNeighbours()
@@ -90,6 +94,9 @@ func (s *Speaker) Close() {
 	s.deck.close()
 	s.playout.clocks.close()
 	s.identity.close()
+	if s.closeAmplifier != nil {
+		s.closeAmplifier()
+	}
 }
 
 func (s *Speaker) apply(v settings) {
@@ -98,11 +105,14 @@ func (s *Speaker) apply(v settings) {
 }
 
 func (s *Speaker) setName(_ context.Context, call upnp.Call) (upnp.Args, error) {
-	args := &arguments{values: call.Args}
-	name := args.text("Name")
+	args := av.ArgumentsOf(call)
+	name := args.Text("Name")
 	if err := label.CheckName(name); err != nil {
-		args.fail(faultBadValue, "%v", err)
-		return nil, args.fault
+		args.Fail(av.FaultBadValue, "%v", err)
+		return nil, args.Fault
 	}
 	return nil, s.identity.change(func(v *settings) { v.Name = name }, s.apply)
 }
+
+// Alive returns unless the speaker hangs, for a watchdog.
+func (s *Speaker) Alive() { s.Name() }

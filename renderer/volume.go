@@ -9,6 +9,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/av"
 )
 
 // volume is a speaker's one volume. It is applied on the way to the card, so that it holds for every
@@ -62,10 +63,10 @@ func (v *volume) SetMute(_ context.Context, muted bool) error {
 func (v *volume) actions() map[string]upnp.Action {
 	set := func(name string, edit func(*settings, int)) upnp.Action {
 		return func(_ context.Context, call upnp.Call) (upnp.Args, error) {
-			args := &arguments{values: call.Args}
-			level := int(args.number(name, 0, mix.MaxVolume))
-			if args.fault != nil {
-				return nil, args.fault
+			args := av.ArgumentsOf(call)
+			level := int(args.Number(name, 0, mix.MaxVolume))
+			if args.Fault != nil {
+				return nil, args.Fault
 			}
 			return nil, v.change(func(s *settings) { edit(s, level) })
 		}
@@ -79,7 +80,7 @@ func (v *volume) actions() map[string]upnp.Action {
 			s.MaxVolume = &level
 		}),
 		"GetMaxVolume": func(context.Context, upnp.Call) (upnp.Args, error) {
-			return upnp.Args{"MaxVolume": decimal(v.identity.get().maxVolume())}, nil
+			return upnp.Args{"MaxVolume": av.Decimal(v.identity.get().maxVolume())}, nil
 		},
 		"OfferVolume": set("Volume", func(s *settings, level int) { s.Volume = cmp.Or(s.Volume, new(min(level, s.maxVolume()))) }),
 	}

@@ -25,7 +25,7 @@ It also works when nothing is playing. Announcements for the same speakers wait 
 				return err
 			}
 			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error {
-				return fileserver.Announce(ctx, source, request, items, nil, warn)
+				return source.AnnounceItems(ctx, request, items, nil, warn)
 			})
 		},
 	}

@@ -148,5 +148,5 @@ func (c *calibration) playProbe(ctx context.Context) error {
 	started := func() {
 		fmt.Fprintf(os.Stderr, "Playing the probe for %v. Keep quiet, and keep the microphone still.\n", c.probe.Duration().Round(time.Second))
 	}
-	return fileserver.Announce(ctx, c.source, request, items, started, warn)
+	return c.source.AnnounceItems(ctx, request, items, started, warn)
 }

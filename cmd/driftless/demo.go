@@ -15,10 +15,10 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/input/capture"
 	"github.com/driftless/driftless/internal/input/fileserver"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/measure/simhost"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
@@ -61,40 +61,36 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 		{Name: "study", Clock: clock.Local{Offset: 40213 * time.Second, PPM: 47}, CardPPM: -60},
 		{Name: "bedroom", Clock: clock.Local{Offset: 6 * time.Second, PPM: 12}, CardPPM: 15},
 	}}
-	h := host.Host{Network: lan.Loopback(), StateDir: dir, Log: newLog(slog.LevelWarn)}
+	log := newLog(slog.LevelWarn)
 	var udns []string
 	for _, room := range show.Rooms {
-		machine := h
-		machine.Clock = room.Clock
-		speaker, err := renderer.StartSpeaker(machine, room.Name, &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room})
+		card := &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room}
+		host := simhost.Host{Clock: room.Clock, Network: lan.Loopback(), Output: card}
+		speaker, err := renderer.New(simhost.With(ctx, host), renderer.Config{Name: room.Name, StateDir: dir, Logger: log})
 		if err != nil {
 			return err
 		}
 		defer speaker.Close()
 		udns = append(udns, speaker.UDN())
 	}
-	h.Only = func(udn string) bool { return slices.Contains(udns, udn) }
-	listener, err := h.Listen(":0")
-	if err != nil {
-		return err
-	}
-	source, err := controlpoint.Start(h, listener)
+	host := simhost.Host{Network: lan.Loopback(), Speakers: func(udn string) bool { return slices.Contains(udns, udn) }}
+	source, err := controlpoint.New(simhost.With(ctx, host), controlpoint.Config{Listen: ":0", StateDir: dir, Temporary: true, Logger: log})
 	if err != nil {
 		return err
 	}
 	defer source.Close()
 
 	show.Introduce()
-	client, measured := api.NewClient(listener.Addr().String()), time.Now()
+	client, measured := api.NewClient(source.Addr().String()), time.Now()
 	brief, cancel := context.WithTimeout(ctx, demoLength+time.Second)
 	defer cancel()
-	_, err = fileserver.Play(brief, client, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
+	_, err = client.PlayItems(brief, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
 		if g.State != "playing" || time.Since(measured) < time.Second {
 			return
 		}
 		if status, err := client.Status(brief); err == nil {
 			measured = time.Now()
-			show.Measure(h.Clock.Now(), status)
+			show.Measure(host.Clock.Now(), status)
 		}
 	}, warn)
 	if err != nil && !errors.Is(err, context.DeadlineExceeded) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"log/slog"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -25,11 +24,11 @@ a failure, not for a note.`,
 		Args: arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
 			o.ports.Ports = cmp.Or(o.ports.Ports, doctor.DaemonsPorts())
-			h, err := o.host(slog.LevelWarn)
+			network, err := o.network()
 			if err != nil {
 				return err
 			}
-			examination, err := doctor.Examine(c.Context(), h, o.source, output)
+			examination, err := doctor.Examine(c.Context(), network, o.source, output)
 			if err != nil {
 				return err
 			}

@@ -18,8 +18,8 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/daemon/logging"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/text/label"
 )
@@ -55,7 +55,7 @@ func rootCommand() *cobra.Command {
 
 Run "driftless speaker" on each machine that has a loudspeaker, then "driftless play song.flac"
 on any machine of the same network. "driftless demo" shows it working, with no hardware.`,
-		Version: host.Version(), SilenceErrors: true, SilenceUsage: true,
+		Version: buildinfo.Version(), SilenceErrors: true, SilenceUsage: true,
 	}
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w: see `%s --help`", err, c.CommandPath())
@@ -106,22 +106,6 @@ func keepNegativeNumbers(args []string) []string {
 	return args
 }
 
-// withSource runs one request. With orOwn, the command is its own source if there is none.
-func (o *options) withSource(c *cobra.Command, orOwn bool, request func(context.Context, *api.Client) error) error {
-	h, err := o.host(slog.LevelWarn)
-	if err != nil {
-		return err
-	}
-	if orOwn {
-		return controlpoint.WithAnySource(c.Context(), h, o.source, request)
-	}
-	source, err := api.Find(c.Context(), h.Network, o.source)
-	if err != nil {
-		return err
-	}
-	return request(c.Context(), source)
-}
-
 func addTo(c *cobra.Command, to *string) {
 	c.Flags().StringVar(to, "to", "", "a `GROUP`, or speakers with commas between (default Everywhere)")
 }
@@ -132,4 +116,30 @@ func addAt(c *cobra.Command, at *string, usage string) {
 		*at = t.Format(time.RFC3339Nano)
 		return err
 	})
+}
+
+// withSource runs one request. With orOwn, the command is its own source if there is none.
+func (o *options) withSource(c *cobra.Command, orOwn bool, request func(context.Context, *api.Client) error) error {
+	ctx := c.Context()
+	network, err := o.network()
+	if err != nil {
+		return err
+	}
+	if !orOwn {
+		source, err := api.Find(ctx, network, o.source)
+		if err != nil {
+			return err
+		}
+		return request(ctx, source)
+	}
+	source, release, err := api.FindOrStart(ctx, network, o.source, func(listen string) (*controlpoint.Source, error) {
+		return controlpoint.New(ctx, controlpoint.Config{
+			Listen: listen, StateDir: o.stateDir, Interfaces: o.interfaces, Token: o.token(), Temporary: true, Logger: newLog(slog.LevelWarn),
+		})
+	})
+	if err != nil {
+		return err
+	}
+	defer release()
+	return request(ctx, source)
 }

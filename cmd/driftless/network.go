@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
@@ -59,20 +58,19 @@ func (p *portsFlag) Set(text string) (err error) {
 	return err
 }
 
-// host is for a command that ends by itself, and so refuses an interface that does not exist.
-func (o *options) host(level slog.Level) (host.Host, error) {
-	lan.UsePorts(o.ports.Ports)
-	network := lan.Await(o.interfaces...)
-	network.Allow(o.allowed...)
-	return host.Host{Network: network, StateDir: o.stateDir, Log: newLog(level), Token: o.token()}, network.Missing()
+// network is for a command that ends by itself, and so refuses an interface that does not exist.
+func (n *networkOptions) network() (*lan.Network, error) {
+	lan.UsePorts(n.ports.Ports)
+	network := lan.Await(n.interfaces...)
+	return network, network.Missing()
 }
 
-// daemonHost waits for such an interface, which at boot may be yet to come.
-func (o *options) daemonHost() host.Host {
+// prepareDaemon gives a daemon its log. A daemon waits for a missing interface, which at boot may be yet to come.
+func (o *options) prepareDaemon() *slog.Logger {
 	keepLittleGarbage()
-	h, missing := o.host(slog.LevelInfo)
-	if missing != nil {
-		h.Log.Warn("waiting for an interface", "cause", missing)
+	log := newLog(slog.LevelInfo)
+	if _, missing := o.network(); missing != nil {
+		log.Warn("waiting for an interface", "cause", missing)
 	}
-	return h
+	return log
 }

@@ -49,7 +49,7 @@ With no source running, this command is its own source for as long as it plays.`
 			if err != nil {
 				return err
 			}
-			if err := addCues(items, cueFiles); err != nil {
+			if request.Tracks, err = cuedTracks(len(items), cueFiles); err != nil {
 				return err
 			}
 			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, request, items) })
@@ -71,7 +71,7 @@ With no source running, this command is its own source for as long as it plays.`
 func play(ctx context.Context, source *api.Client, request api.Play, items []fileserver.Item) error {
 	var line progress
 	began := time.Now()
-	ending, err := fileserver.Play(ctx, source, request, items, func(g api.Group) {
+	ending, err := source.PlayItems(ctx, request, items, func(g api.Group) {
 		line.show(g)
 		// A live input may have nothing to say yet, and what is wrong with it shows at once.
 		if g.State == "playing" || (items[0].Live() && time.Since(began) > time.Second) {
@@ -88,14 +88,21 @@ func play(ctx context.Context, source *api.Client, request api.Play, items []fil
 	return err
 }
 
-func addCues(items []fileserver.Item, files []string) (err error) {
-	if len(files) > 0 && len(files) != len(items) {
-		return fmt.Errorf("there are %d tracks and %d files of cues: give --cues once for each track, with \"\" for none", len(items), len(files))
+// cuedTracks reads the files of --cues, one for each of so many tracks.
+func cuedTracks(count int, files []string) ([]api.Track, error) {
+	if len(files) > 0 && len(files) != count {
+		return nil, fmt.Errorf("there are %d tracks and %d files of cues: give --cues once for each track, with \"\" for none", count, len(files))
 	}
+	tracks := make([]api.Track, len(files))
 	for i, path := range files {
-		if path != "" && err == nil {
-			items[i].Cues, err = readCues(path)
+		if path == "" {
+			continue
 		}
+		cues, err := readCues(path)
+		if err != nil {
+			return nil, err
+		}
+		tracks[i].Cues = cues
 	}
-	return err
+	return tracks, nil
 }

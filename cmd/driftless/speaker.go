@@ -8,20 +8,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/audio/amplifier"
 	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/codec/cue"
 	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 )
 
 func speakerCommand(o *options) *cobra.Command {
-	var name, output, address string
+	var config renderer.Config
+	var source controlpoint.Config // for --lead
 	var lead, list bool
-	var amp amplifier.Settings
-	var music []string
-	var cues cue.Outputs
 	c := &cobra.Command{
 		Use:   "speaker",
 		Short: "Make this machine a speaker",
@@ -33,52 +31,47 @@ Sources on the network find it by themselves. It holds the sound card only while
 			if list {
 				return listOutputs(c.OutOrStdout())
 			}
-			if amp.StopAfter < 0 {
+			if config.StopAfter < 0 {
 				return errors.New("--stop-after cannot be negative: give a time such as 30s or 5m")
 			}
-			if len(music) > 0 && !lead {
+			if len(source.Music) > 0 && !lead {
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
-			if err := cues.Check(); err != nil {
-				return err
-			}
-			h := o.daemonHost()
-			h.Cues = cues
-			out, err := device.Parse(output, h.Clock)
+			config.Logger = o.prepareDaemon()
+			config.StateDir, config.Interfaces, config.Allow = o.stateDir, o.interfaces, o.allowed
+			output, err := device.Parse(config.Output, clock.Local{})
 			if err != nil {
 				return err
 			}
-			if err := device.Check(out); err != nil {
+			if err := device.Check(output); err != nil {
 				warn(err.Error()) // and go on, as it may be free by the time that it is needed
 			}
-			switched := amplifier.Switch(out, amp, h.Log)
-			defer switched.Close()
-			speaker, err := renderer.StartSpeaker(h, name, switched)
+			speaker, err := renderer.New(c.Context(), config)
 			if err != nil {
 				return err
 			}
 			defer speaker.Close()
-			h.Log.Info("speaker ready", "name", speaker.Name(), "output", out)
+			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", output)
 			if lead {
-				h.Leader, h.Music = speaker.UDN(), music
-				return runSource(c.Context(), h, address)
+				source.Leader, source.Logger = speaker.UDN(), config.Logger
+				return o.runSource(c.Context(), source, speaker.Alive)
 			}
-			stayUp(c.Context(), func() { speaker.Name() })
+			stayUp(c.Context(), speaker.Alive)
 			return nil
 		},
 	}
 	hostname, _ := os.Hostname()
-	c.Flags().StringVar(&name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
-	c.Flags().StringVar(&output, "output", "alsa:default", "where it plays: alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
+	c.Flags().StringVar(&config.Name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
+	c.Flags().StringVar(&config.Output, "output", "alsa:default", "where it plays: alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
 	c.Flags().BoolVar(&list, "list-outputs", false, "print what --output can take on this machine, and exit")
-	c.Flags().StringVar(&amp.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
-	c.Flags().StringVar(&amp.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
-	c.Flags().DurationVar(&amp.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
-	c.Flags().StringVar(&cues.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:1,0")
-	c.Flags().StringVar(&cues.OSC, "osc", "", "the `HOST:PORT` that OSC cues go to")
+	c.Flags().StringVar(&config.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
+	c.Flags().StringVar(&config.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
+	c.Flags().DurationVar(&config.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
+	c.Flags().StringVar(&config.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:1,0")
+	c.Flags().StringVar(&config.OSC, "osc", "", "the `HOST:PORT` that OSC cues go to")
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnet that may control it, such as 10.1.0.0/16")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
-	c.Flags().StringVar(&address, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
-	c.Flags().StringArrayVar(&music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
+	c.Flags().StringVar(&source.Listen, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
+	c.Flags().StringArrayVar(&source.Music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
 	return c
 }

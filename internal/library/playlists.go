@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
@@ -72,7 +73,7 @@ func (f trackFinder) namesOf(where *place) []string {
 
 func (p *place) slashed() string { return path.Join(filepath.ToSlash(p.shelfPath), p.Path) }
 
-func foldName(name string) string { return natural.Fold(playlist.DecodeLine([]byte(name))) }
+func foldName(name string) string { return natural.Fold(charset.DecodeLine([]byte(name))) }
 
 func foldedNames(slashed string) (names []string) {
 	for name := range strings.SplitSeq(slashed, "/") {

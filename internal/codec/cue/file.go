@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // Longest is the latest time that a cue can have.
@@ -43,8 +43,8 @@ func Sorted(cues []Cue) []Cue {
 
 func readText(data []byte, parseTime func(string) (time.Duration, bool)) (cues []Cue, _ error) {
 	lineEnds := strings.NewReplacer("\r\n", "\n", "\r", "\n")
-	for i, line := range strings.Split(lineEnds.Replace(string(playlist.FromUTF16(data))), "\n") {
-		if line = strings.TrimSpace(playlist.DecodeLine([]byte(strings.TrimPrefix(line, "\uFEFF")))); line == "" || line[0] == '#' {
+	for i, line := range strings.Split(lineEnds.Replace(string(charset.FromUTF16(data))), "\n") {
+		if line = strings.TrimSpace(charset.DecodeLine([]byte(strings.TrimPrefix(line, "\uFEFF")))); line == "" || line[0] == '#' {
 			continue
 		}
 		c, err := readLine(line, parseTime)

@@ -25,7 +25,7 @@ type decoder interface {
 	seekNear(frame int64) (landed int64, err error)
 }
 
-// blockStream makes a Stream of a decoder's blocks.
+// blockStream makes a audio.Stream of a decoder's blocks.
 type blockStream struct {
 	decoder
 	input    io.Closer

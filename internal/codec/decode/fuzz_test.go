@@ -46,7 +46,7 @@ func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]b
 }
 
 // openSoundly gives nil for a file that is refused.
-func openSoundly(t *testing.T, input io.ReadCloser, mime string) Stream {
+func openSoundly(t *testing.T, input io.ReadCloser, mime string) audio.Stream {
 	t.Setenv("PATH", "") // ffmpeg is a process of its own, and not ours to fuzz
 	stream, err := Open(Input{input, mime})
 	if checkNoPanic(t, err); err != nil {
@@ -62,7 +62,7 @@ func openSoundly(t *testing.T, input io.ReadCloser, mime string) Stream {
 	return stream
 }
 
-func readSoundly(t *testing.T, stream Stream, frames int) []float32 {
+func readSoundly(t *testing.T, stream audio.Stream, frames int) []float32 {
 	samples, err := readFrames(stream, frames)
 	checkNoPanic(t, err)
 	for _, sample := range samples {

@@ -69,7 +69,7 @@ func music(frames, channels, bits int) []float32 {
 	return samples
 }
 
-func mustOpen(t *testing.T, input io.ReadCloser) Stream {
+func mustOpen(t *testing.T, input io.ReadCloser) audio.Stream {
 	t.Helper()
 	stream, err := Open(Input{ReadCloser: input})
 	if err != nil {
@@ -80,7 +80,7 @@ func mustOpen(t *testing.T, input io.ReadCloser) Stream {
 }
 
 // readFrames returns a nil error at a clean end.
-func readFrames(stream Stream, limit int) (samples []float32, err error) {
+func readFrames(stream audio.Stream, limit int) (samples []float32, err error) {
 	channels := stream.Format().Channels()
 	buffer := make([]float32, 701*channels+channels/2)
 	for len(samples)/channels < limit && err == nil {
@@ -94,7 +94,7 @@ func readFrames(stream Stream, limit int) (samples []float32, err error) {
 	return samples[:min(len(samples)/channels, limit)*channels], err
 }
 
-func mustReadAll(t *testing.T, stream Stream) []float32 {
+func mustReadAll(t *testing.T, stream audio.Stream) []float32 {
 	t.Helper()
 	samples, err := readFrames(stream, math.MaxInt)
 	if err != nil {
@@ -135,7 +135,7 @@ func checkDecodes(t *testing.T, data []byte, format audio.Format, want []float32
 }
 
 // checkSeeks wants the very samples that reading from the start gives.
-func checkSeeks(t *testing.T, stream Stream, whole []float32, targets ...int) {
+func checkSeeks(t *testing.T, stream audio.Stream, whole []float32, targets ...int) {
 	t.Helper()
 	const span = 1200
 	channels := stream.Format().Channels()
@@ -255,7 +255,7 @@ func checkAgreement(t *testing.T, what string, got, want []float32, decibels flo
 	}
 }
 
-func readAfterSeek(t *testing.T, stream Stream, target, frames int) []float32 {
+func readAfterSeek(t *testing.T, stream audio.Stream, target, frames int) []float32 {
 	t.Helper()
 	if err := stream.SeekFrame(int64(target)); err != nil {
 		t.Fatalf("seeking to %d: %v", target, err)

@@ -31,7 +31,7 @@ func (r *repeated) ReadAt(p []byte, offset int64) (n int, err error) {
 	return n, nil
 }
 
-func (r *repeated) open(t *testing.T, pieces int64) Stream {
+func (r *repeated) open(t *testing.T, pieces int64) audio.Stream {
 	return mustOpen(t, struct {
 		io.ReadSeeker
 		io.Closer

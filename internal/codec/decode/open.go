@@ -1,3 +1,4 @@
+// Package decode turns the bytes of an audio file or stream into samples.
 package decode
 
 import (
@@ -5,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/driftless/driftless/internal/audio"
 )
 
 var (
@@ -22,7 +25,7 @@ type Input struct {
 
 // Open decides the format by content, and by MIME type only for raw PCM, which has no header.
 // It closes the input if it fails.
-func Open(in Input) (Stream, error) {
+func Open(in Input) (audio.Stream, error) {
 	src, dec, err := openDecoder(in)
 	if err != nil {
 		_ = closeBoth(in, dec) // the first error says more

@@ -10,11 +10,13 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 const (
 	// HeadSize is how much of a file IsText needs.
-	HeadSize = 256
+	HeadSize = charset.SniffSize
 	// SniffSize is how much of a file Recognise needs.
 	SniffSize = 16 << 10
 	// MaxSize bounds a list's bytes.

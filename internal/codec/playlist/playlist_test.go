@@ -10,6 +10,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 func TestEveryEncodingAndLineEnd(t *testing.T) {
@@ -38,7 +40,7 @@ func TestEveryEncodingAndLineEnd(t *testing.T) {
 
 func TestDecodeLine(t *testing.T) {
 	for line, want := range map[string]string{"Jóga": "Jóga", "J\xf3ga": "Jóga", "Zo\xeb Façade": "Zoë Façade", "\xc9\x92 \xe9\xe8": "É’ éè"} {
-		if got := DecodeLine([]byte(line)); got != want {
+		if got := charset.DecodeLine([]byte(line)); got != want {
 			t.Errorf("%q gave %q, want %q", line, got, want)
 		}
 	}

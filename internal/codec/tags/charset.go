@@ -7,7 +7,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // DecodeText reads bytes that are UTF-8, Windows-1251 or Windows-1252, whatever they claim to be.
@@ -20,7 +20,7 @@ func DecodeText(data []byte) string {
 	if looksCyrillic(data) {
 		data, _ = charmap.Windows1251.NewDecoder().Bytes(data) // it replaces what it cannot read
 	}
-	return playlist.DecodeLine(data)
+	return charset.DecodeLine(data)
 }
 
 // withoutCutRune drops the half of a character that a field of fixed size may end with.

@@ -14,6 +14,8 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -33,16 +35,16 @@ func withShow(t *testing.T, trackRate int, alone bool, test func(*testing.T, *sh
 	synctest.Test(t, func(t *testing.T) {
 		s := &show{
 			voyage: newVoyage(80), stage: NewStage(audio.Format{Rate: rate, Layout: audio.Mono}),
-			player: timeline.NewPlayer(), out: make([]float32, block),
+			player: timeline.NewPlayer(inputtest.Opener), out: make([]float32, block),
 		}
 		for i := range 2 * trackRate {
 			s.track = append(s.track, float32(math.Round(math.Sin(omega*float64(i)/float64(trackRate))*(1<<22))/(1<<23)))
 		}
 		wav := audio.WAV(audio.Format{Rate: trackRate, Layout: audio.Mono}, audio.S24LE, s.track)
-		s.player.Load(timeline.Single(timeline.Track{Open: func(context.Context) (timeline.Content, error) {
+		s.player.Load(timeline.Single(inputtest.Track("", func(context.Context) (input.Content, error) {
 			stream, err := decode.Open(decode.Input{ReadCloser: io.NopCloser(bytes.NewReader(wav))})
-			return timeline.Content{Stream: stream}, err
-		}}))
+			return input.Content{Stream: stream}, err
+		})))
 		if err := s.player.Play(); err != nil {
 			t.Fatal(err)
 		}

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/live"
 	"github.com/driftless/driftless/internal/input/video"
 	"github.com/driftless/driftless/internal/timing/clock"
@@ -47,9 +48,7 @@ func (p *Player) Input() (Input, bool) {
 		return Input{}, v.continues != nil
 	}
 	in := Input{Arrival: state.live.Arrival(), Stretch: state.live.Stretch, Format: state.format, End: clock.Frame(state.end), Ended: state.ended}
-	if state.live.pictured.Load() {
-		in.Picture = &state.live.relay
-	}
+	in.Picture = state.live.Session.Video()
 	if in.Placed = p.open != nil; in.Placed {
 		in.EndsAt = p.open.positionOf(state.end)
 	}
@@ -77,7 +76,7 @@ func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
 	s.fade, p.appointed = LiveFade, 0 // a sender keeps no appointment, nor can what follows it
 	switch given := p.placement.Stretch == state.live.Stretch; {
 	case given && p.placement.At == 0:
-		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.ahead-pipeAhead)))
+		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.Session.ReadAhead()-input.PipeReadAhead)))
 	case given:
 		s.origin, s.fadesIn = p.placement.At.GridAfter(state.format.Rate)-int64(p.placement.Frame), true
 		s.from = min(max(s.from, s.frameAt(at)), state.end)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -32,12 +33,13 @@ type visit struct {
 	title   string
 	cushion time.Duration // how much must be decoded before it starts
 
-	continues *reception // the live input of which this is a later stretch
+	continues *input.LiveSession // the live input of which this is a later stretch
 }
 
 // Player is a programme and its transport controls. It is safe for concurrent use, and no method waits.
 type Player struct {
-	wake chan struct{}
+	opener input.Opener
+	wake   chan struct{}
 
 	mu     sync.Mutex
 	intent State // Stopped, Playing or Paused
@@ -65,7 +67,9 @@ type Player struct {
 }
 
 // NewPlayer starts with no media.
-func NewPlayer() *Player { return &Player{wake: make(chan struct{}, 1), intent: Stopped} }
+func NewPlayer(opener input.Opener) *Player {
+	return &Player{opener: opener, wake: make(chan struct{}, 1), intent: Stopped}
+}
 
 // Wake is signalled whenever Tend has something new to do.
 func (p *Player) Wake() <-chan struct{} { return p.wake }
@@ -114,7 +118,7 @@ func (p *Player) LoadNext(media Media) {
 }
 
 // Append adds tracks to the end of the queue.
-func (p *Player) Append(tracks []Track) error {
+func (p *Player) Append(tracks []input.Track) error {
 	return p.command(func() error {
 		if p.heard == nil {
 			return ErrEmpty

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/input"
 )
 
 // expectUnbroken checks that the sound stopped once, and went on from where its fade-out began.
@@ -67,7 +69,7 @@ func TestSeek(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for _, live := range []bool{false, true} {
 				simulate(t, func(r *rig) {
-					r.Load(Media{Tracks: []Track{r.stream("a", ramp{stretch: stretch{0, 12000}, live: live}), r.track("b", 12000, 13000)}})
+					r.Load(Media{Tracks: []input.Track{r.stream("a", ramp{stretch: stretch{0, 12000}, live: live}), r.track("b", 12000, 13000)}})
 					commands(r)
 					r.run(time.Second)
 					r.expectSound(stretch{8000 + fadeFrames, 13000})
@@ -122,7 +124,7 @@ func TestRandomCommands(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			coin := func() bool { return random.IntN(3) == 0 }
 			media := func() Media {
-				all := []Track{
+				all := []input.Track{
 					r.track("long", 0, 30000), r.track("short", 0, 100), failing("x"), list("list", r.track("a", 0, 3000), failing("y")),
 					r.stream("stalls", ramp{stretch: stretch{0, 9000}, stallAt: 5000, stall: time.Second}),
 					r.stream("cut", ramp{stretch: stretch{0, 2000}, err: errBroken, live: true}),

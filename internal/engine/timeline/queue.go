@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/driftless/driftless/internal/input"
 )
 
 const (
@@ -24,7 +26,7 @@ type Mode struct {
 
 // entry is a track in a queue, with what has been learnt of it.
 type entry struct {
-	Track
+	input.Track
 	nesting int
 	endless bool // it has neither a length nor a way to seek
 	sounds  bool // it has been opened as sound, so visits may rely on its place in the queue
@@ -44,7 +46,7 @@ func newQueue(media Media, shuffle bool) *queue {
 	return q
 }
 
-func newEntries(tracks []Track, nesting int) []*entry {
+func newEntries(tracks []input.Track, nesting int) []*entry {
 	entries := make([]*entry, len(tracks))
 	for i, track := range tracks {
 		entries[i] = &entry{Track: track, nesting: nesting, endless: track.Live}
@@ -69,7 +71,7 @@ func mingle(entries []*entry) {
 }
 
 // expand puts tracks in the place of the list that named them, and gives the first to play.
-func (q *queue) expand(list *entry, tracks []Track, shuffle bool) *entry {
+func (q *queue) expand(list *entry, tracks []input.Track, shuffle bool) *entry {
 	entries := newEntries(tracks, list.nesting+1)
 	replace := func(in []*entry) []*entry {
 		i := slices.Index(in, list)

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -96,7 +98,7 @@ type rig struct {
 // simulate runs a test in virtual time, which also fails it if a goroutine is left.
 func simulate(t *testing.T, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{Player: NewPlayer(), t: t, now: origin, version: -1}
+		r := &rig{Player: NewPlayer(inputtest.Opener), t: t, now: origin, version: -1}
 		defer func() {
 			r.Load(Media{})
 			synctest.Wait()
@@ -106,28 +108,28 @@ func simulate(t *testing.T, test func(*rig)) {
 	})
 }
 
-func (r *rig) stream(title string, s ramp) Track {
-	return Track{URI: title, Title: title, Open: func(ctx context.Context) (Content, error) {
+func (r *rig) stream(title string, s ramp) input.Track {
+	return inputtest.Track(title, func(ctx context.Context) (input.Content, error) {
 		s := s
 		s.at, s.ctx, s.open = s.from, ctx, &r.streams
 		r.streams.Add(1)
-		return Content{Stream: &s}, nil
-	}}
+		return input.Content{Stream: &s}, nil
+	})
 }
 
-func (r *rig) track(title string, from, to int) Track {
+func (r *rig) track(title string, from, to int) input.Track {
 	return r.stream(title, ramp{stretch: stretch{from, to}})
 }
 
-func failing(title string) Track {
-	return Track{Title: title, Open: func(context.Context) (Content, error) { return Content{}, errBroken }}
+func failing(title string) input.Track {
+	return inputtest.Track(title, func(context.Context) (input.Content, error) { return input.Content{}, errBroken })
 }
 
-func list(title string, tracks ...Track) Track {
-	return Track{Title: title, Open: func(context.Context) (Content, error) { return Content{Tracks: tracks}, nil }}
+func list(title string, tracks ...input.Track) input.Track {
+	return inputtest.Track(title, func(context.Context) (input.Content, error) { return input.Content{Tracks: tracks}, nil })
 }
 
-func (r *rig) play(tracks ...Track) {
+func (r *rig) play(tracks ...input.Track) {
 	r.t.Helper()
 	r.Load(Media{URI: "first", Tracks: tracks})
 	r.must(r.Play())
@@ -167,7 +169,7 @@ func (r *rig) tend() {
 			r.Admit()
 		}
 		status := r.Status()
-		r.status.Elapsed, status.Track.Open = status.Elapsed, nil // functions never compare equal
+		r.status.Elapsed = status.Elapsed
 		if demand.Version == r.version && !reflect.DeepEqual(status, r.status) {
 			r.t.Fatalf("the version stayed as the status went from\n%+v to\n%+v", r.status, status)
 		}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/driftless/driftless/internal/input"
 )
 
 // State is what a player is doing.
@@ -53,7 +55,7 @@ type Status struct {
 	Total                 time.Duration // zero unless every track's length is known
 
 	Number               int // of the track, from 1
-	Track                Track
+	Track                input.Track
 	LiveTitle            string
 	Elapsed              time.Duration
 	Seekable             bool
@@ -95,7 +97,7 @@ func (p *Player) Status() Status {
 }
 
 // Tracks gives a part of the queue, and the length of the whole.
-func (p *Player) Tracks(start, count int) (tracks []Track, total int) {
+func (p *Player) Tracks(start, count int) (tracks []input.Track, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.heard == nil {

@@ -1,8 +1,11 @@
 package timeline
 
 import (
+	"context"
 	"errors"
 	"fmt"
+
+	"github.com/driftless/driftless/internal/input"
 )
 
 // prepare opens a visit's track. It gives the visit to play in its place, which is another if the
@@ -10,9 +13,10 @@ import (
 func (p *Player) prepare(v *visit) (*visit, tapeState) {
 	for v != nil {
 		if v.tape == nil {
-			open := v.entry.Open
+			track := v.entry.Track
+			open := func(ctx context.Context) (input.Content, error) { return p.opener.Open(ctx, track, p.Complain) }
 			if v.continues != nil {
-				open = v.continues.open
+				open = v.continues.Next
 			}
 			v.tape = newTape(open, v.from, p.signal)
 		}
@@ -81,7 +85,7 @@ func (p *Player) fail(e *entry, err error) {
 func (p *Player) successor(v *visit) *visit {
 	if v.tape != nil && v.tape.snapshot().goesOn {
 		next := p.newVisit(v.queue, v.entry, 0)
-		next.continues = v.tape.snapshot().live.reception
+		next.continues = v.tape.snapshot().live.Session
 		return next
 	}
 	if p.mode.StopAfter {

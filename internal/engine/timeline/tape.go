@@ -9,13 +9,12 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/live"
 )
 
 const (
-	decodeAhead = 5 * time.Second
 	chunkFrames = 4096
 	// A sender with a clock cannot be made to wait, so of what it sends only the latest is kept.
 	liveKept = 20 * time.Second
@@ -49,9 +48,9 @@ type tapeState struct {
 	first    int64 // the oldest frame kept
 	end      int64 // the frame after the newest
 	ended    bool
-	err      error   // why it ended early
-	tracks   []Track // what the track turned out to list
-	live     *liveStretch
+	err      error         // why it ended early
+	tracks   []input.Track // what the track turned out to list
+	live     *input.LiveSegment
 	goesOn   bool // another stretch follows
 }
 
@@ -63,16 +62,16 @@ func (s tapeState) holds(from int64, length time.Duration) bool {
 }
 
 // newTape starts decoding a track from a time. It calls progress whenever there is news for a player that waits.
-func newTape(open func(context.Context) (Content, error), from time.Duration, progress func()) *tape {
+func newTape(open func(context.Context) (input.Content, error), from time.Duration, progress func()) *tape {
 	ctx, cancel := context.WithCancel(context.Background())
-	t := &tape{cancel: cancel, room: make(chan struct{}, 1), ahead: decodeAhead}
+	t := &tape{cancel: cancel, room: make(chan struct{}, 1), ahead: input.ReadAhead}
 	go func() {
 		content, err := open(ctx)
 		if err == nil && content.Stream != nil {
 			err = t.fill(ctx, content, from, progress)
 			content.Stream.Close()
 		}
-		goesOn := content.live != nil && !content.live.input.Over()
+		goesOn := content.Live != nil && !content.Live.Session.Ended()
 		if !goesOn { // or else the input would end with this stretch
 			defer cancel()
 		}
@@ -87,7 +86,7 @@ func newTape(open func(context.Context) (Content, error), from time.Duration, pr
 	return t
 }
 
-func (t *tape) fill(ctx context.Context, content Content, from time.Duration, progress func()) error {
+func (t *tape) fill(ctx context.Context, content input.Content, from time.Duration, progress func()) error {
 	stream, format := content.Stream, content.Stream.Format()
 	if err := format.Check(); err != nil {
 		return err
@@ -97,10 +96,10 @@ func (t *tape) fill(ctx context.Context, content Content, from time.Duration, pr
 		return err
 	}
 	t.mu.Lock()
-	t.state = tapeState{format: format, length: stream.Length(), seekable: stream.CanSeek(), first: first, end: first, live: content.live}
+	t.state = tapeState{format: format, length: stream.Length(), seekable: stream.CanSeek(), first: first, end: first, live: content.Live}
 	t.base, t.wanted = first, first
-	if content.live != nil {
-		t.ahead = content.live.ahead
+	if content.Live != nil {
+		t.ahead = content.Live.Session.ReadAhead()
 	}
 	t.mu.Unlock()
 	for ctx.Err() == nil {
@@ -109,7 +108,7 @@ func (t *tape) fill(ctx context.Context, content Content, from time.Duration, pr
 		if err != nil {
 			return err
 		}
-		pushed := content.live != nil && content.live.Arrival().Pacer != live.Reader
+		pushed := content.Live != nil && content.Live.Arrival().Pacer != live.Reader
 		if pushed {
 			t.forget(t.snapshot().end - format.Frames(liveKept))
 		}
@@ -127,7 +126,7 @@ func (t *tape) fill(ctx context.Context, content Content, from time.Duration, pr
 }
 
 // skip reads its way to a frame where the stream cannot seek.
-func skip(ctx context.Context, stream decode.Stream, frames int64, chunk []float32) error {
+func skip(ctx context.Context, stream audio.Stream, frames int64, chunk []float32) error {
 	if frames > 0 && stream.CanSeek() {
 		return stream.SeekFrame(frames)
 	}

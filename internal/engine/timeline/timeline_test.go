@@ -7,6 +7,9 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 )
 
 func TestQueueIsGaplessAndStatusFollowsTheSound(t *testing.T) {
@@ -97,7 +100,7 @@ func TestModes(t *testing.T) {
 
 func TestShufflePlaysEachTrackOnce(t *testing.T) {
 	simulate(t, func(r *rig) {
-		var tracks []Track
+		var tracks []input.Track
 		var want []stretch
 		for i := range 20 {
 			want = append(want, stretch{i * 1000, i*1000 + 800})
@@ -163,10 +166,12 @@ func TestListsExpandInPlace(t *testing.T) {
 
 func TestListsAreBounded(t *testing.T) {
 	simulate(t, func(r *rig) {
-		itself := Track{Title: "loop"}
-		itself.Open = func(context.Context) (Content, error) { return Content{Tracks: []Track{itself, itself}}, nil }
+		itself := input.Track{Title: "loop"}
+		itself = inputtest.Track(itself.Title, func(context.Context) (input.Content, error) {
+			return input.Content{Tracks: []input.Track{itself, itself}}, nil
+		})
 		r.SetMode(Mode{RepeatAll: true})
-		r.play(itself, list("huge", make([]Track, MaxTracks)...))
+		r.play(itself, list("huge", make([]input.Track, MaxTracks)...))
 		r.run(100 * ms)
 		expect(r, "state", r.status.State, Stopped)
 		expect(r, "problems", r.status.Problems, []string{"loop: its lists are nested too deeply", "huge: a queue holds at most 20000 tracks"})
@@ -176,13 +181,13 @@ func TestListsAreBounded(t *testing.T) {
 func TestTrackThatTurnsIntoAList(t *testing.T) {
 	simulate(t, func(r *rig) {
 		sound := r.track("a", 0, 8000)
-		opens := []Track{sound, list("a", sound), list("a", sound)}
+		opens := []input.Track{sound, list("a", sound), list("a", sound)}
 		r.SetMode(Mode{RepeatOne: true})
-		r.play(Track{Title: "a", Open: func(ctx context.Context) (Content, error) {
+		r.play(inputtest.Track("a", func(ctx context.Context) (input.Content, error) {
 			next := opens[0]
 			opens = opens[1:]
-			return next.Open(ctx)
-		}})
+			return inputtest.Opener(ctx, next, nil)
+		}))
 		r.run(500 * ms)
 		r.must(r.Seek(0))
 		r.run(500 * ms)
@@ -223,11 +228,11 @@ func TestStatusDoesNotGoBackWhenADelayGrows(t *testing.T) {
 func TestLiveTitleChangesWhenHeard(t *testing.T) {
 	simulate(t, func(r *rig) {
 		radio := r.stream("radio", ramp{stretch: stretch{0, math.MaxInt32}, live: true})
-		r.play(Track{Open: func(ctx context.Context) (Content, error) {
-			content, err := radio.Open(ctx)
+		r.play(inputtest.Track("", func(ctx context.Context) (input.Content, error) {
+			content, err := inputtest.Opener(ctx, radio, nil)
 			content.Title = func() string { return fmt.Sprint("song ", (content.Stream.(*ramp).at-1)/(4*chunkFrames)) }
 			return content, err
-		}})
+		}))
 		r.run(2200 * ms)
 		expect(r, "title", r.status.Title(), "song 0")
 		r.run(100 * ms)
@@ -244,7 +249,7 @@ func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
 			if r.Status().State == Stopped {
 				return
 			}
-			r.must(r.Append([]Track{r.track("c", 1600, 2400), r.track("d", 2400, 3200)}))
+			r.must(r.Append([]input.Track{r.track("c", 1600, 2400), r.track("d", 2400, 3200)}))
 			r.SetMode(Mode{RepeatOne: true})
 			r.SetMode(Mode{})
 			r.run(2 * time.Second)

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/engine/render"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -48,9 +49,9 @@ type Ensemble struct {
 
 // New starts an ensemble with no members. It calls changed, from one goroutine, after each change
 // in the player's status other than the time elapsed.
-func New(now func() clock.Ref, changed func()) *Ensemble {
+func New(now func() clock.Ref, opener input.Opener, changed func()) *Ensemble {
 	e := &Ensemble{
-		Player: timeline.NewPlayer(), now: now, changed: changed,
+		Player: timeline.NewPlayer(opener), now: now, changed: changed,
 		poke: make(chan struct{}, 1), done: make(chan struct{}), pace: render.NewPace(now()),
 	}
 	e.life, e.stop = context.WithCancel(context.Background())

@@ -11,7 +11,9 @@ import (
 
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/live"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -64,7 +66,12 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 }
 
 func (r *rig) playLive(s *sender, pacing Pacing) {
-	r.Load(timeline.Single((&timeline.Tuner{Now: now, Complain: r.Complain}).Pipe(s.receive)))
+	pipe := inputtest.Track("", func(ctx context.Context) (input.Content, error) {
+		options := live.Options{Now: now, Complain: r.Complain, RacesBy: input.PipeBacklog}
+		return input.StartLive(ctx, s.receive, input.LiveOptions{Options: options, ReadAhead: input.PipeReadAhead})
+	})
+	pipe.Live = true
+	r.Load(timeline.Single(pipe))
 	r.SetPacing(pacing)
 	expect(r, "Play", r.Play(), nil)
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/codec/cue"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
 )
@@ -68,9 +70,9 @@ func (s *signal) Read(samples []float32) (n int, err error) {
 
 func media(signals ...signal) (m timeline.Media) {
 	for _, s := range signals {
-		m.Tracks = append(m.Tracks, timeline.Track{Open: func(context.Context) (timeline.Content, error) {
-			return timeline.Content{Stream: new(s)}, nil
-		}})
+		m.Tracks = append(m.Tracks, inputtest.Track("", func(context.Context) (input.Content, error) {
+			return input.Content{Stream: new(s)}, nil
+		}))
 	}
 	return m
 }
@@ -215,7 +217,7 @@ type rig struct {
 func simulate(t *testing.T, test func(*rig), speakers ...*speaker) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, speakers: speakers}
-		r.Ensemble = New(func() clock.Ref { r.reads.Add(1); return now() }, r.note)
+		r.Ensemble = New(func() clock.Ref { r.reads.Add(1); return now() }, inputtest.Opener, r.note)
 		defer func() {
 			r.Close()
 			synctest.Wait()

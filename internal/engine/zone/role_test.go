@@ -8,6 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -79,12 +80,12 @@ func TestAnAnnouncementDucksTheMusicAndOpensAnIdleSpeaker(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.SetMembers([]Member{busy}, false)
 		r.play(stereo(48000, 1, 9))
-		spare := New(now, func() {})
+		spare := New(now, inputtest.Opener, func() {})
 		defer spare.Close()
 		spare.SetMembers([]Member{idle}, false)
 		r.run(time.Second)
 
-		a := &Announcement{Interlude: NewInterlude(now(), false), Player: timeline.NewPlayer()}
+		a := &Announcement{Interlude: NewInterlude(now(), false), Player: timeline.NewPlayer(inputtest.Opener)}
 		a.Player.Load(media(stereo(44100, 10, 12)))
 		expect(r, "Play", a.Player.Play(), nil)
 		defer a.Player.Stop()

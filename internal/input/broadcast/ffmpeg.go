@@ -97,7 +97,7 @@ func (f *ffmpeg) feed(ctx context.Context, stdin io.WriteCloser) {
 // collect gives the last error that ffmpeg logged, if there was one.
 func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error) {
 	var (
-		output       decode.Stream
+		output       audio.Stream
 		firstFormat  []byte
 		samples, out []float32
 	)

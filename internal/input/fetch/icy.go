@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
@@ -98,4 +98,4 @@ func (r *icyReader) readBlock() error {
 	return nil
 }
 
-func cleanText(text []byte) string { return label.Clean(playlist.DecodeLine(text)) }
+func cleanText(text []byte) string { return label.Clean(charset.DecodeLine(text)) }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // maxPath keeps a line of junk from being searched for piece by piece.
@@ -91,7 +92,7 @@ func (f finder) namesIn(folder string) map[string]string {
 }
 
 func fold(name string) string {
-	return cases.Fold().String(norm.NFD.String(strings.TrimSpace(playlist.DecodeLine([]byte(name)))))
+	return cases.Fold().String(norm.NFD.String(strings.TrimSpace(charset.DecodeLine([]byte(name)))))
 }
 
 var (

@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/input/broadcast"
 	"github.com/driftless/driftless/internal/input/capture"
 	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
@@ -139,7 +140,7 @@ func (g *gatherer) skip(name string, cause error) {
 	g.problems = append(g.problems, fmt.Errorf("%.500s: %w", printable(name), cause))
 }
 
-func printable(name string) string { return label.Clean(playlist.DecodeLine([]byte(name))) }
+func printable(name string) string { return label.Clean(charset.DecodeLine([]byte(name))) }
 
 func exists(path string) bool {
 	_, err := os.Stat(path)

@@ -42,7 +42,7 @@ func (g *gatherer) addCapture(argument string) {
 	}
 }
 
-func closeTaps(items []Item) {
+func CloseCaptures(items []Item) {
 	for _, item := range items {
 		if input, tapped := item.Handler.(*capture.Input); tapped {
 			input.Close()

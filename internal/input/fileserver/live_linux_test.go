@@ -14,15 +14,14 @@ func TestLiveInputsAreTapped(t *testing.T) {
 	var problems []string
 	items, err := Gather([]string{"pipe", "alsa:no-such-card", "a.mp3", "list.m3u"}, capture.Raw{}, func(err error) { problems = append(problems, err.Error()) })
 	must(t, err)
-	defer closeTaps(items)
+	defer CloseCaptures(items)
 	if len(items) != 2 || len(problems) != 3 {
 		t.Fatalf("got %v and the problems %q", items, problems)
 	}
 	if !strings.Contains(problems[0], "no-such-card") && !strings.Contains(problems[0], "libasound2") {
 		t.Errorf("got %q for a device that does not exist", problems[0])
 	}
-	var s server
-	if pipe, file := s.add(items[0]), s.add(items[1]); !pipe.Tap || pipe.Title != "pipe" || file.Tap {
+	if pipe, file := items[0], items[1]; !pipe.IsCapture() || pipe.Title != "pipe" || file.IsCapture() {
 		t.Errorf("got the tracks %v and %v", pipe, file)
 	}
 }

@@ -16,7 +16,7 @@ import (
 // blockFrames is how many frames are handled at a time.
 const blockFrames = 4096
 
-func open(path string) (decode.Stream, error) {
+func open(path string) (audio.Stream, error) {
 	// A pipe is refused before it is opened, which would wait, as inputs are read more than once.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a plain file: name an audio file", path)
@@ -34,7 +34,7 @@ func open(path string) (decode.Stream, error) {
 
 // reader reads a file once, forwards, at any positions. Beyond its ends there is silence.
 type reader struct {
-	decode.Stream
+	audio.Stream
 	path   string
 	kernel *resample.Kernel
 	block  []float32

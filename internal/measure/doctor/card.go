@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/host"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const defaultOutput = "alsa:default"
@@ -21,7 +21,7 @@ type cardState struct {
 	err          error
 }
 
-func examineCard(h host.Host, named string) cardState {
+func examineCard(named string) cardState {
 	c := cardState{output: cmp.Or(named, defaultOutput), needed: named != ""}
 	var otherUser bool
 	for _, d := range runningDaemons() {
@@ -33,7 +33,7 @@ func examineCard(h host.Host, named string) cardState {
 		return c // to open a file would empty it
 	}
 	isALSA := strings.HasPrefix(c.output, "alsa")
-	output, err := device.Parse(c.output, h.Clock)
+	output, err := device.Parse(c.output, clock.Local{})
 	if c.err = err; err == nil {
 		c.err = device.Check(output)
 		c.busy = errors.Is(c.err, device.ErrBusy)

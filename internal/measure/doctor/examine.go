@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/scpd"
 )
@@ -54,18 +53,18 @@ func (s *speaker) name() string {
 }
 
 // Examine takes a few seconds. source and output are as the flags of those names, and may be empty.
-func Examine(ctx context.Context, h host.Host, source, output string) (Examination, error) {
-	e := Examination{links: h.Network.Links(), loopbackAsked: h.Network.BindAddr().IsLoopback()}
-	e.devices, e.searchErr = searchByMulticast(ctx, h.Network)
-	e.askSource(ctx, h.Network, source)
-	e.devices = append(e.devices, searchByUnicast(ctx, h.Network, e.unheardAddresses(), e.devices)...)
+func Examine(ctx context.Context, network *lan.Network, source, output string) (Examination, error) {
+	e := Examination{links: network.Links(), loopbackAsked: network.BindAddr().IsLoopback()}
+	e.devices, e.searchErr = searchByMulticast(ctx, network)
+	e.askSource(ctx, network, source)
+	e.devices = append(e.devices, searchByUnicast(ctx, network, e.unheardAddresses(), e.devices)...)
 	if i := slices.IndexFunc(e.devices, foundDevice.isSource); i >= 0 && errors.Is(e.sourceErr, api.ErrNoSource) {
-		e.askSource(ctx, h.Network, e.devices[i].server.String())
+		e.askSource(ctx, network, e.devices[i].server.String())
 	}
 	e.speakers = matchSpeakers(e.devices, e.status.Speakers)
-	e.visitSpeakers(ctx, h)
+	e.visitSpeakers(ctx, network)
 	slices.SortStableFunc(e.speakers, func(a, b *speaker) int { return cmp.Compare(a.name(), b.name()) })
-	e.card = examineCard(h, output)
+	e.card = examineCard(output)
 	e.ffmpeg, _ = exec.LookPath("ffmpeg")
 	return e, ctx.Err()
 }

@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/daemon/wake"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -34,21 +34,21 @@ type reach struct {
 	unaskedDropped bool
 }
 
-func (e *Examination) visitSpeakers(ctx context.Context, h host.Host) {
+func (e *Examination) visitSpeakers(ctx context.Context, network *lan.Network) {
 	found := slices.DeleteFunc(slices.Clone(e.speakers), func(s *speaker) bool { return s.device == nil })
 	if len(found) == 0 {
 		return
 	}
 	var clock *clockServer
-	if clock, e.clockErr = serveClock(ctx, h.Network); clock != nil {
+	if clock, e.clockErr = serveClock(ctx, network); clock != nil {
 		defer clock.close()
 		e.clockPort = clock.port()
 	}
 	var inbox *upnp.Server
-	listener, err := lan.ListenTCP(h.Network.BindAddr(), 0)
+	listener, err := lan.ListenTCP(network.BindAddr(), 0)
 	if err == nil {
 		e.eventsPort = listener.Addr().(*net.TCPAddr).AddrPort().Port()
-		inbox, err = upnp.Serve(listener, h.Network, host.Product(), nil)
+		inbox, err = upnp.Serve(listener, network, buildinfo.Product(), nil)
 	}
 	if e.eventsErr = err; err == nil {
 		defer inbox.Close()

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/driftless/driftless/internal/codec/playlist"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // Order puts 2 before 10, and ignores case and accents. One goroutine at a time may use it.
@@ -37,7 +38,7 @@ func (o *Order) Key(text string) string {
 func (o *Order) SortEntries(entries []fs.DirEntry) {
 	keys := make(map[string]string, len(entries))
 	for _, entry := range entries {
-		name := playlist.DecodeLine([]byte(entry.Name()))
+		name := charset.DecodeLine([]byte(entry.Name()))
 		if playlist.HasAudioExtension(name) {
 			name = strings.TrimSuffix(name, filepath.Ext(name)) // "Suite" comes before "Suite 2"
 		}

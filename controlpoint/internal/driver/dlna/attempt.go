@@ -13,8 +13,8 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/input/video"
 	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -83,7 +83,7 @@ func (o *opener) startedUnasked(ctx context.Context, refusal error) bool {
 }
 
 // explain turns a failed command into what to do next.
-func (o *opener) explain(ctx context.Context, err error, stream *mediaserver.Endless) error {
+func (o *opener) explain(ctx context.Context, err error, stream *httpstream.Endless) error {
 	code, description := upnp.FaultOf(err)
 	refusal := errors.New(strings.TrimSpace(fmt.Sprintf("it answers with error %d %s", code, label.Shorten(description))))
 	switch {

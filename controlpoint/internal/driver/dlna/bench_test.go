@@ -20,8 +20,8 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/testutil/pipenet"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/mediaserver"
 )
 
 // bench is the driver and the fake in virtual time, with HTTP over pipes between them.
@@ -41,7 +41,7 @@ func now() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
 func onBench(t *testing.T, test func(*bench)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		b, streams := &bench{T: t, fake: newFake()}, &mediaserver.Streams{}
+		b, streams := &bench{T: t, fake: newFake()}, &httpstream.Streams{}
 		dial := pipenet.Serve(t, streams)
 		b.client = &http.Client{Transport: &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) { return dial() }}}
 		defer b.close()

@@ -15,8 +15,8 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/codec/encode"
-	"github.com/driftless/driftless/internal/host"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/measure/simhost"
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
@@ -33,16 +33,17 @@ func TestMain(m *testing.M) {
 // house is a real source on loopback, which sees only its own devices.
 type house struct {
 	*testing.T
-	host    host.Host
-	source  *controlpoint.Source
-	client  *api.Client
-	devices []*device
-	rest    int // seconds of silence before the music
+	host     simhost.Host
+	stateDir string
+	source   *controlpoint.Source
+	client   *api.Client
+	devices  []*device
+	rest     int // seconds of silence before the music
 }
 
 func newHouse(t *testing.T, devices ...*device) *house {
-	h := &house{T: t, devices: devices}
-	h.host = host.Host{Network: lan.Loopback(), StateDir: t.TempDir(), Log: slog.New(slog.NewTextHandler(t.Output(), nil)), Only: func(udn string) bool {
+	h := &house{T: t, devices: devices, stateDir: t.TempDir()}
+	h.host = simhost.Host{Network: lan.Loopback(), Speakers: func(udn string) bool {
 		return slices.ContainsFunc(devices, func(d *device) bool { return d.udn == udn })
 	}}
 	for _, d := range devices {
@@ -61,11 +62,11 @@ func (h *house) must(err error) {
 }
 
 func (h *house) start() {
-	listener, err := h.host.Listen(":0")
+	log := slog.New(slog.NewTextHandler(h.Output(), nil))
+	var err error
+	h.source, err = controlpoint.New(simhost.With(h.Context(), h.host), controlpoint.Config{Listen: ":0", StateDir: h.stateDir, Temporary: true, Logger: log})
 	h.must(err)
-	h.source, err = controlpoint.Start(h.host, listener)
-	h.must(err)
-	h.client = api.NewClient(listener.Addr().String())
+	h.client = api.NewClient(h.source.Addr().String())
 }
 
 func (h *house) stop() {

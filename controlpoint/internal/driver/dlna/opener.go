@@ -15,7 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/input/video"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
-	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 )
 
 // Error codes of AVTransport:1.
@@ -139,7 +139,7 @@ func (o *opener) prepare(ctx context.Context) error {
 	if unanswered(err) {
 		return o.noAnswer()
 	}
-	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+mediaserver.StreamPrefix) {
+	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+httpstream.StreamPrefix) {
 		return zone.ErrTaken
 	}
 	o.progress(waitToFetch, o.device)

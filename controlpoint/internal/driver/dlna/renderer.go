@@ -14,8 +14,8 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/polled"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 	"github.com/driftless/driftless/internal/upnp"
-	"github.com/driftless/driftless/mediaserver"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -30,7 +30,7 @@ const (
 
 // Source is what a renderer needs of the source.
 type Source struct {
-	Streams *mediaserver.Streams
+	Streams *httpstream.Streams
 	Port    int // on which they are served
 	Now     func() clock.Ref
 	Log     *slog.Logger

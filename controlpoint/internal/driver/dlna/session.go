@@ -16,7 +16,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
 	"github.com/driftless/driftless/internal/timing/polled"
-	"github.com/driftless/driftless/mediaserver"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 )
 
 const (
@@ -49,7 +49,7 @@ type session struct {
 	transport transport
 	device    Device
 	spec      encode.Spec
-	stream    *mediaserver.Endless
+	stream    *httpstream.Endless
 	relay     *video.Relay // nil for sound, as is the cue
 	cue       *video.Cue
 	life      context.Context
@@ -86,7 +86,7 @@ type pacing struct {
 	line    drift.Line[clock.Ref]
 }
 
-func newSession(o *opener, spec encode.Spec, stream *mediaserver.Endless, cue *video.Cue) *session {
+func newSession(o *opener, spec encode.Spec, stream *httpstream.Endless, cue *video.Cue) *session {
 	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, relay: o.relay, cue: cue, done: make(chan struct{})}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s

@@ -1,0 +1,47 @@
+package open
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/input/broadcast"
+	"github.com/driftless/driftless/internal/input/fetch"
+)
+
+func readSDP(resource *fetch.Resource) ([]broadcast.Description, error) {
+	text, err := io.ReadAll(io.LimitReader(resource.Body, broadcast.MaxSDP))
+	if err != nil {
+		return nil, err
+	} else if !broadcast.IsSDP(text) {
+		return nil, errors.New("it is no SDP file, and only those can be mixed")
+	}
+	return broadcast.ParseSDP(text, resource.Reach)
+}
+
+func (r request) listenTo(ctx context.Context, streams []broadcast.Description) (input.Content, error) {
+	return r.startBroadcast(ctx, broadcast.ListenTo(streams, r.broadcastOptions()))
+}
+
+func (r request) openMix(ctx context.Context) (input.Content, error) {
+	var all []broadcast.Description
+	for _, part := range r.Parts {
+		streams, err := fetchSDP(ctx, part.Origin)
+		if err != nil {
+			return input.Content{}, fmt.Errorf("%s: %w", part.Title, err)
+		}
+		all = append(all, streams...)
+	}
+	return r.listenTo(ctx, all)
+}
+
+func fetchSDP(ctx context.Context, origin input.Origin) ([]broadcast.Description, error) {
+	resource, err := fetch.Open(ctx, origin.URL, reachOf(origin))
+	if err != nil {
+		return nil, err
+	}
+	defer resource.Body.Close()
+	return readSDP(resource)
+}

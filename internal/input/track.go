@@ -1,0 +1,81 @@
+// Package input defines what the engine plays: a Track, which is a plain record of where sound comes
+// from, and the Content that an Opener makes of it. The packages below it do the I/O.
+package input
+
+import (
+	"context"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/codec/cue"
+)
+
+// Track is something that can be played. It holds plain values only, so it can be saved.
+type Track struct {
+	Origin   Origin        `json:"origin"`
+	URI      string        `json:"uri,omitempty"`      // the name by which apps know the track
+	Metadata string        `json:"metadata,omitempty"` // DIDL-Lite, passed on as it came
+	Title    string        `json:"title,omitempty"`
+	Duration time.Duration `json:"duration_ns,omitempty"` // zero when not known
+	Live     bool          `json:"live,omitempty"`        // said to be a broadcast, until opening it shows otherwise
+	Cues     []cue.Cue     `json:"cues,omitempty"`        // in order of time
+}
+
+// Kind says how a track is opened.
+type Kind string
+
+// The kinds of track.
+const (
+	KindURL        Kind = "url"        // a file, playlist, station or SDP file, fetched by HTTP
+	KindBroadcast  Kind = "broadcast"  // a udp:// or rtp:// address to listen at
+	KindCapture    Kind = "capture"    // a pipe or a capture device that a command offers at the URL
+	KindMix        Kind = "mix"        // the RTP senders that the SDP files in Parts describe, mixed
+	KindLibrary    Kind = "library"    // a file of the source's library, whose path on the source is the URL
+	KindUnplayable Kind = "unplayable" // a playlist entry that can only be reported, when its turn comes
+)
+
+// Origin says where a track's sound comes from.
+type Origin struct {
+	Kind Kind   `json:"kind"`
+	URL  string `json:"url,omitempty"`
+	MIME string `json:"mime,omitempty"` // for when the server's own type says nothing
+	// Trusted is set if the track was asked for from this host. Only then may its URL lead to a
+	// loopback or link-local address.
+	Trusted bool `json:"trusted,omitempty"`
+	// Broadcast, if set, lets the track be a live transport stream or an SDP file.
+	Broadcast *BroadcastOptions `json:"broadcast,omitempty"`
+	Parts     []Track           `json:"parts,omitempty"`   // for KindMix
+	Problem   string            `json:"problem,omitempty"` // for KindUnplayable
+}
+
+// BroadcastOptions choose what to play of an MPEG transport stream.
+type BroadcastOptions struct {
+	Programme  string `json:"programme,omitempty"`   // its number or name; empty is the first with audio
+	AudioTrack string `json:"audio_track,omitempty"` // its position, language or PID; empty is the main one
+	Television bool   `json:"television,omitempty"`  // a television is to show the video
+}
+
+// Content is what a track turns out to be when it is opened: sound, or a list of other tracks.
+type Content struct {
+	Stream audio.Stream
+	// Title, if set, names what the stream has just read, as a radio station does.
+	Title  func() string
+	Tracks []Track
+	// Live is set if Stream is a segment of a live input.
+	Live *LiveSegment
+}
+
+// Opener opens tracks for the engine, which does no I/O itself.
+type Opener interface {
+	// Open starts reading a track from its beginning. ctx ends when the content is no longer wanted.
+	// warn tells the user of trouble that does not end the track.
+	Open(ctx context.Context, track Track, warn func(problem string)) (Content, error)
+}
+
+// OpenerFunc makes an Opener of a function.
+type OpenerFunc func(ctx context.Context, track Track, warn func(problem string)) (Content, error)
+
+// Open calls f.
+func (f OpenerFunc) Open(ctx context.Context, track Track, warn func(problem string)) (Content, error) {
+	return f(ctx, track, warn)
+}

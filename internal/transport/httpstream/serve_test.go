@@ -1,0 +1,204 @@
+package httpstream
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"io"
+	"math"
+	"net"
+	"net/http/httptest"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/internal/testutil/pipenet"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+const (
+	streamRate = 48000
+	plainGet   = "GET /live/den.wav HTTP/1.1\r\nHost: source\r\n\r\n"
+)
+
+func wallClock() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
+
+// servedStream is a stream with a way to connect to its server.
+type servedStream struct {
+	*Endless
+	t    *testing.T
+	dial func() (net.Conn, error)
+}
+
+func openStream(t *testing.T, streams *Streams, codec encode.Codec, framing encode.Framing) *servedStream {
+	if !codec.Available() {
+		if os.Getenv("CI") != "" {
+			t.Fatal("this test needs ffmpeg")
+		}
+		t.Skip("this test needs ffmpeg")
+	}
+	s := &servedStream{t: t, Endless: streams.Open(encode.Spec{Codec: codec, Framing: framing, Rate: streamRate, Type: codec.Types()[0]}, wallClock)}
+	t.Cleanup(s.Close)
+	return s
+}
+
+func onLoopback(t *testing.T, codec encode.Codec, framing encode.Framing) *servedStream {
+	streams := &Streams{}
+	server := httptest.NewServer(streams)
+	t.Cleanup(server.Close)
+	s := openStream(t, streams, codec, framing)
+	s.dial = func() (net.Conn, error) { return net.Dial("tcp", server.Listener.Addr().String()) }
+	return s
+}
+
+// wireReply is a reply as it is on the wire, with its body yet to be read.
+type wireReply struct {
+	*bufio.Reader
+	conn   net.Conn
+	header string
+}
+
+func (s *servedStream) ask(request string) wireReply {
+	s.t.Helper()
+	conn, err := s.dial()
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.t.Cleanup(func() { conn.Close() })
+	_ = conn.SetDeadline(time.Now().Add(2 * time.Minute))
+	_, _ = io.WriteString(conn, strings.Replace(request, "/live/den.wav", s.Path(), 1))
+	r := wireReply{Reader: bufio.NewReader(conn), conn: conn}
+	for !strings.HasSuffix(r.header, "\r\n\r\n") {
+		line, err := r.ReadString('\n')
+		if err != nil {
+			s.t.Fatal(err)
+		}
+		r.header += line
+	}
+	return r
+}
+
+func (r wireReply) has(text string) bool { return strings.Contains(r.header, text) }
+
+func (s *servedStream) read(r io.Reader, count int) []byte {
+	s.t.Helper()
+	data := make([]byte, count)
+	if _, err := io.ReadFull(r, data); err != nil {
+		s.t.Fatal(err)
+	}
+	return data
+}
+
+func sampleRequests(t *testing.T, name string) []string {
+	data, err := os.ReadFile("testdata/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return strings.Split(string(data), "\r\n###\r\n")
+}
+
+func TestR12R14FramingsOnTheWire(t *testing.T) {
+	for framing, want := range map[encode.Framing]struct {
+		header, opening string
+		riff            uint32
+	}{
+		encode.Length:      {"Content-Length: 4294967292\r\n", "", 4294967292 - 8},
+		encode.ShortLength: {"Content-Length: 2147483644\r\n", "", 2147483644 - 8},
+		encode.Close:       {"Connection: close\r\n", "", math.MaxUint32},
+		encode.Chunked:     {"Transfer-Encoding: chunked\r\n", "2c\r\n", math.MaxUint32},
+	} {
+		t.Run(string(framing), func(t *testing.T) {
+			s := onLoopback(t, encode.WAV, framing)
+			r := s.ask(plainGet)
+			if !r.has(want.header) || r.has("Content-Length") != (s.spec.ContentLength() != 0) || r.has("Transfer-Encoding") != (framing == encode.Chunked) {
+				t.Errorf("the header is\n%s", r.header)
+			}
+			wav, found := bytes.CutPrefix(s.read(r, len(want.opening)+44), []byte(want.opening+"RIFF"))
+			if !found || binary.LittleEndian.Uint32(wav) != want.riff || binary.LittleEndian.Uint32(wav[36:]) != want.riff-36 {
+				t.Errorf("the body begins with %q", wav)
+			}
+			old := s.ask(sampleRequests(t, "23-stream-http10.http")[0])
+			if !old.has(" 200 ") || old.has("Transfer-Encoding") || string(s.read(old, 4)) != "RIFF" {
+				t.Errorf("for HTTP/1.0 the header is\n%s", old.header)
+			}
+		})
+	}
+}
+
+func TestR18HeadHasTheHeaderOfGetAndStartsNothing(t *testing.T) {
+	for _, framing := range encode.Framings {
+		s := onLoopback(t, encode.WAV, framing)
+		head := s.ask(sampleRequests(t, "22-stream-head.http")[0])
+		if got := s.Fetching(); got != (Fetching{Asked: true}) || head.Buffered() > 0 || !head.has("\ncontentFeatures.dlna.org: DLNA") || !head.has("audio/wav") {
+			t.Errorf("%s: the state is %+v after\n%s", framing, got, head.header)
+		}
+		for line := range strings.Lines(s.ask(plainGet).header) {
+			if name, _, _ := strings.Cut(line, ":"); !head.has(line) && name != "Date" && name != "Transfer-Encoding" && name != "Connection" {
+				t.Errorf("%s: HEAD lacks %q", framing, line)
+			}
+		}
+	}
+}
+
+func TestR19AReopenedStreamHasTheSameBytes(t *testing.T) {
+	for _, codec := range encode.Codecs {
+		t.Run(string(codec), func(t *testing.T) {
+			t.Parallel()
+			const opening = 128 << 10
+			s, requests := onLoopback(t, codec, encode.Close), sampleRequests(t, "24-stream-reopen.http")
+			first := s.ask(requests[0])
+			want := s.read(first, opening)
+			first.conn.Close()
+			if got := s.read(s.ask(requests[1]), opening+8<<10); !bytes.HasPrefix(got, want) {
+				t.Error("the second connection gets other bytes")
+			}
+		})
+	}
+}
+
+func TestR20RangeProbesDisturbNothing(t *testing.T) {
+	s, requests := onLoopback(t, encode.WAV, encode.Length), sampleRequests(t, "25-stream-ranges.http")
+	playing := s.ask(requests[0])
+	if !playing.has(" 200 ") || playing.has("Accept-Ranges") || string(s.read(playing, 44)[:4]) != "RIFF" {
+		t.Fatalf("the header is\n%s", playing.header)
+	}
+	since, first := s.Fetching().Since, s.Adopt()
+	if probe := s.ask(requests[1]); !probe.has(" 416 ") {
+		t.Errorf("the probe gets\n%s", probe.header)
+	}
+	s.Send(first, []float32{0.5, -0.5})
+	if got := s.read(playing, int(first+1)*encode.FrameBytes); !bytes.HasSuffix(got, []byte{0, 0x40, 0, 0xc0}) || s.Fetching().Since != since {
+		t.Error("the playing connection has lost its place")
+	}
+}
+
+func TestOnlyOpenStreamsAreServedAndOnlyRead(t *testing.T) {
+	s := onLoopback(t, encode.WAV, encode.Close)
+	if r := s.ask(strings.Replace(plainGet, "GET", "PUT", 1)); !r.has(" 405 ") {
+		t.Errorf("PUT gets\n%s", r.header)
+	}
+	playing := s.ask(plainGet)
+	s.Close()
+	if _, err := io.Copy(io.Discard, playing); err != nil {
+		t.Error(err)
+	}
+	for deadline := time.Now().Add(time.Minute); !s.ask(plainGet).has(" 404 "); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("a closed stream is still served")
+		}
+	}
+}
+
+func TestAStalledReaderOfFFmpegIsDropped(t *testing.T) {
+	streams := &Streams{}
+	s := openStream(t, streams, encode.MP3, encode.Close)
+	s.dial = pipenet.Serve(t, streams)
+	s.read(s.ask(plainGet), 1)
+	for next, deadline := s.Adopt(), time.Now().Add(time.Minute); s.Fetching().Since != 0; time.Sleep(10 * time.Millisecond) {
+		if next = s.Send(next+5*streamRate, nil); time.Now().After(deadline) {
+			t.Fatal("the reader is still there")
+		}
+	}
+}

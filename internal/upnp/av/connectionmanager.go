@@ -1,0 +1,34 @@
+package av
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/connectionmanager"
+	"github.com/driftless/driftless/scpd"
+)
+
+// dlnaProfiles are listed as well as the bare types, since strict senders match on them.
+var dlnaProfiles = [][2]string{
+	{"audio/L16;rate=44100;channels=1", "LPCM"}, {"audio/L16;rate=44100;channels=2", "LPCM"},
+	{"audio/L16;rate=48000;channels=1", "LPCM"}, {"audio/L16;rate=48000;channels=2", "LPCM"},
+	{"audio/mpeg", "MP3"},
+}
+
+var playlistTypes = []string{"audio/mpegurl", "audio/x-mpegurl", "audio/m3u", "audio/x-scpls"}
+
+// sink is made afresh, as ffmpeg may have been installed since the start.
+func sink() string {
+	var entries []string
+	for _, p := range dlnaProfiles {
+		entries = append(entries, scpd.ProtocolInfo(p[0], "DLNA.ORG_PN="+p[1]))
+	}
+	for _, mime := range slices.Concat(decode.MIMETypes(), playlistTypes) {
+		entries = append(entries, scpd.ProtocolInfo(mime, "*"))
+	}
+	return strings.Join(entries, ",")
+}
+
+func newConnectionManager() *upnp.Service { return connectionmanager.Sink(sink) }
