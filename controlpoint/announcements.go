@@ -38,7 +38,7 @@ type announcement struct {
 }
 
 func (s commands) Announce(ctx context.Context, request api.Announce, from netip.Addr) (api.Announcement, error) {
-	a, err := s.readAnnouncement(ctx, request, fetch.ReachOf(from))
+	a, err := s.readAnnouncement(ctx, request, fetch.ScopeOf(from))
 	if err != nil {
 		return api.Announcement{}, err
 	}
@@ -56,7 +56,7 @@ func (s *Source) enqueue(a *announcement) (api.Announcement, error) {
 		return api.Announcement{}, api.Errorf(http.StatusServiceUnavailable, "%d announcements are waiting already: try again later", len(ahead))
 	}
 	q.count++
-	a.state, a.done = api.Announcement{ID: q.count, State: api.Queued}, make(chan struct{})
+	a.state, a.done = api.Announcement{ID: q.count, State: api.AnnouncementQueued}, make(chan struct{})
 	a.life, a.cancel = context.WithCancel(s.life)
 	if q.list = append(q.list, a); len(q.list) > keptAnnouncements {
 		i := slices.IndexFunc(q.list, func(other *announcement) bool { return other.state.Over() })
@@ -75,22 +75,22 @@ func (s *Source) enqueue(a *announcement) (api.Announcement, error) {
 		}
 		err := s.herald(a, func(edit func(*api.Announcement)) { q.update(a, edit) })
 		q.update(a, func(state *api.Announcement) {
-			if state.State = api.Done; err != nil {
-				state.State, state.Failure = api.Failed, err.Error()
+			if state.State = api.AnnouncementFinished; err != nil {
+				state.State, state.Failure = api.AnnouncementFailed, err.Error()
 			}
 		})
 	})
 	return a.state, nil
 }
 
-func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, reach fetch.Reach) (*announcement, error) {
+func (s *Source) readAnnouncement(ctx context.Context, request api.Announce, reach fetch.Scope) (*announcement, error) {
 	a := &announcement{probe: request.Probe}
 	var tracks []input.Track
 	for _, track := range request.Tracks {
-		if err := fetch.Check(track.URL, reach); err != nil || track.Tap {
+		if err := fetch.Check(track.URL, reach); err != nil || track.Capture {
 			return nil, api.Errorf(http.StatusBadRequest, "an announcement is a file, or an http or https URL that the source may fetch")
 		}
-		tracks = append(tracks, open.Link{URL: track.URL, Title: track.Title, Reach: reach}.Track())
+		tracks = append(tracks, open.Link{URL: track.URL, Title: track.Title, Scope: reach}.Track())
 	}
 	if len(tracks) == 0 || (request.Probe && len(tracks) != len(request.Speakers)) {
 		return nil, api.Errorf(http.StatusBadRequest, "an announcement needs a track, and a probe one for each speaker")

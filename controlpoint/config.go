@@ -50,7 +50,7 @@ type environment struct {
 	Log       *slog.Logger
 	Token     string
 	Music     []string
-	Clocks    []ntp.Outside
+	Clocks    []ntp.ExternalClock
 	Interrupt <-chan struct{}
 	Remotes   []netip.Addr
 	Lasting   bool
@@ -72,7 +72,7 @@ func New(ctx context.Context, config Config) (*Source, error) {
 		Lasting: !config.Temporary, Leader: config.Leader,
 	}
 	for _, text := range config.Clocks {
-		outside, err := ntp.ParseOutside(text)
+		outside, err := ntp.ParseExternalClock(text)
 		if err != nil {
 			return nil, err
 		}

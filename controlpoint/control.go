@@ -131,7 +131,7 @@ func (s *Source) playingOn(t target, leave bool) (groups []*group, solos []*spea
 		case !g.active(), g != t.group && len(others) == len(held):
 		case leave && slices.ContainsFunc(others, (*speaker).Online):
 			for _, sp := range t.speakers {
-				g.Dismiss(sp)
+				g.Release(sp)
 			}
 		default:
 			groups = append(groups, g)

@@ -42,7 +42,7 @@ func (s commands) SendCues(ctx context.Context, request api.SendCues) (taken api
 	}
 	taken.Warnings = slices.Compact(slices.Sorted(slices.Values(unsent)))
 	if !request.InTrack {
-		start, err := s.appointment(request.At, 0, cue.Longest)
+		start, err := s.appointment(request.At, 0, cue.MaxTime)
 		if err != nil {
 			return taken, err
 		}
@@ -87,8 +87,8 @@ func (s *Source) readCues(requested []api.Cue, t target) (cues []cue.Cue, unsent
 		m, err := cue.Parse(r.Message)
 		if err != nil {
 			return nil, nil, api.Errorf(http.StatusBadRequest, "%v", err)
-		} else if r.AtS < 0 || r.AtS > cue.Longest.Seconds() {
-			return nil, nil, api.Errorf(http.StatusBadRequest, "a cue's time is from 0 to %v", cue.Longest)
+		} else if r.AtS < 0 || r.AtS > cue.MaxTime.Seconds() {
+			return nil, nil, api.Errorf(http.StatusBadRequest, "a cue's time is from 0 to %v", cue.MaxTime)
 		}
 		a := audiences[r.To]
 		if a == nil {
@@ -139,7 +139,7 @@ func (s *Source) startSequence(at time.Time, cues []cue.Cue, speakers []*speaker
 				due = append(due, cue.Timed{When: start.Add(cues[0].At), Cue: cues[0]})
 			}
 			for _, sp := range speakers {
-				sp.Cue(due)
+				sp.SendCues(due)
 			}
 		}
 	}()

@@ -67,13 +67,13 @@ func (sp *speaker) missCues(count int, why string) {
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
 		if slices.Contains(g.speakers, sp) && g.active() {
-			g.Complain(sp.Name() + ": " + why)
+			g.Warn(sp.Name() + ": " + why)
 		}
 	}
 }
 
-// Cue hands the speaker those of the cues that are for it.
-func (sp *speaker) Cue(cues []cue.Timed) {
+// SendCues hands the speaker those of the cues that are for it.
+func (sp *speaker) SendCues(cues []cue.Timed) {
 	var lines []string
 	outputs := sp.cueOutputs()
 	for _, c := range cues {

@@ -21,7 +21,7 @@ func (s *Source) discover() {
 	}
 }
 
-func (s *Source) sighted(sighting upnp.Sighting) {
+func (s *Source) sighted(sighting upnp.Advertisement) {
 	if s.host.Only != nil && !s.host.Only(sighting.UDN) {
 		return
 	}
@@ -30,7 +30,7 @@ func (s *Source) sighted(sighting upnp.Sighting) {
 	if s.groupByUDN(sighting.UDN) != nil {
 		return
 	}
-	if known := s.speakers[sighting.UDN] != nil; known || (!sighting.Gone && len(s.speakers) < maxSpeakers && s.life.Err() == nil) {
+	if known := s.speakers[sighting.UDN] != nil; known || (!sighting.ByeBye && len(s.speakers) < maxSpeakers && s.life.Err() == nil) {
 		s.speaker(sighting.UDN).sighted(sighting)
 	}
 }
@@ -107,7 +107,7 @@ func (s *Source) pokeGroups(sp *speaker) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
-		g.Retry(sp)
+		g.ResetBackoff(sp)
 	}
 }
 

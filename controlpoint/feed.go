@@ -34,10 +34,10 @@ type feed struct {
 	link       *link
 	id         uint32
 	transport  rtp.Transport
-	pickup     *sender.Pickup // where the speaker fetches it, if it does
-	terms      zone.Terms
+	pickup     *sender.TunnelEndpoint // where the speaker fetches it, if it does
+	terms      zone.StreamParams
 	tight      bool
-	takes      rtp.Extras
+	takes      rtp.Extensions
 	directions directions
 
 	mu        sync.Mutex
@@ -49,11 +49,11 @@ type feed struct {
 
 func (f *feed) idText() string { return strconv.FormatUint(uint64(f.id), 10) }
 
-func (f *feed) Terms() zone.Terms {
+func (f *feed) StreamParams() zone.StreamParams {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	terms := f.terms
-	terms.Breaks = f.lines.Breaks
+	terms.Discontinuities = f.lines.Discontinuities
 	return terms
 }
 
@@ -62,7 +62,7 @@ func (f *feed) Send(first clock.Frame, samples []float32) {
 	f.speaker.mu.Lock()
 	fec, lossless := cmp.Or(f.speaker.saved.FEC, api.Auto), f.speaker.saved.Lossless
 	f.speaker.mu.Unlock()
-	f.SetExtras(rtp.Extras{Parity: f.takes.Parity && (fec == api.On || fec == api.Auto && f.tight), Lossless: f.takes.Lossless && lossless})
+	f.SetExtensions(rtp.Extensions{FEC: f.takes.FEC && (fec == api.On || fec == api.Auto && f.tight), Lossless: f.takes.Lossless && lossless})
 	f.Feed.Send(first, samples)
 }
 

@@ -21,8 +21,8 @@ const maxCasualGroups = 32
 // group is a set of speakers with a programme. A casual one has no settings and no device: it stands
 // for a list of speakers that someone played to. The source's mu guards its fields.
 type group struct {
-	*zone.Ensemble
-	front    *av.Front // nil for a casual group
+	*zone.Zone
+	front    *av.MediaRenderer // nil for a casual group
 	udn      string
 	name     string
 	speakers []*speaker
@@ -61,7 +61,7 @@ func (g *group) active() bool {
 // held gives the speakers that the group has not lost to a later request.
 func (g *group) held() []*speaker {
 	var speakers []*speaker
-	for _, report := range g.Reports() {
+	for _, report := range g.MemberStatuses() {
 		if !report.Taken {
 			speakers = append(speakers, report.Member.(*speaker))
 		}
@@ -82,9 +82,9 @@ func (s *Source) applyGroups() {
 		isNew := g == nil
 		if isNew {
 			g = &group{udn: v.UDN}
-			g.front = av.NewFront(v.UDN, groupModel, s.reference.Now, input.OpenerFunc(s.openTrack), groupVolume{s, g})
-			g.Ensemble, s.groups = g.front.Ensemble, append(s.groups, g)
-			g.stream = s.letShare(g.Ensemble, v.UDN)
+			g.front = av.NewMediaRenderer(v.UDN, groupModel, s.reference.Now, input.OpenerFunc(s.openTrack), groupVolume{s, g})
+			g.Zone, s.groups = g.front.Zone, append(s.groups, g)
+			g.stream = s.letShare(g.Zone, v.UDN)
 		}
 		g.name = v.Name
 		g.stream.Store(&namedStream{v.Name, v.Stream})
@@ -124,8 +124,8 @@ func (s *Source) casualGroup(speakers []*speaker) *group {
 	if len(idle) >= maxCasualGroups {
 		s.dropGroup(idle[0])
 	}
-	g := &group{Ensemble: zone.New(s.reference.Now, input.OpenerFunc(s.openTrack), func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
-	s.letShare(g.Ensemble, g.udn)
+	g := &group{Zone: zone.New(s.reference.Now, input.OpenerFunc(s.openTrack), func() {}), udn: upnp.NewUDN(), name: strings.Join(names(speakers), ",")}
+	s.letShare(g.Zone, g.udn)
 	g.setSpeakers(speakers, true)
 	g.mixer.Store(&mixer{speakers: speakers})
 	s.groups = append(s.groups, g)
@@ -139,7 +139,7 @@ func (s *Source) leavePaused(sp *speaker) {
 	defer s.mu.Unlock()
 	for _, g := range s.groups {
 		if now := g.Status(); now.State == timeline.Paused {
-			g.Dismiss(sp)
+			g.Release(sp)
 		} else if now.State == timeline.Stopped && slices.Contains(g.speakers, sp) {
 			g.outdated = now.Request
 		}

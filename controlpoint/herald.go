@@ -32,9 +32,9 @@ var errCancelled = errors.New("the announcement was stopped")
 // heralding is an announcement under way.
 type heralding struct {
 	source    *Source
-	interlude *zone.Interlude
+	interlude *zone.Ducker
 	players   []*timeline.Player
-	carriers  map[*speaker]*zone.Ensemble
+	carriers  map[*speaker]*zone.Zone
 }
 
 // herald plays an announcement, and returns when the music is back.
@@ -42,7 +42,7 @@ func (s *Source) herald(a *announcement, update func(func(*api.Announcement))) e
 	if a.life.Err() != nil {
 		return errCancelled
 	}
-	h := &heralding{source: s, interlude: zone.NewInterlude(s.reference.Now(), a.probe), carriers: map[*speaker]*zone.Ensemble{}}
+	h := &heralding{source: s, interlude: zone.NewDucker(s.reference.Now(), a.probe), carriers: map[*speaker]*zone.Zone{}}
 	for _, media := range a.media {
 		p := timeline.NewPlayer(input.OpenerFunc(s.openTrack))
 		p.Load(media)
@@ -65,7 +65,7 @@ func (s *Source) herald(a *announcement, update func(func(*api.Announcement))) e
 	if a.life.Err() != nil {
 		return errCancelled
 	}
-	update(func(state *api.Announcement) { state.State, state.Problems = api.Sounding, absent })
+	update(func(state *api.Announcement) { state.State, state.Problems = api.AnnouncementPlaying, absent })
 	h.interlude.Begin(h.players)
 	var err error
 	if !h.await(a.life, longestAnnouncement, h.over) {
@@ -89,7 +89,7 @@ func (h *heralding) await(ctx context.Context, patience time.Duration, holds fun
 	defer cancel()
 	for {
 		for _, p := range h.players {
-			p.Tend(h.heard())
+			p.Advance(h.heard())
 		}
 		if holds() {
 			return true
@@ -103,7 +103,7 @@ func (h *heralding) await(ctx context.Context, patience time.Duration, holds fun
 func (h *heralding) heard() clock.Position {
 	var delay time.Duration
 	for sp := range h.carriers {
-		delay = max(delay, sp.Tuning().Delay)
+		delay = max(delay, sp.FeedSettings().Delay)
 	}
 	return h.interlude.Position(h.source.reference.Now()).Add(-delay)
 }
@@ -135,16 +135,16 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	var idle, claimed []zone.Member
 	var announcements []*zone.Announcement // speakers with one and the same can share a stream
 	for _, p := range h.players {
-		announcements = append(announcements, &zone.Announcement{Interlude: h.interlude, Player: p})
+		announcements = append(announcements, &zone.Announcement{Ducker: h.interlude, Player: p})
 	}
-	carried := map[*zone.Ensemble][]zone.Member{}
+	carried := map[*zone.Zone][]zone.Member{}
 	s.mu.Lock()
 	s.letShare(spare, s.settings.UDN).Store(&namedStream{"announcement", streamSettings{Address: s.pinnedAddress(speakers)}})
 	holders := s.holders()
 	for i, sp := range speakers {
 		sp.announcement.Store(announcements[min(i, len(announcements)-1)])
 		if g := holders[sp]; g != nil {
-			h.carriers[sp] = g.Ensemble
+			h.carriers[sp] = g.Zone
 		} else {
 			h.carriers[sp], idle = spare, append(idle, sp)
 			if sp.playsAlone() {
@@ -158,7 +158,7 @@ func (h *heralding) seat(speakers []*speaker) (release func()) {
 	solos := s.stillPlaying(slices.DeleteFunc(slices.Clone(speakers), func(sp *speaker) bool { return h.carriers[sp] != spare || !sp.playsAlone() }))
 	s.tellSolos(solos, "Pause")
 	for e, members := range carried {
-		e.Carry(members, claimed...)
+		e.KeepOpen(members, claimed...)
 	}
 	return func() {
 		for _, sp := range speakers {
@@ -174,7 +174,7 @@ func (s *Source) holders() map[*speaker]*group {
 	holders, fed := map[*speaker]*group{}, map[*speaker]bool{}
 	for _, g := range s.groups {
 		active := g.active()
-		for _, report := range g.Reports() {
+		for _, report := range g.MemberStatuses() {
 			if sp := report.Member.(*speaker); !fed[sp] && (report.Open || (!report.Taken && active && !sp.playsAlone())) {
 				holders[sp], fed[sp] = g, report.Open
 			}
@@ -184,19 +184,19 @@ func (s *Source) holders() map[*speaker]*group {
 }
 
 // reports has each speaker's, from its carrier. It asks each carrier once.
-func (h *heralding) reports() map[*speaker]zone.Report {
-	reports, asked := make(map[*speaker]zone.Report, len(h.carriers)), map[*zone.Ensemble]bool{}
+func (h *heralding) reports() map[*speaker]zone.MemberStatus {
+	reports, asked := make(map[*speaker]zone.MemberStatus, len(h.carriers)), map[*zone.Zone]bool{}
 	for sp, e := range h.carriers {
 		if !asked[e] {
 			asked[e] = true
-			for _, report := range e.Reports() {
+			for _, report := range e.MemberStatuses() {
 				if member := report.Member.(*speaker); h.carriers[member] == e {
 					reports[member] = report
 				}
 			}
 		}
 		if _, listed := reports[sp]; !listed { // it has left the group meanwhile
-			reports[sp] = zone.Report{}
+			reports[sp] = zone.MemberStatus{}
 		}
 	}
 	return reports

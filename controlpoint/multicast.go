@@ -55,14 +55,14 @@ type sharedStream struct {
 }
 
 // letShare has an ensemble open its streams by whatever the result holds.
-func (s *Source) letShare(e *zone.Ensemble, udn string) *atomic.Pointer[namedStream] {
+func (s *Source) letShare(e *zone.Zone, udn string) *atomic.Pointer[namedStream] {
 	settings := new(atomic.Pointer[namedStream])
 	settings.Store(&namedStream{name: "driftless"})
-	e.ShareBy(func(layout audio.Layout) zone.Feed {
+	e.SetMulticastOpener(func(layout audio.Layout) zone.Feed {
 		v := *settings.Load()
 		spec := sender.MulticastSpec{
-			Share: rtp.Share{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
-			Name:  v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
+			MulticastSession: rtp.MulticastSession{Group: v.addressFor(udn), SSRC: 1 + rand.Uint32N(math.MaxUint32), Layout: layout, Zero: s.site.Zero()},
+			Name:             v.name, Paced: v.AES67, Now: s.reference.Now, Clock: s.mediaClock,
 		}
 		if v.AES67 {
 			spec.Layout, spec.Zero = audio.Stereo, spec.Zero.Add(sender.LinkOffset)
@@ -83,10 +83,10 @@ func (s *Source) pinnedAddress(speakers []*speaker) (address netip.AddrPort) {
 	return address
 }
 
-func (m *sharedStream) Terms() zone.Terms {
-	terms := zone.Terms{Format: m.Stream().Format}
+func (m *sharedStream) StreamParams() zone.StreamParams {
+	terms := zone.StreamParams{Format: m.Stream().Format}
 	if m.Paced {
-		terms.Reserve = sender.LinkOffset
+		terms.MinLead = sender.LinkOffset
 	}
 	return terms
 }
@@ -96,34 +96,34 @@ func (m *sharedStream) Line() (drift.Line[clock.Ref], error) {
 		return drift.Line[clock.Ref]{}, errors.New("its settings were changed")
 	}
 	since := m.Now().Sub(m.Zero).Truncate(time.Second)
-	return drift.Line[clock.Ref]{Frame: clock.Frame(since/time.Second) * rtp.SharedRate, At: m.Zero.Add(since), Rate: rtp.SharedRate}, nil
+	return drift.Line[clock.Ref]{Frame: clock.Frame(since/time.Second) * rtp.MulticastRate, At: m.Zero.Add(since), Rate: rtp.MulticastRate}, nil
 }
 
 // directions is what a feed has told its speaker. Only the ensemble's goroutine uses it.
 type directions struct {
-	last    rtp.Direction
+	last    rtp.MulticastControl
 	repeats int
 	sent    time.Time
 }
 
-func (f *feed) Direct(stream zone.Feed, d rtp.Direction) {
+func (f *feed) SendControl(stream zone.Feed, d rtp.MulticastControl) {
 	m, told, now := stream.(*sharedStream), &f.directions, time.Now()
-	d.Share = m.Share
-	crowd := d.Crowd
-	if d.Crowd = 0; d != told.last { // everyone need not be told at once of each speaker that joins
+	d.MulticastSession = m.MulticastSession
+	crowd := d.Receivers
+	if d.Receivers = 0; d != told.last { // everyone need not be told at once of each speaker that joins
 		*told = directions{last: d, repeats: directionRepeats}
 	}
 	if since := now.Sub(told.sent); since > directionRenewal || told.repeats > 0 && since > directionRound {
-		d.Crowd, told.repeats, told.sent = crowd, told.repeats-1, now
-		f.Feed.Direct(m.Multicast, d)
+		d.Receivers, told.repeats, told.sent = crowd, told.repeats-1, now
+		f.Feed.SendControl(m.Multicast, d)
 	}
 }
 
-func (f *feed) Reception(stream zone.Feed) zone.Hearing {
+func (f *feed) MulticastReport(stream zone.Feed) zone.MulticastReport {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	known := f.latest.Stream == stream.(*sharedStream).SSRC
-	return zone.Hearing{Known: known, Hears: known && !f.latest.Unheard, Miss: clock.Seconds(f.latest.Miss / 1e6)}
+	return zone.MulticastReport{Known: known, Receiving: known && !f.latest.Unheard, SyncError: clock.Seconds(f.latest.Miss / 1e6)}
 }
 
 func (s *Source) setStream(request api.SetGroup) error {

@@ -30,7 +30,7 @@ const (
 )
 
 // openPlayout starts a feed on one of our own speakers.
-func (sp *speaker) openPlayout(request zone.Request) (_ zone.Feed, err error) {
+func (sp *speaker) openPlayout(request zone.OpenRequest) (_ zone.Feed, err error) {
 	want, claim := request.Format, request.Claim
 	sp.mu.Lock()
 	l, inUse := sp.link, sp.feed != nil || sp.opening > 0
@@ -47,10 +47,10 @@ func (sp *speaker) openPlayout(request zone.Request) (_ zone.Feed, err error) {
 	if inUse && !claim {
 		return nil, zone.ErrTaken
 	}
-	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: rtp.Transport(sp.transport()), tight: request.Tight}
+	f := &feed{speaker: sp, link: l, id: 1 + rand.Uint32N(math.MaxUint32), transport: rtp.Transport(sp.transport()), tight: request.LowLatency}
 	var key string
 	if f.transport == rtp.HTTP {
-		f.pickup = sp.source.pickups.Offer(l.Addr)
+		f.pickup = sp.source.pickups.NewEndpoint(l.Addr)
 		key = f.pickup.Key()
 		defer func() {
 			if err != nil {
@@ -66,7 +66,7 @@ func (sp *speaker) openPlayout(request zone.Request) (_ zone.Feed, err error) {
 		return sp.call(ctx, scpd.Playout, "Open", slices.Concat(
 			[]string{"FeedID", f.idText()}, sp.source.clockArguments(),
 			[]string{"Claim", upnp.Boolean(claim), "Encoding", "L24", "Rate", strconv.Itoa(want.Rate), "Layout", want.Layout.String()},
-			sp.source.tunnelArguments(), []string{"Transport", string(f.transport), "FeedKey", key, "Tight", upnp.Boolean(request.Tight)},
+			sp.source.tunnelArguments(), []string{"Transport", string(f.transport), "FeedKey", key, "Tight", upnp.Boolean(request.LowLatency)},
 		)...)
 	})
 	if err != nil {
@@ -115,9 +115,9 @@ func (f *feed) accept(reply upnp.Args) error {
 	layout, layoutErr := audio.ParseLayout(reply["ActualLayout"])
 	first, firstErr := strconv.ParseUint(reply["FirstTimestamp"], 10, 53)
 	reserve, reserveErr := strconv.ParseUint(reply["Reserve"], 10, 32)
-	f.terms = zone.Terms{
+	f.terms = zone.StreamParams{
 		Format: audio.Format{Rate: rate, Layout: layout}, First: clock.Frame(first),
-		Reserve: min(time.Duration(reserve)*time.Millisecond, maxReserve), Shared: f.transport == rtp.Multicast,
+		MinLead: min(time.Duration(reserve)*time.Millisecond, maxReserve), Multicast: f.transport == rtp.Multicast,
 	}
 	f.lines.Nominal = rate
 	if err := cmp.Or(portErr, rateErr, layoutErr, firstErr, reserveErr, f.terms.Format.Check()); err != nil {
@@ -129,10 +129,10 @@ func (f *feed) accept(reply upnp.Args) error {
 	if !f.observe(reply["Injections"]) {
 		return errors.New("it has no usable injection")
 	}
-	f.takes = rtp.ParseExtras(reply["Extras"])
+	f.takes = rtp.ParseExtensions(reply["Extras"])
 	stream := rtp.Stream{Format: f.terms.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
 	if f.pickup != nil {
-		f.Feed, f.terms.Reserve = f.pickup.Start(stream), min(f.terms.Reserve+tcpReserve, maxReserve)
+		f.Feed, f.terms.MinLead = f.pickup.Start(stream), min(f.terms.MinLead+tcpReserve, maxReserve)
 		return nil
 	}
 	var err error

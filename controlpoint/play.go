@@ -34,7 +34,7 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if n := len(request.Tracks) + len(media.Tracks); n == 0 || n > timeline.MaxTracks {
 		return api.Playing{}, api.Errorf(http.StatusBadRequest, "a queue holds 1 to %d tracks, not %d", timeline.MaxTracks, n)
 	}
-	links, skipped := playable(request.Tracks, fetch.ReachOf(from))
+	links, skipped := playable(request.Tracks, fetch.ScopeOf(from))
 	if len(links)+len(media.Tracks) == 0 {
 		return api.Playing{}, api.Errorf(http.StatusBadRequest, "%s", skipped[0])
 	}
@@ -110,7 +110,9 @@ func (s commands) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	return playing, g.Play()
 }
 
-func isLive(track api.Track) bool { return track.Tap || broadcast.SeemsLive(track.URL, track.Title) }
+func isLive(track api.Track) bool {
+	return track.Capture || broadcast.SeemsLive(track.URL, track.Title)
+}
 
 type requestedLink struct {
 	open.Link
@@ -119,16 +121,16 @@ type requestedLink struct {
 }
 
 // playable leaves out, with the reasons, the tracks that would certainly fail.
-func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, reasons []string) {
+func playable(tracks []api.Track, reach fetch.Scope) (links []requestedLink, reasons []string) {
 	for _, track := range tracks {
 		check := fetch.Check
-		if broadcast.IsAddress(track.URL) && !track.Tap {
+		if broadcast.IsAddress(track.URL) && !track.Capture {
 			check = broadcast.Check
 		}
 		if err := check(track.URL, reach); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
-			links = append(links, requestedLink{open.Link{URL: track.URL, Title: track.Title, Reach: reach, Capture: track.Tap}, track.Cues, nil})
+			links = append(links, requestedLink{open.Link{URL: track.URL, Title: track.Title, Scope: reach, Capture: track.Capture}, track.Cues, nil})
 		}
 	}
 	return links, reasons
@@ -138,8 +140,8 @@ func playable(tracks []api.Track, reach fetch.Reach) (links []requestedLink, rea
 // depends on a speaker's card is known only once that is open.
 func checkLatency(ms float64, t target) (time.Duration, error) {
 	const leastForStock = time.Second
-	if ms < 0 || ms > float64(zone.LongestLatency.Milliseconds()) {
-		return 0, api.Errorf(http.StatusBadRequest, "a latency is more than zero, and at most %v", zone.LongestLatency)
+	if ms < 0 || ms > float64(zone.MaxLatency.Milliseconds()) {
+		return 0, api.Errorf(http.StatusBadRequest, "a latency is more than zero, and at most %v", zone.MaxLatency)
 	}
 	latency := clock.Seconds(ms / 1e3)
 	if latency == 0 {
@@ -150,7 +152,7 @@ func checkLatency(ms float64, t target) (time.Duration, error) {
 		total += t.group.Offset()
 	}
 	for _, sp := range t.speakers {
-		if sp.isStock() && sp.Online() && total+sp.Tuning().Delay < leastForStock {
+		if sp.isStock() && sp.Online() && total+sp.FeedSettings().Delay < leastForStock {
 			return 0, api.Errorf(http.StatusConflict, "a latency of %v cannot be met: %s is another maker's renderer, and buffers for seconds; leave it out, or ask for no latency", total, sp.Name())
 		}
 	}
@@ -159,7 +161,7 @@ func checkLatency(ms float64, t target) (time.Duration, error) {
 
 // pacing reads the value of --pace. The caller holds mu.
 func (s *Source) pacing(text string, t target) (zone.Pacing, error) {
-	if rule := zone.Rule(strings.ToLower(text)); rule == zone.Usual || slices.Contains(zone.Rules, rule) {
+	if rule := zone.Rule(strings.ToLower(text)); rule == zone.Auto || slices.Contains(zone.Rules, rule) {
 		return zone.Pacing{Rule: rule}, nil
 	}
 	if sp := s.speakerNamed(text); slices.Contains(t.speakers, sp) {

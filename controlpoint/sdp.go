@@ -18,7 +18,7 @@ func (s commands) ServeSDP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	_, f := sp.state()
-	if f == nil || f.terms.Shared {
+	if f == nil || f.terms.Multicast {
 		http.Error(w, "it has no RTP feed now: play something on it, or for multicast ask for its group's stream.sdp", http.StatusConflict)
 		return
 	}
@@ -39,12 +39,12 @@ func (s commands) ServeStreamSDP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "there is no such group: name one that `driftless status` lists", http.StatusNotFound)
 		return
 	}
-	m, sent := g.Stream().(*sharedStream)
+	m, sent := g.MulticastFeed().(*sharedStream)
 	if !sent {
 		http.Error(w, "it has no multicast stream now: set a speaker's --transport to multicast, and play something", http.StatusConflict)
 		return
 	}
-	local, _ := lan.Toward(r.RemoteAddr) // without a route, any network that it is sent on will do
+	local, _ := lan.LocalAddrFor(r.RemoteAddr) // without a route, any network that it is sent on will do
 	writeSDP(w, m.SDP(local))
 }
 

@@ -67,11 +67,11 @@ func (s *settings) group(udn string) *groupSettings {
 
 // change edits the settings, saves them and puts them into effect. If the edit fails or they cannot
 // be saved, nothing changes.
-func (s *Source) change(edit func(*settings) error) error { return s.keeper.Change(edit, s.enact) }
+func (s *Source) change(edit func(*settings) error) error { return s.keeper.Update(edit, s.enact) }
 
 // learn is change for what the network has told us, which holds even if it cannot be saved.
 func (s *Source) learn(edit func(*settings)) {
-	if err := s.keeper.Force(edit, s.enact); err != nil {
+	if err := s.keeper.UpdateBestEffort(edit, s.enact); err != nil {
 		s.host.Log.Warn(err.Error())
 	}
 }

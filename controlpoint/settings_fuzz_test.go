@@ -79,7 +79,7 @@ func checkSavedStatus(t *testing.T, status api.Status) {
 	}
 	seen := map[string]bool{}
 	for _, g := range status.Groups {
-		if label.CheckName(g.Name) != nil || !upnp.CanServeAs(g.UDN) || seen[g.UDN] || math.Abs(g.OffsetMS) > micros(maxOffset)/1000 || !isVolume(g.Level) {
+		if label.CheckName(g.Name) != nil || !upnp.ValidUDN(g.UDN) || seen[g.UDN] || math.Abs(g.OffsetMS) > micros(maxOffset)/1000 || !isVolume(g.Level) {
 			t.Errorf("a group is %+v", g)
 		}
 		seen[g.UDN] = true

@@ -26,7 +26,7 @@ func (s *settings) Repair() {
 	for i := range s.Speakers {
 		s.Speakers[i].repair()
 	}
-	if !upnp.CanServeAs(s.UDN) || repeats(s.UDN) {
+	if !upnp.ValidUDN(s.UDN) || repeats(s.UDN) {
 		s.UDN = "" // it gets a new one
 	}
 	if len(s.Groups) > 0 && s.Groups[0].Name != api.Everywhere {
@@ -39,7 +39,7 @@ func (s *settings) Repair() {
 	}
 	for i := range s.Groups {
 		g := &s.Groups[i]
-		if !upnp.CanServeAs(g.UDN) || repeats(g.UDN) {
+		if !upnp.ValidUDN(g.UDN) || repeats(g.UDN) {
 			g.UDN = upnp.NewUDN()
 		}
 		g.Name = cmp.Or(label.Name(g.Name), "group")

@@ -12,11 +12,11 @@ import (
 
 // mediaClock names the clock of a stream's timestamps, which count from 1970.
 func (s *Source) mediaClock(local netip.Addr) rtp.MediaClock {
-	name, epoch := s.site.Standard()
+	name, epoch := s.site.SDPClock()
 	if name == "" {
-		name, epoch = ntp.NTPStandard(netip.AddrPortFrom(local, s.ntp.Port())), ntp.NTPEpoch
+		name, epoch = ntp.SDPClockName(netip.AddrPortFrom(local, s.ntp.Port())), ntp.NTPEpoch
 	}
-	return rtp.MediaClock{Reference: name, Offset: uint32(epoch * rtp.SharedRate)}
+	return rtp.MediaClock{Reference: name, Offset: uint32(epoch * rtp.MulticastRate)}
 }
 
 // clockStatus is nil for a source that was given no clock.
@@ -27,7 +27,7 @@ func (s *Source) clockStatus() *api.Clock {
 	state := s.site.State()
 	status := &api.Clock{State: api.Free, Following: state.Following}
 	if state.Locked {
-		status.State, status.ErrorUS, status.UncertaintyUS = api.Holding, new(micros(-state.Error)), new(micros(2*state.Sigma))
+		status.State, status.ErrorUS, status.UncertaintyUS = api.Holdover, new(micros(-state.Error)), new(micros(2*state.Sigma))
 	}
 	if state.Following != "" {
 		status.State = api.Following

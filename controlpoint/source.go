@@ -32,9 +32,9 @@ type Source struct {
 	site          *ntp.Site
 	ntp           *ntp.Server
 	server        *upnp.Server
-	pickups       sender.Pickups
-	keeper        *store.Keeper[settings]
-	streams       httpstream.Streams
+	pickups       sender.TunnelServer
+	keeper        *store.Store[settings]
+	streams       httpstream.Server
 	library       *library.Library // nil without music
 	port          int
 	addr          net.Addr
@@ -83,7 +83,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	} else if err != nil {
 		return err
 	}
-	s.keeper = store.Keep(file, settings{}, settings.clone)
+	s.keeper = store.New(file, settings{}, settings.clone)
 	saved, err := file.Load(s.host.Log)
 	if err != nil {
 		return err
@@ -117,7 +117,7 @@ func (s *Source) start(listener net.Listener) (err error) {
 	s.server.Handle(tunnel.ClockPath, s.ntp)
 	s.server.Handle(tunnel.FeedPath, &s.pickups)
 	s.learn(func(v *settings) { *v = saved })
-	s.server.Handle(httpstream.StreamPrefix, &s.streams)
+	s.server.Handle(httpstream.PathPrefix, &s.streams)
 	s.serveWeb()
 	if s.host.Only == nil {
 		device := &upnp.Device{Type: scpd.Source, UDN: saved.UDN, Model: "driftless source"}

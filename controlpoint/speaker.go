@@ -57,10 +57,10 @@ func (sp *speaker) Name() string {
 	return sp.name
 }
 
-func (sp *speaker) Tuning() zone.Tuning {
+func (sp *speaker) FeedSettings() zone.FeedSettings {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
-	return zone.Tuning{
+	return zone.FeedSettings{
 		Delay: sp.saved.Delay - clock.Seconds(sp.saved.Distance/api.SpeedOfSound), Splice: sp.saved.Splice, Leads: sp.udn == sp.source.host.Leader,
 		Role: cmp.Or(sp.saved.Role, mix.Stereo), GainDB: sp.saved.GainDB, Announcement: sp.announcement.Load(),
 	}
@@ -73,15 +73,15 @@ func (sp *speaker) transport() string {
 	return cmp.Or(sp.saved.Transport, api.RTP)
 }
 
-func (sp *speaker) Patience() time.Duration {
+func (sp *speaker) OpenTimeout() time.Duration {
 	if sp.isStock() {
-		return sp.renderer.Patience()
+		return sp.renderer.OpenTimeout()
 	}
-	return zone.UsualPatience + sp.source.crowd.openingTime()
+	return zone.DefaultOpenTimeout + sp.source.crowd.openingTime()
 }
 
 // Open starts a feed on the speaker.
-func (sp *speaker) Open(ctx context.Context, request zone.Request) (f zone.Feed, err error) {
+func (sp *speaker) Open(ctx context.Context, request zone.OpenRequest) (f zone.Feed, err error) {
 	defer wake.Up(sp.source.stirred)
 	if l, _ := sp.state(); l != nil && l.stock != nil {
 		f, err = sp.openStock(ctx, l, request)
@@ -141,12 +141,12 @@ func (sp *speaker) configure(name string, saved speakerSettings) {
 	}
 }
 
-func (sp *speaker) sighted(sighting upnp.Sighting) {
+func (sp *speaker) sighted(sighting upnp.Advertisement) {
 	sp.mu.Lock()
 	defer sp.mu.Unlock()
 	// Other makers' renderers are left in peace while they stay where they are.
 	// So is a crowd that only answers a search.
-	inPeace := sighting.Asked && sp.source.crowd.beyond() > 0 || sp.link != nil && sp.link.stock != nil
+	inPeace := sighting.SearchReply && sp.source.crowd.beyond() > 0 || sp.link != nil && sp.link.stock != nil
 	if sp.link == nil || !inPeace || sp.location != sighting.Location {
 		sp.check()
 	}

@@ -33,14 +33,14 @@ func (s commands) Status() api.Status {
 			continue
 		}
 		status.Groups = append(status.Groups, s.describeGroup(g))
-		for _, report := range g.Reports() {
+		for _, report := range g.MemberStatuses() {
 			row := rows[report.Member.(*speaker)]
 			switch {
 			case row == nil: // its settings have just been forgotten
-			case report.Open && row.Stock:
+			case report.Open && row.ThirdParty:
 				row.Group = g.name
 			case report.Open && row.Online:
-				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.Miss)), new(micros(2*report.Sigma))
+				row.Group, row.ErrorUS, row.UncertaintyUS = g.name, new(micros(report.SyncError)), new(micros(2*report.Sigma))
 				if report.Fallback != nil {
 					row.Fallback = report.Fallback.Error()
 				}
@@ -86,9 +86,9 @@ func (sp *speaker) describe() api.Speaker {
 	}
 	if f != nil {
 		row.DriftPPM = cmp.Or(f.driftPPM(), row.DriftPPM)
-		row.Resends = f.Resends()
+		row.Resends = f.Retransmissions()
 		f.mu.Lock()
-		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.lines.Breaks
+		row.FilledMS, row.Underruns = micros(f.terms.Format.Duration(f.latest.Filled))/1000, f.lines.Discontinuities
 		f.mu.Unlock()
 	}
 	if row.DriftPPM != nil {
@@ -105,7 +105,7 @@ func (sp *speaker) noteDrift(ppm float64) {
 }
 
 func (sp *speaker) describeStock(row *api.Speaker, l *link, saved *stockSettings) {
-	row.Stock, row.Transport = true, api.HTTP
+	row.ThirdParty, row.Transport = true, api.HTTP
 	if l != nil {
 		row.Model = label.Name(l.Model)
 	}
@@ -117,14 +117,14 @@ func (sp *speaker) describeStock(row *api.Speaker, l *link, saved *stockSettings
 	row.Framing = string(cmp.Or(report.Framing, saved.Pinned.Framing, saved.Memory.Worked.Framing))
 	row.Unmeasured, row.DriftPPM = playing && !report.Measured, cmp.Or(report.PPM, row.DriftPPM)
 	if report.Measured {
-		row.ErrorUS, row.UncertaintyUS = new(micros(report.Miss)), new(micros(report.Doubt))
+		row.ErrorUS, row.UncertaintyUS = new(micros(report.SyncError)), new(micros(report.Uncertainty))
 	}
 }
 
 // slowMembers names the other makers' renderers that a start has to wait for.
 func (g *group) slowMembers() []string {
 	var slow []*speaker
-	for _, report := range g.Reports() {
+	for _, report := range g.MemberStatuses() {
 		if sp := report.Member.(*speaker); report.Awaited && sp.isStock() {
 			slow = append(slow, sp)
 		}
@@ -151,11 +151,11 @@ func (s *Source) describeGroup(g *group) api.Group {
 		Title: now.Title(), Track: now.Number, Tracks: now.Tracks, PositionS: now.Elapsed.Round(time.Millisecond).Seconds(),
 		Request: now.Request, Finished: now.Finished, Failure: now.Failure, Problems: now.Problems, ProblemCount: now.ProblemCount,
 	}
-	if m, sent := g.Stream().(*sharedStream); sent {
+	if m, sent := g.MulticastFeed().(*sharedStream); sent {
 		row.Stream = m.Group.String()
 	}
 	row.OffsetMS = micros(g.Offset()) / 1000
-	if input, ok := g.Reception(); ok {
+	if input, ok := g.LiveStatus(); ok {
 		row.Input = &api.Input{DriftPPM: math.Round(input.PPM*10) / 10, LatencyMS: micros(input.Latency.Round(100*time.Microsecond)) / 1000}
 	}
 	if now.State == timeline.Starting {

@@ -37,7 +37,7 @@ func BenchmarkStatus(b *testing.B) {
 			}
 			g := s.casualGroup(s.listed())
 			defer g.Close()
-			g.front = &av.Front{} // so that it is listed
+			g.front = &av.MediaRenderer{} // so that it is listed
 			for b.Loop() {
 				commands{s}.Status()
 			}

@@ -87,7 +87,7 @@ func (sp *speaker) stockDevice(l *link) (dlna.Device, error) {
 	}, nil
 }
 
-func (sp *speaker) openStock(ctx context.Context, l *link, request zone.Request) (zone.Feed, error) {
+func (sp *speaker) openStock(ctx context.Context, l *link, request zone.OpenRequest) (zone.Feed, error) {
 	device, err := sp.stockDevice(l)
 	if err != nil {
 		return nil, err

@@ -13,8 +13,8 @@ import (
 	"github.com/driftless/driftless/internal/input/video"
 )
 
-// Show starts a picture on another maker's renderer.
-func (sp *speaker) Show(ctx context.Context, relay *video.Relay, request zone.Request) (zone.Showing, error) {
+// OpenVideo starts a picture on another maker's renderer.
+func (sp *speaker) OpenVideo(ctx context.Context, relay *video.Relay, request zone.OpenRequest) (zone.VideoFeed, error) {
 	l, _ := sp.state()
 	device, err := sp.stockDevice(l)
 	if err != nil {
@@ -22,10 +22,10 @@ func (sp *speaker) Show(ctx context.Context, relay *video.Relay, request zone.Re
 	}
 	defer sp.check()
 	defer wake.Up(sp.source.stirred)
-	return sp.renderer.Show(ctx, device, relay, request)
+	return sp.renderer.OpenVideo(ctx, device, relay, request)
 }
 
-func (sp *speaker) isTelevision() bool { return sp.Tuning().Role == mix.Television }
+func (sp *speaker) isTelevision() bool { return sp.FeedSettings().Role == mix.Television }
 
 // checkTelevisions refuses a second one, as video cannot be bent.
 func checkTelevisions(names []string) error {

@@ -88,7 +88,7 @@ func (s *Source) turn(ctx context.Context, t target, request api.SetVolume) (api
 			return sp.adjust(ctx, scpd.RenderingControl, action, nameValues...)
 		})
 	})
-	unsaved := s.keeper.Force(func(v *settings) {
+	unsaved := s.keeper.UpdateBestEffort(func(v *settings) {
 		if t.group != nil && v.group(t.group.udn) != nil && request.Level != nil {
 			v.group(t.group.udn).Balance = &b
 		}

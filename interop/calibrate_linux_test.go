@@ -21,8 +21,8 @@ func intoTheAir(r *room, from, to clock.Host) []float32 {
 	frames := func(t clock.Host) int { return int(t.Sub(from).Seconds() * roomsim.Rate) }
 	air := make([]float32, frames(to))
 	for _, run := range r.heard() {
-		kernel, channels := resample.For(run.Format.Rate, roomsim.Rate), run.Format.Channels()
-		margin, length := 4*kernel.Reach(), len(run.Samples)/channels
+		kernel, channels := resample.NewKernel(run.Format.Rate, roomsim.Rate), run.Format.Channels()
+		margin, length := 4*kernel.HalfWidth(), len(run.Samples)/channels
 		played := make([]float32, length+2*margin)
 		for i := range length {
 			played[margin+i] = run.Samples[i*channels]
@@ -30,7 +30,7 @@ func intoTheAir(r *room, from, to clock.Host) []float32 {
 		first, last := max(0, frames(run.Line.TimeOf(0))), min(len(air), frames(run.Line.TimeOf(clock.Frame(length))))
 		if step := run.Line.Rate / roomsim.Rate; first < last {
 			start := float64(margin) + from.Sub(run.Line.TimeOf(0)).Seconds()*run.Line.Rate + float64(first)*step
-			kernel.Add(air[first:last], [][]float32{played}, resample.Walk{Start: start, Step: step})
+			kernel.Add(air[first:last], [][]float32{played}, resample.Trajectory{Start: start, Step: step})
 		}
 	}
 	return air

@@ -61,7 +61,7 @@ func serveCrowd(count int) (err error) {
 			return err
 		}
 		l.service = playoutOf(l.followClock, l.open, l.getInjections)
-		front := av.NewFront("", "", clock.NewReference(clock.Local{}).Now, open.Opener{}, fullVolume{})
+		front := av.NewMediaRenderer("", "", clock.NewReference(clock.Local{}).Now, open.Opener{}, fullVolume{})
 		front.PublishVolume()
 		devices = append(devices, standIn(fmt.Sprint("seat-", os.Getpid(), "-", len(devices)), append(front.Device.Services, l.service)...))
 		go l.listen()
@@ -96,7 +96,7 @@ func (l *listener) listen() {
 	for datagram := make([]byte, 2048); ; {
 		n, from, err := l.port.ReadFromUDPAddrPort(datagram)
 		l.mu.Lock()
-		if d, directs := rtp.ParseDirection(datagram[:n], l.opened.Feed); directs {
+		if d, directs := rtp.ParseMulticastControl(datagram[:n], l.opened.Feed); directs {
 			l.hall.join.Do(func() { go l.hall.listen(d.Group, from) })
 			if l.opened.Stream != d.SSRC {
 				l.opened.Stream, due = d.SSRC, time.Now().Add(2*window)
@@ -114,9 +114,9 @@ func (l *listener) listen() {
 }
 
 func (h *hall) listen(group, source netip.AddrPort) {
-	local, _ := network.Toward(source.String())
+	local, _ := network.LocalAddrFor(source.String())
 	conn, err := network.JoinGroup(group, local)
-	for inbox := network.NewInbox(conn); err == nil; h.heard.Store(int64(now())) {
+	for inbox := network.NewBatchReader(conn); err == nil; h.heard.Store(int64(now())) {
 		_, _, err = inbox.Read()
 	}
 }

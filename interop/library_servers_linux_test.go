@@ -58,7 +58,7 @@ func findMediaServer(b *testing.B, part string) string {
 	ctx, cancel := context.WithTimeout(b.Context(), patience)
 	defer cancel()
 	var location atomic.Value
-	err := upnp.Watch(ctx, links.Loopback(), []string{scpd.MediaServer}, func(s upnp.Sighting) {
+	err := upnp.Watch(ctx, links.Loopback(), []string{scpd.MediaServer}, func(s upnp.Advertisement) {
 		if strings.Contains(s.Location, part) {
 			location.Store(s.Location)
 			cancel()

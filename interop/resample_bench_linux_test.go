@@ -131,8 +131,8 @@ func fitStereoTone(b *testing.B, samples []float32, channel int, omega float64) 
 }
 
 func startOwnResampler(c conversion, tone stereoTone) func([]float32) {
-	kernel := resample.For(c.in, c.out)
-	walk := resample.Walk{Start: float64(kernel.Reach()), Step: c.step()}
+	kernel := resample.NewKernel(c.in, c.out)
+	walk := resample.Trajectory{Start: float64(kernel.HalfWidth()), Step: c.step()}
 	return func(block []float32) {
 		clear(block)
 		kernel.Add(block, tone.planes, walk)

@@ -119,7 +119,7 @@ func (h *stockHouse) denPlaysAt(least, most float64) {
 
 // everydayUse takes the den from being found to being left stopped.
 func (h *stockHouse) everydayUse() {
-	if s := h.hub.speakerStatus("den"); !s.Stock || !s.Online || s.Model == "" {
+	if s := h.hub.speakerStatus("den"); !s.ThirdParty || !s.Online || s.Model == "" {
 		h.Fatalf("the den is listed as %+v", s)
 	}
 	h.command("play", h.hub.probe("short.wav", 48000, time.Second/2, tone))

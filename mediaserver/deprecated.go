@@ -7,6 +7,6 @@ import (
 
 // Deprecated: these are parts of a source. Use controlpoint.New.
 const (
-	StreamPrefix = httpstream.StreamPrefix
+	StreamPrefix = httpstream.PathPrefix
 	LinkOffset   = sender.LinkOffset
 )

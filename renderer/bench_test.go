@@ -57,7 +57,7 @@ type bench struct {
 func newBench(t *testing.T, h environment) *bench {
 	t.Helper()
 	b := &bench{t: t}
-	b.Speaker = must(startSpeaker(h, "bench", &device.Simulated{Clock: clock.Local{}, PPM: 80, Listener: &b.Recorder}))
+	b.Speaker = must(startSpeaker(h, "bench", &device.Simulated{Clock: clock.Local{}, PPM: 80, Observer: &b.Recorder}))
 	b.close = sync.OnceFunc(b.Close)
 	t.Cleanup(b.close)
 	b.remote = must(upnp.Describe(t.Context(), b.url("description.xml")))[0]

@@ -29,7 +29,7 @@ type followedClock struct {
 func (c *clocks) follow(id clock.ID, server netip.AddrPort, httpPort uint16) (*ntp.Follower, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.followed = slices.DeleteFunc(c.followed, followedClock.Gone)
+	c.followed = slices.DeleteFunc(c.followed, followedClock.Expired)
 	wanted := followedClock{id: id, server: server}
 	if i := slices.IndexFunc(c.followed, func(f followedClock) bool { return f.id == id && f.server == server }); i >= 0 {
 		wanted, c.followed = c.followed[i], slices.Delete(slices.Clone(c.followed), i, i+1)

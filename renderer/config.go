@@ -68,7 +68,7 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 			return nil, err
 		}
 	}
-	switched := amplifier.Switch(output, amplifier.Settings{OnStart: config.OnStart, OnStop: config.OnStop, StopAfter: config.StopAfter}, env.Log)
+	switched := amplifier.Wrap(output, amplifier.Settings{OnStart: config.OnStart, OnStop: config.OnStop, StopAfter: config.StopAfter}, env.Log)
 	speaker, err := startSpeaker(env, config.Name, switched)
 	if err != nil {
 		switched.Close()

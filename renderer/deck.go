@@ -18,8 +18,8 @@ const starvedAfter = time.Second
 
 var errClosed = errors.New("the feed was closed")
 
-// deck lends a speaker's output to one feed at a time.
-type deck struct {
+// outputArbiter lends a speaker's output to one feed at a time.
+type outputArbiter struct {
 	output device.Output
 	local  clock.Local
 	fader  func(audio.Format) func([]float32)
@@ -35,7 +35,7 @@ type deck struct {
 type lease struct {
 	context.Context
 	end   context.CancelCauseFunc
-	deck  *deck
+	deck  *outputArbiter
 	run   *run
 	owner clock.ID
 	first clock.Frame
@@ -44,12 +44,12 @@ type lease struct {
 
 // lend gives the output to an owner, once the card is running and timed. Without claim, it does not
 // take it from another.
-func (d *deck) lend(ctx context.Context, owner clock.ID, request zone.Request) (*lease, error) {
+func (d *outputArbiter) lend(ctx context.Context, owner clock.ID, request zone.OpenRequest) (*lease, error) {
 	l, err := d.handOver(owner, request.Format, request.Claim)
 	if err != nil {
 		return nil, err
 	}
-	l.run.tighten(request.Tight)
+	l.run.tighten(request.LowLatency)
 	go func() {
 		select {
 		case <-l.run.done:
@@ -69,7 +69,7 @@ func (d *deck) lend(ctx context.Context, owner clock.ID, request zone.Request) (
 	}
 }
 
-func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, error) {
+func (d *outputArbiter) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.closed {
@@ -107,7 +107,7 @@ func (d *deck) handOver(owner clock.ID, want audio.Format, claim bool) (*lease, 
 }
 
 // close fades out, and returns once the card is free.
-func (d *deck) close() {
+func (d *outputArbiter) close() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.closed = true
@@ -144,6 +144,6 @@ func (l *lease) starved() bool {
 	return time.Since(l.fed) > starvedAfter
 }
 
-func (l *lease) terms() zone.Terms {
-	return zone.Terms{Format: l.run.format, First: l.first, Reserve: l.run.reserve()}
+func (l *lease) terms() zone.StreamParams {
+	return zone.StreamParams{Format: l.run.format, First: l.first, MinLead: l.run.reserve()}
 }

@@ -88,7 +88,7 @@ func TestTheFirstEventIsWholeAndLaterOnesAreChanges(t *testing.T) {
 			t.Errorf("%s may not be %q", variable.Name, value)
 		}
 	}
-	b.front.Ensemble.SetMode(timeline.Mode{Shuffle: true, RepeatOne: true}) // as the command line may
+	b.front.Zone.SetMode(timeline.Mode{Shuffle: true, RepeatOne: true}) // as the command line may
 	events.await("CurrentPlayMode", "REPEAT_ONE")
 	if second := scpd.ParseLastChange(events.all()[1]); len(second) != 1 {
 		t.Errorf("the second event is %v", second)

@@ -31,7 +31,7 @@ type settings struct {
 
 // identity is one speaker's settings, and its hold on their file.
 type identity struct {
-	keeper   *store.Keeper[settings]
+	keeper   *store.Store[settings]
 	settings atomic.Pointer[settings]
 }
 
@@ -45,7 +45,7 @@ type settingsFile struct {
 // cannot be saved, that is logged, and it plays all the same.
 func claimIdentity(h environment, name, output string) (*identity, error) {
 	// Speakers that start together take turns, or each would find the other looking at its file.
-	turn, err := store.TakeTurn(filepath.Join(h.StateDir, "speakers"))
+	turn, err := store.Lock(filepath.Join(h.StateDir, "speakers"))
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func claimIdentity(h environment, name, output string) (*identity, error) {
 	if err != nil {
 		return nil, err
 	}
-	id := &identity{keeper: store.Keep(file.File, file.saved, func(s settings) settings { return s })}
+	id := &identity{keeper: store.New(file.File, file.saved, func(s settings) settings { return s })}
 	id.settings.Store(&file.saved)
 	id.learn(h, func(s *settings) {
 		if s.StartName != name || s.Name == "" {
@@ -126,12 +126,12 @@ func (id *identity) get() settings { return *id.settings.Load() }
 
 // change edits the settings, saves them, and calls apply with them. If they cannot be saved, nothing changes.
 func (id *identity) change(edit func(*settings), apply func(settings)) error {
-	return id.keeper.Change(func(s *settings) error { edit(s); return nil }, id.adopt(apply))
+	return id.keeper.Update(func(s *settings) error { edit(s); return nil }, id.adopt(apply))
 }
 
 // force is change, except that the settings hold even if they cannot be saved.
 func (id *identity) force(edit func(*settings), apply func(settings)) error {
-	return id.keeper.Force(edit, id.adopt(apply))
+	return id.keeper.UpdateBestEffort(edit, id.adopt(apply))
 }
 
 // learn is force for what nobody has asked for, so only the log can be told of a failure.

@@ -34,7 +34,7 @@ func FuzzIdentity(f *testing.F) {
 			}
 			v := s.identity.get()
 			s.Close()
-			if udns[i] = v.UDN; !upnp.CanServeAs(v.UDN) || label.CheckName(v.Name) != nil || v.volume() < 0 || v.maxVolume() > mix.MaxVolume {
+			if udns[i] = v.UDN; !upnp.ValidUDN(v.UDN) || label.CheckName(v.Name) != nil || v.volume() < 0 || v.maxVolume() > mix.MaxVolume {
 				t.Errorf("it starts as %+v, at volume %d of %d", v, v.volume(), v.maxVolume())
 			}
 		}

@@ -8,7 +8,7 @@ import (
 
 // Repair brings a file that was edited by hand within what commands can set.
 func (s *settings) Repair() {
-	if !upnp.CanServeAs(s.UDN) {
+	if !upnp.ValidUDN(s.UDN) {
 		s.UDN = "" // it gets a new one
 	}
 	s.Name = label.Name(s.Name)

@@ -11,8 +11,8 @@ import (
 // feedBufferBytes is room for a feed's opening burst, as far as the system allows.
 const feedBufferBytes = 1 << 20
 
-// inlet is where a feed's datagrams come in, and the requests for lost ones go out.
-type inlet interface {
+// packetConn is where a feed's datagrams come in, and the requests for lost ones go out.
+type packetConn interface {
 	// read gives the sender's next datagram, which is good until the next call. It fails once the inlet is closed.
 	read() ([]byte, error)
 	// reply may drop the datagram. Only the goroutine that reads calls it, except over UDP.
@@ -25,19 +25,19 @@ type inlet interface {
 // udpInlet is a port that the sender sends to.
 type udpInlet struct {
 	conn   *net.UDPConn
-	inbox  *lan.Inbox
+	inbox  *lan.BatchReader
 	sender netip.Addr
 	from   atomic.Uint32 // the port of its last datagram
 }
 
-func listenForFeed(local, sender netip.Addr) (inlet, error) {
+func listenForFeed(local, sender netip.Addr) (packetConn, error) {
 	conn, err := lan.ListenUDP(local)
 	if err != nil {
 		return nil, err
 	}
-	lan.Mark(conn, lan.AudioClass)
+	lan.SetDSCP(conn, lan.AudioClass)
 	_ = conn.SetReadBuffer(feedBufferBytes)
-	return &udpInlet{conn: conn, inbox: lan.NewInbox(conn), sender: sender}, nil
+	return &udpInlet{conn: conn, inbox: lan.NewBatchReader(conn), sender: sender}, nil
 }
 
 func (u *udpInlet) read() ([]byte, error) {

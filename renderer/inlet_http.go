@@ -34,7 +34,7 @@ type httpInlet struct {
 	dialled time.Time
 }
 
-func fetchFeed(local netip.Addr, server netip.AddrPort, key string) (inlet, error) {
+func fetchFeed(local netip.Addr, server netip.AddrPort, key string) (packetConn, error) {
 	h := &httpInlet{local: local, server: server, path: tunnel.FeedPath + key, buffer: make([]byte, rtp.MaxDatagram)}
 	h.life, h.stop = context.WithCancel(context.Background())
 	if err := h.dial(); err != nil {
@@ -50,7 +50,7 @@ func (h *httpInlet) dial() error {
 	if err != nil {
 		return err
 	}
-	lan.Mark(conn, lan.AudioClass)
+	lan.SetDSCP(conn, lan.AudioClass)
 	ctx, hangUp := context.WithCancel(h.life)
 	context.AfterFunc(ctx, func() { conn.Close() })
 	h.conn, h.stream, h.hangUp = conn, bufio.NewReaderSize(conn, 1<<16), hangUp

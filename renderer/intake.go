@@ -20,18 +20,18 @@ const (
 	steadyReportInterval = 900 * time.Millisecond
 )
 
-// intake is an open feed from a source: its packets on the way in, and its injections on the way out.
-type intake struct {
+// rtpSession is an open feed from a source: its packets on the way in, and its injections on the way out.
+type rtpSession struct {
 	*lease
 	stream   rtp.Stream
 	sender   netip.Addr
-	inlet    inlet
+	inlet    packetConn
 	follower *ntp.Follower
-	tuner    *tuner // nil unless the feed is by multicast
+	tuner    *multicastReceiver // nil unless the feed is by multicast
 }
 
 // receive returns when the inlet is closed. It ends the lease then, or when the sender has gone.
-func (in *intake) receive(local clock.Local) {
+func (in *rtpSession) receive(local clock.Local) {
 	defer in.release()
 	if in.tuner != nil {
 		defer in.tuner.close()
@@ -49,7 +49,7 @@ func (in *intake) receive(local clock.Local) {
 		now := local.Now()
 		in.write(func() {
 			if alive = receiver.Receive(datagram); alive {
-				request = receiver.Request(now)
+				request = receiver.NACK(now)
 			}
 		})
 		if !alive && in.tuner != nil {
@@ -66,7 +66,7 @@ func (in *intake) receive(local clock.Local) {
 }
 
 // injections sums up when the feed is heard. It fails while the clock has no model, as after a step.
-func (in *intake) injections() (scpd.Injections, bool) {
+func (in *rtpSession) injections() (scpd.Injections, bool) {
 	t, filled := in.run.state()
 	model, ok := in.follower.Model()
 	line := drift.OnReference(t.line, model)
@@ -82,7 +82,7 @@ func (in *intake) injections() (scpd.Injections, bool) {
 }
 
 // report publishes injections until the lease ends.
-func (in *intake) report(local clock.Local, publish func(scpd.Injections)) {
+func (in *rtpSession) report(local clock.Local, publish func(scpd.Injections)) {
 	opened, timer := local.Now(), time.NewTimer(0)
 	var news <-chan struct{}
 	if in.tuner != nil {

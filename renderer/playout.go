@@ -33,7 +33,7 @@ const (
 type playout struct {
 	*upnp.Service
 	host   environment
-	deck   *deck
+	deck   *outputArbiter
 	clocks clocks
 	runID  uint32
 	cues   *cue.Sender
@@ -41,7 +41,7 @@ type playout struct {
 	lastSource atomic.Pointer[netip.AddrPort]
 
 	mu       sync.Mutex
-	current  *intake
+	current  *rtpSession
 	requests []*openRequest
 }
 
@@ -49,11 +49,11 @@ type playout struct {
 type openRequest struct {
 	feed   uint32
 	sender netip.Addr
-	open   func() (*intake, error)
+	open   func() (*rtpSession, error)
 }
 
 // newPlayout also offers the actions in more, which concern the speaker's settings.
-func newPlayout(h environment, d *deck, more map[string]upnp.Action) *playout {
+func newPlayout(h environment, d *outputArbiter, more map[string]upnp.Action) *playout {
 	p := &playout{host: h, deck: d, clocks: clocks{local: h.Clock}, runID: rand.Uint32()}
 	more["FollowClock"], more["Open"], more["Close"], more["GetInjections"] = p.followClock, p.open, p.close, p.getInjections
 	more["Cue"] = p.cue
@@ -86,16 +86,16 @@ func (p *playout) followClock(_ context.Context, call upnp.Call) (upnp.Args, err
 func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	args := av.ArgumentsOf(call)
 	stream := readStream(args)
-	request := zone.Request{Format: stream.Format, Claim: args.Boolean("Claim"), Tight: args.Optional("Tight") != "" && args.Boolean("Tight")}
+	request := zone.OpenRequest{Format: stream.Format, Claim: args.Boolean("Claim"), LowLatency: args.Optional("Tight") != "" && args.Boolean("Tight")}
 	openInlet := readInlet(args, stream.Transport, call)
 	id, follower, err := p.follow(args, call.From)
 	if err != nil {
 		return nil, err
 	}
-	in, err := p.once(stream.SSRC, call.From, func() (*intake, error) {
-		in := &intake{stream: stream, sender: call.From, follower: follower}
+	in, err := p.once(stream.SSRC, call.From, func() (*rtpSession, error) {
+		in := &rtpSession{stream: stream, sender: call.From, follower: follower}
 		if stream.Transport == rtp.Multicast {
-			in.tuner = &tuner{in: in, local: p.host.Clock, address: call.Local, news: make(chan struct{}, 1)}
+			in.tuner = &multicastReceiver{in: in, local: p.host.Clock, address: call.Local, news: make(chan struct{}, 1)}
 		}
 		return in, p.start(ctx, in, id, openInlet, request)
 	})
@@ -120,12 +120,12 @@ func (p *playout) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	return upnp.Args{
 		"Port": av.Decimal(in.inlet.port()), "ActualTransport": string(in.stream.Transport), "Injections": injections.String(),
 		"ActualRate": av.Decimal(terms.Format.Rate), "ActualLayout": terms.Format.Layout.String(),
-		"FirstTimestamp": av.Decimal(terms.First), "Reserve": av.Decimal(terms.Reserve.Milliseconds()), "Extras": rtp.KnownExtras,
+		"FirstTimestamp": av.Decimal(terms.First), "Reserve": av.Decimal(terms.MinLead.Milliseconds()), "Extras": rtp.KnownExtensions,
 	}, nil
 }
 
 // once runs open for the first request of a feed, and gives its result to the repeats too.
-func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, error)) (*intake, error) {
+func (p *playout) once(feed uint32, sender netip.Addr, open func() (*rtpSession, error)) (*rtpSession, error) {
 	p.mu.Lock()
 	i := slices.IndexFunc(p.requests, func(r *openRequest) bool { return r.feed == feed && r.sender == sender })
 	if i < 0 {
@@ -141,7 +141,7 @@ func (p *playout) once(feed uint32, sender netip.Addr, open func() (*intake, err
 
 // start waits for the clock, and only then takes the card, so that a source that cannot be followed
 // disturbs nobody.
-func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInlet func() (inlet, error), request zone.Request) (err error) {
+func (p *playout) start(ctx context.Context, in *rtpSession, owner clock.ID, openInlet func() (packetConn, error), request zone.OpenRequest) (err error) {
 	release := in.follower.Use()
 	defer func() {
 		if err != nil {
@@ -182,7 +182,7 @@ func (p *playout) start(ctx context.Context, in *intake, owner clock.ID, openInl
 	return nil
 }
 
-func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, request zone.Request) (err error) {
+func (p *playout) takeCard(ctx context.Context, in *rtpSession, owner clock.ID, request zone.OpenRequest) (err error) {
 	if in.lease, err = p.deck.lend(ctx, owner, request); err != nil {
 		return err
 	}
@@ -194,7 +194,7 @@ func (p *playout) takeCard(ctx context.Context, in *intake, owner clock.ID, requ
 	return nil
 }
 
-func (p *playout) publish(in *intake, injections scpd.Injections) {
+func (p *playout) publish(in *rtpSession, injections scpd.Injections) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.current == in {
@@ -203,7 +203,7 @@ func (p *playout) publish(in *intake, injections scpd.Injections) {
 }
 
 // live is the open feed, or nil.
-func (p *playout) live() *intake {
+func (p *playout) live() *rtpSession {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.current == nil || p.current.Err() != nil {

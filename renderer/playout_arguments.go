@@ -45,13 +45,13 @@ func readStream(args *av.Arguments) rtp.Stream {
 }
 
 // readInlet gives the way to open the inlet that an Open asks for, which leads only to its caller.
-func readInlet(args *av.Arguments, transport rtp.Transport, call upnp.Call) func() (inlet, error) {
+func readInlet(args *av.Arguments, transport rtp.Transport, call upnp.Call) func() (packetConn, error) {
 	if transport != rtp.HTTP {
-		return func() (inlet, error) { return listenForFeed(call.Local, call.From) }
+		return func() (packetConn, error) { return listenForFeed(call.Local, call.From) }
 	}
 	server, key := netip.AddrPortFrom(call.From, uint16(args.Number("HTTPPort", 1, math.MaxUint16))), args.Text("FeedKey")
 	if !feedKey.MatchString(key) {
 		args.Fail(av.FaultBadValue, "FeedKey is not 1 to 64 letters and digits")
 	}
-	return func() (inlet, error) { return fetchFeed(call.Local, server, key) }
+	return func() (packetConn, error) { return fetchFeed(call.Local, server, key) }
 }

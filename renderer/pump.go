@@ -73,7 +73,7 @@ func (p *pump) rejoin() time.Duration {
 
 // playUnbroken starts the card, and plays until it fails or is no longer needed.
 func (p *pump) playUnbroken() error {
-	if err := p.topUp(device.Level{}, block, firstFill); err != nil {
+	if err := p.topUp(device.BufferLevel{}, block, firstFill); err != nil {
 		return err
 	}
 	if err := p.card.Start(); err != nil {
@@ -81,7 +81,7 @@ func (p *pump) playUnbroken() error {
 	}
 	timer := newTimekeeper(p.card, p.local)
 	for {
-		level, err := p.card.Level()
+		level, err := p.card.BufferLevel()
 		if err != nil || p.retire(level) {
 			return err
 		}
@@ -97,7 +97,7 @@ func (p *pump) playUnbroken() error {
 			return err
 		}
 		if fresh {
-			p.publish(line, timer.started, timer.stopwatch.Stride(), p.format.Duration(int64(max(0, level.Delay-level.Buffered))))
+			p.publish(line, timer.started, timer.stopwatch.Granularity(), p.format.Duration(int64(max(0, level.Delay-level.Buffered))))
 		}
 		buffered := p.format.Duration(int64(level.Buffered) + int64(p.written-before))
 		nap := max((buffered-low)/napShare, block/2)
@@ -109,7 +109,7 @@ func (p *pump) playUnbroken() error {
 }
 
 // retire ends the run if it has no feed and its last sound has been heard.
-func (p *pump) retire(level device.Level) bool {
+func (p *pump) retire(level device.BufferLevel) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.ended = !p.attached && p.written-clock.Frame(level.Delay) >= p.soundEnds
@@ -117,14 +117,14 @@ func (p *pump) retire(level device.Level) bool {
 }
 
 // topUp writes the whole blocks that have arrived, and as many more as bring the card above low.
-func (p *pump) topUp(level device.Level, block, lowWater time.Duration) error {
+func (p *pump) topUp(level device.BufferLevel, block, lowWater time.Duration) error {
 	size, room := min(int(p.format.Frames(block)), p.card.Capacity()/4), p.card.Capacity()-level.Buffered
 	low := int(p.format.Frames(lowWater))
 	p.mu.Lock()
 	blocks := min(max(p.buffer.Ready(), int(max(0, p.flushTo-p.buffer.Next())), low-level.Buffered+size), room) / size
 	count := max(blocks, 0) * size * p.format.Channels()
 	p.samples = slices.Grow(p.samples[:0], count)[:count]
-	p.buffer.Take(p.samples)
+	p.buffer.Pop(p.samples)
 	p.written = p.buffer.Next()
 	p.mu.Unlock()
 	if count == 0 {

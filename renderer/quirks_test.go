@@ -82,8 +82,8 @@ func TestWindowsAndHomeAssistantRecogniseTheDevice(t *testing.T) {
 	ctx, found := context.WithTimeout(t.Context(), 30*time.Second)
 	defer found()
 	var location atomic.Value
-	_ = upnp.Watch(ctx, lan.Loopback(), []string{scpd.MediaRenderer}, func(s upnp.Sighting) {
-		if s.UDN == b.UDN() && !s.Gone {
+	_ = upnp.Watch(ctx, lan.Loopback(), []string{scpd.MediaRenderer}, func(s upnp.Advertisement) {
+		if s.UDN == b.UDN() && !s.ByeBye {
 			location.Store(s.Location)
 			found()
 		}
@@ -201,7 +201,7 @@ func TestVendorMetadataAndItsURLAreEchoed(t *testing.T) {
 	b.post("AVTransport", request)
 	metadata := textOf(request, "CurrentURIMetaData")
 	b.expect("GetMediaInfo", upnp.Args{"CurrentURI": origin + path, "CurrentURIMetaData": metadata, "MediaDuration": "0:02:21"})
-	if title := b.front.Ensemble.Status().Title(); title != "Paper Kites" {
+	if title := b.front.Zone.Status().Title(); title != "Paper Kites" {
 		t.Errorf("the title is %q", title)
 	}
 	b.transport("Play")
@@ -224,7 +224,7 @@ func TestMetadataNeverFailsARequest(t *testing.T) {
 	b.load(origin+"/flow.mp3", sample("29-didl-broadcast.xml", origin)[0])
 	b.expect("GetCurrentTransportActions", upnp.Args{"Actions": "Play,Stop"})
 	b.expect("GetPositionInfo", upnp.Args{"TrackDuration": "0:00:00"})
-	if title := b.front.Ensemble.Status().Title(); title != "Evening Mix" {
+	if title := b.front.Zone.Status().Title(); title != "Evening Mix" {
 		t.Errorf("the title is %q", title)
 	}
 }

@@ -22,7 +22,7 @@ type run struct {
 	done          chan struct{}   // closed once the card is
 
 	mu       sync.Mutex
-	buffer   *rtp.Buffer
+	buffer   *rtp.JitterBuffer
 	timing   timing
 	flushTo  clock.Frame // up to here there is nothing more to wait for
 	attached bool
@@ -45,7 +45,7 @@ type timing struct {
 func startRun(c device.Card, asked audio.Format, local clock.Local, shape func([]float32)) *run {
 	r := &run{
 		asked: asked, format: c.Format(), capacity: c.Format().Duration(int64(c.Capacity())), done: make(chan struct{}), attached: true,
-		buffer: rtp.NewBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1
+		buffer: rtp.NewJitterBuffer(c.Format(), clock.Frame(rand.Uint32())), // RFC 3550, 5.1
 	}
 	r.timing.broken = make(chan struct{})
 	r.timed = r.timing.broken
@@ -99,5 +99,5 @@ func (r *run) tighten(tight bool) {
 func (r *run) state() (t timing, filled int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.timing, r.buffer.Filled()
+	return r.timing, r.buffer.ConcealedFrames()
 }

@@ -15,12 +15,12 @@ type solo struct {
 	reference clock.Reference
 }
 
-func (s solo) Name() string            { return s.speaker.Name() }
-func (s solo) Patience() time.Duration { return zone.UsualPatience }
-func (s solo) Online() bool            { return true }
-func (s solo) Tuning() zone.Tuning     { return zone.Tuning{} }
+func (s solo) Name() string                    { return s.speaker.Name() }
+func (s solo) OpenTimeout() time.Duration      { return zone.DefaultOpenTimeout }
+func (s solo) Online() bool                    { return true }
+func (s solo) FeedSettings() zone.FeedSettings { return zone.FeedSettings{} }
 
-func (s solo) Open(ctx context.Context, request zone.Request) (zone.Feed, error) {
+func (s solo) Open(ctx context.Context, request zone.OpenRequest) (zone.Feed, error) {
 	l, err := s.speaker.deck.lend(ctx, s.reference.ID, request)
 	if err != nil {
 		return nil, err
@@ -34,7 +34,7 @@ type soloFeed struct {
 	reference clock.Reference
 }
 
-func (f soloFeed) Terms() zone.Terms { return f.terms() }
+func (f soloFeed) StreamParams() zone.StreamParams { return f.terms() }
 
 func (f soloFeed) Line() (drift.Line[clock.Ref], error) {
 	t, _ := f.run.state()
@@ -42,7 +42,7 @@ func (f soloFeed) Line() (drift.Line[clock.Ref], error) {
 }
 
 func (f soloFeed) Send(first clock.Frame, samples []float32) {
-	f.write(func() { f.run.buffer.Put(first, samples) })
+	f.write(func() { f.run.buffer.Push(first, samples) })
 }
 
 // Close does not wait, as the deck may be draining its card for another.

@@ -22,8 +22,8 @@ import (
 type Speaker struct {
 	identity  *identity
 	server    *upnp.Server
-	front     *av.Front
-	deck      *deck
+	front     *av.MediaRenderer
+	deck      *outputArbiter
 	playout   *playout
 	stopWatch func()
 	stopCues  func()
@@ -41,9 +41,9 @@ func startSpeaker(h environment, name string, output device.Output) (*Speaker, e
 		return nil, err
 	}
 	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
-	s := &Speaker{identity: id, deck: &deck{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
-	s.front = av.NewFront(id.get().UDN, "driftless speaker", reference.Now, open.Opener{}, loudness)
-	s.front.Ensemble.SetMembers([]zone.Member{solo{s, reference}}, false)
+	s := &Speaker{identity: id, deck: &outputArbiter{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
+	s.front = av.NewMediaRenderer(id.get().UDN, "driftless speaker", reference.Now, open.Opener{}, loudness)
+	s.front.Zone.SetMembers([]zone.Member{solo{s, reference}}, false)
 	loudness.changed = s.front.PublishVolume
 	loudness.apply(id.get())
 	loudness.changed()
@@ -54,7 +54,7 @@ func startSpeaker(h environment, name string, output device.Output) (*Speaker, e
 	s.stopCues = s.playout.startCues()
 	s.front.Device.Services = append(s.front.Device.Services, s.playout.Service)
 	if err := s.serve(h); err != nil {
-		s.front.Ensemble.Close()
+		s.front.Zone.Close()
 		s.stopCues()
 		id.close()
 		return nil, err
@@ -88,7 +88,7 @@ func (s *Speaker) Name() string { return s.identity.get().Name }
 // Close says goodbye, fades out and frees the output.
 func (s *Speaker) Close() {
 	s.server.Close()
-	s.front.Ensemble.Close()
+	s.front.Zone.Close()
 	s.stopWatch()
 	s.stopCues()
 	s.deck.close()

@@ -26,7 +26,7 @@ var errStalled = errors.New("the sound card keeps no time: check that it is plug
 
 // timekeeper fits the line of one unbroken stretch of a card, on the host's clock.
 type timekeeper struct {
-	stopwatch          device.Stopwatch
+	stopwatch          device.PointerTimer
 	estimator          *drift.Estimator[clock.Host]
 	pairs              int
 	started, last, due clock.Host
@@ -36,7 +36,7 @@ type timekeeper struct {
 func newTimekeeper(c device.Card, local clock.Local) *timekeeper {
 	now := local.Now()
 	return &timekeeper{
-		stopwatch: device.Stopwatch{Card: c, Now: local.Now, Sleep: time.Sleep},
+		stopwatch: device.PointerTimer{Card: c, Now: local.Now, Sleep: time.Sleep},
 		estimator: drift.NewEstimator[clock.Host](c.Format().Rate), started: now, last: now, due: now,
 	}
 }
@@ -54,9 +54,9 @@ func (t *timekeeper) observe(written clock.Frame) (line drift.Line[clock.Host], 
 	t.interval = min(max(age/8, firstInterval), steadyInterval)
 	t.due = now.Add(t.interval)
 	if line, ok := t.estimator.Line(); ok {
-		t.stopwatch.Rest(written, line)
+		t.stopwatch.SleepUntilStep(written, line)
 	}
-	pair, ok, err := t.stopwatch.Catch(written, stepPatience)
+	pair, ok, err := t.stopwatch.AwaitStep(written, stepPatience)
 	if !ok {
 		if err == nil && now.Sub(t.last) > stalledAfter {
 			err = errStalled

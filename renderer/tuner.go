@@ -16,9 +16,9 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// tuner joins the multicast group that a feed is directed to, and runs a listener on it.
-type tuner struct {
-	in      *intake
+// multicastReceiver joins the multicast group that a feed is directed to, and runs a listener on it.
+type multicastReceiver struct {
+	in      *rtpSession
 	local   clock.Local
 	address netip.Addr    // of this host, on which the source called
 	news    chan struct{} // the stream has been found or lost
@@ -26,7 +26,7 @@ type tuner struct {
 	mu           sync.Mutex // taken before the run's
 	model        clock.Model
 	lines        drift.Epochs
-	listener     *multicast.Listener
+	listener     *multicast.Receiver
 	group        *net.UDPConn
 	timer        *time.Timer
 	hears, known bool
@@ -34,7 +34,7 @@ type tuner struct {
 }
 
 // observe takes in the card's line, and adds how the stream is faring to a report of it.
-func (t *tuner) observe(epoch uint32, line drift.Line[clock.Ref], model clock.Model, report *scpd.Injections) {
+func (t *multicastReceiver) observe(epoch uint32, line drift.Line[clock.Ref], model clock.Model, report *scpd.Injections) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.model, t.lines.Nominal = model, t.in.run.format.Rate
@@ -42,32 +42,32 @@ func (t *tuner) observe(epoch uint32, line drift.Line[clock.Ref], model clock.Mo
 	if l := t.listener; l != nil {
 		report.Filled += t.in.run.format.Frames(t.concealed + l.Concealed())
 		if t.known {
-			report.Stream, report.Unheard, report.Miss = l.Direction().SSRC, !t.hears, l.Miss().Seconds()*1e6
+			report.Stream, report.Unheard, report.Miss = l.Control().SSRC, !t.hears, l.SyncError().Seconds()*1e6
 		}
 	}
 }
 
 // steers reports whether the source is leaving the feed to it.
-func (t *tuner) steers() bool {
+func (t *multicastReceiver) steers() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.listener == nil || t.listener.Direction().From != 0
+	return t.listener == nil || t.listener.Control().From != 0
 }
 
-func (t *tuner) now() clock.Ref { return t.model.At(t.local.Now()) }
+func (t *multicastReceiver) now() clock.Ref { return t.model.At(t.local.Now()) }
 
 // take is for a datagram that came to the feed's own port, and reports whether it was a direction.
-func (t *tuner) take(datagram []byte) bool {
+func (t *multicastReceiver) take(datagram []byte) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	d, directs := rtp.ParseDirection(datagram, t.in.stream.SSRC)
+	d, directs := rtp.ParseMulticastControl(datagram, t.in.stream.SSRC)
 	switch _, timed := t.lines.Line(); {
 	case !timed, directs && lan.CheckGroup(d.Group) != nil:
 		return false
-	case directs && (t.listener == nil || t.listener.Direction().Share != d.Share):
+	case directs && (t.listener == nil || t.listener.Control().MulticastSession != d.MulticastSession):
 		t.tune(d)
 	case directs:
-		t.listener.Direct(d)
+		t.listener.SetControl(d)
 	case t.listener != nil:
 		t.listener.Receive(datagram, t.now(), true)
 	}
@@ -75,11 +75,11 @@ func (t *tuner) take(datagram []byte) bool {
 	return directs
 }
 
-func (t *tuner) tune(d rtp.Direction) {
+func (t *multicastReceiver) tune(d rtp.MulticastControl) {
 	if t.listener != nil {
 		t.concealed += t.listener.Concealed()
 	}
-	if t.group == nil || t.listener.Direction().Group != d.Group {
+	if t.group == nil || t.listener.Control().Group != d.Group {
 		t.leave()
 		// A group that cannot be joined is one that is not heard, and the source sends a feed instead.
 		if t.group, _ = lan.JoinGroup(d.Group, t.address); t.group != nil {
@@ -90,8 +90,8 @@ func (t *tuner) tune(d rtp.Direction) {
 	t.listener, t.hears, t.known = multicast.New(d, t.now(), rand.Float64), false, false
 }
 
-func (t *tuner) listen(group *net.UDPConn) {
-	for inbox := lan.NewInbox(group); ; {
+func (t *multicastReceiver) listen(group *net.UDPConn) {
+	for inbox := lan.NewBatchReader(group); ; {
 		datagram, from, err := inbox.Read()
 		if err != nil {
 			return
@@ -107,18 +107,18 @@ func (t *tuner) listen(group *net.UDPConn) {
 }
 
 // turn needs mu held.
-func (t *tuner) turn() {
+func (t *multicastReceiver) turn() {
 	if t.listener == nil {
 		return
 	}
 	r, now := t.in.run, t.now()
-	c := multicast.Card{Format: r.format, Breaks: t.lines.Breaks, Reserve: r.reserve()}
+	c := multicast.Card{Format: r.format, Discontinuities: t.lines.Discontinuities, MinLead: r.reserve()}
 	c.Line, _ = t.lines.Line()
 	r.mu.Lock()
-	c.Tight, c.Next = r.tight, r.buffer.Next()
+	c.LowLatency, c.Next = r.tight, r.buffer.Next()
 	r.mu.Unlock()
-	request, due := t.listener.Turn(now, c, func(first clock.Frame, samples []float32) {
-		t.in.write(func() { r.buffer.Put(first, samples) })
+	request, due := t.listener.Advance(now, c, func(first clock.Frame, samples []float32) {
+		t.in.write(func() { r.buffer.Push(first, samples) })
 	})
 	if request != nil {
 		t.in.inlet.reply(request)
@@ -137,14 +137,14 @@ func (t *tuner) turn() {
 	t.timer.Reset(due.Sub(now))
 }
 
-func (t *tuner) leave() {
+func (t *multicastReceiver) leave() {
 	if t.group != nil {
 		t.group.Close()
 		t.group = nil
 	}
 }
 
-func (t *tuner) close() {
+func (t *multicastReceiver) close() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.leave()

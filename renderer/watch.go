@@ -13,7 +13,7 @@ const checkOutputEvery = 500 * time.Millisecond
 
 // watch reports why the output cannot be opened, and an empty text once it can. It looks at the start,
 // and from any failure until that is over: a sound output is left to other programs.
-func (d *deck) watch(report func(problem string)) (stop func()) {
+func (d *outputArbiter) watch(report func(problem string)) (stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var watching sync.WaitGroup
 	watching.Go(func() {
@@ -37,7 +37,7 @@ func (d *deck) watch(report func(problem string)) (stop func()) {
 }
 
 // check holds the deck, so that neither it nor a feed finds the card busy with the other.
-func (d *deck) check() error {
+func (d *outputArbiter) check() error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.run != nil {

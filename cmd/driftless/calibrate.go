@@ -74,7 +74,7 @@ func (c *calibration) with(ctx context.Context, source *api.Client) (err error) 
 	stock, ready := map[string]bool{}, 0
 	for _, s := range c.members {
 		if unsuitedToProbe(s) == nil {
-			udns, stock[s.UDN] = append(udns, s.UDN), s.Stock
+			udns, stock[s.UDN] = append(udns, s.UDN), s.ThirdParty
 		}
 		if leftOutOfProbe(s) == nil {
 			ready++

@@ -77,7 +77,7 @@ func (c *calibration) listen(ctx context.Context) (calibrate.Recording, error) {
 
 	if err = c.playProbe(ctx); err == nil {
 		after := listenAfterOwn
-		if slices.ContainsFunc(c.members, func(s api.Speaker) bool { return s.Stock }) {
+		if slices.ContainsFunc(c.members, func(s api.Speaker) bool { return s.ThirdParty }) {
 			after = listenAfterStock
 		}
 		select {

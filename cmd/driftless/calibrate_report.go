@@ -41,7 +41,7 @@ func (c *calibration) conclude(ctx context.Context, measured calibrate.Measureme
 	for i, s := range c.members {
 		arrival := measured.Arrivals[s.UDN]
 		arrival.Err = cmp.Or(leftOutOfProbe(s), arrival.Err)
-		speakers[i] = calibrate.Speaker{Stock: s.Stock, Delay: clock.Seconds(s.DelayUS/1e6 - s.DistanceM/api.SpeedOfSound), Arrival: arrival}
+		speakers[i] = calibrate.Speaker{Stock: s.ThirdParty, Delay: clock.Seconds(s.DelayUS/1e6 - s.DistanceM/api.SpeedOfSound), Arrival: arrival}
 	}
 	delays, enough := calibrate.Delays(speakers)
 

@@ -56,7 +56,7 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 }
 
 func demo(ctx context.Context, dir string, items []fileserver.Item) error {
-	show := &sim.Show{Out: os.Stdout, Rooms: []*sim.Room{
+	show := &sim.Report{Out: os.Stdout, Rooms: []*sim.Room{
 		{Name: "kitchen", Clock: clock.Local{Offset: 977 * time.Second, PPM: -31}, CardPPM: 80},
 		{Name: "study", Clock: clock.Local{Offset: 40213 * time.Second, PPM: 47}, CardPPM: -60},
 		{Name: "bedroom", Clock: clock.Local{Offset: 6 * time.Second, PPM: 12}, CardPPM: 15},
@@ -64,7 +64,7 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 	log := newLog(slog.LevelWarn)
 	var udns []string
 	for _, room := range show.Rooms {
-		card := &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Listener: room}
+		card := &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Observer: room}
 		host := simhost.Host{Clock: room.Clock, Network: lan.Loopback(), Output: card}
 		speaker, err := renderer.New(simhost.With(ctx, host), renderer.Config{Name: room.Name, StateDir: dir, Logger: log})
 		if err != nil {

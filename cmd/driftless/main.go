@@ -77,7 +77,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 func (o *options) token() string { return os.Getenv(api.TokenVariable) }
 
 func newLog(level slog.Level) *slog.Logger {
-	return slog.New(logging.Handler(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
+	return slog.New(logging.RateLimited(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
 }
 
 // arguments accepts from least to most of them, or any more if most is negative.

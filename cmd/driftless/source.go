@@ -30,7 +30,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 	c.Flags().StringArrayVar(&config.Music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
 	c.Flags().Func("clock", "follow a site's `CLOCK`: ntp://HOST, ptp or ptp:DOMAIN; may be repeated, the best first", eachOf(func(text string) error {
 		config.Clocks = append(config.Clocks, text)
-		_, err := ntp.ParseOutside(text)
+		_, err := ntp.ParseExternalClock(text)
 		return err
 	}))
 	c.Flags().Func("speaker", "the `ADDRESS` of a speaker on another subnet; may be repeated", eachOf(func(text string) error {

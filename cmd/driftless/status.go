@@ -123,7 +123,7 @@ func printStatus(status api.Status) error {
 				row(outside.Name, cmp.Or(outside.Problem, "standing by"))
 			}
 		}
-		if c.State == api.Holding {
+		if c.State == api.Holdover {
 			row(fmt.Sprintf("The last rate is held, and the time may be off by %.0f µs.", *c.UncertaintyUS))
 		}
 	}
@@ -146,7 +146,7 @@ func describeLibrary(l api.Library) string {
 
 func speakerVolume(s api.Speaker) string {
 	switch {
-	case !s.Online, s.Stock && s.Group == "": // its volume is not asked for while it is idle
+	case !s.Online, s.ThirdParty && s.Group == "": // its volume is not asked for while it is idle
 		return ""
 	case s.MaxVolume < mix.MaxVolume:
 		return fmt.Sprintf("%s (at most %d)", describeVolume(s.Volume), s.MaxVolume)
@@ -160,9 +160,9 @@ func speakerState(s api.Speaker) string {
 		return "offline"
 	case s.Problem != "":
 		return s.Problem
-	case s.Group == "" && s.Stock:
+	case s.Group == "" && s.ThirdParty:
 		return "another maker's, played to only when named"
-	case s.Stock:
+	case s.ThirdParty:
 		return fmt.Sprintf("in %s, as %s", s.Group, s.Format)
 	case s.MissedCues > 0:
 		missed := s.MissedCues

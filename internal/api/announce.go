@@ -31,14 +31,16 @@ type Announcement struct {
 
 // The states of an announcement.
 const (
-	Queued   = "queued"
-	Sounding = "playing"
-	Done     = "finished"
-	Failed   = "failed"
+	AnnouncementQueued   = "queued"
+	AnnouncementPlaying  = "playing"
+	AnnouncementFinished = "finished"
+	AnnouncementFailed   = "failed"
 )
 
 // Over reports whether nothing more will happen.
-func (a Announcement) Over() bool { return a.State == Done || a.State == Failed }
+func (a Announcement) Over() bool {
+	return a.State == AnnouncementFinished || a.State == AnnouncementFailed
+}
 
 // Members describes the speakers that a Play's To names.
 func (c *Client) Members(ctx context.Context, to string) (speakers []Speaker, err error) {
@@ -67,12 +69,12 @@ func (c *Client) Announce(ctx context.Context, request Announce, started func(),
 		for _, text := range a.Problems[min(told, len(a.Problems)):] {
 			problem(text)
 		}
-		if started != nil && (a.State == Sounding || a.State == Done) {
+		if started != nil && (a.State == AnnouncementPlaying || a.State == AnnouncementFinished) {
 			started()
 			started = nil
 		}
 	}
-	if a.State == Failed {
+	if a.State == AnnouncementFailed {
 		return errors.New(a.Failure)
 	}
 	return nil

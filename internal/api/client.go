@@ -40,7 +40,7 @@ func (c *Client) Close() { c.http.CloseIdleConnections() }
 
 // LocalAddr is the address of this host that the source can reach.
 func (c *Client) LocalAddr() (netip.Addr, error) {
-	return lan.Toward(c.address)
+	return lan.LocalAddrFor(c.address)
 }
 
 // Status asks for all that the source knows.

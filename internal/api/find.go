@@ -71,10 +71,10 @@ func locate(ctx context.Context, network *lan.Network, name string) (address str
 func search(ctx context.Context, network *lan.Network, found func(address string, onThisHost bool)) error {
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	var mu sync.Mutex
-	err := upnp.Watch(ctx, network, []string{scpd.Source}, func(s upnp.Sighting) {
+	err := upnp.Watch(ctx, network, []string{scpd.Source}, func(s upnp.Advertisement) {
 		mu.Lock()
 		defer mu.Unlock()
-		if location, err := url.Parse(s.Location); err == nil && !s.Gone && ctx.Err() == nil {
+		if location, err := url.Parse(s.Location); err == nil && !s.ByeBye && ctx.Err() == nil {
 			found(location.Host, lan.IsThisHost(s.From))
 		}
 	})

@@ -65,7 +65,7 @@ func (c *Client) serve(items []fileserver.Item, use func(tracks []Track, at neti
 	defer server.Close()
 	tracks := make([]Track, len(items))
 	for i, item := range items {
-		tracks[i] = Track{URL: server.Add(item), Title: item.Title, Tap: item.IsCapture()}
+		tracks[i] = Track{URL: server.Add(item), Title: item.Title, Capture: item.IsCapture()}
 	}
 	return use(tracks, addr)
 }

@@ -22,10 +22,10 @@ type Play struct {
 
 // Track is an http, https, udp or rtp URL.
 type Track struct {
-	URL   string `json:"url"`
-	Title string `json:"title"`
-	Tap   bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
-	Cues  []Cue  `json:"cues,omitempty"`
+	URL     string `json:"url"`
+	Title   string `json:"title"`
+	Capture bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
+	Cues    []Cue  `json:"cues,omitempty"`
 }
 
 // Playing says which group took a Play, and as which of its requests.

@@ -28,7 +28,7 @@ type OutsideClock struct {
 const (
 	Free      = "free" // none has been followed yet
 	Following = "following"
-	Holding   = "holding" // none is left, and the last rate is held
+	Holdover  = "holding" // none is left, and the last rate is held
 )
 
 // Speaker is one speaker's state. What is not known is null.
@@ -64,8 +64,8 @@ type Speaker struct {
 	FEC         string  `json:"fec"`
 	Compression string  `json:"compression"`
 
-	// Stock is true for another maker's renderer, which has the rest.
-	Stock      bool   `json:"stock"`
+	// ThirdParty is true for another maker's renderer, which has the rest.
+	ThirdParty bool   `json:"stock"`
 	Model      string `json:"model,omitempty"`
 	Unmeasured bool   `json:"unmeasured,omitempty"` // it is playing, and its position is of no use
 	Format     string `json:"format,omitempty"`     // as pinned, or else as last found to work

@@ -30,7 +30,7 @@ type LiveSession struct {
 
 // LiveSegment is a segment together with the session that it is part of.
 type LiveSegment struct {
-	*live.Stretch
+	*live.Segment
 	Session *LiveSession
 }
 
@@ -51,7 +51,7 @@ func StartLive(ctx context.Context, receiver live.Receiver, options LiveOptions)
 	if options.HoldVideo {
 		s.relay.Hold()
 	}
-	options.Picture = func(piece live.Piece) {
+	options.Video = func(piece live.VideoChunk) {
 		s.hasVideo.Store(true)
 		s.relay.Write(piece)
 	}
@@ -73,7 +73,7 @@ func (s *LiveSession) Next(ctx context.Context) (Content, error) {
 }
 
 // Ended reports whether no segment follows those that have been read.
-func (s *LiveSession) Ended() bool { return s.input.Over() }
+func (s *LiveSession) Ended() bool { return s.input.Ended() }
 
 // ReadAhead is as in LiveOptions.
 func (s *LiveSession) ReadAhead() time.Duration { return s.readAhead }

@@ -9,8 +9,8 @@ import (
 // saveAgainAfter spaces the attempts at what a full or read-only disk has refused.
 const saveAgainAfter = 5 * time.Second
 
-// Keeper makes changes to settings one at a time, and keeps them in a file.
-type Keeper[T any] struct {
+// Store makes changes to settings one at a time, and keeps them in a file.
+type Store[T any] struct {
 	file  *File[T]
 	clone func(T) T
 
@@ -19,14 +19,14 @@ type Keeper[T any] struct {
 	unsaved *time.Timer // runs while the disk lacks value
 }
 
-// Keep takes over a file that holds value. clone gives a copy that can be edited.
-func Keep[T any](file *File[T], value T, clone func(T) T) *Keeper[T] {
-	return &Keeper[T]{file: file, clone: clone, value: value}
+// New takes over a file that holds value. clone gives a copy that can be edited.
+func New[T any](file *File[T], value T, clone func(T) T) *Store[T] {
+	return &Store[T]{file: file, clone: clone, value: value}
 }
 
-// Change edits the settings, saves them, and calls apply with them if they differ. If the edit fails
+// Update edits the settings, saves them, and calls apply with them if they differ. If the edit fails
 // or they cannot be saved, nothing changes.
-func (k *Keeper[T]) Change(edit func(*T) error, apply func(T)) error {
+func (k *Store[T]) Update(edit func(*T) error, apply func(T)) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	next := k.clone(k.value)
@@ -45,9 +45,9 @@ func (k *Keeper[T]) Change(edit func(*T) error, apply func(T)) error {
 	return err
 }
 
-// Force is Change, except that the settings hold even if they cannot be saved. It still reports
+// UpdateBestEffort is Change, except that the settings hold even if they cannot be saved. It still reports
 // that, and they are saved once the disk takes them.
-func (k *Keeper[T]) Force(edit func(*T), apply func(T)) error {
+func (k *Store[T]) UpdateBestEffort(edit func(*T), apply func(T)) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	next := k.clone(k.value)
@@ -64,7 +64,7 @@ func (k *Keeper[T]) Force(edit func(*T), apply func(T)) error {
 }
 
 // Close makes a last attempt at what is unsaved, and lets go of the file.
-func (k *Keeper[T]) Close() {
+func (k *Store[T]) Close() {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.unsaved != nil {
@@ -74,7 +74,7 @@ func (k *Keeper[T]) Close() {
 	k.file.Close()
 }
 
-func (k *Keeper[T]) saveAgain() {
+func (k *Store[T]) saveAgain() {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.unsaved != nil && k.save(k.value) != nil {
@@ -82,7 +82,7 @@ func (k *Keeper[T]) saveAgain() {
 	}
 }
 
-func (k *Keeper[T]) save(value T) error {
+func (k *Store[T]) save(value T) error {
 	err := k.file.Save(value)
 	if err == nil {
 		k.stopTrying()
@@ -90,7 +90,7 @@ func (k *Keeper[T]) save(value T) error {
 	return err
 }
 
-func (k *Keeper[T]) stopTrying() {
+func (k *Store[T]) stopTrying() {
 	if k.unsaved != nil {
 		k.unsaved.Stop()
 		k.unsaved = nil

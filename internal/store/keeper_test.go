@@ -18,13 +18,13 @@ func refuseSaves(t *testing.T, f *File[settings]) (relent func()) {
 func TestOnlyAForcedChangeHoldsUnsavedAndItIsSavedLater(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		f := open(t)
-		k := Keep(f, settings{}, maps.Clone)
+		k := New(f, settings{}, maps.Clone)
 		var applied settings
 		apply := func(s settings) { applied = s }
 		change := func(key string, refusal error) error {
-			return k.Change(func(s *settings) error { (*s)[key] = 1; return refusal }, apply)
+			return k.Update(func(s *settings) error { (*s)[key] = 1; return refusal }, apply)
 		}
-		force := func(key string) error { return k.Force(func(s *settings) { (*s)[key] = 1 }, apply) }
+		force := func(key string) error { return k.UpdateBestEffort(func(s *settings) { (*s)[key] = 1 }, apply) }
 		must(t, change("saved", nil))
 		if err := change("invalid", os.ErrInvalid); !errors.Is(err, os.ErrInvalid) {
 			t.Errorf("a failed edit gives %v", err)

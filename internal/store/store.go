@@ -198,9 +198,9 @@ func replace(path string, data []byte) error {
 	return nil
 }
 
-// TakeTurn waits until no other process has the turn of this name, and keeps it until release is called.
+// Lock waits until no other process has the turn of this name, and keeps it until release is called.
 // On a disk with no place for its lock, there is no waiting.
-func TakeTurn(path string) (release func(), err error) {
+func Lock(path string) (release func(), err error) {
 	lock := flock.New(path + ".lock")
 	if err = os.MkdirAll(filepath.Dir(path), 0o755); err == nil {
 		err = lock.Lock()

@@ -79,7 +79,7 @@ func TestOneHolderAtATime(t *testing.T) {
 		t.Errorf("while held: %v", err)
 	}
 	f.Close()
-	release, err := TakeTurn(f.path)
+	release, err := Lock(f.path)
 	must(t, err)
 	if _, err := Open[settings](f.path, 2); !errors.Is(err, ErrHeld) {
 		t.Errorf("during a turn: %v", err)

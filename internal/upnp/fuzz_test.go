@@ -32,7 +32,7 @@ func FuzzSSDP(f *testing.F) {
 		if !ok {
 			return
 		}
-		if s, ok := parseSighting(d, from, []string{renderer}); ok && !s.Gone {
+		if s, ok := parseSighting(d, from, []string{renderer}); ok && !s.ByeBye {
 			location, err := url.Parse(s.Location)
 			must(t, err)
 			equal(t, "host", location.Hostname(), from.String())

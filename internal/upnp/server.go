@@ -104,7 +104,7 @@ func Serve(listener net.Listener, network *lan.Network, product string, log *slo
 	})
 	s.running.Go(func() {
 		defer s.advertiser.close()
-		network.Follow(s.ctx, s.followLinks)
+		network.Watch(s.ctx, s.followLinks)
 	})
 	return s, nil
 }

@@ -8,10 +8,10 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-func watch(t *testing.T, types ...string) <-chan Sighting {
-	sightings := make(chan Sighting, 1024)
+func watch(t *testing.T, types ...string) <-chan Advertisement {
+	sightings := make(chan Advertisement, 1024)
 	inBackground(t, func(ctx context.Context) {
-		if err := Watch(ctx, lan.Loopback(), types, func(s Sighting) { sightings <- s }); err != nil {
+		if err := Watch(ctx, lan.Loopback(), types, func(s Advertisement) { sightings <- s }); err != nil {
 			t.Error(err)
 		}
 	})
@@ -33,8 +33,8 @@ func TestADeviceIsFoundCalledFollowedAndMissed(t *testing.T) {
 	l.device.SetName(`Tom & "Jo"`)
 	sightings := watch(t, l.device.Type)
 	found := next(t, sightings)
-	equal(t, "sighting", found, Sighting{
-		UDN: l.device.UDN, Type: l.device.Type, Location: l.url("description.xml"), From: l.server.addr.Addr(), MaxAge: maxAge, Asked: found.Asked,
+	equal(t, "sighting", found, Advertisement{
+		UDN: l.device.UDN, Type: l.device.Type, Location: l.url("description.xml"), From: l.server.addr.Addr(), MaxAge: maxAge, SearchReply: found.SearchReply,
 	})
 
 	remotes, err := Describe(t.Context(), found.Location)
@@ -54,7 +54,7 @@ func TestADeviceIsFoundCalledFollowedAndMissed(t *testing.T) {
 	equal(t, "change", next(t, events)["Level"], "1")
 
 	l.server.Remove(l.device)
-	for !found.Gone {
+	for !found.ByeBye {
 		found = next(t, sightings)
 	}
 	if _, err := service.Call(t.Context(), "Echo"); err == nil {

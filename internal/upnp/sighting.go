@@ -10,20 +10,20 @@ import (
 	"time"
 )
 
-// Sighting is one announcement or reply to a search.
-type Sighting struct {
-	UDN      string
-	Type     string // as given to Watch, even if the device has a later version
-	Location string // always on From; empty if Gone
-	From     netip.Addr
-	Gone     bool
-	Asked    bool // it is a reply to a search
-	MaxAge   time.Duration
+// Advertisement is one announcement or reply to a search.
+type Advertisement struct {
+	UDN         string
+	Type        string // as given to Watch, even if the device has a later version
+	Location    string // always on From; empty if Gone
+	From        netip.Addr
+	ByeBye      bool
+	SearchReply bool // it is a reply to a search
+	MaxAge      time.Duration
 }
 
 var maxAgeDirective = regexp.MustCompile(`(?i)max-age\s*=\s*"?(\d+)`)
 
-func parseSighting(d datagram, from netip.Addr, types []string) (Sighting, bool) {
+func parseSighting(d datagram, from netip.Addr, types []string) (Advertisement, bool) {
 	var offered, kind string
 	switch {
 	case d.isReply():
@@ -34,10 +34,10 @@ func parseSighting(d datagram, from netip.Addr, types []string) (Sighting, bool)
 	wanted := slices.IndexFunc(types, func(wanted string) bool { return satisfies(offered, wanted) })
 	udn, _, _ := strings.Cut(d.header.Get("USN"), "::")
 	if wanted < 0 || udn == "" || kind != alive && kind != byebye {
-		return Sighting{}, false
+		return Advertisement{}, false
 	}
-	sighting := Sighting{UDN: udn, Type: types[wanted], From: from, Gone: kind == byebye, Asked: d.isReply()}
-	if sighting.Gone {
+	sighting := Advertisement{UDN: udn, Type: types[wanted], From: from, ByeBye: kind == byebye, SearchReply: d.isReply()}
+	if sighting.ByeBye {
 		return sighting, true
 	}
 	sighting.Location, sighting.MaxAge = d.header.Get("LOCATION"), parseMaxAge(d.header.Get("CACHE-CONTROL"))

@@ -109,25 +109,25 @@ func TestSightings(t *testing.T) {
 	const renderer, udn = "urn:schemas-upnp-org:device:MediaRenderer:1", "uuid:5a3b1e00-0000-4000-8000-000000000006"
 	from := netip.MustParseAddr("127.0.2.26")
 	gone, here, _ := strings.Cut(sample(t, "21-ssdp-byebye-alive.txt"), "###\r\n")
-	found := Sighting{UDN: udn, Type: renderer, Location: "http://127.0.2.26:49152/description.xml", From: from, MaxAge: 30 * time.Minute}
+	found := Advertisement{UDN: udn, Type: renderer, Location: "http://127.0.2.26:49152/description.xml", From: from, MaxAge: 30 * time.Minute}
 	longLived := found
 	longLived.MaxAge = longestMaxAge
 	for name, c := range map[string]struct {
 		message string
-		want    Sighting
+		want    Advertisement
 	}{
 		"alive":         {here, found},
-		"byebye":        {gone, Sighting{UDN: udn, Type: renderer, From: from, Gone: true}},
+		"byebye":        {gone, Advertisement{UDN: udn, Type: renderer, From: from, ByeBye: true}},
 		"later version": {strings.ReplaceAll(here, "Renderer:1", "Renderer:3"), found},
 		"bare newlines": {strings.ReplaceAll(here, "\r", ""), found},
 		"odd max-age":   {strings.Replace(here, "=1800", " = 99999999999", 1), longLived},
-		"other type":    {strings.ReplaceAll(here, "Renderer", "Server"), Sighting{}},
-		"other host":    {strings.Replace(here, "127.0.2.26", "127.0.2.27", 1), Sighting{}},
-		"named host":    {strings.Replace(here, "127.0.2.26", "localhost", 1), Sighting{}},
+		"other type":    {strings.ReplaceAll(here, "Renderer", "Server"), Advertisement{}},
+		"other host":    {strings.Replace(here, "127.0.2.26", "127.0.2.27", 1), Advertisement{}},
+		"named host":    {strings.Replace(here, "127.0.2.26", "localhost", 1), Advertisement{}},
 	} {
 		d, _ := parseDatagram([]byte(c.message))
 		got, ok := parseSighting(d, from, []string{renderer})
-		equal(t, name+" is seen", ok, c.want != Sighting{})
+		equal(t, name+" is seen", ok, c.want != Advertisement{})
 		if ok {
 			equal(t, name, got, c.want)
 		}

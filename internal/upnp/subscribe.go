@@ -104,7 +104,7 @@ func (s *Server) callbackAddr(peer netip.Addr) (netip.Addr, error) {
 	if link, found := s.network.LinkTo(peer); found {
 		return link.Prefix.Addr(), nil
 	}
-	return lan.Toward(netip.AddrPortFrom(peer, ssdpPort).String())
+	return lan.LocalAddrFor(netip.AddrPortFrom(peer, ssdpPort).String())
 }
 
 func (s *RemoteService) requestLease(ctx context.Context, header http.Header) (sid string, lease time.Duration, err error) {

@@ -24,7 +24,7 @@ var earlySearches = []time.Duration{0, 150 * time.Millisecond, 400 * time.Millis
 // ends. It fails only at the start, if it can use none of the links.
 //
 // seen gets every message as it arrives, repeats included, on any goroutine. It must not block.
-func Watch(ctx context.Context, network *lan.Network, types []string, seen func(Sighting)) error {
+func Watch(ctx context.Context, network *lan.Network, types []string, seen func(Advertisement)) error {
 	return Search{Types: types}.Watch(ctx, network, seen)
 }
 
@@ -38,7 +38,7 @@ type Search struct {
 }
 
 // Watch is the function of that name, for a wider search.
-func (q Search) Watch(ctx context.Context, network *lan.Network, seen func(Sighting)) error {
+func (q Search) Watch(ctx context.Context, network *lan.Network, seen func(Advertisement)) error {
 	open := func(link lan.Link) (*searcher, error) { return startSearcher(ctx, link, q, seen) }
 	searchers := perLink[*searcher]{}
 	defer searchers.closeAll()
@@ -46,7 +46,7 @@ func (q Search) Watch(ctx context.Context, network *lan.Network, seen func(Sight
 		return fmt.Errorf("cannot search for UPnP devices: %w", err)
 	}
 	var plugged carriers
-	network.Follow(ctx, func() {
+	network.Watch(ctx, func() {
 		links := network.Links()
 		for _, key := range plugged.regained(links) {
 			searchers.drop(key)
@@ -65,7 +65,7 @@ type searcher struct {
 	searching sync.WaitGroup
 }
 
-func startSearcher(ctx context.Context, link lan.Link, q Search, seen func(Sighting)) (*searcher, error) {
+func startSearcher(ctx context.Context, link lan.Link, q Search, seen func(Advertisement)) (*searcher, error) {
 	socket, err := openLinkSocket(link, 0)
 	if err != nil {
 		return nil, err

@@ -39,8 +39,8 @@ type Output struct {
 	idleSince time.Time // when the last card was closed
 }
 
-// Switch wraps an output. The commands run on a goroutine of their own, so the sound never waits.
-func Switch(output device.Output, settings Settings, log *slog.Logger) *Output {
+// Wrap wraps an output. The commands run on a goroutine of their own, so the sound never waits.
+func Wrap(output device.Output, settings Settings, log *slog.Logger) *Output {
 	return newOutput(output, settings, log, runInShell)
 }
 

@@ -47,7 +47,7 @@ func TestHeadroomJustHoldsTheWorstInput(t *testing.T) {
 
 func TestHeadroomNeverBoosts(t *testing.T) {
 	for _, used := range []audio.Layout{0, audio.Mono} {
-		if got := Binaural(48000).Headroom(used); got != 1 {
+		if got := ForHeadphones(48000).Headroom(used); got != 1 {
 			t.Errorf("%v: %g, want 1", used, got)
 		}
 	}

@@ -20,7 +20,7 @@ const (
 	sideRight
 )
 
-var roles = map[string]func(rate int) *Renderer{"binaural": Binaural, "transaural": Transaural}
+var roles = map[string]func(rate int) *Renderer{"binaural": ForHeadphones, "transaural": ForLoudspeakers}
 
 func eachRole(t *testing.T, rates []int, test func(t *testing.T, fresh func() *Renderer)) {
 	for name, role := range roles {

@@ -34,14 +34,14 @@ type placement struct {
 	lag      float64 // seconds until the bulk of the far response
 }
 
-// Binaural renders for headphones, at any rate from audio.MinRate to audio.MaxRate.
-func Binaural(rate int) *Renderer {
+// ForHeadphones renders for headphones, at any rate from audio.MinRate to audio.MaxRate.
+func ForHeadphones(rate int) *Renderer {
 	return newRenderer(rate, heardFrom(front), middle(), heardFrom(surround))
 }
 
-// Transaural renders for two loudspeakers at ±30 degrees. A front channel reaches its own ear
+// ForLoudspeakers renders for two loudspeakers at ±30 degrees. A front channel reaches its own ear
 // alone, and the surrounds reach the ears as they do on headphones.
-func Transaural(rate int) *Renderer {
+func ForLoudspeakers(rate int) *Renderer {
 	oneEar := placement{func(float64) (near, far complex128) { return 1, 0 }, front.lag()}
 	return newRenderer(rate, withoutCrosstalk(oneEar), middle(), withoutCrosstalk(heardFrom(surround)))
 }

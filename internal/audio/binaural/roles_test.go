@@ -41,7 +41,7 @@ func TestBinauralDifferencesFollowTheModel(t *testing.T) {
 		var worst differenceError
 		for channel, bearing := range bearings {
 			for _, at := range []int{0, 11, 21} {
-				response := impulseResponse(Binaural(rate), channel, at)
+				response := impulseResponse(ForHeadphones(rate), channel, at)
 				worst.compare(bearing, 20, topFrequency(rate), func(hz float64) [2]complex128 {
 					return spectrum(response, rate, hz)
 				})
@@ -54,7 +54,7 @@ func TestBinauralDifferencesFollowTheModel(t *testing.T) {
 func TestNearEarHasTheModelsGainAndCentresDelay(t *testing.T) {
 	const rate = 48000
 	for channel, bearing := range bearings {
-		r, ear := Binaural(rate), channel%2
+		r, ear := ForHeadphones(rate), channel%2
 		response := impulseResponse(r, channel, 0)
 		for hz := 20.0; hz <= 20000; hz *= 1.1 {
 			gain, _ := modelPath(bearing, ear, hz)
@@ -81,7 +81,7 @@ func TestTransauralCancelsCrosstalk(t *testing.T) {
 		} {
 			least, plain := math.Inf(1), math.Inf(1)
 			for _, side := range []int{frontLeft, frontRight} {
-				response := impulseResponse(Transaural(rate), side, 7*side)
+				response := impulseResponse(ForLoudspeakers(rate), side, 7*side)
 				for hz := band.from; hz <= band.to; hz += 20 {
 					ears := atEars(spectrum(response, rate, hz), hz)
 					least = min(least, decibels(cmplx.Abs(ears[side]/ears[1-side])))
@@ -102,7 +102,7 @@ func TestTransauralPlacesTheSurrounds(t *testing.T) {
 	for _, rate := range []int{44100, 48000, 96000} {
 		var worst differenceError
 		for _, channel := range []int{sideLeft, sideRight} {
-			response := impulseResponse(Transaural(rate), channel, channel)
+			response := impulseResponse(ForLoudspeakers(rate), channel, channel)
 			worst.compare(bearings[channel], 400, 20000, func(hz float64) [2]complex128 {
 				return atEars(spectrum(response, rate, hz), hz)
 			})
@@ -113,7 +113,7 @@ func TestTransauralPlacesTheSurrounds(t *testing.T) {
 
 func TestTransauralBoostIsBounded(t *testing.T) {
 	const rate = 48000
-	response := impulseResponse(Transaural(rate), frontLeft, 0)
+	response := impulseResponse(ForLoudspeakers(rate), frontLeft, 0)
 	var boost float64
 	for hz := 0.0; hz <= rate/2; hz += 10 {
 		outputs := spectrum(response, rate, hz)

@@ -191,7 +191,7 @@ func (c *alsaCard) Write(samples []float32) error {
 
 func (c *alsaCard) Start() error { return c.running(failure(c.lib.start(c.pcm))) }
 
-func (c *alsaCard) Level() (Level, error) {
+func (c *alsaCard) BufferLevel() (BufferLevel, error) {
 	err := c.lib.level(c.pcm, &c.avail, &c.delay)
 	for errors.Is(err, syscall.EINTR) {
 		err = c.lib.level(c.pcm, &c.avail, &c.delay)
@@ -199,7 +199,7 @@ func (c *alsaCard) Level() (Level, error) {
 	if err == nil && c.avail > c.capacity {
 		err = ErrUnderrun
 	}
-	return Level{Buffered: c.capacity - c.avail, Delay: c.delay}, c.running(err)
+	return BufferLevel{Buffered: c.capacity - c.avail, Delay: c.delay}, c.running(err)
 }
 
 func (c *alsaCard) Reset() error {

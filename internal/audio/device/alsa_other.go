@@ -12,4 +12,4 @@ func openCapture(string) (Capture, error) {
 	return nil, errors.New("ALSA exists only on Linux: have another program capture, and pipe its sound into `driftless play -`")
 }
 
-func listALSA() []Choice { return nil }
+func listALSA() []OutputInfo { return nil }

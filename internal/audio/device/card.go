@@ -42,14 +42,14 @@ type Card interface {
 	Write(samples []float32) error
 	// Start begins to play what has been written.
 	Start() error
-	Level() (Level, error)
+	BufferLevel() (BufferLevel, error)
 	// Reset stops the card and empties it.
 	Reset() error
 	Close() error
 }
 
-// Level is how full a card is, in frames.
-type Level struct {
+// BufferLevel is how full a card is, in frames.
+type BufferLevel struct {
 	Buffered int // written and not yet taken by the hardware
 	Delay    int // written and not yet heard
 }

@@ -30,11 +30,11 @@ func TestASimulatedCardPlaysAtItsOwnRateAndRunsDry(t *testing.T) {
 		virtual.sleep(time.Second) // not started yet
 		must(t, c.Start())
 		virtual.sleep(250 * time.Millisecond)
-		if level, err := c.Level(); err != nil || level != (Level{Buffered: 5990, Delay: 5990}) {
+		if level, err := c.BufferLevel(); err != nil || level != (BufferLevel{Buffered: 5990, Delay: 5990}) {
 			t.Errorf("%+v, %v", level, err)
 		}
 		virtual.sleep(150 * time.Millisecond)
-		if _, err := c.Level(); !errors.Is(err, ErrUnderrun) || !errors.Is(c.Write(make([]float32, 2)), ErrUnderrun) {
+		if _, err := c.BufferLevel(); !errors.Is(err, ErrUnderrun) || !errors.Is(c.Write(make([]float32, 2)), ErrUnderrun) {
 			t.Errorf("no underrun: %v", err)
 		}
 		must(t, c.Reset())

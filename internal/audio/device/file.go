@@ -26,7 +26,7 @@ func newFile(path string, local clock.Local) (Output, error) {
 		return nil, fmt.Errorf("%w: give --output file: a path that can be written", err)
 	}
 	f := &file{out: out}
-	f.Simulated = Simulated{Clock: local, Listener: f}
+	f.Simulated = Simulated{Clock: local, Observer: f}
 	return f, nil
 }
 

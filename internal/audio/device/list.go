@@ -6,18 +6,18 @@ import (
 	"github.com/jfreymuth/pulse/proto"
 )
 
-// Choice is a value for --output.
-type Choice struct{ Name, Description string }
+// OutputInfo is a value for --output.
+type OutputInfo struct{ Name, Description string }
 
 // List gives what --output can take on this machine.
-func List() []Choice {
-	return slices.Concat(listALSA(), listPulse(), []Choice{
+func List() []OutputInfo {
+	return slices.Concat(listALSA(), listPulse(), []OutputInfo{
 		{"file:PATH", "A WAV file, written at the speed of playing"},
 		{"null", "Keeps time, and makes no sound"},
 	})
 }
 
-func listPulse() []Choice {
+func listPulse() []OutputInfo {
 	server, err := dialPulse(func(any) {})
 	if err != nil {
 		return nil
@@ -27,9 +27,9 @@ func listPulse() []Choice {
 	if server.Request(&proto.GetSinkInfoList{}, &sinks) != nil {
 		return nil
 	}
-	list := []Choice{{"pulse", "The default sink of PulseAudio or PipeWire"}}
+	list := []OutputInfo{{"pulse", "The default sink of PulseAudio or PipeWire"}}
 	for _, sink := range sinks {
-		list = append(list, Choice{"pulse:" + sink.SinkName, sink.Device})
+		list = append(list, OutputInfo{"pulse:" + sink.SinkName, sink.Device})
 	}
 	return list
 }

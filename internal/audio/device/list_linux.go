@@ -9,7 +9,7 @@ import (
 )
 
 // listALSA gives the devices that `aplay -L` would, but for ALSA's null, which keeps no time.
-func listALSA() (list []Choice) {
+func listALSA() (list []OutputInfo) {
 	lib, err := loadLibasound()
 	var hints *uintptr
 	if err != nil || lib.hints(-1, "pcm", &hints) < 0 {
@@ -18,12 +18,12 @@ func listALSA() (list []Choice) {
 	defer lib.freeHints(hints)
 	for hint := hints; *hint != 0; hint = (*uintptr)(unsafe.Add(unsafe.Pointer(hint), unsafe.Sizeof(*hint))) {
 		if name := lib.hintText(*hint, "NAME"); name != "" && name != "null" && lib.hintText(*hint, "IOID") != "Input" {
-			list = append(list, Choice{"alsa:" + name, strings.ReplaceAll(lib.hintText(*hint, "DESC"), "\n", ": ")})
+			list = append(list, OutputInfo{"alsa:" + name, strings.ReplaceAll(lib.hintText(*hint, "DESC"), "\n", ": ")})
 		}
 	}
 	// A default that the owner has defined need not have a hint.
-	if !slices.ContainsFunc(list, func(c Choice) bool { return c.Name == "alsa:default" }) {
-		list = slices.Insert(list, 0, Choice{"alsa:default", "ALSA's default device"})
+	if !slices.ContainsFunc(list, func(c OutputInfo) bool { return c.Name == "alsa:default" }) {
+		list = slices.Insert(list, 0, OutputInfo{"alsa:default", "ALSA's default device"})
 	}
 	return list
 }

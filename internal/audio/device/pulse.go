@@ -117,7 +117,7 @@ func (c *pulseCard) Write(samples []float32) error { return c.explain(c.stream.w
 
 func (c *pulseCard) Start() error { return c.explain(c.stream.start()) }
 
-func (c *pulseCard) Level() (Level, error) {
+func (c *pulseCard) BufferLevel() (BufferLevel, error) {
 	level, err := c.stream.level()
 	return level, c.explain(err)
 }

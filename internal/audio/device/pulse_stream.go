@@ -145,9 +145,9 @@ func (s *pulseStream) read() (pulseReading, error) {
 	return r, nil
 }
 
-func (s *pulseStream) level() (Level, error) {
+func (s *pulseStream) level() (BufferLevel, error) {
 	if err := context.Cause(s.alive); err != nil {
-		return Level{}, err
+		return BufferLevel{}, err
 	}
 	if timing := s.timing.Load(); timing != nil {
 		return timing.level(s.written, s.local.Now()), nil
@@ -157,7 +157,7 @@ func (s *pulseStream) level() (Level, error) {
 	}
 	// Until it is timed, the delay stands still, so that nobody takes a guess for the truth.
 	gone := max(s.taken.Load(), s.format.Frames(s.latency)) + s.format.Frames(pulseGulp)
-	return Level{Buffered: max(0, int(int64(s.written)-gone)), Delay: int(s.written)}, nil
+	return BufferLevel{Buffered: max(0, int(int64(s.written)-gone)), Delay: int(s.written)}, nil
 }
 
 func (s *pulseStream) close() {

@@ -36,9 +36,9 @@ type pulseTiming struct {
 	ahead int // how many frames before that the sink may take them
 }
 
-func (t *pulseTiming) level(written clock.Frame, now clock.Host) Level {
+func (t *pulseTiming) level(written clock.Frame, now clock.Host) BufferLevel {
 	delay := max(0, int(written-t.line.FrameAt(now)))
-	return Level{Buffered: max(0, delay-t.ahead), Delay: delay}
+	return BufferLevel{Buffered: max(0, delay-t.ahead), Delay: delay}
 }
 
 // pulseWatch turns a server's readings, which scatter, into a line.

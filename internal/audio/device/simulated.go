@@ -11,11 +11,11 @@ type Simulated struct {
 	PPM   float64 // how much faster than the clock it runs
 	Rate  int     // the only rate that it takes; zero for any
 	// Listener, if set, is told what is played.
-	Listener Listener
+	Observer Observer
 }
 
-// Listener is told all that a simulated card plays.
-type Listener interface {
+// Observer is told all that a simulated card plays.
+type Observer interface {
 	// Written gets the samples of a run, the first of them before it starts.
 	Written(format audio.Format, samples []float32) error
 	// Started gives the time of the run's first frame, and the true frames a second.
@@ -48,20 +48,20 @@ func (c *simulatedCard) Format() audio.Format { return c.format }
 func (c *simulatedCard) Capacity() int { return int(c.format.Frames(bufferLength)) }
 
 func (c *simulatedCard) Write(samples []float32) error {
-	if _, err := c.Level(); err != nil {
+	if _, err := c.BufferLevel(); err != nil {
 		return err
 	}
 	c.written += int64(len(samples) / c.format.Channels())
-	if c.output.Listener == nil {
+	if c.output.Observer == nil {
 		return nil
 	}
-	return c.output.Listener.Written(c.format, samples)
+	return c.output.Observer.Written(c.format, samples)
 }
 
 func (c *simulatedCard) Start() error {
 	c.running, c.started = true, c.output.Clock.Now()
-	if c.output.Listener != nil {
-		c.output.Listener.Started(c.started, c.rate)
+	if c.output.Observer != nil {
+		c.output.Observer.Started(c.started, c.rate)
 	}
 	return nil
 }
@@ -73,17 +73,17 @@ func (c *simulatedCard) played() int64 {
 	return min(c.written, int64(c.output.Clock.Now().Sub(c.started).Seconds()*c.rate))
 }
 
-func (c *simulatedCard) Level() (Level, error) {
+func (c *simulatedCard) BufferLevel() (BufferLevel, error) {
 	left := int(c.written - c.played())
 	if c.running && left == 0 {
-		return Level{}, ErrUnderrun
+		return BufferLevel{}, ErrUnderrun
 	}
-	return Level{Buffered: left, Delay: left}, nil
+	return BufferLevel{Buffered: left, Delay: left}, nil
 }
 
 func (c *simulatedCard) Reset() error {
-	if c.output.Listener != nil && c.written > 0 {
-		c.output.Listener.Stopped(c.played())
+	if c.output.Observer != nil && c.written > 0 {
+		c.output.Observer.Stopped(c.played())
 	}
 	c.running, c.written = false, 0
 	return nil

@@ -35,17 +35,17 @@ type steppingCard struct {
 
 func (c *steppingCard) Format() audio.Format { return stereo }
 
-func (c *steppingCard) Level() (Level, error) {
+func (c *steppingCard) BufferLevel() (BufferLevel, error) {
 	c.readings++
 	c.sleep(time.Duration(c.random.IntN(3000)))
 	left := int(written - c.truth.FrameAt(c.now)/c.granule*c.granule)
 	c.sleep(time.Duration(c.random.IntN(3000)))
-	return Level{Buffered: left, Delay: left}, c.err
+	return BufferLevel{Buffered: left, Delay: left}, c.err
 }
 
-func watch(seed uint64, granule clock.Frame) (*steppingCard, *Stopwatch) {
+func watch(seed uint64, granule clock.Frame) (*steppingCard, *PointerTimer) {
 	c := &steppingCard{random: rand.New(rand.NewPCG(seed, 0)), truth: drift.Line[clock.Host]{Rate: 48003}, granule: granule}
-	return c, &Stopwatch{Card: c, Now: c.Now, Sleep: c.sleep}
+	return c, &PointerTimer{Card: c, Now: c.Now, Sleep: c.sleep}
 }
 
 func TestStepsAreCaughtToMicrosecondsWithoutBias(t *testing.T) {
@@ -55,8 +55,8 @@ func TestStepsAreCaughtToMicrosecondsWithoutBias(t *testing.T) {
 		var sum, squares float64
 		for range catches {
 			c.sleep(time.Duration(c.random.IntN(200e6)))
-			s.Rest(written, c.truth)
-			pair, ok, err := s.Catch(written, 30*time.Millisecond)
+			s.SleepUntilStep(written, c.truth)
+			pair, ok, err := s.AwaitStep(written, 30*time.Millisecond)
 			miss := pair.At.Sub(c.truth.TimeOf(pair.Frame)).Seconds()
 			if !ok || err != nil || math.Abs(miss) > 6e-6 {
 				t.Fatalf("granule and seed %d: off by %g s; %v, %v", granule, miss, ok, err)
@@ -74,11 +74,11 @@ func TestStepsAreCaughtToMicrosecondsWithoutBias(t *testing.T) {
 
 func TestCatchGivesUp(t *testing.T) {
 	c, s := watch(1, written)
-	if _, ok, err := s.Catch(written, time.Millisecond); ok || err != nil || c.now < 1e6 || c.now > 1.01e6 {
+	if _, ok, err := s.AwaitStep(written, time.Millisecond); ok || err != nil || c.now < 1e6 || c.now > 1.01e6 {
 		t.Errorf("a stuck pointer: %v, %v after %d ns", ok, err, c.now)
 	}
 	c.err = ErrUnderrun
-	if _, ok, err := s.Catch(written, time.Millisecond); ok || !errors.Is(err, ErrUnderrun) {
+	if _, ok, err := s.AwaitStep(written, time.Millisecond); ok || !errors.Is(err, ErrUnderrun) {
 		t.Errorf("a dry card: %v, %v", ok, err)
 	}
 }

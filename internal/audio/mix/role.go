@@ -48,8 +48,8 @@ func ParseRole(text string) (Role, bool) {
 	return "", false
 }
 
-// Feed is the layout in which a role is sent, while the programme has a layout.
-func (r Role) Feed(programme audio.Layout) audio.Layout {
+// FeedLayout is the layout in which a role is sent, while the programme has a layout.
+func (r Role) FeedLayout(programme audio.Layout) audio.Layout {
 	switch {
 	case r == Mono, places[r].Channels() == 1:
 		return audio.Mono
@@ -66,33 +66,35 @@ func (r Role) TakesAnyLayout() bool {
 	return places[r] == 0 && r != Mono && r != Binaural && r != Transaural
 }
 
-// Cast is what a group's speakers play between them.
-type Cast struct {
-	Places audio.Layout
-	Whole  bool // some speaker plays everything
+// Coverage is what a group's speakers play between them.
+type Coverage struct {
+	Channels audio.Layout
+	FullMix  bool // some speaker plays everything
 }
 
 // With adds a speaker.
-func (c Cast) With(r Role) Cast { return Cast{c.Places | places[r], c.Whole || places[r] == 0} }
+func (c Coverage) With(r Role) Coverage {
+	return Coverage{c.Channels | places[r], c.FullMix || places[r] == 0}
+}
 
-// Part is what one speaker plays.
-type Part struct {
-	Role   Role
-	Cast   Cast
-	GainDB float64
+// Routing is what one speaker plays.
+type Routing struct {
+	Role     Role
+	Coverage Coverage
+	GainDB   float64
 }
 
 // Matrix maps a programme's channels to the part's. A role that plays everything does so in a layout.
 // LFE has two rows: its own channel, and what is still to be low-passed.
-func (p Part) Matrix(from, to audio.Layout) (m Matrix) {
-	cast, own := p.Cast.With(p.Role), places[p.Role]
-	set := cast.Places
-	if cast.Whole {
+func (p Routing) Matrix(from, to audio.Layout) (m Matrix) {
+	cast, own := p.Coverage.With(p.Role), places[p.Role]
+	set := cast.Channels
+	if cast.FullMix {
 		set |= audio.Stereo // a side that the set lacks is heard there
 	}
 	switch {
 	case own == 0:
-		m = fold(from, to, to, cast.Places&audio.LFE&^to)
+		m = fold(from, to, to, cast.Channels&audio.LFE&^to)
 	case own != audio.LFE:
 		m = fold(from, own, set, 0)
 	case from&audio.LFE != 0:

@@ -10,7 +10,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-func castOf(roles ...Role) (c Cast) {
+func castOf(roles ...Role) (c Coverage) {
 	for _, r := range roles {
 		c = c.With(r)
 	}
@@ -39,7 +39,7 @@ func TestParts(t *testing.T) {
 		{surround, "left", []Role{"right"}, []float32{folded, 0, folded * h, folded / 2, folded * h, 0}},
 		{surround, Mono, []Role{LFE}, []float32{h / (2 + 2*h), h / (2 + 2*h), 1 / (2 + 2*h), 0, 0.5 / (2 + 2*h), 0.5 / (2 + 2*h)}},
 	} {
-		got := slices.Concat(Part{Role: c.role, Cast: castOf(c.others...)}.Matrix(c.from, c.role.Feed(c.from))...)
+		got := slices.Concat(Routing{Role: c.role, Coverage: castOf(c.others...)}.Matrix(c.from, c.role.FeedLayout(c.from))...)
 		if !slices.EqualFunc(got, c.want, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
 			t.Errorf("%s of %v beside %v: %v, want %v", c.role, c.from, c.others, got, c.want)
 		}
@@ -58,7 +58,7 @@ func TestNoGroupClipsOrLosesAChannel(t *testing.T) {
 		}
 		heard := make([]float32, from.Channels())
 		for _, role := range roles {
-			for _, row := range (Part{Role: role, Cast: castOf(roles...)}).Matrix(from, role.Feed(from)) {
+			for _, row := range (Routing{Role: role, Coverage: castOf(roles...)}).Matrix(from, role.FeedLayout(from)) {
 				var sum float32
 				for c, gain := range row {
 					if sum += gain; role != LFE || from.Split()[c] == audio.LFE {

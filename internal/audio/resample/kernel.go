@@ -35,12 +35,14 @@ var cache struct {
 	byShape map[shape]*Kernel
 }
 
-// For gives the kernel from one rate to another. It also serves ratios a few percent from theirs.
+// NewKernel gives the kernel from one rate to another. It also serves ratios a few percent from theirs.
 // It is flat to 18.5 kHz at 44.1 kHz, and images are 150 dB down.
-func For(inRate, outRate int) *Kernel { return cached(shape{64, 15.6, stretch(inRate, outRate)}) }
+func NewKernel(inRate, outRate int) *Kernel { return cached(shape{64, 15.6, stretch(inRate, outRate)}) }
 
-// Light is For at half the cost: flat to 17.5 kHz at 44.1 kHz, with images 100 dB down.
-func Light(inRate, outRate int) *Kernel { return cached(shape{32, 10.2, stretch(inRate, outRate)}) }
+// NewLightKernel is For at half the cost: flat to 17.5 kHz at 44.1 kHz, with images 100 dB down.
+func NewLightKernel(inRate, outRate int) *Kernel {
+	return cached(shape{32, 10.2, stretch(inRate, outRate)})
+}
 
 func stretch(inRate, outRate int) float64 { return max(1, float64(inRate)/float64(outRate)) }
 
@@ -56,15 +58,15 @@ func cached(s shape) *Kernel {
 	return cache.byShape[s]
 }
 
-// Reach is how many input frames must lie on each side of a position.
-func (k *Kernel) Reach() int { return k.taps / 2 }
+// HalfWidth is how many input frames must lie on each side of a position.
+func (k *Kernel) HalfWidth() int { return k.taps / 2 }
 
 func design(s shape) *Kernel {
 	stretch := s.stretch
 	groups := int(math.Ceil(float64(s.taps) * stretch / groupTaps))
 	k := &Kernel{taps: groups * groupTaps, phases: int(math.Ceil(basePhases / stretch))}
 	k.table = make([]group, k.phases*groups)
-	half, peak := float64(k.Reach()), besselI0(s.kaiserBeta)
+	half, peak := float64(k.HalfWidth()), besselI0(s.kaiserBeta)
 	response := func(tap int, phase float64) float64 {
 		x := float64(tap) - (half - 1) - phase/float64(k.phases)
 		return sinc(x/stretch) / stretch * besselI0(s.kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak

@@ -25,7 +25,7 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 			k.table = append(k.table, group{[groupTaps]float32(terms[0]), [groupTaps]float32(terms[1]), [groupTaps]float32(terms[2])})
 		}
 		in := noise(random, 2, k.taps+6*longestRun)
-		walk := Walk{float64(k.Reach()) + random.Float64(), 0.5 + 4*random.Float64(), 1e-3 * (2*random.Float64() - 1)}
+		walk := Trajectory{float64(k.HalfWidth()) + random.Float64(), 0.5 + 4*random.Float64(), 1e-3 * (2*random.Float64() - 1)}
 		run, from, to := k.plan(walk, 0, 1+random.IntN(longestRun), len(in[0]))
 		p := pass{run: run, table: k.table, taps: k.taps, phases: k.phases, a: fenced(in[0][from:to]), b: fenced(in[1][from:to]), stride: 1 + random.IntN(8)}
 		p.paired = p.stride > 1 && random.IntN(3) > 0
@@ -48,7 +48,7 @@ func TestAssemblyAgreesWithGo(t *testing.T) {
 func exactly(k *Kernel, in []float32, at float64) (sum float64) {
 	whole, fraction := math.Modf(at)
 	row, t := math.Modf(fraction * float64(k.phases))
-	for j, sample := range in[int(whole)-k.Reach()+1:][:k.taps] {
+	for j, sample := range in[int(whole)-k.HalfWidth()+1:][:k.taps] {
 		g, i := k.table[(int(row)*k.taps+j)/groupTaps], j%groupTaps
 		sum += float64(sample) * (float64(g.constant[i]) + t*float64(g.linear[i]) + t*t*float64(g.square[i]))
 	}
@@ -58,25 +58,25 @@ func exactly(k *Kernel, in []float32, at float64) (sum float64) {
 func TestAnyWalkNeedsOnlyItsReach(t *testing.T) {
 	for name, c := range map[string]struct {
 		frames int
-		walk   Walk
+		walk   Trajectory
 	}{
-		"steady":             {600, Walk{0.3, 1.0001, 0}},
-		"bent":               {600, Walk{0.3, 0.9, 1e-3 / 3}},
-		"still":              {300, Walk{0.7, 0, 0}},
-		"backwards":          {300, Walk{299, -1, 0}},
-		"there and back":     {400, Walk{0, 1, -0.005}},
-		"back and there":     {400, Walk{101, -1, 0.005}},
-		"leaping":            {5, Walk{0.5, 3000.1, 0}},
-		"sharply bent":       {30, Walk{0.5, 0, 2.1}},
-		"just short of more": {300, Walk{1 - 1e-11, 1, 0}},
+		"steady":             {600, Trajectory{0.3, 1.0001, 0}},
+		"bent":               {600, Trajectory{0.3, 0.9, 1e-3 / 3}},
+		"still":              {300, Trajectory{0.7, 0, 0}},
+		"backwards":          {300, Trajectory{299, -1, 0}},
+		"there and back":     {400, Trajectory{0, 1, -0.005}},
+		"back and there":     {400, Trajectory{101, -1, 0.005}},
+		"leaping":            {5, Trajectory{0.5, 3000.1, 0}},
+		"sharply bent":       {30, Trajectory{0.5, 0, 2.1}},
+		"just short of more": {300, Trajectory{1 - 1e-11, 1, 0}},
 	} {
 		for channels := 1; channels <= 8; channels++ {
-			k, walk, furthest := For([]int{44100, 50000, 96000}[channels%3], 48000), c.walk, 0.0
-			walk.Start += float64(k.Reach() - 1)
+			k, walk, furthest := NewKernel([]int{44100, 50000, 96000}[channels%3], 48000), c.walk, 0.0
+			walk.Start += float64(k.HalfWidth() - 1)
 			for i := range c.frames {
 				furthest = max(furthest, walk.At(i))
 			}
-			in, out := noise(rand.New(rand.NewPCG(uint64(channels), 0)), channels, int(furthest)+k.Reach()+1), make([]float32, c.frames*channels)
+			in, out := noise(rand.New(rand.NewPCG(uint64(channels), 0)), channels, int(furthest)+k.HalfWidth()+1), make([]float32, c.frames*channels)
 			for c := range in {
 				in[c] = fenced(in[c])
 			}
@@ -92,9 +92,9 @@ func TestAnyWalkNeedsOnlyItsReach(t *testing.T) {
 
 func TestAWalkOutOfTheInputPanics(t *testing.T) {
 	const frames, length = 100, 400
-	k := For(48000, 48000)
-	first, end := float64(k.Reach()-1), float64(length-k.Reach())
-	for name, walk := range map[string]Walk{
+	k := NewKernel(48000, 48000)
+	first, end := float64(k.HalfWidth()-1), float64(length-k.HalfWidth())
+	for name, walk := range map[string]Trajectory{
 		"starts early":       {first - 1e-9, 1, 0},
 		"ends late":          {end - frames + 1, 1, 0},
 		"backs out":          {first + 50, -1, 0},
@@ -118,11 +118,11 @@ func TestAWalkOutOfTheInputPanics(t *testing.T) {
 }
 
 func TestWholePositionsAreBitExactBetweenRates(t *testing.T) {
-	k := For(44100, 48000)
+	k := NewKernel(44100, 48000)
 	in, out := noise(rand.New(rand.NewPCG(1, 0)), 1, 5000), make([]float32, 4800)
-	k.Add(out, in, Walk{Start: float64(k.Reach()), Step: 147.0 / 160})
+	k.Add(out, in, Trajectory{Start: float64(k.HalfWidth()), Step: 147.0 / 160})
 	for i := range len(out) / 160 {
-		if got, want := out[160*i], in[0][k.Reach()+147*i]; got != want {
+		if got, want := out[160*i], in[0][k.HalfWidth()+147*i]; got != want {
 			t.Errorf("frame %d is %v, want %v", 160*i, got, want)
 		}
 	}

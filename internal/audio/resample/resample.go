@@ -1,21 +1,21 @@
 package resample
 
-// Walk says where output frames lie in the input, in input frames.
-type Walk struct {
-	Start float64 // of the first output frame
-	Step  float64 // from one output frame to the next, at the start
-	Bend  float64 // change of Step per output frame
+// Trajectory says where output frames lie in the input, in input frames.
+type Trajectory struct {
+	Start      float64 // of the first output frame
+	Step       float64 // from one output frame to the next, at the start
+	StepChange float64 // change of Step per output frame
 }
 
 // At is where output frame i lies.
-func (w Walk) At(i int) float64 {
+func (w Trajectory) At(i int) float64 {
 	n := float64(i)
-	return w.Start + n*(w.Step+n*w.Bend/2)
+	return w.Start + n*(w.Step+n*w.StepChange/2)
 }
 
 // Add resamples in, which has a slice per channel, and adds it to the interleaved out. It panics
 // if a position lacks Reach frames on either side.
-func (k *Kernel) Add(out []float32, in [][]float32, walk Walk) {
+func (k *Kernel) Add(out []float32, in [][]float32, walk Trajectory) {
 	channels, length := len(in), len(in[0])
 	for _, samples := range in {
 		length = min(length, len(samples))
@@ -34,7 +34,7 @@ func (k *Kernel) Add(out []float32, in [][]float32, walk Walk) {
 
 // Splice is Add with the nearest frame in place of a filter. Near a step of one, that repeats or
 // drops a single frame now and then.
-func Splice(out []float32, in [][]float32, walk Walk) {
+func Splice(out []float32, in [][]float32, walk Trajectory) {
 	channels := len(in)
 	for i := range len(out) / channels {
 		nearest := int(walk.At(i) + 0.5)

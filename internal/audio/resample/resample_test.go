@@ -19,9 +19,9 @@ func noise(random *rand.Rand, channels, frames int) [][]float32 {
 
 // passTone resamples a tone of so many radians an input frame, and fits the ideal output to the
 // result. It gives the gain, the shift in input frames, and the SINAD in dB.
-func passTone(k *Kernel, omega float64, walk Walk) (gain, shift, sinad float64) {
+func passTone(k *Kernel, omega float64, walk Trajectory) (gain, shift, sinad float64) {
 	out := make([]float32, 1500)
-	in := make([]float32, int(walk.At(len(out)))+k.Reach()+1)
+	in := make([]float32, int(walk.At(len(out)))+k.HalfWidth()+1)
 	for i := range in {
 		in[i] = float32(math.Sin(omega * float64(i)))
 	}
@@ -49,12 +49,12 @@ func TestTonesStayPureLevelAndInPlace(t *testing.T) {
 		{96000, 48000, 18000, 200e-6, 0}, {192000, 48000, 18000, 200e-6, 0}, {8000, 48000, 3300, 200e-6, 0},
 		{48000, 48000, 18000, 200e-6, 1e-5}, {44100, 48000, 18000, 200e-6, -1e-5},
 	} {
-		k, worst := For(c.in, c.out), math.Inf(1)
+		k, worst := NewKernel(c.in, c.out), math.Inf(1)
 		for seed := range uint64(24) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			hertz := c.top * min(1, 0.02+1.3*random.Float64())
 			step := float64(c.in) / float64(c.out) * (1 + c.off*(2*random.Float64()-1))
-			gain, shift, sinad := passTone(k, 2*math.Pi*hertz/float64(c.in), Walk{float64(k.Reach()) + random.Float64(), step, c.bend})
+			gain, shift, sinad := passTone(k, 2*math.Pi*hertz/float64(c.in), Trajectory{float64(k.HalfWidth()) + random.Float64(), step, c.bend})
 			if dB := 20 * math.Log10(gain); !(sinad >= 139 && math.Abs(dB) < 1e-4 && math.Abs(shift) < 1e-5) {
 				t.Errorf("%+v, seed %d, %.0f Hz: SINAD %.1f dB, gain %.2g dB, shift %.2g frames", c, seed, hertz, sinad, dB, shift)
 			}
@@ -66,13 +66,13 @@ func TestTonesStayPureLevelAndInPlace(t *testing.T) {
 
 func TestTheLightKernelIsPurerThan16Bits(t *testing.T) {
 	for _, rate := range []int{44100, 48000} {
-		light, worst := Light(rate, 48000), math.Inf(1)
+		light, worst := NewLightKernel(rate, 48000), math.Inf(1)
 		for hertz := 17500.0; hertz > 0; hertz -= 499 {
 			omega, in := 2*math.Pi*hertz/float64(rate), make([]float32, 3000)
 			for i := range in {
 				in[i] = float32(math.Sin(omega * float64(i)))
 			}
-			out, walk := make([]float32, 2000), Walk{Start: 50, Step: float64(rate) / 48000 * 1.001}
+			out, walk := make([]float32, 2000), Trajectory{Start: 50, Step: float64(rate) / 48000 * 1.001}
 			light.Add(out, [][]float32{in}, walk)
 			var miss float64
 			for i, sample := range out {
@@ -88,9 +88,9 @@ func TestTheLightKernelIsPurerThan16Bits(t *testing.T) {
 
 func TestWhatWouldFoldIntoTheAudibleBandIsRemoved(t *testing.T) {
 	for _, rate := range []int{96000, 192000} {
-		k := For(rate, 48000)
+		k := NewKernel(rate, 48000)
 		for hertz := 28500; hertz < rate/2; hertz += 1700 {
-			walk := Walk{Start: float64(k.Reach()), Step: float64(rate) / 48000 * 1.0001}
+			walk := Trajectory{Start: float64(k.HalfWidth()), Step: float64(rate) / 48000 * 1.0001}
 			if gain, _, _ := passTone(k, 2*math.Pi*float64(hertz)/float64(rate), walk); gain > 1e-6 {
 				t.Errorf("%d Hz at %d Hz passes at %.1f dB", hertz, rate, 20*math.Log10(gain))
 			}
@@ -99,12 +99,12 @@ func TestWhatWouldFoldIntoTheAudibleBandIsRemoved(t *testing.T) {
 }
 
 func TestWholePositionsAreBitExactOnEveryChannel(t *testing.T) {
-	k := For(44100, 48000)
+	k := NewKernel(44100, 48000)
 	for channels := 1; channels <= 8; channels++ {
-		in, out := noise(rand.New(rand.NewPCG(uint64(channels), 0)), channels, 100+2*k.Reach()), make([]float32, 100*channels)
-		k.Add(out, in, Walk{Start: float64(k.Reach()), Step: 1})
+		in, out := noise(rand.New(rand.NewPCG(uint64(channels), 0)), channels, 100+2*k.HalfWidth()), make([]float32, 100*channels)
+		k.Add(out, in, Trajectory{Start: float64(k.HalfWidth()), Step: 1})
 		for i, got := range out {
-			if want := in[i%channels][k.Reach()+i/channels]; got != want {
+			if want := in[i%channels][k.HalfWidth()+i/channels]; got != want {
 				t.Fatalf("%d channels: sample %d is %v, want %v", channels, i, got, want)
 			}
 		}
@@ -113,14 +113,14 @@ func TestWholePositionsAreBitExactOnEveryChannel(t *testing.T) {
 
 func TestBlocksAndChannelsAreIndependent(t *testing.T) {
 	const frames = 500
-	k := For(48000, 44100)
+	k := NewKernel(48000, 44100)
 	for seed := range uint64(16) {
 		random, channels := rand.New(rand.NewPCG(seed, 0)), 1+int(seed%8)
-		in, walk := noise(random, channels, 2*frames), Walk{float64(k.Reach()) + random.Float64(), 48 / 44.1, 1e-6}
+		in, walk := noise(random, channels, 2*frames), Trajectory{float64(k.HalfWidth()) + random.Float64(), 48 / 44.1, 1e-6}
 		cut := make([]float32, frames*channels)
 		for from, to := 0, 0; from < frames; from = to {
 			to = min(frames, from+1+random.IntN(60))
-			k.Add(cut[from*channels:to*channels], in, Walk{walk.At(from), walk.Step + float64(from)*walk.Bend, walk.Bend})
+			k.Add(cut[from*channels:to*channels], in, Trajectory{walk.At(from), walk.Step + float64(from)*walk.StepChange, walk.StepChange})
 		}
 		for c := range in {
 			alone := slices.Repeat([]float32{0.25}, frames) // Add must keep what is there
@@ -142,7 +142,7 @@ func TestSpliceAddsOrDropsOnlySingleFrames(t *testing.T) {
 	}
 	for seed := range uint64(20) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		walk, out := Walk{Start: random.Float64(), Step: 1 + 0.01*(2*random.Float64()-1)}, make([]float32, 2*frames)
+		walk, out := Trajectory{Start: random.Float64(), Step: 1 + 0.01*(2*random.Float64()-1)}, make([]float32, 2*frames)
 		Splice(out, [][]float32{count, count}, walk)
 		splices := 0.0
 		for i := 1; i < frames; i++ {
@@ -159,8 +159,8 @@ func TestSpliceAddsOrDropsOnlySingleFrames(t *testing.T) {
 }
 
 func TestNothingIsAllocated(t *testing.T) {
-	in, out, walk := noise(rand.New(rand.NewPCG(1, 0)), 2, 600), make([]float32, 960), Walk{Start: 40.3, Step: 1.0001}
-	if n := testing.AllocsPerRun(10, func() { For(48000, 48000).Add(out, in, walk); Splice(out, in, walk) }); n != 0 {
+	in, out, walk := noise(rand.New(rand.NewPCG(1, 0)), 2, 600), make([]float32, 960), Trajectory{Start: 40.3, Step: 1.0001}
+	if n := testing.AllocsPerRun(10, func() { NewKernel(48000, 48000).Add(out, in, walk); Splice(out, in, walk) }); n != 0 {
 		t.Errorf("%v allocations a block", n)
 	}
 }
@@ -168,10 +168,10 @@ func TestNothingIsAllocated(t *testing.T) {
 func BenchmarkTenMillisecondsOfStereo(b *testing.B) {
 	for name, rate := range map[string]int{"from44k": 44100, "from48k": 48000, "from192k": 192000} {
 		b.Run(name, func(b *testing.B) {
-			k := For(rate, 48000)
+			k := NewKernel(rate, 48000)
 			in, out := noise(rand.New(rand.NewPCG(1, 0)), 2, rate/50), make([]float32, 960)
 			for b.Loop() {
-				k.Add(out, in, Walk{Start: float64(k.Reach()), Step: float64(rate) / 48000 * 1.0001})
+				k.Add(out, in, Trajectory{Start: float64(k.HalfWidth()), Step: float64(rate) / 48000 * 1.0001})
 			}
 		})
 	}

@@ -26,18 +26,18 @@ type run struct {
 
 // plan gives a run that starts at output frame first, and the input frames that it reads, of
 // which there are length in all. The run has either as many frames as asked for, or one.
-func (k *Kernel) plan(walk Walk, first, frames, length int) (r run, from, to int) {
+func (k *Kernel) plan(walk Trajectory, first, frames, length int) (r run, from, to int) {
 	at := walk.At(first)
-	if !(at >= float64(k.Reach()-1) && at < float64(length-k.Reach())) {
-		panic(fmt.Sprintf("resample: position %v lacks %d frames on each side, in %d frames", at, k.Reach(), length))
+	if !(at >= float64(k.HalfWidth()-1) && at < float64(length-k.HalfWidth())) {
+		panic(fmt.Sprintf("resample: position %v lacks %d frames on each side, in %d frames", at, k.HalfWidth(), length))
 	}
 	whole, fraction := math.Modf(at)
-	from = int(whole) - k.Reach() + 1
+	from = int(whole) - k.HalfWidth() + 1
 	single := run{frames: 1, at: int64(fraction * oneFrame)}
 
-	if step := walk.Step + (float64(first)+0.5)*walk.Bend; math.Abs(step)+longestRun*math.Abs(walk.Bend) < longestStep {
+	if step := walk.Step + (float64(first)+0.5)*walk.StepChange; math.Abs(step)+longestRun*math.Abs(walk.StepChange) < longestStep {
 		// Rounding to the nearest phase keeps a whole position whole, though the step is inexact.
-		r = run{frames: frames, at: single.at + halfPhase, step: fixed(step), bend: fixed(walk.Bend)}
+		r = run{frames: frames, at: single.at + halfPhase, step: fixed(step), bend: fixed(walk.StepChange)}
 		n := int64(frames - 1)
 		last := int((r.at + n*r.step + n*(n-1)/2*r.bend) >> fractionBits)
 		if r.step >= 0 && r.step+n*r.bend >= 0 && last <= length-from-k.taps {

@@ -62,11 +62,11 @@ func TestFiles(t *testing.T) {
 		}
 	}
 	cues, _ := Read(smf, seconds)
-	if got := listed(Releases(cues)); !slices.Equal(got, []string{"1.5s []midi 803e00"}) {
+	if got := listed(NoteOffs(cues)); !slices.Equal(got, []string{"1.5s []midi 803e00"}) {
 		t.Errorf("the releases are %v", got)
 	}
 	chord, _ := Parse("midi 90 3c 7f f8 90 40 7f 90 43 7f 80 40 00")
-	if got := listed(Releases([]Cue{{Message: chord}})); !slices.Equal(got, []string{"0s []midi 804300", "0s []midi 803c00"}) {
+	if got := listed(NoteOffs([]Cue{{Message: chord}})); !slices.Equal(got, []string{"0s []midi 804300", "0s []midi 803c00"}) {
 		t.Errorf("a chord's releases are %v", got)
 	}
 	if got := devicePath("hw:2,1,0"); got != "/dev/snd/midiC2D1" {
@@ -79,8 +79,8 @@ func FuzzFiles(f *testing.F) {
 	f.Add([]byte("1 @a osc /b 1 2.5 \"c\"\n2 midi 90 3c 7f"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		cues, _ := Read(data, seconds)
-		for _, c := range append(cues, Releases(cues)...) {
-			if again, err := Parse(c.Text); err != nil || !slices.Equal(again.Bytes, c.Bytes) || c.At < 0 || c.At > Longest {
+		for _, c := range append(cues, NoteOffs(cues)...) {
+			if again, err := Parse(c.Text); err != nil || !slices.Equal(again.Bytes, c.Bytes) || c.At < 0 || c.At > MaxTime {
 				t.Errorf("%+v becomes %+v, %v", c, again, err)
 			}
 		}

@@ -13,8 +13,8 @@ import (
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// Longest is the latest time that a cue can have.
-const Longest = 24 * time.Hour
+// MaxTime is the latest time that a cue can have.
+const MaxTime = 24 * time.Hour
 
 // Read takes a Standard MIDI File, or text with a cue on each line, and gives the cues in order of time.
 // parseTime reads the first word of a line.
@@ -58,7 +58,7 @@ func readText(data []byte, parseTime func(string) (time.Duration, bool)) (cues [
 func readLine(line string, parseTime func(string) (time.Duration, bool)) (c Cue, err error) {
 	word, rest := firstWord(line)
 	var ok bool
-	if c.At, ok = parseTime(word); !ok || c.At < 0 || c.At > Longest {
+	if c.At, ok = parseTime(word); !ok || c.At < 0 || c.At > MaxTime {
 		return c, fmt.Errorf("%.40q is not a time: write it as 1:30.5 or 90.5", word)
 	}
 	if names, chosen := strings.CutPrefix(rest, "@"); chosen {

@@ -186,8 +186,8 @@ func appendOSCString(data []byte, text string) []byte {
 	return append(append(data, text...), make([]byte, 4-len(text)%4)...)
 }
 
-// Releases gives a note-off for each note that some cues have left sounding.
-func Releases(sent []Cue) (releases []Cue) {
+// NoteOffs gives a note-off for each note that some cues have left sounding.
+func NoteOffs(sent []Cue) (releases []Cue) {
 	settled := map[string]bool{}
 	for _, c := range slices.Backward(sent) {
 		if c.Kind != MIDI {

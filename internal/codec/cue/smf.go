@@ -81,7 +81,7 @@ func readSMF(data []byte) (cues []Cue, _ error) {
 	last := smfEvent{tempo: usualTempo}
 	for _, e := range events {
 		seconds += float64(e.tick-last.tick) * tickLength(header[4], header[5], last.tempo)
-		if last.tick, last.tempo = e.tick, cmp.Or(e.tempo, last.tempo); !(seconds <= Longest.Seconds()) { // nor a number
+		if last.tick, last.tempo = e.tick, cmp.Or(e.tempo, last.tempo); !(seconds <= MaxTime.Seconds()) { // nor a number
 			return nil, errBrokenSMF
 		}
 		if e.data != nil {

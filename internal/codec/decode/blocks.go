@@ -65,7 +65,7 @@ func (s *blockStream) refill(channels int) (err error) {
 	unwanted := min(s.discard, int64(len(block)/channels))
 	s.discard -= unwanted
 	s.pending = block[int(unwanted)*channels:]
-	audio.Tame(s.pending)
+	audio.Sanitise(s.pending)
 	return err
 }
 

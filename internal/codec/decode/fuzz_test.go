@@ -66,7 +66,7 @@ func readSoundly(t *testing.T, stream audio.Stream, frames int) []float32 {
 	samples, err := readFrames(stream, frames)
 	checkNoPanic(t, err)
 	for _, sample := range samples {
-		if !(max(sample, -sample) <= audio.Loudest) {
+		if !(max(sample, -sample) <= audio.MaxMagnitude) {
 			t.Fatalf("a sample is %v", sample)
 		}
 	}

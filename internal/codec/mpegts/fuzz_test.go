@@ -65,8 +65,8 @@ func FuzzPackets(f *testing.F) {
 					t.Fatalf("a packet is %q", p)
 				}
 				p.PCR()
-				pes.Take(p, putPES)
-				sections.Take(p, func(s Section) { readAsEveryTable(t, s) })
+				pes.Push(p, putPES)
+				sections.Push(p, func(s Section) { readAsEveryTable(t, s) })
 			})
 		}
 		pes.Flush(putPES)
@@ -85,7 +85,7 @@ func FuzzSection(f *testing.F) {
 		var reader SectionReader
 		var got []byte
 		for p := range slices.Chunk(want.Packets(0x20), packetSize) {
-			reader.Take(p, func(s Section) { got = append(got, s...) })
+			reader.Push(p, func(s Section) { got = append(got, s...) })
 		}
 		if !bytes.Equal(got, want) || !want.Valid() {
 			t.Errorf("%x comes back as %x", want, got)

@@ -23,8 +23,8 @@ type PESReader struct {
 	afterLoss  bool
 }
 
-// Take hands a PES packet to put as soon as it is complete by its length. put must not keep it.
-func (r *PESReader) Take(p Packet, put func(PES)) {
+// Push hands a PES packet to put as soon as it is complete by its length. put must not keep it.
+func (r *PESReader) Push(p Packet, put func(PES)) {
 	payload, lost := r.continuity.take(p)
 	if len(payload) == 0 {
 		return

@@ -78,8 +78,8 @@ type SectionReader struct {
 	rest       []byte
 }
 
-// Take hands whole sections to put, which must not keep them. They are not yet known to be Valid.
-func (r *SectionReader) Take(p Packet, put func(Section)) {
+// Push hands whole sections to put, which must not keep them. They are not yet known to be Valid.
+func (r *SectionReader) Push(p Packet, put func(Section)) {
 	payload, lost := r.continuity.take(p)
 	if lost {
 		r.rest = r.rest[:0]

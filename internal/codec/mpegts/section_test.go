@@ -17,7 +17,7 @@ func TestSectionsAcrossPackets(t *testing.T) {
 	valid := func(packets []byte) (sections []Section) {
 		var reader SectionReader
 		for p := range slices.Chunk(packets, packetSize) {
-			reader.Take(p, func(s Section) {
+			reader.Push(p, func(s Section) {
 				if s.Valid() {
 					sections = append(sections, slices.Clone(s))
 				}

@@ -35,8 +35,10 @@ type streak struct {
 	last, next   time.Time
 }
 
-// Handler passes records on, with the count of those like them that it has held back.
-func Handler(next slog.Handler) slog.Handler { return handler{next, &tally{kinds: map[kind]*streak{}}} }
+// RateLimited passes records on, with the count of those like them that it has held back.
+func RateLimited(next slog.Handler) slog.Handler {
+	return handler{next, &tally{kinds: map[kind]*streak{}}}
+}
 
 func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
 	return handler{h.Handler.WithAttrs(attrs), h.tally}

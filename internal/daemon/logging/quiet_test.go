@@ -11,7 +11,7 @@ import (
 func TestAComplaintFadesAndOthersAreStillHeard(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var out strings.Builder
-		log := slog.New(Handler(slog.NewTextHandler(&out, nil)))
+		log := slog.New(RateLimited(slog.NewTextHandler(&out, nil)))
 		for range 7 * 24 * 60 {
 			log.Warn("lost", "name", "kitchen")
 			time.Sleep(time.Minute)

@@ -15,14 +15,14 @@ const (
 	longStride = 100 * time.Millisecond
 )
 
-// Chase keeps a pace on a target that is known only roughly, such as a live input's clock.
-type Chase struct {
+// PLL keeps a pace on a target that is known only roughly, such as a live input's clock.
+type PLL struct {
 	Since clock.Ref
 	accel float64
 }
 
 // Step gives the pace from now on. behind is how far the programme is short of the target, whose skew is given.
-func (c *Chase) Step(p Pace, now clock.Ref, behind time.Duration, skew float64) Pace {
+func (c *PLL) Step(p Pace, now clock.Ref, behind time.Duration, skew float64) Pace {
 	if now <= p.At {
 		return p
 	}
@@ -30,7 +30,7 @@ func (c *Chase) Step(p Pace, now clock.Ref, behind time.Duration, skew float64) 
 	position, speed := p.Locate(now)
 	c.accel += seconds * jerk(min(max(calmsOver/now.Sub(c.Since).Seconds(), calmChase), briskChase), behind.Seconds(), skew-(speed-1), c.accel)
 	skew = speed - 1 + seconds*c.accel
-	return Pace{At: now, Position: position, Skew: skew, Toward: skew}
+	return Pace{At: now, Position: position, Skew: skew, TargetSkew: skew}
 }
 
 // jerk closes a gap in position and speed with a triple pole at agility.

@@ -19,20 +19,20 @@ const (
 	unsettledBlocks    = 2
 )
 
-// Course is the stretch of the programme that one block holds.
-type Course struct {
+// BlockParams is the stretch of the programme that one block holds.
+type BlockParams struct {
 	From  clock.Position
 	Nanos float64 // the part of a nanosecond that From leaves out
 	Speed float64 // programme seconds per nominal second of the feed, at the first frame
 	Accel float64 // change of Speed per second
 
 	GainFrom, GainTo float32
-	// Untouched means that the frames lie exactly on the sampling instants of the feed's rate.
-	Untouched bool
+	// Passthrough means that the frames lie exactly on the sampling instants of the feed's rate.
+	Passthrough bool
 }
 
-// Bearings is all that decides the course of a block.
-type Bearings struct {
+// Timing is all that decides the course of a block.
+type Timing struct {
 	Line  drift.Line[clock.Ref]
 	Pace  *Pace
 	Delay time.Duration
@@ -40,40 +40,40 @@ type Bearings struct {
 	Leads bool
 }
 
-// Helm steers one feed from block to block. This is prediction, not feedback: a frame must hold the
+// RateController steers one feed from block to block. This is prediction, not feedback: a frame must hold the
 // programme at the instant that the line gives for it.
-type Helm struct {
+type RateController struct {
 	rate      int
-	course    Course // of the next block, if nothing changes
+	course    BlockParams // of the next block, if nothing changes
 	miss      time.Duration
 	unsettled int // blocks to go
 }
 
-// NewHelm starts on a feed of a nominal rate.
-func NewHelm(rate int) *Helm { return &Helm{rate: rate} }
+// NewRateController starts on a feed of a nominal rate.
+func NewRateController(rate int) *RateController { return &RateController{rate: rate} }
 
-// Aim is where a frame should be in the programme, and how fast that moves.
-func (h *Helm) Aim(frame clock.Frame, b Bearings) (clock.Position, float64) {
+// Target is where a frame should be in the programme, and how fast that moves.
+func (h *RateController) Target(frame clock.Frame, b Timing) (clock.Position, float64) {
 	position, speed := b.Pace.Locate(b.Line.TimeOf(frame))
 	return position.Add(-b.Delay), speed * float64(h.rate) / b.Line.Rate
 }
 
-// Miss is how late the last block is heard, going by the line that it was steered by.
-func (h *Helm) Miss() time.Duration { return h.miss }
+// SyncError is how late the last block is heard, going by the line that it was steered by.
+func (h *RateController) SyncError() time.Duration { return h.miss }
 
-// Untouched reports whether the feed is setting the pace.
-func (h *Helm) Untouched() bool { return h.course.Untouched }
+// Passthrough reports whether the feed is setting the pace.
+func (h *RateController) Passthrough() bool { return h.course.Passthrough }
 
-// Unsettle says that the line has broken, and is new from this block or the next.
-func (h *Helm) Unsettle() { h.unsettled = unsettledBlocks }
+// MarkDiscontinuity says that the line has broken, and is new from this block or the next.
+func (h *RateController) MarkDiscontinuity() { h.unsettled = unsettledBlocks }
 
-// Steer plots the block of so many frames from first, which follows the last one. While the feed is
+// NextBlock plots the block of so many frames from first, which follows the last one. While the feed is
 // silent it jumps to the right place; while it sounds it glides, or fades out, jumps and fades in.
-func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) Course {
-	aim, speed := h.Aim(first, b)
+func (h *RateController) NextBlock(first clock.Frame, frames int, sounding bool, b Timing) BlockParams {
+	aim, speed := h.Target(first, b)
 	c := h.course
 	c.GainFrom, c.GainTo = c.GainTo, 1
-	c.Untouched = c.Untouched && b.Leads
+	c.Passthrough = c.Passthrough && b.Leads
 	seconds := float64(frames) / float64(h.rate)
 	behind := aim.Sub(c.From).Seconds() - c.Nanos/1e9
 	limit := maxGlide
@@ -82,19 +82,19 @@ func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) C
 	}
 	switch {
 	case !sounding:
-		c = Course{From: aim, Speed: speed, GainFrom: 1, GainTo: 1, Untouched: b.Leads}
+		c = BlockParams{From: aim, Speed: speed, GainFrom: 1, GainTo: 1, Passthrough: b.Leads}
 	case c.GainFrom == 0:
-		c = Course{From: aim, Speed: speed, GainTo: 1, Untouched: b.Leads}
+		c = BlockParams{From: aim, Speed: speed, GainTo: 1, Passthrough: b.Leads}
 	case math.Abs(behind) > limit.Seconds():
 		c.GainTo = 0
 	default:
 		c.Accel += seconds * jerk(agility, behind, speed-c.Speed, c.Accel)
 	}
-	if c.Untouched {
+	if c.Passthrough {
 		c.holdToGrid(h.rate)
 		if c.GainTo != 0 {
 			skew := b.Line.PPM(h.rate) / 1e6
-			*b.Pace = Pace{At: b.Line.TimeOf(first), Position: c.From.Add(b.Delay), Skew: skew, Toward: skew}
+			*b.Pace = Pace{At: b.Line.TimeOf(first), Position: c.From.Add(b.Delay), Skew: skew, TargetSkew: skew}
 			aim = c.From
 		}
 	}
@@ -102,13 +102,13 @@ func (h *Helm) Steer(first clock.Frame, frames int, sounding bool, b Bearings) C
 	return c
 }
 
-func (c *Course) holdToGrid(rate int) {
+func (c *BlockParams) holdToGrid(rate int) {
 	index, fraction := c.From.Grid(rate)
 	c.From, c.Nanos = clock.GridPosition(index+int64(math.Round(fraction)), rate), 0
 	c.Speed, c.Accel = 1, 0
 }
 
-func (c Course) after(seconds float64) Course {
+func (c BlockParams) after(seconds float64) BlockParams {
 	whole, part := math.Modf(c.Nanos + 1e9*seconds*(c.Speed+seconds*c.Accel/2))
 	c.From, c.Nanos = c.From.Add(time.Duration(whole)), part
 	c.Speed += seconds * c.Accel

@@ -18,26 +18,26 @@ const (
 
 // voyage is one feed, whose frame 0 is heard at the epoch.
 type voyage struct {
-	*Helm
-	Bearings
+	*RateController
+	Timing
 	next clock.Frame
 }
 
 func newVoyage(ppm float64) *voyage {
 	pace := NewPace(epoch)
-	return &voyage{Helm: NewHelm(rate), Bearings: Bearings{Line: drift.Line[clock.Ref]{At: epoch, Rate: rate * (1 + ppm/1e6)}, Pace: &pace}}
+	return &voyage{RateController: NewRateController(rate), Timing: Timing{Line: drift.Line[clock.Ref]{At: epoch, Rate: rate * (1 + ppm/1e6)}, Pace: &pace}}
 }
 
-func (v *voyage) sail(blocks int, sounding bool) (c Course) {
+func (v *voyage) sail(blocks int, sounding bool) (c BlockParams) {
 	for range blocks {
-		c = v.Steer(v.next, block, sounding, v.Bearings)
+		c = v.NextBlock(v.next, block, sounding, v.Timing)
 		v.next += block
 	}
 	return c
 }
 
 // lateness is how much later the last block is heard than a programme at the clock's rate has it.
-func (v *voyage) lateness(c Course) time.Duration {
+func (v *voyage) lateness(c BlockParams) time.Duration {
 	return v.Line.TimeOf(v.next-block).Sub(epoch) - c.From.Sub(NewPace(epoch).Position)
 }
 
@@ -68,8 +68,8 @@ func TestAGlideIsSmoothAndEndsOnTime(t *testing.T) {
 			}
 			last = c
 		}
-		if v.lateness(last).Abs() > 3 || v.Miss() != v.lateness(last) {
-			t.Errorf("seed %d: ends %v late, and says %v", seed, v.lateness(last), v.Miss())
+		if v.lateness(last).Abs() > 3 || v.SyncError() != v.lateness(last) {
+			t.Errorf("seed %d: ends %v late, and says %v", seed, v.lateness(last), v.SyncError())
 		}
 	}
 }
@@ -78,7 +78,7 @@ func TestAfterABreakItJumpsRatherThanGlides(t *testing.T) {
 	for miss, jumps := range map[time.Duration]bool{time.Millisecond: true, 20 * time.Microsecond: false} {
 		v := newVoyage(0)
 		v.sail(1, false)
-		v.Unsettle()
+		v.MarkDiscontinuity()
 		v.Line.At = v.Line.At.Add(miss)
 		out, in := v.sail(1, true), v.sail(1, true)
 		if (out.GainTo == 0) != jumps || (v.lateness(in) == 0) != jumps {
@@ -114,14 +114,14 @@ func TestALoneSpeakerSetsThePaceAndHandsItOverWithoutAStep(t *testing.T) {
 	v.Leads, v.Delay = true, 7*time.Millisecond
 	origin := v.sail(1, false).From.GridAfter(rate)
 	for i := range int64(6000) {
-		if c := v.sail(1, true); !c.Untouched || c.Speed != 1 || c.From != clock.GridPosition(origin+(i+1)*block, rate) {
+		if c := v.sail(1, true); !c.Passthrough || c.Speed != 1 || c.From != clock.GridPosition(origin+(i+1)*block, rate) {
 			t.Fatalf("block %d: %+v", i, c)
 		}
 	}
 	if math.Abs(v.Pace.Skew-80e-6) > 1e-12 {
 		t.Errorf("the pace is %g off the clock", v.Pace.Skew)
 	}
-	*v.Pace = v.Pace.Aimed(v.Pace.At, 0, false)
+	*v.Pace = v.Pace.WithTarget(v.Pace.At, 0, false)
 	second := newVoyage(-50)
 	second.Pace, second.next, v.Leads = v.Pace, v.next, false
 	second.sail(1, false)
@@ -129,8 +129,8 @@ func TestALoneSpeakerSetsThePaceAndHandsItOverWithoutAStep(t *testing.T) {
 	for i := range 30000 {
 		c := v.sail(1, true)
 		second.sail(1, true)
-		if c.Untouched || math.Abs(c.Speed-speed) > 0.05e-6 || max(v.Miss().Abs(), second.Miss().Abs()) > time.Microsecond {
-			t.Fatalf("block %d: %+v after a speed of %v; misses of %v and %v", i, c, speed, v.Miss(), second.Miss())
+		if c.Passthrough || math.Abs(c.Speed-speed) > 0.05e-6 || max(v.SyncError().Abs(), second.SyncError().Abs()) > time.Microsecond {
+			t.Fatalf("block %d: %+v after a speed of %v; misses of %v and %v", i, c, speed, v.SyncError(), second.SyncError())
 		}
 		speed = c.Speed
 	}

@@ -14,10 +14,10 @@ const settling = 30.0
 
 // Pace says where the programme is at each reference time.
 type Pace struct {
-	At       clock.Ref
-	Position clock.Position
-	Skew     float64 // programme seconds per reference second at At, less one
-	Toward   float64 // the skew that it settles on
+	At         clock.Ref
+	Position   clock.Position
+	Skew       float64 // programme seconds per reference second at At, less one
+	TargetSkew float64 // the skew that it settles on
 }
 
 // NewPace starts a programme at the clock's rate, far enough in that no delay reaches before zero.
@@ -28,15 +28,15 @@ func (p Pace) Locate(t clock.Ref) (clock.Position, float64) {
 	d := t.Sub(p.At)
 	gained, skew := p.Skew*d.Seconds(), p.Skew
 	if d > 0 {
-		fading, excess := math.Expm1(-d.Seconds()/settling), p.Skew-p.Toward
-		gained, skew = p.Toward*d.Seconds()-excess*settling*fading, p.Skew+excess*fading
+		fading, excess := math.Expm1(-d.Seconds()/settling), p.Skew-p.TargetSkew
+		gained, skew = p.TargetSkew*d.Seconds()-excess*settling*fading, p.Skew+excess*fading
 	}
 	return p.Position.Add(d + clock.Seconds(gained)), 1 + skew
 }
 
-// Aimed is the pace that settles on a skew from now on, with no step. In silence it is there at once.
-func (p Pace) Aimed(now clock.Ref, toward float64, silent bool) Pace {
-	if toward == p.Toward && (!silent || toward == p.Skew) {
+// WithTarget is the pace that settles on a skew from now on, with no step. In silence it is there at once.
+func (p Pace) WithTarget(now clock.Ref, toward float64, silent bool) Pace {
+	if toward == p.TargetSkew && (!silent || toward == p.Skew) {
 		return p
 	}
 	now = max(now, p.At)
@@ -44,5 +44,5 @@ func (p Pace) Aimed(now clock.Ref, toward float64, silent bool) Pace {
 	if silent {
 		speed = 1 + toward
 	}
-	return Pace{At: now, Position: position, Skew: speed - 1, Toward: toward}
+	return Pace{At: now, Position: position, Skew: speed - 1, TargetSkew: toward}
 }

@@ -29,15 +29,15 @@ type Programme interface {
 
 // Stage turns the programme into one speaker's samples: its channels, at its rate, bent to its card.
 type Stage struct {
-	*Helm
-	// Part may be changed between blocks.
-	Part mix.Part
+	*RateController
+	// Routing may be changed between blocks.
+	Routing mix.Routing
 	// Light resamples at half the cost, and may be changed between blocks too.
 	Light bool
 
 	format  audio.Format
 	voice   *voice
-	played  mix.Part // in the last block
+	played  mix.Routing // in the last block
 	sounded bool
 	readTo  clock.Position
 
@@ -55,11 +55,11 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // NewStage starts on a feed of a format.
 func NewStage(format audio.Format) *Stage {
-	return &Stage{Helm: NewHelm(format.Rate), format: format}
+	return &Stage{RateController: NewRateController(format.Rate), format: format}
 }
 
-// Sounding reports whether the last block held any of the programme.
-func (s *Stage) Sounding() bool { return s.sounded }
+// Audible reports whether the last block held any of the programme.
+func (s *Stage) Audible() bool { return s.sounded }
 
 // ReadTo is how far it has read the programme.
 func (s *Stage) ReadTo() clock.Position { return s.readTo }
@@ -74,14 +74,14 @@ func (s *Stage) Lead() time.Duration {
 
 // Prepare takes on the part's role, unless another is still sounding, so that Lead is known.
 func (s *Stage) Prepare() {
-	if s.voice == nil || (s.voice.role != s.Part.Role && !s.sounded) {
-		s.voice, s.played = newVoice(s.Part.Role, s.format), s.Part
+	if s.voice == nil || (s.voice.role != s.Routing.Role && !s.sounded) {
+		s.voice, s.played = newVoice(s.Routing.Role, s.format), s.Routing
 	}
 }
 
 // WarmUp renders the moment before first and drops it. A stage that takes over from another then
 // joins on, where it would have faded in.
-func (s *Stage) WarmUp(first clock.Frame, p Programme, b Bearings, splice bool) {
+func (s *Stage) WarmUp(first clock.Frame, p Programme, b Timing, splice bool) {
 	frames := s.format.Frames(warmUp)
 	out := make([]float32, int(frames)*s.format.Channels())
 	s.Render(out, first-2*clock.Frame(frames), p, b, splice)
@@ -90,7 +90,7 @@ func (s *Stage) WarmUp(first clock.Frame, p Programme, b Bearings, splice bool) 
 
 // Render fills out with the block from first, which follows the last one. With splice it adds or
 // drops single frames in place of resampling, wherever the rates are nominally equal.
-func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings, splice bool) {
+func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Timing, splice bool) {
 	s.Prepare()
 	b.Line.Frame -= clock.Frame(s.voice.delay()) // what goes into the filter is heard that much later
 	frames := len(out) / s.format.Channels()
@@ -103,11 +103,11 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 		return len(s.spans) > 0
 	}
 	sounding := s.sounded
-	if aim, speed := s.Aim(first, b); !sounding && read(aim, speed) {
+	if aim, speed := s.Target(first, b); !sounding && read(aim, speed) {
 		// The block in which sound begins may still jump, as long as it does not land in it.
 		sounding = slices.ContainsFunc(s.spans, func(span timeline.Span) bool { return span.Begun(aim.Add(reach)) })
 	}
-	course := s.Steer(first, frames, sounding, b)
+	course := s.NextBlock(first, frames, sounding, b)
 	s.sounded = read(course.From, course.Speed)
 
 	buffer, channels := s.voice.buffer(out), s.voice.inner.Channels()
@@ -118,8 +118,8 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 		mix.Ramp(buffer, channels, 1, 0)
 		s.spans = slices.DeleteFunc(s.spans, func(span timeline.Span) bool { return span.Begun(readBefore) })
 	}
-	recast := s.voice.role != s.Part.Role
-	if recast || s.played == s.Part {
+	recast := s.voice.role != s.Routing.Role
+	if recast || s.played == s.Routing {
 		s.addAll(buffer, s.spans, s.played, course, splice)
 	} else {
 		s.crossfade(buffer, course, splice)
@@ -133,11 +133,11 @@ func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Bearings
 }
 
 // crossfade goes from the part of the last block to the new one.
-func (s *Stage) crossfade(out []float32, course Course, splice bool) {
+func (s *Stage) crossfade(out []float32, course BlockParams, splice bool) {
 	for _, step := range []struct {
-		part     mix.Part
+		part     mix.Routing
 		from, to float32
-	}{{s.played, 1, 0}, {s.Part, 0, 1}} {
+	}{{s.played, 1, 0}, {s.Routing, 0, 1}} {
 		s.former = sized(s.former, len(out))
 		clear(s.former)
 		s.addAll(s.former, s.spans, step.part, course, splice)
@@ -146,36 +146,36 @@ func (s *Stage) crossfade(out []float32, course Course, splice bool) {
 			out[i] += sample
 		}
 	}
-	s.played = s.Part
+	s.played = s.Routing
 }
 
-func (s *Stage) addAll(out []float32, spans []timeline.Span, part mix.Part, course Course, splice bool) {
+func (s *Stage) addAll(out []float32, spans []timeline.Span, part mix.Routing, course BlockParams, splice bool) {
 	for i := range spans {
 		s.add(out, &spans[i], part, course, splice)
 	}
 }
 
 // add sums one span into out. Resampling is linear, so spans that abut join as if they were one.
-func (s *Stage) add(out []float32, span *timeline.Span, part mix.Part, course Course, splice bool) {
+func (s *Stage) add(out []float32, span *timeline.Span, part mix.Routing, course BlockParams, splice bool) {
 	inRate, outRate := float64(span.Format.Rate), float64(s.format.Rate)
-	design := resample.For
+	design := resample.NewKernel
 	if s.Light {
-		design = resample.Light
+		design = resample.NewLightKernel
 	}
 	kernel, w := design(span.Format.Rate, s.format.Rate), workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	index, fraction := course.From.Grid(span.Format.Rate)
-	walk := resample.Walk{
-		Start: float64(kernel.Reach()) + fraction + course.Nanos*inRate/1e9,
-		Step:  course.Speed * inRate / outRate,
-		Bend:  course.Accel * inRate / (outRate * outRate),
+	walk := resample.Trajectory{
+		Start:      float64(kernel.HalfWidth()) + fraction + course.Nanos*inRate/1e9,
+		Step:       course.Speed * inRate / outRate,
+		StepChange: course.Accel * inRate / (outRate * outRate),
 	}
-	needed := (int(math.Ceil(walk.At(len(out)/s.voice.inner.Channels()))) + kernel.Reach() + 1) * span.Format.Channels()
+	needed := (int(math.Ceil(walk.At(len(out)/s.voice.inner.Channels()))) + kernel.HalfWidth() + 1) * span.Format.Channels()
 	w.input = sized(w.input, needed)
-	span.Samples(w.input, index-int64(kernel.Reach()))
+	span.Samples(w.input, index-int64(kernel.HalfWidth()))
 
 	w.mixed = s.voice.matrix(span.Format.Layout, part).Apply(w.mixed, w.input)
-	if inRate == outRate && (splice || course.Untouched) {
+	if inRate == outRate && (splice || course.Passthrough) {
 		resample.Splice(out, w.mixed, walk)
 	} else {
 		kernel.Add(out, w.mixed, walk)

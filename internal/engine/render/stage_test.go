@@ -52,13 +52,13 @@ func withShow(t *testing.T, trackRate int, alone bool, test func(*testing.T, *sh
 		s.render(false)
 		synctest.Wait() // for the track to be decoded
 		s.player.Read(nil, s.begins, s.begins)
-		s.player.Admit()
+		s.player.Start()
 		test(t, s)
 	})
 }
 
 func (s *show) render(splice bool) []float32 {
-	s.stage.Render(s.out, s.next, s.player, s.Bearings, splice)
+	s.stage.Render(s.out, s.next, s.player, s.Timing, splice)
 	s.next += block
 	return s.out
 }
@@ -102,7 +102,7 @@ func TestAToneStaysPureThroughAGlide(t *testing.T) {
 		if peak := max(slices.Max(heard), -slices.Min(heard)); peak > 2e-6 {
 			t.Errorf("a residue of %g", peak)
 		}
-		if miss := s.stage.Miss(); miss > -20*time.Microsecond || miss < -40*time.Microsecond {
+		if miss := s.stage.SyncError(); miss > -20*time.Microsecond || miss < -40*time.Microsecond {
 			t.Errorf("%v of the glide is left", miss)
 		}
 	})
@@ -116,7 +116,7 @@ func TestALoneSpeakerIsBitExact(t *testing.T) {
 			heard = append(heard, s.render(false)...)
 		}
 		heard = heard[slices.IndexFunc(heard, func(x float32) bool { return x != 0 })-1:]
-		if !slices.Equal(heard[:len(s.track)], s.track) || slices.Max(heard[len(s.track):]) != 0 || s.stage.Sounding() {
+		if !slices.Equal(heard[:len(s.track)], s.track) || slices.Max(heard[len(s.track):]) != 0 || s.stage.Audible() {
 			t.Error("the track is changed, or does not end")
 		}
 	})
@@ -130,8 +130,8 @@ func TestRenderAllocatesNothing(t *testing.T) {
 		for range 20 {
 			s.render(false)
 		}
-		if n := testing.AllocsPerRun(50, func() { s.render(false); s.render(true) }); n != 0 || !s.stage.Sounding() {
-			t.Errorf("%v allocations a block; sounding: %v", n, s.stage.Sounding())
+		if n := testing.AllocsPerRun(50, func() { s.render(false); s.render(true) }); n != 0 || !s.stage.Audible() {
+			t.Errorf("%v allocations a block; sounding: %v", n, s.stage.Audible())
 		}
 	})
 }

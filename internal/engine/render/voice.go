@@ -31,11 +31,11 @@ type voice struct {
 
 type matrixKey struct {
 	from audio.Layout
-	part mix.Part
+	part mix.Routing
 }
 
 func newVoice(role mix.Role, format audio.Format) *voice {
-	v := &voice{role: role, outer: role.Feed(format.Layout), feed: format.Layout, matrices: map[matrixKey]mix.Matrix{}}
+	v := &voice{role: role, outer: role.FeedLayout(format.Layout), feed: format.Layout, matrices: map[matrixKey]mix.Matrix{}}
 	if role.TakesAnyLayout() {
 		v.outer = format.Layout
 	}
@@ -43,9 +43,9 @@ func newVoice(role mix.Role, format audio.Format) *voice {
 	case mix.LFE:
 		v.inner, v.filter = audio.Stereo, mix.NewBass(format.Rate)
 	case mix.Binaural:
-		v.inner, v.filter = binaural.Layout, binaural.Binaural(format.Rate)
+		v.inner, v.filter = binaural.Layout, binaural.ForHeadphones(format.Rate)
 	case mix.Transaural:
-		v.inner, v.filter = binaural.Layout, binaural.Transaural(format.Rate)
+		v.inner, v.filter = binaural.Layout, binaural.ForLoudspeakers(format.Rate)
 	}
 	v.last = mix.NewMatrix(v.outer, v.feed)
 	return v
@@ -58,7 +58,7 @@ func (v *voice) delay() int {
 	return v.filter.Delay()
 }
 
-func (v *voice) matrix(from audio.Layout, part mix.Part) mix.Matrix {
+func (v *voice) matrix(from audio.Layout, part mix.Routing) mix.Matrix {
 	const kept = 8
 	key := matrixKey{from, part}
 	if v.matrices[key] == nil {

@@ -69,7 +69,7 @@ func (p *Player) DueCues() (due []PlacedCue) {
 			s.cuedTo = to
 		}
 		if last := min(s.cutAt, s.end); last <= p.near && !s.released && s.cuedTo > s.from {
-			for _, c := range cue.Releases(cues[before(s.from):before(s.cuedTo)]) {
+			for _, c := range cue.NoteOffs(cues[before(s.from):before(s.cuedTo)]) {
 				due = append(due, PlacedCue{last, c})
 			}
 			s.released = true

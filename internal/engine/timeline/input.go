@@ -16,12 +16,12 @@ const (
 	pipeCushion = 50 * time.Millisecond
 )
 
-// Input is the state of the live input that is up. Between two stretches it is empty.
-type Input struct {
+// LiveInput is the state of the live input that is up. Between two stretches it is empty.
+type LiveInput struct {
 	live.Arrival
-	Stretch *live.Stretch
+	Segment *live.Segment
 	Format  audio.Format
-	Picture *video.Relay // nil without video
+	Video   *video.Relay // nil without video
 	End     clock.Frame  // the frame after the newest
 	Ended   bool
 	Placed  bool           // it is on the timeline,
@@ -30,25 +30,25 @@ type Input struct {
 
 // Placement says where a stretch belongs on the timeline: a frame at a position, or with none, anywhere.
 type Placement struct {
-	Stretch *live.Stretch
+	Segment *live.Segment
 	Frame   clock.Frame
 	At      clock.Position
 }
 
-// Input fails unless a live input is being played.
-func (p *Player) Input() (Input, bool) {
+// LiveInput fails unless a live input is being played.
+func (p *Player) LiveInput() (LiveInput, bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	v := p.current
 	if p.intent != Playing || v == nil || v.tape == nil {
-		return Input{}, false
+		return LiveInput{}, false
 	}
 	state := v.tape.snapshot()
 	if state.live == nil {
-		return Input{}, v.continues != nil
+		return LiveInput{}, v.continues != nil
 	}
-	in := Input{Arrival: state.live.Arrival(), Stretch: state.live.Stretch, Format: state.format, End: clock.Frame(state.end), Ended: state.ended}
-	in.Picture = state.live.Session.Video()
+	in := LiveInput{Arrival: state.live.Arrival(), Segment: state.live.Segment, Format: state.format, End: clock.Frame(state.end), Ended: state.ended}
+	in.Video = state.live.Session.Video()
 	if in.Placed = p.open != nil; in.Placed {
 		in.EndsAt = p.open.positionOf(state.end)
 	}
@@ -62,8 +62,8 @@ func (p *Player) SetPlacement(placement Placement) {
 	p.placement = placement
 }
 
-// Slip fades the live input out, so that it is placed afresh.
-func (p *Player) Slip() {
+// Resync fades the live input out, so that it is placed afresh.
+func (p *Player) Resync() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.open != nil {
@@ -74,14 +74,14 @@ func (p *Player) Slip() {
 // placeLive is place for a stretch, which goes where its placement says. What is too late for that is passed over.
 func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
 	s.fade, p.appointed = LiveFade, 0 // a sender keeps no appointment, nor can what follows it
-	switch given := p.placement.Stretch == state.live.Stretch; {
+	switch given := p.placement.Segment == state.live.Segment; {
 	case given && p.placement.At == 0:
 		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.Session.ReadAhead()-input.PipeReadAhead)))
 	case given:
 		s.origin, s.fadesIn = p.placement.At.GridAfter(state.format.Rate)-int64(p.placement.Frame), true
 		s.from = min(max(s.from, s.frameAt(at)), state.end)
 		return state.ended || s.from+state.format.Frames(LiveFade) < state.end
-	case state.ended && state.live.Arrival().Pacer == live.Unsure:
+	case state.ended && state.live.Arrival().Pacer == live.PacerUnknown:
 		s.origin, s.from = s.origin+s.from-state.end, state.end
 		return true
 	}

@@ -8,7 +8,7 @@ import (
 
 // lastSpan is the newest span of this take, or nil.
 func (p *Player) lastSpan() *Span {
-	if n := len(p.spans); n > 0 && p.spans[n-1].visit.take == p.take {
+	if n := len(p.spans); n > 0 && p.spans[n-1].visit.generation == p.generation {
 		return p.spans[n-1]
 	}
 	return nil
@@ -19,7 +19,7 @@ func (p *Player) listen(heard, past clock.Position) {
 	var latest *Span
 	for _, s := range p.spans {
 		s.tape.forget(s.frameAt(min(past, s.cutAt)))
-		if s.visit.take == p.take && s.start() <= heard {
+		if s.visit.generation == p.generation && s.start() <= heard {
 			latest = s
 		}
 	}

@@ -20,12 +20,12 @@ var (
 	ErrNotSeekable = errors.New("a live stream has no other time to go to")
 )
 
-// visit is one pass through a track, from its start or from where a seek landed.
-type visit struct {
-	queue *queue
-	entry *entry
-	take  int
-	tape  *tape // nil until the track is needed
+// playback is one pass through a track, from its start or from where a seek landed.
+type playback struct {
+	queue      *queue
+	entry      *entry
+	generation int
+	tape       *decodeBuffer // nil until the track is needed
 
 	from    time.Duration
 	resume  int64 // the frame to go on from, or negative for the tape's first
@@ -45,12 +45,12 @@ type Player struct {
 	intent State // Stopped, Playing or Paused
 	mode   Mode
 	next   *queue // what follows the current queue
-	// take counts the commands that broke off what was playing. Older takes may still be heard for a moment.
-	take      int
-	heard     *visit // what the status is about
-	current   *visit // what is being laid out; nil once the last track has been
-	placed    *visit // the last of this take to be given a span
-	following *visit // opened early, so that it can join without a gap
+	// generation counts the commands that broke off what was playing. Older takes may still be heard for a moment.
+	generation int
+	heard      *playback // what the status is about
+	current    *playback // what is being laid out; nil once the last track has been
+	placed     *playback // the last of this take to be given a span
+	following  *playback // opened early, so that it can join without a gap
 
 	spans     []*Span
 	open      *Span          // current's span, while it goes on
@@ -199,8 +199,8 @@ func (p *Player) Abort(reason error) {
 	})
 }
 
-// Complain adds to the problems that the status lists.
-func (p *Player) Complain(problem string) {
+// Warn adds to the problems that the status lists.
+func (p *Player) Warn(problem string) {
 	_ = p.command(func() error {
 		p.outcome.note(problem)
 		return nil
@@ -254,7 +254,7 @@ func (p *Player) Skip(direction int) error {
 }
 
 // neighbour is the track beside a visit's. The next media comes before a repeat of this one.
-func (p *Player) neighbour(v *visit, direction int) (*queue, *entry) {
+func (p *Player) neighbour(v *playback, direction int) (*queue, *entry) {
 	if e := v.queue.beside(v.entry, direction, false); e != nil {
 		return v.queue, e
 	}
@@ -273,12 +273,12 @@ func (p *Player) goTo(q *queue, e *entry, from time.Duration) {
 	p.show(p.current)
 }
 
-func (p *Player) newVisit(q *queue, e *entry, from time.Duration) *visit {
-	return &visit{queue: q, entry: e, take: p.take, from: from, elapsed: from, resume: -1, cushion: firstCushion}
+func (p *Player) newVisit(q *queue, e *entry, from time.Duration) *playback {
+	return &playback{queue: q, entry: e, generation: p.generation, from: from, elapsed: from, resume: -1, cushion: firstCushion}
 }
 
 // show makes the status be about a visit.
-func (p *Player) show(v *visit) {
+func (p *Player) show(v *playback) {
 	if v.queue == p.next {
 		p.next = nil
 	}
@@ -292,12 +292,12 @@ func (p *Player) breakOff() {
 	p.current.close()
 	p.following.close()
 	p.current, p.placed, p.following = nil, nil, nil
-	p.take, p.appointed = p.take+1, 0
+	p.generation, p.appointed = p.generation+1, 0
 	p.admitted, p.audible = false, false
 }
 
 // close stops the decoding. Spans that are still to be heard keep what they need.
-func (v *visit) close() {
+func (v *playback) close() {
 	if v != nil && v.tape != nil {
 		v.tape.cancel()
 	}

@@ -94,9 +94,9 @@ func TestAdmitIsVoidAfterAPause(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(r.track("a", 0, 8000))
 		r.must(r.Pause())
-		r.Admit()
+		r.Start()
 		r.must(r.Play())
-		expect(r, "admitted", r.Tend(r.now).Admitted, false)
+		expect(r, "admitted", r.Advance(r.now).Started, false)
 	})
 }
 

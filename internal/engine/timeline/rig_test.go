@@ -164,9 +164,9 @@ func (r *rig) run(d time.Duration) {
 func (r *rig) tend() {
 	r.t.Helper()
 	for woken := true; woken; {
-		demand := r.Tend(r.now)
+		demand := r.Advance(r.now)
 		if demand.Waiting() {
-			r.Admit()
+			r.Start()
 		}
 		status := r.Status()
 		r.status.Elapsed = status.Elapsed

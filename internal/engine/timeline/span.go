@@ -20,8 +20,8 @@ const never = clock.Position(math.MaxInt64 / 2)
 type Span struct {
 	Format audio.Format
 
-	visit   *visit
-	tape    *tape
+	visit   *playback
+	tape    *decodeBuffer
 	origin  int64          // the sampling instant of the track's first frame
 	from    int64          // the first frame played
 	end     clock.Position // of the track, once that is known

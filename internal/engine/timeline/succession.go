@@ -10,11 +10,11 @@ import (
 
 // prepare opens a visit's track. It gives the visit to play in its place, which is another if the
 // track is a list or cannot be played, or nil if nothing is left.
-func (p *Player) prepare(v *visit) (*visit, tapeState) {
+func (p *Player) prepare(v *playback) (*playback, tapeState) {
 	for v != nil {
 		if v.tape == nil {
 			track := v.entry.Track
-			open := func(ctx context.Context) (input.Content, error) { return p.opener.Open(ctx, track, p.Complain) }
+			open := func(ctx context.Context) (input.Content, error) { return p.opener.Open(ctx, track, p.Warn) }
 			if v.continues != nil {
 				open = v.continues.Next
 			}
@@ -40,7 +40,7 @@ func (p *Player) prepare(v *visit) (*visit, tapeState) {
 }
 
 // replace finds what to play in place of a track that gave no sound.
-func (p *Player) replace(v *visit, state tapeState) *visit {
+func (p *Player) replace(v *playback, state tapeState) *playback {
 	err := state.err
 	switch {
 	case err != nil:
@@ -82,7 +82,7 @@ func (p *Player) fail(e *entry, err error) {
 }
 
 // successor is what plays by itself after a visit, or nil.
-func (p *Player) successor(v *visit) *visit {
+func (p *Player) successor(v *playback) *playback {
 	if v.tape != nil && v.tape.snapshot().goesOn {
 		next := p.newVisit(v.queue, v.entry, 0)
 		next.continues = v.tape.snapshot().live.Session
@@ -111,7 +111,7 @@ func (p *Player) rethink() {
 }
 
 // rechoose keeps a visit that is still the right one to come after another, as opening it again could leave a gap.
-func (p *Player) rechoose(v, after *visit) (instead *visit) {
+func (p *Player) rechoose(v, after *playback) (instead *playback) {
 	if after != nil {
 		instead = p.successor(after)
 	}

@@ -20,9 +20,9 @@ const (
 	liveKept = 20 * time.Second
 )
 
-// tape is a moving window on one track's samples, which a goroutine of its own keeps filled, so
+// decodeBuffer is a moving window on one track's samples, which a goroutine of its own keeps filled, so
 // that a slow server or decoder never holds up a feed.
-type tape struct {
+type decodeBuffer struct {
 	cancel context.CancelFunc
 	room   chan struct{}
 
@@ -62,9 +62,9 @@ func (s tapeState) holds(from int64, length time.Duration) bool {
 }
 
 // newTape starts decoding a track from a time. It calls progress whenever there is news for a player that waits.
-func newTape(open func(context.Context) (input.Content, error), from time.Duration, progress func()) *tape {
+func newTape(open func(context.Context) (input.Content, error), from time.Duration, progress func()) *decodeBuffer {
 	ctx, cancel := context.WithCancel(context.Background())
-	t := &tape{cancel: cancel, room: make(chan struct{}, 1), ahead: input.ReadAhead}
+	t := &decodeBuffer{cancel: cancel, room: make(chan struct{}, 1), ahead: input.ReadAhead}
 	go func() {
 		content, err := open(ctx)
 		if err == nil && content.Stream != nil {
@@ -86,7 +86,7 @@ func newTape(open func(context.Context) (input.Content, error), from time.Durati
 	return t
 }
 
-func (t *tape) fill(ctx context.Context, content input.Content, from time.Duration, progress func()) error {
+func (t *decodeBuffer) fill(ctx context.Context, content input.Content, from time.Duration, progress func()) error {
 	stream, format := content.Stream, content.Stream.Format()
 	if err := format.Check(); err != nil {
 		return err
@@ -108,7 +108,7 @@ func (t *tape) fill(ctx context.Context, content input.Content, from time.Durati
 		if err != nil {
 			return err
 		}
-		pushed := content.Live != nil && content.Live.Arrival().Pacer != live.Reader
+		pushed := content.Live != nil && content.Live.Arrival().Pacer != live.PacedByReader
 		if pushed {
 			t.forget(t.snapshot().end - format.Frames(liveKept))
 		}
@@ -141,7 +141,7 @@ func skip(ctx context.Context, stream audio.Stream, frames int64, chunk []float3
 }
 
 // append adds samples, and tells how far the tape now runs past what is wanted.
-func (t *tape) append(samples []float32, currentTitle func() string) time.Duration {
+func (t *decodeBuffer) append(samples []float32, currentTitle func() string) time.Duration {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if currentTitle != nil {
@@ -158,14 +158,14 @@ func (t *tape) append(samples []float32, currentTitle func() string) time.Durati
 	return t.state.format.Duration(t.state.end - t.wanted)
 }
 
-func (t *tape) snapshot() tapeState {
+func (t *decodeBuffer) snapshot() tapeState {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.state
 }
 
 // want says that feeds have come as far as a frame.
-func (t *tape) want(frame int64) {
+func (t *decodeBuffer) want(frame int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.wanted = max(t.wanted, frame)
@@ -175,7 +175,7 @@ func (t *tape) want(frame int64) {
 }
 
 // forget lets go of the frames before one.
-func (t *tape) forget(before int64) {
+func (t *decodeBuffer) forget(before int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.state.first = min(max(t.state.first, before), t.state.end)
@@ -184,7 +184,7 @@ func (t *tape) forget(before int64) {
 	}
 }
 
-func (t *tape) titleAt(frame int64) (text string) {
+func (t *decodeBuffer) titleAt(frame int64) (text string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, title := range t.titles {
@@ -196,7 +196,7 @@ func (t *tape) titleAt(frame int64) (text string) {
 }
 
 // copyTo writes the frames from first that the tape has, and leaves the rest of out as it is.
-func (t *tape) copyTo(out []float32, first int64) {
+func (t *decodeBuffer) copyTo(out []float32, first int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	channels := int64(t.state.format.Channels())

@@ -17,31 +17,31 @@ const (
 	history = time.Second
 )
 
-// Demand is what the player asks of the feeds.
-type Demand struct {
-	Playing  bool         // sound is wanted
-	Format   audio.Format // of the track that is up; zero while it opens
-	Admitted bool         // Admit has been called since the last command
-	Busy     bool         // part of the timeline is still to be heard
-	Title    string       // of that track
-	Live     bool         // it is a live input
-	Paused   bool
-	Request  int // as in the status
-	Version  int // changes with everything in the status but the time elapsed
+// PlayerState is what the player asks of the feeds.
+type PlayerState struct {
+	Playing bool         // sound is wanted
+	Format  audio.Format // of the track that is up; zero while it opens
+	Started bool         // Admit has been called since the last command
+	Busy    bool         // part of the timeline is still to be heard
+	Title   string       // of that track
+	Live    bool         // it is a live input
+	Paused  bool
+	Request int // as in the status
+	Version int // changes with everything in the status but the time elapsed
 }
 
 // Waiting reports whether a track is ready but for Admit.
-func (d Demand) Waiting() bool { return !d.Admitted && d.Format.Rate != 0 }
+func (d PlayerState) Waiting() bool { return !d.Started && d.Format.Rate != 0 }
 
-// Tend moves the player on, given the position that the last speaker has reached.
-func (p *Player) Tend(heard clock.Position) Demand {
+// Advance moves the player on, given the position that the last speaker has reached.
+func (p *Player) Advance(heard clock.Position) PlayerState {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.layOut(heard)
 	p.near = max(p.near, heard)
 	p.reached = max(p.reached, heard) // a delay that grows must not take the status back
 	p.listen(p.reached, heard.Add(-history))
-	d := Demand{Playing: p.intent == Playing, Paused: p.intent == Paused, Admitted: p.admitted, Request: p.outcome.Request, Version: p.version}
+	d := PlayerState{Playing: p.intent == Playing, Paused: p.intent == Paused, Started: p.admitted, Request: p.outcome.Request, Version: p.version}
 	d.Busy = slices.ContainsFunc(p.spans, func(s *Span) bool { return s.finish() > heard })
 	if d.Playing && p.current != nil && p.current.tape != nil {
 		state := p.current.tape.snapshot()
@@ -61,8 +61,8 @@ func (p *Player) Buffered() bool {
 	return state.open() && state.holds(state.first, p.current.cushion)
 }
 
-// Admit lets the waiting track start at the first position that no feed has read.
-func (p *Player) Admit() {
+// Start lets the waiting track start at the first position that no feed has read.
+func (p *Player) Start() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.admitted = p.intent == Playing // a pause or stop may have come since Tend
@@ -76,19 +76,19 @@ func (p *Player) Read(spans []Span, from, to clock.Position) []Span {
 	return p.read(spans, from, to)
 }
 
-// Distant is a player as a feed reads it that runs seconds ahead of the others. New sound waits for
+// DeepBufferReader is a player as a feed reads it that runs seconds ahead of the others. New sound waits for
 // such a feed, but silence does not, so what it has read may be revoked.
-type Distant struct{ Player *Player }
+type DeepBufferReader struct{ Player *Player }
 
 // Read appends to spans all that sounds between two positions.
-func (d Distant) Read(spans []Span, from, to clock.Position) []Span {
+func (d DeepBufferReader) Read(spans []Span, from, to clock.Position) []Span {
 	d.Player.mu.Lock()
 	defer d.Player.mu.Unlock()
 	return d.Player.read(spans, from, to)
 }
 
-// Retreat says how far the feeds that are still open have read, so that nothing waits for one that has gone.
-func (p *Player) Retreat(to clock.Position) {
+// SetReadPosition says how far the feeds that are still open have read, so that nothing waits for one that has gone.
+func (p *Player) SetReadPosition(to clock.Position) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.frontier = max(p.near, min(p.frontier, to))
@@ -167,8 +167,8 @@ func (p *Player) place(state tapeState) bool {
 	return true
 }
 
-// Appoint says where on the timeline the waiting track is to begin.
-func (p *Player) Appoint(start clock.Position) {
+// ScheduleStart says where on the timeline the waiting track is to begin.
+func (p *Player) ScheduleStart(start clock.Position) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.appointed = start
@@ -193,7 +193,7 @@ func (p *Player) placeAppointed(s *Span, state tapeState, at clock.Position) boo
 
 // cut fades out from a position. What was faded is played again on resuming, so nothing goes unheard.
 func (p *Player) cut(at clock.Position) {
-	live := func(s *Span) bool { return s.visit.take == p.take && min(s.end, s.cutAt) > at }
+	live := func(s *Span) bool { return s.visit.generation == p.generation && min(s.end, s.cutAt) > at }
 	keepUntil := at
 	if i := slices.IndexFunc(p.spans, live); i >= 0 {
 		// A span that has not begun is dropped, unless the fade has to run on into it.

@@ -220,7 +220,7 @@ func TestStatusDoesNotGoBackWhenADelayGrows(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(r.track("a", 0, 8000), r.track("b", 8000, 30000))
 		r.run(1500 * ms)
-		r.Tend(r.now.Add(-time.Second))
+		r.Advance(r.now.Add(-time.Second))
 		expect(r, "track", r.Status().Title(), "b")
 	})
 }

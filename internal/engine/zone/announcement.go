@@ -22,9 +22,9 @@ const (
 	announcementRate = 48000 // of a feed that is opened for one
 )
 
-// Interlude is the time for which announcements sound over the music. It runs on the reference
+// Ducker is the time for which announcements sound over the music. It runs on the reference
 // clock, so that it is the same for speakers in different groups.
-type Interlude struct {
+type Ducker struct {
 	// Probe is for measuring: the music is silenced, and what the user has set for a speaker is put aside.
 	Probe bool
 	pace  render.Pace
@@ -34,24 +34,24 @@ type Interlude struct {
 	begins, ends clock.Position // zero until they are known
 }
 
-// NewInterlude has yet to begin.
-func NewInterlude(now clock.Ref, probe bool) *Interlude {
-	return &Interlude{Probe: probe, pace: render.NewPace(now)}
+// NewDucker has yet to begin.
+func NewDucker(now clock.Ref, probe bool) *Ducker {
+	return &Ducker{Probe: probe, pace: render.NewPace(now)}
 }
 
 // Begin ducks the music as soon as every speaker can, and lets the players in together after that.
-func (i *Interlude) Begin(players []*timeline.Player) {
+func (i *Ducker) Begin(players []*timeline.Player) {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	i.begins = i.readTo.Add(notice + duckTime)
 	for _, p := range players {
 		p.Read(nil, i.begins, i.begins)
-		p.Admit()
+		p.Start()
 	}
 }
 
 // End brings the music back, and gives the position by which it is.
-func (i *Interlude) End() clock.Position {
+func (i *Ducker) End() clock.Position {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	i.ends = i.readTo.Add(notice)
@@ -59,13 +59,13 @@ func (i *Interlude) End() clock.Position {
 }
 
 // Position is where it is at a time.
-func (i *Interlude) Position(now clock.Ref) clock.Position {
+func (i *Ducker) Position(now clock.Ref) clock.Position {
 	position, _ := i.pace.Locate(now)
 	return position
 }
 
 // musicGain is for a position, which a feed has thereby reached.
-func (i *Interlude) musicGain(at clock.Position) float32 {
+func (i *Ducker) musicGain(at clock.Position) float32 {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	if i.readTo = max(i.readTo, at); i.begins == 0 {
@@ -83,19 +83,19 @@ func (i *Interlude) musicGain(at clock.Position) float32 {
 
 // Announcement is what one speaker plays in an interlude.
 type Announcement struct {
-	*Interlude
+	*Ducker
 	Player *timeline.Player
 }
 
-func (i *Interlude) ending() bool {
+func (i *Ducker) ending() bool {
 	i.mu.Lock()
 	defer i.mu.Unlock()
 	return i.ends != 0
 }
 
-// Carry keeps members' feeds open while their tuning has an announcement, whether or not music plays.
+// KeepOpen keeps members' feeds open while their tuning has an announcement, whether or not music plays.
 // It takes those that are claimed from whatever else they play.
-func (e *Ensemble) Carry(members []Member, claimed ...Member) {
+func (e *Zone) KeepOpen(members []Member, claimed ...Member) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	carries, claims := setOf(members), setOf(claimed)
@@ -105,7 +105,7 @@ func (e *Ensemble) Carry(members []Member, claimed ...Member) {
 			s.recall(claims[s.member])
 		}
 	}
-	e.Poke()
+	e.MembersChanged()
 }
 
 // overlay mixes announcements into a feed.
@@ -116,26 +116,26 @@ type overlay struct {
 }
 
 // add ducks a block of the music, and adds the announcement to it.
-func (o *overlay) add(music []float32, format audio.Format, first clock.Frame, b render.Bearings, tuning Tuning) {
+func (o *overlay) add(music []float32, format audio.Format, first clock.Frame, b render.Timing, tuning FeedSettings) {
 	a := tuning.Announcement
 	if a == nil {
 		*o = overlay{}
 		return
 	}
-	part, gain := mix.Part{Role: mix.Stereo, GainDB: tuning.GainDB}, float32(1-ducked)
+	part, gain := mix.Routing{Role: mix.Stereo, GainDB: tuning.GainDB}, float32(1-ducked)
 	switch b.Pace, b.Leads = &a.pace, false; {
 	case a.Probe:
 		part.GainDB, gain, b.Delay = 0, 1, 0
 	case tuning.Role == mix.LFE:
 		part.Role = mix.LFE
-	case tuning.Role.Feed(0) == audio.Mono: // each chosen speaker says all of it
+	case tuning.Role.FeedLayout(0) == audio.Mono: // each chosen speaker says all of it
 		part.Role = mix.Mono
 	}
 	if o.of != a {
 		o.of, o.stage = a, render.NewStage(format)
 	}
 	o.samples = slices.Grow(o.samples[:0], len(music))[:len(music)]
-	o.stage.Part = part
+	o.stage.Routing = part
 	o.stage.Render(o.samples, first, a.Player, b, false)
 
 	channels := format.Channels()

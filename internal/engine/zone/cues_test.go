@@ -8,7 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/codec/cue"
 )
 
-func (s *speaker) Cue(cues []cue.Timed) { defer s.rig.lock()(); s.cues = append(s.cues, cues...) }
+func (s *speaker) SendCues(cues []cue.Timed) { defer s.rig.lock()(); s.cues = append(s.cues, cues...) }
 
 func TestCuesFollowPauseAndSeek(t *testing.T) {
 	early, late := &speaker{ppm: 80}, &speaker{ppm: -60, delay: 30 * ms}

@@ -14,7 +14,7 @@ func TestAStartWaitsForADistantFeedAndAPauseDoesNot(t *testing.T) {
 		r.play(stereo(8000, 1, 3), stereo(8000, 3, 4), stereo(8000, 4, 5), stereo(8000, 5, 12))
 		r.run(3 * time.Second)
 		expect(r, "the state while the far feed is on its way", r.Status().State, timeline.Starting)
-		expect(r, "the far feed is awaited", r.Reports()[2].Awaited, true)
+		expect(r, "the far feed is awaited", r.MemberStatuses()[2].Awaited, true)
 		r.run(1500 * ms)
 		r.expectSync(own, near, far)
 
@@ -66,7 +66,7 @@ func TestADistantFeedFadesByItselfAtASeek(t *testing.T) {
 }
 
 func TestAHopelessSpeakerIsNotTriedAgainUnasked(t *testing.T) {
-	own, broken := &speaker{}, &speaker{openErr: Hopeless{errors.New("no format plays")}}
+	own, broken := &speaker{}, &speaker{openErr: PermanentError{errors.New("no format plays")}}
 	simulate(t, func(r *rig) {
 		r.play(stereo(8000, 1, 30))
 		r.run(time.Second)

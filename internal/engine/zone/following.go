@@ -25,7 +25,7 @@ const (
 // following is how the live input that is up is being kept to its time.
 type following struct {
 	tight   bool
-	input   timeline.Input
+	input   timeline.LiveInput
 	horizon clock.Position // the programme is known up to here; zero for no limit
 
 	shortfall string        // why the latency is not the one asked for, until that has been said
@@ -34,52 +34,52 @@ type following struct {
 	offset    time.Duration // likewise
 	byPicture bool          // it was placed by a television
 	astray    time.Duration // from where it belongs, when last placed
-	chase     render.Chase
+	chase     render.PLL
 	lag       time.Duration
 }
 
 // SetOffset makes live sound later, or earlier if it is negative, to match a picture.
-func (e *Ensemble) SetOffset(offset time.Duration) {
+func (e *Zone) SetOffset(offset time.Duration) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.offset = offset
-	e.Poke()
+	e.MembersChanged()
 }
 
 // Offset is as last set.
-func (e *Ensemble) Offset() time.Duration {
+func (e *Zone) Offset() time.Duration {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.offset
 }
 
-// Reception describes the live input that a group is following.
-type Reception struct {
+// LiveStatus describes the live input that a group is following.
+type LiveStatus struct {
 	PPM     float64       // how fast its clock runs
 	Latency time.Duration // from input to sound
 }
 
-// Reception fails unless an input with a clock of its own is sounding.
-func (e *Ensemble) Reception() (Reception, bool) {
+// LiveStatus fails unless an input with a clock of its own is sounding.
+func (e *Zone) LiveStatus() (LiveStatus, bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	in := e.following.input
-	return Reception{in.Line.PPM(in.Format.Rate), e.following.lag}, in.Placed && in.Pacer == live.Sender
+	return LiveStatus{in.Line.PPM(in.Format.Rate), e.following.lag}, in.Placed && in.Pacer == live.PacedBySender
 }
 
 // follow places a live input and keeps it to its time. It reports whether it has taken the pace for that.
-func (e *Ensemble) follow(now clock.Ref) (paces bool) {
+func (e *Zone) follow(now clock.Ref) (paces bool) {
 	f := &e.following
-	wasPlaced, before := f.input.Placed, f.input.Stretch
-	in, isLive := e.Input()
+	wasPlaced, before := f.input.Placed, f.input.Segment
+	in, isLive := e.LiveInput()
 	f.input, f.tight, f.horizon = in, isLive && e.pacing.Latency != 0 && e.pacing.Latency+e.offset < tightUnder, 0
 	if !isLive {
 		return false
 	}
 	tv := e.television()
-	byPicture := tv != nil && in.Picture != nil
-	paces = byPicture || (in.Pacer != live.Reader && e.pacing.Rule == Usual && e.pacing.Leader == nil)
-	if wasPlaced && !in.Placed && in.Stretch == before && f.astray < -driftSlack/8 && !paces {
+	byPicture := tv != nil && in.Video != nil
+	paces = byPicture || (in.Pacer != live.PacedByReader && e.pacing.Rule == Auto && e.pacing.Leader == nil)
+	if wasPlaced && !in.Placed && in.Segment == before && f.astray < -driftSlack/8 && !paces {
 		e.reportSkip(f.astray)
 	}
 
@@ -89,14 +89,14 @@ func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 	case known && in.Placed:
 		e.keepToTime(now, due, byPicture, paces)
 	case known:
-		if f.chase = (render.Chase{Since: now}); paces {
-			e.pace = e.pace.Aimed(now, due.PPM(in.Format.Rate)/1e6, true)
+		if f.chase = (render.PLL{Since: now}); paces {
+			e.pace = e.pace.WithTarget(now, due.PPM(in.Format.Rate)/1e6, true)
 		}
-		placement = timeline.Placement{Stretch: in.Stretch, Frame: due.FrameAt(now)}
+		placement = timeline.Placement{Segment: in.Segment, Frame: due.FrameAt(now)}
 		placement.At, _ = e.pace.Locate(due.TimeOf(placement.Frame))
 		f.offset, f.byPicture, f.astray = e.offset, byPicture, 0
-	case in.Pacer == live.Reader && !byPicture:
-		placement.Stretch = in.Stretch
+	case in.Pacer == live.PacedByReader && !byPicture:
+		placement.Segment = in.Segment
 	}
 	e.SetPlacement(placement)
 
@@ -104,18 +104,18 @@ func (e *Ensemble) follow(now clock.Ref) (paces bool) {
 	case in.Placed && !in.Ended:
 		f.horizon, f.begun = in.EndsAt, true
 	case f.tight: // silence must not get ahead of where the next sound can go
-		f.horizon = position.Add(max(f.latency, e.pacing.Latency+e.offset) - in.Usual - tightRound)
+		f.horizon = position.Add(max(f.latency, e.pacing.Latency+e.offset) - in.TypicalDelay - tightRound)
 	}
 	return paces
 }
 
 // due says when each frame is to be heard, if that is known.
-func (e *Ensemble) due(in timeline.Input, tv *seat, byPicture bool) (line drift.Line[clock.Ref], known bool) {
+func (e *Zone) due(in timeline.LiveInput, tv *sink, byPicture bool) (line drift.Line[clock.Ref], known bool) {
 	f := &e.following
-	if byPicture && in.Stretch != nil {
+	if byPicture && in.Segment != nil {
 		return e.dueByPicture(in, tv)
 	}
-	if in.Pacer != live.Sender {
+	if in.Pacer != live.PacedBySender {
 		return line, false
 	}
 	if !in.Placed {
@@ -126,7 +126,7 @@ func (e *Ensemble) due(in timeline.Input, tv *seat, byPicture bool) (line drift.
 		}
 		f.latency, f.shortfall = latency, shortfall
 	} else if f.shortfall != "" {
-		e.Complain(f.shortfall)
+		e.Warn(f.shortfall)
 		f.shortfall = ""
 	}
 	line = in.Line
@@ -135,7 +135,7 @@ func (e *Ensemble) due(in timeline.Input, tv *seat, byPicture bool) (line drift.
 }
 
 // keepToTime bends the pace to the input if it may, and skips when the input is too far from its time.
-func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPicture, paces bool) {
+func (e *Zone) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPicture, paces bool) {
 	f, in := &e.following, e.following.input
 	frame := due.FrameAt(now)
 	position, _ := e.pace.Locate(due.TimeOf(frame))
@@ -161,16 +161,16 @@ func (e *Ensemble) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPictur
 	}
 }
 
-func (e *Ensemble) slip() {
-	e.Slip()
+func (e *Zone) slip() {
+	e.Resync()
 	e.following.input.Placed = false
 }
 
-func (e *Ensemble) reportSkip(behind time.Duration) {
+func (e *Zone) reportSkip(behind time.Duration) {
 	what := "skipped"
 	if behind < 0 {
 		what = "paused for"
 	}
-	e.Complain(fmt.Sprintf("%s: the sound %s %v, as the live input and what sets the pace had drifted apart",
+	e.Warn(fmt.Sprintf("%s: the sound %s %v, as the live input and what sets the pace had drifted apart",
 		time.Now().Format(time.TimeOnly), what, behind.Abs().Round(time.Millisecond)))
 }

@@ -27,7 +27,7 @@ type sender struct {
 	length        float64
 	// meddle may change a block, which is due at a time in the signal. It drops one by emptying it.
 	meddle  func(s *sender, at float64, b *live.Block)
-	picture func(live.Stamp) live.Piece
+	picture func(live.Timestamp) live.VideoChunk
 
 	began atomic.Int64
 	sent  atomic.Int64 // frames
@@ -45,7 +45,7 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 	s.rate = liveRate
 	for at := time.Second; ctx.Err() == nil && (s.length == 0 || at.Seconds() < 1+s.length); at += s.block {
 		piece := stereo(s.rate, at.Seconds(), (at + s.block).Seconds())
-		b := live.Block{Format: piece.format, At: live.Stamp(at), Samples: make([]float32, 2*piece.Length())}
+		b := live.Block{Format: piece.format, At: live.Timestamp(at), Samples: make([]float32, 2*piece.Length())}
 		_, _ = piece.Read(b.Samples)
 		if s.meddle != nil {
 			s.meddle(s, at.Seconds(), &b)
@@ -54,11 +54,11 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 			wake.After(ctx, s.sentAt(piece.to).Sub(now())+time.Duration(random.ExpFloat64()*float64(s.jitter)))
 		}
 		if b.Arrived = now(); b.Samples != nil {
-			sink.Tick(b.At+live.Stamp(s.block), b.Arrived)
+			sink.ClockSample(b.At+live.Timestamp(s.block), b.Arrived)
 			if s.picture != nil {
-				sink.Picture(s.picture(b.At))
+				sink.Video(s.picture(b.At))
 			}
-			sink.Sound(b)
+			sink.Audio(b)
 			s.sent.Add(piece.Length())
 		}
 	}
@@ -67,7 +67,7 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 
 func (r *rig) playLive(s *sender, pacing Pacing) {
 	pipe := inputtest.Track("", func(ctx context.Context) (input.Content, error) {
-		options := live.Options{Now: now, Complain: r.Complain, RacesBy: input.PipeBacklog}
+		options := live.Options{Now: now, Warn: r.Warn, MaxBacklog: input.PipeBacklog}
 		return input.StartLive(ctx, s.receive, input.LiveOptions{Options: options, ReadAhead: input.PipeReadAhead})
 	})
 	pipe.Live = true
@@ -98,7 +98,7 @@ func TestASendersClockIsFollowed(t *testing.T) {
 				r.playLive(c.sender, Pacing{Latency: c.latency})
 				want := c.latency
 				if want == 0 {
-					want = UsualLatency
+					want = DefaultLatency
 				}
 				r.run(25 * time.Second)
 				for range 40 {
@@ -106,7 +106,7 @@ func TestASendersClockIsFollowed(t *testing.T) {
 					r.expectNear("the latency", c.sender.latency(a), want.Seconds(), c.within)
 					r.run(time.Second)
 				}
-				input, _ := r.Reception()
+				input, _ := r.LiveStatus()
 				r.expectNear("the input's drift", input.PPM, c.sender.ppm, c.within*2e4)
 				if got := a.card().passages(); len(got) != 1 || (c.latency == 0 && got[0].from > 1.01+2*c.sender.block.Seconds()) {
 					t.Errorf("it played %v", got)
@@ -158,7 +158,7 @@ func TestAMishapCostsAShortSilenceAndNoMore(t *testing.T) {
 		}
 	}
 	shift := func(by time.Duration) func(*sender, *live.Block) {
-		return func(_ *sender, b *live.Block) { b.At += live.Stamp(by) }
+		return func(_ *sender, b *live.Block) { b.At += live.Timestamp(by) }
 	}
 	for name, c := range map[string]struct {
 		away   float64
@@ -173,7 +173,7 @@ func TestAMishapCostsAShortSilenceAndNoMore(t *testing.T) {
 		"a writer's hiccup": {0.2, drop(5, 5.2, shift(-200*ms))},
 		"another rate":      {0, drop(5, 5, func(s *sender, _ *live.Block) { s.rate = 16000 })},
 	} {
-		for _, latency := range []time.Duration{UsualLatency, 60 * ms} {
+		for _, latency := range []time.Duration{DefaultLatency, 60 * ms} {
 			t.Run(name+" at "+latency.String(), func(t *testing.T) {
 				a, b, s := &speaker{ppm: 80}, &speaker{ppm: -60}, &sender{ppm: 100, block: 5 * ms, meddle: c.meddle}
 				simulate(t, func(r *rig) {
@@ -204,10 +204,10 @@ func TestALiveInputResumesAtItsLatency(t *testing.T) {
 		r.run(25 * time.Second)
 		expect(r, "Play", r.Play(), nil)
 		r.run(time.Second)
-		r.expectNear("the latency", s.latency(a), UsualLatency.Seconds(), 1e-3)
+		r.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), 1e-3)
 		r.SetOffset(-200 * ms)
 		r.run(time.Second)
-		r.expectNear("the latency with an offset", s.latency(a), (UsualLatency - 200*ms).Seconds(), 1e-3)
+		r.expectNear("the latency with an offset", s.latency(a), (DefaultLatency - 200*ms).Seconds(), 1e-3)
 	}, a)
 }
 
@@ -246,7 +246,7 @@ func TestAnotherPaceGoesThroughABoundedBuffer(t *testing.T) {
 		simulate(t, func(r *rig) {
 			r.playLive(s, Pacing{Rule: Clock})
 			r.run(40 * time.Second)
-			r.expectNear("the latency", s.latency(a), UsualLatency.Seconds(), driftSlack.Seconds())
+			r.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), driftSlack.Seconds())
 			if problems := r.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], word) || len(a.card().passages()) != 2 {
 				t.Errorf("at %v ppm it says %q and plays %v", ppm, problems, a.card().passages())
 			}

@@ -99,16 +99,16 @@ type speaker struct {
 
 func (s *speaker) Name() string { return s.name }
 func (s *speaker) Online() bool { defer s.rig.lock()(); return !s.offline }
-func (s *speaker) Tuning() Tuning {
+func (s *speaker) FeedSettings() FeedSettings {
 	defer s.rig.lock()()
-	return Tuning{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
+	return FeedSettings{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
 }
 func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
 func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
 
-func (s *speaker) Patience() time.Duration { return UsualPatience }
+func (s *speaker) OpenTimeout() time.Duration { return DefaultOpenTimeout }
 
-func (s *speaker) Open(ctx context.Context, request Request) (Feed, error) {
+func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
 	want, claim := request.Format, request.Claim
 	select {
 	case <-time.After(s.slow):
@@ -123,7 +123,7 @@ func (s *speaker) Open(ctx context.Context, request Request) (Feed, error) {
 		return nil, ErrTaken
 	}
 	line := drift.Line[clock.Ref]{At: now().Add(reserve), Rate: float64(want.Rate) * (1 + s.ppm/1e6)}
-	c := &card{speaker: s, format: want, line: line, err: s.feedErr, tight: request.Tight}
+	c := &card{speaker: s, format: want, line: line, err: s.feedErr, tight: request.LowLatency}
 	s.inUse, s.cards = false, append(s.cards, c)
 	return c, nil
 }
@@ -140,8 +140,8 @@ type card struct {
 	tight  bool
 }
 
-func (c *card) Terms() Terms {
-	return Terms{Format: c.format, Reserve: reserve + c.ahead, Distant: c.ahead > 0}
+func (c *card) StreamParams() StreamParams {
+	return StreamParams{Format: c.format, MinLead: reserve + c.ahead, DeepBuffer: c.ahead > 0}
 }
 func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.rig.lock()(); return c.line, c.err }
 
@@ -203,7 +203,7 @@ func (c *card) playing(t clock.Ref) float64 {
 }
 
 type rig struct {
-	*Ensemble
+	*Zone
 	t     *testing.T
 	reads atomic.Int64 // of the clock, which the loop reads whenever it wakes
 
@@ -217,7 +217,7 @@ type rig struct {
 func simulate(t *testing.T, test func(*rig), speakers ...*speaker) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, speakers: speakers}
-		r.Ensemble = New(func() clock.Ref { r.reads.Add(1); return now() }, inputtest.Opener, r.note)
+		r.Zone = New(func() clock.Ref { r.reads.Add(1); return now() }, inputtest.Opener, r.note)
 		defer func() {
 			r.Close()
 			synctest.Wait()
@@ -243,7 +243,7 @@ func (r *rig) note() {
 }
 
 // change edits the speakers, and tells the ensemble.
-func (r *rig) change(edit func()) { defer r.Poke(); defer r.lock()(); edit() }
+func (r *rig) change(edit func()) { defer r.MembersChanged(); defer r.lock()(); edit() }
 
 func (r *rig) run(d time.Duration) { time.Sleep(d); synctest.Wait() }
 
@@ -263,7 +263,7 @@ func (r *rig) expectClosed() {
 // expectSync checks that speakers sound now, and as one but for their delays.
 func (r *rig) expectSync(speakers ...*speaker) {
 	r.t.Helper()
-	place := func(s *speaker) float64 { return s.card().playing(now()) + s.Tuning().Delay.Seconds() }
+	place := func(s *speaker) float64 { return s.card().playing(now()) + s.FeedSettings().Delay.Seconds() }
 	for _, s := range speakers {
 		r.expectNear(s.name+"'s place", place(s), place(speakers[0]), 20e-6)
 	}

@@ -85,13 +85,13 @@ func TestAnAnnouncementDucksTheMusicAndOpensAnIdleSpeaker(t *testing.T) {
 		spare.SetMembers([]Member{idle}, false)
 		r.run(time.Second)
 
-		a := &Announcement{Interlude: NewInterlude(now(), false), Player: timeline.NewPlayer(inputtest.Opener)}
+		a := &Announcement{Ducker: NewDucker(now(), false), Player: timeline.NewPlayer(inputtest.Opener)}
 		a.Player.Load(media(stereo(44100, 10, 12)))
 		expect(r, "Play", a.Player.Play(), nil)
 		defer a.Player.Stop()
 		r.change(func() { busy.announcement, idle.announcement = a, a })
-		r.Carry([]Member{busy})
-		spare.Carry([]Member{idle})
+		r.KeepOpen([]Member{busy})
+		spare.KeepOpen([]Member{idle})
 		r.run(200 * ms)
 		from := now()
 		a.Begin([]*timeline.Player{a.Player})

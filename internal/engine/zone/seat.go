@@ -30,8 +30,8 @@ const (
 	tightPacketTime = time.Millisecond
 )
 
-// seat is a member's place in the ensemble, with its feed if it has one.
-type seat struct {
+// sink is a member's place in the ensemble, with its feed if it has one.
+type sink struct {
 	member   Member
 	claim    bool // its next Open may take the speaker from someone else
 	taken    bool // someone else took it, and keeps it until the user asks again
@@ -42,14 +42,14 @@ type seat struct {
 	carries  bool // it has a feed for an announcement's sake
 
 	opening context.CancelFunc
-	asked   Request
+	asked   OpenRequest
 	since   clock.Ref // when the opening began, and then when it ended
 
 	relay   *video.Relay // that it is to show, in place of having a feed
-	showing Showing
+	showing VideoFeed
 
 	feed    Feed
-	terms   Terms
+	terms   StreamParams
 	line    drift.Line[clock.Ref]
 	stage   *render.Stage
 	delay   time.Duration // of the last block: after a change, its fade-out still needs the old place
@@ -64,12 +64,12 @@ type seat struct {
 }
 
 // recall has the seat opened again at once, whatever went wrong before.
-func (s *seat) recall(claim bool) {
+func (s *sink) recall(claim bool) {
 	s.claim, s.taken, s.err, s.retry, s.hopeless = s.claim || claim, false, nil, 0, false
 }
 
 // vacate closes the feed, or gives up on opening it.
-func (s *seat) vacate() {
+func (s *sink) vacate() {
 	if s.opening != nil {
 		s.opening()
 	}
@@ -82,16 +82,16 @@ func (s *seat) vacate() {
 	s.opening, s.feed, s.stage, s.showing, s.overlay, s.listening = nil, nil, nil, nil, overlay{}, listening{}
 }
 
-func (s *seat) headroom(now clock.Ref) time.Duration {
-	most := max(headroom, min(headroom+time.Duration(s.others+1-crowd)*headroomForEach, crowdedLead-s.terms.Reserve))
+func (s *sink) headroom(now clock.Ref) time.Duration {
+	most := max(headroom, min(headroom+time.Duration(s.others+1-crowd)*headroomForEach, crowdedLead-s.terms.MinLead))
 	return min(most, openingHeadroom+now.Sub(s.since)/4)
 }
 
 // nextDue is when the seat is next served, given its slot's place in the round.
-func (s *seat) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
+func (s *sink) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
 	interval := round
 	switch {
-	case s.asked.Tight:
+	case s.asked.LowLatency:
 		return now.Add(tightRound)
 	case s.headroom(now) < headroom:
 		interval /= 2
@@ -100,21 +100,21 @@ func (s *seat) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
 }
 
 // renewTerms takes on those that may change while a feed is open.
-func (s *seat) renewTerms() {
-	terms := s.feed.Terms()
-	if terms.Breaks != s.terms.Breaks && s.stage != nil {
-		s.stage.Unsettle()
+func (s *sink) renewTerms() {
+	terms := s.feed.StreamParams()
+	if terms.Discontinuities != s.terms.Discontinuities && s.stage != nil {
+		s.stage.MarkDiscontinuity()
 	}
-	s.terms.Reserve, s.terms.Breaks = terms.Reserve, terms.Breaks
+	s.terms.MinLead, s.terms.Discontinuities = terms.MinLead, terms.Discontinuities
 }
 
 // fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
-func (s *seat) fill(now clock.Ref, tuning Tuning, programme render.Programme, pace *render.Pace, leads bool, horizon clock.Position, cast mix.Cast) {
+func (s *sink) fill(now clock.Ref, tuning FeedSettings, programme render.Programme, pace *render.Pace, leads bool, horizon clock.Position, cast mix.Coverage) {
 	format := s.terms.Format
 	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
 	longest := packetsInBlock * packet
-	earliest := s.line.FrameAt(now.Add(s.terms.Reserve + leastHeadroom))
-	if s.asked.Tight {
+	earliest := s.line.FrameAt(now.Add(s.terms.MinLead + leastHeadroom))
+	if s.asked.LowLatency {
 		// Frames that seem too late may still be wanted, as a stall holds up a speaker on this host too.
 		packet, fewest, earliest = clock.Frame(format.Frames(tightPacketTime)), 1, s.line.FrameAt(now)
 	}
@@ -123,14 +123,14 @@ func (s *seat) fill(now clock.Ref, tuning Tuning, programme render.Programme, pa
 	if s.stage == nil || s.next < earliest && (s.member != nil || s.next < s.line.FrameAt(now)) {
 		s.stage, s.next, s.overlay = render.NewStage(format), max(s.next, earliest), overlay{}
 	}
-	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
+	s.stage.Routing = mix.Routing{Role: tuning.Role, Coverage: cast, GainDB: tuning.GainDB}
 	s.stage.Light = s.others >= lightAbove
-	lead := s.terms.Reserve + s.headroom(now)
+	lead := s.terms.MinLead + s.headroom(now)
 	if horizon != 0 {
 		position, speed := pace.Locate(now)
 		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - s.lookahead()
 		least := s.leastLead()
-		if s.asked.Tight && s.stage.Sounding() {
+		if s.asked.LowLatency && s.stage.Audible() {
 			least = tightRound + tightPacketTime // the speaker fades by itself, and only if it has to
 		}
 		lead = min(lead, max(known, least))
@@ -139,7 +139,7 @@ func (s *seat) fill(now clock.Ref, tuning Tuning, programme render.Programme, pa
 	if s.next == s.terms.First {
 		end = max(end, s.next+fewest*packet) // a stage must run once before the programme is let in
 	}
-	bearings := render.Bearings{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
+	bearings := render.Timing{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
 	if s.takesOver {
 		s.takesOver = false
 		s.stage.WarmUp(s.next, programme, bearings, tuning.Splice)

@@ -33,51 +33,51 @@ const (
 // ErrNoSpeaker means that there is no member at all.
 var ErrNoSpeaker = errors.New("there is no speaker to play on: start `driftless speaker` on this network")
 
-func (s *seat) available() bool { return !s.taken && s.member.Online() }
+func (s *sink) available() bool { return !s.taken && s.member.Online() }
 
-func (s *seat) linger(demand timeline.Demand) time.Duration {
-	if demand.Paused && s.feed != nil && s.terms.Distant && s.terms.Reserve < longestTail {
+func (s *sink) linger(demand timeline.PlayerState) time.Duration {
+	if demand.Paused && s.feed != nil && s.terms.DeepBuffer && s.terms.MinLead < longestTail {
 		return pauseLinger
 	}
 	return linger
 }
 
 // awaited reports whether a start is to wait for the seat. A speaker that takes too long joins when it can.
-func (s *seat) awaited(now clock.Ref) bool {
+func (s *sink) awaited(now clock.Ref) bool {
 	if s.stream != nil {
 		return s.stream.stage == nil || !s.hearing.Known && now.Sub(s.since) < verdictPatience
 	}
-	return (s.feed != nil && s.stage == nil) || (s.opening != nil && s.err == nil && now.Sub(s.since) < s.member.Patience())
+	return (s.feed != nil && s.stage == nil) || (s.opening != nil && s.err == nil && now.Sub(s.since) < s.member.OpenTimeout())
 }
 
 // seatMembers opens and closes feeds as the player needs them.
-func (e *Ensemble) seatMembers(now clock.Ref, demand timeline.Demand) {
+func (e *Zone) seatMembers(now clock.Ref, demand timeline.PlayerState) {
 	if demand.Playing || demand.Busy {
 		e.lastBusy = now
 	}
-	request := Request{Format: audio.Format{Rate: cmp.Or(demand.Format.Rate, announcementRate)}, Title: demand.Title, Tight: e.following.tight}
+	request := OpenRequest{Format: audio.Format{Rate: cmp.Or(demand.Format.Rate, announcementRate)}, Title: demand.Title, LowLatency: e.following.tight}
 	in, screen := e.following.input, e.screen()
-	if demand.Live && in.Stretch == nil {
-		e.Poke() // it has opened since it was looked at, and what the speakers are asked for depends on it
+	if demand.Live && in.Segment == nil {
+		e.MembersChanged() // it has opened since it was looked at, and what the speakers are asked for depends on it
 		return
 	}
 	for _, s := range e.seats {
-		tuning := s.member.Tuning()
-		request.Format.Layout = tuning.Role.Feed(demand.Format.Layout)
+		tuning := s.member.FeedSettings()
+		request.Format.Layout = tuning.Role.FeedLayout(demand.Format.Layout)
 		s.carries = s.carries && tuning.Announcement != nil
-		s.claim = s.claim && (demand.Playing || s.carries && s.feed == nil) && s.member.Online() && (s.feed == nil && s.showing == nil || !demand.Admitted)
+		s.claim = s.claim && (demand.Playing || s.carries && s.feed == nil) && s.member.Online() && (s.feed == nil && s.showing == nil || !demand.Started)
 		var relay *video.Relay
 		if s == screen {
-			relay = in.Picture
+			relay = in.Video
 		}
 		// A lone speaker is reopened at a new track's own rate, so that it gets the samples untouched.
-		retune := demand.Waiting() && s.stage != nil && !s.terms.Distant &&
-			(s.asked.Tight != request.Tight || s.asked.Format.Rate != demand.Format.Rate && e.alone() && !s.carries)
+		retune := demand.Waiting() && s.stage != nil && !s.terms.DeepBuffer &&
+			(s.asked.LowLatency != request.LowLatency || s.asked.Format.Rate != demand.Format.Rate && e.alone() && !s.carries)
 		if retune && demand.Busy {
 			return // the fade-out has yet to be heard
 		}
 		// A feed that is wider than a track needs may stay, but a role of one channel is sent as one.
-		recast := s.stage != nil && !s.terms.Distant && s.asked.Format.Layout != request.Format.Layout &&
+		recast := s.stage != nil && !s.terms.DeepBuffer && s.asked.Format.Layout != request.Format.Layout &&
 			(tuning.Role != mix.All || request.Format.Channels() > s.asked.Format.Channels())
 		idle := now.Sub(e.lastBusy) > s.linger(demand) && !s.carries
 		if retune || recast || idle || ((demand.Format.Rate != 0 || s.carries && !demand.Playing) && s.relay != relay) {
@@ -107,13 +107,13 @@ func (e *Ensemble) seatMembers(now clock.Ref, demand timeline.Demand) {
 	}
 }
 
-func (e *Ensemble) allTaken() bool {
-	return slices.ContainsFunc(e.seats, func(s *seat) bool { return s.taken }) &&
-		!slices.ContainsFunc(e.seats, (*seat).available)
+func (e *Zone) allTaken() bool {
+	return slices.ContainsFunc(e.seats, func(s *sink) bool { return s.taken }) &&
+		!slices.ContainsFunc(e.seats, (*sink).available)
 }
 
 // firstOpening is when the oldest of the open feeds began, or else now.
-func (e *Ensemble) firstOpening(now clock.Ref) clock.Ref {
+func (e *Zone) firstOpening(now clock.Ref) clock.Ref {
 	for _, s := range e.seats {
 		if s.feed != nil {
 			now = min(now, s.since)
@@ -123,7 +123,7 @@ func (e *Ensemble) firstOpening(now clock.Ref) clock.Ref {
 }
 
 // admit lets the programme start once every speaker that can be is running.
-func (e *Ensemble) admit(now clock.Ref) {
+func (e *Zone) admit(now clock.Ref) {
 	var running, opening bool
 	var reasons []string
 	for _, s := range e.seats {
@@ -145,7 +145,7 @@ func (e *Ensemble) admit(now clock.Ref) {
 	switch {
 	case running && now.Sub(e.firstOpening(now)) < min(time.Duration(e.feedsMade()-crowd)*ebbForEach, longestEbb):
 	case running:
-		e.Admit()
+		e.Start()
 	case opening:
 	case reasons == nil:
 		e.Abort(ErrNoSpeaker)
@@ -154,18 +154,18 @@ func (e *Ensemble) admit(now clock.Ref) {
 	}
 }
 
-func (e *Ensemble) open(s *seat, now clock.Ref, request Request) {
+func (e *Zone) open(s *sink, now clock.Ref, request OpenRequest) {
 	ctx, cancel := context.WithCancel(e.life)
 	request.Claim = s.claim
 	s.opening, s.asked, s.since, s.claim = cancel, request, now, false
 	relay := s.relay
 	go func() {
 		defer cancel()
-		defer e.Poke()
+		defer e.MembersChanged()
 		var opened interface{ Close() }
 		var err error
 		if relay != nil {
-			opened, err = s.member.(Screen).Show(ctx, relay, request)
+			opened, err = s.member.(Display).OpenVideo(ctx, relay, request)
 		} else {
 			opened, err = s.member.Open(ctx, request)
 		}
@@ -178,16 +178,16 @@ func (e *Ensemble) open(s *seat, now clock.Ref, request Request) {
 		case err != nil:
 			e.unseat(s, err)
 		case relay != nil:
-			s.opening, s.err, s.backoff, s.showing, s.since = nil, nil, 0, opened.(Showing), e.now()
+			s.opening, s.err, s.backoff, s.showing, s.since = nil, nil, 0, opened.(VideoFeed), e.now()
 		default:
-			s.opening, s.err, s.backoff, s.feed, s.terms = nil, nil, 0, feed, feed.Terms()
+			s.opening, s.err, s.backoff, s.feed, s.terms = nil, nil, 0, feed, feed.StreamParams()
 			s.next, s.since, s.due = s.terms.First, e.now(), e.now()
 		}
 	}()
 }
 
 // unseat handles the end of a feed, or a failure to open one.
-func (e *Ensemble) unseat(s *seat, why error) {
+func (e *Zone) unseat(s *sink, why error) {
 	ran := s.stage != nil || s.showing != nil
 	s.vacate()
 	switch {
@@ -200,14 +200,14 @@ func (e *Ensemble) unseat(s *seat, why error) {
 	default:
 		s.backoff = min(max(2*s.backoff, retryAfter), longestRetry)
 		if s.err == nil || s.err.Error() != why.Error() {
-			e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), why))
+			e.Warn(fmt.Sprintf("%s: %v", s.member.Name(), why))
 		}
-		s.err, s.retry, s.hopeless = why, e.now().Add(s.backoff), errors.As(why, new(Hopeless))
+		s.err, s.retry, s.hopeless = why, e.now().Add(s.backoff), errors.As(why, new(PermanentError))
 	}
 }
 
-// Retry says that a member may have been mended, so that it is not kept waiting for earlier failures.
-func (e *Ensemble) Retry(member Member) {
+// ResetBackoff says that a member may have been mended, so that it is not kept waiting for earlier failures.
+func (e *Zone) ResetBackoff(member Member) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
@@ -215,5 +215,5 @@ func (e *Ensemble) Retry(member Member) {
 			s.retry, s.backoff = 0, 0
 		}
 	}
-	e.Poke()
+	e.MembersChanged()
 }

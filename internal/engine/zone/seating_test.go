@@ -36,10 +36,10 @@ func TestSlowAndFailingMembersJoinLater(t *testing.T) {
 	a, slow, failing := &speaker{}, &speaker{ppm: 50, slow: 3 * time.Second}, &speaker{ppm: -50, openErr: errRestarted}
 	simulate(t, func(r *rig) {
 		r.play(stereo(8000, 1, 9))
-		r.run(UsualPatience + 400*ms)
+		r.run(DefaultOpenTimeout + 400*ms)
 		r.expectSync(a)
 		expect(r, "problems", r.Status().Problems, []string{"C: restarted"})
-		expect(r, "reported error", r.Reports()[2].Err, errRestarted)
+		expect(r, "reported error", r.MemberStatuses()[2].Err, errRestarted)
 		r.change(func() { failing.openErr = nil })
 		r.run(1500 * ms)
 		r.expectSync(a, slow, failing)
@@ -80,12 +80,12 @@ func TestTakenMembersStayOutUntilPlay(t *testing.T) {
 		r.change(func() { b.inUse, b.cards[0].err = true, ErrTaken })
 		r.run(2 * time.Second)
 		r.expectSync(a)
-		expect(r, "report", r.Reports()[1], Report{Member: b, Taken: true})
+		expect(r, "report", r.MemberStatuses()[1], MemberStatus{Member: b, Taken: true})
 		expect(r, "Play", r.Play(), nil)
 		r.run(time.Second)
 		r.expectSync(a, b)
 
-		r.Dismiss(a)
+		r.Release(a)
 		r.run(2 * time.Second)
 		r.expectSync(b)
 		expect(r, "dismissed feed is closed", a.card().closed, true)
@@ -133,7 +133,7 @@ func TestAFailureIsToldOnceAndAMendedMemberJoinsAtOnce(t *testing.T) {
 		r.run(16 * time.Second)
 		expect(r, "problems", r.Status().Problems, []string{"B: restarted"})
 		r.change(func() { failing.openErr = nil })
-		r.Retry(failing)
+		r.ResetBackoff(failing)
 		r.run(time.Second)
 		r.expectSync(a, failing)
 	}, a, failing)
@@ -144,9 +144,9 @@ func TestAPauseForgetsAFailure(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(stereo(8000, 1, 9))
 		r.run(time.Second)
-		expect(r, "error while playing", r.Reports()[1].Err, errRestarted)
+		expect(r, "error while playing", r.MemberStatuses()[1].Err, errRestarted)
 		expect(r, "Pause", r.Pause(), nil)
 		r.run(time.Second)
-		expect(r, "error while paused", r.Reports()[1].Err, nil)
+		expect(r, "error while paused", r.MemberStatuses()[1].Err, nil)
 	}, a, failing)
 }

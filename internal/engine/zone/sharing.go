@@ -42,7 +42,7 @@ var (
 // sharing is the stream that an ensemble sends once for all its listeners.
 type sharing struct {
 	open         func(audio.Layout) Feed
-	stream       seat
+	stream       sink
 	layout       audio.Layout // of the programme
 	announcement *Announcement
 	turned       clock.Ref
@@ -51,31 +51,31 @@ type sharing struct {
 
 // listening is the part of a seat that concerns the stream.
 type listening struct {
-	stream   *seat       // while the speaker makes its own feed out of that,
+	stream   *sink       // while the speaker makes its own feed out of that,
 	from     clock.Frame // from this frame on
-	hearing  Hearing
+	hearing  MulticastReport
 	missed   clock.Ref // when it last did not hear
 	fellBack bool
 	trouble  error
 }
 
-// ShareBy says how to open a stream for a programme's layout. The stream's line is exact. If its Terms
+// SetMulticastOpener says how to open a stream for a programme's layout. The stream's line is exact. If its Terms
 // have a Reserve, it is paced, and frames leave just that long before they are heard.
-func (e *Ensemble) ShareBy(open func(audio.Layout) Feed) {
+func (e *Zone) SetMulticastOpener(open func(audio.Layout) Feed) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.sharing.open = open
 }
 
-// Stream is the shared stream, or nil.
-func (e *Ensemble) Stream() Feed {
+// MulticastFeed is the shared stream, or nil.
+func (e *Zone) MulticastFeed() Feed {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return e.sharing.stream.feed
 }
 
 // want notes the programme's layout. A stream has just that, or speakers would fold it otherwise than the source does.
-func (sh *sharing) want(demand timeline.Demand) {
+func (sh *sharing) want(demand timeline.PlayerState) {
 	if layout := demand.Format.Layout; layout != 0 {
 		sh.layout = layout
 	}
@@ -85,11 +85,11 @@ func (sh *sharing) want(demand timeline.Demand) {
 }
 
 // share decides who listens to the stream, and sends what is due of it.
-func (e *Ensemble) share(now clock.Ref, cast mix.Cast) {
+func (e *Zone) share(now clock.Ref, cast mix.Coverage) {
 	sh, stream := &e.sharing, &e.sharing.stream
-	var sharers []*seat
+	var sharers []*sink
 	for _, s := range e.running {
-		if s.terms.Shared && sh.open != nil {
+		if s.terms.Multicast && sh.open != nil {
 			sharers = append(sharers, s)
 		}
 	}
@@ -99,15 +99,15 @@ func (e *Ensemble) share(now clock.Ref, cast mix.Cast) {
 	}
 	sh.keepOpen(now)
 	sh.chooseAnnouncement(sharers)
-	fallbacks, link := 0, stream.feed.Terms().Reserve
+	fallbacks, link := 0, stream.feed.StreamParams().MinLead
 	for _, s := range sharers {
 		if s.fellBack {
 			fallbacks++
 		}
 	}
-	stream.terms.Reserve, stream.asked.Tight = link, e.following.tight && link == 0
+	stream.terms.MinLead, stream.asked.LowLatency = link, e.following.tight && link == 0
 	for _, s := range sharers {
-		tuning, before := s.member.Tuning(), s.trouble
+		tuning, before := s.member.FeedSettings(), s.trouble
 		s.refresh(tuning, cast)
 		need := s.listenerReserve() - tuning.Delay
 		sh.judge(s, now, &fallbacks)
@@ -115,26 +115,26 @@ func (e *Ensemble) share(now clock.Ref, cast mix.Cast) {
 			s.trouble = errNeedsEarly
 		}
 		if s.trouble != nil && !errors.Is(before, s.trouble) {
-			e.Complain(fmt.Sprintf("%s: %v", s.member.Name(), s.trouble))
+			e.Warn(fmt.Sprintf("%s: %v", s.member.Name(), s.trouble))
 		}
 		if s.fellBack || errors.Is(s.trouble, errNeedsEarly) || !sh.announcesFor(s, tuning) {
 			s.stopListening(now)
 		} else {
 			s.listen(stream, tuning)
-			stream.terms.Reserve = max(stream.terms.Reserve, need)
+			stream.terms.MinLead = max(stream.terms.MinLead, need)
 		}
-		s.feed.(Listener).Direct(stream.feed, rtp.Direction{
-			From: s.from, Role: tuning.Role, Places: cast.Places, Whole: cast.Whole,
-			GainDB: tuning.GainDB, Delay: tuning.Delay, Splice: tuning.Splice, Crowd: len(sharers),
+		s.feed.(MulticastMember).SendControl(stream.feed, rtp.MulticastControl{
+			From: s.from, Role: tuning.Role, Channels: cast.Channels, FullMix: cast.FullMix,
+			GainDB: tuning.GainDB, Delay: tuning.Delay, Splice: tuning.Splice, Receivers: len(sharers),
 		})
 	}
-	if now >= stream.due || stream.asked.Tight {
+	if now >= stream.due || stream.asked.LowLatency {
 		// At the clock's own pace, a programme of the stream's rate goes out untouched.
-		untouched := e.leader == nil && e.pace.Skew == 0 && e.pace.Toward == 0 && e.following.input.Stretch == nil
+		untouched := e.leader == nil && e.pace.Skew == 0 && e.pace.TargetSkew == 0 && e.following.input.Segment == nil
 		if stream.stage == nil && now == stream.since {
 			stream.due = now.Add(round / 4) // for the speakers to join the group first
 		} else {
-			stream.fill(now, Tuning{Role: mix.All, Announcement: sh.announcement}, e.Player, &e.pace, untouched, e.following.horizon, mix.Cast{})
+			stream.fill(now, FeedSettings{Role: mix.All, Announcement: sh.announcement}, e.Player, &e.pace, untouched, e.following.horizon, mix.Coverage{})
 			stream.due = stream.nextDue(now, 0)
 		}
 	}
@@ -147,10 +147,10 @@ func (sh *sharing) keepOpen(now clock.Ref) {
 	if stream.feed != nil {
 		stream.line, err = stream.feed.Line()
 	}
-	if stream.feed == nil || err != nil || stream.asked.Format.Layout != sh.layout && stream.feed.Terms().Reserve == 0 { // a paced one keeps its own
+	if stream.feed == nil || err != nil || stream.asked.Format.Layout != sh.layout && stream.feed.StreamParams().MinLead == 0 { // a paced one keeps its own
 		stream.vacate()
 		feed := sh.open(sh.layout)
-		*stream = seat{feed: feed, terms: feed.Terms(), since: now, asked: Request{Format: audio.Format{Layout: sh.layout}}}
+		*stream = sink{feed: feed, terms: feed.StreamParams(), since: now, asked: OpenRequest{Format: audio.Format{Layout: sh.layout}}}
 		stream.line, _ = feed.Line()
 	} else if now.Sub(sh.turned) > stallFor {
 		sh.doubted = now.Add(afterStall)
@@ -159,10 +159,10 @@ func (sh *sharing) keepOpen(now clock.Ref) {
 }
 
 // judge decides whether a speaker needs a feed of its own, going by what it hears.
-func (sh *sharing) judge(s *seat, now clock.Ref, fallbacks *int) {
-	s.hearing = s.feed.(Listener).Reception(sh.stream.feed)
-	lost := !s.hearing.Hears && (s.hearing.Known || now.Sub(max(s.since, sh.stream.since)) > noVerdict)
-	if !s.hearing.Hears {
+func (sh *sharing) judge(s *sink, now clock.Ref, fallbacks *int) {
+	s.hearing = s.feed.(MulticastMember).MulticastReport(sh.stream.feed)
+	lost := !s.hearing.Receiving && (s.hearing.Known || now.Sub(max(s.since, sh.stream.since)) > noVerdict)
+	if !s.hearing.Receiving {
 		s.missed = now
 	}
 	switch {
@@ -182,7 +182,7 @@ func (sh *sharing) judge(s *seat, now clock.Ref, fallbacks *int) {
 }
 
 // chooseAnnouncement puts one into the stream if it is for all who share that, and keeps it there to its end.
-func (sh *sharing) chooseAnnouncement(sharers []*seat) {
+func (sh *sharing) chooseAnnouncement(sharers []*sink) {
 	first, unanimous, goesOn := sharers[0].carried(), true, false
 	for _, s := range sharers {
 		a := s.carried()
@@ -195,16 +195,16 @@ func (sh *sharing) chooseAnnouncement(sharers []*seat) {
 	}
 }
 
-func (s *seat) carried() *Announcement {
+func (s *sink) carried() *Announcement {
 	if !s.carries {
 		return nil
 	}
-	return s.member.Tuning().Announcement
+	return s.member.FeedSettings().Announcement
 }
 
 // announcesFor reports whether the stream has just the announcement that a speaker is to play. One
 // that plays some channels only would miss a part of it there.
-func (sh *sharing) announcesFor(s *seat, tuning Tuning) bool {
+func (sh *sharing) announcesFor(s *sink, tuning FeedSettings) bool {
 	own := s.carried()
 	if own == nil {
 		return sh.announcement == nil || sh.announcement.ending()
@@ -213,25 +213,25 @@ func (sh *sharing) announcesFor(s *seat, tuning Tuning) bool {
 }
 
 // listenerReserve is how long before it is heard a frame of the stream must have come to the speaker.
-func (s *seat) listenerReserve() time.Duration {
+func (s *sink) listenerReserve() time.Duration {
 	blocks := listenerBlocks
-	if s.asked.Tight {
+	if s.asked.LowLatency {
 		blocks = tightListenerBlocks
 	}
-	return s.terms.Reserve + render.Margin + s.stage.Lead() + blocks
+	return s.terms.MinLead + render.Margin + s.stage.Lead() + blocks
 }
 
 // refresh gives a sharer a stage, which is idle while it listens.
-func (s *seat) refresh(tuning Tuning, cast mix.Cast) {
+func (s *sink) refresh(tuning FeedSettings, cast mix.Coverage) {
 	if s.stage == nil {
 		s.stage = render.NewStage(s.terms.Format)
 	}
-	s.stage.Part = mix.Part{Role: tuning.Role, Cast: cast, GainDB: tuning.GainDB}
+	s.stage.Routing = mix.Routing{Role: tuning.Role, Coverage: cast, GainDB: tuning.GainDB}
 	s.stage.Prepare()
 }
 
 // listen leaves the feed to the speaker, from the first frame that it has not been sent.
-func (s *seat) listen(stream *seat, tuning Tuning) {
+func (s *sink) listen(stream *sink, tuning FeedSettings) {
 	if s.stream == nil {
 		s.stream, s.from, s.stage = stream, cmp.Or(s.next, 1), render.NewStage(s.terms.Format)
 	}
@@ -239,7 +239,7 @@ func (s *seat) listen(stream *seat, tuning Tuning) {
 }
 
 // stopListening has the source go on with the feed, over what the speaker has made ahead.
-func (s *seat) stopListening(now clock.Ref) {
+func (s *sink) stopListening(now clock.Ref) {
 	if s.stream != nil {
 		s.stream, s.from, s.overlay, s.due, s.takesOver = nil, 0, overlay{}, now, true
 	}

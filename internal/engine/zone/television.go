@@ -19,15 +19,15 @@ const runUp = 1500 * time.Millisecond
 
 var errCaughtUp = errors.New("it has caught up with the sender, so that the sound could no longer be in time")
 
-// Screen is a member that can show a picture.
-type Screen interface {
-	Show(ctx context.Context, relay *video.Relay, request Request) (Showing, error)
+// Display is a member that can show a picture.
+type Display interface {
+	OpenVideo(ctx context.Context, relay *video.Relay, request OpenRequest) (VideoFeed, error)
 }
 
 // screen is the member that a picture goes to. Video cannot be bent, so there is at most one.
-func (e *Ensemble) screen() *seat {
+func (e *Zone) screen() *sink {
 	for _, s := range e.seats {
-		if _, can := s.member.(Screen); can && s.member.Tuning().Role == mix.Television && s.available() {
+		if _, can := s.member.(Display); can && s.member.FeedSettings().Role == mix.Television && s.available() {
 			return s
 		}
 	}
@@ -35,7 +35,7 @@ func (e *Ensemble) screen() *seat {
 }
 
 // television is the screen, unless it has failed. The sound then goes on without it.
-func (e *Ensemble) television() *seat {
+func (e *Zone) television() *sink {
 	if s := e.screen(); s != nil && s.err == nil {
 		return s
 	}
@@ -43,26 +43,26 @@ func (e *Ensemble) television() *seat {
 }
 
 // dueByPicture says when each frame is to be heard, going by when the television shows its stamp.
-func (e *Ensemble) dueByPicture(in timeline.Input, tv *seat) (line drift.Line[clock.Ref], known bool) {
-	if tv.showing == nil || tv.relay != in.Picture {
+func (e *Zone) dueByPicture(in timeline.LiveInput, tv *sink) (line drift.Line[clock.Ref], known bool) {
+	if tv.showing == nil || tv.relay != in.Video {
 		return line, false
 	}
 	shown, err := tv.showing.Line()
 	if err == nil && shown.Rate != 0 {
-		line, known = live.Restate(shown, video.Rate, in.Origin, in.Format.Rate), true
+		line, known = live.FrameLine(shown, video.Rate, in.Origin, in.Format.Rate), true
 		// A television cannot be delayed, so the sound is brought forward.
-		line.At = line.At.Add(e.offset - tv.member.Tuning().Delay)
-		if in.Pacer == live.Reader && in.Placed {
-			in.Picture.Mark(in.Origin + live.Stamp(in.Format.Duration(int64(line.FrameAt(e.now())))-runUp))
+		line.At = line.At.Add(e.offset - tv.member.FeedSettings().Delay)
+		if in.Pacer == live.PacedByReader && in.Placed {
+			in.Video.SetResumePoint(in.Origin + live.Timestamp(in.Format.Duration(int64(line.FrameAt(e.now())))-runUp))
 		}
 		floor, _ := e.floor()
-		if in.Pacer == live.Sender && e.following.byPicture && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.Usual {
+		if in.Pacer == live.PacedBySender && e.following.byPicture && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.TypicalDelay {
 			err = errCaughtUp
 		}
 	}
 	if err != nil {
 		if !errors.Is(err, ErrTaken) {
-			e.Complain(fmt.Sprintf("%s: %s skips: %v", time.Now().Format(time.TimeOnly), tv.member.Name(), err))
+			e.Warn(fmt.Sprintf("%s: %s skips: %v", time.Now().Format(time.TimeOnly), tv.member.Name(), err))
 		}
 		e.unseat(tv, err)
 		e.slip()

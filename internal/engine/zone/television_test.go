@@ -24,9 +24,9 @@ type television struct {
 	showErr error
 }
 
-func (tv *television) Tuning() Tuning { return Tuning{Role: mix.Television} }
+func (tv *television) FeedSettings() FeedSettings { return FeedSettings{Role: mix.Television} }
 
-func (tv *television) Show(_ context.Context, relay *video.Relay, _ Request) (Showing, error) {
+func (tv *television) OpenVideo(_ context.Context, relay *video.Relay, _ OpenRequest) (VideoFeed, error) {
 	defer tv.rig.lock()()
 	newest, _ := relay.Newest()
 	tv.shows++
@@ -50,8 +50,8 @@ func (tv *television) soundLags(sp *speaker) float64 {
 
 func withTelevision(t *testing.T, tv *television, s *sender, test func(r *rig, a *speaker)) {
 	a := &speaker{ppm: 80}
-	s.picture = func(at live.Stamp) live.Piece {
-		return live.Piece{Packets: make([]byte, 188), Tables: []byte{}, At: at}
+	s.picture = func(at live.Timestamp) live.VideoChunk {
+		return live.VideoChunk{Packets: make([]byte, 188), Tables: []byte{}, At: at}
 	}
 	simulate(t, func(r *rig) {
 		r.SetMembers([]Member{a, tv}, false)
@@ -92,10 +92,10 @@ func TestATelevisionThatCatchesUpWithTheSenderStartsAgain(t *testing.T) {
 }
 
 func TestTheSoundGoesOnWithoutATelevisionThatFails(t *testing.T) {
-	tv, s := &television{speaker: &speaker{}, showErr: Hopeless{errors.New("it shows no MPEG")}}, &sender{block: 20 * ms}
+	tv, s := &television{speaker: &speaker{}, showErr: PermanentError{errors.New("it shows no MPEG")}}, &sender{block: 20 * ms}
 	withTelevision(t, tv, s, func(r *rig, a *speaker) {
 		r.run(3 * time.Second)
-		r.expectNear("the latency", s.latency(a), UsualLatency.Seconds(), 1e-3)
+		r.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), 1e-3)
 		expect(r, "the problems", r.Status().Problems, []string{"B: it shows no MPEG"})
 	})
 }

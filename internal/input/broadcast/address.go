@@ -30,12 +30,12 @@ func SeemsLive(url, title string) bool {
 }
 
 // Check refuses at once a udp:// or rtp:// URL that cannot be listened to. It does no I/O.
-func Check(rawURL string, reach fetch.Reach) error {
+func Check(rawURL string, reach fetch.Scope) error {
 	_, err := parseAddress(rawURL, reach)
 	return err
 }
 
-func parseAddress(rawURL string, reach fetch.Reach) (a address, err error) {
+func parseAddress(rawURL string, reach fetch.Scope) (a address, err error) {
 	_, rest, _ := strings.Cut(rawURL, "://")
 	if !IsAddress(rawURL) {
 		return a, errors.New("not an address to listen at: write udp://ADDRESS:PORT or rtp://ADDRESS:PORT")
@@ -70,7 +70,7 @@ func parseAddress(rawURL string, reach fetch.Reach) (a address, err error) {
 	return a, nil
 }
 
-func parseHost(host string, reach fetch.Reach) (netip.Addr, error) {
+func parseHost(host string, reach fetch.Scope) (netip.Addr, error) {
 	switch strings.ToLower(host) {
 	case "":
 		host = "0.0.0.0"
@@ -81,7 +81,7 @@ func parseHost(host string, reach fetch.Reach) (netip.Addr, error) {
 	if err != nil {
 		return addr, fmt.Errorf("%.80q is not a numeric address: give the group or the address of this host that the stream is sent to, or none, as in udp://@:1234", host)
 	}
-	if addr = addr.Unmap(); reach == fetch.Outside && addr.IsLoopback() {
+	if addr = addr.Unmap(); reach == fetch.RemoteOnly && addr.IsLoopback() {
 		return addr, fmt.Errorf("another host may not ask for the loopback address %s: use an address on the network, or ask from the source's own host", addr)
 	}
 	return addr, nil

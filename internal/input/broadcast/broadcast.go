@@ -23,7 +23,7 @@ const (
 
 // Options are those of any input.
 type Options struct {
-	Choice
+	Selection
 	Now     func() clock.Ref
 	Network *lan.Network // where to listen; loopback if nil
 	Site    SiteClock    // may be nil
@@ -35,11 +35,11 @@ func Recognise(head []byte) bool {
 	return mpegts.HoldsPackets(head[:min(len(head), SniffSize)], sniffPackets)
 }
 
-// Read takes the stream from a body until it ends. It neither closes nor reopens the body, whose
+// ReadTS takes the stream from a body until it ends. It neither closes nor reopens the body, whose
 // reads must end when the receiver's context does.
-func Read(body io.Reader, o Options) live.Receiver {
+func ReadTS(body io.Reader, o Options) live.Receiver {
 	return func(ctx context.Context, sink live.Sink) error {
-		d := newDemuxer(ctx, sink, o.Choice, true)
+		d := newDemuxer(ctx, sink, o.Selection, true)
 		defer d.close()
 		for buffer := make([]byte, readSize); ; {
 			n, err := body.Read(buffer)

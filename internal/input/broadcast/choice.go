@@ -22,15 +22,15 @@ const (
 // errTooSoon means that the answer depends on a table that may yet come.
 var errTooSoon = errors.New("the stream's tables have not all come")
 
-// Choice picks what to play. Empty means the first programme that has audio, and its first main
+// Selection picks what to play. Empty means the first programme that has audio, and its first main
 // (not audio-description) track.
-type Choice struct {
+type Selection struct {
 	Programme string // its number, or its service name from the SDT (any case)
 	Track     string // 1-based position, ISO 639 language such as "deu", or PID such as "0x101"
 }
 
 // programmeIn keeps to the programme that is playing, if any, where the choice is open.
-func (c Choice) programmeIn(g *guide, playing *programme, waited time.Duration) (*programme, error) {
+func (c Selection) programmeIn(g *guide, playing *programme, waited time.Duration) (*programme, error) {
 	wanted := strings.TrimSpace(c.Programme)
 	if wanted == "" {
 		return firstWithAudio(g, playing, waited)
@@ -71,7 +71,7 @@ func hasAudio(p *programme) bool { return slices.ContainsFunc(p.streams, playabl
 
 func playable(s mpegts.Stream) bool { return s.Codec == mpegts.SMPTE302M || codecs[s.Codec] != nil }
 
-func (c Choice) trackIn(p *programme) (mpegts.Stream, error) {
+func (c Selection) trackIn(p *programme) (mpegts.Stream, error) {
 	wanted := strings.ToLower(strings.TrimSpace(c.Track))
 	var matches []mpegts.Stream
 	for i, track := range p.tracks() {

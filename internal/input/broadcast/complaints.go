@@ -24,6 +24,6 @@ func (c *complaints) once(problem string) {
 	}
 	c.mutex.Unlock()
 	if fresh {
-		c.sink.Complain(problem)
+		c.sink.Warn(problem)
 	}
 }

@@ -20,7 +20,7 @@ func appendRTP(data []byte, sequence uint16, timestamp uint32, payload []byte) [
 
 func recorded(t *testing.T) (*datagrams, *record) {
 	r := newRecord()
-	d := newDemuxer(t.Context(), r, Choice{}, false)
+	d := newDemuxer(t.Context(), r, Selection{}, false)
 	t.Cleanup(d.close)
 	return newDatagrams(d), r
 }
@@ -82,7 +82,7 @@ func TestTicksWithoutThePromisedPCR(t *testing.T) {
 		}
 		for i := 1; i < len(r.ticks); i++ {
 			byPTS := r.ticks[len(r.ticks)-i] == r.blocks[len(r.blocks)-i].At
-			if step == 0 && !byPTS || step > 0 && r.ticks[i]-r.ticks[i-1] != live.Stamp(want) {
+			if step == 0 && !byPTS || step > 0 && r.ticks[i]-r.ticks[i-1] != live.Timestamp(want) {
 				t.Fatalf("the ticks are %v", r.ticks)
 			}
 		}

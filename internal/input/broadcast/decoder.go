@@ -176,8 +176,8 @@ func (d *decoder) outcome(process *ffmpeg, first int64, ended bool) error {
 
 func (d *decoder) deliver(f *frame, out decoded) {
 	frames := int64(len(out.samples) / out.format.Channels())
-	at := f.pts + live.Stamp(out.format.Duration(f.after*frames))
-	d.sink.Sound(live.Block{Format: out.format, At: at, Samples: out.samples, Arrived: f.arrived})
+	at := f.pts + live.Timestamp(out.format.Duration(f.after*frames))
+	d.sink.Audio(live.Block{Format: out.format, At: at, Samples: out.samples, Arrived: f.arrived})
 }
 
 func (d *decoder) release(count int) {

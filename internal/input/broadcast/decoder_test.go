@@ -27,7 +27,7 @@ func TestStampsSurviveBrokenFramesCutAnywhere(t *testing.T) {
 		first := (at + len(heAAC) - 1) / len(heAAC)
 		s.pes(start+int64(first)*heAACTicks, data[at:min(at+cut, len(data))])
 	}
-	r := read(t, s.stream, Choice{})
+	r := read(t, s.stream, Selection{})
 	if len(r.blocks) != frames-1 || len(r.ticks) != 12 {
 		t.Fatalf("got %d blocks and %d ticks", len(r.blocks), len(r.ticks))
 	}
@@ -35,7 +35,7 @@ func TestStampsSurviveBrokenFramesCutAnywhere(t *testing.T) {
 		if i >= broken {
 			i++
 		}
-		off := time.Duration(b.At - live.Stamp((start+int64(i)*heAACTicks)*100_000/9))
+		off := time.Duration(b.At - live.Timestamp((start+int64(i)*heAACTicks)*100_000/9))
 		if off.Abs() > time.Microsecond || b.Format != stereo || len(b.Samples) != 2*2048 {
 			t.Errorf("frame %d is off by %v, with %d samples of %v", i, off, len(b.Samples), b.Format)
 		}
@@ -57,12 +57,12 @@ func TestChangesOfFormatLoseNothing(t *testing.T) {
 		{audio.Format{Rate: 32000, Layout: audio.Mono}, "-c:a mp2 -mpegts_service_id 9 -mpegts_start_pid 0x200"},
 	} {
 		part := encoded(t, c.format, "-t 0.3 "+c.options)
-		stream, want = append(stream, part...), append(want, read(t, part, Choice{}).blocks...)
+		stream, want = append(stream, part...), append(want, read(t, part, Selection{}).blocks...)
 	}
 	same := func(a, b live.Block) bool {
 		return a.At == b.At && a.Format == b.Format && len(a.Samples) == len(b.Samples)
 	}
-	if r := read(t, stream, Choice{Programme: "1"}); !slices.EqualFunc(r.blocks, want, same) || len(r.complaints) != 1 || !r.complained("playing programme 9") {
+	if r := read(t, stream, Selection{Programme: "1"}); !slices.EqualFunc(r.blocks, want, same) || len(r.complaints) != 1 || !r.complained("playing programme 9") {
 		t.Errorf("got %d blocks for %d, and the complaints %q", len(r.blocks), len(want), r.complaints)
 	}
 }
@@ -90,7 +90,7 @@ func TestFFmpegIsRestarted(t *testing.T) {
 				t.Fatal(err)
 			}
 			t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
-			if r := read(t, manyFrames(maxQueued+20), Choice{}); len(r.blocks) < 20 || !r.complained(complaint) {
+			if r := read(t, manyFrames(maxQueued+20), Selection{}); len(r.blocks) < 20 || !r.complained(complaint) {
 				t.Errorf("got %d blocks and the complaints %q", len(r.blocks), r.complaints)
 			}
 		})
@@ -99,7 +99,7 @@ func TestFFmpegIsRestarted(t *testing.T) {
 
 func TestWithoutFFmpeg(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	_, err := tryRead(manyFrames(1), Choice{})
+	_, err := tryRead(manyFrames(1), Selection{})
 	checkError(t, err, "AAC audio needs ffmpeg: install ffmpeg")
 }
 
@@ -109,8 +109,8 @@ type fullSink struct {
 	ctx context.Context
 }
 
-func (s fullSink) Sound(b live.Block) {
-	s.record.Sound(b)
+func (s fullSink) Audio(b live.Block) {
+	s.record.Audio(b)
 	<-s.ctx.Done()
 }
 
@@ -123,7 +123,7 @@ func TestAFullSinkStopsTheReading(t *testing.T) {
 	defer body.Close()
 	go func() { _, _ = writer.Write(manyFrames(10 * maxQueued)) }()
 	sink, ended := fullSink{newRecord(), ctx}, make(chan error)
-	go func() { ended <- Read(body, Options{Now: now})(ctx, sink) }()
+	go func() { ended <- ReadTS(body, Options{Now: now})(ctx, sink) }()
 	sink.await(t, func() bool { return len(sink.blocks) > 0 && len(sink.ticks) > pacedQueued })
 	// A television's buffer has three seconds more than the sound is read ahead by.
 	const most = 2.5 * 90000 / heAACTicks
@@ -178,4 +178,4 @@ type signalSink struct {
 	blocks chan struct{}
 }
 
-func (s signalSink) Sound(live.Block) { s.blocks <- struct{}{} }
+func (s signalSink) Audio(live.Block) { s.blocks <- struct{}{} }

@@ -17,7 +17,7 @@ type demuxer struct {
 	ctx        context.Context
 	sink       live.Sink
 	complaints *complaints
-	choice     Choice
+	choice     Selection
 	paced      bool // the input can be made to wait
 	err        error
 
@@ -34,7 +34,7 @@ type demuxer struct {
 	name      string
 }
 
-func newDemuxer(ctx context.Context, sink live.Sink, choice Choice, paced bool) *demuxer {
+func newDemuxer(ctx context.Context, sink live.Sink, choice Selection, paced bool) *demuxer {
 	return &demuxer{
 		ctx: ctx, sink: sink, choice: choice, paced: paced, guide: newGuide(),
 		complaints: &complaints{sink: sink, told: map[string]bool{}},
@@ -135,7 +135,7 @@ func (d *demuxer) choose() error {
 	}
 	track, err := d.choice.trackIn(p)
 	if err != nil {
-		track, _ = Choice{}.trackIn(p) // it has audio
+		track, _ = Selection{}.trackIn(p) // it has audio
 	}
 	if p != d.programme || track != d.sound.track {
 		d.complaints.once(fmt.Sprintf("playing programme %s, PID %#x instead, as %v", p, track.PID, missing))

@@ -15,7 +15,7 @@ import (
 
 func TestWrapJunkAndDamage(t *testing.T) {
 	const first = 1<<33*8/15/8*8 - 4000
-	want, origin := noise(1, 2*8000), live.Stamp(stereo.Duration(first))
+	want, origin := noise(1, 2*8000), live.Timestamp(stereo.Duration(first))
 	datagrams := muxed(first, want)
 	datagrams[5][2*size+1] |= 0x80                                                    // flagged as damaged
 	datagrams[9] = slices.Delete(datagrams[9], 300, 305)                              // cut short
@@ -23,7 +23,7 @@ func TestWrapJunkAndDamage(t *testing.T) {
 	datagrams[20] = slices.Concat(bytes.Repeat([]byte("junk, G"), 99), datagrams[20])
 	stream := slices.Concat(append([][]byte{datagrams[3][100:]}, datagrams...)...)
 
-	r := read(t, stream, Choice{})
+	r := read(t, stream, Selection{})
 	// The packet before junk is not trusted either.
 	if right := matching(r.blocks, origin, want, 0); right != len(r.blocks) || right != len(datagrams)-3 {
 		t.Errorf("%d of %d blocks are right, from %d", right, len(r.blocks), len(datagrams))
@@ -37,7 +37,7 @@ func TestWrapJunkAndDamage(t *testing.T) {
 func TestAByteAtATime(t *testing.T) {
 	want, r := noise(1, 2000), newRecord()
 	body := iotest.OneByteReader(bytes.NewReader(slices.Concat(muxed(0, want)...)))
-	if err := Read(body, Options{Now: now})(t.Context(), r); err != nil || !slices.Equal(r.samples(), want) {
+	if err := ReadTS(body, Options{Now: now})(t.Context(), r); err != nil || !slices.Equal(r.samples(), want) {
 		t.Errorf("got %d samples and %v", len(r.samples()), err)
 	}
 }
@@ -63,7 +63,7 @@ func TestScrambled(t *testing.T) {
 			p[3] |= 0x80
 		}
 	}
-	if r := read(t, stream, Choice{}); len(r.blocks) > 0 || len(r.complaints) != 1 || !r.complained("scrambled") {
+	if r := read(t, stream, Selection{}); len(r.blocks) > 0 || len(r.complaints) != 1 || !r.complained("scrambled") {
 		t.Errorf("got %d blocks and the complaints %q", len(r.blocks), r.complaints)
 	}
 }
@@ -79,7 +79,7 @@ func multiplex(t testing.TB) []byte {
 func TestChoice(t *testing.T) {
 	t.Parallel()
 	stream := multiplex(t)
-	for choice, want := range map[Choice]float32{
+	for choice, want := range map[Selection]float32{
 		{}: 3, {"7", "1"}: 2, {"TÉLÉ", "deu"}: 4, {"", "de"}: 4, {"", "GER"}: 4, {"", "0x102"}: 2, {"radio", ""}: 5, {"8", "1"}: 5,
 	} {
 		r, name := read(t, stream, choice), "Télé"
@@ -90,7 +90,7 @@ func TestChoice(t *testing.T) {
 			t.Errorf("%v gave %d samples of %v, %d pieces, and the names %q", choice, len(got), got[0]*16, len(r.pieces), r.names)
 		}
 	}
-	for choice, want := range map[Choice][]string{
+	for choice, want := range map[Selection][]string{
 		{"News", ""}: {`no programme "News"`, `3 "Mute" (no audio)`, `8 "Radio" (track 1: 302M PID 0x105)`},
 		{"3", ""}:    {"has no audio", `7 "Télé"`},
 		{"", "fra"}:  {`no track "fra"`, "track 1: ger 302M PID 0x102 audio description, track 2: eng"},
@@ -111,9 +111,9 @@ func TestPicture(t *testing.T) {
 		}
 		return kept
 	}
-	r := read(t, stream, Choice{})
+	r := read(t, stream, Selection{})
 	var got, tables []byte
-	var starts []live.Stamp
+	var starts []live.Timestamp
 	for _, piece := range r.pieces {
 		if _, hasPCR := mpegts.Packet(piece.Packets).PCR(); hasPCR != (piece.Tables != nil) {
 			t.Error("only a piece that begins with the PCR has tables")
@@ -127,7 +127,7 @@ func TestPicture(t *testing.T) {
 		t.Errorf("the packets differ, or pieces begin at %v and not %v", starts, r.ticks)
 	}
 	for _, part := range [][]byte{got, slices.Concat(tables, only(got, own[1:]...))} {
-		_, err := tryRead(part, Choice{Programme: "8"})
+		_, err := tryRead(part, Selection{Programme: "8"})
 		checkError(t, err, "it has 7 (track 1")
 		runFFmpeg(t, part, "-xerror -f mpegts -i - -map 0:p:7 -f null")
 	}
@@ -135,15 +135,15 @@ func TestPicture(t *testing.T) {
 
 type nullSink struct{ live.Sink }
 
-func (nullSink) Tick(live.Stamp, clock.Ref) {}
-func (nullSink) Sound(live.Block)           {}
-func (nullSink) Picture(live.Piece)         {}
-func (nullSink) Name(string)                {}
-func (nullSink) Complain(string)            {}
+func (nullSink) ClockSample(live.Timestamp, clock.Ref) {}
+func (nullSink) Audio(live.Block)                      {}
+func (nullSink) Video(live.VideoChunk)                 {}
+func (nullSink) Name(string)                           {}
+func (nullSink) Warn(string)                           {}
 
 func TestSteadyStateAllocatesNothing(t *testing.T) {
 	stream := multiplex(t)
-	in, sequence := newDatagrams(newDemuxer(t.Context(), nullSink{}, Choice{}, false)), uint16(0)
+	in, sequence := newDatagrams(newDemuxer(t.Context(), nullSink{}, Selection{}, false)), uint16(0)
 	datagram := make([]byte, 0, 1500)
 	allocations := testing.AllocsPerRun(5, func() {
 		for part := range slices.Chunk(stream, mpegts.DatagramSize) {
@@ -157,7 +157,7 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 }
 
 func BenchmarkDemuxer(b *testing.B) {
-	stream, d := multiplex(b), newDemuxer(b.Context(), nullSink{}, Choice{}, false)
+	stream, d := multiplex(b), newDemuxer(b.Context(), nullSink{}, Selection{}, false)
 	b.SetBytes(int64(len(stream)))
 	for b.Loop() {
 		_ = d.write(stream, 0)
@@ -173,7 +173,7 @@ func FuzzStream(f *testing.F) {
 	f.Add([]byte("\x00\x01\xff\x00\x01\xfc\x80\x08\x48\x06\x01\x00\x03\xc2e!"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := newRecord()
-		in, s := newDatagrams(newDemuxer(context.Background(), r, Choice{}, false)), newSender().announce(0)
+		in, s := newDatagrams(newDemuxer(context.Background(), r, Selection{}, false)), newSender().announce(0)
 		in.take(data, alice, 0)
 		body := data[:min(len(data), 1000)]
 		s.send(mpegts.NewSection(mpegts.SDTTable, 1, 0, body).Packets(mpegts.SDTPID))

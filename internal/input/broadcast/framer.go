@@ -13,7 +13,7 @@ const maxFrameSize = 32 << 10
 type frame struct {
 	data []byte
 	// It is so many frames after the one with this PTS. How long a frame lasts is known once it is decoded.
-	pts     live.Stamp
+	pts     live.Timestamp
 	after   int64
 	arrived clock.Ref
 }
@@ -32,12 +32,12 @@ type framer struct {
 
 // mark is a PTS, and where its PES packet lies in rest.
 type mark struct {
-	pts      live.Stamp
+	pts      live.Timestamp
 	from, to int
 }
 
 // take hands on the frames whose time is known. put must not keep their data.
-func (f *framer) take(pes mpegts.PES, pts live.Stamp, put func(frame)) {
+func (f *framer) take(pes mpegts.PES, pts live.Timestamp, put func(frame)) {
 	if pes.AfterLoss {
 		f.rest, f.marks, f.locked, f.timed = f.rest[:0], f.marks[:0], false, false
 	}

@@ -67,7 +67,7 @@ func (g *guide) take(p mpegts.Packet) {
 	if reader == nil {
 		return
 	}
-	reader.Take(p, func(s mpegts.Section) {
+	reader.Push(p, func(s mpegts.Section) {
 		switch {
 		case s.Table() == mpegts.PMTTable:
 			g.takePMT(pid, s)

@@ -24,9 +24,9 @@ const size = mpegts.PacketSize
 // record is a sink that keeps everything.
 type record struct {
 	mutex      sync.Mutex
-	ticks      []live.Stamp
+	ticks      []live.Timestamp
 	blocks     []live.Block
-	pieces     []live.Piece
+	pieces     []live.VideoChunk
 	names      []string
 	complaints []string
 	news       chan struct{}
@@ -44,16 +44,16 @@ func add[T any](r *record, list *[]T, item T) {
 	}
 }
 
-func (r *record) Tick(at live.Stamp, _ clock.Ref) { add(r, &r.ticks, at) }
-func (r *record) Name(title string)               { add(r, &r.names, title) }
-func (r *record) Complain(problem string)         { add(r, &r.complaints, problem) }
+func (r *record) ClockSample(at live.Timestamp, _ clock.Ref) { add(r, &r.ticks, at) }
+func (r *record) Name(title string)                          { add(r, &r.names, title) }
+func (r *record) Warn(problem string)                        { add(r, &r.complaints, problem) }
 
-func (r *record) Sound(b live.Block) {
+func (r *record) Audio(b live.Block) {
 	b.Samples = slices.Clone(b.Samples)
 	add(r, &r.blocks, b)
 }
 
-func (r *record) Picture(p live.Piece) {
+func (r *record) Video(p live.VideoChunk) {
 	p.Packets = slices.Clone(p.Packets)
 	add(r, &r.pieces, p)
 }
@@ -88,12 +88,12 @@ func (r *record) complained(text string) bool {
 
 func now() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
 
-func tryRead(stream []byte, choice Choice) (*record, error) {
+func tryRead(stream []byte, choice Selection) (*record, error) {
 	r := newRecord()
-	return r, Read(bytes.NewReader(stream), Options{Choice: choice, Now: now})(context.Background(), r)
+	return r, ReadTS(bytes.NewReader(stream), Options{Selection: choice, Now: now})(context.Background(), r)
 }
 
-func read(t *testing.T, stream []byte, choice Choice) *record {
+func read(t *testing.T, stream []byte, choice Selection) *record {
 	t.Helper()
 	r, err := tryRead(stream, choice)
 	if err != nil {
@@ -169,7 +169,7 @@ func truth(t *testing.T, stream []byte) []float32 {
 }
 
 // matching counts the blocks that hold what want has at their stamps, give or take a frame.
-func matching(blocks []live.Block, origin live.Stamp, want []float32, tolerance float64) (count int) {
+func matching(blocks []live.Block, origin live.Timestamp, want []float32, tolerance float64) (count int) {
 	near := func(a, b float32) bool { return math.Abs(float64(a-b)) <= tolerance }
 	for _, b := range blocks {
 		for shift := int64(-1); shift <= 1; shift++ {
@@ -184,11 +184,11 @@ func matching(blocks []live.Block, origin live.Stamp, want []float32, tolerance 
 }
 
 // firstPTS is that of the first PES packet on a PID.
-func firstPTS(stream []byte, pid mpegts.PID) (at live.Stamp) {
+func firstPTS(stream []byte, pid mpegts.PID) (at live.Timestamp) {
 	var reader mpegts.PESReader
 	for p := range slices.Chunk(stream, size) {
 		if mpegts.Packet(p).PID() == pid && at == 0 {
-			reader.Take(p, func(pes mpegts.PES) { at = live.Stamp(pes.PTS * 1e9 / mpegts.ClockRate) })
+			reader.Push(p, func(pes mpegts.PES) { at = live.Timestamp(pes.PTS * 1e9 / mpegts.ClockRate) })
 		}
 	}
 	return at

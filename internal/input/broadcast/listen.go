@@ -19,9 +19,9 @@ const (
 	maxDatagram     = 1 << 16
 )
 
-// Listen takes udp://ADDRESS:PORT and rtp://ADDRESS:PORT, also as VLC writes them: udp://@:1234,
+// ListenTS takes udp://ADDRESS:PORT and rtp://ADDRESS:PORT, also as VLC writes them: udp://@:1234,
 // udp://@GROUP:PORT and udp://SOURCE@GROUP:PORT. A query is ignored. It waits for a sender for ever.
-func Listen(rawURL string, reach fetch.Reach, o Options) live.Receiver {
+func ListenTS(rawURL string, reach fetch.Scope, o Options) live.Receiver {
 	o.Network = cmp.Or(o.Network, lan.Loopback())
 	return func(ctx context.Context, sink live.Sink) error {
 		at, err := parseAddress(rawURL, reach)
@@ -34,7 +34,7 @@ func Listen(rawURL string, reach fetch.Reach, o Options) live.Receiver {
 		}
 		defer conn.Close()
 		defer context.AfterFunc(ctx, func() { conn.Close() })()
-		d := newDemuxer(ctx, sink, o.Choice, false)
+		d := newDemuxer(ctx, sink, o.Selection, false)
 		defer d.close()
 		err = receive(conn, at, newDatagrams(d), o)
 		return cmp.Or(ctx.Err(), err)

@@ -25,7 +25,7 @@ func TestCheck(t *testing.T) {
 		"udp://239.1.1.1@239.1.1.2:1234": "cannot be the sender", "udp://127.0.0.1:1234": "loopback",
 		"udp://localhost:1234": "loopback", "udp://[::ffff:127.0.0.1]:1234": "loopback",
 	} {
-		if err := Check(url, fetch.Outside); want != "" {
+		if err := Check(url, fetch.RemoteOnly); want != "" {
 			checkError(t, err, want)
 		} else if err != nil {
 			t.Errorf("%s: %v", url, err)
@@ -45,7 +45,7 @@ func loopbackSocket(t *testing.T) (*net.UDPConn, uint16) {
 
 func listen(t *testing.T, url string) *record {
 	r, ended := newRecord(), make(chan error)
-	go func() { ended <- Listen(url, fetch.Anywhere, Options{Now: now})(t.Context(), r) }()
+	go func() { ended <- ListenTS(url, fetch.Anywhere, Options{Now: now})(t.Context(), r) }()
 	t.Cleanup(func() {
 		if err := <-ended; !errors.Is(err, context.Canceled) {
 			t.Errorf("it ended with %v", err)
@@ -58,7 +58,7 @@ func TestUnicastWaitsForThePort(t *testing.T) {
 	t.Parallel()
 	previous, port := loopbackSocket(t)
 	url := fmt.Sprint("udp://@:", port)
-	checkError(t, Listen(url, fetch.Anywhere, Options{Now: now})(t.Context(), newRecord()), "is in use")
+	checkError(t, ListenTS(url, fetch.Anywhere, Options{Now: now})(t.Context(), newRecord()), "is in use")
 	sender, _ := loopbackSocket(t)
 	r := listen(t, url)
 	previous.Close()
@@ -72,7 +72,7 @@ func TestUnicastWaitsForThePort(t *testing.T) {
 }
 
 func TestForeignAddress(t *testing.T) {
-	checkError(t, Listen("udp://192.0.2.77:1234", fetch.Anywhere, Options{Now: now})(t.Context(), newRecord()), "not an address of this host")
+	checkError(t, ListenTS("udp://192.0.2.77:1234", fetch.Anywhere, Options{Now: now})(t.Context(), newRecord()), "not an address of this host")
 }
 
 func TestGroupsShareAPort(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 type picture struct {
 	sink   live.Sink
 	wanted [mpegts.NullPID + 1]bool
-	piece  live.Piece
+	piece  live.VideoChunk
 
 	entry            mpegts.Entry
 	pmt              mpegts.Section
@@ -43,7 +43,7 @@ func (v *picture) show(streamID uint16, p *programme) {
 }
 
 // begin precedes the taking of a packet that holds the PCR.
-func (v *picture) begin(at live.Stamp) {
+func (v *picture) begin(at live.Timestamp) {
 	v.flush()
 	v.piece.Tables, v.piece.At = v.tables, at
 }
@@ -62,7 +62,7 @@ func (v *picture) take(p mpegts.Packet) {
 
 func (v *picture) flush() {
 	if len(v.piece.Packets) > 0 {
-		v.sink.Picture(v.piece)
+		v.sink.Video(v.piece)
 	}
-	v.piece = live.Piece{Packets: v.piece.Packets[:0]}
+	v.piece = live.VideoChunk{Packets: v.piece.Packets[:0]}
 }

@@ -65,7 +65,7 @@ func sections(text []byte) []section {
 
 // ParseSDP gives the audio streams of a session (RFC 8866) that are to be played together: all of
 // them if they are on one clock (RFC 7273), and otherwise the first.
-func ParseSDP(text []byte, reach fetch.Reach) (streams []Description, _ error) {
+func ParseSDP(text []byte, reach fetch.Scope) (streams []Description, _ error) {
 	all, problem := sections(text), error(nil)
 	for _, media := range all[1:] {
 		fields := strings.Fields(media["m"][0])
@@ -84,7 +84,7 @@ func ParseSDP(text []byte, reach fetch.Reach) (streams []Description, _ error) {
 	return streams, nil
 }
 
-func describe(fields []string, media, session section, reach fetch.Reach) (d Description, err error) {
+func describe(fields []string, media, session section, reach fetch.Scope) (d Description, err error) {
 	if !strings.HasPrefix(fields[2], "RTP/AVP") {
 		return d, fmt.Errorf("the SDP describes %.40q: have the sender use plain RTP/AVP", fields[2])
 	}

@@ -26,7 +26,7 @@ const (
 // SiteClock is the source's, which senders may be on too.
 type SiteClock interface {
 	Zero() clock.Ref
-	Standard() (name string, epoch int64)
+	SDPClock() (name string, epoch int64)
 }
 
 // session turns plain RTP into sound. It does no I/O.
@@ -139,7 +139,7 @@ func (s *session) timescale() (zero clock.Ref, epoch int64, follows bool) {
 	var ours string
 	if s.site != nil {
 		zero = s.site.Zero()
-		ours, epoch = s.site.Standard()
+		ours, epoch = s.site.SDPClock()
 	}
 	if strings.HasPrefix(s.streams[0].refclk, "ntp=") {
 		epoch = ntp.NTPEpoch
@@ -160,6 +160,6 @@ func (s *session) deliver(format audio.Format, first int64, samples []float32, a
 			arrived = stamped
 		}
 	}
-	s.sink.Tick(live.Stamp(format.Duration(end-s.origin)), arrived)
-	s.sink.Sound(live.Block{Format: format, At: live.Stamp(format.Duration(first - s.origin)), Samples: samples, Arrived: arrived})
+	s.sink.ClockSample(live.Timestamp(format.Duration(end-s.origin)), arrived)
+	s.sink.Audio(live.Block{Format: format, At: live.Timestamp(format.Duration(first - s.origin)), Samples: samples, Arrived: arrived})
 }

@@ -22,8 +22,8 @@ type arrival struct {
 	at     clock.Ref
 }
 
-// ListenTo takes plain RTP, and mixes several streams by their timestamps. It waits for a sender for ever.
-func ListenTo(streams []Description, o Options) live.Receiver {
+// ListenRTP takes plain RTP, and mixes several streams by their timestamps. It waits for a sender for ever.
+func ListenRTP(streams []Description, o Options) live.Receiver {
 	o.Network = cmp.Or(o.Network, lan.Loopback())
 	return func(ctx context.Context, sink live.Sink) error {
 		if len(streams) > maxSenders {

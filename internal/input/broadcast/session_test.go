@@ -37,7 +37,7 @@ func TestDescriptions(t *testing.T) {
 		"v=0\nc=IN IP4 127.0.0.1\nm=audio 5004 RTP/AVP 10":                            "loopback",
 		"v=0\nm=audio 5004 RTP/AVP 10":                                                "no IPv4 address", "v=0\nm=video 5004 RTP/AVP 33": "no audio",
 	} {
-		streams, err := ParseSDP([]byte(text), fetch.Outside)
+		streams, err := ParseSDP([]byte(text), fetch.RemoteOnly)
 		if words, fails := want.(string); !IsSDP([]byte(text)) || fails && (err == nil || !strings.Contains(err.Error(), words)) || !fails && len(streams) != want {
 			t.Errorf("%q gives %d streams, %v", text, len(streams), err)
 		}
@@ -61,9 +61,9 @@ type blockSink struct {
 	complaints []string
 }
 
-func (s *blockSink) Tick(live.Stamp, clock.Ref) {}
-func (s *blockSink) Complain(text string)       { s.complaints = append(s.complaints, text) }
-func (s *blockSink) Sound(b live.Block) {
+func (s *blockSink) ClockSample(live.Timestamp, clock.Ref) {}
+func (s *blockSink) Warn(text string)                      { s.complaints = append(s.complaints, text) }
+func (s *blockSink) Audio(b live.Block) {
 	s.blocks = append(s.blocks, b)
 	for i := 0; i < len(b.Samples); i += b.Format.Channels() {
 		s.left = append(s.left, b.Samples[i])
@@ -73,7 +73,7 @@ func (s *blockSink) Sound(b live.Block) {
 type ptpSite struct{}
 
 func (ptpSite) Zero() clock.Ref           { return 0 }
-func (ptpSite) Standard() (string, int64) { return "ptp=any", -37 }
+func (ptpSite) SDPClock() (string, int64) { return "ptp=any", -37 }
 
 func TestSendersAreMixedByTheirTimestamps(t *testing.T) {
 	const start, frames = 1_800_000_000, 48

@@ -32,11 +32,11 @@ func (d *demuxer) newSound(track mpegts.Stream) (s *sound, err error) {
 
 func (s *sound) take(p mpegts.Packet, arrived clock.Ref) {
 	s.arrived = arrived
-	s.reader.Take(p, s.takePES)
+	s.reader.Push(p, s.takePES)
 }
 
 func (s *sound) takePES(pes mpegts.PES) {
-	var at live.Stamp
+	var at live.Timestamp
 	if pes.HasPTS {
 		at = s.timebase.takePTS(pes.PTS, s.arrived)
 	}
@@ -51,7 +51,7 @@ func (s *sound) takePES(pes mpegts.PES) {
 	var channels int
 	if s.samples, channels = mpegts.Decode302M(s.samples[:0], pes.Data); channels > 0 && pes.HasPTS {
 		format := audio.Format{Rate: mpegts.Rate, Layout: audio.DefaultLayout(channels)}
-		s.sink.Sound(live.Block{Format: format, At: at, Samples: s.samples, Arrived: s.arrived})
+		s.sink.Audio(live.Block{Format: format, At: at, Samples: s.samples, Arrived: s.arrived})
 	}
 }
 

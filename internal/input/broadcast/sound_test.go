@@ -45,7 +45,7 @@ func TestCodecs(t *testing.T) {
 			rest, more := io.Pipe()
 			ended := make(chan error, 1)
 			go func() {
-				ended <- Read(io.MultiReader(bytes.NewReader(stream), rest), Options{Now: now})(context.Background(), whole)
+				ended <- ReadTS(io.MultiReader(bytes.NewReader(stream), rest), Options{Now: now})(context.Background(), whole)
 			}()
 			defer more.Close()
 			whole.await(t, func() bool { return len(whole.samples()) == len(want) })
@@ -58,7 +58,7 @@ func TestCodecs(t *testing.T) {
 
 			// The block after a loss lacks what overlaps it from the one before.
 			middle := len(stream) / size / 2 * size
-			damaged := read(t, slices.Concat(stream[:middle], []byte("GGGjunk"), stream[middle+7*size:]), Choice{})
+			damaged := read(t, slices.Concat(stream[:middle], []byte("GGGjunk"), stream[middle+7*size:]), Selection{})
 			count, last := len(damaged.blocks), func(r *record) time.Duration { return time.Duration(r.blocks[len(r.blocks)-1].At) }
 			if right := matching(damaged.blocks, origin, want, c.tolerance); count == len(whole.blocks) || right < count-2 || count < len(whole.blocks)/3 || last(damaged) != last(whole) {
 				t.Errorf("after a loss, %d of %d blocks are right, from %d", right, count, len(whole.blocks))

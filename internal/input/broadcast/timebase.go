@@ -12,7 +12,7 @@ const (
 	pcrPerTick = mpegts.PCRRate / mpegts.ClockRate
 	// A programme has no PCR if none has come in so much audio, in so many PES packets. One PES packet
 	// is not enough, as its PTS may have jumped.
-	pcrPatience    = live.Stamp(500 * time.Millisecond)
+	pcrPatience    = live.Timestamp(500 * time.Millisecond)
 	pcrPatiencePES = 3
 )
 
@@ -31,8 +31,8 @@ func (u *unwrapper) unwrap(count, period int64) int64 {
 	return u.last
 }
 
-func stampOf(pcr int64) live.Stamp {
-	return live.Stamp(pcr/27*1000 + pcr%27*1000/27)
+func stampOf(pcr int64) live.Timestamp {
+	return live.Timestamp(pcr/27*1000 + pcr%27*1000/27)
 }
 
 // timebase puts a programme's times on one scale, and ticks by the best clock that it has: the PCR,
@@ -45,17 +45,17 @@ type timebase struct {
 
 	lacksPCR    bool
 	pesSincePCR int
-	firstSince  live.Stamp
+	firstSince  live.Timestamp
 }
 
-func (t *timebase) takePCR(pcr int64, arrived clock.Ref) live.Stamp {
+func (t *timebase) takePCR(pcr int64, arrived clock.Ref) live.Timestamp {
 	at := stampOf(t.system.unwrap(pcr, mpegts.PCRPeriod))
 	t.lacksPCR, t.pesSincePCR = false, 0
-	t.sink.Tick(at, arrived)
+	t.sink.ClockSample(at, arrived)
 	return at
 }
 
-func (t *timebase) takePTS(pts int64, arrived clock.Ref) live.Stamp {
+func (t *timebase) takePTS(pts int64, arrived clock.Ref) live.Timestamp {
 	at := stampOf(t.system.unwrap(pts*pcrPerTick, mpegts.PCRPeriod))
 	if t.pesSincePCR == 0 {
 		t.firstSince = at
@@ -63,7 +63,7 @@ func (t *timebase) takePTS(pts int64, arrived clock.Ref) live.Stamp {
 	t.pesSincePCR = min(t.pesSincePCR+1, pcrPatiencePES)
 	t.lacksPCR = t.lacksPCR || t.pesSincePCR == pcrPatiencePES && max(at-t.firstSince, t.firstSince-at) > pcrPatience
 	if t.lacksPCR && !t.rtpMoves {
-		t.sink.Tick(at, arrived)
+		t.sink.ClockSample(at, arrived)
 	}
 	return at
 }
@@ -72,7 +72,7 @@ func (t *timebase) takeRTP(timestamp uint32, arrived clock.Ref) {
 	before := t.rtp
 	if now := t.rtp.unwrap(int64(timestamp), 1<<32); before.started && now != before.last {
 		if t.rtpMoves = true; t.lacksPCR {
-			t.sink.Tick(stampOf(now*pcrPerTick), arrived)
+			t.sink.ClockSample(stampOf(now*pcrPerTick), arrived)
 		}
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"github.com/driftless/driftless/internal/audio/device"
 )
 
-// Capture offers an ALSA device, or says why it cannot be opened. The device is held only while a
+// Device offers an ALSA device, or says why it cannot be opened. The device is held only while a
 // source listens, so that a new connection never starts with stale sound.
-func Capture(name string) (*Input, error) {
+func Device(name string) (*Input, error) {
 	capture, err := device.OpenCapture(name)
 	if err != nil {
 		return nil, err

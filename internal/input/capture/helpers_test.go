@@ -40,19 +40,19 @@ type listener struct {
 	t          testing.TB
 	ctx        context.Context
 	hangUp     context.CancelFunc
-	tick       live.Stamp
+	tick       live.Timestamp
 	blocks     chan live.Block // closed after err is set
 	complaints []string
 	err        error
 }
 
-func (l *listener) Tick(at live.Stamp, _ clock.Ref) { l.tick = at }
+func (l *listener) ClockSample(at live.Timestamp, _ clock.Ref) { l.tick = at }
 
-func (l *listener) Complain(problem string) { l.complaints = append(l.complaints, problem) }
+func (l *listener) Warn(problem string) { l.complaints = append(l.complaints, problem) }
 
-func (l *listener) Sound(b live.Block) {
+func (l *listener) Audio(b live.Block) {
 	length := b.Format.Duration(int64(len(b.Samples) / b.Format.Channels()))
-	if late := l.tick - b.At - live.Stamp(length); late < 0 || late > 1 || length > maxBlockLength {
+	if late := l.tick - b.At - live.Timestamp(length); late < 0 || late > 1 || length > maxBlockLength {
 		l.t.Errorf("a block of %v at %v follows a tick of %v", length, b.At, l.tick)
 	}
 	b.Samples = slices.Clone(b.Samples)
@@ -94,10 +94,12 @@ func inMemory(in *Input) live.Receiver {
 }
 
 // hears takes blocks until it has the samples, which must run on from a stamp. It gives the stamp after them.
-func (l *listener) hears(from live.Stamp, format audio.Format, want []float32) live.Stamp {
+func (l *listener) hears(from live.Timestamp, format audio.Format, want []float32) live.Timestamp {
 	l.t.Helper()
 	var got []float32
-	stamp := func() live.Stamp { return from + live.Stamp(format.Duration(int64(len(got)/format.Channels()))) }
+	stamp := func() live.Timestamp {
+		return from + live.Timestamp(format.Duration(int64(len(got)/format.Channels())))
+	}
 	for len(got) < len(want) {
 		b, more := <-l.blocks
 		if !more {

@@ -98,6 +98,6 @@ func (m *message) parseSound(body []byte) error {
 	}
 	m.samples = slices.Grow(m.samples, count)[:count]
 	audio.F32LE.Decode(m.samples, data)
-	audio.Tame(m.samples)
+	audio.Sanitise(m.samples)
 	return nil
 }

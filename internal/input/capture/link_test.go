@@ -69,7 +69,7 @@ func TestASilentLinkStaysOpenAndOneFrameGoesAtOnce(t *testing.T) {
 		reader, writer := io.Pipe()
 		in := Stream(reader, Raw{})
 		defer in.Close()
-		l, at := listenTo(t, inMemory(in)), live.Stamp(0)
+		l, at := listenTo(t, inMemory(in)), live.Timestamp(0)
 		for _, samples := range [][]float32{ramp(100), ramp(2)} {
 			time.Sleep(24 * time.Hour)
 			_, err := writer.Write(audio.S16LE.Append(nil, samples))
@@ -110,7 +110,7 @@ func TestOnlyNumericURLsWithinReachAreCalled(t *testing.T) {
 		"http://127.0.0.1:7/a": "loopback", "http://name.example:7/a": "numeric", "https://192.0.2.1:7/a": "must be http",
 		"http://192.0.2.1/a": "port", "file:///a": "only http",
 	} {
-		if _, _, err := locate(url, fetch.Outside); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := locate(url, fetch.RemoteOnly); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", url, err, want)
 		}
 	}
@@ -121,7 +121,7 @@ func TestStampsDoNotGatherRounding(t *testing.T) {
 	for range cd.Rate {
 		count.add(cd, 1)
 	}
-	if got := count.add(mono, int64(mono.Rate)); got != live.Stamp(2*time.Second) {
+	if got := count.add(mono, int64(mono.Rate)); got != live.Timestamp(2*time.Second) {
 		t.Errorf("two seconds of frames end at %d ns", got)
 	}
 }
@@ -152,7 +152,7 @@ func (c *scriptedCapture) Read(_ context.Context, samples []float32) (frames int
 func TestAnOverrunLeavesAGapInTheStamps(t *testing.T) {
 	capture := &scriptedCapture{losses: []int64{0, int64(mono.Rate)}, closed: make(chan struct{})}
 	l := listenTo(t, offered(t, newCaptured(func() (device.Capture, error) { return capture, nil })))
-	l.hears(l.hears(0, mono, ramp(240))+live.Stamp(time.Second), mono, ramp(240))
+	l.hears(l.hears(0, mono, ramp(240))+live.Timestamp(time.Second), mono, ramp(240))
 	if err := l.outcome(); err == nil || err.Error() != "unplugged" {
 		t.Errorf("got %v", err)
 	}
@@ -182,7 +182,7 @@ func FuzzLink(f *testing.F) {
 			if b.Format.Check() != nil || len(b.Samples) == 0 || len(b.Samples)%b.Format.Channels() != 0 {
 				t.Fatalf("got %d samples of %v", len(b.Samples), b.Format)
 			}
-			if peak := max(slices.Max(b.Samples), -slices.Min(b.Samples)); !(peak <= audio.Loudest) {
+			if peak := max(slices.Max(b.Samples), -slices.Min(b.Samples)); !(peak <= audio.MaxMagnitude) {
 				t.Errorf("a sample is %v", peak)
 			}
 		}

@@ -32,8 +32,8 @@ func agrees(data []byte, signature string) bool {
 	return true
 }
 
-// OpensWith reports whether data starts with any of the signatures, in which "?" is any byte.
-func OpensWith(data []byte, signatures ...string) bool {
+// HasSignature reports whether data starts with any of the signatures, in which "?" is any byte.
+func HasSignature(data []byte, signatures ...string) bool {
 	return slices.ContainsFunc(signatures, func(s string) bool { return len(data) >= len(s) && agrees(data, s) })
 }
 
@@ -62,9 +62,9 @@ func nextPart(pipe *bufio.Reader) (*part, error) {
 	switch {
 	case len(head) == 0:
 		return nil, err
-	case OpensWith(head, wavSignature), OpensWith(head, longWAVSignatures...):
+	case HasSignature(head, wavSignature), HasSignature(head, longWAVSignatures...):
 		p.content, p.size = wav, 8+int64(binary.LittleEndian.Uint32(head[4:]))
-	case OpensWith(head, fileSignatures...):
+	case HasSignature(head, fileSignatures...):
 		p.content = otherFile
 	}
 	return p, nil

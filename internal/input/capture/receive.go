@@ -21,7 +21,7 @@ var errVanished = errors.New("the play command that read this input has gone, or
 
 // Receive is the source's end. rawURL is the http URL of an offered input, with a numeric host.
 // When ctx ends, the receiver returns its error.
-func Receive(rawURL string, reach fetch.Reach, now func() clock.Ref) live.Receiver {
+func Receive(rawURL string, reach fetch.Scope, now func() clock.Ref) live.Receiver {
 	return func(ctx context.Context, sink live.Sink) error {
 		server, path, err := locate(rawURL, reach)
 		if err != nil {
@@ -39,7 +39,7 @@ func Receive(rawURL string, reach fetch.Reach, now func() clock.Ref) live.Receiv
 	}
 }
 
-func locate(rawURL string, reach fetch.Reach) (server netip.AddrPort, path string, err error) {
+func locate(rawURL string, reach fetch.Scope) (server netip.AddrPort, path string, err error) {
 	if err := fetch.Check(rawURL, reach); err != nil {
 		return server, "", err
 	}
@@ -74,12 +74,12 @@ func deliver(ctx context.Context, link io.ReadWriter, sink live.Sink, now func()
 		case kindFailure:
 			return errors.New(label.Clean(m.text))
 		case kindComplaint:
-			sink.Complain(label.Clean(m.text))
+			sink.Warn(label.Clean(m.text))
 		case kindSound:
 			arrived = arrived.Add(-m.age) // so that its first sample is stamped with the instant of its capture
 			start := count.add(m.format, m.lost)
-			sink.Tick(count.add(m.format, m.frames()), arrived)
-			sink.Sound(live.Block{Format: m.format, At: start, Samples: m.samples, Arrived: arrived})
+			sink.ClockSample(count.add(m.format, m.frames()), arrived)
+			sink.Audio(live.Block{Format: m.format, At: start, Samples: m.samples, Arrived: arrived})
 			_, _ = link.Write(credit) // a broken link shows in reading, after all that did arrive
 		}
 	}
@@ -88,13 +88,13 @@ func deliver(ctx context.Context, link io.ReadWriter, sink live.Sink, now func()
 
 // counter makes stamps of frames. It rounds only when the rate changes.
 type counter struct {
-	origin live.Stamp
+	origin live.Timestamp
 	format audio.Format
 	frames int64
 }
 
 // add gives the stamp that follows so many more frames.
-func (c *counter) add(format audio.Format, frames int64) live.Stamp {
+func (c *counter) add(format audio.Format, frames int64) live.Timestamp {
 	if format.Rate != c.format.Rate {
 		if c.frames > 0 {
 			c.origin = c.stamp()
@@ -105,4 +105,6 @@ func (c *counter) add(format audio.Format, frames int64) live.Stamp {
 	return c.stamp()
 }
 
-func (c *counter) stamp() live.Stamp { return c.origin + live.Stamp(c.format.Duration(c.frames)) }
+func (c *counter) stamp() live.Timestamp {
+	return c.origin + live.Timestamp(c.format.Duration(c.frames))
+}

@@ -11,7 +11,7 @@ import (
 
 // Check refuses at once what Open would certainly refuse. It does no I/O, so a name passes even if
 // it turns out to be out of reach.
-func Check(rawURL string, reach Reach) error {
+func Check(rawURL string, reach Scope) error {
 	target, err := Parse(rawURL)
 	if err == nil {
 		err = checkURL(target)

@@ -13,10 +13,10 @@ func TestCheck(t *testing.T) {
 		"http://127.0.0.1:80/a": "loopback", "HTTP://LocalHost./": "loopback", "http://me@[::1]/": "loopback",
 		"http://[fe80::1%25eth0]/": "link-local",
 	} {
-		checkError(t, Check(url, Outside), want)
+		checkError(t, Check(url, RemoteOnly), want)
 	}
-	for url, reach := range map[string]Reach{
-		"http://localhost/a": Anywhere, "https://radio.example/100% é": Outside, " http://192.0.2.1/\n": Outside,
+	for url, reach := range map[string]Scope{
+		"http://localhost/a": Anywhere, "https://radio.example/100% é": RemoteOnly, " http://192.0.2.1/\n": RemoteOnly,
 	} {
 		if err := Check(url, reach); err != nil {
 			t.Errorf("%q: %v", url, err)

@@ -25,8 +25,8 @@ var errNoAnswer = errors.New("the server did not answer in time")
 // client belongs to one URL, and all the requests that reading it takes.
 type client struct {
 	patience patience
-	check    func(Reach, netip.AddrPort) error
-	reachOf  func(server netip.AddrPort) Reach
+	check    func(Scope, netip.AddrPort) error
+	reachOf  func(server netip.AddrPort) Scope
 	tls      *tls.Config // nil for the system's roots
 	title    atomic.Pointer[string]
 }
@@ -34,11 +34,11 @@ type client struct {
 // place is a URL with the reach of whoever named it.
 type place struct {
 	url   *url.URL
-	reach Reach
+	reach Scope
 }
 
 func newClient(patience patience) *client {
-	return &client{patience: patience, check: Reach.check, reachOf: func(server netip.AddrPort) Reach { return ReachOf(server.Addr()) }}
+	return &client{patience: patience, check: Scope.check, reachOf: func(server netip.AddrPort) Scope { return ScopeOf(server.Addr()) }}
 }
 
 func (c *client) get(ctx context.Context, target place, header http.Header) (conn *connection, err error) {
@@ -72,11 +72,11 @@ func (c *client) get(ctx context.Context, target place, header http.Header) (con
 }
 
 // follow does the redirects itself, as each may narrow the reach and may need repair.
-func (c *client) follow(ctx context.Context, target place, header http.Header) (_ *http.Response, found place, onward Reach, _ error) {
+func (c *client) follow(ctx context.Context, target place, header http.Header) (_ *http.Response, found place, onward Scope, _ error) {
 	for range maxRedirects + 1 {
 		response, onward, err := c.roundTrip(ctx, target, header)
 		if err != nil {
-			return nil, target, Outside, err
+			return nil, target, RemoteOnly, err
 		}
 		location := response.Header.Get("Location")
 		if response.StatusCode/100 != 3 || location == "" {
@@ -85,16 +85,16 @@ func (c *client) follow(ctx context.Context, target place, header http.Header) (
 		response.Body.Close()
 		next, err := Resolve(target.url, location)
 		if err != nil {
-			return nil, target, Outside, err
+			return nil, target, RemoteOnly, err
 		}
 		target = place{next, onward}
 	}
-	return nil, target, Outside, fmt.Errorf("more than %d redirects", maxRedirects)
+	return nil, target, RemoteOnly, fmt.Errorf("more than %d redirects", maxRedirects)
 }
 
 // roundTrip also gives the reach of any URL that the response names.
-func (c *client) roundTrip(ctx context.Context, target place, header http.Header) (*http.Response, Reach, error) {
-	onward := Outside
+func (c *client) roundTrip(ctx context.Context, target place, header http.Header) (*http.Response, Scope, error) {
+	onward := RemoteOnly
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
 		if server, ok := got.Conn.RemoteAddr().(*net.TCPAddr); ok && target.reach == Anywhere {
 			onward = c.reachOf(server.AddrPort())
@@ -102,7 +102,7 @@ func (c *client) roundTrip(ctx context.Context, target place, header http.Header
 	}})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.url.String(), nil)
 	if err != nil {
-		return nil, Outside, err
+		return nil, RemoteOnly, err
 	}
 	request.Header = header.Clone()
 	if user := target.url.User; user != nil {

@@ -16,7 +16,7 @@ var (
 type connection struct {
 	answer
 	found  place // after redirects
-	onward Reach // of the URLs that the body names
+	onward Scope // of the URLs that the body names
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	body   io.Reader

@@ -11,7 +11,7 @@ import (
 
 // transport serves one request, so that no connection passes from one reach to another. It uses no
 // proxy, which would hide the address from the check.
-func (c *client) transport(reach Reach) *http.Transport {
+func (c *client) transport(reach Scope) *http.Transport {
 	dialer := &net.Dialer{
 		Timeout: c.patience.connect,
 		Control: func(_, address string, _ syscall.RawConn) error {

@@ -19,8 +19,8 @@ type Resource struct {
 	Body io.ReadCloser
 	MIME string   // the Content-Type as it was sent, with any parameters
 	URL  *url.URL // after redirects
-	// Reach is that of any URL in the body: Outside once anything has come from another host.
-	Reach Reach
+	// Scope is that of any URL in the body: Outside once anything has come from another host.
+	Scope Scope
 	// Title is set if the server speaks ICY. It gives the current title, or else the station's name.
 	Title func() string
 	// Station is set for internet radio, whose Body ends with each connection.
@@ -35,11 +35,11 @@ func (r *Resource) Peek(n int) ([]byte, error) { return r.body.peek(n) }
 
 // Open gets an http or https URL, and never any other. The context lasts for the whole of the
 // reading: cancelling it unblocks reads.
-func Open(ctx context.Context, rawURL string, reach Reach) (*Resource, error) {
+func Open(ctx context.Context, rawURL string, reach Scope) (*Resource, error) {
 	return newClient(defaultPatience).open(ctx, rawURL, reach)
 }
 
-func (c *client) open(ctx context.Context, rawURL string, reach Reach) (*Resource, error) {
+func (c *client) open(ctx context.Context, rawURL string, reach Scope) (*Resource, error) {
 	target, err := Parse(rawURL)
 	if err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
 		ctx: reading, cancel: cancel, client: c, asked: target, found: conn.found,
 		version: conn.version, ranges: conn.ranges, radio: conn.radio, conn: conn,
 	}
-	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Reach: conn.onward, ctx: ctx, body: b}
+	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Scope: conn.onward, ctx: ctx, body: b}
 	if b.ranges && b.finite() {
 		resource.Body = seekableBody{b}
 	}

@@ -42,7 +42,7 @@ func TestHTTPS(t *testing.T) {
 
 	c := newClient(brisk)
 	c.tls = s.Client().Transport.(*http.Transport).TLSClientConfig
-	_, err = c.open(t.Context(), s.URL, Outside)
+	_, err = c.open(t.Context(), s.URL, RemoteOnly)
 	checkError(t, err, "loopback")
 	resource, err := c.open(t.Context(), s.URL, Anywhere)
 	if err != nil {

@@ -8,13 +8,13 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// Reach says where a URL may lead.
-type Reach int
+// Scope says where a URL may lead.
+type Scope int
 
 const (
-	// Outside is for a URL that another host asked for. It never leads to a loopback, link-local or
+	// RemoteOnly is for a URL that another host asked for. It never leads to a loopback, link-local or
 	// unspecified address. That is checked when dialling, so names and redirects are covered.
-	Outside Reach = iota
+	RemoteOnly Scope = iota
 	// Anywhere is for a URL that was asked for from this host.
 	Anywhere
 )
@@ -29,16 +29,16 @@ var (
 	sixToFour      = netip.MustParsePrefix("2002::/16")
 )
 
-// ReachOf is the reach of a URL that requester asked for.
-func ReachOf(requester netip.Addr) Reach {
+// ScopeOf is the reach of a URL that requester asked for.
+func ScopeOf(requester netip.Addr) Scope {
 	if lan.IsThisHost(requester) {
 		return Anywhere
 	}
-	return Outside
+	return RemoteOnly
 }
 
 // check says why an address may not be dialled.
-func (r Reach) check(target netip.AddrPort) error {
+func (r Scope) check(target netip.AddrPort) error {
 	if r == Anywhere {
 		return nil
 	}

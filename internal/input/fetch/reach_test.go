@@ -17,7 +17,7 @@ func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
 	} {
 		for addr := range strings.FieldsSeq(addrs) {
 			target := netip.AddrPortFrom(netip.MustParseAddr(addr), 80)
-			if err := Outside.check(target); (err == nil) != allowed {
+			if err := RemoteOnly.check(target); (err == nil) != allowed {
 				t.Errorf("Outside says %v for %s", err, addr)
 			}
 			if err := Anywhere.check(target); err != nil {
@@ -30,7 +30,7 @@ func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
 func TestOutsideNeverReachesLoopback(t *testing.T) {
 	s := serve(t, withRanges("a"))
 	for _, host := range []string{"127.0.0.1", "localhost", "[::ffff:127.0.0.1]"} {
-		if _, err := Open(t.Context(), strings.Replace(s.URL, "127.0.0.1", host, 1), Outside); !errors.Is(err, errOutOfReach) {
+		if _, err := Open(t.Context(), strings.Replace(s.URL, "127.0.0.1", host, 1), RemoteOnly); !errors.Is(err, errOutOfReach) {
 			t.Errorf("%s gave %v", host, err)
 		}
 	}
@@ -41,20 +41,22 @@ func TestOutsideNeverReachesLoopback(t *testing.T) {
 func treatingAsRemote(remote *server) *client {
 	c := newClient(brisk)
 	is := func(addr netip.AddrPort) bool { return addr.String() == remote.Listener.Addr().String() }
-	c.check = func(reach Reach, target netip.AddrPort) error {
+	c.check = func(reach Scope, target netip.AddrPort) error {
 		if is(target) {
 			return nil
 		}
 		return reach.check(target)
 	}
-	c.reachOf = func(server netip.AddrPort) Reach { return map[bool]Reach{true: Outside, false: Anywhere}[is(server)] }
+	c.reachOf = func(server netip.AddrPort) Scope {
+		return map[bool]Scope{true: RemoteOnly, false: Anywhere}[is(server)]
+	}
 	return c
 }
 
 func TestARedirectFromAnotherHostIsOutside(t *testing.T) {
 	private := serve(t, withRanges("a"))
 	remote := serve(t, redirect(private.URL))
-	for _, reach := range []Reach{Outside, Anywhere} {
+	for _, reach := range []Scope{RemoteOnly, Anywhere} {
 		if _, err := treatingAsRemote(remote).open(t.Context(), remote.URL, reach); !errors.Is(err, errOutOfReach) {
 			t.Errorf("got %v", err)
 		}
@@ -65,25 +67,25 @@ func TestARedirectFromAnotherHostIsOutside(t *testing.T) {
 
 func TestABodyFromAnotherHostIsOutside(t *testing.T) {
 	remote := serve(t, withRanges("a"))
-	for url, want := range map[string]Reach{
-		remote.URL: Outside, serve(t, redirect(remote.URL)).URL: Outside, serve(t, redirect("/b"), withRanges("a")).URL: Anywhere,
+	for url, want := range map[string]Scope{
+		remote.URL: RemoteOnly, serve(t, redirect(remote.URL)).URL: RemoteOnly, serve(t, redirect("/b"), withRanges("a")).URL: Anywhere,
 	} {
 		resource, err := treatingAsRemote(remote).open(t.Context(), url, Anywhere)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if resource.Body.Close(); resource.Reach != want {
-			t.Errorf("%s has the reach %d, want %d", url, resource.Reach, want)
+		if resource.Body.Close(); resource.Scope != want {
+			t.Errorf("%s has the reach %d, want %d", url, resource.Scope, want)
 		}
 	}
 }
 
 func TestReachOf(t *testing.T) {
-	for addr, want := range map[netip.Addr]Reach{
+	for addr, want := range map[netip.Addr]Scope{
 		netip.MustParseAddr("127.0.0.1"): Anywhere, netip.IPv6Loopback(): Anywhere,
-		netip.MustParseAddr("203.0.113.77"): Outside, {}: Outside,
+		netip.MustParseAddr("203.0.113.77"): RemoteOnly, {}: RemoteOnly,
 	} {
-		if got := ReachOf(addr); got != want {
+		if got := ScopeOf(addr); got != want {
 			t.Errorf("%s has the reach %d, want %d", addr, got, want)
 		}
 	}

@@ -29,8 +29,8 @@ func (r *Resource) AsStation() *Station {
 	return r.Station
 }
 
-// Rejoin connects again after the stream has ended for a cause, which is in the error if it gives up.
-func (s *Station) Rejoin(cause error) (*Resource, error) {
+// Reconnect connects again after the stream has ended for a cause, which is in the error if it gives up.
+func (s *Station) Reconnect(cause error) (*Resource, error) {
 	patience := s.client.patience
 	if time.Since(s.joined) > patience.steady {
 		s.failures = 0

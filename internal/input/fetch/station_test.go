@@ -56,19 +56,19 @@ func TestRejoinOutlastsAnOutageButIsBounded(t *testing.T) {
 	s := serve(t, shoutcast("abcd"+block("StreamTitle='A';")), status(http.StatusNotFound), withoutRanges(content), shoutcast("efgh"))
 	resource := mustOpen(t, s.URL, brisk)
 	checkReadsAll(t, resource.Body, []byte("abcd"))
-	resource, err := resource.Station.Rejoin(errHungUp)
+	resource, err := resource.Station.Reconnect(errHungUp)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if checkReadsAll(t, resource.Body, []byte("efgh")); resource.Title() != "A" {
 		t.Errorf("the title is %q", resource.Title())
 	}
-	_, err = resource.Station.Rejoin(errHungUp)
+	_, err = resource.Station.Reconnect(errHungUp)
 	checkError(t, err, "lost the station")
 	s.checkRequests(t, 4)
 
 	resource.Station.joined = time.Now().Add(-2 * brisk.steady)
-	if _, err = resource.Station.Rejoin(errHungUp); err != nil {
+	if _, err = resource.Station.Reconnect(errHungUp); err != nil {
 		t.Errorf("after steady play: %v", err)
 	}
 }

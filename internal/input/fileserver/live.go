@@ -35,7 +35,7 @@ func (g *gatherer) addPipe(path string) {
 
 func (g *gatherer) addCapture(argument string) {
 	device := cmp.Or(strings.TrimPrefix(argument, capturePrefix), "default")
-	if input, err := capture.Capture(device); err != nil {
+	if input, err := capture.Device(device); err != nil {
 		g.problems = append(g.problems, err)
 	} else {
 		g.add(Item{Title: printable(capturePrefix + device), Handler: input})

@@ -31,10 +31,10 @@ func isAudio(name string, head []byte) bool {
 	switch {
 	case playlist.IsText(head):
 		return false
-	case capture.OpensWith(head, containers...):
+	case capture.HasSignature(head, containers...):
 		return !slices.Contains(videoExtensions, strings.ToLower(filepath.Ext(name)))
 	}
-	return capture.OpensWith(head, signatures...) || isMPEGHeader(bytes.TrimLeft(head, "\x00"))
+	return capture.HasSignature(head, signatures...) || isMPEGHeader(bytes.TrimLeft(head, "\x00"))
 }
 
 // isMPEGHeader knows layers II and III with a valid bit rate and sample rate, and AAC in ADTS.

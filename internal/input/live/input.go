@@ -17,14 +17,14 @@ const heldAfter = 20 * time.Millisecond
 // Options say how an input is taken.
 type Options struct {
 	Now func() clock.Ref
-	// RacesBy is how far the input must run ahead of our clock to be paced by us. It is zero for a
+	// MaxBacklog is how far the input must run ahead of our clock to be paced by us. It is zero for a
 	// sender that cannot be made to wait.
-	RacesBy time.Duration
+	MaxBacklog time.Duration
 	// Stored is an input that is known to have no clock.
-	Stored   bool
-	Complain func(problem string)
-	Picture  func(Piece) // may be nil
-	Locked   func()      // if set, is called each time that the sender's clock is found
+	Stored bool
+	Warn   func(problem string)
+	Video  func(VideoChunk) // may be nil
+	OnLock func()           // if set, is called each time that the sender's clock is found
 }
 
 // Input is a running receiver.
@@ -43,20 +43,20 @@ type Input struct {
 	mu       sync.Mutex
 	recovery recovery
 	lateness lateness
-	current  *Stretch
+	current  *Segment
 	title    string
 }
 
 // handover is samples on their way to the reader, who says when it is done with them.
 type handover struct {
-	stretch *Stretch
+	stretch *Segment
 	samples []float32
 }
 
 // Start runs a receiver until it ends or ctx does.
 func Start(ctx context.Context, receive Receiver, o Options) *Input {
 	in := &Input{
-		options: o, life: ctx, recovery: recovery{racesBy: o.RacesBy},
+		options: o, life: ctx, recovery: recovery{racesBy: o.MaxBacklog},
 		handed: make(chan handover), taken: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 	go func() {
@@ -64,8 +64,8 @@ func Start(ctx context.Context, receive Receiver, o Options) *Input {
 		in.err = cmp.Or(receive(ctx, sink{in}), io.EOF)
 		in.mu.Lock()
 		defer in.mu.Unlock()
-		if in.recovery.pacer == Unsure {
-			in.recovery.pacer = Reader
+		if in.recovery.pacer == PacerUnknown {
+			in.recovery.pacer = PacedByReader
 		}
 	}()
 	return in
@@ -73,15 +73,15 @@ func Start(ctx context.Context, receive Receiver, o Options) *Input {
 
 // Next waits for a stretch, once the one before has been read to its end. After the last it gives
 // io.EOF, or else why the input failed.
-func (in *Input) Next() (*Stretch, error) {
+func (in *Input) Next() (*Segment, error) {
 	if err := in.await(); err != nil {
 		return nil, err
 	}
 	return in.next.stretch, nil
 }
 
-// Over reports whether nothing follows what has been read.
-func (in *Input) Over() bool { return in.next == nil }
+// Ended reports whether nothing follows what has been read.
+func (in *Input) Ended() bool { return in.next == nil }
 
 func (in *Input) await() error {
 	if in.next != nil {
@@ -108,16 +108,16 @@ func (in *Input) Title() string {
 // sink is an input as its receiver sees it.
 type sink struct{ *Input }
 
-func (in sink) Tick(at Stamp, arrived clock.Ref) {
+func (in sink) ClockSample(at Timestamp, arrived clock.Ref) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	locks := in.recovery.locks
-	if in.recovery.tick(sighting{at, arrived}); in.recovery.locks > locks && in.options.Locked != nil {
-		in.options.Locked()
+	if in.recovery.tick(sighting{at, arrived}); in.recovery.locks > locks && in.options.OnLock != nil {
+		in.options.OnLock()
 	}
 }
 
-func (in sink) Sound(b Block) {
+func (in sink) Audio(b Block) {
 	if b.Format.Check() != nil || len(b.Samples) < b.Format.Channels() {
 		return
 	}
@@ -138,7 +138,7 @@ func (in sink) Sound(b Block) {
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if in.recovery.pacer == Reader && in.options.Now().Sub(offered) > heldAfter {
+	if in.recovery.pacer == PacedByReader && in.options.Now().Sub(offered) > heldAfter {
 		in.recovery.held()
 	}
 }
@@ -155,18 +155,18 @@ func (in sink) join(b Block, now clock.Ref) handover {
 				in.recovery.restart()
 			}
 		}
-		s = &Stretch{input: in.Input, format: b.Format, joiner: joiner{format: b.Format, origin: b.At}}
+		s = &Segment{input: in.Input, format: b.Format, joiner: joiner{format: b.Format, origin: b.At}}
 		in.current = s
 	}
-	end := b.At + Stamp(b.Format.Duration(int64(len(b.Samples)/b.Format.Channels())))
+	end := b.At + Timestamp(b.Format.Duration(int64(len(b.Samples)/b.Format.Channels())))
 	in.lateness.note(delivery{b.At, end, b.Arrived, now, in.recovery.last.delay()}, &in.recovery)
 	in.joined = s.joiner.join(in.joined[:0], b)
 	return handover{s, in.joined}
 }
 
-func (in sink) Picture(p Piece) {
-	if in.options.Picture != nil {
-		in.options.Picture(p)
+func (in sink) Video(p VideoChunk) {
+	if in.options.Video != nil {
+		in.options.Video(p)
 	}
 }
 
@@ -176,4 +176,4 @@ func (in sink) Name(title string) {
 	in.title = label.Clean(title)
 }
 
-func (in sink) Complain(problem string) { in.options.Complain(problem) }
+func (in sink) Warn(problem string) { in.options.Warn(problem) }

@@ -19,7 +19,7 @@ const (
 // joiner lays blocks end to end by their stamps, with silence of the right length for what was lost.
 type joiner struct {
 	format audio.Format
-	origin Stamp // of the first frame
+	origin Timestamp // of the first frame
 	frames int64
 	// jitter is how far stamps have lately stepped back, which loss never makes them do.
 	jitter, lastGap time.Duration
@@ -53,7 +53,7 @@ func (j *joiner) join(out []float32, b Block) []float32 {
 	} else {
 		out = append(out, b.Samples...)
 		// A sender's samples may not be locked to its stamps.
-		j.origin, j.lastGap = j.origin+Stamp(gap/16), gap-gap/16
+		j.origin, j.lastGap = j.origin+Timestamp(gap/16), gap-gap/16
 	}
 	j.frames += int64((len(out) - before) / channels)
 	j.tail = append(j.tail[:0], out[max(before, len(out)-j.fadeSamples()):]...)

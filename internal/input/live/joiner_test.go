@@ -12,7 +12,7 @@ import (
 var mono = audio.Format{Rate: 48000, Layout: audio.Mono}
 
 func level(at time.Duration, frames int) Block {
-	return Block{Format: mono, At: Stamp(at), Samples: slices.Repeat([]float32{1}, frames)}
+	return Block{Format: mono, At: Timestamp(at), Samples: slices.Repeat([]float32{1}, frames)}
 }
 
 func TestLossBecomesSilenceOfItsLength(t *testing.T) {

@@ -15,7 +15,7 @@ const (
 
 // delivery is a block of sound: its stamps, when its bytes came, and when it had been decoded.
 type delivery struct {
-	first, end     Stamp
+	first, end     Timestamp
 	arrived, ready clock.Ref
 	tick           time.Duration // the delay of the last tick by then
 }
@@ -35,7 +35,7 @@ type lateness struct {
 }
 
 func (l *lateness) note(d delivery, r *recovery) {
-	if r.pacer == Sender && (l.locks != r.locks || !l.known) {
+	if r.pacer == PacedBySender && (l.locks != r.locks || !l.known) {
 		waiting := append(slices.DeleteFunc(l.waiting, func(w delivery) bool { return w.ready < r.since }), d)
 		// The young line is rough, so the promptest sound is compared with the promptest tick itself.
 		sound, tick := sighting{d.end, d.arrived}.delay(), r.promptest
@@ -49,7 +49,7 @@ func (l *lateness) note(d delivery, r *recovery) {
 		}
 	}
 	late := min(r.miss(sighting{d.first, d.ready})-l.base, worstLateness)
-	if r.pacer != Sender {
+	if r.pacer != PacedBySender {
 		l.waiting = append(l.waiting[max(0, len(l.waiting)+1-keptDeliveries):], d)
 		if r.estimator != nil {
 			l.pending = max(l.pending, late)

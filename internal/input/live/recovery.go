@@ -14,9 +14,9 @@ type Pacer int
 
 // The pacers.
 const (
-	Unsure Pacer = iota // it has just begun, or has left its line
-	Sender              // by a clock of its own
-	Reader              // it comes as fast as it is read
+	PacerUnknown  Pacer = iota // it has just begun, or has left its line
+	PacedBySender              // by a clock of its own
+	PacedByReader              // it comes as fast as it is read
 )
 
 const (
@@ -37,7 +37,7 @@ const (
 
 // sighting is a reading of the sender's clock, and when it came.
 type sighting struct {
-	at      Stamp
+	at      Timestamp
 	arrived clock.Ref
 }
 
@@ -93,20 +93,20 @@ func (r *recovery) tick(s sighting) {
 // held says that the input has had to wait for its reader, so that its arrivals tell nothing.
 func (r *recovery) held() {
 	if r.racesBy > 0 {
-		r.pacer, r.estimator, r.strays, r.closes, r.mark = Reader, nil, r.strays[:0], 0, r.last
+		r.pacer, r.estimator, r.strays, r.closes, r.mark = PacedByReader, nil, r.strays[:0], 0, r.last
 	}
 }
 
 // idle lets a burst that nothing follows, such as a doorbell written to a pipe, be played.
 func (r *recovery) idle(now clock.Ref) {
-	if r.pacer == Unsure && r.last.arrived != 0 && now.Sub(r.last.arrived) > quietAfter {
+	if r.pacer == PacerUnknown && r.last.arrived != 0 && now.Sub(r.last.arrived) > quietAfter {
 		r.held()
 	}
 }
 
 func (r *recovery) doubt() {
-	if r.pacer == Sender {
-		r.pacer = Unsure
+	if r.pacer == PacedBySender {
+		r.pacer = PacerUnknown
 	}
 }
 
@@ -119,13 +119,13 @@ func (r *recovery) restart() {
 // judge takes a window's best as a point on the line, or else looks for a new line.
 func (r *recovery) judge(s sighting) {
 	if r.estimator != nil && r.miss(s).Abs() < leastStep+6*r.noise {
-		r.pacer, r.strays, r.mark = Sender, r.strays[:0], s
+		r.pacer, r.strays, r.mark = PacedBySender, r.strays[:0], s
 		r.pool(s)
 		return
 	}
 	r.doubt()
 	span := steadyFor
-	if r.pacer == Reader {
+	if r.pacer == PacedByReader {
 		span = steadyAgainFor
 	}
 	for _, earlier := range slices.Backward(r.strays) {
@@ -139,8 +139,8 @@ func (r *recovery) judge(s sighting) {
 
 func (r *recovery) lock(first, second sighting) {
 	r.estimator = drift.NewEstimator[clock.Ref](stampRate)
-	r.estimator.Expect(r.ppm, usualPPM)
-	r.pacer, r.strays, r.mark, r.since = Sender, r.strays[:0], second, first.arrived
+	r.estimator.SetPrior(r.ppm, usualPPM)
+	r.pacer, r.strays, r.mark, r.since = PacedBySender, r.strays[:0], second, first.arrived
 	r.noise, r.lastMiss, r.poolCloses = max(firstNoise, (second.delay()-first.delay()).Abs()), 0, 0
 	r.locks, r.promptest = r.locks+1, min(first.delay(), second.delay())
 	r.observe(first)

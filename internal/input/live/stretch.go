@@ -10,8 +10,8 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// Stretch is a part of an input with one format and no jump in its stamps. It is a decode.Stream.
-type Stretch struct {
+// Segment is a part of an input with one format and no jump in its stamps. It is a decode.Stream.
+type Segment struct {
 	input  *Input
 	format audio.Format
 
@@ -23,15 +23,15 @@ type Stretch struct {
 // Arrival is how a stretch's frames come in.
 type Arrival struct {
 	Pacer  Pacer
-	Origin Stamp // of the first frame
+	Origin Timestamp // of the first frame
 	// With the Sender as pacer: the line gives when each frame comes at best, and a frame is usually
 	// and at worst so much later in being ready to play.
-	Line         drift.Line[clock.Ref]
-	Usual, Worst time.Duration
+	Line                     drift.Line[clock.Ref]
+	TypicalDelay, WorstDelay time.Duration
 }
 
 // Arrival is safe to call while the stretch is being read.
-func (s *Stretch) Arrival() Arrival {
+func (s *Segment) Arrival() Arrival {
 	s.input.mu.Lock()
 	defer s.input.mu.Unlock()
 	if s.final != nil {
@@ -41,24 +41,24 @@ func (s *Stretch) Arrival() Arrival {
 	return s.arrival()
 }
 
-func (s *Stretch) arrival() Arrival {
+func (s *Segment) arrival() Arrival {
 	r, l := &s.input.recovery, &s.input.lateness
 	a := Arrival{Pacer: r.pacer, Origin: s.joiner.origin}
 	switch {
 	case s.input.options.Stored:
-		a.Pacer = Reader
-	case a.Pacer != Sender:
+		a.Pacer = PacedByReader
+	case a.Pacer != PacedBySender:
 	case !l.known || l.locks != r.locks:
-		a.Pacer = Unsure // no sound has come on this line yet
+		a.Pacer = PacerUnknown // no sound has come on this line yet
 	default:
-		a.Line = Restate(r.line, stampRate, a.Origin, s.format.Rate)
-		a.Line.At, a.Usual, a.Worst = a.Line.At.Add(l.base), l.usual(), max(l.usual(), l.worst)
+		a.Line = FrameLine(r.line, stampRate, a.Origin, s.format.Rate)
+		a.Line.At, a.TypicalDelay, a.WorstDelay = a.Line.At.Add(l.base), l.usual(), max(l.usual(), l.worst)
 	}
 	return a
 }
 
-// Restate turns a line of stamps, counted at a rate, into one of the frames that begin at origin.
-func Restate(stamps drift.Line[clock.Ref], perSecond int, origin Stamp, rate int) drift.Line[clock.Ref] {
+// FrameLine turns a line of stamps, counted at a rate, into one of the frames that begin at origin.
+func FrameLine(stamps drift.Line[clock.Ref], perSecond int, origin Timestamp, rate int) drift.Line[clock.Ref] {
 	speed := stamps.Rate / float64(perSecond)
 	frames := (float64(stamps.Frame)/float64(perSecond) - time.Duration(origin).Seconds()) * float64(rate)
 	line := stamps
@@ -68,22 +68,22 @@ func Restate(stamps drift.Line[clock.Ref], perSecond int, origin Stamp, rate int
 }
 
 // Format is the same throughout.
-func (s *Stretch) Format() audio.Format { return s.format }
+func (s *Segment) Format() audio.Format { return s.format }
 
 // Length is not known.
-func (s *Stretch) Length() int64 { return -1 }
+func (s *Segment) Length() int64 { return -1 }
 
 // CanSeek is false.
-func (s *Stretch) CanSeek() bool { return false }
+func (s *Segment) CanSeek() bool { return false }
 
 // SeekFrame fails.
-func (s *Stretch) SeekFrame(int64) error { return errors.New("a live input cannot seek") }
+func (s *Segment) SeekFrame(int64) error { return errors.New("a live input cannot seek") }
 
 // Close leaves the input running, for the next stretch.
-func (s *Stretch) Close() error { return nil }
+func (s *Segment) Close() error { return nil }
 
 // Read waits for frames. It gives io.EOF when another stretch begins, or the input ends.
-func (s *Stretch) Read(samples []float32) (int, error) {
+func (s *Segment) Read(samples []float32) (int, error) {
 	in := s.input
 	if err := in.await(); err != nil {
 		return 0, err

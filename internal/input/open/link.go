@@ -17,7 +17,7 @@ type Link struct {
 	URL   string
 	Title string // if empty, the track is named after the URL's file
 	MIME  string // for when the server's own type says nothing
-	Reach fetch.Reach
+	Scope fetch.Scope
 	// Broadcast, if set, lets the link be a live input.
 	Broadcast *input.BroadcastOptions
 	Capture   bool // it leads to a command's pipe or capture device
@@ -25,7 +25,7 @@ type Link struct {
 
 // Track is the record of what the link leads to. It does no I/O.
 func (l Link) Track() input.Track {
-	origin := input.Origin{Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Trusted: l.Reach == fetch.Anywhere, Broadcast: l.Broadcast}
+	origin := input.Origin{Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Trusted: l.Scope == fetch.Anywhere, Broadcast: l.Broadcast}
 	name := nameIn(l.URL)
 	switch {
 	case l.Broadcast == nil:

@@ -32,10 +32,10 @@ func (o Opener) Open(ctx context.Context, track input.Track, warn func(problem s
 	case input.KindURL:
 		return r.openURL(ctx)
 	case input.KindBroadcast:
-		return r.startBroadcast(ctx, broadcast.Listen(r.URL, reachOf(r.Origin), r.broadcastOptions()))
+		return r.startBroadcast(ctx, broadcast.ListenTS(r.URL, scopeOf(r.Origin), r.broadcastOptions()))
 	case input.KindCapture:
-		receiver := capture.Receive(r.URL, reachOf(r.Origin), r.Now)
-		return r.startLive(ctx, receiver, live.Options{RacesBy: input.PipeBacklog}, input.PipeReadAhead)
+		receiver := capture.Receive(r.URL, scopeOf(r.Origin), r.Now)
+		return r.startLive(ctx, receiver, live.Options{MaxBacklog: input.PipeBacklog}, input.PipeReadAhead)
 	case input.KindMix:
 		return r.openMix(ctx)
 	case input.KindUnplayable:
@@ -51,17 +51,17 @@ type request struct {
 	warn func(problem string)
 }
 
-func reachOf(origin input.Origin) fetch.Reach {
+func scopeOf(origin input.Origin) fetch.Scope {
 	if origin.Trusted {
 		return fetch.Anywhere
 	}
-	return fetch.Outside
+	return fetch.RemoteOnly
 }
 
 func (r request) broadcastOptions() broadcast.Options {
 	options := broadcast.Options{Now: r.Now, Network: r.Network, Site: r.Site}
 	if r.Broadcast != nil {
-		options.Choice = broadcast.Choice{Programme: r.Broadcast.Programme, Track: r.Broadcast.AudioTrack}
+		options.Selection = broadcast.Selection{Programme: r.Broadcast.Programme, Track: r.Broadcast.AudioTrack}
 	}
 	return options
 }
@@ -74,6 +74,6 @@ func (r request) startBroadcast(ctx context.Context, receiver live.Receiver) (in
 }
 
 func (r request) startLive(ctx context.Context, receiver live.Receiver, options live.Options, readAhead time.Duration) (input.Content, error) {
-	options.Now, options.Complain = r.Now, r.warn
+	options.Now, options.Warn = r.Now, r.warn
 	return input.StartLive(ctx, receiver, input.LiveOptions{Options: options, ReadAhead: readAhead, HoldVideo: r.hasTelevision()})
 }

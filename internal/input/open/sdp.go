@@ -18,11 +18,11 @@ func readSDP(resource *fetch.Resource) ([]broadcast.Description, error) {
 	} else if !broadcast.IsSDP(text) {
 		return nil, errors.New("it is no SDP file, and only those can be mixed")
 	}
-	return broadcast.ParseSDP(text, resource.Reach)
+	return broadcast.ParseSDP(text, resource.Scope)
 }
 
 func (r request) listenTo(ctx context.Context, streams []broadcast.Description) (input.Content, error) {
-	return r.startBroadcast(ctx, broadcast.ListenTo(streams, r.broadcastOptions()))
+	return r.startBroadcast(ctx, broadcast.ListenRTP(streams, r.broadcastOptions()))
 }
 
 func (r request) openMix(ctx context.Context) (input.Content, error) {
@@ -38,7 +38,7 @@ func (r request) openMix(ctx context.Context) (input.Content, error) {
 }
 
 func fetchSDP(ctx context.Context, origin input.Origin) ([]broadcast.Description, error) {
-	resource, err := fetch.Open(ctx, origin.URL, reachOf(origin))
+	resource, err := fetch.Open(ctx, origin.URL, scopeOf(origin))
 	if err != nil {
 		return nil, err
 	}

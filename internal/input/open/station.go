@@ -41,7 +41,7 @@ func (s *stationStream) Read(samples []float32) (int, error) {
 
 func (s *stationStream) connect() error {
 	for s.current == nil {
-		resource, err := s.station.Rejoin(s.broke)
+		resource, err := s.station.Reconnect(s.broke)
 		if err != nil {
 			return err
 		}

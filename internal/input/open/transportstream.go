@@ -43,7 +43,7 @@ func (r request) openTransportStream(ctx context.Context, resource *fetch.Resour
 	var clocked atomic.Bool
 	return r.startLive(ctx, func(ctx context.Context, sink live.Sink) error {
 		return r.readAll(ctx, resource, sink, clocked.Load)
-	}, live.Options{RacesBy: serverBacklog, Stored: stored(resource), Locked: func() { clocked.Store(true) }}, ahead)
+	}, live.Options{MaxBacklog: serverBacklog, Stored: stored(resource), OnLock: func() { clocked.Store(true) }}, ahead)
 }
 
 // readAll reads a transport stream. One that has shown a clock is a broadcast, and is rejoined if it breaks off.
@@ -51,13 +51,13 @@ func (r request) readAll(ctx context.Context, resource *fetch.Resource, sink liv
 	for station := resource.AsStation(); ; {
 		body := &watchedBody{Reader: resource.Body}
 		stop := context.AfterFunc(ctx, func() { resource.Body.Close() })
-		err := broadcast.Read(body, r.broadcastOptions())(ctx, sink)
+		err := broadcast.ReadTS(body, r.broadcastOptions())(ctx, sink)
 		stop()
 		resource.Body.Close()
 		if station == nil || !clocked() || !body.ended.Load() || ctx.Err() != nil {
 			return err
 		}
-		if resource, err = station.Rejoin(cmp.Or(err, io.EOF)); err != nil {
+		if resource, err = station.Reconnect(cmp.Or(err, io.EOF)); err != nil {
 			return err
 		}
 	}

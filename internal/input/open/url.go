@@ -16,7 +16,7 @@ import (
 var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U or PLS playlist")
 
 func (r request) openURL(ctx context.Context) (input.Content, error) {
-	resource, err := fetch.Open(ctx, r.URL, reachOf(r.Origin))
+	resource, err := fetch.Open(ctx, r.URL, scopeOf(r.Origin))
 	if err != nil {
 		return input.Content{}, err
 	}

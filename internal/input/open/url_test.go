@@ -41,7 +41,7 @@ func linkServing(t *testing.T, mime, body string) string {
 
 func openLink(t *testing.T, link open.Link) input.Content {
 	t.Helper()
-	link.Reach = fetch.Anywhere
+	link.Scope = fetch.Anywhere
 	content, err := open.Opener{}.Open(t.Context(), link.Track(), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -115,7 +115,7 @@ func TestLinkedTextNamesTheCause(t *testing.T) {
 		"<html>Log in</html>": "not audio", "\xff\xfeh\x00i\x00": "not audio", "": "empty", "#EXTM3U\n": "playlist is empty",
 		"#EXTM3U\n#EXT-X-TARGETDURATION:6\n1.ts": "HLS streams are not supported",
 	} {
-		link := open.Link{URL: linkServing(t, "audio/mpeg", text), Reach: fetch.Anywhere}
+		link := open.Link{URL: linkServing(t, "audio/mpeg", text), Scope: fetch.Anywhere}
 		_, err := open.Opener{}.Open(t.Context(), link.Track(), nil)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v, want %q", text, err, want)

@@ -20,11 +20,11 @@ var ErrEmpty = errors.New("the input has ended without a picture")
 
 var errLetGo = errors.New("that part of the stream is no longer kept")
 
-// Cue is the stream from one PCR on. Until Settle, every reader gets it from there, so a television
+// Cursor is the stream from one PCR on. Until Settle, every reader gets it from there, so a television
 // may probe and reopen as it likes, and its position still counts from the same stamp.
-type Cue struct {
-	First live.Stamp    // that PCR
-	Lead  time.Duration // from there to the first thing that is presented
+type Cursor struct {
+	First live.Timestamp // that PCR
+	Lead  time.Duration  // from there to the first thing that is presented
 
 	relay  *Relay
 	tables []byte
@@ -37,8 +37,8 @@ type Cue struct {
 // place is the number of the next piece to be read.
 type place struct{ next int64 }
 
-// Cue waits until there is a cushion to start a television on, or the input has ended.
-func (r *Relay) Cue(ctx context.Context) (*Cue, error) {
+// NewCursor waits until there is a cushion to start a television on, or the input has ended.
+func (r *Relay) NewCursor(ctx context.Context) (*Cursor, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for !r.closed && (len(r.pieces) == 0 || r.age(0) < cushion) {
@@ -54,13 +54,13 @@ func (r *Relay) Cue(ctx context.Context) (*Cue, error) {
 		at = r.tail(len(r.pieces))
 	}
 	start := &place{r.dropped + int64(at)}
-	c := &Cue{First: r.pieces[at].At, Lead: lead(r.pieces[at:]), relay: r, tables: r.pieces[at].Tables, start: start, places: []*place{start}}
+	c := &Cursor{First: r.pieces[at].At, Lead: lead(r.pieces[at:]), relay: r, tables: r.pieces[at].Tables, start: start, places: []*place{start}}
 	r.cues = append(r.cues, c)
 	return c, nil
 }
 
 // Copy writes the tables, and then the stream as it comes. It returns nil at the end of the input.
-func (c *Cue) Copy(ctx context.Context, w io.Writer) error {
+func (c *Cursor) Copy(ctx context.Context, w io.Writer) error {
 	p := c.join()
 	defer c.leave(p)
 	for data := slices.Clone(c.tables); ; data = data[:0] {
@@ -76,8 +76,8 @@ func (c *Cue) Copy(ctx context.Context, w io.Writer) error {
 	}
 }
 
-// Settle says that the television is playing, so that what it has read need not be kept.
-func (c *Cue) Settle() {
+// Commit says that the television is playing, so that what it has read need not be kept.
+func (c *Cursor) Commit() {
 	c.relay.mu.Lock()
 	c.relay.held = false
 	c.relay.mu.Unlock()
@@ -85,22 +85,22 @@ func (c *Cue) Settle() {
 }
 
 // Err is ErrBehind or ErrJump once no reader can go on.
-func (c *Cue) Err() error {
+func (c *Cursor) Err() error {
 	c.relay.mu.Lock()
 	defer c.relay.mu.Unlock()
 	return c.err
 }
 
 // Close ends its readers.
-func (c *Cue) Close() {
+func (c *Cursor) Close() {
 	r := c.relay
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	c.places, r.cues = nil, slices.DeleteFunc(r.cues, func(other *Cue) bool { return other == c })
+	c.places, r.cues = nil, slices.DeleteFunc(r.cues, func(other *Cursor) bool { return other == c })
 	r.announce()
 }
 
-func (c *Cue) join() *place {
+func (c *Cursor) join() *place {
 	c.relay.mu.Lock()
 	defer c.relay.mu.Unlock()
 	p := &place{c.start.next}
@@ -110,14 +110,14 @@ func (c *Cue) join() *place {
 	return p
 }
 
-func (c *Cue) leave(p *place) {
+func (c *Cursor) leave(p *place) {
 	c.relay.mu.Lock()
 	defer c.relay.mu.Unlock()
 	c.places = slices.DeleteFunc(c.places, func(other *place) bool { return other == p })
 }
 
 // read waits for pieces, and appends them.
-func (c *Cue) read(ctx context.Context, p *place, data []byte) ([]byte, error) {
+func (c *Cursor) read(ctx context.Context, p *place, data []byte) ([]byte, error) {
 	r := c.relay
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -141,11 +141,11 @@ func (c *Cue) read(ctx context.Context, p *place, data []byte) ([]byte, error) {
 
 // shed gives up the places that the relay has dropped, and gives the oldest that is left. A probe
 // that was left open does not end the cue, as long as another reader keeps up.
-func (c *Cue) shed() (oldest int64) {
+func (c *Cursor) shed() (oldest int64) {
 	had := len(c.places)
 	c.places = slices.DeleteFunc(c.places, func(p *place) bool { return p.next < c.relay.dropped })
 	if had > 0 && len(c.places) == 0 {
-		c.fail(ErrBehind)
+		c.fail(ErrOverrun)
 	}
 	oldest = math.MaxInt64
 	for _, p := range c.places {
@@ -154,4 +154,4 @@ func (c *Cue) shed() (oldest int64) {
 	return oldest
 }
 
-func (c *Cue) fail(why error) { c.places, c.err = nil, cmp.Or(c.err, why) }
+func (c *Cursor) fail(why error) { c.places, c.err = nil, cmp.Or(c.err, why) }

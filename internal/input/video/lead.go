@@ -16,7 +16,7 @@ const (
 )
 
 // lead is from the PCR that the pieces begin with to the lowest PTS in the cushion, or zero.
-func lead(pieces []live.Piece) time.Duration {
+func lead(pieces []live.VideoChunk) time.Duration {
 	const pcrAt = 6
 	first := pieces[0]
 	if len(first.Packets) < packetSize {

@@ -19,7 +19,7 @@ func packetWith(pcr, pts int64) []byte {
 
 func TestTheLeadIsToTheLowestPTSAcrossTheWrap(t *testing.T) {
 	for _, pcr := range []int64{0, 1<<33 - Rate/4} {
-		pieces := []live.Piece{{Packets: packetWith(pcr, pcr+Rate)}, {Packets: packetWith(pcr, pcr+Rate/2)}, {Packets: packetWith(pcr, pcr-1)}}
+		pieces := []live.VideoChunk{{Packets: packetWith(pcr, pcr+Rate)}, {Packets: packetWith(pcr, pcr+Rate/2)}, {Packets: packetWith(pcr, pcr-1)}}
 		if got := lead(pieces); got != time.Second/2 {
 			t.Errorf("from a PCR of %d it is %v", pcr, got)
 		}
@@ -31,7 +31,7 @@ func TestDamagedPacketsGiveALeadWithinBounds(t *testing.T) {
 	for range 20000 {
 		packet := bytes.Clone(whole)
 		packet[random.IntN(26)] = byte(random.Uint32())
-		if got := lead([]live.Piece{{Packets: packet[:packetSize-random.IntN(2)*random.IntN(packetSize)]}}); got < 0 || got >= longestLead {
+		if got := lead([]live.VideoChunk{{Packets: packet[:packetSize-random.IntN(2)*random.IntN(packetSize)]}}); got < 0 || got >= longestLead {
 			t.Fatalf("%x gives %v", packet, got)
 		}
 	}

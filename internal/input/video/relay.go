@@ -26,22 +26,22 @@ const (
 
 // Why a television cannot go on from where it is.
 var (
-	ErrBehind = fmt.Errorf("it has fallen behind the sender by more than the buffer holds (%v or %d MiB)", Capacity, maxBytes>>20)
-	ErrDry    = errors.New("it runs faster than the sender, and has used up the buffer")
-	ErrJump   = errors.New("the sender's clock has jumped, as at a change of channel")
+	ErrOverrun       = fmt.Errorf("it has fallen behind the sender by more than the buffer holds (%v or %d MiB)", Capacity, maxBytes>>20)
+	ErrUnderrun      = errors.New("it runs faster than the sender, and has used up the buffer")
+	ErrDiscontinuity = errors.New("the sender's clock has jumped, as at a change of channel")
 )
 
 // Relay is the bounded buffer between an input and a television. The zero value is ready.
 type Relay struct {
 	mu      sync.Mutex
-	pieces  []live.Piece // each with the stamp of the last PCR so far
-	dropped int64        // the number of pieces[0], counting all that were ever kept
+	pieces  []live.VideoChunk // each with the stamp of the last PCR so far
+	dropped int64             // the number of pieces[0], counting all that were ever kept
 	bytes   int
-	newest  live.Stamp
+	newest  live.Timestamp
 	held    bool
-	mark    *live.Stamp
+	mark    *live.Timestamp
 	closed  bool
-	cues    []*Cue
+	cues    []*Cursor
 	changed chan struct{} // nil unless someone waits
 }
 
@@ -53,15 +53,15 @@ func (r *Relay) Hold() {
 	r.held = true
 }
 
-// Mark says how far a file has been shown. It is read far ahead, and is to go on from here after a pause.
-func (r *Relay) Mark(at live.Stamp) {
+// SetResumePoint says how far a file has been shown. It is read far ahead, and is to go on from here after a pause.
+func (r *Relay) SetResumePoint(at live.Timestamp) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.mark = &at
 }
 
 // Write copies a piece. It never waits.
-func (r *Relay) Write(piece live.Piece) {
+func (r *Relay) Write(piece live.VideoChunk) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.closed || (piece.Tables == nil && len(r.pieces) == 0) {
@@ -73,7 +73,7 @@ func (r *Relay) Write(piece live.Piece) {
 		}
 		r.newest = piece.At
 	}
-	r.pieces = append(r.pieces, live.Piece{Packets: bytes.Clone(piece.Packets), Tables: piece.Tables, At: r.newest})
+	r.pieces = append(r.pieces, live.VideoChunk{Packets: bytes.Clone(piece.Packets), Tables: piece.Tables, At: r.newest})
 	r.bytes += len(piece.Packets)
 	r.trim()
 	r.announce()
@@ -88,7 +88,7 @@ func (r *Relay) Close() {
 }
 
 // Newest is the last PCR so far, and whether it is the last of all.
-func (r *Relay) Newest() (at live.Stamp, closed bool) {
+func (r *Relay) Newest() (at live.Timestamp, closed bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.newest, r.closed
@@ -97,7 +97,7 @@ func (r *Relay) Newest() (at live.Stamp, closed bool) {
 // breakOff drops all that came before a discontinuity.
 func (r *Relay) breakOff() {
 	for _, c := range r.cues {
-		c.fail(ErrJump)
+		c.fail(ErrDiscontinuity)
 	}
 	r.drop(len(r.pieces))
 	r.mark = nil

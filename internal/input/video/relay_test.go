@@ -34,7 +34,7 @@ func inVirtualTime(t *testing.T, test func(*input)) {
 
 func (in *input) send(d time.Duration) {
 	for end := in.at + d; in.at < end; in.at += step {
-		for i, piece := range []live.Piece{{Tables: tables, At: live.Stamp(in.at)}, {}} {
+		for i, piece := range []live.VideoChunk{{Tables: tables, At: live.Timestamp(in.at)}, {}} {
 			binary.BigEndian.PutUint64(in.buffer[100:], uint64(in.at)+uint64(i))
 			piece.Packets = in.buffer
 			in.Write(piece)
@@ -45,7 +45,7 @@ func (in *input) send(d time.Duration) {
 }
 
 // since is what a reader from a stamp should have got.
-func (in *input) since(first live.Stamp) []byte {
+func (in *input) since(first live.Timestamp) []byte {
 	all := bytes.Clone(tables)
 	for at := time.Duration(first); at < in.at; at += step {
 		all = append(all, in.sent[at]...)
@@ -53,9 +53,9 @@ func (in *input) since(first live.Stamp) []byte {
 	return all
 }
 
-func (in *input) cue() *Cue {
+func (in *input) cue() *Cursor {
 	in.Helper()
-	c, err := in.Cue(in.Context())
+	c, err := in.NewCursor(in.Context())
 	if err != nil {
 		in.Fatal(err)
 	}
@@ -63,7 +63,7 @@ func (in *input) cue() *Cue {
 }
 
 // copy starts a reader, and gives a function that waits for its end.
-func (in *input) copy(c *Cue, w io.Writer) func() error {
+func (in *input) copy(c *Cursor, w io.Writer) func() error {
 	ended := make(chan error, 1)
 	go func() { ended <- c.Copy(in.Context(), w) }()
 	synctest.Wait()
@@ -82,7 +82,7 @@ func (in *input) holds() time.Duration { return in.age(0) }
 
 func TestEveryReaderGetsTheTablesTheCushionAndAllThatFollows(t *testing.T) {
 	inVirtualTime(t, func(in *input) {
-		in.Write(live.Piece{Packets: in.buffer}) // nothing can start here
+		in.Write(live.VideoChunk{Packets: in.buffer}) // nothing can start here
 		in.send(time.Minute)
 		if in.holds() != cushion {
 			in.Errorf("with no reader it holds %v", in.holds())
@@ -95,7 +95,7 @@ func TestEveryReaderGetsTheTablesTheCushionAndAllThatFollows(t *testing.T) {
 		earlyEnd := in.copy(c, &early)
 		in.send(5 * time.Second)
 		lateEnd := in.copy(c, &late)
-		c.Settle()
+		c.Commit()
 		in.send(time.Minute)
 		if in.holds() != cushion {
 			in.Errorf("with readers that keep up it holds %v", in.holds())
@@ -115,7 +115,7 @@ func TestACueWaitsForItsCushion(t *testing.T) {
 		in.send(cushion / 2)
 		ctx, cancel := context.WithTimeout(in.Context(), time.Minute)
 		defer cancel()
-		if _, err := in.Cue(ctx); !errors.Is(err, context.DeadlineExceeded) {
+		if _, err := in.NewCursor(ctx); !errors.Is(err, context.DeadlineExceeded) {
 			in.Errorf("half a cushion gives %v", err)
 		}
 		in.Close()
@@ -124,7 +124,7 @@ func TestACueWaitsForItsCushion(t *testing.T) {
 		}
 		var empty Relay
 		empty.Close()
-		if _, err := empty.Cue(in.Context()); !errors.Is(err, ErrEmpty) {
+		if _, err := empty.NewCursor(in.Context()); !errors.Is(err, ErrEmpty) {
 			in.Errorf("an empty one gives %v", err)
 		}
 	})
@@ -140,7 +140,7 @@ func TestAHoldLastsUntilATelevisionPlays(t *testing.T) {
 		if time.Duration(c.First) != time.Hour {
 			in.Errorf("it starts at %v", time.Duration(c.First))
 		}
-		c.Settle()
+		c.Commit()
 		if in.send(step); in.holds() != cushion {
 			in.Errorf("it still holds %v", in.holds())
 		}
@@ -163,7 +163,7 @@ func TestAReaderThatFallsBehindEitherBoundIsCutOff(t *testing.T) {
 			in.send(cushion + step)
 			c, connection := in.cue(), make(stuck)
 			ended := in.copy(c, connection)
-			c.Settle()
+			c.Commit()
 			var longest time.Duration
 			var most int
 			for range 2 * Capacity / step {
@@ -174,7 +174,7 @@ func TestAReaderThatFallsBehindEitherBoundIsCutOff(t *testing.T) {
 				in.Errorf("at the most it held %v and %d bytes", longest, most)
 			}
 			close(connection)
-			if err := ended(); !errors.Is(err, ErrBehind) || !errors.Is(c.Err(), ErrBehind) {
+			if err := ended(); !errors.Is(err, ErrOverrun) || !errors.Is(c.Err(), ErrOverrun) {
 				in.Errorf("the reader ends with %v, and the cue with %v", err, c.Err())
 			}
 		})
@@ -188,7 +188,7 @@ func TestAProbeThatIsLeftOpenDoesNotEndTheCue(t *testing.T) {
 		defer close(probe)
 		in.copy(c, probe)
 		ended := in.copy(c, io.Discard)
-		c.Settle()
+		c.Commit()
 		in.send(2 * Capacity)
 		in.Close()
 		if err := errors.Join(ended(), c.Err()); err != nil {
@@ -198,12 +198,12 @@ func TestAProbeThatIsLeftOpenDoesNotEndTheCue(t *testing.T) {
 }
 
 func TestADiscontinuityEndsTheReaderAndDropsWhatCameBefore(t *testing.T) {
-	for jump, want := range map[time.Duration]error{-2 * step: ErrJump, longestStep: ErrJump, longestStep / 2: nil} {
+	for jump, want := range map[time.Duration]error{-2 * step: ErrDiscontinuity, longestStep: ErrDiscontinuity, longestStep / 2: nil} {
 		inVirtualTime(t, func(in *input) {
 			in.send(5 * time.Second)
 			ended := in.copy(in.cue(), io.Discard)
 			in.at += jump
-			resumed := live.Stamp(in.at)
+			resumed := live.Timestamp(in.at)
 			in.send(time.Second)
 			in.Close()
 			if err := ended(); !errors.Is(err, want) || (in.cue().First == resumed) != (want != nil) {
@@ -215,8 +215,8 @@ func TestADiscontinuityEndsTheReaderAndDropsWhatCameBefore(t *testing.T) {
 
 func TestAFileGoesOnFromItsMark(t *testing.T) {
 	inVirtualTime(t, func(in *input) {
-		mark := live.Stamp(in.at + 3*time.Second)
-		in.Mark(mark)
+		mark := live.Timestamp(in.at + 3*time.Second)
+		in.SetResumePoint(mark)
 		in.send(12 * time.Second)
 		if got := in.cue().First; got != mark {
 			t.Errorf("it starts %v from the mark", time.Duration(got-mark))

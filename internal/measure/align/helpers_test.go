@@ -111,10 +111,10 @@ func (s sound) dull() sound {
 
 // played is so many seconds at another rate, on the timeline that the line leads to.
 func (s sound) played(line match.Line, seconds float64, rate int) sound {
-	kernel, back, margin := resample.For(s.rate, rate), line.Inverse(), make([]float32, 20*s.rate)
+	kernel, back, margin := resample.NewKernel(s.rate, rate), line.Inverse(), make([]float32, 20*s.rate)
 	out := s.each(func(_ int, p []float32) []float32 {
 		samples := make([]float32, int(seconds*float64(rate)))
-		kernel.Add(samples, [][]float32{slices.Concat(margin, p, margin)}, resample.Walk{
+		kernel.Add(samples, [][]float32{slices.Concat(margin, p, margin)}, resample.Trajectory{
 			Start: float64(len(margin)) + back.At(0)*float64(s.rate), Step: back.Stretch * float64(s.rate) / float64(rate),
 		})
 		return samples

@@ -69,15 +69,15 @@ func (l *lens) plain(v view, centre float64) []complex128 {
 
 // stretched is plain at another speed.
 func (l *lens) stretched(v view, centre, stretch float64) []complex128 {
-	kernel := resample.For(rate, rate)
+	kernel := resample.NewKernel(rate, rate)
 	start := centre*rate - float64(l.size/2)/stretch
-	first := int(math.Floor(start)) - kernel.Reach()
-	wide := l.wide[:int(float64(l.size)/stretch)+2*kernel.Reach()+2]
+	first := int(math.Floor(start)) - kernel.HalfWidth()
+	wide := l.wide[:int(float64(l.size)/stretch)+2*kernel.HalfWidth()+2]
 	if !v.read(wide, first) {
 		return nil
 	}
 	clear(l.samples)
-	kernel.Add(l.samples, [][]float32{wide}, resample.Walk{Start: start - float64(first), Step: 1 / stretch})
+	kernel.Add(l.samples, [][]float32{wide}, resample.Trajectory{Start: start - float64(first), Step: 1 / stretch})
 	return l.spectrum()
 }
 

@@ -54,7 +54,7 @@ func openReader(path string, rate int) (*reader, error) {
 	}
 	format := stream.Format()
 	return &reader{
-		Stream: stream, path: path, kernel: resample.For(format.Rate, rate),
+		Stream: stream, path: path, kernel: resample.NewKernel(format.Rate, rate),
 		block: make([]float32, blockFrames*format.Channels()), planes: make([][]float32, format.Channels()),
 		first: math.MinInt64,
 	}, nil
@@ -62,13 +62,13 @@ func openReader(path string, rate int) (*reader, error) {
 
 // resample fills the interleaved out from frame start, which never goes back, in steps of step.
 func (r *reader) resample(ctx context.Context, out []float32, start, step float64) error {
-	reach := int64(r.kernel.Reach()) + 1
+	reach := int64(r.kernel.HalfWidth()) + 1
 	end := start + step*float64(len(out)/len(r.planes))
 	if err := r.hold(ctx, int64(math.Floor(start))-reach, int64(math.Ceil(end))+reach); err != nil {
 		return err
 	}
 	clear(out)
-	r.kernel.Add(out, r.planes, resample.Walk{Start: start - float64(r.first), Step: step})
+	r.kernel.Add(out, r.planes, resample.Trajectory{Start: start - float64(r.first), Step: step})
 	return nil
 }
 

@@ -81,11 +81,11 @@ func cut(signal []float32, from, frames int) []float32 {
 
 // readAt is cut for positions between samples, with a step that is at most about one.
 func readAt(signal []float32, from, step float64, frames int) []float32 {
-	kernel := resample.For(rate, rate)
-	first := int(math.Floor(from)) - kernel.Reach() - 1
-	in := cut(signal, first, int(float64(frames)*step)+2*kernel.Reach()+4)
+	kernel := resample.NewKernel(rate, rate)
+	first := int(math.Floor(from)) - kernel.HalfWidth() - 1
+	in := cut(signal, first, int(float64(frames)*step)+2*kernel.HalfWidth()+4)
 	out := make([]float32, frames)
-	kernel.Add(out, [][]float32{in}, resample.Walk{Start: from - float64(first), Step: step})
+	kernel.Add(out, [][]float32{in}, resample.Trajectory{Start: from - float64(first), Step: step})
 	return out
 }
 

@@ -86,7 +86,7 @@ func TestTextFromTheNetworkCannotSteerATerminal(t *testing.T) {
 
 func TestADeviceMayNameOnlyItsOwnHost(t *testing.T) {
 	for location, want := range map[string]int{"http://192.168.1.3:7481/d": 1, "http://192.168.1.3/d": 1, "http://192.168.1.4:7481/d": 0, "": 0} {
-		sighting := upnp.Sighting{UDN: "uuid:a", From: netip.MustParseAddr("192.168.1.3"), Location: location}
+		sighting := upnp.Advertisement{UDN: "uuid:a", From: netip.MustParseAddr("192.168.1.3"), Location: location}
 		if got := withDevice(withDevice(nil, sighting, true), sighting, true); len(got) != want {
 			t.Errorf("%q gives %v", location, got)
 		}

@@ -109,7 +109,7 @@ func matchSpeakers(devices []foundDevice, known []api.Speaker) (speakers []*spea
 		i := slices.IndexFunc(speakers, func(s *speaker) bool { return s.device != nil && strings.EqualFold(s.device.udn, k.UDN) })
 		if i >= 0 {
 			speakers[i].known = &k
-		} else if !k.Stock || k.Group != "" {
+		} else if !k.ThirdParty || k.Group != "" {
 			speakers = append(speakers, &speaker{known: &k})
 		}
 	}

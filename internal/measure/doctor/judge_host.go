@@ -45,7 +45,7 @@ func judgeMulticast(e Examination) Finding {
 		"On the router, turn off client isolation, and turn off IGMP snooping or give it a querier. Keep all hosts on one subnet."
 	var unheard []string
 	for _, s := range e.speakers {
-		if s.device != nil && s.device.unicastOnly || s.device == nil && s.known.Online && !s.known.Stock && e.couldFind(s.known) {
+		if s.device != nil && s.device.unicastOnly || s.device == nil && s.known.Online && !s.known.ThirdParty && e.couldFind(s.known) {
 			unheard = append(unheard, s.name())
 		}
 	}

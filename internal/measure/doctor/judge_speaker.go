@@ -145,7 +145,7 @@ func judgeClock(s api.Speaker) Finding {
 	switch {
 	case s.Faulty:
 		return c.found(Failure, "Replace its sound card. Until then, `driftless play --pace shared` spreads the correction.", "its crystal is faulty: %s", text)
-	case s.Stock:
+	case s.ThirdParty:
 	case worstUS > looseSyncUS:
 		return c.found(Note, "If it has only just started, try again. "+betterLink, "its sync is loose: %s", text)
 	case math.Abs(*s.DriftPPM) > oddDriftPPM:

@@ -41,7 +41,7 @@ type foundDevice struct {
 func (d foundDevice) isSource() bool { return d.kind == scpd.Source }
 
 // withDevice adds one that is new, and whose description is on the host that answered.
-func withDevice(devices []foundDevice, s upnp.Sighting, unicastOnly bool) []foundDevice {
+func withDevice(devices []foundDevice, s upnp.Advertisement, unicastOnly bool) []foundDevice {
 	location, err := url.Parse(s.Location)
 	if err != nil || len(devices) >= maxDevices ||
 		slices.ContainsFunc(devices, func(d foundDevice) bool { return d.udn == s.UDN && d.kind == s.Type }) {
@@ -62,7 +62,7 @@ func searchByMulticast(ctx context.Context, network *lan.Network) ([]foundDevice
 	defer cancel()
 	var mu sync.Mutex
 	var devices []foundDevice
-	err := upnp.Watch(ctx, network, searchedTypes, func(s upnp.Sighting) {
+	err := upnp.Watch(ctx, network, searchedTypes, func(s upnp.Advertisement) {
 		mu.Lock()
 		defer mu.Unlock()
 		devices = withDevice(devices, s, false)
@@ -105,14 +105,14 @@ func searchByUnicast(ctx context.Context, network *lan.Network, addresses []neti
 	}
 }
 
-func parseReply(datagram []byte, from netip.Addr) (upnp.Sighting, bool) {
+func parseReply(datagram []byte, from netip.Addr) (upnp.Advertisement, bool) {
 	reply, err := http.ReadResponse(bufio.NewReader(bytes.NewReader(datagram)), nil)
 	if err != nil {
-		return upnp.Sighting{}, false
+		return upnp.Advertisement{}, false
 	}
 	defer reply.Body.Close()
 	udn, _, _ := strings.Cut(reply.Header.Get("USN"), "::")
-	s := upnp.Sighting{UDN: udn, Type: reply.Header.Get("ST"), Location: reply.Header.Get("LOCATION"), From: from}
+	s := upnp.Advertisement{UDN: udn, Type: reply.Header.Get("ST"), Location: reply.Header.Get("LOCATION"), From: from}
 	return s, udn != "" && slices.Contains(searchedTypes, s.Type)
 }
 

@@ -9,8 +9,8 @@ import (
 func Mono(samples []float32, format audio.Format, rate int) []float32 {
 	channels := format.Channels()
 	frames := len(samples) / channels
-	kernel := resample.For(format.Rate, rate)
-	margin := kernel.Reach() + 1
+	kernel := resample.NewKernel(format.Rate, rate)
+	margin := kernel.HalfWidth() + 1
 	padded := make([]float32, frames+2*margin)
 	mixed := padded[margin : margin+frames]
 	for i, v := range samples[:frames*channels] {
@@ -20,6 +20,6 @@ func Mono(samples []float32, format audio.Format, rate int) []float32 {
 		return mixed
 	}
 	out := make([]float32, (int64(frames)*int64(rate)+int64(format.Rate)-1)/int64(format.Rate))
-	kernel.Add(out, [][]float32{padded}, resample.Walk{Start: float64(margin), Step: float64(format.Rate) / float64(rate)})
+	kernel.Add(out, [][]float32{padded}, resample.Trajectory{Start: float64(margin), Step: float64(format.Rate) / float64(rate)})
 	return out
 }

@@ -19,8 +19,8 @@ type Room struct {
 	Recorder
 }
 
-// Show prints, as the demo plays, how far apart its rooms are.
-type Show struct {
+// Report prints, as the demo plays, how far apart its rooms are.
+type Report struct {
 	Out   io.Writer
 	Rooms []*Room
 
@@ -31,14 +31,14 @@ type Show struct {
 }
 
 // Introduce lists the rooms, and heads the table of gaps.
-func (s *Show) Introduce() {
+func (s *Report) Introduce() {
 	fmt.Fprintln(s.Out, "A real source and three real speakers on loopback, over SSDP, GENA, NTP and RTP.")
 	fmt.Fprintln(s.Out, "Their sound cards and system clocks are simulated, so nothing is heard.")
 	fmt.Fprintf(s.Out, "\n%6s  %14s  %14s\n", "time", "apart", "uncorrected")
 }
 
 // Measure adds a line for a moment ago, given the source's status.
-func (s *Show) Measure(now clock.Host, status api.Status) {
+func (s *Report) Measure(now clock.Host, status api.Status) {
 	var recordings []Recording
 	var ppm []float64
 	s.drift = nil
@@ -60,7 +60,7 @@ func (s *Show) Measure(now clock.Host, status api.Status) {
 }
 
 // Conclude prints the drifts and the outcome.
-func (s *Show) Conclude() error {
+func (s *Report) Conclude() error {
 	if len(s.gaps) == 0 {
 		return errors.New("the speakers were never heard playing the same: give a file with some seconds of sound, or none")
 	}

@@ -26,9 +26,9 @@ type Recording []Run
 // clock would at a rate. It fails unless one run covers them all.
 func (r Recording) Listen(from clock.Host, frames int, format audio.Format) ([]float32, bool) {
 	for _, run := range r {
-		kernel, channels := resample.For(run.Format.Rate, format.Rate), run.Format.Channels()
-		walk := resample.Walk{Start: from.Sub(run.Line.At).Seconds() * run.Line.Rate, Step: run.Line.Rate / float64(format.Rate)}
-		first, end := int(walk.Start)-kernel.Reach(), int(walk.At(frames))+kernel.Reach()+1
+		kernel, channels := resample.NewKernel(run.Format.Rate, format.Rate), run.Format.Channels()
+		walk := resample.Trajectory{Start: from.Sub(run.Line.At).Seconds() * run.Line.Rate, Step: run.Line.Rate / float64(format.Rate)}
+		first, end := int(walk.Start)-kernel.HalfWidth(), int(walk.At(frames))+kernel.HalfWidth()+1
 		if first < 0 || end*channels > len(run.Samples) {
 			continue
 		}

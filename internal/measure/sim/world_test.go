@@ -91,17 +91,17 @@ type room struct {
 	nextQuery, nextPair, nextEvent float64
 	opened                         float64
 	first                          clock.Frame
-	buffer                         *rtp.Buffer
+	buffer                         *rtp.JitterBuffer
 	receiver                       *rtp.Receiver
 
 	line    *drift.Estimator[clock.Ref]
-	helm    *render.Helm
+	helm    *render.RateController
 	sender  *rtp.Sender
 	next    clock.Frame
 	samples []float32
 
-	unheard    bool          // the feed is steered, but no samples are made
-	course     render.Course // of the last block
+	unheard    bool               // the feed is steered, but no samples are made
+	course     render.BlockParams // of the last block
 	courseFrom clock.Frame
 }
 
@@ -130,16 +130,16 @@ func newRoom(stream rtp.Stream, first clock.Frame, p path, source, system, card 
 		path: p, source: source, system: system, card: card, opened: opened, nextPair: opened, nextEvent: opened + 0.05,
 		first: first, rate: float64(format.Rate),
 		cardLine: drift.NewEstimator[clock.Host](format.Rate), line: drift.NewEstimator[clock.Ref](format.Rate),
-		helm: render.NewHelm(format.Rate),
+		helm: render.NewRateController(format.Rate),
 	}
-	r.buffer = rtp.NewBuffer(format, r.first)
+	r.buffer = rtp.NewJitterBuffer(format, r.first)
 	r.receiver = rtp.NewReceiver(stream, r.buffer)
 	r.sender = rtp.NewSender(stream, func(packet []byte) {
 		packet = slices.Clone(packet)
 		r.later(r.cross(r.now, true), func() {
 			r.receiver.Receive(packet)
-			if request := r.receiver.Request(r.host(r.now)); request != nil {
-				r.later(r.cross(r.now, false), func() { r.sender.Repair(request) })
+			if request := r.receiver.NACK(r.host(r.now)); request != nil {
+				r.later(r.cross(r.now, false), func() { r.sender.Retransmit(request) })
 			}
 		})
 	})
@@ -158,10 +158,10 @@ func (r *room) advance(to float64) {
 			r.nextQuery = sent + 0.03
 			continue
 		}
-		r.filter.Outward(r.host(sent), r.ref(arrived))
-		r.filter.Homeward(r.ref(arrived+50e-6), r.host(r.nextQuery))
-		if r.exchanges++; r.exchanges%clock.Burst == 0 {
-			pause := r.filter.Pause(r.host(r.nextQuery), clock.Seconds(max(to-r.opened, 0)))
+		r.filter.ObserveOutbound(r.host(sent), r.ref(arrived))
+		r.filter.ObserveInbound(r.ref(arrived+50e-6), r.host(r.nextQuery))
+		if r.exchanges++; r.exchanges%clock.BurstSize == 0 {
+			pause := r.filter.PollInterval(r.host(r.nextQuery), clock.Seconds(max(to-r.opened, 0)))
 			r.nextQuery += max(pause, r.leastPause).Seconds() * (0.75 + r.random.Float64()/2)
 		}
 	}
@@ -207,10 +207,10 @@ func (r *room) send(pace *render.Pace, soundFrom clock.Position) {
 	}
 	now := r.ref(r.now)
 	r.next = max(r.next, line.FrameAt(now.Add(70*time.Millisecond)))
-	b, frames := render.Bearings{Line: line, Pace: pace}, int(tick*r.rate)
+	b, frames := render.Timing{Line: line, Pace: pace}, int(tick*r.rate)
 	for ; r.next < line.FrameAt(now.Add(clock.Seconds(lead))); r.next += clock.Frame(frames) {
-		aim, _ := r.helm.Aim(r.next+clock.Frame(frames), b)
-		c := r.helm.Steer(r.next, frames, aim >= soundFrom, b)
+		aim, _ := r.helm.Target(r.next+clock.Frame(frames), b)
+		c := r.helm.NextBlock(r.next, frames, aim >= soundFrom, b)
 		if r.course, r.courseFrom = c, r.next; r.unheard {
 			continue
 		}
@@ -233,7 +233,7 @@ func (r *room) play(pace *render.Pace) (late float64, whole bool) {
 	}
 	count := int(r.frameAt(r.now+lowWater) - r.buffer.Next())
 	r.samples = slices.Grow(r.samples[:0], count)[:count]
-	r.buffer.Take(r.samples)
+	r.buffer.Pop(r.samples)
 	due, _ := pace.Locate(r.ref(r.timeOf(r.buffer.Next() - 1)))
 	held := (float64(r.samples[count-1]) + 0.5) * tooth
 	step := math.Remainder(float64(r.samples[count-1]-r.samples[count-2]), 1) * tooth * r.rate

@@ -15,7 +15,7 @@ const (
 	AudioClass Class = 34 // AF41
 )
 
-// Mark puts all that conn sends in a class. A system that refuses sends it unmarked.
-func Mark(conn net.Conn, class Class) {
+// SetDSCP puts all that conn sends in a class. A system that refuses sends it unmarked.
+func SetDSCP(conn net.Conn, class Class) {
 	_ = ipv4.NewConn(conn).SetTOS(int(class) << 2)
 }

@@ -13,11 +13,11 @@ const (
 	changeSpacing = 50 * time.Millisecond // one change makes a burst of messages
 )
 
-// Follow calls look at once, and then whenever the links may have changed, until ctx ends.
+// Watch calls look at once, and then whenever the links may have changed, until ctx ends.
 //
 // Where the kernel tells of changes, it calls after each, again a few seconds later for whatever
 // could not be opened at first, and otherwise once a minute. Elsewhere it polls.
-func (n *Network) Follow(ctx context.Context, look func()) {
+func (n *Network) Watch(ctx context.Context, look func()) {
 	changes, stop := kernelChanges()
 	defer stop()
 	rest := pollInterval

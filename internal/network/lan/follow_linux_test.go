@@ -18,7 +18,7 @@ func TestTheKernelTellsOfANewAddress(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), pollInterval) // so that polling is too late
 	defer cancel()
 	network, found := Await("lo"), false
-	network.Follow(ctx, func() {
+	network.Watch(ctx, func() {
 		if found = len(network.Links()) > 0; found {
 			cancel()
 		} else if err := exec.Command("ip", "link", "set", "lo", "up").Run(); err != nil {

@@ -63,7 +63,7 @@ func TestSendingMarkedDatagrams(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer out.Close()
-	Mark(out, AudioClass)
+	SetDSCP(out, AudioClass)
 	if tos, err := ipv4.NewConn(out).TOS(); err == nil && tos != 0x88 {
 		t.Errorf("marked %#x", tos)
 	}

@@ -8,23 +8,23 @@ const (
 	longestRun = 65000
 )
 
-// Outbox gathers the datagrams for one connection, so that a run of one size can leave in one
+// BatchWriter gathers the datagrams for one connection, so that a run of one size can leave in one
 // system call. It never waits: what does not fit in the socket is dropped, as it is while a vanished
 // neighbour's address is looked for. It is for one goroutine at a time.
-type Outbox struct {
+type BatchWriter struct {
 	write  func(run []byte, size int) error
 	failed func()
 	run    []byte // datagrams of size bytes, of which the last may be shorter
 	size   int
 }
 
-// NewOutbox calls failed whenever the network reports an error.
-func NewOutbox(conn *net.UDPConn, failed func()) *Outbox {
-	return &Outbox{write: runWriter(conn), failed: failed}
+// NewBatchWriter calls failed whenever the network reports an error.
+func NewBatchWriter(conn *net.UDPConn, failed func()) *BatchWriter {
+	return &BatchWriter{write: runWriter(conn), failed: failed}
 }
 
 // Add queues a copy of a datagram, which is not empty, until Flush at the latest.
-func (o *Outbox) Add(datagram []byte) {
+func (o *BatchWriter) Add(datagram []byte) {
 	if n := len(o.run); n > 0 && (len(datagram) > o.size || n%o.size != 0 || n == mostInRun*o.size || n+len(datagram) > longestRun) {
 		o.Flush()
 	}
@@ -36,7 +36,7 @@ func (o *Outbox) Add(datagram []byte) {
 
 // Flush sends what is queued. It tries twice, as the write that reports an earlier datagram's
 // refusal sends nothing.
-func (o *Outbox) Flush() {
+func (o *BatchWriter) Flush() {
 	if len(o.run) > 0 && o.write(o.run, o.size) != nil {
 		o.failed()
 		_ = o.write(o.run, o.size)

@@ -31,7 +31,7 @@ func TestDatagramsKeepTheirBoundsAndOrder(t *testing.T) {
 			return buffer[:n], err
 		}
 		if gathers {
-			inbox := NewInbox(in)
+			inbox := NewBatchReader(in)
 			read = func() ([]byte, error) {
 				datagram, from, err := inbox.Read()
 				if from.String() != out.LocalAddr().String() {
@@ -40,7 +40,7 @@ func TestDatagramsKeepTheirBoundsAndOrder(t *testing.T) {
 				return datagram, err
 			}
 		}
-		outbox, random := NewOutbox(out, func() { t.Error("a write failed") }), rand.New(rand.NewPCG(1, 0))
+		outbox, random := NewBatchWriter(out, func() { t.Error("a write failed") }), rand.New(rand.NewPCG(1, 0))
 		for round := range 60 {
 			var sent [][]byte
 			for i := range 1 + random.IntN(70) {
@@ -61,7 +61,7 @@ func TestDatagramsKeepTheirBoundsAndOrder(t *testing.T) {
 func TestAFailedWriteIsReportedOnce(t *testing.T) {
 	_, out := connectedPair(t)
 	failures := 0
-	outbox := NewOutbox(out, func() { failures++ })
+	outbox := NewBatchWriter(out, func() { failures++ })
 	outbox.Add(make([]byte, 1<<16)) // too long for UDP
 	if outbox.Flush(); failures != 1 {
 		t.Errorf("%d failures", failures)

@@ -5,8 +5,8 @@ import (
 	"net/netip"
 )
 
-// Toward is this host's address on the route to a HOST:PORT. It sends nothing.
-func Toward(address string) (netip.Addr, error) {
+// LocalAddrFor is this host's address on the route to a HOST:PORT. It sends nothing.
+func LocalAddrFor(address string) (netip.Addr, error) {
 	conn, err := net.Dial("udp4", address)
 	if err != nil {
 		return netip.Addr{}, err

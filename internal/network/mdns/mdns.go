@@ -32,7 +32,7 @@ func Serve(ctx context.Context, label string, pagePort uint16, network *lan.Netw
 	var reading sync.WaitGroup
 	reading.Go(func() { s.read(ctx, arrivals) })
 	relink := make(chan struct{}, 1)
-	reading.Go(func() { network.Follow(ctx, func() { wake.Up(relink) }) })
+	reading.Go(func() { network.Watch(ctx, func() { wake.Up(relink) }) })
 	defer reading.Wait()
 	defer s.conn.Close()
 

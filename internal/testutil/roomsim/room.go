@@ -37,7 +37,7 @@ type Room struct {
 // Record gives what is heard when each sound is played down its path, from the same instant.
 func (r Room) Record(sounds [][]float32, paths []Path) []float32 {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
-	kernel := resample.For(Rate, Rate)
+	kernel := resample.NewKernel(Rate, Rate)
 	end := 0.0
 	for i, path := range paths {
 		end = max(end, path.Delay+float64(len(sounds[i]))/Rate)
@@ -54,7 +54,7 @@ func (r Room) Record(sounds [][]float32, paths []Path) []float32 {
 		start := (r.Before + path.Delay) * Rate * speed
 		first := int(start)
 		frames := min(len(out)-first, int(float64(len(sounds[i])+len(response))/max(1, 1/speed))-Rate/100)
-		kernel.Add(out[first:first+frames], [][]float32{heard}, resample.Walk{Start: zero + (float64(first)-start)/speed, Step: 1 / speed})
+		kernel.Add(out[first:first+frames], [][]float32{heard}, resample.Trajectory{Start: zero + (float64(first)-start)/speed, Step: 1 / speed})
 	}
 	r.addNoise(out, end, random)
 	return out

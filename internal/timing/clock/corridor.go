@@ -3,7 +3,7 @@ package clock
 import "math"
 
 const (
-	fewestBounds = 2 * Burst
+	fewestBounds = 2 * BurstSize
 	resolution   = 20e-9 // the least softness
 	// An envelope that rests on fewer bounds than this tells nothing of its own error.
 	fewestCounted = 4

@@ -21,8 +21,8 @@ type Discipline struct {
 	Error time.Duration // and what it shows more than that, for now
 }
 
-// Adopt jumps to the outside clock, which is right only while nothing depends on the reference.
-func (d *Discipline) Adopt(outside Model) {
+// Step jumps to the outside clock, which is right only while nothing depends on the reference.
+func (d *Discipline) Step(outside Model) {
 	const plausible = 24 * time.Hour // a grandmaster may count from when it was switched on
 	if d.Shift = outside.Ref.Sub(d.Model.At(outside.Host)); d.Shift.Abs() < plausible {
 		d.Shift = 0
@@ -30,8 +30,8 @@ func (d *Discipline) Adopt(outside Model) {
 	d.Model, d.Error = Model{Host: outside.Host, Ref: outside.Ref.Add(-d.Shift), Skew: outside.Skew}, 0
 }
 
-// Step steers from the instant of a model of the outside clock on.
-func (d *Discipline) Step(outside Model) {
+// Slew steers from the instant of a model of the outside clock on.
+func (d *Discipline) Slew(outside Model) {
 	now, ref := outside.Host, d.Model.At(outside.Host)
 	if d.Error = outside.Ref.Sub(ref) - d.Shift; d.Error.Abs() > longestSlew {
 		d.Shift, d.Error = d.Shift+d.Error, 0
@@ -43,8 +43,8 @@ func (d *Discipline) Step(outside Model) {
 	d.Model = Model{Host: now, Ref: ref, Skew: d.Model.Skew + min(max(wanted-d.Model.Skew, -most), most)}
 }
 
-// Held is the model at a later time, with nothing heard since: the same rate, and less certain.
-func (m Model) Held(now Host) Model {
+// Holdover is the model at a later time, with nothing heard since: the same rate, and less certain.
+func (m Model) Holdover(now Host) Model {
 	age := now.Sub(m.Host)
 	m.Host, m.Ref, m.Sigma = now, m.At(now), math.Hypot(m.SigmaAfter(age), wander*age.Seconds()*age.Seconds()/2)
 	return m

@@ -30,11 +30,11 @@ type direction struct {
 	contradictions int
 }
 
-// Outward notes a packet from this host to the reference clock's.
-func (f *Filter) Outward(sent Host, received Ref) { f.add(&f.outward, +1, sent, received) }
+// ObserveOutbound notes a packet from this host to the reference clock's.
+func (f *Filter) ObserveOutbound(sent Host, received Ref) { f.add(&f.outward, +1, sent, received) }
 
-// Homeward notes a packet from the reference clock's host to this one.
-func (f *Filter) Homeward(sent Ref, received Host) { f.add(&f.homeward, -1, received, sent) }
+// ObserveInbound notes a packet from the reference clock's host to this one.
+func (f *Filter) ObserveInbound(sent Ref, received Host) { f.add(&f.homeward, -1, received, sent) }
 
 func (f *Filter) add(d *direction, sign float64, host Host, ref Ref) {
 	if f.fitted && sign*ref.Sub(f.latest.At(host)).Seconds() < -f.tolerance(host) {

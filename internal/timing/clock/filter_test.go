@@ -32,8 +32,8 @@ func (l *link) delay() time.Duration { return Seconds(100e-6 + l.jitter*l.random
 
 func (l *link) exchange(length time.Duration) {
 	for end := l.now.Add(length); l.now < end; l.now = l.now.Add(20 * time.Millisecond) {
-		l.Outward(l.now, l.truth.At(l.now.Add(l.delay())))
-		l.Homeward(l.truth.At(l.now.Add(-l.delay())), l.now)
+		l.ObserveOutbound(l.now, l.truth.At(l.now.Add(l.delay())))
+		l.ObserveInbound(l.truth.At(l.now.Add(-l.delay())), l.now)
 	}
 }
 
@@ -69,8 +69,8 @@ func TestLoneBadStampsAreIgnored(t *testing.T) {
 		l.exchange(4 * time.Second)
 		l.expect(1, 1)
 		for _, wrong := range []time.Duration{-time.Millisecond, time.Millisecond, -time.Hour, time.Hour} {
-			l.Outward(l.now, l.truth.At(l.now).Add(wrong))
-			l.Homeward(l.truth.At(l.now).Add(wrong), l.now)
+			l.ObserveOutbound(l.now, l.truth.At(l.now).Add(wrong))
+			l.ObserveInbound(l.truth.At(l.now).Add(wrong), l.now)
 			l.exchange(100 * time.Millisecond)
 			l.expect(1, 1)
 		}
@@ -105,18 +105,18 @@ func TestAFilterLocksSoonAndThenAsksAsItNeedsTo(t *testing.T) {
 	for jitter, want := range map[float64][2]time.Duration{1e-6: {longestPause, longestPause}, 400e-6: {80 * time.Millisecond, 500 * time.Millisecond}} {
 		eachSeed(t, jitter, func(l *link) {
 			l.exchange(100 * time.Millisecond)
-			if l.Pause(l.now, 0) != shortestPause || l.Locked() {
+			if l.PollInterval(l.now, 0) != shortestPause || l.Locked() {
 				l.Error("five exchanges are taken to be enough")
 			}
 			l.exchange(1200 * time.Millisecond)
-			if l.Pause(l.now, 0); !l.Locked() {
+			if l.PollInterval(l.now, 0); !l.Locked() {
 				l.Errorf("not locked: %+v", l.latest)
 			}
 			l.exchange(20 * time.Second)
-			if idle, playing := l.Pause(l.now, 0), l.Pause(l.now, time.Minute); idle != idlePause || playing < want[0] || playing > want[1] {
+			if idle, playing := l.PollInterval(l.now, 0), l.PollInterval(l.now, time.Minute); idle != idlePause || playing < want[0] || playing > want[1] {
 				l.Errorf("pauses for %v when idle and %v when playing", idle, playing)
 			}
-			if opening := l.Pause(l.now, time.Millisecond); (opening == shortestPause) != (jitter > 100e-6) {
+			if opening := l.PollInterval(l.now, time.Millisecond); (opening == shortestPause) != (jitter > 100e-6) {
 				l.Errorf("pauses for %v when a feed opens", opening)
 			}
 		})

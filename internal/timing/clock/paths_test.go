@@ -32,14 +32,14 @@ func TestTheErrorIsSmallAndTrulyStatedOnEveryKindOfPath(t *testing.T) {
 			host := func(t float64) Host { return Host(Seconds(t)) }
 			ref := func(t float64) Ref { return 1.8e18 + Ref(Seconds(t+1e-6*(ppm*t+math.Sin(w*t+phase)/w))) }
 			var f Filter
-			for now, report := 0.0, float64(settled); now < length; exchanges += Burst {
-				for range Burst {
+			for now, report := 0.0, float64(settled); now < length; exchanges += BurstSize {
+				for range BurstSize {
 					there := now + path.delay(random)/1e6
-					f.Outward(host(now), ref(there))
+					f.ObserveOutbound(host(now), ref(there))
 					now = there + path.delay(random)/1e6
-					f.Homeward(ref(there), host(now))
+					f.ObserveInbound(ref(there), host(now))
 				}
-				now += f.Pause(host(now), Seconds(max(now-opens, 0))).Seconds() * (0.75 + random.Float64()/2)
+				now += f.PollInterval(host(now), Seconds(max(now-opens, 0))).Seconds() * (0.75 + random.Float64()/2)
 				for ; report < now; report += 2 {
 					m, _ := f.Model(host(report))
 					miss = math.Hypot(miss, m.At(host(report+0.75)).Sub(ref(report+0.75)).Seconds())

@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// Burst is how many exchanges follow each other at once. The first few wake the caches, processors and
+// BurstSize is how many exchanges follow each other at once. The first few wake the caches, processors and
 // radios on their way, and the rest then take the same short time in both directions.
-const Burst = 8
+const BurstSize = 8
 
 const (
 	shortestPause = 25 * time.Millisecond
@@ -24,9 +24,9 @@ func (f *Filter) Locked() bool {
 	return f.fitted && (f.latest.SigmaAfter(time.Second) < enough || f.latest.Host.Sub(f.origin.Host) > patience)
 }
 
-// Pause is the mean time to leave before the next burst. Sound has depended on the clock for the time
+// PollInterval is the mean time to leave before the next burst. Sound has depended on the clock for the time
 // playing, which is zero while none does.
-func (f *Filter) Pause(now Host, playing time.Duration) time.Duration {
+func (f *Filter) PollInterval(now Host, playing time.Duration) time.Duration {
 	const (
 		clean = 0.2e-6    // an error that is lost in the card's own
 		rough = 3 * clean // one that is worth a hurry at the start

@@ -4,8 +4,8 @@ import "github.com/driftless/driftless/internal/timing/clock"
 
 // Epochs follows a speaker's reports of its line, which starts afresh in each epoch.
 type Epochs struct {
-	Nominal int // the card's rate
-	Breaks  int // of the line so far
+	Nominal         int // the card's rate
+	Discontinuities int // of the line so far
 
 	estimator *Estimator[clock.Ref]
 	epoch     uint32
@@ -20,7 +20,7 @@ func (e *Epochs) Observe(epoch uint32, report Line[clock.Ref]) bool {
 		return false
 	case newer > 0:
 		e.estimator = NewEstimator[clock.Ref](e.Nominal)
-		e.Breaks++
+		e.Discontinuities++
 	}
 	e.epoch = epoch
 	e.estimator.Observe(report)

@@ -41,8 +41,8 @@ func NewEstimator[T clock.Instant](nominal int) *Estimator[T] {
 	return &Estimator[T]{nominal: float64(nominal), priorSigma: usualDrift}
 }
 
-// Expect says what drift was measured before, and its standard error, both in ppm.
-func (e *Estimator[T]) Expect(ppm, sigma float64) {
+// SetPrior says what drift was measured before, and its standard error, both in ppm.
+func (e *Estimator[T]) SetPrior(ppm, sigma float64) {
 	e.prior, e.priorSigma = 1/(1+ppm/1e6)-1, sigma/1e6
 }
 

@@ -58,8 +58,8 @@ func Follow(id clock.ID, server netip.AddrPort, httpPort uint16, local clock.Loc
 // Close stops following.
 func (f *Follower) Close() { f.stop() }
 
-// Gone reports whether it was closed, or its clock has long stopped answering.
-func (f *Follower) Gone() bool { return f.life.Err() != nil }
+// Expired reports whether it was closed, or its clock has long stopped answering.
+func (f *Follower) Expired() bool { return f.life.Err() != nil }
 
 // Use says that sound depends on the clock until release is called, so it is asked more often.
 func (f *Follower) Use() (release func()) {
@@ -118,7 +118,7 @@ func (f *Follower) run() {
 		case <-f.life.Done():
 		}
 	}
-	for count := 0; !f.Gone() && time.Since(answered) < goneAfter; {
+	for count := 0; !f.Expired() && time.Since(answered) < goneAfter; {
 		asked := time.Now()
 		e, err := f.route.exchange(f.life, f.id, timeout)
 		if err != nil {
@@ -129,7 +129,7 @@ func (f *Follower) run() {
 		answered = time.Now()
 		timeout = min(max(shortestTimeout, 3*answered.Sub(asked)), longestTimeout)
 		f.note(e)
-		if count++; count%clock.Burst == 0 {
+		if count++; count%clock.BurstSize == 0 {
 			pause, locked := f.plan()
 			if locked {
 				lock()
@@ -145,8 +145,8 @@ func (f *Follower) note(e exchange) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.heard = e.replyReceived; !e.again {
-		f.filter.Outward(e.requestSent, e.requestReceived)
-		f.filter.Homeward(e.replySent, e.replyReceived)
+		f.filter.ObserveOutbound(e.requestSent, e.requestReceived)
+		f.filter.ObserveInbound(e.replySent, e.replyReceived)
 	}
 }
 
@@ -157,5 +157,5 @@ func (f *Follower) plan() (pause time.Duration, locked bool) {
 	if f.users > 0 {
 		playing = max(now.Sub(f.used), 1)
 	}
-	return f.filter.Pause(now, playing), f.filter.Locked()
+	return f.filter.PollInterval(now, playing), f.filter.Locked()
 }

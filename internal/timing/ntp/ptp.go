@@ -114,7 +114,7 @@ func (p *ptpPort) receive(datagram []byte, at clock.Host) bool {
 		p.completeSync()
 	case kind == ptp.MessageDelayResp && response.UnmarshalBinary(datagram) == nil && p.isChosen(response.Header):
 		if response.RequestingPortIdentity == p.self && response.SequenceID == p.request && p.requestSent != 0 {
-			p.filter.Outward(p.requestSent, p.timeOf(response.ReceiveTimestamp).Add(-response.CorrectionField.Duration()))
+			p.filter.ObserveOutbound(p.requestSent, p.timeOf(response.ReceiveTimestamp).Add(-response.CorrectionField.Duration()))
 			if p.requestSent = 0; response.LogMessageInterval != ptp.MgmtLogMessageInterval {
 				p.requestRate = interval(response.LogMessageInterval)
 			}
@@ -136,7 +136,7 @@ func (p *ptpPort) half(sequence uint16) *halfSync {
 
 func (p *ptpPort) completeSync() {
 	if s := p.sync; s.received != 0 && !s.sent.Empty() {
-		p.filter.Homeward(p.timeOf(s.sent).Add(s.correction[0]+s.correction[1]), s.received)
+		p.filter.ObserveInbound(p.timeOf(s.sent).Add(s.correction[0]+s.correction[1]), s.received)
 		p.heard, p.sync = s.received, halfSync{}
 	}
 }

@@ -126,7 +126,7 @@ func TestOutsideClocksAreNamed(t *testing.T) {
 		"ptp": "ptp:0", "PTP:127": "ptp:127", "ptp://4": "ptp:4", "ntp://clock.lan/": "ntp://clock.lan", "ntp:10.0.0.1:1123": "ntp://10.0.0.1:1123",
 		"ptp:128": "", "ptp:x": "", "ntp://": "", "ntp://:123": "", "ntp://a:0": "", "ntp://a:b": "", "10.0.0.1": "", "": "",
 	} {
-		if got, err := ParseOutside(text); got.Name != want || (err == nil) != (want != "") {
+		if got, err := ParseExternalClock(text); got.Name != want || (err == nil) != (want != "") {
 			t.Errorf("%q is read as %q, %v", text, got.Name, err)
 		}
 	}

@@ -79,7 +79,7 @@ func (r *route) useUDP(ctx context.Context, conn *net.UDPConn, local clock.Local
 // followAddress takes a new socket if this host's address has changed, as a connected one keeps the
 // old for ever. It reports whether it did.
 func (r *route) followAddress(ctx context.Context) bool {
-	current, err := lan.Toward(r.udpServer.String())
+	current, err := lan.LocalAddrFor(r.udpServer.String())
 	if err != nil || current == r.udp.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap() {
 		return false
 	}

@@ -145,7 +145,7 @@ func (s *Server) client(from netip.AddrPort, now clock.Host) *client {
 
 // poll is the power of two, in seconds, that each of a crowd should leave between its bursts.
 func poll(crowd int32) byte {
-	return byte(int8(math.Ceil(math.Log2(float64(max(crowd, 1)) * clock.Burst / crowdInSecond))))
+	return byte(int8(math.Ceil(math.Log2(float64(max(crowd, 1)) * clock.BurstSize / crowdInSecond))))
 }
 
 func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPort, at clock.Host) {

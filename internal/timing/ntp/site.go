@@ -43,28 +43,28 @@ func readFilter(f *clock.Filter, now clock.Host) (clock.Model, error) {
 	return clock.Model{}, errLocking
 }
 
-// Outside is a clock that a site runs.
-type Outside struct {
+// ExternalClock is a clock that a site runs.
+type ExternalClock struct {
 	Name string
 	// follow starts on it, until ctx ends. The result is for one goroutine.
 	follow func(ctx context.Context, local clock.Local, network *lan.Network) func() reading
 }
 
-// ParseOutside reads ntp://HOST[:PORT], ptp or ptp:DOMAIN.
-func ParseOutside(text string) (Outside, error) {
+// ParseExternalClock reads ntp://HOST[:PORT], ptp or ptp:DOMAIN.
+func ParseExternalClock(text string) (ExternalClock, error) {
 	scheme, rest, _ := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
 	switch rest = strings.Trim(rest, "/"); {
 	case scheme == "ptp":
 		if domain, err := strconv.ParseUint("0"+rest, 10, 7); err == nil {
-			return Outside{fmt.Sprint("ptp:", domain), ptpClock(domain).follow}, nil
+			return ExternalClock{fmt.Sprint("ptp:", domain), ptpClock(domain).follow}, nil
 		}
 	case scheme == "ntp" && rest != "" && !strings.ContainsAny(rest, "/ ,"):
 		host, port, given := strings.Cut(rest, ":")
 		if number, err := strconv.ParseUint(port, 10, 16); host != "" && (!given || err == nil && number > 0) {
-			return Outside{"ntp://" + rest, ntpClock{host, uint16(number)}.follow}, nil
+			return ExternalClock{"ntp://" + rest, ntpClock{host, uint16(number)}.follow}, nil
 		}
 	}
-	return Outside{}, errors.New("write ntp://HOST[:PORT], ptp, or ptp:DOMAIN with a domain from 0 to 127")
+	return ExternalClock{}, errors.New("write ntp://HOST[:PORT], ptp, or ptp:DOMAIN with a domain from 0 to 127")
 }
 
 // SiteState is how the reference stands to the site's clocks.
@@ -78,7 +78,7 @@ type SiteState struct {
 
 // Site steers a reference by the first of some clocks that works. With none, it leaves it alone.
 type Site struct {
-	Clocks    []Outside
+	Clocks    []ExternalClock
 	reference clock.Reference
 	log       *slog.Logger
 	readers   []func() reading
@@ -91,7 +91,7 @@ type Site struct {
 
 // FollowSite waits for a clock, and sets the reference to it, which nothing must be using yet. It goes
 // on without one if need be, or at an interrupt, and follows until ctx ends.
-func FollowSite(ctx context.Context, interrupt <-chan struct{}, reference clock.Reference, clocks []Outside, network *lan.Network, log *slog.Logger) *Site {
+func FollowSite(ctx context.Context, interrupt <-chan struct{}, reference clock.Reference, clocks []ExternalClock, network *lan.Network, log *slog.Logger) *Site {
 	s := &Site{Clocks: clocks, reference: reference, log: log, discipline: clock.Discipline{Model: reference.Model()}}
 	s.state.Problems = slices.Repeat([]error{errLocking}, len(clocks))
 	if len(clocks) == 0 {
@@ -108,12 +108,12 @@ func FollowSite(ctx context.Context, interrupt <-chan struct{}, reference clock.
 			return s
 		}
 	}
-	if s.step(s.discipline.Adopt); !s.state.Locked {
+	if s.step(s.discipline.Step); !s.state.Locked {
 		log.Warn("no clock can be followed yet, so the source runs by its own", "cause", s.state.Problems[0])
 	}
 	go func() {
 		for wake.After(ctx, siteTick) {
-			s.step(s.discipline.Step)
+			s.step(s.discipline.Slew)
 		}
 	}()
 	return s
@@ -146,7 +146,7 @@ func (s *Site) step(steer func(outside clock.Model)) {
 		s.last = chosen
 	}
 	if state.Locked = s.state.Locked || state.Following != ""; state.Locked {
-		outside := s.last.model.Held(s.reference.Local.Now())
+		outside := s.last.model.Holdover(s.reference.Local.Now())
 		steer(outside)
 		s.reference.Steer(s.discipline.Model)
 		state.Error, state.Sigma = s.discipline.Error, clock.Seconds(outside.Sigma)
@@ -189,14 +189,14 @@ func (s *Site) Now() time.Time {
 	return time.Unix(0, int64(s.reference.Now()-s.Zero()))
 }
 
-// Standard names the clock last followed as SDP does, and gives its epoch in seconds from 1970.
-func (s *Site) Standard() (name string, epoch int64) {
+// SDPClock names the clock last followed as SDP does, and gives its epoch in seconds from 1970.
+func (s *Site) SDPClock() (name string, epoch int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.last.standard, s.last.epoch
 }
 
-// NTPStandard is an NTP server's name in SDP.
-func NTPStandard(server netip.AddrPort) string {
+// SDPClockName is an NTP server's name in SDP.
+func SDPClockName(server netip.AddrPort) string {
 	return "ntp=" + strings.TrimSuffix(server.String(), fmt.Sprint(":", ntpPort))
 }

@@ -72,7 +72,7 @@ func (c ntpClock) start(ctx context.Context, local clock.Local, network *lan.Net
 func (f *Follower) read() reading {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	now, r := f.local.Now(), reading{standard: NTPStandard(f.route.udpServer), epoch: NTPEpoch}
+	now, r := f.local.Now(), reading{standard: SDPClockName(f.route.udpServer), epoch: NTPEpoch}
 	if f.heard == 0 || now.Sub(f.heard) > ntpSilentAfter {
 		r.problem = fmt.Errorf("%s gives no good answer: check that it runs, is synchronised, and allows this host", f.route.udpServer)
 	} else {

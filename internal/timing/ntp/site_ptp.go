@@ -56,7 +56,7 @@ func (domain ptpClock) follow(ctx context.Context, local clock.Local, network *l
 			}
 		}
 		join()
-		go network.Follow(ctx, join)
+		go network.Watch(ctx, join)
 		go f.listen(conn, newSocket(conn, local))
 	}
 	return func() reading {

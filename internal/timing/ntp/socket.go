@@ -23,7 +23,7 @@ type socket struct {
 }
 
 func newSocket(conn net.Conn, local clock.Local) *socket {
-	lan.Mark(conn, lan.ClockClass)
+	lan.SetDSCP(conn, lan.ClockClass)
 	s := &socket{Conn: conn, local: local, wall: clock.Wall{Local: local}, port: newPort(conn)}
 	if _, udp := conn.(*net.UDPConn); !udp {
 		s.stream = new(stream)

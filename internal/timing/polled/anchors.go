@@ -51,7 +51,7 @@ func (a anchors) line(s start) (drift.Line[clock.Ref], bool) {
 		}
 	}
 	estimator := drift.NewEstimator[clock.Ref](s.rate)
-	estimator.Expect(sum/weight, 1/math.Sqrt(weight))
+	estimator.SetPrior(sum/weight, 1/math.Sqrt(weight))
 	estimator.Observe(a[len(a)-1])
 	return estimator.Line()
 }

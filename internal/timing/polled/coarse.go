@@ -131,7 +131,7 @@ func (c *coarse) anchor(after step, miss time.Duration, sweep, sweepSigma float6
 	unsure = math.Hypot(unsure, sweepSigma*(after.position-before.position).Seconds()/2)
 	c.anchors = c.anchors.with(drift.Line[clock.Ref]{Frame: c.frames(at), At: onTime, Sigma: unsure})
 	c.staleness = miss.Abs()
-	c.steps.Expect(-1e6*sweep, 1e6*math.Hypot(sweepSigma, sweepPPM/1e7))
+	c.steps.SetPrior(-1e6*sweep, 1e6*math.Hypot(sweepSigma, sweepPPM/1e7))
 }
 
 func (c *coarse) ready() bool { return c.caught >= 2 }
@@ -172,14 +172,14 @@ func (c *coarse) estimate() (Estimate, bool) {
 	}
 	position := c.last.Position
 	if line, ok := c.steps.Line(); ok && c.kind == fresh && !c.erratic() {
-		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
+		return Estimate{Line: line, Uncertainty: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
 	}
 	if line, ok := c.anchors.line(c.start); ok && c.kind == stale && !c.erratic() {
 		// Between leaps the drift is only a guess at first, and the steps may show it to be wrong.
 		if c.caught > 0 {
 			line.At = line.At.Add(min(0, c.latest.late.Sub(line.TimeOf(c.frames(c.latest.position)))))
 		}
-		return Estimate{Line: line, Doubt: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
+		return Estimate{Line: line, Uncertainty: clock.Seconds(2*line.Sigma) + c.trip/2, Measured: true}, true
 	}
 	early, late := c.early.Add(position), c.late.Add(position)
 	best, floor := early.Add(late.Sub(early)/2), early.Add(-c.staleness)
@@ -202,7 +202,7 @@ func (c *coarse) estimate() (Estimate, bool) {
 	if c.unbrokenAt != 0 {
 		floor = max(floor, started.Add(-unsure))
 	}
-	return Estimate{Line: c.lineFrom(c.frames(position), best), Doubt: max(best.Sub(floor), late.Sub(best)), Measured: true}, true
+	return Estimate{Line: c.lineFrom(c.frames(position), best), Uncertainty: max(best.Sub(floor), late.Sub(best)), Measured: true}, true
 }
 
 // floorAtStart is the soonest that a position can have been heard, were the earliest step as stale as can be.

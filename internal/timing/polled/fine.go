@@ -67,7 +67,7 @@ func (f *fine) estimate() (Estimate, bool) {
 	line.At = line.At.Add(-stale)
 	// Where in a poll the position is read is the same each time, so it does not average out.
 	doubt := clock.Seconds(2*line.Sigma) + slices.Min(trips)/2 + f.grain/2 + stale
-	return Estimate{Line: line, Doubt: doubt, Measured: true}, true
+	return Estimate{Line: line, Uncertainty: doubt, Measured: true}, true
 }
 
 func (f *fine) wrongSpeed() bool {

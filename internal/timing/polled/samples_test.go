@@ -24,7 +24,7 @@ func replay(t *testing.T, name string) (tracker *Tracker, zeros []time.Duration)
 	if err != nil {
 		t.Fatal(err)
 	}
-	tracker = NewTracker(rate, epoch, Memory{})
+	tracker = NewTracker(rate, epoch, Calibration{})
 	for _, row := range strings.Split(strings.TrimSpace(string(data)), "\n")[1:] {
 		fields := strings.Fields(row)
 		sent, _ := strconv.Atoi(fields[0])
@@ -45,7 +45,7 @@ func TestR01WholeSecondsAreBracketed(t *testing.T) {
 
 func TestR02TheDoubtAllowsForACache(t *testing.T) {
 	tracker, zeros := replay(t, "06-polls-cached.tsv")
-	if zero, doubt := zeros[len(zeros)-1], tracker.Estimate().DoubtAt(0); (zero-time.Second).Abs() > doubt || doubt > 600*ms {
+	if zero, doubt := zeros[len(zeros)-1], tracker.Estimate().UncertaintyAt(0); (zero-time.Second).Abs() > doubt || doubt > 600*ms {
 		t.Errorf("position zero is put at %v, give or take %v", zero, doubt)
 	}
 }

@@ -46,7 +46,7 @@ func (f *fine) doubt(r Reading) (doubted bool) {
 	}
 	if len(f.doubts) == readingsToMove && !slices.ContainsFunc(f.doubts, disagrees) {
 		f.estimator = drift.NewEstimator[clock.Ref](f.rate)
-		f.estimator.Expect(line.PPM(f.rate), line.RateSigma*1e6)
+		f.estimator.SetPrior(line.PPM(f.rate), line.RateSigma*1e6)
 		f.recent, f.count, f.moved = nil, readingsToKnow, true
 		for _, agreed := range f.doubts {
 			f.fit(agreed)

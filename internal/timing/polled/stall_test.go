@@ -13,12 +13,12 @@ func TestAStallMovesTheLineSoonAndLeavesItsRate(t *testing.T) {
 			d := device{grain: 0.001, outliers: 0.05, trip: 0.001, jitter: 0.0003, startup: 0.5, stallAt: stallAt, stall: stall}
 			d.roll(seed)
 			const watched = 10
-			o := d.run(stallAt+stall+promptly+watched, Memory{})
+			o := d.run(stallAt+stall+promptly+watched, Calibration{})
 			worst := slices.Max(o.misses[len(o.misses)-watched:])
 			if ppm := o.tracker.Estimate().Line.PPM(rate); worst > 10 || math.Abs(ppm-d.ppm) > 15 || o.tracker.WrongSpeed() {
 				t.Errorf("seed %d: after a stall of %v s it is %.1f ms off, at %.1f ppm for %.1f", seed, stall, worst, ppm, d.ppm)
 			}
-			if startup := o.tracker.Memory().Startup; startup.Seconds() > d.zero+0.01 {
+			if startup := o.tracker.Calibration().Startup; startup.Seconds() > d.zero+0.01 {
 				t.Errorf("seed %d: the stall is remembered as a start-up of %v", seed, startup)
 			}
 		}

@@ -24,8 +24,8 @@ type Reading struct {
 	Position       time.Duration
 }
 
-// Memory is what is worth knowing of a renderer the next time that it starts.
-type Memory struct {
+// Calibration is what is worth knowing of a renderer the next time that it starts.
+type Calibration struct {
 	PPM      float64       `json:"ppm"`
 	PPMSigma float64       `json:"ppm_sigma"`  // zero if the drift is not known
 	Startup  time.Duration `json:"startup_ns"` // from the first byte to the first frame; zero if not known
@@ -35,21 +35,21 @@ type Memory struct {
 // Estimate is when a renderer plays each frame.
 type Estimate struct {
 	Line drift.Line[clock.Ref]
-	// Doubt bounds the error at the line's own frame, 19 times in 20, as far as positions can tell.
-	Doubt time.Duration
+	// Uncertainty bounds the error at the line's own frame, 19 times in 20, as far as positions can tell.
+	Uncertainty time.Duration
 	// Measured is false for a guess that rests on no position.
 	Measured bool
 }
 
-// DoubtAt is Doubt at another frame.
-func (e Estimate) DoubtAt(frame clock.Frame) time.Duration {
-	return e.Doubt + clock.Seconds(2*(e.Line.SigmaAt(frame)-e.Line.Sigma))
+// UncertaintyAt is Doubt at another frame.
+func (e Estimate) UncertaintyAt(frame clock.Frame) time.Duration {
+	return e.Uncertainty + clock.Seconds(2*(e.Line.SigmaAt(frame)-e.Line.Sigma))
 }
 
 // start is what every model of a count knows beforehand.
 type start struct {
 	rate      int
-	memory    Memory
+	memory    Calibration
 	firstByte clock.Ref // nothing was heard before; zero for a count that began on the way
 }
 
@@ -69,7 +69,7 @@ func (s start) startup() time.Duration {
 
 func (s start) newEstimator() *drift.Estimator[clock.Ref] {
 	e := drift.NewEstimator[clock.Ref](s.rate)
-	e.Expect(s.expected())
+	e.SetPrior(s.expected())
 	return e
 }
 
@@ -101,7 +101,7 @@ type Tracker struct {
 }
 
 // NewTracker starts on a stream of a rate, whose first byte was sent at a time.
-func NewTracker(rate int, firstByte clock.Ref, memory Memory) *Tracker {
+func NewTracker(rate int, firstByte clock.Ref, memory Calibration) *Tracker {
 	s := start{rate, memory, firstByte}
 	return &Tracker{start: s, coarse: newCoarse(s), last: Reading{Sent: firstByte, Received: firstByte}, changed: firstByte}
 }
@@ -145,8 +145,8 @@ func (t *Tracker) Observe(r Reading) {
 // tieCounts goes over to the new count once that is known about as well as the old one still is.
 func (t *Tracker) tieCounts() {
 	next, _ := t.count()
-	if frame := t.held.Line.FrameAt(next.Line.At); next.Doubt < t.held.DoubtAt(frame) {
-		t.tie, t.owed, t.held = frame-next.Line.Frame, t.held.DoubtAt(frame)+next.Doubt, nil
+	if frame := t.held.Line.FrameAt(next.Line.At); next.Uncertainty < t.held.UncertaintyAt(frame) {
+		t.tie, t.owed, t.held = frame-next.Line.Frame, t.held.UncertaintyAt(frame)+next.Uncertainty, nil
 	}
 }
 
@@ -156,7 +156,7 @@ func (t *Tracker) recount() {
 		t.held = &e
 	}
 	t.speed = speedometer{}
-	t.fine, t.coarse = nil, newCoarse(start{rate: t.rate, memory: t.Memory()})
+	t.fine, t.coarse = nil, newCoarse(start{rate: t.rate, memory: t.Calibration()})
 }
 
 // count is the estimate in the present counter's terms.
@@ -177,7 +177,7 @@ func (t *Tracker) Estimate() Estimate {
 		return Estimate{Line: t.lineFrom(0, t.firstByte.Add(t.startup()))}
 	}
 	e.Line.Frame += t.tie
-	e.Doubt += t.owed
+	e.Uncertainty += t.owed
 	return e
 }
 
@@ -208,8 +208,8 @@ func (t *Tracker) NextPoll(lastSent clock.Ref) clock.Ref {
 	return t.coarse.nextPoll()
 }
 
-// Memory is what was known before, improved by what has been measured since.
-func (t *Tracker) Memory() Memory {
+// Calibration is what was known before, improved by what has been measured since.
+func (t *Tracker) Calibration() Calibration {
 	const wellKnown = 100 * time.Millisecond
 	m, e := t.memory, t.Estimate()
 	if !e.Measured {
@@ -224,7 +224,7 @@ func (t *Tracker) Memory() Memory {
 	if t.fine != nil && t.fine.moved {
 		return m
 	}
-	if since := e.Line.TimeOf(0).Sub(t.firstByte); e.DoubtAt(0) < wellKnown || (m.Startup == 0 && since > time.Second) {
+	if since := e.Line.TimeOf(0).Sub(t.firstByte); e.UncertaintyAt(0) < wellKnown || (m.Startup == 0 && since > time.Second) {
 		m.Startup = max(since, 1)
 	}
 	return m

@@ -62,7 +62,7 @@ type outcome struct {
 	latePollsASecond float64
 }
 
-func (d *device) run(seconds float64, memory Memory) (o outcome) {
+func (d *device) run(seconds float64, memory Calibration) (o outcome) {
 	o.tracker = NewTracker(rate, epoch, memory)
 	for sent, check := 0.05, 0.0; sent < seconds; {
 		r := d.poll(sent)
@@ -78,7 +78,7 @@ func (d *device) run(seconds float64, memory Memory) (o outcome) {
 			e, frame := o.tracker.Estimate(), clock.Frame(d.played(check)*rate)
 			miss := math.Abs(e.Line.TimeOf(frame).Sub(epoch).Seconds() - check)
 			o.misses = append(o.misses, 1000*miss)
-			if miss <= e.DoubtAt(frame).Seconds() {
+			if miss <= e.UncertaintyAt(frame).Seconds() {
 				o.honest++
 			}
 		}
@@ -117,7 +117,7 @@ func TestTheEstimateConvergesAndItsDoubtIsHonest(t *testing.T) {
 			}
 			for seed := range seeds {
 				c.device.roll(seed)
-				o := c.device.run(float64(c.seconds), Memory{})
+				o := c.device.run(float64(c.seconds), Calibration{})
 				if o.ready == 0 || o.tracker.WrongSpeed() {
 					t.Fatalf("seed %d: it was never ready, or taken to run at the wrong speed", seed)
 				}
@@ -138,7 +138,7 @@ func TestWhatWasLearntStartsTheNextPlayCloser(t *testing.T) {
 	for seed := range uint64(10) {
 		d := device{grain: 1, refresh: 0.5005, trip: 0.001, jitter: 0.0003, startup: 3}
 		d.roll(seed)
-		memory := d.run(1300, Memory{}).tracker.Memory()
+		memory := d.run(1300, Calibration{}).tracker.Calibration()
 		d.phase += 0.37
 		if worst := slices.Max(d.run(600, memory).misses); worst > 15 {
 			t.Errorf("seed %d: with %+v it was still %.0f ms off", seed, memory, worst)
@@ -151,7 +151,7 @@ func TestR17AStreamPlayedAtAnotherRateIsRejected(t *testing.T) {
 		for _, speed := range []float64{44100./48000 - 1, 48000./44100 - 1, -0.5} {
 			d := device{grain: grain, trip: 0.002, jitter: 0.001, startup: 1, speed: speed}
 			d.roll(1)
-			if tracker := d.run(60, Memory{}).tracker; !tracker.WrongSpeed() || tracker.Estimate().Measured {
+			if tracker := d.run(60, Calibration{}).tracker; !tracker.WrongSpeed() || tracker.Estimate().Measured {
 				t.Errorf("a position in steps of %v s that runs %+.0f %% fast is believed", grain, 100*speed)
 			}
 		}
@@ -163,7 +163,7 @@ func TestAStallBehindACacheIsNotDrift(t *testing.T) {
 	for seed := range uint64(10) {
 		d := device{grain: 1, refresh: 0.5005, trip: 0.001, jitter: 0.0003, startup: 0.1, stallAt: 1150, stall: 0.06}
 		d.roll(seed)
-		if worst := slices.Max(d.run(2600, Memory{}).misses[1800:]); worst > 15 {
+		if worst := slices.Max(d.run(2600, Calibration{}).misses[1800:]); worst > 15 {
 			t.Errorf("seed %d: long after the stall it was %.0f ms off", seed, worst)
 		}
 	}

@@ -17,7 +17,7 @@ const silenceInterval = 40 * time.Millisecond
 
 var rangeFromStart = regexp.MustCompile(`(?i)^\s*(bytes\s*=\s*0+\s*-\s*\d*\s*)?$`)
 
-func (e *Endless) serve(w http.ResponseWriter, request *http.Request) {
+func (e *Stream) serve(w http.ResponseWriter, request *http.Request) {
 	e.mu.Lock()
 	e.state.Asked = true
 	e.mu.Unlock()
@@ -36,7 +36,7 @@ func (e *Endless) serve(w http.ResponseWriter, request *http.Request) {
 }
 
 // writeHeader leaves out Accept-Ranges, as even "none" makes some renderers ask for more.
-func (e *Endless) writeHeader(w http.ResponseWriter, request *http.Request) {
+func (e *Stream) writeHeader(w http.ResponseWriter, request *http.Request) {
 	header := w.Header()
 	header.Set("Content-Type", e.spec.MIME())
 	header.Set("Cache-Control", "no-store")
@@ -51,7 +51,7 @@ func (e *Endless) writeHeader(w http.ResponseWriter, request *http.Request) {
 	_ = http.NewResponseController(w).Flush() // the next write fails too
 }
 
-func (e *Endless) stream(ctx context.Context, w http.ResponseWriter) {
+func (e *Stream) stream(ctx context.Context, w http.ResponseWriter) {
 	ctx, drop := context.WithCancel(ctx)
 	defer drop()
 	defer context.AfterFunc(e.life, drop)()
@@ -77,7 +77,7 @@ func (e *Endless) stream(ctx context.Context, w http.ResponseWriter) {
 }
 
 // encode sends a reader's frames until it is dropped.
-func (e *Endless) encode(ctx context.Context, r *reader, out io.Writer) {
+func (e *Stream) encode(ctx context.Context, r *reader, out io.Writer) {
 	encoder, err := e.spec.Start(out)
 	if err != nil {
 		return
@@ -101,7 +101,7 @@ func (e *Endless) encode(ctx context.Context, r *reader, out io.Writer) {
 
 // flusher sends each write at once, and counts it.
 type flusher struct {
-	stream *Endless
+	stream *Stream
 	reader *reader
 	w      http.ResponseWriter
 }

@@ -27,25 +27,25 @@ func wallClock() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
 
 // servedStream is a stream with a way to connect to its server.
 type servedStream struct {
-	*Endless
+	*Stream
 	t    *testing.T
 	dial func() (net.Conn, error)
 }
 
-func openStream(t *testing.T, streams *Streams, codec encode.Codec, framing encode.Framing) *servedStream {
+func openStream(t *testing.T, streams *Server, codec encode.Codec, framing encode.Framing) *servedStream {
 	if !codec.Available() {
 		if os.Getenv("CI") != "" {
 			t.Fatal("this test needs ffmpeg")
 		}
 		t.Skip("this test needs ffmpeg")
 	}
-	s := &servedStream{t: t, Endless: streams.Open(encode.Spec{Codec: codec, Framing: framing, Rate: streamRate, Type: codec.Types()[0]}, wallClock)}
+	s := &servedStream{t: t, Stream: streams.Open(encode.Spec{Codec: codec, Framing: framing, Rate: streamRate, Type: codec.Types()[0]}, wallClock)}
 	t.Cleanup(s.Close)
 	return s
 }
 
 func onLoopback(t *testing.T, codec encode.Codec, framing encode.Framing) *servedStream {
-	streams := &Streams{}
+	streams := &Server{}
 	server := httptest.NewServer(streams)
 	t.Cleanup(server.Close)
 	s := openStream(t, streams, codec, framing)
@@ -131,7 +131,7 @@ func TestR18HeadHasTheHeaderOfGetAndStartsNothing(t *testing.T) {
 	for _, framing := range encode.Framings {
 		s := onLoopback(t, encode.WAV, framing)
 		head := s.ask(sampleRequests(t, "22-stream-head.http")[0])
-		if got := s.Fetching(); got != (Fetching{Asked: true}) || head.Buffered() > 0 || !head.has("\ncontentFeatures.dlna.org: DLNA") || !head.has("audio/wav") {
+		if got := s.FetchState(); got != (FetchState{Asked: true}) || head.Buffered() > 0 || !head.has("\ncontentFeatures.dlna.org: DLNA") || !head.has("audio/wav") {
 			t.Errorf("%s: the state is %+v after\n%s", framing, got, head.header)
 		}
 		for line := range strings.Lines(s.ask(plainGet).header) {
@@ -164,12 +164,12 @@ func TestR20RangeProbesDisturbNothing(t *testing.T) {
 	if !playing.has(" 200 ") || playing.has("Accept-Ranges") || string(s.read(playing, 44)[:4]) != "RIFF" {
 		t.Fatalf("the header is\n%s", playing.header)
 	}
-	since, first := s.Fetching().Since, s.Adopt()
+	since, first := s.FetchState().Since, s.Commit()
 	if probe := s.ask(requests[1]); !probe.has(" 416 ") {
 		t.Errorf("the probe gets\n%s", probe.header)
 	}
 	s.Send(first, []float32{0.5, -0.5})
-	if got := s.read(playing, int(first+1)*encode.FrameBytes); !bytes.HasSuffix(got, []byte{0, 0x40, 0, 0xc0}) || s.Fetching().Since != since {
+	if got := s.read(playing, int(first+1)*encode.FrameBytes); !bytes.HasSuffix(got, []byte{0, 0x40, 0, 0xc0}) || s.FetchState().Since != since {
 		t.Error("the playing connection has lost its place")
 	}
 }
@@ -192,11 +192,11 @@ func TestOnlyOpenStreamsAreServedAndOnlyRead(t *testing.T) {
 }
 
 func TestAStalledReaderOfFFmpegIsDropped(t *testing.T) {
-	streams := &Streams{}
+	streams := &Server{}
 	s := openStream(t, streams, encode.MP3, encode.Close)
 	s.dial = pipenet.Serve(t, streams)
 	s.read(s.ask(plainGet), 1)
-	for next, deadline := s.Adopt(), time.Now().Add(time.Minute); s.Fetching().Since != 0; time.Sleep(10 * time.Millisecond) {
+	for next, deadline := s.Commit(), time.Now().Add(time.Minute); s.FetchState().Since != 0; time.Sleep(10 * time.Millisecond) {
 		if next = s.Send(next+5*streamRate, nil); time.Now().After(deadline) {
 			t.Fatal("the reader is still there")
 		}

@@ -13,24 +13,24 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// StreamPrefix is where Streams is to be mounted.
-const StreamPrefix = "/stream/"
+// PathPrefix is where Streams is to be mounted.
+const PathPrefix = "/stream/"
 
-// Streams serves the endless HTTP streams of other makers' renderers. The zero value is ready.
-type Streams struct {
+// Server serves the endless HTTP streams of other makers' renderers. The zero value is ready.
+type Server struct {
 	byPath sync.Map
 }
 
 // Open makes a stream, which can be fetched until it is closed.
-func (s *Streams) Open(spec encode.Spec, now func() clock.Ref) *Endless {
-	return s.OpenCued(spec, now, nil)
+func (s *Server) Open(spec encode.Spec, now func() clock.Ref) *Stream {
+	return s.OpenVideo(spec, now, nil)
 }
 
-// OpenCued is Open for a stream that carries a cue, if there is one, in place of frames. It closes the
+// OpenVideo is Open for a stream that carries a cue, if there is one, in place of frames. It closes the
 // cue with the stream.
-func (s *Streams) OpenCued(spec encode.Spec, now func() clock.Ref, cue *video.Cue) *Endless {
+func (s *Server) OpenVideo(spec encode.Spec, now func() clock.Ref, cue *video.Cursor) *Stream {
 	// No query string: some renderers echo it into their XML unescaped.
-	path := StreamPrefix + strings.ToLower(rand.Text()) + "." + spec.Extension()
+	path := PathPrefix + strings.ToLower(rand.Text()) + "." + spec.Extension()
 	e := newEndless(path, spec, now, func() { s.byPath.Delete(path) })
 	if e.cue = cue; cue != nil {
 		context.AfterFunc(e.life, cue.Close)
@@ -39,9 +39,9 @@ func (s *Streams) OpenCued(spec encode.Spec, now func() clock.Ref, cue *video.Cu
 	return e
 }
 
-func (s *Streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if e, found := s.byPath.Load(r.URL.Path); found {
-		e.(*Endless).serve(w, r)
+		e.(*Stream).serve(w, r)
 	} else {
 		http.NotFound(w, r)
 	}

@@ -23,19 +23,19 @@ const (
 	maxReaders = 8
 )
 
-// Endless is one renderer's stream. Every connection gets it from the start, which is silence, paced
+// Stream is one renderer's stream. Every connection gets it from the start, which is silence, paced
 // from its own first byte, so a renderer may probe and reopen as it likes. Those that are open at Adopt
 // go on to the music. A television's stream starts at its cue instead, and is paced by its input.
-type Endless struct {
+type Stream struct {
 	path  string
 	spec  encode.Spec
-	cue   *video.Cue // nil for sound
+	cue   *video.Cursor // nil for sound
 	now   func() clock.Ref
 	life  context.Context
 	close context.CancelFunc
 
 	mu      sync.Mutex
-	state   Fetching
+	state   FetchState
 	readers []*reader // oldest first
 	startOn func(clock.Ref) clock.Ref
 	adopted bool
@@ -43,8 +43,8 @@ type Endless struct {
 	samples []float32
 }
 
-// Fetching is what a renderer has done with its stream.
-type Fetching struct {
+// FetchState is what a renderer has done with its stream.
+type FetchState struct {
 	Asked   bool      // any request has come
 	Fetched bool      // it has been read from
 	Since   clock.Ref // the first byte of the oldest connection that still counts; zero if there is none
@@ -62,28 +62,28 @@ type reader struct {
 	drop    context.CancelFunc
 }
 
-func newEndless(path string, spec encode.Spec, now func() clock.Ref, closed func()) *Endless {
-	e := &Endless{path: path, spec: spec, now: now}
+func newEndless(path string, spec encode.Spec, now func() clock.Ref, closed func()) *Stream {
+	e := &Stream{path: path, spec: spec, now: now}
 	e.life, e.close = context.WithCancel(context.Background())
 	context.AfterFunc(e.life, closed)
 	return e
 }
 
 // Path is the stream's place on the source's HTTP server.
-func (e *Endless) Path() string { return e.path }
+func (e *Stream) Path() string { return e.path }
 
 // StartOn holds back each connection's first frame until the time that next gives for it.
-func (e *Endless) StartOn(next func(now clock.Ref) clock.Ref) {
+func (e *Stream) StartOn(next func(now clock.Ref) clock.Ref) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.startOn = next
 }
 
 // Close ends the stream and all its connections.
-func (e *Endless) Close() { e.close() }
+func (e *Stream) Close() { e.close() }
 
-// Fetching tells what the renderer has done so far.
-func (e *Endless) Fetching() Fetching {
+// FetchState tells what the renderer has done so far.
+func (e *Stream) FetchState() FetchState {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	state := e.state
@@ -93,14 +93,14 @@ func (e *Endless) Fetching() Fetching {
 	return state
 }
 
-// Adopt ties the stream to the connections that are open now, and gives the first frame that Send may
+// Commit ties the stream to the connections that are open now, and gives the first frame that Send may
 // have. From here on they get only what Send gives them.
-func (e *Endless) Adopt() clock.Frame {
+func (e *Stream) Commit() clock.Frame {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.adopted = true
 	if e.cue != nil {
-		e.cue.Settle()
+		e.cue.Commit()
 	}
 	for _, r := range e.readers {
 		r.adopted, e.head = true, max(e.head, r.next)
@@ -110,7 +110,7 @@ func (e *Endless) Adopt() clock.Frame {
 
 // Send adds the frames from first, after silence for any that were skipped, and gives the frame after
 // them. Frames that have gone already are left out. It never waits.
-func (e *Endless) Send(first clock.Frame, samples []float32) clock.Frame {
+func (e *Stream) Send(first clock.Frame, samples []float32) clock.Frame {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.samples = append(e.samples[:0], samples[min(len(samples), 2*int(max(0, e.head-first))):]...)
@@ -126,7 +126,7 @@ func (e *Endless) Send(first clock.Frame, samples []float32) clock.Frame {
 }
 
 // pad queues silence up to a frame, and reports whether the reader is keeping up.
-func (e *Endless) pad(r *reader, to clock.Frame) bool {
+func (e *Stream) pad(r *reader, to clock.Frame) bool {
 	missing := max(0, int64(to-r.next))
 	if int64(len(r.queue)/encode.FrameBytes)+missing > e.spec.Format().Frames(maxBacklog) {
 		r.drop()
@@ -138,7 +138,7 @@ func (e *Endless) pad(r *reader, to clock.Frame) bool {
 }
 
 // join adds a reader. If there are too many, the oldest that does not count makes way.
-func (e *Endless) join(drop context.CancelFunc) *reader {
+func (e *Stream) join(drop context.CancelFunc) *reader {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if i := slices.IndexFunc(e.readers, func(r *reader) bool { return !r.adopted }); i >= 0 && len(e.readers) >= maxReaders {
@@ -153,14 +153,14 @@ func (e *Endless) join(drop context.CancelFunc) *reader {
 	return r
 }
 
-func (e *Endless) leave(r *reader) {
+func (e *Stream) leave(r *reader) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.readers = slices.DeleteFunc(e.readers, func(other *reader) bool { return other == r })
 }
 
 // take swaps the reader's queue for an empty one.
-func (e *Endless) take(r *reader, empty []byte) (frames []byte) {
+func (e *Stream) take(r *reader, empty []byte) (frames []byte) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if !r.adopted {

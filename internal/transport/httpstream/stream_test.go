@@ -15,7 +15,7 @@ const bytesPerSecond = streamRate * encode.FrameBytes
 
 func inVirtualTime(t *testing.T, codec encode.Codec, test func(*servedStream)) {
 	synctest.Test(t, func(t *testing.T) {
-		streams := &Streams{}
+		streams := &Server{}
 		s := openStream(t, streams, codec, encode.Close)
 		s.dial = pipenet.Serve(t, streams)
 		test(s)
@@ -43,7 +43,7 @@ func TestR10SilenceComesInABurstAndThenAtThePlayingRate(t *testing.T) {
 		inVirtualTime(t, codec, func(s *servedStream) {
 			defer s.drain()()
 			for elapsed := time.Duration(0); elapsed < 10*time.Second; elapsed += 250 * time.Millisecond {
-				sent := time.Duration(s.Fetching().Sent) * time.Second / bytesPerSecond
+				sent := time.Duration(s.FetchState().Sent) * time.Second / bytesPerSecond
 				if ahead := sent - elapsed; (ahead - openingBurst).Abs() > 2*silenceInterval {
 					s.t.Fatalf("%s is %v ahead after %v", codec, ahead, elapsed)
 				}
@@ -59,15 +59,15 @@ func TestR19OverlappingConnectionsGetTheMusicAtTheSameFrame(t *testing.T) {
 		older := s.drain()
 		time.Sleep(time.Second)
 		since, newer := wallClock(), s.drain()
-		first := s.Adopt()
+		first := s.Commit()
 		late := s.drain()
 		s.Send(first+1, []float32{0.5, 0.5})                // after a gap
 		s.Send(first+1, []float32{0.75, 0.75, 0.25, -0.25}) // with a frame that has gone already
 		want := append(make([]byte, (first+1)*encode.FrameBytes), 0x40, 0, 0x40, 0, 0x20, 0, 0xe0, 0)
-		if !bytes.Equal(older(), want) || s.Fetching().Since != since || !bytes.Equal(newer(), want) {
+		if !bytes.Equal(older(), want) || s.FetchState().Since != since || !bytes.Equal(newer(), want) {
 			s.t.Error("the connections do not share one time base")
 		}
-		if s.Fetching().Since != 0 || len(bytes.Trim(late(), "\x00")) > 0 {
+		if s.FetchState().Since != 0 || len(bytes.Trim(late(), "\x00")) > 0 {
 			s.t.Error("a connection that came after the start counts")
 		}
 	})
@@ -78,13 +78,13 @@ func TestAStalledReaderIsDroppedAndBlocksNobody(t *testing.T) {
 		s.ask(plainGet)
 		time.Sleep(time.Second)
 		since, playing := wallClock(), s.drain()
-		next, began := s.Adopt(), time.Now()
+		next, began := s.Commit(), time.Now()
 		for range maxBacklog/time.Second + 1 {
 			next = s.Send(next+streamRate, nil)
 			synctest.Wait()
 		}
-		if time.Since(began) > 0 || s.Fetching().Since != since || len(playing()) != int(next)*encode.FrameBytes {
-			s.t.Errorf("after %v the state is %+v", time.Since(began), s.Fetching())
+		if time.Since(began) > 0 || s.FetchState().Since != since || len(playing()) != int(next)*encode.FrameBytes {
+			s.t.Errorf("after %v the state is %+v", time.Since(began), s.FetchState())
 		}
 	})
 }
@@ -93,13 +93,13 @@ func TestAFloodOfConnectionsSparesTheOneThatPlays(t *testing.T) {
 	inVirtualTime(t, encode.L16, func(s *servedStream) {
 		since := wallClock()
 		defer s.drain()()
-		s.Adopt()
+		s.Commit()
 		for range 3 * maxReaders {
 			time.Sleep(time.Millisecond)
 			s.ask(plainGet)
 		}
-		if synctest.Wait(); s.Fetching().Since != since || len(s.readers) > maxReaders {
-			s.t.Errorf("there are %d readers, and the state is %+v", len(s.readers), s.Fetching())
+		if synctest.Wait(); s.FetchState().Since != since || len(s.readers) > maxReaders {
+			s.t.Errorf("there are %d readers, and the state is %+v", len(s.readers), s.FetchState())
 		}
 	})
 }

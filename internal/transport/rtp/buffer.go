@@ -15,9 +15,9 @@ const (
 	GapFade = 5 * time.Millisecond
 )
 
-// Buffer holds a feed's frames by their number, and gives each number out once, in order. A frame
+// JitterBuffer holds a feed's frames by their number, and gives each number out once, in order. A frame
 // that has not come is guessed at, and is silence if the gap goes on.
-type Buffer struct {
+type JitterBuffer struct {
 	channels  int
 	samples   []float32
 	present   []bool
@@ -32,33 +32,33 @@ type Buffer struct {
 	filled  int64
 }
 
-// NewBuffer starts empty at a frame.
-func NewBuffer(format audio.Format, first clock.Frame) *Buffer {
+// NewJitterBuffer starts empty at a frame.
+func NewJitterBuffer(format audio.Format, first clock.Frame) *JitterBuffer {
 	size := int(format.Frames(BufferLength))
-	return &Buffer{
+	return &JitterBuffer{
 		channels: format.Channels(), samples: make([]float32, size*format.Channels()), present: make([]bool, size),
 		fade: int(format.Frames(GapFade)), concealer: newConcealer(format), next: first, gap: first,
 	}
 }
 
 // Next is the frame that Take gives first.
-func (b *Buffer) Next() clock.Frame { return b.next }
+func (b *JitterBuffer) Next() clock.Frame { return b.next }
 
-// Filled counts the frames that stood in for missing ones, since the first real one.
-func (b *Buffer) Filled() int64 { return b.filled }
+// ConcealedFrames counts the frames that stood in for missing ones, since the first real one.
+func (b *JitterBuffer) ConcealedFrames() int64 { return b.filled }
 
 // Arrived counts the frames that can be taken now without giving up on any that may still come.
-func (b *Buffer) Arrived() int { return int(b.gap - b.next) }
+func (b *JitterBuffer) Arrived() int { return int(b.gap - b.next) }
 
 // Ready is Arrived, less enough to fade out on.
-func (b *Buffer) Ready() int { return max(0, b.Arrived()-b.fade) }
+func (b *JitterBuffer) Ready() int { return max(0, b.Arrived()-b.fade) }
 
-func (b *Buffer) slot(frame clock.Frame) int { return int(frame % clock.Frame(len(b.present))) }
+func (b *JitterBuffer) slot(frame clock.Frame) int { return int(frame % clock.Frame(len(b.present))) }
 
-func (b *Buffer) limit() clock.Frame { return b.next + clock.Frame(len(b.present)) }
+func (b *JitterBuffer) limit() clock.Frame { return b.next + clock.Frame(len(b.present)) }
 
-// Put stores frames from first, except those that are too late or too early.
-func (b *Buffer) Put(first clock.Frame, samples []float32) {
+// Push stores frames from first, except those that are too late or too early.
+func (b *JitterBuffer) Push(first clock.Frame, samples []float32) {
 	end := min(first+clock.Frame(len(samples)/b.channels), b.limit())
 	for frame := max(first, b.next); frame < end; {
 		slot := b.slot(frame)
@@ -72,7 +72,7 @@ func (b *Buffer) Put(first clock.Frame, samples []float32) {
 	b.findGap()
 }
 
-func (b *Buffer) findGap() {
+func (b *JitterBuffer) findGap() {
 	b.gap = max(b.gap, b.next)
 	for slot := b.slot(b.gap); b.gap < b.limit() && b.present[slot]; b.gap++ {
 		if slot++; slot == len(b.present) {
@@ -81,8 +81,8 @@ func (b *Buffer) findGap() {
 	}
 }
 
-// Take fills out with the next frames.
-func (b *Buffer) Take(out []float32) {
+// Pop fills out with the next frames.
+func (b *JitterBuffer) Pop(out []float32) {
 	for len(out) > 0 {
 		slot, run := b.slot(b.next), 1
 		if b.level == b.fade && b.next >= b.begins {
@@ -102,7 +102,7 @@ func (b *Buffer) Take(out []float32) {
 }
 
 // play gives frames that came. After a gap they take over from the guess little by little.
-func (b *Buffer) play(out, samples []float32) {
+func (b *JitterBuffer) play(out, samples []float32) {
 	copy(out, samples)
 	b.level, b.flowing = min(b.level+1, b.fade), b.next >= b.begins
 	if b.level < b.fade {
@@ -114,7 +114,7 @@ func (b *Buffer) play(out, samples []float32) {
 }
 
 // fill gives one frame in place of one that did not come.
-func (b *Buffer) fill(frame []float32) {
+func (b *JitterBuffer) fill(frame []float32) {
 	if b.level > 0 && (b.flowing || b.next < b.begins) {
 		b.concealer.start()
 	}
@@ -127,7 +127,7 @@ func (b *Buffer) fill(frame []float32) {
 }
 
 // fadeTail fades a frame that is among the last of a feed.
-func (b *Buffer) fadeTail(frame []float32) {
+func (b *JitterBuffer) fadeTail(frame []float32) {
 	left := b.begins - b.next
 	if left > 0 {
 		mix.Scale(frame, mix.Ease(float32(left)/float32(b.fade)))
@@ -139,7 +139,7 @@ func (b *Buffer) fadeTail(frame []float32) {
 }
 
 // SkipTo drops the frames before one, whose time has passed unplayed, and fades in from there.
-func (b *Buffer) SkipTo(frame clock.Frame) {
+func (b *JitterBuffer) SkipTo(frame clock.Frame) {
 	for f := b.next; f < min(frame, b.limit()); f++ {
 		b.present[b.slot(f)] = false
 	}
@@ -149,7 +149,7 @@ func (b *Buffer) SkipTo(frame clock.Frame) {
 }
 
 // Truncate drops all but enough to fade out on, and gives the first frame after that.
-func (b *Buffer) Truncate() clock.Frame {
+func (b *JitterBuffer) Truncate() clock.Frame {
 	end := b.next + clock.Frame(b.fade)
 	for f := end; f < b.limit(); f++ {
 		b.present[b.slot(f)] = false

@@ -22,10 +22,10 @@ func chord(random *rand.Rand, frames int) []float32 {
 }
 
 // playAround plays samples, less the frames of the gaps, in blocks of any size.
-func playAround(random *rand.Rand, samples []float32, gaps ...[2]int) (got []float32, b *Buffer) {
-	b, from := NewBuffer(stereo.Format, start), 0
+func playAround(random *rand.Rand, samples []float32, gaps ...[2]int) (got []float32, b *JitterBuffer) {
+	b, from := NewJitterBuffer(stereo.Format, start), 0
 	for _, gap := range append(gaps, [2]int{len(samples) / 2}) {
-		b.Put(start+clock.Frame(from), samples[2*from:2*gap[0]])
+		b.Push(start+clock.Frame(from), samples[2*from:2*gap[0]])
 		from = gap[1]
 	}
 	for len(got) < len(samples) {
@@ -56,8 +56,8 @@ func TestAGapOfAnyLengthMakesNoClickAndMovesNothing(t *testing.T) {
 		if sharpest(got) > 1.5*sharpest(samples) {
 			t.Errorf("seed %d: a click of %.4f in sound of %.4f", seed, sharpest(got), sharpest(samples))
 		}
-		if want := int64(first[1] - first[0] + second[1] - second[0]); b.Filled() != want {
-			t.Errorf("seed %d: filled %d of %d", seed, b.Filled(), want)
+		if want := int64(first[1] - first[0] + second[1] - second[0]); b.ConcealedFrames() != want {
+			t.Errorf("seed %d: filled %d of %d", seed, b.ConcealedFrames(), want)
 		}
 	}
 }
@@ -81,7 +81,7 @@ func TestALongGapFadesToSilenceAndIsNotAskedForAfterwards(t *testing.T) {
 	r, b := listen(stereo)
 	r.Receive(packet(stereo, 1, start, 2000))
 	r.Receive(packet(stereo, 3, start+6000, 1000))
-	if quiet := take(b, 6000)[2*(2000+1440):]; slices.Max(quiet) != 0 || slices.Min(quiet) != 0 || r.Request(1) != nil {
+	if quiet := take(b, 6000)[2*(2000+1440):]; slices.Max(quiet) != 0 || slices.Min(quiet) != 0 || r.NACK(1) != nil {
 		t.Error("it still sounds after 30 ms, or still asks")
 	}
 }

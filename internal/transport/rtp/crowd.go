@@ -14,16 +14,16 @@ const (
 	repairCrossing = 10 * time.Millisecond
 )
 
-// Backoff is how long one of a crowd of receivers waits before it asks for a packet, given a uniform
+// NACKBackoff is how long one of a crowd of receivers waits before it asks for a packet, given a uniform
 // draw from [0, 1). Few draw a short wait, and their repair silences the rest (RFC 5401, 3.2.2).
-func Backoff(crowd int, draw float64) time.Duration {
+func NACKBackoff(crowd int, draw float64) time.Duration {
 	longest, steepness := min(time.Duration(crowd-1), longestBackoff/backoffForEach)*backoffForEach, math.Log(float64(crowd))+1
 	return time.Duration(float64(longest) / steepness * math.Log1p(draw*math.Expm1(steepness)))
 }
 
-// RepairShared is Repair for a stream that many receive. The first to ask for a packet gets it
+// RetransmitMulticast is Repair for a stream that many receive. The first to ask for a packet gets it
 // directly. If it is asked for again, it goes to everyone. It gives the number of packets sent.
-func (s *Sender) RepairShared(datagram []byte, now clock.Host, directly func([]byte)) int {
+func (s *Sender) RetransmitMulticast(datagram []byte, now clock.Host, directly func([]byte)) int {
 	before := s.resends
 	s.asked(datagram, func(p *sentPacket) {
 		switch {

@@ -18,8 +18,8 @@ func TestACrowdsRepairsDoNotStormTheSource(t *testing.T) {
 	for name, loss := range map[string]struct{ shared, each float64 }{"at the source's switch": {0.05, 0}, "at each speaker": {0, 0.01}} {
 		random, receivers := rand.New(rand.NewPCG(1, 1)), make([]*Receiver, crowd)
 		for i := range receivers {
-			receivers[i] = NewReceiver(stream, NewBuffer(stream.Format, 0))
-			receivers[i].Backoff = func() time.Duration { return Backoff(crowd, random.Float64()) }
+			receivers[i] = NewReceiver(stream, NewJitterBuffer(stream.Format, 0))
+			receivers[i].Backoff = func() time.Duration { return NACKBackoff(crowd, random.Float64()) }
 		}
 		var flying []func()
 		var requests, losses int
@@ -44,10 +44,10 @@ func TestACrowdsRepairsDoNotStormTheSource(t *testing.T) {
 				sender.Send(clock.Frame(ms/5*frames), make([]float32, frames))
 			}
 			for _, r := range receivers {
-				if request := r.Request(now); request != nil {
+				if request := r.NACK(now); request != nil {
 					requests++
 					flying = append(flying, func() {
-						sender.RepairShared(request, now, func(packet []byte) {
+						sender.RetransmitMulticast(request, now, func(packet []byte) {
 							packet = slices.Clone(packet)
 							flying = append(flying, func() { r.Receive(packet) })
 						})
@@ -55,31 +55,31 @@ func TestACrowdsRepairsDoNotStormTheSource(t *testing.T) {
 				}
 			}
 		}
-		t.Logf("loss %s: %d copies of %d packets were lost; %d requests, %d packets sent again", name, losses, packets, requests, sender.Resends())
+		t.Logf("loss %s: %d copies of %d packets were lost; %d requests, %d packets sent again", name, losses, packets, requests, sender.Retransmissions())
 		if slices.ContainsFunc(receivers, func(r *Receiver) bool { return r.buffer.Arrived() != packets*frames }) ||
-			losses < crowd/2 || requests > 5*packets || sender.Resends() > 5*packets/2 {
+			losses < crowd/2 || requests > 5*packets || sender.Retransmissions() > 5*packets/2 {
 			t.Errorf("loss %s is not mended, or not cheaply", name)
 		}
 	}
 }
 
 func FuzzDirections(f *testing.F) {
-	d := Direction{
-		Share: Share{Group: netip.MustParseAddrPort("239.69.1.2:5004"), SSRC: 9, Layout: audio.Stereo, Zero: -37e9},
-		From:  1 << 40, Role: "left", Places: audio.Stereo, GainDB: -3.5, Delay: -time.Millisecond, Crowd: 2,
+	d := MulticastControl{
+		MulticastSession: MulticastSession{Group: netip.MustParseAddrPort("239.69.1.2:5004"), SSRC: 9, Layout: audio.Stereo, Zero: -37e9},
+		From:             1 << 40, Role: "left", Channels: audio.Stereo, GainDB: -3.5, Delay: -time.Millisecond, Receivers: 2,
 	}
-	if got, ok := ParseDirection(d.Datagram(7), 7); !ok || got != d {
+	if got, ok := ParseMulticastControl(d.Datagram(7), 7); !ok || got != d {
 		f.Fatalf("got %+v", got)
 	}
 	f.Add(d.Datagram(7))
-	d.Crowd = 0
+	d.Receivers = 0
 	f.Add(d.Datagram(7))
 	f.Fuzz(func(t *testing.T, datagram []byte) {
-		if d, ok := ParseDirection(datagram, 7); ok {
-			if again, _ := ParseDirection(d.Datagram(7), 7); again.Share != d.Share || Backoff(d.Crowd, 0.5) > longestBackoff {
+		if d, ok := ParseMulticastControl(datagram, 7); ok {
+			if again, _ := ParseMulticastControl(d.Datagram(7), 7); again.MulticastSession != d.MulticastSession || NACKBackoff(d.Receivers, 0.5) > longestBackoff {
 				t.Errorf("%+v becomes %+v", d, again)
 			}
-			d.Part().Matrix(d.Layout, d.Role.Feed(d.Layout))
+			d.Routing().Matrix(d.Layout, d.Role.FeedLayout(d.Layout))
 		}
 	})
 }

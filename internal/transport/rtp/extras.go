@@ -5,18 +5,18 @@ import (
 	"strings"
 )
 
-// Extras are what a sender may add to plain RTP, for a receiver that takes them. They can change
+// Extensions are what a sender may add to plain RTP, for a receiver that takes them. They can change
 // from one packet to the next.
-type Extras struct {
-	Parity   bool
+type Extensions struct {
+	FEC      bool
 	Lossless bool
 }
 
-// KnownExtras names those that a Receiver takes, as the Playout service does.
-const KnownExtras = "flexfec,lossless"
+// KnownExtensions names those that a Receiver takes, as the Playout service does.
+const KnownExtensions = "flexfec,lossless"
 
-// ParseExtras reads such a list, and passes over names that it does not know.
-func ParseExtras(list string) Extras {
+// ParseExtensions reads such a list, and passes over names that it does not know.
+func ParseExtensions(list string) Extensions {
 	names := strings.Split(list, ",")
-	return Extras{Parity: slices.Contains(names, "flexfec"), Lossless: slices.Contains(names, "lossless")}
+	return Extensions{FEC: slices.Contains(names, "flexfec"), Lossless: slices.Contains(names, "lossless")}
 }

@@ -64,20 +64,20 @@ func (s *Sender) sendParity(first uint16, span, stride int) {
 	s.send(s.parity)
 }
 
-// mender keeps the latest packets, and rebuilds from a parity packet the one that it lacks.
-type mender struct {
+// fecDecoder keeps the latest packets, and rebuilds from a parity packet the one that it lacks.
+type fecDecoder struct {
 	kept         [keptForParity][]byte
 	sum, rebuilt []byte
 }
 
-func (m *mender) keep(packet []byte, sequence uint16) {
+func (m *fecDecoder) keep(packet []byte, sequence uint16) {
 	if slot := &m.kept[sequence%keptForParity]; len(packet) <= rtpHeaderSize+maxPayload {
 		*slot = append((*slot)[:0], packet...)
 	}
 }
 
 // mend gives the lost packet, or nil unless exactly one is lost (RFC 8627, 6.3).
-func (m *mender) mend(parity []byte, ssrc uint32) []byte {
+func (m *fecDecoder) mend(parity []byte, ssrc uint32) []byte {
 	if len(parity) < parityHeaderSize || parity[0]&0xc0 != 0 || parity[summedSize+2]&0x80 != 0 {
 		return nil // another kind of header, or a longer mask
 	}

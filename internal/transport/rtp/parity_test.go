@@ -8,7 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-func sendWith(stream Stream, extras Extras, samples []float32) (audio, parity [][]byte) {
+func sendWith(stream Stream, extras Extensions, samples []float32) (audio, parity [][]byte) {
 	s := NewSender(stream, func(p []byte) {
 		if p[1] == parityPayloadType {
 			parity = append(parity, slices.Clone(p))
@@ -16,7 +16,7 @@ func sendWith(stream Stream, extras Extras, samples []float32) (audio, parity []
 			audio = append(audio, slices.Clone(p))
 		}
 	})
-	s.Extras, s.sequence = extras, 65530
+	s.Extensions, s.sequence = extras, 65530
 	s.Send(start, samples)
 	return audio, parity
 }
@@ -28,7 +28,7 @@ func TestParityMendsAnyOneLossUnasked(t *testing.T) {
 	}{{RTP, false}, {RTP, true}, {RTPTS, false}} {
 		for _, frames := range []int{1, 48, 241, 1920, 4000} {
 			stream, samples := carriedBy(test.transport), chord(rand.New(rand.NewPCG(1, 0)), frames)
-			audio, parity := sendWith(stream, Extras{Parity: true, Lossless: test.lossless}, samples)
+			audio, parity := sendWith(stream, Extensions{FEC: true, Lossless: test.lossless}, samples)
 			if want := (len(audio) + 3) / 4; len(parity) != want || len(parity[0]) > 1472 {
 				t.Fatalf("%v: %d parity packets of %d bytes for %d", test, len(parity), len(parity[0]), len(audio))
 			}
@@ -37,7 +37,7 @@ func TestParityMendsAnyOneLossUnasked(t *testing.T) {
 				for _, p := range slices.Concat(audio[:lost], audio[lost+1:], parity) {
 					r.Receive(p)
 				}
-				if b.level = fade; r.Request(1) != nil || !slices.Equal(take(b, frames), samples) {
+				if b.level = fade; r.NACK(1) != nil || !slices.Equal(take(b, frames), samples) {
 					t.Fatalf("%v: packet %d of %d is not mended", test, lost, len(audio))
 				}
 			}
@@ -46,7 +46,7 @@ func TestParityMendsAnyOneLossUnasked(t *testing.T) {
 }
 
 func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
-	audio, parity := sendWith(stereo, Extras{Parity: true}, signal(stereo, start, 8*240))
+	audio, parity := sendWith(stereo, Extensions{FEC: true}, signal(stereo, start, 8*240))
 	for name, test := range map[string]struct {
 		lost  []int
 		asked []uint16
@@ -57,7 +57,7 @@ func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
 				r.Receive(p)
 			}
 		}
-		if got := asked(r.Request(1)); !slices.Equal(got, test.asked) {
+		if got := asked(r.NACK(1)); !slices.Equal(got, test.asked) {
 			t.Errorf("%s: asks for %v, want %v", name, got, test.asked)
 		}
 	}
@@ -66,7 +66,7 @@ func TestParityMendsNeighboursAndInventsNothing(t *testing.T) {
 func TestParityHasTheHeadersOfFlexFEC(t *testing.T) {
 	sources := map[string]bool{}
 	for range 3 {
-		audio, parity := sendWith(stereo, Extras{Parity: true}, signal(stereo, start, 8*240))
+		audio, parity := sendWith(stereo, Extensions{FEC: true}, signal(stereo, start, 8*240))
 		for i, p := range parity {
 			base, mask := []byte{0xff, 0xfa + byte(i)}, []byte{0b0_1010101, 0}
 			if p[0] != 0x81 || !slices.Equal(p[4:8], audio[7][4:8]) || !slices.Equal(p[12:16], audio[0][8:12]) ||
@@ -83,7 +83,7 @@ func TestParityHasTheHeadersOfFlexFEC(t *testing.T) {
 
 func TestParityIsNotSentWhereItIsOfNoUse(t *testing.T) {
 	for _, transport := range []Transport{HTTP, UDPTS} {
-		if _, parity := sendWith(carriedBy(transport), Extras{Parity: true}, make([]float32, 2000)); parity != nil {
+		if _, parity := sendWith(carriedBy(transport), Extensions{FEC: true}, make([]float32, 2000)); parity != nil {
 			t.Errorf("%s has %d parity packets", transport, len(parity))
 		}
 	}
@@ -94,7 +94,7 @@ func TestExtrasCanChangeAtAnyBlock(t *testing.T) {
 	r, b := listen(stereo)
 	s, samples := NewSender(stereo, func(p []byte) { r.Receive(p) }), chord(random, 40000)
 	for i := range 40 {
-		s.Extras = ParseExtras([]string{"", "flexfec", "lossless,new", KnownExtras}[random.IntN(4)])
+		s.Extensions = ParseExtensions([]string{"", "flexfec", "lossless,new", KnownExtensions}[random.IntN(4)])
 		s.Send(start+clock.Frame(1000*i), samples[2000*i:][:2000])
 	}
 	if !slices.Equal(take(b, 40000)[2*fade:], samples[2*fade:]) {

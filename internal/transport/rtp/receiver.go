@@ -24,10 +24,10 @@ type Receiver struct {
 	Backoff func() time.Duration
 
 	stream  Stream
-	buffer  *Buffer
+	buffer  *JitterBuffer
 	demuxer *mpegts.Demuxer // nil for linear PCM
 	decoder *lossless.Decoder
-	mender  mender
+	mender  fecDecoder
 	packet  rtp.Packet
 	samples []float32
 	stored  bool        // whether the last datagram held audio,
@@ -46,7 +46,7 @@ type missingPacket struct {
 }
 
 // NewReceiver fills buffer, which has the stream's format.
-func NewReceiver(stream Stream, buffer *Buffer) *Receiver {
+func NewReceiver(stream Stream, buffer *JitterBuffer) *Receiver {
 	r := &Receiver{stream: stream, buffer: buffer, decoder: lossless.NewDecoder(stream.Format.Channels())}
 	if stream.Transport.IsTS() {
 		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
@@ -97,7 +97,7 @@ func (r *Receiver) unpack(datagram []byte) {
 }
 
 func (r *Receiver) store(first clock.Frame, samples []float32) {
-	r.buffer.Put(first, samples)
+	r.buffer.Push(first, samples)
 	r.stored, r.first = true, min(first, r.buffer.limit()) // so that a wild timestamp is soon forgotten
 }
 
@@ -117,8 +117,8 @@ func (r *Receiver) count(sequence uint16) {
 	}
 }
 
-// Request is the RTCP datagram that asks for what is missing and still in time, or nil if none is due.
-func (r *Receiver) Request(now clock.Host) []byte {
+// NACK is the RTCP datagram that asks for what is missing and still in time, or nil if none is due.
+func (r *Receiver) NACK(now clock.Host) []byte {
 	r.missing = slices.DeleteFunc(r.missing, func(m missingPacket) bool { return m.before <= r.buffer.Next() })
 	var sequences []uint16
 	var backoff time.Duration
@@ -143,8 +143,8 @@ func (r *Receiver) Request(now clock.Host) []byte {
 	})
 }
 
-// NextRequest is when Request will next have something to ask, or zero.
-func (r *Receiver) NextRequest() (due clock.Host) {
+// NextNACK is when Request will next have something to ask, or zero.
+func (r *Receiver) NextNACK() (due clock.Host) {
 	for _, m := range r.missing {
 		if due == 0 || m.due < due {
 			due = m.due

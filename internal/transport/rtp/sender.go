@@ -23,8 +23,8 @@ const (
 
 // Sender cuts a feed into packets, and keeps the latest so that it can send them again.
 type Sender struct {
-	// Extras may be changed between calls. One that the transport cannot carry has no effect.
-	Extras Extras
+	// Extensions may be changed between calls. One that the transport cannot carry has no effect.
+	Extensions Extensions
 
 	stream   Stream
 	send     func(packet []byte)
@@ -76,7 +76,7 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 	switch {
 	case s.muxer != nil:
 		s.muxer.Write(first, samples)
-	case s.Extras.Lossless:
+	case s.Extensions.Lossless:
 		s.encoder.Encode(samples, maxPayload, func(payload []byte, frames int) {
 			s.sendRTP(losslessPayloadType, uint32(first), payload)
 			first += clock.Frame(frames)
@@ -88,7 +88,7 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 			first += clock.Frame(len(part) / channels)
 		}
 	}
-	if s.Extras.Parity && s.stream.Transport != HTTP {
+	if s.Extensions.FEC && s.stream.Transport != HTTP {
 		s.protect(s.sequence - uint16(min(sequenceGap(from, s.sequence), len(s.history))))
 	}
 }
@@ -110,8 +110,8 @@ func marshal(reused []byte, header *rtp.Header, payload []byte) []byte {
 	return append(packet, payload...)
 }
 
-// Repair sends again whatever an RTCP datagram asks for, and ignores anything else.
-func (s *Sender) Repair(datagram []byte) {
+// Retransmit sends again whatever an RTCP datagram asks for, and ignores anything else.
+func (s *Sender) Retransmit(datagram []byte) {
 	s.asked(datagram, func(p *sentPacket) { s.resend(p, s.send) })
 }
 
@@ -132,8 +132,8 @@ func (s *Sender) asked(datagram []byte, each func(*sentPacket)) {
 	}
 }
 
-// Resends counts the packets that have been sent again.
-func (s *Sender) Resends() int { return s.resends }
+// Retransmissions counts the packets that have been sent again.
+func (s *Sender) Retransmissions() int { return s.resends }
 
 func (s *Sender) resend(p *sentPacket, send func([]byte)) {
 	p.resends++

@@ -27,7 +27,7 @@ func TestLossInRTPTSIsRepairedAcrossTheWrap(t *testing.T) {
 	for seed := range uint64(8) {
 		random, stream := rand.New(rand.NewPCG(seed, 0)), carriedBy(RTPTS)
 		stream.Format.Layout = audio.DefaultLayout(1 + int(seed))
-		b := NewBuffer(stream.Format, beforePTSWraps)
+		b := NewJitterBuffer(stream.Format, beforePTSWraps)
 		r := NewReceiver(stream, b)
 		s := NewSender(stream, func(p []byte) {
 			if !r.started || random.Float64() > 0.1 {
@@ -37,7 +37,7 @@ func TestLossInRTPTSIsRepairedAcrossTheWrap(t *testing.T) {
 		for i := range 100 {
 			first := beforePTSWraps + clock.Frame(i*block)
 			s.Send(first, signal(stream, first, block))
-			s.Repair(r.Request(clock.Host(i) * 10e6))
+			s.Retransmit(r.NACK(clock.Host(i) * 10e6))
 			if first = b.Next(); i >= lead && !slices.Equal(take(b, block), signal(stream, first, block)) && i > lead {
 				t.Fatalf("seed %d: block %d is damaged", seed, i-lead)
 			}
@@ -53,16 +53,16 @@ func TestLossInBareTSIsFilledWithItsExactLength(t *testing.T) {
 		Send(beforePTSWraps, signal(stream, beforePTSWraps, frames))
 	datagrams[5], datagrams[6] = []byte("garbage"), datagrams[6][:500]
 
-	b := NewBuffer(stream.Format, beforePTSWraps)
+	b := NewJitterBuffer(stream.Format, beforePTSWraps)
 	r := NewReceiver(stream, b)
 	for _, i := range random.Perm(len(datagrams)) {
-		if r.Receive(datagrams[i]) == (i == 5 || i == 6) || r.Request(1) != nil {
+		if r.Receive(datagrams[i]) == (i == 5 || i == 6) || r.NACK(1) != nil {
 			t.Fatalf("datagram %d is misjudged, or repair is asked for", i)
 		}
 	}
 	take(b, 2000)
-	if first := b.Next(); !slices.Equal(take(b, frames-3000), signal(stream, first, frames-3000)) || b.Filled() != 2*packetFrames {
-		t.Errorf("what follows the loss is wrong, or %d frames of filler are", b.Filled())
+	if first := b.Next(); !slices.Equal(take(b, frames-3000), signal(stream, first, frames-3000)) || b.ConcealedFrames() != 2*packetFrames {
+		t.Errorf("what follows the loss is wrong, or %d frames of filler are", b.ConcealedFrames())
 	}
 }
 

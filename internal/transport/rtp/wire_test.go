@@ -33,14 +33,14 @@ func packet(s Stream, sequence uint16, first clock.Frame, frames int) []byte {
 	return s.Encoding.Append(header, signal(s, first, frames))
 }
 
-func listen(s Stream) (*Receiver, *Buffer) {
-	b := NewBuffer(s.Format, start)
+func listen(s Stream) (*Receiver, *JitterBuffer) {
+	b := NewJitterBuffer(s.Format, start)
 	return NewReceiver(s, b), b
 }
 
-func take(b *Buffer, frames int) []float32 {
+func take(b *JitterBuffer, frames int) []float32 {
 	out := slices.Repeat([]float32{-1}, frames*b.channels)
-	b.Take(out)
+	b.Pop(out)
 	return out
 }
 
@@ -76,7 +76,7 @@ func TestPacketsOfAnySizeInAnyOrder(t *testing.T) {
 				take(b, fade)
 			}
 			first, frames := b.Next(), b.Ready()
-			if first+clock.Frame(frames) != next-fade || !slices.Equal(take(b, frames), signal(s, first, frames)) || r.Request(1) != nil {
+			if first+clock.Frame(frames) != next-fade || !slices.Equal(take(b, frames), signal(s, first, frames)) || r.NACK(1) != nil {
 				t.Fatalf("seed %d: the %d frames from %d are wrong, or more are asked for", seed, frames, first)
 			}
 		}
@@ -100,8 +100,8 @@ func TestLossIsRepaired(t *testing.T) {
 		for i := range 200 {
 			first := start + clock.Frame(i*block)
 			s.Send(first, signal(stereo, first, block))
-			if request := r.Request(clock.Host(i) * 10e6); random.Float64() > 0.1 {
-				s.Repair(request)
+			if request := r.NACK(clock.Host(i) * 10e6); random.Float64() > 0.1 {
+				s.Retransmit(request)
 			}
 			if first = b.Next(); i >= lead && !slices.Equal(take(b, block), signal(stereo, first, block)) && i > lead {
 				t.Fatalf("seed %d: block %d is damaged", seed, i-lead)
@@ -116,23 +116,23 @@ func TestFramesOutOfReachNeverSound(t *testing.T) {
 	r.Receive(packet(stereo, 2, start, 500))
 	r.Receive(packet(stereo, 3, start+48000, 1000))
 	b.SkipTo(start + 500)
-	if slices.Max(take(b, 50000)) != 0 || b.Next() != start+50500 || b.Filled() != 0 {
-		t.Errorf("sound, or %d frames counted as lost", b.Filled())
+	if slices.Max(take(b, 50000)) != 0 || b.Next() != start+50500 || b.ConcealedFrames() != 0 {
+		t.Errorf("sound, or %d frames counted as lost", b.ConcealedFrames())
 	}
 }
 
 func TestThePauseBetweenTwoFeedsIsNotLoss(t *testing.T) {
 	_, b := listen(stereo)
-	b.Put(start, signal(stereo, start, 5000))
+	b.Push(start, signal(stereo, start, 5000))
 	take(b, 1000)
 	end := b.Truncate()
-	b.Put(end+2000, signal(stereo, end+2000, 1000))
+	b.Push(end+2000, signal(stereo, end+2000, 1000))
 	got := take(b, fade+2000+1000+7)
 	if got[0] != signal(stereo, start+1000, 1)[0] || got[2*fade-1] > 1e-4 || slices.Max(got[2*fade:2*(fade+2000)]) != 0 {
 		t.Error("the old feed is not faded out")
 	}
-	if b.Filled() != 7 {
-		t.Errorf("%d frames count as lost, want 7", b.Filled())
+	if b.ConcealedFrames() != 7 {
+		t.Errorf("%d frames count as lost, want 7", b.ConcealedFrames())
 	}
 }
 
@@ -141,7 +141,7 @@ func TestRequestsAreSpacedOut(t *testing.T) {
 	r.Receive(packet(stereo, 65534, start, 10))
 	r.Receive(packet(stereo, 1, start+30, 10))
 	for i, want := range [][]uint16{{65535, 0}, nil, {65535, 0}} {
-		if got := asked(r.Request(clock.Host(i) * 10e6)); !slices.Equal(got, want) {
+		if got := asked(r.NACK(clock.Host(i) * 10e6)); !slices.Equal(got, want) {
 			t.Errorf("at %d0 ms: asks for %v, want %v", i, got, want)
 		}
 	}
@@ -156,7 +156,7 @@ func TestManyScatteredLossesAreAllAskedFor(t *testing.T) {
 	}
 	var got []uint16
 	for range 4 {
-		got = append(got, asked(r.Request(1))...)
+		got = append(got, asked(r.NACK(1))...)
 	}
 	if len(got) != 500 {
 		t.Errorf("%d of 500 are asked for", len(got))
@@ -169,7 +169,7 @@ func TestAVeryLatePacketIsNotTakenForAnOutage(t *testing.T) {
 		for _, i := range numbers {
 			r.Receive(packet(stereo, uint16(i), start+clock.Frame(i), 1))
 		}
-		return asked(r.Request(1))
+		return asked(r.NACK(1))
 	}
 	if got := arrive(5000, 5002, 1, 5003); !slices.Equal(got, []uint16{5001}) {
 		t.Errorf("after a late packet, asks for %d", len(got))
@@ -196,17 +196,17 @@ func TestForeignPacketsAreIgnored(t *testing.T) {
 func FuzzDatagrams(f *testing.F) {
 	transports := []Transport{RTP, RTPTS, UDPTS}
 	for i, transport := range transports {
-		for _, extras := range []Extras{{}, {Parity: true, Lossless: true}} {
+		for _, extras := range []Extensions{{}, {FEC: true, Lossless: true}} {
 			var last []byte
 			s := NewSender(carriedBy(transport), func(p []byte) { f.Add(uint8(i), last, slices.Clone(p)); last = slices.Clone(p) })
-			s.Extras = extras
+			s.Extensions = extras
 			s.Send(start, signal(stereo, start, 20))
 		}
 	}
 	r, _ := listen(stereo)
 	r.Receive(packet(stereo, 1, start, 1))
 	r.Receive(packet(stereo, 9, start+9, 1))
-	f.Add(uint8(0), packet(stereo, 1, start, 8), r.Request(1))
+	f.Add(uint8(0), packet(stereo, 1, start, 8), r.NACK(1))
 
 	f.Fuzz(func(t *testing.T, kind uint8, first, second []byte) {
 		stream, sent := carriedBy(transports[int(kind)%len(transports)]), 0
@@ -216,9 +216,9 @@ func FuzzDatagrams(f *testing.F) {
 		s.Send(start, make([]float32, 2))
 		for _, datagram := range [][]byte{first, second} {
 			r.Receive(datagram)
-			s.Repair(datagram)
+			s.Retransmit(datagram)
 		}
-		if request := r.Request(1); len(request) > 1472 || sent > 1+maxResends {
+		if request := r.NACK(1); len(request) > 1472 || sent > 1+maxResends {
 			t.Errorf("a request of %d bytes, and %d packets sent", len(request), sent)
 		}
 		if got := take(b, 2000); b.Next() != start+2000 || !(slices.Max(got) <= 2 && slices.Min(got) >= -2) {

@@ -16,7 +16,7 @@ type lossyLink struct {
 }
 
 // play gives the share of the frames that had to be concealed, and the bytes sent for each byte of audio.
-func (l lossyLink) play(extras Extras) (concealed, traffic float64) {
+func (l lossyLink) play(extras Extensions) (concealed, traffic float64) {
 	const ms, steps, block = time.Millisecond, 60_000, 2
 	random, due, step, bytes := rand.New(rand.NewPCG(1, 0)), map[int][]func(){}, 0, 0
 	cross := func(arrive func()) {
@@ -30,12 +30,12 @@ func (l lossyLink) play(extras Extras) (concealed, traffic float64) {
 		packet, bytes = slices.Clone(packet), bytes+len(packet)
 		cross(func() {
 			r.Receive(packet)
-			if request := r.Request(clock.Host(0).Add(time.Duration(step+1) * ms)); request != nil {
-				cross(func() { s.Repair(request) })
+			if request := r.NACK(clock.Host(0).Add(time.Duration(step+1) * ms)); request != nil {
+				cross(func() { s.Retransmit(request) })
 			}
 		})
 	})
-	s.Extras = extras
+	s.Extensions = extras
 	samples := make([]float32, 2*48*block)
 	for ; step < steps; step++ {
 		if step%block == 0 {
@@ -48,7 +48,7 @@ func (l lossyLink) play(extras Extras) (concealed, traffic float64) {
 			take(b, 48)
 		}
 	}
-	return float64(b.Filled()) / (48 * steps), float64(bytes) / (6 * 48 * steps)
+	return float64(b.ConcealedFrames()) / (48 * steps), float64(bytes) / (6 * 48 * steps)
 }
 
 func TestParityPaysWhereThereIsNoTimeToAskAgain(t *testing.T) {
@@ -57,8 +57,8 @@ func TestParityPaysWhereThereIsNoTimeToAskAgain(t *testing.T) {
 	}
 	const ms = time.Millisecond
 	for _, l := range []lossyLink{{0.005, 2 * ms, 2 * ms}, {0.05, 8 * ms, 5 * ms}, {0.05, 8 * ms, 20 * ms}, {0.05, 8 * ms, 150 * ms}} {
-		plain, plainTraffic := l.play(Extras{})
-		mended, traffic := l.play(Extras{Parity: true})
+		plain, plainTraffic := l.play(Extensions{})
+		mended, traffic := l.play(Extensions{FEC: true})
 		report := t.Logf
 		if mended > plain/5 || (plain == 0) != (l.spare > 100*ms) {
 			report = t.Errorf

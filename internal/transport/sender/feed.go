@@ -34,28 +34,28 @@ func (f *Feed) Send(first clock.Frame, samples []float32) {
 	f.flush()
 }
 
-// SetExtras holds from the next Send on.
-func (f *Feed) SetExtras(extras rtp.Extras) {
+// SetExtensions holds from the next Send on.
+func (f *Feed) SetExtensions(extras rtp.Extensions) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.sender.Extras = extras
+	f.sender.Extensions = extras
 }
 
-// Direct tells the speaker, over UDP, what to make of a stream, which is sent to its network from then on.
-func (f *Feed) Direct(to *Multicast, d rtp.Direction) {
+// SendControl tells the speaker, over UDP, what to make of a stream, which is sent to its network from then on.
+func (f *Feed) SendControl(to *Multicast, d rtp.MulticastControl) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.shared, d.Share = to, to.Share
+	f.shared, d.MulticastSession = to, to.MulticastSession
 	to.reach(f.from)
 	f.queue(d.Datagram(f.stream.SSRC))
 	f.flush()
 }
 
-// Resends counts the packets that have been sent again.
-func (f *Feed) Resends() int {
+// Retransmissions counts the packets that have been sent again.
+func (f *Feed) Retransmissions() int {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.sender.Resends() + f.sharedResends
+	return f.sender.Retransmissions() + f.sharedResends
 }
 
 // SDP describes the feed, if it is RTP over UDP.
@@ -67,7 +67,7 @@ func (f *Feed) Close() { f.close() }
 func (f *Feed) repair(request []byte) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.sender.Repair(request)
+	f.sender.Retransmit(request)
 	if f.shared != nil {
 		f.sharedResends += f.shared.repair(request, f.queue)
 	}

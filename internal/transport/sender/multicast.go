@@ -23,7 +23,7 @@ const (
 
 // MulticastSpec describes a shared stream.
 type MulticastSpec struct {
-	rtp.Share
+	rtp.MulticastSession
 	Name string
 	// Paced sends as AES67 does: a packet each millisecond, once the time of its timestamps has passed.
 	Paced bool
@@ -48,7 +48,7 @@ type Multicast struct {
 type outlet struct {
 	local netip.Addr
 	conn  *net.UDPConn
-	*lan.Outbox
+	*lan.BatchWriter
 }
 
 // OpenMulticast sends nothing until a feed is directed to it.
@@ -77,8 +77,8 @@ func (m *Multicast) reach(local netip.Addr) {
 		return
 	}
 	if conn, err := lan.DialGroup(m.Group, local); err == nil {
-		lan.Mark(conn, lan.AudioClass)
-		m.outlets = append(m.outlets, outlet{local, conn, lan.NewOutbox(conn, func() {})})
+		lan.SetDSCP(conn, lan.AudioClass)
+		m.outlets = append(m.outlets, outlet{local, conn, lan.NewBatchWriter(conn, func() {})})
 		go m.announce(local)
 	}
 }
@@ -136,7 +136,7 @@ func (m *Multicast) sendDue() time.Duration {
 	defer m.flush()
 	frames := clock.Frame(m.stream.PacketFrames)
 	for size := int(frames) * m.Layout.Channels(); len(m.waiting) >= size; m.waiting, m.next = m.waiting[size:], m.next+frames {
-		due := (m.Zero + clock.Ref(clock.GridPosition(int64(m.next+frames), rtp.SharedRate))).Add(-LinkOffset)
+		due := (m.Zero + clock.Ref(clock.GridPosition(int64(m.next+frames), rtp.MulticastRate))).Add(-LinkOffset)
 		if wait := due.Sub(m.Now()); wait > 0 {
 			return wait
 		}
@@ -149,7 +149,7 @@ func (m *Multicast) repair(request []byte, directly func([]byte)) int {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	defer m.flush()
-	return m.sender.RepairShared(request, clock.Host(m.Now()), directly)
+	return m.sender.RetransmitMulticast(request, clock.Host(m.Now()), directly)
 }
 
 func (m *Multicast) flush() {

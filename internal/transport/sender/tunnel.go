@@ -16,13 +16,13 @@ import (
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-// Pickups serves the feeds that our speakers fetch, under tunnel.FeedPath. The zero value is ready.
-type Pickups struct {
+// TunnelServer serves the feeds that our speakers fetch, under tunnel.FeedPath. The zero value is ready.
+type TunnelServer struct {
 	byKey sync.Map
 }
 
-// Pickup is where one speaker fetches one feed. Its newest connection takes over from any other.
-type Pickup struct {
+// TunnelEndpoint is where one speaker fetches one feed. Its newest connection takes over from any other.
+type TunnelEndpoint struct {
 	key     string
 	speaker netip.Addr
 	life    context.Context
@@ -39,10 +39,10 @@ type fetcher struct {
 	more chan struct{}
 }
 
-// Offer makes a pickup, to which only the speaker at an address can connect.
-func (all *Pickups) Offer(speaker netip.Addr) *Pickup {
+// NewEndpoint makes a pickup, to which only the speaker at an address can connect.
+func (all *TunnelServer) NewEndpoint(speaker netip.Addr) *TunnelEndpoint {
 	life, stop := context.WithCancel(context.Background())
-	p := &Pickup{key: rand.Text(), speaker: speaker, life: life}
+	p := &TunnelEndpoint{key: rand.Text(), speaker: speaker, life: life}
 	p.close = func() {
 		all.byKey.Delete(p.key)
 		stop()
@@ -51,9 +51,9 @@ func (all *Pickups) Offer(speaker netip.Addr) *Pickup {
 	return p
 }
 
-func (all *Pickups) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (all *TunnelServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	found, _ := all.byKey.Load(strings.TrimPrefix(r.URL.Path, tunnel.FeedPath))
-	if p, ok := found.(*Pickup); !ok || p.speaker != tunnel.Caller(r) {
+	if p, ok := found.(*TunnelEndpoint); !ok || p.speaker != tunnel.Caller(r) {
 		http.NotFound(w, r)
 	} else if conn, err := tunnel.Accept(w, r); err == nil {
 		p.serve(&fetcher{conn, make(chan struct{}, 1)})
@@ -61,13 +61,13 @@ func (all *Pickups) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // Key is the end of its path, which cannot be guessed.
-func (p *Pickup) Key() string { return p.key }
+func (p *TunnelEndpoint) Key() string { return p.key }
 
 // Close withdraws it, as does closing its feed.
-func (p *Pickup) Close() { p.close() }
+func (p *TunnelEndpoint) Close() { p.close() }
 
 // Start makes the feed, once the speaker has said what it takes.
-func (p *Pickup) Start(stream rtp.Stream) *Feed {
+func (p *TunnelEndpoint) Start(stream rtp.Stream) *Feed {
 	second := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
 	f := &Feed{stream: stream, close: p.close, flush: p.flush, sender: rtp.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
 	p.feed.Store(f)
@@ -75,7 +75,7 @@ func (p *Pickup) Start(stream rtp.Stream) *Feed {
 }
 
 // queue never waits. What has waited while limit bytes gathered is too late to be played, and is dropped.
-func (p *Pickup) queue(packet []byte, limit int) {
+func (p *TunnelEndpoint) queue(packet []byte, limit int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if len(p.waiting) > limit {
@@ -84,7 +84,7 @@ func (p *Pickup) queue(packet []byte, limit int) {
 	p.waiting = tunnel.Append(p.waiting, packet)
 }
 
-func (p *Pickup) flush() {
+func (p *TunnelEndpoint) flush() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.current != nil {
@@ -93,11 +93,11 @@ func (p *Pickup) flush() {
 }
 
 // serve takes requests for repair, by which a speaker gets what was lost with a broken connection.
-func (p *Pickup) serve(f *fetcher) {
+func (p *TunnelEndpoint) serve(f *fetcher) {
 	ctx, cancel := context.WithCancel(p.life)
 	defer cancel()
 	context.AfterFunc(ctx, func() { f.Close() })
-	lan.Mark(f.Conn, lan.AudioClass)
+	lan.SetDSCP(f.Conn, lan.AudioClass)
 	p.mu.Lock()
 	if p.current != nil {
 		p.current.Close()
@@ -118,7 +118,7 @@ func (p *Pickup) serve(f *fetcher) {
 	}
 }
 
-func (p *Pickup) deliver(ctx context.Context, f *fetcher) {
+func (p *TunnelEndpoint) deliver(ctx context.Context, f *fetcher) {
 	defer f.Close()
 	for batch := []byte(nil); ; {
 		select {

@@ -17,9 +17,9 @@ import (
 var fetched = rtp.Stream{Format: audio.Format{Rate: 48000, Layout: audio.Stereo}, Encoding: audio.L24, SSRC: 7, Transport: rtp.HTTP}
 
 // offerPickup makes one for a speaker, and gives a way to fetch a key from this host.
-func offerPickup(t *testing.T, speaker string) (*Pickup, func(key string) net.Conn) {
-	all := new(Pickups)
-	server, p := httptest.NewServer(all), all.Offer(netip.MustParseAddr(speaker))
+func offerPickup(t *testing.T, speaker string) (*TunnelEndpoint, func(key string) net.Conn) {
+	all := new(TunnelServer)
+	server, p := httptest.NewServer(all), all.NewEndpoint(netip.MustParseAddr(speaker))
 	t.Cleanup(server.Close)
 	t.Cleanup(p.Close)
 	return p, func(key string) net.Conn {
@@ -73,7 +73,7 @@ func TestWhatWasSentBeforeTheFetchComesAtOnce(t *testing.T) {
 func TestWhatABrokenConnectionLostIsSentAgain(t *testing.T) {
 	const frames = 240 // one packet
 	p, fetch := offerPickup(t, "127.0.0.1")
-	conn, feed, buffer := fetch(p.Key()), p.Start(fetched), rtp.NewBuffer(fetched.Format, 0)
+	conn, feed, buffer := fetch(p.Key()), p.Start(fetched), rtp.NewJitterBuffer(fetched.Format, 0)
 	receiver := rtp.NewReceiver(fetched, buffer)
 	next := func() []byte {
 		packet, err := tunnel.Read(conn, make([]byte, rtp.MaxDatagram))
@@ -93,7 +93,7 @@ func TestWhatABrokenConnectionLostIsSentAgain(t *testing.T) {
 	}
 	feed.Send(2*frames, make([]float32, 2*frames))
 	receiver.Receive(next())
-	if _, err := conn.Write(tunnel.Append(nil, receiver.Request(1))); err != nil {
+	if _, err := conn.Write(tunnel.Append(nil, receiver.NACK(1))); err != nil {
 		t.Fatal(err)
 	}
 	if receiver.Receive(next()); buffer.Ready() < 2*frames {

@@ -20,8 +20,8 @@ func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, erro
 	if err != nil {
 		return nil, err
 	}
-	lan.Mark(conn, lan.AudioClass)
-	outbox := lan.NewOutbox(conn, refused)
+	lan.SetDSCP(conn, lan.AudioClass)
+	outbox := lan.NewBatchWriter(conn, refused)
 	f := &Feed{
 		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
 		close: func() { conn.Close() }, sender: rtp.NewSender(stream, outbox.Add), flush: outbox.Flush, queue: outbox.Add,

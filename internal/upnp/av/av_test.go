@@ -47,7 +47,7 @@ func TestPlayModesAreThoseOfTheDescription(t *testing.T) {
 
 func TestEscapingDoesNotGetAnotherHostToLoopback(t *testing.T) {
 	for _, uri := range []string{"http://127.0.0.1/a", "http%3A%2F%2F127.0.0.1%2Fa"} {
-		_, err := new(Front).readMedia(uri, "", fetch.Outside)
+		_, err := new(MediaRenderer).readMedia(uri, "", fetch.RemoteOnly)
 		if code, _ := upnp.FaultOf(err); code != faultNoResource {
 			t.Errorf("%s gives %v", uri, err)
 		}

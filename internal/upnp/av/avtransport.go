@@ -22,16 +22,16 @@ const (
 	faultTransportInstance = 718
 )
 
-func (f *Front) transportActions() map[string]upnp.Action {
+func (f *MediaRenderer) transportActions() map[string]upnp.Action {
 	type command = func(upnp.Call, *Arguments) error
 	commands := map[string]command{
 		"SetAVTransportURI":     f.setURI,
 		"SetNextAVTransportURI": f.setNextURI,
 		"Play":                  f.play,
-		"Pause":                 func(upnp.Call, *Arguments) error { return f.Ensemble.Pause() },
-		"Stop":                  func(upnp.Call, *Arguments) error { f.Ensemble.Stop(); return nil },
-		"Next":                  func(upnp.Call, *Arguments) error { return f.Ensemble.Skip(+1) },
-		"Previous":              func(upnp.Call, *Arguments) error { return f.Ensemble.Skip(-1) },
+		"Pause":                 func(upnp.Call, *Arguments) error { return f.Zone.Pause() },
+		"Stop":                  func(upnp.Call, *Arguments) error { f.Zone.Stop(); return nil },
+		"Next":                  func(upnp.Call, *Arguments) error { return f.Zone.Skip(+1) },
+		"Previous":              func(upnp.Call, *Arguments) error { return f.Zone.Skip(-1) },
 		"Seek":                  f.seek,
 		"SetPlayMode":           f.setPlayMode,
 	}
@@ -44,7 +44,7 @@ func (f *Front) transportActions() map[string]upnp.Action {
 	}
 	for name, results := range getters {
 		actions[name] = onInstance(faultTransportInstance, func(context.Context, upnp.Call, *Arguments) (upnp.Args, error) {
-			return read(results, f.Ensemble.Status()), nil
+			return read(results, f.Zone.Status()), nil
 		})
 	}
 	return actions
@@ -62,15 +62,15 @@ func transportFault(err error) error {
 	return err
 }
 
-func (f *Front) play(_ upnp.Call, args *Arguments) error {
+func (f *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 	speed := args.Optional("Speed")
 	if factor, _ := parseNumber(speed); factor != 1 && speed != "" && speed != "1/1" {
 		return upnp.Errorf(faultSpeed, "Play speed not supported")
 	}
-	return f.Ensemble.Play()
+	return f.Zone.Play()
 }
 
-func (f *Front) seek(_ upnp.Call, args *Arguments) error {
+func (f *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
 	unit, target := keyword(args.Optional("Unit")), strings.Join(strings.Fields(args.Text("Target")), "")
 	if unit == "" && strings.Contains(target, ":") { // a bare number could be a track or seconds
 		unit = "REL_TIME"
@@ -82,11 +82,11 @@ func (f *Front) seek(_ upnp.Call, args *Arguments) error {
 		return upnp.Errorf(faultInvalidArgs, "Unit is missing")
 	case unit == "TRACK_NR":
 		if number, ok := parseNumber(target); ok && number == math.Trunc(number) && math.Abs(number) <= timeline.MaxTracks {
-			return f.Ensemble.SeekTrack(int(number))
+			return f.Zone.SeekTrack(int(number))
 		}
 	case unit == "REL_TIME", unit == "ABS_TIME": // apps mean the same by both
 		if to, ok := scpd.ParseTime(target); ok {
-			return f.Ensemble.Seek(to)
+			return f.Zone.Seek(to)
 		}
 	default:
 		return upnp.Errorf(faultSeekMode, "Seek mode not supported")
@@ -94,12 +94,12 @@ func (f *Front) seek(_ upnp.Call, args *Arguments) error {
 	return upnp.Errorf(faultSeekTarget, "Illegal seek target")
 }
 
-func (f *Front) setPlayMode(_ upnp.Call, args *Arguments) error {
+func (f *MediaRenderer) setPlayMode(_ upnp.Call, args *Arguments) error {
 	mode, known := playModes[keyword(args.Text("NewPlayMode"))]
 	if !known {
 		args.Fail(faultPlayMode, "Play mode not supported")
 		return args.Fault
 	}
-	f.Ensemble.SetMode(mode)
+	f.Zone.SetMode(mode)
 	return nil
 }

@@ -19,34 +19,34 @@ const (
 	MaxMetadata = 32 << 10 // of longer metadata only the gist is kept
 )
 
-func (f *Front) setURI(call upnp.Call, args *Arguments) error {
+func (f *MediaRenderer) setURI(call upnp.Call, args *Arguments) error {
 	uri := args.Text("CurrentURI")
 	if args.Fault != nil {
 		return args.Fault
 	}
-	media, err := f.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ReachOf(call.From))
+	media, err := f.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ScopeOf(call.From))
 	if err == nil {
-		f.Ensemble.Load(media)
+		f.Zone.Load(media)
 	}
 	return err
 }
 
 // setNextURI takes a missing URI as an empty one, as some SOAP libraries leave those out.
-func (f *Front) setNextURI(call upnp.Call, args *Arguments) error {
-	media, err := f.readMedia(args.Optional("NextURI"), call.Args["NextURIMetaData"], fetch.ReachOf(call.From))
+func (f *MediaRenderer) setNextURI(call upnp.Call, args *Arguments) error {
+	media, err := f.readMedia(args.Optional("NextURI"), call.Args["NextURIMetaData"], fetch.ScopeOf(call.From))
 	switch {
 	case err != nil:
 		return err
-	case f.Ensemble.Status().State == timeline.Empty: // what follows nothing is what Play should play
-		f.Ensemble.Load(media)
+	case f.Zone.Status().State == timeline.Empty: // what follows nothing is what Play should play
+		f.Zone.Load(media)
 	default:
-		f.Ensemble.LoadNext(media)
+		f.Zone.LoadNext(media)
 	}
 	return nil
 }
 
 // readMedia fetches nothing, so that the action is answered at once.
-func (f *Front) readMedia(uri, metadata string, reach fetch.Reach) (timeline.Media, error) {
+func (f *MediaRenderer) readMedia(uri, metadata string, reach fetch.Scope) (timeline.Media, error) {
 	switch {
 	case uri == "", uri == notImplemented:
 		return timeline.Media{}, nil
@@ -62,7 +62,7 @@ func (f *Front) readMedia(uri, metadata string, reach fetch.Reach) (timeline.Med
 	if len(metadata) > MaxMetadata {
 		metadata = item.DIDL()
 	}
-	track := open.Link{URL: address, Title: item.Title, MIME: item.MIME, Reach: reach}.Track()
+	track := open.Link{URL: address, Title: item.Title, MIME: item.MIME, Scope: reach}.Track()
 	// Apps know their own track by its URI, so they get back what they sent.
 	track.URI, track.Metadata, track.Duration, track.Live = uri, metadata, item.Duration, item.Live
 	return timeline.Single(track), nil

@@ -31,21 +31,21 @@ type Volume interface {
 	SetMute(ctx context.Context, muted bool) error
 }
 
-// Front is the MediaRenderer that apps see, for a speaker and for a group alike.
-type Front struct {
-	// Ensemble is what it drives. Changes made directly reach apps too.
-	Ensemble *zone.Ensemble
-	Device   *upnp.Device
+// MediaRenderer is the MediaRenderer that apps see, for a speaker and for a group alike.
+type MediaRenderer struct {
+	// Zone is what it drives. Changes made directly reach apps too.
+	Zone   *zone.Zone
+	Device *upnp.Device
 
 	volume               Volume
 	transport, rendering *upnp.Service
 	publishing           sync.Mutex // so that an older state cannot overtake a newer
 }
 
-// NewFront makes a renderer with no speakers behind it yet. The caller calls PublishVolume before it
+// NewMediaRenderer makes a renderer with no speakers behind it yet. The caller calls PublishVolume before it
 // announces the device, and after each change that the front did not ask for.
-func NewFront(udn, model string, now func() clock.Ref, opener input.Opener, volume Volume) *Front {
-	f := &Front{volume: volume}
+func NewMediaRenderer(udn, model string, now func() clock.Ref, opener input.Opener, volume Volume) *MediaRenderer {
+	f := &MediaRenderer{volume: volume}
 	f.transport = withLastChange(scpd.AVTransport, f.transportActions())
 	f.rendering = withLastChange(scpd.RenderingControl, f.renderingActions())
 	f.Device = &upnp.Device{
@@ -53,7 +53,7 @@ func NewFront(udn, model string, now func() clock.Ref, opener input.Opener, volu
 		Services: []*upnp.Service{f.transport, f.rendering, newConnectionManager()},
 	}
 	f.publishing.Lock()
-	f.Ensemble = zone.New(now, opener, f.publishTransport)
+	f.Zone = zone.New(now, opener, f.publishTransport)
 	f.publishing.Unlock()
 	f.publishTransport()
 	return f
@@ -65,14 +65,14 @@ func withLastChange(service scpd.Service, actions map[string]upnp.Action) *upnp.
 	return s
 }
 
-func (f *Front) publishTransport() {
+func (f *MediaRenderer) publishTransport() {
 	f.publishing.Lock()
 	defer f.publishing.Unlock()
-	f.transport.Set(transportVariables(f.Ensemble.Status()))
+	f.transport.Set(transportVariables(f.Zone.Status()))
 }
 
 // PublishVolume tells subscribers of the volume as it is now.
-func (f *Front) PublishVolume() {
+func (f *MediaRenderer) PublishVolume() {
 	f.publishing.Lock()
 	defer f.publishing.Unlock()
 	level, muted := f.volume.Volume()

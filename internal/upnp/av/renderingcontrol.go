@@ -17,7 +17,7 @@ const (
 
 const defaultPreset = "FactoryDefaults"
 
-func (f *Front) renderingActions() map[string]upnp.Action {
+func (f *MediaRenderer) renderingActions() map[string]upnp.Action {
 	onMaster := func(action func(context.Context, *Arguments) (upnp.Args, error)) upnp.Action {
 		return onInstance(faultRenderingInstance, func(ctx context.Context, _ upnp.Call, args *Arguments) (upnp.Args, error) {
 			if channel := args.Optional("Channel"); channel != "" && !strings.EqualFold(channel, "Master") {

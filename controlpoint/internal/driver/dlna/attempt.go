@@ -22,13 +22,13 @@ import (
 // later one would only hide.
 func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *session, err error) {
 	began := time.Now()
-	var cue *video.Cue
+	var cue *video.Cursor
 	if o.relay != nil {
-		if cue, err = o.relay.Cue(ctx); err != nil {
+		if cue, err = o.relay.NewCursor(ctx); err != nil {
 			return nil, err
 		}
 	}
-	stream := o.source.Streams.OpenCued(spec, o.source.Now, cue) // some fetch it before they answer
+	stream := o.source.Streams.OpenVideo(spec, o.source.Now, cue) // some fetch it before they answer
 	defer func() {
 		if err != nil {
 			stream.Close()
@@ -58,7 +58,7 @@ func (o *opener) attempt(ctx context.Context, spec encode.Spec, again bool) (s *
 		return nil, o.explain(ctx, err, stream)
 	}
 	if err := o.awaitSound(ctx, s); err != nil {
-		if stream.Fetching().Fetched && s.lost(ctx, queryTimeout) {
+		if stream.FetchState().Fetched && s.lost(ctx, queryTimeout) {
 			return nil, zone.ErrTaken
 		}
 		return nil, err
@@ -83,7 +83,7 @@ func (o *opener) startedUnasked(ctx context.Context, refusal error) bool {
 }
 
 // explain turns a failed command into what to do next.
-func (o *opener) explain(ctx context.Context, err error, stream *httpstream.Endless) error {
+func (o *opener) explain(ctx context.Context, err error, stream *httpstream.Stream) error {
 	code, description := upnp.FaultOf(err)
 	refusal := errors.New(strings.TrimSpace(fmt.Sprintf("it answers with error %d %s", code, label.Shorten(description))))
 	switch {
@@ -94,7 +94,7 @@ func (o *opener) explain(ctx context.Context, err error, stream *httpstream.Endl
 	case code == faultLocked:
 		wake.After(ctx, lockedPause) // the caller looks at ctx
 		return setback{errors.New("it says that it is locked: stop what it plays with its own remote"), repeat}
-	case code == faultUnavailable && !stream.Fetching().Asked:
+	case code == faultUnavailable && !stream.FetchState().Asked:
 		return o.unreached()
 	}
 	return setback{refusal, nextCodec}

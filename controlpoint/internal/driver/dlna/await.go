@@ -52,7 +52,7 @@ func (o *opener) awaitSound(ctx context.Context, s *session) error {
 			current, _ = o.transport.state(ctx, queryTimeout) // without a state, the fetch alone decides
 			checked = time.Now()
 		}
-		fetching := s.stream.Fetching()
+		fetching := s.stream.FetchState()
 		next := o.source.Now().Add(stateInterval / 8)
 		if fetching.Since != 0 {
 			o.progress(waitToPlay, o.device)
@@ -77,7 +77,7 @@ func (o *opener) awaitSound(ctx context.Context, s *session) error {
 		case sounding && current.playing() && (o.needsRefresh() || o.refresh != 0):
 			return nil // its first steps would say little, and finding the refresh takes the time
 		case sounding && s.tracker.Ready(), sinceMoving > positionTakes,
-			sounding && sinceMoving == 0 && sincePlaying > positionTakes+s.tracker.Memory().Startup:
+			sounding && sinceMoving == 0 && sincePlaying > positionTakes+s.tracker.Calibration().Startup:
 			return nil
 		case s.takenOver, paused.of(hasPlayed && current.paused()) > givesUpAfter:
 			return zone.ErrTaken

@@ -41,7 +41,7 @@ func now() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
 func onBench(t *testing.T, test func(*bench)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		b, streams := &bench{T: t, fake: newFake()}, &httpstream.Streams{}
+		b, streams := &bench{T: t, fake: newFake()}, &httpstream.Server{}
 		dial := pipenet.Serve(t, streams)
 		b.client = &http.Client{Transport: &http.Transport{DialContext: func(context.Context, string, string) (net.Conn, error) { return dial() }}}
 		defer b.close()
@@ -71,9 +71,9 @@ func (b *bench) Write(line []byte) (int, error) {
 
 func (b *bench) open(claim bool) (err error) {
 	b.device.Memory = *b.memory.Load()
-	request := zone.Request{Format: audio.Format{Rate: rate, Layout: audio.Stereo}, Title: "Salt & <Slate>", Claim: claim}
+	request := zone.OpenRequest{Format: audio.Format{Rate: rate, Layout: audio.Stereo}, Title: "Salt & <Slate>", Claim: claim}
 	if b.feed, err = b.renderer.Open(b.Context(), b.device, request); err == nil {
-		b.next = b.feed.Terms().First
+		b.next = b.feed.StreamParams().First
 	}
 	return err
 }
@@ -88,7 +88,7 @@ func (b *bench) start() {
 // refuses checks that a start fails for good, in these words.
 func (b *bench) refuses(words string) {
 	b.Helper()
-	if err := b.open(true); !errors.As(err, new(zone.Hopeless)) || !strings.Contains(err.Error(), words) {
+	if err := b.open(true); !errors.As(err, new(zone.PermanentError)) || !strings.Contains(err.Error(), words) {
 		b.Fatalf("the start gives %#v, not a final error with %q", err, words)
 	}
 }
@@ -101,7 +101,7 @@ func (b *bench) run(d time.Duration) error {
 			b.feed.Close()
 			return err
 		}
-		b.next = max(b.next, line.FrameAt(now().Add(b.feed.Terms().Reserve)))
+		b.next = max(b.next, line.FrameAt(now().Add(b.feed.StreamParams().MinLead)))
 		b.feed.Send(b.next, nil)
 	}
 	return nil
@@ -123,7 +123,7 @@ func (b *bench) inSync() {
 	b.feed.Send(b.next, []float32{0.5, 0.5})
 	synctest.Wait()
 	miss := clock.Ref(read(b.fake, &b.firstLoud).UnixNano()).Sub(line.TimeOf(b.next))
-	if !report.Measured || miss.Abs() > report.Doubt+report.Miss.Abs() || report.Doubt > 100*time.Millisecond {
+	if !report.Measured || miss.Abs() > report.Uncertainty+report.SyncError.Abs() || report.Uncertainty > 100*time.Millisecond {
 		b.Errorf("a click is heard %v late, and the report is %+v", miss, report)
 	}
 }

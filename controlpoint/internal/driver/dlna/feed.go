@@ -27,7 +27,7 @@ type feed struct {
 func (s *session) adopt() zone.Feed {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.head = s.stream.Adopt()
+	s.head = s.stream.Commit()
 	if s.cue != nil {
 		s.fedUntil, _ = s.relay.Newest()
 		s.advance()
@@ -107,15 +107,15 @@ func (s *session) report() Report {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	e := s.estimate
-	r := Report{Choice: choiceOf(s.spec), Measured: e.Measured, Miss: e.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)), Doubt: e.DoubtAt(s.head)}
+	r := Report{Choice: choiceOf(s.spec), Measured: e.Measured, SyncError: e.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)), Uncertainty: e.UncertaintyAt(s.head)}
 	if e.Measured && e.Line.RateSigma*1e6 < knownPPM {
 		r.PPM = new(e.Line.PPM(s.spec.Rate))
 	}
 	return r
 }
 
-func (f *feed) Terms() zone.Terms {
-	return zone.Terms{Format: f.spec.Format(), First: f.first, Reserve: f.lead(), Distant: true}
+func (f *feed) StreamParams() zone.StreamParams {
+	return zone.StreamParams{Format: f.spec.Format(), First: f.first, MinLead: f.lead(), DeepBuffer: true}
 }
 
 func (f *feed) Line() (drift.Line[clock.Ref], error) {

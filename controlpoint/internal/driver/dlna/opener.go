@@ -52,7 +52,7 @@ const (
 type opener struct {
 	*Renderer
 	device    Device
-	request   zone.Request
+	request   zone.OpenRequest
 	relay     *video.Relay // nil for sound
 	transport transport
 	origin    string    // of the streams' URLs
@@ -90,7 +90,7 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 		}
 	}
 	o.forgive()
-	return nil, zone.Hopeless{Cause: o.nothingPlays(slices.Compact(slices.Sorted(slices.Values(tried))), first)}
+	return nil, zone.PermanentError{Cause: o.nothingPlays(slices.Compact(slices.Sorted(slices.Values(tried))), first)}
 }
 
 func (o *opener) candidates(ctx context.Context) []encode.Spec {
@@ -101,10 +101,10 @@ func (o *opener) candidates(ctx context.Context) []encode.Spec {
 }
 
 func hopeless(err error) error {
-	if errors.Is(err, zone.ErrTaken) || errors.Is(err, errSilent) || errors.Is(err, video.ErrJump) {
+	if errors.Is(err, zone.ErrTaken) || errors.Is(err, errSilent) || errors.Is(err, video.ErrDiscontinuity) {
 		return err
 	}
-	return zone.Hopeless{Cause: err}
+	return zone.PermanentError{Cause: err}
 }
 
 func (o *opener) nothingPlays(tried []string, first error) error {
@@ -127,7 +127,7 @@ func (o *opener) prepare(ctx context.Context) error {
 	if o.transport.service == nil {
 		return hopeless(errors.New("it has no AVTransport service, so nothing can be played to it"))
 	}
-	local, err := lan.Toward(netip.AddrPortFrom(o.device.Addr, 9).String())
+	local, err := lan.LocalAddrFor(netip.AddrPortFrom(o.device.Addr, 9).String())
 	if err != nil {
 		return err
 	}
@@ -139,7 +139,7 @@ func (o *opener) prepare(ctx context.Context) error {
 	if unanswered(err) {
 		return o.noAnswer()
 	}
-	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+httpstream.StreamPrefix) {
+	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+httpstream.PathPrefix) {
 		return zone.ErrTaken
 	}
 	o.progress(waitToFetch, o.device)

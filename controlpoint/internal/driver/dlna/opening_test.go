@@ -25,7 +25,7 @@ func TestR08TheStartBufferIsMeasuredAtEveryStart(t *testing.T) {
 			if waited := time.Since(began); waited > b.startup+5*time.Second {
 				b.Errorf("the music is let in after %v, with a start-up of %v", waited, b.startup)
 			}
-			if reserve := b.feed.Terms().Reserve; reserve < b.startup {
+			if reserve := b.feed.StreamParams().MinLead; reserve < b.startup {
 				b.Errorf("the feed runs %v ahead of a buffer of %v", reserve, b.startup)
 			}
 			b.inSync()
@@ -274,14 +274,14 @@ func TestABrokenRendererIsWaitedForBrieflyAndThenNotAgain(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			onBench(t, func(b *bench) {
 				script(b)
-				for _, most := range []time.Duration{6 * time.Second, zone.UsualPatience} {
+				for _, most := range []time.Duration{6 * time.Second, zone.DefaultOpenTimeout} {
 					patience, began := make(chan time.Duration, 1), time.Now()
-					time.AfterFunc(15*time.Second, func() { patience <- b.renderer.Patience() })
+					time.AfterFunc(15*time.Second, func() { patience <- b.renderer.OpenTimeout() })
 					err := b.open(true)
 					if waited := <-patience; err == nil || waited > most || time.Since(began) > time.Minute {
 						b.Errorf("the others wait %v, and after %v the start gives %v", waited, time.Since(began), err)
 					}
-					if silent := strings.HasPrefix(name, "hangs"); errors.As(err, new(zone.Hopeless)) == silent {
+					if silent := strings.HasPrefix(name, "hangs"); errors.As(err, new(zone.PermanentError)) == silent {
 						b.Errorf("%#v: only a renderer that is silent is worth trying again", err)
 					}
 				}

@@ -30,7 +30,7 @@ const (
 
 // Source is what a renderer needs of the source.
 type Source struct {
-	Streams *httpstream.Streams
+	Streams *httpstream.Server
 	Port    int // on which they are served
 	Now     func() clock.Ref
 	Log     *slog.Logger
@@ -46,7 +46,7 @@ type Choice struct {
 type Memory struct {
 	Worked  Choice        `json:"worked"`
 	Opening time.Duration `json:"opening_ns"` // how long it took to start that way
-	polled.Memory
+	polled.Calibration
 }
 
 // Device is a renderer as it is now known.
@@ -107,8 +107,8 @@ func (r *Renderer) Close() {
 	r.sessions.Wait()
 }
 
-// Patience is how long the others should wait for the Open under way.
-func (r *Renderer) Patience() time.Duration {
+// OpenTimeout is how long the others should wait for the Open under way.
+func (r *Renderer) OpenTimeout() time.Duration {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.patience
@@ -124,7 +124,7 @@ func (r *Renderer) progress(patience time.Duration, device Device) {
 }
 
 // Open starts a feed. A stream that is still running is taken over, with all that is known of its timing.
-func (r *Renderer) Open(ctx context.Context, device Device, request zone.Request) (zone.Feed, error) {
+func (r *Renderer) Open(ctx context.Context, device Device, request zone.OpenRequest) (zone.Feed, error) {
 	_, f, err := r.start(ctx, &opener{Renderer: r, device: device, request: request})
 	return f, err
 }
@@ -168,10 +168,10 @@ func (r *Renderer) current() *session {
 // Report is the state of a running stream.
 type Report struct {
 	Choice
-	Measured bool
-	PPM      *float64 // nil until it is known to 20 ppm
-	Miss     time.Duration
-	Doubt    time.Duration
+	Measured    bool
+	PPM         *float64 // nil until it is known to 20 ppm
+	SyncError   time.Duration
+	Uncertainty time.Duration
 }
 
 // Report describes the stream, if there is one.
@@ -184,7 +184,7 @@ func (r *Renderer) Report() (Report, bool) {
 
 // Vanished ends the stream of a device that no longer answers and has stopped fetching it.
 func (r *Renderer) Vanished() {
-	if s := r.current(); s != nil && s.stream.Fetching().Since == 0 {
+	if s := r.current(); s != nil && s.stream.FetchState().Since == 0 {
 		s.end(errVanished)
 	}
 }

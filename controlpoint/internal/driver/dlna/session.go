@@ -49,9 +49,9 @@ type session struct {
 	transport transport
 	device    Device
 	spec      encode.Spec
-	stream    *httpstream.Endless
+	stream    *httpstream.Stream
 	relay     *video.Relay // nil for sound, as is the cue
-	cue       *video.Cue
+	cue       *video.Cursor
 	life      context.Context
 	end       context.CancelCauseFunc
 	done      chan struct{}
@@ -67,7 +67,7 @@ type session struct {
 	echoes       bool          // it has named our stream as its track
 	takenOver    bool
 	disconnected lasting
-	fedUntil     live.Stamp // the last of a picture that came in time
+	fedUntil     live.Timestamp // the last of a picture that came in time
 
 	mu       sync.Mutex
 	estimate polled.Estimate
@@ -86,7 +86,7 @@ type pacing struct {
 	line    drift.Line[clock.Ref]
 }
 
-func newSession(o *opener, spec encode.Spec, stream *httpstream.Endless, cue *video.Cue) *session {
+func newSession(o *opener, spec encode.Spec, stream *httpstream.Stream, cue *video.Cursor) *session {
 	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, relay: o.relay, cue: cue, done: make(chan struct{})}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s
@@ -101,7 +101,7 @@ func (s *session) foreign(uri string) bool {
 // lost reports whether another app has given the renderer a track. The URI alone does not tell, as some
 // never name ours.
 func (s *session) lost(ctx context.Context, timeout time.Duration) bool {
-	return (s.echoes || s.stream.Fetching().Since == 0) && s.foreign(s.transport.uri(ctx, timeout))
+	return (s.echoes || s.stream.FetchState().Since == 0) && s.foreign(s.transport.uri(ctx, timeout))
 }
 
 // follow ties the position to the connection that began at a time, if that is a new one.
@@ -109,7 +109,7 @@ func (s *session) follow(since clock.Ref) {
 	if since == s.since {
 		return
 	}
-	memory := s.device.Memory.Memory
+	memory := s.device.Memory.Calibration
 	if s.device.Memory.Worked != choiceOf(s.spec) {
 		memory.Startup = 0 // that differs with the format
 	}

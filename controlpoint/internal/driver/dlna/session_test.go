@@ -67,11 +67,11 @@ func TestR06R07WithoutAPositionItPlaysOpenLoop(t *testing.T) {
 func TestR10SilenceBridgesTwoTracksAndThenItIsLeftStopped(t *testing.T) {
 	onBench(t, func(b *bench) {
 		b.start()
-		first := b.feed.Terms().First
+		first := b.feed.StreamParams().First
 		b.feed.Close()
 		time.Sleep(1500 * time.Millisecond)
 		b.start()
-		if sent := b.feed.Terms().First - first; sent < rate*14/10 || sent > rate*16/10 {
+		if sent := b.feed.StreamParams().First - first; sent < rate*14/10 || sent > rate*16/10 {
 			b.Errorf("%d frames were sent in 1.5 s", sent)
 		}
 		b.inSync()

@@ -23,8 +23,8 @@ const (
 	dryAfter = 3 * time.Second
 )
 
-// Show has the renderer play the relay, and returns once it is playing.
-func (r *Renderer) Show(ctx context.Context, device Device, relay *video.Relay, request zone.Request) (zone.Showing, error) {
+// OpenVideo has the renderer play the relay, and returns once it is playing.
+func (r *Renderer) OpenVideo(ctx context.Context, device Device, relay *video.Relay, request zone.OpenRequest) (zone.VideoFeed, error) {
 	s, _, err := r.start(ctx, &opener{Renderer: r, device: device, request: request, relay: relay})
 	if err != nil {
 		return nil, err
@@ -49,10 +49,10 @@ func (s showing) Close() { s.end(errDone) }
 
 // ofInput reports whether an error is no fault of the renderer's.
 func ofInput(err error) bool {
-	return errors.Is(err, video.ErrJump) || errors.Is(err, video.ErrEmpty)
+	return errors.Is(err, video.ErrDiscontinuity) || errors.Is(err, video.ErrEmpty)
 }
 
-func frameOf(at live.Stamp) clock.Frame {
+func frameOf(at live.Timestamp) clock.Frame {
 	whole, rest := time.Duration(at)/time.Second, time.Duration(at)%time.Second
 	return clock.Frame(whole*video.Rate + rest*video.Rate/time.Second)
 }
@@ -107,9 +107,9 @@ func (s *session) bufferFault() error {
 	}
 	switch {
 	case left > video.Capacity:
-		return video.ErrBehind
+		return video.ErrOverrun
 	case time.Duration(newest-s.fedUntil) > dryAfter:
-		return video.ErrDry
+		return video.ErrUnderrun
 	}
 	return nil
 }

@@ -26,7 +26,7 @@ type theatre struct {
 	*bench
 	relay   video.Relay
 	next    time.Duration
-	showing zone.Showing
+	showing zone.VideoFeed
 }
 
 func inTheatre(t *testing.T, test func(*theatre)) {
@@ -39,12 +39,12 @@ func inTheatre(t *testing.T, test func(*theatre)) {
 
 func (h *theatre) deliver(d time.Duration) {
 	for end := h.next + d; h.next < end; h.next += pcrInterval {
-		h.relay.Write(live.Piece{Packets: make([]byte, 188), Tables: make([]byte, 376), At: live.Stamp(h.next)})
+		h.relay.Write(live.VideoChunk{Packets: make([]byte, 188), Tables: make([]byte, 376), At: live.Timestamp(h.next)})
 	}
 }
 
 func (h *theatre) show(claim bool) (err error) {
-	h.showing, err = h.renderer.Show(h.Context(), h.device, &h.relay, zone.Request{Title: "News", Claim: claim})
+	h.showing, err = h.renderer.OpenVideo(h.Context(), h.device, &h.relay, zone.OpenRequest{Title: "News", Claim: claim})
 	return err
 }
 
@@ -122,7 +122,7 @@ func TestATelevisionWithNoPositionIsGuessedAt(t *testing.T) {
 }
 
 func TestAShowingEndsAtEitherEndOfItsBuffer(t *testing.T) {
-	for senderSpeed, want := range map[float64]error{1.1: video.ErrBehind, 0.9: video.ErrDry} {
+	for senderSpeed, want := range map[float64]error{1.1: video.ErrOverrun, 0.9: video.ErrUnderrun} {
 		t.Run(fmt.Sprint(senderSpeed), func(t *testing.T) {
 			inTheatre(t, func(h *theatre) {
 				h.begin(4 * time.Second)
@@ -142,7 +142,7 @@ func TestAChangeOfChannelEndsTheShowing(t *testing.T) {
 	inTheatre(t, func(h *theatre) {
 		h.begin(4 * time.Second)
 		h.next = firstPCR
-		if err := h.watch(time.Second, 1); !errors.Is(err, video.ErrJump) {
+		if err := h.watch(time.Second, 1); !errors.Is(err, video.ErrDiscontinuity) {
 			h.Fatalf("the showing ends with %v", err)
 		}
 		h.relay.Hold() // so that it starts where the new channel does

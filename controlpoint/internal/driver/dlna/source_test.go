@@ -18,7 +18,7 @@ func TestR29ItIsListedButLeftAloneUntilNamed(t *testing.T) {
 	t.Parallel()
 	den := newDevice(t, "Den")
 	h := newHouse(t, den).find(1)
-	if s := h.status(); len(s.Speakers) != 1 || s.Speakers[0].Name != "Den" || !s.Speakers[0].Stock || len(s.Groups[0].Speakers) != 0 {
+	if s := h.status(); len(s.Speakers) != 1 || s.Speakers[0].Name != "Den" || !s.Speakers[0].ThirdParty || len(s.Groups[0].Speakers) != 0 {
 		t.Errorf("the status is %+v", s)
 	}
 	everywhere := h.play("")

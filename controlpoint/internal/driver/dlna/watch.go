@@ -61,7 +61,7 @@ func (s *session) watch() {
 		if current.name == "" || current.playing() {
 			s.pollIfDue(s.life)
 		}
-		fetching, now := s.stream.Fetching(), s.renderer.source.Now()
+		fetching, now := s.stream.FetchState(), s.renderer.source.Now()
 		if fetching.Since != 0 && !s.tracker.Moving() {
 			s.follow(fetching.Since) // with no position, the connection that survives is all there is to go by
 		}
@@ -119,6 +119,6 @@ func (s *session) proven() bool { return time.Since(s.began) >= provenAfter }
 // learn remembers what has worked. If the position has not moved, only time is proof of that.
 func (s *session) learn() {
 	if s.tracker.Moving() || s.proven() {
-		s.renderer.remember(Memory{Worked: choiceOf(s.spec), Opening: s.opening, Memory: s.tracker.Memory()})
+		s.renderer.remember(Memory{Worked: choiceOf(s.spec), Opening: s.opening, Calibration: s.tracker.Calibration()})
 	}
 }

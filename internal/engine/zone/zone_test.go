@@ -214,7 +214,7 @@ func TestRandomCommandsAndMembers(t *testing.T) {
 			seek := func() { _ = r.Seek(time.Duration(1+random.IntN(3000)) * ms) }
 			commands := []func(){
 				func() { _ = r.Play() }, func() { _ = r.Play() }, func() { _ = r.Pause() }, seek,
-				func() { r.Stop(); seek() }, func() { r.Dismiss(b) },
+				func() { r.Stop(); seek() }, func() { r.Release(b) },
 				func() { c := b.card(); r.change(func() { c.err = errRestarted }) },
 				func() { r.change(func() { b.delay = time.Duration(random.IntN(5)-2) * 50 * ms }) },
 			}

@@ -23,8 +23,8 @@ const (
 	mostSlots   = 4
 )
 
-// Ensemble is a player together with the speakers that it sounds on.
-type Ensemble struct {
+// Zone is a player together with the speakers that it sounds on.
+type Zone struct {
 	*timeline.Player
 	now     func() clock.Ref
 	changed func()
@@ -34,14 +34,14 @@ type Ensemble struct {
 	done    chan struct{}
 
 	mu       sync.Mutex
-	seats    []*seat
+	seats    []*sink
 	pace     render.Pace
 	lastBusy clock.Ref
 
 	pacing       Pacing
 	pacedRequest int
-	leader       *seat
-	running      []*seat // those with a feed, as of this turn
+	leader       *sink
+	running      []*sink // those with a feed, as of this turn
 	following    following
 	offset       time.Duration
 	sharing      sharing
@@ -49,8 +49,8 @@ type Ensemble struct {
 
 // New starts an ensemble with no members. It calls changed, from one goroutine, after each change
 // in the player's status other than the time elapsed.
-func New(now func() clock.Ref, opener input.Opener, changed func()) *Ensemble {
-	e := &Ensemble{
+func New(now func() clock.Ref, opener input.Opener, changed func()) *Zone {
+	e := &Zone{
 		Player: timeline.NewPlayer(opener), now: now, changed: changed,
 		poke: make(chan struct{}, 1), done: make(chan struct{}), pace: render.NewPace(now()),
 	}
@@ -60,7 +60,7 @@ func New(now func() clock.Ref, opener input.Opener, changed func()) *Ensemble {
 }
 
 // Close ends all feeds, whose speakers fade out.
-func (e *Ensemble) Close() {
+func (e *Zone) Close() {
 	e.stop()
 	<-e.done
 	e.Load(timeline.Media{})
@@ -71,11 +71,11 @@ func (e *Ensemble) Close() {
 }
 
 // SetMembers changes who plays. With claim, a new member is taken from whatever else it plays.
-func (e *Ensemble) SetMembers(members []Member, claim bool) {
+func (e *Zone) SetMembers(members []Member, claim bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	unseated := setOf(members)
-	e.seats = slices.DeleteFunc(e.seats, func(s *seat) bool {
+	e.seats = slices.DeleteFunc(e.seats, func(s *sink) bool {
 		leaves := !unseated[s.member]
 		if delete(unseated, s.member); leaves {
 			s.vacate()
@@ -85,10 +85,10 @@ func (e *Ensemble) SetMembers(members []Member, claim bool) {
 	for _, member := range members {
 		if unseated[member] {
 			delete(unseated, member)
-			e.seats = append(e.seats, &seat{member: member, claim: claim})
+			e.seats = append(e.seats, &sink{member: member, claim: claim})
 		}
 	}
-	e.Poke()
+	e.MembersChanged()
 }
 
 func setOf(members []Member) map[Member]bool {
@@ -100,7 +100,7 @@ func setOf(members []Member) map[Member]bool {
 }
 
 // Play starts or resumes, and takes back every member from whatever else it plays.
-func (e *Ensemble) Play() error {
+func (e *Zone) Play() error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
@@ -109,8 +109,8 @@ func (e *Ensemble) Play() error {
 	return e.Player.Play()
 }
 
-// Dismiss takes a member out until the next Play.
-func (e *Ensemble) Dismiss(member Member) {
+// Release takes a member out until the next Play.
+func (e *Zone) Release(member Member) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, s := range e.seats {
@@ -119,15 +119,15 @@ func (e *Ensemble) Dismiss(member Member) {
 			s.claim, s.taken = false, true
 		}
 	}
-	e.Poke()
+	e.MembersChanged()
 }
 
-// Poke says that a member has come, gone or changed.
-func (e *Ensemble) Poke() {
+// MembersChanged says that a member has come, gone or changed.
+func (e *Zone) MembersChanged() {
 	wake.Up(e.poke)
 }
 
-func (e *Ensemble) run() {
+func (e *Zone) run() {
 	defer close(e.done)
 	timer, version := time.NewTimer(0), 0
 	for {
@@ -150,20 +150,20 @@ func (e *Ensemble) run() {
 }
 
 // turn does all that is due, and says when to come back: zero for only when something happens.
-func (e *Ensemble) turn() (demand timeline.Demand, next clock.Ref) {
+func (e *Zone) turn() (demand timeline.PlayerState, next clock.Ref) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	now := e.now()
 	e.feed(now)
 	e.sendCues(now)
-	demand = e.Tend(e.heard(now))
+	demand = e.Advance(e.heard(now))
 	e.sharing.want(demand)
 	e.seatMembers(now, demand)
 	if demand.Request > e.pacedRequest {
 		e.repace(Pacing{}, demand.Request)
 	}
 
-	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *seat) bool { return s.opening != nil || s.showing != nil || s.carries }) {
+	if demand.Playing || demand.Busy || slices.ContainsFunc(e.seats, func(s *sink) bool { return s.opening != nil || s.showing != nil || s.carries }) {
 		next = now.Add(round)
 	}
 	for _, s := range e.seats {
@@ -178,7 +178,7 @@ func (e *Ensemble) turn() (demand timeline.Demand, next clock.Ref) {
 }
 
 // feed serves the seats that are due.
-func (e *Ensemble) feed(now clock.Ref) {
+func (e *Zone) feed(now clock.Ref) {
 	for _, s := range e.seats {
 		if s.feed == nil {
 			continue
@@ -190,7 +190,7 @@ func (e *Ensemble) feed(now clock.Ref) {
 	}
 	e.choosePace(now)
 	// Among distant feeds alone there is nobody for an edit to be quick for.
-	anyPrompt := slices.ContainsFunc(e.seats, func(s *seat) bool { return s.feed != nil && !s.terms.Distant })
+	anyPrompt := slices.ContainsFunc(e.seats, func(s *sink) bool { return s.feed != nil && !s.terms.DeepBuffer })
 	var readTo clock.Position
 	cast := e.cast()
 	if e.share(now, cast); e.sharing.stream.stage != nil {
@@ -199,25 +199,25 @@ func (e *Ensemble) feed(now clock.Ref) {
 	made := e.feedsMade()
 	slots := min((made+seatsInSlot-1)/seatsInSlot, mostSlots)
 	for i, s := range e.seats {
-		if s.feed != nil && s.stream == nil && (now >= s.due || s.asked.Tight) {
+		if s.feed != nil && s.stream == nil && (now >= s.due || s.asked.LowLatency) {
 			var source render.Programme = e.Player
-			if anyPrompt && s.terms.Distant {
-				source = timeline.Distant{Player: e.Player}
+			if anyPrompt && s.terms.DeepBuffer {
+				source = timeline.DeepBufferReader{Player: e.Player}
 			}
 			s.others = made - 1
 			s.renewTerms()
-			s.fill(now, s.member.Tuning(), source, &e.pace, s == e.leader, e.following.horizon, cast)
+			s.fill(now, s.member.FeedSettings(), source, &e.pace, s == e.leader, e.following.horizon, cast)
 			s.due = s.nextDue(now, round*time.Duration(i%slots)/time.Duration(slots))
 		}
 		if s.stage != nil {
 			readTo = max(readTo, s.stage.ReadTo())
 		}
 	}
-	e.Retreat(readTo)
+	e.SetReadPosition(readTo)
 }
 
 // feedsMade counts the seats that the source renders for, or may.
-func (e *Ensemble) feedsMade() (count int) {
+func (e *Zone) feedsMade() (count int) {
 	for _, s := range e.seats {
 		if s.stream == nil && (s.feed != nil || e.sharing.stream.feed == nil) {
 			count++
@@ -227,17 +227,17 @@ func (e *Ensemble) feedsMade() (count int) {
 }
 
 // cast is the roles of the speakers that play, or are about to. The others' channels are folded into theirs.
-func (e *Ensemble) cast() (cast mix.Cast) {
+func (e *Zone) cast() (cast mix.Coverage) {
 	for _, s := range e.seats {
 		if s.feed != nil || s.showing != nil || (s.available() && s.err == nil) {
-			cast = cast.With(s.member.Tuning().Role)
+			cast = cast.With(s.member.FeedSettings().Role)
 		}
 	}
 	return cast
 }
 
 // alone reports whether there is just one speaker to play on.
-func (e *Ensemble) alone() bool {
+func (e *Zone) alone() bool {
 	present := 0
 	for _, s := range e.seats {
 		if s.feed != nil || s.available() {
@@ -248,14 +248,14 @@ func (e *Ensemble) alone() bool {
 }
 
 // heard is the position that the last speaker has reached.
-func (e *Ensemble) heard(now clock.Ref) clock.Position {
+func (e *Zone) heard(now clock.Ref) clock.Position {
 	var delays []time.Duration
 	for _, s := range e.seats {
 		switch {
 		case s.stage != nil:
 			delays = append(delays, s.delay)
 		case s.available():
-			delays = append(delays, s.member.Tuning().Delay)
+			delays = append(delays, s.member.FeedSettings().Delay)
 		}
 	}
 	position, _ := e.pace.Locate(now)
