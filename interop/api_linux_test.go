@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -8,6 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // askAPI has curl make a request of the source on this machine, with a body if one is given.
@@ -24,7 +27,7 @@ func askAPI[R any](m *machine, route, body string) (reply R) {
 }
 
 func TestAnotherProgramDrivesTheSource(t *testing.T) {
-	need(t, "curl")
+	e2e.Need(t, "curl")
 	l := newLAN(t)
 	hub, kitchen := l.machine("hub"), l.room("kitchen", 80, "")
 	for i, hertz := range []float64{500, 700, 900} {

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // app is someone else's control point, behind a driver in testdata/apps. A driver reads one JSON list
@@ -40,16 +44,16 @@ func gupnpCommand(t *testing.T) []string {
 	t.Helper()
 	const python = "/usr/bin/python3" // the one that Debian's modules are for
 	if exec.Command(python, "-c", `import gi; gi.require_version("GUPnP", "1.6")`).Run() != nil {
-		missing(t, "GUPnP: install python3-gi and gir1.2-gupnp-1.6")
+		t.Fatal("this test needs GUPnP: install python3-gi and gir1.2-gupnp-1.6")
 	}
 	return []string{python, driverPath(t, "gupnp_app.py"), "eth0"}
 }
 
 func npmCommand(t *testing.T) []string {
 	t.Helper()
-	need(t, "node")
+	e2e.Need(t, "node")
 	if _, err := os.Stat(driverPath(t, "node_modules")); err != nil {
-		missing(t, "its npm packages: run npm ci in interop/testdata/apps")
+		t.Fatal("this test needs its npm packages: run npm ci in interop/testdata/apps")
 	}
 	return []string{"node", driverPath(t, "npm_app.js")}
 }

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -7,6 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // contender is a multi-room system that is up, with a probe ready to play.
@@ -36,7 +39,7 @@ func driftlessContender(_ *testing.T, hub *machine, rooms []*room, probe []float
 
 // snapcastContender has Snapcast's defaults, but no compression, which is its cheapest stream.
 func snapcastContender(t *testing.T, hub *machine, rooms []*room, probe []float32) (c contender) {
-	need(t, "snapserver", "snapclient")
+	e2e.Need(t, "snapserver", "snapclient")
 	pipe := hub.dir + "/pipe"
 	hub.check(syscall.Mkfifo(pipe, 0o600))
 	config := fmt.Sprintf("[server]\ndatadir = %s\n[stream]\nsource = pipe://%s?name=probe&codec=pcm\n", hub.dir, pipe)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -12,6 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/resample"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/testutil/roomsim"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
@@ -37,7 +40,7 @@ func intoTheAir(r *room, from, to clock.Host) []float32 {
 }
 
 func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
-	need(t, "ffmpeg")
+	e2e.Need(t, "ffmpeg")
 	const target = 200 * time.Microsecond
 	l := newLAN(t)
 	hub, near, far, sub := l.machine("hub"), l.room("near", 80, ""), l.room("far", -60, ""), l.room("sub", 20, "")

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -29,7 +31,7 @@ func newLineIn(t *testing.T, format audio.Format, samples []float32, ppm float64
 	t.Helper()
 	plugin, err := cardPlugin()
 	if err != nil {
-		missing(t, "a C compiler and ALSA's headers: "+err.Error())
+		t.Fatalf("this test needs a C compiler and ALSA's headers: %v", err)
 	}
 	files := &machine{t: t, dir: t.TempDir()}
 	input := files.write("input.f32", audio.F32LE.Append(nil, samples))
@@ -111,7 +113,7 @@ func TestCaptureGivesTheDevicesOwnSamplesAtItsPace(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				} else if lost > 0 {
-					t.Skip("this machine stalled for longer than the card's buffer")
+					t.Fatalf("%d frames were lost", lost)
 				}
 				if done += frames; read < in.captured().TimeOf(clock.Frame(done-1)) {
 					t.Fatalf("frame %d was read before it was captured", done-1)

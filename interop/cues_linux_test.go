@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -17,6 +19,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -123,7 +126,7 @@ func TestMeasureCues(t *testing.T) {
 }
 
 func TestTheCueCommand(t *testing.T) {
-	need(t, "oscdump")
+	e2e.Need(t, "oscdump")
 	l := newLAN(t)
 	hub, stage, bar := l.machine("hub"), l.emptyRoom("stage", 80, ""), l.room("bar", -60, "")
 	port := stage.dir + "/midi"

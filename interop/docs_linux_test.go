@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 var (
@@ -45,7 +48,7 @@ var lacking = [][2]string{
 }
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
-	need(t, "curl")
+	e2e.Need(t, "curl")
 	path, err := binary()
 	if err != nil {
 		t.Fatal(err)

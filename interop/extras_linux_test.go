@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -8,6 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 const (
@@ -52,10 +55,10 @@ func TestParityMendsLossWithNoResend(t *testing.T) {
 // TestMeasureCompression plays real music to one speaker at the clock's pace, so that it is resampled as in a group.
 func TestMeasureCompression(t *testing.T) {
 	benchmarking(t)
-	need(t, "ffmpeg")
+	e2e.Need(t, "ffmpeg")
 	tracks, _ := filepath.Glob("/usr/share/games/asc/music/*.mp3")
 	if tracks == nil {
-		missing(t, "Debian's asc-music")
+		t.Fatal("this test needs Debian's asc-music")
 	}
 	const length = 8 * time.Second
 	l := newLAN(t)

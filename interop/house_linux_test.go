@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -119,7 +121,7 @@ func (l *lan) emptyRoom(name string, ppm float64, flaws string) *room {
 	l.t.Helper()
 	plugin, err := cardPlugin()
 	if err != nil {
-		missing(l.t, "a C compiler and ALSA's headers: "+err.Error())
+		l.t.Fatalf("this test needs a C compiler and ALSA's headers: %v", err)
 	}
 	r := &room{machine: l.machine(name), ppm: ppm}
 	config := fmt.Sprintf("pcm_type.driftcard { lib %q }\npcm.default { type driftcard file %q ppm %f %s }\n", plugin, r.dir+"/card", ppm, flaws)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -14,28 +16,12 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // patience bounds every wait. It is far beyond what anything takes, so that a slow machine passes.
 const patience = 30 * time.Second
-
-// missing skips the test, except in CI, where nothing may be skipped.
-func missing(t *testing.T, what string) {
-	t.Helper()
-	if os.Getenv("CI") != "" {
-		t.Fatal("this test needs " + what)
-	}
-	t.Skip("this test needs " + what)
-}
-
-func need(t *testing.T, programs ...string) {
-	t.Helper()
-	for _, program := range programs {
-		if _, err := exec.LookPath(program); err != nil {
-			missing(t, "the program "+program)
-		}
-	}
-}
 
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
@@ -65,7 +51,7 @@ type machine struct {
 
 func newLAN(t *testing.T) *lan {
 	t.Helper()
-	need(t, "unshare", "nsenter", "ip")
+	e2e.Need(t, "unshare", "nsenter", "ip")
 	l := &lan{t: t, bridge: newMachine(t, "switch", "unshare", "--user", "--map-root-user", "--net")}
 	l.bridge.ip("link add lan type bridge mcast_snooping 0", "link set lan up")
 	return l
@@ -85,7 +71,7 @@ func hold(t *testing.T, needs string, command ...string) int {
 		_ = holder.Wait()
 	})
 	if _, err := bufio.NewReader(ready).ReadString('\n'); err != nil {
-		missing(t, needs)
+		t.Fatal("this test needs " + needs)
 	}
 	return holder.Process.Pid
 }

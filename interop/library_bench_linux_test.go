@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -22,7 +24,7 @@ const isolatedVariable = "DRIFTLESS_TEST_ISOLATED"
 // BenchmarkLibrary prints a table of the library beside MiniDLNA. Run it with -benchtime 1x.
 func BenchmarkLibrary(b *testing.B) {
 	if _, err := exec.LookPath("minidlnad"); err != nil {
-		b.Skip("this benchmark needs minidlnad")
+		b.Fatal("this benchmark needs minidlnad")
 	}
 	if os.Getenv(isolatedVariable) == "" {
 		benchmarkInIsolation(b)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -14,6 +16,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -73,7 +76,7 @@ func TestAFastPipeIsPlayedWhole(t *testing.T) {
 }
 
 func TestANamedPipeOutlivesItsWriters(t *testing.T) {
-	need(t, "ffmpeg")
+	e2e.Need(t, "ffmpeg")
 	l := newLAN(t)
 	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
 	hub.source(kitchen, study)
@@ -108,7 +111,7 @@ func (m *machine) transmit(hertz float64, codec string, output ...string) *proce
 }
 
 func TestBroadcastsFromFFmpeg(t *testing.T) {
-	need(t, "ffmpeg")
+	e2e.Need(t, "ffmpeg")
 	l := newLAN(t)
 	hub, mast, kitchen, study := l.machine("hub"), l.machine("mast"), l.room("kitchen", 80, ""), l.room("study", -60, "")
 	hub.source(kitchen, study)

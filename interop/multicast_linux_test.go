@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -9,6 +11,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 const dropStream = "ip daddr 239.69.0.0/16 counter drop"
@@ -105,7 +108,7 @@ func TestAnnouncementsReachJustTheirMulticastSpeakers(t *testing.T) {
 }
 
 func TestOtherPlayersDecodeTheMulticast(t *testing.T) {
-	need(t, "ffmpeg", "gst-launch-1.0", "curl")
+	e2e.Need(t, "ffmpeg", "gst-launch-1.0", "curl")
 	l := newLAN(t)
 	hub, kitchen, den, guest := l.machine("hub"), l.room("kitchen", 80, ""), l.room("den", -15, ""), l.machine("guest")
 	guest.ip("route add 224.0.0.0/4 dev eth0")

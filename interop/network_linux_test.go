@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -7,6 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // renumber gives the machine another address in place of its own.
@@ -59,7 +62,7 @@ func TestNetworkComesAfterTheDaemons(t *testing.T) {
 
 func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
 	t.Parallel()
-	need(t, "ss")
+	e2e.Need(t, "ss")
 	for _, who := range []string{"speaker", "source"} {
 		t.Run(who, func(t *testing.T) {
 			t.Parallel()

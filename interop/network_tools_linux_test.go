@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 func (p *process) awaitLog(text string) {
@@ -99,7 +103,7 @@ const openBus = `<busconfig><listen>unix:abstract=avahi-bus</listen><policy cont
 // startAvahi runs Avahi under the machine's name, with a bus of its own.
 func (m *machine) startAvahi() {
 	m.t.Helper()
-	need(m.t, "avahi-daemon", "avahi-resolve", "avahi-browse", "dbus-daemon")
+	e2e.Need(m.t, "avahi-daemon", "avahi-resolve", "avahi-browse", "dbus-daemon")
 	m.write("passwd", []byte("root:x:0:0::/:/bin/sh\navahi:x:0:0::/:/bin/sh\n"))
 	m.write("group", []byte("root:x:0:\navahi:x:0:\n"))
 	m.write("avahi.conf", []byte("[server]\nhost-name="+m.name+"\nuse-ipv6=no\nallow-interfaces=eth0\n"))

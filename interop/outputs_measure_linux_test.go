@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -6,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 const pipeWireConfig = `
@@ -32,7 +36,7 @@ context.objects = [ { factory = metadata args = { metadata.name = default } } { 
 
 func (r *room) startPipeWire(cycle int) {
 	r.t.Helper()
-	need(r.t, "wireplumber", "chrt")
+	e2e.Need(r.t, "wireplumber", "chrt")
 	server := r.start("pipewire", "-c", r.write("pipewire.conf", fmt.Appendf(nil, pipeWireConfig, cycle)))
 	r.awaitSink()
 	outputOf(r.t, "chrt", "--all-tasks", "--fifo", "--pid", "20", fmt.Sprint(server.Process.Pid)) // or it loses cycles
@@ -51,7 +55,7 @@ func TestMeasurePulseSkew(t *testing.T) {
 	} {
 		t.Run(server, func(t *testing.T) {
 			program, _, _ := strings.Cut(server, "-")
-			need(t, program)
+			e2e.Need(t, program)
 			l := newLAN(t)
 			hub, plain, desk := l.machine("hub"), l.room("plain", 80, ""), l.pulseRoom("desk", -60)
 			start(desk)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -8,6 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // pulseRoom is a room whose card belongs to a pulse server, which is not started yet.
@@ -50,7 +53,7 @@ func lagsOfLate(a, b *room, length time.Duration) (list []time.Duration) {
 }
 
 func TestPulseAudioPlaysInSyncAndSurvivesItsServer(t *testing.T) {
-	need(t, "pulseaudio")
+	e2e.Need(t, "pulseaudio")
 	l := newLAN(t)
 	hub, plain, desk := l.machine("hub"), l.room("plain", 80, ""), l.pulseRoom("desk", -60)
 	desk.restartSpeaker("--output", "pulse:card")

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -7,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // bootSetup makes a scratch system fit to boot. With a machine id, systemd enables none of this machine's services.
@@ -44,10 +48,10 @@ type bootedSystem struct {
 
 func bootScratchSystem(t *testing.T) *bootedSystem {
 	t.Helper()
-	need(t, "systemd-nspawn", "dbus-daemon", "findmnt", "setpriv", "ip")
+	e2e.Need(t, "systemd-nspawn", "dbus-daemon", "findmnt", "setpriv", "ip")
 	plugin, err := cardPlugin()
 	if err != nil {
-		missing(t, "a C compiler and ALSA's headers: "+err.Error())
+		t.Fatalf("this test needs a C compiler and ALSA's headers: %v", err)
 	}
 	s := newScratchSystem(t)
 	outputOf(t, "cp", plugin, fmt.Sprintf("/proc/%d/root%s/usr/lib/card.so", s.holder, s.root))
@@ -64,11 +68,11 @@ func newControlGroup(t *testing.T) string {
 	mount, _ := exec.Command("findmnt", "--noheadings", "--first-only", "--types=cgroup2", "--output=TARGET").Output()
 	_, own, _ := strings.Cut(outputOf(t, "cat", "/proc/self/cgroup"), "0::")
 	if len(mount) == 0 {
-		missing(t, "control groups of version 2")
+		t.Fatal("this test needs control groups of version 2")
 	}
 	path, err := os.MkdirTemp(filepath.Join(strings.TrimSpace(string(mount)), strings.TrimSpace(own)), "driftless-test-")
 	if err != nil {
-		missing(t, "a control group: "+err.Error())
+		t.Fatalf("this test needs a control group: %v", err)
 	}
 	t.Cleanup(func() {
 		eventually(t, "the system's processes to end", func() bool { return exec.Command("find", path, "-type", "d", "-delete").Run() == nil })

@@ -1,9 +1,13 @@
+//go:build e2e
+
 package interop
 
 import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // scratchSetup makes a root that borrows this machine's programs. Whatever is written there stays in memory.
@@ -45,7 +49,7 @@ type scratchSystem struct {
 
 func newScratchSystem(t *testing.T) *scratchSystem {
 	t.Helper()
-	need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze", "deb-systemd-helper")
+	e2e.Need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze", "deb-systemd-helper")
 	s := &scratchSystem{t: t, root: t.TempDir()}
 	s.holder = hold(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
 

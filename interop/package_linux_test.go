@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 var packageFolder = built("dist", func(out string) *exec.Cmd {
@@ -21,9 +25,9 @@ var packageFolder = built("dist", func(out string) *exec.Cmd {
 // packaged gives the one built file whose name ends so.
 func packaged(t *testing.T, ending string) string {
 	t.Helper()
-	need(t, "dpkg", "dpkg-deb")
+	e2e.Need(t, "dpkg", "dpkg-deb")
 	if strings.TrimSpace(outputOf(t, "dpkg", "--print-architecture")) != "amd64" {
-		t.Skip("this test runs the amd64 package")
+		t.Fatal("this test needs an amd64 machine, as it runs the amd64 package")
 	}
 	folder, err := packageFolder()
 	if err != nil {
@@ -62,7 +66,7 @@ func mustMention(t *testing.T, what, text string, parts ...string) {
 }
 
 func TestPackageHasHelpAndNotices(t *testing.T) {
-	need(t, "man")
+	e2e.Need(t, "man")
 	root := unpackedDeb(t)
 	share := root + "/usr/share/"
 

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -16,6 +18,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/testutil/tagtest"
 )
 
@@ -78,7 +81,7 @@ func (m *machine) silentAlbum(folder, album, artist string, titles ...string) {
 
 func TestThePageRunsTheHouse(t *testing.T) {
 	t.Parallel()
-	need(t, "chromium", "gmediarender", "gst-inspect-1.0")
+	e2e.Need(t, "chromium", "gmediarender", "gst-inspect-1.0")
 	node := npmCommand(t)[0]
 	chromium, _ := exec.LookPath("chromium")
 	l := newLAN(t)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -11,7 +13,7 @@ import (
 func loadFunctions(b *testing.B, library string, functions map[string]any) {
 	handle, err := purego.Dlopen(library, purego.RTLD_NOW)
 	if err != nil {
-		b.Skipf("this benchmark needs %s: %v", library, err)
+		b.Fatalf("this benchmark needs %s: %v", library, err)
 	}
 	for name, function := range functions {
 		purego.RegisterLibFunc(function, handle, name)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -13,6 +15,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 var scaleCounts = flag.String("counts", "2,20,200", "the numbers of speakers that one core is to feed")
@@ -20,7 +24,7 @@ var scaleCounts = flag.String("counts", "2,20,200", "the numbers of speakers tha
 // TestMeasureScale gives what a source on one core spends on ever more speakers, and fails unless each gets all its audio in time.
 func TestMeasureScale(t *testing.T) {
 	benchmarking(t)
-	need(t, "taskset")
+	e2e.Need(t, "taskset")
 	length := cmp.Or(*givenLength, 30*time.Second)
 	if length <= benchSettle {
 		t.Fatal("this needs a length above", benchSettle)
@@ -41,7 +45,7 @@ func TestMeasureScale(t *testing.T) {
 func splitCores(t *testing.T) (one, others string) {
 	var allowed unix.CPUSet
 	if err := unix.SchedGetaffinity(0, &allowed); err != nil || allowed.Count() < 2 {
-		missing(t, "two cores")
+		t.Fatal("this test needs two cores")
 	}
 	var cores []string
 	for core := 0; len(cores) < allowed.Count(); core++ {

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,10 +12,11 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 func TestOtherPeoplesRTPIsPlayed(t *testing.T) {
-	need(t, "ffmpeg", "gst-launch-1.0")
+	e2e.Need(t, "ffmpeg", "gst-launch-1.0")
 	l := newLAN(t)
 	hub, kitchen, study, sender := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, ""), l.machine("sender")
 	sender.ip("route add 224.0.0.0/4 dev eth0")
@@ -40,7 +43,7 @@ func TestOtherPeoplesRTPIsPlayed(t *testing.T) {
 
 // Two sources send the same music, at levels that sum to one only if they are mixed sample on sample.
 func TestSendersOnOneClockAreMixed(t *testing.T) {
-	need(t, "curl")
+	e2e.Need(t, "curl")
 	l := newLAN(t)
 	server, hub, kitchen := l.machine("timeserver"), l.machine("hub"), l.room("kitchen", 80, "")
 	server.startChrony(50)

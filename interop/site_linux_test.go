@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,19 +12,20 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // Both servers run in a user namespace, which may not set the machine's clock, and are told not to try.
 
 // startChrony serves a time that runs so much faster than the machine's.
 func (m *machine) startChrony(ppm float64) *process {
-	need(m.t, "chronyd")
+	e2e.Need(m.t, "chronyd")
 	config := fmt.Sprintf("local stratum 1\nallow\ncmdport 0\nbindcmdaddress /\npidfile %s/chrony.pid\ndriftfile %s\n", m.dir, m.write("drift", fmt.Appendln(nil, -ppm, 0.01)))
 	return m.start("chronyd", "-x", "-d", "-u", "root", "-f", m.write("chrony.conf", []byte(config)))
 }
 
 func (m *machine) startGrandmaster() *process {
-	need(m.t, "ptp4l")
+	e2e.Need(m.t, "ptp4l")
 	config := "[global]\nfree_running 1\ndomainNumber 5\nlogAnnounceInterval -2\nlogSyncInterval -3\nlogMinDelayReqInterval -3\ntx_timestamp_timeout 1000\nuds_address " + m.dir + "/ptp\n"
 	return m.start("ptp4l", "-S", "-m", "-q", "-i", "eth0", "-f", m.write("ptp.conf", []byte(config)))
 }

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -16,6 +18,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -27,7 +30,7 @@ const (
 // TestMeasureASoak plays a long queue on three speakers, and fails on a dropout or on growth.
 func TestMeasureASoak(t *testing.T) {
 	benchmarking(t)
-	need(t, "flac")
+	e2e.Need(t, "flac")
 	length := cmp.Or(*givenLength, time.Hour)
 	if length < 2*soakWarmUp {
 		t.Fatal("a soak needs a -length of at least", 2*soakWarmUp)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -5,11 +7,12 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 func TestStatusSaysWhyNothingIsHeard(t *testing.T) {
 	t.Parallel()
-	need(t, "curl")
+	e2e.Need(t, "curl")
 	l := newLAN(t)
 	hub, den := l.machine("hub"), l.room("den", 20, "")
 	hub.source(den)

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -10,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // stockPort is where both programs are told to listen.
@@ -49,7 +52,7 @@ func (l *lan) stockRoom(name string, ppm float64, registry string) *room {
 
 func newStockHouse(t *testing.T, program string, start func(*room)) *stockHouse {
 	t.Parallel()
-	need(t, program, "gst-inspect-1.0")
+	e2e.Need(t, program, "gst-inspect-1.0")
 	l := newLAN(t)
 	h := &stockHouse{T: t, hub: l.machine("hub"), kitchen: l.room("kitchen", 80, ""), den: l.stockRoom("den", -60, program)}
 	start(h.den)
@@ -166,7 +169,7 @@ func TestGmediarenderPlaysBesideOurSpeaker(t *testing.T) {
 }
 
 func TestRygelPlaysEachFormat(t *testing.T) {
-	need(t, "ffmpeg")
+	e2e.Need(t, "ffmpeg")
 	h := newStockHouse(t, "rygel", startRygel)
 	for _, format := range []string{"l16", "flac", "mp3", "ts-mp2", "ts"} {
 		t.Run(format, func(t *testing.T) {

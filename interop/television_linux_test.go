@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -11,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -32,7 +35,7 @@ type lounge struct {
 }
 
 func newLounge(t *testing.T) *lounge {
-	need(t, "rygel", "gst-inspect-1.0", "ffmpeg", "dumpcap", "tshark")
+	e2e.Need(t, "rygel", "gst-inspect-1.0", "ffmpeg", "dumpcap", "tshark")
 	l := newLAN(t)
 	h := &lounge{T: t, hub: l.machine("hub"), tv: l.television("tv", televisionPPM), speakers: []*room{l.room("left", -80, ""), l.room("right", 50, "")}}
 	h.hub.source(append(h.speakers, h.tv.room)...)
@@ -133,7 +136,7 @@ func TestATelevisionShowsAFileFromEndToEnd(t *testing.T) {
 }
 
 func TestASecondTelevisionIsRefused(t *testing.T) {
-	need(t, "rygel", "gst-inspect-1.0", "ffmpeg")
+	e2e.Need(t, "rygel", "gst-inspect-1.0", "ffmpeg")
 	l := newLAN(t)
 	hub, first, second := l.machine("hub"), l.television("first", 0), l.television("second", 0)
 	hub.source(first.room, second.room)

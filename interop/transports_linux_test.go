@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -8,12 +10,13 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // filter applies nftables rules to all that comes in.
 func (m *machine) filter(rules ...string) {
 	m.t.Helper()
-	need(m.t, "nft")
+	e2e.Need(m.t, "nft")
 	m.cutRuns()
 	table := "table inet test { chain in { type filter hook input priority 0;\n" + strings.Join(rules, "\n") + "\n}\n}\n"
 	m.must("nft", "-f", m.write("rules.nft", []byte("flush ruleset\n"+table)))

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package interop
 
 import (
@@ -12,6 +14,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // Each player writes 24-bit samples to the file heard.raw.
@@ -22,7 +25,7 @@ const (
 )
 
 func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
-	need(t, "ffmpeg", "gst-launch-1.0", "dumpcap", "tshark", "curl")
+	e2e.Need(t, "ffmpeg", "gst-launch-1.0", "dumpcap", "tshark", "curl")
 	const length = time.Minute
 	samples := sim.Probe(48000, length, tone)
 	for i := range samples {
