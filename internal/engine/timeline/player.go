@@ -90,19 +90,45 @@ func (p *Player) command(edit func() error) error {
 // Load replaces the media. If sound was playing, the new media plays at once. No tracks means no media.
 func (p *Player) Load(media Media) {
 	_ = p.command(func() error {
-		p.next, p.outcome = nil, Outcome{Request: p.outcome.Request + 1}
-		if p.intent == Paused || len(media.Tracks) == 0 {
-			p.intent = Stopped
-		}
-		if len(media.Tracks) == 0 {
-			p.breakOff()
-			p.heard = nil
-			return nil
-		}
-		q := newQueue(media, p.mode.Shuffle)
-		p.goTo(q, q.order[0], 0)
+		p.loadLocked(media)
 		return nil
 	})
+}
+
+func (p *Player) loadLocked(media Media) {
+	p.next, p.outcome = nil, Outcome{Request: p.outcome.Request + 1}
+	if p.intent == Paused || len(media.Tracks) == 0 {
+		p.intent = Stopped
+	}
+	if len(media.Tracks) == 0 {
+		p.breakOff()
+		p.heard = nil
+		return
+	}
+	q := newQueue(media, p.mode.Shuffle)
+	p.goTo(q, q.order[0], 0)
+}
+
+// PlayMedia resets the mode, loads media and plays it from firstTrack (counted from 1; 0 also means
+// the first), all in one step. It returns the new Status.Request. After an error nothing has changed.
+func (p *Player) PlayMedia(media Media, firstTrack int) (request int, err error) {
+	if len(media.Tracks) == 0 {
+		return 0, ErrEmpty
+	}
+	if firstTrack > len(media.Tracks) {
+		return 0, ErrNoSuchTrack
+	}
+	err = p.command(func() error {
+		p.mode = Mode{}
+		p.loadLocked(media)
+		if firstTrack > 1 {
+			p.goTo(p.heard.queue, p.heard.queue.entries[firstTrack-1], 0)
+		}
+		p.intent = Playing
+		request = p.outcome.Request
+		return nil
+	})
+	return request, err
 }
 
 // LoadNext says what follows the current media without a gap. No tracks means nothing.

@@ -25,7 +25,7 @@ const (
 	longestTail = 4 * time.Second
 	pauseLinger = 10 * time.Minute
 	// New feeds report often. With a crowd of them, sound waits so long for each further one, until that has ebbed.
-	crowd      = 32
+	crowd      = SmallSiteSize
 	ebbForEach = 10 * time.Millisecond
 	longestEbb = 3 * time.Second
 )

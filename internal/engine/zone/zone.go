@@ -15,6 +15,10 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
+// SmallSiteSize is the largest number of speakers that counts as a small site. Above it, work that
+// grows with the number of speakers is spread out over time.
+const SmallSiteSize = 32
+
 const (
 	// round is how often each feed is served. Wakings and system calls cost more than the samples do.
 	round = 40 * time.Millisecond
@@ -107,6 +111,36 @@ func (e *Zone) Play() error {
 		s.recall(true)
 	}
 	return e.Player.Play()
+}
+
+// Resume starts or resumes playing. Unlike Play, it leaves alone the members that have been taken.
+func (e *Zone) Resume() error { return e.Player.Play() }
+
+// PlayMedia resets the play mode, loads media, sets its pacing and plays it from firstTrack (counted
+// from 1; 0 also means the first), as one step that no other command can interleave with. Like Play,
+// it takes back every member. It returns the new Status.Request. After an error nothing has changed.
+func (e *Zone) PlayMedia(media timeline.Media, firstTrack int, pacing Pacing) (request int, err error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	request, err = e.Player.PlayMedia(media, firstTrack)
+	if err != nil {
+		return 0, err
+	}
+	e.repace(pacing, request)
+	for _, s := range e.seats {
+		s.recall(true)
+	}
+	return request, nil
+}
+
+// StopIfAllTaken stops a paused zone that has lost all its online members to other music. A playing
+// zone stops by itself in that case.
+func (e *Zone) StopIfAllTaken() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.Status().State == timeline.Paused && e.allTaken() {
+		e.Stop()
+	}
 }
 
 // Release takes a member out until the next Play.
