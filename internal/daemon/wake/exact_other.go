@@ -4,5 +4,5 @@ package wake
 
 import "time"
 
-// Exactly sleeps for a short time.
+// Exactly sleeps for a short time. Outside Linux it is only as precise as Go's timers.
 func Exactly(d time.Duration) { time.Sleep(d) }

@@ -1,4 +1,5 @@
-// Package wake has the ways in which a goroutine here waits for its next turn.
+// Package wake has small helpers for waking a goroutine and for sleeping: a non-blocking signal, a cancellable
+// sleep and a precise one.
 package wake
 
 import (
@@ -6,8 +7,8 @@ import (
 	"time"
 )
 
-// Up tells whoever reads a channel, which has room for one, that there is something to do. It never
-// waits: one signal that is still unread stands for any number.
+// Up signals the reader of a channel, which must have a capacity of one. It never blocks: signals that the reader
+// has not yet received are merged into one.
 func Up(signal chan<- struct{}) {
 	select {
 	case signal <- struct{}{}:
@@ -15,7 +16,7 @@ func Up(signal chan<- struct{}) {
 	}
 }
 
-// After waits for a time, and reports whether that came before the end of ctx.
+// After sleeps for d, or until ctx ends. It returns false if ctx has ended.
 func After(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-time.After(d):

@@ -3,6 +3,7 @@ package lan
 import (
 	"net"
 	"net/netip"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -63,8 +64,14 @@ func TestSendingMarkedDatagrams(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer out.Close()
-	SetDSCP(out, AudioClass)
+	if err := SetDSCP(out, AudioClass); err != nil && runtime.GOOS == "linux" {
+		t.Error(err)
+	}
 	if tos, err := ipv4.NewConn(out).TOS(); err == nil && tos != 0x88 {
 		t.Errorf("marked %#x", tos)
+	}
+	out.Close()
+	if SetDSCP(out, AudioClass) == nil {
+		t.Error("marking a closed connection gives no error")
 	}
 }
