@@ -12,107 +12,134 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
-// silenceInterval is how often a connection that is not adopted is topped up.
+// silenceInterval is how often an uncommitted connection is topped up with silence.
 const silenceInterval = 40 * time.Millisecond
 
+// rangeFromStart matches a Range header that is absent or starts at byte 0.
 var rangeFromStart = regexp.MustCompile(`(?i)^\s*(bytes\s*=\s*0+\s*-\s*\d*\s*)?$`)
 
-func (e *Stream) serve(w http.ResponseWriter, request *http.Request) {
-	e.mu.Lock()
-	e.state.Asked = true
-	e.mu.Unlock()
+func (s *Stream) serve(w http.ResponseWriter, request *http.Request) {
+	s.mu.Lock()
+	s.state.Asked = true
+	s.mu.Unlock()
 	switch {
 	case request.Method != http.MethodGet && request.Method != http.MethodHead:
 		w.Header().Set("Allow", "GET, HEAD")
 		w.WriteHeader(http.StatusMethodNotAllowed)
-	case !rangeFromStart.MatchString(request.Header.Get("Range")): // some look for tags at the stated end
+	case !rangeFromStart.MatchString(request.Header.Get("Range")):
+		// Some renderers look for tags at the end of the stated length.
 		w.WriteHeader(http.StatusRequestedRangeNotSatisfiable)
+	case request.Method == http.MethodHead:
+		s.writeHeader(w, request)
 	default:
-		e.writeHeader(w, request)
-		if request.Method == http.MethodGet {
-			e.stream(request.Context(), w)
-		}
+		s.serveGet(w, request)
 	}
 }
 
-// writeHeader leaves out Accept-Ranges, as even "none" makes some renderers ask for more.
-func (e *Stream) writeHeader(w http.ResponseWriter, request *http.Request) {
+// writeHeader sends the response header. It leaves out Accept-Ranges, because even "none" makes some
+// renderers send further requests.
+func (s *Stream) writeHeader(w http.ResponseWriter, request *http.Request) {
 	header := w.Header()
-	header.Set("Content-Type", e.spec.MIME())
+	header.Set("Content-Type", s.spec.MIME())
 	header.Set("Cache-Control", "no-store")
-	header["contentFeatures.dlna.org"], header["transferMode.dlna.org"] = []string{e.spec.Features()}, []string{"Streaming"}
+	// Header.Set would change the case of these names.
+	header["contentFeatures.dlna.org"] = []string{s.spec.Features()}
+	header["transferMode.dlna.org"] = []string{"Streaming"}
 	switch {
-	case e.spec.ContentLength() != 0:
-		header.Set("Content-Length", strconv.FormatInt(e.spec.ContentLength(), 10))
-	case e.spec.Framing == encode.Close && request.ProtoAtLeast(1, 1):
-		header.Set("Transfer-Encoding", "identity") // net/http then neither chunks nor sends this
+	case s.spec.ContentLength() != 0:
+		header.Set("Content-Length", strconv.FormatInt(s.spec.ContentLength(), 10))
+	case s.spec.Framing == encode.Close && request.ProtoAtLeast(1, 1):
+		header.Set("Transfer-Encoding", "identity") // net/http then neither chunks the body nor sends this header
 	}
 	w.WriteHeader(http.StatusOK)
-	_ = http.NewResponseController(w).Flush() // the next write fails too
+	_ = http.NewResponseController(w).Flush() // if this fails, so does the first write of the body
 }
 
-func (e *Stream) stream(ctx context.Context, w http.ResponseWriter) {
-	ctx, drop := context.WithCancel(ctx)
+// serveGet sends the stream until the renderer hangs up, the connection is dropped or the video ends.
+func (s *Stream) serveGet(w http.ResponseWriter, request *http.Request) {
+	body := &bodyWriter{stream: s, w: w}
+	var encoder io.WriteCloser
+	if s.cursor == nil {
+		// The encoder starts before the header is sent, so that a failure can have an error status.
+		var err error
+		encoder, err = s.spec.Start(body)
+		if err != nil {
+			s.refuseWithoutEncoder(w, request, err)
+			return
+		}
+	}
+	s.writeHeader(w, request)
+
+	ctx, drop := context.WithCancel(request.Context())
 	defer drop()
-	defer context.AfterFunc(e.life, drop)()
-	r := e.join(drop)
-	// A write to a renderer that has stopped reading would otherwise block for good.
+	defer context.AfterFunc(s.ctx, drop)()
+	c := s.addConnection(drop)
+	// A write to a renderer that has stopped reading would block for ever without this deadline.
 	unblocked := make(chan struct{})
-	disarm := context.AfterFunc(ctx, func() {
-		_ = http.NewResponseController(w).SetWriteDeadline(time.Now())
+	cancelUnblock := context.AfterFunc(ctx, func() {
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now()) // fails only on a closed connection
 		close(unblocked)
 	})
 
-	out := &flusher{stream: e, reader: r, w: w}
-	switch {
-	case !wake.After(ctx, r.since.Sub(e.now())):
-	case e.cue == nil:
-		e.encode(ctx, r, out)
-	case e.cue.Copy(ctx, out) == nil && disarm():
-		return // it has had all, and still counts while the renderer plays that
-	}
-	drop()
-	<-unblocked
-	e.leave(r)
-}
-
-// encode sends a reader's frames until it is dropped.
-func (e *Stream) encode(ctx context.Context, r *reader, out io.Writer) {
-	encoder, err := e.spec.Start(out)
-	if err != nil {
-		return
-	}
-	defer encoder.Close()
-	defer r.drop() // first, as Close may wait for a write
-	ticker := time.NewTicker(silenceInterval)
-	defer ticker.Stop()
-	for frames := []byte(nil); ctx.Err() == nil; {
-		frames = e.take(r, frames[:0])
-		if _, err := encoder.Write(frames); err != nil {
+	if wake.After(ctx, c.since.Sub(s.now())) {
+		err := s.sendBody(ctx, c, body, encoder)
+		if s.cursor != nil && err == nil && cancelUnblock() {
+			// The renderer has all of the video. Its connection stays in FetchState while it plays that.
 			return
 		}
+		if err != nil && ctx.Err() == nil {
+			s.logFailure(request, err, body)
+		}
+	}
+	drop() // before the encoder's Close, which may wait for a blocked write
+	if encoder != nil {
+		encoder.Close()
+	}
+	<-unblocked
+	s.removeConnection(c)
+}
+
+// refuseWithoutEncoder answers a GET whose encoder did not start.
+func (s *Stream) refuseWithoutEncoder(w http.ResponseWriter, request *http.Request, err error) {
+	s.log.Warn("a stream's encoder did not start", "format", s.spec.Codec, "renderer", request.RemoteAddr, "cause", err)
+	// A fetch that has ended makes the driver try the next format without waiting for another request.
+	s.mu.Lock()
+	s.state.Fetched = true
+	s.mu.Unlock()
+	http.Error(w, "the encoder did not start", http.StatusInternalServerError)
+}
+
+// logFailure logs why a body ended early. A renderer that hangs up is routine, and the driver reports
+// the faults of a video input.
+func (s *Stream) logFailure(request *http.Request, err error, body *bodyWriter) {
+	if s.cursor != nil || body.failed.Load() {
+		s.log.Debug("a stream's connection ended", "renderer", request.RemoteAddr, "cause", err)
+		return
+	}
+	s.log.Warn("a stream's encoder stopped", "format", s.spec.Codec, "renderer", request.RemoteAddr, "cause", err)
+}
+
+// sendBody sends the video, or else feeds the connection's PCM to the encoder, until ctx ends.
+func (s *Stream) sendBody(ctx context.Context, c *connection, body *bodyWriter, encoder io.Writer) error {
+	if err := body.start(c); err != nil {
+		return err
+	}
+	if s.cursor != nil {
+		return s.cursor.Copy(ctx, body)
+	}
+	ticker := time.NewTicker(silenceInterval)
+	defer ticker.Stop()
+	var pcm []byte
+	for ctx.Err() == nil {
+		pcm = s.swapQueue(c, pcm[:0])
+		if _, err := encoder.Write(pcm); err != nil {
+			return err
+		}
 		select {
-		case <-r.wake:
+		case <-c.wake:
 		case <-ticker.C:
 		case <-ctx.Done():
 		}
 	}
-}
-
-// flusher sends each write at once, and counts it.
-type flusher struct {
-	stream *Stream
-	reader *reader
-	w      http.ResponseWriter
-}
-
-func (f *flusher) Write(data []byte) (int, error) {
-	n, err := f.w.Write(data)
-	if err == nil {
-		err = http.NewResponseController(f.w).Flush()
-	}
-	f.stream.mu.Lock()
-	defer f.stream.mu.Unlock()
-	f.reader.sent += int64(n)
-	return n, err
+	return nil
 }

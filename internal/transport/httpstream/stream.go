@@ -2,6 +2,7 @@ package httpstream
 
 import (
 	"context"
+	"log/slog"
 	"slices"
 	"sync"
 	"time"
@@ -15,161 +16,180 @@ import (
 )
 
 const (
-	// openingBurst gets a renderer started. All the rest goes at the playing rate, since whatever it
-	// holds is out of reach of corrections.
+	// openingBurst is how much silence a new connection gets at once, so that the renderer starts to
+	// play. The rest is sent at the playing rate, because audio that the renderer has buffered can no
+	// longer be corrected.
 	openingBurst = 1500 * time.Millisecond
-	// A reader that falls this far behind is dropped. It is more than any renderer may run ahead.
+	// maxBacklog is how much unread audio a connection may have before it is dropped. It is more than
+	// the longest lead that any renderer is allowed.
 	maxBacklog = 40 * time.Second
-	maxReaders = 8
+	// maxConnections limits the connections to one stream.
+	maxConnections = 8
+	channels       = 2
 )
 
-// Stream is one renderer's stream. Every connection gets it from the start, which is silence, paced
-// from its own first byte, so a renderer may probe and reopen as it likes. Those that are open at Adopt
-// go on to the music. A television's stream starts at its cue instead, and is paced by its input.
+// Stream is the HTTP stream of one renderer.
+//
+// Every connection gets the stream from its start, which is silence, paced from that connection's own
+// first byte. A renderer may therefore probe and reopen the URL as it likes. The connections that are
+// open when Commit is called go on to the music.
+//
+// A video stream starts at its cursor instead, and is paced by its live input.
 type Stream struct {
-	path  string
-	spec  encode.Spec
-	cue   *video.Cursor // nil for sound
-	now   func() clock.Ref
-	life  context.Context
-	close context.CancelFunc
+	path   string
+	spec   encode.Spec
+	cursor *video.Cursor // nil for audio
+	now    func() clock.Ref
+	log    *slog.Logger
+	ctx    context.Context // ends at Close
+	cancel context.CancelFunc
 
-	mu      sync.Mutex
-	state   FetchState
-	readers []*reader // oldest first
-	startOn func(clock.Ref) clock.Ref
-	adopted bool
-	head    clock.Frame // after Adopt, the frame after the last one sent
-	samples []float32
+	mu          sync.Mutex
+	state       FetchState
+	connections []*connection // oldest first
+	startOn     func(clock.Ref) clock.Ref
+	committed   bool
+	head        clock.Frame // after Commit, the frame after the last one sent
+	samples     []float32   // scratch space for Send
 }
 
 // FetchState is what a renderer has done with its stream.
 type FetchState struct {
-	Asked   bool      // any request has come
-	Fetched bool      // it has been read from
-	Since   clock.Ref // the first byte of the oldest connection that still counts; zero if there is none
-	Sent    int64     // bytes, on that connection
+	// Asked is true once any request has come, even a HEAD or one that was refused.
+	Asked bool
+	// Fetched is true once a valid GET has come.
+	Fetched bool
+	// Since is the time of the first byte on the oldest open connection, or zero if there is none.
+	// After Commit, only the committed connections are considered.
+	Since clock.Ref
+	// Sent is the number of bytes sent on that connection.
+	Sent int64
 }
 
-// reader is one connection. The stream's mu guards its fields.
-type reader struct {
-	since   clock.Ref
-	adopted bool
-	next    clock.Frame // the frame after the last one queued
-	queue   []byte
-	sent    int64
-	wake    chan struct{}
-	drop    context.CancelFunc
+// connection is one GET in progress. Stream.mu guards its fields.
+type connection struct {
+	since     clock.Ref // when its first byte is sent
+	committed bool
+	next      clock.Frame // the frame after the last one queued
+	queue     []byte      // PCM that waits for the encoder
+	sent      int64       // bytes of the response body
+	wake      chan struct{}
+	drop      context.CancelFunc
 }
 
-func newEndless(path string, spec encode.Spec, now func() clock.Ref, closed func()) *Stream {
-	e := &Stream{path: path, spec: spec, now: now}
-	e.life, e.close = context.WithCancel(context.Background())
-	context.AfterFunc(e.life, closed)
-	return e
-}
+// Path is the stream's URL path on the source's HTTP server.
+func (s *Stream) Path() string { return s.path }
 
-// Path is the stream's place on the source's HTTP server.
-func (e *Stream) Path() string { return e.path }
-
-// StartOn holds back each connection's first frame until the time that next gives for it.
-func (e *Stream) StartOn(next func(now clock.Ref) clock.Ref) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.startOn = next
+// StartOn delays the first byte of each new connection's body until the time that next returns.
+func (s *Stream) StartOn(next func(now clock.Ref) clock.Ref) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.startOn = next
 }
 
 // Close ends the stream and all its connections.
-func (e *Stream) Close() { e.close() }
+func (s *Stream) Close() { s.cancel() }
 
-// FetchState tells what the renderer has done so far.
-func (e *Stream) FetchState() FetchState {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	state := e.state
-	if i := slices.IndexFunc(e.readers, func(r *reader) bool { return r.adopted || !e.adopted }); i >= 0 {
-		state.Since, state.Sent = e.readers[i].since, e.readers[i].sent
+// FetchState returns what the renderer has done so far.
+func (s *Stream) FetchState() FetchState {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	state := s.state
+	for _, c := range s.connections {
+		if c.committed || !s.committed {
+			state.Since, state.Sent = c.since, c.sent
+			break
+		}
 	}
 	return state
 }
 
-// Commit ties the stream to the connections that are open now, and gives the first frame that Send may
-// have. From here on they get only what Send gives them.
-func (e *Stream) Commit() clock.Frame {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.adopted = true
-	if e.cue != nil {
-		e.cue.Commit()
+// Commit ties the stream to the connections that are open now, which from here on get only what is
+// passed to Send. It returns the first frame that Send may use.
+func (s *Stream) Commit() clock.Frame {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.committed = true
+	if s.cursor != nil {
+		s.cursor.Commit()
 	}
-	for _, r := range e.readers {
-		r.adopted, e.head = true, max(e.head, r.next)
+	for _, c := range s.connections {
+		c.committed = true
+		s.head = max(s.head, c.next)
 	}
-	return e.head
+	return s.head
 }
 
-// Send adds the frames from first, after silence for any that were skipped, and gives the frame after
-// them. Frames that have gone already are left out. It never waits.
-func (e *Stream) Send(first clock.Frame, samples []float32) clock.Frame {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.samples = append(e.samples[:0], samples[min(len(samples), 2*int(max(0, e.head-first))):]...)
-	mix.Dither16(e.samples)
-	first = max(first, e.head)
-	e.head = first + clock.Frame(len(e.samples)/2)
-	for _, r := range e.readers {
-		if r.adopted && e.pad(r, first) {
-			r.queue, r.next = audio.S16LE.Append(r.queue, e.samples), e.head
+// Send queues stereo samples that start at frame first, and returns the frame after them. A gap
+// before first is filled with silence, and frames that were already sent are left out. Send never blocks.
+func (s *Stream) Send(first clock.Frame, samples []float32) clock.Frame {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	alreadySent := min(len(samples), channels*int(max(0, s.head-first)))
+	s.samples = append(s.samples[:0], samples[alreadySent:]...)
+	mix.Dither16(s.samples)
+	first = max(first, s.head)
+	s.head = first + clock.Frame(len(s.samples)/channels)
+	for _, c := range s.connections {
+		if c.committed && s.padLocked(c, first) {
+			c.queue = audio.S16LE.Append(c.queue, s.samples)
+			c.next = s.head
 		}
 	}
-	return e.head
+	return s.head
 }
 
-// pad queues silence up to a frame, and reports whether the reader is keeping up.
-func (e *Stream) pad(r *reader, to clock.Frame) bool {
-	missing := max(0, int64(to-r.next))
-	if int64(len(r.queue)/encode.FrameBytes)+missing > e.spec.Format().Frames(maxBacklog) {
-		r.drop()
+// padLocked queues silence on a connection up to a frame. If that would exceed maxBacklog, it drops
+// the connection instead and returns false.
+func (s *Stream) padLocked(c *connection, to clock.Frame) bool {
+	missing := max(0, int64(to-c.next))
+	if int64(len(c.queue)/encode.FrameBytes)+missing > s.spec.Format().Frames(maxBacklog) {
+		c.drop()
 		return false
 	}
-	r.queue, r.next = append(r.queue, make([]byte, missing*encode.FrameBytes)...), max(r.next, to)
-	wake.Up(r.wake)
+	c.queue = append(c.queue, make([]byte, missing*encode.FrameBytes)...)
+	c.next = max(c.next, to)
+	wake.Up(c.wake)
 	return true
 }
 
-// join adds a reader. If there are too many, the oldest that does not count makes way.
-func (e *Stream) join(drop context.CancelFunc) *reader {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if i := slices.IndexFunc(e.readers, func(r *reader) bool { return !r.adopted }); i >= 0 && len(e.readers) >= maxReaders {
-		e.readers[i].drop()
-		e.readers = slices.Delete(e.readers, i, i+1)
+// addConnection registers a GET. At maxConnections, it drops the oldest uncommitted one to make room.
+func (s *Stream) addConnection(drop context.CancelFunc) *connection {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	oldest := slices.IndexFunc(s.connections, func(c *connection) bool { return !c.committed })
+	if oldest >= 0 && len(s.connections) >= maxConnections {
+		s.connections[oldest].drop()
+		s.connections = slices.Delete(s.connections, oldest, oldest+1)
 	}
-	r := &reader{since: e.now(), wake: make(chan struct{}, 1), drop: drop}
-	if e.startOn != nil {
-		r.since = e.startOn(r.since)
+	c := &connection{since: s.now(), wake: make(chan struct{}, 1), drop: drop}
+	if s.startOn != nil {
+		c.since = s.startOn(c.since)
 	}
-	e.readers, e.state.Fetched = append(e.readers, r), true
-	return r
+	s.connections = append(s.connections, c)
+	s.state.Fetched = true
+	return c
 }
 
-func (e *Stream) leave(r *reader) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.readers = slices.DeleteFunc(e.readers, func(other *reader) bool { return other == r })
+func (s *Stream) removeConnection(c *connection) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.connections = slices.DeleteFunc(s.connections, func(other *connection) bool { return other == c })
 }
 
-// take swaps the reader's queue for an empty one.
-func (e *Stream) take(r *reader, empty []byte) (frames []byte) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if !r.adopted {
-		e.pad(r, clock.Frame(e.spec.Format().Frames(openingBurst+e.now().Sub(r.since))))
+// swapQueue returns a connection's queued PCM, and leaves the empty buffer in its place. An
+// uncommitted connection is first topped up with the silence that is due.
+func (s *Stream) swapQueue(c *connection, empty []byte) []byte {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !c.committed {
+		s.padLocked(c, clock.Frame(s.spec.Format().Frames(openingBurst+s.now().Sub(c.since))))
 	}
 	select {
-	case <-r.wake:
+	case <-c.wake: // this call takes the data that the signal stands for
 	default:
 	}
-	frames, r.queue = r.queue, empty
-	return frames
+	pcm := c.queue
+	c.queue = empty
+	return pcm
 }

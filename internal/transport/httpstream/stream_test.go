@@ -22,11 +22,13 @@ func inVirtualTime(t *testing.T, codec encode.Codec, test func(*servedStream)) {
 	})
 }
 
-// drain reads as fast as it can. The function that it gives hangs up, and returns all that came.
+// drain opens a connection and reads it as fast as it can. The function that it returns hangs up,
+// and returns the body received.
 func (s *servedStream) drain() func() []byte {
-	r, all := s.ask(plainGet), make(chan []byte, 1)
+	r := s.ask(plainGet)
+	all := make(chan []byte, 1)
 	go func() {
-		data, _ := io.ReadAll(r)
+		data, _ := io.ReadAll(r) // hanging up ends this with an error
 		all <- data
 	}()
 	synctest.Wait()
@@ -38,8 +40,8 @@ func (s *servedStream) drain() func() []byte {
 	}
 }
 
-func TestR10SilenceComesInABurstAndThenAtThePlayingRate(t *testing.T) {
-	for _, codec := range []encode.Codec{encode.WAV, encode.L16, encode.FLAC} {
+func TestSilenceComesInABurstAndThenAtThePlayingRate(t *testing.T) {
+	for _, codec := range builtInCodecs {
 		inVirtualTime(t, codec, func(s *servedStream) {
 			defer s.drain()()
 			for elapsed := time.Duration(0); elapsed < 10*time.Second; elapsed += 250 * time.Millisecond {
@@ -54,31 +56,34 @@ func TestR10SilenceComesInABurstAndThenAtThePlayingRate(t *testing.T) {
 	}
 }
 
-func TestR19OverlappingConnectionsGetTheMusicAtTheSameFrame(t *testing.T) {
+func TestOverlappingConnectionsGetTheMusicAtTheSameFrame(t *testing.T) {
 	inVirtualTime(t, encode.L16, func(s *servedStream) {
 		older := s.drain()
 		time.Sleep(time.Second)
-		since, newer := wallClock(), s.drain()
+		since := wallClock()
+		newer := s.drain()
 		first := s.Commit()
 		late := s.drain()
 		s.Send(first+1, []float32{0.5, 0.5})                // after a gap
-		s.Send(first+1, []float32{0.75, 0.75, 0.25, -0.25}) // with a frame that has gone already
+		s.Send(first+1, []float32{0.75, 0.75, 0.25, -0.25}) // with a frame that was already sent
 		want := append(make([]byte, (first+1)*encode.FrameBytes), 0x40, 0, 0x40, 0, 0x20, 0, 0xe0, 0)
 		if !bytes.Equal(older(), want) || s.FetchState().Since != since || !bytes.Equal(newer(), want) {
 			s.t.Error("the connections do not share one time base")
 		}
 		if s.FetchState().Since != 0 || len(bytes.Trim(late(), "\x00")) > 0 {
-			s.t.Error("a connection that came after the start counts")
+			s.t.Error("a connection that came after Commit is followed, or gets the music")
 		}
 	})
 }
 
-func TestAStalledReaderIsDroppedAndBlocksNobody(t *testing.T) {
+func TestAStalledConnectionIsDroppedAndBlocksNobody(t *testing.T) {
 	inVirtualTime(t, encode.L16, func(s *servedStream) {
 		s.ask(plainGet)
 		time.Sleep(time.Second)
-		since, playing := wallClock(), s.drain()
-		next, began := s.Commit(), time.Now()
+		since := wallClock()
+		playing := s.drain()
+		next := s.Commit()
+		began := time.Now()
 		for range maxBacklog/time.Second + 1 {
 			next = s.Send(next+streamRate, nil)
 			synctest.Wait()
@@ -94,12 +99,13 @@ func TestAFloodOfConnectionsSparesTheOneThatPlays(t *testing.T) {
 		since := wallClock()
 		defer s.drain()()
 		s.Commit()
-		for range 3 * maxReaders {
+		for range 3 * maxConnections {
 			time.Sleep(time.Millisecond)
 			s.ask(plainGet)
 		}
-		if synctest.Wait(); s.FetchState().Since != since || len(s.readers) > maxReaders {
-			s.t.Errorf("there are %d readers, and the state is %+v", len(s.readers), s.FetchState())
+		synctest.Wait()
+		if s.FetchState().Since != since || len(s.connections) > maxConnections {
+			s.t.Errorf("there are %d connections, and the state is %+v", len(s.connections), s.FetchState())
 		}
 	})
 }

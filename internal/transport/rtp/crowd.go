@@ -23,7 +23,7 @@ func NACKBackoff(crowd int, draw float64) time.Duration {
 
 // RetransmitMulticast is Repair for a stream that many receive. The first to ask for a packet gets it
 // directly. If it is asked for again, it goes to everyone. It gives the number of packets sent.
-func (s *Sender) RetransmitMulticast(datagram []byte, now clock.Host, directly func([]byte)) int {
+func (s *Sender) RetransmitMulticast(datagram []byte, now clock.Ref, directly func([]byte)) int {
 	before := s.resends
 	s.asked(datagram, func(p *sentPacket) {
 		switch {

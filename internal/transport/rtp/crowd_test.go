@@ -47,7 +47,7 @@ func TestACrowdsRepairsDoNotStormTheSource(t *testing.T) {
 				if request := r.NACK(now); request != nil {
 					requests++
 					flying = append(flying, func() {
-						sender.RetransmitMulticast(request, now, func(packet []byte) {
+						sender.RetransmitMulticast(request, clock.Ref(now), func(packet []byte) {
 							packet = slices.Clone(packet)
 							flying = append(flying, func() { r.Receive(packet) })
 						})

@@ -46,7 +46,7 @@ type sentPacket struct {
 	bytes    []byte
 	sequence uint16
 	resends  int
-	shared   clock.Host // when it was last sent again to everyone
+	shared   clock.Ref // when it was last sent again to everyone
 }
 
 // NewSender hands its packets to send, which must not keep them.

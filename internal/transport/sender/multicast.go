@@ -1,7 +1,9 @@
 package sender
 
 import (
+	"cmp"
 	"context"
+	"log/slog"
 	"net"
 	"net/netip"
 	"slices"
@@ -15,52 +17,64 @@ import (
 )
 
 const (
-	// LinkOffset is how long after its timestamp a frame of a paced stream is heard.
-	LinkOffset  = 300 * time.Millisecond
-	pacedPacket = time.Millisecond
+	// LinkOffset is AES67's link offset: a frame of a paced stream is heard this long after its timestamp.
+	LinkOffset = 300 * time.Millisecond
+	// pacedPacketTime is the audio in each packet of a paced stream.
+	pacedPacketTime = time.Millisecond
+	// sapInterval is the time between SAP announcements.
 	sapInterval = 5 * time.Second
 )
 
-// MulticastSpec describes a shared stream.
+// MulticastSpec describes a multicast stream.
 type MulticastSpec struct {
 	rtp.MulticastSession
+	// Name is the session name in the stream's SDP.
 	Name string
-	// Paced sends as AES67 does: a packet each millisecond, once the time of its timestamps has passed.
+	// Paced sends as AES67 does: one packet each millisecond, once the time of its timestamps has
+	// passed. Otherwise packets leave as soon as Send is called.
 	Paced bool
-	Now   func() clock.Ref
+	// Now reads the reference clock.
+	Now func() clock.Ref
+	// Clock describes the media clock, for the SDP on the network of a local address.
 	Clock func(local netip.Addr) rtp.MediaClock
+	// Log gets failures to send or to announce the stream. The default is slog.Default().
+	Log *slog.Logger
 }
 
-// Multicast is a stream that a group's speakers share. It is sent on each network that one of them is on.
+// Multicast sends one RTP stream to all of a group's speakers, on each network that one of them is on,
+// and announces it there by SAP.
 type Multicast struct {
 	MulticastSpec
 	stream rtp.Stream
-	life   context.Context
-	stop   context.CancelFunc
+	ctx    context.Context // ends at Close
+	cancel context.CancelFunc
 
-	mu      sync.Mutex
-	sender  *rtp.Sender
-	outlets []outlet
-	waiting []float32   // to be paced,
-	next    clock.Frame // from this frame on
+	mu           sync.Mutex
+	sender       *rtp.Sender
+	sockets      []multicastSocket
+	failedDials  []netip.Addr // local addresses whose failure has been logged
+	pending      []float32    // samples of a paced stream that are not yet due
+	firstPending clock.Frame
 }
 
-type outlet struct {
-	local netip.Addr
-	conn  *net.UDPConn
-	*lan.BatchWriter
+// multicastSocket sends the stream on one network.
+type multicastSocket struct {
+	local  netip.Addr
+	conn   *net.UDPConn
+	writer *lan.BatchWriter
 }
 
-// OpenMulticast sends nothing until a feed is directed to it.
+// OpenMulticast creates a multicast stream. It sends nothing until Feed.SendControl names it.
 func OpenMulticast(spec MulticastSpec) *Multicast {
 	m := &Multicast{MulticastSpec: spec, stream: spec.Stream()}
-	m.life, m.stop = context.WithCancel(context.Background())
+	m.Log = cmp.Or(m.Log, slog.Default())
+	m.ctx, m.cancel = context.WithCancel(context.Background())
 	if m.Paced {
-		m.stream.PacketFrames = int(m.stream.Format.Frames(pacedPacket))
+		m.stream.PacketFrames = int(m.stream.Format.Frames(pacedPacketTime))
 	}
 	m.sender = rtp.NewSender(m.stream, func(packet []byte) {
-		for _, o := range m.outlets {
-			o.Add(packet)
+		for _, socket := range m.sockets {
+			socket.writer.Add(packet)
 		}
 	})
 	if m.Paced {
@@ -69,92 +83,132 @@ func OpenMulticast(spec MulticastSpec) *Multicast {
 	return m
 }
 
-// reach may fail. The speakers there then say that they hear nothing, and it is called again.
-func (m *Multicast) reach(local netip.Addr) {
+// addSocket starts to send the stream on the network of a local address, unless it is sent there
+// already. Every control message calls it, so a dial that fails is retried, and logged only once.
+func (m *Multicast) addSocket(local netip.Addr) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.life.Err() != nil || slices.ContainsFunc(m.outlets, func(o outlet) bool { return o.local == local }) {
+	if m.ctx.Err() != nil || m.hasSocketLocked(local) {
 		return
 	}
-	if conn, err := lan.DialGroup(m.Group, local); err == nil {
-		lan.SetDSCP(conn, lan.AudioClass)
-		m.outlets = append(m.outlets, outlet{local, conn, lan.NewBatchWriter(conn, func() {})})
-		go m.announce(local)
+	conn, err := lan.DialGroup(m.Group, local)
+	if err != nil {
+		if !slices.Contains(m.failedDials, local) {
+			m.failedDials = append(m.failedDials, local)
+			m.Log.Warn("cannot send a multicast stream", "name", m.Name, "group", m.Group, "from", local, "cause", err)
+		}
+		return
 	}
+	lan.SetDSCP(conn, lan.AudioClass)
+	// Speakers that get no packets fall back to unicast, so a failed write needs only a log line.
+	writer := lan.NewBatchWriter(conn, sync.OnceFunc(func() {
+		m.Log.Debug("a write to a multicast stream failed", "name", m.Name, "group", m.Group, "from", local)
+	}))
+	m.sockets = append(m.sockets, multicastSocket{local, conn, writer})
+	go m.announce(local)
 }
 
-// SDP describes the stream to a player on the network of one of this host's addresses.
+func (m *Multicast) hasSocketLocked(local netip.Addr) bool {
+	return slices.ContainsFunc(m.sockets, func(socket multicastSocket) bool { return socket.local == local })
+}
+
+// SDP returns the session description for a player on the network of a local address. If the stream
+// is not sent there, it describes the stream on the first network where it is.
 func (m *Multicast) SDP(local netip.Addr) []byte {
 	m.mu.Lock()
-	if len(m.outlets) > 0 && !slices.ContainsFunc(m.outlets, func(o outlet) bool { return o.local == local }) {
-		local = m.outlets[0].local
+	if len(m.sockets) > 0 && !m.hasSocketLocked(local) {
+		local = m.sockets[0].local
 	}
 	m.mu.Unlock()
 	return m.stream.GroupSDP(m.Name, local, m.Group, lan.GroupTTL, m.Clock(local))
 }
 
-// announce ignores failure, as SAP repeats itself and the speakers do not need it.
+// announce repeats the stream's SAP announcement until Close, and then withdraws it. Only other
+// makers' equipment needs SAP, so a failure does not stop the stream. The first one is logged.
 func (m *Multicast) announce(local netip.Addr) {
+	var logOnce sync.Once
+	warn := func(err error) {
+		logOnce.Do(func() {
+			m.Log.Warn("cannot announce a multicast stream by SAP", "name", m.Name, "from", local, "cause", err)
+		})
+	}
 	conn, err := lan.DialGroup(rtp.SAPGroup, local)
 	if err != nil {
+		warn(err)
 		return
 	}
 	defer conn.Close()
-	var description []byte
-	for more := true; more; more = wake.After(m.life, sapInterval) {
-		description = m.SDP(local)
-		_, _ = conn.Write(rtp.SAP(description, local, false))
+	send := func(description []byte, withdraw bool) {
+		if _, err := conn.Write(rtp.SAP(description, local, withdraw)); err != nil {
+			warn(err)
+		}
 	}
-	_, _ = conn.Write(rtp.SAP(description, local, true))
+	for {
+		description := m.SDP(local)
+		send(description, false)
+		if !wake.After(m.ctx, sapInterval) {
+			send(description, true)
+			return
+		}
+	}
 }
 
-// Send sends the frames from first. It never waits.
+// Send sends samples that start at frame first, or queues them if the stream is paced. It never blocks.
 func (m *Multicast) Send(first clock.Frame, samples []float32) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if !m.Paced {
 		m.sender.Send(first, samples)
-		m.flush()
+		m.flushLocked()
 		return
 	}
-	if first != m.next+clock.Frame(len(m.waiting)/m.Layout.Channels()) {
-		m.waiting, m.next = m.waiting[:0], first
+	contiguous := first == m.firstPending+clock.Frame(len(m.pending)/m.Layout.Channels())
+	if !contiguous {
+		m.pending = m.pending[:0]
+		m.firstPending = first
 	}
-	m.waiting = append(m.waiting, samples...)
+	m.pending = append(m.pending, samples...)
 }
 
+// pace sends the packets of a paced stream as they fall due, until Close.
 func (m *Multicast) pace() {
-	for m.life.Err() == nil {
-		wake.Exactly(min(m.sendDue(), pacedPacket))
+	for m.ctx.Err() == nil {
+		wake.Exactly(min(m.sendDue(), pacedPacketTime))
 	}
 }
 
-// sendDue gives the time until the next packet.
+// sendDue sends the pending packets that are due, and returns the time until the next one.
 func (m *Multicast) sendDue() time.Duration {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	defer m.flush()
+	defer m.flushLocked()
 	frames := clock.Frame(m.stream.PacketFrames)
-	for size := int(frames) * m.Layout.Channels(); len(m.waiting) >= size; m.waiting, m.next = m.waiting[size:], m.next+frames {
-		due := (m.Zero + clock.Ref(clock.GridPosition(int64(m.next+frames), rtp.MulticastRate))).Add(-LinkOffset)
-		if wait := due.Sub(m.Now()); wait > 0 {
+	size := int(frames) * m.Layout.Channels()
+	for len(m.pending) >= size {
+		end := m.firstPending + frames
+		heard := m.Zero.Add(time.Duration(clock.GridPosition(int64(end), rtp.MulticastRate)))
+		if wait := heard.Add(-LinkOffset).Sub(m.Now()); wait > 0 {
 			return wait
 		}
-		m.sender.Send(m.next, m.waiting[:size])
+		m.sender.Send(m.firstPending, m.pending[:size])
+		m.pending = m.pending[size:]
+		m.firstPending = end
 	}
-	return pacedPacket
+	return pacedPacketTime
 }
 
-func (m *Multicast) repair(request []byte, directly func([]byte)) int {
+// handleNACK retransmits what one speaker's RTCP datagram asks for, through unicast or to the whole
+// group, and returns the number of packets sent.
+func (m *Multicast) handleNACK(datagram []byte, unicast func(packet []byte)) int {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	defer m.flush()
-	return m.sender.RetransmitMulticast(request, clock.Host(m.Now()), directly)
+	defer m.flushLocked()
+	return m.sender.RetransmitMulticast(datagram, m.Now(), unicast)
 }
 
-func (m *Multicast) flush() {
-	for _, o := range m.outlets {
-		o.Flush()
+func (m *Multicast) flushLocked() {
+	for _, socket := range m.sockets {
+		socket.writer.Flush()
 	}
 }
 
@@ -162,9 +216,9 @@ func (m *Multicast) flush() {
 func (m *Multicast) Close() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.stop()
-	for _, o := range m.outlets {
-		o.conn.Close()
+	m.cancel()
+	for _, socket := range m.sockets {
+		socket.conn.Close()
 	}
-	m.outlets = nil
+	m.sockets = nil
 }

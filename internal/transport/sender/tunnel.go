@@ -1,8 +1,10 @@
 package sender
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"log/slog"
 	"net"
 	"net/http"
 	"net/netip"
@@ -16,124 +18,149 @@ import (
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-// TunnelServer serves the feeds that our speakers fetch, under tunnel.FeedPath. The zero value is ready.
+// TunnelServer is the HTTP handler, under tunnel.FeedPath, for the feeds that speakers fetch over TCP.
+// The zero value is ready to use.
 type TunnelServer struct {
-	byKey sync.Map
+	// Log gets a debug line for each connection that fails or ends. The default is slog.Default().
+	Log *slog.Logger
+
+	byKey sync.Map // of *TunnelEndpoint
 }
 
-// TunnelEndpoint is where one speaker fetches one feed. Its newest connection takes over from any other.
+// TunnelEndpoint is the URL at which one speaker fetches one feed. A new connection to it replaces
+// the previous one.
 type TunnelEndpoint struct {
 	key     string
 	speaker netip.Addr
-	life    context.Context
+	log     *slog.Logger
+	ctx     context.Context // ends at Close
 	close   func()
-	feed    atomic.Pointer[Feed]
+	feed    atomic.Pointer[Feed] // nil until Start
 
 	mu      sync.Mutex
-	current *fetcher
-	waiting []byte // framed packets
+	current *tunnelConn
+	pending []byte // framed packets that wait to be written
 }
 
-type fetcher struct {
+// tunnelConn is one connection from the speaker.
+type tunnelConn struct {
 	net.Conn
-	more chan struct{}
+	wake chan struct{} // signals that there are pending packets
 }
 
-// NewEndpoint makes a pickup, to which only the speaker at an address can connect.
-func (all *TunnelServer) NewEndpoint(speaker netip.Addr) *TunnelEndpoint {
-	life, stop := context.WithCancel(context.Background())
-	p := &TunnelEndpoint{key: rand.Text(), speaker: speaker, life: life}
-	p.close = func() {
-		all.byKey.Delete(p.key)
-		stop()
+// NewEndpoint creates an endpoint that accepts connections only from the speaker's address.
+func (s *TunnelServer) NewEndpoint(speaker netip.Addr) *TunnelEndpoint {
+	ctx, cancel := context.WithCancel(context.Background())
+	e := &TunnelEndpoint{key: rand.Text(), speaker: speaker, log: cmp.Or(s.Log, slog.Default()), ctx: ctx}
+	e.close = func() {
+		s.byKey.Delete(e.key)
+		cancel()
 	}
-	all.byKey.Store(p.key, p)
-	return p
+	s.byKey.Store(e.key, e)
+	return e
 }
 
-func (all *TunnelServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	found, _ := all.byKey.Load(strings.TrimPrefix(r.URL.Path, tunnel.FeedPath))
-	if p, ok := found.(*TunnelEndpoint); !ok || p.speaker != tunnel.Caller(r) {
+func (s *TunnelServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	value, _ := s.byKey.Load(strings.TrimPrefix(r.URL.Path, tunnel.FeedPath))
+	e, found := value.(*TunnelEndpoint)
+	if !found || e.speaker != tunnel.Caller(r) {
 		http.NotFound(w, r)
-	} else if conn, err := tunnel.Accept(w, r); err == nil {
-		p.serve(&fetcher{conn, make(chan struct{}, 1)})
+		return
 	}
+	conn, err := tunnel.Accept(w, r)
+	if err != nil {
+		e.log.Debug("a feed's tunnel did not open", "speaker", e.speaker, "cause", err)
+		return
+	}
+	e.serve(&tunnelConn{conn, make(chan struct{}, 1)})
 }
 
-// Key is the end of its path, which cannot be guessed.
-func (p *TunnelEndpoint) Key() string { return p.key }
+// Key is the last element of the endpoint's URL path. It cannot be guessed.
+func (e *TunnelEndpoint) Key() string { return e.key }
 
-// Close withdraws it, as does closing its feed.
-func (p *TunnelEndpoint) Close() { p.close() }
+// Close removes the endpoint and ends its connection. Closing its feed does the same.
+func (e *TunnelEndpoint) Close() { e.close() }
 
-// Start makes the feed, once the speaker has said what it takes.
-func (p *TunnelEndpoint) Start(stream rtp.Stream) *Feed {
-	second := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
-	f := &Feed{stream: stream, close: p.close, flush: p.flush, sender: rtp.NewSender(stream, func(packet []byte) { p.queue(packet, second) })}
-	p.feed.Store(f)
+// Start creates the endpoint's feed, once the speaker has agreed to the stream's format.
+func (e *TunnelEndpoint) Start(stream rtp.Stream) *Feed {
+	bytesPerSecond := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
+	f := &Feed{
+		stream: stream,
+		close:  e.close,
+		sender: rtp.NewSender(stream, func(packet []byte) { e.queue(packet, bytesPerSecond) }),
+		flush:  e.flush,
+	}
+	e.feed.Store(f)
 	return f
 }
 
-// queue never waits. What has waited while limit bytes gathered is too late to be played, and is dropped.
-func (p *TunnelEndpoint) queue(packet []byte, limit int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.waiting) > limit {
-		p.waiting = p.waiting[:0]
+// queue adds a packet without blocking. If more than limit bytes are pending, they are too late to be
+// played, and are dropped.
+func (e *TunnelEndpoint) queue(packet []byte, limit int) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if len(e.pending) > limit {
+		e.pending = e.pending[:0]
 	}
-	p.waiting = tunnel.Append(p.waiting, packet)
+	e.pending = tunnel.Append(e.pending, packet)
 }
 
-func (p *TunnelEndpoint) flush() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.current != nil {
-		wake.Up(p.current.more)
+func (e *TunnelEndpoint) flush() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.current != nil {
+		wake.Up(e.current.wake)
 	}
 }
 
-// serve takes requests for repair, by which a speaker gets what was lost with a broken connection.
-func (p *TunnelEndpoint) serve(f *fetcher) {
-	ctx, cancel := context.WithCancel(p.life)
+// serve makes conn the current connection, and reads NACKs from it until it ends. TCP loses nothing,
+// but a speaker that has reconnected uses NACKs to get what was lost with the old connection.
+func (e *TunnelEndpoint) serve(conn *tunnelConn) {
+	ctx, cancel := context.WithCancel(e.ctx)
 	defer cancel()
-	context.AfterFunc(ctx, func() { f.Close() })
-	lan.SetDSCP(f.Conn, lan.AudioClass)
-	p.mu.Lock()
-	if p.current != nil {
-		p.current.Close()
+	context.AfterFunc(ctx, func() { conn.Close() })
+	lan.SetDSCP(conn.Conn, lan.AudioClass)
+	e.mu.Lock()
+	if e.current != nil {
+		e.current.Close()
 	}
-	p.current = f
-	p.mu.Unlock()
-	wake.Up(f.more) // for what was queued while the connection was being made
+	e.current = conn
+	e.mu.Unlock()
+	wake.Up(conn.wake) // for the packets that were queued while the connection was being made
 
-	go p.deliver(ctx, f)
-	for buffer := make([]byte, maxRequest); ; {
-		request, err := tunnel.Read(f, buffer)
+	go e.writeLoop(ctx, conn)
+	buffer := make([]byte, maxNACKSize)
+	for {
+		datagram, err := tunnel.Read(conn, buffer)
 		if err != nil {
+			e.log.Debug("a feed's tunnel closed", "speaker", e.speaker, "cause", err)
 			return
 		}
-		if feed := p.feed.Load(); feed != nil {
-			feed.repair(request)
+		if feed := e.feed.Load(); feed != nil {
+			feed.handleNACK(datagram)
 		}
 	}
 }
 
-func (p *TunnelEndpoint) deliver(ctx context.Context, f *fetcher) {
-	defer f.Close()
-	for batch := []byte(nil); ; {
+// writeLoop writes the pending packets to conn until it fails or is replaced, or ctx ends.
+func (e *TunnelEndpoint) writeLoop(ctx context.Context, conn *tunnelConn) {
+	defer conn.Close()
+	var batch []byte
+	for {
 		select {
-		case <-f.more:
+		case <-conn.wake:
 		case <-ctx.Done():
 			return
 		}
-		p.mu.Lock()
-		if p.current != f { // what waits is for its successor
-			p.mu.Unlock()
+		e.mu.Lock()
+		if e.current != conn { // the pending packets are for the connection that replaced this one
+			e.mu.Unlock()
 			return
 		}
-		batch, p.waiting = p.waiting, batch[:0]
-		p.mu.Unlock()
-		if _, err := f.Write(batch); err != nil {
+		batch, e.pending = e.pending, batch[:0]
+		e.mu.Unlock()
+		if _, err := conn.Write(batch); err != nil {
+			e.log.Debug("cannot write to a feed's tunnel", "speaker", e.speaker, "cause", err)
 			return
 		}
 	}

@@ -10,37 +10,44 @@ import (
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-// maxRequest is the size of the largest request for repair that is read.
-const maxRequest = 2048
+// readErrorPause follows each failed read, so that a lasting error does not make the loop spin.
+const readErrorPause = 10 * time.Millisecond
 
-// DialFeed starts a feed to a UDP port. It calls refused, which must not wait, whenever the network
-// reports that nobody takes the packets.
+// DialFeed starts a feed to a UDP port. It calls refused, which must not block, whenever the network
+// reports that nothing receives the packets.
 func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, error) {
 	conn, err := lan.DialUDP(to)
 	if err != nil {
 		return nil, err
 	}
 	lan.SetDSCP(conn, lan.AudioClass)
-	outbox := lan.NewBatchWriter(conn, refused)
+	writer := lan.NewBatchWriter(conn, refused)
 	f := &Feed{
-		stream: stream, from: conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(), to: to,
-		close: func() { conn.Close() }, sender: rtp.NewSender(stream, outbox.Add), flush: outbox.Flush, queue: outbox.Add,
+		stream: stream,
+		from:   conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(),
+		to:     to,
+		close:  func() { conn.Close() },
+		sender: rtp.NewSender(stream, writer.Add),
+		queue:  writer.Add,
+		flush:  writer.Flush,
 	}
-	go readRequests(conn, f.repair, refused)
+	go f.readNACKs(conn, refused)
 	return f, nil
 }
 
-func readRequests(conn net.Conn, repair func([]byte), refused func()) {
-	datagram := make([]byte, maxRequest)
+// readNACKs runs until conn is closed.
+func (f *Feed) readNACKs(conn net.Conn, refused func()) {
+	datagram := make([]byte, maxNACKSize)
 	for {
-		switch n, err := conn.Read(datagram); {
+		n, err := conn.Read(datagram)
+		switch {
 		case errors.Is(err, net.ErrClosed):
 			return
-		case err != nil:
+		case err != nil: // an ICMP error, such as "port unreachable"
 			refused()
-			time.Sleep(10 * time.Millisecond) // an error that stays must not spin
+			time.Sleep(readErrorPause)
 		default:
-			repair(datagram[:n])
+			f.handleNACK(datagram[:n])
 		}
 	}
 }
