@@ -12,22 +12,22 @@ import (
 
 const (
 	aiffCommonSize  = 18
-	aifcCommonSize  = 22 // as far as the type of compression
+	aifcCommonSize  = 22 // up to and including the compression type
 	soundPrefixSize = 8
 )
 
 var errAIFFFormat = errors.New("the AIFF header is damaged: it has no usable format before the sound")
 
-func sniffAIFF(src *source) bool {
+func sniffAIFF(src *inputBuffer) bool {
 	return src.has(0, "FORM") && (src.has(8, "AIFF") || src.has(8, "AIFC"))
 }
 
-// readAIFFHeader leaves src at the first sample.
-func readAIFFHeader(src *source) (pcmHeader, error) {
+// readAIFFHeader parses an AIFF or AIFF-C header, and leaves src at the first sample.
+func readAIFFHeader(src *inputBuffer) (pcmHeader, error) {
 	var (
 		h          pcmHeader
 		mask       uint32
-		earlySound int64 // the offset of a chunk of sound that came before the format
+		earlySound int64 // the offset of an SSND chunk that came before the COMM chunk
 	)
 	commonSize := aiffCommonSize
 	if src.has(8, "AIFC") {
@@ -39,8 +39,9 @@ func readAIFFHeader(src *source) (pcmHeader, error) {
 		if err != nil {
 			return h, err
 		}
-		switch known := h.encoding.Bytes > 0; {
-		case id == "SSND" && known:
+		haveFormat := h.encoding.Bytes > 0
+		switch {
+		case id == "SSND" && haveFormat:
 			h.format.Layout = layoutOf(h.format.Channels(), mask)
 			err = h.enterAIFFSound(src, size)
 			return h, err
@@ -66,25 +67,31 @@ func readAIFFHeader(src *source) (pcmHeader, error) {
 	}
 }
 
-func (h *pcmHeader) enterAIFFSound(src *source, size int64) error {
-	size = sizeOrEndless(src, size)
-	prefix, err := src.take(soundPrefixSize)
+// enterAIFFSound moves src from the start of an SSND chunk's body to the first sample, and limits dataSize to
+// what the chunk holds.
+func (h *pcmHeader) enterAIFFSound(src *inputBuffer, size int64) error {
+	size = sizeOrUnknown(src, size)
+	prefix, err := src.next(soundPrefixSize)
 	if err != nil {
 		return err
 	}
 	padding := int64(binary.BigEndian.Uint32(prefix))
-	switch stored := max(0, size-soundPrefixSize-padding); {
-	case size == endless:
-		h.dataSize = endless
+	stored := max(0, size-soundPrefixSize-padding)
+	switch {
+	case size == unknownSize:
+		h.dataSize = unknownSize
 	case h.dataSize == 0 || stored < h.dataSize:
 		h.dataSize = stored
 	}
 	return src.skip(padding)
 }
 
+// parseAIFFCommon parses the body of a COMM chunk, which gives the format and the length.
 func parseAIFFCommon(chunk []byte) (h pcmHeader, err error) {
 	order := binary.BigEndian
-	channels, frames, bits := int(order.Uint16(chunk)), int64(order.Uint32(chunk[2:])), int(order.Uint16(chunk[6:]))
+	channels := int(order.Uint16(chunk))
+	frames := int64(order.Uint32(chunk[2:]))
+	bits := int(order.Uint16(chunk[6:]))
 	const exponentBias = 16383 + 63 // of an 80-bit float, with its fraction read as an integer
 	rate := math.Ldexp(float64(order.Uint64(chunk[10:])), int(order.Uint16(chunk[8:]))-exponentBias)
 	h.format = audio.Format{Rate: int(min(math.Round(rate), math.MaxInt32)), Layout: audio.DefaultLayout(channels)}
@@ -101,11 +108,13 @@ func parseAIFFCommon(chunk []byte) (h pcmHeader, err error) {
 	case "in32":
 		h.encoding.Bytes = 4
 	case "fl32":
-		h.encoding.Bytes, h.encoding.Float = 4, true
+		h.encoding.Bytes = 4
+		h.encoding.Float = true
 	case "fl64":
-		h.encoding.Bytes, h.encoding.Float = 8, true
+		h.encoding.Bytes = 8
+		h.encoding.Float = true
 	default:
-		return h, foreignFormat{name: "compressed AIFF", demuxer: "aiff", access: byDecoding}
+		return h, ffmpegFormat{name: "compressed AIFF", demuxer: "aiff", seekMethod: seekByDecoding}
 	}
 	if h.encoding.Bytes == 0 || (h.encoding.Bytes > 4 && !h.encoding.Float) {
 		return h, fmt.Errorf("AIFF with %d-bit samples is not supported", bits)

@@ -2,7 +2,7 @@ package decode
 
 import "io"
 
-// bitReader reads fields from the top bit down. Once it has failed it gives zeros.
+// bitReader reads bit fields, most significant bit first. After a read error it sets failed and returns zeros.
 type bitReader struct {
 	reader io.Reader
 	next   [1]byte
@@ -24,10 +24,12 @@ func (r *bitReader) unsigned(bits int) int64 {
 	return r.held >> r.count & (1<<bits - 1)
 }
 
+// signed reads a two's complement number.
 func (r *bitReader) signed(bits int) int64 {
 	return r.unsigned(bits) << (64 - bits) >> (64 - bits)
 }
 
+// fill reads a signed number into each element of values.
 func (r *bitReader) fill(values []int64, bits int) {
 	for i := range values {
 		values[i] = r.signed(bits)

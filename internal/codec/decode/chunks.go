@@ -7,23 +7,23 @@ import (
 
 const (
 	chunkHeaderSize = 8
-	// placeholderSlack is how far from 2 or 4 GiB the sizes lie that streaming programs make up.
-	// The farthest is SoX's for AIFF, at 16 MiB.
+	// placeholderSlack is how far from 2 or 4 GiB a placeholder size may lie. Programs that stream WAV or AIFF
+	// write such a size because they do not know the real one. SoX's for AIFF is the farthest, at 16 MiB.
 	placeholderSlack = 17 << 20
 )
 
 // nextChunk reads the header of a chunk of WAV or AIFF, which differ only in byte order.
-func nextChunk(src *source, order binary.ByteOrder) (id string, size int64, err error) {
-	header, err := src.take(chunkHeaderSize)
+func nextChunk(src *inputBuffer, order binary.ByteOrder) (id string, size int64, err error) {
+	header, err := src.next(chunkHeaderSize)
 	if err != nil {
 		return "", 0, err
 	}
 	return string(header[:4]), int64(order.Uint32(header[4:])), nil
 }
 
-// skipChunk passes a chunk's body. An odd one should be padded, but some writers forget, which
-// shows when an expected chunk follows at once.
-func skipChunk(src *source, size int64, expected ...string) error {
+// skipChunk skips a chunk's body and the pad byte that follows an odd size. Some writers omit that byte, so it
+// is not skipped if one of the expected chunk IDs follows at once.
+func skipChunk(src *inputBuffer, size int64, expected ...string) error {
 	if err := src.skip(size); err != nil {
 		return err
 	}
@@ -33,14 +33,15 @@ func skipChunk(src *source, size int64, expected ...string) error {
 	return nil
 }
 
-// sizeOrEndless tells the true size of the chunk that starts here from one that was written before
-// the size was known.
-func sizeOrEndless(src *source, size int64) int64 {
+// sizeOrUnknown returns the stated size of the chunk whose body starts at src, or unknownSize if that is a
+// placeholder. A size that looks like a placeholder is believed if the file does end about there.
+func sizeOrUnknown(src *inputBuffer, size int64) int64 {
 	after := src.size - src.offset - size
-	if !isPlaceholder(size) || (size > 0 && after >= 0 && after < placeholderSlack) {
+	matchesFile := size > 0 && after >= 0 && after < placeholderSlack
+	if !isPlaceholder(size) || matchesFile {
 		return size
 	}
-	return endless
+	return unknownSize
 }
 
 func isPlaceholder(size int64) bool {

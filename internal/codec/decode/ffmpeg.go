@@ -12,34 +12,36 @@ import (
 )
 
 const (
-	// maxScanForLength is the largest file without an index that is read through for its length.
+	// maxScanForLength is the size of the largest file without an index that is read through to find its
+	// length.
 	maxScanForLength = 32 << 20
-	// maxTail is how much audio is decoded to find the end.
+	// maxTail is the most audio that measureTail decodes before it gives up.
 	maxTail = 10 * time.Minute
-	// ffmpegPreRoll is decoded before the target of a seek, for lossy codecs to settle.
+	// ffmpegPreRoll is how much is decoded before the target of a seek, so that a lossy codec's state has
+	// settled.
 	ffmpegPreRoll = 500 * time.Millisecond
 )
 
-// ffmpegFeed gets an input to ffmpeg without naming it.
-type ffmpegFeed interface {
+// ffmpegInput delivers the input's bytes to ffmpeg, which is never given the real path or URL.
+type ffmpegInput interface {
 	// attach adds the input to a command that has not been started.
 	attach(cmd *exec.Cmd) error
-	// failure is the input's own error, which ffmpeg would take for the end.
+	// failure returns the error from reading the input, if any. To ffmpeg such an error looks like the end.
 	failure() error
-	// close follows the closing of the input and the end of ffmpeg.
+	// close frees the resources. It is called after the input has been closed and ffmpeg has exited.
 	close()
 }
 
-// ffmpegDecoder runs ffmpeg once for every seek.
+// ffmpegDecoder decodes with an ffmpeg subprocess, and starts a new one for every seek.
 type ffmpegDecoder struct {
-	program string
-	foreign foreignFormat
-	feed    ffmpegFeed
-	spool   *spool // nil unless the input had to be copied
-	run     *ffmpegRun
+	program   string
+	container ffmpegFormat
+	input     ffmpegInput
+	spool     *spool // nil unless the input had to be copied
+	run       *ffmpegRun
 
 	format audio.Format
-	origin ffmpegPacket // the first of the file
+	origin ffmpegPacket // the file's first packet, whose timestamp is frame 0
 	length int64
 }
 
@@ -48,63 +50,71 @@ func findFFmpeg() (path string, found bool) {
 	return path, err == nil
 }
 
-// openWithFFmpeg takes src over from its mark.
-func openWithFFmpeg(src *source, foreign foreignFormat) (decoder, error) {
+// openWithFFmpeg rewinds src to its mark and decodes it with ffmpeg. If ffmpeg is not installed, the error is
+// container itself. A decoder that is returned with an error must still be released.
+func openWithFFmpeg(src *inputBuffer, container ffmpegFormat) (decoder, error) {
 	program, found := findFFmpeg()
 	if !found {
-		return nil, foreign
+		return nil, container
 	}
-	d := &ffmpegDecoder{program: program, foreign: foreign, length: -1}
+	d := &ffmpegDecoder{program: program, container: container, length: -1}
 	if err := d.connect(src); err != nil {
 		return d, err
 	}
 	var tail ffmpegPacket
-	if src.seekable() && (foreign.access == byIndex || foreign.access == byJumping || src.size <= maxScanForLength) {
+	cheapToMeasure := container.seekMethod == seekByIndex || container.seekMethod == seekRequired ||
+		src.size <= maxScanForLength
+	if src.seekable() && cheapToMeasure {
 		tail, d.length = d.measureTail()
 	}
 	if err := d.start(); errors.Is(err, io.EOF) {
-		return d, fmt.Errorf("ffmpeg found no audio in this %s file", foreign.name)
+		return d, fmt.Errorf("ffmpeg found no audio in this %s file", container.name)
 	} else if err != nil {
 		return d, err
 	}
-	d.format, d.origin = d.run.output.Format(), d.run.first
+	d.format = d.run.output.Format()
+	d.origin = d.run.first
 	if d.length >= 0 {
 		d.length += d.frameOf(tail)
 	}
 	return d, nil
 }
 
-func (d *ffmpegDecoder) connect(src *source) (err error) {
+// connect chooses how ffmpeg reads src: over loopback HTTP if it can seek, and otherwise through a pipe. A
+// format that cannot be read from a pipe is first copied to a temporary file.
+func (d *ffmpegDecoder) connect(src *inputBuffer) (err error) {
 	if err := src.rewind(); err != nil {
 		return err
 	}
-	if !src.seekable() && d.foreign.access == byJumping {
-		if d.spool, err = spoolSource(src, maxSpoolSize); err != nil {
-			return fmt.Errorf("this %s file must be copied first, as its sender cannot seek: %w", d.foreign.name, err)
+	if !src.seekable() && d.container.seekMethod == seekRequired {
+		if d.spool, err = spoolInput(src, maxSpoolSize); err != nil {
+			return fmt.Errorf("this %s file must be copied first, as its sender cannot seek: %w", d.container.name, err)
 		}
 	}
 	if !src.seekable() {
-		d.feed = &pipeFeed{src: src}
+		d.input = &pipeInput{src: src}
 		return nil
 	}
-	feed, err := newLoopbackFeed(src)
+	input, err := newLoopbackInput(src)
 	if err == nil {
-		d.feed = feed
+		d.input = input
 	}
 	return err
 }
 
-// measureTail counts the frames from a packet near the end, as the duration that ffmpeg prints is
-// rounded or guessed. The count is negative if it fails.
+// measureTail decodes from a packet near the end, and returns that packet and the number of frames from it to
+// the end. The duration that ffmpeg prints will not do, as it is rounded or guessed. On any error frames is
+// -1: the length is then unknown, and an error that matters recurs during playback.
 func (d *ffmpegDecoder) measureTail() (from ffmpegPacket, frames int64) {
 	options := []string{"-sseof", "-1"}
-	if d.foreign.access == byDecoding {
+	if d.container.seekMethod == seekByDecoding {
 		options = nil
 	}
 	if d.start(options...) != nil || !d.run.log.hasDuration() {
 		return from, -1
 	}
-	for format := d.run.output.Format(); frames < format.Frames(maxTail); {
+	format := d.run.output.Format()
+	for frames < format.Frames(maxTail) {
 		block, err := d.nextBlock()
 		if errors.Is(err, io.EOF) {
 			return d.run.first, frames
@@ -116,13 +126,14 @@ func (d *ffmpegDecoder) measureTail() (from ffmpegPacket, frames int64) {
 	return from, -1
 }
 
-// frameOf places a packet. Where a container rounds times to milliseconds, packets of one length
-// still start at its multiples.
+// frameOf returns the number of a packet's first frame. Some containers round timestamps to milliseconds. If
+// all packets have one length, the nearest multiple of that length undoes the rounding.
 func (d *ffmpegDecoder) frameOf(packet ffmpegPacket) int64 {
-	frame, size := packet.stamp-d.origin.stamp, packet.frames
+	frame := packet.pts - d.origin.pts
+	size := packet.frames
 	// Other lengths are those of a trimmed packet, or of a codec that varies them.
 	regular := size == d.origin.frames && size >= 512 && size%64 == 0
-	if regular && d.foreign.roundsTimestamps() {
+	if regular && d.container.roundsTimestamps() {
 		nearest := (frame + size/2) / size * size
 		if max(nearest-frame, frame-nearest) <= d.format.Frames(2*time.Millisecond) {
 			return nearest
@@ -131,10 +142,11 @@ func (d *ffmpegDecoder) frameOf(packet ffmpegPacket) int64 {
 	return frame
 }
 
-// start returns io.EOF if there is no audio where the options lead.
+// start replaces the running ffmpeg with a new one. It returns io.EOF if there is no audio at the position
+// that seekOptions select.
 func (d *ffmpegDecoder) start(seekOptions ...string) (err error) {
 	d.stop()
-	if d.run, err = startFFmpeg(d.program, d.foreign.demuxer, d.feed, seekOptions); err != nil {
+	if d.run, err = startFFmpeg(d.program, d.container.demuxer, d.input, seekOptions); err != nil {
 		return err
 	}
 	return d.run.awaitAudio()
@@ -157,23 +169,24 @@ func (d *ffmpegDecoder) nextBlock() ([]float32, error) {
 	}
 	block, err := d.run.output.nextBlock()
 	if err != nil {
-		return nil, d.run.outcome()
+		return nil, d.run.exitError()
 	}
 	return block, nil
 }
 
-// seekNear lets ffmpeg land where it can, and reads the place from the first timestamp.
-// Some demuxers land late, so it backs off until one does not.
+// seekNear asks ffmpeg to seek to before frame, and learns where it landed from the first timestamp. Some
+// demuxers land late or fail, so each further try starts 8 times as far before frame. The last resort is the
+// start of the file.
 func (d *ffmpegDecoder) seekNear(frame int64) (int64, error) {
 	if d.length >= 0 && frame >= d.length {
 		return frame, io.EOF
 	}
 	preRoll := d.format.Frames(ffmpegPreRoll)
-	for lead := 2 * preRoll; lead < frame && d.foreign.access != byDecoding; lead *= 8 {
-		seconds := float64(d.origin.stamp+frame-lead) / float64(d.format.Rate)
+	for margin := 2 * preRoll; margin < frame && d.container.seekMethod != seekByDecoding; margin *= 8 {
+		seconds := float64(d.origin.pts+frame-margin) / float64(d.format.Rate)
 		err := d.start("-seek_timestamp", "1", "-ss", strconv.FormatFloat(seconds, 'f', 3, 64))
 		if err != nil {
-			if failure := d.feed.failure(); failure != nil {
+			if failure := d.input.failure(); failure != nil {
 				return 0, failure
 			}
 			continue
@@ -190,8 +203,8 @@ func (d *ffmpegDecoder) seekNear(frame int64) (int64, error) {
 
 func (d *ffmpegDecoder) release() {
 	d.stop()
-	if d.feed != nil {
-		d.feed.close()
+	if d.input != nil {
+		d.input.close()
 	}
 	if d.spool != nil {
 		d.spool.close()

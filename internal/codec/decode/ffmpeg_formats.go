@@ -5,73 +5,78 @@ import (
 	"strings"
 )
 
-// access is how ffmpeg gets about in a format.
-type access int
+// seekMethod says how ffmpeg seeks in a format.
+type seekMethod int
 
 const (
-	byIndex    access = iota // it can jump, or read from a pipe
-	byScanning               // a seek reads everything before its target
-	byDecoding               // its timestamps drift or jump, so frames are counted from the start
-	byJumping                // it cannot read from a pipe
+	seekByIndex    seekMethod = iota // jumps straight to the target; can also be read from a pipe
+	seekByScanning                   // reads, but does not decode, everything before the target
+	seekByDecoding                   // timestamps drift or jump, so frames are counted from the start
+	seekRequired                     // like seekByIndex, but cannot be read from a pipe
 )
 
-// foreignFormat is one that only ffmpeg decodes. It is an error where there is no ffmpeg.
-type foreignFormat struct {
-	name    string
-	demuxer string // the only one that ffmpeg may use; never one that opens other files
-	access  access
+// ffmpegFormat is a format that only ffmpeg decodes. It is also an error: an opener returns it to hand the
+// input to ffmpeg, and the user sees it if ffmpeg is not installed.
+type ffmpegFormat struct {
+	name       string
+	demuxer    string // the only one that ffmpeg may use; never one that opens other files
+	seekMethod seekMethod
 }
 
-func (f foreignFormat) Error() string { return f.name + " needs ffmpeg: install ffmpeg to play it" }
+func (f ffmpegFormat) Error() string { return f.name + " needs ffmpeg: install ffmpeg to play it" }
 
-func (f foreignFormat) roundsTimestamps() bool {
+// roundsTimestamps reports whether the container stores timestamps in whole milliseconds.
+func (f ffmpegFormat) roundsTimestamps() bool {
 	return f.demuxer == "matroska" || f.demuxer == "asf" || f.demuxer == "flv"
 }
 
+// signature pairs a test of an input's first bytes with the format that it identifies.
 type signature struct {
-	matches func(*source) bool
-	format  foreignFormat
+	matches func(*inputBuffer) bool
+	format  ffmpegFormat
 }
 
 type signatures []signature
 
-func at(offset int, texts ...string) func(*source) bool {
-	return func(src *source) bool {
+// hasAnyAt returns a test for any of texts at a byte offset.
+func hasAnyAt(offset int, texts ...string) func(*inputBuffer) bool {
+	return func(src *inputBuffer) bool {
 		return slices.ContainsFunc(texts, func(text string) bool { return src.has(offset, text) })
 	}
 }
 
-// containers are told by enough bytes to overrule a label.
+// containers have signatures that are long enough to overrule a MIME type that says raw PCM.
 var containers = signatures{
-	{isStreamableMP4, foreignFormat{"MP4 (AAC or ALAC)", "mov", byIndex}},
-	{isMP4, foreignFormat{"MP4 (AAC or ALAC)", "mov", byJumping}},
-	{at(0, "\x1a\x45\xdf\xa3"), foreignFormat{"Matroska or WebM", "matroska", byIndex}},
-	{at(0, "\x30\x26\xb2\x75"), foreignFormat{"Windows Media (WMA)", "asf", byIndex}},
-	{at(0, "wvpk"), foreignFormat{"WavPack", "wv", byScanning}},
-	{at(0, "MAC "), foreignFormat{"Monkey's Audio (APE)", "ape", byJumping}},
-	{at(0, "TTA1"), foreignFormat{"True Audio", "tta", byJumping}},
-	{at(0, "MPCK"), foreignFormat{"Musepack", "mpc8", byJumping}},
-	{at(0, "caff"), foreignFormat{"Core Audio (CAF)", "caf", byJumping}},
-	{at(0, ".snd"), foreignFormat{"Sun audio", "au", byIndex}},
-	{at(0, "DSD "), foreignFormat{"DSD", "dsf", byIndex}},
-	{at(0, "FRM8"), foreignFormat{"DSD", "iff", byJumping}},
-	{at(0, "RIFX"), foreignFormat{"big-endian WAV", "wav", byIndex}},
-	{at(0, "riff\x2e\x91"), foreignFormat{"Wave64", "w64", byIndex}},
-	{at(0, "FLV\x01"), foreignFormat{"Flash video", "flv", byScanning}},
-	{at(0, "#!AMR"), foreignFormat{"AMR", "amr", byScanning}},
-	{at(8, "AVI "), foreignFormat{"AVI", "avi", byIndex}},
+	{isStreamableMP4, ffmpegFormat{"MP4 (AAC or ALAC)", "mov", seekByIndex}},
+	{isMP4, ffmpegFormat{"MP4 (AAC or ALAC)", "mov", seekRequired}},
+	{hasAnyAt(0, "\x1a\x45\xdf\xa3"), ffmpegFormat{"Matroska or WebM", "matroska", seekByIndex}},
+	{hasAnyAt(0, "\x30\x26\xb2\x75"), ffmpegFormat{"Windows Media (WMA)", "asf", seekByIndex}},
+	{hasAnyAt(0, "wvpk"), ffmpegFormat{"WavPack", "wv", seekByScanning}},
+	{hasAnyAt(0, "MAC "), ffmpegFormat{"Monkey's Audio (APE)", "ape", seekRequired}},
+	{hasAnyAt(0, "TTA1"), ffmpegFormat{"True Audio", "tta", seekRequired}},
+	{hasAnyAt(0, "MPCK"), ffmpegFormat{"Musepack", "mpc8", seekRequired}},
+	{hasAnyAt(0, "caff"), ffmpegFormat{"Core Audio (CAF)", "caf", seekRequired}},
+	{hasAnyAt(0, ".snd"), ffmpegFormat{"Sun audio", "au", seekByIndex}},
+	{hasAnyAt(0, "DSD "), ffmpegFormat{"DSD", "dsf", seekByIndex}},
+	{hasAnyAt(0, "FRM8"), ffmpegFormat{"DSD", "iff", seekRequired}},
+	{hasAnyAt(0, "RIFX"), ffmpegFormat{"big-endian WAV", "wav", seekByIndex}},
+	{hasAnyAt(0, "riff\x2e\x91"), ffmpegFormat{"Wave64", "w64", seekByIndex}},
+	{hasAnyAt(0, "FLV\x01"), ffmpegFormat{"Flash video", "flv", seekByScanning}},
+	{hasAnyAt(0, "#!AMR"), ffmpegFormat{"AMR", "amr", seekByScanning}},
+	{hasAnyAt(8, "AVI "), ffmpegFormat{"AVI", "avi", seekByIndex}},
 }
 
-// bareStreams start with bytes that raw PCM may start with too.
-var bareStreams = signatures{
-	{isTransportStream, foreignFormat{"MPEG-TS", "mpegts", byIndex}},
-	{at(0, "\x00\x00\x01\xba"), foreignFormat{"MPEG video", "mpeg", byIndex}},
-	{at(0, "\x7f\xfe\x80\x01"), foreignFormat{"DTS", "dts", byDecoding}},
-	{isDolby(0, 10), foreignFormat{"AC-3", "ac3", byDecoding}},
-	{isDolby(11, 16), foreignFormat{"E-AC-3", "eac3", byDecoding}},
+// syncWordFormats start with short sync words, which raw PCM may start with by chance.
+var syncWordFormats = signatures{
+	{isTransportStream, ffmpegFormat{"MPEG-TS", "mpegts", seekByIndex}},
+	{hasAnyAt(0, "\x00\x00\x01\xba"), ffmpegFormat{"MPEG video", "mpeg", seekByIndex}},
+	{hasAnyAt(0, "\x7f\xfe\x80\x01"), ffmpegFormat{"DTS", "dts", seekByDecoding}},
+	{isDolby(0, 10), ffmpegFormat{"AC-3", "ac3", seekByDecoding}},
+	{isDolby(11, 16), ffmpegFormat{"E-AC-3", "eac3", seekByDecoding}},
 }
 
-var foreignMIMETypes = strings.Fields(`
+// ffmpegMIMETypes are the types that MIMETypes adds when ffmpeg is installed.
+var ffmpegMIMETypes = strings.Fields(`
 	audio/aac audio/x-aac audio/aacp audio/vnd.dlna.adts audio/x-hx-aac-adts
 	audio/mp4 audio/x-mp4 audio/m4a audio/x-m4a audio/m4b audio/x-m4b audio/3gpp audio/alac audio/x-alac
 	audio/x-ms-wma audio/wma audio/x-wma audio/x-ms-asf
@@ -83,17 +88,17 @@ var foreignMIMETypes = strings.Fields(`
 	video/mp4 video/quicktime video/webm video/x-matroska video/ogg video/mpeg video/mp2t
 	video/avi video/x-msvideo video/x-ms-asf video/x-ms-wmv video/x-flv`)
 
-func (s signatures) find(src *source) int {
+func (s signatures) find(src *inputBuffer) int {
 	return slices.IndexFunc(s, func(candidate signature) bool { return candidate.matches(src) })
 }
 
-func (s signatures) sniff(src *source) bool { return s.find(src) >= 0 }
+func (s signatures) sniff(src *inputBuffer) bool { return s.find(src) >= 0 }
 
-func (s signatures) open(src *source) (decoder, error) { return nil, s[s.find(src)].format }
+func (s signatures) open(src *inputBuffer) (decoder, error) { return nil, s[s.find(src)].format }
 
-func isTransportStream(src *source) bool {
+func isTransportStream(src *inputBuffer) bool {
 	const packetSize, syncByte = 188, "\x47"
-	for packet := range convincingRun {
+	for packet := range minHeaderRun {
 		if !src.has(packet*packetSize, syncByte) {
 			return false
 		}
@@ -101,10 +106,15 @@ func isTransportStream(src *source) bool {
 	return true
 }
 
-// isDolby tells AC-3 from E-AC-3 by the field bsid (ATSC A/52, 5.4.2.1).
-func isDolby(lowest, highest byte) func(*source) bool {
-	return func(src *source) bool {
+// isDolby returns a test for an AC-3 sync frame whose bsid field is in a range. That field tells AC-3 from
+// E-AC-3 (ATSC A/52, 5.4.2.1).
+func isDolby(lowest, highest byte) func(*inputBuffer) bool {
+	return func(src *inputBuffer) bool {
 		header := src.peek(6)
-		return len(header) == 6 && string(header[:2]) == "\x0b\x77" && header[5]>>3 >= lowest && header[5]>>3 <= highest
+		if len(header) < 6 || string(header[:2]) != "\x0b\x77" {
+			return false
+		}
+		bsid := header[5] >> 3
+		return lowest <= bsid && bsid <= highest
 	}
 }

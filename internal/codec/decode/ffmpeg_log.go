@@ -14,7 +14,7 @@ const maxLogLine = 1 << 10
 
 // The patterns are anchored, as the log also quotes a file's tags.
 var (
-	stampLine    = regexp.MustCompile(`^\[Parsed_ashowinfo[^]]*\] \[info\] n:0 pts:(\S+) .* nb_samples:(\d+)`)
+	ptsLine      = regexp.MustCompile(`^\[Parsed_ashowinfo[^]]*\] \[info\] n:0 pts:(\S+) .* nb_samples:(\d+)`)
 	durationLine = regexp.MustCompile(`^\[info\] +Duration: \d`)
 	errorLine    = regexp.MustCompile(`^(?:\[[^]]* @ [^]]*\] )*\[(?:error|fatal)\] +(\S.*)`)
 	earlyEnd     = regexp.MustCompile(`partial file|File ended prematurely`)
@@ -22,16 +22,16 @@ var (
 )
 
 // ffmpegPacket is the timestamp and the length of a decoded packet, both in frames.
-type ffmpegPacket struct{ stamp, frames int64 }
+type ffmpegPacket struct{ pts, frames int64 }
 
-// ffmpegLog keeps the little that matters of ffmpeg's standard error.
+// ffmpegLog parses ffmpeg's standard error for the first packet's timestamp and the first error.
 type ffmpegLog struct {
 	firstPacket chan ffmpegPacket
 
-	mutex              sync.Mutex
-	line               []byte
-	firstError         string
-	duration, cutShort bool
+	mutex               sync.Mutex
+	line                []byte
+	firstError          string
+	duration, truncated bool
 }
 
 func newFFmpegLog() *ffmpegLog { return &ffmpegLog{firstPacket: make(chan ffmpegPacket, 1)} }
@@ -41,7 +41,7 @@ func (l *ffmpegLog) Write(p []byte) (int, error) {
 	defer l.mutex.Unlock()
 	for _, b := range p {
 		if b == '\n' {
-			l.note(string(l.line))
+			l.parseLineLocked(string(l.line))
 			l.line = l.line[:0]
 		} else if len(l.line) < maxLogLine {
 			l.line = append(l.line, b)
@@ -50,39 +50,41 @@ func (l *ffmpegLog) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (l *ffmpegLog) note(line string) {
+func (l *ffmpegLog) parseLineLocked(line string) {
 	l.duration = l.duration || durationLine.MatchString(line)
-	if match := stampLine.FindStringSubmatch(line); match != nil {
-		stamp, _ := strconv.ParseInt(match[1], 10, 64) // a stream without timestamps starts at zero
-		frames, _ := strconv.ParseInt(match[2], 10, 32)
+	if match := ptsLine.FindStringSubmatch(line); match != nil {
+		pts, _ := strconv.ParseInt(match[1], 10, 64)    // a stream without timestamps starts at zero
+		frames, _ := strconv.ParseInt(match[2], 10, 32) // only digits match, and an overflow saturates
 		select {
-		case l.firstPacket <- ffmpegPacket{min(max(stamp, -farthestFrame), farthestFrame), frames}:
+		case l.firstPacket <- ffmpegPacket{min(max(pts, -maxFrame), maxFrame), frames}:
 		default:
 		}
 	}
 	if match := errorLine.FindStringSubmatch(line); match != nil {
-		l.cutShort = l.cutShort || earlyEnd.MatchString(line)
+		l.truncated = l.truncated || earlyEnd.MatchString(line)
 		if l.firstError == "" {
 			l.firstError = match[1]
 		}
 	}
 }
 
+// hasDuration reports whether ffmpeg has printed a duration for the input.
 func (l *ffmpegLog) hasDuration() bool {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	return l.duration
 }
 
-// sawEarlyEnd is needed as ffmpeg exits with success from a file that is cut short.
+// sawEarlyEnd reports whether ffmpeg logged that the file is truncated. Its exit status is 0 even then.
 func (l *ffmpegLog) sawEarlyEnd() bool {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return l.cutShort
+	return l.truncated
 }
 
-// complaint is the first error, which names the cause where later ones name its effects. It may be nil.
-func (l *ffmpegLog) complaint() error {
+// reportedError returns the first error that ffmpeg logged, or nil. The first names the cause, and later ones
+// only its effects. The input's secret URL and unprintable characters are removed.
+func (l *ffmpegLog) reportedError() error {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	switch {
@@ -91,6 +93,7 @@ func (l *ffmpegLog) complaint() error {
 	case strings.Contains(l.firstError, "matches no streams"):
 		return errors.New("not audio: the file has no sound track")
 	}
-	words := strings.FieldsFunc(inputName.ReplaceAllString(l.firstError, ""), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
+	message := inputName.ReplaceAllString(l.firstError, "")
+	words := strings.FieldsFunc(message, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
 	return fmt.Errorf("ffmpeg: %.120s", strings.Join(words, " "))
 }

@@ -8,19 +8,20 @@ import (
 	"time"
 )
 
-// inputPatience bounds the wait for an input whose Close does not end a Read, such as a terminal.
-const inputPatience = time.Second
+// copyExitTimeout bounds the wait for the copying goroutine. Closing some inputs, such as a terminal, does not
+// interrupt a Read.
+const copyExitTimeout = time.Second
 
-// pipeFeed copies an input that cannot seek to ffmpeg's standard input. It serves one run.
-type pipeFeed struct {
-	src    *source
+// pipeInput copies an input that cannot seek to ffmpeg's standard input. It serves one run.
+type pipeInput struct {
+	src    *inputBuffer
 	stdin  io.WriteCloser
 	err    atomic.Pointer[error]
 	copied chan struct{}
 }
 
-func (f *pipeFeed) attach(cmd *exec.Cmd) (err error) {
-	// The default spends five seconds of a live stream on studying it.
+func (f *pipeInput) attach(cmd *exec.Cmd) (err error) {
+	// Probe for 1 s. By default ffmpeg would hold a live stream up for 5 s.
 	cmd.Args = append(cmd.Args, "-analyzeduration", "1000000", "-protocol_whitelist", "pipe", "-i", "pipe:0")
 	if f.stdin, err = cmd.StdinPipe(); err != nil {
 		return fmt.Errorf("starting ffmpeg: %w", err)
@@ -33,25 +34,25 @@ func (f *pipeFeed) attach(cmd *exec.Cmd) (err error) {
 		defer f.err.Store(&err)
 		defer catchPanic(&err)
 		_, _ = io.Copy(f.stdin, f.src) // if a write fails, ffmpeg has ended and says why
-		err = f.src.failureOr(nil)
+		err = f.src.readErrorOr(nil)
 	}()
 	return nil
 }
 
-func (f *pipeFeed) failure() error {
+func (f *pipeInput) failure() error {
 	if err := f.err.Load(); err != nil {
 		return *err
 	}
 	return nil
 }
 
-func (f *pipeFeed) close() {
+func (f *pipeInput) close() {
 	if f.copied == nil {
 		return
 	}
 	f.stdin.Close()
 	select {
 	case <-f.copied:
-	case <-time.After(inputPatience):
+	case <-time.After(copyExitTimeout):
 	}
 }

@@ -13,14 +13,14 @@ import (
 const (
 	// ffmpegFilters log the first packet, and pass every sample on untouched.
 	ffmpegFilters = "asplit[all][first];[first]aselect=not(n),ashowinfo,anullsink;[all]asetpts=N/SR/TB"
-	// stampPatience is how far the log may lag behind the audio.
-	stampPatience = 10 * time.Second
+	// timestampTimeout is how long to wait for the first packet's log line once audio has arrived.
+	timestampTimeout = 10 * time.Second
 )
 
-// ffmpegRun is one process. It writes WAV, whose header gives the rate and the layout.
+// ffmpegRun is one ffmpeg process. It writes WAV to a pipe, and the WAV header gives the rate and the layout.
 type ffmpegRun struct {
 	cmd    *exec.Cmd
-	feed   ffmpegFeed
+	input  ffmpegInput
 	stdout *os.File
 	log    *ffmpegLog
 	exited chan struct{}
@@ -29,7 +29,7 @@ type ffmpegRun struct {
 	first  ffmpegPacket
 }
 
-func startFFmpeg(program, demuxer string, feed ffmpegFeed, seekOptions []string) (*ffmpegRun, error) {
+func startFFmpeg(program, demuxer string, input ffmpegInput, seekOptions []string) (*ffmpegRun, error) {
 	cmd := exec.Command(program, slices.Concat([]string{
 		"-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info", "-copyts", "-noaccurate_seek",
 		"-threads", "1", "-format_whitelist", demuxer, "-f", demuxer,
@@ -37,38 +37,40 @@ func startFFmpeg(program, demuxer string, feed ffmpegFeed, seekOptions []string)
 	// A proxy must not be sent the loopback URL.
 	cmd.Env = append(os.Environ(), "http_proxy=", "no_proxy=*", "AV_LOG_FORCE_NOCOLOR=1")
 	cmd.WaitDelay = time.Second // in case ffmpeg is a script whose child keeps the log open
-	if err := feed.attach(cmd); err != nil {
+	if err := input.attach(cmd); err != nil {
 		return nil, err
 	}
 	cmd.Args = append(cmd.Args, "-map", "0:a:0", "-map_metadata", "-1", "-filter_threads", "1", "-af", ffmpegFilters,
 		"-c:a", "pcm_f32le", "-f", "wav", "pipe:1")
 
-	// The pipe is ours, as Wait would close the command's own with audio still in it.
+	// StdoutPipe will not do: Wait would close it with audio still unread.
 	reader, writer, err := os.Pipe()
 	if err != nil {
 		return nil, fmt.Errorf("starting ffmpeg: %w", err)
 	}
 	defer writer.Close()
-	run := &ffmpegRun{cmd: cmd, feed: feed, stdout: reader, log: newFFmpegLog(), exited: make(chan struct{})}
-	cmd.Stdout, cmd.Stderr = writer, run.log
+	run := &ffmpegRun{cmd: cmd, input: input, stdout: reader, log: newFFmpegLog(), exited: make(chan struct{})}
+	cmd.Stdout = writer
+	cmd.Stderr = run.log
 	if err := cmd.Start(); err != nil {
 		reader.Close()
 		return nil, fmt.Errorf("starting ffmpeg: %w", err)
 	}
 	go func() {
 		defer close(run.exited)
-		_ = cmd.Wait() // outcome reads the status
+		_ = cmd.Wait() // exitError reads the status
 	}()
 	return run, nil
 }
 
-// awaitAudio returns io.EOF if ffmpeg ends well without any.
+// awaitAudio waits for the WAV header and the first packet's timestamp. It returns io.EOF if ffmpeg exits
+// cleanly without any audio.
 func (r *ffmpegRun) awaitAudio() error {
-	src := &source{reader: r.stdout, size: -1}
+	src := &inputBuffer{reader: r.stdout, size: -1}
 	output, err := pcmOpener(readWAVHeader)(src)
-	if errors.Is(err, errCutShort) || (err == nil && len(src.peek(1)) == 0) {
-		if err = r.outcome(); errors.Is(err, io.EOF) && r.log.complaint() != nil {
-			return r.log.complaint()
+	if errors.Is(err, errTruncated) || (err == nil && len(src.peek(1)) == 0) {
+		if err = r.exitError(); errors.Is(err, io.EOF) && r.log.reportedError() != nil {
+			return r.log.reportedError()
 		}
 	}
 	if err != nil {
@@ -78,31 +80,32 @@ func (r *ffmpegRun) awaitAudio() error {
 	select {
 	case r.first = <-r.log.firstPacket:
 		return nil
-	case <-time.After(stampPatience):
+	case <-time.After(timestampTimeout):
 		return errors.New("this ffmpeg does not report timestamps: install another")
 	}
 }
 
-// outcome is for when the output has ended. It is io.EOF if all went well.
-func (r *ffmpegRun) outcome() error {
+// exitError waits for ffmpeg to exit after its output has ended, and returns the reason: io.EOF for a clean
+// end.
+func (r *ffmpegRun) exitError() error {
 	<-r.exited
-	if err := r.feed.failure(); err != nil {
+	if err := r.input.failure(); err != nil {
 		return err
 	}
 	if !r.cmd.ProcessState.Success() {
-		if err := r.log.complaint(); err != nil {
+		if err := r.log.reportedError(); err != nil {
 			return err
 		}
 		return fmt.Errorf("ffmpeg failed: %v", r.cmd.ProcessState)
 	}
 	if r.log.sawEarlyEnd() {
-		return errCutShort
+		return errTruncated
 	}
 	return io.EOF
 }
 
 func (r *ffmpegRun) stop() {
-	_ = r.cmd.Process.Kill() // it may have ended
+	_ = r.cmd.Process.Kill() // fails only if the process has already exited
 	r.stdout.Close()
 	<-r.exited
 }

@@ -7,19 +7,19 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-// flacDecoder calls FLAC's own frames blocks, as a frame here is one sample of each channel.
+// flacDecoder decodes a native FLAC stream (RFC 9639). FLAC's own frames are called blocks here.
 type flacDecoder struct {
 	flacInfo
-	src    *source
+	src    *inputBuffer
 	start  int64 // the offset of the first block
 	origin int64 // the first block's frame number, which is not zero in an excerpt
 	next   int64 // the frame that the next block starts with
 	block  []float32
 }
 
-func sniffFLAC(src *source) bool { return src.has(0, flacSignature) }
+func sniffFLAC(src *inputBuffer) bool { return src.has(0, flacSignature) }
 
-func openFLAC(src *source) (decoder, error) {
+func openFLAC(src *inputBuffer) (decoder, error) {
 	info, err := readFLACInfo(src)
 	if err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func (d *flacDecoder) nextBlock() ([]float32, error) {
 	}
 	header, ok := d.peekHeader()
 	if !ok {
-		return nil, d.whyNoHeader()
+		return nil, d.skipTagOrFail()
 	}
 	if err := d.decodeBlock(header); err != nil {
 		return nil, err
@@ -56,16 +56,18 @@ func (d *flacDecoder) nextBlock() ([]float32, error) {
 	return d.block[:int(frames)*d.format.Channels()], nil
 }
 
-// whyNoHeader returns nil after a tag, as blocks may yet follow.
-func (d *flacDecoder) whyNoHeader() error {
+// skipTagOrFail handles bytes that are not a block header. It skips a tag and returns nil, as more blocks may
+// follow. Otherwise it returns io.EOF for a clean end, or an error for a truncated or damaged file.
+func (d *flacDecoder) skipTagOrFail() error {
 	if found, err := skipTag(d.src); found {
 		return err
 	}
-	switch left := len(d.src.peek(maxFLACHeaderSize)); {
+	left := len(d.src.peek(maxFLACHeaderSize))
+	switch {
 	case left == 0 && d.length < 0:
-		return d.src.failureOr(io.EOF)
+		return d.src.readErrorOr(io.EOF)
 	case left < maxFLACHeaderSize:
-		return d.src.failureOr(errCutShort)
+		return d.src.readErrorOr(errTruncated)
 	}
 	return d.damaged()
 }

@@ -11,13 +11,14 @@ import (
 // maxFLACBlockBytes is twice what the largest block takes uncompressed.
 const maxFLACBlockBytes = 4 << 20
 
-// flacBlockReader serves one block under a plain header, and sums the bytes that the file really has.
+// flacBlockReader gives the FLAC library one block, with a substitute header in place of the real one. It
+// computes the CRC-16 over the bytes that are really in the file.
 type flacBlockReader struct {
-	src     *source
-	header  []byte
-	limit   int64
-	crc     uint16
-	starved bool
+	src       *inputBuffer
+	header    []byte
+	limit     int64
+	crc       uint16
+	truncated bool
 }
 
 func (r *flacBlockReader) Read(p []byte) (int, error) {
@@ -27,7 +28,8 @@ func (r *flacBlockReader) Read(p []byte) (int, error) {
 		return n, nil
 	}
 	data := r.src.peek(len(p))
-	if r.starved = len(data) < len(p); r.starved || r.src.offset > r.limit {
+	r.truncated = len(data) < len(p)
+	if r.truncated || r.src.offset > r.limit {
 		return 0, io.ErrUnexpectedEOF
 	}
 	r.crc = crc16(r.crc, data)
@@ -48,8 +50,8 @@ func (d *flacDecoder) decodeBlock(h flacHeader) error {
 	}
 	ok := decode(h, reader)
 	switch {
-	case reader.starved:
-		return d.src.failureOr(errCutShort)
+	case reader.truncated:
+		return d.src.readErrorOr(errTruncated)
 	case !ok || reader.crc != 0:
 		return d.damaged()
 	}
@@ -57,17 +59,19 @@ func (d *flacDecoder) decodeBlock(h flacHeader) error {
 }
 
 func (d *flacDecoder) decodeWithLibrary(h flacHeader, reader *flacBlockReader) bool {
-	reader.header = h.plain()
+	reader.header = h.substitute()
 	block, err := frame.New(reader)
 	if err != nil {
 		return false
 	}
 	block.BitsPerSample = uint8(d.bits)
-	// The library's checksum, its last step, covers the header that we made up.
+	// The library's last step is a CRC-16 that covers the substitute header, so it fails. decodeBlock checks
+	// the real CRC.
 	if err := block.Parse(); err != nil && !strings.Contains(err.Error(), "CRC-16") {
 		return false
 	}
-	scale, channels := d.scale(), len(block.Subframes)
+	scale := d.scale()
+	channels := len(block.Subframes)
 	for channel, subframe := range block.Subframes {
 		for i, sample := range subframe.Samples {
 			d.block[i*channels+channel] = float32(sample) * scale
@@ -76,4 +80,5 @@ func (d *flacDecoder) decodeWithLibrary(h flacHeader, reader *flacBlockReader) b
 	return true
 }
 
+// scale is the factor from integer samples to the range ±1.
 func (d *flacDecoder) scale() float32 { return 1 / float32(int64(1)<<(d.bits-1)) }

@@ -28,18 +28,19 @@ type flacInfo struct {
 	length    int64 // negative if not known
 }
 
-// readFLACInfo leaves src at the first block. The library's own reader of metadata allocates what
-// a file claims, and gives up on a flaw in a picture or a cue sheet.
-func readFLACInfo(src *source) (flacInfo, error) {
+// readFLACInfo parses the metadata blocks, and leaves src at the first audio block. The library's own parser
+// is not used: it allocates whatever size a file claims, and gives up on a flaw in a picture or a cue sheet.
+func readFLACInfo(src *inputBuffer) (flacInfo, error) {
 	var info flacInfo
 	src.advance(len(flacSignature))
 	for last := false; !last; {
-		header, err := src.take(4)
+		header, err := src.next(4)
 		if err != nil {
 			return info, err
 		}
 		last = header[0]&0x80 != 0
-		kind, size := header[0]&0x7F, int(binary.BigEndian.Uint32(header)&0xFFFFFF)
+		kind := header[0] & 0x7F
+		size := int(binary.BigEndian.Uint32(header) & 0xFFFFFF)
 		switch {
 		case kind == flacStreamInfo && size >= streamInfoSize && len(src.peek(streamInfoSize)) == streamInfoSize:
 			info = parseStreamInfo(src.peek(streamInfoSize))
@@ -56,7 +57,7 @@ func readFLACInfo(src *source) (flacInfo, error) {
 	return info, nil
 }
 
-// parseStreamInfo follows RFC 9639, 8.2.
+// parseStreamInfo parses the body of a STREAMINFO block (RFC 9639, 8.2).
 func parseStreamInfo(data []byte) flacInfo {
 	packed := binary.BigEndian.Uint64(data[10:])
 	info := flacInfo{
@@ -71,7 +72,7 @@ func parseStreamInfo(data []byte) flacInfo {
 	return info
 }
 
-// channelMask is zero if the comments give none (RFC 9639, 8.6.2).
+// channelMask returns the channel mask in a Vorbis comment block, or zero if there is none (RFC 9639, 8.6.2).
 func channelMask(comments []byte) uint32 {
 	const lengthSize, prefix = 4, "WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0X"
 	for field := 0; len(comments) >= lengthSize; field++ {

@@ -4,11 +4,12 @@ import (
 	"github.com/mewkiz/flac/frame"
 )
 
-// maxLibraryPairBits is the depth above which the library's 32-bit sums overflow, silently, for a
-// pair of channels that is coded with its difference. Such blocks are decoded here, in 64 bits.
+// maxLibraryPairBits is the greatest bit depth at which the library decodes decorrelated stereo correctly.
+// Above it, its 32-bit sums overflow silently, so such blocks are decoded here in 64 bits.
 const maxLibraryPairBits = 30
 
-// decodeWidePair follows RFC 9639, 4.2.
+// decodeWidePair decodes a block of decorrelated stereo into d.block (RFC 9639, 4.2). It returns false for a
+// damaged block.
 func (d *flacDecoder) decodeWidePair(h flacHeader, reader *flacBlockReader) bool {
 	in := &bitReader{reader: reader}
 	depths := [2]int{d.bits, d.bits + 1}
@@ -21,28 +22,33 @@ func (d *flacDecoder) decodeWidePair(h flacHeader, reader *flacBlockReader) bool
 	}
 	in.unsigned(in.count + 16) // padding and checksum
 	for i := range first {
-		left, right := first[i], second[i]
+		left := first[i]
+		right := second[i]
 		switch h.channelCode {
 		case leftSide:
 			right = left - right
 		case sideRight:
 			left += right
 		case midSide:
-			sum, side := left<<1|right&1, right
-			left, right = (sum+side)>>1, (sum-side)>>1
+			sum := left<<1 | right&1
+			side := right
+			left = (sum + side) >> 1
+			right = (sum - side) >> 1
 		}
 		d.block[2*i], d.block[2*i+1] = float32(left)*d.scale(), float32(right)*d.scale()
 	}
 	return !in.failed
 }
 
-// readSubframe follows RFC 9639, 9.2.
+// readSubframe decodes one channel of a block (RFC 9639, 9.2). It returns false for a damaged subframe.
 func readSubframe(in *bitReader, samples []int64, depth int) bool {
-	kind, wasted := int(in.unsigned(7)), 0
+	kind := int(in.unsigned(7))
+	wasted := 0
 	if in.unsigned(1) == 1 {
 		wasted = int(in.unary()) + 1
 	}
-	if depth -= wasted; depth < 1 {
+	depth -= wasted
+	if depth < 1 {
 		return false
 	}
 	switch {
@@ -62,8 +68,10 @@ func readSubframe(in *bitReader, samples []int64, depth int) bool {
 	return !in.failed
 }
 
+// readPredicted decodes a subframe with a fixed or a linear predictor (RFC 9639, 9.2.5 and 9.2.6).
 func readPredicted(in *bitReader, samples []int64, depth, kind int) bool {
-	fixed, order := kind < 32, kind-31
+	fixed := kind < 32
+	order := kind - 31
 	if fixed {
 		order = kind - 8
 	}
@@ -71,7 +79,8 @@ func readPredicted(in *bitReader, samples []int64, depth, kind int) bool {
 		return false
 	}
 	in.fill(samples[:order], depth)
-	weights, shift := make([]int64, order), int64(0)
+	weights := make([]int64, order)
+	shift := int64(0)
 	if fixed {
 		for i, weight := range frame.FixedCoeffs[order] {
 			weights[i] = int64(weight)
@@ -94,8 +103,10 @@ func readPredicted(in *bitReader, samples []int64, depth, kind int) bool {
 	return true
 }
 
+// readResiduals reads the Rice-coded residuals into samples[order:] (RFC 9639, 9.2.7).
 func readResiduals(in *bitReader, samples []int64, order int) bool {
-	parameterBits, partitions := 4+int(in.unsigned(2)), 1<<in.unsigned(4)
+	parameterBits := 4 + int(in.unsigned(2))
+	partitions := 1 << in.unsigned(4)
 	size := len(samples) / partitions
 	if parameterBits > 5 || size*partitions != len(samples) || size < order {
 		return false

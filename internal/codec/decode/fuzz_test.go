@@ -13,10 +13,10 @@ import (
 	"github.com/driftless/driftless/internal/testutil/fuzztest"
 )
 
-var phone = audio.Format{Rate: 8000, Layout: audio.Mono}
+var mono8k = audio.Format{Rate: 8000, Layout: audio.Mono}
 
-// fuzzFiles checks whatever build makes of the fuzzer's bytes, as a pipe and as a file with a seek.
-// With exact, a seek must give the very samples that reading from the start gave.
+// fuzzFiles passes the fuzzer's bytes through build, and decodes the result from a pipe and from a seekable
+// file. With exact, a seek must give exactly the samples that reading from the start gave.
 func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]byte) {
 	for _, seed := range seeds {
 		f.Add(seed, uint32(100))
@@ -26,30 +26,33 @@ func fuzzFiles(f *testing.F, exact bool, build func([]byte) []byte, seeds ...[]b
 		const enough = 20000 // frames
 		data = build(data)
 		fuzztest.LimitAllocation(t, 256<<20+1000*len(data))
-		if piped := openSoundly(t, newTrickle(data), ""); piped != nil {
-			readSoundly(t, piped, enough)
+		if piped := openChecked(t, newPipe(data), ""); piped != nil {
+			readChecked(t, piped, enough)
 		}
-		stream := openSoundly(t, newFile(data), "")
+		stream := openChecked(t, newFile(data), "")
 		if stream == nil {
 			return
 		}
-		whole := readSoundly(t, stream, enough)
+		whole := readChecked(t, stream, enough)
 		for _, frame := range []int64{int64(target), int64(target) << 31, max(0, stream.Length()-1), 0} {
 			checkNoPanic(t, stream.SeekFrame(frame))
-			got := readSoundly(t, stream, 500)
+			got := readChecked(t, stream, 500)
 			from := int(min(frame, enough)) * stream.Format().Channels()
-			if want := whole[min(from, len(whole)):]; (exact || frame == 0) && !slices.Equal(got[:min(len(got), len(want))], want[:min(len(got), len(want))]) {
+			want := whole[min(from, len(whole)):]
+			common := min(len(got), len(want))
+			if (exact || frame == 0) && !slices.Equal(got[:common], want[:common]) {
 				t.Errorf("a seek to %d gives other samples", frame)
 			}
 		}
 	})
 }
 
-// openSoundly gives nil for a file that is refused.
-func openSoundly(t *testing.T, input io.ReadCloser, mime string) audio.Stream {
+// openChecked opens an input and checks its format and length. It returns nil if the input is refused.
+func openChecked(t *testing.T, input io.ReadCloser, mime string) audio.Stream {
 	t.Setenv("PATH", "") // ffmpeg is a process of its own, and not ours to fuzz
 	stream, err := Open(Input{input, mime})
-	if checkNoPanic(t, err); err != nil {
+	checkNoPanic(t, err)
+	if err != nil {
 		return nil
 	}
 	t.Cleanup(func() { stream.Close() })
@@ -62,7 +65,7 @@ func openSoundly(t *testing.T, input io.ReadCloser, mime string) audio.Stream {
 	return stream
 }
 
-func readSoundly(t *testing.T, stream audio.Stream, frames int) []float32 {
+func readChecked(t *testing.T, stream audio.Stream, frames int) []float32 {
 	samples, err := readFrames(stream, frames)
 	checkNoPanic(t, err)
 	for _, sample := range samples {
@@ -73,7 +76,7 @@ func readSoundly(t *testing.T, stream audio.Stream, frames int) []float32 {
 	return samples
 }
 
-// checkNoPanic sees through catchPanic, which would hide our own bugs from the fuzzer.
+// checkNoPanic fails for an error that catchPanic made, which would otherwise hide a bug from the fuzzer.
 func checkNoPanic(t *testing.T, err error) {
 	t.Helper()
 	if errors.Is(err, errPanicked) {
@@ -84,39 +87,40 @@ func checkNoPanic(t *testing.T, err error) {
 	}
 }
 
-func asItIs(data []byte) []byte { return data }
+func unchanged(data []byte) []byte { return data }
 
 func FuzzWAV(f *testing.F) {
-	format, samples := formatChunk(cd, audio.S16LE, false), music(40, 2, 16)
+	format := formatChunk(cd, audio.S16LE, false)
+	samples := music(40, 2, 16)
 	long := riff(chunk("ds64", littleEndian(uint64(0), uint64(math.MaxInt64))), format, chunkClaiming("data", math.MaxUint32, noiseBytes(8)))
-	fuzzFiles(f, false, asItIs,
-		wavFile(cd, audio.S16LE, samples), wavFile(phone, audio.Encoding{Bytes: 8, Float: true}, samples),
+	fuzzFiles(f, false, unchanged,
+		wavFile(cd, audio.S16LE, samples), wavFile(mono8k, audio.Encoding{Bytes: 8, Float: true}, samples),
 		wavFile(audio.Format{Rate: 48000, Layout: audio.DefaultLayout(4)}, audio.S24LE, samples),
-		wavFile(phone, audio.F32LE, []float32{math.MaxFloat32, float32(math.NaN())}),
-		slices.Concat(id3v2([]byte("tag")), riff(chunk("LIST", []byte("odd")), format, chunkClaiming("data", 0, noiseBytes(8)))),
+		wavFile(mono8k, audio.F32LE, []float32{math.MaxFloat32, float32(math.NaN())}),
+		slices.Concat(id3v2([]byte("tag")),
+			riff(chunk("LIST", []byte("odd")), format, chunkClaiming("data", 0, noiseBytes(8)))),
 		append([]byte("RF64"), long[4:]...))
 }
 
 func FuzzAIFF(f *testing.F) {
 	const common = "\x00\x02\x00\x00\x01\x00\x00\x10\x40\x0e\xac\x44\x00\x00\x00\x00\x00\x00"
 	sound := aiffChunk("SSND", "\x00\x00\x00\x01\x00\x00\x00\x00"+string(noiseBytes(65)))
-	fuzzFiles(f, true, asItIs,
+	fuzzFiles(f, true, unchanged,
 		slices.Concat([]byte("FORM\x00\x00\x00\x00AIFF"), sound, aiffChunk("COMM", common)),
-		slices.Concat([]byte("FORM\x00\x00\x00\x00AIFC"), aiffChunk("CHAN", "\x00\x01\x00\x00\x00\x00\x00\x03"), aiffChunk("COMM", common+"fl32"), sound))
+		slices.Concat([]byte("FORM\x00\x00\x00\x00AIFC"), aiffChunk("CHAN", "\x00\x01\x00\x00\x00\x00\x00\x03"),
+			aiffChunk("COMM", common+"fl32"), sound))
 }
 
 func FuzzMP3(f *testing.F) {
-	tiny := func(format audio.Format, options string) []byte {
-		return encoded(f, format, 2400, "lame "+options+" in out")
-	}
-	fuzzFiles(f, false, asItIs,
-		tiny(cd, "-b 64 --resample 44.1"), tiny(cd, "-V 9 -p --resample 22.05"),
-		slices.Concat(id3v2(nil), tiny(audio.Format{Rate: 16000, Layout: audio.Mono}, "-b 8 -t --resample 16"), id3v1()))
+	fuzzFiles(f, false, unchanged,
+		testFile(f, "seed-cbr.mp3"),
+		testFile(f, "seed-crc.mp3"),
+		slices.Concat(id3v2(nil), testFile(f, "seed-16k.mp3"), id3v1()))
 }
 
-// FuzzSniffing starts from the formats that are only recognised here.
+// FuzzSniffing is seeded with formats that this package recognises but does not decode itself.
 func FuzzSniffing(f *testing.F) {
-	fuzzFiles(f, false, asItIs,
+	fuzzFiles(f, false, unchanged,
 		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x08free\x00\x00\x00\x08moov"), []byte("#EXTM3U\n"), []byte("\x0b\x77\x00\x00\x00\x40"),
 		bytes.Repeat([]byte("\xff\xf1\x58\x40\x01\x1f\xfc\x00"), 4), append(id3v2(nil), "APETAGEX"...))
 }
@@ -125,22 +129,22 @@ func FuzzRawPCM(f *testing.F) {
 	f.Add("audio/L16;rate=48000;channels=1", noiseBytes(9))
 	f.Add(`"AUDIO/l24"; channels='8',rate=-1`, noiseBytes(50))
 	f.Fuzz(func(t *testing.T, mime string, data []byte) {
-		if stream := openSoundly(t, newFile(data), mime); stream != nil {
-			readSoundly(t, stream, 1000)
+		if stream := openChecked(t, newFile(data), mime); stream != nil {
+			readChecked(t, stream, 1000)
 		}
 	})
 }
 
-// FuzzFLAC has its checksums mended, or no changed block would reach the decoder's far end.
+// FuzzFLAC corrects the checksums of each input, as otherwise no mutated block would be fully decoded.
 func FuzzFLAC(f *testing.F) {
-	const options = "flac --no-padding --no-seektable --lax -b 32 -l 4 -o out in"
-	wide := wavFile(cd, audio.S32LE, slices.Repeat([]float32{0.5, 0.5, 0.25, 0.2501, -0.3, -0.3}, 22))
-	fuzzFiles(f, false, resealFLAC,
-		flacFile(f, phone, 8, music(200, 1, 8), 0, 16, 20), encoded(f, cd, 200, options), convert(f, wide, options))
+	fuzzFiles(f, false, fixFLACChecksums,
+		flacFile(f, mono8k, 8, music(200, 1, 8), 0, 16, 20),
+		testFile(f, "seed-16bit.flac"),
+		testFile(f, "seed-32bit.flac"))
 }
 
-// resealFLAC takes each sync code for the start of a block.
-func resealFLAC(data []byte) []byte {
+// fixFLACChecksums recomputes both CRCs of every block, taking each sync code as the start of one.
+func fixFLACChecksums(data []byte) []byte {
 	data = slices.Clone(data)
 	end := len(data)
 	for start := end - 2; start >= 0; start-- {
@@ -157,29 +161,27 @@ func resealFLAC(data []byte) []byte {
 }
 
 func FuzzVorbis(f *testing.F) {
-	fuzzFiles(f, false, resealOgg,
-		encoded(f, phone, 4000, "ffmpeg -i in -f ogg -q:a 0 -page_duration 1 out"),
+	fuzzFiles(f, false, fixOggChecksums,
+		testFile(f, "seed-8k.ogg"),
 		tinyVorbis(tinyBook{}), slices.Repeat(tinyVorbis(tinyBook{used: 2}), 2))
 }
 
 func FuzzOpus(f *testing.F) {
-	const command = "ffmpeg -i in -f opus -page_duration 1 "
-	fuzzFiles(f, false, resealOgg,
-		encoded(f, phone, 800, command+"-b:a 8k -application voip out"), encoded(f, cd, 4000, command+"-b:a 24k -application voip out"),
-		encoded(f, cd, 2000, command+"-b:a 48k -frame_duration 5 out"))
+	fuzzFiles(f, false, fixOggChecksums,
+		testFile(f, "seed-silk.opus"), testFile(f, "seed-hybrid.opus"), testFile(f, "seed-celt.opus"))
 }
 
 func FuzzOggFLAC(f *testing.F) {
-	fuzzFiles(f, false, resealOgg, encoded(f, cd, 100, "flac --ogg --serial-number=1 --no-padding --no-seektable --lax -b 32 -o out in"))
+	fuzzFiles(f, false, fixOggChecksums, testFile(f, "seed.oga"))
 }
 
-// resealOgg mends the checksum of every page.
-func resealOgg(data []byte) []byte {
+// fixOggChecksums recomputes the checksum of every page.
+func fixOggChecksums(data []byte) []byte {
 	data = slices.Clone(data)
 	for start := len(data) - oggHeaderSize; start >= 0; start-- {
 		if bytes.HasPrefix(data[start:], []byte(oggSignature)) {
-			if page, whole := peekOggPage(&source{unread: data[start:], err: io.EOF}); whole {
-				reseal(page)
+			if page, whole := peekOggPage(&inputBuffer{unread: data[start:], err: io.EOF}); whole {
+				fixPageChecksum(page)
 			}
 		}
 	}
@@ -190,8 +192,8 @@ func FuzzFFmpegLog(f *testing.F) {
 	f.Add([]byte("[Parsed_ashowinfo_2 @ 0x1] [info] n:0 pts:-1024 x nb_samples:1024\n[mov @ 0x1] [error] http://127.0.0.1:1/x: \x1b[2Jpartial file\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		log := newFFmpegLog()
-		_, _ = log.Write(data) // it takes everything
-		checkNoPanic(t, log.complaint())
+		_, _ = log.Write(data) // it never fails
+		checkNoPanic(t, log.reportedError())
 		if len(log.line) > maxLogLine {
 			t.Errorf("%d bytes are held", len(log.line))
 		}

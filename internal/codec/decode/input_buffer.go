@@ -13,9 +13,9 @@ const (
 	maxRewind     = 1 << 20
 )
 
-// source buffers an input, and knows its place in it. It never waits for more bytes than were
-// asked for, so a live input is not held up.
-type source struct {
+// inputBuffer is a buffered reader that can peek, seek and rewind, and tracks its offset in the input. It
+// never waits for more bytes than were asked for, so a live input is not held up.
+type inputBuffer struct {
 	reader io.Reader
 	seeker io.Seeker // nil if the input cannot seek
 	size   int64     // negative if the input cannot seek
@@ -24,19 +24,20 @@ type source struct {
 	store  []byte
 	unread []byte // a part of store
 	offset int64  // of unread[0] in the input
-	err    error  // what follows unread
+	err    error  // the error or io.EOF that the reader returned after unread
 
-	marked int64
-	passed []byte // since the mark, of an input that cannot seek; nil if they are not being kept
+	marked  int64
+	history []byte // the bytes consumed since mark, if the input cannot seek; otherwise nil
 }
 
-func newSource(reader io.Reader) (*source, error) {
-	s := &source{reader: reader, size: -1}
+func newInputBuffer(reader io.Reader) (*inputBuffer, error) {
+	s := &inputBuffer{reader: reader, size: -1}
 	seeker, ok := reader.(io.Seeker)
 	if !ok {
 		return s, nil
 	}
-	// An os.File has the method even when it is a pipe.
+	// An os.File has a Seek method even when it is a pipe. An error here only means that the input cannot
+	// seek.
 	start, err := seeker.Seek(0, io.SeekCurrent)
 	if err != nil {
 		return s, nil
@@ -45,15 +46,18 @@ func newSource(reader io.Reader) (*source, error) {
 	if err != nil {
 		return s, nil
 	}
-	s.seeker, s.size = seeker, size
+	s.seeker = seeker
+	s.size = size
 	return s, s.reposition(start)
 }
 
-func (s *source) seekable() bool { return s.seeker != nil }
+func (s *inputBuffer) seekable() bool { return s.seeker != nil }
 
-// peek shows the next n bytes until the next call, or fewer if the input ends or fails first.
-func (s *source) peek(n int) []byte {
-	for empty := 0; len(s.unread) < n && s.err == nil; {
+// peek returns the next n bytes without consuming them, or fewer if the input ends or fails first. They stay
+// valid until the next call.
+func (s *inputBuffer) peek(n int) []byte {
+	emptyReads := 0
+	for len(s.unread) < n && s.err == nil {
 		if cap(s.unread) < n {
 			if len(s.store) < n+readSize/2 {
 				s.store = make([]byte, 2*n+readSize)
@@ -62,10 +66,14 @@ func (s *source) peek(n int) []byte {
 		}
 		have := len(s.unread)
 		got, err := s.reader.Read(s.unread[have:cap(s.unread)])
-		s.unread, s.err = s.unread[:have+got], err
+		s.unread = s.unread[:have+got]
+		s.err = err
 		if got > 0 {
-			empty = 0
-		} else if empty++; err == nil && empty == maxEmptyReads {
+			emptyReads = 0
+			continue
+		}
+		emptyReads++
+		if err == nil && emptyReads == maxEmptyReads {
 			s.err = io.ErrNoProgress
 		}
 	}
@@ -73,23 +81,24 @@ func (s *source) peek(n int) []byte {
 }
 
 // peekAt is peek for bytes that start further on.
-func (s *source) peekAt(offset, n int) []byte {
+func (s *inputBuffer) peekAt(offset, n int) []byte {
 	data := s.peek(offset + n)
 	return data[min(offset, len(data)):]
 }
 
-// has reports whether text comes so many bytes on.
-func (s *source) has(offset int, text string) bool {
+// has reports whether text is at offset bytes past the current position.
+func (s *inputBuffer) has(offset int, text string) bool {
 	return string(s.peekAt(offset, len(text))) == text
 }
 
 // buffered counts the bytes that can be had without waiting.
-func (s *source) buffered() int { return len(s.unread) }
+func (s *inputBuffer) buffered() int { return len(s.unread) }
 
-// advance passes bytes that peek has shown.
-func (s *source) advance(n int) {
-	if s.passed != nil {
-		if s.passed = append(s.passed, s.unread[:n]...); len(s.passed) > maxRewind {
+// advance consumes n bytes that peek has returned.
+func (s *inputBuffer) advance(n int) {
+	if s.history != nil {
+		s.history = append(s.history, s.unread[:n]...)
+		if len(s.history) > maxRewind {
 			s.unmark()
 		}
 	}
@@ -97,26 +106,26 @@ func (s *source) advance(n int) {
 	s.offset += int64(n)
 }
 
-// take gives the next n bytes, which stay valid until the next call.
-func (s *source) take(n int) ([]byte, error) {
+// next consumes and returns exactly n bytes, which stay valid until the next call.
+func (s *inputBuffer) next(n int) ([]byte, error) {
 	data := s.peek(n)
 	if len(data) < n {
-		return nil, s.failureOr(errCutShort)
+		return nil, s.readErrorOr(errTruncated)
 	}
 	s.advance(n)
 	return data, nil
 }
 
-// skip passes n bytes, however many, without keeping them.
-func (s *source) skip(n int64) error {
+// skip consumes n bytes, however many, without buffering them all.
+func (s *inputBuffer) skip(n int64) error {
 	if s.seekable() {
 		if n > s.size-s.offset {
-			return errCutShort
+			return errTruncated
 		}
 		return s.seek(s.offset + n)
 	}
 	for n > 0 {
-		data, err := s.take(int(min(n, readSize)))
+		data, err := s.next(int(min(n, readSize)))
 		if err != nil {
 			return err
 		}
@@ -125,55 +134,63 @@ func (s *source) skip(n int64) error {
 	return nil
 }
 
-// seek needs a seekable input. It also forgets a failed read, so that the input is tried again.
-func (s *source) seek(offset int64) error {
-	if ahead := offset - s.offset; ahead >= 0 && ahead <= int64(len(s.unread)) && s.failureOr(nil) == nil {
+// seek moves a seekable input to offset. It also clears a read error, so that the input is tried again.
+func (s *inputBuffer) seek(offset int64) error {
+	ahead := offset - s.offset
+	isBuffered := ahead >= 0 && ahead <= int64(len(s.unread))
+	if isBuffered && s.readErrorOr(nil) == nil {
 		s.advance(int(ahead))
 		return nil
 	}
 	return s.reposition(offset)
 }
 
-func (s *source) reposition(offset int64) error {
-	s.unread, s.offset = s.store[:0], offset
+// reposition drops the buffer and seeks the underlying input.
+func (s *inputBuffer) reposition(offset int64) error {
+	s.unread = s.store[:0]
+	s.offset = offset
 	_, s.err = s.seeker.Seek(min(offset, s.size), io.SeekStart)
-	return s.failureOr(nil)
+	return s.readErrorOr(nil)
 }
 
-// mark notes a place to rewind to, even in an input that cannot seek.
-func (s *source) mark() {
-	if s.marked = s.offset; !s.seekable() {
-		s.passed = []byte{}
+// mark sets the position that rewind returns to. If the input cannot seek, up to maxRewind bytes are kept for
+// that.
+func (s *inputBuffer) mark() {
+	s.marked = s.offset
+	if !s.seekable() {
+		s.history = []byte{}
 	}
 }
 
-func (s *source) unmark() { s.passed = nil }
+func (s *inputBuffer) unmark() { s.history = nil }
 
-func (s *source) rewind() error {
+func (s *inputBuffer) rewind() error {
 	if s.seekable() {
 		return s.seek(s.marked)
 	}
-	if s.passed == nil {
+	if s.history == nil {
 		return errors.New("the header is too long for a stream that cannot seek")
 	}
-	s.store = slices.Concat(s.passed, s.unread)
-	s.unread, s.offset = s.store, s.marked
+	s.store = slices.Concat(s.history, s.unread)
+	s.unread = s.store
+	s.offset = s.marked
 	s.unmark()
 	return nil
 }
 
-// Read hands the rest of the input on.
-func (s *source) Read(p []byte) (int, error) {
+// Read implements io.Reader.
+func (s *inputBuffer) Read(p []byte) (int, error) {
 	if len(s.peek(1)) == 0 {
-		return 0, s.failureOr(io.EOF)
+		return 0, s.readErrorOr(io.EOF)
 	}
 	n := copy(p, s.unread)
 	s.advance(n)
 	return n, nil
 }
 
-// failureOr explains a lack of bytes: by the input's own error if it had one, and else by atEnd.
-func (s *source) failureOr(atEnd error) error {
+// readErrorOr explains why bytes are missing. It returns the input's read error if there was one, and
+// otherwise atEnd.
+func (s *inputBuffer) readErrorOr(atEnd error) error {
 	switch {
 	case s.err == nil || s.err == io.EOF: //nolint:errorlint // only the bare value is a clean end
 		return atEnd

@@ -2,8 +2,8 @@ package decode
 
 import "github.com/driftless/driftless/internal/audio"
 
-// layoutOf follows a file's channel mask if it names every channel with one that we know.
-// Surplus bits are to be ignored, from the top.
+// layoutOf returns the layout for a channel count and a WAV channel mask. It uses the default layout unless
+// the mask gives a known position to every channel. Surplus high bits are ignored, as WAV specifies.
 func layoutOf(channels int, mask uint32) audio.Layout {
 	var layout audio.Layout
 	if named := audio.Layout(mask).Split(); len(named) >= channels {

@@ -18,21 +18,25 @@ const (
 	mp3Padded      = 1 << 9
 )
 
-// mp3Header starts a packet, as MPEG's frames are called here (ISO/IEC 11172-3, 2.4.1.3).
-// Layer II is understood only so that it can be passed to ffmpeg.
+// mp3Header is the four bytes that start an MPEG audio packet (ISO/IEC 11172-3, 2.4.1.3). Layer II is
+// recognised only so that it can be passed to ffmpeg.
 type mp3Header uint32
 
-// parseMP3Header does not accept the free format, whose packets do not state their size.
+// parseMP3Header returns false unless data starts with a valid header of layer II or III. It also refuses the
+// free format, whose packets do not state their size.
 func parseMP3Header(data []byte) (mp3Header, bool) {
 	if len(data) < mp3HeaderSize {
 		return 0, false
 	}
 	h := mp3Header(binary.BigEndian.Uint32(data))
-	return h, h>>21 == 0x7FF && h.version() != 1 && (h.layer() == 2 || h.layer() == 3) &&
-		h.bitRateIndex() != 0 && h.bitRateIndex() != 15 && h>>10&3 != 3
+	synced := h>>21 == 0x7FF
+	reserved := h.version() == 1 || h.bitRateIndex() == 15 || h>>10&3 == 3 // the last is the sample rate
+	freeFormat := h.bitRateIndex() == 0
+	return h, synced && !reserved && !freeFormat && (h.layer() == 2 || h.layer() == 3)
 }
 
-// MPEGPacketSize is that of the packet of layer II or III that data starts with, or zero.
+// MPEGPacketSize returns the size in bytes of the layer II or III packet that data starts with, or zero if it
+// starts with none.
 func MPEGPacketSize(data []byte) int {
 	if h, ok := parseMP3Header(data); ok {
 		return h.size()
@@ -76,7 +80,7 @@ func (h mp3Header) frames() int {
 	return 1152
 }
 
-// sizeOf is how many bytes so many packets take at this bit rate, give or take one.
+// sizeOf returns the size in bytes of a number of packets at this bit rate, give or take one byte.
 func (h mp3Header) sizeOf(packets int64) int64 {
 	return packets * int64(h.frames()/8*h.bitRate()) / int64(h.rate())
 }

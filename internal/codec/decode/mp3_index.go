@@ -5,7 +5,8 @@ const (
 	maxIndexEntries  = 2048
 )
 
-// mp3Index remembers where evenly spaced packets start. It thins itself out rather than grow.
+// mp3Index is a seek table of the offsets of evenly spaced packets, built as they are read. At maxIndexEntries
+// it drops every other entry and doubles its stride.
 type mp3Index struct {
 	offsets  []int64
 	thinning int
@@ -13,11 +14,13 @@ type mp3Index struct {
 
 func (x *mp3Index) stride() int64 { return firstIndexStride << x.thinning }
 
-func (x *mp3Index) note(packet, offset int64) {
+// add records a packet's offset if that packet is the next one that the table needs.
+func (x *mp3Index) add(packet, offset int64) {
 	if packet != int64(len(x.offsets))*x.stride() {
 		return
 	}
-	if x.offsets = append(x.offsets, offset); len(x.offsets) == maxIndexEntries {
+	x.offsets = append(x.offsets, offset)
+	if len(x.offsets) == maxIndexEntries {
 		for i := range maxIndexEntries / 2 {
 			x.offsets[i] = x.offsets[2*i]
 		}
@@ -26,7 +29,8 @@ func (x *mp3Index) note(packet, offset int64) {
 	}
 }
 
-// nearest finds the last known packet that is not after the given one. It gives zeros if there is none.
+// nearest returns the number and the offset of the last indexed packet that is not after the given one, or
+// zeros if the index is empty.
 func (x *mp3Index) nearest(packet int64) (known, offset int64) {
 	if len(x.offsets) == 0 {
 		return 0, 0

@@ -2,19 +2,20 @@ package decode
 
 import "encoding/binary"
 
-// decoderDelay is how many frames late every Layer III decoder is.
+// decoderDelay is the delay, in frames, of every layer III decoder.
 const decoderDelay = 529
 
-// mp3Summary is what an encoder says about the file, in a first packet that holds no audio.
-type mp3Summary struct {
-	packets int64 // after this one; zero if not known
-	bytes   int64 // zero if not known
-	lead    int64 // decoded frames before the music
-	trail   int64 // decoded frames after it
+// mp3Info is the contents of a Xing, Info or VBRI header, which an encoder writes in a first packet that holds
+// no audio.
+type mp3Info struct {
+	packets      int64 // after this one; zero if not known
+	bytes        int64 // zero if not known
+	startPadding int64 // decoded frames before the music
+	endPadding   int64 // decoded frames after it
 }
 
-// parseMP3Summary reads a Xing, Info or VBRI header, and LAME's extension.
-func parseMP3Summary(h mp3Header, packet []byte) (s mp3Summary, found bool) {
+// parseMP3Info reads a Xing, Info or VBRI header, and LAME's extension.
+func parseMP3Info(h mp3Header, packet []byte) (s mp3Info, found bool) {
 	var rest []byte
 	// A field that the packet has no room for reads as zeros.
 	field := func(size int) []byte {
@@ -25,7 +26,8 @@ func parseMP3Summary(h mp3Header, packet []byte) (s mp3Summary, found bool) {
 	number := func() int64 { return int64(binary.BigEndian.Uint32(field(4))) }
 
 	const vbriOffset = 36
-	if rest = packet[min(vbriOffset, len(packet)):]; string(field(4)) == "VBRI" {
+	rest = packet[min(vbriOffset, len(packet)):]
+	if string(field(4)) == "VBRI" {
 		field(6) // version, delay and quality
 		s.bytes = number()
 		s.packets = number()
@@ -53,13 +55,15 @@ func parseMP3Summary(h mp3Header, packet []byte) (s mp3Summary, found bool) {
 	if encoder := string(field(4)); encoder == "LAME" || encoder == "Lavf" || encoder == "Lavc" {
 		field(16)
 		gaps := number() // the bit rate, then 12 bits each of delay and padding
-		s.lead, s.trail = gaps>>12&0xFFF+decoderDelay, max(0, gaps&0xFFF-decoderDelay)
+		s.startPadding = gaps>>12&0xFFF + decoderDelay
+		s.endPadding = max(0, gaps&0xFFF-decoderDelay)
 	}
 	return s, true
 }
 
-// outgrownBy reports whether size is too much for the summary plus tags, as when files were joined.
-func (s mp3Summary) outgrownBy(size int64) bool {
+// tooSmallFor reports whether a file of the given size is too large to be what the header describes plus tags,
+// as when files were concatenated.
+func (s mp3Info) tooSmallFor(size int64) bool {
 	const roomForTags = 64 << 10
 	return s.bytes > 0 && size-s.bytes > max(s.bytes/16, roomForTags)
 }

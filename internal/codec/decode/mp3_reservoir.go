@@ -6,7 +6,8 @@ import (
 	"slices"
 )
 
-// reservoirSize is the most that a packet can borrow from those before it.
+// reservoirSize returns the size of the bit reservoir: the most bytes of main data that a packet can keep in
+// the packets before it.
 func (h mp3Header) reservoirSize() int {
 	if h.version() == mpeg1 {
 		return 511
@@ -22,15 +23,17 @@ func (h mp3Header) reservoirPackets() int64 {
 	return 255
 }
 
-// borrowed is how many bytes before its own the packet's audio starts: main_data_begin.
-func (h mp3Header) borrowed(sideInfo []byte) int {
+// mainDataBegin returns the field main_data_begin: how many bytes back in the reservoir the packet's audio
+// starts.
+func (h mp3Header) mainDataBegin(sideInfo []byte) int {
 	if h.version() == mpeg1 {
 		return int(binary.BigEndian.Uint16(sideInfo) >> 7)
 	}
 	return int(sideInfo[0])
 }
 
-// silentPacket is a packet of the largest size that plays nothing and leaves a given reservoir.
+// silentPacket builds a silent packet of the largest size that ends with the given reservoir. Decoding it
+// primes the library with that reservoir.
 func silentPacket(like mp3Header, reservoir []byte) []byte {
 	const highestBitRate = 14 << 12
 	h := like&^(mp3BitRateMask|mp3Padded) | highestBitRate | mp3NoCRC
@@ -40,13 +43,14 @@ func silentPacket(like mp3Header, reservoir []byte) []byte {
 	return packet
 }
 
-// widen moves an MPEG-2 packet into one of the largest size, with the slack between its own audio
-// and what it leaves in the reservoir. The library halves the padding byte of MPEG-2, so at
-// 22.05 kHz, the one rate that pads, it reads many packets a byte short and plays noise.
-// At the top bit rate there may be no slack, and the end of the reservoir waits for the next packet.
+// widen repacks an MPEG-2 packet into an unpadded one of the largest size, to avoid a bug in the library. The
+// library halves the padding byte of MPEG-2, so at 22.05 kHz, the only rate that pads, it reads many packets a
+// byte short and plays noise. The spare room goes between the packet's own audio and the bytes that it leaves
+// in the reservoir. At the top bit rate there may be too little room, and the end of the reservoir is then
+// withheld until the next packet.
 func (s *mp3Synth) widen(h mp3Header, packet []byte) []byte {
 	sideInfo, mainData := h.split(packet)
-	borrowed := h.borrowed(sideInfo)
+	borrowed := h.mainDataBegin(sideInfo)
 	available := slices.Concat(s.reservoir[len(s.reservoir)-borrowed:], mainData)
 	used := min(mpeg2AudioSize(h, sideInfo), len(available))
 	delivered := max(0, borrowed-s.withheld)
@@ -63,7 +67,8 @@ func (s *mp3Synth) widen(h mp3Header, packet []byte) []byte {
 
 // mpeg2AudioSize sums the channels' part2_3_length (ISO/IEC 13818-3, 2.4.1.7), in bytes.
 func mpeg2AudioSize(h mp3Header, sideInfo []byte) int {
-	in, channels := bitReader{reader: bytes.NewReader(sideInfo)}, h.format().Channels()
+	in := bitReader{reader: bytes.NewReader(sideInfo)}
+	channels := h.format().Channels()
 	in.unsigned(8 + channels) // main_data_begin and the private bits
 	var bits int64
 	for range channels {

@@ -7,43 +7,47 @@ import (
 )
 
 const (
-	// warmUpPackets are decoded before the target, as the filters remember two granules.
+	// warmUpPackets is how many packets are decoded before the target, as the synthesis filters depend on the
+	// last two granules.
 	warmUpPackets = 2
 	// constantCheckSize is how many bytes must keep a bit rate for it to pass as constant.
 	constantCheckSize = 24 << 10
 )
 
-// seekNear is exact. The table in a Xing header is not, so at a varying bit rate the packets are
-// counted, without decoding, from the nearest one that has been seen.
+// seekNear knows exactly where it lands. The table in a Xing header is too coarse for that, so at a variable
+// bit rate it counts packets, without decoding them, from the nearest indexed one.
 func (d *mp3Decoder) seekNear(frame int64) (int64, error) {
-	trimmed, frames := d.summary.lead, int64(d.first.frames())
-	if d.summary.packets > 0 && frame+trimmed >= d.musicEnd() {
-		if !d.summary.outgrownBy(d.src.size - d.start) {
+	trimmed := d.info.startPadding
+	frames := int64(d.first.frames())
+	if d.info.packets > 0 && frame+trimmed >= d.audioEnd() {
+		if !d.info.tooSmallFor(d.src.size - d.start) {
 			return frame, io.EOF
 		}
-		trimmed += d.summary.trail
+		trimmed += d.info.endPadding
 	}
 	decodeFrom := max(0, (frame+trimmed)/frames-warmUpPackets)
 	if err := d.moveToOrBefore(max(0, decodeFrom-d.first.reservoirPackets())); err != nil {
 		return 0, err
 	}
 	d.synth.reset()
-	for d.bad = 0; d.next < decodeFrom; {
+	d.badPackets = 0
+	for d.next < decodeFrom {
 		h, packet, err := d.nextPacket()
-		if errors.Is(err, errCutShort) && d.summary.packets == 0 {
+		if errors.Is(err, errTruncated) && d.info.packets == 0 {
 			return frame, io.EOF
 		} else if err != nil {
 			return 0, err
 		}
-		d.synth.pass(h, packet)
+		d.synth.addToReservoir(h, packet)
 	}
 	landed := decodeFrom * frames
-	if d.summary.packets > 0 {
-		landed -= min(max(0, landed-d.musicEnd()), d.summary.trail)
+	if d.info.packets > 0 {
+		landed -= min(max(0, landed-d.audioEnd()), d.info.endPadding)
 	}
-	return max(0, landed-d.summary.lead), nil
+	return max(0, landed-d.info.startPadding), nil
 }
 
+// moveToOrBefore moves the input to the given packet or an earlier one, and sets d.next to match.
 func (d *mp3Decoder) moveToOrBefore(packet int64) error {
 	known, offset := d.index.nearest(packet)
 	if known == 0 {
@@ -82,7 +86,7 @@ func (d *mp3Decoder) looksConstant(offset int) bool {
 	for count := int64(0); size < constantCheckSize; count++ {
 		h, ok := parseMP3Header(d.src.peekAt(offset+size, mp3HeaderSize))
 		if !ok {
-			return count >= convincingRun
+			return count >= minHeaderRun
 		}
 		drift := int64(size) - h.sizeOf(count)
 		if !h.sameStream(d.first) || h.bitRate() != d.first.bitRate() || max(drift, -drift) > 1 {
@@ -93,7 +97,7 @@ func (d *mp3Decoder) looksConstant(offset int) bool {
 	return true
 }
 
-// packetsIn is how many packets fill so many bytes at a constant bit rate, to the nearest.
+// packetsIn returns how many packets fit in a number of bytes at a constant bit rate, rounded to the nearest.
 func (d *mp3Decoder) packetsIn(bytes int64) int64 {
 	bits := float64(bytes) * 8
 	return int64(math.Round(bits / float64(d.first.bitRate()) * float64(d.first.rate()) / float64(d.first.frames())))

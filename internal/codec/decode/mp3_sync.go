@@ -7,13 +7,14 @@ import (
 
 var errMP3Changes = errors.New("the MP3 changes its sample rate part-way")
 
-// headerRun counts the packets that follow each other from offset, and says if the input ends with them.
-func headerRun(src *source, offset int) (run int, toEnd bool) {
+// headerRun counts the consecutive packets of one stream from offset, up to minHeaderRun. toEnd reports that a
+// shorter run was ended by the end of the input or by an ID3v1 tag.
+func headerRun(src *inputBuffer, offset int) (run int, toEnd bool) {
 	first, ok := parseMP3Header(src.peekAt(offset, mp3HeaderSize))
 	if !ok {
 		return 0, false
 	}
-	for ; run < convincingRun; run++ {
+	for ; run < minHeaderRun; run++ {
 		data := src.peekAt(offset, mp3HeaderSize)
 		h, ok := parseMP3Header(data)
 		if !ok || !h.sameStream(first) {
@@ -24,33 +25,39 @@ func headerRun(src *source, offset int) (run int, toEnd bool) {
 	return run, false
 }
 
-// syncMP3 passes tags and junk, up to the next header of the stream that began with first.
-func syncMP3(src *source, first mp3Header) (mp3Header, error) {
-	for inStep := true; ; {
+// syncMP3 skips tags and junk, and returns the next header of the stream that began with first. Once it has
+// lost sync, it only accepts a header that starts a run of them.
+func syncMP3(src *inputBuffer, first mp3Header) (mp3Header, error) {
+	inSync := true
+	for {
 		data := src.peek(mp3HeaderSize)
 		if len(data) < mp3HeaderSize {
-			if inStep && len(data) > 0 && data[0] == 0xFF {
-				return 0, src.failureOr(errCutShort)
+			if inSync && len(data) > 0 && data[0] == 0xFF {
+				return 0, src.readErrorOr(errTruncated)
 			}
-			return 0, src.failureOr(io.EOF)
+			return 0, src.readErrorOr(io.EOF)
 		}
 		h, ok := parseMP3Header(data)
-		if ok && inStep && h.sameStream(first) {
+		if ok && inSync && h.sameStream(first) {
 			return h, nil
 		}
-		if run, toEnd := headerRun(src, 0); run == convincingRun && !h.sameStream(first) {
+		run, toEnd := headerRun(src, 0)
+		if run == minHeaderRun && !h.sameStream(first) {
 			return 0, errMP3Changes
-		} else if h.sameStream(first) && (run == convincingRun || (toEnd && run > 1)) {
+		}
+		if h.sameStream(first) && (run == minHeaderRun || (toEnd && run > 1)) {
 			return h, nil
 		}
-		if inStep {
-			if found, err := skipTag(src); err != nil {
-				return 0, src.failureOr(io.EOF) // a cut tag costs no audio
-			} else if found {
+		if inSync {
+			found, err := skipTag(src)
+			if err != nil {
+				return 0, src.readErrorOr(io.EOF) // a truncated tag loses no audio
+			}
+			if found {
 				continue
 			}
 		}
-		inStep = false
+		inSync = false
 		src.advance(1)
 	}
 }

@@ -10,30 +10,31 @@ import (
 
 var errOggChanges = errors.New("the Ogg stream changes its format part-way")
 
-// oggDecoder plays a chain of streams for as long as they keep one format.
+// oggDecoder decodes a chain of Ogg logical streams, called links, for as long as they keep one format.
 type oggDecoder struct {
-	src    *source
+	src    *inputBuffer
 	format audio.Format
 	link   *oggLink
-	spans  []oggSpan // of the links, if the input can seek
+	links  []oggLinkRange // empty if the input cannot seek
 	length int64
 }
 
-func sniffOgg(src *source) bool { return src.has(0, "OggS") }
+func sniffOgg(src *inputBuffer) bool { return src.has(0, "OggS") }
 
-func openOgg(src *source) (decoder, error) {
-	d, start := &oggDecoder{src: src, length: -1}, src.offset
+func openOgg(src *inputBuffer) (decoder, error) {
+	d := &oggDecoder{src: src, length: -1}
+	start := src.offset
 	if err := d.enterLink(); err != nil {
 		return nil, err
 	}
 	d.format = d.link.format
 	if secondStream := src.has(0, oggSignature+"\x02"); secondStream {
-		return nil, foreignOgg("Ogg with several streams")
+		return nil, oggForFFmpeg("Ogg with several streams")
 	}
 	if !src.seekable() {
 		return d, nil
 	}
-	if err := d.survey(start); err != nil {
+	if err := d.indexLinks(start); err != nil {
 		return nil, err
 	}
 	return d, d.enterLinkAt(start)
@@ -43,6 +44,7 @@ func (d *oggDecoder) Format() audio.Format { return d.format }
 
 func (d *oggDecoder) Length() int64 { return d.length }
 
+// enterLink reads the next page, which must be the first of a link, and makes that link the current one.
 func (d *oggDecoder) enterLink() error {
 	page, err := nextOggPage(d.src, d.src.offset+maxLeadingJunk)
 	if errors.Is(err, io.EOF) {
@@ -65,7 +67,7 @@ func (d *oggDecoder) nextBlock() ([]float32, error) {
 	page, err := nextOggPage(d.src, math.MaxInt64)
 	switch {
 	case errors.Is(err, io.EOF) && !d.link.started && !d.link.ended:
-		return nil, errCutShort
+		return nil, errTruncated
 	case err != nil:
 		return nil, err
 	case page.first:
@@ -76,11 +78,14 @@ func (d *oggDecoder) nextBlock() ([]float32, error) {
 	return d.link.decodePage(page)
 }
 
+// chain switches to the link that starts with the page first, if it has the same format.
 func (d *oggDecoder) chain(first oggPage) error {
 	link, err := newOggLink(first)
-	if _, foreign := errors.AsType[foreignFormat](err); foreign || (err == nil && link.format != d.format) {
+	_, needsFFmpeg := errors.AsType[ffmpegFormat](err)
+	if needsFFmpeg || (err == nil && link.format != d.format) {
 		return errOggChanges
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	d.link = link

@@ -2,7 +2,8 @@ package decode
 
 import "io"
 
-// oggFLACCodec has a block in each packet (RFC 9639, 10.1). ffmpeg loses its place when it seeks in these.
+// oggFLACCodec decodes FLAC in Ogg, which has one block in each packet (RFC 9639, 10.1). It is not left to
+// ffmpeg, which loses its position when it seeks in such files.
 type oggFLACCodec struct{ flac flacDecoder }
 
 func newOggFLACLink(head []byte) (*oggLink, error) {
@@ -20,7 +21,7 @@ func (c *oggFLACCodec) decode(block []float32, packet []byte) ([]float32, error)
 	if isMetadata := packet[0] != 0xFF; isMetadata {
 		return block, nil
 	}
-	c.flac.src = &source{unread: packet, err: io.EOF, size: -1}
+	c.flac.src = &inputBuffer{unread: packet, err: io.EOF, size: -1}
 	header, ok := c.flac.peekHeader()
 	if !ok || c.flac.decodeBlock(header) != nil {
 		return nil, errOggDamaged

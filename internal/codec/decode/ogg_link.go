@@ -16,11 +16,11 @@ var errOggDamaged = errors.New("the Ogg stream is damaged: its audio does not de
 type oggCodec interface {
 	// decode appends a packet's samples to block. Headers have none.
 	decode(block []float32, packet []byte) ([]float32, error)
-	// reset forgets the audio so far.
+	// reset clears the state that earlier audio packets left, before a seek.
 	reset()
 }
 
-// oggLink decodes one stream of a chain, such as one song on the radio.
+// oggLink decodes one logical stream of a chain, such as one song of an internet radio station.
 type oggLink struct {
 	codec   oggCodec
 	format  audio.Format
@@ -36,8 +36,9 @@ type oggLink struct {
 	block          []float32
 }
 
-func foreignOgg(name string) foreignFormat { return foreignFormat{name: name, demuxer: "ogg"} }
+func oggForFFmpeg(name string) ffmpegFormat { return ffmpegFormat{name: name, demuxer: "ogg"} }
 
+// newOggLink chooses the codec from a link's first page.
 func newOggLink(first oggPage) (link *oggLink, err error) {
 	switch {
 	case !first.first:
@@ -49,7 +50,7 @@ func newOggLink(first oggPage) (link *oggLink, err error) {
 	case bytes.HasPrefix(first.body, []byte("\x7fFLAC")):
 		link, err = newOggFLACLink(first.body)
 	default:
-		return nil, foreignOgg("Ogg other than Vorbis, Opus and FLAC")
+		return nil, oggForFFmpeg("Ogg other than Vorbis, Opus and FLAC")
 	}
 	if err != nil {
 		return nil, err
@@ -58,9 +59,11 @@ func newOggLink(first oggPage) (link *oggLink, err error) {
 	return link, link.format.Check()
 }
 
-// decodePage trims both ends of the stream by its granule positions (RFC 7845, 4; Vorbis I, A.2).
+// decodePage decodes the packets that end on a page. It trims the start and the end of the stream by their
+// granule positions (RFC 7845, 4; Vorbis I, A.2).
 func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
-	l.block, l.ended = l.block[:0], page.last
+	l.block = l.block[:0]
+	l.ended = page.last
 	err := l.packets.each(page, func(packet []byte) (err error) {
 		if len(l.block) > maxOggPageSamples {
 			return errOggDamaged
@@ -75,7 +78,8 @@ func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
 	frames := int64(len(l.block)) / channels
 	if !l.started && frames > 0 {
 		// A broadcast that was joined in the middle starts above zero, and a cut file may start below.
-		l.started, l.granule = true, page.granule-frames
+		l.started = true
+		l.granule = page.granule - frames
 		if page.last || page.granule < 0 {
 			l.granule = max(0, l.granule)
 		}
@@ -93,10 +97,11 @@ func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
 	return l.block[dropped*channels : frames*channels], nil
 }
 
-// resumeAfter makes the page that follows this one the next to be decoded.
+// resumeAfter resets the codec and primes it with page, so that decoding can go on from the page after it.
 func (l *oggLink) resumeAfter(page oggPage) error {
 	l.codec.reset()
-	l.packets, l.skip = oggPackets{}, 0
+	l.packets = oggPackets{}
+	l.skip = 0
 	_, err := l.decodePage(page)
 	return err
 }

@@ -6,24 +6,26 @@ import (
 )
 
 const (
-	oggSignature  = "OggS\x00"
-	oggHeaderSize = 27
-	oggFullLace   = 255 // a segment of this size does not end its packet
-	// maxOggPacket cuts only comments short, which can hold pictures and are not read.
+	oggSignature   = "OggS\x00"
+	oggHeaderSize  = 27
+	oggFullSegment = 255 // a segment of this size does not end its packet
+	// maxOggPacket is the size at which a packet is truncated. Only comment headers with pictures reach it,
+	// and they are not read.
 	maxOggPacket = 1 << 20
 )
 
-// oggPage follows RFC 3533, 6. Its slices stay valid until its source is next used.
+// oggPage is a parsed page (RFC 3533, 6). Its slices stay valid until the inputBuffer is next used.
 type oggPage struct {
 	offset, end            int64
 	continued, first, last bool
 	granule                int64 // the position after the last packet that ends here; negative if none does
 	serial, sequence       uint32
-	laces, body            []byte
+	segmentSizes, body     []byte
 }
 
-// nextOggPage passes junk and damaged pages. It returns io.EOF if no page starts before limit.
-func nextOggPage(src *source, limit int64) (oggPage, error) {
+// nextOggPage reads the next valid page, skipping junk and damaged pages. It returns io.EOF if no page starts
+// before the offset limit.
+func nextOggPage(src *inputBuffer, limit int64) (oggPage, error) {
 	atEnd := io.EOF
 	for ; src.offset < limit && len(src.peek(1)) > 0; src.advance(1) {
 		if !src.has(0, oggSignature) {
@@ -31,7 +33,7 @@ func nextOggPage(src *source, limit int64) (oggPage, error) {
 		}
 		data, whole := peekOggPage(src)
 		if !whole {
-			atEnd = errCutShort
+			atEnd = errTruncated
 		}
 		order := binary.LittleEndian
 		if !whole || oggChecksum(data) != order.Uint32(data[22:]) {
@@ -39,25 +41,32 @@ func nextOggPage(src *source, limit int64) (oggPage, error) {
 		}
 		bodyStart := oggHeaderSize + int(data[26])
 		page := oggPage{
-			offset: src.offset, end: src.offset + int64(len(data)),
-			continued: data[5]&1 != 0, first: data[5]&2 != 0, last: data[5]&4 != 0,
-			granule: min(int64(order.Uint64(data[6:])), 1<<62), serial: order.Uint32(data[14:]), sequence: order.Uint32(data[18:]),
-			laces: data[oggHeaderSize:bodyStart], body: data[bodyStart:],
+			offset:       src.offset,
+			end:          src.offset + int64(len(data)),
+			continued:    data[5]&1 != 0,
+			first:        data[5]&2 != 0,
+			last:         data[5]&4 != 0,
+			granule:      min(int64(order.Uint64(data[6:])), 1<<62),
+			serial:       order.Uint32(data[14:]),
+			sequence:     order.Uint32(data[18:]),
+			segmentSizes: data[oggHeaderSize:bodyStart],
+			body:         data[bodyStart:],
 		}
 		src.advance(len(data))
 		return page, nil
 	}
-	return oggPage{}, src.failureOr(atEnd)
+	return oggPage{}, src.readErrorOr(atEnd)
 }
 
-func peekOggPage(src *source) (data []byte, whole bool) {
+func peekOggPage(src *inputBuffer) (data []byte, whole bool) {
 	size := oggHeaderSize
-	if data = src.peek(size); len(data) < size {
+	data = src.peek(size)
+	if len(data) < size {
 		return nil, false
 	}
 	size += int(data[26])
-	for _, lace := range src.peek(size)[oggHeaderSize:] {
-		size += int(lace)
+	for _, segmentSize := range src.peek(size)[oggHeaderSize:] {
+		size += int(segmentSize)
 	}
 	data = src.peek(size)
 	return data, len(data) == size
@@ -66,8 +75,8 @@ func peekOggPage(src *source) (data []byte, whole bool) {
 // holdsWholePacket reports whether some packet both starts and ends on the page.
 func (p oggPage) holdsWholePacket() bool {
 	ends := 0
-	for _, lace := range p.laces {
-		if lace < oggFullLace {
+	for _, segmentSize := range p.segmentSizes {
+		if segmentSize < oggFullSegment {
 			ends++
 		}
 	}
@@ -85,7 +94,7 @@ var oggCRCTable = func() (table [256]uint32) {
 	return table
 }()
 
-// oggChecksum reads the page's own checksum as zeros.
+// oggChecksum computes a page's CRC, with the checksum field taken as zero.
 func oggChecksum(page []byte) (crc uint32) {
 	for _, part := range [][]byte{page[:22], {0, 0, 0, 0}, page[26:]} {
 		for _, b := range part {
@@ -95,31 +104,34 @@ func oggChecksum(page []byte) (crc uint32) {
 	return crc
 }
 
-// oggPackets joins the segments of successive pages.
+// oggPackets reassembles packets from the segments of successive pages.
 type oggPackets struct {
 	partial  []byte
 	sequence uint32 // of the page that should come next
 }
 
-// each visits the packets that end on a page, but not one whose start was missed.
-func (j *oggPackets) each(page oggPage, visit func(packet []byte) error) error {
+// each calls handle for each packet that ends on a page, except one whose start was on a missed page.
+func (j *oggPackets) each(page oggPage, handle func(packet []byte) error) error {
 	if !page.continued || page.sequence != j.sequence {
 		j.partial = j.partial[:0]
 	}
 	j.sequence = page.sequence + 1
-	headless := page.continued && len(j.partial) == 0
-	for _, lace := range page.laces {
-		if !headless && len(j.partial) < maxOggPacket {
-			j.partial = append(j.partial, page.body[:lace]...)
+	startMissed := page.continued && len(j.partial) == 0
+	for _, segmentSize := range page.segmentSizes {
+		if !startMissed && len(j.partial) < maxOggPacket {
+			j.partial = append(j.partial, page.body[:segmentSize]...)
 		}
-		if page.body = page.body[lace:]; lace == oggFullLace {
+		page.body = page.body[segmentSize:]
+		if segmentSize == oggFullSegment {
 			continue
 		}
 		packet := j.partial
-		if j.partial, headless = j.partial[:0], false; len(packet) == 0 {
+		j.partial = j.partial[:0]
+		startMissed = false
+		if len(packet) == 0 {
 			continue
 		}
-		if err := visit(packet); err != nil {
+		if err := handle(packet); err != nil {
 			return err
 		}
 	}

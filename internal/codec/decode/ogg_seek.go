@@ -7,38 +7,41 @@ import (
 )
 
 const (
-	// maxOggSpans bounds the work at opening. Later links are reached by decoding up to them.
-	maxOggSpans = 200
-	// oggScanSize is how many bytes are better read through than bisected.
+	// maxOggLinks is the most links that are indexed on opening. Later links are reached by decoding up to
+	// them.
+	maxOggLinks = 200
+	// oggScanSize is the size of a range below which reading it through is cheaper than bisecting it.
 	oggScanSize = 64 << 10
 )
 
-// oggSpan is where a link lies, in bytes and in the frames of the whole chain.
-type oggSpan struct {
+// oggLinkRange is where a link lies, in bytes and in the frames of the whole chain.
+type oggLinkRange struct {
 	offset, end int64
 	firstFrame  int64
 }
 
-// survey finds the links and the length from a few pages of each.
-func (d *oggDecoder) survey(offset int64) error {
+// indexLinks finds the links from offset on, and the total length, by reading a few pages of each.
+func (d *oggDecoder) indexLinks(offset int64) error {
 	var frames int64
-	for len(d.spans) < maxOggSpans {
+	for len(d.links) < maxOggLinks {
 		if d.enterLinkAt(offset) != nil || d.link.format != d.format {
-			d.length = frames // playing ends here, with the reason
-			return d.src.failureOr(nil)
+			d.length = frames // playback will end at this link, and report why
+			return d.src.readErrorOr(nil)
 		}
-		link, span := d.link, oggSpan{offset: offset, firstFrame: frames}
+		link := d.link
+		extent := oggLinkRange{offset: offset, firstFrame: frames}
 		if err := d.startLink(); err != nil {
 			return err
 		}
-		last, found, err := d.lastPage(offset, d.src.size, true, func(page oggPage) bool { return page.serial == link.serial })
+		inLink := func(page oggPage) bool { return page.serial == link.serial }
+		last, found, err := d.lastPage(offset, d.src.size, true, inLink)
 		if err != nil || !found {
 			return err
 		}
-		span.end = last.end
-		d.spans = append(d.spans, span)
+		extent.end = last.end
+		d.links = append(d.links, extent)
 		if link.started {
-			frames = min(frames+max(0, last.granule-link.origin), farthestFrame)
+			frames = min(frames+max(0, last.granule-link.origin), maxFrame)
 		}
 		next, found, err := d.nextLink(last.end)
 		if !found {
@@ -55,7 +58,7 @@ func (d *oggDecoder) startLink() error {
 	for !d.link.started {
 		page, err := nextOggPage(d.src, d.src.size)
 		if err != nil || page.serial != d.link.serial {
-			return d.src.failureOr(nil)
+			return d.src.readErrorOr(nil)
 		}
 		if _, err := d.link.decodePage(page); err != nil {
 			return err
@@ -64,32 +67,43 @@ func (d *oggDecoder) startLink() error {
 	return nil
 }
 
+// nextLink returns the offset of the first link that starts at or after from.
 func (d *oggDecoder) nextLink(from int64) (offset int64, found bool, err error) {
-	for err = d.src.seek(from); err == nil; {
+	err = d.src.seek(from)
+	for err == nil {
 		var page oggPage
 		if page, err = nextOggPage(d.src, d.src.size); err == nil && page.first {
 			return page.offset, true, nil
 		}
 	}
-	return 0, false, d.src.failureOr(nil)
+	return 0, false, d.src.readErrorOr(nil)
 }
 
-// lastPage finds the last page with a granule position that is early enough, in a range where all
-// such pages come first. Its slices are not valid.
-func (d *oggDecoder) lastPage(low, high int64, likelyAtEnd bool, early func(oggPage) bool) (last oggPage, found bool, err error) {
-	for ; low < high; likelyAtEnd = false {
-		probe := low
-		if high-low > oggScanSize {
-			if probe = low + (high-low)/2; likelyAtEnd {
-				probe = high - oggScanSize
-			}
+// lastPage bisects the bytes from low to high for the last page that has a granule position and satisfies
+// early. All such pages must come before the others. With likelyAtEnd, the first probe is near high. The
+// slices of the returned page are not valid.
+func (d *oggDecoder) lastPage(
+	low, high int64, likelyAtEnd bool, early func(oggPage) bool,
+) (last oggPage, found bool, err error) {
+	for low < high {
+		var probe int64
+		switch {
+		case high-low <= oggScanSize:
+			probe = low
+		case likelyAtEnd:
+			probe = high - oggScanSize
+		default:
+			probe = low + (high-low)/2
 		}
-		page, err := d.timedPage(probe, high)
+		likelyAtEnd = false
+		page, err := d.nextGranulePage(probe, high)
 		switch {
 		case err != nil && !errors.Is(err, io.EOF):
 			return last, false, err
 		case err == nil && early(page):
-			last, found, low = page, true, page.end
+			last = page
+			found = true
+			low = page.end
 		default:
 			high = probe
 		}
@@ -97,43 +111,47 @@ func (d *oggDecoder) lastPage(low, high int64, likelyAtEnd bool, early func(oggP
 	return last, found, nil
 }
 
-// timedPage finds the first page with a granule position that starts in a range.
-func (d *oggDecoder) timedPage(from, to int64) (page oggPage, err error) {
-	for err = d.src.seek(from); err == nil; {
+// nextGranulePage finds the first page with a granule position that starts in a range.
+func (d *oggDecoder) nextGranulePage(from, to int64) (page oggPage, err error) {
+	err = d.src.seek(from)
+	for err == nil {
 		if page, err = nextOggPage(d.src, to); err == nil && page.granule >= 0 {
 			return page, nil
 		}
 	}
-	return page, d.src.failureOr(io.EOF)
+	return page, d.src.readErrorOr(io.EOF)
 }
 
 func (d *oggDecoder) seekNear(frame int64) (int64, error) {
-	if len(d.spans) == 0 || (d.length >= 0 && frame >= d.length) {
+	if len(d.links) == 0 || (d.length >= 0 && frame >= d.length) {
 		return frame, io.EOF
 	}
-	span := d.spans[sort.Search(len(d.spans), func(i int) bool { return d.spans[i].firstFrame > frame })-1]
-	if err := d.enterLinkAt(span.offset); err != nil {
+	extent := d.links[sort.Search(len(d.links), func(i int) bool { return d.links[i].firstFrame > frame })-1]
+	if err := d.enterLinkAt(extent.offset); err != nil {
 		return 0, err
 	}
 	if err := d.startLink(); err != nil {
 		return 0, err
 	}
 	link := d.link
-	latest := link.origin + frame - span.firstFrame - link.preRoll
-	for from, to := d.src.offset, span.end; ; {
-		page, found, err := d.lastPage(from, to, false, func(page oggPage) bool { return page.granule <= latest && !page.last })
+	latest := link.origin + frame - extent.firstFrame - link.preRoll
+	early := func(page oggPage) bool { return page.granule <= latest && !page.last }
+	from, to := d.src.offset, extent.end
+	for {
+		page, found, err := d.lastPage(from, to, false, early)
 		if err != nil {
 			return 0, err
 		}
 		if !found || page.granule < link.origin {
-			return span.firstFrame, d.enterLinkAt(span.offset)
+			return extent.firstFrame, d.enterLinkAt(extent.offset)
 		}
-		if page, err = d.timedPage(page.offset, page.end); err != nil {
+		if page, err = d.nextGranulePage(page.offset, page.end); err != nil {
 			return 0, err
 		}
-		// The next packet overlaps the last one here, which must therefore be decoded.
+		// The next packet's window overlaps that of the last packet on this page, so the last one must be
+		// decoded too. If it started on an earlier page, search further back.
 		if page.holdsWholePacket() {
-			return span.firstFrame + page.granule - link.origin, link.resumeAfter(page)
+			return extent.firstFrame + page.granule - link.origin, link.resumeAfter(page)
 		}
 		to = page.offset
 	}

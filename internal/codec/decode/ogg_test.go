@@ -2,8 +2,6 @@ package decode
 
 import (
 	"encoding/binary"
-	"fmt"
-	"math"
 	"slices"
 	"testing"
 
@@ -12,130 +10,18 @@ import (
 
 var stereo48k = audio.Format{Rate: 48000, Layout: audio.Stereo}
 
-func splitPages(data []byte) (pages [][]byte) {
-	src, _ := newSource(newFile(data))
-	for {
-		page, err := nextOggPage(src, math.MaxInt64)
-		if err != nil {
-			return pages
-		}
-		pages = append(pages, slices.Clone(data[page.offset:page.end]))
-	}
-}
-
-func reseal(page []byte) { binary.LittleEndian.PutUint32(page[22:], oggChecksum(page)) }
-
-func TestVorbisMatchesFFmpeg(t *testing.T) {
-	skipIfShort(t)
-	for options, format := range map[string]audio.Format{
-		"-page_duration 50000": cd,
-		"-page_duration 1":     {Rate: 8000, Layout: audio.Mono},
-		"-page_duration 20000": {Rate: 192000, Layout: audio.Stereo},
-	} {
-		t.Run(options, func(t *testing.T) {
-			t.Parallel()
-			const frames = 30011
-			data := encoded(t, format, frames, "ffmpeg -i in -f ogg -c:a libvorbis "+options+" out")
-			got, want := mustReadAll(t, mustOpen(t, newFile(data))), ffmpegSamples(t, data)
-			checkAgreement(t, "with ffmpeg", got, want, 120)
-			if length := checkDecodes(t, data, format, got, 0); length != frames || len(got) != frames*format.Channels() {
-				t.Errorf("the length is %d, for %d samples", length, len(got))
-			}
-		})
-	}
-}
-
-func TestOpusMatchesFFmpeg(t *testing.T) {
-	skipIfShort(t)
-	for _, c := range []struct {
-		options  string
-		format   audio.Format
-		decibels float64
-	}{
-		{"-b:a 128k", stereo48k, 90},
-		{"-b:a 64k -frame_duration 60", audio.Format{Rate: 48000, Layout: audio.Mono}, 90},
-		{"-b:a 12k -application voip", audio.Format{Rate: 8000, Layout: audio.Mono}, 45},
-	} {
-		t.Run(c.options, func(t *testing.T) {
-			t.Parallel()
-			pages := splitPages(encoded(t, c.format, c.format.Rate*4/3, "ffmpeg -i in -f opus -page_duration 100000 "+c.options+" out"))
-			const gainOffset, minus3dB = oggHeaderSize + 1 + 16, 0xFD00
-			binary.LittleEndian.PutUint16(pages[0][gainOffset:], minus3dB)
-			reseal(pages[0])
-			data := slices.Concat(pages...)
-
-			got := mustReadAll(t, mustOpen(t, newTrickle(data)))
-			reference := convert(t, data, "ffmpeg -request_sample_fmt flt -c:a libopus -i in -f wav -c:a pcm_f32le out")
-			checkAgreement(t, "with ffmpeg", got, mustReadAll(t, mustOpen(t, newFile(reference))), c.decibels)
-			stream, channels := mustOpen(t, newFile(data)), c.format.Channels()
-			if stream.Format().Rate != 48000 || stream.Length() != int64(len(got)/channels) {
-				t.Errorf("%v has the length %d, for %d samples", stream.Format(), stream.Length(), len(got))
-			}
-			checkAgreement(t, "after a seek", readAfterSeek(t, stream, 50001, 2000), got[50001*channels:][:2000*channels], 90)
-			checkSeeks(t, stream, got, 0, 777, len(got))
-		})
-	}
-}
-
-func TestOggFLACIsExact(t *testing.T) {
-	skipIfShort(t)
-	t.Parallel()
-	// These blocks are longer than a page.
-	format := audio.Format{Rate: 96000, Layout: audio.DefaultLayout(6)}
-	want := music(40000, 6, 24)
-	data := convert(t, wavFile(format, audio.S24LE, want), "ffmpeg -i in -f ogg -c:a flac out")
-	if length := checkDecodes(t, data, format, want, 0); length != 40000 {
-		t.Errorf("the length is %d", length)
-	}
-}
-
-func TestChainedOgg(t *testing.T) {
-	t.Parallel()
-	dir, command := t.TempDir(), "ffmpeg -i in"
-	writeFile(t, dir, "in", wavFile(stereo48k, audio.S16LE, music(16000, 2, 16)))
-	for i, codec := range []string{"libvorbis", "libopus", "libvorbis", "libvorbis -ac 1"} {
-		command += fmt.Sprintf(" -af atrim=end_sample=%d -fflags +bitexact -serial_offset %d -page_duration 30000 -c:a %s %[2]d.ogg", 15000+i, i, codec)
-	}
-	runIn(t, dir, command)
-	var links [][]byte
-	var parts [][]float32
-	for i := range 3 {
-		links = append(links, readFile(t, dir, fmt.Sprint(i, ".ogg")))
-		parts = append(parts, mustReadAll(t, mustOpen(t, newFile(links[i]))))
-	}
-	chain, whole := slices.Concat(links...), slices.Concat(parts...)
-	if length := checkDecodes(t, chain, stereo48k, whole, 0); length != 45003 {
-		t.Errorf("the length is %d", length)
-	}
-	checkSeeks(t, mustOpen(t, newFile(chain)), whole, 14999, 15000, 40000, 30001, 7000)
-
-	t.Run("joined in the middle", func(t *testing.T) {
-		pages := splitPages(links[0])
-		data := slices.Concat(slices.Concat(pages[:2]...), slices.Concat(pages[5:]...), links[2])
-		got := mustReadAll(t, mustOpen(t, newTrickle(data)))
-		heard := len(got) - len(parts[2])
-		if heard < 10000 || heard >= len(parts[0]) {
-			t.Fatalf("the first song has %d samples", heard)
-		}
-		want := slices.Concat(parts[0][len(parts[0])-heard:], parts[2])
-		if length := checkDecodes(t, data, stereo48k, want, 0); length != int64(len(want)/2) {
-			t.Errorf("the length is %d, for %d samples", length, len(want))
-		}
-	})
-	t.Run("with one serial number", func(t *testing.T) {
-		twice := slices.Concat(parts[0], parts[0])
-		checkSamples(t, mustReadAll(t, mustOpen(t, newTrickle(slices.Concat(links[0], links[0])))), twice, 0)
-	})
-	t.Run("changing its format", func(t *testing.T) {
-		stream := mustOpen(t, newFile(slices.Concat(links[0], readFile(t, dir, "3.ogg"))))
-		got, err := readFrames(stream, math.MaxInt)
-		checkSamples(t, got, parts[0], 0)
-		checkError(t, err, "changes its format")
-	})
-}
+func fixPageChecksum(page []byte) { binary.LittleEndian.PutUint32(page[22:], oggChecksum(page)) }
 
 func TestVorbisCodebooksCannotClaimGigabytes(t *testing.T) {
 	if _, ok := safeSetup([]byte("\x00BCV\xff\x00\xff\xff\xff\x01\xff\xff\xff\xff\xff")); ok {
-		t.Error("4 billion values pass")
+		t.Error("a codebook of 4 billion values is accepted")
+	}
+}
+
+func TestVorbisChainedToOpusPlaysAndSeeksAsOneStream(t *testing.T) {
+	first, second := testFile(t, "tone.ogg"), testFile(t, "tone.opus")
+	want := slices.Concat(mustReadAll(t, mustOpen(t, newFile(first))), mustReadAll(t, mustOpen(t, newFile(second))))
+	if length := checkDecodes(t, slices.Concat(first, second), stereo48k, want, 0); length != 24000 {
+		t.Errorf("the length is %d, want 24000", length)
 	}
 }

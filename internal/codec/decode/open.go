@@ -1,4 +1,3 @@
-// Package decode turns the bytes of an audio file or stream into samples.
 package decode
 
 import (
@@ -11,20 +10,20 @@ import (
 )
 
 var (
-	errEmpty    = errors.New("the file is empty")
-	errCutShort = errors.New("the file is cut short")
-	errPanicked = errors.New("the file is damaged: its decoder failed")
+	errEmpty     = errors.New("the file is empty")
+	errTruncated = errors.New("the file is cut short")
+	errPanicked  = errors.New("the file is damaged: its decoder failed")
 )
 
-// Input is the bytes of one file or stream. The ReadCloser may also implement io.Seeker, and only
-// does if seeking works.
+// Input is the bytes of one file or stream. If the ReadCloser also implements io.Seeker, the decoded stream
+// can seek.
 type Input struct {
 	io.ReadCloser
 	MIME string // what the sender calls it, which may be empty or wrong
 }
 
-// Open decides the format by content, and by MIME type only for raw PCM, which has no header.
-// It closes the input if it fails.
+// Open returns a stream that decodes in. It chooses the format by content, and by MIME type only for raw PCM,
+// which has no header. On an error it closes the input.
 func Open(in Input) (audio.Stream, error) {
 	src, dec, err := openDecoder(in)
 	if err != nil {
@@ -34,30 +33,31 @@ func Open(in Input) (audio.Stream, error) {
 	return &blockStream{decoder: dec, input: in, seekable: src.seekable()}, nil
 }
 
-// openDecoder may return a decoder with an error, to be released.
-func openDecoder(in Input) (src *source, dec decoder, err error) {
+// openDecoder skips leading ID3v2 tags and opens the first format that matches. A decoder that is returned
+// with an error must still be released.
+func openDecoder(in Input) (src *inputBuffer, dec decoder, err error) {
 	defer catchPanic(&err)
-	if src, err = newSource(in.ReadCloser); err != nil {
+	if src, err = newInputBuffer(in.ReadCloser); err != nil {
 		return nil, nil, err
 	}
 	src.mime = in.MIME
 	if len(src.peek(1)) == 0 {
-		return nil, nil, src.failureOr(errEmpty)
+		return nil, nil, src.readErrorOr(errEmpty)
 	}
 	for isID3v2(src.peek(id3v2HeaderSize)) {
 		src.mime = "" // raw PCM has no tags
 		if skipID3v2(src) != nil || len(src.peek(1)) == 0 {
-			return nil, nil, src.failureOr(errCutShort)
+			return nil, nil, src.readErrorOr(errTruncated)
 		}
 	}
 	found := slices.IndexFunc(fileFormats, func(f fileFormat) bool { return f.sniff(src) })
 	if found < 0 {
-		return nil, nil, src.failureOr(notAudio(in.MIME))
+		return nil, nil, src.readErrorOr(notAudio(in.MIME))
 	}
 	src.mark()
 	dec, err = fileFormats[found].open(src)
-	if foreign, ok := errors.AsType[foreignFormat](err); ok {
-		dec, err = openWithFFmpeg(src, foreign)
+	if container, ok := errors.AsType[ffmpegFormat](err); ok {
+		dec, err = openWithFFmpeg(src, container)
 	} else {
 		src.unmark()
 	}
@@ -75,13 +75,15 @@ func notAudio(mime string) error {
 	return fmt.Errorf("%s (it is labelled %.60q)", text, mime)
 }
 
-// succeeds takes a library's panic for one more way to refuse a packet, as they index by what a file says.
+// succeeds reports whether call returns nil without panicking. The codec libraries index by values from the
+// file, so a panic is just one more way in which they refuse a damaged packet.
 func succeeds(call func() error) bool {
 	defer func() { _ = recover() }()
 	return call() == nil
 }
 
-// catchPanic is deferred on every goroutine that reads a file, so that no file ends the process.
+// catchPanic turns a panic into an error. Every goroutine that reads a file defers it, so that no file can
+// crash the process.
 func catchPanic(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("%w: %v", errPanicked, cause)

@@ -40,7 +40,7 @@ func TestOpenNamesTheCauseAndCloses(t *testing.T) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		input := newFile(c.data)
-		for _, reader := range []io.ReadCloser{input, newTrickle(c.data)} {
+		for _, reader := range []io.ReadCloser{input, newPipe(c.data)} {
 			_, err := Open(Input{reader, "audio/mpeg"})
 			checkError(t, err, c.want)
 		}
@@ -53,22 +53,22 @@ func TestOpenNamesTheCauseAndCloses(t *testing.T) {
 
 func eachFormat(t *testing.T, test func(t *testing.T, data []byte)) {
 	const frames = 8000
-	mono, samples := audio.Format{Rate: 44100, Layout: audio.Mono}, music(frames, 1, 16)
+	mono := audio.Format{Rate: 44100, Layout: audio.Mono}
+	samples := music(frames, 1, 16)
 	t.Run("WAV", func(t *testing.T) { test(t, wavFile(mono, audio.S16LE, samples)) })
 	t.Run("FLAC", func(t *testing.T) { test(t, flacFile(t, mono, 16, samples, frames, 576)) })
-	t.Run("MP3", func(t *testing.T) { test(t, encoded(t, mono, frames, "lame in out")) })
-	t.Run("Vorbis", func(t *testing.T) {
-		test(t, encoded(t, mono, frames, "ffmpeg -i in -f ogg -q:a 10 -page_duration 1 out"))
-	})
+	t.Run("MP3", func(t *testing.T) { test(t, testFile(t, "noisy.mp3")) })
+	t.Run("Vorbis", func(t *testing.T) { test(t, testFile(t, "noisy.ogg")) })
 }
 
-func TestEarlyEndGivesTheSamplesThenTheCause(t *testing.T) {
+func TestTruncatedFilesGiveTheirSamplesThenAnError(t *testing.T) {
 	eachFormat(t, func(t *testing.T, data []byte) {
-		whole, part := mustReadAll(t, mustOpen(t, newFile(data))), data[:len(data)*3/4]
+		whole := mustReadAll(t, mustOpen(t, newFile(data)))
+		part := data[:len(data)*3/4]
 		broken := errors.New("the disk is on fire")
 		for input, want := range map[io.ReadCloser]error{
-			newFile(part):    errCutShort,
-			newTrickle(part): errCutShort,
+			newFile(part): errTruncated,
+			newPipe(part): errTruncated,
 			io.NopCloser(io.MultiReader(bytes.NewReader(part), iotest.ErrReader(broken))): broken,
 		} {
 			got, err := readFrames(mustOpen(t, input), math.MaxInt)
@@ -106,14 +106,14 @@ func TestDamagedFilesComeToAnEnd(t *testing.T) {
 	})
 }
 
-// mine is a file that panics once it is armed.
-type mine struct {
+// panickingFile is a file whose Read panics while panics is set.
+type panickingFile struct {
 	*file
-	armed bool
+	panics bool
 }
 
-func (m *mine) Read(p []byte) (int, error) {
-	if m.armed {
+func (m *panickingFile) Read(p []byte) (int, error) {
+	if m.panics {
 		panic("index out of range")
 	}
 	return m.file.Read(p)
@@ -121,12 +121,12 @@ func (m *mine) Read(p []byte) (int, error) {
 
 func TestPanicsBecomeErrors(t *testing.T) {
 	data := flacFile(t, cd, 16, music(40000, 2, 16), 40000, 1024)
-	_, err := Open(Input{ReadCloser: &mine{newFile(data), true}})
+	_, err := Open(Input{ReadCloser: &panickingFile{newFile(data), true}})
 	checkError(t, err, "index out of range")
 
-	input := &mine{file: newFile(data)}
+	input := &panickingFile{file: newFile(data)}
 	stream := mustOpen(t, input)
-	input.armed = true
+	input.panics = true
 	_, err = readFrames(stream, math.MaxInt)
 	checkError(t, err, "index out of range")
 	checkError(t, stream.SeekFrame(30000), "index out of range")
@@ -146,7 +146,8 @@ func TestAnOSPipeDoesNotSeek(t *testing.T) {
 	}
 	writer.Close()
 	stream := mustOpen(t, reader)
-	if checkSamples(t, mustReadAll(t, stream), want, 0); stream.CanSeek() {
+	checkSamples(t, mustReadAll(t, stream), want, 0)
+	if stream.CanSeek() {
 		t.Error("it claims to seek")
 	}
 }

@@ -23,17 +23,18 @@ type opusCodec struct {
 	channels   int
 	gain       float32
 	passedTags bool
-	bad        int
+	badPackets int
 }
 
-// newOpusLink follows RFC 7845, 5.1.
+// newOpusLink parses the identification header (RFC 7845, 5.1).
 func newOpusLink(head []byte) (*oggLink, error) {
 	if len(head) < opusHeadSize || head[8]>>4 != 0 || head[9] == 0 {
 		return nil, errors.New("the Opus header is damaged")
 	}
-	channels, mappingFamily := int(head[9]), head[18]
+	channels := int(head[9])
+	mappingFamily := head[18]
 	if channels > 2 || mappingFamily != 0 {
-		return nil, foreignOgg("surround Opus")
+		return nil, oggForFFmpeg("surround Opus")
 	}
 	library, err := opus.NewDecoderWithOutput(opusRate, channels)
 	decibels := float64(int16(binary.LittleEndian.Uint16(head[16:]))) / 256
@@ -46,36 +47,39 @@ func newOpusLink(head []byte) (*oggLink, error) {
 }
 
 func (c *opusCodec) reset() {
-	_ = c.library.Init(opusRate, c.channels) // it has accepted these before
+	_ = c.library.Init(opusRate, c.channels) // cannot fail: newOpusLink passed the same arguments
 }
 
-// decode gives silence for a packet that the library refuses, so that time is kept.
+// decode appends silence for a packet that the library refuses, so that later audio keeps its position.
 func (c *opusCodec) decode(block []float32, packet []byte) ([]float32, error) {
 	if !c.passedTags {
 		c.passedTags = true
 		return block, nil
 	}
-	start, count := len(block), opusFrames(packet)*c.channels
+	start := len(block)
+	count := opusFrames(packet) * c.channels
 	block = slices.Grow(block, count)[:start+count]
 	samples := block[start:]
-	if !succeeds(func() error {
+	decoded := succeeds(func() error {
 		_, err := c.library.DecodeToFloat32(packet, samples)
 		return err
-	}) {
-		if c.bad++; c.bad > maxBadPackets {
+	})
+	if !decoded {
+		c.badPackets++
+		if c.badPackets > maxBadPackets {
 			return nil, errOggDamaged
 		}
 		clear(samples)
 		return block, nil
 	}
-	c.bad = 0
+	c.badPackets = 0
 	for i := range samples {
 		samples[i] *= c.gain
 	}
 	return block, nil
 }
 
-// opusFrames is how long a packet lasts (RFC 6716, 3.1).
+// opusFrames returns a packet's length in frames, from its TOC byte (RFC 6716, 3.1).
 func opusFrames(packet []byte) int {
 	var each int
 	switch config := packet[0] >> 3; {

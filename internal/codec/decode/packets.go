@@ -3,38 +3,40 @@ package decode
 const (
 	// maxLeadingJunk is how far into a file the first packet is looked for.
 	maxLeadingJunk = 256 << 10
-	// convincingRun is how many headers in a row are not taken for chance.
-	convincingRun = 4
+	// minHeaderRun is how many consecutive valid headers show that a stream is not a chance match.
+	minHeaderRun = 4
 )
 
 // findPackets counts the bytes before the first packet of MPEG audio or ADTS. Neither has a
 // signature, and radio starts anywhere. One search serves both, so that neither waits for the other.
-func findPackets(src *source) (junk int, found bool) {
+func findPackets(src *inputBuffer) (junk int, found bool) {
 	for ; junk < maxLeadingJunk && len(src.peekAt(junk, mp3HeaderSize)) == mp3HeaderSize; junk++ {
 		run, toEnd := headerRun(src, junk)
-		if run == convincingRun || (toEnd && (junk == 0 || run == convincingRun-1)) || startsADTS(src, junk) {
+		shortFile := toEnd && (junk == 0 || run == minHeaderRun-1)
+		if run == minHeaderRun || shortFile || startsADTS(src, junk) {
 			return junk, true
 		}
 	}
 	return 0, false
 }
 
-func sniffPackets(src *source) bool {
+func sniffPackets(src *inputBuffer) bool {
 	_, found := findPackets(src)
 	return found
 }
 
-func openPackets(src *source) (decoder, error) {
-	junk, _ := findPackets(src)
+func openPackets(src *inputBuffer) (decoder, error) {
+	junk, _ := findPackets(src) // sniffPackets has found them
 	src.advance(junk)
 	src.mark()
 	if startsADTS(src, 0) {
-		return nil, foreignFormat{name: "AAC", demuxer: "aac", access: byScanning}
+		return nil, ffmpegFormat{name: "AAC", demuxer: "aac", seekMethod: seekByScanning}
 	}
 	return openMP3(src)
 }
 
-// ADTSPacketSize is that of the packet of AAC that six bytes or more start, or zero.
+// ADTSPacketSize returns the size in bytes of the ADTS packet that h starts with, or zero if it starts with
+// none. h must hold at least six bytes.
 func ADTSPacketSize(h []byte) int {
 	const rates = 13
 	if h[0] != 0xFF || h[1]&0xF6 != 0xF0 || h[2]>>2&15 >= rates {
@@ -44,10 +46,10 @@ func ADTSPacketSize(h []byte) int {
 }
 
 // startsADTS reports whether packets of AAC follow each other from offset (ISO/IEC 13818-7, 6.2).
-func startsADTS(src *source, offset int) bool {
+func startsADTS(src *inputBuffer, offset int) bool {
 	const headerSize = 7
 	var profileAndRate byte
-	for run := range convincingRun {
+	for run := range minHeaderRun {
 		h := src.peekAt(offset, headerSize)
 		if len(h) < headerSize {
 			return run > 1 && len(h) == 0

@@ -9,11 +9,11 @@ import (
 
 const (
 	pcmBlockFrames = 2048
-	// endless is the size of data that lasts as long as the input.
-	endless = -1
+	// unknownSize as a dataSize means that the samples last until the input ends.
+	unknownSize = -1
 )
 
-// pcmHeader is what WAV, AIFF and a MIME type each say in their own way.
+// pcmHeader describes uncompressed samples. It comes from a WAV or AIFF header, or from a MIME type.
 type pcmHeader struct {
 	format   audio.Format
 	encoding audio.Encoding
@@ -24,14 +24,15 @@ func (h pcmHeader) frameSize() int64 { return int64(h.encoding.Bytes * h.format.
 
 type pcmDecoder struct {
 	pcmHeader
-	src   *source
+	src   *inputBuffer
 	start int64 // the offset of the first frame
 	block []float32
 }
 
-// pcmOpener makes a format of a function that leaves its source at the first sample.
-func pcmOpener(readHeader func(*source) (pcmHeader, error)) func(*source) (decoder, error) {
-	return func(src *source) (decoder, error) {
+// pcmOpener makes a fileFormat's open function from a header parser, which must leave its input at the first
+// sample.
+func pcmOpener(readHeader func(*inputBuffer) (pcmHeader, error)) func(*inputBuffer) (decoder, error) {
+	return func(src *inputBuffer) (decoder, error) {
 		header, err := readHeader(src)
 		if err != nil {
 			return nil, err
@@ -44,7 +45,7 @@ func (d *pcmDecoder) Format() audio.Format { return d.format }
 
 func (d *pcmDecoder) Length() int64 {
 	switch {
-	case d.dataSize != endless:
+	case d.dataSize != unknownSize:
 		return d.dataSize / d.frameSize()
 	case d.src.seekable():
 		return (d.src.size - d.start) / d.frameSize()
@@ -53,18 +54,21 @@ func (d *pcmDecoder) Length() int64 {
 }
 
 func (d *pcmDecoder) nextBlock() ([]float32, error) {
-	size, frames, atEnd := d.frameSize(), int64(pcmBlockFrames), io.EOF
-	if d.dataSize != endless {
-		frames, atEnd = min(frames, (d.dataSize-(d.src.offset-d.start))/size), errCutShort
+	size := d.frameSize()
+	frames := int64(pcmBlockFrames)
+	atEnd := io.EOF
+	if d.dataSize != unknownSize {
+		frames = min(frames, (d.dataSize-(d.src.offset-d.start))/size)
+		atEnd = errTruncated
 	}
 	if frames <= 0 {
 		return nil, io.EOF
 	}
 	if len(d.src.peek(int(size))) < int(size) {
-		return nil, d.src.failureOr(atEnd)
+		return nil, d.src.readErrorOr(atEnd)
 	}
 	frames = min(frames, int64(d.src.buffered())/size)
-	data, err := d.src.take(int(frames * size))
+	data, err := d.src.next(int(frames * size))
 	count := len(data) / d.encoding.Bytes
 	d.block = slices.Grow(d.block[:0], count)[:count]
 	d.encoding.Decode(d.block, data)

@@ -2,13 +2,12 @@ package decode
 
 import (
 	"errors"
-	"slices"
 )
 
-func sniffPlaylist(src *source) bool {
-	return slices.ContainsFunc([]string{"#EXTM3U", "[playlist]", "ffconcat"}, func(start string) bool { return src.has(0, start) })
+func sniffPlaylist(src *inputBuffer) bool {
+	return hasAnyAt(0, "#EXTM3U", "[playlist]", "ffconcat")(src)
 }
 
-func refusePlaylist(*source) (decoder, error) {
+func refusePlaylist(*inputBuffer) (decoder, error) {
 	return nil, errors.New("not audio but a playlist: play one of the addresses in it")
 }

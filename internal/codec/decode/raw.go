@@ -22,7 +22,8 @@ func rawPCMTypes() (types []string) {
 	return types
 }
 
-// splitMIME takes what mime.ParseMediaType refuses, such as stray quotes and repeated parameters.
+// splitMIME parses a MIME type leniently. Senders write stray quotes and repeated parameters, which
+// mime.ParseMediaType refuses.
 func splitMIME(label string) (name string, parameters map[string]string) {
 	tidy := func(text string) string { return strings.Trim(text, " \t\"'") }
 	name, rest, _ := strings.Cut(strings.ToLower(label), ";")
@@ -35,20 +36,22 @@ func splitMIME(label string) (name string, parameters map[string]string) {
 	return tidy(name), parameters
 }
 
-func sniffRawPCM(src *source) bool {
+// sniffRawPCM believes a MIME type of L16 or L24, unless the content is MP3 or AAC, which would play as noise.
+func sniffRawPCM(src *inputBuffer) bool {
 	name, _ := splitMIME(src.mime)
 	if _, labelled := rawEncodings[name]; !labelled {
 		return false
 	}
 	run, _ := headerRun(src, 0)
-	return run < convincingRun && !startsADTS(src, 0)
+	return run < minHeaderRun && !startsADTS(src, 0)
 }
 
-// readRawPCMLabel follows RFC 3551 and 3190, except that their default is one channel, where DLNA
-// senders mean the format of a CD.
-func readRawPCMLabel(src *source) (pcmHeader, error) {
+// readRawPCMLabel takes the format from the MIME type (RFC 3551 and 3190). The RFCs default to one channel,
+// but DLNA senders mean 44.1 kHz stereo, so that is the default here.
+func readRawPCMLabel(src *inputBuffer) (pcmHeader, error) {
 	name, parameters := splitMIME(src.mime)
-	rate, channels := 44100, 2
+	rate := 44100
+	channels := 2
 	for key, value := range map[string]*int{"rate": &rate, "channels": &channels} {
 		if text, given := parameters[key]; given {
 			var err error
@@ -58,5 +61,5 @@ func readRawPCMLabel(src *source) (pcmHeader, error) {
 		}
 	}
 	format := audio.Format{Rate: rate, Layout: audio.DefaultLayout(channels)}
-	return pcmHeader{format: format, encoding: rawEncodings[name], dataSize: endless}, nil
+	return pcmHeader{format: format, encoding: rawEncodings[name], dataSize: unknownSize}, nil
 }

@@ -28,7 +28,8 @@ func TestL16OfUnknownLength(t *testing.T) {
 
 func TestRawPCMFollowsItsLabel(t *testing.T) {
 	want := music(3000, 2, 16)
-	l16, mono := audio.L16.Append(nil, want), audio.Format{Rate: 48000, Layout: audio.Mono}
+	l16 := audio.L16.Append(nil, want)
+	mono := audio.Format{Rate: 48000, Layout: audio.Mono}
 	for label, c := range map[string]struct {
 		data   []byte
 		format audio.Format
@@ -46,7 +47,11 @@ func TestRawPCMFollowsItsLabel(t *testing.T) {
 		}
 		checkSeeks(t, stream, want, 0, 1234, 9999)
 	}
-	for label, want := range map[string]string{"audio/L16;rate=fast": "no number", "audio/L16;rate=0": "0 Hz", "audio/L24;channels=9": "channels"} {
+	for label, want := range map[string]string{
+		"audio/L16;rate=fast":  "no number",
+		"audio/L16;rate=0":     "0 Hz",
+		"audio/L24;channels=9": "channels",
+	} {
 		_, err := Open(Input{newFile(l16), label})
 		checkError(t, err, want)
 	}
@@ -54,7 +59,7 @@ func TestRawPCMFollowsItsLabel(t *testing.T) {
 
 func TestMP3LabelledL16IsNotPlayedAsNoise(t *testing.T) {
 	t.Parallel()
-	stream, err := Open(Input{newFile(encoded(t, cd, 8000, "lame in out")), "audio/L16"})
+	stream, err := Open(Input{newFile(testFile(t, "noisy.mp3")), "audio/L16"})
 	if err != nil || stream.Length() != 8000 {
 		t.Errorf("got %+v and %v", stream, err)
 	}

@@ -14,20 +14,20 @@ type spool struct {
 	unlinked bool
 }
 
-// spoolSource copies the rest of src, and makes src read the copy.
-func spoolSource(src *source, limit int64) (*spool, error) {
+// spoolInput copies the rest of src, and makes src read the copy.
+func spoolInput(src *inputBuffer, limit int64) (*spool, error) {
 	file, err := os.CreateTemp("", "driftless-")
 	if err != nil {
 		return nil, err
 	}
-	// Without a name it cannot be left behind. Windows refuses while it is open.
+	// Unlink the file at once, so that a crash cannot leave it behind. Windows refuses that while it is open.
 	s := &spool{file: file, unlinked: os.Remove(file.Name()) == nil}
 	size, err := io.Copy(file, io.LimitReader(src, limit+1))
 	if err == nil && size > limit {
 		err = fmt.Errorf("it is larger than %d MiB", limit>>20)
 	}
 	if err == nil {
-		*src = source{reader: file, seeker: file, size: size}
+		*src = inputBuffer{reader: file, seeker: file, size: size}
 		err = src.reposition(0)
 	}
 	if err != nil {

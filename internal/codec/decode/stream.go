@@ -9,23 +9,30 @@ import (
 )
 
 const (
-	// farthestFrame is years into any file, and keeps sums of frames and bytes from overflowing.
-	farthestFrame = 1 << 48
-	// longest is the most frames that a header is believed in: a month at the highest rate.
-	longest = 1 << 40
+	// maxFrame caps frame numbers. It is years into any file, and keeps sums of frames and bytes from
+	// overflowing.
+	maxFrame = 1 << 48
+	// maxLength is the largest length, in frames, that a header may claim: a month at the highest rate. A
+	// longer one is reported as unknown.
+	maxLength = 1 << 40
 )
 
-// decoder is what each format provides. One that holds more than memory also has a method release.
+// decoder is the interface that each format implements. A decoder that holds more than memory, such as a
+// process or a file, also has a method release(), which is called on Close.
 type decoder interface {
 	Format() audio.Format
+	// Length returns the number of frames, or a negative number if that is not known.
 	Length() int64
-	// nextBlock gives whole frames, perhaps none, which stay valid until the next call.
+	// nextBlock decodes some whole interleaved frames, perhaps none. They stay valid until the next call. It
+	// returns io.EOF after the last frame.
 	nextBlock() ([]float32, error)
-	// seekNear moves to frame or a little before it, and says where. Past the end it may return io.EOF.
+	// seekNear moves to frame or a little before it, and returns the frame that nextBlock will start with.
+	// Past the end it may return io.EOF. It is only called if the input can seek.
 	seekNear(frame int64) (landed int64, err error)
 }
 
-// blockStream makes a audio.Stream of a decoder's blocks.
+// blockStream adapts a decoder to audio.Stream. It buffers blocks, makes seeks exact by discarding frames,
+// sanitises samples and turns panics into errors.
 type blockStream struct {
 	decoder
 	input    io.Closer
@@ -37,7 +44,7 @@ type blockStream struct {
 }
 
 func (s *blockStream) Length() int64 {
-	if frames := s.decoder.Length(); frames <= longest {
+	if frames := s.decoder.Length(); frames <= maxLength {
 		return frames
 	}
 	return -1
@@ -79,7 +86,7 @@ func (s *blockStream) SeekFrame(frame int64) error {
 		return fmt.Errorf("cannot seek to frame %d, before the start", frame)
 	}
 	s.pending = nil
-	s.err = s.seek(min(frame, farthestFrame))
+	s.err = s.seek(min(frame, maxFrame))
 	if errors.Is(s.err, io.EOF) {
 		return nil
 	}
@@ -95,7 +102,8 @@ func (s *blockStream) seek(frame int64) (err error) {
 
 func (s *blockStream) Close() error { return closeBoth(s.input, s.decoder) }
 
-// closeBoth closes the input first, as a decoder's goroutines may be waiting for it.
+// closeBoth closes the input and releases the decoder. The input goes first, because the decoder's goroutines
+// may be blocked reading it.
 func closeBoth(input io.Closer, dec decoder) error {
 	err := input.Close()
 	if holder, ok := dec.(interface{ release() }); ok {

@@ -13,8 +13,8 @@ func isID3v2(header []byte) bool {
 		(header[6]|header[7]|header[8]|header[9]) < 0x80
 }
 
-// skipID3v2 passes the tag that isID3v2 has found.
-func skipID3v2(src *source) error {
+// skipID3v2 skips the tag that isID3v2 has found.
+func skipID3v2(src *inputBuffer) error {
 	const hasFooter = 0x10
 	header := src.peek(id3v2HeaderSize)
 	var size int64
@@ -27,8 +27,9 @@ func skipID3v2(src *source) error {
 	return src.skip(id3v2HeaderSize + size)
 }
 
-// skipTag passes a tag if one comes next. The pictures in tags can look like audio frames.
-func skipTag(src *source) (found bool, err error) {
+// skipTag skips an ID3v2, ID3v1 or APE tag if one comes next. Searching through a tag is not safe, as a
+// picture in it can look like audio packets.
+func skipTag(src *inputBuffer) (found bool, err error) {
 	switch {
 	case isID3v2(src.peek(id3v2HeaderSize)):
 		return true, skipID3v2(src)
@@ -36,7 +37,8 @@ func skipTag(src *source) (found bool, err error) {
 		return true, src.skip(id3v1Size)
 	case src.has(0, "APETAGEX") && len(src.peek(apeHeaderSize)) == apeHeaderSize:
 		const opensTag = 1 << 29 // the same 32 bytes also close one
-		header, size := src.peek(apeHeaderSize), int64(apeHeaderSize)
+		header := src.peek(apeHeaderSize)
+		size := int64(apeHeaderSize)
 		if binary.LittleEndian.Uint32(header[20:])&opensTag != 0 {
 			size += int64(binary.LittleEndian.Uint32(header[12:]))
 		}

@@ -22,14 +22,15 @@ func newVorbisLink(identification []byte) (*oggLink, error) {
 		return nil, errVorbisHeader
 	}
 	if c.library.Channels() > 2 {
-		return nil, foreignOgg("surround Vorbis") // the library cannot read 5.1
+		return nil, oggForFFmpeg("surround Vorbis") // the library cannot read 5.1
 	}
-	return &oggLink{codec: c, format: audio.Format{Rate: c.library.SampleRate(), Layout: audio.DefaultLayout(c.library.Channels())}}, nil
+	format := audio.Format{Rate: c.library.SampleRate(), Layout: audio.DefaultLayout(c.library.Channels())}
+	return &oggLink{codec: c, format: format}, nil
 }
 
 func (c *vorbisCodec) reset() { c.library.Clear() }
 
-// decode keeps the comments from the library, which allocates whatever they claim.
+// decode does not pass the comment header to the library, which would allocate whatever size it claims.
 func (c *vorbisCodec) decode(block []float32, packet []byte) ([]float32, error) {
 	if isHeader := packet[0]&1 == 1; isHeader {
 		setup, found := bytes.CutPrefix(packet, []byte(vorbisSetupStart))
@@ -40,10 +41,11 @@ func (c *vorbisCodec) decode(block []float32, packet []byte) ([]float32, error) 
 	}
 	block = slices.Grow(block, c.library.BufferSize())
 	var samples []float32
-	if !succeeds(func() (err error) {
+	decoded := succeeds(func() (err error) {
 		samples, err = c.library.DecodeInto(packet, block[len(block):cap(block)])
 		return err
-	}) {
+	})
+	if !decoded {
 		return nil, errVorbisHeader // any audio decodes, unless the headers are missing or contradict themselves
 	}
 	return block[:len(block)+len(samples)], nil

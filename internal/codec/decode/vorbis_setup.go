@@ -12,9 +12,10 @@ const maxCodebookValues = 4 << 20
 
 const codeLengthBits = 5
 
-// safeSetup walks the codebooks (Vorbis I, 3.2.1) before the library does, for the two things that
-// cannot be recovered from. A few bytes can make it allocate gigabytes, so those are refused. It
-// searches a book without codes for ever, and encoders do write such books, so each is given one.
+// safeSetup checks the codebooks of a setup header (Vorbis I, 3.2.1) for the two faults in the library that
+// recover cannot catch. A few bytes can make the library allocate gigabytes: for those, ok is false. The
+// library also loops for ever on a codebook with no codewords, which encoders do write: in the returned
+// header, each such codebook has been given one.
 func safeSetup(setup []byte) (safe []byte, ok bool) {
 	// Vorbis packs from the bottom bit up, the mirror image of what bitReader reads.
 	mirrored := make([]byte, len(setup))
@@ -26,11 +27,12 @@ func safeSetup(setup []byte) (safe []byte, ok bool) {
 	field := func(size int) int64 { return int64(bits.Reverse64(uint64(in.unsigned(size))) >> (64 - size)) }
 
 	var values int64
-	var codeless []int // where each such book says that its last entry has no code
+	var codeless []int // for each empty codebook, the bit offset of its last entry's "used" flag
 	for range field(8) + 1 {
 		field(24) // the sync pattern
 		dimensions, entries := field(16), field(24)
-		if values += dimensions * entries; dimensions == 0 || entries == 0 || values > maxCodebookValues {
+		values += dimensions * entries
+		if dimensions == 0 || entries == 0 || values > maxCodebookValues {
 			return nil, false
 		}
 		hasCodes, ok := skipCodeLengths(field, entries)
@@ -43,7 +45,8 @@ func safeSetup(setup []byte) (safe []byte, ok bool) {
 		if lookup := field(4); lookup != 0 {
 			field(32) // the minimum
 			field(32) // the step
-			size, count := int(field(4))+1, entries*dimensions
+			size := int(field(4)) + 1
+			count := entries * dimensions
 			field(1)
 			if lookup == 1 {
 				count = int64(math.Pow(float64(entries), 1/float64(dimensions)))
@@ -59,22 +62,25 @@ func safeSetup(setup []byte) (safe []byte, ok bool) {
 	return setup, !in.failed
 }
 
-// withCode sets the bit that says an entry has a code, and puts the shortest length after it.
+// withCode returns a copy of setup in which the "used" flag at a bit offset is set, and is followed by the
+// shortest codeword length.
 func withCode(setup []byte, flag int) []byte {
-	at, below := flag/8, byte(1)<<(flag%8)-1
-	mended := make([]byte, len(setup)+1)
-	copy(mended, setup[:at])
-	mended[at] = setup[at]&below | (below + 1)
+	at := flag / 8
+	below := byte(1)<<(flag%8) - 1
+	patched := make([]byte, len(setup)+1)
+	copy(patched, setup[:at])
+	patched[at] = setup[at]&below | (below + 1)
 	for i, b := range setup[at:] {
 		if i == 0 {
 			b &^= below
 		}
-		mended[at+i] |= b << codeLengthBits
-		mended[at+i+1] = b >> (8 - codeLengthBits)
+		patched[at+i] |= b << codeLengthBits
+		patched[at+i+1] = b >> (8 - codeLengthBits)
 	}
-	return mended
+	return patched
 }
 
+// skipCodeLengths reads past a codebook's codeword lengths, and reports whether any entry has a codeword.
 func skipCodeLengths(field func(size int) int64, entries int64) (hasCodes, ok bool) {
 	const longestCode = 32
 	if ordered := field(1) == 1; ordered {

@@ -11,7 +11,7 @@ import (
 
 const (
 	riffHeaderSize = 12
-	ds64Size       = 16 // as far as the size of the data
+	ds64Size       = 16 // up to and including the data size
 
 	plainFormatSize      = 16
 	extensibleFormatSize = 40
@@ -25,18 +25,18 @@ const (
 
 var errWAVFormat = errors.New("the WAV header is damaged: it has no usable format")
 
-func sniffWAV(src *source) bool {
+func sniffWAV(src *inputBuffer) bool {
 	if !src.has(0, "RIFF") && !src.has(0, "RF64") && !src.has(0, "BW64") {
 		return false
 	}
 	return src.has(8, "WAVE") || len(src.peek(riffHeaderSize)) < riffHeaderSize
 }
 
-// readWAVHeader leaves src at the first sample.
-func readWAVHeader(src *source) (pcmHeader, error) {
+// readWAVHeader parses a WAV, RF64 or BW64 header, and leaves src at the first sample.
+func readWAVHeader(src *inputBuffer) (pcmHeader, error) {
 	var h pcmHeader
 	riffStart := src.offset
-	riff, err := src.take(riffHeaderSize)
+	riff, err := src.next(riffHeaderSize)
 	if err != nil {
 		return h, err
 	}
@@ -58,7 +58,7 @@ func readWAVHeader(src *source) (pcmHeader, error) {
 		case "fmt ":
 			want := int(min(size, extensibleFormatSize))
 			if len(src.peek(want)) < want {
-				return h, src.failureOr(errCutShort)
+				return h, src.readErrorOr(errTruncated)
 			}
 			if err := h.parseWAVFormat(src.peek(want)); err != nil {
 				return h, err
@@ -74,14 +74,16 @@ func readWAVHeader(src *source) (pcmHeader, error) {
 	}
 }
 
-func wavDataSize(src *source, size, longSize int64, moreChunks bool) int64 {
+// wavDataSize returns the size of the data chunk, or unknownSize. A stated size of zero is a placeholder,
+// unless another chunk follows at once.
+func wavDataSize(src *inputBuffer, size, longSize int64, moreChunks bool) int64 {
 	switch {
 	case size == math.MaxUint32 && longSize > 0:
 		return longSize
 	case size == 0 && moreChunks && (src.has(0, "LIST") || src.has(0, "id3 ")):
 		return 0
 	}
-	return sizeOrEndless(src, size)
+	return sizeOrUnknown(src, size)
 }
 
 func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
@@ -89,20 +91,24 @@ func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
 		return errWAVFormat
 	}
 	field := func(offset int) int { return int(binary.LittleEndian.Uint16(chunk[offset:])) }
-	tag, channels, frameSize, bits := field(0), field(2), field(12), field(14)
+	tag := field(0)
+	channels := field(2)
+	frameSize := field(12)
+	bits := field(14)
 	var mask uint32
 	if tag == wavExtensible {
 		if len(chunk) < extensibleFormatSize {
 			return errWAVFormat
 		}
-		mask, tag = binary.LittleEndian.Uint32(chunk[20:]), field(24)
+		mask = binary.LittleEndian.Uint32(chunk[20:])
+		tag = field(24)
 	}
 	switch tag {
 	case wavInteger, wavFloat:
 	case wavALaw, wavMuLaw:
-		return foreignFormat{name: "compressed WAV", demuxer: "wav"}
+		return ffmpegFormat{name: "compressed WAV", demuxer: "wav"}
 	default:
-		return foreignFormat{name: "compressed WAV", demuxer: "wav", access: byDecoding}
+		return ffmpegFormat{name: "compressed WAV", demuxer: "wav", seekMethod: seekByDecoding}
 	}
 	rate := min(binary.LittleEndian.Uint32(chunk[4:]), math.MaxInt32)
 	h.format = audio.Format{Rate: int(rate), Layout: layoutOf(channels, mask)}

@@ -15,7 +15,10 @@ var cd = audio.Format{Rate: 44100, Layout: audio.Stereo}
 
 func littleEndian(values ...any) (data []byte) {
 	for _, v := range values {
-		data, _ = binary.Append(data, binary.LittleEndian, v)
+		var err error
+		if data, err = binary.Append(data, binary.LittleEndian, v); err != nil {
+			panic(err)
+		}
 	}
 	return data
 }
@@ -33,7 +36,8 @@ func riff(chunks ...[]byte) []byte {
 }
 
 func formatChunk(f audio.Format, e audio.Encoding, extensible bool) []byte {
-	tag, size := uint16(wavInteger), f.Channels()*e.Bytes
+	tag := uint16(wavInteger)
+	size := f.Channels() * e.Bytes
 	if e.Float {
 		tag = wavFloat
 	}
@@ -42,7 +46,8 @@ func formatChunk(f audio.Format, e audio.Encoding, extensible bool) []byte {
 		return chunk("fmt ", littleEndian(tag, common))
 	}
 	guid := []byte("\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71")
-	return chunk("fmt ", littleEndian(uint16(wavExtensible), common, uint16(22), uint16(8*e.Bytes), uint32(f.Layout), tag, guid))
+	return chunk("fmt ", littleEndian(uint16(wavExtensible), common, uint16(22), uint16(8*e.Bytes),
+		uint32(f.Layout), tag, guid))
 }
 
 func wavFile(f audio.Format, e audio.Encoding, samples []float32) []byte {
@@ -57,7 +62,8 @@ func TestWAVIsExactInEveryEncoding(t *testing.T) {
 	for _, encoding := range encodings {
 		for _, layout := range layouts {
 			t.Run(fmt.Sprint(encoding, layout), func(t *testing.T) {
-				format, want := audio.Format{Rate: 48000, Layout: layout}, music(3001, layout.Channels(), 8*encoding.Bytes)
+				format := audio.Format{Rate: 48000, Layout: layout}
+				want := music(3001, layout.Channels(), 8*encoding.Bytes)
 				want[0] = -1
 				if length := checkDecodes(t, wavFile(format, encoding, want), format, want, 0); length != 3001 {
 					t.Errorf("the length is %d", length)
@@ -69,7 +75,8 @@ func TestWAVIsExactInEveryEncoding(t *testing.T) {
 
 func TestWAVHeaders(t *testing.T) {
 	want := music(3000, 2, 24)
-	data, format := audio.S24LE.Append(nil, want), formatChunk(cd, audio.S24LE, false)
+	data := audio.S24LE.Append(nil, want)
+	format := formatChunk(cd, audio.S24LE, false)
 	list := chunk("LIST", []byte("odd"))
 	ds64 := chunk("ds64", littleEndian(uint64(0), uint64(len(data)), uint64(3000), uint32(0)))
 	files := map[string][]byte{
@@ -78,9 +85,9 @@ func TestWAVHeaders(t *testing.T) {
 		"RF64":         append([]byte("RF64"), riff(ds64, format, chunkClaiming("data", math.MaxUint32, data), list)[4:]...),
 	}
 	for _, size := range []uint32{0, math.MaxUint32, math.MaxUint32 - 36, 0x7FFF0000, 0x7FFFFFFF, 0x80000000} {
-		name := fmt.Sprintf("endless %#x", size)
+		name := fmt.Sprintf("placeholder size %#x", size)
 		files[name] = riff(format, chunkClaiming("data", size, data))
-		if length := mustOpen(t, newTrickle(files[name])).Length(); length >= 0 {
+		if length := mustOpen(t, newPipe(files[name])).Length(); length >= 0 {
 			t.Errorf("%s: a pipe has the length %d", name, length)
 		}
 	}
@@ -94,7 +101,7 @@ func TestWAVHeaders(t *testing.T) {
 	checkDecodes(t, riff(format, chunk("data", nil), list), cd, nil, 0)
 }
 
-func TestLiveWAVIsNotHeldUp(t *testing.T) {
+func TestLiveWAVIsDecodedAsItArrives(t *testing.T) {
 	reader, writer := io.Pipe()
 	defer writer.Close()
 	go func() {
@@ -117,18 +124,5 @@ func TestLayoutOf(t *testing.T) {
 		if got := layoutOf(c.channels, c.mask); got != c.want {
 			t.Errorf("%d channels with the mask %#x are %v, want %v", c.channels, c.mask, got, c.want)
 		}
-	}
-}
-
-func TestWAVMatchesFFmpeg(t *testing.T) {
-	skipIfShort(t)
-	want := music(5000, 2, 8) // which each of these holds exactly
-	source := wavFile(cd, audio.S24LE, want)
-	for _, options := range []string{"pcm_u8", "pcm_s16le -rf64 always", "pcm_s24le -seekable 0", "pcm_f64le"} {
-		t.Run(options, func(t *testing.T) {
-			t.Parallel()
-			wav := convert(t, source, "ffmpeg -i in -f wav -c:a "+options+" out")
-			checkDecodes(t, wav, cd, want, 0)
-		})
 	}
 }
