@@ -13,6 +13,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/testutil/inputtest"
@@ -41,7 +42,7 @@ func withShow(t *testing.T, trackRate int, alone bool, test func(*testing.T, *sh
 			s.track = append(s.track, float32(math.Round(math.Sin(omega*float64(i)/float64(trackRate))*(1<<22))/(1<<23)))
 		}
 		wav := audio.WAV(audio.Format{Rate: trackRate, Layout: audio.Mono}, audio.S24LE, s.track)
-		s.player.Load(timeline.Single(inputtest.Track("", func(context.Context) (input.Content, error) {
+		s.player.Load(queue.Single(inputtest.Track("", func(context.Context) (input.Content, error) {
 			stream, err := decode.Open(decode.Input{ReadCloser: io.NopCloser(bytes.NewReader(wav))})
 			return input.Content{Stream: stream}, err
 		})))

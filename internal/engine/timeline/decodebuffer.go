@@ -15,109 +15,120 @@ import (
 )
 
 const (
+	// chunkFrames is how many frames are decoded at a time.
 	chunkFrames = 4096
-	// A sender with a clock cannot be made to wait, so of what it sends only the latest is kept.
-	liveKept = 20 * time.Second
+	// maxLiveBacklog is how much is kept of a sender that has its own clock. Such a sender cannot be made
+	// to wait, so older frames are dropped, as during a long pause.
+	maxLiveBacklog = 20 * time.Second
 )
 
-// decodeBuffer is a moving window on one track's samples, which a goroutine of its own keeps filled, so
-// that a slow server or decoder never holds up a feed.
+// decodeBuffer is a sliding window on one track's decoded samples. A goroutine of its own keeps it filled,
+// so that a slow server or decoder never holds up a feed.
 type decodeBuffer struct {
-	cancel context.CancelFunc
-	room   chan struct{}
+	cancel  context.CancelFunc
+	hasRoom chan struct{} // wakes the goroutine when the feeds have read on
 
-	mu      sync.Mutex
-	state   tapeState
-	samples []float32 // from frame base
-	base    int64
-	wanted  int64
-	ahead   time.Duration // how far past what is wanted it is filled
-	titles  []title
+	mu        sync.Mutex
+	state     bufferState
+	samples   []float32     // interleaved
+	base      int64         // the frame at samples[0]; those before state.first await compaction
+	readFrame int64         // how far the feeds have read
+	readAhead time.Duration // how far past readFrame the buffer is filled
+	titles    []titleChange
 }
 
-type title struct {
+// titleChange is a live title, and the frame from which it applies.
+type titleChange struct {
 	from int64
 	text string
 }
 
-// tapeState is a tape's progress. Frames count from the start of the track.
-type tapeState struct {
+// bufferState is a decodeBuffer's progress. Frames count from the start of the track.
+type bufferState struct {
 	format   audio.Format // zero until the track is open
-	length   int64        // as the stream states it, or negative
+	length   int64        // in frames, as the stream states it; negative if it does not
 	seekable bool
 	first    int64 // the oldest frame kept
 	end      int64 // the frame after the newest
-	ended    bool
-	err      error         // why it ended early
-	tracks   []input.Track // what the track turned out to list
-	live     *input.LiveSegment
-	goesOn   bool // another stretch follows
+	ended    bool  // no more frames will come
+	err      error // why the track ended early
+
+	playlist     []input.Track      // set if the track turned out to be a list of other tracks
+	live         *input.LiveSegment // set if the track is a live input
+	moreSegments bool               // another segment of the live input follows this one
 }
 
-func (s tapeState) open() bool { return s.format.Rate != 0 }
+func (s bufferState) isOpen() bool { return s.format.Rate != 0 }
 
-// holds reports whether so much has been decoded from a frame on, or all that there is.
-func (s tapeState) holds(from int64, length time.Duration) bool {
+// holds reports whether length has been decoded from a frame on, or else all that is left of the track.
+func (s bufferState) holds(from int64, length time.Duration) bool {
 	return s.ended || s.format.Duration(s.end-from) >= length
 }
 
-// newTape starts decoding a track from a time. It calls progress whenever there is news for a player that waits.
-func newTape(open func(context.Context) (input.Content, error), from time.Duration, progress func()) *decodeBuffer {
+// openFunc opens a track, or the next segment of a live input.
+type openFunc func(context.Context) (input.Content, error)
+
+// newDecodeBuffer starts decoding a track from a time in it. It calls notify whenever it has made progress
+// that a player may be waiting for.
+func newDecodeBuffer(open openFunc, from time.Duration, notify func()) *decodeBuffer {
 	ctx, cancel := context.WithCancel(context.Background())
-	t := &decodeBuffer{cancel: cancel, room: make(chan struct{}, 1), ahead: input.ReadAhead}
-	go func() {
-		content, err := open(ctx)
-		if err == nil && content.Stream != nil {
-			err = t.fill(ctx, content, from, progress)
-			content.Stream.Close()
-		}
-		goesOn := content.Live != nil && !content.Live.Session.Ended()
-		if !goesOn { // or else the input would end with this stretch
-			defer cancel()
-		}
-		t.mu.Lock()
-		t.state.ended, t.state.tracks, t.state.goesOn = true, content.Tracks, goesOn
-		if err != io.EOF && ctx.Err() == nil { //nolint:errorlint // a wrapped EOF is an early end
-			t.state.err = err
-		}
-		t.mu.Unlock()
-		progress()
-	}()
-	return t
+	b := &decodeBuffer{cancel: cancel, hasRoom: make(chan struct{}, 1), readAhead: input.ReadAhead}
+	go b.run(ctx, open, from, notify)
+	return b
 }
 
-func (t *decodeBuffer) fill(ctx context.Context, content input.Content, from time.Duration, progress func()) error {
-	stream, format := content.Stream, content.Stream.Format()
+// run opens and decodes the track, and then records how it ended.
+func (b *decodeBuffer) run(ctx context.Context, open openFunc, from time.Duration, notify func()) {
+	content, err := open(ctx)
+	if err == nil && content.Stream != nil {
+		err = b.decode(ctx, content, from, notify)
+		content.Stream.Close() // the stream was only read, so an error in closing it loses nothing
+	}
+	moreSegments := content.Live != nil && !content.Live.Session.Ended()
+	if !moreSegments { // cancelling ctx ends the whole live input, which the next segment still needs
+		defer b.cancel()
+	}
+	b.mu.Lock()
+	b.state.ended = true
+	b.state.playlist = content.Tracks
+	b.state.moreSegments = moreSegments
+	if err != io.EOF && ctx.Err() == nil { //nolint:errorlint // a wrapped EOF is an early end
+		b.state.err = err
+	}
+	b.mu.Unlock()
+	notify()
+}
+
+// decode keeps the buffer filled until the stream ends or ctx does.
+func (b *decodeBuffer) decode(ctx context.Context, content input.Content, from time.Duration, notify func()) error {
+	stream := content.Stream
+	format := stream.Format()
 	if err := format.Check(); err != nil {
 		return err
 	}
-	chunk, first := make([]float32, chunkFrames*format.Channels()), format.Frames(from)
-	if err := skip(ctx, stream, first, chunk); err != nil && !errors.Is(err, io.EOF) {
+	chunk := make([]float32, chunkFrames*format.Channels())
+	first := format.Frames(from)
+	if err := skipFrames(ctx, stream, first, chunk); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	t.mu.Lock()
-	t.state = tapeState{format: format, length: stream.Length(), seekable: stream.CanSeek(), first: first, end: first, live: content.Live}
-	t.base, t.wanted = first, first
-	if content.Live != nil {
-		t.ahead = content.Live.Session.ReadAhead()
-	}
-	t.mu.Unlock()
+	b.markOpen(content, first)
+
 	for ctx.Err() == nil {
 		frames, err := stream.Read(chunk)
-		ahead := t.append(chunk[:frames*format.Channels()], content.Title)
+		buffered := b.append(chunk[:frames*format.Channels()], content.Title)
 		if err != nil {
 			return err
 		}
-		pushed := content.Live != nil && content.Live.Arrival().Pacer != live.PacedByReader
-		if pushed {
-			t.forget(t.snapshot().end - format.Frames(liveKept))
-		}
-		if pushed || ahead < t.ahead*3/4 {
-			progress()
-		}
-		if !pushed && ahead >= t.ahead {
+		cannotWait := content.Live != nil && content.Live.Arrival().Pacer != live.PacedByReader
+		switch {
+		case cannotWait:
+			b.discardBefore(b.snapshot().end - format.Frames(maxLiveBacklog))
+			notify()
+		case buffered < b.readAhead*3/4: // with more than this, no player is waiting for its prebuffer
+			notify()
+		case buffered >= b.readAhead:
 			select {
-			case <-t.room:
+			case <-b.hasRoom:
 			case <-ctx.Done():
 			}
 		}
@@ -125,13 +136,33 @@ func (t *decodeBuffer) fill(ctx context.Context, content input.Content, from tim
 	return nil
 }
 
-// skip reads its way to a frame where the stream cannot seek.
-func skip(ctx context.Context, stream audio.Stream, frames int64, chunk []float32) error {
+// markOpen publishes the properties of a stream whose next frame is first.
+func (b *decodeBuffer) markOpen(content input.Content, first int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.state = bufferState{
+		format:   content.Stream.Format(),
+		length:   content.Stream.Length(),
+		seekable: content.Stream.CanSeek(),
+		first:    first,
+		end:      first,
+		live:     content.Live,
+	}
+	b.base = first
+	b.readFrame = first
+	if content.Live != nil {
+		b.readAhead = content.Live.Session.ReadAhead()
+	}
+}
+
+// skipFrames moves a new stream on by a number of frames. If the stream cannot seek, it reads them into
+// scratch and drops them.
+func skipFrames(ctx context.Context, stream audio.Stream, frames int64, scratch []float32) error {
 	if frames > 0 && stream.CanSeek() {
 		return stream.SeekFrame(frames)
 	}
 	for frames > 0 && ctx.Err() == nil {
-		n, err := stream.Read(chunk[:min(frames, chunkFrames)*int64(stream.Format().Channels())])
+		n, err := stream.Read(scratch[:min(frames, chunkFrames)*int64(stream.Format().Channels())])
 		if err != nil {
 			return err
 		}
@@ -140,54 +171,62 @@ func skip(ctx context.Context, stream audio.Stream, frames int64, chunk []float3
 	return nil
 }
 
-// append adds samples, and tells how far the tape now runs past what is wanted.
-func (t *decodeBuffer) append(samples []float32, currentTitle func() string) time.Duration {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+// append adds samples, and returns how much is buffered past what the feeds have read. currentTitle, which
+// may be nil, gives the live title of these samples.
+func (b *decodeBuffer) append(samples []float32, currentTitle func() string) time.Duration {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	if currentTitle != nil {
-		if text := currentTitle(); len(t.titles) == 0 || t.titles[len(t.titles)-1].text != text {
-			t.titles = append(t.titles, title{t.state.end, text})
+		if text := currentTitle(); len(b.titles) == 0 || b.titles[len(b.titles)-1].text != text {
+			b.titles = append(b.titles, titleChange{b.state.end, text})
 		}
 	}
-	channels := t.state.format.Channels()
-	if stale := int(t.state.first-t.base) * channels; len(t.samples)+len(samples) > cap(t.samples) && stale > len(t.samples)/8 {
-		t.samples, t.base = slices.Delete(t.samples, 0, stale), t.state.first
+	// Reuse the space of discarded frames in place of growing, if there is enough to be worth the copy.
+	channels := b.state.format.Channels()
+	discarded := int(b.state.first-b.base) * channels
+	mustGrow := len(b.samples)+len(samples) > cap(b.samples)
+	if mustGrow && discarded > len(b.samples)/8 {
+		b.samples = slices.Delete(b.samples, 0, discarded)
+		b.base = b.state.first
 	}
-	t.samples = append(t.samples, samples...)
-	t.state.end += int64(len(samples) / channels)
-	return t.state.format.Duration(t.state.end - t.wanted)
+	b.samples = append(b.samples, samples...)
+	b.state.end += int64(len(samples) / channels)
+	return b.state.format.Duration(b.state.end - b.readFrame)
 }
 
-func (t *decodeBuffer) snapshot() tapeState {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.state
+func (b *decodeBuffer) snapshot() bufferState {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.state
 }
 
-// want says that feeds have come as far as a frame.
-func (t *decodeBuffer) want(frame int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.wanted = max(t.wanted, frame)
-	if t.state.format.Duration(t.state.end-t.wanted) < t.ahead*7/8 {
-		wake.Up(t.room)
-	}
-}
-
-// forget lets go of the frames before one.
-func (t *decodeBuffer) forget(before int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.state.first = min(max(t.state.first, before), t.state.end)
-	for len(t.titles) > 1 && t.titles[1].from <= before {
-		t.titles = t.titles[1:]
+// setReadFrame says that the feeds have read up to a frame. Decoding resumes once an eighth of the
+// read-ahead has been used, so that it runs in batches.
+func (b *decodeBuffer) setReadFrame(frame int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.readFrame = max(b.readFrame, frame)
+	if b.state.format.Duration(b.state.end-b.readFrame) < b.readAhead*7/8 {
+		wake.Up(b.hasRoom)
 	}
 }
 
-func (t *decodeBuffer) titleAt(frame int64) (text string) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, title := range t.titles {
+// discardBefore frees the frames and titles before a frame.
+func (b *decodeBuffer) discardBefore(frame int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.state.first = min(max(b.state.first, frame), b.state.end)
+	for len(b.titles) > 1 && b.titles[1].from <= frame {
+		b.titles = b.titles[1:]
+	}
+}
+
+// titleAt returns the live title that applies to a frame, or "" if there is none.
+func (b *decodeBuffer) titleAt(frame int64) string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	var text string
+	for _, title := range b.titles {
 		if title.from <= frame {
 			text = title.text
 		}
@@ -195,13 +234,14 @@ func (t *decodeBuffer) titleAt(frame int64) (text string) {
 	return text
 }
 
-// copyTo writes the frames from first that the tape has, and leaves the rest of out as it is.
-func (t *decodeBuffer) copyTo(out []float32, first int64) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	channels := int64(t.state.format.Channels())
-	from := max(first, t.base)
-	if skipped := (from - first) * channels; from < t.state.end && skipped < int64(len(out)) {
-		copy(out[skipped:], t.samples[(from-t.base)*channels:])
+// copyTo fills out with the frames from first on. Where the buffer has no frame, out is left as it is.
+func (b *decodeBuffer) copyTo(out []float32, first int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	channels := int64(b.state.format.Channels())
+	from := max(first, b.base)
+	skipped := (from - first) * channels
+	if from < b.state.end && skipped < int64(len(out)) {
+		copy(out[skipped:], b.samples[(from-b.base)*channels:])
 	}
 }

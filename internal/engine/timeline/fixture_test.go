@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
@@ -23,7 +24,7 @@ const (
 	ms         = time.Millisecond
 	tick       = 10 * ms
 	lead       = 200 * ms
-	fadeFrames = int(rate * fade / time.Second)
+	fadeFrames = int(rate * editFade / time.Second)
 	origin     = clock.Position(time.Hour)
 )
 
@@ -100,7 +101,7 @@ func simulate(t *testing.T, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{Player: NewPlayer(inputtest.Opener), t: t, now: origin, version: -1}
 		defer func() {
-			r.Load(Media{})
+			r.Load(queue.Media{})
 			synctest.Wait()
 			expect(r, "streams left open", r.streams.Load(), 0)
 		}()
@@ -131,7 +132,7 @@ func list(title string, tracks ...input.Track) input.Track {
 
 func (r *rig) play(tracks ...input.Track) {
 	r.t.Helper()
-	r.Load(Media{URI: "first", Tracks: tracks})
+	r.Load(queue.Media{URI: "first", Tracks: tracks})
 	r.must(r.Play())
 }
 

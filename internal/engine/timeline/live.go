@@ -11,78 +11,98 @@ import (
 )
 
 const (
-	// LiveFade is the fade at an edit of a live input. It is short, as it counts towards the latency.
-	LiveFade    = 3 * time.Millisecond
-	pipeCushion = 50 * time.Millisecond
+	// LiveFade is the length of the fade at a cut in a live input. It is short, as it adds to the latency.
+	LiveFade = 3 * time.Millisecond
+	// minLivePrebuffer is the least prebuffer of a live input that has no clock, such as a pipe.
+	minLivePrebuffer = 50 * time.Millisecond
 )
 
-// LiveInput is the state of the live input that is up. Between two stretches it is empty.
+// LiveInput is the state of the live input that is playing. Between two of its segments it is zero.
 type LiveInput struct {
 	live.Arrival
 	Segment *live.Segment
 	Format  audio.Format
-	Video   *video.Relay // nil without video
-	End     clock.Frame  // the frame after the newest
-	Ended   bool
-	Placed  bool           // it is on the timeline,
-	EndsAt  clock.Position // with End here
+	Video   *video.Relay   // nil if the input has no video
+	End     clock.Frame    // the frame after the newest one received
+	Ended   bool           // the segment gets no more frames
+	Placed  bool           // the segment is on the timeline
+	EndsAt  clock.Position // where the frame End lies, if Placed is set
 }
 
-// Placement says where a stretch belongs on the timeline: a frame at a position, or with none, anywhere.
+// Placement says where a segment of a live input belongs on the timeline: its frame Frame at the position
+// At. If At is zero, the segment starts as soon as it can, like a recorded track.
 type Placement struct {
 	Segment *live.Segment
 	Frame   clock.Frame
 	At      clock.Position
 }
 
-// LiveInput fails unless a live input is being played.
-func (p *Player) LiveInput() (LiveInput, bool) {
+// LiveInput returns the state of the live input. ok is false unless one is playing.
+func (p *Player) LiveInput() (in LiveInput, ok bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	v := p.current
-	if p.intent != Playing || v == nil || v.tape == nil {
+	pb := p.current
+	if p.intent != Playing || pb == nil || pb.buffer == nil {
 		return LiveInput{}, false
 	}
-	state := v.tape.snapshot()
+	state := pb.buffer.snapshot()
 	if state.live == nil {
-		return LiveInput{}, v.continues != nil
+		awaitsNextSegment := pb.session != nil
+		return LiveInput{}, awaitsNextSegment
 	}
-	in := LiveInput{Arrival: state.live.Arrival(), Segment: state.live.Segment, Format: state.format, End: clock.Frame(state.end), Ended: state.ended}
-	in.Video = state.live.Session.Video()
-	if in.Placed = p.open != nil; in.Placed {
-		in.EndsAt = p.open.positionOf(state.end)
+	in = LiveInput{
+		Arrival: state.live.Arrival(),
+		Segment: state.live.Segment,
+		Format:  state.format,
+		Video:   state.live.Session.Video(),
+		End:     clock.Frame(state.end),
+		Ended:   state.ended,
+		Placed:  p.openSpan != nil,
+	}
+	if in.Placed {
+		in.EndsAt = p.openSpan.positionOf(state.end)
 	}
 	return in, true
 }
 
-// SetPlacement replaces the placement. A stretch that has none waits.
+// SetPlacement replaces the placement. A segment does not start until it has one.
 func (p *Player) SetPlacement(placement Placement) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.placement = placement
 }
 
-// Resync fades the live input out, so that it is placed afresh.
+// Resync fades the live input out, so that it starts again at its next placement.
 func (p *Player) Resync() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.open != nil {
-		p.cut(p.frontier)
+	if p.openSpan != nil {
+		p.cutLocked(p.readTo)
 	}
 }
 
-// placeLive is place for a stretch, which goes where its placement says. What is too late for that is passed over.
-func (p *Player) placeLive(s *Span, state tapeState, at clock.Position) bool {
-	s.fade, p.appointed = LiveFade, 0 // a sender keeps no appointment, nor can what follows it
-	switch given := p.placement.Segment == state.live.Segment; {
-	case given && p.placement.At == 0:
-		return state.holds(s.from, min(s.visit.cushion, max(pipeCushion, state.live.Session.ReadAhead()-input.PipeReadAhead)))
-	case given:
-		s.origin, s.fadesIn = p.placement.At.GridAfter(state.format.Rate)-int64(p.placement.Frame), true
-		s.from = min(max(s.from, s.frameAt(at)), state.end)
+// placeLiveLocked moves a new span of a live input to its placement, and reports whether it is ready to
+// play. Frames that would lie before the position earliest are skipped.
+func (p *Player) placeLiveLocked(s *Span, state bufferState, earliest clock.Position) bool {
+	s.fade = LiveFade
+	// A live input cannot honour a scheduled start. Clear it for the following tracks too.
+	p.scheduledStart = 0
+
+	hasPlacement := p.placement.Segment == state.live.Segment
+	switch {
+	case hasPlacement && p.placement.At == 0:
+		// The buffer fills only to the session's read-ahead, so the prebuffer must stay below that.
+		reachable := max(minLivePrebuffer, state.live.Session.ReadAhead()-input.PipeReadAhead)
+		return state.holds(s.from, min(s.playback.prebuffer, reachable))
+	case hasPlacement:
+		s.origin = p.placement.At.GridAfter(state.format.Rate) - int64(p.placement.Frame)
+		s.fadesIn = true
+		s.from = min(max(s.from, s.frameAt(earliest)), state.end)
 		return state.ended || s.from+state.format.Frames(LiveFade) < state.end
 	case state.ended && state.live.Arrival().Pacer == live.PacerUnknown:
-		s.origin, s.from = s.origin+s.from-state.end, state.end
+		// The segment ended before its clock was found, so it never gets a placement. An empty span skips it.
+		s.origin += s.from - state.end
+		s.from = state.end
 		return true
 	}
 	return false

@@ -2,122 +2,171 @@ package timeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"time"
 
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 )
 
-// prepare opens a visit's track. It gives the visit to play in its place, which is another if the
-// track is a list or cannot be played, or nil if nothing is left.
-func (p *Player) prepare(v *playback) (*playback, tapeState) {
-	for v != nil {
-		if v.tape == nil {
-			track := v.entry.Track
-			open := func(ctx context.Context) (input.Content, error) { return p.opener.Open(ctx, track, p.Warn) }
-			if v.continues != nil {
-				open = v.continues.Next
-			}
-			v.tape = newTape(open, v.from, p.signal)
-		}
-		state := v.tape.snapshot()
-		if state.open() {
-			p.learn(v.entry, state)
-		}
-		if !state.ended || state.end > 0 {
-			if state.err != nil && !v.entry.failed {
-				p.fail(v.entry, state.err)
-			}
-			return v, state
-		}
-		instead := p.replace(v, state)
-		if v == p.heard && instead != nil {
-			p.show(instead)
-		}
-		v = instead
-	}
-	return nil, tapeState{}
+// noResume is the value of playback.resumeFrame until the playback has been cut.
+const noResume = -1
+
+// playback is one pass through a track, from its start or from where a seek landed. It has one span, and
+// a further one after each pause or underrun.
+type playback struct {
+	item       queue.Item
+	generation int           // the value of Player.generation when it was made
+	buffer     *decodeBuffer // nil until the track is needed
+
+	from        time.Duration // the time in the track at which decoding starts
+	resumeFrame int64         // the frame at which the next span starts, or noResume
+	prebuffer   time.Duration // how much must be decoded before a span starts
+
+	elapsed   time.Duration // the time in the track that is being heard
+	liveTitle string        // what a radio station calls the sound that is being heard
+
+	// session is set if this playback is the second or a later segment of a live input.
+	session *input.LiveSession
 }
 
-// replace finds what to play in place of a track that gave no sound.
-func (p *Player) replace(v *playback, state tapeState) *playback {
-	err := state.err
+func (p *Player) newPlaybackLocked(item queue.Item, from time.Duration) *playback {
+	return &playback{
+		item:        item,
+		generation:  p.generation,
+		from:        from,
+		resumeFrame: noResume,
+		prebuffer:   initialPrebuffer,
+		elapsed:     from,
+	}
+}
+
+// close stops the decoding. Spans that are still to be heard keep their samples. pb may be nil.
+func (pb *playback) close() {
+	if pb != nil && pb.buffer != nil {
+		pb.buffer.cancel()
+	}
+}
+
+// prepareLocked starts decoding a playback's track if need be, and returns the playback to play with the
+// state of its buffer. That is pb itself, unless its track is a playlist or cannot be played. It is nil if
+// nothing playable is left.
+func (p *Player) prepareLocked(pb *playback) (*playback, bufferState) {
+	for pb != nil {
+		if pb.buffer == nil {
+			p.startDecodingLocked(pb)
+		}
+		state := pb.buffer.snapshot()
+		if state.isOpen() {
+			p.recordLengthLocked(pb.item, state)
+		}
+		endedWithoutAudio := state.ended && state.end <= 0
+		if !endedWithoutAudio {
+			if state.err != nil && !pb.item.Failed {
+				p.markFailedLocked(pb.item, state.err)
+			}
+			return pb, state
+		}
+		replacement := p.replacementLocked(pb, state)
+		if pb == p.heard && replacement != nil {
+			p.setHeardLocked(replacement)
+		}
+		pb = replacement
+	}
+	return nil, bufferState{}
+}
+
+func (p *Player) startDecodingLocked(pb *playback) {
+	track := pb.item.Track
+	open := func(ctx context.Context) (input.Content, error) { return p.opener.Open(ctx, track, p.Warn) }
+	if pb.session != nil {
+		open = pb.session.Next
+	}
+	pb.buffer = newDecodeBuffer(open, pb.from, p.wakeDriver)
+}
+
+// replacementLocked returns what to play in place of a track that gave no audio: the first track that it
+// lists if it is a playlist, or else its successor, which may be nil.
+func (p *Player) replacementLocked(pb *playback, state bufferState) *playback {
+	if state.err != nil {
+		p.markFailedLocked(pb.item, state.err)
+		return p.successorLocked(pb)
+	}
+	q := pb.item.Queue
+	first, err := q.Expand(pb.item.ID, state.playlist, p.sequencer.Mode.Shuffle)
+	if err != nil {
+		p.markFailedLocked(pb.item, err)
+		return p.successorLocked(pb)
+	}
+	p.version++
+	return p.newPlaybackLocked(queue.Item{Queue: q, Entry: first}, pb.from)
+}
+
+// recordLengthLocked tells the queue what decoding has shown of a track's length.
+func (p *Player) recordLengthLocked(item queue.Item, state bufferState) {
+	duration := item.Track.Duration
+	decodedToEnd := state.ended && state.err == nil && state.live == nil
 	switch {
-	case err != nil:
-	case len(state.tracks) == 0:
-		err = errors.New("it holds no audio")
-	case v.entry.sounds:
-		err = errors.New("it has turned into a list")
-	case v.entry.nesting == maxNesting:
-		err = errors.New("its lists are nested too deeply")
-	case len(v.queue.entries)-1+len(state.tracks) > MaxTracks:
-		err = errQueueFull
-	default:
-		p.version++
-		return p.newVisit(v.queue, v.queue.expand(v.entry, state.tracks, p.mode.Shuffle), v.from)
-	}
-	p.fail(v.entry, err)
-	return p.successor(v)
-}
-
-func (p *Player) learn(e *entry, state tapeState) {
-	e.sounds = true
-	duration := e.Duration
-	if state.ended && state.err == nil && state.length < 0 && e.Duration == 0 && state.live == nil {
-		duration = state.format.Duration(state.end)
-	} else if state.length >= 0 {
+	case state.length >= 0:
 		duration = state.format.Duration(state.length)
+	case duration == 0 && decodedToEnd:
+		duration = state.format.Duration(state.end)
 	}
-	if endless := duration == 0 && !state.seekable; duration != e.Duration || endless != e.endless {
-		e.Duration, e.endless = duration, endless
+	endless := duration == 0 && !state.seekable
+	changed := duration != item.Track.Duration || endless != item.Endless
+	if changed || !item.Opened {
+		item.Queue.MarkOpened(item.ID, duration, endless)
+	}
+	if changed {
 		p.version++
 	}
 }
 
-// fail names a broken track, and keeps repeats from coming back to it.
-func (p *Player) fail(e *entry, err error) {
-	e.failed, p.outcome.Broken = true, true
-	p.outcome.note(fmt.Sprintf("%s: %v", e.Title, err))
+// markFailedLocked reports a broken track to the user, and keeps the repeat modes from coming back to it.
+func (p *Player) markFailedLocked(item queue.Item, err error) {
+	item.Queue.SetFailed(item.ID, true)
+	p.outcome.Broken = true
+	p.outcome.addProblem(fmt.Sprintf("%s: %v", item.Track.Title, err))
 	p.version++
 }
 
-// successor is what plays by itself after a visit, or nil.
-func (p *Player) successor(v *playback) *playback {
-	if v.tape != nil && v.tape.snapshot().goesOn {
-		next := p.newVisit(v.queue, v.entry, 0)
-		next.continues = v.tape.snapshot().live.Session
-		return next
+// successorLocked returns a new playback of what plays by itself after pb, or nil if nothing does.
+func (p *Player) successorLocked(pb *playback) *playback {
+	if pb.buffer != nil {
+		if state := pb.buffer.snapshot(); state.moreSegments {
+			next := p.newPlaybackLocked(pb.item, 0)
+			next.session = state.live.Session
+			return next
+		}
 	}
-	if p.mode.StopAfter {
+	item, ok := p.sequencer.Successor(pb.item)
+	if !ok {
 		return nil
 	}
-	if p.mode.RepeatOne && !v.entry.failed {
-		return p.newVisit(v.queue, v.entry, 0)
-	}
-	if q, e := p.neighbour(v, +1); e != nil {
-		return p.newVisit(q, e, 0)
-	}
-	return nil
+	return p.newPlaybackLocked(item, 0)
 }
 
-// rethink chooses again what follows the last track laid out.
-func (p *Player) rethink() {
-	if p.placed != nil && p.placed != p.current {
-		p.current = p.rechoose(p.current, p.placed)
+// reselectUpcomingLocked chooses again what follows the last track on the timeline. It is called after
+// each change of the queue or the mode.
+func (p *Player) reselectUpcomingLocked() {
+	if p.lastPlaced != nil && p.lastPlaced != p.current {
+		p.current = p.reselectLocked(p.current, p.lastPlaced)
 	}
-	if p.following != nil {
-		p.following = p.rechoose(p.following, p.current)
+	if p.preloaded != nil {
+		p.preloaded = p.reselectLocked(p.preloaded, p.current)
 	}
 }
 
-// rechoose keeps a visit that is still the right one to come after another, as opening it again could leave a gap.
-func (p *Player) rechoose(v, after *playback) (instead *playback) {
-	if after != nil {
-		instead = p.successor(after)
+// reselectLocked returns the playback that is to follow previous. It keeps chosen if that is still the
+// right track, as opening it again could leave a gap, and otherwise closes it.
+func (p *Player) reselectLocked(chosen, previous *playback) *playback {
+	var successor *playback
+	if previous != nil {
+		successor = p.successorLocked(previous)
 	}
-	if v != nil && instead != nil && v.entry == instead.entry {
-		return v
+	if chosen != nil && successor != nil && chosen.item == successor.item {
+		return chosen
 	}
-	v.close()
-	return instead
+	chosen.close()
+	return successor
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 )
 
@@ -69,7 +70,7 @@ func TestSeek(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			for _, live := range []bool{false, true} {
 				simulate(t, func(r *rig) {
-					r.Load(Media{Tracks: []input.Track{r.stream("a", ramp{stretch: stretch{0, 12000}, live: live}), r.track("b", 12000, 13000)}})
+					r.Load(queue.Media{Tracks: []input.Track{r.stream("a", ramp{stretch: stretch{0, 12000}, live: live}), r.track("b", 12000, 13000)}})
 					commands(r)
 					r.run(time.Second)
 					r.expectSound(stretch{8000 + fadeFrames, 13000})
@@ -83,7 +84,7 @@ func TestLoadWhilePlayingSwitches(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(r.track("a", 0, 80000))
 		r.run(510 * ms)
-		r.Load(Single(r.track("b", 90000, 92000)))
+		r.Load(queue.Single(r.track("b", 90000, 92000)))
 		r.run(time.Second)
 		r.expectSound(stretch{0, 4001}, stretch{90000, 92000})
 		expect(r, "log", r.log, []string{"starting a", "playing a", "starting b", "playing b", "stopped b"})
@@ -123,19 +124,21 @@ func TestRandomCommands(t *testing.T) {
 			r.t.Logf("seed %d", seed)
 			random := rand.New(rand.NewPCG(seed, 0))
 			coin := func() bool { return random.IntN(3) == 0 }
-			media := func() Media {
+			media := func() queue.Media {
 				all := []input.Track{
 					r.track("long", 0, 30000), r.track("short", 0, 100), failing("x"), list("list", r.track("a", 0, 3000), failing("y")),
 					r.stream("stalls", ramp{stretch: stretch{0, 9000}, stallAt: 5000, stall: time.Second}),
 					r.stream("cut", ramp{stretch: stretch{0, 2000}, err: errBroken, live: true}),
 				}
 				random.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
-				return Media{Tracks: all[:random.IntN(len(all))]}
+				return queue.Media{Tracks: all[:random.IntN(len(all))]}
 			}
 			commands := []func(){
 				func() { _ = r.Play() }, func() { _ = r.Play() }, func() { _ = r.Pause() }, r.Stop,
 				func() { r.Load(media()) }, func() { r.LoadNext(media()) },
-				func() { r.SetMode(Mode{coin(), coin(), coin(), coin()}) },
+				func() {
+					r.SetMode(queue.Mode{Shuffle: coin(), RepeatAll: coin(), RepeatOne: coin(), StopAfter: coin()})
+				},
 				func() { _ = r.Seek(time.Duration(random.IntN(1500)) * ms) },
 				func() { _ = r.Skip(2*random.IntN(2) - 1) }, func() { _ = r.SeekTrack(random.IntN(5)) },
 			}
@@ -152,7 +155,7 @@ func TestRandomCommands(t *testing.T) {
 					r.t.Fatalf("%d streams are open in %+v", r.streams.Load(), s)
 				}
 			}
-			r.SetMode(Mode{})
+			r.SetMode(queue.Mode{})
 			_ = r.Play()
 			for waited := 0; r.Status().State != Stopped && r.Status().State != Empty; waited++ {
 				if r.run(time.Second); waited > 20 {

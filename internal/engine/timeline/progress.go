@@ -6,56 +6,77 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// lastSpan is the newest span of this take, or nil.
-func (p *Player) lastSpan() *Span {
-	if n := len(p.spans); n > 0 && p.spans[n-1].visit.generation == p.generation {
-		return p.spans[n-1]
-	}
-	return nil
-}
-
-// listen brings the status up to what has been heard, and lets go of what is past.
-func (p *Player) listen(heard, past clock.Position) {
+// trackProgressLocked brings the status up to the position that has been heard, and frees the samples and
+// spans before the position keepFrom.
+func (p *Player) trackProgressLocked(heard, keepFrom clock.Position) {
 	var latest *Span
 	for _, s := range p.spans {
-		s.tape.forget(s.frameAt(min(past, s.cutAt)))
-		if s.visit.generation == p.generation && s.start() <= heard {
+		s.buffer.discardBefore(s.frameAt(min(keepFrom, s.cutAt)))
+		if s.playback.generation == p.generation && s.start() <= heard {
 			latest = s
 		}
 	}
 	if latest != nil {
-		p.hear(latest, heard)
+		p.updateHeardLocked(latest, heard)
 	}
-	if last := p.lastSpan(); p.intent != Stopped && p.current == nil && (last == nil || last.finish() <= heard) {
-		p.finish()
+	if p.intent != Stopped && p.current == nil && p.allHeardLocked(heard) {
+		p.finishLocked()
 	}
-	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool { return s.finish() < past })
+	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool { return s.silentFrom() < keepFrom })
 }
 
-func (p *Player) hear(s *Span, heard clock.Position) {
-	v, frame := s.visit, max(s.from, s.frameAt(min(heard, s.end, s.cutAt)))
-	v.elapsed = s.Format.Duration(frame)
-	if v != p.heard {
-		p.outcome.Broken = v.entry.failed
+// allHeardLocked reports whether every span of this generation has fallen silent by a position.
+func (p *Player) allHeardLocked(heard clock.Position) bool {
+	if len(p.spans) == 0 {
+		return true
 	}
-	begun := p.intent == Playing && !s.paused
-	if title := v.tape.titleAt(frame); v != p.heard || title != v.title || (begun && !p.audible) || !p.outcome.Heard {
-		v.title, p.audible, p.outcome.Heard = title, p.audible || begun, true
-		p.show(v)
+	last := p.spans[len(p.spans)-1]
+	return last.playback.generation != p.generation || last.silentFrom() <= heard
+}
+
+// updateHeardLocked makes the status describe the span that is being heard.
+func (p *Player) updateHeardLocked(s *Span, heard clock.Position) {
+	pb := s.playback
+	frame := max(s.from, s.frameAt(min(heard, s.end, s.cutAt)))
+	pb.elapsed = s.Format.Duration(frame)
+
+	newTrack := pb != p.heard
+	if newTrack {
+		p.outcome.Broken = pb.item.Failed
+	}
+	title := pb.buffer.titleAt(frame)
+	audible := p.audible || (p.intent == Playing && !s.beforePause)
+	if newTrack || title != pb.liveTitle || audible != p.audible || !p.outcome.Heard {
+		pb.liveTitle = title
+		p.audible = audible
+		p.outcome.Heard = true
+		p.setHeardLocked(pb)
 	}
 }
 
-// finish stops at the end of the queue.
-func (p *Player) finish() {
-	if !p.outcome.Heard {
+// setHeardLocked makes the status describe pb. If pb is from the next media, that becomes the current one.
+func (p *Player) setHeardLocked(pb *playback) {
+	if pb.item.Queue == p.sequencer.Next {
+		p.sequencer.Next = nil
+	}
+	p.heard = pb
+	p.version++
+}
+
+// finishLocked stops at the end of the queue and goes back to its first track, or with StopAfter to the
+// start of the track that has ended.
+func (p *Player) finishLocked() {
+	item := p.heard.item
+	switch {
+	case !p.outcome.Heard:
 		p.outcome.Failure = "nothing could be played"
-	} else if p.heard.entry.Live && p.heard.entry.failed {
+	case item.Track.Live && item.Failed:
 		p.outcome.Failure = "the live input has failed"
 	}
-	p.intent, p.outcome.Finished = Stopped, true
-	q, e := p.heard.queue, p.heard.entry
-	if !p.mode.StopAfter {
-		e = q.order[0]
+	p.intent = Stopped
+	p.outcome.Finished = true
+	if !p.sequencer.Mode.StopAfter {
+		item.Entry = item.Queue.First()
 	}
-	p.goTo(q, e, 0)
+	p.goToLocked(item, 0)
 }

@@ -10,71 +10,81 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// fade is the length of the fade at an edit.
-const fade = 20 * time.Millisecond
+// editFade is the length of the fade-out at a cut, and of the fade-in after one.
+const editFade = 20 * time.Millisecond
 
+// never is a position beyond all others, with room to add a fade without overflow.
 const never = clock.Position(math.MaxInt64 / 2)
 
-// Span is an unbroken part of one track at its place on the timeline. Its frames lie on the sampling
-// instants of the track's own rate, so tracks of one rate join exactly.
+// Span is an unbroken part of one track at its place on the timeline. Its frames lie on the sample grid of
+// the track's own rate (the instants n/rate, counted from position zero), so tracks of one rate join exactly.
+// Feeds are given copies, which they use without the player's lock.
 type Span struct {
 	Format audio.Format
 
-	visit   *playback
-	tape    *decodeBuffer
-	origin  int64          // the sampling instant of the track's first frame
-	from    int64          // the first frame played
-	end     clock.Position // of the track, once that is known
-	cutAt   clock.Position // where a fade-out begins
-	revoked *atomic.Int64  // cutAt, for the copies that feeds hold; zero until there is one
-	fade    time.Duration
-	fadesIn bool
-	paused  bool // it was laid out before the last pause
+	playback *playback
+	buffer   *decodeBuffer
+	origin   int64          // the grid index at which frame 0 of the track lies
+	from     int64          // the first frame of the track that is played
+	end      clock.Position // where the track ends; never until that is known
+	cutAt    clock.Position // where a fade-out begins; never if there is none
+	// sharedCut is the latest value of cutAt, shared with all copies of the span. It is zero until a cut.
+	sharedCut   *atomic.Int64
+	fade        time.Duration
+	fadesIn     bool
+	beforePause bool // the span was laid out before the last pause
 
-	cuedTo   int64 // the cues before this frame have been given out
-	released bool  // and the notes that they left sounding, after a cut
+	cuedTo       int64 // the cues before this frame have been handed out
+	noteOffsSent bool  // the MIDI notes left sounding at the span's end have been ended
 }
 
+// positionOf returns where a frame of the track lies on the timeline.
 func (s *Span) positionOf(frame int64) clock.Position {
 	return clock.GridPosition(s.origin+frame, s.Format.Rate)
 }
 
-// frameAt is the first frame at or after a position.
+// frameAt returns the first frame of the track at or after a position.
 func (s *Span) frameAt(p clock.Position) int64 { return p.GridAfter(s.Format.Rate) - s.origin }
 
 func (s *Span) start() clock.Position { return s.positionOf(s.from) }
 
-func (s *Span) finish() clock.Position { return min(s.end, s.cutAt.Add(s.fade)) }
+// silentFrom returns the end of the track or of the fade-out, whichever comes first.
+func (s *Span) silentFrom() clock.Position { return min(s.end, s.cutAt.Add(s.fade)) }
 
-// Revoked reports whether the span has since been cut before a position that it had been read up to.
+// Revoked reports whether, since this copy was made, the span has been cut before the position readTo. A
+// feed that has read that far has sent sound that the others do not play.
 func (s *Span) Revoked(readTo clock.Position) bool {
-	cut := clock.Position(s.revoked.Load())
+	cut := clock.Position(s.sharedCut.Load())
 	return cut != 0 && cut < min(s.cutAt, readTo)
 }
 
 // Begun reports whether the span starts before a position.
 func (s *Span) Begun(by clock.Position) bool { return s.start() < by }
 
-// Samples fills out with interleaved frames from a sampling instant on, silent outside the span.
+// Samples fills out with interleaved frames from a grid index on, with the span's fades applied. Frames
+// outside the span are silent.
 func (s *Span) Samples(out []float32, index int64) {
 	clear(out)
 	channels := int64(s.Format.Channels())
 	first := index - s.origin
-	last := first + int64(len(out))/channels
-	s.tape.copyTo(out, first)
-	clear(out[:(min(max(s.from, first), last)-first)*channels])
+	end := first + int64(len(out))/channels
+	s.buffer.copyTo(out, first)
+	framesBeforeStart := min(max(s.from, first), end) - first
+	clear(out[:framesBeforeStart*channels])
 
-	length := s.Format.Frames(s.fade)
-	shape := func(from, to int64, progress func(frame int64) int64) {
-		for frame := max(from, first); frame < min(to, last); frame++ {
-			mix.Scale(out[(frame-first)*channels:][:channels], mix.Ease(float32(progress(frame))/float32(length)))
+	fadeFrames := s.Format.Frames(s.fade)
+	// applyFade scales the frames from one up to another. level runs from 0 (silent) to fadeFrames (full).
+	applyFade := func(from, to int64, level func(frame int64) int64) {
+		for frame := max(from, first); frame < min(to, end); frame++ {
+			gain := mix.Ease(float32(level(frame)) / float32(fadeFrames))
+			mix.Scale(out[(frame-first)*channels:][:channels], gain)
 		}
 	}
 	if s.fadesIn {
-		shape(s.from, s.from+length, func(frame int64) int64 { return frame - s.from })
+		applyFade(s.from, s.from+fadeFrames, func(frame int64) int64 { return frame - s.from })
 	}
 	if s.cutAt != never {
 		cut := s.frameAt(s.cutAt)
-		shape(cut, last, func(frame int64) int64 { return cut + length - frame })
+		applyFade(cut, end, func(frame int64) int64 { return cut + fadeFrames - frame })
 	}
 }

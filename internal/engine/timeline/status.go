@@ -5,13 +5,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 )
 
-// State is what a player is doing.
+// State is a player's transport state.
 type State string
 
-// The states. Starting lasts from a command until its sound is heard.
+// The transport states. Starting lasts from a command until its sound is heard.
 const (
 	Empty    State = "empty"
 	Stopped  State = "stopped"
@@ -20,26 +21,29 @@ const (
 	Paused   State = "paused"
 )
 
+// maxProblems is the most entries that Outcome.Problems keeps.
 const maxProblems = 100
 
-// Outcome is how the playing of the current media has gone.
+// Outcome says how playing the current media has gone.
 type Outcome struct {
-	Request  int  // counts the media loaded
-	Heard    bool // some of it has been
-	Finished bool // it came to its end
-	Broken   bool // a track has failed, and none has been heard since
-	Failure  string
-	// Problems are the latest of ProblemCount things that went wrong without stopping it.
+	Request  int    // identifies the media: it goes up by one with each Load
+	Heard    bool   // some of the media has been heard
+	Finished bool   // the media has played to its end
+	Broken   bool   // a track has failed, and no other has been heard since
+	Failure  string // why playing stopped, if an error stopped it
+	// Problems lists the latest things that went wrong without stopping the media. ProblemCount counts all.
 	Problems     []string
 	ProblemCount int
 }
 
-func (o *Outcome) note(problem string) {
+// addProblem adds a problem unless it is listed already, and drops the oldest if the list is full.
+func (o *Outcome) addProblem(problem string) {
 	if slices.Contains(o.Problems, problem) {
 		return
 	}
-	// A new slice each time, as statuses share the old one.
-	o.Problems = append(slices.Clone(o.Problems[max(0, len(o.Problems)+1-maxProblems):]), problem)
+	kept := o.Problems[max(0, len(o.Problems)+1-maxProblems):]
+	// The list is copied, as statuses that have been handed out share the old one.
+	o.Problems = append(slices.Clone(kept), problem)
 	o.ProblemCount++
 }
 
@@ -47,65 +51,64 @@ func (o *Outcome) note(problem string) {
 type Status struct {
 	Outcome
 	State State
-	Mode  Mode
+	Mode  queue.Mode
 
-	URI, Metadata         string // of the media
-	NextURI, NextMetadata string
-	Tracks                int
-	Total                 time.Duration // zero unless every track's length is known
+	URI, Metadata         string        // of the current media
+	NextURI, NextMetadata string        // of the media set by LoadNext
+	Tracks                int           // the length of the queue
+	Total                 time.Duration // the duration of the queue; zero unless that of every track is known
 
-	Number               int // of the track, from 1
+	Number               int // where the track is listed, counted from 1
 	Track                input.Track
-	LiveTitle            string
+	LiveTitle            string // what a radio station says that it is playing
 	Elapsed              time.Duration
 	Seekable             bool
-	HasNext, HasPrevious bool
+	HasNext, HasPrevious bool // whether Skip can go that way
 }
 
-// Title names what is being heard.
+// Title returns the live title if there is one, or else the track's.
 func (s Status) Title() string { return cmp.Or(s.LiveTitle, s.Track.Title) }
 
-// Status describes what is being heard.
+// Status describes what is being heard. It holds the lock that audio needs, so it does not walk the queue.
 func (p *Player) Status() Status {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s := Status{Outcome: p.outcome, State: Empty, Mode: p.mode}
-	if p.next != nil {
-		s.NextURI, s.NextMetadata = p.next.uri, p.next.metadata
+	s := Status{Outcome: p.outcome, State: Empty, Mode: p.sequencer.Mode}
+	if next := p.sequencer.Next; next != nil {
+		s.NextURI = next.URI()
+		s.NextMetadata = next.Metadata()
 	}
-	v := p.heard
-	if v == nil {
+	if p.heard == nil {
 		return s
 	}
-	if s.State = p.intent; p.intent == Playing && !p.audible {
+	s.State = p.intent
+	if p.intent == Playing && !p.audible {
 		s.State = Starting
 	}
-	s.URI, s.Metadata, s.Tracks = v.queue.uri, v.queue.metadata, len(v.queue.entries)
-	for _, e := range v.queue.entries {
-		if e.Duration == 0 {
-			s.Total = 0
-			break
-		}
-		s.Total += e.Duration
-	}
-	s.Number, s.Track = slices.Index(v.queue.entries, v.entry)+1, v.entry.Track
-	s.LiveTitle, s.Elapsed, s.Seekable = v.title, v.elapsed, !v.entry.endless
-	_, after := p.neighbour(v, +1)
-	_, before := p.neighbour(v, -1)
-	s.HasNext, s.HasPrevious = after != nil, before != nil
+
+	item := p.heard.item
+	s.URI = item.Queue.URI()
+	s.Metadata = item.Queue.Metadata()
+	s.Tracks = item.Queue.Len()
+	s.Total = item.Queue.Duration()
+
+	s.Number = item.Queue.Number(item.ID)
+	s.Track = item.Track
+	s.LiveTitle = p.heard.liveTitle
+	s.Elapsed = p.heard.elapsed
+	s.Seekable = !item.Endless
+	_, s.HasNext = p.sequencer.Neighbour(item, +1)
+	_, s.HasPrevious = p.sequencer.Neighbour(item, -1)
 	return s
 }
 
-// Tracks gives a part of the queue, and the length of the whole.
+// Tracks returns up to count tracks of the queue from index start, and the length of the whole queue.
 func (p *Player) Tracks(start, count int) (tracks []input.Track, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.heard == nil {
 		return nil, 0
 	}
-	entries := p.heard.queue.entries
-	for _, e := range entries[min(start, len(entries)):min(start+count, len(entries))] {
-		tracks = append(tracks, e.Track)
-	}
-	return tracks, len(entries)
+	q := p.heard.item.Queue
+	return q.Tracks(start, count), q.Len()
 }

@@ -9,56 +9,67 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// hush is how much digital silence ends a stretch of sound. A stage reads less than this at a time.
-const hush = 250 * time.Millisecond
+// minSilence is how much digital silence separates two runs of sound. A render stage reads less than this
+// at a time, so one read never meets two runs.
+const minSilence = 250 * time.Millisecond
 
-// StreamTimeline is a programme that has been made elsewhere, and comes as a stream whose frames are numbered
-// from position zero. It is for one goroutine at a time.
+// StreamTimeline is a programme that was laid out elsewhere, and arrives as one stream whose frames are
+// numbered from position zero. A multicast receiver renders from it. It is not safe for concurrent use.
 type StreamTimeline struct {
-	span   Span
-	sounds []sound // between them a stage may jump
+	span Span // covers the whole stream
+	// sounds lists the runs that are not silent. Between them, a render stage may jump to correct its timing.
+	sounds []frameRange
 }
 
-type sound struct{ from, to int64 }
+type frameRange struct{ from, to int64 }
 
-// NewStreamTimeline starts empty at a frame.
+// NewStreamTimeline returns an empty timeline, whose first frame will have the number first.
 func NewStreamTimeline(format audio.Format, first clock.Frame) *StreamTimeline {
-	t := &decodeBuffer{state: tapeState{format: format, first: int64(first), end: int64(first)}, base: int64(first)}
-	return &StreamTimeline{span: Span{Format: format, tape: t, end: never, cutAt: never, revoked: new(atomic.Int64)}}
+	buffer := &decodeBuffer{
+		state: bufferState{format: format, first: int64(first), end: int64(first)},
+		base:  int64(first),
+	}
+	span := Span{Format: format, buffer: buffer, end: never, cutAt: never, sharedCut: new(atomic.Int64)}
+	return &StreamTimeline{span: span}
 }
 
-// Append adds the next frames.
-func (r *StreamTimeline) Append(samples []float32) {
-	format, first := r.span.Format, r.span.tape.snapshot().end
-	r.span.tape.append(samples, nil)
-	i := slices.IndexFunc(samples, func(s float32) bool { return s != 0 })
-	if i < 0 {
+// Append adds the next frames of the stream.
+func (t *StreamTimeline) Append(samples []float32) {
+	format := t.span.Format
+	first := t.span.buffer.snapshot().end
+	t.span.buffer.append(samples, nil)
+
+	onset := slices.IndexFunc(samples, func(s float32) bool { return s != 0 })
+	if onset < 0 {
 		return
 	}
-	next := sound{first + int64(i/format.Channels()), first + int64(len(samples)/format.Channels())}
-	if n := len(r.sounds); n > 0 && next.from-r.sounds[n-1].to < format.Frames(hush) {
-		r.sounds[n-1].to = next.to
+	sound := frameRange{
+		from: first + int64(onset/format.Channels()),
+		to:   first + int64(len(samples)/format.Channels()),
+	}
+	if n := len(t.sounds); n > 0 && sound.from-t.sounds[n-1].to < format.Frames(minSilence) {
+		t.sounds[n-1].to = sound.to
 	} else {
-		r.sounds = append(r.sounds, next)
+		t.sounds = append(t.sounds, sound)
 	}
 }
 
-// End is the position after the last frame.
-func (r *StreamTimeline) End() clock.Position { return r.span.positionOf(r.span.tape.snapshot().end) }
+// End returns the position after the last frame.
+func (t *StreamTimeline) End() clock.Position { return t.span.positionOf(t.span.buffer.snapshot().end) }
 
-// Discard lets go of what lies before a position.
-func (r *StreamTimeline) Discard(before clock.Position) {
-	frame := r.span.frameAt(before)
-	r.span.tape.forget(frame)
-	r.sounds = slices.DeleteFunc(r.sounds, func(s sound) bool { return s.to < frame })
+// Discard frees the frames before a position.
+func (t *StreamTimeline) Discard(before clock.Position) {
+	frame := t.span.frameAt(before)
+	t.span.buffer.discardBefore(frame)
+	t.sounds = slices.DeleteFunc(t.sounds, func(sound frameRange) bool { return sound.to < frame })
 }
 
-// Read appends a span, if there is sound between two positions.
-func (r *StreamTimeline) Read(spans []Span, from, to clock.Position) []Span {
-	for _, s := range r.sounds {
-		if r.span.positionOf(s.from) < to && r.span.positionOf(s.to) > from {
-			span := r.span
-			span.from = s.from
+// Read appends a span to spans if there is any sound between two positions.
+func (t *StreamTimeline) Read(spans []Span, from, to clock.Position) []Span {
+	for _, sound := range t.sounds {
+		if t.span.positionOf(sound.from) < to && t.span.positionOf(sound.to) > from {
+			span := t.span
+			span.from = sound.from
 			return append(spans, span)
 		}
 	}

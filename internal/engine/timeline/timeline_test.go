@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/testutil/inputtest"
 )
@@ -29,18 +30,18 @@ func TestQueueIsGaplessAndStatusFollowsTheSound(t *testing.T) {
 }
 
 func TestLoadNext(t *testing.T) {
-	slow := func(r *rig) Media {
-		return Single(r.stream("x", ramp{stretch: stretch{50000, 60000}, stallAt: 50000, stall: time.Minute}))
+	slow := func(r *rig) queue.Media {
+		return queue.Single(r.stream("x", ramp{stretch: stretch{50000, 60000}, stallAt: 50000, stall: time.Minute}))
 	}
 	for name, test := range map[string]struct {
-		before func(*rig) Media
+		before func(*rig) queue.Media
 		at     time.Duration
 		sound  []stretch
 	}{
 		"early":                {at: tick, sound: []stretch{{0, 12000}}},
 		"at the last moment":   {at: time.Second, sound: []stretch{{0, 12000}}},
 		"too late to join":     {at: 1100 * ms, sound: []stretch{{0, 8000}, {8000, 12000}}},
-		"replacing":            {func(r *rig) Media { return Single(r.track("x", 50000, 60000)) }, 900 * ms, []stretch{{0, 12000}}},
+		"replacing":            {func(r *rig) queue.Media { return queue.Single(r.track("x", 50000, 60000)) }, 900 * ms, []stretch{{0, 12000}}},
 		"replacing a slow one": {slow, 4 * time.Second, []stretch{{0, 8000}, {8000, 12000}}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -50,7 +51,7 @@ func TestLoadNext(t *testing.T) {
 					r.LoadNext(test.before(r))
 				}
 				r.run(test.at)
-				r.LoadNext(Single(r.track("b", 8000, 12000)))
+				r.LoadNext(queue.Single(r.track("b", 8000, 12000)))
 				expect(r, "next", r.Status().NextURI, "b")
 				r.run(2 * time.Second)
 				r.expectSound(test.sound...)
@@ -64,9 +65,9 @@ func TestLoadNext(t *testing.T) {
 func TestClearedNextIsNotPlayed(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(r.track("a", 0, 8000))
-		r.LoadNext(Single(r.track("b", 8000, 12000)))
+		r.LoadNext(queue.Single(r.track("b", 8000, 12000)))
 		r.run(900 * ms)
-		r.LoadNext(Media{})
+		r.LoadNext(queue.Media{})
 		r.run(time.Second)
 		r.expectSound(stretch{0, 8000})
 	})
@@ -76,14 +77,14 @@ func TestCommandThatChangesNothingKeepsTheJoin(t *testing.T) {
 	simulate(t, func(r *rig) {
 		r.play(r.track("a", 0, 8000), r.stream("b", ramp{stretch: stretch{8000, 9000}, stallAt: 8000, stall: 500 * ms}))
 		r.run(900 * ms)
-		r.LoadNext(Single(r.track("c", 9000, 12000)))
+		r.LoadNext(queue.Single(r.track("c", 9000, 12000)))
 		r.run(time.Second)
 		r.expectSound(stretch{0, 12000})
 	})
 }
 
 func TestModes(t *testing.T) {
-	for mode, want := range map[Mode][]stretch{
+	for mode, want := range map[queue.Mode][]stretch{
 		{RepeatOne: true}: {{0, 3001}, {0, 3001}, {0, 3001}, {0, 2917}},
 		{RepeatAll: true}: {{0, 5000}, {0, 5000}, {0, 1920}},
 		{StopAfter: true}: {{0, 3001}},
@@ -106,7 +107,7 @@ func TestShufflePlaysEachTrackOnce(t *testing.T) {
 			want = append(want, stretch{i * 1000, i*1000 + 800})
 			tracks = append(tracks, r.track(fmt.Sprint(i), i*1000, i*1000+800))
 		}
-		r.SetMode(Mode{Shuffle: true})
+		r.SetMode(queue.Mode{Shuffle: true})
 		r.play(append(tracks[:10:10], list("rest", tracks[10:]...))...)
 		r.run(3 * time.Second)
 		got := r.stretches()
@@ -140,7 +141,7 @@ func TestBrokenTracksAreNamedAndSkipped(t *testing.T) {
 }
 
 func TestRepeatingBrokenTracksEnds(t *testing.T) {
-	for _, mode := range []Mode{{}, {RepeatAll: true}, {RepeatOne: true}} {
+	for _, mode := range []queue.Mode{{}, {RepeatAll: true}, {RepeatOne: true}} {
 		simulate(t, func(r *rig) {
 			r.SetMode(mode)
 			r.play(failing("x"), r.track("empty", 0, 0))
@@ -170,8 +171,8 @@ func TestListsAreBounded(t *testing.T) {
 		itself = inputtest.Track(itself.Title, func(context.Context) (input.Content, error) {
 			return input.Content{Tracks: []input.Track{itself, itself}}, nil
 		})
-		r.SetMode(Mode{RepeatAll: true})
-		r.play(itself, list("huge", make([]input.Track, MaxTracks)...))
+		r.SetMode(queue.Mode{RepeatAll: true})
+		r.play(itself, list("huge", make([]input.Track, queue.MaxTracks)...))
 		r.run(100 * ms)
 		expect(r, "state", r.status.State, Stopped)
 		expect(r, "problems", r.status.Problems, []string{"loop: its lists are nested too deeply", "huge: a queue holds at most 20000 tracks"})
@@ -182,7 +183,7 @@ func TestTrackThatTurnsIntoAList(t *testing.T) {
 	simulate(t, func(r *rig) {
 		sound := r.track("a", 0, 8000)
 		opens := []input.Track{sound, list("a", sound), list("a", sound)}
-		r.SetMode(Mode{RepeatOne: true})
+		r.SetMode(queue.Mode{RepeatOne: true})
 		r.play(inputtest.Track("a", func(ctx context.Context) (input.Content, error) {
 			next := opens[0]
 			opens = opens[1:]
@@ -210,7 +211,7 @@ func TestEndlessStreamTakesBoundedMemory(t *testing.T) {
 		r.must(r.Pause())
 		withoutFeeds()
 		expect(r, "elapsed", r.status.Elapsed.Round(time.Second), 80*time.Second)
-		if size := cap(r.current.tape.samples); size > 12*rate || len(r.spans) > 0 {
+		if size := cap(r.current.buffer.samples); size > 12*rate || len(r.spans) > 0 {
 			r.t.Errorf("%d samples and %d spans are kept", size, len(r.spans))
 		}
 	})
@@ -250,8 +251,8 @@ func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
 				return
 			}
 			r.must(r.Append([]input.Track{r.track("c", 1600, 2400), r.track("d", 2400, 3200)}))
-			r.SetMode(Mode{RepeatOne: true})
-			r.SetMode(Mode{})
+			r.SetMode(queue.Mode{RepeatOne: true})
+			r.SetMode(queue.Mode{})
 			r.run(2 * time.Second)
 			got := r.stretches()
 			if tracks, total := r.Tracks(3, 5); total != 4 || tracks[0].Title != "d" || got[len(got)-1].to != 3200 {

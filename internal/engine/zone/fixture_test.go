@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/testutil/inputtest"
@@ -68,7 +69,7 @@ func (s *signal) Read(samples []float32) (n int, err error) {
 	return n, nil
 }
 
-func media(signals ...signal) (m timeline.Media) {
+func media(signals ...signal) (m queue.Media) {
 	for _, s := range signals {
 		m.Tracks = append(m.Tracks, inputtest.Track("", func(context.Context) (input.Content, error) {
 			return input.Content{Stream: new(s)}, nil

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/daemon/wake"
-	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/live"
 	"github.com/driftless/driftless/internal/testutil/inputtest"
@@ -71,7 +71,7 @@ func (r *rig) playLive(s *sender, pacing Pacing) {
 		return input.StartLive(ctx, s.receive, input.LiveOptions{Options: options, ReadAhead: input.PipeReadAhead})
 	})
 	pipe.Live = true
-	r.Load(timeline.Single(pipe))
+	r.Load(queue.Single(pipe))
 	r.SetPacing(pacing)
 	expect(r, "Play", r.Play(), nil)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/engine/render"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/input"
@@ -67,7 +68,7 @@ func New(now func() clock.Ref, opener input.Opener, changed func()) *Zone {
 func (e *Zone) Close() {
 	e.stop()
 	<-e.done
-	e.Load(timeline.Media{})
+	e.Load(queue.Media{})
 	e.SetMembers(nil, false)
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -119,7 +120,7 @@ func (e *Zone) Resume() error { return e.Player.Play() }
 // PlayMedia resets the play mode, loads media, sets its pacing and plays it from firstTrack (counted
 // from 1; 0 also means the first), as one step that no other command can interleave with. Like Play,
 // it takes back every member. It returns the new Status.Request. After an error nothing has changed.
-func (e *Zone) PlayMedia(media timeline.Media, firstTrack int, pacing Pacing) (request int, err error) {
+func (e *Zone) PlayMedia(media queue.Media, firstTrack int, pacing Pacing) (request int, err error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	request, err = e.Player.PlayMedia(media, firstTrack)
