@@ -11,12 +11,13 @@ import (
 	"github.com/anacrolix/dms/soap"
 	dms "github.com/anacrolix/dms/upnp"
 
+	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
 // serveAction goes by the body alone, as clients get SOAPACTION wrong in many ways.
-func (s *Server) serveAction(w http.ResponseWriter, r *http.Request, device *hostedDevice, service *Service) {
-	s.withBody(w, r, func(body []byte) {
+func (s *Stack) serveAction(w http.ResponseWriter, r *http.Request, device *hostedDevice, service *Service) {
+	s.http.WithBody(w, r, func(body []byte) {
 		request, err := parseAction(body)
 		if err != nil {
 			http.Error(w, "not a SOAP request: "+err.Error(), http.StatusBadRequest)
@@ -29,9 +30,9 @@ func (s *Server) serveAction(w http.ResponseWriter, r *http.Request, device *hos
 		}
 		ctx, cancel := context.WithTimeout(device.ctx, actionTimeout)
 		defer cancel()
-		results, err := action.handle(ctx, Call{action.declaredArgs(request.args), remoteAddr(r), localAddr(r)})
+		results, err := action.handle(ctx, Call{action.declaredArgs(request.args), httpserver.RemoteAddr(r), httpserver.LocalAddr(r)})
 		if err != nil {
-			s.log.Debug("an action failed", "action", action.name, "from", remoteAddr(r), "error", err)
+			s.log.Debug("an action failed", "action", action.name, "from", httpserver.RemoteAddr(r), "error", err)
 			reply(w, http.StatusInternalServerError, envelope(faultBody(err)))
 			return
 		}
@@ -41,7 +42,7 @@ func (s *Server) serveAction(w http.ResponseWriter, r *http.Request, device *hos
 		}
 		answer := func() { reply(w, http.StatusOK, envelope(action.responseBody(namespace, results))) }
 		if size := results.size(); size > largeMessageBytes {
-			s.largeReplies.admit(w, r, int64(size*escapedGrowth), answer)
+			s.http.WithLargeReply(w, r, size*escapedGrowth, answer)
 		} else {
 			answer()
 		}

@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	dms "github.com/anacrolix/dms/upnp"
+
+	"github.com/driftless/driftless/internal/network/httpserver"
 )
 
 const manufacturer = "driftless"
@@ -93,13 +95,13 @@ func (d *Device) description(page string) string {
 	return b.String()
 }
 
-func (s *Server) serveDescription(w http.ResponseWriter, r *http.Request) {
+func (s *Stack) serveDescription(w http.ResponseWriter, r *http.Request) {
 	device := s.deviceOf(r)
 	if device == nil {
 		http.NotFound(w, r)
 		return
 	}
-	replyDescription(w, r, device.description(s.pageAt(localAddr(r))))
+	replyDescription(w, r, device.description(s.pageAt(httpserver.LocalAddr(r))))
 }
 
 // replyDescription states a language if, and only if, one was asked for (UDA 1.1, 2.11).

@@ -123,7 +123,7 @@ func (*scriptedConn) Close() error { return nil }
 func FuzzEventLine(f *testing.F) {
 	const start, rest = "NOTIFY /a HTTP/1.1\r\nSEQ: ", "\r\nContent-Length: 22\r\n\r\n<s><p><A>1</A></p></s>"
 	f.Add([]byte(start + "1" + rest + start + "1" + rest + start + "4294967295" + rest))
-	server := &Server{log: slog.New(slog.DiscardHandler)}
+	server := &Stack{log: slog.New(slog.DiscardHandler)}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		conn, events := &scriptedConn{script: bytes.NewReader(data)}, 0
 		box := &inbox{ctx: t.Context(), notify: func(Args) { events++ }}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/httpserver"
 )
 
 const inboxPath = pathPrefix + "events/"
@@ -28,14 +29,14 @@ type inbox struct {
 	expected uint32
 }
 
-func (s *Server) serveEvent(w http.ResponseWriter, r *http.Request) {
+func (s *Stack) serveEvent(w http.ResponseWriter, r *http.Request) {
 	found, _ := s.inboxes.Load(r.PathValue("token"))
 	box, _ := found.(*inbox)
 	if box == nil {
-		refuse(w, http.StatusPreconditionFailed, "no such subscription")
+		httpserver.Refuse(w, http.StatusPreconditionFailed, "no such subscription")
 		return
 	}
-	s.withBody(w, r, func(body []byte) {
+	s.http.WithBody(w, r, func(body []byte) {
 		if r.UserAgent() == userAgent && len(body) <= largeMessageBytes && s.takeLine(w, r, box, body) {
 			return
 		}
@@ -47,10 +48,10 @@ func (s *Server) serveEvent(w http.ResponseWriter, r *http.Request) {
 }
 
 // readEvent gives nothing for an unreadable one. That still gets 200, or the device might send no more.
-func (s *Server) readEvent(r *http.Request, body []byte) Args {
+func (s *Stack) readEvent(r *http.Request, body []byte) Args {
 	properties, err := parseProperties(body)
 	if err != nil {
-		s.log.Debug("an event is unreadable", "from", remoteAddr(r), "error", err)
+		s.log.Debug("an event is unreadable", "from", httpserver.RemoteAddr(r), "error", err)
 		return nil
 	}
 	return properties

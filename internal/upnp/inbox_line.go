@@ -12,7 +12,7 @@ import (
 // takeLine takes over the connection on which an event came from a courier of ours, which uses it for
 // nothing else. net/http's server would wake a second thread for each event, and count the connection
 // against its cap. A subscription has one line at most, so these need no cap of their own.
-func (s *Server) takeLine(w http.ResponseWriter, r *http.Request, box *inbox, body []byte) bool {
+func (s *Stack) takeLine(w http.ResponseWriter, r *http.Request, box *inbox, body []byte) bool {
 	conn, _, err := http.NewResponseController(w).Hijack()
 	if err != nil {
 		return false
@@ -26,7 +26,7 @@ func (s *Server) takeLine(w http.ResponseWriter, r *http.Request, box *inbox, bo
 }
 
 // serveLine hangs up on anything but a small event, which the courier then sends on a new connection.
-func (s *Server) serveLine(conn net.Conn, box *inbox, first *http.Request, body []byte) {
+func (s *Stack) serveLine(conn net.Conn, box *inbox, first *http.Request, body []byte) {
 	defer conn.Close()
 	defer context.AfterFunc(box.ctx, func() { conn.Close() })()
 	accepted := []byte("HTTP/1.1 200 OK\r\nSERVER: " + s.software + "\r\nContent-Length: 0\r\n\r\n")

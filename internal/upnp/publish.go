@@ -7,10 +7,12 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/driftless/driftless/internal/network/httpserver"
 )
 
 // serveSubscribe follows UDA 1.1, 4.1.2 and 4.1.3.
-func (s *Server) serveSubscribe(w http.ResponseWriter, r *http.Request, device *hostedDevice, service *Service) {
+func (s *Stack) serveSubscribe(w http.ResponseWriter, r *http.Request, device *hostedDevice, service *Service) {
 	lease := parseLease(r.Header.Get("TIMEOUT"))
 	if r.Header.Get("SID") != "" {
 		if sub := s.namedSubscriber(w, r, service); sub != nil {
@@ -19,13 +21,13 @@ func (s *Server) serveSubscribe(w http.ResponseWriter, r *http.Request, device *
 		}
 		return
 	}
-	callbacks := parseCallbacks(r.Header.Get("CALLBACK"), s.callbackSubnet(remoteAddr(r), localAddr(r)))
+	callbacks := parseCallbacks(r.Header.Get("CALLBACK"), s.callbackSubnet(httpserver.RemoteAddr(r), httpserver.LocalAddr(r)))
 	if !strings.EqualFold(r.Header.Get("NT"), eventType) || len(callbacks) == 0 {
 		http.Error(w, "NT must be upnp:event, and CALLBACK a numeric address on this subnet", http.StatusPreconditionFailed)
 		return
 	}
 	sub := &subscriber{
-		sid: NewUDN(), host: remoteAddr(r), service: service, callbacks: callbacks,
+		sid: NewUDN(), host: httpserver.RemoteAddr(r), service: service, callbacks: callbacks,
 		events: &s.events, changed: make(chan struct{}, 1), heard: time.Now(),
 	}
 	sub.courier = &httpCourier{sid: sub.sid, hasNews: func() bool { return len(sub.changed) > 0 }}
@@ -44,7 +46,7 @@ func (s *Server) serveSubscribe(w http.ResponseWriter, r *http.Request, device *
 	}()
 }
 
-func (s *Server) serveUnsubscribe(w http.ResponseWriter, r *http.Request, _ *hostedDevice, service *Service) {
+func (s *Stack) serveUnsubscribe(w http.ResponseWriter, r *http.Request, _ *hostedDevice, service *Service) {
 	if sub := s.namedSubscriber(w, r, service); sub != nil {
 		sub.end()
 		reply(w, http.StatusOK, "")
@@ -52,7 +54,7 @@ func (s *Server) serveUnsubscribe(w http.ResponseWriter, r *http.Request, _ *hos
 }
 
 // namedSubscriber finds the subscriber that a request names, or else refuses the request.
-func (s *Server) namedSubscriber(w http.ResponseWriter, r *http.Request, service *Service) *subscriber {
+func (s *Stack) namedSubscriber(w http.ResponseWriter, r *http.Request, service *Service) *subscriber {
 	sid := r.Header.Get("SID")
 	if sid != "" && (r.Header.Get("NT") != "" || r.Header.Get("CALLBACK") != "") {
 		http.Error(w, "SID goes with neither NT nor CALLBACK", http.StatusBadRequest)
@@ -73,9 +75,9 @@ func grant(w http.ResponseWriter, sub *subscriber, lease time.Duration) {
 }
 
 // callbackSubnet is where a requester may have events sent (UDA 2.0, 4.1.1). It may be empty.
-func (s *Server) callbackSubnet(from, local netip.Addr) netip.Prefix {
+func (s *Stack) callbackSubnet(from, local netip.Addr) netip.Prefix {
 	if !local.IsLoopback() {
-		link, _ := s.linkAt(local)
+		link, _ := s.http.LinkAt(local)
 		if !link.Prefix.Contains(from) && link.Trusts(from) { // on an allowed network, only to itself
 			return netip.PrefixFrom(from, from.BitLen())
 		}

@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/huin/goupnp"
+
+	"github.com/driftless/driftless/internal/network/httpserver"
 )
 
 // Remote is a device on the network, root or embedded.
@@ -74,7 +76,7 @@ func fetchDescription(ctx context.Context, location string) (document []byte, ba
 	ctx, cancel := context.WithTimeout(ctx, describeTimeout)
 	defer cancel()
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(info httptrace.GotConnInfo) {
-		addr = parseAddrPort(info.Conn.RemoteAddr().String()).Addr()
+		addr = httpserver.AddrPortOf(info.Conn.RemoteAddr()).Addr()
 	}})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, location, nil)
 	if err != nil {

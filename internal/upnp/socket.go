@@ -14,6 +14,7 @@ import (
 	"golang.org/x/net/bpf"
 	"golang.org/x/net/ipv4"
 
+	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
@@ -105,7 +106,7 @@ func (s *linkSocket) read(conn *ipv4.PacketConn, handle func(datagram, netip.Add
 			time.Sleep(time.Millisecond) // Windows reports ICMP errors here; never spin on one
 			continue
 		}
-		from := parseAddrPort(sender.String())
+		from := httpserver.AddrPortOf(sender)
 		// Linux also delivers the multicasts of interfaces that other sockets joined.
 		if !s.link.Trusts(from.Addr()) || arrival != nil && arrival.IfIndex != 0 && arrival.IfIndex != s.link.Interface.Index {
 			continue

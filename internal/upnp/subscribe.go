@@ -18,7 +18,7 @@ import (
 // Subscribe keeps a subscription to service alive, and blocks until ctx ends or the server closes.
 // It subscribes afresh after a failure or a lost event, which brings the whole state again.
 // notify is called in order, one at a time, and never after Subscribe has returned.
-func (s *Server) Subscribe(ctx context.Context, service *RemoteService, notify func(Args)) {
+func (s *Stack) Subscribe(ctx context.Context, service *RemoteService, notify func(Args)) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(s.ctx, cancel)()
@@ -41,7 +41,7 @@ func (s *Server) Subscribe(ctx context.Context, service *RemoteService, notify f
 
 // subscribeOnce holds one subscription for as long as it is sound. One that has lost an event is
 // still better than none, so it is kept until nextAttempt.
-func (s *Server) subscribeOnce(ctx context.Context, service *RemoteService, notify func(Args), nextAttempt time.Time) error {
+func (s *Stack) subscribeOnce(ctx context.Context, service *RemoteService, notify func(Args), nextAttempt time.Time) error {
 	local, err := s.callbackAddr(service.addr)
 	if err != nil {
 		return err
@@ -90,14 +90,14 @@ func untilRenewal(lease time.Duration) time.Duration {
 	return longest - mathrand.N(longest/3)
 }
 
-func (s *Server) checkCallback(box *inbox) {
+func (s *Stack) checkCallback(box *inbox) {
 	if current, err := s.callbackAddr(box.peer); err == nil && current != box.local {
 		wake.Up(box.moved)
 	}
 }
 
 // callbackAddr is our address as peer can reach it.
-func (s *Server) callbackAddr(peer netip.Addr) (netip.Addr, error) {
+func (s *Stack) callbackAddr(peer netip.Addr) (netip.Addr, error) {
 	if !s.addr.Addr().IsUnspecified() {
 		return s.addr.Addr(), nil
 	}
