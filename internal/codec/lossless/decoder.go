@@ -5,70 +5,86 @@ import (
 	"math/bits"
 )
 
-// Decoder unpacks one stream.
+// Decoder decodes the payloads of one stream, reusing its buffers.
 type Decoder struct {
 	predictor
-	planes  [][]int32
-	rices   []rice
-	padded  []byte
-	samples []float32
+	planes     [][]int32
+	riceStates []riceState
+	padded     []byte
+	samples    []float32
 }
 
-// NewDecoder is for frames of so many channels.
+// NewDecoder returns a decoder for a number of channels.
 func NewDecoder(channels int) *Decoder {
-	return &Decoder{predictor: predictor{links: make([]int8, channels)}, planes: make([][]int32, channels), rices: make([]rice, channels)}
+	return &Decoder{
+		predictor:  predictor{couplings: make([]int8, channels)},
+		planes:     make([][]int32, channels),
+		riceStates: make([]riceState, channels),
+	}
 }
 
-// Decode gives a payload's frames, which are good until the next call, or nil if it makes no sense.
+// Decode returns a payload's interleaved samples, which stay valid until the next call. It returns nil for a
+// malformed payload.
 func (d *Decoder) Decode(payload []byte) []float32 {
 	channels := len(d.planes)
 	if len(payload) < channelsAt+2*channels {
 		return nil
 	}
-	frames, idle, body := int(binary.BigEndian.Uint16(payload)), uint(payload[2]), payload[channelsAt+2*channels:]
-	if d.scale = uint(payload[3]); idle >= depth || d.scale > 15 || frames == 0 || frames*channels > 8*len(body) {
+	frames := int(binary.BigEndian.Uint16(payload))
+	wastedBits := uint(payload[2])
+	body := payload[channelsAt+2*channels:]
+	d.scale = uint(payload[3])
+	if wastedBits >= depth || d.scale > 15 || frames == 0 || frames*channels > 8*len(body) {
 		return nil
 	}
 	for i := range d.weights {
 		d.weights[i] = int32(int16(binary.BigEndian.Uint16(payload[weightsAt+2*i:])))
 	}
 	for c := range channels {
-		d.links[c], d.rices[c] = int8(payload[channelsAt+2*c]), startRice(uint(payload[channelsAt+2*c+1]&31))
-		d.planes[c] = sized(d.planes[c], frames)
+		d.couplings[c] = int8(payload[channelsAt+2*c])
+		d.riceStates[c] = newRiceState(uint(payload[channelsAt+2*c+1] & 31))
+		d.planes[c] = resized(d.planes[c], frames)
 	}
-	// The end is looked for only once in each frame.
+	// The padding lets the end be checked once a frame, and not once a sample.
 	d.padded = append(append(d.padded[:0], body...), make([]byte, 8*(channels+1))...)
 	r := bitReader{bytes: d.padded}
 	for i := range frames {
-		if d.frame(&r, i, idle); r.at > 8*uint(len(body)) {
+		d.frame(&r, i, wastedBits)
+		if r.at > 8*uint(len(body)) {
 			return nil
 		}
 	}
-	d.samples = sized(d.samples, frames*channels)
+	d.samples = resized(d.samples, frames*channels)
 	for c, plane := range d.planes {
 		for i, sample := range plane {
-			d.samples[i*channels+c] = float32(sample<<(idle+32-depth)) / (1 << 31)
+			d.samples[i*channels+c] = float32(sample<<(wastedBits+32-depth)) / (1 << 31)
 		}
 	}
 	return d.samples
 }
 
-func (d *Decoder) frame(r *bitReader, i int, idle uint) {
+// frame decodes frame i into the planes. The first order frames are stored verbatim.
+func (d *Decoder) frame(r *bitReader, i int, wastedBits uint) {
 	var neighbour int32
 	for c, plane := range d.planes {
 		word := r.peek()
 		if i < order {
-			plane[i], r.at = int32(int64(word)>>(64-depth+idle)), r.at+depth-idle
+			plane[i] = int32(int64(word) >> (64 - depth + wastedBits))
+			r.at = r.at + depth - wastedBits
 			continue
 		}
 		var code uint32
-		if quotient, k := uint(bits.LeadingZeros64(word)), d.rices[c].parameter(); quotient < escape {
-			code, r.at = uint32(quotient)<<k|uint32(word>>(63-quotient-k))&(1<<k-1), r.at+quotient+1+k
+		quotient := uint(bits.LeadingZeros64(word))
+		k := d.riceStates[c].parameter()
+		if quotient < escape {
+			code = uint32(quotient)<<k | uint32(word>>(63-quotient-k))&(1<<k-1)
+			r.at = r.at + quotient + 1 + k
 		} else {
-			code, r.at = uint32(word>>(32-escape)), r.at+escape+32
+			code = uint32(word >> (32 - escape))
+			r.at = r.at + escape + 32
 		}
-		d.rices[c].follow(code)
-		neighbour = unfold(code) + d.fromNeighbour(c, neighbour)
-		plane[i] = neighbour + d.fromPast(plane[i-order:])
+		d.riceStates[c].update(code)
+		neighbour = unzigzag(code) + d.predictFromNeighbour(c, neighbour)
+		plane[i] = neighbour + d.predictFromPast(plane[i-order:])
 	}
 }

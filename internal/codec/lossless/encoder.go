@@ -10,65 +10,73 @@ import (
 	"github.com/driftless/driftless/internal/audio/lpc"
 )
 
-// fittedFrames of each block choose its predictor. More would cost time, and gain little.
+// fittedFrames is how many frames from the middle of a block the predictor is fitted to. More would cost time,
+// and gain little.
 const fittedFrames = 384
 
-// Encoder packs one stream.
+// Encoder compresses one stream.
 type Encoder struct {
 	predictor
-	fitter  lpc.Fitter
-	idle    uint      // low bits that are zero in the whole block
-	planes  [][]int32 // a channel each
-	misses  [][]int32
-	rices   []rice
-	payload []byte
+	fitter     lpc.Fitter
+	wastedBits uint      // low bits that are zero in the whole block
+	planes     [][]int32 // one slice of samples for each channel
+	residuals  [][]int32
+	riceStates []riceState
+	payload    []byte
 }
 
-// NewEncoder is for frames of so many channels.
+// NewEncoder returns an encoder for a number of channels.
 func NewEncoder(channels int) *Encoder {
 	return &Encoder{
-		predictor: predictor{links: make([]int8, channels)}, planes: make([][]int32, channels),
-		misses: make([][]int32, channels), rices: slices.Repeat([]rice{startRice(depth / 2)}, channels),
+		predictor:  predictor{couplings: make([]int8, channels)},
+		planes:     make([][]int32, channels),
+		residuals:  make([][]int32, channels),
+		riceStates: slices.Repeat([]riceState{newRiceState(depth / 2)}, channels),
 	}
 }
 
-// Encode cuts a block into payloads, which emit must not keep. All but the last are of size bytes,
-// which is at least 512.
+// Encode compresses interleaved samples into payloads, and passes each to emit, which must not keep it. All
+// but the last are padded to size bytes, which must be at least 512.
 func (e *Encoder) Encode(samples []float32, size int, emit func(payload []byte, frames int)) {
-	for block := range slices.Chunk(samples, mostFrames*len(e.planes)) {
-		e.split(block)
+	for block := range slices.Chunk(samples, maxFrames*len(e.planes)) {
+		e.deinterleave(block)
 		e.fit(block)
-		e.predict()
+		e.computeResiduals()
 		for from, total := 0, len(e.planes[0]); from < total; {
 			frames := e.pack(from, size)
-			if from += frames; from < total {
-				e.payload = append(e.payload, make([]byte, size-len(e.payload))...) // a run of one size is cheaper to send
+			from += frames
+			if from < total {
+				// Packets of equal size are cheaper to send as a batch.
+				e.payload = append(e.payload, make([]byte, size-len(e.payload))...)
 			}
 			emit(e.payload, frames)
 		}
 	}
 }
 
-func (e *Encoder) split(samples []float32) {
+// deinterleave quantises samples into e.planes, and shifts out the low bits that are zero in all of them.
+func (e *Encoder) deinterleave(samples []float32) {
 	channels := len(e.planes)
 	var used int32
 	for c := range channels {
-		plane := sized(e.planes[c], len(samples)/channels)
+		plane := resized(e.planes[c], len(samples)/channels)
 		for i := range plane {
 			plane[i] = audio.Quantise(samples[i*channels+c], fullScale)
 			used |= plane[i]
 		}
 		e.planes[c] = plane
 	}
-	if e.idle = uint(min(bits.TrailingZeros32(uint32(used)), depth-1)); e.idle > 0 {
+	e.wastedBits = uint(min(bits.TrailingZeros32(uint32(used)), depth-1))
+	if e.wastedBits > 0 {
 		for _, plane := range e.planes {
 			for i := range plane {
-				plane[i] >>= e.idle
+				plane[i] >>= e.wastedBits
 			}
 		}
 	}
 }
 
+// fit chooses the predictor's weights, and the scale at which they fit in 16 bits.
 func (e *Encoder) fit(samples []float32) {
 	channels := len(e.planes)
 	var weights [order]float64
@@ -76,7 +84,7 @@ func (e *Encoder) fit(samples []float32) {
 	e.fitter.Fit(weights[:], middle[:min(len(middle), fittedFrames*channels)], channels)
 	_, exponent := math.Frexp(max(slices.Max(weights[:]), -slices.Min(weights[:]), 0.5))
 	e.scale = uint(min(max(15-exponent, 0), 15))
-	var carried float64 // so that the errors of rounding cancel in the bass, where the power is
+	var carried float64 // rounding errors are carried on, to cancel at low frequencies, where music has most power
 	for i, w := range weights {
 		exact := math.Ldexp(w, int(e.scale)) + carried
 		e.weights[i] = int32(int16(min(max(math.Round(exact), math.MinInt16), math.MaxInt16)))
@@ -84,45 +92,55 @@ func (e *Encoder) fit(samples []float32) {
 	}
 }
 
-// predict finds by how much the past misses each sample, and how far each channel's misses follow its neighbour's.
-func (e *Encoder) predict() {
+// computeResiduals fills e.residuals with the errors of predictFromPast, and fits each channel's coupling to
+// the previous channel by least squares.
+func (e *Encoder) computeResiduals() {
 	for c, plane := range e.planes {
-		misses := sized(e.misses[c], len(plane))
+		residuals := resized(e.residuals[c], len(plane))
 		for i := order; i < len(plane); i++ {
-			misses[i] = plane[i] - e.fromPast(plane[i-order:])
+			residuals[i] = plane[i] - e.predictFromPast(plane[i-order:])
 		}
-		if e.misses[c] = misses; c == 0 {
+		e.residuals[c] = residuals
+		if c == 0 {
 			continue
 		}
-		shared, energy := 0.0, 1.0
+		correlation := 0.0
+		energy := 1.0
 		for i := order; i < len(plane); i++ {
-			neighbour := float64(e.misses[c-1][i])
-			shared, energy = shared+neighbour*float64(misses[i]), energy+neighbour*neighbour
+			neighbour := float64(e.residuals[c-1][i])
+			correlation = correlation + neighbour*float64(residuals[i])
+			energy = energy + neighbour*neighbour
 		}
-		e.links[c] = int8(min(max(math.Round(shared/energy*(1<<linkScale)), math.MinInt8), math.MaxInt8))
+		e.couplings[c] = int8(min(max(math.Round(correlation/energy*(1<<couplingScale)), math.MinInt8), math.MaxInt8))
 	}
 }
 
-// pack makes the payload of as many frames as fit.
+// pack fills e.payload with as many frames as fit in size bytes, starting at frame from, and returns their
+// number.
 func (e *Encoder) pack(from, size int) (frames int) {
 	head := e.payload[:0]
-	head = append(head, 0, 0, byte(e.idle), byte(e.scale))
+	head = append(head, 0, 0, byte(e.wastedBits), byte(e.scale))
 	for _, w := range e.weights {
 		head = binary.BigEndian.AppendUint16(head, uint16(w))
 	}
-	for c, r := range e.rices {
-		head, e.rices[c] = append(head, byte(e.links[c]), byte(r.parameter())), startRice(r.parameter())
+	for c, r := range e.riceStates {
+		head = append(head, byte(e.couplings[c]), byte(r.parameter()))
+		e.riceStates[c] = newRiceState(r.parameter())
 	}
-	w, i, total := bitWriter{bytes: head}, from, len(e.planes[0])
+	w := bitWriter{bytes: head}
+	i := from
+	total := len(e.planes[0])
 	for ; i < min(from+order, total); i++ {
 		for _, plane := range e.planes {
-			w.write(uint32(plane[i])&(1<<(depth-e.idle)-1), depth-e.idle)
+			w.write(uint32(plane[i])&(1<<(depth-e.wastedBits)-1), depth-e.wastedBits)
 		}
 	}
-	for full := size - 4 - len(e.planes)*(escape+32)/8; i < total && len(w.bytes) <= full; i++ {
+	full := size - 4 - len(e.planes)*(escape+32)/8 // leaves room for the writer's word and the largest frame
+	for ; i < total && len(w.bytes) <= full; i++ {
 		var neighbour int32
-		for c, misses := range e.misses {
-			code, k := fold(misses[i]-e.fromNeighbour(c, neighbour)), e.rices[c].parameter()
+		for c, residuals := range e.residuals {
+			code := zigzag(residuals[i] - e.predictFromNeighbour(c, neighbour))
+			k := e.riceStates[c].parameter()
 			if quotient := uint(code >> k); quotient < escape {
 				w.write(0, quotient)
 				w.write(code&(1<<k-1)|1<<k, k+1)
@@ -130,8 +148,8 @@ func (e *Encoder) pack(from, size int) (frames int) {
 				w.write(0, escape)
 				w.write(code, 32)
 			}
-			e.rices[c].follow(code)
-			neighbour = misses[i]
+			e.riceStates[c].update(code)
+			neighbour = residuals[i]
 		}
 	}
 	e.payload = w.finish()
@@ -139,4 +157,4 @@ func (e *Encoder) pack(from, size int) (frames int) {
 	return i - from
 }
 
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

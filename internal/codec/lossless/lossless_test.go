@@ -11,7 +11,7 @@ import (
 
 const size = 1440
 
-var sounds = map[string]func(random *rand.Rand, frame, channel int) float64{
+var signals = map[string]func(random *rand.Rand, frame, channel int) float64{
 	"silence":    func(*rand.Rand, int, int) float64 { return 0 },
 	"noise":      func(r *rand.Rand, _, _ int) float64 { return 2*r.Float64() - 1 },
 	"extremes":   func(r *rand.Rand, _, _ int) float64 { return float64(3 - 6*r.IntN(2)) },
@@ -21,30 +21,36 @@ var sounds = map[string]func(random *rand.Rand, frame, channel int) float64{
 	"not finite": func(r *rand.Rand, _, _ int) float64 { return []float64{math.NaN(), math.Inf(1), 0.1}[r.IntN(3)] },
 }
 
-func sound(name string, frames, channels int) []float32 {
-	random, samples := rand.New(rand.NewPCG(uint64(frames), 0)), make([]float32, frames*channels)
+func signal(name string, frames, channels int) []float32 {
+	random := rand.New(rand.NewPCG(uint64(frames), 0))
+	samples := make([]float32, frames*channels)
 	for i := range samples {
-		samples[i] = float32(sounds[name](random, i/channels, i%channels))
+		samples[i] = float32(signals[name](random, i/channels, i%channels))
 	}
 	return samples
 }
 
-// roundTrip gives the bytes that the samples took, as a share of what L24 takes.
+// roundTrip checks that samples survive encoding and decoding, and returns their compressed size as a fraction
+// of L24's.
 func roundTrip(t testing.TB, e *Encoder, samples []float32) float64 {
 	channels := len(e.planes)
 	var got []float32
 	var sizes []int
-	d, total := NewDecoder(channels), 0
+	d := NewDecoder(channels)
+	total := 0
 	e.Encode(samples, size, func(payload []byte, frames int) {
 		part := d.Decode(payload)
 		if len(part) != frames*channels {
 			t.Fatalf("%d samples in a payload of %d frames", len(part), frames)
 		}
-		got, sizes, total = append(got, part...), append(sizes, len(payload)), total+len(payload)
+		got = append(got, part...)
+		sizes = append(sizes, len(payload))
+		total = total + len(payload)
 	})
 	want := make([]float32, len(samples))
-	if audio.L24.Decode(want, audio.L24.Append(nil, samples)); !slices.Equal(got, want) {
-		t.Fatal("it is not what L24 would have carried")
+	audio.L24.Decode(want, audio.L24.Append(nil, samples))
+	if !slices.Equal(got, want) {
+		t.Fatal("the decoded samples differ from those of L24")
 	}
 	if slices.Max(sizes) > size || slices.ContainsFunc(sizes[:len(sizes)-1], func(n int) bool { return n != size }) {
 		t.Fatalf("payloads of %v bytes", sizes)
@@ -53,12 +59,12 @@ func roundTrip(t testing.TB, e *Encoder, samples []float32) float64 {
 }
 
 func TestEverythingComesBackExactly(t *testing.T) {
-	for name := range sounds {
+	for name := range signals {
 		t.Run(name, func(t *testing.T) {
 			for channels := 1; channels <= 8; channels++ {
 				e := NewEncoder(channels)
 				for _, frames := range []int{1, 2, order, order + 1, 500, 1920} {
-					roundTrip(t, e, sound(name, frames, channels))
+					roundTrip(t, e, signal(name, frames, channels))
 				}
 			}
 		})
@@ -67,15 +73,18 @@ func TestEverythingComesBackExactly(t *testing.T) {
 
 func TestWhatCanBePredictedShrinks(t *testing.T) {
 	var twice []float32
-	for _, s := range sound("noise", 1920, 1) {
+	for _, s := range signal("noise", 1920, 1) {
 		twice = append(twice, s, s)
 	}
 	for name, test := range map[string]struct {
 		samples []float32
 		most    float64
 	}{
-		"silence": {sound("silence", 1920, 2), 0.1}, "tones": {sound("tones", 1920, 2), 0.45}, "mono in stereo": {twice, 0.65},
-		"16 bits": {sound("16 bits", 1920, 2), 0.75}, "noise": {sound("noise", 1920, 2), 1.1},
+		"silence":        {signal("silence", 1920, 2), 0.1},
+		"tones":          {signal("tones", 1920, 2), 0.45},
+		"mono in stereo": {twice, 0.65},
+		"16 bits":        {signal("16 bits", 1920, 2), 0.75},
+		"noise":          {signal("noise", 1920, 2), 1.1},
 	} {
 		if share := roundTrip(t, NewEncoder(2), test.samples); share > test.most {
 			t.Errorf("%s takes %.2f of its size, want at most %v", name, share, test.most)
@@ -84,8 +93,9 @@ func TestWhatCanBePredictedShrinks(t *testing.T) {
 }
 
 func FuzzPayload(f *testing.F) {
-	for name := range sounds {
-		NewEncoder(2).Encode(sound(name, 40, 2), size, func(payload []byte, _ int) { f.Add(slices.Clone(payload), uint8(1)) })
+	for name := range signals {
+		NewEncoder(2).Encode(signal(name, 40, 2), size,
+			func(payload []byte, _ int) { f.Add(slices.Clone(payload), uint8(1)) })
 	}
 	f.Fuzz(func(t *testing.T, payload []byte, count uint8) {
 		channels := 1 + int(count%8)
@@ -98,7 +108,9 @@ func FuzzPayload(f *testing.F) {
 }
 
 func BenchmarkASecond(b *testing.B) {
-	samples, e, d := sound("tones", 1920, 2), NewEncoder(2), NewDecoder(2)
+	samples := signal("tones", 1920, 2)
+	e := NewEncoder(2)
+	d := NewDecoder(2)
 	var payloads [][]byte
 	e.Encode(samples, size, func(payload []byte, _ int) { payloads = append(payloads, slices.Clone(payload)) })
 	for name, block := range map[string]func(){

@@ -5,28 +5,27 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 var (
-	audioExtensions = strings.Fields(`.aac .ac3 .aif .aifc .aiff .alac .ape .au .caf .dff .dsf .dts .flac .m4a .m4b .mka
-		.mp2 .mp3 .mpc .oga .ogg .opus .rf64 .spx .tta .w64 .wav .wave .wma .wv`)
 	listExtensions = []string{".m3u", ".m3u8", ".pls"}
 
 	schemePrefix = regexp.MustCompile(`(?i)^(?:([a-z][a-z0-9+.-]+)://|(file):[/\\])`)
 	windowsRoot  = regexp.MustCompile(`^(?:[A-Za-z]:[/\\]|\\\\)`)
 )
 
-// HasAudioExtension reports whether a name claims to be audio.
-func HasAudioExtension(name string) bool {
-	return slices.Contains(audioExtensions, strings.ToLower(path.Ext(name)))
-}
+// HasAudioExtension reports whether a name has the extension of an audio file.
+func HasAudioExtension(name string) bool { return natural.HasAudioExtension(name) }
 
-// HasListExtension reports whether a name claims to be a list.
+// HasListExtension reports whether a name has the extension of a playlist.
 func HasListExtension(name string) bool {
 	return slices.Contains(listExtensions, strings.ToLower(path.Ext(name)))
 }
 
-// Scheme is a URL's scheme in lower case. It is empty for a path, even one with a drive letter or a colon.
+// Scheme returns a URL's scheme in lower case. It returns "" for a path, even one with a drive letter or a
+// colon.
 func Scheme(location string) string {
 	if part := schemePrefix.FindStringSubmatch(location); part != nil {
 		return strings.ToLower(part[1] + part[2])

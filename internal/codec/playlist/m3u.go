@@ -5,9 +5,12 @@ import (
 	"strings"
 )
 
-// extinf is a duration, any attributes (whose quoted values may hold commas), and a title.
+// extinf matches the rest of an #EXTINF line: a duration, any attributes (whose quoted values may hold
+// commas), and a title.
 var extinf = regexp.MustCompile(`^\s*([^\s,]*)(?:"[^"]*"|[^,])*,?(.*)`)
 
+// isM3U reports whether the lines have an M3U or HLS tag near the start, or mostly look like URLs and audio
+// files.
 func isM3U(text []string) bool {
 	var music, other int
 	for _, line := range text {
@@ -27,13 +30,14 @@ func isM3U(text []string) bool {
 	return music > other
 }
 
-// isHLSTag knows the tags of which every HLS list has one (RFC 8216, 4.3.3.1 and 4.3.4.2).
+// isHLSTag reports whether line is one of the tags that mark an HLS playlist. Every HLS playlist has one (RFC
+// 8216, 4.3.3.1 and 4.3.4.2).
 func isHLSTag(line string) bool {
 	return strings.HasPrefix(line, "#EXT-X-TARGETDURATION") || strings.HasPrefix(line, "#EXT-X-STREAM-INF") ||
 		strings.HasPrefix(line, "#EXT-X-MEDIA")
 }
 
-// parseM3U stops once it has too many entries.
+// parseM3U returns at most MaxEntries+1 entries, which is enough for Read to see that there are too many.
 func parseM3U(text []string) []Entry {
 	var entries []Entry
 	var next Entry
@@ -43,7 +47,8 @@ func parseM3U(text []string) []Entry {
 			next = Entry{Title: strings.TrimSpace(part[2]), Duration: parseSeconds(part[1])}
 		} else if line[0] != '#' && len(entries) <= MaxEntries {
 			next.Location = unquote(line)
-			entries, next = append(entries, next), Entry{}
+			entries = append(entries, next)
+			next = Entry{}
 		}
 	}
 	return entries

@@ -1,4 +1,5 @@
-// Package playlist reads M3U and PLS lists as people save them. It opens nothing that they name.
+// Package playlist parses M3U and PLS playlists leniently, in any common character encoding. It does not open
+// the files or URLs that they name.
 package playlist
 
 import (
@@ -19,11 +20,11 @@ const (
 	HeadSize = charset.SniffSize
 	// SniffSize is how much of a file Recognise needs.
 	SniffSize = 16 << 10
-	// MaxSize bounds a list's bytes.
+	// MaxSize is the largest playlist that Read accepts, in bytes.
 	MaxSize = 16 << 20
-	// MaxEntries bounds a list's entries.
+	// MaxEntries is the most entries that Read accepts.
 	MaxEntries = 20000
-	// maxLines bounds memory, as a short line takes many times its size.
+	// maxLines bounds memory use, as a short line takes many times its own size to store.
 	maxLines = 10 * MaxEntries
 )
 
@@ -36,15 +37,15 @@ var (
 	errTooLong = fmt.Errorf("the playlist has more than %d entries: split it", MaxEntries)
 )
 
-// Entry is one thing that a list names.
+// Entry is one item of a playlist.
 type Entry struct {
 	Location string // a path or a URL, as it was written
 	Title    string
 	Duration time.Duration // zero when not known
 }
 
-// Recognise reports whether the start of a file is that of a list. An M3U needs no header, so there
-// most lines must look like the names of music.
+// Recognise reports whether head is the start of a playlist. An M3U file need not have a header; without one,
+// most of its lines must look like URLs or audio files.
 func Recognise(head []byte) bool {
 	if !IsText(head[:min(len(head), HeadSize)]) {
 		return false
@@ -56,7 +57,7 @@ func Recognise(head []byte) bool {
 	return isPLS(text) || isM3U(text)
 }
 
-// Read gives a list's entries, of which there is at least one. Text that is not PLS is taken for M3U.
+// Read parses a playlist, and returns at least one entry or an error. Text that is not PLS is parsed as M3U.
 func Read(r io.Reader) ([]Entry, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	switch {
@@ -67,7 +68,8 @@ func Read(r io.Reader) ([]Entry, error) {
 	case len(data) > 0 && !IsText(data[:min(len(data), HeadSize)]):
 		return nil, errBinary
 	}
-	text, parse := lines(data), parseM3U
+	text := lines(data)
+	parse := parseM3U
 	if slices.ContainsFunc(text, isHLSTag) {
 		return nil, errHLS
 	}
@@ -87,7 +89,7 @@ func Read(r io.Reader) ([]Entry, error) {
 	}
 }
 
-// parseSeconds gives zero for the -1 of a live stream, and for nonsense.
+// parseSeconds parses a duration. It returns zero for the -1 of a live stream, and for anything invalid.
 func parseSeconds(text string) time.Duration {
 	seconds, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	if err == nil && seconds > 0 && seconds < math.MaxInt32 {

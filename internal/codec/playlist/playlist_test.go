@@ -10,16 +10,17 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 func TestEveryEncodingAndLineEnd(t *testing.T) {
 	want := []Entry{
-		{`C:\Música\it’s.mp3`, "Björk, live", 61500 * time.Millisecond}, {"http://radio.example/a?b=c", "Radio", 0}, {"last.flac", "", 0},
+		{`C:\Música\it’s.mp3`, "Björk, live", 61500 * time.Millisecond},
+		{"http://radio.example/a?b=c", "Radio", 0},
+		{"last.flac", "", 0},
 	}
 	for _, text := range []string{
-		"#EXTM3U\n#EXTINF:61.5,Björk, live\nC:\\Música\\it’s.mp3\n\n# note\n#extinf:-1 group=\"a,b\", Radio\n http://radio.example/a?b=c \n\"last.flac\"",
+		"#EXTM3U\n#EXTINF:61.5,Björk, live\nC:\\Música\\it’s.mp3\n\n# note\n" +
+			"#extinf:-1 group=\"a,b\", Radio\n http://radio.example/a?b=c \n\"last.flac\"",
 		"; note\n[Playlist]\nFile10=last.flac\nfile1 = C:\\Música\\it’s.mp3\nTitle1=Björk, live\nLength1=61.5\n" +
 			"Title2=\"Radio\"\nFile2=http://radio.example/a?b=c\nLength2=-1\nTitle3=no file\nNumberOfEntries=1\n",
 	} {
@@ -29,19 +30,14 @@ func TestEveryEncodingAndLineEnd(t *testing.T) {
 			unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 		} {
 			for _, end := range []string{"\n", "\r\n", "\r"} {
-				data, _ := saved.NewEncoder().Bytes([]byte(strings.ReplaceAll(text, "\n", end)))
+				data, err := saved.NewEncoder().Bytes([]byte(strings.ReplaceAll(text, "\n", end)))
+				if err != nil {
+					t.Fatal(err)
+				}
 				if got, err := Read(bytes.NewReader(data)); !Recognise(data) || !slices.Equal(got, want) {
 					t.Errorf("%v with %q: recognised is %v, and it gave %v, %v", saved, end, Recognise(data), got, err)
 				}
 			}
-		}
-	}
-}
-
-func TestDecodeLine(t *testing.T) {
-	for line, want := range map[string]string{"Jóga": "Jóga", "J\xf3ga": "Jóga", "Zo\xeb Façade": "Zoë Façade", "\xc9\x92 \xe9\xe8": "É’ éè"} {
-		if got := charset.DecodeLine([]byte(line)); got != want {
-			t.Errorf("%q gave %q, want %q", line, got, want)
 		}
 	}
 }

@@ -13,7 +13,7 @@ var (
 	plsField  = regexp.MustCompile(`(?i)^(file|title|length)(\d{1,9})\s*=\s*(.*)`)
 )
 
-// isPLS lets a stray line or two come before the header, or the header be left out.
+// isPLS reports whether a PLS header or field comes after at most two stray lines.
 func isPLS(text []string) bool {
 	strays := 0
 	for _, line := range text {
@@ -21,7 +21,8 @@ func isPLS(text []string) bool {
 			return true
 		}
 		if line[0] != '#' && line[0] != ';' {
-			if strays++; strays > 2 {
+			strays++
+			if strays > 2 {
 				break
 			}
 		}
@@ -50,7 +51,8 @@ func parsePLS(text []string) []Entry {
 			continue
 		}
 		number, _ := strconv.Atoi(part[2]) // nine digits fit
-		entry, value := numbered[number], unquote(part[3])
+		entry := numbered[number]
+		value := unquote(part[3])
 		switch strings.ToLower(part[1]) {
 		case "file":
 			entry.Location = value

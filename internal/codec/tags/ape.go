@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"strings"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// readAPE reads the tag that ends Monkey's Audio, WavPack, Musepack and a few MP3 files.
-func (r *reading) readAPE(file span) {
+// readAPE reads the APE tag at the end of Monkey's Audio, WavPack, Musepack and a few MP3 files.
+func (c *collector) readAPE(file section) {
 	const footerSize, longestKey = 32, 256
 	order := binary.LittleEndian
 	if string(file.after(file.size()-id3v1Size).head(3)) == "TAG" {
@@ -25,9 +27,9 @@ func (r *reading) readAPE(file span) {
 		value := items.cut(int64(size))
 		if name := strings.ToUpper(string(key)); name == "COVER ART (FRONT)" {
 			cutText(&value, latin1) // the name of its file
-			r.setPicture(true, value.whole)
+			c.setPicture(true, value.readAll)
 		} else if fields[name] != unwanted {
-			r.set(fields[name], DecodeText(value.head(maxText)))
+			c.set(fields[name], charset.DecodeTag(value.head(maxText)))
 		}
 	}
 }

@@ -4,41 +4,45 @@ import (
 	"encoding/binary"
 	"iter"
 	"strings"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// readChunks reads WAV and AIFF. An ID3 chunk says more than their own tags, so it goes first.
-func (r *reading) readChunks(file span) {
+// readChunks reads the tags of WAV and AIFF. An ID3 chunk has more fields than their native tags, so it is
+// read first and takes precedence.
+func (c *collector) readChunks(file section) {
 	var order binary.ByteOrder = binary.BigEndian
-	if r.Format == wav {
+	if c.Format == wav {
 		order = binary.LittleEndian
 	}
 	file.cut(signatureSize)
 	for name, body := range chunks(file, order) {
 		if strings.EqualFold(name, "id3 ") {
-			r.readID3v2(body)
+			c.readID3v2(body)
 		}
 	}
-	r.readTextChunks(file, order)
+	c.readTextChunks(file, order)
 	for name, body := range chunks(file, order) {
 		if name == "LIST" && string(body.field(4)) == "INFO" {
-			r.readTextChunks(body, order)
+			c.readTextChunks(body, order)
 		}
 	}
 }
 
-func (r *reading) readTextChunks(list span, order binary.ByteOrder) {
+func (c *collector) readTextChunks(list section, order binary.ByteOrder) {
 	for name, body := range chunks(list, order) {
 		if fields[name] != unwanted {
-			r.set(fields[name], DecodeText(body.head(maxText)))
+			c.set(fields[name], charset.DecodeTag(body.head(maxText)))
 		}
 	}
 }
 
-func chunks(list span, order binary.ByteOrder) iter.Seq2[string, span] {
-	return func(yield func(string, span) bool) {
+// chunks iterates over the IDs and bodies of the chunks in list.
+func chunks(list section, order binary.ByteOrder) iter.Seq2[string, section] {
+	return func(yield func(string, section) bool) {
 		for rest, count := list, 0; rest.size() > 0 && count < maxFields; count++ {
 			name := string(rest.field(4))
-			body := rest.counted(order)
+			body := rest.cutLengthPrefixed(order)
 			if padded := rest; body.size()%2 == 1 && padded.field(1)[0] == 0 { // some writers forget to pad
 				rest = padded
 			}

@@ -1,12 +1,9 @@
 package tags
 
 import (
-	"bytes"
 	"cmp"
 	"strconv"
 	"strings"
-
-	"github.com/dhowden/tag"
 
 	"github.com/driftless/driftless/internal/text/label"
 )
@@ -26,7 +23,8 @@ const (
 	compilation
 )
 
-// fields knows each by its names in Vorbis comments and APE, ID3v2.3 and 2.4, ID3v2.2, MP4, WAV and AIFF.
+// fields maps each tag name to its field. The names are those of Vorbis comments and APE, ID3v2.3 and 2.4,
+// ID3v2.2, MP4, WAV and AIFF.
 var fields = func() map[string]field {
 	byName := map[string]field{}
 	for f, names := range map[field]string{
@@ -47,44 +45,48 @@ var fields = func() map[string]field {
 	return byName
 }()
 
-// set keeps the first of several values, which zeros separate.
-func (r *reading) set(f field, text string) {
+// set stores a field unless it already has a value. Of several zero-separated values it keeps the first.
+func (c *collector) set(f field, text string) {
 	text, _, _ = strings.Cut(text, "\x00")
 	text = label.Shorten(text)
 	switch f {
 	case title:
-		r.Title = cmp.Or(r.Title, text)
+		c.Title = cmp.Or(c.Title, text)
 	case artist:
-		r.Artist = cmp.Or(r.Artist, text)
+		c.Artist = cmp.Or(c.Artist, text)
 	case albumArtist:
-		r.AlbumArtist = cmp.Or(r.AlbumArtist, text)
+		c.AlbumArtist = cmp.Or(c.AlbumArtist, text)
 	case album:
-		r.Album = cmp.Or(r.Album, text)
+		c.Album = cmp.Or(c.Album, text)
 	case genre:
-		r.Genre = cmp.Or(r.Genre, genreName(text))
+		c.Genre = cmp.Or(c.Genre, genreName(text))
 	case year:
 		if n := leadingNumber(text[:min(len(text), 4)]); n >= 1000 {
-			r.Year = cmp.Or(r.Year, n)
+			c.Year = cmp.Or(c.Year, n)
 		}
 	case number:
-		r.Number = cmp.Or(r.Number, leadingNumber(text))
+		c.Number = cmp.Or(c.Number, leadingNumber(text))
 	case disc:
-		r.Disc = cmp.Or(r.Disc, leadingNumber(text))
+		c.Disc = cmp.Or(c.Disc, leadingNumber(text))
 	case compilation:
-		r.Compilation = r.Compilation || text == "1" || strings.EqualFold(text, "true")
+		c.Compilation = c.Compilation || text == "1" || strings.EqualFold(text, "true")
 	}
 }
 
 // frontCover is a picture's type in ID3v2 and FLAC.
 const frontCover = 3
 
-func (r *reading) setPicture(isFront bool, load func() []byte) {
-	if !r.HasPicture || isFront && !r.isFront {
-		r.HasPicture, r.isFront, r.picture = true, isFront, load
+// setPicture keeps the first front cover, or failing that the first picture. load reads it only if it is
+// needed.
+func (c *collector) setPicture(isFront bool, load func() []byte) {
+	if !c.HasPicture || isFront && !c.isFront {
+		c.HasPicture = true
+		c.isFront = isFront
+		c.picture = load
 	}
 }
 
-// leadingNumber reads the 3 of "3/12".
+// leadingNumber returns the number that text starts with, such as the 3 of "3/12", or zero.
 func leadingNumber(text string) uint16 {
 	n, err := strconv.ParseUint(text[:len(text)-len(strings.TrimLeft(text, "0123456789"))], 10, 16)
 	if err != nil {
@@ -93,21 +95,17 @@ func leadingNumber(text string) uint16 {
 	return uint16(n)
 }
 
-// genreName spells out ID3v1's numbers, which come as "17", "(17)" or "(17)Something finer".
+// genreName replaces an ID3v1 genre number, written "17" or "(17)", by its name. For "(17)Refinement" it
+// returns the refinement, and any other text unchanged.
 func genreName(text string) string {
-	code, finer, _ := strings.Cut(strings.TrimPrefix(text, "("), ")")
+	code, refinement, _ := strings.Cut(strings.TrimPrefix(text, "("), ")")
 	n, err := strconv.ParseUint(code, 10, 8)
 	if err != nil {
 		return text
 	}
-	if finer = strings.TrimSpace(finer); finer != "" && finer[0] != '(' {
-		return finer
+	refinement = strings.TrimSpace(refinement)
+	if refinement != "" && refinement[0] != '(' {
+		return refinement
 	}
-	// The library shows its table only through a tag.
-	block := append(append([]byte("TAG"), make([]byte, id3v1Size-4)...), byte(n))
-	named, err := tag.ReadID3v1Tags(bytes.NewReader(block))
-	if err != nil {
-		return ""
-	}
-	return named.Genre()
+	return id3v1Genre(uint8(n))
 }

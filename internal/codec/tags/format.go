@@ -5,7 +5,8 @@ import (
 	"strings"
 )
 
-// Format is a kind of file. Caches hold its value, so new ones go last.
+// Format is a kind of audio file. Its numbers are stored in the library's cache, so new formats must be added
+// last.
 type Format uint8
 
 const (
@@ -46,7 +47,7 @@ var formats = []struct {
 	{"audio/x-wavpack", ".wv", 0, "wvpk"},
 }
 
-// Formats lists them all.
+// Formats returns every Format.
 func Formats() (all []Format) {
 	for i := range formats {
 		all = append(all, Format(i))
@@ -54,15 +55,17 @@ func Formats() (all []Format) {
 	return all
 }
 
-// MIME is the type that players know the format by.
+// MIME returns the type that players know the format by.
 func (f Format) MIME() string { return formats[f].mime }
 
-// Extension is the usual one, with its dot.
+// Extension returns the format's usual file extension, with its dot.
 func (f Format) Extension() string { return formats[f].extension }
 
-// identify goes by the content. It believes a name only for a format that has no signature.
+// identify finds the format from the signature in head. The file's name counts only for formats that have no
+// signature, and the default is MP3.
 func identify(name string, head []byte) Format {
-	named, extension := mp3, strings.ToLower(path.Ext(name))
+	named := mp3
+	extension := strings.ToLower(path.Ext(name))
 	for i, f := range formats {
 		if f.signature == "" {
 			if f.extension == extension {

@@ -3,40 +3,24 @@ package tags
 import (
 	"bytes"
 	"encoding/binary"
-	"strconv"
 	"strings"
 
-	"github.com/dhowden/tag"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 const (
-	id3v1Size       = 128
 	id3v2HeaderSize = 10
 
-	// Encodings of ID3v2.
-	latin1      = 0
-	markedUTF16 = 1
-	bigUTF16    = 2
+	// The values of an ID3v2 frame's text encoding byte. Any other is taken as 8-bit text.
+	latin1       = 0
+	utf16WithBOM = 1
+	utf16BE      = 2
 )
 
-func (r *reading) readID3v1(file span) {
-	block := file.after(file.size() - id3v1Size).head(id3v1Size)
-	old, err := tag.ReadID3v1Tags(bytes.NewReader(block))
-	if err != nil {
-		return
-	}
-	track, _ := old.Track()
-	for f, text := range map[field]string{
-		title: old.Title(), artist: old.Artist(), album: old.Album(), genre: old.Genre(),
-		year: strconv.Itoa(old.Year()), number: strconv.Itoa(track),
-	} {
-		r.set(f, DecodeText([]byte(text)))
-	}
-}
-
-// readID3v2 returns what follows any tags at the start.
-func (r *reading) readID3v2(file span) span {
+// readID3v2 reads any ID3v2 tags at the start of file, and returns the rest of the file.
+func (c *collector) readID3v2(file section) section {
 	const unsynchronised, extended, hasFooter = 0x80, 0x40, 0x10
 	for range maxFields {
 		header := file.head(id3v2HeaderSize)
@@ -53,16 +37,16 @@ func (r *reading) readID3v2(file span) span {
 			frames = resynchronise(frames)
 		}
 		if flags&extended != 0 && version == 3 {
-			frames.counted(binary.BigEndian)
+			frames.cutLengthPrefixed(binary.BigEndian)
 		} else if flags&extended != 0 {
 			frames.cut(syncSafe(frames.head(4)))
 		}
-		r.readFrames(frames, version)
+		c.readFrames(frames, version)
 	}
 	return file
 }
 
-func (r *reading) readFrames(frames span, version byte) {
+func (c *collector) readFrames(frames section, version byte) {
 	for range maxFields {
 		name, body := nextFrame(&frames, version)
 		switch {
@@ -70,36 +54,42 @@ func (r *reading) readFrames(frames span, version byte) {
 			return
 		case body.size() < 2:
 		case name == "APIC" || name == "PIC":
-			r.readPictureFrame(body, version)
-		case name == "TXXX": // a field that names itself
+			c.readPictureFrame(body, version)
+		case name == "TXXX": // a user-defined field, whose description is its name
 			encoding := body.field(1)[0]
 			name = strings.ToUpper(decodeFrame(encoding, cutText(&body, encoding)))
-			r.set(fields[name], decodeFrame(encoding, body.head(maxText)))
+			c.set(fields[name], decodeFrame(encoding, body.head(maxText)))
 		case fields[name] != unwanted:
 			encoding := body.field(1)[0]
-			r.set(fields[name], decodeFrame(encoding, body.head(maxText)))
+			c.set(fields[name], decodeFrame(encoding, body.head(maxText)))
 		}
 	}
 }
 
-// nextFrame gives an empty body for a frame that is compressed or encrypted.
-func nextFrame(frames *span, version byte) (name string, body span) {
+// nextFrame cuts the next frame off frames. The body is empty if the frame is compressed or encrypted.
+func nextFrame(frames *section, version byte) (name string, body section) {
 	if version == 2 {
 		header := frames.field(6)
 		return string(header[:3]), frames.cut(int64(binary.BigEndian.Uint32(header[2:]) & 0xFFFFFF))
 	}
 	header := frames.field(id3v2HeaderSize)
-	size, flags := int64(binary.BigEndian.Uint32(header[4:])), header[9]
-	// Some writers of version 4 kept the plain sizes of version 3.
-	if safe := syncSafe(header[4:8]); version > 3 && size&0x80808080 == 0 && (safe == size || startsFrame(frames.after(safe))) {
+	size := int64(binary.BigEndian.Uint32(header[4:]))
+	flags := header[9]
+	// Version 4 has syncsafe sizes, but some of its writers kept the plain sizes of version 3.
+	safe := syncSafe(header[4:8])
+	mayBeSyncSafe := version > 3 && size&0x80808080 == 0
+	if mayBeSyncSafe && (safe == size || startsFrame(frames.after(safe))) {
 		size = safe
 	}
 	body = frames.cut(size)
-	var opaque, grouped, unsynchronised, hasLength byte = 0x0C, 0x40, 0x02, 0x01
+	var unreadable, grouped, unsynchronised, hasLength byte = 0x0C, 0x40, 0x02, 0x01
 	if version == 3 {
-		opaque, grouped, unsynchronised, hasLength = 0xC0, 0x20, 0, 0
+		unreadable = 0xC0
+		grouped = 0x20
+		unsynchronised = 0
+		hasLength = 0
 	}
-	if flags&opaque != 0 {
+	if flags&unreadable != 0 {
 		body.cut(size)
 	}
 	if flags&grouped != 0 {
@@ -114,23 +104,23 @@ func nextFrame(frames *span, version byte) (name string, body span) {
 	return string(header[:4]), body
 }
 
-// startsFrame also holds for padding, and for the end.
-func startsFrame(s span) bool {
+// startsFrame reports whether s starts with a frame ID or with padding, or is empty.
+func startsFrame(s section) bool {
 	name := s.field(4)
 	return len(bytes.Trim(name, "\x00")) == 0 || len(bytes.Trim(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789")) == 0
 }
 
 func decodeFrame(encoding byte, text []byte) string {
 	switch encoding {
-	case markedUTF16:
-		return decodeUTF16(text, unicode.LittleEndian)
-	case bigUTF16:
-		return decodeUTF16(text, unicode.BigEndian)
+	case utf16WithBOM:
+		return charset.DecodeUTF16(text, unicode.LittleEndian)
+	case utf16BE:
+		return charset.DecodeUTF16(text, unicode.BigEndian)
 	}
-	return DecodeText(text)
+	return charset.DecodeTag(text)
 }
 
-func (r *reading) readPictureFrame(body span, version byte) {
+func (c *collector) readPictureFrame(body section, version byte) {
 	encoding := body.field(1)[0]
 	if version == 2 {
 		body.cut(int64(len("JPG")))
@@ -139,13 +129,15 @@ func (r *reading) readPictureFrame(body span, version byte) {
 	}
 	kind := body.field(1)[0]
 	cutText(&body, encoding) // its description
-	r.setPicture(kind == frontCover, body.whole)
+	c.setPicture(kind == frontCover, body.readAll)
 }
 
-// cutText takes a text off the front, and the zero that ends it.
-func cutText(s *span, encoding byte) []byte {
-	text, end, width := s.head(maxText), 0, 1
-	if encoding == markedUTF16 || encoding == bigUTF16 {
+// cutText cuts a zero-terminated text off the start of s, and returns it without the terminator.
+func cutText(s *section, encoding byte) []byte {
+	text := s.head(maxText)
+	end := 0
+	width := 1
+	if encoding == utf16WithBOM || encoding == utf16BE {
 		width = 2
 	}
 	for end+width <= len(text) && text[end]|text[end+width-1] != 0 {
@@ -155,6 +147,7 @@ func cutText(s *span, encoding byte) []byte {
 	return text[:end]
 }
 
+// syncSafe decodes an integer that has seven bits in each byte.
 func syncSafe(data []byte) (n int64) {
 	for _, b := range data {
 		n = n<<7 | int64(b&0x7F)
@@ -162,6 +155,7 @@ func syncSafe(data []byte) (n int64) {
 	return n
 }
 
-func resynchronise(s span) span {
-	return spanOf(bytes.ReplaceAll(s.head(maxPicture), []byte{0xFF, 0}, []byte{0xFF}))
+// resynchronise undoes ID3v2's unsynchronisation, which inserts a zero after each 0xFF.
+func resynchronise(s section) section {
+	return sectionOf(bytes.ReplaceAll(s.head(maxPicture), []byte{0xFF, 0}, []byte{0xFF}))
 }

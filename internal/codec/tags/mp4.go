@@ -5,67 +5,73 @@ import (
 	"encoding/binary"
 	"iter"
 	"strconv"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// readMP4 also finds the length and the format, for which decoding would start ffmpeg twice.
-func (r *reading) readMP4(file span) {
+// readMP4 reads the tags, and also the length, rate and channels, as opening a decoder for those would start
+// ffmpeg twice.
+func (c *collector) readMP4(file section) {
 	movie := findBox(file, "moov")
 	for name, track := range boxes(movie) {
-		if name == "trak" && r.Channels == 0 {
-			r.readMedia(findBox(track, "mdia"))
+		if name == "trak" && c.Channels == 0 {
+			c.readMedia(findBox(track, "mdia"))
 		}
 	}
 	meta := findBox(movie, "udta", "meta")
-	if string(meta.after(4).head(4)) != "hdlr" { // only QuickTime has no version here
+	if string(meta.after(4).head(4)) != "hdlr" { // skip the version and flags, which only QuickTime omits
 		meta.cut(4)
 	}
 	for name, item := range boxes(findBox(meta, "ilst")) {
-		r.readItem(name, findBox(item, "data").after(8))
+		c.readItem(name, findBox(item, "data").after(8))
 	}
 }
 
-func (r *reading) readItem(name string, value span) {
+func (c *collector) readItem(name string, value section) {
 	order := binary.BigEndian
 	switch f := fields[name]; {
 	case name == "covr":
-		r.setPicture(true, value.whole)
+		c.setPicture(true, value.readAll)
 	case name == "gnre":
 		if code := int(order.Uint16(value.field(2))); code > 0 {
-			r.set(f, strconv.Itoa(code-1))
+			c.set(f, strconv.Itoa(code-1))
 		}
 	case f == number || f == disc:
-		r.set(f, strconv.Itoa(int(order.Uint16(value.field(4)[2:]))))
+		c.set(f, strconv.Itoa(int(order.Uint16(value.field(4)[2:]))))
 	case f == compilation:
-		r.set(f, strconv.Itoa(int(value.field(1)[0])))
+		c.set(f, strconv.Itoa(int(value.field(1)[0])))
 	case f != unwanted:
-		r.set(f, DecodeText(value.head(maxText)))
+		c.set(f, charset.DecodeTag(value.head(maxText)))
 	}
 }
 
-// readMedia follows ISO/IEC 14496-12, 8.4 and 12.2.3.
-func (r *reading) readMedia(media span) {
+// readMedia reads the length, rate and channels from a sound track's mdia box (ISO/IEC 14496-12, 8.4 and
+// 12.2.3).
+func (c *collector) readMedia(media section) {
 	order := binary.BigEndian
 	if string(findBox(media, "hdlr").after(8).head(4)) != "soun" {
 		return
 	}
 	box := findBox(media, "mdhd")
 	header := box.field(32)
-	scale, ticks := order.Uint32(header[12:]), uint64(order.Uint32(header[16:]))
+	scale := order.Uint32(header[12:])
+	ticks := uint64(order.Uint32(header[16:]))
 	if header[0] == 1 {
 		scale, ticks = order.Uint32(header[20:]), order.Uint64(header[24:])
 	}
-	r.Duration = duration(ticks, uint64(scale))
+	c.Duration = duration(ticks, uint64(scale))
 	box = findBox(media, "minf", "stbl", "stsd").after(16)
 	entry := box.field(28)
-	// The entry has no room for a rate above 65535. Time is nearly always counted in frames.
-	r.Channels, r.Rate = entry[17], int32(order.Uint16(entry[24:]))
+	// The sample entry cannot hold a rate above 65535, but the time scale is nearly always the sample rate.
+	c.Channels = entry[17]
+	c.Rate = int32(order.Uint16(entry[24:]))
 	if 1<<16 <= scale && scale < 1<<20 {
-		r.Rate = int32(scale)
+		c.Rate = int32(scale)
 	}
 }
 
-// findBox is empty if there is none at the path.
-func findBox(parent span, path ...string) span {
+// findBox returns the body of the box at a path of box types, or an empty section if there is none.
+func findBox(parent section, path ...string) section {
 	if len(path) == 0 {
 		return parent
 	}
@@ -77,9 +83,10 @@ func findBox(parent span, path ...string) span {
 	return parent.cut(0)
 }
 
-func boxes(parent span) iter.Seq2[string, span] {
+// boxes iterates over the types and bodies of the boxes in parent.
+func boxes(parent section) iter.Seq2[string, section] {
 	const headerSize, isLarge = 8, 1
-	return func(yield func(string, span) bool) {
+	return func(yield func(string, section) bool) {
 		for rest, count := parent, 0; rest.size() >= headerSize && count < maxFields; count++ {
 			toEnd := rest.size()
 			header := rest.field(headerSize)

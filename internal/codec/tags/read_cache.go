@@ -2,15 +2,15 @@ package tags
 
 import "io"
 
-// window keeps the part of a file that was read last, as tags are read a few bytes at a time.
-type window struct {
+// readCache caches the last 4 KiB read from a file, as tags are read a few bytes at a time.
+type readCache struct {
 	file   io.ReaderAt
 	offset int64
 	length int
 	data   [4 << 10]byte
 }
 
-func (w *window) ReadAt(p []byte, offset int64) (n int, err error) {
+func (w *readCache) ReadAt(p []byte, offset int64) (n int, err error) {
 	if len(p) > len(w.data) {
 		return w.file.ReadAt(p, offset)
 	}
@@ -18,7 +18,8 @@ func (w *window) ReadAt(p []byte, offset int64) (n int, err error) {
 		w.offset = offset
 		w.length, err = w.file.ReadAt(w.data[:], offset)
 	}
-	if n = copy(p, w.data[offset-w.offset:w.length]); n == len(p) {
+	n = copy(p, w.data[offset-w.offset:w.length])
+	if n == len(p) {
 		return n, nil
 	}
 	return n, err

@@ -12,46 +12,49 @@ const (
 	maxFields  = 4096 // of one list of frames, blocks, boxes or comments
 )
 
-// span is a part of a file. It never reaches past its end, whatever size a header claims.
-type span struct {
+// section is a byte range of a file. No method reads past its end, whatever size a header claims.
+type section struct {
 	file       io.ReaderAt
 	start, end int64
 }
 
-func spanOf(data []byte) span { return span{bytes.NewReader(data), 0, int64(len(data))} }
+func sectionOf(data []byte) section { return section{bytes.NewReader(data), 0, int64(len(data))} }
 
-func (s span) size() int64 { return s.end - s.start }
+func (s section) size() int64 { return s.end - s.start }
 
-// cut takes n bytes off the front, or all that there are.
-func (s *span) cut(n int64) span {
-	front := span{s.file, s.start, s.start + min(max(n, 0), s.size())}
-	s.start = front.end
-	return front
+// cut removes the first n bytes of s, or all if there are fewer, and returns them without reading them.
+func (s *section) cut(n int64) section {
+	prefix := section{s.file, s.start, s.start + min(max(n, 0), s.size())}
+	s.start = prefix.end
+	return prefix
 }
 
-func (s span) after(n int64) span {
+// after returns s without its first n bytes.
+func (s section) after(n int64) section {
 	s.cut(n)
 	return s
 }
 
-// head reads up to n bytes.
-func (s span) head(n int64) []byte {
+// head reads up to n bytes from the start of s, without removing them.
+func (s section) head(n int64) []byte {
 	data := make([]byte, min(n, s.size()))
-	got, _ := s.file.ReadAt(data, s.start) // what cannot be read is missing
+	got, _ := s.file.ReadAt(data, s.start) // an error only loses tags; the decoder reports an unreadable file
 	return data[:got]
 }
 
-// field takes exactly n bytes off the front. Those past the end are zero.
-func (s *span) field(n int64) []byte {
+// field removes and reads exactly n bytes. Bytes past the end read as zero.
+func (s *section) field(n int64) []byte {
 	data := s.cut(n).head(n)
 	return append(data, make([]byte, n-int64(len(data)))...)
 }
 
-// counted takes off a 32-bit length and that many bytes.
-func (s *span) counted(order binary.ByteOrder) span { return s.cut(int64(order.Uint32(s.field(4)))) }
+// cutLengthPrefixed removes a 32-bit length and that many bytes, and returns those bytes.
+func (s *section) cutLengthPrefixed(order binary.ByteOrder) section {
+	return s.cut(int64(order.Uint32(s.field(4))))
+}
 
-// whole is nil for more than any picture needs.
-func (s span) whole() []byte {
+// readAll reads the whole section, or returns nil if it is larger than maxPicture.
+func (s section) readAll() []byte {
 	if s.size() > maxPicture {
 		return nil
 	}

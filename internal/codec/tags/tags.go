@@ -1,7 +1,8 @@
-// Package tags reads what a music file says of itself: its tags, its length and its picture.
+// Package tags reads a music file's metadata: its tags, its length and its cover picture. It knows ID3v1, ID3v2,
+// APE, Vorbis comments, MP4, and the text chunks of WAV and AIFF.
 //
-// It walks each format itself, so that pictures are passed over, one bad field spoils no other, and
-// no claimed size is allocated. dhowden/tag does none of these, and gives only ID3v1 and its genres.
+// The parsers are made for scanning a library of untrusted files: they skip pictures without reading them, let no
+// bad field spoil another, and never allocate a size just because a header claims it.
 package tags
 
 import (
@@ -14,7 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/codec/decode"
 )
 
-// Info has the zero value for whatever is not known. Its texts are clean and short.
+// Info is a file's metadata. Unknown fields are zero, and texts have been through label.Shorten.
 type Info struct {
 	Title, Artist, AlbumArtist, Album, Genre string
 
@@ -27,78 +28,80 @@ type Info struct {
 	HasPicture         bool
 }
 
-// reading gathers a file's tags. The first to give a field wins.
-type reading struct {
+// collector gathers a file's tags. The first tag to give a field a value wins.
+type collector struct {
 	Info
 	picture func() []byte
 	isFront bool // the picture is the front cover
 }
 
-// Read fails for a file that holds no audio. Damaged tags are only missing.
+// Read returns a file's metadata. It returns an error if the file holds no audio; damaged tags are just left
+// out.
 func Read(name string, content io.ReaderAt, size int64) (_ Info, err error) {
-	defer func() { // one file must not end a scan, and the source with it
+	defer func() { // a panic on one file must not crash the process
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("the file is damaged: its tags cannot be read: %v", cause)
 		}
 	}()
-	r := readTags(name, span{&window{file: content}, 0, size})
-	if r.Format == mp4 {
-		if r.Channels == 0 {
+	c := readTags(name, section{&readCache{file: content}, 0, size})
+	if c.Format == mp4 {
+		if c.Channels == 0 {
 			return Info{}, errors.New("the MP4 file has no index of its audio")
 		}
-		return r.Info, nil
+		return c.Info, nil
 	}
-	stream, err := decode.Open(decode.Input{ReadCloser: unowned{io.NewSectionReader(content, 0, size)}})
+	stream, err := decode.Open(decode.Input{ReadCloser: nopCloser{io.NewSectionReader(content, 0, size)}})
 	if err != nil {
-		if size > 0 && !slices.Contains(decode.MIMETypes(), r.Format.MIME()) {
-			return r.Info, nil // it needs ffmpeg here, but another player may take it
+		if size > 0 && !slices.Contains(decode.MIMETypes(), c.Format.MIME()) {
+			return c.Info, nil // ffmpeg is missing here, but a third-party renderer may play the file
 		}
 		return Info{}, err
 	}
 	defer stream.Close()
 	format := stream.Format()
-	r.Rate, r.Channels = int32(format.Rate), uint8(format.Channels())
-	r.Duration = duration(uint64(max(0, stream.Length())), uint64(format.Rate))
-	return r.Info, nil
+	c.Rate = int32(format.Rate)
+	c.Channels = uint8(format.Channels())
+	c.Duration = duration(uint64(max(0, stream.Length())), uint64(format.Rate))
+	return c.Info, nil
 }
 
-// Picture gives the front cover, or else the first picture, or nothing.
+// Picture returns the front cover, or else the first picture, or nil.
 func Picture(name string, content io.ReaderAt, size int64) []byte {
-	if r := readTags(name, span{content, 0, size}); r.HasPicture {
-		return r.picture()
+	if c := readTags(name, section{content, 0, size}); c.HasPicture {
+		return c.picture()
 	}
 	return nil
 }
 
-func readTags(name string, file span) *reading {
-	r := new(reading)
-	body := r.readID3v2(file)
-	r.Format = identify(name, body.head(signatureSize))
-	switch r.Format {
+func readTags(name string, file section) *collector {
+	c := new(collector)
+	body := c.readID3v2(file)
+	c.Format = identify(name, body.head(signatureSize))
+	switch c.Format {
 	case flac:
-		r.readFLAC(body)
+		c.readFLAC(body)
 	case ogg:
-		r.readOgg(body)
+		c.readOgg(body)
 	case mp4:
-		r.readMP4(body)
+		c.readMP4(body)
 	case wav, aiff:
-		r.readChunks(body)
+		c.readChunks(body)
 	default:
-		r.readAPE(body)
-		r.readID3v1(body)
+		c.readAPE(body)
+		c.readID3v1(body)
 	}
-	return r
+	return c
 }
 
-// duration is zero for a length that no recording has.
+// duration converts ticks to a time. It returns zero above 1000 hours, which no real recording lasts.
 func duration(ticks, perSecond uint64) time.Duration {
-	const longest = 1000 * 3600
-	if perSecond == 0 || ticks/perSecond > longest {
+	const maxSeconds = 1000 * 3600
+	if perSecond == 0 || ticks/perSecond > maxSeconds {
 		return 0
 	}
 	return time.Duration(float64(ticks) / float64(perSecond) * float64(time.Second)).Round(time.Millisecond)
 }
 
-type unowned struct{ io.ReadSeeker }
+type nopCloser struct{ io.ReadSeeker }
 
-func (unowned) Close() error { return nil }
+func (nopCloser) Close() error { return nil }

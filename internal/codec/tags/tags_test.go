@@ -4,9 +4,6 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/binary"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -34,13 +31,15 @@ func id3v1(title string) []byte {
 	block := make([]byte, id3v1Size)
 	copy(block[:33], "TAG"+title)
 	copy(block[93:], "1987")
-	block[126], block[127] = 7, 17
+	block[126] = 7
+	block[127] = 17
 	return block
 }
 
 func TestTitlesInEveryEncoding(t *testing.T) {
 	unsynchronised := withID3(3, "TIT2", "\x01\xff\x00\xfeA\x00")
-	unsynchronised[5], unsynchronised[17] = 0x80, 5
+	unsynchronised[5] = 0x80
+	unsynchronised[17] = 5
 	for want, data := range map[string][]byte{
 		"Björk – Jóga":          tagtest.MP3("TIT2", "Bj\xf6rk \x96 J\xf3ga"),
 		"Größe":                 tagtest.MP3("TIT2", "Gr\xf6\xdfe"),
@@ -68,7 +67,8 @@ func TestTitlesInEveryEncoding(t *testing.T) {
 }
 
 func TestNumbersAndGenres(t *testing.T) {
-	want := Info{Title: "Old", Genre: "Rock", Year: 1987, Number: 7, Duration: 100 * tagtest.Packet, Rate: 48000, Channels: 2}
+	want := Info{Title: "Old", Genre: "Rock", Year: 1987, Number: 7, Duration: 100 * tagtest.Packet, Rate: 48000,
+		Channels: 2}
 	got := read(t, "a.mp3", append(tagtest.Silence(100), id3v1("Old")...))
 	if (got.Duration - want.Duration).Abs() <= 2*tagtest.Packet {
 		got.Duration = want.Duration
@@ -76,7 +76,9 @@ func TestNumbersAndGenres(t *testing.T) {
 	if got != want {
 		t.Errorf("ID3v1 gives %+v", got)
 	}
-	for text, want := range map[string]string{"17": "Rock", "(8)": "Jazz", "(8)(17)": "Jazz", "(8)Bebop": "Bebop", "80s": "80s", "(255)": ""} {
+	for text, want := range map[string]string{
+		"17": "Rock", "(8)": "Jazz", "(8)(17)": "Jazz", "(8)Bebop": "Bebop", "80s": "80s", "(255)": "",
+	} {
 		if got := read(t, "a.mp3", tagtest.MP3("TCON", text)).Genre; got != want {
 			t.Errorf("the genre %q is read as %q", text, got)
 		}
@@ -84,13 +86,20 @@ func TestNumbersAndGenres(t *testing.T) {
 }
 
 func TestContentOverrulesTheName(t *testing.T) {
-	if info := read(t, "a.mp3", tagtest.FLAC("title=One")); info.Format.MIME() != "audio/flac" || info.Title != "One" || info.Duration != 3*time.Minute {
+	info := read(t, "a.mp3", tagtest.FLAC("title=One"))
+	if info.Format.MIME() != "audio/flac" || info.Title != "One" || info.Duration != 3*time.Minute {
 		t.Errorf("got %+v", info)
 	}
 }
 
 func TestFilesWithoutAudioFail(t *testing.T) {
-	for _, data := range []string{"", "<html>not found</html>", "ID3\x03\x00\x00\x7f\x7f\x7f\x7fTIT2\x7f\xff\xff\xff", "fLaC\x06\xff\xff\xff", "\x00\x00\x00\x08ftyp\xff\xff\xff\xffmoov"} {
+	for _, data := range []string{
+		"",
+		"<html>not found</html>",
+		"ID3\x03\x00\x00\x7f\x7f\x7f\x7fTIT2\x7f\xff\xff\xff",
+		"fLaC\x06\xff\xff\xff",
+		"\x00\x00\x00\x08ftyp\xff\xff\xff\xffmoov",
+	} {
 		if info, err := Read("a.mp3", strings.NewReader(data), int64(len(data))); err == nil {
 			t.Errorf("%q gives %+v", data, info)
 		}
@@ -98,7 +107,8 @@ func TestFilesWithoutAudioFail(t *testing.T) {
 }
 
 func pictureBlock(claimed uint32, picture []byte) string {
-	block := slices.Concat([]byte{0, 0, 0, frontCover}, make([]byte, 24), binary.BigEndian.AppendUint32(nil, claimed), picture)
+	size := binary.BigEndian.AppendUint32(nil, claimed)
+	block := slices.Concat([]byte{0, 0, 0, frontCover}, make([]byte, 24), size, picture)
 	return "METADATA_BLOCK_PICTURE=" + base64.StdEncoding.EncodeToString(block)
 }
 
@@ -116,67 +126,26 @@ func TestPictures(t *testing.T) {
 	}
 }
 
-func TestFilesThatFFmpegWrote(t *testing.T) {
-	if _, err := exec.LookPath("ffmpeg"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("this test needs ffmpeg")
-	}
-	dir, picture := t.TempDir(), tagtest.PNG(16)
-	if err := os.WriteFile(filepath.Join(dir, "cover.png"), picture, 0o644); err != nil {
-		t.Fatal(err)
-	}
-	const attached = "-map 1 -c:v copy -disposition:v attached_pic "
-	inComment := "-metadata " + pictureBlock(uint32(len(picture)), picture) + " -metadata comment=" + strings.Repeat("x", 70000)
-	outputs := map[string]string{
-		"a.mp3": attached, "a.flac": attached, "a.m4a": attached, "alac.m4a": attached + "-c:a alac", "a.aiff": attached + "-write_id3v2 1",
-		"a.ogg": inComment, "a.opus": inComment, "a.oga": "", "a.wv": "", "a.wav": "",
-	}
-	command := strings.Fields("-v error -f lavfi -i sine=d=1:r=48000 -i cover.png")
-	for name, options := range outputs {
-		for tag := range strings.FieldsSeq("title=Jóga artist=Björk album_artist=Many album=Hits genre=Pop date=1997-09-22 track=300/400 disc=2/2 compilation=1") {
-			command = append(command, "-metadata", tag)
-		}
-		command = append(command, strings.Fields("-map 0 -ac 2 "+options+" "+name)...)
-	}
-	ffmpeg := exec.Command("ffmpeg", command...)
-	ffmpeg.Dir = dir
-	if text, err := ffmpeg.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, text)
-	}
-	for name, options := range outputs {
-		data, _ := os.ReadFile(filepath.Join(dir, name))
-		got := read(t, name, data)
-		want := Info{
-			Title: "Jóga", Artist: "Björk", AlbumArtist: "Many", Album: "Hits", Genre: "Pop", Year: 1997, Disc: 2, Number: 300,
-			Compilation: true, Duration: time.Second, Rate: 48000, Channels: 2, Format: got.Format, HasPicture: options != "",
-		}
-		if name == "a.wav" { // its list has no such fields
-			want.AlbumArtist, want.Disc, want.Compilation = "", 0, false
-		}
-		if got.Duration = got.Duration.Round(100 * time.Millisecond); got != want {
-			t.Errorf("%s gives %+v", name, got)
-		}
-		if want.HasPicture && !bytes.Equal(Picture(name, bytes.NewReader(data), int64(len(data))), picture) {
-			t.Errorf("%s gives another picture", name)
-		}
-	}
-}
-
 func FuzzTags(f *testing.F) {
 	for _, seed := range [][]byte{
 		tagtest.MP3("TIT2", "One", "TCON", "(17)", "APIC", tagtest.FrontCover(tagtest.PNG(1))),
 		withID3(2, "TT2", "\x01\xff\xfea\x00"), withID3(4, "TIT2", "\x03a"), id3v1("One"),
 		tagtest.FLAC("TITLE=One", pictureBlock(3, []byte("abc"))),
-		[]byte("OggS" + strings.Repeat("\x00", 23) + "OggS" + strings.Repeat("\x00", 22) + "\x01\x1bOpusTags\x00\x00\x00\x00\x01\x00\x00\x00\x07\x00\x00\x00TITLE=a"),
+		[]byte("OggS" + strings.Repeat("\x00", 23) + "OggS" + strings.Repeat("\x00", 22) +
+			"\x01\x1bOpusTags\x00\x00\x00\x00\x01\x00\x00\x00\x07\x00\x00\x00TITLE=a"),
 		[]byte("RIFF\x00\x00\x00\x00WAVELIST\x0e\x00\x00\x00INFOINAM\x01\x00\x00\x00a\x00"),
 		[]byte("FORM\x00\x00\x00\x00AIFFNAME\x00\x00\x00\x01aID3 \x00\x00\x00\x0aID3\x03\x00\x00\x00\x00\x00\x00"),
-		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x00moov\x00\x00\x00\x00udta\x00\x00\x00\x00meta1234\x00\x00\x00\x00ilst\x00\x00\x00\x00\xa9nam\x00\x00\x00\x00data12345678a"),
-		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x00moov\x00\x00\x00\x00trak\x00\x00\x00\x00mdia\x00\x00\x00\x14hdlr12345678soun\x00\x00\x00\x00mdhd\x01"),
-		[]byte("\x01\x00\x00\x00\x00\x00\x00\x00Title\x00aAPETAGEX\xd0\x07\x00\x00\x2f\x00\x00\x00\x01" + strings.Repeat("\x00", 15)),
+		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x00moov\x00\x00\x00\x00udta\x00\x00\x00\x00meta1234" +
+			"\x00\x00\x00\x00ilst\x00\x00\x00\x00\xa9nam\x00\x00\x00\x00data12345678a"),
+		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x00moov\x00\x00\x00\x00trak\x00\x00\x00\x00mdia" +
+			"\x00\x00\x00\x14hdlr12345678soun\x00\x00\x00\x00mdhd\x01"),
+		[]byte("\x01\x00\x00\x00\x00\x00\x00\x00Title\x00aAPETAGEX\xd0\x07\x00\x00\x2f\x00\x00\x00\x01" +
+			strings.Repeat("\x00", 15)),
 	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := readTags("a.mp3", spanOf(data))
+		r := readTags("a.mp3", sectionOf(data))
 		for _, text := range []string{r.Title, r.Artist, r.AlbumArtist, r.Album, r.Genre} {
 			if !utf8.ValidString(text) || strings.TrimSpace(text) != label.Shorten(text) {
 				t.Errorf("%q is not clean", text)

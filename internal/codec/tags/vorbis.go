@@ -5,10 +5,12 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"strings"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// readFLAC follows RFC 9639, 8.
-func (r *reading) readFLAC(file span) {
+// readFLAC reads the comment and picture metadata blocks (RFC 9639, 8).
+func (c *collector) readFLAC(file section) {
 	const comments, picture, isLast = 4, 6, 0x80
 	file.cut(int64(len("fLaC")))
 	for range maxFields {
@@ -16,9 +18,9 @@ func (r *reading) readFLAC(file span) {
 		block := file.cut(int64(binary.BigEndian.Uint32(header) & 0xFFFFFF))
 		switch header[0] &^ isLast {
 		case comments:
-			r.readComments(block)
+			c.readComments(block)
 		case picture:
-			r.setPicture(isFrontBlock(block), func() []byte { return pictureInBlock(block) })
+			c.setPicture(isFrontBlock(block), func() []byte { return pictureInBlock(block) })
 		}
 		if header[0]&isLast != 0 || file.size() == 0 {
 			return
@@ -26,8 +28,8 @@ func (r *reading) readFLAC(file span) {
 	}
 }
 
-func (r *reading) readOgg(file span) {
-	packet := spanOf(secondPacket(file))
+func (c *collector) readOgg(file section) {
+	packet := sectionOf(secondPacket(file))
 	switch head := string(packet.head(8)); {
 	case strings.HasPrefix(head, "\x03vorbis"):
 		packet.cut(7)
@@ -36,60 +38,67 @@ func (r *reading) readOgg(file span) {
 	case strings.HasPrefix(head, "\x04"), strings.HasPrefix(head, "\x84"): // a block of FLAC
 		packet.cut(4)
 	}
-	r.readComments(packet)
+	c.readComments(packet)
 }
 
-// secondPacket is where every codec in Ogg has its comments. The first has a page to itself (RFC 3533).
-func secondPacket(file span) (packet []byte) {
+// secondPacket returns the second packet of an Ogg stream, where every codec has its comments. The first
+// packet has a page to itself (RFC 3533).
+func secondPacket(file section) (packet []byte) {
 	const headerSize, fullSegment = 27, 255
 	for page := 0; page < maxFields && len(packet) < maxPicture; page++ {
 		header := file.field(headerSize)
 		if string(header[:4]) != "OggS" {
 			break
 		}
-		size, ends := int64(0), false
+		size := int64(0)
+		ends := false
 		for _, segment := range file.field(int64(header[headerSize-1])) {
 			if !ends {
-				size, ends = size+int64(segment), segment < fullSegment
+				size = size + int64(segment)
+				ends = segment < fullSegment
 			}
 		}
-		if part := file.cut(size); page > 0 {
-			if packet = append(packet, part.whole()...); ends {
-				break
-			}
+		part := file.cut(size)
+		if page == 0 {
+			continue
+		}
+		packet = append(packet, part.readAll()...)
+		if ends {
+			break
 		}
 	}
 	return packet
 }
 
-func (r *reading) readComments(block span) {
+func (c *collector) readComments(block section) {
 	const pictureKey = "METADATA_BLOCK_PICTURE"
 	order := binary.LittleEndian
-	block.counted(order) // the vendor
+	block.cutLengthPrefixed(order) // the vendor
 	for left := min(order.Uint32(block.field(4)), maxFields); left > 0 && block.size() > 0; left-- {
-		comment := block.counted(order)
+		comment := block.cutLengthPrefixed(order)
 		key, value, _ := bytes.Cut(comment.head(maxText), []byte("="))
 		if name := strings.ToUpper(string(key)); name == pictureKey {
 			encoded := comment.after(int64(len(key) + 1))
-			r.setPicture(isFrontBlock(fromBase64(encoded.head(8))), func() []byte { return pictureInBlock(fromBase64(encoded.whole())) })
+			load := func() []byte { return pictureInBlock(fromBase64(encoded.readAll())) }
+			c.setPicture(isFrontBlock(fromBase64(encoded.head(8))), load)
 		} else if fields[name] != unwanted {
-			r.set(fields[name], DecodeText(value))
+			c.set(fields[name], charset.DecodeTag(value))
 		}
 	}
 }
 
-func fromBase64(text []byte) span {
-	data, _ := base64.StdEncoding.AppendDecode(nil, text) // as far as it is whole
-	return spanOf(data)
+func fromBase64(text []byte) section {
+	data, _ := base64.StdEncoding.AppendDecode(nil, text) // on an error, keep what decoded before it
+	return sectionOf(data)
 }
 
-func isFrontBlock(block span) bool { return binary.BigEndian.Uint32(block.field(4)) == frontCover }
+func isFrontBlock(block section) bool { return binary.BigEndian.Uint32(block.field(4)) == frontCover }
 
-func pictureInBlock(block span) []byte {
+func pictureInBlock(block section) []byte {
 	order := binary.BigEndian
-	block.cut(4)         // its type
-	block.counted(order) // its MIME type
-	block.counted(order) // its description
-	block.cut(16)        // its size and colours
-	return block.counted(order).whole()
+	block.cut(4)                   // its type
+	block.cutLengthPrefixed(order) // its MIME type
+	block.cutLengthPrefixed(order) // its description
+	block.cut(16)                  // its size and colours
+	return block.cutLengthPrefixed(order).readAll()
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-// LimitAllocation fails t if the process allocates more than so many bytes from now until t ends.
-// It counts garbage too, and is not for parallel tests.
+// LimitAllocation fails t if the process allocates more than the given number of bytes between this call and
+// the end of t. Garbage counts too, and so do other goroutines, so do not use it in parallel tests.
 func LimitAllocation(t *testing.T, bytes int) {
 	before := allocated()
 	t.Cleanup(func() {

@@ -10,11 +10,11 @@ import (
 	"time"
 )
 
-// Packet is how long each packet of an MP3 lasts.
+// Packet is the duration of each MP3 packet that Silence makes.
 const Packet = 24 * time.Millisecond
 
-// MP3 is ten packets of silence at 48 kHz, after an ID3v2.3 tag. frames are names and texts in turn.
-// The texts go as they are into frames that claim to be Latin-1.
+// MP3 returns ten packets of silence at 48 kHz, after an ID3v2.3 tag. frames alternates frame IDs and texts.
+// The texts' bytes are stored unchanged, labelled as Latin-1.
 func MP3(frames ...string) []byte {
 	var bodies []string
 	for pair := range slices.Chunk(frames, 2) {
@@ -23,12 +23,13 @@ func MP3(frames ...string) []byte {
 	return append(ID3(3, bodies...), Silence(10)...)
 }
 
-// Silence is packets of stereo MP3 at 48 kHz and 32 kbit/s.
+// Silence returns silent packets of stereo MP3 at 48 kHz and 32 kbit/s.
 func Silence(packets int) []byte {
 	return bytes.Repeat(append([]byte{0xFF, 0xFB, 0x14, 0x00}, make([]byte, 92)...), packets)
 }
 
-// ID3 is a tag of a version. frames are names and bodies in turn. Their sizes are plain numbers.
+// ID3 returns an ID3v2 tag of the given minor version. frames alternates frame IDs and bodies. Frame sizes are
+// written as plain integers, not syncsafe ones, even in version 4.
 func ID3(version byte, frames ...string) []byte {
 	var body []byte
 	for pair := range slices.Chunk(frames, 2) {
@@ -41,25 +42,29 @@ func ID3(version byte, frames ...string) []byte {
 		body = slices.Concat(body, []byte(pair[0]), size, []byte(pair[1]))
 	}
 	n := len(body)
-	return append([]byte{'I', 'D', '3', version, 0, 0, byte(n >> 21 & 127), byte(n >> 14 & 127), byte(n >> 7 & 127), byte(n & 127)}, body...)
+	syncSafeSize := []byte{byte(n >> 21 & 127), byte(n >> 14 & 127), byte(n >> 7 & 127), byte(n & 127)}
+	return slices.Concat([]byte{'I', 'D', '3', version, 0, 0}, syncSafeSize, body)
 }
 
-// FLAC is the header of three minutes of stereo at 44.1 kHz, with comments such as "TITLE=One". It has no sound.
+// FLAC returns the header, with no audio, of three minutes of stereo at 44.1 kHz, with comments such as
+// "TITLE=One".
 func FLAC(comments ...string) []byte {
-	info := binary.BigEndian.AppendUint64([]byte("\x10\x00\x10\x00\x00\x00\x00\x00\x00\x00"), 44100<<44|1<<41|15<<36|180*44100)
+	const blockSizes = "\x10\x00\x10\x00\x00\x00\x00\x00\x00\x00"
+	info := binary.BigEndian.AppendUint64([]byte(blockSizes), 44100<<44|1<<41|15<<36|180*44100)
 	block := binary.LittleEndian.AppendUint32(make([]byte, 4), uint32(len(comments)))
 	for _, comment := range comments {
 		block = append(binary.LittleEndian.AppendUint32(block, uint32(len(comment))), comment...)
 	}
-	return slices.Concat([]byte("fLaC\x00\x00\x00\x22"), info, make([]byte, 16), binary.BigEndian.AppendUint32(nil, 0x84<<24|uint32(len(block))), block)
+	blockHeader := binary.BigEndian.AppendUint32(nil, 0x84<<24|uint32(len(block)))
+	return slices.Concat([]byte("fLaC\x00\x00\x00\x22"), info, make([]byte, 16), blockHeader, block)
 }
 
-// PNG is a black square.
+// PNG returns an image of a black square.
 func PNG(side int) []byte {
 	var data bytes.Buffer
-	_ = png.Encode(&data, image.NewGray(image.Rect(0, 0, side, side))) // a buffer takes everything
+	_ = png.Encode(&data, image.NewGray(image.Rect(0, 0, side, side))) // writing to a buffer cannot fail
 	return data.Bytes()
 }
 
-// FrontCover is the text of an APIC frame, for MP3.
+// FrontCover returns the text of an APIC frame that holds picture, to pass to MP3.
 func FrontCover(picture []byte) string { return "image/png\x00\x03\x00" + string(picture) }

@@ -1,4 +1,4 @@
-// Package label keeps names and titles as plain text, wherever they came from.
+// Package label sanitises names and titles from untrusted sources, so that they are safe to show and to log.
 package label
 
 import (
@@ -12,7 +12,8 @@ import (
 // MaxName is the most characters in a name, as UPnP advises for a friendly name.
 const MaxName = 63
 
-// Clean makes text safe for one line of a terminal or a log.
+// Clean makes text safe for one line of a terminal or a log. It replaces control characters, bidirectional
+// controls and line separators by spaces, and trims the ends.
 func Clean(text string) string {
 	return strings.TrimSpace(strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
@@ -22,13 +23,14 @@ func Clean(text string) string {
 	}, text))
 }
 
-// Name makes a usable name of one that a device gave itself.
+// Name cleans and shortens the name that a device reports, and replaces its commas, which separate names in a
+// list.
 func Name(text string) string {
 	runes := []rune(Clean(strings.ReplaceAll(text, ",", " ")))
 	return strings.TrimSpace(string(runes[:min(len(runes), MaxName)]))
 }
 
-// CheckName says why a name that a person chose for a speaker or a group will not do.
+// CheckName returns an error if a name that a user chose for a speaker or a group is not valid.
 func CheckName(name string) error {
 	switch {
 	case strings.TrimSpace(name) == "":

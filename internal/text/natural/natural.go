@@ -1,4 +1,5 @@
-// Package natural treats names and titles as people do.
+// Package natural sorts, matches and filters file names and titles as people expect: in natural sort order,
+// ignoring case and accents, and without hidden files.
 package natural
 
 import (
@@ -15,11 +16,11 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// Order puts 2 before 10, and ignores case and accents. One goroutine at a time may use it.
+// Order is a natural sort order: it puts 2 before 10, and ignores case and accents. It is not safe for
+// concurrent use.
 type Order struct {
 	collator *collate.Collator
 	buffer   collate.Buffer
@@ -28,30 +29,34 @@ type Order struct {
 // NewOrder returns an order that suits no language in particular.
 func NewOrder() *Order { return &Order{collator: collate.New(language.Und, collate.Loose)} }
 
-// Key gives bytes that compare as the text should.
+// Key returns a sort key: comparing two keys as strings compares their texts in this order.
 func (o *Order) Key(text string) string {
 	o.buffer.Reset()
-	return string(o.collator.Key(&o.buffer, countDigits(text)))
+	return string(o.collator.Key(&o.buffer, prefixNumbers(text)))
 }
 
-// SortEntries keeps the order of names that tie.
+// SortEntries sorts a folder's entries by name, ignoring the extensions of audio files. The sort is stable.
 func (o *Order) SortEntries(entries []fs.DirEntry) {
 	keys := make(map[string]string, len(entries))
 	for _, entry := range entries {
 		name := charset.DecodeLine([]byte(entry.Name()))
-		if playlist.HasAudioExtension(name) {
+		if HasAudioExtension(name) {
 			name = strings.TrimSuffix(name, filepath.Ext(name)) // "Suite" comes before "Suite 2"
 		}
 		keys[entry.Name()] = o.Key(name)
 	}
-	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(keys[a.Name()], keys[b.Name()]) })
+	slices.SortStableFunc(entries, func(a, b fs.DirEntry) int {
+		return strings.Compare(keys[a.Name()], keys[b.Name()])
+	})
 }
 
-// countDigits starts each number with its length, so that numbers compare as text.
-func countDigits(text string) []byte {
+// prefixNumbers drops each number's leading zeros and puts its length in two digits before it, so that numbers
+// compare correctly as text.
+func prefixNumbers(text string) []byte {
 	const digits = "0123456789"
 	var counted []byte
-	for rest := []byte(text); ; {
+	rest := []byte(text)
+	for {
 		start := bytes.IndexAny(rest, digits)
 		if start < 0 {
 			return append(counted, rest...)
@@ -60,20 +65,22 @@ func countDigits(text string) []byte {
 		number := bytes.TrimLeft(rest[start:len(rest)-len(after)], "0")
 		length := min(len(number), 99)
 		counted = append(append(counted, rest[:start]...), digits[length/10], digits[length%10])
-		counted, rest = append(counted, number...), after
+		counted = append(counted, number...)
+		rest = after
 	}
 }
 
-// strokes are the letters that Unicode does not take apart, but that people type plainly.
-var strokes = strings.NewReplacer("ø", "o", "ł", "l", "đ", "d", "æ", "ae", "œ", "oe", "ı", "i", "’", "'")
+// plainLetters replaces the characters that Unicode does not decompose, but that people type as plain ASCII.
+var plainLetters = strings.NewReplacer("ø", "o", "ł", "l", "đ", "d", "æ", "ae", "œ", "oe", "ı", "i", "’", "'")
 
-// Fold drops case and accents, for matching.
+// Fold removes case and accents from text, for searching.
 func Fold(text string) string {
 	if !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		return strings.ToLower(text)
 	}
-	accents := &unicode.RangeTable{R16: []unicode.Range16{{Lo: 0x300, Hi: 0x36F, Stride: 1}}} // other marks make other letters
-	return strokes.Replace(strings.Map(func(r rune) rune {
+	// Only the Combining Diacritical Marks block is removed. The marks of other scripts make different letters.
+	accents := &unicode.RangeTable{R16: []unicode.Range16{{Lo: 0x300, Hi: 0x36F, Stride: 1}}}
+	return plainLetters.Replace(strings.Map(func(r rune) rune {
 		if unicode.Is(accents, r) {
 			return -1
 		}
