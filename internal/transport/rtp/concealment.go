@@ -10,86 +10,105 @@ import (
 )
 
 const (
-	// A guess is worth playing for about two packets, and then fades away.
-	guessHeld  = 10 * time.Millisecond
-	guessFades = 20 * time.Millisecond
-	// The cost of a guess is the product of these, and must be small beside a tight card's reserve.
-	guessOrder  = 64
-	guessedFrom = 1024 // frames
+	// A prediction stays close to the lost audio for about two packets. So concealment plays at full
+	// level for concealmentHold, and then fades to silence over concealmentFade.
+	concealmentHold = 10 * time.Millisecond
+	concealmentFade = 20 * time.Millisecond
+	// The predictor has lpcOrder coefficients, fitted to the last lpcWindow frames. The cost of the fit
+	// is their product, and must be small beside the sound card's buffer at low latency.
+	lpcOrder  = 64
+	lpcWindow = 1024
+	// maxOvershoot limits concealment to this multiple of the window's peak, because a predictor that
+	// is barely stable can swell for a while.
+	maxOvershoot = 1.25
 )
 
-// concealer guesses how the sound would have gone on, by linear prediction from what was last played.
+// concealer does packet loss concealment. It extrapolates the audio that was last played, by linear
+// prediction (LPC).
 type concealer struct {
-	channels    int
-	held, fades int       // in frames
-	played      []float32 // its last guessedFrom frames count
-	fitter      lpc.Fitter
-	plane       []float32
-	guesses     []guess // a channel each
-	age         int     // of the guesses, in frames
+	channels   int
+	holdFrames int
+	fadeFrames int
+	history    []float32 // interleaved; only its last lpcWindow frames are used
+	fitter     lpc.Fitter
+	window     []float32   // scratch space for one channel of the history
+	predictors []predictor // one for each channel
+	age        int         // frames since start
 }
 
-type guess struct {
-	weights [guessOrder]float64
-	samples []float64 // the last that were played, and then those guessed
-	peak    float64
+// predictor extrapolates one channel.
+type predictor struct {
+	weights [lpcOrder]float64
+	samples []float64 // the last ones played, followed by the predicted ones
+	peak    float64   // of the window that it was fitted to
 }
 
 func newConcealer(format audio.Format) *concealer {
+	windowSamples := lpcWindow * format.Channels()
 	c := &concealer{
-		channels: format.Channels(), held: int(format.Frames(guessHeld)), fades: int(format.Frames(guessFades)),
-		played: make([]float32, guessedFrom*format.Channels(), 4*guessedFrom*format.Channels()), guesses: make([]guess, format.Channels()),
+		channels:   format.Channels(),
+		holdFrames: int(format.Frames(concealmentHold)),
+		fadeFrames: int(format.Frames(concealmentFade)),
+		history:    make([]float32, windowSamples, 4*windowSamples), // spare capacity makes shifting rare
+		predictors: make([]predictor, format.Channels()),
 	}
 	c.stop()
 	return c
 }
 
-// hear notes frames that are played.
-func (c *concealer) hear(samples []float32) {
-	kept := guessedFrom * c.channels
-	if samples = samples[max(0, len(samples)-kept):]; len(c.played)+len(samples) > cap(c.played) {
-		c.played = slices.Delete(c.played, 0, len(c.played)-kept)
+// record adds frames that are being played to the history.
+func (c *concealer) record(samples []float32) {
+	windowSamples := lpcWindow * c.channels
+	samples = samples[max(0, len(samples)-windowSamples):]
+	if len(c.history)+len(samples) > cap(c.history) {
+		c.history = slices.Delete(c.history, 0, len(c.history)-windowSamples)
 	}
-	c.played = append(c.played, samples...)
+	c.history = append(c.history, samples...)
 }
 
-// start begins new guesses, which go on from the last frame played.
+// start fits the predictors at the beginning of a gap, so that they continue from the last frame played.
 func (c *concealer) start() {
-	played := c.played[len(c.played)-guessedFrom*c.channels:]
-	for channel := range c.guesses {
-		g := &c.guesses[channel]
-		c.plane, g.samples, g.peak = c.plane[:0], g.samples[:0], 0
-		for i := channel; i < len(played); i += c.channels {
-			c.plane, g.peak = append(c.plane, played[i]), max(g.peak, float64(played[i]), -float64(played[i]))
+	history := c.history[len(c.history)-lpcWindow*c.channels:]
+	for channel := range c.predictors {
+		p := &c.predictors[channel]
+		c.window = c.window[:0]
+		p.peak = 0
+		for i := channel; i < len(history); i += c.channels {
+			c.window = append(c.window, history[i])
+			p.peak = max(p.peak, float64(history[i]), -float64(history[i]))
 		}
-		for _, s := range c.plane[guessedFrom-guessOrder:] {
-			g.samples = append(g.samples, float64(s))
+		p.samples = p.samples[:0]
+		for _, s := range c.window[lpcWindow-lpcOrder:] {
+			p.samples = append(p.samples, float64(s))
 		}
-		c.fitter.Fit(g.weights[:], c.plane, 1)
+		c.fitter.Fit(p.weights[:], c.window, 1)
 	}
 	c.age = 0
 }
 
-func (c *concealer) stop() { c.age = c.held + c.fades }
+// stop silences the concealer until the next start.
+func (c *concealer) stop() { c.age = c.holdFrames + c.fadeFrames }
 
-// add adds the next guessed frame to frame, at a gain.
-func (c *concealer) add(frame []float32, gain float32) {
-	if c.age == c.held+c.fades {
+// addFrame mixes the next predicted frame into frame, scaled by gain.
+func (c *concealer) addFrame(frame []float32, gain float32) {
+	left := c.holdFrames + c.fadeFrames - c.age
+	if left == 0 {
 		return
 	}
-	gain *= mix.Ease(float32(c.held+c.fades-c.age) / float32(c.fades))
-	for channel := range c.guesses {
-		frame[channel] += gain * c.guesses[channel].next()
+	gain *= mix.Ease(float32(left) / float32(c.fadeFrames))
+	for channel := range c.predictors {
+		frame[channel] += gain * c.predictors[channel].next()
 	}
 	c.age++
 }
 
-func (g *guess) next() float32 {
+// next predicts one more sample.
+func (p *predictor) next() float32 {
 	var sum float64
-	for i, s := range g.samples[len(g.samples)-guessOrder:] {
-		sum += g.weights[i] * s
+	for i, s := range p.samples[len(p.samples)-lpcOrder:] {
+		sum += p.weights[i] * s
 	}
-	g.samples = append(g.samples, sum)
-	// A predictor that is barely stable can swell for a while, and a guess must never be the loudest thing.
-	return float32(min(max(sum, -g.peak*1.25), g.peak*1.25))
+	p.samples = append(p.samples, sum)
+	limit := p.peak * maxOvershoot
+	return float32(min(max(sum, -limit), limit))
 }

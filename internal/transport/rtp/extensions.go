@@ -5,17 +5,17 @@ import (
 	"strings"
 )
 
-// Extensions are what a sender may add to plain RTP, for a receiver that takes them. They can change
+// Extensions are what a Sender may add to plain RTP, if the receiver supports them. They can change
 // from one packet to the next.
 type Extensions struct {
-	FEC      bool
-	Lossless bool
+	FEC      bool // send FlexFEC packets
+	Lossless bool // compress the payload losslessly
 }
 
-// KnownExtensions names those that a Receiver takes, as the Playout service does.
+// KnownExtensions lists the extensions that this package can receive, as the Playout service names them.
 const KnownExtensions = "flexfec,lossless"
 
-// ParseExtensions reads such a list, and passes over names that it does not know.
+// ParseExtensions reads a list in the form of KnownExtensions. It ignores unknown names.
 func ParseExtensions(list string) Extensions {
 	names := strings.Split(list, ",")
 	return Extensions{FEC: slices.Contains(names, "flexfec"), Lossless: slices.Contains(names, "lossless")}

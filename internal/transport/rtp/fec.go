@@ -9,107 +9,136 @@ import (
 	"github.com/pion/rtp"
 )
 
-// Parity packets are those of FlexFEC (RFC 8627, 4.2.2.1) with its shortest mask. They cover only
-// packets that leave together, so they never wait for later audio.
+// Forward error correction uses FlexFEC (RFC 8627) with its shortest flexible mask (4.2.2.1). An FEC
+// packet is the XOR of the audio packets that it protects. It protects only packets from the same call
+// of Send, so it never waits for later audio.
 const (
-	parityPayloadType = 98
-	packetsPerParity  = 4
-	longestCover      = 3 * packetsPerParity // the mask has 15 bits
-	rtpHeaderSize     = 12
-	// The sum of the covered packets' flags, lengths and timestamps; then the first one's number, and the mask.
-	summedSize       = 8
-	parityHeaderSize = summedSize + 4
-	maskBits         = 15
-	// keptForParity packets are enough, as a parity packet follows what it covers. It divides 65536.
-	keptForParity = 128
+	fecPayloadType = 98
+	packetsPerFEC  = 4
+	maskBits       = 15
+	// maxFECSpan is the most consecutive packets that are protected together. It fits the mask.
+	maxFECSpan    = 3 * packetsPerFEC
+	rtpHeaderSize = 12
+	// The FEC header starts with recovery fields, which are the XOR of the protected packets' flags,
+	// lengths and timestamps. The first protected sequence number and the mask follow, 16 bits each.
+	recoverySize  = 8
+	fecHeaderSize = recoverySize + 4
+	// fecHistory is how many audio packets a receiver keeps. That is enough, because an FEC packet
+	// directly follows those that it protects. It divides 65536, so indexes survive the sequence wrap.
+	fecHistory = 128
 )
 
-// addToSum adds an RTP packet to the payload of a parity packet, which grows if need be (RFC 8627, 6.2).
-func addToSum(sum, packet []byte) []byte {
+// xorPacket XORs an RTP packet into the payload of an FEC packet, which grows if need be (RFC 8627, 6.2).
+func xorPacket(fec, packet []byte) []byte {
 	body := packet[rtpHeaderSize:]
-	sum = append(sum, make([]byte, max(0, parityHeaderSize+len(body)-len(sum)))...)
-	head := [summedSize]byte{packet[0] & 0x3f, packet[1], byte(len(body) >> 8), byte(len(body))}
-	copy(head[4:], packet[4:8])
-	subtle.XORBytes(sum, sum[:summedSize], head[:])
-	subtle.XORBytes(sum[parityHeaderSize:], sum[parityHeaderSize:][:len(body)], body)
-	return sum
+	fec = append(fec, make([]byte, max(0, fecHeaderSize+len(body)-len(fec)))...)
+	recovery := [recoverySize]byte{packet[0] & 0x3f, packet[1], byte(len(body) >> 8), byte(len(body))}
+	copy(recovery[4:], packet[4:8]) // the timestamp
+	subtle.XORBytes(fec, fec[:recoverySize], recovery[:])
+	subtle.XORBytes(fec[fecHeaderSize:], fec[fecHeaderSize:][:len(body)], body)
+	return fec
 }
 
-// protect sends the parity of the packets from one number up to the newest. Neighbours are covered
-// by different parity packets, so that a burst of loss can be mended too.
-func (s *Sender) protect(from uint16) {
-	for ; sequenceGap(from, s.sequence) > 0; from += longestCover {
-		count := min(sequenceGap(from, s.sequence), longestCover)
-		stride := (count + packetsPerParity - 1) / packetsPerParity
-		for first := range stride {
-			s.sendParity(from+uint16(first), count-first, stride)
+// sendFEC protects the packets from a sequence number up to the newest. It interleaves them, so that
+// neighbours have different FEC packets and a burst of loss can be recovered too.
+func (s *Sender) sendFEC(from uint16) {
+	for sequenceGap(from, s.sequence) > 0 {
+		count := min(sequenceGap(from, s.sequence), maxFECSpan)
+		stride := (count + packetsPerFEC - 1) / packetsPerFEC
+		for offset := range stride {
+			s.sendFECPacket(from+uint16(offset), count-offset, stride)
 		}
+		from += maxFECSpan
 	}
 }
 
-func (s *Sender) sendParity(first uint16, span, stride int) {
+// sendFECPacket protects one in every stride of the span packets that start at sequence number first.
+func (s *Sender) sendFECPacket(first uint16, span, stride int) {
 	var mask uint16
 	s.payload = s.payload[:0]
 	for i := 0; i < span; i += stride {
-		s.payload = addToSum(s.payload, s.kept(first+uint16(i)).bytes)
+		s.payload = xorPacket(s.payload, s.historySlot(first+uint16(i)).bytes)
 		mask |= 1 << (maskBits - 1 - i)
 	}
-	binary.BigEndian.PutUint32(s.payload[summedSize:], uint32(first)<<16|uint32(mask))
-	s.paritySequence++
+	binary.BigEndian.PutUint32(s.payload[recoverySize:], uint32(first)<<16|uint32(mask))
+	s.fecSequence++
+	newest := s.historySlot(s.sequence - 1).bytes
 	header := rtp.Header{
-		Version: 2, PayloadType: parityPayloadType, SequenceNumber: s.paritySequence, SSRC: s.paritySSRC, CSRC: []uint32{s.stream.SSRC},
-		Timestamp: binary.BigEndian.Uint32(s.kept(s.sequence - 1).bytes[4:]), // when it leaves (RFC 8627, 4.2.1)
+		Version:        2,
+		PayloadType:    fecPayloadType,
+		SequenceNumber: s.fecSequence,
+		Timestamp:      binary.BigEndian.Uint32(newest[4:]), // the time of sending (RFC 8627, 4.2.1)
+		SSRC:           s.fecSSRC,
+		CSRC:           []uint32{s.stream.SSRC},
 	}
-	s.parity = marshal(s.parity, &header, s.payload)
-	s.send(s.parity)
+	s.fecPacket = marshal(s.fecPacket, &header, s.payload)
+	s.send(s.fecPacket)
 }
 
-// fecDecoder keeps the latest packets, and rebuilds from a parity packet the one that it lacks.
+// fecDecoder keeps the latest audio packets, and recovers a lost one from an FEC packet.
 type fecDecoder struct {
-	kept         [keptForParity][]byte
-	sum, rebuilt []byte
+	history   [fecHistory][]byte // by sequence number
+	xor       []byte             // scratch space
+	recovered []byte             // scratch space
 }
 
-func (m *fecDecoder) keep(packet []byte, sequence uint16) {
-	if slot := &m.kept[sequence%keptForParity]; len(packet) <= rtpHeaderSize+maxPayload {
+// add keeps a copy of an audio packet, unless it is larger than any that a Sender protects.
+func (d *fecDecoder) add(packet []byte, sequence uint16) {
+	if len(packet) <= rtpHeaderSize+maxPayload {
+		slot := &d.history[sequence%fecHistory]
 		*slot = append((*slot)[:0], packet...)
 	}
 }
 
-// mend gives the lost packet, or nil unless exactly one is lost (RFC 8627, 6.3).
-func (m *fecDecoder) mend(parity []byte, ssrc uint32) []byte {
-	if len(parity) < parityHeaderSize || parity[0]&0xc0 != 0 || parity[summedSize+2]&0x80 != 0 {
-		return nil // another kind of header, or a longer mask
+// recoverPacket rebuilds the lost audio packet from an FEC payload (RFC 8627, 6.3). It returns nil
+// unless exactly one of the protected packets is missing. The result is valid until the next call.
+func (d *fecDecoder) recoverPacket(fec []byte, ssrc uint32) []byte {
+	if len(fec) < fecHeaderSize {
+		return nil
 	}
-	first, mask := binary.BigEndian.Uint16(parity[summedSize:]), binary.BigEndian.Uint16(parity[summedSize+2:])
+	flexibleMask := fec[0]&0xc0 == 0              // the bits R and F
+	shortestMask := fec[recoverySize+2]&0x80 == 0 // the bit k
+	if !flexibleMask || !shortestMask {
+		return nil
+	}
+	first := binary.BigEndian.Uint16(fec[recoverySize:])
+	mask := binary.BigEndian.Uint16(fec[recoverySize+2:])
 	var lost uint16
 	present := make([][]byte, 0, maskBits)
 	for i := range uint16(maskBits) {
-		switch packet := m.kept[(first+i)%keptForParity]; {
-		case mask>>(maskBits-1-i)&1 == 0:
-		case packet != nil && binary.BigEndian.Uint16(packet[2:]) == first+i:
+		if mask>>(maskBits-1-i)&1 == 0 {
+			continue
+		}
+		packet := d.history[(first+i)%fecHistory]
+		if packet != nil && binary.BigEndian.Uint16(packet[2:]) == first+i {
 			present = append(present, packet)
-		default:
+		} else {
 			lost = first + i
 		}
 	}
 	if len(present) != bits.OnesCount16(mask)-1 {
 		return nil
 	}
-	m.sum = append(m.sum[:0], parity...)
+
+	d.xor = append(d.xor[:0], fec...)
 	for _, packet := range present {
-		m.sum = addToSum(m.sum, packet)
+		d.xor = xorPacket(d.xor, packet)
 	}
-	length, body := int(binary.BigEndian.Uint16(m.sum[2:])), m.sum[parityHeaderSize:]
+	length := int(binary.BigEndian.Uint16(d.xor[2:]))
+	body := d.xor[fecHeaderSize:]
 	if length > len(body) {
 		return nil
 	}
-	p := binary.BigEndian.AppendUint16(append(m.rebuilt[:0], 0x80|m.sum[0], m.sum[1]), lost)
-	m.rebuilt = binary.BigEndian.AppendUint32(append(p, m.sum[4:summedSize]...), ssrc)
-	m.rebuilt = append(m.rebuilt, body[:length]...)
-	return m.rebuilt
+	packet := append(d.recovered[:0], 0x80|d.xor[0], d.xor[1]) // version 2, the flags and the payload type
+	packet = binary.BigEndian.AppendUint16(packet, lost)
+	packet = append(packet, d.xor[4:recoverySize]...) // the timestamp
+	packet = binary.BigEndian.AppendUint32(packet, ssrc)
+	packet = append(packet, body[:length]...)
+	d.recovered = packet
+	return packet
 }
 
-func protects(p *rtp.Packet, ssrc uint32) bool {
-	return p.PayloadType == parityPayloadType && slices.Equal(p.CSRC, []uint32{ssrc})
+// isFECFor reports whether p is an FEC packet that protects the stream with this SSRC (RFC 8627, 4.2.1).
+func isFECFor(p *rtp.Packet, ssrc uint32) bool {
+	return p.PayloadType == fecPayloadType && slices.Equal(p.CSRC, []uint32{ssrc})
 }

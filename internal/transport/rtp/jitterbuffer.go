@@ -9,151 +9,173 @@ import (
 )
 
 const (
-	// BufferLength is how far past the next frame to be taken a buffer reaches.
+	// BufferLength is the capacity of a JitterBuffer, counted from the next frame to be popped.
 	BufferLength = time.Second
-	// GapFade is the length of the fade after a gap and at the end of a feed, for which as much is held back.
+	// GapFade is the length of the fade-in after a gap, and of the fade-out at the end of a feed.
 	GapFade = 5 * time.Millisecond
 )
 
-// JitterBuffer holds a feed's frames by their number, and gives each number out once, in order. A frame
-// that has not come is guessed at, and is silence if the gap goes on.
+// JitterBuffer is a ring of audio frames, indexed by frame number. Frames may be pushed in any order,
+// and each frame number is popped exactly once, in order. A frame that has not arrived by then is
+// concealed, and a long gap fades to silence. It is not safe for concurrent use.
 type JitterBuffer struct {
-	channels  int
-	samples   []float32
-	present   []bool
-	fade      int // in frames
-	concealer *concealer
+	channels   int
+	samples    []float32
+	present    []bool // for each slot of the ring, whether its frame has arrived
+	fadeFrames int    // GapFade, in frames
+	concealer  *concealer
 
-	next    clock.Frame
-	gap     clock.Frame // the first missing frame from next on
-	level   int         // of the fade, from 0 to fade
-	flowing bool
-	begins  clock.Frame // frames before this one are the tail of an earlier feed
-	filled  int64
+	next         clock.Frame // the next frame to be popped
+	firstMissing clock.Frame // from next on
+	fadeLevel    int         // progress of the fade-in, from 0 to fadeFrames
+	feedStart    clock.Frame // frames before this one are the tail of the previous feed
+	feedStarted  bool        // a real frame of the current feed has been popped
+	concealed    int64
 }
 
-// NewJitterBuffer starts empty at a frame.
+// NewJitterBuffer returns an empty buffer whose first frame has the number first.
 func NewJitterBuffer(format audio.Format, first clock.Frame) *JitterBuffer {
 	size := int(format.Frames(BufferLength))
 	return &JitterBuffer{
-		channels: format.Channels(), samples: make([]float32, size*format.Channels()), present: make([]bool, size),
-		fade: int(format.Frames(GapFade)), concealer: newConcealer(format), next: first, gap: first,
+		channels:     format.Channels(),
+		samples:      make([]float32, size*format.Channels()),
+		present:      make([]bool, size),
+		fadeFrames:   int(format.Frames(GapFade)),
+		concealer:    newConcealer(format),
+		next:         first,
+		firstMissing: first,
 	}
 }
 
-// Next is the frame that Take gives first.
+// Next is the number of the frame that Pop returns first.
 func (b *JitterBuffer) Next() clock.Frame { return b.next }
 
-// ConcealedFrames counts the frames that stood in for missing ones, since the first real one.
-func (b *JitterBuffer) ConcealedFrames() int64 { return b.filled }
+// ConcealedFrames counts the missing frames that have been popped since the feed's first real frame.
+func (b *JitterBuffer) ConcealedFrames() int64 { return b.concealed }
 
-// Arrived counts the frames that can be taken now without giving up on any that may still come.
-func (b *JitterBuffer) Arrived() int { return int(b.gap - b.next) }
+// Arrived counts the frames that can be popped before the first missing one.
+func (b *JitterBuffer) Arrived() int { return int(b.firstMissing - b.next) }
 
-// Ready is Arrived, less enough to fade out on.
-func (b *JitterBuffer) Ready() int { return max(0, b.Arrived()-b.fade) }
+// Ready is Arrived less GapFade, which is held back so that a feed that ends can be faded out.
+func (b *JitterBuffer) Ready() int { return max(0, b.Arrived()-b.fadeFrames) }
 
 func (b *JitterBuffer) slot(frame clock.Frame) int { return int(frame % clock.Frame(len(b.present))) }
 
+// limit is the first frame that does not fit into the ring yet.
 func (b *JitterBuffer) limit() clock.Frame { return b.next + clock.Frame(len(b.present)) }
 
-// Push stores frames from first, except those that are too late or too early.
+// Push stores samples that start at frame first. It drops the frames that are before Next, or more
+// than BufferLength after it.
 func (b *JitterBuffer) Push(first clock.Frame, samples []float32) {
 	end := min(first+clock.Frame(len(samples)/b.channels), b.limit())
 	for frame := max(first, b.next); frame < end; {
 		slot := b.slot(frame)
-		run := min(int(end-frame), len(b.present)-slot)
-		copy(b.samples[slot*b.channels:(slot+run)*b.channels], samples[int(frame-first)*b.channels:])
-		for i := range run {
+		count := min(int(end-frame), len(b.present)-slot)
+		copy(b.samples[slot*b.channels:(slot+count)*b.channels], samples[int(frame-first)*b.channels:])
+		for i := range count {
 			b.present[slot+i] = true
 		}
-		frame += clock.Frame(run)
+		frame += clock.Frame(count)
 	}
-	b.findGap()
+	b.advanceFirstMissing()
 }
 
-func (b *JitterBuffer) findGap() {
-	b.gap = max(b.gap, b.next)
-	for slot := b.slot(b.gap); b.gap < b.limit() && b.present[slot]; b.gap++ {
-		if slot++; slot == len(b.present) {
+func (b *JitterBuffer) advanceFirstMissing() {
+	b.firstMissing = max(b.firstMissing, b.next)
+	slot := b.slot(b.firstMissing)
+	for b.firstMissing < b.limit() && b.present[slot] {
+		b.firstMissing++
+		slot++
+		if slot == len(b.present) {
 			slot = 0
 		}
 	}
 }
 
-// Pop fills out with the next frames.
+// Pop fills out with the next frames, and conceals those that are missing.
 func (b *JitterBuffer) Pop(out []float32) {
 	for len(out) > 0 {
-		slot, run := b.slot(b.next), 1
-		if b.level == b.fade && b.next >= b.begins {
-			run = max(1, min(int(b.gap-b.next), len(out)/b.channels, len(b.present)-slot))
+		slot := b.slot(b.next)
+		// Fades and concealment go one frame at a time. Other frames are copied in bulk.
+		count := 1
+		if b.fadeLevel == b.fadeFrames && b.next >= b.feedStart {
+			count = max(1, min(b.Arrived(), len(out)/b.channels, len(b.present)-slot))
 		}
-		part := out[:run*b.channels]
+		part := out[:count*b.channels]
 		if b.present[slot] {
-			b.play(part, b.samples[slot*b.channels:])
+			b.copyOut(part, b.samples[slot*b.channels:])
 		} else {
-			b.fill(part)
+			b.conceal(part)
 		}
-		b.concealer.hear(part)
-		clear(b.present[slot : slot+run])
-		b.next, out = b.next+clock.Frame(run), out[len(part):]
-		b.findGap()
+		b.concealer.record(part)
+		clear(b.present[slot : slot+count])
+		b.next += clock.Frame(count)
+		out = out[len(part):]
+		b.advanceFirstMissing()
 	}
 }
 
-// play gives frames that came. After a gap they take over from the guess little by little.
-func (b *JitterBuffer) play(out, samples []float32) {
+// copyOut outputs frames that have arrived. After a gap, it cross-fades to them from the concealment.
+func (b *JitterBuffer) copyOut(out, samples []float32) {
 	copy(out, samples)
-	b.level, b.flowing = min(b.level+1, b.fade), b.next >= b.begins
-	if b.level < b.fade {
-		gain := mix.Ease(float32(b.level) / float32(b.fade))
+	b.fadeLevel = min(b.fadeLevel+1, b.fadeFrames)
+	b.feedStarted = b.next >= b.feedStart
+	if b.fadeLevel < b.fadeFrames {
+		gain := mix.Ease(float32(b.fadeLevel) / float32(b.fadeFrames))
 		mix.Scale(out, gain)
-		b.concealer.add(out, 1-gain)
+		b.concealer.addFrame(out, 1-gain)
 	}
 	b.fadeTail(out)
 }
 
-// fill gives one frame in place of one that did not come.
-func (b *JitterBuffer) fill(frame []float32) {
-	if b.level > 0 && (b.flowing || b.next < b.begins) {
+// conceal outputs one frame in place of one that has not arrived.
+func (b *JitterBuffer) conceal(frame []float32) {
+	gapBegins := b.fadeLevel > 0 && (b.feedStarted || b.next < b.feedStart)
+	if gapBegins {
 		b.concealer.start()
 	}
-	if b.level = 0; b.flowing {
-		b.filled++
+	b.fadeLevel = 0
+	if b.feedStarted {
+		b.concealed++
 	}
 	clear(frame)
-	b.concealer.add(frame, 1)
+	b.concealer.addFrame(frame, 1)
 	b.fadeTail(frame)
 }
 
-// fadeTail fades a frame that is among the last of a feed.
+// fadeTail applies the fade-out to a frame, if it is in the tail that Truncate left.
 func (b *JitterBuffer) fadeTail(frame []float32) {
-	left := b.begins - b.next
+	left := b.feedStart - b.next
 	if left > 0 {
-		mix.Scale(frame, mix.Ease(float32(left)/float32(b.fade)))
+		mix.Scale(frame, mix.Ease(float32(left)/float32(b.fadeFrames)))
 	}
 	if left == 1 {
-		b.level = 0
+		b.fadeLevel = 0
 		b.concealer.stop()
 	}
 }
 
-// SkipTo drops the frames before one, whose time has passed unplayed, and fades in from there.
+// SkipTo drops the frames before the given one, because their time has passed, and fades in from there.
 func (b *JitterBuffer) SkipTo(frame clock.Frame) {
 	for f := b.next; f < min(frame, b.limit()); f++ {
 		b.present[b.slot(f)] = false
 	}
-	b.next, b.level = max(b.next, frame), 0
+	b.next = max(b.next, frame)
+	b.fadeLevel = 0
 	b.concealer.stop()
-	b.findGap()
+	b.advanceFirstMissing()
 }
 
-// Truncate drops all but enough to fade out on, and gives the first frame after that.
+// Truncate ends the current feed. It keeps the next GapFade of audio, which Pop fades out, and drops
+// the rest. It returns the first frame of the feed that follows.
 func (b *JitterBuffer) Truncate() clock.Frame {
-	end := b.next + clock.Frame(b.fade)
+	end := b.next + clock.Frame(b.fadeFrames)
 	for f := end; f < b.limit(); f++ {
 		b.present[b.slot(f)] = false
 	}
-	b.gap, b.begins, b.flowing, b.filled = min(b.gap, end), end, false, 0
+	b.firstMissing = min(b.firstMissing, end)
+	b.feedStart = end
+	b.feedStarted = false
+	b.concealed = 0
 	return end
 }

@@ -16,66 +16,95 @@ import (
 )
 
 const (
-	// MulticastRate is that of every shared stream, so that its description holds from track to track.
+	// MulticastRate is the sample rate of every multicast stream. It is fixed so that a stream's SDP
+	// stays valid from track to track.
 	MulticastRate = 48000
-	directionName = "DRFT"
+	// controlAppName is the name field of the RTCP APP packets that carry a MulticastControl.
+	controlAppName = "DRFT"
 )
 
-// MulticastSession says how to receive a stream that a group's speakers share.
+// A MulticastControl with values beyond these limits is refused. No source sends one.
+const (
+	maxControlGainDB = 40
+	maxControlDelay  = 20 * time.Second
+	maxControlFrame  = 1 << 53 // frame numbers below this are exact in a float64
+	maxControlZero   = 1 << 61 // in nanoseconds; leaves room for sums of times
+)
+
+// MulticastSession says how to receive the multicast stream of a group of speakers.
 type MulticastSession struct {
 	Group  netip.AddrPort `json:"group"`
 	SSRC   uint32         `json:"ssrc"`
 	Layout audio.Layout   `json:"layout"`
-	Zero   clock.Ref      `json:"zero"` // when frame zero would have been heard
+	Zero   clock.Ref      `json:"zero"` // when frame 0 of the stream would have been heard
 }
 
-// Stream is what is sent to the group.
+// Stream returns the parameters of the session's RTP stream.
 func (s MulticastSession) Stream() Stream {
-	return Stream{Format: audio.Format{Rate: MulticastRate, Layout: s.Layout}, Encoding: audio.L24, SSRC: s.SSRC, Transport: RTP}
+	format := audio.Format{Rate: MulticastRate, Layout: s.Layout}
+	return Stream{Format: format, Encoding: audio.L24, SSRC: s.SSRC, Transport: RTP}
 }
 
-// MulticastControl tells a speaker what to make of a shared stream.
+// MulticastControl is the message, sent on a speaker's unicast feed, that tells the speaker which
+// multicast stream to join and how to render it. Its JSON form is part of the wire format.
 type MulticastControl struct {
 	MulticastSession
-	// From is the first frame of its feed that it is to make itself. With zero it only listens.
-	From      clock.Frame   `json:"from"`
-	Role      mix.Role      `json:"role"`
-	Channels  audio.Layout  `json:"places"` // with Whole, the cast
-	FullMix   bool          `json:"whole"`
-	GainDB    float64       `json:"gain_db"`
-	Delay     time.Duration `json:"delay"`
-	Splice    bool          `json:"splice"`
-	Receivers int           `json:"crowd"` // how many listen
+	// From is the frame of the speaker's feed from which it renders the multicast stream. With zero it
+	// only joins the group and reports whether the stream arrives.
+	From clock.Frame `json:"from"`
+	Role mix.Role    `json:"role"`
+	// Channels and FullMix are the fields of a mix.Coverage.
+	Channels audio.Layout  `json:"places"`
+	FullMix  bool          `json:"whole"`
+	GainDB   float64       `json:"gain_db"`
+	Delay    time.Duration `json:"delay"`
+	// Splice makes the speaker correct drift by repeating or dropping frames instead of resampling.
+	Splice bool `json:"splice"`
+	// Receivers is the number of speakers that receive the stream, for NACKBackoff.
+	Receivers int `json:"crowd"`
 }
 
-// Routing is what the speaker plays.
-func (d MulticastControl) Routing() mix.Routing {
-	return mix.Routing{Role: d.Role, Coverage: mix.Coverage{Channels: d.Channels, FullMix: d.FullMix}, GainDB: d.GainDB}
+// Routing returns which channels of the stream the speaker plays, and at what gain.
+func (c MulticastControl) Routing() mix.Routing {
+	coverage := mix.Coverage{Channels: c.Channels, FullMix: c.FullMix}
+	return mix.Routing{Role: c.Role, Coverage: coverage, GainDB: c.GainDB}
 }
 
-// Datagram is an RTCP APP packet (RFC 3550, 6.7) for a feed.
-func (d MulticastControl) Datagram(feed uint32) []byte {
-	text, _ := json.Marshal(d) // fails only on a gain that is no number
-	text = append(text, "   "[:-len(text)&3]...)
-	return compound(feed, "source", &rtcp.ApplicationDefined{SSRC: feed, Name: directionName, Data: text})
+// Datagram encodes the message as an RTCP APP packet (RFC 3550, 6.7) for the feed with the given SSRC.
+func (c MulticastControl) Datagram(feed uint32) []byte {
+	text, _ := json.Marshal(c) // fails only for a gain that is not finite, which no setting allows
+	padding := -len(text) & 3  // APP data must be a multiple of 32 bits
+	text = append(text, "   "[:padding]...)
+	return compoundRTCP(feed, "source", &rtcp.ApplicationDefined{SSRC: feed, Name: controlAppName, Data: text})
 }
 
-// ParseMulticastControl fails on any other datagram, and on values that no source sets.
-func ParseMulticastControl(datagram []byte, feed uint32) (d MulticastControl, ok bool) {
-	if !isRTCP(datagram) || !bytes.Contains(datagram, []byte(directionName)) {
-		return d, false
+// ParseMulticastControl decodes a message for the feed with the given SSRC. ok is false for any other
+// datagram, and for a message whose values are out of range.
+func ParseMulticastControl(datagram []byte, feed uint32) (c MulticastControl, ok bool) {
+	if !isRTCP(datagram) || !bytes.Contains(datagram, []byte(controlAppName)) {
+		return c, false
 	}
-	packets, _ := rtcp.Unmarshal(datagram)
+	packets, err := rtcp.Unmarshal(datagram)
+	if err != nil {
+		return c, false
+	}
 	for _, packet := range packets {
-		if app, is := packet.(*rtcp.ApplicationDefined); is && app.SSRC == feed && app.Name == directionName {
-			return d, json.Unmarshal(app.Data, &d) == nil && d.sound()
+		app, isApp := packet.(*rtcp.ApplicationDefined)
+		if isApp && app.SSRC == feed && app.Name == controlAppName {
+			err := json.Unmarshal(app.Data, &c)
+			return c, err == nil && c.valid()
 		}
 	}
-	return d, false
+	return c, false
 }
 
-func (d MulticastControl) sound() bool {
-	const mostGain, longestDelay, furthestZero = 40, 20 * time.Second, 1 << 61
-	return d.Stream().Format.Check() == nil && !slices.ContainsFunc(d.Channels.Split(), func(l audio.Layout) bool { return !l.Valid() }) && d.Receivers > 0 && d.From >= 0 && d.From < 1<<53 &&
-		math.Abs(d.GainDB) <= mostGain && d.Delay.Abs() <= longestDelay && time.Duration(d.Zero).Abs() < furthestZero
+func (c MulticastControl) valid() bool {
+	unknownChannel := slices.ContainsFunc(c.Channels.Split(), func(l audio.Layout) bool { return !l.Valid() })
+	return c.Stream().Format.Check() == nil &&
+		!unknownChannel &&
+		c.Receivers > 0 &&
+		c.From >= 0 && c.From < maxControlFrame &&
+		math.Abs(c.GainDB) <= maxControlGainDB &&
+		c.Delay.Abs() <= maxControlDelay &&
+		time.Duration(c.Zero).Abs() < maxControlZero
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/driftless/driftless/internal/codec/mpegts"
 )
 
-// SDP describes the stream (RFC 8866) for a player at its destination. The name is one line of text.
-// It fails for a transport that is not RTP over UDP.
+// SDP returns the stream's session description (RFC 8866), for a player at its destination. name must be
+// one line of text. SDP returns an error for a transport that is not RTP over UDP.
 func (s Stream) SDP(name string, from netip.Addr, to netip.AddrPort) ([]byte, error) {
 	session, err := s.describe(name, from, to)
 	if err != nil {
@@ -22,30 +22,33 @@ func (s Stream) SDP(name string, from netip.Addr, to netip.AddrPort) ([]byte, er
 	return session.Marshal()
 }
 
-// MediaClock ties a stream's timestamps to a clock (RFC 7273).
+// MediaClock ties a stream's RTP timestamps to a reference clock (RFC 7273).
 type MediaClock struct {
 	Reference string // the value of ts-refclk
 	Offset    uint32 // the timestamp at that clock's epoch
 }
 
-// GroupSDP describes a stream of linear PCM that is sent to a multicast group.
+// GroupSDP returns the session description of a stream of linear PCM that is sent to a multicast group.
 func (s Stream) GroupSDP(name string, from netip.Addr, to netip.AddrPort, ttl int, c MediaClock) []byte {
-	session, _ := s.describe(name, from, to) // it is RTP
+	session, _ := s.describe(name, from, to) // cannot fail, as the transport is RTP
 	session.ConnectionInformation.Address.TTL = &ttl
 	milliseconds := 1000 * float64(s.packetFrames()) / float64(s.Format.Rate)
-	session.MediaDescriptions[0].WithValueAttribute("ptime", fmt.Sprintf("%.3g", milliseconds)).
-		WithValueAttribute("ts-refclk", c.Reference).WithValueAttribute("mediaclk", fmt.Sprint("direct=", c.Offset))
-	text, _ := session.Marshal() // never fails
+	session.MediaDescriptions[0].
+		WithValueAttribute("ptime", fmt.Sprintf("%.3g", milliseconds)).
+		WithValueAttribute("ts-refclk", c.Reference).
+		WithValueAttribute("mediaclk", fmt.Sprint("direct=", c.Offset))
+	text, _ := session.Marshal() // pion/sdp never returns an error here
 	return text
 }
 
 // SAPGroup is where sessions in the administratively scoped range are announced (RFC 2974, 3).
 var SAPGroup = netip.MustParseAddrPort("239.255.255.255:9875")
 
-// SAP announces a description, or withdraws it (RFC 2974, 6).
+// SAP returns the packet that announces a session description, or withdraws it (RFC 2974, 6).
 func SAP(description []byte, from netip.Addr, withdraw bool) []byte {
 	const version1, deletion = 0x20, 0x04
-	header := binary.BigEndian.AppendUint16([]byte{version1, 0}, uint16(crc32.ChecksumIEEE(description))|1)
+	hash := uint16(crc32.ChecksumIEEE(description)) | 1 // the message identifier, which must not be zero
+	header := binary.BigEndian.AppendUint16([]byte{version1, 0}, hash)
 	if withdraw {
 		header[0] |= deletion
 	}
@@ -60,17 +63,19 @@ func (s Stream) describe(name string, from netip.Addr, to netip.AddrPort) (*sdp.
 	case UDPTS, HTTP:
 		return nil, fmt.Errorf("SDP cannot describe the transport %s", s.Transport)
 	case RTPTS:
-		media.MediaName.Media = "video" // as MP2T is registered, whatever it holds
+		media.MediaName.Media = "video" // MP2T is registered as video, even if it holds only audio
 		media.WithCodec(tsPayloadType, "MP2T", mpegts.ClockRate, 0, "")
 	default:
-		media.WithCodec(payloadType, fmt.Sprint("L", 8*s.Encoding.Bytes), uint32(s.Format.Rate), uint16(s.Format.Channels()), "")
-		if s.Format.Channels() > 2 { // their order is not that of RFC 3551, 4.1
+		encoding := fmt.Sprint("L", 8*s.Encoding.Bytes)
+		media.WithCodec(pcmPayloadType, encoding, uint32(s.Format.Rate), uint16(s.Format.Channels()), "")
+		if s.Format.Channels() > 2 { // the title names the channels, as their order is not that of RFC 3551, 4.1
 			media.MediaTitle = new(sdp.Information(s.Format.Layout.String()))
 		}
 	}
 	return &sdp.SessionDescription{
 		Origin: sdp.Origin{
-			Username: "-", SessionID: uint64(s.SSRC), NetworkType: "IN", AddressType: "IP4", UnicastAddress: from.String(),
+			Username: "-", SessionID: uint64(s.SSRC),
+			NetworkType: "IN", AddressType: "IP4", UnicastAddress: from.String(),
 		},
 		SessionName: sdp.SessionName(name),
 		ConnectionInformation: &sdp.ConnectionInformation{

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 
 	"github.com/driftless/driftless/internal/codec/lossless"
@@ -14,65 +13,76 @@ import (
 )
 
 const (
-	payloadType         = 96
+	pcmPayloadType      = 96
 	losslessPayloadType = 97
-	tsPayloadType       = 33   // RFC 3551, 6
-	maxPayload          = 1440 // with its headers or those of its parity, within an Ethernet frame
-	maxResends          = 16   // of one packet, so that requests cannot multiply the traffic without bound
+	tsPayloadType       = 33 // RFC 3551, 6
+	// maxPayload keeps an audio packet, and an FEC packet that protects it, within an Ethernet frame.
+	maxPayload = 1440
 )
 
-// Sender cuts a feed into packets, and keeps the latest so that it can send them again.
+// Sender packetises a feed. It keeps the latest packets for retransmission and FEC. It is not safe for
+// concurrent use.
 type Sender struct {
 	// Extensions may be changed between calls. One that the transport cannot carry has no effect.
 	Extensions Extensions
 
-	stream   Stream
-	send     func(packet []byte)
-	muxer    *mpegts.Muxer // nil for linear PCM
-	encoder  *lossless.Encoder
-	payload  []byte
-	end      clock.Frame // of the last frames sent
-	jumped   bool
-	sequence uint16
-	resends  int
-	history  []sentPacket // by sequence number; its length divides 65536
+	stream          Stream
+	send            func(packet []byte)
+	muxer           *mpegts.Muxer // nil for linear PCM
+	encoder         *lossless.Encoder
+	payload         []byte       // scratch space
+	end             clock.Frame  // the frame after the last one sent
+	discontinuity   bool         // the next packet does not follow on from the last
+	sequence        uint16       // of the next packet
+	history         []sentPacket // by sequence number; its length divides 65536
+	retransmissions int
 
-	parity         []byte
-	paritySequence uint16
-	paritySSRC     uint32
+	fecPacket   []byte // scratch space
+	fecSequence uint16
+	fecSSRC     uint32
 }
 
+// sentPacket is an entry of a Sender's history.
 type sentPacket struct {
-	bytes    []byte
-	sequence uint16
-	resends  int
-	shared   clock.Ref // when it was last sent again to everyone
+	bytes           []byte
+	sequence        uint16
+	retransmissions int
+	lastMulticast   clock.Ref // when it was last retransmitted to a multicast group; zero if never
 }
 
-// NewSender hands its packets to send, which must not keep them.
+// NewSender returns a Sender that passes each packet to send, which must not keep the slice.
 func NewSender(stream Stream, send func(packet []byte)) *Sender {
-	kept := 128
-	for kept*stream.packetFrames() < stream.Format.Rate/2 { // at least half a second
-		kept *= 2
+	historySize := 128
+	for historySize*stream.packetFrames() < stream.Format.Rate/2 { // keep at least half a second
+		historySize *= 2
 	}
+	channels := stream.Format.Channels()
 	s := &Sender{
-		stream: stream, send: send, encoder: lossless.NewEncoder(stream.Format.Channels()),
-		sequence: uint16(rand.Uint32()), paritySequence: uint16(rand.Uint32()), history: make([]sentPacket, kept),
-		paritySSRC: stream.SSRC ^ (1 + rand.Uint32N(math.MaxUint32-1)), // any but the audio's and the receiver's
+		stream:      stream,
+		send:        send,
+		encoder:     lossless.NewEncoder(channels),
+		sequence:    uint16(rand.Uint32()), // starts at random (RFC 3550, 5.1)
+		history:     make([]sentPacket, historySize),
+		fecSequence: uint16(rand.Uint32()),
+		// This is any SSRC except the audio's and the receiver's, which is the audio's complement.
+		fecSSRC: stream.SSRC ^ (1 + rand.Uint32N(math.MaxUint32-1)),
 	}
 	switch stream.Transport {
 	case UDPTS:
-		s.muxer = mpegts.NewMuxer(stream.Format.Channels(), send)
-	case RTPTS: // the timestamp is when the packet is due to be sent, on the PCR's clock (RFC 2250, 2)
-		s.muxer = mpegts.NewMuxer(stream.Format.Channels(), func(ts []byte) { s.sendRTP(tsPayloadType, uint32(s.muxer.PCR()), ts) })
+		s.muxer = mpegts.NewMuxer(channels, send)
+	case RTPTS:
+		// The timestamp is when the packet is due to be sent, on the PCR's clock (RFC 2250, 2).
+		s.muxer = mpegts.NewMuxer(channels, func(ts []byte) { s.sendRTP(tsPayloadType, uint32(s.muxer.PCR()), ts) })
 	}
 	return s
 }
 
-// Send sends the frames from first.
+// Send packetises and sends samples that start at frame first.
 func (s *Sender) Send(first clock.Frame, samples []float32) {
-	from, channels := s.sequence, s.stream.Format.Channels()
-	s.jumped, s.end = s.end != 0 && first != s.end, first+clock.Frame(len(samples)/channels)
+	firstSequence := s.sequence
+	channels := s.stream.Format.Channels()
+	s.discontinuity = s.end != 0 && first != s.end
+	s.end = first + clock.Frame(len(samples)/channels)
 	switch {
 	case s.muxer != nil:
 		s.muxer.Write(first, samples)
@@ -84,59 +94,41 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 	default:
 		for part := range slices.Chunk(samples, s.stream.packetFrames()*channels) {
 			s.payload = s.stream.Encoding.Append(s.payload[:0], part)
-			s.sendRTP(payloadType, uint32(first), s.payload)
+			s.sendRTP(pcmPayloadType, uint32(first), s.payload)
 			first += clock.Frame(len(part) / channels)
 		}
 	}
-	if s.Extensions.FEC && s.stream.Transport != HTTP {
-		s.protect(s.sequence - uint16(min(sequenceGap(from, s.sequence), len(s.history))))
+	if s.Extensions.FEC && s.stream.Transport != HTTP { // TCP loses no packets
+		count := min(sequenceGap(firstSequence, s.sequence), len(s.history))
+		s.sendFEC(s.sequence - uint16(count))
 	}
 }
 
-func (s *Sender) sendRTP(kind uint8, timestamp uint32, payload []byte) {
-	header := rtp.Header{Version: 2, PayloadType: kind, SSRC: s.stream.SSRC, SequenceNumber: s.sequence, Timestamp: timestamp}
-	header.Marker, s.jumped = s.jumped && kind == tsPayloadType, false // RFC 2250, 2.1
-	slot := s.kept(s.sequence)
+// sendRTP sends one packet, and keeps it in the history.
+func (s *Sender) sendRTP(payloadType uint8, timestamp uint32, payload []byte) {
+	header := rtp.Header{
+		Version:        2,
+		Marker:         s.discontinuity && payloadType == tsPayloadType, // RFC 2250, 2.1
+		PayloadType:    payloadType,
+		SequenceNumber: s.sequence,
+		Timestamp:      timestamp,
+		SSRC:           s.stream.SSRC,
+	}
+	s.discontinuity = false
+	slot := s.historySlot(s.sequence)
 	*slot = sentPacket{bytes: marshal(slot.bytes, &header, payload), sequence: s.sequence}
 	s.send(slot.bytes)
 	s.sequence++
 }
 
-func (s *Sender) kept(sequence uint16) *sentPacket { return &s.history[int(sequence)%len(s.history)] }
+// historySlot returns the entry for a sequence number, which may hold an older packet or none.
+func (s *Sender) historySlot(sequence uint16) *sentPacket {
+	return &s.history[int(sequence)%len(s.history)]
+}
 
-func marshal(reused []byte, header *rtp.Header, payload []byte) []byte {
-	packet := slices.Grow(reused[:0], header.MarshalSize()+maxPayload)[:header.MarshalSize()]
-	_, _ = header.MarshalTo(packet) // it fits
+// marshal writes an RTP packet over buffer, and returns it.
+func marshal(buffer []byte, header *rtp.Header, payload []byte) []byte {
+	packet := slices.Grow(buffer[:0], header.MarshalSize()+maxPayload)[:header.MarshalSize()]
+	_, _ = header.MarshalTo(packet) // fails only if packet is too short
 	return append(packet, payload...)
-}
-
-// Retransmit sends again whatever an RTCP datagram asks for, and ignores anything else.
-func (s *Sender) Retransmit(datagram []byte) {
-	s.asked(datagram, func(p *sentPacket) { s.resend(p, s.send) })
-}
-
-// asked gives each packet that a datagram asks for, and that can still be sent again.
-func (s *Sender) asked(datagram []byte, each func(*sentPacket)) {
-	packets, _ := rtcp.Unmarshal(datagram)
-	for _, packet := range packets {
-		if nack, ok := packet.(*rtcp.TransportLayerNack); ok && nack.MediaSSRC == s.stream.SSRC {
-			for _, pair := range nack.Nacks {
-				pair.Range(func(sequence uint16) bool {
-					if p := s.kept(sequence); p.bytes != nil && p.sequence == sequence && p.resends < maxResends {
-						each(p)
-					}
-					return true
-				})
-			}
-		}
-	}
-}
-
-// Retransmissions counts the packets that have been sent again.
-func (s *Sender) Retransmissions() int { return s.resends }
-
-func (s *Sender) resend(p *sentPacket, send func([]byte)) {
-	p.resends++
-	s.resends++
-	send(p.bytes)
 }

@@ -1,6 +1,12 @@
-// Package rtp carries a feed as RTP (RFC 3550) with linear PCM (RFC 3190 and 3551), or as a transport
-// stream with or without RTP. It mends loss in RTP by RTCP NACK (RFC 4585) on the same port (RFC 5761),
-// and by parity (RFC 8627), and conceals the rest. It does no I/O.
+// Package rtp packetises and depacketises a feed. The payload is linear PCM in RTP (RFC 3550, 3551 and
+// 3190), or an MPEG transport stream with or without RTP. The package does no I/O.
+//
+// A Sender makes the packets, and a receiver puts their audio into a JitterBuffer. There are three
+// answers to packet loss:
+//
+//   - retransmission, asked for by RTCP NACKs (RFC 4585) on the same port as the audio (RFC 5761);
+//   - forward error correction with FlexFEC (RFC 8627), for when there is no time for a NACK;
+//   - concealment by linear prediction, for what is still missing when it is due to be played.
 package rtp
 
 import (
@@ -13,13 +19,13 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// Stream is what both ends agree on when a feed is opened.
+// Stream holds the parameters that sender and receiver agree on when a feed is opened.
 type Stream struct {
 	Format    audio.Format
 	Encoding  audio.Encoding
 	SSRC      uint32
 	Transport Transport
-	// PacketFrames is the length of a packet of linear PCM. Zero is as much as fits.
+	// PacketFrames is the number of frames in a packet of linear PCM. Zero means as many as fit.
 	PacketFrames int
 }
 
@@ -30,21 +36,22 @@ func (s Stream) frameBytes() int { return s.Encoding.Bytes * s.Format.Channels()
 
 func (s Stream) packetFrames() int { return cmp.Or(s.PacketFrames, maxPayload/s.frameBytes()) }
 
-// compound leads a packet with those that every RTCP datagram must have (RFC 3550, 6.1).
-func compound(self uint32, role string, packet rtcp.Packet) []byte {
-	datagram, _ := rtcp.Marshal([]rtcp.Packet{
-		&rtcp.ReceiverReport{SSRC: self}, rtcp.NewCNAMESourceDescription(self, fmt.Sprintf("%s-%08x", role, self)), packet,
-	})
+// compoundRTCP returns a datagram that holds packet, after the report and the CNAME with which every
+// RTCP datagram must start (RFC 3550, 6.1). The CNAME is made of role and ssrc.
+func compoundRTCP(ssrc uint32, role string, packet rtcp.Packet) []byte {
+	cname := rtcp.NewCNAMESourceDescription(ssrc, fmt.Sprintf("%s-%08x", role, ssrc))
+	// Marshal fails only on a packet that is too large, and the callers bound theirs.
+	datagram, _ := rtcp.Marshal([]rtcp.Packet{&rtcp.ReceiverReport{SSRC: ssrc}, cname, packet})
 	return datagram
 }
 
-// isRTCP tells the two kinds of packet on one port apart (RFC 5761, 4).
+// isRTCP tells RTCP from RTP on a shared port, by the packet type (RFC 5761, 4).
 func isRTCP(packet []byte) bool { return len(packet) > 1 && packet[1] >= 192 && packet[1] <= 223 }
 
-// unwrapTimestamp finds the frame nearest to near with these low 32 bits.
+// unwrapTimestamp returns the frame number nearest to near whose low 32 bits are timestamp.
 func unwrapTimestamp(timestamp uint32, near clock.Frame) clock.Frame {
 	return near + clock.Frame(int32(timestamp-uint32(near)))
 }
 
-// sequenceGap counts the packets from one sequence number to another, across the wrap.
+// sequenceGap returns to minus from, allowing for the wrap of 16-bit sequence numbers.
 func sequenceGap(from, to uint16) int { return int(int16(to - from)) }

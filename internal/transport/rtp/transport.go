@@ -13,9 +13,10 @@ type Transport string
 const (
 	RTP   Transport = "rtp"    // linear PCM in RTP
 	RTPTS Transport = "rtp-ts" // a transport stream in RTP (RFC 2250)
-	UDPTS Transport = "udp-ts" // a bare transport stream, whose loss cannot be mended
-	HTTP  Transport = "http"   // the packets of RTP, which the speaker fetches over TCP
-	// Multicast is RTP that mostly carries no audio, but directions to a stream that is shared.
+	UDPTS Transport = "udp-ts" // a bare transport stream, without retransmission or FEC
+	HTTP  Transport = "http"   // RTP packets that the speaker fetches over TCP
+	// Multicast is a unicast RTP feed that carries MulticastControl messages, and audio only while
+	// the speaker is not playing the multicast stream.
 	Multicast Transport = "multicast"
 )
 
@@ -27,7 +28,7 @@ func (t Transport) Known() bool {
 // IsTS reports whether t carries a transport stream, which is always 24-bit.
 func (t Transport) IsTS() bool { return t == RTPTS || t == UDPTS }
 
-// Rate is the sample rate nearest to want that t can carry.
+// Rate returns the sample rate nearest to want that t can carry.
 func (t Transport) Rate(want int) int {
 	if t.IsTS() {
 		return mpegts.Rate

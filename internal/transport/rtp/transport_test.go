@@ -14,6 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
+// beforePTSWraps is 20000 frames before the 33-bit, 90 kHz timestamps of a transport stream wrap.
 const beforePTSWraps = clock.Frame(1<<33*8/15 - 20000)
 
 func carriedBy(transport Transport) Stream {
@@ -22,13 +23,14 @@ func carriedBy(transport Transport) Stream {
 	return s
 }
 
-func TestLossInRTPTSIsRepairedAcrossTheWrap(t *testing.T) {
+func TestLossInRTPTSIsRetransmittedAcrossTheWrap(t *testing.T) {
 	const block, lead = 480, 20
 	for seed := range uint64(8) {
-		random, stream := rand.New(rand.NewPCG(seed, 0)), carriedBy(RTPTS)
+		random := rand.New(rand.NewPCG(seed, 0))
+		stream := carriedBy(RTPTS)
 		stream.Format.Layout = audio.DefaultLayout(1 + int(seed))
 		b := NewJitterBuffer(stream.Format, beforePTSWraps)
-		r := NewReceiver(stream, b)
+		r := NewReceiverOn[clock.Host](stream, b)
 		s := NewSender(stream, func(p []byte) {
 			if !r.started || random.Float64() > 0.1 {
 				r.Receive(p)
@@ -38,31 +40,37 @@ func TestLossInRTPTSIsRepairedAcrossTheWrap(t *testing.T) {
 			first := beforePTSWraps + clock.Frame(i*block)
 			s.Send(first, signal(stream, first, block))
 			s.Retransmit(r.NACK(clock.Host(i) * 10e6))
-			if first = b.Next(); i >= lead && !slices.Equal(take(b, block), signal(stream, first, block)) && i > lead {
+			if i < lead {
+				continue
+			}
+			want := signal(stream, b.Next(), block)
+			if got := pop(b, block); i > lead && !slices.Equal(got, want) { // the first block is faded in
 				t.Fatalf("seed %d: block %d is damaged", seed, i-lead)
 			}
 		}
 	}
 }
 
-func TestLossInBareTSIsFilledWithItsExactLength(t *testing.T) {
+func TestLossInBareTSIsConcealedWithItsExactLength(t *testing.T) {
 	const frames, packetFrames = 40000, 180
-	stream, random := carriedBy(UDPTS), rand.New(rand.NewPCG(1, 0))
+	stream := carriedBy(UDPTS)
+	random := rand.New(rand.NewPCG(1, 0))
 	var datagrams [][]byte
 	NewSender(stream, func(p []byte) { datagrams = append(datagrams, slices.Clone(p)) }).
 		Send(beforePTSWraps, signal(stream, beforePTSWraps, frames))
 	datagrams[5], datagrams[6] = []byte("garbage"), datagrams[6][:500]
 
 	b := NewJitterBuffer(stream.Format, beforePTSWraps)
-	r := NewReceiver(stream, b)
+	r := NewReceiverOn[clock.Host](stream, b)
 	for _, i := range random.Perm(len(datagrams)) {
 		if r.Receive(datagrams[i]) == (i == 5 || i == 6) || r.NACK(1) != nil {
-			t.Fatalf("datagram %d is misjudged, or repair is asked for", i)
+			t.Fatalf("datagram %d is wrongly accepted or refused, or there is a NACK", i)
 		}
 	}
-	take(b, 2000)
-	if first := b.Next(); !slices.Equal(take(b, frames-3000), signal(stream, first, frames-3000)) || b.ConcealedFrames() != 2*packetFrames {
-		t.Errorf("what follows the loss is wrong, or %d frames of filler are", b.ConcealedFrames())
+	pop(b, 2000)
+	want := signal(stream, b.Next(), frames-3000)
+	if !slices.Equal(pop(b, frames-3000), want) || b.ConcealedFrames() != 2*packetFrames {
+		t.Errorf("the audio after the loss, or the count of %d concealed frames, is wrong", b.ConcealedFrames())
 	}
 }
 
@@ -70,7 +78,9 @@ func TestRTPTSHasTheHeaderOfRFC2250(t *testing.T) {
 	var timestamps []uint32
 	s := NewSender(carriedBy(RTPTS), func(datagram []byte) {
 		var p rtp.Packet
-		if err := p.Unmarshal(datagram); err != nil || p.PayloadType != 33 || len(p.Payload) != mpegts.DatagramSize || p.Marker != (len(timestamps) == 1) {
+		err := p.Unmarshal(datagram)
+		afterJump := len(timestamps) == 1
+		if err != nil || p.PayloadType != 33 || len(p.Payload) != mpegts.DatagramSize || p.Marker != afterJump {
 			t.Errorf("%v: %v", p, err)
 		}
 		timestamps = append(timestamps, p.Timestamp)
@@ -88,7 +98,8 @@ func TestSDPDescribesOnlyRTP(t *testing.T) {
 		RTPTS: "m=video 5004 RTP/AVP 33\r\na=rtpmap:33 MP2T/90000\r\n",
 		UDPTS: "", HTTP: "",
 	} {
-		text, err := carriedBy(transport).SDP("study", netip.MustParseAddr("192.0.2.1"), netip.MustParseAddrPort("192.0.2.2:5004"))
+		from, to := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddrPort("192.0.2.2:5004")
+		text, err := carriedBy(transport).SDP("study", from, to)
 		if (err != nil) != (want == "") || !strings.Contains(string(text), want) {
 			t.Errorf("%s: %v\n%s", transport, err, text)
 		}
