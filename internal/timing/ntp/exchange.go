@@ -13,39 +13,41 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// exchange holds the times of a request and its reply. In interleaved mode it is the one before the latest.
+// exchange holds the four timestamps of a request and its reply. In interleaved mode they are those of the
+// exchange before the latest.
 type exchange struct {
 	requestSent     clock.Host
 	requestReceived clock.Ref
 	replySent       clock.Ref
 	replyReceived   clock.Host
-	again           bool // it has been given before, as the one with a plain reply
-	leastPause      time.Duration
+	duplicate       bool          // this exchange was returned before, from its basic-mode reply
+	minPollInterval time.Duration // the least time that the server wants between bursts
 }
 
-// anyClock is the identity by which another maker's server is followed, whatever it follows itself.
-const anyClock clock.ID = 0
+// AnyClock is the identity with which to follow a third-party server. It accepts any reference ID.
+const AnyClock clock.ID = 0
 
-// line is the kept connection that the NTP library is handed for each query. It adds what the
-// library lacks: kernel times, interleaved mode, and deafness to late or doubled replies.
-type line struct {
+// clientConn is the connection that beevik/ntp is handed for each query. It stays open between queries, and adds
+// what the library lacks: kernel timestamps, interleaved mode, and skipping late or duplicated replies.
+type clientConn struct {
 	*socket
 	request     packet
 	interleaved bool
 	sent        clock.Host
-	// unstamped means that the request had to queue, so its stamp is yet to come. In a tunnel none is
-	// waited for: a later one may be of a copy, sent after the first had arrived.
-	unstamped bool
-	received  clock.Host
-	// serverReceived is from the last reply, and names it to the server.
+	// stampPending means that the request was queued, so its send timestamp is yet to come. It is never set in a
+	// tunnel, where a later timestamp may be that of a TCP retransmission, sent after the original had arrived.
+	stampPending bool
+	received     clock.Host
+	// serverReceived is the receive timestamp in the last reply. Quoting it asks the server for interleaved mode.
 	serverReceived uint64
-	// leastPause is what the server asks for between bursts, in its poll field.
-	leastPause time.Duration
+	// minPollInterval is the least time that the server wants between bursts, from its poll field.
+	minPollInterval time.Duration // the least time that the server wants between bursts
 }
 
-// exchange asks the clock with an identity for the time.
-func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
-	lastSent, lastReceived, lastPlain := l.sent, l.received, !l.interleaved
+// exchange makes one query. It returns an error unless the reply is valid and comes from the clock id.
+func (l *clientConn) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
+	lastSent, lastReceived := l.sent, l.received
+	lastWasBasic := !l.interleaved
 	response, err := ntp.QueryWithOptions(l.RemoteAddr().String(), ntp.QueryOptions{
 		Timeout: timeout,
 		Dialer:  func(_, _ string) (net.Conn, error) { return l, nil },
@@ -53,7 +55,7 @@ func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
 	if err == nil {
 		err = response.Validate()
 	}
-	if err == nil && id != anyClock && clock.ID(response.ReferenceID) != id {
+	if err == nil && id != AnyClock && clock.ID(response.ReferenceID) != id {
 		err = fmt.Errorf("another clock answers at %s", l.RemoteAddr())
 	}
 	if err != nil {
@@ -61,53 +63,64 @@ func (l *line) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
 		return exchange{}, err
 	}
 	e := exchange{
-		requestSent: l.sent, requestReceived: clock.Ref(response.Timestamps.ServerRecv.UnixNano()),
-		replySent: clock.Ref(response.Timestamps.ServerXmit.UnixNano()), replyReceived: l.received, leastPause: l.leastPause,
+		requestSent:     l.sent,
+		requestReceived: clock.Ref(response.Timestamps.ServerRecv.UnixNano()),
+		replySent:       clock.Ref(response.Timestamps.ServerXmit.UnixNano()),
+		replyReceived:   l.received,
+		minPollInterval: l.minPollInterval,
 	}
 	if l.interleaved {
-		e.requestSent, e.replyReceived, e.again = lastSent, lastReceived, lastPlain
+		e.requestSent, e.replyReceived = lastSent, lastReceived
+		e.duplicate = lastWasBasic
 	}
 	return e, nil
 }
 
-func (l *line) Write(query []byte) (int, error) {
+// Write sends the library's request. After a valid reply, it makes that an interleaved request (RFC 9769, 2), with
+// a random receive timestamp by which to recognise an interleaved reply.
+func (l *clientConn) Write(query []byte) (int, error) {
 	copy(l.request[:], query)
 	if l.serverReceived != 0 {
 		l.request.set(originField, l.serverReceived)
 		l.request.set(receiveField, rand.Uint64()|1)
 	}
-	l.sent = l.local.Now()
+	l.sent = l.Local.Now()
 	err := l.send(&l.request, netip.AddrPort{})
 	before := l.sent
-	l.sent = l.sentAt(before)
-	l.unstamped = l.sent == before && l.stream == nil
+	l.sent = l.SentAt(before)
+	l.stampPending = l.sent == before && !l.tunnelled
 	return len(query), err
 }
 
-func (l *line) Read(buffer []byte) (int, error) {
+// Read waits for the reply to the last request, and skips every other packet.
+func (l *clientConn) Read(buffer []byte) (int, error) {
 	for {
 		var reply packet
 		n, _, at, err := l.receive(reply[:])
-		if l.unstamped {
-			l.sent = l.sentAt(l.sent)
+		if l.stampPending {
+			l.sent = l.SentAt(l.sent)
 		}
 		if err != nil {
 			return 0, err
 		}
 		origin, nonce := reply.get(originField), l.request.get(transmitField)
 		l.interleaved = l.serverReceived != 0 && origin == l.request.get(receiveField)
-		if n == len(reply) && (origin == nonce || l.interleaved) {
-			l.received, l.serverReceived = at, reply.get(receiveField)
-			if l.interleaved { // dressed as a plain reply to the request before
-				reply.set(originField, nonce)
-				reply.set(receiveField, l.request.get(originField))
-			}
-			l.leastPause = clock.Seconds(math.Exp2(float64(min(int8(reply[pollField]), 0))))
-			reply[pollField], reply[precisionField] = 0, 0 // the library panics on -128
-			return copy(buffer, reply[:]), nil
+		answersRequest := origin == nonce || l.interleaved
+		if n != len(reply) || !answersRequest {
+			continue
 		}
+		l.received = at
+		l.serverReceived = reply.get(receiveField)
+		if l.interleaved {
+			// The library knows only basic mode, so it is shown a basic reply with the previous exchange's times.
+			reply.set(originField, nonce)
+			reply.set(receiveField, l.request.get(originField))
+		}
+		l.minPollInterval = clock.Seconds(math.Exp2(float64(min(int8(reply[pollField]), 0))))
+		reply[pollField], reply[precisionField] = 0, 0 // the library panics on -128
+		return copy(buffer, reply[:]), nil
 	}
 }
 
-// Close keeps the socket for the next query.
-func (l *line) Close() error { return nil }
+// Close does nothing. The library calls it after each query, and the socket is kept for the next.
+func (l *clientConn) Close() error { return nil }

@@ -3,6 +3,7 @@ package ntp
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
 	"net/netip"
 	"sync"
@@ -14,81 +15,99 @@ import (
 )
 
 const (
-	shortestTimeout = 30 * time.Millisecond
-	longestTimeout  = time.Second
-	// A clock that has not answered for this long is gone, as a source starts a new one each time.
-	goneAfter = time.Minute
+	// The timeout of a request is three times the last round trip, and doubles with each loss, within these
+	// limits.
+	minTimeout = 30 * time.Millisecond
+	maxTimeout = time.Second
+	// expireAfter is how long a clock may be silent before its follower stops. A source that restarts has a new
+	// clock, so the old one will not come back.
+	expireAfter = time.Minute
 )
 
-// Follower keeps a model of one reference clock. It never sets the system's.
+// Follower is an NTP client that keeps a model of one reference clock. It never sets the system's clock.
 type Follower struct {
-	id     clock.ID
-	local  clock.Local
-	route  route
-	hurry  chan struct{}
-	locked chan struct{}
-	life   context.Context
-	stop   context.CancelFunc
+	id      clock.ID
+	local   clock.Local
+	route   route
+	pollNow chan struct{}
+	locked  chan struct{} // closed once the model is good enough to play by
+	log     *slog.Logger
+	ctx     context.Context
+	cancel  context.CancelFunc
 
-	mu     sync.Mutex
-	filter clock.Filter
-	heard  clock.Host
-	users  int
-	used   clock.Host // since when there have been any
+	mu         sync.Mutex
+	filter     clock.Filter
+	lastReply  clock.Host
+	users      int
+	inUseSince clock.Host // when users last rose from zero
 }
 
-// Follow starts on the clock with an identity, served at an address. Unless httpPort is zero, that
-// port of the same host is the way round a network that blocks UDP.
-func Follow(id clock.ID, server netip.AddrPort, httpPort uint16, local clock.Local) (*Follower, error) {
+// NewFollower starts polling the clock id at server. Unless httpPort is zero, it falls back to a tunnel to that port
+// of the same host while UDP gets no answer.
+func NewFollower(
+	id clock.ID, server netip.AddrPort, httpPort uint16, local clock.Local, log *slog.Logger,
+) (*Follower, error) {
 	conn, err := lan.DialUDP(server)
 	if err != nil {
 		return nil, err
 	}
 	f := &Follower{
-		id: id, local: local,
-		route: route{udpServer: server, httpServer: netip.AddrPortFrom(server.Addr(), httpPort)},
-		hurry: make(chan struct{}, 1), locked: make(chan struct{}),
+		id: id, local: local, log: log,
+		route:   route{udpServer: server, httpServer: netip.AddrPortFrom(server.Addr(), httpPort), log: log},
+		pollNow: make(chan struct{}, 1), locked: make(chan struct{}),
 	}
-	f.life, f.stop = context.WithCancel(context.Background())
-	f.route.useUDP(f.life, conn, local)
+	f.ctx, f.cancel = context.WithCancel(context.Background())
+	f.route.useUDP(f.ctx, conn, local)
 	go f.run()
 	return f, nil
 }
 
+// Done is closed when the follower expires.
+func (f *Follower) Done() <-chan struct{} { return f.ctx.Done() }
+
+// AnsweredWithin reports whether a valid reply has come in the last d.
+func (f *Follower) AnsweredWithin(d time.Duration) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.lastReply != 0 && f.local.Now().Sub(f.lastReply) <= d
+}
+
 // Close stops following.
-func (f *Follower) Close() { f.stop() }
+func (f *Follower) Close() { f.cancel() }
 
-// Expired reports whether it was closed, or its clock has long stopped answering.
-func (f *Follower) Expired() bool { return f.life.Err() != nil }
+// Expired reports whether the follower has stopped: it was closed, or its clock was silent for a minute.
+func (f *Follower) Expired() bool { return f.ctx.Err() != nil }
 
-// Use says that sound depends on the clock until release is called, so it is asked more often.
+// Use declares that playback depends on the clock until release is called. The clock is polled more often
+// meanwhile.
 func (f *Follower) Use() (release func()) {
 	add := func(n int) {
 		f.mu.Lock()
 		defer f.mu.Unlock()
 		if f.users == 0 {
-			f.used = f.local.Now()
+			f.inUseSince = f.local.Now()
 		}
 		f.users += n
 	}
 	add(1)
-	wake.Up(f.hurry)
+	wake.Up(f.pollNow)
 	return sync.OnceFunc(func() { add(-1) })
 }
 
-// InUse reports whether sound depends on the clock.
+// InUse reports whether any call of Use has yet to be released.
 func (f *Follower) InUse() bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.users > 0
 }
 
-// Wait returns once the model is good enough to play by.
+// Wait returns nil once the model is good enough to play by. If ctx ends or the follower expires first, the error
+// says which ports to open.
 func (f *Follower) Wait(ctx context.Context) error {
 	select {
 	case <-f.locked:
 		return nil
-	case <-f.life.Done():
+	case <-f.ctx.Done():
 	case <-ctx.Done():
 	}
 	ways := fmt.Sprint("UDP through to ", f.route.udpServer)
@@ -98,64 +117,77 @@ func (f *Follower) Wait(ctx context.Context) error {
 	return fmt.Errorf("the source's clock does not answer: let %s", ways)
 }
 
-// Model is the best estimate for now, if there is one.
+// Model returns the best estimate for the present moment, or false until a few exchanges have been made.
 func (f *Follower) Model() (clock.Model, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.filter.Model(f.local.Now())
 }
 
+// run makes bursts of exchanges until the follower is closed or expires.
 func (f *Follower) run() {
-	defer f.stop()
-	lock := sync.OnceFunc(func() { close(f.locked) })
-	timeout, answered := shortestTimeout, time.Now()
+	defer f.cancel()
+	markLocked := sync.OnceFunc(func() { close(f.locked) })
 	timer := time.NewTimer(0)
-	rest := func(d time.Duration) {
+	sleep := func(d time.Duration) {
 		timer.Reset(d)
 		select {
 		case <-timer.C:
-		case <-f.hurry:
-		case <-f.life.Done():
+		case <-f.pollNow:
+		case <-f.ctx.Done():
 		}
 	}
-	for count := 0; !f.Expired() && time.Since(answered) < goneAfter; {
+	timeout := minTimeout
+	answered := time.Now()
+	exchanges := 0
+	for !f.Expired() && time.Since(answered) < expireAfter {
 		asked := time.Now()
-		e, err := f.route.exchange(f.life, f.id, timeout)
+		e, err := f.route.exchange(f.ctx, f.id, timeout)
 		if err != nil {
-			rest(timeout - time.Since(asked)) // a refusal comes at once
-			timeout = min(2*timeout, longestTimeout)
+			if !f.Expired() {
+				f.log.Debug("an NTP exchange failed", "server", f.route.udpServer, "cause", err)
+			}
+			sleep(timeout - time.Since(asked)) // a refusal comes at once, and must not cause a busy loop
+			timeout = min(2*timeout, maxTimeout)
 			continue
 		}
 		answered = time.Now()
-		timeout = min(max(shortestTimeout, 3*answered.Sub(asked)), longestTimeout)
-		f.note(e)
-		if count++; count%clock.BurstSize == 0 {
-			pause, locked := f.plan()
-			if locked {
-				lock()
-			}
-			f.route.rest()
-			pause = max(pause, e.leastPause)
-			rest(pause*3/4 + rand.N(pause/2)) // at random, so as not to fall in step with other traffic
+		timeout = min(max(minTimeout, 3*answered.Sub(asked)), maxTimeout)
+		f.observe(e)
+		exchanges++
+		if exchanges%clock.BurstSize != 0 {
+			continue
 		}
+		interval, locked := f.pollInterval()
+		if locked {
+			markLocked()
+		}
+		f.route.clearDeadlines()
+		interval = max(interval, e.minPollInterval)
+		// The interval is varied by a quarter either way, so as not to fall into step with other traffic.
+		sleep(interval*3/4 + rand.N(interval/2))
 	}
 }
 
-func (f *Follower) note(e exchange) {
+// observe gives an exchange to the filter.
+func (f *Follower) observe(e exchange) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.heard = e.replyReceived; !e.again {
+	f.lastReply = e.replyReceived
+	if !e.duplicate {
 		f.filter.ObserveOutbound(e.requestSent, e.requestReceived)
 		f.filter.ObserveInbound(e.replySent, e.replyReceived)
 	}
 }
 
-func (f *Follower) plan() (pause time.Duration, locked bool) {
+// pollInterval returns the mean time to leave before the next burst, and whether the filter has locked.
+func (f *Follower) pollInterval() (interval time.Duration, locked bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	now, playing := f.local.Now(), time.Duration(0)
+	now := f.local.Now()
+	var playing time.Duration
 	if f.users > 0 {
-		playing = max(now.Sub(f.used), 1)
+		playing = max(now.Sub(f.inUseSince), 1) // zero would mean idle
 	}
 	return f.filter.PollInterval(now, playing), f.filter.Locked()
 }

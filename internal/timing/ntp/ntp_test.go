@@ -2,6 +2,7 @@ package ntp
 
 import (
 	"context"
+	"log/slog"
 	"net"
 	"net/netip"
 	"runtime"
@@ -15,9 +16,19 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
+var noLog = slog.New(slog.DiscardHandler)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// serve starts a server on loopback.
 func serve(t *testing.T) (*Server, netip.AddrPort) {
 	t.Helper()
-	server, err := Serve(clock.NewReference(clock.Local{}), lan.Loopback())
+	server, err := NewServer(clock.NewReference(clock.Local{}), lan.Loopback(), noLog)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -25,14 +36,14 @@ func serve(t *testing.T) (*Server, netip.AddrPort) {
 	return server, netip.AddrPortFrom(netip.MustParseAddr("127.0.0.1"), server.Port())
 }
 
-func dial(t *testing.T, to netip.AddrPort) *line {
+func dial(t *testing.T, to netip.AddrPort) *clientConn {
 	t.Helper()
 	conn, err := net.DialUDP("udp4", nil, net.UDPAddrFromAddrPort(to))
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { conn.Close() })
-	return &line{socket: newSocket(conn, clock.Local{})}
+	return &clientConn{socket: newSocket(conn, clock.Local{}, noLog)}
 }
 
 func TestAPlainClientReadsTheClock(t *testing.T) {
@@ -48,20 +59,21 @@ func TestAPlainClientReadsTheClock(t *testing.T) {
 	if got := clock.Ref(response.Time.UnixNano()); got < before || got > server.reference.Now() {
 		t.Errorf("the reply's time is %v after the query began", got.Sub(before))
 	}
-	if ahead := time.Duration(int64(server.reference.Now()) - time.Now().UnixNano()); ahead < 400*time.Millisecond || ahead > time.Second {
+	if ahead := time.Duration(int64(server.reference.Now()) - time.Now().UnixNano()); ahead < 400*time.Millisecond ||
+		ahead > time.Second {
 		t.Errorf("the clock is %v ahead of the wall", ahead)
 	}
 }
 
-func TestAReplysTwoTimesDiffer(t *testing.T) {
+func TestAReplysReceiveAndTransmitTimesDiffer(t *testing.T) {
 	var reply packet
 	peer := &scriptedTunnel{respond: func(p *packet) []byte {
 		reply = *p
 		return nil
 	}}
-	s := &Server{reference: clock.NewReference(clock.Local{})}
+	s := &Server{reference: clock.NewReference(clock.Local{}), log: noLog}
 	at := s.reference.Local.Now()
-	tick := timestamp(s.reference.At(at)) // in which the last reply left, too
+	tick := timestamp(s.reference.At(at)) // the last reply left in the same tick of the clock
 	request := packet{4<<3 | modeClient, originField + 7: 1, receiveField: 2, transmitField: 3}
 	s.answer(peer.socket(), &request, &client{received: 1, sent: tick}, netip.AddrPort{}, at)
 	if reply.get(receiveField) != tick || reply.get(transmitField) != tick+1 {
@@ -69,8 +81,9 @@ func TestAReplysTwoTimesDiffer(t *testing.T) {
 	}
 }
 
-// A relay that doubles every reply would put a client that reads one datagram a query out of step for good.
-func TestExchangesAreInterleavedAndCausalDespiteDoubledReplies(t *testing.T) {
+// The relay duplicates every reply. A client that read one datagram for each query would stay one reply behind for
+// ever.
+func TestExchangesAreInterleavedAndCausalDespiteDuplicatedReplies(t *testing.T) {
 	server, address := serve(t)
 	relay, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
@@ -79,7 +92,8 @@ func TestExchangesAreInterleavedAndCausalDespiteDoubledReplies(t *testing.T) {
 	defer relay.Close()
 	go func() {
 		var client netip.AddrPort
-		for datagram := make([]byte, 48); ; {
+		datagram := make([]byte, 48)
+		for {
 			_, from, err := relay.ReadFromUDPAddrPort(datagram)
 			if err != nil {
 				return
@@ -89,7 +103,7 @@ func TestExchangesAreInterleavedAndCausalDespiteDoubledReplies(t *testing.T) {
 				client, to = from, []netip.AddrPort{address}
 			}
 			for _, a := range to {
-				_, _ = relay.WriteToUDPAddrPort(datagram, a)
+				_, _ = relay.WriteToUDPAddrPort(datagram, a) // a loss fails the exchange below
 			}
 		}
 	}()
@@ -102,9 +116,10 @@ func TestExchangesAreInterleavedAndCausalDespiteDoubledReplies(t *testing.T) {
 		if l.interleaved != (i > 0) {
 			t.Errorf("exchange %d: interleaved is %v", i, l.interleaved)
 		}
-		out, home := e.requestReceived.Sub(server.reference.At(e.requestSent)), server.reference.At(e.replyReceived).Sub(e.replySent)
-		if out < 0 || home < 0 {
-			t.Errorf("exchange %d took %v out and %v home", i, out, home)
+		out := e.requestReceived.Sub(server.reference.At(e.requestSent))
+		back := server.reference.At(e.replyReceived).Sub(e.replySent)
+		if out < 0 || back < 0 {
+			t.Errorf("exchange %d took %v out and %v back", i, out, back)
 		}
 	}
 }
@@ -130,16 +145,19 @@ func TestClockPacketsAreMarkedEF(t *testing.T) {
 
 func TestRepliesToOneClientAreBounded(t *testing.T) {
 	_, address := serve(t)
-	l, request, start := dial(t, address), packet{4<<3 | modeClient}, time.Now()
+	l := dial(t, address)
+	request := packet{4<<3 | modeClient}
+	start := time.Now()
 	answered := 0
 	for ; answered < 2000; answered++ {
-		_ = l.SetDeadline(time.Now().Add(200 * time.Millisecond))
-		_, _ = l.socket.Write(request[:])
+		must(t, l.SetDeadline(time.Now().Add(200*time.Millisecond)))
+		must(t, l.send(&request, netip.AddrPort{}))
 		if _, _, _, err := l.receive(make([]byte, 48)); err != nil {
 			break
 		}
 	}
-	if allowed := repliesInSecond/10 + int(time.Since(start).Seconds()*repliesInSecond); answered == 0 || answered > allowed {
+	if allowed := clientRateLimit/10 + int(time.Since(start).Seconds()*clientRateLimit); answered == 0 ||
+		answered > allowed {
 		t.Errorf("%d replies, where %d are allowed", answered, allowed)
 	}
 }
@@ -147,7 +165,7 @@ func TestRepliesToOneClientAreBounded(t *testing.T) {
 func TestAFollowerFindsOffsetAndRate(t *testing.T) {
 	server, address := serve(t)
 	local := clock.Local{Offset: 1234 * time.Second, PPM: -75}
-	follower, err := Follow(server.reference.ID, address, 0, local)
+	follower, err := NewFollower(server.reference.ID, address, 0, local, noLog)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -160,13 +178,13 @@ func TestAFollowerFindsOffsetAndRate(t *testing.T) {
 	for {
 		m, _ := follower.Model()
 		now := clock.Local{}.Now()
-		miss := m.At(local.FromReal(now)).Sub(server.reference.At(now))
-		if miss.Abs() < 50*time.Microsecond && m.Skew > 70e-6 && m.Skew < 80e-6 {
+		offset := m.At(local.FromReal(now)).Sub(server.reference.At(now))
+		if offset.Abs() < 50*time.Microsecond && m.Skew > 70e-6 && m.Skew < 80e-6 {
 			return
 		}
 		select {
 		case <-ctx.Done():
-			t.Fatalf("off by %v, at %.1f ppm", miss, m.Skew*1e6)
+			t.Fatalf("off by %v, at %.1f ppm", offset, m.Skew*1e6)
 		case <-time.After(20 * time.Millisecond):
 		}
 	}
@@ -176,15 +194,15 @@ func TestRepliesToOneHostAreBoundedWhateverItsPorts(t *testing.T) {
 	server, address := serve(t)
 	server.Close() // so that the test alone uses its table
 	start, allowed := time.Now(), 0
-	for range 10 * hostInSecond {
-		if server.admit(address.Addr(), 0) {
+	for range 10 * hostRateLimit {
+		if server.allowHost(address.Addr(), 0) {
 			allowed++
 		}
 	}
-	if most := hostInSecond/10 + 1 + int(time.Since(start).Seconds()*hostInSecond); allowed == 0 || allowed > most {
+	if most := hostRateLimit/10 + 1 + int(time.Since(start).Seconds()*hostRateLimit); allowed == 0 || allowed > most {
 		t.Errorf("%d replies, where %d are allowed", allowed, most)
 	}
-	if !server.admit(address.Addr().Next(), 0) {
+	if !server.allowHost(address.Addr().Next(), 0) {
 		t.Error("another host is refused too")
 	}
 }
@@ -193,11 +211,25 @@ func TestOnlyRequestsOfKnownVersionsAreAnswered(t *testing.T) {
 	_, address := serve(t)
 	l := dial(t, address)
 	for _, first := range []byte{0<<3 | modeClient, 5<<3 | modeClient, 4<<3 | modeServer, 3<<3 | modeClient} {
-		_, _ = l.socket.Write((&packet{first})[:])
+		must(t, l.send(&packet{first}, netip.AddrPort{}))
 	}
 	var reply packet
-	_ = l.SetDeadline(time.Now().Add(10 * time.Second))
+	must(t, l.SetDeadline(time.Now().Add(10*time.Second)))
 	if _, _, _, err := l.receive(reply[:]); err != nil || reply.version() != 3 {
 		t.Errorf("the first reply is of version %d: %v", reply.version(), err)
+	}
+}
+
+func TestThePollIntervalGrowsWithTheNumberOfClients(t *testing.T) {
+	server, address := serve(t)
+	server.Close() // so that the test alone uses its table
+	// The first case matters to a server whose followers all use tunnels, and so are never counted.
+	for _, c := range []struct{ clients, poll int32 }{{0, -9}, {8, -6}, {100, -3}, {1000, 0}} {
+		for port := range c.clients {
+			server.client(netip.AddrPortFrom(address.Addr(), uint16(port)), 0)
+		}
+		if got := server.poll.Load(); got != c.poll {
+			t.Errorf("%d clients are given a poll field of %d, want %d", c.clients, got, c.poll)
+		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// scriptedTunnel is a peer in memory. It answers each packet at once with what respond gives.
+// scriptedTunnel is an in-memory tunnel. It answers each packet at once with the bytes that respond returns.
 type scriptedTunnel struct {
 	net.Conn
 	unread  bytes.Buffer
@@ -33,10 +33,10 @@ func (c *scriptedTunnel) Write(p []byte) (int, error) {
 }
 
 func (c *scriptedTunnel) socket() *socket {
-	return &socket{Conn: c, stream: new(stream), port: plainPort{c}}
+	return newSocket(c, clock.Local{}, noLog)
 }
 
-// FuzzRequests wants one reply to each whole request, which names it and tells the time.
+// FuzzRequests checks that each complete request gets one reply, with the right origin and receive timestamps.
 func FuzzRequests(f *testing.F) {
 	request := packet{4<<3 | modeClient, transmitField: 7}
 	f.Add(tunnel.Append(tunnel.Append(nil, request[:]), request[:]))
@@ -48,11 +48,12 @@ func FuzzRequests(f *testing.F) {
 			return nil
 		}}
 		peer.unread.Write(data)
-		s, via, c := &Server{reference: clock.NewReference(clock.Local{})}, peer.socket(), newClient()
+		s := &Server{reference: clock.NewReference(clock.Local{}), log: noLog}
+		via, c := peer.socket(), newClient()
 		for count := 1; ; count++ {
 			var request packet
 			_, _, at, err := via.receive(request[:])
-			if errors.Is(err, io.EOF) || errors.Is(err, errNotNTP) || !request.asks() {
+			if errors.Is(err, io.EOF) || errors.Is(err, errNotNTP) || !request.isRequest() {
 				return
 			}
 			s.answer(via, &request, c, netip.AddrPort{}, at)
@@ -68,7 +69,7 @@ func FuzzRequests(f *testing.F) {
 	})
 }
 
-// FuzzReplies flips bits in a true server's replies, and files those that pass as a follower does.
+// FuzzReplies flips bits in a real server's replies, and gives those that pass validation to a follower's filter.
 func FuzzReplies(f *testing.F) {
 	f.Add([]byte{})
 	f.Add(append(make([]byte, tunnel.LengthSize+pollField), 0x80))
@@ -81,8 +82,10 @@ func FuzzReplies(f *testing.F) {
 			reply = tunnel.Append(nil, p[:])
 			return nil
 		}}).socket()
-		s, c, intact := &Server{reference: clock.NewReference(clock.Local{})}, newClient(), len(flips) == 0
-		l := &line{socket: (&scriptedTunnel{respond: func(request *packet) []byte {
+		s := &Server{reference: clock.NewReference(clock.Local{}), log: noLog}
+		c := newClient()
+		intact := len(flips) == 0
+		l := &clientConn{socket: (&scriptedTunnel{respond: func(request *packet) []byte {
 			s.answer(wire, request, c, netip.AddrPort{}, s.reference.Local.Now())
 			for i := 0; i < len(reply) && len(flips) > 0; i, flips = i+1, flips[1:] {
 				reply[i] ^= flips[0]
@@ -96,7 +99,7 @@ func FuzzReplies(f *testing.F) {
 				t.Fatalf("got %+v and %v", e, err)
 			}
 			if err == nil {
-				follower.note(e)
+				follower.observe(e)
 			}
 		}
 		if m, ok := follower.Model(); ok && !(m.Sigma >= 0 && m.SkewSigma >= 0 && max(m.Skew, -m.Skew) < 1) {

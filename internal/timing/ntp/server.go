@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"log/slog"
 	"maps"
 	"math"
 	"net"
@@ -19,71 +20,82 @@ import (
 )
 
 const (
-	maxClients      = 4096
-	repliesInSecond = 400                  // to one client; twice what a speaker asks while it locks on
-	hostInSecond    = 10 * repliesInSecond // a host may run several speakers
-	allInSecond     = 20000
-	onLinkFor       = time.Minute
-	// A crowd of followers is asked to keep to this many exchanges a second between them.
-	crowdInSecond = 8000
-	censusEvery   = 30 * time.Second // longer than any follower's pause
+	// maxClients bounds the tables of clients and of hosts.
+	maxClients = 4096
+
+	// Rate limits, in replies a second. Each allows a burst of a tenth of that.
+	clientRateLimit = 400                  // twice what a speaker asks for while it locks on
+	hostRateLimit   = 10 * clientRateLimit // a host may run several speakers
+	totalRateLimit  = 20000
+
+	// trustCacheTime is how long a host that was found to be trusted is not checked again.
+	trustCacheTime = time.Minute
+	// targetExchangeRate is how many exchanges a second all followers together are asked to keep to.
+	targetExchangeRate = 8000
+	// sweepInterval is how often silent clients are dropped. It is longer than any follower's poll interval.
+	sweepInterval = 30 * time.Second
 )
 
 // Server answers NTP requests from the local network with a reference clock's time.
 type Server struct {
-	socket    *socket
 	reference clock.Reference
 	network   *lan.Network
+	log       *slog.Logger
 	limit     *rate.Limiter
-	clients   map[netip.AddrPort]*client
-	hosts     map[netip.Addr]*host
-	census    clock.Host   // when clients were last counted
-	crowd     atomic.Int32 // how many there are
-	life      context.Context
-	stop      context.CancelFunc
+	poll      atomic.Int32 // the poll field of every reply, kept up to date by setClientCount
+	ctx       context.Context
+	cancel    context.CancelFunc
+
+	// These belong to the goroutine that answers over UDP.
+	socket      *socket
+	clients     map[netip.AddrPort]*client
+	hosts       map[netip.Addr]*host
+	lastSweep   clock.Host
+	clientCount int // from which poll was computed
 
 	mu         sync.Mutex
-	tunnels    map[netip.Addr]int
+	tunnels    map[netip.Addr]int // how many are open from each host
 	allTunnels int
 }
 
-// host limits all ports of an address together, so that no one host can use up the rest's share.
+// host limits all the ports of one address together, so that no host can use up the others' share.
 type host struct {
-	limit *rate.Limiter
-	found clock.Host // on the link
+	limit     *rate.Limiter
+	trustedAt clock.Host // when the network was last asked whether it trusts the host
 }
 
 // client holds the times of the last exchange with one follower.
 type client struct {
 	limit          *rate.Limiter
-	received, sent uint64
+	received, sent uint64 // NTP timestamps, for interleaved mode
 	asked          clock.Host
 }
 
-func newClient() *client { return &client{limit: rate.NewLimiter(repliesInSecond, repliesInSecond/10)} }
+func newClient() *client { return &client{limit: rate.NewLimiter(clientRateLimit, clientRateLimit/10)} }
 
-// Serve starts a server on any port that is allowed.
-func Serve(reference clock.Reference, network *lan.Network) (*Server, error) {
+// NewServer starts a server on any UDP port that is allowed.
+func NewServer(reference clock.Reference, network *lan.Network, log *slog.Logger) (*Server, error) {
 	conn, err := lan.ListenUDP(network.BindAddr())
 	if err != nil {
 		return nil, err
 	}
 	s := &Server{
-		socket: newSocket(conn, reference.Local), reference: reference, network: network,
-		limit: rate.NewLimiter(allInSecond, allInSecond/10), clients: map[netip.AddrPort]*client{},
+		socket: newSocket(conn, reference.Local, log), reference: reference, network: network, log: log,
+		limit: rate.NewLimiter(totalRateLimit, totalRateLimit/10), clients: map[netip.AddrPort]*client{},
 		hosts: map[netip.Addr]*host{}, tunnels: map[netip.Addr]int{},
 	}
-	s.life, s.stop = context.WithCancel(context.Background())
+	s.setClientCount(0)
+	s.ctx, s.cancel = context.WithCancel(context.Background())
 	go s.run()
 	return s, nil
 }
 
-// Port is where it listens.
+// Port returns the UDP port on which the server listens.
 func (s *Server) Port() uint16 { return s.socket.LocalAddr().(*net.UDPAddr).AddrPort().Port() }
 
-// Close stops it.
+// Close stops the server, and closes its tunnels.
 func (s *Server) Close() {
-	s.stop()
+	s.cancel()
 	s.socket.Close()
 }
 
@@ -95,10 +107,11 @@ func (s *Server) run() {
 			return
 		}
 		if err != nil {
-			s.socket.port.lastSent() // a late send time shows as an error until it is read
+			s.log.Debug("cannot receive an NTP request", "cause", err)
+			s.socket.DiscardSendTimestamps()
 			continue
 		}
-		if n < len(request) || !request.asks() || !s.admit(from.Addr(), at) {
+		if n < len(request) || !request.isRequest() || !s.allowHost(from.Addr(), at) {
 			continue
 		}
 		if c := s.client(from, at); c.limit.Allow() && s.limit.Allow() {
@@ -107,11 +120,11 @@ func (s *Server) run() {
 	}
 }
 
-// admit reports whether a host is on the link and within its share. Looking at the links costs more
-// than many replies do, so a host that was found there is not looked for again for a while.
-func (s *Server) admit(addr netip.Addr, now clock.Host) bool {
+// allowHost reports whether a host is trusted and within its rate limit. Checking the network's links costs more
+// than many replies do, so a host's trust is cached for trustCacheTime.
+func (s *Server) allowHost(addr netip.Addr, now clock.Host) bool {
 	h := s.hosts[addr]
-	if h == nil || now.Sub(h.found) > onLinkFor {
+	if h == nil || now.Sub(h.trustedAt) > trustCacheTime {
 		if !s.network.Trusts(addr) {
 			return false
 		}
@@ -119,38 +132,48 @@ func (s *Server) admit(addr netip.Addr, now clock.Host) bool {
 			if len(s.hosts) == maxClients {
 				clear(s.hosts)
 			}
-			h = &host{limit: rate.NewLimiter(hostInSecond, hostInSecond/10)}
+			h = &host{limit: rate.NewLimiter(hostRateLimit, hostRateLimit/10)}
 			s.hosts[addr] = h
 		}
-		h.found = now
+		h.trustedAt = now
 	}
 	return h.limit.Allow()
 }
 
+// client finds or adds the client at an address. Every sweepInterval it drops those that have not asked since the
+// sweep before.
 func (s *Server) client(from netip.AddrPort, now clock.Host) *client {
-	if now.Sub(s.census) > censusEvery {
-		maps.DeleteFunc(s.clients, func(_ netip.AddrPort, c *client) bool { return c.asked < s.census })
-		s.census = now
+	if now.Sub(s.lastSweep) > sweepInterval {
+		maps.DeleteFunc(s.clients, func(_ netip.AddrPort, c *client) bool { return c.asked < s.lastSweep })
+		s.lastSweep = now
 	}
-	if s.clients[from] == nil {
+	c := s.clients[from]
+	if c == nil {
 		if len(s.clients) == maxClients {
-			clear(s.clients) // costs each live client one plain reply
+			clear(s.clients) // costs each live client one reply in basic mode
 		}
-		s.clients[from] = newClient()
+		c = newClient()
+		s.clients[from] = c
 	}
-	s.clients[from].asked = now
-	s.crowd.Store(int32(len(s.clients)))
-	return s.clients[from]
+	c.asked = now
+	if len(s.clients) != s.clientCount {
+		s.setClientCount(len(s.clients))
+	}
+	return c
 }
 
-// poll is the power of two, in seconds, that each of a crowd should leave between its bursts.
-func poll(crowd int32) byte {
-	return byte(int8(math.Ceil(math.Log2(float64(max(crowd, 1)) * clock.BurstSize / crowdInSecond))))
+// setClientCount computes the poll field: the least time that each client should leave between its bursts, as a power
+// of two in seconds, for all of them together to stay within targetExchangeRate.
+func (s *Server) setClientCount(count int) {
+	s.clientCount = count
+	interval := float64(max(count, 1)) * clock.BurstSize / targetExchangeRate
+	s.poll.Store(int32(math.Ceil(math.Log2(interval))))
 }
 
+// answer replies to a request that arrived at a time, and records the times of the exchange in c.
 func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPort, at clock.Host) {
 	const stratum, precision = 10, 256 - 24 // a free-running clock, read to 2^-24 s
-	reply := packet{request.version()<<3 | modeServer, stratum, poll(s.crowd.Load()), precision}
+	reply := packet{request.version()<<3 | modeServer, stratum, byte(s.poll.Load()), precision}
 	received := timestamp(s.reference.At(at))
 	binary.BigEndian.PutUint32(reply[referenceIDField:], uint32(s.reference.ID))
 	reply.set(referenceTimeField, timestamp(s.reference.At(at).Add(-time.Minute)))
@@ -158,16 +181,22 @@ func (s *Server) answer(via *socket, request *packet, c *client, to netip.AddrPo
 
 	before := s.reference.Local.Now()
 	// RFC 9769, 2: a request that quotes our last receive time gets the true time of our last reply.
-	if c.received != 0 && request.get(originField) == c.received && request.get(receiveField) != request.get(transmitField) {
+	interleaved := c.received != 0 && request.get(originField) == c.received &&
+		request.get(receiveField) != request.get(transmitField)
+	if interleaved {
 		reply.set(originField, request.get(receiveField))
 		reply.set(transmitField, c.sent)
 	} else {
 		reply.set(originField, request.get(transmitField))
 		reply.set(transmitField, timestamp(s.reference.At(before)))
 	}
-	if reply.get(transmitField) == received { // as a coarse clock can make them; the two modes need them to differ
+	// A coarse clock can make the two timestamps equal. They must differ for the two modes to be told apart.
+	if reply.get(transmitField) == received {
 		reply.set(transmitField, received+1)
 	}
-	_ = via.send(&reply, to) // the client asks again
-	c.received, c.sent = received, timestamp(s.reference.At(via.sentAt(before)))
+	if err := via.send(&reply, to); err != nil {
+		s.log.Debug("cannot send an NTP reply", "to", to, "cause", err) // the client asks again
+	}
+	c.received = received
+	c.sent = timestamp(s.reference.At(via.SentAt(before)))
 }

@@ -2,6 +2,8 @@ package ntp
 
 import (
 	"context"
+	"errors"
+	"net"
 	"net/http"
 	"net/netip"
 	"time"
@@ -22,25 +24,42 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "the clock is served only to its own subnet", http.StatusForbidden)
 		return
 	}
-	if !s.enter(from) {
+	if !s.addTunnel(from) {
 		http.Error(w, "too many are following the clock", http.StatusTooManyRequests)
 		return
 	}
-	defer s.leave(from)
+	defer s.removeTunnel(from)
 	conn, err := tunnel.Accept(w, r)
 	if err != nil {
+		s.log.Debug("cannot accept a clock tunnel", "from", from, "cause", err)
 		return
 	}
 	defer conn.Close()
-	defer context.AfterFunc(s.life, func() { conn.Close() })()
+	stop := context.AfterFunc(s.ctx, func() { conn.Close() })
+	defer stop()
+	err = s.serveTunnel(conn)
+	s.log.Debug("a clock tunnel has ended", "from", from, "cause", err)
+}
 
+// serveTunnel answers requests until the tunnel fails, falls idle, or carries anything else.
+func (s *Server) serveTunnel(conn net.Conn) error {
+	socket := newSocket(conn, s.reference.Local, s.log)
+	c := newClient()
 	var request packet
-	for socket, c := newSocket(conn, s.reference.Local), newClient(); ; {
-		_ = conn.SetDeadline(time.Now().Add(tunnelIdleLimit))
+	for {
+		if err := conn.SetDeadline(time.Now().Add(tunnelIdleLimit)); err != nil {
+			return err
+		}
 		_, _, at, err := socket.receive(request[:])
-		// Waiting, rather than dropping, also bounds how fast a flood is read.
-		if err != nil || !request.asks() || c.limit.Wait(s.life) != nil {
-			return
+		if err != nil {
+			return err
+		}
+		if !request.isRequest() {
+			return errors.New("a packet is not an NTP request")
+		}
+		// Waiting for the rate limit, instead of dropping the request, also bounds how fast a flood is read.
+		if err := c.limit.Wait(s.ctx); err != nil {
+			return err
 		}
 		if s.limit.Allow() {
 			s.answer(socket, &request, c, netip.AddrPort{}, at)
@@ -48,7 +67,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) enter(host netip.Addr) bool {
+// addTunnel counts a tunnel from a host. It returns false if that would pass a limit.
+func (s *Server) addTunnel(host netip.Addr) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.allTunnels == maxTunnels || s.tunnels[host] == maxTunnelsPerHost {
@@ -59,11 +79,12 @@ func (s *Server) enter(host netip.Addr) bool {
 	return true
 }
 
-func (s *Server) leave(host netip.Addr) {
+func (s *Server) removeTunnel(host netip.Addr) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.allTunnels--
-	if s.tunnels[host]--; s.tunnels[host] == 0 {
+	s.tunnels[host]--
+	if s.tunnels[host] == 0 {
 		delete(s.tunnels, host)
 	}
 }

@@ -1,64 +1,68 @@
-// Package ntp serves a reference clock over NTP (RFC 5905), and follows one. Both ends take
-// their times from the kernel, and the interleaved mode of RFC 9769 carries the server's send time.
-// A reference clock can itself follow a site's: another maker's NTP server, or a PTP grandmaster.
 package ntp
 
 import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"log/slog"
 	"net"
 	"net/netip"
-	"time"
 
-	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/network/tunnel"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/timestamping"
 )
 
-// socket is a UDP socket or a tunnel that says when each packet passed the network device.
+var errNotNTP = errors.New("the tunnel holds something other than 48-byte NTP packets")
+
+// socket sends and receives timestamped NTP packets, over UDP or through a tunnel.
 type socket struct {
-	net.Conn
-	stream *stream // nil for UDP
-	local  clock.Local
-	wall   clock.Wall
-	port   port
+	*timestamping.Socket
+	tunnelled bool
+	// frame is the tunnel's next packet, with its length prefix. Its first frameBytes have been read, and are kept
+	// across a timeout.
+	frame      [tunnel.LengthSize + len(packet{})]byte
+	frameBytes int
 }
 
-func newSocket(conn net.Conn, local clock.Local) *socket {
-	lan.SetDSCP(conn, lan.ClockClass)
-	s := &socket{Conn: conn, local: local, wall: clock.Wall{Local: local}, port: newPort(conn)}
-	if _, udp := conn.(*net.UDPConn); !udp {
-		s.stream = new(stream)
-	}
-	return s
+func newSocket(conn net.Conn, local clock.Local, log *slog.Logger) *socket {
+	_, isUDP := conn.(*net.UDPConn)
+	return &socket{Socket: timestamping.New(conn, local, log), tunnelled: !isUDP}
 }
 
-// send takes an address only on a socket that is not connected.
+// send sends a packet. On a tunnel or a connected socket, to must be the zero value.
 func (s *socket) send(p *packet, to netip.AddrPort) error {
-	if s.stream != nil {
+	if s.tunnelled {
 		_, err := s.Write(tunnel.Append(nil, p[:]))
 		return err
 	}
-	return s.port.send(p[:], to)
+	return s.Send(p[:], to)
 }
 
+// receive reads a packet, and says when it arrived.
 func (s *socket) receive(buffer []byte) (n int, from netip.AddrPort, at clock.Host, err error) {
-	var stamp time.Time
-	if s.stream != nil {
-		n, stamp, err = s.readStream(buffer)
-	} else {
-		n, from, stamp, err = s.port.receive(buffer)
+	if !s.tunnelled {
+		return s.Receive(buffer)
 	}
-	at, ok := s.wall.Convert(stamp)
-	if !ok {
-		at = s.local.Now()
-	}
-	return n, from, at, err
+	n, at, err = s.receiveFrame(buffer)
+	return n, netip.AddrPort{}, at, err
 }
 
-// sentAt improves on a time read just before a send. A stamp that belongs to an earlier datagram
-// does no harm: it is still no later than this one left.
-func (s *socket) sentAt(before clock.Host) clock.Host {
-	if at, ok := s.wall.Convert(s.port.lastSent()); ok {
-		return max(at, before)
+// receiveFrame reads no further than one packet of a tunnel, so that the kernel's timestamp is that packet's.
+func (s *socket) receiveFrame(buffer []byte) (n int, at clock.Host, err error) {
+	for s.frameBytes < len(s.frame) {
+		n, _, at, err = s.Receive(s.frame[s.frameBytes:])
+		if err != nil {
+			return 0, at, err
+		}
+		if n == 0 {
+			return 0, at, io.EOF
+		}
+		s.frameBytes += n
 	}
-	return before
+	s.frameBytes = 0
+	if int(binary.BigEndian.Uint16(s.frame[:])) != len(packet{}) {
+		return 0, at, errNotNTP
+	}
+	return copy(buffer, s.frame[tunnel.LengthSize:]), at, nil
 }

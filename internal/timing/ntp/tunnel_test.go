@@ -20,8 +20,8 @@ func serveTunnels(t *testing.T) (server *Server, udp, tcp netip.AddrPort) {
 	return server, udp, netip.MustParseAddrPort(web.Listener.Addr().String())
 }
 
-// deafPort takes datagrams and answers none.
-func deafPort(t *testing.T) netip.AddrPort {
+// silentPort opens a UDP port that never answers, as if a firewall dropped its packets.
+func silentPort(t *testing.T) netip.AddrPort {
 	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		t.Fatal(err)
@@ -32,7 +32,7 @@ func deafPort(t *testing.T) netip.AddrPort {
 
 func TestAFollowerLocksThroughATunnel(t *testing.T) {
 	server, _, tcp := serveTunnels(t)
-	follower, err := Follow(server.reference.ID, deafPort(t), tcp.Port(), clock.Local{})
+	follower, err := NewFollower(server.reference.ID, silentPort(t), tcp.Port(), clock.Local{}, noLog)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,18 +43,18 @@ func TestAFollowerLocksThroughATunnel(t *testing.T) {
 		t.Fatal(err)
 	}
 	m, _ := follower.Model()
-	if miss := m.Ref.Sub(server.reference.At(m.Host)); miss.Abs() > time.Millisecond {
-		t.Errorf("off by %v", miss)
+	if offset := m.Ref.Sub(server.reference.At(m.Host)); offset.Abs() > time.Millisecond {
+		t.Errorf("off by %v", offset)
 	}
 }
 
-func TestARouteMendsItsTunnelAndGoesBackToUDP(t *testing.T) {
+func TestARouteReopensItsTunnelAndGoesBackToUDP(t *testing.T) {
 	server, udp, tcp := serveTunnels(t)
-	r := route{udp: dial(t, deafPort(t)), httpServer: tcp}
+	r := route{udp: dial(t, silentPort(t)), httpServer: tcp, log: noLog}
 	answered := func(tunnelled bool) {
 		t.Helper()
 		for range 200 {
-			if _, err := r.exchange(t.Context(), server.reference.ID, shortestTimeout); err == nil && (r.tcp != nil) == tunnelled {
+			if _, err := r.exchange(t.Context(), server.reference.ID, minTimeout); err == nil && (r.tcp != nil) == tunnelled {
 				return
 			}
 		}
@@ -86,8 +86,8 @@ func TestTunnelsAreForNeighboursAndBounded(t *testing.T) {
 		}
 	}
 
-	const asked = repliesInSecond / 4
-	s, start := newSocket(last, clock.Local{}), time.Now()
+	const asked = clientRateLimit / 4
+	s, start := newSocket(last, clock.Local{}, noLog), time.Now()
 	for range asked {
 		if err := s.send(&packet{4<<3 | modeClient}, netip.AddrPort{}); err != nil {
 			t.Fatal(err)
@@ -98,7 +98,7 @@ func TestTunnelsAreForNeighboursAndBounded(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if allowed := repliesInSecond/10 + 1 + int(time.Since(start).Seconds()*repliesInSecond); asked > allowed {
+	if allowed := clientRateLimit/10 + 1 + int(time.Since(start).Seconds()*clientRateLimit); asked > allowed {
 		t.Errorf("%d replies, where %d are allowed", asked, allowed)
 	}
 }
