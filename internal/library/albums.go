@@ -7,28 +7,32 @@ import (
 
 const variousArtists = "Various Artists"
 
-// release is tracks that belong together.
+// release is the tracks of one album that are in one folder, or in its disc folders.
 type release struct {
 	artist *Text
 	tracks []*node
 }
 
-// addAlbums returns the tracks in the order of their albums, and then those that have none.
+// addAlbums fills the Albums view. It returns the tracks in the order of their albums, followed by
+// those that have no album.
 func (b *builder) addAlbums(view *node, tracks []*node) []*node {
 	type name struct{ artist, title string }
-	namesakes := map[name]*node{}
+	albumsByName := map[name]*node{}
 	for _, r := range b.releasesOf(tracks) {
-		// Discs, and the tracks of a compilation, may lie in many folders. A second copy is an album of its own.
+		// The discs of a set, and the tracks of a compilation, may lie in many folders, so releases with the
+		// same name are merged. But one that repeats track numbers is a second copy, and an album of its own.
 		key := name{r.artist.Folded(), r.tracks[0].album.Folded()}
-		album := namesakes[key]
-		switch title := r.tracks[0].album.String(); {
+		album := albumsByName[key]
+		title := r.tracks[0].album.String()
+		switch {
 		case album == nil:
-			album = view.adopt(b.newContainer(Album, title, key.artist, key.title))
-			namesakes[key] = album
+			album = view.addChild(b.newContainer(Album, title, key.artist, key.title))
+			albumsByName[key] = album
 		case !completes(album.children, r.tracks):
-			album = view.adopt(b.newContainer(Album, title, key.artist, key.title, r.tracks[0].id()))
+			album = view.addChild(b.newContainer(Album, title, key.artist, key.title, r.tracks[0].id()))
 		}
-		album.artist, album.children = r.artist, append(album.children, r.tracks...)
+		album.artist = r.artist
+		album.children = append(album.children, r.tracks...)
 	}
 	sortByTitle(view.children)
 	ordered := make([]*node, 0, len(tracks))
@@ -41,25 +45,26 @@ func (b *builder) addAlbums(view *node, tracks []*node) []*node {
 
 // releasesOf groups the tracks that share a folder, an album and an album artist.
 func (b *builder) releasesOf(tracks []*node) (releases []release) {
-	type identity struct{ shelf, folder, album, artist string }
+	type identity struct{ root, folder, album, artist string }
 	var (
 		groups []release
 		known  = map[identity]int{}
-		home   *node
+		parent *node
 		folder string
 	)
 	for _, track := range tracks {
 		if track.album == nil {
 			continue
 		}
-		if track.home != home {
-			home = track.home
-			folder, _ = albumFolder(home.place.Path)
+		if track.parent != parent {
+			parent = track.parent
+			folder, _ = albumFolder(parent.location.Path)
 		}
-		artist := b.text(track.file.Info.AlbumArtist)
-		key := identity{home.place.shelfPath, folder, track.album.Folded(), artist.Folded()}
+		artist := b.intern(track.file.Info.AlbumArtist)
+		key := identity{parent.location.rootPath, folder, track.album.Folded(), artist.Folded()}
 		if _, found := known[key]; !found {
-			known[key], groups = len(groups), append(groups, release{artist: artist})
+			known[key] = len(groups)
+			groups = append(groups, release{artist: artist})
 		}
 		group := &groups[known[key]]
 		group.tracks = append(group.tracks, track)
@@ -68,54 +73,63 @@ func (b *builder) releasesOf(tracks []*node) (releases []release) {
 		if group.artist != nil {
 			releases = append(releases, group)
 		} else {
-			releases = append(releases, b.credit(group)...)
+			releases = append(releases, b.inferAlbumArtist(group)...)
 		}
 	}
 	return releases
 }
 
-// credit finds the artist of a release whose tags name none.
-func (b *builder) credit(r release) []release {
+// inferAlbumArtist finds the artist of a release whose tags name no album artist. It splits the release
+// if that turns out to be several artists' albums with the same title.
+func (b *builder) inferAlbumArtist(r release) []release {
 	byArtist, artists := groupBy(r.tracks, func(n *node) *Text { return n.artist })
 	opensAlbum := func(n *node) bool { return n.file.Info.Number == 1 && n.file.Info.Disc <= 1 }
-	flagged := slices.ContainsFunc(r.tracks, func(n *node) bool { return n.file.Info.Compilation })
-	var namesakes []release
+	compilation := slices.ContainsFunc(r.tracks, func(n *node) bool { return n.file.Info.Compilation })
+	var separate []release
 	for _, artist := range artists {
 		own := byArtist[artist.Folded()]
 		if slices.ContainsFunc(own, opensAlbum) {
-			namesakes = append(namesakes, release{artist, own})
+			separate = append(separate, release{artist, own})
 		}
-		if 2*len(own) > len(r.tracks) { // the others are guests
+		if 2*len(own) > len(r.tracks) { // an artist with most of the tracks owns the album, and the others are guests
 			r.artist = artist
 		}
 	}
 	switch {
-	case !flagged && len(namesakes) == len(artists): // each has a "Greatest Hits" here
-		return namesakes
-	case flagged, r.artist == nil && len(artists) > 1:
-		r.artist = b.text(variousArtists)
+	case !compilation && len(separate) == len(artists): // each has a track 1, as with two "Greatest Hits"
+		return separate
+	case compilation, r.artist == nil && len(artists) > 1:
+		r.artist = b.intern(variousArtists)
 	}
 	return []release{r}
 }
 
-// completes reports whether more tracks all have numbers that an album lacks.
+// completes reports whether all the tracks in more have track numbers that the album lacks.
 func completes(album, more []*node) bool {
 	return !slices.ContainsFunc(more, func(n *node) bool {
-		return n.file.Info.Number == 0 || slices.ContainsFunc(album, func(other *node) bool { return ByNumber.compare(n, other) == 0 })
+		sameNumber := func(other *node) bool { return ByNumber.compare(n, other) == 0 }
+		return n.file.Info.Number == 0 || slices.ContainsFunc(album, sameNumber)
 	})
 }
 
+// finishAlbum sorts an album's tracks and derives its genre, year and cover from them. It then gives
+// the tracks the album's artist, and its cover if they have none.
 func finishAlbum(album *node) {
 	slices.SortStableFunc(album.children, ByNumber.compare)
 	first := album.children[0]
-	album.album, album.albumArtist, album.genre, album.cover = album.title, album.artist, first.genre, first.home.cover
+	album.album = album.title
+	album.albumArtist = album.artist
+	album.genre = first.genre
+	album.cover = first.parent.cover
 	for _, track := range album.children {
-		album.cover, album.year = cmp.Or(album.cover, track.cover), max(album.year, track.year)
+		album.cover = cmp.Or(album.cover, track.cover)
+		album.year = max(album.year, track.year)
 		if track.genre.Folded() != album.genre.Folded() {
 			album.genre = nil
 		}
 	}
 	for _, track := range album.children {
-		track.albumArtist, track.cover = album.artist, cmp.Or(track.cover, album.cover)
+		track.albumArtist = album.artist
+		track.cover = cmp.Or(track.cover, album.cover)
 	}
 }

@@ -11,37 +11,46 @@ import (
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
-// builder makes an index of shelves. It does no I/O.
+// builder makes an Index from the scanned listings. It does no I/O.
 type builder struct {
 	*Index
 	previous *Index
 	order    *natural.Order
 
-	tracks    []*node // in the order of their folders
-	folders   []*node
-	withLists []*place
+	tracks        []*node // in the order of their folders
+	folders       []*node
+	withPlaylists []*location
 }
 
-// buildIndex takes over what it can of previous, which may be nil. A new version is at least earliest.
-func buildIndex(shelves []*shelf, previous *Index, earliest uint32) *Index {
+// buildIndex builds all the views. It reuses the texts and versions of previous, which may be nil.
+// A container that has changed gets a version of at least minVersion.
+func buildIndex(roots []*rootFolder, previous *Index, minVersion uint32) *Index {
 	if previous == nil {
 		previous = &Index{root: &node{container: &container{}}}
 	}
 	b := &builder{previous: previous, order: natural.NewOrder()}
-	b.Index = &Index{nodes: make(map[uint64]*node, len(previous.nodes)), texts: make(map[string]*Text, len(previous.texts))}
-	b.root = &node{title: b.text("Music"), container: &container{}}
+	b.Index = &Index{
+		nodes: make(map[uint64]*node, len(previous.nodes)),
+		texts: make(map[string]*Text, len(previous.texts)),
+	}
+	b.root = &node{title: b.intern("Music"), container: &container{}}
 	b.nodes[0] = b.root
-	view := func(title string) *node { return b.root.adopt(b.newContainer(View, title, title)) }
-	folders, artists, albums, genres, playlists, all := view("Folders"), view("Artists"), view("Albums"), view("Genres"), view("Playlists"), view("All tracks")
+	view := func(title string) *node { return b.root.addChild(b.newContainer(View, title, title)) }
+	folders := view("Folders")
+	artists := view("Artists")
+	albums := view("Albums")
+	genres := view("Genres")
+	playlists := view("Playlists")
+	all := view("All tracks")
 
-	for _, s := range shelves {
+	for _, root := range roots {
 		switch {
-		case s.away:
-			b.counts.Missing = append(b.counts.Missing, s.path)
-		case len(shelves) == 1:
-			b.fillFolder(folders, s, ".")
+		case root.missing:
+			b.counts.Missing = append(b.counts.Missing, root.path)
+		case len(roots) == 1:
+			b.fillFolder(folders, root, ".")
 		default:
-			b.addFolder(folders, s, ".", filepath.Base(s.path))
+			b.addFolder(folders, root, ".", filepath.Base(root.path))
 		}
 	}
 	tracks := b.addAlbums(albums, withoutLinkedCopies(b.tracks))
@@ -52,18 +61,24 @@ func buildIndex(shelves []*shelf, previous *Index, earliest uint32) *Index {
 	sortByTitle(all.children)
 
 	b.all = slices.Concat(artists.children, albums.children, genres.children, playlists.children, b.folders, tracks)
-	b.counts.Tracks, b.counts.Albums, b.counts.Artists, b.counts.Playlists = len(tracks), len(albums.children), len(artists.children), len(playlists.children)
-	b.stamp(b.root, max(earliest, previous.Version()+1))
+	b.counts.Tracks = len(tracks)
+	b.counts.Albums = len(albums.children)
+	b.counts.Artists = len(artists.children)
+	b.counts.Playlists = len(playlists.children)
+	b.assignVersions(b.root, max(minVersion, previous.Version()+1))
 	return b.Index
 }
 
-func (b *builder) text(shown string) *Text {
+// intern returns the one Text for a string, which is the same pointer as in the previous index. It
+// returns nil for the empty string.
+func (b *builder) intern(shown string) *Text {
 	if shown == "" {
 		return nil
 	}
 	t := b.texts[shown]
 	if t == nil {
-		if t = b.previous.texts[shown]; t == nil {
+		t = b.previous.texts[shown]
+		if t == nil {
 			t = b.newText(shown)
 		}
 		b.texts[shown] = t
@@ -75,6 +90,7 @@ func (b *builder) newText(shown string) *Text {
 	return &Text{shown, natural.Fold(shown), b.order.Key(shown)}
 }
 
+// keyOf hashes what identifies a node, so that the node keeps its id across scans and restarts.
 func keyOf(kind Kind, identity ...string) uint64 {
 	data := append(make([]byte, 0, 512), byte(kind))
 	for _, part := range identity {
@@ -85,15 +101,16 @@ func keyOf(kind Kind, identity ...string) uint64 {
 }
 
 func (b *builder) newContainer(kind Kind, title string, identity ...string) *node {
-	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.text(cmp.Or(title, "?")), container: &container{}}
+	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.intern(cmp.Or(title, "?")), container: &container{}}
 	b.nodes[n.key] = n
 	return n
 }
 
-func (b *builder) newTrack(f *file, in *node) *node {
-	n := &node{key: keyOf(Track, in.place.shelfPath, in.place.Path, f.Name), kind: Track, file: f, year: f.Info.Year, cover: in.cover}
-	n.artist, n.album, n.genre = b.text(f.Info.Artist), b.text(f.Info.Album), b.text(f.Info.Genre)
-	// Few tracks share a title, so the table of texts would cost more than it saves.
+func (b *builder) newTrack(f *file, folder *node) *node {
+	key := keyOf(Track, folder.location.rootPath, folder.location.Path, f.Name)
+	n := &node{key: key, kind: Track, file: f, year: f.Info.Year, cover: folder.cover}
+	n.artist, n.album, n.genre = b.intern(f.Info.Artist), b.intern(f.Info.Album), b.intern(f.Info.Genre)
+	// Few tracks share a title, so interning titles would cost more than it saves.
 	if before := b.previous.nodes[n.key]; before != nil && before.file == f {
 		n.title = before.title
 	} else {
@@ -106,68 +123,72 @@ func (b *builder) newTrack(f *file, in *node) *node {
 	return n
 }
 
-// adopt makes n the home of a child.
-func (n *node) adopt(child *node) *node {
-	child.home, n.children = n, append(n.children, child)
+// addChild appends a child, makes n its parent, and returns the child.
+func (n *node) addChild(child *node) *node {
+	child.parent = n
+	n.children = append(n.children, child)
 	return child
 }
 
-// addFolder leaves out a folder with no music in it or below it.
-func (b *builder) addFolder(parent *node, s *shelf, name, title string) {
-	n := b.newContainer(Folder, shown(title), s.path, name)
-	if _, disc := albumFolder(path.Base(name)); disc > 0 {
+// addFolder adds a folder to the Folders view, unless there is no music in it or below it.
+func (b *builder) addFolder(parent *node, root *rootFolder, name, title string) {
+	n := b.newContainer(Folder, displayName(title), root.path, name)
+	if _, disc := albumFolder(path.Base(name)); disc > 0 { // a disc's folder inherits the album's cover
 		n.cover = parent.cover
 	}
-	b.fillFolder(n, s, name)
+	b.fillFolder(n, root, name)
 	if len(n.children) > 0 {
-		b.folders = append(b.folders, parent.adopt(n))
+		b.folders = append(b.folders, parent.addChild(n))
 	} else {
 		delete(b.nodes, n.key)
 	}
 }
 
-func (b *builder) fillFolder(n *node, s *shelf, name string) {
-	listing := s.folders[name]
-	if listing == nil { // the scan has yet to come to it
+// fillFolder adds the subfolders and tracks of the named folder to n.
+func (b *builder) fillFolder(n *node, root *rootFolder, name string) {
+	listing := root.folders[name]
+	if listing == nil { // the scan has not reached it yet
 		return
 	}
-	if n.place = (&place{s.path, listing}); listing.Cover != "" {
+	n.location = &location{root.path, listing}
+	if listing.Cover != "" {
 		n.cover = n
 	}
 	if listing.Unreadable {
 		b.counts.Unreadable++
 	}
 	if len(listing.Lists) > 0 {
-		b.withLists = append(b.withLists, n.place)
+		b.withPlaylists = append(b.withPlaylists, n.location)
 	}
 	for _, subfolder := range listing.Subfolders {
-		b.addFolder(n, s, path.Join(name, subfolder), subfolder)
+		b.addFolder(n, root, path.Join(name, subfolder), subfolder)
 	}
 	for _, f := range listing.Tracks {
 		if f.Broken {
 			b.counts.Unreadable++
 		} else {
-			b.tracks = append(b.tracks, n.adopt(b.newTrack(f, n)))
+			b.tracks = append(b.tracks, n.addChild(b.newTrack(f, n)))
 		}
 	}
 }
 
-// withoutLinkedCopies drops links to tracks that are there already. They stay in their folders.
+// withoutLinkedCopies leaves out the symbolic links whose target, recognised by its size and time, is
+// among the tracks too. Such a link then shows only in the Folders view.
 func withoutLinkedCopies(tracks []*node) []*node {
 	type identity struct{ size, modified int64 }
-	of := func(n *node) identity { return identity{n.file.Size, n.file.Modified} }
-	isReal := map[identity]bool{}
+	identityOf := func(n *node) identity { return identity{n.file.Size, n.file.Modified} }
+	hasTarget := map[identity]bool{}
 	for _, n := range tracks {
 		if n.file.Linked {
-			isReal[of(n)] = false
+			hasTarget[identityOf(n)] = false
 		}
 	}
 	for _, n := range tracks {
-		if _, isLinked := isReal[of(n)]; isLinked && !n.file.Linked {
-			isReal[of(n)] = true
+		if _, isLinked := hasTarget[identityOf(n)]; isLinked && !n.file.Linked {
+			hasTarget[identityOf(n)] = true
 		}
 	}
-	return filter(tracks, func(n *node) bool { return !n.file.Linked || !isReal[of(n)] })
+	return filter(tracks, func(n *node) bool { return !n.file.Linked || !hasTarget[identityOf(n)] })
 }
 
 func sortByTitle(nodes []*node) {

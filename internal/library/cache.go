@@ -10,18 +10,19 @@ import (
 	"os"
 )
 
-// cacheVersion changes with the types in the cache, and with what is made of a file's tags and name.
+// cacheVersion must change whenever the cached types do, or the way a file's tags and name are read.
 const cacheVersion = 1
 
-// The cache is a stream of gobs: the version, and then one of these for each folder. gzip around it
-// is there for its checksum as much as for size.
+// cachedFolder is one record of the cache. The cache is a gob stream of cacheVersion and then one record
+// for each folder. It is gzipped, for the checksum as much as for the size. gob matches fields by name,
+// so the exported fields here and in folder and file must keep their names.
 type cachedFolder struct {
-	Shelf  string
+	Shelf  string // the path of the root folder
 	Folder folder
 }
 
-// loadCache fills the shelves only if the whole file is sound.
-func loadCache(path string, shelves []*shelf) error {
+// loadCache fills the roots' listings from the cache. If any part of the file is damaged, it fills none.
+func loadCache(path string, roots []*rootFolder) error {
 	stored, err := os.Open(path)
 	if err != nil {
 		return err
@@ -31,58 +32,64 @@ func loadCache(path string, shelves []*shelf) error {
 	if err != nil {
 		return err
 	}
-	decoder, version := gob.NewDecoder(unpacked), 0
+	decoder := gob.NewDecoder(unpacked)
+	var version int
 	if err := decoder.Decode(&version); err != nil {
 		return err
-	} else if version != cacheVersion {
+	}
+	if version != cacheVersion {
 		return fmt.Errorf("it has format %d, not %d", version, cacheVersion)
 	}
-	byShelf := map[string][]*folder{}
+	byRoot := map[string][]*folder{}
 	for {
 		var cached cachedFolder
-		if err := decoder.Decode(&cached); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&cached)
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if err := cached.Folder.check(); err != nil {
 			return err
 		}
 		for _, track := range cached.Folder.Tracks {
-			track.shareTexts()
+			track.internTags()
 		}
-		byShelf[cached.Shelf] = append(byShelf[cached.Shelf], &cached.Folder)
+		byRoot[cached.Shelf] = append(byRoot[cached.Shelf], &cached.Folder)
 	}
-	for _, s := range shelves {
-		for _, f := range byShelf[s.path] {
-			s.folders[f.Path] = f
+	for _, root := range roots {
+		for _, f := range byRoot[root.path] {
+			root.folders[f.Path] = f
 		}
 	}
 	return nil
 }
 
-// saveCache does not sync: a file that a power cut tears fails its checksum.
-func saveCache(path string, shelves []*shelf) error {
+// saveCache replaces the cache file. It does not fsync, because a file that a power cut has torn fails
+// its checksum and is merely rebuilt.
+func saveCache(path string, roots []*rootFolder) error {
 	draft, err := os.Create(path + ".new")
 	if err != nil {
 		return err
 	}
 	buffered := bufio.NewWriter(draft)
-	packed, _ := gzip.NewWriterLevel(buffered, gzip.BestSpeed) // the level is valid
+	packed, _ := gzip.NewWriterLevel(buffered, gzip.BestSpeed) // fails only for an invalid level
 	encoder := gob.NewEncoder(packed)
 	err = encoder.Encode(cacheVersion)
-	for _, s := range shelves {
-		for _, f := range s.folders {
+	for _, root := range roots {
+		for _, f := range root.folders {
 			if err == nil {
-				err = encoder.Encode(cachedFolder{s.path, *f})
+				err = encoder.Encode(cachedFolder{root.path, *f})
 			}
 		}
 	}
-	if err = errors.Join(err, packed.Close(), buffered.Flush(), draft.Close()); err == nil {
+	err = errors.Join(err, packed.Close(), buffered.Flush(), draft.Close())
+	if err == nil {
 		err = os.Rename(draft.Name(), path)
 	}
 	if err != nil {
-		os.Remove(draft.Name())
+		os.Remove(draft.Name()) // if this fails too, the next save overwrites the draft
 	}
 	return err
 }

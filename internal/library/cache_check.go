@@ -10,13 +10,14 @@ import (
 
 var knownFormats = len(tags.Formats())
 
-// check refuses what no scan would have listed: a folder inside itself has no end, and an unknown
-// format no MIME type.
+// check refuses a cached listing that no scan would have made. A folder inside itself would make a walk
+// run for ever, and an unknown format has no MIME type.
 func (f *folder) check() error {
-	strange := func(name string) bool { return name == "." || name == ".." || name == "/" || name != path.Base(name) }
-	unfit := func(f *file) bool { return strange(f.Name) || int(f.Info.Format) >= knownFormats }
-	repeats := len(slices.Compact(slices.Sorted(slices.Values(f.Subfolders)))) < len(f.Subfolders)
-	if repeats || slices.ContainsFunc(f.Subfolders, strange) || slices.ContainsFunc(f.Tracks, unfit) || slices.ContainsFunc(f.Lists, unfit) {
+	badName := func(name string) bool { return name == "." || name == ".." || name == "/" || name != path.Base(name) }
+	badFile := func(f *file) bool { return badName(f.Name) || int(f.Info.Format) >= knownFormats }
+	hasDuplicates := len(slices.Compact(slices.Sorted(slices.Values(f.Subfolders)))) < len(f.Subfolders)
+	badSubfolders := hasDuplicates || slices.ContainsFunc(f.Subfolders, badName)
+	if badSubfolders || slices.ContainsFunc(f.Tracks, badFile) || slices.ContainsFunc(f.Lists, badFile) {
 		return fmt.Errorf("its listing of %.80q is damaged", f.Path)
 	}
 	return nil

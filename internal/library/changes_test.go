@@ -17,42 +17,47 @@ import (
 )
 
 func TestOnlyWhatChangesGetsANewVersion(t *testing.T) {
-	dir := household.write(t, t.TempDir())
-	s := scanned(t, dir)
+	dir := collection.write(t, t.TempDir())
+	s := scanFolders(t, dir)
 	before := s.library.Index()
 	files{"Photos/folder.png": nil}.write(t, dir)
 	if s.rescan().Version() != before.Version() {
-		t.Error("a change that nothing shows makes a version")
+		t.Error("a change that no listing shows makes a new version")
 	}
 	files{"Björk/Post/2.mp3": song("Renamed for a test", "Björk", "Post", "2")}.write(t, dir)
 	x := s.rescan()
-	for titles, want := range map[string]bool{"Albums/Post": true, "Artists/Björk/Post": true, "Playlists/Evening": true, "Albums/Mix": false, "Folders/Mix": false} {
-		id := at(t, x, titles).ID()
-		if page, _ := x.Browse(id, Query{}); slices.Contains(x.Changed(100), id) != want || page.Version > before.Version() != want {
-			t.Errorf("that %s has changed is not %v", titles, want)
+	for titles, want := range map[string]bool{
+		"Albums/Post": true, "Artists/Björk/Post": true, "Playlists/Evening": true,
+		"Albums/Mix": false, "Folders/Mix": false,
+	} {
+		id := findByTitles(t, x, titles).ID()
+		hasNewVersion := browse(t, x, id, Query{}).Version > before.Version()
+		if slices.Contains(x.Changed(100), id) != want || hasNewVersion != want {
+			t.Errorf("%s: want changed = %v", titles, want)
 		}
 	}
 }
 
 func TestAFolderGoesAndComesBack(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "disk")
-	s := scanned(t, household.write(t, dir), files{"Solo.mp3": untagged}.write(t, t.TempDir()), filepath.Join(dir, "Mix"), dir)
+	other := files{"Solo.mp3": untagged}.write(t, t.TempDir())
+	s := scanFolders(t, collection.write(t, dir), other, filepath.Join(dir, "Mix"), dir) // the last two are redundant
 	before := s.library.Index()
 	must(t, os.Rename(dir, dir+".away"))
-	if _, err := before.OpenTrack(at(t, before, "All tracks/Jóga").FileID()); err == nil {
+	if _, err := before.OpenTrack(findByTitles(t, before, "All tracks/Jóga").FileID()); err == nil {
 		t.Error("a track that has gone is opened")
 	}
-	shows(t, s.rescan(), "All tracks", "Solo")
+	checkOutline(t, s.rescan(), "All tracks", "Solo")
 	must(t, os.Mkdir(dir, 0o755))
-	shows(t, s.rescan(), "All tracks", "Solo")
+	checkOutline(t, s.rescan(), "All tracks", "Solo")
 	if missing := s.library.Status().Missing; !slices.Equal(missing, []string{dir}) {
 		t.Errorf("%v are missing", missing)
 	}
 	must(t, os.Remove(dir))
 	must(t, os.Rename(dir+".away", dir))
 	x := s.rescan()
-	shows(t, x, "All tracks", "Army of Me, Hyperballad, Jóga, So What, Solo")
-	if at(t, x, "Folders/disk/Mix/Jóga").node.file != at(t, before, "All tracks/Jóga").node.file {
+	checkOutline(t, x, "All tracks", "Army of Me, Hyperballad, Jóga, So What, Solo")
+	if findByTitles(t, x, "Folders/disk/Mix/Jóga").node.file != findByTitles(t, before, "All tracks/Jóga").node.file {
 		t.Error("a track has been read again")
 	}
 }
@@ -60,14 +65,16 @@ func TestAFolderGoesAndComesBack(t *testing.T) {
 func TestWhatCanNeverBeAFolderIsRefused(t *testing.T) {
 	dir := files{"a.mp3": untagged}.write(t, t.TempDir())
 	for _, name := range []string{filepath.Join(dir, "a.mp3"), ""} {
-		if _, err := Open(Config{Folders: []string{name}}); err == nil || !strings.Contains(err.Error(), strconv.Quote(name)) {
+		_, err := Open(Config{Folders: []string{name}})
+		if err == nil || !strings.Contains(err.Error(), strconv.Quote(name)) {
 			t.Errorf("%s gives %v", name, err)
 		}
 	}
 }
 
 func TestADiskThatIsMountedLateIsPickedUp(t *testing.T) {
-	for complaints, prepare := range []func(string) error{
+	// The index is the number of warnings: none for an empty mount point, and one for a missing folder.
+	for warnings, prepare := range []func(string) error{
 		func(dir string) error { return os.Mkdir(dir, 0o755) },
 		func(string) error { return nil },
 	} {
@@ -76,31 +83,30 @@ func TestADiskThatIsMountedLateIsPickedUp(t *testing.T) {
 			must(t, prepare(dir))
 			var log bytes.Buffer
 			config := Config{Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.NewTextHandler(&log, nil))}
-			shelves, err := shelvesOf([]string{dir}, config.Log)
+			roots, err := rootsOf([]string{dir}, config.Log)
 			must(t, err)
-			// The kernel tells of no mount, so this watcher has no kernel.
-			k := &keeper{Config: config, library: new(Library), shelves: shelves, watcher: &watcher{stale: newStaleness()}}
-			k.library.publish(shelves)
+			ix := unwatchedIndexer(config, roots) // the kernel does not report a mount either
 			ctx, stop := context.WithCancel(t.Context())
-			k.library.stop = stop
-			k.library.done.Go(func() { k.run(ctx) })
+			ix.library.stop = stop
+			ix.library.done.Go(func() { ix.run(ctx) })
 			time.Sleep(3*rescanInterval + time.Second)
-			if missing := k.library.Status().Missing; len(missing) != complaints {
+			if missing := ix.library.Status().Missing; len(missing) != warnings {
 				t.Errorf("%v are missing", missing)
 			}
 			files{"a.mp3": untagged}.write(t, dir)
-			time.Sleep(returnInterval)
-			k.library.Close()
-			if status := k.library.Status(); status.Tracks != 1 || status.Missing != nil || strings.Count(log.String(), dir) != complaints {
-				t.Errorf("it comes to %+v, and says:\n%s", status, &log)
+			time.Sleep(remountInterval)
+			ix.library.Close()
+			status := ix.library.Status()
+			if status.Tracks != 1 || status.Missing != nil || strings.Count(log.String(), dir) != warnings {
+				t.Errorf("the status is %+v, and the log is:\n%s", status, &log)
 			}
 		})
 	}
 }
 
-func TestTheCache(t *testing.T) {
+func TestOnlyAnIntactCacheOfThisVersionIsUsed(t *testing.T) {
 	dir := files{"a.mp3": song("Old", "", "", "")}.write(t, t.TempDir())
-	sound, err := os.ReadFile(scanned(t, dir).Cache)
+	intact, err := os.ReadFile(scanFolders(t, dir).Cache)
 	must(t, err)
 	// With its size and time as they were, only a scan without the cache sees this change.
 	info, err := os.Stat(filepath.Join(dir, "a.mp3"))
@@ -112,15 +118,18 @@ func TestTheCache(t *testing.T) {
 	packed := gzip.NewWriter(&later)
 	must(t, gob.NewEncoder(packed).Encode(cacheVersion+1))
 	must(t, packed.Close())
-	flipped := slices.Clone(sound)
+	flipped := slices.Clone(intact)
 	flipped[len(flipped)-6] ^= 1
-	for name, cache := range map[string][]byte{"sound": sound, "empty": nil, "cut": sound[:len(sound)-4], "flipped": flipped, "later": later.Bytes()} {
+	for name, cache := range map[string][]byte{
+		"intact": intact, "empty": nil, "cut": intact[:len(intact)-4], "flipped": flipped, "later": later.Bytes(),
+	} {
 		t.Run(name, func(t *testing.T) {
 			want := "b, New"
-			if name == "sound" {
+			if name == "intact" {
 				want = "b, Old"
 			}
-			comesToShow(t, opened(t, filepath.Join(files{"cache": cache}.write(t, t.TempDir()), "cache"), dir), "All tracks", want)
+			path := filepath.Join(files{"cache": cache}.write(t, t.TempDir()), "cache")
+			awaitOutline(t, openLibrary(t, path, dir), "All tracks", want)
 		})
 	}
 }

@@ -25,20 +25,20 @@ type Content struct {
 	Modified time.Time
 }
 
-// OpenTrack opens the track that has a FileID.
+// OpenTrack opens a track by its Object.FileID.
 func (x *Index) OpenTrack(fileID string) (Content, error) {
 	n := x.lookUp(fileID)
 	if n == nil || n.kind != Track || n.original != nil {
 		return Content{}, fs.ErrNotExist
 	}
-	content, info, err := n.home.place.open(n.file.Name)
+	content, info, err := n.parent.location.open(n.file.Name)
 	if err != nil {
 		return Content{}, err
 	}
 	return Content{content, content, n.file.Info.Format.MIME(), info.ModTime()}, nil
 }
 
-// OpenCover opens the picture that has a CoverID. It refuses whatever is not a picture.
+// OpenCover opens a cover by its Object.CoverID. It refuses a file whose content is not an image.
 func (x *Index) OpenCover(coverID string) (Content, error) {
 	n := x.lookUp(coverID)
 	if n == nil || n.cover != n {
@@ -50,9 +50,9 @@ func (x *Index) OpenCover(coverID string) (Content, error) {
 		err     error
 	)
 	if n.kind == Track {
-		content, info, err = n.home.place.open(n.file.Name)
+		content, info, err = n.parent.location.open(n.file.Name)
 	} else {
-		content, info, err = n.place.open(n.place.Cover)
+		content, info, err = n.location.open(n.location.Cover)
 	}
 	if err != nil {
 		return Content{}, err
@@ -63,7 +63,7 @@ func (x *Index) OpenCover(coverID string) (Content, error) {
 		picture = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 	}
 	head := make([]byte, 16)
-	_, _ = picture.ReadAt(head, 0) // what cannot be read is no picture
+	_, _ = picture.ReadAt(head, 0) // after a failed read, head is not that of an image
 	if mime := http.DetectContentType(head); strings.HasPrefix(mime, "image/") {
 		return Content{picture, content, mime, info.ModTime()}, nil
 	}
@@ -71,44 +71,49 @@ func (x *Index) OpenCover(coverID string) (Content, error) {
 	return Content{}, fs.ErrNotExist
 }
 
-// place is where a folder is.
-type place struct {
-	shelfPath string
+// location is a folder's listing, together with the root folder that it is under.
+type location struct {
+	rootPath string
 	*folder
 }
 
-func (p *place) open(name string) (*os.File, fs.FileInfo, error) {
-	root, err := openShelf(p.shelfPath)
+// open opens a file in the folder. No link can lead it outside the root folder.
+func (l *location) open(name string) (*os.File, fs.FileInfo, error) {
+	root, err := openRoot(l.rootPath)
 	if err != nil {
 		return nil, nil, err
 	}
 	defer root.Close()
-	return openRegular(root, path.Join(p.Path, name))
+	return openRegular(root, path.Join(l.Path, name))
 }
 
-// onlyFolder after a path makes it fail for anything else, where OpenRoot would wait on a pipe.
-const onlyFolder = "/."
+// folderSuffix, appended to a path, makes opening it fail unless it is a folder. Without the suffix,
+// os.OpenRoot would block on a named pipe.
+const folderSuffix = "/."
 
-func openShelf(path string) (*os.Root, error) {
-	if path == "" { // which the suffix would turn into the top of the file system
+func openRoot(path string) (*os.Root, error) {
+	if path == "" { // the suffix would turn this into the top of the file system
 		return nil, &fs.PathError{Op: "open", Err: fs.ErrNotExist}
 	}
-	return os.OpenRoot(path + onlyFolder)
+	return os.OpenRoot(path + folderSuffix)
 }
 
-// openRegular looks first, as merely opening a pipe or a device can block or set something off. It looks
-// again after, as the name may have been given to something else in between.
+// openRegular opens a file only if it is a regular one. It checks before opening, because opening a pipe
+// or a device can block or have side effects. It checks again afterwards, because the file may have been
+// replaced in between.
 func openRegular(root *os.Root, name string) (*os.File, fs.FileInfo, error) {
-	if info, err := root.Stat(name); err != nil {
+	info, err := root.Stat(name)
+	if err != nil {
 		return nil, nil, err
-	} else if !info.Mode().IsRegular() {
+	}
+	if !info.Mode().IsRegular() {
 		return nil, nil, errNotRegular
 	}
 	content, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, nil, err
 	}
-	info, err := content.Stat()
+	info, err = content.Stat()
 	if err != nil || !info.Mode().IsRegular() {
 		content.Close()
 		return nil, nil, errNotRegular

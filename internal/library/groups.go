@@ -2,18 +2,22 @@ package library
 
 import "slices"
 
-// addArtists gives each their albums, oldest first, and then their tracks on the albums of others.
+// addArtists fills the Artists view. Each artist has their albums, oldest first, followed by their tracks
+// that are on other artists' albums or on none.
 func (b *builder) addArtists(view *node, albums, tracks []*node) {
 	albums = slices.Clone(albums)
 	slices.SortStableFunc(albums, ByYear.compare)
-	elsewhere := filter(tracks, func(n *node) bool { return n.album == nil || n.artist.Folded() != n.albumArtist.Folded() })
+	elsewhere := filter(tracks, func(n *node) bool {
+		return n.album == nil || n.artist.Folded() != n.albumArtist.Folded()
+	})
 	b.addGroups(view, Artist, append(albums, elsewhere...), func(n *node) *Text { return n.artist })
 	for _, artist := range view.children {
 		artist.artist = artist.title
 	}
 }
 
-// addGenres gives each the albums that are wholly of it, and then its other tracks.
+// addGenres fills the Genres view. Each genre has the albums whose tracks all belong to it, followed by
+// its other tracks.
 func (b *builder) addGenres(view *node, albums, tracks []*node) {
 	members := filter(albums, func(n *node) bool { return n.genre != nil })
 	for _, album := range albums {
@@ -28,11 +32,13 @@ func (b *builder) addGenres(view *node, albums, tracks []*node) {
 	}
 }
 
+// addGroups adds a container to view for each distinct text that textOf finds among the members.
 func (b *builder) addGroups(view *node, kind Kind, members []*node, textOf func(*node) *Text) {
 	groups, names := groupBy(members, textOf)
 	for _, name := range names {
 		if name != nil {
-			view.adopt(b.newContainer(kind, name.String(), name.Folded())).children = groups[name.Folded()]
+			group := view.addChild(b.newContainer(kind, name.String(), name.Folded()))
+			group.children = groups[name.Folded()]
 		}
 	}
 	sortByTitle(view.children)
@@ -47,7 +53,7 @@ func filter(nodes []*node, keep func(*node) bool) (kept []*node) {
 	return kept
 }
 
-// groupBy gives the nodes by the folded form of a text, and the first spelling of each.
+// groupBy groups nodes by the folded form of a text. names has the first spelling seen of each.
 func groupBy(nodes []*node, textOf func(*node) *Text) (groups map[string][]*node, names []*Text) {
 	groups = map[string][]*node{}
 	for _, n := range nodes {

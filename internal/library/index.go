@@ -9,31 +9,34 @@ import (
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
-// An id is a node's key, or else the id of a container, this, and the key of a child that is at home elsewhere.
+// An object's id is its node's key. In a container other than its parent, such as a track in a playlist,
+// the id is that container's id, idSeparator and the key.
 const idSeparator = "."
 
-// The ways in which an id can be wrong.
+// Errors for an id that cannot be used.
 var (
 	ErrNoObject     = errors.New("the library has no such object")
 	ErrNotContainer = errors.New("the object is a track, not a container")
 )
 
-// Index is the library at one moment. It never changes.
+// Index is an immutable snapshot of the library.
 type Index struct {
 	root   *node
 	nodes  map[uint64]*node
-	all    []*node // each once, without the views: containers, and then tracks in the order of their albums
+	all    []*node // what a search of the root visits: the containers below the views, then the tracks
 	texts  map[string]*Text
 	counts Status
 }
 
-// Version grows whenever anything that an object shows has changed.
+// Version increases whenever anything that an object shows has changed.
 func (x *Index) Version() uint32 { return x.root.version }
 
 // Changed lists up to limit containers whose listing differs from the previous version's, outermost first.
 func (x *Index) Changed(limit int) (ids []string) {
-	for queue := []Object{{node: x.root}}; len(queue) > 0 && len(ids) < limit; queue = queue[1:] {
+	queue := []Object{{node: x.root}}
+	for len(queue) > 0 && len(ids) < limit {
 		o := queue[0]
+		queue = queue[1:]
 		id := o.ID()
 		ids = append(ids, id)
 		for _, n := range o.node.children {
@@ -45,7 +48,7 @@ func (x *Index) Changed(limit int) (ids []string) {
 	return ids
 }
 
-// Find gives the object with an id.
+// Find returns the object with the given id, or ErrNoObject.
 func (x *Index) Find(id string) (Object, error) {
 	first, rest, more := strings.Cut(id, idSeparator)
 	o := Object{node: x.lookUp(first)}
@@ -57,12 +60,13 @@ func (x *Index) Find(id string) (Object, error) {
 		}
 		o = o.child(child, o.ID())
 	}
-	if o.node == nil || o.ID() != id {
+	if o.node == nil || o.ID() != id { // each object has exactly one spelling of its id
 		return Object{}, ErrNoObject
 	}
 	return o, nil
 }
 
+// lookUp returns the node whose key is spelt by id, or nil.
 func (x *Index) lookUp(id string) *node {
 	key, err := strconv.ParseUint(id, keyBase, 64)
 	if err != nil {
@@ -86,13 +90,14 @@ func (x *Index) Browse(id string, query Query) (Page, error) {
 		return Page{}, err
 	}
 	page := query.page(parent.ChildCount(), func(i int) Object { return parent.child(parent.node.children[i], id) })
-	if page.Version = x.Version(); parent.Kind() != Track {
+	page.Version = x.Version()
+	if parent.Kind() != Track {
 		page.Version = parent.node.version
 	}
 	return page, nil
 }
 
-// Search lists what matches in a container, at any depth. What is there twice is listed once.
+// Search lists the matching objects in a container, at any depth. A track that is there twice is listed once.
 func (x *Index) Search(id string, matches func(Object) bool, query Query) (Page, error) {
 	top, err := x.findContainer(id)
 	if err != nil {
@@ -104,7 +109,8 @@ func (x *Index) Search(id string, matches func(Object) bool, query Query) (Page,
 		if !matches(o) {
 			return
 		}
-		if total++; query.needs(total) {
+		total++
+		if query.needs(total) {
 			found = append(found, o)
 		}
 	})
@@ -113,6 +119,7 @@ func (x *Index) Search(id string, matches func(Object) bool, query Query) (Page,
 	return page, nil
 }
 
+// descend calls visit for each object below top, and only once for each track.
 func (x *Index) descend(top Object, visit func(Object)) {
 	if top.node == x.root {
 		for _, n := range x.all {
@@ -120,21 +127,25 @@ func (x *Index) descend(top Object, visit func(Object)) {
 		}
 		return
 	}
-	// Only in these does a track have several ways in.
+	// Only the Artists and Playlists views can hold a track under several containers.
 	var seen map[*file]bool
-	if top.Kind() == View && len(top.node.children) > 0 && slices.Contains([]Kind{Artist, Playlist}, top.node.children[0].kind) {
-		seen = map[*file]bool{}
+	if top.Kind() == View && len(top.node.children) > 0 {
+		if kind := top.node.children[0].kind; kind == Artist || kind == Playlist {
+			seen = map[*file]bool{}
+		}
 	}
 	var walk func(Object)
 	walk = func(parent Object) {
 		id := parent.ID()
 		for _, n := range parent.node.children {
-			switch o := parent.child(n, id); {
+			o := parent.child(n, id)
+			switch {
 			case n.kind != Track:
 				visit(o)
 				walk(o)
 			case n.original == nil && !seen[n.file]:
-				if visit(o); seen != nil {
+				visit(o)
+				if seen != nil {
 					seen[n.file] = true
 				}
 			}
@@ -143,7 +154,8 @@ func (x *Index) descend(top Object, visit func(Object)) {
 	walk(top)
 }
 
-// Words matches what has every one of some words in its title, artist, album or genre.
+// Words returns a test for Search. An object matches if each word of text occurs in its title, artist,
+// album artist, album or genre, ignoring case and accents.
 func Words(text string) func(Object) bool {
 	words := strings.Fields(natural.Fold(text))
 	return func(o Object) bool {

@@ -10,125 +10,149 @@ import (
 )
 
 const (
-	settleTime     = 500 * time.Millisecond // for the rest of a change to arrive
-	rescanInterval = 10 * time.Minute       // for what the kernel does not tell, as on NFS
-	filesInRescan  = 10000                  // for which one rescanInterval pays
-	returnInterval = 10 * time.Second       // for a disk that is away
-	logInterval    = 30 * time.Second
-	saveInterval   = time.Minute // which spares a memory card while music is being copied
+	// settleTime is the wait between a change notification and the scan, for the rest of the change to arrive.
+	settleTime = 500 * time.Millisecond
+	// A full rescan finds the changes that the kernel does not report, as on NFS. The time between two
+	// is rescanInterval for every filesPerRescanInterval files, and at least rescanInterval.
+	rescanInterval         = 10 * time.Minute
+	filesPerRescanInterval = 10000
+	// remountInterval is how often a missing or empty root folder is checked for a newly mounted disk.
+	remountInterval = 10 * time.Second
+	// logInterval is the time between progress lines during a scan.
+	logInterval = 30 * time.Second
+	// saveInterval limits how often the cache is written, to spare a memory card while music is being copied.
+	saveInterval = time.Minute
 
-	// An index is published at most once in publishInterval, and in restFactor times what that took.
-	// So its share of the work is the same for any size of library.
-	publishInterval = time.Second
-	restFactor      = 10
+	// After an index is published, the next waits for publishInterval, or for publishPauseFactor times
+	// as long as building it took. So building takes a bounded share of the time, for any size of library.
+	publishInterval    = time.Second
+	publishPauseFactor = 10
 )
 
-// keeper decides when to scan, publish and save.
-type keeper struct {
+// indexer is the goroutine that decides when to scan, when to publish an Index and when to save the cache.
+type indexer struct {
 	Config
 	library *Library
-	shelves []*shelf
+	roots   []*rootFolder
 	watcher *watcher
 
 	nextPublish, nextLog, nextSave time.Time
 	unsaved                        bool
 }
 
-func (k *keeper) run(ctx context.Context) {
-	k.library.done.Go(func() { k.watcher.run(ctx) })
-	defer k.save()
+// scanScope says which folders a scan lists.
+type scanScope int
+
+const (
+	staleFolders scanScope = iota // those that the watcher has reported, and the roots that were empty
+	allFolders
+)
+
+func (ix *indexer) run(ctx context.Context) {
+	ix.library.done.Go(func() { ix.watcher.run(ctx) })
+	defer ix.save()
 	started := time.Now()
-	k.scan(ctx, true)
-	k.save()
-	if status := k.library.Status(); ctx.Err() == nil {
-		k.Log.Info("library ready", "tracks", status.Tracks, "albums", status.Albums, "unreadable", status.Unreadable, "took", time.Since(started).Round(time.Millisecond))
+	ix.scan(ctx, allFolders)
+	ix.save()
+	if ctx.Err() == nil {
+		status := ix.library.Status()
+		ix.Log.Info("library ready", "tracks", status.Tracks, "albums", status.Albums, "unreadable", status.Unreadable,
+			"took", time.Since(started).Round(time.Millisecond))
 	}
-	rescan := time.NewTimer(k.rest())
+	rescan := time.NewTimer(ix.rescanDelay())
 	defer rescan.Stop()
 	for ctx.Err() == nil {
-		var lookAgain <-chan time.Time
-		if slices.ContainsFunc(k.shelves, func(s *shelf) bool { return s.bare }) {
-			lookAgain = time.After(returnInterval)
+		var checkMounts <-chan time.Time
+		if slices.ContainsFunc(ix.roots, func(r *rootFolder) bool { return r.empty }) {
+			checkMounts = time.After(remountInterval)
 		}
 		select {
 		case <-ctx.Done():
 		case <-rescan.C:
-			k.scan(ctx, true)
-			rescan.Reset(k.rest())
-		case <-lookAgain:
-			if slices.ContainsFunc(k.shelves, func(s *shelf) bool { return s.bare && s.holdsAnything() }) {
-				k.scan(ctx, false)
+			ix.scan(ctx, allFolders)
+			rescan.Reset(ix.rescanDelay())
+		case <-checkMounts:
+			if slices.ContainsFunc(ix.roots, func(r *rootFolder) bool { return r.empty && r.hasEntries() }) {
+				ix.scan(ctx, staleFolders)
 			}
-		case <-k.watcher.news:
-			if wake.After(ctx, max(settleTime, time.Until(k.nextPublish))) {
-				k.scan(ctx, false)
+		case <-ix.watcher.changed:
+			if wake.After(ctx, max(settleTime, time.Until(ix.nextPublish))) {
+				ix.scan(ctx, staleFolders)
 			}
 		}
 	}
 }
 
-// rest is the time until every file is checked again. It keeps the share of that work the same for any large library.
-func (k *keeper) rest() time.Duration {
-	return max(rescanInterval, rescanInterval/filesInRescan*time.Duration(k.library.Status().Seen))
+// rescanDelay is the time until the next full rescan. It grows with the library, so that rescans take
+// a bounded share of the time.
+func (ix *indexer) rescanDelay() time.Duration {
+	return max(rescanInterval, rescanInterval/filesPerRescanInterval*time.Duration(ix.library.Status().Seen))
 }
 
-func (k *keeper) scan(ctx context.Context, all bool) {
-	s := &scan{ctx: ctx, log: k.Log, stale: k.watcher.take(), entering: k.watcher.add, order: natural.NewOrder()}
-	s.progress = func() { k.progress(s) }
-	for _, shelf := range k.shelves {
-		if all || s.stale.all || shelf.bare {
-			s.stale.trees[shelf.path] = true
+// scan brings the roots up to date, and publishes the result.
+func (ix *indexer) scan(ctx context.Context, scope scanScope) {
+	s := &scan{ctx: ctx, log: ix.Log, stale: ix.watcher.drain(), watch: ix.watcher.add, order: natural.NewOrder()}
+	s.progress = func() { ix.progress(s) }
+	for _, root := range ix.roots {
+		if scope == allFolders || s.stale.all || root.empty {
+			s.stale.trees[root.path] = true
 		}
 	}
-	k.watcher.forget(s.stale.trees)
-	k.nextPublish, k.nextLog = time.Now().Add(publishInterval), time.Now().Add(logInterval)
-	k.library.report(func(status *Status) { status.Scanning, status.Seen = true, 0 })
-	for _, shelf := range k.shelves {
-		wasAway := shelf.away
-		if s.update(shelf); shelf.away && !wasAway {
-			k.Log.Warn("a music folder is gone or empty; its tracks are hidden until it is back", "folder", shelf.path)
+	ix.watcher.removeTrees(s.stale.trees)
+	ix.nextPublish = time.Now().Add(publishInterval)
+	ix.nextLog = time.Now().Add(logInterval)
+	ix.library.setScanStatus(true, 0)
+	for _, root := range ix.roots {
+		wasMissing := root.missing
+		s.update(root)
+		if root.missing && !wasMissing {
+			ix.Log.Warn("a music folder is gone or empty; its tracks are hidden until it is back", "folder", root.path)
 		}
 	}
-	k.publish(s)
-	k.saveIfDue()
-	k.library.report(func(status *Status) { status.Scanning, status.Seen = false, s.seen })
+	ix.publish(s)
+	ix.saveIfDue()
+	ix.library.setScanStatus(false, s.seen)
 }
 
-func (k *keeper) progress(s *scan) {
-	k.library.report(func(status *Status) { status.Seen = s.seen })
+// progress publishes, logs and saves during a long scan, each when it is due.
+func (ix *indexer) progress(s *scan) {
+	ix.library.setScanStatus(true, s.seen)
 	now := time.Now()
-	if now.After(k.nextPublish) {
-		k.publish(s)
+	if now.After(ix.nextPublish) {
+		ix.publish(s)
 	}
-	if now.After(k.nextLog) {
-		k.nextLog = now.Add(logInterval)
-		k.Log.Info("scanning the library", "files", s.seen)
-		k.saveIfDue()
+	if now.After(ix.nextLog) {
+		ix.nextLog = now.Add(logInterval)
+		ix.Log.Info("scanning the library", "files", s.seen)
+		ix.saveIfDue()
 	}
 }
 
-func (k *keeper) publish(s *scan) {
+// publish builds a new Index, if the scan has changed a listing since the last one.
+func (ix *indexer) publish(s *scan) {
 	if !s.changed {
 		return
 	}
 	started := time.Now()
-	k.library.publish(k.shelves)
-	k.nextPublish = time.Now().Add(max(publishInterval, restFactor*time.Since(started)))
-	s.changed, k.unsaved = false, true
+	ix.library.publish(ix.roots)
+	ix.nextPublish = time.Now().Add(max(publishInterval, publishPauseFactor*time.Since(started)))
+	s.changed = false
+	ix.unsaved = true
 }
 
-func (k *keeper) saveIfDue() {
-	if time.Now().After(k.nextSave) {
-		k.save()
+func (ix *indexer) saveIfDue() {
+	if time.Now().After(ix.nextSave) {
+		ix.save()
 	}
 }
 
-func (k *keeper) save() {
-	if !k.unsaved {
+func (ix *indexer) save() {
+	if !ix.unsaved {
 		return
 	}
-	k.unsaved, k.nextSave = false, time.Now().Add(saveInterval)
-	if err := saveCache(k.Cache, k.shelves); err != nil {
-		k.Log.Warn("cannot save the library's cache, so the next start will read every file again", "cause", err)
+	ix.unsaved = false
+	ix.nextSave = time.Now().Add(saveInterval)
+	if err := saveCache(ix.Cache, ix.roots); err != nil {
+		ix.Log.Warn("cannot save the library's cache, so the next start will read every file again", "cause", err)
 	}
 }

@@ -1,7 +1,8 @@
-// Package library keeps an index of folders of music, and opens what is in them. It knows no UPnP.
+// Package library indexes folders of music by folder, artist, album, genre and playlist, and opens their
+// tracks and covers by opaque ids. It knows nothing of UPnP.
 //
-// One goroutine scans, and publishes each state as an Index that never changes. So readers take no
-// lock, and get answers all through a scan.
+// One goroutine scans the folders, and publishes each new state as an immutable Index. So readers take
+// no lock, and get answers while a scan is running.
 package library
 
 import (
@@ -22,11 +23,11 @@ import (
 // Config says what to index.
 type Config struct {
 	Folders []string
-	Cache   string // a file, which need not exist
+	Cache   string // the path of the cache file, which need not exist yet
 	Log     *slog.Logger
 }
 
-// Library follows its folders until it is closed.
+// Library keeps the index of its folders up to date until it is closed.
 type Library struct {
 	index atomic.Pointer[Index]
 	stop  context.CancelFunc
@@ -42,36 +43,37 @@ type Status struct {
 	Tracks, Albums, Artists, Playlists int
 
 	Unreadable int      // files and folders that are broken or forbidden
-	Missing    []string // folders of the Config that cannot be read, or have lost all that they held
+	Missing    []string // configured folders that cannot be read, or that held music and are now empty
 	Scanning   bool
-	Seen       int // files of music, so far in this scan or in all of the last
+	Seen       int // audio files found by the running scan, or else by the last one
 }
 
-// Open returns with the cache loaded, and scans in the background.
+// Open loads the cache, publishes an Index of it, and starts to scan in the background.
 func Open(config Config) (*Library, error) {
-	shelves, err := shelvesOf(config.Folders, config.Log)
+	roots, err := rootsOf(config.Folders, config.Log)
 	if err != nil {
 		return nil, err
 	}
-	if err := loadCache(config.Cache, shelves); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := loadCache(config.Cache, roots); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		config.Log.Warn("the library's cache is of no use; reading every file again", "cause", err)
 	}
 	l := &Library{status: Status{Scanning: true}}
-	l.publish(shelves)
+	l.publish(roots)
 	ctx, stop := context.WithCancel(context.Background())
 	l.stop = stop
-	k := &keeper{Config: config, library: l, shelves: shelves, watcher: newWatcher(config.Log)}
-	l.done.Go(func() { k.run(ctx) })
+	ix := &indexer{Config: config, library: l, roots: roots, watcher: newWatcher(config.Log)}
+	l.done.Go(func() { ix.run(ctx) })
 	return l, nil
 }
 
-// shelvesOf leaves out a folder that another holds, so that no track is there twice.
-// One that cannot be read is waited for, as its disk may be yet to come.
-func shelvesOf(folders []string, log *slog.Logger) (shelves []*shelf, err error) {
+// rootsOf checks the configured folders. It leaves out duplicates and folders inside others, so that no
+// track is indexed twice. It keeps a folder that cannot be read, because its disk may be mounted later.
+func rootsOf(folders []string, log *slog.Logger) ([]*rootFolder, error) {
 	var paths []string
-	away := map[string]bool{}
+	missing := map[string]bool{}
 	for _, folder := range folders {
-		if info, err := os.Stat(folder); folder == "" || (err == nil && !info.IsDir()) {
+		info, err := os.Stat(folder)
+		if folder == "" || (err == nil && !info.IsDir()) {
 			return nil, fmt.Errorf("%q is not a folder: give --music the folder that holds the music", folder)
 		}
 		path, err := filepath.Abs(folder)
@@ -79,20 +81,23 @@ func shelvesOf(folders []string, log *slog.Logger) (shelves []*shelf, err error)
 			return nil, err
 		}
 		paths = append(paths, path)
-		if root, err := openShelf(path); err == nil {
-			root.Close()
-		} else if !away[path] {
-			away[path] = true
-			log.Warn("cannot read a music folder, and waiting for it: check --music, and that its disk is mounted", "folder", path, "cause", cmp.Or(errors.Unwrap(err), err))
+		dir, err := openRoot(path)
+		if err == nil {
+			dir.Close()
+		} else if !missing[path] {
+			missing[path] = true
+			log.Warn("cannot read a music folder, and waiting for it: check --music, and that its disk is mounted",
+				"folder", path, "cause", cmp.Or(errors.Unwrap(err), err))
 		}
 	}
+	var roots []*rootFolder
 	for i, path := range paths {
-		holds := func(other string) bool { return other != path && isWithin(path, other) }
-		if !slices.Contains(paths[:i], path) && !slices.ContainsFunc(paths, holds) {
-			shelves = append(shelves, &shelf{path: path, away: away[path], folders: map[string]*folder{}})
+		encloses := func(other string) bool { return other != path && isWithin(path, other) }
+		if !slices.Contains(paths[:i], path) && !slices.ContainsFunc(paths, encloses) {
+			roots = append(roots, &rootFolder{path: path, missing: missing[path], folders: map[string]*folder{}})
 		}
 	}
-	return shelves, nil
+	return roots, nil
 }
 
 func isWithin(path, outer string) bool {
@@ -106,18 +111,18 @@ func (l *Library) Close() {
 	l.done.Wait()
 }
 
-// Index is the latest state.
+// Index returns the latest snapshot.
 func (l *Library) Index() *Index { return l.index.Load() }
 
-// Status says how things stand.
+// Status returns the library's size and the progress of its scan.
 func (l *Library) Status() Status {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.status
 }
 
-// OnChange calls changed with the latest index, and then with each that differs. It takes the place
-// of any earlier function. changed must not block, or call the library's Status.
+// OnChange calls changed at once with the latest index, and then with each new version. It replaces
+// any earlier callback. changed must not block, or call the library's Status.
 func (l *Library) OnChange(changed func(*Index)) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -125,23 +130,26 @@ func (l *Library) OnChange(changed func(*Index)) {
 	changed(l.Index())
 }
 
-func (l *Library) report(edit func(*Status)) {
+func (l *Library) setScanStatus(scanning bool, seen int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	edit(&l.status)
+	l.status.Scanning = scanning
+	l.status.Seen = seen
 }
 
-func (l *Library) publish(shelves []*shelf) {
+// publish builds an Index of the roots, and makes it the current one.
+func (l *Library) publish(roots []*rootFolder) {
 	previous := l.Index()
-	// The time stands in for a saved count, so that no version means two things across a restart.
-	index := buildIndex(shelves, previous, uint32(time.Now().Unix()))
+	// Versions start from the Unix time, so that none is reused after a restart and no counter need be saved.
+	index := buildIndex(roots, previous, uint32(time.Now().Unix()))
 	l.index.Store(index)
-	l.report(func(s *Status) {
-		counts := index.counts
-		counts.Scanning, counts.Seen = s.Scanning, s.Seen
-		*s = counts
-		if l.onChange != nil && index.Version() != previous.Version() {
-			l.onChange(index)
-		}
-	})
+
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	status := index.counts
+	status.Scanning, status.Seen = l.status.Scanning, l.status.Seen
+	l.status = status
+	if l.onChange != nil && index.Version() != previous.Version() {
+		l.onChange(index)
+	}
 }

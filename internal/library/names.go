@@ -13,9 +13,12 @@ import (
 )
 
 var (
+	// discSuffix matches "Album (Disc 2)" and "Album CD 1 of 2".
 	discSuffix = regexp.MustCompile(`(?i)^(.*?)[-\s,_(\[]*\b(?:cd|dis[ck])[-\s._]*(\d{1,2})(?:\s*(?:of|/)\s*\d+)?[)\]]?$`)
+	// discFolder matches "CD2" and "Disc 2 - Live".
 	discFolder = regexp.MustCompile(`(?i)^(?:cd|dis[ck])[-\s._]*(\d{1,2})\b`)
-	// A bare number counts only with two digits: "01 Intro", but not "7 Seconds".
+	// numberPrefix matches an optional disc number, a track number and the title. A number without
+	// punctuation after it must have two digits: "01 Intro" has a track number, and "7 Seconds" has none.
 	numberPrefix = regexp.MustCompile(`^(?:(\d)-)?(?:(\d{1,3})\s*[-.)]\s+|(\d\d)[-.\s]+)(\S.*)$`)
 )
 
@@ -23,35 +26,41 @@ var (
 func fillFromNames(info *tags.Info, name string) {
 	albumPath, disc := albumFolder(path.Dir(name))
 	if title, number := cutDisc(info.Album); title != "" && number > 0 {
-		info.Album, disc = title, number
+		info.Album = title
+		disc = number
 	}
 	title := stem(path.Base(name))
 	if !strings.Contains(title, " ") {
 		title = strings.ReplaceAll(title, "_", " ")
 	}
 	if part := numberPrefix.FindStringSubmatch(title); part != nil {
-		disc, title = cmp.Or(disc, parseNumber(part[1])), part[4]
+		disc = cmp.Or(disc, parseNumber(part[1]))
+		title = part[4]
 		info.Number = cmp.Or(info.Number, parseNumber(part[2]+part[3]))
 	}
-	if artist, rest, found := strings.Cut(title, " - "); found && (info.Artist == "" && info.Title == "" || info.Artist == artist) {
-		info.Artist, title = artist, rest
+	artist, rest, found := strings.Cut(title, " - ")
+	untagged := info.Artist == "" && info.Title == ""
+	if found && (untagged || info.Artist == artist) {
+		info.Artist = artist
+		title = rest
 	}
-	// Each disc of a set that was ripped one at a time may call itself the first.
+	// Each disc of a set that was ripped one at a time may be tagged as disc 1.
 	if info.Disc <= 1 {
 		info.Disc = cmp.Or(disc, info.Disc)
 	}
-	info.Title = cmp.Or(info.Title, title, shown(path.Base(name)))
+	info.Title = cmp.Or(info.Title, title, displayName(path.Base(name)))
 	info.Artist = cmp.Or(info.Artist, info.AlbumArtist)
 	if albumPath == "." {
 		return
 	}
-	info.Album = cmp.Or(info.Album, shown(path.Base(albumPath)))
+	info.Album = cmp.Or(info.Album, displayName(path.Base(albumPath)))
 	if above := path.Dir(albumPath); above != "." {
-		info.Artist = cmp.Or(info.Artist, shown(path.Base(above)))
+		info.Artist = cmp.Or(info.Artist, displayName(path.Base(above)))
 	}
 }
 
-// albumFolder gives "Album" and 2 for "Album/CD2", and for "Album (Disc 2)".
+// albumFolder splits a folder's path into that of its album and a disc number, or zero. It returns
+// "Album" and 2 for "Album/CD2", and for "Album (Disc 2)".
 func albumFolder(folder string) (album string, disc uint16) {
 	if part := discFolder.FindStringSubmatch(path.Base(folder)); part != nil {
 		return path.Dir(folder), parseNumber(part[1])
@@ -60,6 +69,7 @@ func albumFolder(folder string) (album string, disc uint16) {
 	return path.Join(path.Dir(folder), title), disc
 }
 
+// cutDisc removes a disc number from the end of an album's title. disc is zero if there is none.
 func cutDisc(text string) (title string, disc uint16) {
 	if part := discSuffix.FindStringSubmatch(text); part != nil {
 		return part[1], parseNumber(part[2])
@@ -68,21 +78,24 @@ func cutDisc(text string) (title string, disc uint16) {
 }
 
 func parseNumber(digits string) uint16 {
-	n, _ := strconv.ParseUint(digits, 10, 16) // an absent one is zero
+	n, _ := strconv.ParseUint(digits, 10, 16) // fails only for an empty match, which means zero
 	return uint16(n)
 }
 
-// shown is a name from the disk, which may be in any encoding, as a title.
-func shown(name string) string { return label.Shorten(tags.DecodeText([]byte(name))) }
+// displayName turns a file name, which may be in any encoding, into a title.
+func displayName(name string) string { return label.Shorten(tags.DecodeText([]byte(name))) }
 
-func stem(name string) string { return shown(strings.TrimSuffix(name, path.Ext(name))) }
+// stem is the displayName of a file without its extension.
+func stem(name string) string { return displayName(strings.TrimSuffix(name, path.Ext(name))) }
 
-// coverRank is higher for a likelier name of a folder's picture, and zero for any other.
+// coverRank is higher the likelier a file name is to be that of a folder's cover. It is zero for a name
+// that is not one of the usual ones.
 func coverRank(name string) int {
 	name = strings.ToLower(name)
 	extension := path.Ext(name)
 	if !slices.Contains([]string{".jpg", ".jpeg", ".png"}, extension) {
 		return 0
 	}
-	return 1 + slices.Index([]string{"albumart", "album", "front", "folder", "cover"}, strings.TrimSuffix(name, extension))
+	worstFirst := []string{"albumart", "album", "front", "folder", "cover"}
+	return 1 + slices.Index(worstFirst, strings.TrimSuffix(name, extension))
 }

@@ -24,12 +24,16 @@ const (
 	Track
 )
 
-// Text is a title or a name. The methods of nil give empty strings.
-type Text struct{ shown, folded, order string }
+// Text is a title or a name. A nil *Text is the empty string.
+type Text struct {
+	shown  string
+	folded string // for matching
+	order  string // the key for natural sorting
+}
 
 func (t *Text) String() string { return t.orEmpty().shown }
 
-// Folded is the text as natural.Fold leaves it.
+// Folded is the text without case and accents, as natural.Fold returns it.
 func (t *Text) Folded() string { return t.orEmpty().folded }
 
 var emptyText Text
@@ -41,12 +45,12 @@ func (t *Text) orEmpty() *Text {
 	return t
 }
 
-// node is one thing in the library. It has one home, and may be a child of other containers too.
+// node is a track or a container. It has one parent, and other containers may list it as a reference.
 type node struct {
-	key      uint64 // a hash of what it is, and so the same in every index
-	home     *node
+	key      uint64 // from keyOf, and so the same in every index
+	parent   *node
 	cover    *node // the folder or track that holds its picture
-	original *node // of a repeat in a playlist
+	original *node // if this is a repeat of a track in a playlist, that track
 	file     *file // of a track
 
 	title, artist, albumArtist, album, genre *Text
@@ -58,11 +62,12 @@ type node struct {
 
 type container struct {
 	children []*node
-	place    *place // of a folder
-	digest   uint64 // of its children, as a listing shows them
-	version  uint32 // of the index in which that last changed
+	location *location // nil unless it is a folder
+	digest   uint64    // a hash of the listing of its children
+	version  uint32    // of the index in which the digest last changed
 }
 
+// keyBase is the number base in which an id spells a key.
 const keyBase = 36
 
 func (n *node) id() string {
@@ -75,11 +80,12 @@ func (n *node) id() string {
 // Object is a container or a track, as seen in one container.
 type Object struct {
 	node *node
-	via  string // the id of that container, unless it is the node's home
+	via  string // the id of that container, unless it is the node's parent
 }
 
+// child returns the object for n, a child of o. id must be o.ID().
 func (o Object) child(n *node, id string) Object {
-	if o.via == "" && n.home == o.node {
+	if o.via == "" && n.parent == o.node {
 		return Object{node: n}
 	}
 	return Object{n, id}
@@ -98,10 +104,11 @@ func (o Object) ParentID() string {
 	if o.via != "" {
 		return o.via
 	}
-	return o.node.home.id()
+	return o.node.parent.id()
 }
 
-// IsReference reports whether the object is at home elsewhere: a track in its folder, an album in Albums.
+// IsReference reports whether the object stands for one in another container. The original of a
+// track is in its folder, and that of an album is in the Albums view.
 func (o Object) IsReference() bool { return o.via != "" || o.node.original != nil }
 
 // FileID is a track's id in its folder, and what OpenTrack takes.
@@ -112,7 +119,7 @@ func (o Object) FileID() string {
 	return o.node.id()
 }
 
-// CoverID is what OpenCover takes. It is empty if there is no picture.
+// CoverID is the id that OpenCover takes. It is empty if the object has no cover.
 func (o Object) CoverID() string { return o.node.cover.id() }
 
 // Kind says what the object is.
@@ -153,11 +160,15 @@ type Audio struct {
 	Disc, Number   int
 }
 
-// Audio is zero for a container.
+// Audio describes a track's file. It is zero for a container.
 func (o Object) Audio() Audio {
 	f := o.node.file
 	if f == nil {
 		return Audio{}
 	}
-	return Audio{f.Info.Format, f.Size, f.Info.Duration, int(f.Info.Rate), int(f.Info.Channels), int(f.Info.Disc), int(f.Info.Number)}
+	return Audio{
+		Format: f.Info.Format, Size: f.Size, Duration: f.Info.Duration,
+		Rate: int(f.Info.Rate), Channels: int(f.Info.Channels),
+		Disc: int(f.Info.Disc), Number: int(f.Info.Number),
+	}
 }

@@ -1,6 +1,6 @@
 package library
 
-// Where a source serves tracks and covers: a FileID or a CoverID follows.
+// The URL paths under which tracks and covers are served. A FileID or a CoverID follows.
 const (
 	TrackPath = "/library/tracks/"
 	CoverPath = "/library/covers/"

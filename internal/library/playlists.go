@@ -13,65 +13,74 @@ import (
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
-// addPlaylists looks for entries among the tracks, and never on the disk. So a list leads nowhere else.
+// addPlaylists fills the Playlists view. It looks entries up among the indexed tracks and never on the
+// disk, so a playlist cannot lead outside the library.
 func (b *builder) addPlaylists(view *node) {
-	if len(b.withLists) == 0 {
+	if len(b.withPlaylists) == 0 {
 		return
 	}
 	tracks := newTrackFinder(b.tracks)
-	for _, where := range b.withLists {
+	for _, where := range b.withPlaylists {
 		for _, list := range where.Lists {
 			if list.Broken {
 				b.counts.Unreadable++
-			} else if found := tracks.findAll(where, list.Entries); len(found) > 0 {
-				b.fillPlaylist(view.adopt(b.newContainer(Playlist, stem(list.Name), where.shelfPath, where.Path, list.Name)), found)
+				continue
+			}
+			if found := tracks.findAll(where, list.Entries); len(found) > 0 {
+				n := b.newContainer(Playlist, stem(list.Name), where.rootPath, where.Path, list.Name)
+				b.fillPlaylist(view.addChild(n), found)
 			}
 		}
 	}
 	sortByTitle(view.children)
 }
 
-// fillPlaylist gives a track that comes again a node of its own, as no two objects may share an id.
+// fillPlaylist adds tracks to a playlist. Each repeat of a track gets a node of its own, because no two
+// objects may share an id.
 func (b *builder) fillPlaylist(list *node, tracks []*node) {
 	times := map[*node]int{}
 	for _, track := range tracks {
-		if times[track]++; times[track] == 1 {
+		times[track]++
+		if times[track] == 1 {
 			list.children = append(list.children, track)
 			continue
 		}
 		repeat := *track
-		repeat.key, repeat.original = keyOf(Track, list.id(), track.id(), strconv.Itoa(times[track])), track
-		b.nodes[repeat.key] = list.adopt(&repeat)
+		repeat.key = keyOf(Track, list.id(), track.id(), strconv.Itoa(times[track]))
+		repeat.original = track
+		b.nodes[repeat.key] = list.addChild(&repeat)
 	}
 }
 
-// trackFinder finds the tracks of lists that were written on other systems, or before the music moved.
+// trackFinder resolves playlist entries by the end of their paths, so that playlists still work that
+// were written on another system or before the music was moved.
 type trackFinder struct {
 	byTail  map[tail][]*node
-	folders map[*place][]string // the folded names that lead to each
+	folders map[*location][]string // caches the folded elements of each folder's path
 }
 
 // tail is the folded names of a file and of its folder.
 type tail struct{ folder, file string }
 
 func newTrackFinder(tracks []*node) trackFinder {
-	f := trackFinder{make(map[tail][]*node, len(tracks)), map[*place][]string{}}
+	f := trackFinder{make(map[tail][]*node, len(tracks)), map[*location][]string{}}
 	for _, track := range tracks {
-		names := f.namesOf(track.home.place)
+		names := f.namesOf(track.parent.location)
 		key := tail{names[len(names)-1], foldName(track.file.Name)}
 		f.byTail[key] = append(f.byTail[key], track)
 	}
 	return f
 }
 
-func (f trackFinder) namesOf(where *place) []string {
+func (f trackFinder) namesOf(where *location) []string {
 	if f.folders[where] == nil {
 		f.folders[where] = foldedNames(where.slashed())
 	}
 	return f.folders[where]
 }
 
-func (p *place) slashed() string { return path.Join(filepath.ToSlash(p.shelfPath), p.Path) }
+// slashed is the folder's absolute path, with forward slashes.
+func (l *location) slashed() string { return path.Join(filepath.ToSlash(l.rootPath), l.Path) }
 
 func foldName(name string) string { return natural.Fold(charset.DecodeLine([]byte(name))) }
 
@@ -82,13 +91,15 @@ func foldedNames(slashed string) (names []string) {
 	return names
 }
 
-func (f trackFinder) findAll(list *place, locations []string) (tracks []*node) {
-	for _, location := range locations {
-		if scheme := playlist.Scheme(location); scheme != "" && scheme != "file" {
+// findAll resolves the entries of a playlist in the folder list. It skips those that name no track.
+func (f trackFinder) findAll(list *location, entries []string) (tracks []*node) {
+	for _, entry := range entries {
+		if scheme := playlist.Scheme(entry); scheme != "" && scheme != "file" {
 			continue
 		}
-		track := f.find(list, location)
-		if unescaped, err := url.PathUnescape(location); track == nil && err == nil && unescaped != location {
+		track := f.find(list, entry)
+		unescaped, err := url.PathUnescape(entry)
+		if track == nil && err == nil && unescaped != entry {
 			track = f.find(list, unescaped)
 		}
 		if track != nil {
@@ -98,26 +109,30 @@ func (f trackFinder) findAll(list *place, locations []string) (tracks []*node) {
 	return tracks
 }
 
-func (f trackFinder) find(list *place, location string) *node {
-	slashed := strings.ReplaceAll(location, `\`, "/")
-	if !path.IsAbs(slashed) && !playlist.IsWindowsAbsolute(location) && playlist.Scheme(location) == "" {
+func (f trackFinder) find(list *location, entry string) *node {
+	slashed := strings.ReplaceAll(entry, `\`, "/")
+	if !path.IsAbs(slashed) && !playlist.IsWindowsAbsolute(entry) && playlist.Scheme(entry) == "" {
 		return f.closest(path.Join(list.slashed(), slashed))
 	}
 	if track := f.closest(path.Clean(slashed)); track != nil {
 		return track
 	}
-	return f.closest(path.Join(list.slashed(), path.Base(slashed))) // it has moved with its list
+	return f.closest(path.Join(list.slashed(), path.Base(slashed))) // the track may have moved with its playlist
 }
 
-// closest gives the track whose path ends most like the one wanted, unless tracks of two folders tie.
+// closest returns the track whose path shares the longest ending with wanted, or nil if tracks in two
+// folders tie.
 func (f trackFinder) closest(wanted string) (best *node) {
 	folder := foldedNames(path.Dir(wanted))
-	longest, tied := 0, false
+	longest := 0
+	tied := false
 	for _, track := range f.byTail[tail{folder[len(folder)-1], foldName(path.Base(wanted))}] {
-		switch length := commonEnd(folder, f.namesOf(track.home.place)); {
+		length := commonEnd(folder, f.namesOf(track.parent.location))
+		switch {
 		case length > longest:
-			best, longest, tied = track, length, false
-		case length == longest && track.home != best.home:
+			best, longest = track, length
+			tied = false
+		case length == longest && track.parent != best.parent:
 			tied = true
 		case length == longest && track.file.Name == path.Base(wanted):
 			best = track
@@ -129,6 +144,7 @@ func (f trackFinder) closest(wanted string) (best *node) {
 	return best
 }
 
+// commonEnd counts the elements at the end of a and b that are equal.
 func commonEnd(a, b []string) (n int) {
 	for _, name := range slices.Backward(a) {
 		if n == len(b) || b[len(b)-1-n] != name {

@@ -8,7 +8,7 @@ import (
 
 // Query picks a page of a listing.
 type Query struct {
-	Sort  []Sort // what ties keeps the listing's own order
+	Sort  []Sort // objects that compare equal keep the listing's own order
 	Start int
 	Count int // zero for all the rest
 }
@@ -16,7 +16,7 @@ type Query struct {
 // Page is a part of a listing.
 type Page struct {
 	Objects []Object
-	Total   int    // in the whole listing
+	Total   int    // objects in the whole listing
 	Version uint32 // of the index in which the container last changed
 }
 
@@ -29,7 +29,7 @@ type Sort struct {
 // Field is what objects can be sorted by.
 type Field int
 
-// ByNumber goes by disc first, so that an album of several stays in order.
+// The fields to sort by. ByNumber compares disc numbers first, so that a set of discs stays in order.
 const (
 	ByTitle Field = iota
 	ByArtist
@@ -60,6 +60,7 @@ func (f Field) compare(a, b *node) int {
 	return cmp.Compare(f.number(a), f.number(b))
 }
 
+// number is the value of a numeric field.
 func (f Field) number(n *node) int64 {
 	switch {
 	case f == ByYear:
@@ -88,6 +89,7 @@ func compareTexts(a, b *Text) int {
 // needs reports whether the page can depend on the nth object of a listing, counted from one.
 func (q Query) needs(nth int) bool { return len(q.Sort) > 0 || q.Count <= 0 || nth-q.Count <= q.Start }
 
+// page sorts and cuts a listing of total objects. at returns the object at a position in it.
 func (q Query) page(total int, at func(int) Object) Page {
 	start, end := min(max(q.Start, 0), total), total
 	if q.Count > 0 && q.Count < total-start {
@@ -105,30 +107,37 @@ func (q Query) page(total int, at func(int) Object) Page {
 	return page
 }
 
+// candidate is a node with its position in the unsorted listing.
 type candidate struct {
 	node     *node
 	position int
 }
 
-// first sorts only as much as an early page needs: whenever it holds twice that, it drops the later half.
+// first returns at least the first wanted objects of the sorted listing. It does not sort the whole
+// listing: whenever it holds twice as many as are wanted, it sorts those and drops the later half.
 func (q Query) first(wanted, total int, at func(int) Object) []candidate {
 	compare := func(a, b candidate) int {
 		for _, key := range q.Sort {
-			if order := key.By.compare(a.node, b.node); order != 0 && key.Descending {
-				return -order
-			} else if order != 0 {
+			order := key.By.compare(a.node, b.node)
+			if key.Descending {
+				order = -order
+			}
+			if order != 0 {
 				return order
 			}
 		}
 		return a.position - b.position
 	}
-	best, isCut := make([]candidate, 0, min(2*wanted, total)), false
+	best := make([]candidate, 0, min(2*wanted, total))
+	isCut := false // best[:wanted] is sorted, and nothing after its last can be wanted
 	for i := range total {
 		if len(best) == 2*wanted {
 			slices.SortFunc(best, compare)
-			best, isCut = best[:wanted], true
+			best = best[:wanted]
+			isCut = true
 		}
-		if next := (candidate{at(i).node, i}); !isCut || compare(next, best[wanted-1]) < 0 {
+		next := candidate{at(i).node, i}
+		if !isCut || compare(next, best[wanted-1]) < 0 {
 			best = append(best, next)
 		}
 	}

@@ -9,68 +9,73 @@ import (
 	"github.com/driftless/driftless/internal/codec/tags"
 )
 
-// shelf is what is known of one of the configured folders. Only the scanning goroutine uses its fields, except path.
-type shelf struct {
+// rootFolder is one of the configured folders, with the listings of all the folders under it. Only the
+// indexer's goroutine uses it.
+type rootFolder struct {
 	path    string
 	folders map[string]*folder // by their Path
-	away    bool               // its folders are hidden, but kept for when the disk comes back
-	bare    bool               // it was away or empty when last scanned, so a disk may be mounted there unseen
+	// missing is true if the folder cannot be read, or held music and is now empty. Its listings are
+	// left out of the Index, but kept for when the disk comes back.
+	missing bool
+	// empty is true if the last scan found the folder missing or without entries. It is then polled,
+	// because the kernel does not report a disk that is mounted there.
+	empty bool
 }
 
-// folder is one listing, in natural order. It is replaced and never changed, as indexes share it.
+// folder is the listing of one folder, in natural order. It is immutable, because indexes share it.
 // Its fields are exported for the cache.
 type folder struct {
-	Path       string // from the shelf, with slashes; "." for the shelf itself
+	Path       string // relative to the root folder, with slashes; "." for the root itself
 	Subfolders []string
 	Tracks     []*file
-	Lists      []*file
-	Cover      string // the name of its picture
+	Lists      []*file // playlists
+	Cover      string  // the name of its cover image
 	Unreadable bool
 }
 
-// file is a track or a playlist, as it was at a size and a time.
+// file is a track or a playlist, as it was when it had this size and modification time.
 type file struct {
 	Name           string
 	Size, Modified int64
-	Info           tags.Info // with gaps filled from names
+	Info           tags.Info // with missing tags taken from the path
 	Entries        []string  // of a playlist
 	Linked         bool      // the name is a symbolic link
-	Broken         bool
+	Broken         bool      // it could not be read
 }
 
-func (s *shelf) absolute(relative string) string {
-	return filepath.Join(s.path, filepath.FromSlash(relative))
+func (r *rootFolder) absolute(relative string) string {
+	return filepath.Join(r.path, filepath.FromSlash(relative))
 }
 
-// holdsAnything is cheap enough to ask often. One that cannot be read is as good as gone.
-func (s *shelf) holdsAnything() bool {
-	top, err := os.Open(s.path + onlyFolder)
+// hasEntries reports whether the folder can be read and is not empty. It is cheap enough to poll.
+func (r *rootFolder) hasEntries() bool {
+	top, err := os.Open(r.path + folderSuffix)
 	if err != nil {
 		return false
 	}
 	defer top.Close()
-	names, _ := top.Readdirnames(1)
-	return len(names) > 0
+	_, err = top.Readdirnames(1) // gives io.EOF for an empty folder
+	return err == nil
 }
 
-// heldMusic goes by the last scan that found the shelf.
-func (s *shelf) heldMusic() bool {
-	top := s.folders["."]
+// heldMusic reports whether the last scan that could read the folder found tracks or subfolders.
+func (r *rootFolder) heldMusic() bool {
+	top := r.folders["."]
 	return top != nil && len(top.Subfolders)+len(top.Tracks) > 0
 }
 
-// each visits the folders that can be reached from one, parents first.
-func (s *shelf) each(from string, visit func(*folder)) {
-	if f := s.folders[from]; f != nil {
+// each calls visit for the folder at from and for all those under it, parents first.
+func (r *rootFolder) each(from string, visit func(*folder)) {
+	if f := r.folders[from]; f != nil {
 		visit(f)
 		for _, name := range f.Subfolders {
-			s.each(path.Join(from, name), visit)
+			r.each(path.Join(from, name), visit)
 		}
 	}
 }
 
-// shareTexts makes the tracks of an album hold one copy of what they have in common.
-func (f *file) shareTexts() {
+// internTags makes the tracks of an album share one copy of the strings that they have in common.
+func (f *file) internTags() {
 	for _, text := range []*string{&f.Info.Artist, &f.Info.AlbumArtist, &f.Info.Album, &f.Info.Genre} {
 		*text = unique.Make(*text).Value()
 	}

@@ -15,79 +15,92 @@ import (
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
-// maxComplaints is how many unreadable files one scan names in the log.
-const maxComplaints = 10
+// maxWarnings is how many unreadable files one scan logs as warnings. The rest are logged at debug level.
+const maxWarnings = 10
 
-// scan brings shelves up to date. It reads only the files whose size or time has changed.
+// scan brings the listings of root folders up to date. It reads only the files whose size or
+// modification time has changed.
 type scan struct {
 	ctx      context.Context
 	log      *slog.Logger
-	stale    staleness
-	entering func(folder string) // before it is listed
-	progress func()              // after each file of music
+	stale    staleSet
+	watch    func(folder string) // called before a folder is listed, so that no change is missed
+	progress func()              // called after each audio file
+	order    *natural.Order
 
-	order            *natural.Order
-	seen, complaints int
-	changed          bool
+	seen       int  // audio files
+	unreadable int  // files and folders that have been logged
+	changed    bool // a listing has changed since the last Index was published
 
-	shelf *shelf
-	root  *os.Root
+	root *rootFolder // the one being scanned
+	dir  *os.Root    // that folder, open
 }
 
-// update opens the shelf afresh and lets go of it after, so that its disk can be unmounted and mounted.
-func (s *scan) update(shelf *shelf) {
-	var err error
-	s.shelf = shelf
-	if s.root, err = openShelf(shelf.path); err == nil {
-		defer s.root.Close()
-		s.entering(shelf.path)
+// update scans one root folder. It holds the folder open only meanwhile, so that its disk can be
+// unmounted and mounted again.
+func (s *scan) update(root *rootFolder) {
+	dir, err := openRoot(root.path)
+	if err == nil {
+		defer dir.Close()
+		s.watch(root.path)
+	} else {
+		s.log.Debug("cannot open a music folder", "folder", root.path, "cause", err)
 	}
-	shelf.bare = err != nil || !shelf.holdsAnything()
-	away := err != nil || (shelf.bare && shelf.heldMusic())
-	s.changed, shelf.away = s.changed || away != shelf.away, away
-	if away {
+	s.root, s.dir = root, dir
+	root.empty = err != nil || !root.hasEntries()
+	missing := err != nil || (root.empty && root.heldMusic())
+	if missing != root.missing {
+		root.missing = missing
+		s.changed = true
+	}
+	if missing {
 		return
 	}
 	s.walk(".", false)
-	if s.ctx.Err() == nil {
-		reached := map[string]*folder{}
-		shelf.each(".", func(f *folder) { reached[f.Path] = f })
-		shelf.folders = reached
+	if s.ctx.Err() == nil { // drop the listings of folders that have gone
+		reachable := map[string]*folder{}
+		root.each(".", func(f *folder) { reachable[f.Path] = f })
+		root.folders = reachable
 	}
 }
 
-// walk follows no link to a folder, and so no loop. If one leads inside, its music is found where it really is.
-func (s *scan) walk(name string, whole bool) {
-	absolute, before := s.shelf.absolute(name), s.shelf.folders[name]
-	whole = whole || s.stale.trees[absolute]
-	if whole || before == nil || s.stale.listings[absolute] {
-		s.entering(absolute)
+// walk lists a folder again if it is new or stale, and descends into its subfolders. inStaleTree makes
+// all of them stale. walk follows no symbolic link to a folder, so it cannot loop; if such a link leads
+// inside the root, its music is found under its real path.
+func (s *scan) walk(name string, inStaleTree bool) {
+	absolute := s.root.absolute(name)
+	before := s.root.folders[name]
+	inStaleTree = inStaleTree || s.stale.trees[absolute]
+	if inStaleTree || before == nil || s.stale.listings[absolute] {
+		s.watch(absolute)
 		listed := s.list(name, before)
 		if s.ctx.Err() != nil {
 			return
 		}
 		if !reflect.DeepEqual(listed, before) {
-			s.shelf.folders[name], s.changed = listed, true
+			s.root.folders[name] = listed
+			s.changed = true
 		}
 	} else {
 		s.seen += len(before.Tracks)
 	}
-	for _, subfolder := range s.shelf.folders[name].Subfolders {
+	for _, subfolder := range s.root.folders[name].Subfolders {
 		if s.ctx.Err() == nil {
-			s.walk(path.Join(name, subfolder), whole)
+			s.walk(path.Join(name, subfolder), inStaleTree)
 		}
 	}
 }
 
+// list reads a folder. It reuses the unchanged files of the previous listing, before, which may be nil.
 func (s *scan) list(name string, before *folder) *folder {
 	var entries []fs.DirEntry
-	dir, err := s.root.OpenRoot(name + onlyFolder)
+	dir, err := s.dir.OpenRoot(name + folderSuffix)
 	if err == nil {
 		defer dir.Close()
 		entries, err = fs.ReadDir(dir.FS(), ".")
 	}
 	if err != nil {
-		s.complain(name, err)
+		s.logUnreadable(name, err)
 	}
 	known := map[string]*file{}
 	if before != nil {
@@ -100,76 +113,94 @@ func (s *scan) list(name string, before *folder) *folder {
 	s.order.SortEntries(entries)
 	for _, entry := range entries {
 		if s.ctx.Err() == nil {
-			s.add(listed, dir, entry, known[entry.Name()])
+			s.addEntry(listed, dir, entry, known[entry.Name()])
 		}
 	}
 	return listed
 }
 
-func (s *scan) add(to *folder, dir *os.Root, entry fs.DirEntry, before *file) {
-	name, linked := entry.Name(), entry.Type()&fs.ModeSymlink != 0
+// addEntry adds an entry of dir to its listing, if it is a subfolder, a track, a playlist or a cover.
+// before is the file of that name in the previous listing, or nil.
+func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before *file) {
+	name := entry.Name()
 	if entry.IsDir() {
-		to.Subfolders = append(to.Subfolders, name)
+		listing.Subfolders = append(listing.Subfolders, name)
 		return
 	}
+	linked := entry.Type()&fs.ModeSymlink != 0
+	pathInDir := name
 	info, err := entry.Info()
-	route := name
-	if linked { // it may lead anywhere on the shelf
-		dir, route = s.root, path.Join(to.Path, name)
-		info, err = dir.Stat(route)
+	if linked { // a link may lead anywhere under the root folder, so it is resolved from there
+		dir, pathInDir = s.dir, path.Join(listing.Path, name)
+		info, err = dir.Stat(pathInDir)
 	}
-	if err != nil || !info.Mode().IsRegular() {
+	if err != nil { // the file has just gone, or it is a link that is broken or leads outside
+		s.log.Debug("left out of the library", "path", s.shownPath(path.Join(listing.Path, name)), "cause", err)
+		return
+	}
+	if !info.Mode().IsRegular() {
 		return
 	}
 	current := func() *file {
 		f := &file{Name: name, Size: info.Size(), Modified: info.ModTime().UnixNano(), Linked: linked}
-		// A broken file is tried again, as a change of permission alters neither size nor time.
-		if before != nil && !before.Broken && before.Size == f.Size && before.Modified == f.Modified && before.Linked == linked {
+		// A broken file is read again, because a change of permissions alters neither its size nor its time.
+		wasBroken := before != nil && before.Broken
+		unchanged := before != nil && before.Size == f.Size && before.Modified == f.Modified && before.Linked == linked
+		if unchanged && !wasBroken {
 			return before
 		}
-		err := f.read(dir, route, path.Join(to.Path, name))
-		if f.Broken = err != nil; f.Broken && (before == nil || !before.Broken) {
-			s.complain(path.Join(to.Path, name), err)
+		pathInRoot := path.Join(listing.Path, name)
+		err := f.read(dir, pathInDir, pathInRoot)
+		f.Broken = err != nil
+		if f.Broken && !wasBroken {
+			s.logUnreadable(pathInRoot, err)
 		}
 		return f
 	}
 	switch {
 	case playlist.HasAudioExtension(name):
-		to.Tracks = append(to.Tracks, current())
+		listing.Tracks = append(listing.Tracks, current())
 		s.seen++
 		s.progress()
 	case playlist.HasListExtension(name):
-		to.Lists = append(to.Lists, current())
-	case coverRank(name) > coverRank(to.Cover):
-		to.Cover = name
+		listing.Lists = append(listing.Lists, current())
+	case coverRank(name) > coverRank(listing.Cover):
+		listing.Cover = name
 	}
 }
 
-// read opens the file by a route from dir. name is its path on the shelf.
-func (f *file) read(dir *os.Root, route, name string) error {
-	content, _, err := openRegular(dir, route)
+// read fills in a track's tags or a playlist's entries. It opens the file as pathInDir, and takes missing
+// tags from pathInRoot.
+func (f *file) read(dir *os.Root, pathInDir, pathInRoot string) error {
+	content, _, err := openRegular(dir, pathInDir)
 	if err != nil {
 		return err
 	}
 	defer content.Close()
-	if playlist.HasListExtension(name) {
+	if playlist.HasListExtension(pathInRoot) {
 		entries, err := playlist.Read(content)
 		for _, entry := range entries {
 			f.Entries = append(f.Entries, entry.Location)
 		}
 		return err
 	}
-	if f.Info, err = tags.Read(name, content, f.Size); err == nil {
-		fillFromNames(&f.Info, name)
-		f.shareTexts()
+	f.Info, err = tags.Read(pathInRoot, content, f.Size)
+	if err != nil {
+		return err
 	}
-	return err
+	fillFromNames(&f.Info, pathInRoot)
+	f.internTags()
+	return nil
 }
 
-func (s *scan) complain(name string, cause error) {
+func (s *scan) logUnreadable(name string, cause error) {
+	s.unreadable++
 	level := slog.LevelWarn
-	if s.complaints++; s.complaints > maxComplaints {
+	if s.unreadable > maxWarnings {
 		level = slog.LevelDebug
 	}
-	s.log.Log(s.ctx, level, "left out of the library", "path", label.Clean(s.shelf.absolute(name)), "cause", cause)
+	s.log.Log(s.ctx, level, "left out of the library", "path", s.shownPath(name), "cause", cause)
 }
+
+// shownPath turns a path in the root folder into an absolute one that is safe to log.
+func (s *scan) shownPath(name string) string { return label.Clean(s.root.absolute(name)) }

@@ -4,30 +4,35 @@ import "hash/maphash"
 
 var digestSeed = maphash.MakeSeed()
 
-// appearance is what a listing shows of a node. Equal texts are one pointer from index to index.
-type appearance struct {
-	before                                   uint64 // the digest of the listing so far
+// listingEntry is what a listing shows of a node, in a form that can be hashed. Pointers will do, because
+// unchanged texts and files keep theirs from index to index.
+type listingEntry struct {
+	before                                   uint64 // the digest of the entries before this one
 	key, cover, children                     uint64
 	title, artist, albumArtist, album, genre *Text
 	file                                     *file
 }
 
-// stamp gives version to the containers whose listings have changed, or anything below them.
-// The others keep the version that they had.
-func (b *builder) stamp(n *node, version uint32) {
-	if n.version != 0 {
+// assignVersions gives version to n and to each container under it, if its listing or any listing below
+// it has changed. The other containers keep the version that they had in the previous index.
+func (b *builder) assignVersions(n *node, version uint32) {
+	if n.version != 0 { // already reached through another view
 		return
 	}
 	for _, child := range n.children {
-		seen := appearance{n.digest, child.key, 0, 0, child.title, child.artist, child.albumArtist, child.album, child.genre, child.file}
+		entry := listingEntry{
+			before: n.digest, key: child.key, file: child.file,
+			title: child.title, artist: child.artist, albumArtist: child.albumArtist,
+			album: child.album, genre: child.genre,
+		}
 		if child.cover != nil {
-			seen.cover = child.cover.key
+			entry.cover = child.cover.key
 		}
 		if child.kind != Track {
-			b.stamp(child, version)
-			seen.children = child.digest
+			b.assignVersions(child, version)
+			entry.children = child.digest
 		}
-		n.digest = maphash.Comparable(digestSeed, seen)
+		n.digest = maphash.Comparable(digestSeed, entry)
 	}
 	if before := b.previous.nodes[n.key]; before != nil && before.digest == n.digest {
 		version = before.version

@@ -14,34 +14,35 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
-// maxStale bounds the changes that are remembered one by one.
+// maxStale is how many changed paths are remembered. With more, everything is scanned.
 const maxStale = 10000
 
-// staleness is what a scan must look at, by absolute path.
-type staleness struct {
+// staleSet holds the folders that a scan must list again, by absolute path.
+type staleSet struct {
 	listings map[string]bool // folders in which something changed
-	trees    map[string]bool // folders of which nothing can be trusted, at any depth
+	trees    map[string]bool // folders that are stale together with all that is under them
 	all      bool
 }
 
-func newStaleness() staleness {
-	return staleness{listings: map[string]bool{}, trees: map[string]bool{}}
+func newStaleSet() staleSet {
+	return staleSet{listings: map[string]bool{}, trees: map[string]bool{}}
 }
 
-// watcher collects changes as the kernel tells of them.
+// watcher collects the changes that inotify reports.
 type watcher struct {
-	log    *slog.Logger
-	kernel *fsnotify.Watcher // nil if there is none
-	news   chan struct{}
-	warn   sync.Once
+	log      *slog.Logger
+	kernel   *fsnotify.Watcher // nil if watching is not possible
+	changed  chan struct{}     // signals that stale has grown
+	warnOnce sync.Once
 
 	mu    sync.Mutex
-	stale staleness
+	stale staleSet
 }
 
-// newWatcher watches only on Linux. Elsewhere a watch holds every file or folder open.
+// newWatcher returns a watcher that is active only on Linux. Elsewhere, fsnotify would hold every watched
+// file or folder open.
 func newWatcher(log *slog.Logger) *watcher {
-	w := &watcher{log: log, news: make(chan struct{}, 1), stale: newStaleness()}
+	w := &watcher{log: log, changed: make(chan struct{}, 1), stale: newStaleSet()}
 	if runtime.GOOS == "linux" {
 		var err error
 		if w.kernel, err = fsnotify.NewWatcher(); err != nil {
@@ -52,8 +53,9 @@ func newWatcher(log *slog.Logger) *watcher {
 }
 
 func (w *watcher) cannotWatch(cause error) {
-	w.warn.Do(func() {
-		w.log.Warn("some changes to the music will show only at the next rescan: raise the limits in /proc/sys/fs/inotify", "cause", cause)
+	w.warnOnce.Do(func() {
+		w.log.Warn("some changes to the music will show only at the next rescan: raise the limits in /proc/sys/fs/inotify",
+			"cause", cause)
 	})
 }
 
@@ -67,56 +69,69 @@ func (w *watcher) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case event := <-w.kernel.Events:
-			w.note(func(s *staleness) {
-				if s.all = s.all || len(s.trees) >= maxStale; !s.all {
-					s.listings[filepath.Dir(event.Name)], s.trees[event.Name] = true, true
+			w.markStale(func(s *staleSet) {
+				s.all = s.all || len(s.trees) >= maxStale
+				if !s.all {
+					s.listings[filepath.Dir(event.Name)] = true
+					s.trees[event.Name] = true
 				}
 			})
 		case err := <-w.kernel.Errors:
 			w.log.Debug("changes to the music were missed", "cause", err)
-			w.note(func(s *staleness) { s.all = true })
+			w.markStale(func(s *staleSet) { s.all = true })
 		}
 	}
 }
 
-func (w *watcher) note(edit func(*staleness)) {
+func (w *watcher) markStale(edit func(*staleSet)) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	edit(&w.stale)
-	wake.Up(w.news)
+	wake.Up(w.changed)
 }
 
+// add watches one folder, without its subfolders.
 func (w *watcher) add(folder string) {
 	if w.kernel == nil {
 		return
 	}
 	err := w.kernel.Add(folder)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) && !errors.Is(err, fsnotify.ErrClosed) {
+	unreadable := errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) // the scan reports that
+	if err != nil && !unreadable && !errors.Is(err, fsnotify.ErrClosed) {
 		w.cannotWatch(err)
 	}
 }
 
-// take gives what has changed since it was last called.
-func (w *watcher) take() staleness {
+// drain returns what has changed since the last call.
+func (w *watcher) drain() staleSet {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	stale := w.stale
-	w.stale = newStaleness()
+	w.stale = newStaleSet()
 	return stale
 }
 
-// forget drops the watches in trees that are about to be walked. A watch in a folder that has
-// moved would go on reporting its old path.
-func (w *watcher) forget(trees map[string]bool) {
+// removeTrees removes the watches in trees that are about to be scanned, which adds them again. A watch
+// on a folder that has moved would otherwise go on reporting its old path.
+func (w *watcher) removeTrees(trees map[string]bool) {
 	if w.kernel == nil {
 		return
 	}
 	for _, watched := range w.kernel.WatchList() {
-		for below, path := "", watched; path != below; below, path = path, filepath.Dir(path) {
-			if trees[path] {
-				_ = w.kernel.Remove(watched) // it may have gone with its folder
-				break
-			}
+		if inAnyTree(watched, trees) {
+			_ = w.kernel.Remove(watched) // fails only if the watch has gone with its folder
 		}
 	}
+}
+
+// inAnyTree reports whether path or one of its ancestors is in trees.
+func inAnyTree(path string, trees map[string]bool) bool {
+	for !trees[path] {
+		parent := filepath.Dir(path)
+		if parent == path {
+			return false
+		}
+		path = parent
+	}
+	return true
 }

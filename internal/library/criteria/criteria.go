@@ -1,57 +1,59 @@
-// Package criteria compiles the search criteria of ContentDirectory:1 (2.5.5) into a test of objects.
+// Package criteria compiles the search criteria of ContentDirectory:1 (2.5.5) into a predicate.
 package criteria
 
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 )
 
-// These bound the stack, and the work done for each object.
+// These limits bound the parser's stack, and the work done for each object.
 const (
 	maxDepth     = 32
 	maxRelations = 64
 )
 
-// Property gives an object's value as natural.Fold leaves it. It is empty if the object has none.
+// Property returns one value of an object, folded by natural.Fold, or "" if the object has none.
 type Property[T any] func(T) string
 
-// Compile reads criteria. lookUp gives nil for a property that no object has. Case and accents
-// count in no value, and case in no keyword.
+// Compile parses search criteria. lookUp finds a property by its name, and returns nil for one that no
+// object has. Values are compared without case and accents, and keywords without case.
 func Compile[T any](text string, lookUp func(name string) Property[T]) (func(T) bool, error) {
-	if text = strings.TrimSpace(text); text == "*" || text == "" {
+	text = strings.TrimSpace(text)
+	if text == "*" || text == "" {
 		return func(T) bool { return true }, nil
 	}
-	tokens, err := split(text)
+	tokens, err := tokenise(text)
 	if err != nil {
 		return nil, err
 	}
 	p := parser[T]{tokens: tokens, lookUp: lookUp}
-	test, err := p.alternatives(0)
+	test, err := p.expression(0)
 	if err == nil && len(p.tokens) > 0 {
 		return nil, p.expected(`"and" or "or"`)
 	}
 	return test, err
 }
 
+// parser is a recursive-descent parser. Each of its rules returns the predicate for what it has consumed.
 type parser[T any] struct {
 	tokens    []token
 	lookUp    func(string) Property[T]
 	relations int
 }
 
-// alternatives are joined by "or", which binds less tightly than "and".
-func (p *parser[T]) alternatives(depth int) (func(T) bool, error) {
+// expression parses terms joined by "and" and "or", where "and" binds more tightly.
+func (p *parser[T]) expression(depth int) (func(T) bool, error) {
 	return p.joined("or", true, func() (func(T) bool, error) {
 		return p.joined("and", false, func() (func(T) bool, error) { return p.term(depth) })
 	})
 }
 
-// joined reads operands with a keyword between them. One that gives decisive settles the whole.
+// joined parses operands with a keyword between them. Evaluation stops at the first operand whose result
+// is decisive: true for "or", and false for "and".
 func (p *parser[T]) joined(keyword string, decisive bool, operand func() (func(T) bool, error)) (func(T) bool, error) {
 	var tests []func(T) bool
-	for more := true; more; more = p.accept(keyword) {
+	for len(tests) == 0 || p.accept(keyword) {
 		test, err := operand()
 		if err != nil {
 			return nil, err
@@ -62,10 +64,16 @@ func (p *parser[T]) joined(keyword string, decisive bool, operand func() (func(T
 		return tests[0], nil
 	}
 	return func(object T) bool {
-		return slices.ContainsFunc(tests, func(test func(T) bool) bool { return test(object) == decisive }) == decisive
+		for _, test := range tests {
+			if test(object) == decisive {
+				return decisive
+			}
+		}
+		return !decisive
 	}, nil
 }
 
+// term parses a relation, or an expression in brackets.
 func (p *parser[T]) term(depth int) (func(T) bool, error) {
 	if !p.accept("(") {
 		return p.relation()
@@ -73,18 +81,20 @@ func (p *parser[T]) term(depth int) (func(T) bool, error) {
 	if depth == maxDepth {
 		return nil, fmt.Errorf("more than %d brackets are open", maxDepth)
 	}
-	test, err := p.alternatives(depth + 1)
+	test, err := p.expression(depth + 1)
 	if err == nil && !p.accept(")") {
 		return nil, p.expected(`")"`)
 	}
 	return test, err
 }
 
+// relation parses a property's name and a condition.
 func (p *parser[T]) relation() (func(T) bool, error) {
-	if p.relations++; p.relations > maxRelations {
+	p.relations++
+	if p.relations > maxRelations {
 		return nil, fmt.Errorf("there are more than %d comparisons", maxRelations)
 	}
-	name, found := p.take(word)
+	name, found := p.next(word)
 	if !found {
 		return nil, p.expected("a property")
 	}
@@ -99,6 +109,7 @@ func (p *parser[T]) relation() (func(T) bool, error) {
 	return func(object T) bool { return holds(property(object)) }, nil
 }
 
+// condition parses "exists" with true or false, or an operator with a quoted value.
 func (p *parser[T]) condition() (func(value string) bool, error) {
 	if p.accept("exists") {
 		wanted := p.accept("true")
@@ -109,23 +120,27 @@ func (p *parser[T]) condition() (func(value string) bool, error) {
 	}
 	for name, operator := range operators {
 		if p.accept(name) {
-			operand, found := p.take(quoted)
+			operand, found := p.next(quoted)
 			if !found {
 				return nil, p.expected("a value in quotes")
 			}
-			return operator.against(operand), nil
+			return operator.bind(operand), nil
 		}
 	}
 	return nil, p.expected("an operator")
 }
 
-func (p *parser[T]) take(kind tokenKind) (text string, found bool) {
-	if found = len(p.tokens) > 0 && p.tokens[0].kind == kind; found {
-		text, p.tokens = p.tokens[0].text, p.tokens[1:]
+// next consumes the next token if it is of the given kind.
+func (p *parser[T]) next(kind tokenKind) (text string, found bool) {
+	if len(p.tokens) == 0 || p.tokens[0].kind != kind {
+		return "", false
 	}
-	return text, found
+	text = p.tokens[0].text
+	p.tokens = p.tokens[1:]
+	return text, true
 }
 
+// accept consumes the next token if it is the given keyword or symbol.
 func (p *parser[T]) accept(keyword string) bool {
 	found := len(p.tokens) > 0 && p.tokens[0].kind != quoted && strings.EqualFold(p.tokens[0].text, keyword)
 	if found {

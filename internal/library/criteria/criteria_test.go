@@ -16,7 +16,8 @@ func lookUp(name string) Property[object] {
 	return func(o object) string { return o[name] }
 }
 
-var verdicts = map[string]bool{
+// matchesSong says whether each of these criteria matches song.
+var matchesSong = map[string]bool{
 	`*`:                                    true,
 	`dc:title contains "JÓGA"`:             true,
 	`dc:title doesNotContain "joga"`:       false,
@@ -38,8 +39,8 @@ var verdicts = map[string]bool{
 	`dc:title contains "or" or n = ")"`:    false,
 }
 
-func TestVerdicts(t *testing.T) {
-	for text, want := range verdicts {
+func TestCriteriaMatchAsSpecified(t *testing.T) {
+	for text, want := range matchesSong {
 		if test, err := Compile(text, lookUp); err != nil || test(song) != want {
 			t.Errorf("%s is not %v (%v)", text, want, err)
 		}
@@ -48,8 +49,10 @@ func TestVerdicts(t *testing.T) {
 
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	for text, want := range map[string]string{
-		`n`: "an operator", `n like "a"`: "an operator", `n = 9`: "in quotes", `n = "9`: "not closed", `(n = "9"`: `")"`,
-		`n = "9")`: `"and" or "or"`, `n = "9" and`: "a property", `n exists "true"`: "true or false", `()`: "a property",
+		`n`: "an operator", `n like "a"`: "an operator", `n = 9`: "in quotes", `n = "9`: "not closed",
+		`(n = "9"`: `")"`,
+		`n = "9")`: `"and" or "or"`, `n = "9" and`: "a property",
+		`n exists "true"`: "true or false", `()`: "a property",
 		strings.Repeat("(", 100000): "brackets", strings.Repeat(`n = "1" or `, 100): "comparisons",
 	} {
 		if _, err := Compile(text, lookUp); err == nil || !strings.Contains(err.Error(), want) {
@@ -59,7 +62,7 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 }
 
 func FuzzCompile(f *testing.F) {
-	for text := range verdicts {
+	for text := range matchesSong {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -67,8 +70,9 @@ func FuzzCompile(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if twice, err := Compile("("+text+") and ("+text+")", lookUp); err == nil && twice(song) != test(song) {
-			t.Errorf("%q changes its verdict when repeated", text)
+		twice, err := Compile("("+text+") and ("+text+")", lookUp)
+		if err == nil && twice(song) != test(song) {
+			t.Errorf("%q changes its result when repeated", text)
 		}
 	})
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
-// operator makes a test of values from its operand.
+// operator returns the predicate that tests a value against an operand.
 type operator func(operand string) func(value string) bool
 
 var operators = map[string]operator{
@@ -21,15 +21,16 @@ var operators = map[string]operator{
 
 	"contains":       matching(strings.Contains),
 	"doesNotContain": matching(func(value, part string) bool { return !strings.Contains(value, part) }),
-	"startsWith":     matching(strings.HasPrefix), // from later versions
+	"startsWith":     matching(strings.HasPrefix), // from later versions of ContentDirectory
 	"derivedfrom": matching(func(class, base string) bool {
 		rest, found := strings.CutPrefix(class, base)
 		return found && (rest == "" || rest[0] == '.')
 	}),
 }
 
-// against fails for an object that lacks the property, whatever the operator.
-func (o operator) against(operand string) func(string) bool {
+// bind returns the predicate for an operand. It is false for an object that lacks the property,
+// whatever the operator.
+func (o operator) bind(operand string) func(string) bool {
 	holds := o(natural.Fold(operand))
 	return func(value string) bool { return value != "" && holds(value) }
 }
@@ -40,7 +41,7 @@ func matching(holds func(value, operand string) bool) operator {
 	}
 }
 
-// comparing goes by number if both sides are integers, and otherwise by text.
+// comparing makes a relational operator. It compares numbers if both sides are integers, and otherwise text.
 func comparing(holds func(order int) bool) operator {
 	return func(operand string) func(string) bool {
 		number, err := strconv.ParseInt(operand, 10, 64)

@@ -18,26 +18,35 @@ type token struct {
 	text string
 }
 
-// split needs no spaces around symbols, though the grammar does: apps leave them out.
-func split(text string) (tokens []token, err error) {
-	const spaces, comparing = " \t\n\v\f\r", "=!<>"
-	for text += " "; ; { // so that every word has an end
-		if text = strings.TrimLeft(text, spaces); text == "" {
+// tokenise splits criteria into tokens. It needs no spaces around symbols, although the grammar does,
+// because apps leave them out.
+func tokenise(text string) (tokens []token, err error) {
+	const (
+		spaces     = " \t\n\v\f\r"
+		relational = "=!<>"
+	)
+	text += " " // so that every word ends at a delimiter
+	for {
+		text = strings.TrimLeft(text, spaces)
+		if text == "" {
 			return tokens, nil
 		}
 		next := token{kind: symbol}
-		switch end := strings.IndexAny(text, spaces+comparing+`()"`); {
+		wordEnd := strings.IndexAny(text, spaces+relational+`()"`)
+		switch {
 		case text[0] == '"':
 			next.kind = quoted
-			if next.text, text, err = unquote(text[1:]); err != nil {
+			next.text, text, err = unquote(text[1:])
+			if err != nil {
 				return nil, err
 			}
-		case end > 0:
-			next, text = token{word, text[:end]}, text[end:]
+		case wordEnd > 0:
+			next.kind = word
+			next.text, text = text[:wordEnd], text[wordEnd:]
 		case text[0] == '(' || text[0] == ')':
 			next.text, text = text[:1], text[1:]
 		default:
-			rest := strings.TrimLeft(text, comparing)
+			rest := strings.TrimLeft(text, relational)
 			next.text, text = text[:len(text)-len(rest)], rest
 		}
 		tokens = append(tokens, next)
