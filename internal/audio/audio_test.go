@@ -21,7 +21,8 @@ func TestEveryEncodingRoundTrips(t *testing.T) {
 			want = append(want, float32(random.IntN(2*scale)-scale)/float32(scale))
 		}
 		got := make([]float32, len(want))
-		if e.Decode(got, e.Append(nil, want)); !slices.Equal(got, want) {
+		e.Decode(got, e.Append(nil, want))
+		if !slices.Equal(got, want) {
 			t.Errorf("%+v changes samples", e)
 		}
 	}
@@ -42,7 +43,8 @@ func TestIntegersAreRoundedAndClipped(t *testing.T) {
 
 func TestFloatsThatAreNotFiniteDecodeAsSilence(t *testing.T) {
 	got := []float32{1, 1}
-	if F32LE.Decode(got, F32LE.Append(nil, []float32{float32(math.NaN()), float32(math.Inf(1))})); got[0] != 0 || got[1] != 0 {
+	F32LE.Decode(got, F32LE.Append(nil, []float32{float32(math.NaN()), float32(math.Inf(1))}))
+	if got[0] != 0 || got[1] != 0 {
 		t.Error(got)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Encoding is a way to store one sample in bytes.
+// Encoding is a PCM sample format: the way one sample is stored in bytes.
 type Encoding struct {
 	Bytes     int // 1 to 4 for integers; 4 or 8 for floats
 	BigEndian bool
@@ -24,7 +24,7 @@ var (
 	F32LE = Encoding{Bytes: 4, Float: true}
 )
 
-// Decode fills samples from data, which holds at least as many. A float that is not finite becomes 0.
+// Decode fills samples from data, which must hold at least that many. NaN and infinite floats become 0.
 func (e Encoding) Decode(samples []float32, data []byte) {
 	switch {
 	case e == L24:
@@ -47,7 +47,7 @@ func (e Encoding) Decode(samples []float32, data []byte) {
 	}
 }
 
-// Append adds samples to data. Integers are rounded to the nearest, and clipped.
+// Append encodes samples and appends them to data. Integers are rounded to the nearest, and clipped.
 func (e Encoding) Append(data []byte, samples []float32) []byte {
 	switch {
 	case e == L24:
@@ -66,7 +66,8 @@ func (e Encoding) Append(data []byte, samples []float32) []byte {
 			data = e.store(data, uint64(math.Float32bits(s)))
 		}
 	default:
-		scale, flip := float64(int64(1)<<(8*e.Bytes-1)), e.signFlip()>>(32-8*e.Bytes)
+		scale := float64(int64(1) << (8*e.Bytes - 1))
+		flip := e.signFlip() >> (32 - 8*e.Bytes)
 		for _, s := range samples {
 			data = e.store(data, uint64(uint32(Quantise(s, scale))^flip))
 		}
@@ -74,7 +75,8 @@ func (e Encoding) Append(data []byte, samples []float32) []byte {
 	return data
 }
 
-// Quantise rounds a sample to the nearest of the integers from -scale up to scale, a power of two.
+// Quantise multiplies a sample by scale, a power of two, rounds it to the nearest integer, and clips it to the
+// range from -scale to scale-1. NaN gives 0.
 func Quantise(sample float32, scale float64) int32 {
 	const rounder = 3 << 51 // adding this leaves the nearest integer in the low bits
 	switch v := float64(sample) * scale; {
@@ -106,7 +108,7 @@ func (e Encoding) float(word uint64) float32 {
 	return v
 }
 
-// shift is where the i-th stored byte sits in the word.
+// shift returns the bit position in the sample of its i-th stored byte.
 func (e Encoding) shift(i int) int {
 	if e.BigEndian {
 		return 8 * (e.Bytes - 1 - i)

@@ -1,5 +1,6 @@
-// Package audio names the shape of sound. Samples everywhere are interleaved float32 with full
-// scale at ±1, which holds 24-bit PCM exactly.
+// Package audio defines sample formats, channel layouts, PCM encodings and the Stream interface. Throughout
+// driftless, samples are interleaved float32 with full scale at ±1, which holds 24-bit PCM exactly. A frame is
+// one sample of each channel.
 package audio
 
 import (
@@ -10,7 +11,7 @@ import (
 	"time"
 )
 
-// The limits of any stream.
+// The limits on any stream's format.
 const (
 	MinRate     = 8000
 	MaxRate     = 384000
@@ -35,7 +36,7 @@ const (
 	SideRight
 )
 
-// The two layouts that every speaker takes.
+// The two layouts that every speaker supports.
 const (
 	Mono   = Centre
 	Stereo = FrontLeft | FrontRight
@@ -43,7 +44,7 @@ const (
 
 var channelNames = []string{"FL", "FR", "FC", "LFE", "BL", "BR", "FLC", "FRC", "BC", "SL", "SR"}
 
-// DefaultLayout is what a bare channel count means (RFC 9639, 9.1.3), or zero outside 1 to 8.
+// DefaultLayout returns the usual layout for a number of channels (RFC 9639, 9.1.3), or zero outside 1 to 8.
 func DefaultLayout(channels int) Layout {
 	const front, back, side = Stereo | Centre, BackLeft | BackRight, SideLeft | SideRight
 	layouts := [...]Layout{
@@ -56,7 +57,7 @@ func DefaultLayout(channels int) Layout {
 	return layouts[channels]
 }
 
-// ParseLayout reads what String writes.
+// ParseLayout parses a list of channel names such as "FL,FR", as String writes it.
 func ParseLayout(text string) (Layout, error) {
 	var layout Layout
 	for name := range strings.SplitSeq(text, ",") {
@@ -97,7 +98,7 @@ func (l Layout) String() string {
 	return strings.Join(names, ",")
 }
 
-// Format is the shape of a stream.
+// Format is a stream's sample rate and channel layout.
 type Format struct {
 	Rate   int // frames a second
 	Layout Layout
@@ -106,7 +107,7 @@ type Format struct {
 // Channels counts the samples in one frame.
 func (f Format) Channels() int { return f.Layout.Channels() }
 
-// Check says why a format cannot be played.
+// Check returns an error if the format cannot be played.
 func (f Format) Check() error {
 	if f.Rate < MinRate || f.Rate > MaxRate {
 		return fmt.Errorf("a sample rate of %d Hz is outside %d to %d Hz", f.Rate, MinRate, MaxRate)
@@ -117,16 +118,19 @@ func (f Format) Check() error {
 	return nil
 }
 
-// Frames counts the frames in d, to the nearest.
+// Frames converts a duration to the nearest number of frames.
 func (f Format) Frames(d time.Duration) int64 {
-	rate, whole, part := int64(f.Rate), int64(d/time.Second), int64(d%time.Second)
+	rate := int64(f.Rate)
+	whole := int64(d / time.Second)
+	part := int64(d % time.Second)
 	if part < 0 {
-		whole, part = whole-1, part+int64(time.Second)
+		whole--
+		part += int64(time.Second)
 	}
 	return whole*rate + (part*rate+int64(time.Second/2))/int64(time.Second)
 }
 
-// Duration is how long so many frames last.
+// Duration converts a number of frames to a duration.
 func (f Format) Duration(frames int64) time.Duration {
 	rate := int64(f.Rate)
 	return time.Duration(frames/rate)*time.Second + time.Duration(frames%rate)*time.Second/time.Duration(rate)

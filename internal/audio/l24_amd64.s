@@ -12,7 +12,7 @@ GLOBL order<>(SB), RODATA|NOPTR, $16
 
 // func packL24AVX2(room *byte, samples *float32, count int)
 TEXT ·packL24AVX2(SB), NOSPLIT, $0-24
-	MOVQ           room+0(FP), DI
+	MOVQ           dst+0(FP), DI
 	MOVQ           samples+8(FP), SI
 	MOVQ           count+16(FP), CX
 	VBROADCASTSS   limits<>+0(SB), Y2

@@ -9,11 +9,16 @@ import (
 
 func TestL24IsTheSameByEveryPath(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	edges := []float64{0, 1, -1, 2, -2, 0.5 / (1 << 23), 1.5 / (1 << 23), 1 - 0.5/(1<<23), math.NaN(), math.Inf(1), math.Inf(-1)}
+	edges := []float64{
+		0, 1, -1, 2, -2, 0.5 / (1 << 23), 1.5 / (1 << 23), 1 - 0.5/(1<<23),
+		math.NaN(), math.Inf(1), math.Inf(-1),
+	}
 	for length := range 200 {
-		samples, want := make([]float32, length), []byte{42}
+		samples := make([]float32, length)
+		want := []byte{42}
 		for i := range samples {
-			if samples[i] = 2.2*random.Float32() - 1.1; random.IntN(3) == 0 {
+			samples[i] = 2.2*random.Float32() - 1.1
+			if random.IntN(3) == 0 {
 				samples[i] = float32(edges[random.IntN(len(edges))])
 			}
 			v := Quantise(samples[i], 1<<23)

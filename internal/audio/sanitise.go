@@ -1,10 +1,10 @@
 package audio
 
-// MaxMagnitude bounds a sample from outside. It is far above any music, and far enough below the largest
-// float that no filter's sums overflow, which would leave its state NaN for good.
+// MaxMagnitude is the largest sample that is accepted from an input. It is far above any music, and far enough
+// below the largest float that no filter's sums overflow, which would leave the filter's state NaN for ever.
 const MaxMagnitude = 1 << 16
 
-// Sanitise clips samples at Loudest, and silences those that are not numbers.
+// Sanitise clips samples to ±MaxMagnitude, and replaces NaN by zero.
 func Sanitise(samples []float32) {
 	for i, s := range samples {
 		switch {

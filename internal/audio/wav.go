@@ -5,9 +5,11 @@ import (
 	"math"
 )
 
-// WAVHeader starts a plain WAV file of little-endian integers. A size past 4 GiB is written as unknown.
+// WAVHeader returns the 44-byte header of a WAV file of little-endian integers. A size over 4 GiB is written
+// as unknown.
 func WAVHeader(f Format, e Encoding, dataBytes int64) []byte {
-	le, frameBytes := binary.LittleEndian, e.Bytes*f.Channels()
+	le := binary.LittleEndian
+	frameBytes := e.Bytes * f.Channels()
 	h := le.AppendUint32([]byte("RIFF"), uint32(min(dataBytes+36, math.MaxUint32)))
 	h = le.AppendUint32(append(h, "WAVEfmt "...), 16)
 	h = le.AppendUint16(le.AppendUint16(h, 1), uint16(f.Channels()))
@@ -16,16 +18,19 @@ func WAVHeader(f Format, e Encoding, dataBytes int64) []byte {
 	return le.AppendUint32(append(h, "data"...), uint32(min(dataBytes, math.MaxUint32)))
 }
 
-// WAV is a whole file of samples.
+// WAV returns a complete WAV file that holds samples.
 func WAV(f Format, e Encoding, samples []float32) []byte {
 	return e.Append(WAVHeader(f, e, int64(len(samples)*e.Bytes)), samples)
 }
 
-// ExtensibleWAVHeader starts a WAV file that names its channels, of little-endian integers or floats.
-// A size past 4 GiB is written as unknown. Data of an odd size is to be followed by one byte more.
+// ExtensibleWAVHeader returns a WAVE_FORMAT_EXTENSIBLE header, which has a channel mask, for little-endian
+// integers or floats. A size over 4 GiB is written as unknown. The caller must add a pad byte after data of an
+// odd size.
 func ExtensibleWAVHeader(f Format, e Encoding, dataBytes int64) []byte {
 	const extensible, subformatTail = 0xFFFE, "\x00\x00\x00\x00\x10\x00\x80\x00\x00\xAA\x00\x38\x9B\x71"
-	le, frameBytes, subformat := binary.LittleEndian, e.Bytes*f.Channels(), uint16(1)
+	le := binary.LittleEndian
+	frameBytes := e.Bytes * f.Channels()
+	subformat := uint16(1)
 	if e.Float {
 		subformat = 3
 	}

@@ -25,11 +25,11 @@ type firPath struct {
 	taps         []float32 // the longest lag first
 }
 
-func newConvolver(fresh func(rate int) *Renderer, used ...int) *convolver {
-	c := &convolver{past: 3 * fresh(benchmarkRate).Delay()}
+func newConvolver(create func(rate int) *Renderer, used ...int) *convolver {
+	c := &convolver{past: 3 * create(benchmarkRate).Delay()}
 	for _, channel := range used {
 		c.recent[channel] = make([]float32, c.past+blockFrames)
-		response := impulseResponse(fresh(benchmarkRate), channel, 0)
+		response := impulseResponse(create(benchmarkRate), channel, 0)
 		least := max(slices.Max(response), -slices.Min(response)) / 1000
 		for ear := range 2 {
 			var lags []int
@@ -73,19 +73,21 @@ func (c *convolver) Process(out, in []float32) {
 
 func TestConvolutionGivesTheSameSound(t *testing.T) {
 	all := []int{0, 1, 2, 3, 4, 5}
-	for name, role := range roles {
+	for name, mode := range modes {
 		in := noise(4*blockFrames, all...)
-		want, got := render(role(benchmarkRate), in), make([]float32, 2*4*blockFrames)
-		c := newConvolver(role, all...)
+		want := render(mode(benchmarkRate), in)
+		got := make([]float32, 2*4*blockFrames)
+		c := newConvolver(mode, all...)
 		for i := 0; i < 4*blockFrames; i += blockFrames {
 			c.Process(got[2*i:][:2*blockFrames], in[channels*i:])
 		}
-		var signal, residue float64
+		var signal, residual float64
 		for i, sample := range want {
-			signal, residue = math.Hypot(signal, float64(sample)), math.Hypot(residue, float64(got[i]-sample))
+			signal = math.Hypot(signal, float64(sample))
+			residual = math.Hypot(residual, float64(got[i]-sample))
 		}
-		if !(decibels(signal/residue) > 40) {
-			t.Errorf("%s: they agree to %.1f dB, want 40", name, decibels(signal/residue))
+		if !(decibels(signal/residual) > 40) {
+			t.Errorf("%s: they agree to %.1f dB, want 40", name, decibels(signal/residual))
 		}
 	}
 }
@@ -97,7 +99,8 @@ func BenchmarkRender(b *testing.B) {
 			name string
 			used []int
 		}{{"5.1", []int{0, 1, 2, 3, 4, 5}}, {"stereo", []int{0, 1}}} {
-			in, out := noise(blockFrames, programme.used...), make([]float32, 2*blockFrames)
+			in := noise(blockFrames, programme.used...)
+			out := make([]float32, 2*blockFrames)
 			run := func(method string, process func(out, in []float32)) {
 				b.Run(name+"/"+programme.name+"/"+method, func(b *testing.B) {
 					for b.Loop() {
@@ -105,8 +108,8 @@ func BenchmarkRender(b *testing.B) {
 					}
 				})
 			}
-			run("bank", roles[name](benchmarkRate).Process)
-			run("convolution", newConvolver(roles[name], programme.used...).Process)
+			run("bank", modes[name](benchmarkRate).Process)
+			run("convolution", newConvolver(modes[name], programme.used...).Process)
 		}
 	}
 }

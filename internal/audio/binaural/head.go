@@ -13,11 +13,12 @@ const (
 	radiusTime   = headRadius / speedOfSound
 
 	earAzimuth         = 90.0
-	deepestShadow      = 0.1 // the gain at high frequencies, at this angle from the ear:
+	deepestShadow      = 0.1 // the gain at high frequencies, at deepestShadowAngle from the ear
 	deepestShadowAngle = 150.0
 )
 
-// shadow is the head's one-pole, one-zero filter, for sound that arrives at an angle to the ear.
+// shadow returns the response of the head-shadow filter, which has one pole and one zero, for sound that
+// arrives at an angle to the ear.
 func shadow(angle, hz float64) complex128 {
 	treble := 1 + deepestShadow/2 + (1-deepestShadow/2)*math.Cos(math.Pi*angle/deepestShadowAngle)
 	x := math.Pi * hz * radiusTime
@@ -40,11 +41,11 @@ type azimuth float64
 func (a azimuth) nearAngle() float64 { return math.Abs(earAzimuth - float64(a)) }
 func (a azimuth) farAngle() float64  { return 180 - a.nearAngle() }
 
-// lag is the seconds by which the way to the far ear is longer.
+// lag returns the interaural time difference in seconds.
 func (a azimuth) lag() float64 { return arrival(a.farAngle()) - arrival(a.nearAngle()) }
 
-// ears is the response at each ear. Phase is counted from the near ear's, which keeps the
-// differences between the ears and leaves the near one a plain gain.
+// ears returns the frequency response at each ear. Both phases are relative to the near ear's, which keeps the
+// interaural differences and makes the near response a real gain.
 func (a azimuth) ears(hz float64) (near, far complex128) {
 	nearShadow := shadow(a.nearAngle(), hz)
 	gain, phase := cmplx.Polar(nearShadow)

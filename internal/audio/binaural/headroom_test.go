@@ -7,10 +7,11 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-// loudest plays the input that drives one output sample highest: full scale, with the sign of
-// each input sample's effect on it.
-func loudest(r *Renderer, responses [][channels][]float32, used audio.Layout, ear, frame int) float64 {
-	in, gain := make([]float32, (frame+1)*channels), float64(r.Headroom(used))
+// worstCaseOutput renders the input that maximises one output sample, and returns that sample. Each input
+// sample is at full scale, with the sign of its effect on the output.
+func worstCaseOutput(r *Renderer, responses [][channels][]float32, used audio.Layout, ear, frame int) float64 {
+	in := make([]float32, (frame+1)*channels)
+	gain := float64(r.Headroom(used))
 	for channel, name := range Layout.Split() {
 		for at := 0; at <= frame && used&name != 0; at++ {
 			if response := responses[at%len(responses)][channel]; 2*(frame-at) < len(response) {
@@ -21,20 +22,22 @@ func loudest(r *Renderer, responses [][channels][]float32, used audio.Layout, ea
 	return float64(render(r, in)[2*frame+ear])
 }
 
-func TestHeadroomJustHoldsTheWorstInput(t *testing.T) {
-	eachRole(t, []int{8000, 48000}, func(t *testing.T, fresh func() *Renderer) {
-		r := fresh()
+func TestHeadroomJustHoldsTheWorstInput(t *testing.T) { checkHeadroom(t, 8000) }
+
+func checkHeadroom(t *testing.T, rates ...int) {
+	eachMode(t, rates, func(t *testing.T, create func() *Renderer) {
+		r := create()
 		responses := make([][channels][]float32, r.bank.Hop())
 		for at := range responses {
 			for channel := range channels {
-				responses[at][channel] = impulseResponse(fresh(), channel, at)
+				responses[at][channel] = impulseResponse(create(), channel, at)
 			}
 		}
 		for _, used := range []audio.Layout{audio.Stereo, Layout, audio.FrontRight | audio.Centre | audio.SideLeft} {
 			var peak float64
 			for phase := range responses {
 				for ear := range 2 {
-					peak = max(peak, loudest(fresh(), responses, used, ear, 3*r.Delay()+phase))
+					peak = max(peak, worstCaseOutput(create(), responses, used, ear, 3*r.Delay()+phase))
 				}
 			}
 			t.Logf("%v: %.1f dB", used, decibels(float64(r.Headroom(used))))

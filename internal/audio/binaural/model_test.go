@@ -13,29 +13,30 @@ const (
 )
 
 // bearings are in degrees, clockwise from straight ahead.
-var bearings = map[int]float64{frontLeft: -30, frontRight: 30, sideLeft: -110, sideRight: 110}
+var azimuths = map[int]float64{frontLeft: -30, frontRight: 30, sideLeft: -110, sideRight: 110}
 
 // modelPath is the gain and the unwrapped phase from a loudspeaker to an ear.
-func modelPath(bearing float64, ear int, hz float64) (gain, phase float64) {
+func modelPath(degrees float64, ear int, hz float64) (gain, phase float64) {
 	const a, c = 0.0875, 343.0
-	cosine := math.Sin(bearing*math.Pi/180) * float64(2*ear-1)
+	cosine := math.Sin(degrees*math.Pi/180) * float64(2*ear-1)
 	theta := math.Acos(cosine)
 	alpha := 1.05 + 0.95*math.Cos(theta*180/150)
 	delay := -a / c * cosine
 	if cosine < 0 {
 		delay = a / c * (theta - math.Pi/2)
 	}
-	omega, corner := 2*math.Pi*hz, 2*c/a
+	omega := 2 * math.Pi * hz
+	corner := 2 * c / a
 	return math.Hypot(corner, alpha*omega) / math.Hypot(corner, omega),
 		math.Atan2(alpha*omega, corner) - math.Atan2(omega, corner) - omega*delay
 }
 
-func modelResponse(bearing float64, ear int, hz float64) complex128 {
-	return cmplx.Rect(modelPath(bearing, ear, hz))
+func modelResponse(degrees float64, ear int, hz float64) complex128 {
+	return cmplx.Rect(modelPath(degrees, ear, hz))
 }
 
-// impulseResponse is the stereo output from the frame at which an impulse goes in. The bank varies
-// with time, so that frame matters a little.
+// impulseResponse returns the stereo output from frame at, where an impulse goes in. The filter bank is
+// slightly time-varying, so the result depends a little on at.
 func impulseResponse(r *Renderer, channel, at int) []float32 {
 	in := make([]float32, (at+3*r.Delay())*channels)
 	in[at*channels+channel] = 1
@@ -44,7 +45,8 @@ func impulseResponse(r *Renderer, channel, at int) []float32 {
 
 // spectrum is both outputs' Fourier transform at one frequency.
 func spectrum(stereo []float32, rate int, hz float64) (outputs [2]complex128) {
-	turn, step := complex128(1), cmplx.Rect(1, -2*math.Pi*hz/float64(rate))
+	turn := complex128(1)
+	step := cmplx.Rect(1, -2*math.Pi*hz/float64(rate))
 	for ; len(stereo) > 0; stereo, turn = stereo[2:], turn*step {
 		outputs[0] += complex(float64(stereo[0]), 0) * turn
 		outputs[1] += complex(float64(stereo[1]), 0) * turn

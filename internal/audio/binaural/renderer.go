@@ -11,7 +11,7 @@ const (
 	roundingMargin = 1.00001
 )
 
-// Renderer turns Layout into stereo. It is for one goroutine at a time.
+// Renderer converts 5.1 in Layout to stereo. It is not safe for concurrent use.
 type Renderer struct {
 	bank        *subband.Bank
 	pairs       [channels / 2]*pair
@@ -21,7 +21,7 @@ type Renderer struct {
 	filled      int          // frames into the current hop
 }
 
-func newRenderer(rate int, placements ...placement) *Renderer {
+func newRenderer(rate int, transfers ...transfer) *Renderer {
 	bank := newBank(rate)
 	r := &Renderer{
 		bank:        bank,
@@ -29,21 +29,23 @@ func newRenderer(rate int, placements ...placement) *Renderer {
 		synthesiser: bank.NewSynthesiser(),
 		ready:       make([]complex128, bank.Hop()),
 	}
-	for i, p := range placements {
+	for i, p := range transfers {
 		r.pairs[i] = newPair(rate, bank, p)
 	}
 	return r
 }
 
-// Process takes any number of interleaved frames of Layout, and fills out with as many stereo
+// Process reads any number of interleaved frames of Layout, and fills out with the same number of stereo
 // frames. It does not allocate.
 func (r *Renderer) Process(out, in []float32) {
 	for ; len(in) >= channels; in, out = in[channels:], out[2:] {
 		for i, p := range &r.pairs {
 			p.frames[r.filled] = complex(float64(in[2*i]), float64(in[2*i+1]))
 		}
-		out[0], out[1] = float32(real(r.ready[r.filled])), float32(imag(r.ready[r.filled]))
-		if r.filled++; r.filled == len(r.ready) {
+		out[0] = float32(real(r.ready[r.filled]))
+		out[1] = float32(imag(r.ready[r.filled]))
+		r.filled++
+		if r.filled == len(r.ready) {
 			r.renderHop()
 			r.filled = 0
 		}
@@ -51,11 +53,11 @@ func (r *Renderer) Process(out, in []float32) {
 }
 
 func (r *Renderer) renderHop() {
-	sounding := false
+	active := false
 	for _, p := range &r.pairs {
-		sounding = p.addTo(r.ears) || sounding
+		active = p.addTo(r.ears) || active
 	}
-	if sounding {
+	if active {
 		r.synthesiser.Add(r.ears)
 		clear(r.ears[0])
 		clear(r.ears[1])
@@ -63,16 +65,17 @@ func (r *Renderer) renderHop() {
 	r.synthesiser.Next(r.ready)
 }
 
-// Delay is the number of frames by which centre comes out later than it went in.
+// Delay returns the renderer's latency in frames, measured on the centre channel.
 func (r *Renderer) Delay() int { return r.bank.Size() }
 
-// Headroom is the gain, at most 1, to put on the input so that no signal within full scale on the
-// used channels can clip.
+// Headroom returns the gain, at most 1, to apply to the input so that no full-scale signal on the used
+// channels can clip the output.
 func (r *Renderer) Headroom(used audio.Layout) float32 {
 	var peaks [2]float64
 	for i, channel := range Layout.Split() {
 		if used&channel != 0 {
-			p, side := r.pairs[i/2], i%2
+			p := r.pairs[i/2]
+			side := i % 2
 			peaks[side] += p.nearPeak
 			peaks[1-side] += p.farPeak
 		}

@@ -9,8 +9,8 @@ import (
 // differenceError is the worst departure from the model's differences between the ears.
 type differenceError struct{ microseconds, decibels float64 }
 
-// compare takes frequencies in small steps, as it has to count whole turns of phase.
-func (e *differenceError) compare(bearing, from, to float64, heard func(hz float64) [2]complex128) {
+// compare steps through the frequencies 20 Hz at a time, so that it can unwrap the phase.
+func (e *differenceError) compare(degrees, from, to float64, heard func(hz float64) [2]complex128) {
 	var phase float64
 	for hz := 20.0; hz <= to; hz += 20 {
 		ears := heard(hz)
@@ -19,8 +19,8 @@ func (e *differenceError) compare(bearing, from, to float64, heard func(hz float
 		if hz < from {
 			continue
 		}
-		leftGain, leftPhase := modelPath(bearing, leftEar, hz)
-		rightGain, rightPhase := modelPath(bearing, rightEar, hz)
+		leftGain, leftPhase := modelPath(degrees, leftEar, hz)
+		rightGain, rightPhase := modelPath(degrees, rightEar, hz)
 		e.microseconds = max(e.microseconds, 1e6*math.Abs(phase-leftPhase+rightPhase)/(2*math.Pi*hz))
 		e.decibels = max(e.decibels, math.Abs(decibels(cmplx.Abs(ratio)*rightGain/leftGain)))
 	}
@@ -36,13 +36,15 @@ func (e *differenceError) check(t *testing.T, rate int) {
 
 func topFrequency(rate int) float64 { return min(20000, 0.46*float64(rate)) }
 
-func TestBinauralDifferencesFollowTheModel(t *testing.T) {
-	for _, rate := range []int{8000, 44100, 48000, 63999, 96000, 384000} {
+func TestBinauralDifferencesFollowTheModel(t *testing.T) { checkInterauralDifferences(t, 8000, 48000) }
+
+func checkInterauralDifferences(t *testing.T, rates ...int) {
+	for _, rate := range rates {
 		var worst differenceError
-		for channel, bearing := range bearings {
+		for channel, degrees := range azimuths {
 			for _, at := range []int{0, 11, 21} {
 				response := impulseResponse(ForHeadphones(rate), channel, at)
-				worst.compare(bearing, 20, topFrequency(rate), func(hz float64) [2]complex128 {
+				worst.compare(degrees, 20, topFrequency(rate), func(hz float64) [2]complex128 {
 					return spectrum(response, rate, hz)
 				})
 			}
@@ -53,11 +55,12 @@ func TestBinauralDifferencesFollowTheModel(t *testing.T) {
 
 func TestNearEarHasTheModelsGainAndCentresDelay(t *testing.T) {
 	const rate = 48000
-	for channel, bearing := range bearings {
-		r, ear := ForHeadphones(rate), channel%2
+	for channel, degrees := range azimuths {
+		r := ForHeadphones(rate)
+		ear := channel % 2
 		response := impulseResponse(r, channel, 0)
 		for hz := 20.0; hz <= 20000; hz *= 1.1 {
-			gain, _ := modelPath(bearing, ear, hz)
+			gain, _ := modelPath(degrees, ear, hz)
 			want := cmplx.Rect(gain/math.Sqrt2, -2*math.Pi*hz*float64(r.Delay())/rate)
 			if got := spectrum(response, rate, hz)[ear]; !(cmplx.Abs(got-want) < 0.01) {
 				t.Fatalf("channel %d at %.0f Hz: %.3f, want %.3f", channel, hz, got, want)
@@ -103,7 +106,7 @@ func TestTransauralPlacesTheSurrounds(t *testing.T) {
 		var worst differenceError
 		for _, channel := range []int{sideLeft, sideRight} {
 			response := impulseResponse(ForLoudspeakers(rate), channel, channel)
-			worst.compare(bearings[channel], 400, 20000, func(hz float64) [2]complex128 {
+			worst.compare(azimuths[channel], 400, 20000, func(hz float64) [2]complex128 {
 				return atEars(spectrum(response, rate, hz), hz)
 			})
 		}
@@ -128,7 +131,9 @@ func TestTransauralBoostIsBounded(t *testing.T) {
 func TestTonesStayPure(t *testing.T) {
 	const rate, frames = 48000, 2400 // whole cycles of every multiple of 20 Hz
 	for name, want := range map[string]float64{"binaural": 85, "transaural": 55} {
-		r, in, worst := roles[name](rate), make([]float32, 2*frames*channels), 0.0
+		r := modes[name](rate)
+		in := make([]float32, 2*frames*channels)
+		worst := 0.0
 		for _, channel := range []int{frontLeft, sideRight} {
 			clear(in)
 			for hz := 20.0; hz <= 20000; hz = 20 * math.Ceil(hz*1.15/20) {
@@ -137,12 +142,12 @@ func TestTonesStayPure(t *testing.T) {
 				}
 				steady := render(r, in)[2*frames:]
 				tones := spectrum(steady, rate, hz)
-				var residue float64
+				var residual float64
 				for i, got := range steady {
 					tone := 2 * real(tones[i%2]*cmplx.Rect(1, 2*math.Pi*hz*float64(i/2)/rate)) / frames
-					residue += (float64(got) - tone) * (float64(got) - tone)
+					residual += (float64(got) - tone) * (float64(got) - tone)
 				}
-				worst = max(worst, math.Sqrt(residue/(frames/2)))
+				worst = max(worst, math.Sqrt(residual/(frames/2)))
 			}
 		}
 		t.Logf("%s: aliases are %.1f dB below the input", name, -decibels(worst))

@@ -8,7 +8,8 @@ import (
 )
 
 func TestAKnownProcessIsFound(t *testing.T) {
-	random, want := rand.New(rand.NewPCG(1, 0)), []float64{0, 0.2, -0.9, 1.5}
+	random := rand.New(rand.NewPCG(1, 0))
+	want := []float64{0, 0.2, -0.9, 1.5}
 	samples := make([]float32, 2*20000)
 	for i := 8; i < len(samples); i++ {
 		next := random.NormFloat64()
@@ -24,10 +25,11 @@ func TestAKnownProcessIsFound(t *testing.T) {
 	}
 }
 
-func TestTooLittleToGoOnPredictsNothing(t *testing.T) {
+func TestShortOrSilentInputGivesZeroWeights(t *testing.T) {
 	for _, samples := range [][]float32{nil, {1, 1}, make([]float32, 100)} {
 		got := []float64{9, 9, 9}
-		if new(Fitter).Fit(got, samples, 2); !slices.Equal(got, []float64{0, 0, 0}) {
+		new(Fitter).Fit(got, samples, 2)
+		if !slices.Equal(got, []float64{0, 0, 0}) {
 			t.Errorf("%v: %v", samples, got)
 		}
 	}

@@ -3,51 +3,55 @@ package mix
 import "math"
 
 const (
-	crossover = 120.0 // Hz, where the level is halved
-	// The filter has a tap only every so often. Running means remove the images that this makes.
+	crossover = 120.0 // Hz, at -6 dB
+	// The FIR filter is sparse: its taps are spaced at bassTapRate, and not at the sample rate. A cascade of
+	// bassMeans moving averages removes the spectral images that this causes.
 	bassTapRate = 2000
 	bassTaps    = 49
 	bassMeans   = 4
 )
 
-// Bass makes a subwoofer's channel of two: one that is only delayed, and one that is low-passed too.
-// The phase is linear, so that one delay holds for every frequency.
+// Bass mixes a subwoofer's channel from two inputs: the LFE channel, which is only delayed, and a full-range
+// signal, which is low-passed. The filter has linear phase, so its delay is the same at every frequency.
 type Bass struct {
 	stride int
 	taps   [bassTaps]float32
 	means  [bassMeans]struct {
-		line
+		delayLine
 		sum float64
 	}
-	smooth, direct line
+	smooth, direct delayLine
 }
 
-// NewBass is for a sample rate.
+// NewBass returns a Bass for a sample rate.
 func NewBass(rate int) *Bass {
 	b := &Bass{stride: rate / bassTapRate}
 	var sum float32
 	for i := range b.taps {
 		// A sinc in a Blackman window.
 		x := float64(i - bassTaps/2)
-		turn, phase := 2*math.Pi*x/(bassTaps+1), 2*math.Pi*crossover*x*float64(b.stride)/float64(rate)
-		tap := 0.42 + 0.5*math.Cos(turn) + 0.08*math.Cos(2*turn)
+		angle := 2 * math.Pi * x / (bassTaps + 1)
+		phase := 2 * math.Pi * crossover * x * float64(b.stride) / float64(rate)
+		tap := 0.42 + 0.5*math.Cos(angle) + 0.08*math.Cos(2*angle)
 		if x != 0 {
 			tap *= math.Sin(phase) / phase
 		}
-		b.taps[i], sum = float32(tap), sum+float32(tap)
+		b.taps[i] = float32(tap)
+		sum += float32(tap)
 	}
 	Scale(b.taps[:], 1/sum)
 	for i := range b.means {
-		b.means[i].line = newLine(b.stride)
+		b.means[i].delayLine = newDelayLine(b.stride)
 	}
-	b.smooth, b.direct = newLine((bassTaps-1)*b.stride), newLine(b.Delay())
+	b.smooth = newDelayLine((bassTaps - 1) * b.stride)
+	b.direct = newDelayLine(b.Delay())
 	return b
 }
 
-// Delay is in frames.
+// Delay returns the filter's delay in frames.
 func (b *Bass) Delay() int { return (bassTaps/2)*b.stride + bassMeans/2*(b.stride-1) }
 
-// Process takes pairs, and fills out with as many single samples.
+// Process fills out with one sample for each pair in in. A pair is an LFE sample and then a full-range one.
 func (b *Bass) Process(out, in []float32) {
 	for i := range out {
 		sample := in[2*i+1]
@@ -66,23 +70,23 @@ func (b *Bass) Process(out, in []float32) {
 	}
 }
 
-// line is a delay line.
-type line struct {
+// delayLine is a ring buffer of recent samples.
+type delayLine struct {
 	samples []float32 // a power of two of them
 	newest  int
 }
 
-func newLine(longest int) line {
+func newDelayLine(maxDelay int) delayLine {
 	size := 1
-	for size <= longest {
+	for size <= maxDelay {
 		size *= 2
 	}
-	return line{samples: make([]float32, size)}
+	return delayLine{samples: make([]float32, size)}
 }
 
-func (l *line) push(sample float32) {
+func (l *delayLine) push(sample float32) {
 	l.newest = (l.newest + 1) & (len(l.samples) - 1)
 	l.samples[l.newest] = sample
 }
 
-func (l *line) ago(frames int) float32 { return l.samples[(l.newest-frames)&(len(l.samples)-1)] }
+func (l *delayLine) ago(frames int) float32 { return l.samples[(l.newest-frames)&(len(l.samples)-1)] }

@@ -5,7 +5,8 @@ import (
 	"slices"
 )
 
-// Dither16 adds triangular noise of one 16-bit step, unless the samples fit in 16 bits as they are.
+// Dither16 adds triangular (TPDF) dither of ±1 LSB at 16 bits, unless every sample is already exact in 16
+// bits.
 func Dither16(samples []float32) {
 	const steps = 1 << 15
 	if !slices.ContainsFunc(samples, func(s float32) bool { return s*steps != float32(int32(s*steps)) }) {

@@ -8,15 +8,16 @@ import (
 
 const halfPower = math.Sqrt2 / 2
 
-// detour is where a channel goes if it has no place of its own.
-type detour struct {
+// fallback is a destination for a channel that the output lacks.
+type fallback struct {
 	to   audio.Layout
 	gain float32
 }
 
-// detours are tried in order. The gains into the front and the centre are those of ITU-R BS.775, table 2.
-// That leaves out LFE, which here is shared between the front pair so that nothing is lost.
-var detours = map[audio.Layout][]detour{
+// fallbacks lists each channel's destinations in order of preference. The gains into the front and centre
+// channels are those of ITU-R BS.775, table 2. That table drops LFE; here it is shared between the front pair,
+// so that nothing is lost.
+var fallbacks = map[audio.Layout][]fallback{
 	audio.Centre:        {{audio.Stereo, halfPower}},
 	audio.LFE:           {{audio.Stereo, 0.5}},
 	audio.LeftOfCentre:  {{audio.FrontLeft, 1}},
@@ -25,7 +26,11 @@ var detours = map[audio.Layout][]detour{
 	audio.SideRight:     {{audio.BackRight, 1}, {audio.FrontRight, halfPower}},
 	audio.BackLeft:      {{audio.SideLeft, 1}, {audio.FrontLeft, halfPower}},
 	audio.BackRight:     {{audio.SideRight, 1}, {audio.FrontRight, halfPower}},
-	audio.BackCentre:    {{audio.BackLeft | audio.BackRight, halfPower}, {audio.SideLeft | audio.SideRight, halfPower}, {audio.Stereo, halfPower}},
+	audio.BackCentre: {
+		{audio.BackLeft | audio.BackRight, halfPower},
+		{audio.SideLeft | audio.SideRight, halfPower},
+		{audio.Stereo, halfPower},
+	},
 	audio.FrontLeft: {
 		{audio.Centre, halfPower}, {audio.FrontRight, 1}, {audio.SideLeft, 1}, {audio.BackLeft, 1},
 		{audio.SideRight, 1}, {audio.BackRight, 1}, {audio.BackCentre, 1},
@@ -36,19 +41,20 @@ var detours = map[audio.Layout][]detour{
 	},
 }
 
-// share is how much of one channel goes to another, among the places that there are.
-func share(in, out, places audio.Layout) (gain float32) {
-	if in&places != 0 {
+// routeGain returns the gain from the input channel in to the output channel out, given the available outputs.
+func routeGain(in, out, available audio.Layout) (gain float32) {
+	if in&available != 0 {
 		if in == out {
 			return 1
 		}
 		return 0
 	}
-	for _, d := range detours[in] {
-		// All may go to the front, which has detours of its own.
-		if toFront := in&audio.Stereo == 0 && d.to&audio.Stereo != 0; toFront || d.to&places == d.to {
+	for _, d := range fallbacks[in] {
+		// A front channel is a valid destination even if it is not available, as it has fallbacks of its own.
+		toFront := in&audio.Stereo == 0 && d.to&audio.Stereo != 0
+		if toFront || d.to&available == d.to {
 			for _, via := range d.to.Split() {
-				gain += d.gain * share(via, out, places)
+				gain += d.gain * routeGain(via, out, available)
 			}
 			break
 		}
@@ -56,29 +62,31 @@ func share(in, out, places audio.Layout) (gain float32) {
 	return gain
 }
 
-// fold gives the rows of some outputs among the places, scaled so that no place can clip. The channels
-// in elsewhere are left out.
-func fold(from, outputs, places, elsewhere audio.Layout) (m Matrix) {
+// downmix maps the layout from onto the available channels, and returns the rows for those in outputs. All
+// gains are scaled alike so that no available channel can clip. The input channels in excluded are left out.
+func downmix(from, outputs, available, excluded audio.Layout) (m Matrix) {
 	const forward = audio.Stereo | audio.Centre
-	loudest := float32(1)
-	for _, out := range places.Split() {
+	maxSum := float32(1)
+	for _, out := range available.Split() {
 		var row []float32
 		var sum float32
 		for _, in := range from.Split() {
 			var gain float32
 			switch {
-			case from.Channels() == 1 && places&forward != 0:
-				gain = share(out&forward, out, places)
+			case from.Channels() == 1 && available&forward != 0:
+				gain = routeGain(out&forward, out, available)
 			case from.Channels() == 1:
-				gain = share(audio.FrontLeft, out, places) + share(audio.FrontRight, out, places)
-			case in&elsewhere == 0:
-				gain = share(in, out, places)
+				gain = routeGain(audio.FrontLeft, out, available) + routeGain(audio.FrontRight, out, available)
+			case in&excluded == 0:
+				gain = routeGain(in, out, available)
 			}
-			row, sum = append(row, gain), sum+gain
+			row = append(row, gain)
+			sum += gain
 		}
-		if loudest = max(loudest, sum); out&outputs != 0 {
+		maxSum = max(maxSum, sum)
+		if out&outputs != 0 {
 			m = append(m, row)
 		}
 	}
-	return m.Scaled(1 / loudest)
+	return m.Scaled(1 / maxSum)
 }

@@ -1,7 +1,7 @@
 package mix
 
-// Ease turns progress from 0 to 1 into a gain that starts and ends level. Outside that range it is
-// exactly 0 or 1.
+// Ease is the smoothstep curve: it maps progress from 0 to 1 to a gain from 0 to 1, with zero slope at both
+// ends. Outside that range it is exactly 0 or 1.
 func Ease(progress float32) float32 {
 	p := min(max(progress, 0), 1)
 	return p * p * (3 - 2*p)

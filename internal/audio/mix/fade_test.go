@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestARampStartsAndEndsLevel(t *testing.T) {
+func TestRampStartsAndEndsWithZeroSlope(t *testing.T) {
 	s := slices.Repeat([]float32{1}, 200)
 	Ramp(s, 2, 1, 0)
 	if s[0] < 0.999 || s[98] != 0.5 || s[196] > 0.001 || s[198] != 0 || Ease(-1) != 0 || Ease(2) != 1 {

@@ -1,4 +1,5 @@
-// Package mix maps channels from one layout to another, and changes levels without clicks.
+// Package mix maps channels between layouts and to speakers' roles, and applies volume, fades, dither and a
+// subwoofer's low-pass filter.
 package mix
 
 import (
@@ -10,10 +11,11 @@ import (
 // Matrix holds, for each output channel, the gain of each input channel.
 type Matrix [][]float32
 
-// NewMatrix keeps the channels that both layouts have, and folds the others in. It cannot clip.
-func NewMatrix(from, to audio.Layout) Matrix { return fold(from, to, to, 0) }
+// NewMatrix returns a matrix that keeps the channels that both layouts have, and downmixes the others into
+// them. Its output cannot clip.
+func NewMatrix(from, to audio.Layout) Matrix { return downmix(from, to, to, 0) }
 
-// Scaled multiplies every gain, in place.
+// Scaled multiplies every gain in place, and returns m.
 func (m Matrix) Scaled(gain float32) Matrix {
 	for _, row := range m {
 		Scale(row, gain)
@@ -21,7 +23,7 @@ func (m Matrix) Scaled(gain float32) Matrix {
 	return m
 }
 
-// Used tells which of its outputs, given their layout, get anything.
+// Used returns the output channels that get any signal. outputs is the layout of the matrix's rows.
 func (m Matrix) Used(outputs audio.Layout) (used audio.Layout) {
 	for i, out := range outputs.Split() {
 		if slices.Max(m[i]) > 0 {
@@ -40,7 +42,7 @@ func (m Matrix) Apply(out [][]float32, in []float32) [][]float32 {
 		out[c] = slices.Grow(out[c][:0], frames)[:frames]
 	}
 	if channels == 2 && len(m) == 2 && m[0][1] == 0 && m[1][0] == 0 {
-		part(out[0], out[1], in, m[0][0], m[1][1])
+		splitStereo(out[0], out[1], in, m[0][0], m[1][1])
 		return out
 	}
 	for c, row := range m {
@@ -48,22 +50,24 @@ func (m Matrix) Apply(out [][]float32, in []float32) [][]float32 {
 		clear(samples)
 		for from, gain := range row {
 			if gain != 0 && frames > 0 {
-				addEvery(samples, in[from:], channels, gain)
+				addStrided(samples, in[from:], channels, gain)
 			}
 		}
 	}
 	return out
 }
 
-// part is the usual case, of stereo that stays stereo, in one pass.
-func part(left, right, in []float32, leftGain, rightGain float32) {
+// splitStereo is the fast path for stereo that stays stereo: it deinterleaves and scales in one pass.
+func splitStereo(left, right, in []float32, leftGain, rightGain float32) {
 	right = right[:len(left)]
 	for i, j := 0, 1; i < len(left) && j < len(in); i, j = i+1, j+2 {
-		left[i], right[i] = leftGain*in[j-1], rightGain*in[j]
+		left[i] = leftGain * in[j-1]
+		right[i] = rightGain * in[j]
 	}
 }
 
-func addEvery(out, in []float32, stride int, gain float32) {
+// addStrided adds every stride-th sample of in to out, multiplied by gain.
+func addStrided(out, in []float32, stride int, gain float32) {
 	for i, j := 0, 0; i < len(out) && uint(j) < uint(len(in)); i, j = i+1, j+stride {
 		out[i] += gain * in[j]
 	}

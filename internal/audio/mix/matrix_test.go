@@ -30,8 +30,10 @@ func TestKnownMatrices(t *testing.T) {
 func TestNoMixClipsOrLosesAChannel(t *testing.T) {
 	var out [][]float32
 	for i := range 64 {
-		from, to := audio.DefaultLayout(1+i/8), audio.DefaultLayout(1+i%8)
-		m, n := NewMatrix(from, to), from.Channels()
+		from := audio.DefaultLayout(1 + i/8)
+		to := audio.DefaultLayout(1 + i%8)
+		m := NewMatrix(from, to)
+		n := from.Channels()
 		in := slices.Repeat([]float32{1}, n) // every channel at once, then each alone
 		for c := range n {
 			in = append(in, make([]float32, n)...)

@@ -10,7 +10,7 @@ import (
 // Role says which channels a speaker gets.
 type Role string
 
-// The roles that are not just places in a set. Any that is not known, such as the empty one, is Stereo.
+// The roles that code refers to by name; Roles has the rest. An unknown or empty role acts as Stereo.
 const (
 	Stereo     Role = "stereo"
 	Mono       Role = "mono"
@@ -21,22 +21,26 @@ const (
 	Television Role = "television"
 )
 
-// Roles lists them all.
+// Roles lists every role.
 var Roles = []Role{
 	Stereo, Mono, "left", "right", "front", "centre", LFE, "surround-left", "surround-right",
 	"back-left", "back-right", "back-centre", All, Binaural, Transaural, Television,
 }
 
-// places are the roles that make up a set, in which each speaker plays a part of the whole.
-var places = map[Role]audio.Layout{
+// roleChannels gives the channels of the roles that play only a part of the programme. Such speakers together
+// make up a stereo pair or a surround set.
+var roleChannels = map[Role]audio.Layout{
 	"left": audio.FrontLeft, "right": audio.FrontRight, "front": audio.Stereo, "centre": audio.Centre, LFE: audio.LFE,
 	"surround-left": audio.SideLeft, "surround-right": audio.SideRight,
 	"back-left": audio.BackLeft, "back-right": audio.BackRight, "back-centre": audio.BackCentre,
 }
 
-var otherSpellings = strings.NewReplacer("center", "centre", "rear", "back", "side", "surround", "subwoofer", "lfe", "_", "-", " ", "-")
+var otherSpellings = strings.NewReplacer(
+	"center", "centre", "rear", "back", "side", "surround", "subwoofer", "lfe", "_", "-", " ", "-",
+)
 
-// ParseRole also takes the other usual names, such as center, rear-left and left-surround.
+// ParseRole parses a role's name, or another usual name for it such as center, rear-left or left-surround. It
+// returns false for an unknown one.
 func ParseRole(text string) (Role, bool) {
 	text = otherSpellings.Replace(strings.ToLower(strings.TrimSpace(text)))
 	first, second, _ := strings.Cut(text, "-")
@@ -48,10 +52,11 @@ func ParseRole(text string) (Role, bool) {
 	return "", false
 }
 
-// FeedLayout is the layout in which a role is sent, while the programme has a layout.
+// FeedLayout returns the layout of the feed that a speaker with this role is sent, given the programme's
+// layout.
 func (r Role) FeedLayout(programme audio.Layout) audio.Layout {
 	switch {
-	case r == Mono, places[r].Channels() == 1:
+	case r == Mono, roleChannels[r].Channels() == 1:
 		return audio.Mono
 	case r == All && programme.Channels() > 6:
 		return audio.DefaultLayout(8)
@@ -63,44 +68,48 @@ func (r Role) FeedLayout(programme audio.Layout) audio.Layout {
 
 // TakesAnyLayout reports whether the role is simply the whole programme, in whatever layout the feed has.
 func (r Role) TakesAnyLayout() bool {
-	return places[r] == 0 && r != Mono && r != Binaural && r != Transaural
+	return roleChannels[r] == 0 && r != Mono && r != Binaural && r != Transaural
 }
 
-// Coverage is what a group's speakers play between them.
+// Coverage is the channels that a group's speakers play between them. It decides where a missing channel is
+// downmixed to.
 type Coverage struct {
 	Channels audio.Layout
 	FullMix  bool // some speaker plays everything
 }
 
-// With adds a speaker.
+// With returns the coverage after adding a speaker with role r.
 func (c Coverage) With(r Role) Coverage {
-	return Coverage{c.Channels | places[r], c.FullMix || places[r] == 0}
+	return Coverage{c.Channels | roleChannels[r], c.FullMix || roleChannels[r] == 0}
 }
 
-// Routing is what one speaker plays.
+// Routing decides what one speaker plays: its role, what the rest of its group covers, and its gain.
 type Routing struct {
 	Role     Role
 	Coverage Coverage
 	GainDB   float64
 }
 
-// Matrix maps a programme's channels to the part's. A role that plays everything does so in a layout.
-// LFE has two rows: its own channel, and what is still to be low-passed.
+// Matrix returns the matrix from the programme's layout to the speaker's channels. The layout to is used only
+// by roles that play the full mix. For the LFE role there are two rows, which are the inputs of Bass: the
+// programme's LFE channel, and the signal to be low-passed.
 func (p Routing) Matrix(from, to audio.Layout) (m Matrix) {
-	cast, own := p.Coverage.With(p.Role), places[p.Role]
-	set := cast.Channels
-	if cast.FullMix {
-		set |= audio.Stereo // a side that the set lacks is heard there
+	coverage := p.Coverage.With(p.Role)
+	own := roleChannels[p.Role]
+	available := coverage.Channels
+	if coverage.FullMix {
+		available |= audio.Stereo // a front channel that no speaker has as its role is played by the full mix
 	}
 	switch {
 	case own == 0:
-		m = fold(from, to, to, cast.Channels&audio.LFE&^to)
+		m = downmix(from, to, to, coverage.Channels&audio.LFE&^to)
 	case own != audio.LFE:
-		m = fold(from, own, set, 0)
+		m = downmix(from, own, available, 0)
 	case from&audio.LFE != 0:
-		m = append(fold(from, own, set, 0), make([]float32, from.Channels()))
+		m = append(downmix(from, own, available, 0), make([]float32, from.Channels()))
 	default:
-		m = Matrix{make([]float32, from.Channels()), slices.Repeat([]float32{1 / float32(from.Channels())}, from.Channels())}
+		average := slices.Repeat([]float32{1 / float32(from.Channels())}, from.Channels())
+		m = Matrix{make([]float32, from.Channels()), average}
 	}
 	return m.Scaled(FromDB(p.GainDB))
 }

@@ -10,15 +10,16 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-func castOf(roles ...Role) (c Coverage) {
+func coverageOf(roles ...Role) (c Coverage) {
 	for _, r := range roles {
 		c = c.With(r)
 	}
 	return c
 }
 
-func TestParts(t *testing.T) {
+func TestRoutingMatrices(t *testing.T) {
 	const h, folded = halfPower, 1 / (1.5 + 2*halfPower)
+	const mono = 1 / (2 + 2*h)
 	surround, set := audio.DefaultLayout(6), []Role{"left", "right", "centre", LFE, "surround-left", "surround-right"}
 	for _, c := range []struct {
 		from   audio.Layout
@@ -37,9 +38,10 @@ func TestParts(t *testing.T) {
 		{surround, "surround-left", set, []float32{0, 0, 0, 0, 1, 0}},
 		{surround, LFE, set, []float32{0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0}},
 		{surround, "left", []Role{"right"}, []float32{folded, 0, folded * h, folded / 2, folded * h, 0}},
-		{surround, Mono, []Role{LFE}, []float32{h / (2 + 2*h), h / (2 + 2*h), 1 / (2 + 2*h), 0, 0.5 / (2 + 2*h), 0.5 / (2 + 2*h)}},
+		{surround, Mono, []Role{LFE}, []float32{h * mono, h * mono, mono, 0, mono / 2, mono / 2}},
 	} {
-		got := slices.Concat(Routing{Role: c.role, Coverage: castOf(c.others...)}.Matrix(c.from, c.role.FeedLayout(c.from))...)
+		routing := Routing{Role: c.role, Coverage: coverageOf(c.others...)}
+		got := slices.Concat(routing.Matrix(c.from, c.role.FeedLayout(c.from))...)
 		if !slices.EqualFunc(got, c.want, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
 			t.Errorf("%s of %v beside %v: %v, want %v", c.role, c.from, c.others, got, c.want)
 		}
@@ -49,20 +51,22 @@ func TestParts(t *testing.T) {
 func TestNoGroupClipsOrLosesAChannel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 5000 {
-		from, roles := audio.DefaultLayout(1+random.IntN(8)), make([]Role, 1+random.IntN(6))
+		from := audio.DefaultLayout(1 + random.IntN(8))
+		roles := make([]Role, 1+random.IntN(6))
 		for i := range roles {
 			roles[i] = Roles[random.IntN(len(Roles))]
 		}
 		if !slices.ContainsFunc(roles, func(r Role) bool { return r != LFE }) {
 			continue
 		}
-		heard := make([]float32, from.Channels())
+		totalGain := make([]float32, from.Channels())
 		for _, role := range roles {
-			for _, row := range (Routing{Role: role, Coverage: castOf(roles...)}).Matrix(from, role.FeedLayout(from)) {
+			for _, row := range (Routing{Role: role, Coverage: coverageOf(roles...)}).Matrix(from, role.FeedLayout(from)) {
 				var sum float32
 				for c, gain := range row {
-					if sum += gain; role != LFE || from.Split()[c] == audio.LFE {
-						heard[c] += gain
+					sum += gain
+					if role != LFE || from.Split()[c] == audio.LFE {
+						totalGain[c] += gain
 					}
 				}
 				if sum > 1+1e-6 {
@@ -70,8 +74,8 @@ func TestNoGroupClipsOrLosesAChannel(t *testing.T) {
 				}
 			}
 		}
-		if slices.Min(heard) < 0.05 {
-			t.Fatalf("%v play %v with the gains %v", roles, from, heard)
+		if slices.Min(totalGain) < 0.05 {
+			t.Fatalf("%v play %v with the gains %v", roles, from, totalGain)
 		}
 	}
 }
@@ -90,7 +94,8 @@ func TestRoleNames(t *testing.T) {
 func TestBassIsLowPassedWithOneDelay(t *testing.T) {
 	for _, rate := range []int{8000, 44100, 48000, 192000} {
 		b := NewBass(rate)
-		in, out := make([]float32, 2*rate/10), make([]float32, rate/10)
+		in := make([]float32, 2*rate/10)
+		out := make([]float32, rate/10)
 		in[1] = 1
 		b.Process(out, in)
 		response := func(hertz float64) (sum complex128) {
@@ -107,8 +112,10 @@ func TestBassIsLowPassedWithOneDelay(t *testing.T) {
 				t.Fatalf("at %d Hz it leaks %v of %.0f Hz", rate, leak, hertz)
 			}
 		}
-		in[0], in[1] = 1, 0
-		if b.Process(out, in); math.Abs(float64(out[b.Delay()])-1) > 1e-6 {
+		in[0] = 1
+		in[1] = 0
+		b.Process(out, in)
+		if math.Abs(float64(out[b.Delay()])-1) > 1e-6 {
 			t.Errorf("at %d Hz its own channel is not just delayed", rate)
 		}
 	}

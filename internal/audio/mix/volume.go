@@ -2,34 +2,39 @@ package mix
 
 import "math"
 
-// MaxVolume is unity gain.
+// MaxVolume is the volume at which the gain is 1.
 const MaxVolume = 100
 
-// VolumeGain is the gain of a volume from 0 to 100. The curve is cubic, which is near to even steps
-// in loudness. Being a power, it also keeps speakers in balance when their volumes are scaled alike.
+// VolumeGain returns the gain for a volume from 0 to 100. The curve is cubic, so equal steps sound about
+// equally large. A power law also keeps speakers in balance when their volumes are scaled by the same factor.
 func VolumeGain(volume int) float64 { return math.Pow(float64(volume)/MaxVolume, 3) }
 
-// FromDB is the gain of a level in decibels.
+// FromDB converts a level in decibels to a gain.
 func FromDB(level float64) float32 { return float32(math.Pow(10, level/20)) }
 
-// Fader follows a changing gain frame by frame, so that no step is heard.
+// Fader smooths changes of gain with two one-pole filters in series, so that they make no click.
 type Fader struct{ first, second float64 }
 
-// NewFader starts at a gain.
+// NewFader returns a Fader that is settled at gain.
 func NewFader(gain float64) Fader { return Fader{gain, gain} }
 
-// Apply scales interleaved frames at a rate, on the way to a gain. Once there it is exact, and at
-// unity it leaves the samples alone.
+// Apply scales interleaved samples by a gain that moves towards the target gain. Once settled, the gain is
+// exactly the target, and a gain of 1 leaves the samples untouched.
 func (f *Fader) Apply(samples []float32, channels, rate int, gain float64) {
-	const lag, arrived = 0.006, 1e-6 // seconds, in each of two stages; -120 dB
-	step := 1 / (lag * float64(rate))
-	for ; len(samples) > 0 && math.Abs(f.first-gain)+math.Abs(f.second-gain) > arrived; samples = samples[channels:] {
+	const (
+		timeConstant = 0.006 // seconds, of each stage
+		tolerance    = 1e-6  // -120 dB
+	)
+	step := 1 / (timeConstant * float64(rate))
+	for len(samples) > 0 && math.Abs(f.first-gain)+math.Abs(f.second-gain) > tolerance {
 		f.first += step * (gain - f.first)
 		f.second += step * (f.first - f.second)
 		Scale(samples[:channels], float32(f.second))
+		samples = samples[channels:]
 	}
 	if len(samples) > 0 {
-		if *f = NewFader(gain); gain != 1 {
+		*f = NewFader(gain)
+		if gain != 1 {
 			Scale(samples, float32(gain))
 		}
 	}

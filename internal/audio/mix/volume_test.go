@@ -20,7 +20,8 @@ func TestTheVolumeCurve(t *testing.T) {
 func TestAFaderGlidesAndThenIsExact(t *testing.T) {
 	for _, rate := range []int{8000, 48000, 192000} {
 		for _, c := range [][2]float64{{1, 0}, {0, 1}, {1, 0.125}} {
-			samples, fader := slices.Repeat([]float32{1}, 2*rate/5), NewFader(c[0])
+			samples := slices.Repeat([]float32{1}, 2*rate/5)
+			fader := NewFader(c[0])
 			for block := range slices.Chunk(samples, 2*37) {
 				fader.Apply(block, 2, rate, c[1])
 			}

@@ -1,5 +1,5 @@
-// Package resample reads a signal between its samples, at a ratio that may change at every frame.
-// It keeps no state: the caller says exactly where each output frame lies.
+// Package resample is a polyphase windowed-sinc resampler whose ratio may change at every frame. It keeps no state
+// between calls: the caller gives the exact input position of each output frame, as a Trajectory.
 package resample
 
 import (
@@ -7,76 +7,88 @@ import (
 	"sync"
 )
 
-// A Kaiser-windowed sinc with its cutoff at the lower Nyquist frequency. When no band is lost, its
-// zeros fall on the samples, so a whole-frame position gives that frame unchanged.
+// The filter is a Kaiser-windowed sinc with its cutoff at the lower of the two Nyquist frequencies. Unless it
+// downsamples, its zeros fall on the input samples, so a whole-frame position gives that frame unchanged.
 const (
-	basePhases = 192 // a parabola across each errs by -157 dB at 18 kHz
-	groupTaps  = 8
+	basePhases = 192 // with quadratic interpolation between phases, the error is -157 dB at 18 kHz
+	groupTaps  = 8   // the width of a SIMD step
 	cacheSize  = 8
 )
 
-// shape is the length of a sinc where no band is lost, and its window.
-type shape struct {
-	taps                int
-	kaiserBeta, stretch float64
+// kernelParams determines a Kernel. taps is the filter's length at a decimation of 1; downsampling by a larger
+// factor makes it longer in proportion.
+type kernelParams struct {
+	taps                   int
+	kaiserBeta, decimation float64
 }
 
-// Kernel converts between two nominal rates. It is safe for concurrent use.
+// Kernel is the filter table for one pair of nominal rates. It is safe for concurrent use.
 type Kernel struct {
 	taps, phases int
 	table        []group // a row of all the taps for each phase
 }
 
-// group holds neighbouring taps, each as a parabola in t, which goes from 0 to 1 across a phase.
+// group holds the coefficients of adjacent taps. Each is a quadratic in t, which goes from 0 to 1 across one
+// phase.
 type group struct{ constant, linear, square [groupTaps]float32 }
 
 var cache struct {
 	sync.Mutex
-	byShape map[shape]*Kernel
+	byParams map[kernelParams]*Kernel
 }
 
-// NewKernel gives the kernel from one rate to another. It also serves ratios a few percent from theirs.
-// It is flat to 18.5 kHz at 44.1 kHz, and images are 150 dB down.
-func NewKernel(inRate, outRate int) *Kernel { return cached(shape{64, 15.6, stretch(inRate, outRate)}) }
+// NewKernel returns a kernel from one rate to another, which also serves ratios within a few percent of
+// theirs. It is flat to 18.5 kHz at 44.1 kHz, and images are 150 dB down. Kernels are cached and shared.
+func NewKernel(inRate, outRate int) *Kernel {
+	return cached(kernelParams{64, 15.6, decimation(inRate, outRate)})
+}
 
-// NewLightKernel is For at half the cost: flat to 17.5 kHz at 44.1 kHz, with images 100 dB down.
+// NewLightKernel is like NewKernel at half the cost: flat to 17.5 kHz at 44.1 kHz, with images 100 dB down.
 func NewLightKernel(inRate, outRate int) *Kernel {
-	return cached(shape{32, 10.2, stretch(inRate, outRate)})
+	return cached(kernelParams{32, 10.2, decimation(inRate, outRate)})
 }
 
-func stretch(inRate, outRate int) float64 { return max(1, float64(inRate)/float64(outRate)) }
+func decimation(inRate, outRate int) float64 { return max(1, float64(inRate)/float64(outRate)) }
 
-func cached(s shape) *Kernel {
+func cached(s kernelParams) *Kernel {
 	cache.Lock()
 	defer cache.Unlock()
-	if cache.byShape[s] == nil {
-		if cache.byShape == nil || len(cache.byShape) == cacheSize {
-			cache.byShape = map[shape]*Kernel{}
+	if cache.byParams[s] == nil {
+		if cache.byParams == nil || len(cache.byParams) == cacheSize {
+			cache.byParams = map[kernelParams]*Kernel{}
 		}
-		cache.byShape[s] = design(s)
+		cache.byParams[s] = design(s)
 	}
-	return cache.byShape[s]
+	return cache.byParams[s]
 }
 
 // HalfWidth is how many input frames must lie on each side of a position.
 func (k *Kernel) HalfWidth() int { return k.taps / 2 }
 
-func design(s shape) *Kernel {
-	stretch := s.stretch
-	groups := int(math.Ceil(float64(s.taps) * stretch / groupTaps))
-	k := &Kernel{taps: groups * groupTaps, phases: int(math.Ceil(basePhases / stretch))}
+// design computes the table, fitting each quadratic through the start, middle and end of its phase.
+func design(s kernelParams) *Kernel {
+	decimation := s.decimation
+	groups := int(math.Ceil(float64(s.taps) * decimation / groupTaps))
+	k := &Kernel{taps: groups * groupTaps, phases: int(math.Ceil(basePhases / decimation))}
 	k.table = make([]group, k.phases*groups)
-	half, peak := float64(k.HalfWidth()), besselI0(s.kaiserBeta)
+	half := float64(k.HalfWidth())
+	peak := besselI0(s.kaiserBeta)
 	response := func(tap int, phase float64) float64 {
 		x := float64(tap) - (half - 1) - phase/float64(k.phases)
-		return sinc(x/stretch) / stretch * besselI0(s.kaiserBeta*math.Sqrt(1-x*x/(half*half))) / peak
+		window := besselI0(s.kaiserBeta * math.Sqrt(1-x*x/(half*half)))
+		return sinc(x/decimation) / decimation * window / peak
 	}
 	for tap := range k.taps {
 		start := response(tap, 0)
 		for phase := range k.phases {
-			middle, end := response(tap, float64(phase)+0.5), response(tap, float64(phase+1))
-			g, i, square := &k.table[phase*groups+tap/groupTaps], tap%groupTaps, 2*(start+end)-4*middle
-			g.constant[i], g.linear[i], g.square[i] = float32(start), float32(end-start-square), float32(square)
+			middle := response(tap, float64(phase)+0.5)
+			end := response(tap, float64(phase+1))
+			g := &k.table[phase*groups+tap/groupTaps]
+			i := tap % groupTaps
+			square := 2*(start+end) - 4*middle
+			g.constant[i] = float32(start)
+			g.linear[i] = float32(end - start - square)
+			g.square[i] = float32(square)
 			start = end
 		}
 	}
@@ -93,6 +105,7 @@ func sinc(x float64) float64 {
 	return math.Sin(math.Pi*x) / (math.Pi * x)
 }
 
+// besselI0 is the modified Bessel function of order 0, for the Kaiser window.
 func besselI0(x float64) float64 {
 	sum, term := 1.0, 1.0
 	for n := 1.0; term > 1e-12*sum; n++ {

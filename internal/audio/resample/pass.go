@@ -1,6 +1,7 @@
 package resample
 
-// pass filters two channels over one run, as they share the coefficients.
+// pass is the arguments for filtering two channels over one run. Two channels go together because they share
+// the interpolated coefficients. The assembly reads these fields by name, through go_asm.h.
 type pass struct {
 	run
 	table        []group
@@ -8,10 +9,10 @@ type pass struct {
 	a, b         []float32
 	out          []float32
 	stride       int  // from one frame of out to the next
-	paired       bool // if not, b's sum is dropped
+	paired       bool // false for a last odd channel: b's output is then discarded
 }
 
-// convolveGo is convolve for any processor, and the definition of what the assembly does.
+// convolveGo is the portable version of convolve, and the reference that the assembly is tested against.
 func (p *pass) convolveGo() {
 	at, step, groups := p.at, p.step, p.taps/groupTaps
 	for i := range p.frames {
@@ -23,7 +24,7 @@ func (p *pass) convolveGo() {
 		if p.paired {
 			p.out[i*p.stride+1] += b
 		}
-		at, step = at+step, step+p.bend
+		at, step = at+step, step+p.stepChange
 	}
 }
 

@@ -2,10 +2,10 @@ package resample
 
 import "golang.org/x/sys/cpu"
 
-var vectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var hasSIMD = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 func (p *pass) convolve() {
-	if vectors {
+	if hasSIMD {
 		convolveAVX2(p)
 	} else {
 		p.convolveGo()

@@ -69,7 +69,7 @@ frame:
 	CMPQ   LEFT, $8
 	JB     one
 
-eight: // all that there are, unless the rate goes down
+eight: // eight groups are the whole of a 64-tap kernel
 	GROUP(0, Y0, Y1)
 	GROUP(1, Y2, Y3)
 	GROUP(2, Y0, Y1)
@@ -95,7 +95,7 @@ sum:
 	VADDPS       Y3, Y1, Y1
 	VUNPCKLPS    Y1, Y0, Y2
 	VUNPCKHPS    Y1, Y0, Y3
-	VADDPS       Y3, Y2, Y0 // a and b take turns from here on
+	VADDPS       Y3, Y2, Y0 // from here on, the lanes alternate between a and b
 	VEXTRACTF128 $1, Y0, X1
 	VADDPS       X1, X0, X0
 	VMOVHLPS     X0, X0, X1
@@ -110,7 +110,7 @@ next:
 	MOVQ pass_stride(DI), CX
 	LEAQ (OUT)(CX*4), OUT
 	ADDQ STEP, AT
-	ADDQ (pass_run+run_bend)(DI), STEP
+	ADDQ (pass_run+run_stepChange)(DI), STEP
 	DECQ FRAMES
 	JNZ  frame
 	VZEROUPPER

@@ -1,6 +1,6 @@
 package resample
 
-const vectors = true // Go itself needs NEON on arm64
+const hasSIMD = true // Go itself needs NEON on arm64
 
 func (p *pass) convolve() { convolveNEON(p) }
 

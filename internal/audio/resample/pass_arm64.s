@@ -3,7 +3,7 @@
 
 #define AT      R1
 #define STEP    R2
-#define BEND    R3
+#define CHANGE  R3
 #define FRAMES  R4
 #define TABLE   R5
 #define ROWSIZE R6
@@ -29,7 +29,7 @@ TEXT ·convolveNEON(SB), NOSPLIT, $0-8
 	MOVD  p+0(FP), R0
 	MOVD  (pass_run+run_at)(R0), AT
 	MOVD  (pass_run+run_step)(R0), STEP
-	MOVD  (pass_run+run_bend)(R0), BEND
+	MOVD  (pass_run+run_stepChange)(R0), CHANGE
 	MOVD  (pass_run+run_frames)(R0), FRAMES
 	MOVD  pass_table(R0), TABLE
 	MOVD  pass_taps(R0), GROUPS
@@ -123,7 +123,7 @@ sum:
 next:
 	ADD  STRIDE<<2, OUT
 	ADD  STEP, AT
-	ADD  BEND, STEP
+	ADD  CHANGE, STEP
 	SUB  $1, FRAMES
 	CBNZ FRAMES, frame
 	RET

@@ -2,6 +2,6 @@
 
 package resample
 
-const vectors = false
+const hasSIMD = false
 
 func (p *pass) convolve() { p.convolveGo() }

@@ -5,29 +5,30 @@ import (
 	"math"
 )
 
-// Within a run, positions are fixed-point numbers. So every processor finds the same ones, and the
-// frames that assembly will read are known exactly before it starts.
+// Within a run, positions are fixed-point numbers. Every processor therefore computes the same ones, and the
+// range of frames that the assembly will read can be checked exactly before it starts.
 const (
 	fractionBits = 48 // rounding adds up to 2⁻³⁴ frames over the longest run
-	phaseBits    = 30 // of the fraction choose the coefficients, which errs by -180 dB at 18 kHz
-	longestRun   = 256
-	longestStep  = 127 // so that no position overflows
+	phaseBits    = 30 // the top bits of the fraction, which select the coefficients; the error is -180 dB at 18 kHz
+	maxRunFrames = 256
+	maxStep      = 127 // so that no position overflows
 
 	oneFrame  = 1 << fractionBits
 	halfPhase = oneFrame >> phaseBits / 2
 )
 
-// run is a stretch of a walk that never goes backwards. From one output frame to the next, at
-// grows by step, and then step by bend.
+// run is a part of a Trajectory that never goes backwards, in fixed point. From one output frame to the next,
+// at grows by step, and then step by stepChange.
 type run struct {
-	frames         int
-	at, step, bend int64 // of the first tap, from the first input frame that the run reads
+	frames               int
+	at, step, stepChange int64 // at is the first tap's position, from the first input frame that the run reads
 }
 
-// plan gives a run that starts at output frame first, and the input frames that it reads, of
-// which there are length in all. The run has either as many frames as asked for, or one.
-func (k *Kernel) plan(walk Trajectory, first, frames, length int) (r run, from, to int) {
-	at := walk.At(first)
+// plan returns the run that starts at output frame first, and the range of input frames that it reads. The
+// input has length frames. The run has the requested number of frames, or just one if the trajectory goes
+// backwards, is too steep for fixed point, or would leave the input.
+func (k *Kernel) plan(path Trajectory, first, frames, length int) (r run, from, to int) {
+	at := path.At(first)
 	if !(at >= float64(k.HalfWidth()-1) && at < float64(length-k.HalfWidth())) {
 		panic(fmt.Sprintf("resample: position %v lacks %d frames on each side, in %d frames", at, k.HalfWidth(), length))
 	}
@@ -35,12 +36,15 @@ func (k *Kernel) plan(walk Trajectory, first, frames, length int) (r run, from, 
 	from = int(whole) - k.HalfWidth() + 1
 	single := run{frames: 1, at: int64(fraction * oneFrame)}
 
-	if step := walk.Step + (float64(first)+0.5)*walk.StepChange; math.Abs(step)+longestRun*math.Abs(walk.StepChange) < longestStep {
+	step := path.Step + (float64(first)+0.5)*path.StepChange
+	fitsFixedPoint := math.Abs(step)+maxRunFrames*math.Abs(path.StepChange) < maxStep
+	if fitsFixedPoint {
 		// Rounding to the nearest phase keeps a whole position whole, though the step is inexact.
-		r = run{frames: frames, at: single.at + halfPhase, step: fixed(step), bend: fixed(walk.StepChange)}
+		r = run{frames: frames, at: single.at + halfPhase, step: fixed(step), stepChange: fixed(path.StepChange)}
 		n := int64(frames - 1)
-		last := int((r.at + n*r.step + n*(n-1)/2*r.bend) >> fractionBits)
-		if r.step >= 0 && r.step+n*r.bend >= 0 && last <= length-from-k.taps {
+		last := int((r.at + n*r.step + n*(n-1)/2*r.stepChange) >> fractionBits)
+		forwards := r.step >= 0 && r.step+n*r.stepChange >= 0
+		if forwards && last <= length-from-k.taps {
 			return r, from, from + last + k.taps
 		}
 	}

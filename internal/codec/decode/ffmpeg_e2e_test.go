@@ -98,8 +98,10 @@ func TestFFmpegFormatsMatchFFmpeg(t *testing.T) {
 }
 
 func TestFFmpegFormatsFromAPipe(t *testing.T) {
-	for options, spooled := range map[string]bool{"-f ipod -c:a alac": true,
-		"-f ipod -c:a alac -movflags faststart": false} {
+	for options, spooled := range map[string]bool{
+		"-f ipod -c:a alac":                     true,
+		"-f ipod -c:a alac -movflags faststart": false,
+	} {
 		t.Run(options, func(t *testing.T) {
 			t.Parallel()
 			stream := mustOpen(t, newPipe(encoded(t, cd, 20000, "ffmpeg -i in "+options+" out")))
@@ -191,8 +193,9 @@ func TestNothingOutlivesClose(t *testing.T) {
 		}
 		stacks := make([]byte, 1<<20)
 		stacks = stacks[:runtime.Stack(stacks, true)]
-		for _, busy := range []string{"decode.(*inputBuffer)", "decode.(*loopbackInput).ServeHTTP",
-			"(*TCPListener).Accept", "exec.(*Cmd).Wait"} {
+		for _, busy := range []string{
+			"decode.(*inputBuffer)", "decode.(*loopbackInput).ServeHTTP", "(*TCPListener).Accept", "exec.(*Cmd).Wait",
+		} {
 			if bytes.Contains(stacks, []byte(busy)) {
 				t.Errorf("a goroutine is still in %s", busy)
 			}

@@ -12,7 +12,7 @@ import (
 
 const maxLogLine = 1 << 10
 
-// The patterns are anchored, as the log also quotes a file's tags.
+// The patterns for whole lines are anchored, so that a file's tags, which the log quotes, cannot imitate them.
 var (
 	ptsLine      = regexp.MustCompile(`^\[Parsed_ashowinfo[^]]*\] \[info\] n:0 pts:(\S+) .* nb_samples:(\d+)`)
 	durationLine = regexp.MustCompile(`^\[info\] +Duration: \d`)

@@ -38,8 +38,11 @@ func TestLoopbackServesOnlyItsSecretPath(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer input.close()
-	for path, want := range map[string]int{input.path: http.StatusOK, "/": http.StatusNotFound,
-		input.path + "x": http.StatusNotFound} {
+	for path, want := range map[string]int{
+		input.path:       http.StatusOK,
+		"/":              http.StatusNotFound,
+		input.path + "x": http.StatusNotFound,
+	} {
 		answer := httptest.NewRecorder()
 		input.ServeHTTP(answer, httptest.NewRequest(http.MethodGet, path, nil))
 		if answer.Code != want {

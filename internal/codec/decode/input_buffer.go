@@ -195,7 +195,7 @@ func (s *inputBuffer) readErrorOr(atEnd error) error {
 	case s.err == nil || s.err == io.EOF: //nolint:errorlint // only the bare value is a clean end
 		return atEnd
 	case errors.Is(s.err, io.EOF):
-		// Wrapped, it would pass for a clean end with callers that use errors.Is.
+		// This error must not be wrapped, or callers that use errors.Is would take it for a clean end.
 		return fmt.Errorf("reading the input: %s", s.err.Error())
 	default:
 		return fmt.Errorf("reading the input: %w", s.err)

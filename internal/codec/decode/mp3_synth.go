@@ -84,7 +84,7 @@ func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) er
 
 // load makes a packet the library's next input.
 func (s *mp3Synth) load(packet []byte) {
-	const emphasis = 3 // unused, and the library loses its place at the reserved value
+	const emphasis = 3 // cleared: the library ignores emphasis, but loses sync at its reserved value
 	s.input.Reset()
 	s.input.Write(packet)
 	s.input.Bytes()[3] &^= emphasis

@@ -77,7 +77,8 @@ func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
 	channels := int64(l.format.Channels())
 	frames := int64(len(l.block)) / channels
 	if !l.started && frames > 0 {
-		// A broadcast that was joined in the middle starts above zero, and a cut file may start below.
+		// The first granule position is above zero in a broadcast that was joined late, and may be below zero in
+		// a file that was cut from a longer one.
 		l.started = true
 		l.granule = page.granule - frames
 		if page.last || page.granule < 0 {

@@ -27,7 +27,7 @@ type Input struct {
 func Open(in Input) (audio.Stream, error) {
 	src, dec, err := openDecoder(in)
 	if err != nil {
-		_ = closeBoth(in, dec) // the first error says more
+		_ = closeBoth(in, dec) // the error from opening is the one that matters
 		return nil, err
 	}
 	return &blockStream{decoder: dec, input: in, seekable: src.seekable()}, nil

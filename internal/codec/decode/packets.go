@@ -7,8 +7,9 @@ const (
 	minHeaderRun = 4
 )
 
-// findPackets counts the bytes before the first packet of MPEG audio or ADTS. Neither has a
-// signature, and radio starts anywhere. One search serves both, so that neither waits for the other.
+// findPackets returns the number of bytes before the first packet of MPEG audio or ADTS. Neither format has a
+// signature, and a radio stream can start anywhere. Both are sought in one pass: a search for the wrong one
+// would wait for maxLeadingJunk bytes of a live stream.
 func findPackets(src *inputBuffer) (junk int, found bool) {
 	for ; junk < maxLeadingJunk && len(src.peekAt(junk, mp3HeaderSize)) == mp3HeaderSize; junk++ {
 		run, toEnd := headerRun(src, junk)

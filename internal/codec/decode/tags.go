@@ -36,7 +36,7 @@ func skipTag(src *inputBuffer) (found bool, err error) {
 	case src.has(0, "TAG") && len(src.peek(id3v1Size)) == id3v1Size:
 		return true, src.skip(id3v1Size)
 	case src.has(0, "APETAGEX") && len(src.peek(apeHeaderSize)) == apeHeaderSize:
-		const opensTag = 1 << 29 // the same 32 bytes also close one
+		const opensTag = 1 << 29 // set in a tag's header; its footer has the same layout
 		header := src.peek(apeHeaderSize)
 		size := int64(apeHeaderSize)
 		if binary.LittleEndian.Uint32(header[20:])&opensTag != 0 {

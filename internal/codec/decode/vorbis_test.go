@@ -36,16 +36,15 @@ func tinyVorbis(book tinyBook) []byte {
 	}
 	put(4, 1, 32, 0, 21, 1, 11, 788+book.exponent, 4, 0, 1, 0, 1, 0, 1, 1) // its values
 	put(6, 0, 16, 0)                                                       // the time domain
-	put(6, 0, 16, 1, 5, 0, 3, 0, 2, 0, 8, 0, 2, 0, 4,
-		5) // a floor, with one class
-	put(6, 0, 16, 1, 24, 0, 24, 32, 24, 7, 6, 0, 8, 0, 3, 1, 1, 0, 8, 0) // a residue
-	put(6, 0, 16, 0, 4, 0, 24, 0)                                        // a mapping
-	put(6, 0, 1, 0, 32, 0, 8, 0, 1, 1)                                   // a mode, and the framing bit
+	put(6, 0, 16, 1, 5, 0, 3, 0, 2, 0, 8, 0, 2, 0, 4, 5)                   // a floor, with one class
+	put(6, 0, 16, 1, 24, 0, 24, 32, 24, 7, 6, 0, 8, 0, 3, 1, 1, 0, 8, 0)   // a residue
+	put(6, 0, 16, 0, 4, 0, 24, 0)                                          // a mapping
+	put(6, 0, 1, 0, 32, 0, 8, 0, 1, 1)                                     // a mode, and the framing bit
 
 	sound := []byte("\xfe\xff\xff\x5a\x5a\x5a\x5a\x5a")
+	identification := littleEndian([]byte("\x01vorbis"), uint32(0), uint8(1), uint32(8000), [12]byte{}, []byte{0x66, 1})
 	return slices.Concat(
-		oggPageOf(0, 2, 0, littleEndian([]byte("\x01vorbis"), uint32(0), uint8(1), uint32(8000), [12]byte{},
-			[]byte{0x66, 1})),
+		oggPageOf(0, 2, 0, identification),
 		oggPageOf(1, 0, 0, []byte("\x03vorbis"), append([]byte(vorbisSetupStart), setup...)),
 		oggPageOf(2, 0, 64, sound, sound, sound), oggPageOf(3, 4, 128, sound, sound))
 }

@@ -115,7 +115,7 @@ func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
 	if err := h.format.Check(); err != nil {
 		return err
 	}
-	// Samples sit at the top of their containers, so only the container's size matters.
+	// A sample with fewer bits than its storage is left-justified, so only the storage size matters.
 	size := (bits + 7) / 8
 	if container := frameSize / channels; frameSize%channels == 0 && container > size && container <= 4 {
 		size = container

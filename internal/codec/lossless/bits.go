@@ -12,7 +12,7 @@ type bitWriter struct {
 // write appends the low count bits of value, up to 32. Its higher bits must be zero.
 func (w *bitWriter) write(value uint32, count uint) {
 	w.word = w.word<<(count&63) | uint64(value)
-	w.count = w.count + count
+	w.count += count
 	if w.count >= 32 {
 		w.count -= 32
 		w.bytes = binary.BigEndian.AppendUint32(w.bytes, uint32(w.word>>(w.count&63)))

@@ -34,7 +34,9 @@ func (d *Decoder) Decode(payload []byte) []float32 {
 	wastedBits := uint(payload[2])
 	body := payload[channelsAt+2*channels:]
 	d.scale = uint(payload[3])
-	if wastedBits >= depth || d.scale > 15 || frames == 0 || frames*channels > 8*len(body) {
+	badHeader := wastedBits >= depth || d.scale > 15 || frames == 0
+	tooShort := frames*channels > 8*len(body) // every sample takes at least one bit
+	if badHeader || tooShort {
 		return nil
 	}
 	for i := range d.weights {
@@ -70,7 +72,7 @@ func (d *Decoder) frame(r *bitReader, i int, wastedBits uint) {
 		word := r.peek()
 		if i < order {
 			plane[i] = int32(int64(word) >> (64 - depth + wastedBits))
-			r.at = r.at + depth - wastedBits
+			r.at += depth - wastedBits
 			continue
 		}
 		var code uint32
@@ -78,10 +80,10 @@ func (d *Decoder) frame(r *bitReader, i int, wastedBits uint) {
 		k := d.riceStates[c].parameter()
 		if quotient < escape {
 			code = uint32(quotient)<<k | uint32(word>>(63-quotient-k))&(1<<k-1)
-			r.at = r.at + quotient + 1 + k
+			r.at += quotient + 1 + k
 		} else {
 			code = uint32(word >> (32 - escape))
-			r.at = r.at + escape + 32
+			r.at += escape + 32
 		}
 		d.riceStates[c].update(code)
 		neighbour = unzigzag(code) + d.predictFromNeighbour(c, neighbour)

@@ -42,7 +42,8 @@ func (e *Encoder) Encode(samples []float32, size int, emit func(payload []byte, 
 		e.deinterleave(block)
 		e.fit(block)
 		e.computeResiduals()
-		for from, total := 0, len(e.planes[0]); from < total; {
+		total := len(e.planes[0])
+		for from := 0; from < total; {
 			frames := e.pack(from, size)
 			from += frames
 			if from < total {
@@ -108,8 +109,8 @@ func (e *Encoder) computeResiduals() {
 		energy := 1.0
 		for i := order; i < len(plane); i++ {
 			neighbour := float64(e.residuals[c-1][i])
-			correlation = correlation + neighbour*float64(residuals[i])
-			energy = energy + neighbour*neighbour
+			correlation += neighbour * float64(residuals[i])
+			energy += neighbour * neighbour
 		}
 		e.couplings[c] = int8(min(max(math.Round(correlation/energy*(1<<couplingScale)), math.MinInt8), math.MaxInt8))
 	}

@@ -45,7 +45,7 @@ func roundTrip(t testing.TB, e *Encoder, samples []float32) float64 {
 		}
 		got = append(got, part...)
 		sizes = append(sizes, len(payload))
-		total = total + len(payload)
+		total += len(payload)
 	})
 	want := make([]float32, len(samples))
 	audio.L24.Decode(want, audio.L24.Append(nil, samples))

@@ -5,8 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/driftless/driftless/internal/text/natural"
 )
 
 var (
@@ -15,9 +13,6 @@ var (
 	schemePrefix = regexp.MustCompile(`(?i)^(?:([a-z][a-z0-9+.-]+)://|(file):[/\\])`)
 	windowsRoot  = regexp.MustCompile(`^(?:[A-Za-z]:[/\\]|\\\\)`)
 )
-
-// HasAudioExtension reports whether a name has the extension of an audio file.
-func HasAudioExtension(name string) bool { return natural.HasAudioExtension(name) }
 
 // HasListExtension reports whether a name has the extension of a playlist.
 func HasListExtension(name string) bool {

@@ -3,6 +3,8 @@ package playlist
 import (
 	"regexp"
 	"strings"
+
+	"github.com/driftless/driftless/internal/text/natural"
 )
 
 // extinf matches the rest of an #EXTINF line: a duration, any attributes (whose quoted values may hold
@@ -21,7 +23,7 @@ func isM3U(text []string) bool {
 		case (extended || described) && other <= 1, isHLSTag(line):
 			return true
 		case line[0] == '#':
-		case Scheme(location) != "", HasAudioExtension(location), HasListExtension(location):
+		case Scheme(location) != "", natural.HasAudioExtension(location), HasListExtension(location):
 			music++
 		default:
 			other++

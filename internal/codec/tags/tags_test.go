@@ -67,8 +67,9 @@ func TestTitlesInEveryEncoding(t *testing.T) {
 }
 
 func TestNumbersAndGenres(t *testing.T) {
-	want := Info{Title: "Old", Genre: "Rock", Year: 1987, Number: 7, Duration: 100 * tagtest.Packet, Rate: 48000,
-		Channels: 2}
+	want := Info{
+		Title: "Old", Genre: "Rock", Year: 1987, Number: 7, Duration: 100 * tagtest.Packet, Rate: 48000, Channels: 2,
+	}
 	got := read(t, "a.mp3", append(tagtest.Silence(100), id3v1("Old")...))
 	if (got.Duration - want.Duration).Abs() <= 2*tagtest.Packet {
 		got.Duration = want.Duration

@@ -54,7 +54,7 @@ func secondPacket(file section) (packet []byte) {
 		ends := false
 		for _, segment := range file.field(int64(header[headerSize-1])) {
 			if !ends {
-				size = size + int64(segment)
+				size += int64(segment)
 				ends = segment < fullSegment
 			}
 		}

@@ -58,7 +58,7 @@ func DecodeLine(line []byte) string {
 			wide++
 		} else if r == utf8.RuneError {
 			r = charmap.Windows1252.DecodeByte(rest[0])
-			stray = stray + 1
+			stray++
 		}
 		mixed = append(mixed, r)
 		rest = rest[size:]

@@ -1,6 +1,6 @@
-// Package subband is an oversampled complex filter bank: a Fourier transform under a sliding Hann
-// window, put back together by weighted overlap-add. It takes real signals two at a time, as the
-// real and imaginary parts of one, so that one transform serves both.
+// Package subband is an oversampled complex filter bank: a short-time Fourier transform with a Hann window,
+// resynthesised by weighted overlap-add. It processes two real signals at a time, as the real and imaginary
+// parts of one complex signal, so that one FFT serves both.
 package subband
 
 import (
@@ -8,13 +8,13 @@ import (
 	"math/cmplx"
 )
 
-// Bank is the shape that analysers, synthesisers and filters share. It never changes.
+// Bank holds the sizes, window and FFT tables that analysers, synthesisers and filters share. It is immutable.
 type Bank struct {
 	size, hop int
 	fft       fft
 	window    []float64
-	// unity is the factor by which the two windows, overlapped, come to one.
-	unity float64
+	// overlapGain scales the overlapped products of the analysis and synthesis windows to a sum of 1.
+	overlapGain float64
 }
 
 // New makes a bank with a window of size frames, which gives a sub-band sample every hop frames.
@@ -26,14 +26,14 @@ func New(size, hop int) *Bank {
 		b.window[i] = 0.5 - 0.5*math.Cos(2*math.Pi*float64(i)/float64(size))
 		energy += b.window[i] * b.window[i]
 	}
-	b.unity = float64(hop) / energy
+	b.overlapGain = float64(hop) / energy
 	return b
 }
 
 // Size is the window's length in frames.
 func (b *Bank) Size() int { return b.size }
 
-// Hop is the number of frames to one sub-band sample.
+// Hop returns the number of frames from one sub-band sample to the next.
 func (b *Bank) Hop() int { return b.hop }
 
 // Bands counts the bands, which are evenly spaced from zero to half the sample rate.
@@ -51,10 +51,10 @@ func (b *Bank) NewPair() Pair {
 type Analyser struct {
 	bank           *Bank
 	recent, points []complex128
-	soundingHops   int // how much longer the window holds anything but zeros
+	activeHops     int // hops left until the window holds only zeros
 }
 
-// NewAnalyser returns an Analyser that has heard only silence.
+// NewAnalyser returns an Analyser whose window is silent.
 func (b *Bank) NewAnalyser() *Analyser {
 	return &Analyser{bank: b, recent: make([]complex128, b.size), points: make([]complex128, b.size)}
 }
@@ -65,26 +65,31 @@ func (a *Analyser) Analyse(bands Pair, frames []complex128) bool {
 	b := a.bank
 	for _, frame := range frames {
 		if frame != 0 {
-			a.soundingHops = b.size/b.hop + 1
+			a.activeHops = b.size/b.hop + 1
 			break
 		}
 	}
-	if a.soundingHops == 0 {
+	if a.activeHops == 0 {
 		return false
 	}
-	a.soundingHops--
+	a.activeHops--
 	copy(a.recent, a.recent[b.hop:])
 	copy(a.recent[b.size-b.hop:], frames)
-	points, place, window := a.points, b.fft.place[:len(a.recent)], b.window[:len(a.recent)]
+	points := a.points
+	bitReversed := b.fft.bitReversed[:len(a.recent)]
+	window := b.window[:len(a.recent)]
 	for i, frame := range a.recent {
-		points[place[i]] = scale(frame, window[i]*0.5)
+		points[bitReversed[i]] = scale(frame, window[i]*0.5)
 	}
 	b.fft.transform(points)
-	// A real signal's spectrum is its own mirror image, which tells the two apart.
-	first, second := bands[0], bands[1][:len(bands[0])]
+	// A real signal's spectrum has conjugate symmetry, which separates the two signals.
+	first := bands[0]
+	second := bands[1][:len(bands[0])]
 	for k := range first {
-		point, mirror := points[k], cmplx.Conj(points[-k&(len(points)-1)])
-		first[k], second[k] = point+mirror, overJ(point-mirror)
+		point := points[k]
+		mirror := cmplx.Conj(points[-k&(len(points)-1)])
+		first[k] = point + mirror
+		second[k] = overJ(point - mirror)
 	}
 	return true
 }
@@ -100,23 +105,23 @@ func (b *Bank) NewSynthesiser() *Synthesiser {
 	return &Synthesiser{bank: b, sum: make([]complex128, b.size), points: make([]complex128, b.size)}
 }
 
-// Add takes the current sub-band sample. A silent one need not be added.
+// Add adds the current sub-band sample to the output. It may be skipped for a silent one.
 func (s *Synthesiser) Add(bands Pair) {
 	b := s.bank
 	// With the frequencies negated, the forward transform is the inverse.
 	for k, first := range bands[0] {
 		second := bands[1][k]
-		s.points[b.fft.place[-k&(b.size-1)]] = first - overJ(second)
-		s.points[b.fft.place[k]] = cmplx.Conj(first + overJ(second))
+		s.points[b.fft.bitReversed[-k&(b.size-1)]] = first - overJ(second)
+		s.points[b.fft.bitReversed[k]] = cmplx.Conj(first + overJ(second))
 	}
 	b.fft.transform(s.points)
-	gain := b.unity / float64(b.size)
+	gain := b.overlapGain / float64(b.size)
 	for i, point := range s.points {
 		s.sum[i] += scale(point, b.window[i]*gain)
 	}
 }
 
-// Next fills one hop of frames, the oldest of the window, and moves on by one sub-band sample.
+// Next fills frames with the oldest hop of output, and advances by one sub-band sample.
 func (s *Synthesiser) Next(frames []complex128) {
 	b := s.bank
 	copy(frames, s.sum[:b.hop])

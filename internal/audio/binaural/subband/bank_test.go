@@ -9,14 +9,18 @@ import (
 
 func TestBankReconstructsBothSignals(t *testing.T) {
 	for _, shape := range []struct{ size, hop int }{{32, 8}, {128, 32}, {256, 32}, {2048, 256}} {
-		bank, random := New(shape.size, shape.hop), rand.New(rand.NewPCG(1, 2))
-		in, out := make([]complex128, 8*shape.size), make([]complex128, 8*shape.size)
+		bank := New(shape.size, shape.hop)
+		random := rand.New(rand.NewPCG(1, 2))
+		in := make([]complex128, 8*shape.size)
+		out := make([]complex128, 8*shape.size)
 		for i := range in {
 			if i/(2*shape.size) != 1 { // with a silence long enough to be skipped
 				in[i] = complex(2*random.Float64()-1, 2*random.Float64()-1)
 			}
 		}
-		analyser, synthesiser, bands := bank.NewAnalyser(), bank.NewSynthesiser(), bank.NewPair()
+		analyser := bank.NewAnalyser()
+		synthesiser := bank.NewSynthesiser()
+		bands := bank.NewPair()
 		skipped := 0
 		for i := 0; i < len(in); i += shape.hop {
 			if analyser.Analyse(bands, in[i:][:shape.hop]) {
@@ -40,7 +44,9 @@ func TestBankReconstructsBothSignals(t *testing.T) {
 func TestToneFallsInItsOwnSignalsBands(t *testing.T) {
 	const size, hop, band = 128, 32, 9
 	bank := New(size, hop)
-	analyser, bands, frames := bank.NewAnalyser(), bank.NewPair(), make([]complex128, hop)
+	analyser := bank.NewAnalyser()
+	bands := bank.NewPair()
+	frames := make([]complex128, hop)
 	for start := 0; start < size; start += hop {
 		for i := range frames {
 			frames[i] = complex(0, math.Cos(2*math.Pi*band*float64(start+i)/size))
@@ -61,8 +67,8 @@ func TestDelayIsWholeSamplesAndAPhaseTurn(t *testing.T) {
 	filter := New(size, hop).NewFilter(func(frequency float64) complex128 {
 		return cmplx.Rect(1, -2*math.Pi*frequency*delay)
 	}, delay)
-	if filter.Late != whole {
-		t.Errorf("%d whole samples, want %d", filter.Late, whole)
+	if filter.DelayHops != whole {
+		t.Errorf("%d whole samples, want %d", filter.DelayHops, whole)
 	}
 	for k, gain := range filter.Gains {
 		if want := cmplx.Rect(1, -2*math.Pi*float64(k)*rest/size); !(cmplx.Abs(gain-want) < 0.02) {

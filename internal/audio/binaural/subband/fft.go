@@ -6,17 +6,17 @@ import (
 	"math/cmplx"
 )
 
-// fft is a discrete Fourier transform whose size is a power of two, from 4 up. The caller puts
-// point i at place[i], which costs nothing where the points are being copied anyway.
+// fft is an in-place FFT whose size is a power of two, from 4 up. It does not reorder its input: the caller
+// puts point i at bitReversed[i], which costs nothing where the points are being copied anyway.
 type fft struct {
-	place    []int
-	twiddles []complex128 // the stage that joins halves of n points has [n:2n]
+	bitReversed []int
+	twiddles    []complex128 // [n:2n] is for the stage that joins halves of n points
 }
 
 func newFFT(size int) fft {
-	f := fft{place: make([]int, size), twiddles: make([]complex128, size)}
-	for i := range f.place {
-		f.place[i] = int(bits.Reverse(uint(i)) >> (bits.UintSize - bits.TrailingZeros(uint(size))))
+	f := fft{bitReversed: make([]int, size), twiddles: make([]complex128, size)}
+	for i := range f.bitReversed {
+		f.bitReversed[i] = int(bits.Reverse(uint(i)) >> (bits.UintSize - bits.TrailingZeros(uint(size))))
 	}
 	for n := 1; n < size; n *= 2 {
 		for i := range n {
@@ -41,7 +41,7 @@ func (f fft) transform(points []complex128) {
 	}
 }
 
-// joinQuarters does two stages in one pass over memory.
+// joinQuarters does two radix-2 stages in one pass over memory.
 func (f fft) joinQuarters(points []complex128, n int) {
 	inner, outer := f.twiddles[n:][:n], f.twiddles[2*n:][:n]
 	for p := points; len(p) > 0; p = p[4*n:] {
@@ -63,6 +63,7 @@ func (f fft) joinHalves(points []complex128, n int) {
 	}
 }
 
+// overJ divides z by the imaginary unit.
 func overJ(z complex128) complex128 { return complex(imag(z), -real(z)) }
 
 func scale(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
