@@ -48,7 +48,10 @@ func TestFilesThatFFmpegWrote(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := read(t, name, data)
+		got, err := Read(name, bytes.NewReader(data), int64(len(data)))
+		if err != nil {
+			t.Fatal(err)
+		}
 		want := Info{
 			Title: "Jóga", Artist: "Björk", AlbumArtist: "Many", Album: "Hits", Genre: "Pop", Year: 1997, Disc: 2, Number: 300,
 			Compilation: true, Duration: time.Second, Rate: 48000, Channels: 2, Format: got.Format, HasPicture: options != "",

@@ -14,9 +14,10 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-func read(t *testing.T, name string, data []byte) Info {
+// read reads data as a file named a.mp3.
+func read(t *testing.T, data []byte) Info {
 	t.Helper()
-	info, err := Read(name, bytes.NewReader(data), int64(len(data)))
+	info, err := Read("a.mp3", bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,7 +61,7 @@ func TestTitlesInEveryEncoding(t *testing.T) {
 		"xЖЖЖЖЖЖЖЖЖЖЖЖЖЖ":       append(tagtest.Silence(10), id3v1("x"+strings.Repeat("Ж", 20))...),
 		"The newer tag is used": append(tagtest.MP3("TIT2", "The newer tag is used"), id3v1("Old")...),
 	} {
-		if got := read(t, "a.mp3", data).Title; got != want {
+		if got := read(t, data).Title; got != want {
 			t.Errorf("%q is read as %q", want, got)
 		}
 	}
@@ -70,7 +71,7 @@ func TestNumbersAndGenres(t *testing.T) {
 	want := Info{
 		Title: "Old", Genre: "Rock", Year: 1987, Number: 7, Duration: 100 * tagtest.Packet, Rate: 48000, Channels: 2,
 	}
-	got := read(t, "a.mp3", append(tagtest.Silence(100), id3v1("Old")...))
+	got := read(t, append(tagtest.Silence(100), id3v1("Old")...))
 	if (got.Duration - want.Duration).Abs() <= 2*tagtest.Packet {
 		got.Duration = want.Duration
 	}
@@ -80,14 +81,14 @@ func TestNumbersAndGenres(t *testing.T) {
 	for text, want := range map[string]string{
 		"17": "Rock", "(8)": "Jazz", "(8)(17)": "Jazz", "(8)Bebop": "Bebop", "80s": "80s", "(255)": "",
 	} {
-		if got := read(t, "a.mp3", tagtest.MP3("TCON", text)).Genre; got != want {
+		if got := read(t, tagtest.MP3("TCON", text)).Genre; got != want {
 			t.Errorf("the genre %q is read as %q", text, got)
 		}
 	}
 }
 
 func TestContentOverrulesTheName(t *testing.T) {
-	info := read(t, "a.mp3", tagtest.FLAC("title=One"))
+	info := read(t, tagtest.FLAC("title=One"))
 	if info.Format.MIME() != "audio/flac" || info.Title != "One" || info.Duration != 3*time.Minute {
 		t.Errorf("got %+v", info)
 	}
