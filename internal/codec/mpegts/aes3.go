@@ -19,7 +19,7 @@ const (
 	depth24        = 2
 )
 
-// aes3 converts between samples and SMPTE 302M. An odd channel is paired with silence.
+// aes3 converts between samples and SMPTE 302M. An odd last channel is paired with silence.
 type aes3 struct {
 	channels int
 	pcm      []byte // little-endian, so that reversing each byte gives the order on the wire
@@ -32,6 +32,7 @@ func (a *aes3) header(size int) uint32 {
 	return uint32(size)<<16 | uint32(a.pairs()-1)<<14 | depth24<<4
 }
 
+// append appends the 302M header and the encoded samples, whose first frame has the number first.
 func (a *aes3) append(data []byte, first clock.Frame, samples []float32) []byte {
 	data = binary.BigEndian.AppendUint32(data, a.header(len(samples)/a.channels*a.frameSize()))
 	a.pcm = audio.S24LE.Append(a.pcm[:0], samples)
@@ -44,13 +45,15 @@ func (a *aes3) append(data []byte, first clock.Frame, samples []float32) []byte 
 			if first%blockFrames == 0 {
 				word |= blockStart
 			}
-			data = append(binary.BigEndian.AppendUint32(data, uint32(word>>24)), byte(word>>16), byte(word>>8), byte(word))
+			data = append(binary.BigEndian.AppendUint32(data, uint32(word>>24)), byte(word>>16), byte(word>>8),
+				byte(word))
 		}
 		first++
 	}
 	return data
 }
 
+// reversed returns a 24-bit little-endian sample with its bits in the opposite order.
 func reversed(sample []byte) uint64 {
 	return uint64(bits.Reverse32(uint32(sample[0])|uint32(sample[1])<<8|uint32(sample[2])<<16) >> 8)
 }
@@ -63,8 +66,8 @@ func (a *aes3) decode(samples []float32, data []byte) []float32 {
 	return appendAES3(samples, data[aes3HeaderSize:], a.channels, 24)
 }
 
-// Decode302M appends the samples in a PES packet's data and counts their channels, which are none
-// if it is not SMPTE 302M.
+// Decode302M appends the samples in a PES packet's data, and returns their number of channels. That is zero if
+// the data is not SMPTE 302M.
 func Decode302M(samples []float32, data []byte) (_ []float32, channels int) {
 	pairs, depth := readAES3Header(data)
 	if pairs == 0 {
@@ -73,19 +76,23 @@ func Decode302M(samples []float32, data []byte) (_ []float32, channels int) {
 	return appendAES3(samples, data[aes3HeaderSize:], 2*pairs, depth), 2 * pairs
 }
 
-// readAES3Header gives no pairs unless the header fits the data.
+// readAES3Header returns the number of channel pairs and the bits per sample, or zeros if the header does not
+// match the data.
 func readAES3Header(data []byte) (pairs, depth int) {
 	if len(data) <= aes3HeaderSize {
 		return 0, 0
 	}
-	header, size := binary.BigEndian.Uint32(data), len(data)-aes3HeaderSize
-	pairs, depth = int(header>>14&3)+1, 16+4*int(header>>4&3)
+	header := binary.BigEndian.Uint32(data)
+	size := len(data) - aes3HeaderSize
+	pairs = int(header>>14&3) + 1
+	depth = 16 + 4*int(header>>4&3)
 	if depth > 24 || int(header>>16) != size || size%(pairs*pairSizeAt(depth)) != 0 {
 		return 0, 0
 	}
 	return pairs, depth
 }
 
+// pairSizeAt is the size in bytes of two samples of depth bits, each with its four flags.
 func pairSizeAt(depth int) int { return 2 * (depth + 4) / 8 }
 
 func appendAES3(samples []float32, data []byte, channels, depth int) []float32 {

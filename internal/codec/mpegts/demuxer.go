@@ -7,33 +7,35 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// Demuxer takes the audio out of a transport stream. It knows the audio by its own headers, so it
-// need not wait for tables. A PES packet that lacks a part is dropped whole.
+// Demuxer extracts SMPTE 302M audio from a transport stream. It recognises the audio by its PES and 302M
+// headers, so it need not wait for tables. It drops an incomplete PES packet whole.
 type Demuxer struct {
 	aes3    aes3
 	put     func(first clock.Frame, samples []float32)
 	samples []float32
 
-	pes     []byte // so far; empty between packets
+	pes     []byte // the PES packet being assembled; empty between packets
 	pid     uint16
 	counter byte
 }
 
-// NewDemuxer hands frames of so many channels to put, which must not keep them.
+// NewDemuxer returns a demuxer for audio with the given number of channels. It passes the samples to put,
+// which must not keep them.
 func NewDemuxer(channels int, put func(first clock.Frame, samples []float32)) *Demuxer {
 	return &Demuxer{aes3: aes3{channels: channels}, put: put}
 }
 
-// Write takes whole packets, and passes over anything else among them. A PTS stands for the frame
-// nearest to near that has it.
+// Write takes whole packets, and skips anything else among them. A PTS wraps, so it is taken to mean the frame
+// nearest to near.
 func (d *Demuxer) Write(datagram []byte, near clock.Frame) {
 	for len(datagram) >= packetSize {
-		// A sync byte may be chance, or its packet cut short, unless the next one is where it should be.
+		// Check the next sync byte too, as this one may be a false sync, or its packet truncated.
 		if datagram[0] == syncByte && (len(datagram) == packetSize || datagram[packetSize] == syncByte) {
-			d.take(datagram[:packetSize], near)
+			d.push(datagram[:packetSize], near)
 			datagram = datagram[packetSize:]
 		} else {
-			d.pes, datagram = d.pes[:0], datagram[1:]
+			d.pes = d.pes[:0]
+			datagram = datagram[1:]
 		}
 	}
 	if len(datagram) > 0 {
@@ -41,21 +43,25 @@ func (d *Demuxer) Write(datagram []byte, near clock.Frame) {
 	}
 }
 
-func (d *Demuxer) take(packet []byte, near clock.Frame) {
-	pid, counter, payload := binary.BigEndian.Uint16(packet[1:])&nullPID, packet[3]&counterMask, payloadOf(packet)
+func (d *Demuxer) push(packet []byte, near clock.Frame) {
+	pid := binary.BigEndian.Uint16(packet[1:]) & nullPID
+	counter := packet[3] & counterMask
+	payload := payloadOf(packet)
 	starts := packet[1]&unitStart != 0
 	switch {
 	case len(payload) == 0:
 		return
 	case starts && bytes.HasPrefix(payload, []byte(pesStart)):
-		d.pes, d.pid = d.pes[:0], pid
+		d.pes = d.pes[:0]
+		d.pid = pid
 	case len(d.pes) == 0 || pid != d.pid || counter == d.counter: // a packet may be sent twice (2.4.3.3)
 		return
 	case starts || counter != (d.counter+1)&counterMask:
 		d.pes = d.pes[:0]
 		return
 	}
-	d.pes, d.counter = append(d.pes, payload...), counter
+	d.pes = append(d.pes, payload...)
+	d.counter = counter
 	if len(d.pes) < pesHeaderSize {
 		return
 	}
@@ -67,6 +73,7 @@ func (d *Demuxer) take(packet []byte, near clock.Frame) {
 	}
 }
 
+// payloadOf returns a packet's payload, or nil if it has none or is flagged as damaged.
 func payloadOf(packet []byte) []byte {
 	body := packet[headerSize:]
 	switch {
@@ -80,11 +87,13 @@ func payloadOf(packet []byte) []byte {
 }
 
 func (d *Demuxer) deliver(near clock.Frame) {
-	flags, audioAt := d.pes[pesFixedSize-2], pesFixedSize+int(d.pes[pesFixedSize-1])
+	flags := d.pes[pesFixedSize-2]
+	audioAt := pesFixedSize + int(d.pes[pesFixedSize-1])
 	if flags&pesHasPTS == 0 || audioAt < pesHeaderSize || audioAt > len(d.pes) {
 		return
 	}
-	if d.samples = d.aes3.decode(d.samples[:0], d.pes[audioAt:]); len(d.samples) > 0 {
+	d.samples = d.aes3.decode(d.samples[:0], d.pes[audioAt:])
+	if len(d.samples) > 0 {
 		d.put(frameAt(readPTS(d.pes[pesFixedSize:]), near), d.samples)
 	}
 }

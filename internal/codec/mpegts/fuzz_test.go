@@ -15,12 +15,13 @@ func mux(channels int, first clock.Frame, samples []float32) (stream []byte) {
 	return stream
 }
 
-// FuzzDemuxer wants any audio to come back exactly, whatever datagram came before it.
+// FuzzDemuxer checks that any audio comes back exactly, whatever datagram came before it.
 func FuzzDemuxer(f *testing.F) {
 	f.Add(mux(2, 7, noise(7, 30, 2))[2*packetSize:][:2*packetSize], []byte("abcdefghijkl"), uint8(1), int64(1<<33))
 	f.Add([]byte("G"), bytes.Repeat([]byte("G\x00\x01"), 300), uint8(4), int64(-5))
 	f.Fuzz(func(t *testing.T, junk, pcm []byte, channelCode uint8, at int64) {
-		channels, first := int(channelCode%8)+1, clock.Frame(uint64(at)>>16)
+		channels := int(channelCode%8) + 1
+		first := clock.Frame(uint64(at) >> 16)
 		want := make([]float32, len(pcm)/3/channels*channels)
 		audio.S24LE.Decode(want, pcm)
 		var got []float32
@@ -32,7 +33,8 @@ func FuzzDemuxer(f *testing.F) {
 			got = append(got, samples...)
 		})
 		d.Write(junk, first)
-		got, inStep = nil, true
+		got = nil
+		inStep = true
 		for datagram := range slices.Chunk(mux(channels, first, want), DatagramSize) {
 			d.Write(datagram, first)
 		}
@@ -42,7 +44,7 @@ func FuzzDemuxer(f *testing.F) {
 	})
 }
 
-// FuzzPackets takes a stream apart as one from a tuner is.
+// FuzzPackets demultiplexes arbitrary bytes, as the broadcast package does.
 func FuzzPackets(f *testing.F) {
 	f.Add(mux(2, 0, noise(0, 30, 2))[:4*packetSize], uint8(200))
 	f.Add(append([]byte("junk"), NewSection(SDTTable, 1, 0, make([]byte, 400)).Packets(SDTPID)...), uint8(6))
@@ -61,7 +63,8 @@ func FuzzPackets(f *testing.F) {
 		}
 		for part := range slices.Chunk(data, int(cut)+1) {
 			aligner.Write(part, func(p Packet) {
-				if taken += len(p); len(p) != packetSize || p[0] != syncByte {
+				taken += len(p)
+				if len(p) != packetSize || p[0] != syncByte {
 					t.Fatalf("a packet is %q", p)
 				}
 				p.PCR()
@@ -70,13 +73,14 @@ func FuzzPackets(f *testing.F) {
 			})
 		}
 		pes.Flush(putPES)
-		if taken > len(data) || len(aligner.rest) >= lockAfter*packetSize || len(sections.rest) > sectionPrefixSize+0xfff {
+		if taken > len(data) || len(aligner.rest) >= lockAfter*packetSize ||
+			len(sections.rest) > sectionPrefixSize+0xfff {
 			t.Errorf("it took %d bytes, and holds %d and %d", taken, len(aligner.rest), len(sections.rest))
 		}
 	})
 }
 
-// FuzzSection wants a table of any content to come through packets as it was.
+// FuzzSection checks that a table of any content survives being cut into packets.
 func FuzzSection(f *testing.F) {
 	f.Add([]byte("\xe1\x00\xf0\x00\x06\xe1\x00\xf0\x0c\x05\x04BSSD\x0a\x04deu\x03"))
 	f.Add([]byte("\x00\x01\xff\x00\x01\xfc\x80\x08\x48\x06\x01\x00\x03\xc2e!"))

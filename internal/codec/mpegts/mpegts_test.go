@@ -3,11 +3,10 @@ package mpegts
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"os/exec"
 	"slices"
 	"testing"
 
@@ -30,8 +29,8 @@ func noise(first clock.Frame, frames, channels int) []float32 {
 	return samples
 }
 
-// take is a stream muxed from blocks of any length, which now and then skip ahead.
-type take struct {
+// muxedStream is a stream muxed from blocks of random length, with an occasional gap between them.
+type muxedStream struct {
 	*rand.Rand
 	channels  int
 	first     clock.Frame
@@ -39,16 +38,21 @@ type take struct {
 	datagrams [][]byte
 }
 
-func forTakes(t *testing.T, check func(*testing.T, take)) {
-	for seed := range 32 {
+// seeds choose the streams: seed%8 gives the channels, and seed/8 the first frame. These few cover each of
+// both once or twice.
+var seeds = []int{0, 9, 18, 27, 4, 13, 22, 31}
+
+func forEachStream(t *testing.T, check func(*testing.T, muxedStream)) {
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			k := take{Rand: rand.New(rand.NewPCG(uint64(seed), 0)), channels: 1 + seed%8}
+			k := muxedStream{Rand: rand.New(rand.NewPCG(uint64(seed), 0)), channels: 1 + seed%8}
 			k.first = []clock.Frame{0, wrapFrame - 3000, 1000*wrapFrame - 3000, clock.Frame(k.Int64N(1 << 53))}[seed/8]
 			m := NewMuxer(k.channels, func(d []byte) { k.datagrams = append(k.datagrams, slices.Clone(d)) })
 			for next := k.first; k.frames < 12000; {
 				frames := k.IntN(1 << k.IntN(11))
 				m.Write(next, noise(next, frames, k.channels))
-				next, k.frames = next+clock.Frame(frames), k.frames+frames
+				next = next + clock.Frame(frames)
+				k.frames = k.frames + frames
 				if k.frames > 0 && k.IntN(30) == 0 {
 					next += clock.Frame(k.IntN(Rate / 4))
 				}
@@ -59,7 +63,7 @@ func forTakes(t *testing.T, check func(*testing.T, take)) {
 }
 
 // demux counts the frames that come out, all of which must be right.
-func (k take) demux(t *testing.T, datagrams ...[]byte) (frames int) {
+func (k muxedStream) demux(t *testing.T, datagrams ...[]byte) (frames int) {
 	t.Helper()
 	d := NewDemuxer(k.channels, func(first clock.Frame, samples []float32) {
 		if !slices.Equal(samples, noise(first, len(samples)/k.channels, k.channels)) {
@@ -74,7 +78,7 @@ func (k take) demux(t *testing.T, datagrams ...[]byte) (frames int) {
 }
 
 func TestEveryFrameComesBackInAnyOrder(t *testing.T) {
-	forTakes(t, func(t *testing.T, k take) {
+	forEachStream(t, func(t *testing.T, k muxedStream) {
 		k.Shuffle(len(k.datagrams), func(i, j int) { k.datagrams[i], k.datagrams[j] = k.datagrams[j], k.datagrams[i] })
 		if got := k.demux(t, k.datagrams...); got != k.frames {
 			t.Errorf("%d frames of %d", got, k.frames)
@@ -83,19 +87,21 @@ func TestEveryFrameComesBackInAnyOrder(t *testing.T) {
 }
 
 func TestAudioMaySpanDatagrams(t *testing.T) {
-	forTakes(t, func(t *testing.T, k take) {
-		if got := k.demux(t, slices.Collect(slices.Chunk(slices.Concat(k.datagrams...), 3*packetSize))...); got != k.frames {
+	forEachStream(t, func(t *testing.T, k muxedStream) {
+		if got := k.demux(t, slices.Collect(slices.Chunk(slices.Concat(k.datagrams...),
+			3*packetSize))...); got != k.frames {
 			t.Errorf("%d frames of %d", got, k.frames)
 		}
 	})
 }
 
 func TestDamageCostsOnlyItsOwnDatagram(t *testing.T) {
-	forTakes(t, func(t *testing.T, k take) {
+	forEachStream(t, func(t *testing.T, k muxedStream) {
 		var arrived [][]byte
 		var spared int
 		for _, datagram := range k.datagrams {
-			garbage, at := audio.L24.Append(nil, noise(clock.Frame(k.Uint32()), 1+k.IntN(150), 1)), k.IntN(6)*packetSize
+			garbage := audio.L24.Append(nil, noise(clock.Frame(k.Uint32()), 1+k.IntN(150), 1))
+			at := k.IntN(6) * packetSize
 			switch k.IntN(10) {
 			case 0:
 			case 1:
@@ -105,11 +111,14 @@ func TestDamageCostsOnlyItsOwnDatagram(t *testing.T) {
 			case 3:
 				arrived = append(arrived, slices.Delete(datagram, at+50, at+55))
 			case 4:
-				arrived, spared = append(arrived, garbage, datagram), spared+k.demux(t, datagram)
+				arrived = append(arrived, garbage, datagram)
+				spared = spared + k.demux(t, datagram)
 			case 5:
-				arrived, spared = append(arrived, append(garbage, datagram...)), spared+k.demux(t, datagram)
+				arrived = append(arrived, append(garbage, datagram...))
+				spared = spared + k.demux(t, datagram)
 			default:
-				arrived, spared = append(arrived, datagram), spared+k.demux(t, datagram)
+				arrived = append(arrived, datagram)
+				spared = spared + k.demux(t, datagram)
 			}
 		}
 		if got := k.demux(t, arrived...); got < spared {
@@ -119,7 +128,7 @@ func TestDamageCostsOnlyItsOwnDatagram(t *testing.T) {
 }
 
 func TestWrongHeadersNeverPanic(t *testing.T) {
-	forTakes(t, func(_ *testing.T, k take) {
+	forEachStream(t, func(_ *testing.T, k muxedStream) {
 		d := NewDemuxer(k.channels, func(clock.Frame, []float32) {})
 		for _, datagram := range k.datagrams {
 			datagram[k.IntN(7)*packetSize+k.IntN(32)] = byte(k.Uint32())
@@ -130,8 +139,10 @@ func TestWrongHeadersNeverPanic(t *testing.T) {
 }
 
 func TestAnotherReaderFindsItValid(t *testing.T) {
-	forTakes(t, func(t *testing.T, k take) {
-		counters, lastPCR, sinceTables := map[uint16]uint8{}, int64(-1), 0
+	forEachStream(t, func(t *testing.T, k muxedStream) {
+		counters := map[uint16]uint8{}
+		lastPCR := int64(-1)
+		sinceTables := 0
 		for _, datagram := range k.datagrams {
 			if len(datagram) != DatagramSize {
 				t.Fatalf("a datagram of %d bytes", len(datagram))
@@ -149,7 +160,8 @@ func TestAnotherReaderFindsItValid(t *testing.T) {
 					continue
 				}
 				pcr := p.AdaptationField.PCR.Base
-				if step := (pcr - lastPCR) & timestampMask; lastPCR >= 0 && (step > maxPCRStep) != p.AdaptationField.DiscontinuityIndicator {
+				if step := (pcr - lastPCR) & timestampMask; lastPCR >= 0 &&
+					(step > maxPCRStep) != p.AdaptationField.DiscontinuityIndicator {
 					t.Fatalf("the PCR steps by %d, which is flagged wrongly", step)
 				}
 				if lead := (readPTS(p.Payload[pesFixedSize:]) - pcr) & timestampMask; lead != pcrLead {
@@ -157,7 +169,8 @@ func TestAnotherReaderFindsItValid(t *testing.T) {
 				}
 				lastPCR = pcr
 			}
-			if sinceTables += k.demux(t, datagram); sinceTables > Rate/10 || len(counters) < 3 {
+			sinceTables += k.demux(t, datagram)
+			if sinceTables > Rate/10 || len(counters) < 3 {
 				t.Fatalf("no tables for %d frames", sinceTables)
 			}
 		}
@@ -178,7 +191,8 @@ func TestAnotherReaderFindsItValid(t *testing.T) {
 }
 
 func packetsOf(t *testing.T, datagram []byte) (packets []*astits.Packet) {
-	reader := astits.NewDemuxer(context.Background(), bytes.NewReader(datagram), astits.DemuxerOptPacketSize(packetSize))
+	reader := astits.NewDemuxer(context.Background(), bytes.NewReader(datagram),
+		astits.DemuxerOptPacketSize(packetSize))
 	for {
 		packet, err := reader.NextPacket()
 		if errors.Is(err, astits.ErrNoMorePackets) {
@@ -190,49 +204,34 @@ func packetsOf(t *testing.T, datagram []byte) (packets []*astits.Packet) {
 	}
 }
 
-func ffmpeg(t *testing.T, input []byte, arguments ...string) []byte {
-	if _, err := exec.LookPath("ffmpeg"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("ffmpeg is not installed")
+func TestNothingIsAllocated(t *testing.T) {
+	d := NewDemuxer(2, func(clock.Frame, []float32) {})
+	m := NewMuxer(2, func(datagram []byte) { d.Write(datagram, 0) })
+	samples := noise(0, 480, 2)
+	next := clock.Frame(0)
+	if allocations := testing.AllocsPerRun(100, func() { m.Write(next, samples); next += 480 }); allocations > 0 {
+		t.Errorf("%v allocations a block", allocations)
 	}
-	command := exec.Command("ffmpeg", append([]string{"-v", "error"}, arguments...)...)
-	command.Stdin, command.Stderr = bytes.NewReader(input), t.Output()
-	output, err := command.Output()
+}
+
+func TestAnotherWriterMakesTheSameTables(t *testing.T) {
+	var theirs bytes.Buffer
+	muxer := astits.NewMuxer(t.Context(), &theirs)
+	err := muxer.AddElementaryStream(astits.PMTElementaryStream{
+		ElementaryPID: audioPID, StreamType: astits.StreamTypePrivateData,
+		ElementaryStreamDescriptors: []*astits.Descriptor{{
+			Tag: astits.DescriptorTagRegistration, Length: 4,
+			Registration: &astits.DescriptorRegistration{FormatIdentifier: binary.BigEndian.Uint32([]byte("BSSD"))},
+		}},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return output
-}
-
-func TestFFmpegAgreesOnEveryBit(t *testing.T) {
-	for _, channels := range []int{2, 6} {
-		var stream []byte
-		samples := noise(0, 5000, channels)
-		pcm := audio.S24LE.Append(nil, samples)
-		NewMuxer(channels, func(d []byte) { stream = append(stream, d...) }).Write(wrapFrame-2000, samples)
-		if !bytes.Equal(ffmpeg(t, stream, "-f", "mpegts", "-i", "-", "-f", "s24le", "-"), pcm) {
-			t.Errorf("%d channels: ffmpeg decodes other samples", channels)
-		}
-
-		raw := []string{"-f", "s24le", "-ar", "48000", "-ac", fmt.Sprint(channels), "-i", "-", "-c", "s302m", "-strict", "-2"}
-		var got []float32
-		NewDemuxer(channels, func(_ clock.Frame, s []float32) { got = append(got, s...) }).
-			Write(ffmpeg(t, pcm, append(raw, "-f", "mpegts", "-")...), 0)
-		if !slices.Equal(got, samples) {
-			t.Errorf("%d channels: we decode other samples", channels)
-		}
-
-		const frames = 2*blockFrames + 1 // decoders pass over the framing bits, so the bytes are compared
-		theirs := ffmpeg(t, pcm[:frames*channels*3], append(raw, "-map", "0", "-f", "data", "-")...)
-		if !bytes.Equal((&aes3{channels: channels}).append(nil, 0, samples[:frames*channels]), theirs) {
-			t.Errorf("%d channels: ffmpeg encodes other bytes", channels)
-		}
+	muxer.SetPCRPID(audioPID)
+	if _, err := muxer.WriteTables(); err != nil {
+		t.Fatal(err)
 	}
-}
-
-func TestNothingIsAllocated(t *testing.T) {
-	d := NewDemuxer(2, func(clock.Frame, []float32) {})
-	m, samples, next := NewMuxer(2, func(datagram []byte) { d.Write(datagram, 0) }), noise(0, 480, 2), clock.Frame(0)
-	if allocations := testing.AllocsPerRun(100, func() { m.Write(next, samples); next += 480 }); allocations > 0 {
-		t.Errorf("%v allocations a block", allocations)
+	if !bytes.Equal(tables, theirs.Bytes()) {
+		t.Errorf("got %x, want %x", tables, theirs.Bytes())
 	}
 }

@@ -7,18 +7,20 @@ import (
 )
 
 const (
-	// tablesEvery keeps them less than 100 ms apart, so that a player can join at any time.
+	// tablesEvery, in frames, keeps the PAT and PMT less than 100 ms apart, so that a player can join at any
+	// time.
 	tablesEvery = Rate * 80 / 1000
-	// pcrLead is how long a decoder holds a frame, which is little enough for its buffer at eight channels.
+	// pcrLead is how far the PTS is ahead of the PCR, and so how long a decoder buffers a frame. 40 ms fits in
+	// its buffer even at eight channels.
 	pcrLead = ClockRate * 40 / 1000
-	// maxPCRStep is the most that may lie between two PCRs of one time base (2.7.2).
+	// maxPCRStep is the longest interval between two PCRs of one time base (2.7.2).
 	maxPCRStep = ClockRate / 10
-	// pcrFieldSize is that of an adaptation field with only a PCR.
+	// pcrFieldSize is the size of an adaptation field that holds only a PCR.
 	pcrFieldSize = 8
 )
 
-// Muxer makes a transport stream of 48 kHz audio. Each datagram holds a PCR and one whole PES packet,
-// so that losing it costs no frames but its own.
+// Muxer writes 48 kHz audio as a transport stream. Each datagram holds a PCR and one whole PES packet, so
+// losing a datagram loses only its own frames.
 type Muxer struct {
 	aes3     aes3
 	emit     func(datagram []byte)
@@ -31,15 +33,17 @@ type Muxer struct {
 	audioCounter, tablesCounter byte
 }
 
-// NewMuxer takes 1 to 8 channels, and makes an odd number even with a silent one. It hands datagrams
-// of DatagramSize to emit, which must not keep them.
+// NewMuxer returns a muxer for 1 to 8 channels; an odd number is padded with a silent channel. It passes
+// datagrams of DatagramSize to emit, which must not keep them.
 func NewMuxer(channels int, emit func(datagram []byte)) *Muxer {
 	return &Muxer{aes3: aes3{channels: channels}, emit: emit}
 }
 
-// Write emits all the frames from first, and holds none back. Their PTS is first*15/8 mod 2³³.
+// Write emits all of samples, whose first frame has the number first, and buffers nothing. The PTS is
+// first*15/8 mod 2³³.
 func (m *Muxer) Write(first clock.Frame, samples []float32) {
-	for channels := m.aes3.channels; len(samples) >= channels; {
+	channels := m.aes3.channels
+	for len(samples) >= channels {
 		m.datagram = m.datagram[:0]
 		if !m.started || first < m.tablesAt || first >= m.tablesAt+tablesEvery {
 			m.appendTables()
@@ -54,15 +58,16 @@ func (m *Muxer) Write(first clock.Frame, samples []float32) {
 			m.stuff(bodySize)
 		}
 		m.emit(m.datagram)
-		first, samples = first+clock.Frame(frames), samples[frames*channels:]
+		first += clock.Frame(frames)
+		samples = samples[frames*channels:]
 	}
 }
 
-// PCR is the clock reference of the datagram being emitted, at ClockRate.
+// PCR returns the clock reference of the datagram being emitted, at ClockRate.
 func (m *Muxer) PCR() int64 { return m.pcr & timestampMask }
 
 func (m *Muxer) appendTables() {
-	m.datagram = append(m.datagram, tables()...)
+	m.datagram = append(m.datagram, tables...)
 	for at := 0; at < len(m.datagram); at += packetSize {
 		m.datagram[at+3] = hasPayload | m.tablesCounter&counterMask
 	}
@@ -75,12 +80,15 @@ func (m *Muxer) makePES(first clock.Frame, samples []float32) {
 	binary.BigEndian.PutUint16(m.pes[len(pesStart):], uint16(len(m.pes)-pesPrefixSize))
 }
 
+// appendAudio cuts m.pes into packets. The first carries the PCR, and the last is padded by its adaptation
+// field.
 func (m *Muxer) appendAudio(pcr int64) {
 	flags := byte(randomAccess | hasPCR)
 	if m.started && (pcr <= m.pcr || pcr > m.pcr+maxPCRStep) {
 		flags |= discontinuity
 	}
-	m.started, m.pcr = true, pcr
+	m.started = true
+	m.pcr = pcr
 
 	size := min(len(m.pes), bodySize-pcrFieldSize)
 	m.appendHeader(unitStart, hasAdaptation)
@@ -106,7 +114,8 @@ func (m *Muxer) appendAudio(pcr int64) {
 }
 
 func (m *Muxer) appendHeader(start, adaptation byte) {
-	m.datagram = append(m.datagram, syncByte, start|audioPID>>8, audioPID&0xff, adaptation|hasPayload|m.audioCounter&counterMask)
+	control := adaptation | hasPayload | m.audioCounter&counterMask
+	m.datagram = append(m.datagram, syncByte, start|audioPID>>8, audioPID&0xff, control)
 	m.audioCounter++
 }
 

@@ -1,7 +1,10 @@
-// Package mpegts writes and reads MPEG transport streams (ISO/IEC 13818-1) that hold one track of
-// lossless SMPTE 302M audio, and has the parts for taking any other stream apart. It does no I/O.
+// Package mpegts reads and writes MPEG transport streams (ISO/IEC 13818-1; a bare section number refers to
+// that standard). It does no I/O.
 //
-// go-astits writes the tables. It is not used for the audio, as it allocates for every packet, and
+// Muxer and Demuxer handle the stream that a source sends: one track of lossless SMPTE 302M audio. Aligner,
+// SectionReader and PESReader are the parts for demultiplexing any other stream.
+//
+// go-astits is used only by the tests, as an independent reader and writer. It allocates for every packet, and
 // its reader neither regains sync nor takes datagrams out of order.
 package mpegts
 
@@ -14,9 +17,9 @@ import (
 const (
 	// Rate is the only sample rate that SMPTE 302M has.
 	Rate = 48000
-	// ClockRate is that of the timestamps.
+	// ClockRate is the rate of the PTS clock, in Hz.
 	ClockRate = 90000
-	// DatagramSize is the most whole packets that fit in an Ethernet frame.
+	// DatagramSize is the size of seven packets, the most that fit in an Ethernet frame.
 	DatagramSize = 7 * packetSize
 
 	packetSize = 188
@@ -43,7 +46,7 @@ const (
 // A PES packet of private stream 1 (2.4.3.6).
 const (
 	pesStart      = "\x00\x00\x01\xbd"
-	pesPrefixSize = 6  // up to and with its length
+	pesPrefixSize = 6  // up to and including the length field
 	pesFixedSize  = 9  // up to its optional fields
 	pesHeaderSize = 14 // with a PTS
 	pesAligned    = 0x84
@@ -52,10 +55,12 @@ const (
 
 const timestampMask = 1<<33 - 1
 
-// ticks is a frame's time, rounded down. A tick is shorter than a frame, so nothing is lost.
+// ticks converts a frame number to ClockRate, rounding down. A tick is shorter than a frame, so frameAt can
+// undo it.
 func ticks(frame clock.Frame) int64 { return int64(frame) * 15 >> 3 }
 
-// frameAt undoes ticks, and of the frames that share a PTS across its wraps picks the nearest to near.
+// frameAt converts a PTS to a frame number. As the PTS wraps at 33 bits, it picks the candidate nearest to
+// near.
 func frameAt(pts int64, near clock.Frame) clock.Frame {
 	const spareBits = 64 - 33
 	unwrapped := ticks(near) + (pts-ticks(near))<<spareBits>>spareBits
@@ -69,7 +74,9 @@ func appendPTS(data []byte, pts int64) []byte {
 }
 
 func readPTS(data []byte) int64 {
-	return int64(data[0]&0x0e)<<29 | int64(binary.BigEndian.Uint16(data[1:])>>1)<<15 | int64(binary.BigEndian.Uint16(data[3:])>>1)
+	high := int64(data[0]&0x0e) << 29
+	middle := int64(binary.BigEndian.Uint16(data[1:])>>1) << 15
+	return high | middle | int64(binary.BigEndian.Uint16(data[3:])>>1)
 }
 
 // appendPCR leaves the 27 MHz extension at zero.

@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 )
 
-// maxPESSize bounds a packet that does not state its length.
+// maxPESSize bounds a PES packet that does not state its length.
 const maxPESSize = 1 << 18
 
 // PES is what one PES packet carries (2.4.3.6), or as much of its start as came before a loss.
@@ -13,19 +13,19 @@ type PES struct {
 	Data      []byte
 	PTS       int64 // at ClockRate
 	HasPTS    bool
-	AfterLoss bool // Data does not follow on from the one before
+	AfterLoss bool // data was lost between the previous PES and this one
 }
 
-// PESReader puts together the PES packets of one PID.
+// PESReader reassembles the PES packets of one PID.
 type PESReader struct {
 	continuity continuity
-	pes        []byte // so far; empty between packets
+	pes        []byte // the PES packet being assembled; empty between packets
 	afterLoss  bool
 }
 
-// Push hands a PES packet to put as soon as it is complete by its length. put must not keep it.
+// Push takes a TS packet, and passes a PES packet to put as soon as that is complete. put must not keep it.
 func (r *PESReader) Push(p Packet, put func(PES)) {
-	payload, lost := r.continuity.take(p)
+	payload, lost := r.continuity.push(p)
 	if len(payload) == 0 {
 		return
 	}
@@ -37,8 +37,10 @@ func (r *PESReader) Push(p Packet, put func(PES)) {
 	case p.starts() && r.statedSize() == 0:
 		r.Flush(put)
 	case p.starts() || len(r.pes) == 0 || len(r.pes) > maxPESSize:
-		// The counter misses a loss of sixteen packets, which leaves a hole at an unknown place.
-		r.pes, r.afterLoss = r.pes[:0], true
+		// Drop the PES packet. If it is short of its stated length, sixteen packets were lost at an unknown
+		// place, which the 4-bit counter cannot show.
+		r.pes = r.pes[:0]
+		r.afterLoss = true
 		if !p.starts() {
 			return
 		}
@@ -50,7 +52,7 @@ func (r *PESReader) Push(p Packet, put func(PES)) {
 	}
 }
 
-// statedSize is zero if it is not known.
+// statedSize returns the size that the PES header states, or zero if that is not known.
 func (r *PESReader) statedSize() int {
 	if len(r.pes) < pesPrefixSize || r.pes[4]|r.pes[5] == 0 {
 		return 0
@@ -58,20 +60,24 @@ func (r *PESReader) statedSize() int {
 	return pesPrefixSize + int(binary.BigEndian.Uint16(r.pes[4:]))
 }
 
-// Flush hands over what there is of the packet under way.
+// Flush passes to put whatever has come of the current PES packet.
 func (r *PESReader) Flush(put func(PES)) {
 	data := r.pes
-	if r.pes = r.pes[:0]; len(data) == 0 {
+	r.pes = r.pes[:0]
+	if len(data) == 0 {
 		return
 	}
-	if len(data) < pesFixedSize || !bytes.HasPrefix(data, []byte(pesStart[:3])) || pesFixedSize+int(data[pesFixedSize-1]) > len(data) {
+	validHeader := len(data) >= pesFixedSize && bytes.HasPrefix(data, []byte(pesStart[:3])) &&
+		pesFixedSize+int(data[pesFixedSize-1]) <= len(data)
+	if !validHeader {
 		r.afterLoss = true
 		return
 	}
 	dataAt := pesFixedSize + int(data[pesFixedSize-1])
 	pes := PES{Data: data[dataAt:], AfterLoss: r.afterLoss}
 	if data[pesFixedSize-2]&pesHasPTS != 0 && dataAt >= pesHeaderSize {
-		pes.PTS, pes.HasPTS = readPTS(data[pesFixedSize:]), true
+		pes.PTS = readPTS(data[pesFixedSize:])
+		pes.HasPTS = true
 	}
 	r.afterLoss = false
 	put(pes)

@@ -5,7 +5,7 @@ import (
 	"iter"
 )
 
-// Entry is a line of the PAT.
+// Entry is one programme in the PAT.
 type Entry struct {
 	Number uint16
 	PMT    PID
@@ -14,23 +14,24 @@ type Entry struct {
 // ReadPAT lists the programmes in a section (2.4.4.3).
 func ReadPAT(s Section) (entries []Entry) {
 	for body := s.body(); len(body) >= 4; body = body[4:] {
-		if number := binary.BigEndian.Uint16(body); number != 0 { // zero leads to the network's table
+		if number := binary.BigEndian.Uint16(body); number != 0 { // programme 0 points to the network information table
 			entries = append(entries, Entry{number, readPID(body[2:])})
 		}
 	}
 	return entries
 }
 
-// NewPAT lists programmes.
+// NewPAT returns a PAT that lists entries, for the transport stream with the ID stream.
 func NewPAT(stream uint16, version byte, entries ...Entry) Section {
 	var body []byte
 	for _, entry := range entries {
-		body = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(body, entry.Number), 0xe000|uint16(entry.PMT))
+		body = binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(body, entry.Number),
+			0xe000|uint16(entry.PMT))
 	}
 	return NewSection(PATTable, stream, version, body)
 }
 
-// ReadPMT gives a programme's clock and its streams (2.4.4.8).
+// ReadPMT returns the PID that carries a programme's PCR, and the programme's streams (2.4.4.8).
 func ReadPMT(s Section) (pcr PID, streams []Stream) {
 	body := s.body()
 	if len(body) < 4 {
@@ -45,7 +46,8 @@ func ReadPMT(s Section) (pcr PID, streams []Stream) {
 // ReadSDT gives the services' names by programme number (ETSI EN 300 468, 5.2.3 and 6.2.33).
 func ReadSDT(s Section) map[uint16]string {
 	const serviceTag = 0x48
-	names, body := map[uint16]string{}, s.body()
+	names := map[uint16]string{}
+	body := s.body()
 	for head, described := range items(body[min(3, len(body)):]) {
 		for tag, data := range descriptors(described) {
 			if tag == serviceTag && len(data) > 0 {
@@ -58,7 +60,8 @@ func ReadSDT(s Section) map[uint16]string {
 	return names
 }
 
-// items walks the loop of a PMT or an SDT: three bytes, and descriptors after their length.
+// items iterates over the loop of a PMT or an SDT. Each item has three bytes of its own, a length, and
+// descriptors.
 func items(data []byte) iter.Seq2[[]byte, []byte] {
 	return func(yield func(head, described []byte) bool) {
 		for len(data) >= 5 {
@@ -83,7 +86,7 @@ func descriptors(data []byte) iter.Seq2[byte, []byte] {
 	}
 }
 
-// cutCounted takes a field whose first byte is its length.
+// cutCounted splits off a field whose first byte is its length. It returns nils if the field is truncated.
 func cutCounted(data []byte) (field, rest []byte) {
 	if len(data) == 0 || int(data[0]) >= len(data) {
 		return nil, nil

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	sectionPrefixSize = 3 // up to and with its length
+	sectionPrefixSize = 3 // up to and including the length field
 	sectionHeaderSize = 8
 	crcSize           = 4
 	stuffing          = 0xff
@@ -19,27 +19,27 @@ const (
 	SDTTable = 0x42 // of this stream, not of others in the network
 )
 
-// Section is a whole part of a table, in the long form (2.4.4.10).
+// Section is one whole section of a PSI table, in the long form (2.4.4.10).
 type Section []byte
 
-// Table says what kind of table it belongs to.
+// Table returns the table ID, such as PATTable.
 func (s Section) Table() byte { return s[0] }
 
-// ID is a PMT's programme number, and the stream's number in a PAT or an SDT.
+// ID returns the programme number of a PMT, or the transport stream ID of a PAT or an SDT.
 func (s Section) ID() uint16 { return binary.BigEndian.Uint16(s[3:]) }
 
-// Part gives its place in the table, from zero, and how many the table has.
+// Part returns the section's number, from zero, and how many sections the table has.
 func (s Section) Part() (index, count int) { return int(s[6]), int(s[7]) + 1 }
 
-// Version changes with the table, if the sender has not been restarted.
+// Version returns the table's version number. A restarted sender may reuse one for other content.
 func (s Section) Version() byte { return s[5] >> 1 & 0x1f }
 
-// Valid reports whether it is undamaged and applies now.
+// Valid reports whether the section's CRC is right, and the section is current and not a future one.
 func (s Section) Valid() bool { return s[5]&1 != 0 && s[6] <= s[7] && checksum(s) == 0 }
 
 func (s Section) body() []byte { return s[sectionHeaderSize : len(s)-crcSize] }
 
-// checksum is the CRC of annex A, whose bits run the other way from those of hash/crc32.
+// checksum is the CRC of annex A. hash/crc32 cannot compute it, as its bit order is the reverse.
 func checksum(data []byte) uint32 {
 	crc := ^uint32(0)
 	for _, b := range data {
@@ -51,18 +51,20 @@ func checksum(data []byte) uint32 {
 	return crc
 }
 
-// NewSection makes a table of one section.
+// NewSection returns a table of one section.
 func NewSection(table byte, id uint16, version byte, body []byte) Section {
-	s := binary.BigEndian.AppendUint16([]byte{table}, 0xb000|uint16(sectionHeaderSize-sectionPrefixSize+len(body)+crcSize))
+	length := uint16(sectionHeaderSize - sectionPrefixSize + len(body) + crcSize)
+	s := binary.BigEndian.AppendUint16([]byte{table}, 0xb000|length)
 	s = append(append(binary.BigEndian.AppendUint16(s, id), 0xc1|version<<1, 0, 0), body...)
 	return binary.BigEndian.AppendUint32(s, checksum(s))
 }
 
-// Packets carries the section on a PID, with counters from zero.
+// Packets returns the section as TS packets on a PID, with continuity counters from zero.
 func (s Section) Packets(pid PID) (packets []byte) {
 	start := byte(unitStart)
 	for payload := range slices.Chunk(append([]byte{0}, s...), bodySize) {
-		packets = append(packets, syncByte, start|byte(pid>>8), byte(pid), hasPayload|byte(len(packets)/packetSize)&counterMask)
+		counter := byte(len(packets)/packetSize) & counterMask
+		packets = append(packets, syncByte, start|byte(pid>>8), byte(pid), hasPayload|counter)
 		packets = append(append(packets, payload...), slices.Repeat([]byte{stuffing}, bodySize-len(payload))...)
 		start = 0
 	}
@@ -72,15 +74,16 @@ func (s Section) Packets(pid PID) (packets []byte) {
 // SetCounter sets the continuity counter to the low bits of count.
 func (p Packet) SetCounter(count byte) { p[3] = p[3]&^counterMask | count&counterMask }
 
-// SectionReader puts together the sections of one PID.
+// SectionReader reassembles the sections of one PID.
 type SectionReader struct {
 	continuity continuity
 	rest       []byte
 }
 
-// Push hands whole sections to put, which must not keep them. They are not yet known to be Valid.
+// Push takes a TS packet, and passes each whole section to put, which must not keep it. The caller checks
+// whether it is Valid.
 func (r *SectionReader) Push(p Packet, put func(Section)) {
-	payload, lost := r.continuity.take(p)
+	payload, lost := r.continuity.push(p)
 	if lost {
 		r.rest = r.rest[:0]
 	}
@@ -88,7 +91,7 @@ func (r *SectionReader) Push(p Packet, put func(Section)) {
 		return
 	}
 	var fresh []byte
-	if p.starts() { // the first byte points past the end of the section before (2.4.4.2)
+	if p.starts() { // the pointer field gives where the previous section ends (2.4.4.2)
 		at := min(1+int(payload[0]), len(payload))
 		payload, fresh = payload[1:at], payload[at:]
 	}
@@ -103,7 +106,8 @@ func (r *SectionReader) Push(p Packet, put func(Section)) {
 
 func (r *SectionReader) add(data []byte, put func(Section)) {
 	r.rest = append(r.rest, data...)
-	for data = r.rest; len(data) >= sectionPrefixSize && data[0] != stuffing; {
+	data = r.rest
+	for len(data) >= sectionPrefixSize && data[0] != stuffing {
 		size := sectionPrefixSize + readLength(data[1:])
 		if size > len(data) {
 			break

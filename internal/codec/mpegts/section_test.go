@@ -7,7 +7,8 @@ import (
 )
 
 func TestSectionsAcrossPackets(t *testing.T) {
-	long, short := NewSection(SDTTable, 1, 0, bytes.Repeat([]byte{7}, 400)), NewPAT(1, 3, Entry{5, 0x20})
+	long := NewSection(SDTTable, 1, 0, bytes.Repeat([]byte{7}, 400))
+	short := NewPAT(1, 3, Entry{5, 0x20})
 	// The short one begins in the packet where the long one ends.
 	packets := long.Packets(SDTPID)
 	tail := long[2*bodySize-1:]
@@ -25,7 +26,8 @@ func TestSectionsAcrossPackets(t *testing.T) {
 		}
 		return sections
 	}
-	if got := valid(packets); len(got) != 2 || !bytes.Equal(got[0], long) || !slices.Equal(ReadPAT(got[1]), []Entry{{5, 0x20}}) {
+	got := valid(packets)
+	if len(got) != 2 || !bytes.Equal(got[0], long) || !slices.Equal(ReadPAT(got[1]), []Entry{{5, 0x20}}) {
 		t.Errorf("got %x", got)
 	}
 	lost := slices.Concat(packets[:packetSize], packets[2*packetSize:])
@@ -39,8 +41,9 @@ func TestSectionsAcrossPackets(t *testing.T) {
 
 func TestNames(t *testing.T) {
 	for data, want := range map[string]string{
-		"\x86Das\x87 Erste": "Das Erste", "T\xc2el\xc2e \xc8Osterreich \xfb\xa4\xff": "Télé Österreich ß€\u00ad", "\xcfCT \xe8\xc2od\xc2z": "ČT Łódź",
-		"\x01\xbc\xd8\xe0": "Мир", "\x05T\xfcrk\xe7e \xf0": "Türkçe ğ", "\x10\x00\x02\xa3\xf3d\xbc": "Łódź",
+		"\x86Das\x87 Erste": "Das Erste", "T\xc2el\xc2e \xc8Osterreich \xfb\xa4\xff": "Télé Österreich ß€\u00ad",
+		"\xcfCT \xe8\xc2od\xc2z": "ČT Łódź",
+		"\x01\xbc\xd8\xe0":       "Мир", "\x05T\xfcrk\xe7e \xf0": "Türkçe ğ", "\x10\x00\x02\xa3\xf3d\xbc": "Łódź",
 		"\x11\x04\x1c\xe0\x86\x00!": "М!", "\x15Télé": "Télé", "\x1f\x01packed": "", "": "",
 	} {
 		if got := decodeText([]byte(data)); got != want {

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// Codec names an audio format for people.
+// Codec is an audio format, by the name that the user sees.
 type Codec string
 
 // The audio formats that are recognised.
@@ -21,13 +21,14 @@ const (
 	Opus      Codec = "Opus"
 )
 
-// Stream is one part of a programme.
+// Stream is one elementary stream of a programme.
 type Stream struct {
 	PID      PID
 	Video    bool
 	Codec    Codec  // empty unless it is audio
 	Language string // ISO 639-2, if it is stated
-	// Description marks audio description and the like, which is not the programme's main sound.
+	// Description marks audio description or another supplementary track, which is not the programme's main
+	// audio.
 	Description bool
 }
 
@@ -46,13 +47,18 @@ const (
 
 var (
 	// Table 2-34, and ATSC A/52, annexes A and G.
-	videoTypes  = map[byte]bool{0x01: true, 0x02: true, 0x10: true, 0x1b: true, 0x24: true, 0x33: true, 0x42: true, 0xd1: true, 0xea: true}
+	videoTypes = map[byte]bool{
+		0x01: true, 0x02: true, 0x10: true, 0x1b: true, 0x24: true, 0x33: true, 0x42: true, 0xd1: true, 0xea: true,
+	}
 	codecOfType = map[byte]Codec{0x03: MPEGAudio, 0x04: MPEGAudio, 0x0f: ADTS, 0x11: LATM, 0x81: AC3, 0x87: EAC3}
 
 	codecOfTag          = map[byte]Codec{ac3Tag: AC3, eac3Tag: EAC3, dtsTag: DTS}
-	codecOfRegistration = map[string]Codec{"BSSD": SMPTE302M, "AC-3": AC3, "EAC3": EAC3, "Opus": Opus, "DTS1": DTS, "DTS2": DTS, "DTS3": DTS}
+	codecOfRegistration = map[string]Codec{
+		"BSSD": SMPTE302M, "AC-3": AC3, "EAC3": EAC3, "Opus": Opus, "DTS1": DTS, "DTS2": DTS, "DTS3": DTS,
+	}
 )
 
+// readStream interprets one entry of a PMT: its stream type and its descriptors.
 func readStream(streamType byte, pid PID, described []byte) Stream {
 	s := Stream{PID: pid, Video: videoTypes[streamType]}
 	if s.Video {
@@ -82,7 +88,8 @@ func readStream(streamType byte, pid PID, described []byte) Stream {
 }
 
 func lowerLetter(r rune) rune {
-	if r |= 0x20; r < 'a' || r > 'z' {
+	r |= 0x20
+	if r < 'a' || r > 'z' {
 		return -1
 	}
 	return r
