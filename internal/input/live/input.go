@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"sync"
@@ -11,57 +10,60 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// heldAfter tells waiting for room from the time that it takes to hand a block over.
-const heldAfter = 20 * time.Millisecond
+// A handover that takes longer than blockedAfter was waiting for room in the reader's buffer.
+const blockedAfter = 20 * time.Millisecond
 
-// Options say how an input is taken.
+// Options configure an Input.
 type Options struct {
 	Now func() clock.Ref
-	// MaxBacklog is how far the input must run ahead of our clock to be paced by us. It is zero for a
-	// sender that cannot be made to wait.
+	// MaxBacklog is how far the input may gain on our clock before it counts as PacedByReader. It is zero for
+	// a sender that cannot be made to wait, such as one over UDP.
 	MaxBacklog time.Duration
-	// Stored is an input that is known to have no clock.
+	// Stored marks an input that is known to have no clock, such as a file.
 	Stored bool
-	Warn   func(problem string)
-	Video  func(VideoChunk) // may be nil
-	OnLock func()           // if set, is called each time that the sender's clock is found
+	Warn   func(problem string) // may be nil
+	Video  func(VideoChunk)     // may be nil
+	OnLock func()               // if set, is called each time that clock recovery locks to the sender
 }
 
-// Input is a running receiver.
+// Input is a running receiver. One goroutine, the reader, calls Next and reads the segments.
 type Input struct {
-	options Options
-	life    context.Context
-	handed  chan handover
-	taken   chan struct{}
-	done    chan struct{}
-	err     error
-	next    *handover // belongs to the reader
+	options   Options
+	ctx       context.Context
+	handovers chan handover // from the receiver to the reader
+	consumed  chan struct{} // signalled when the reader has consumed a handover
+	done      chan struct{} // closed when the receiver has returned and err is set
+	err       error
+	next      *handover // partly read; only the reader touches it
 
-	sounding sync.Mutex // held while a block is handed over
-	joined   []float32
+	audioMu sync.Mutex // held while a block is handed over
+	joined  []float32  // reused for each block and its concealment; audioMu guards it
 
 	mu       sync.Mutex
 	recovery recovery
-	lateness lateness
+	delays   delayMeter
 	current  *Segment
 	title    string
 }
 
-// handover is samples on their way to the reader, who says when it is done with them.
+// handover is samples on their way to the reader, which signals Input.consumed when it is done with them.
 type handover struct {
-	stretch *Segment
+	segment *Segment
 	samples []float32
 }
 
 // Start runs a receiver until it ends or ctx does.
 func Start(ctx context.Context, receive Receiver, o Options) *Input {
 	in := &Input{
-		options: o, life: ctx, recovery: recovery{racesBy: o.MaxBacklog},
-		handed: make(chan handover), taken: make(chan struct{}, 1), done: make(chan struct{}),
+		options: o, ctx: ctx, recovery: recovery{maxBacklog: o.MaxBacklog},
+		handovers: make(chan handover), consumed: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 	go func() {
 		defer close(in.done)
-		in.err = cmp.Or(receive(ctx, sink{in}), io.EOF)
+		in.err = receive(ctx, sink{in})
+		if in.err == nil {
+			in.err = io.EOF
+		}
 		in.mu.Lock()
 		defer in.mu.Unlock()
 		if in.recovery.pacer == PacerUnknown {
@@ -71,30 +73,31 @@ func Start(ctx context.Context, receive Receiver, o Options) *Input {
 	return in
 }
 
-// Next waits for a stretch, once the one before has been read to its end. After the last it gives
-// io.EOF, or else why the input failed.
+// Next waits for the next segment, once the previous one has been read to its end. After the last segment it
+// returns io.EOF, or the error with which the input failed.
 func (in *Input) Next() (*Segment, error) {
 	if err := in.await(); err != nil {
 		return nil, err
 	}
-	return in.next.stretch, nil
+	return in.next.segment, nil
 }
 
 // Ended reports whether nothing follows what has been read.
 func (in *Input) Ended() bool { return in.next == nil }
 
+// await blocks until in.next holds samples, or the input has ended.
 func (in *Input) await() error {
 	if in.next != nil {
 		return nil
 	}
 	select {
-	case h := <-in.handed:
+	case h := <-in.handovers:
 		in.next = &h
 		return nil
 	case <-in.done:
 		return in.err
-	case <-in.life.Done():
-		return in.life.Err()
+	case <-in.ctx.Done():
+		return in.ctx.Err()
 	}
 }
 
@@ -105,14 +108,15 @@ func (in *Input) Title() string {
 	return in.title
 }
 
-// sink is an input as its receiver sees it.
+// sink is the Sink that an Input gives to its receiver.
 type sink struct{ *Input }
 
 func (in sink) ClockSample(at Timestamp, arrived clock.Ref) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	locks := in.recovery.locks
-	if in.recovery.tick(sighting{at, arrived}); in.recovery.locks > locks && in.options.OnLock != nil {
+	in.recovery.add(clockSample{at, arrived})
+	if in.recovery.locks > locks && in.options.OnLock != nil {
 		in.options.OnLock()
 	}
 }
@@ -121,46 +125,47 @@ func (in sink) Audio(b Block) {
 	if b.Format.Check() != nil || len(b.Samples) < b.Format.Channels() {
 		return
 	}
-	in.sounding.Lock()
-	defer in.sounding.Unlock()
-	if in.life.Err() != nil {
+	in.audioMu.Lock()
+	defer in.audioMu.Unlock()
+	if in.ctx.Err() != nil {
 		return // the reader may still have the last block
 	}
-	offered := in.options.Now()
+	began := in.options.Now()
 	select {
-	case in.handed <- in.join(b, offered):
-	case <-in.life.Done():
+	case in.handovers <- in.join(b, began):
+	case <-in.ctx.Done():
 		return
 	}
 	select {
-	case <-in.taken:
-	case <-in.life.Done():
+	case <-in.consumed:
+	case <-in.ctx.Done():
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if in.recovery.pacer == PacedByReader && in.options.Now().Sub(offered) > heldAfter {
-		in.recovery.held()
+	if in.recovery.pacer == PacedByReader && in.options.Now().Sub(began) > blockedAfter {
+		in.recovery.setPacedByReader()
 	}
 }
 
-// join adds a block to the current stretch, or begins another with it.
+// join appends a block to the current segment. It starts a new segment if the format has changed or the
+// timestamps have jumped.
 func (in sink) join(b Block, now clock.Ref) handover {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	s := in.current
-	if s == nil || s.joiner.format != b.Format || s.joiner.jumps(b) {
+	if s == nil || s.concealer.format != b.Format || s.concealer.isDiscontinuity(b) {
 		if s != nil {
-			s.final = new(s.arrival())
-			if s.joiner.jumps(b) {
+			s.final = new(s.arrivalLocked())
+			if s.concealer.isDiscontinuity(b) {
 				in.recovery.restart()
 			}
 		}
-		s = &Segment{input: in.Input, format: b.Format, joiner: joiner{format: b.Format, origin: b.At}}
+		s = &Segment{input: in.Input, format: b.Format, concealer: concealer{format: b.Format, origin: b.At}}
 		in.current = s
 	}
 	end := b.At + Timestamp(b.Format.Duration(int64(len(b.Samples)/b.Format.Channels())))
-	in.lateness.note(delivery{b.At, end, b.Arrived, now, in.recovery.last.delay()}, &in.recovery)
-	in.joined = s.joiner.join(in.joined[:0], b)
+	in.delays.record(delivery{b.At, end, b.Arrived, now, in.recovery.last.transit()}, &in.recovery)
+	in.joined = s.concealer.join(in.joined[:0], b)
 	return handover{s, in.joined}
 }
 
@@ -176,4 +181,8 @@ func (in sink) Name(title string) {
 	in.title = label.Clean(title)
 }
 
-func (in sink) Warn(problem string) { in.options.Warn(problem) }
+func (in sink) Warn(problem string) {
+	if in.options.Warn != nil {
+		in.options.Warn(problem)
+	}
+}

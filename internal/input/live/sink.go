@@ -1,5 +1,8 @@
-// Package live takes sound that arrives at its sender's pace, recovers the sender's clock, and cuts
-// the sound into unbroken stretches for the programme.
+// Package live buffers audio that arrives at its sender's pace. It recovers the sender's clock, conceals
+// packet loss, and cuts the audio into continuous segments for the engine to play.
+//
+// A Receiver (see the broadcast and capture packages) delivers to a Sink. Start connects the two, and gives an
+// Input, from which the engine reads one Segment after another.
 package live
 
 import (
@@ -13,7 +16,7 @@ import (
 // Timestamp is a reading of the sender's clock, unwrapped. Its zero is arbitrary, and it may jump.
 type Timestamp time.Duration
 
-// Block is decoded sound.
+// Block is a run of decoded audio frames.
 type Block struct {
 	Format  audio.Format
 	At      Timestamp // of its first frame
@@ -23,21 +26,21 @@ type Block struct {
 
 // VideoChunk is part of the transport stream of one programme that has video.
 type VideoChunk struct {
-	Packets []byte // whole ones; the sink does not keep them
-	// Tables, the packets of the programme's PAT and PMT, are set if the first packet holds its PCR.
-	// A player can start from there. They are never changed afterwards.
+	Packets []byte // whole TS packets; the sink does not keep them
+	// Tables holds the packets of the programme's PAT and PMT. It is set only if the first packet carries the
+	// programme's PCR, so that a player can start from this chunk. The bytes are never modified.
 	Tables []byte
 	At     Timestamp // of that PCR
 }
 
 // Sink is what a receiver delivers to. Its methods may be called from several goroutines.
 type Sink interface {
-	// ClockSample says what the sender's clock read when something arrived. It never waits.
+	// ClockSample records what the sender's clock read when a packet arrived. It never blocks.
 	ClockSample(at Timestamp, arrived clock.Ref)
-	// Audio takes blocks in order. What was lost is simply left out, and shows as a gap in the stamps.
-	// It waits when the input runs far ahead, which is how a file or a fast pipe is paced.
+	// Audio takes blocks in order. Lost audio is left out, and shows as a gap in the timestamps. Audio blocks
+	// while the input is far ahead of playback, which paces a file or a fast pipe.
 	Audio(Block)
-	// Video takes the stream that a television would show. It never waits.
+	// Video takes the stream that a television would show. It never blocks.
 	Video(VideoChunk)
 	// Name says what is being received, such as a broadcast's service name.
 	Name(title string)
@@ -45,5 +48,5 @@ type Sink interface {
 	Warn(problem string)
 }
 
-// Receiver delivers an input until it ends (nil), fails, or ctx ends.
+// Receiver delivers an input to sink until the input ends (a nil error), fails, or ctx ends.
 type Receiver func(ctx context.Context, sink Sink) error

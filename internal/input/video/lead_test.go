@@ -19,19 +19,24 @@ func packetWith(pcr, pts int64) []byte {
 
 func TestTheLeadIsToTheLowestPTSAcrossTheWrap(t *testing.T) {
 	for _, pcr := range []int64{0, 1<<33 - Rate/4} {
-		pieces := []live.VideoChunk{{Packets: packetWith(pcr, pcr+Rate)}, {Packets: packetWith(pcr, pcr+Rate/2)}, {Packets: packetWith(pcr, pcr-1)}}
-		if got := lead(pieces); got != time.Second/2 {
+		chunks := []live.VideoChunk{
+			{Packets: packetWith(pcr, pcr+Rate)}, {Packets: packetWith(pcr, pcr+Rate/2)},
+			{Packets: packetWith(pcr, pcr-1)},
+		}
+		if got := lead(chunks); got != time.Second/2 {
 			t.Errorf("from a PCR of %d it is %v", pcr, got)
 		}
 	}
 }
 
 func TestDamagedPacketsGiveALeadWithinBounds(t *testing.T) {
-	random, whole := rand.New(rand.NewPCG(1, 0)), packetWith(0, Rate)
+	random := rand.New(rand.NewPCG(1, 0))
+	whole := packetWith(0, Rate)
 	for range 20000 {
 		packet := bytes.Clone(whole)
 		packet[random.IntN(26)] = byte(random.Uint32())
-		if got := lead([]live.VideoChunk{{Packets: packet[:packetSize-random.IntN(2)*random.IntN(packetSize)]}}); got < 0 || got >= longestLead {
+		packet = packet[:packetSize-random.IntN(2)*random.IntN(packetSize)]
+		if got := lead([]live.VideoChunk{{Packets: packet}}); got < 0 || got >= maxLead {
 			t.Fatalf("%x gives %v", packet, got)
 		}
 	}

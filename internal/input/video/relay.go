@@ -1,4 +1,5 @@
-// Package video carries a programme's transport stream, untouched, from an input to a television.
+// Package video buffers a programme's MPEG transport stream, unchanged, between a live input and the
+// television that shows it. The input writes to a Relay, and the television reads through a Cursor.
 package video
 
 import (
@@ -11,72 +12,78 @@ import (
 	"github.com/driftless/driftless/internal/input/live"
 )
 
-// Rate is that of the frames in which a television's line counts stamps: MPEG's 90 kHz.
+// Rate is MPEG's 90 kHz clock, which is the unit of a television's position.
 const Rate = 90000
 
 const (
-	// cushion is what a television gets at once, and so how much it can gain on the sender.
-	cushion = 2 * time.Second
+	// prebuffer is how much a television gets at once when it starts, and so how much it can gain on the
+	// sender.
+	prebuffer = 2 * time.Second
 	// Capacity is how far a television may fall behind the sender.
 	Capacity = 15 * time.Second
 	maxBytes = 64 << 20
-	// PCRs come at most 0.1 s apart (ISO 13818-1, 2.7.2), so a longer step is no mere lost packet.
-	longestStep = time.Second
+	// A PCR step of more than maxPCRStep is a discontinuity, and not packet loss: PCRs come at most 0.1 s
+	// apart (ISO 13818-1, 2.7.2).
+	maxPCRStep = time.Second
 )
 
 // Why a television cannot go on from where it is.
 var (
-	ErrOverrun       = fmt.Errorf("it has fallen behind the sender by more than the buffer holds (%v or %d MiB)", Capacity, maxBytes>>20)
+	ErrOverrun = fmt.Errorf("it has fallen behind the sender by more than the buffer holds (%v or %d MiB)",
+		Capacity, maxBytes>>20)
 	ErrUnderrun      = errors.New("it runs faster than the sender, and has used up the buffer")
 	ErrDiscontinuity = errors.New("the sender's clock has jumped, as at a change of channel")
 )
 
 // Relay is the bounded buffer between an input and a television. The zero value is ready.
 type Relay struct {
-	mu      sync.Mutex
-	pieces  []live.VideoChunk // each with the stamp of the last PCR so far
-	dropped int64             // the number of pieces[0], counting all that were ever kept
-	bytes   int
-	newest  live.Timestamp
-	held    bool
-	mark    *live.Timestamp
-	closed  bool
-	cues    []*Cursor
-	changed chan struct{} // nil unless someone waits
+	mu          sync.Mutex
+	chunks      []live.VideoChunk // At is set in each, to the latest PCR so far
+	dropped     int64             // how many chunks have been dropped, and so the serial number of chunks[0]
+	bytes       int
+	newest      live.Timestamp  // the latest PCR
+	held        bool            // see Hold
+	resumePoint *live.Timestamp // see SetResumePoint
+	closed      bool
+	cursors     []*Cursor
+	changed     chan struct{} // closed at the next change; nil unless someone waits
 }
 
-// Hold keeps the stream from its beginning until a television has started on it. It lapses if the
-// buffer overflows first, as one that started on a full buffer would at once be too far behind.
+// Hold keeps the stream from its beginning until a television has started on it. The hold lapses if the buffer
+// overflows first, as a television that started on a full buffer would overrun at once.
 func (r *Relay) Hold() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.held = true
 }
 
-// SetResumePoint says how far a file has been shown. It is read far ahead, and is to go on from here after a pause.
+// SetResumePoint says how far a file has been shown. A file is read far ahead of the television, so the relay
+// keeps the stream from this point, for playing on after a pause.
 func (r *Relay) SetResumePoint(at live.Timestamp) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.mark = &at
+	r.resumePoint = &at
 }
 
-// Write copies a piece. It never waits.
-func (r *Relay) Write(piece live.VideoChunk) {
+// Write copies a chunk into the buffer. It never blocks.
+func (r *Relay) Write(chunk live.VideoChunk) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.closed || (piece.Tables == nil && len(r.pieces) == 0) {
+	if r.closed || (chunk.Tables == nil && len(r.chunks) == 0) {
 		return
 	}
-	if piece.Tables != nil {
-		if step := time.Duration(piece.At - r.newest); len(r.pieces) > 0 && (step < 0 || step > longestStep) {
-			r.breakOff()
+	if chunk.Tables != nil {
+		step := time.Duration(chunk.At - r.newest)
+		if len(r.chunks) > 0 && (step < 0 || step > maxPCRStep) {
+			r.discontinuityLocked()
 		}
-		r.newest = piece.At
+		r.newest = chunk.At
 	}
-	r.pieces = append(r.pieces, live.VideoChunk{Packets: bytes.Clone(piece.Packets), Tables: piece.Tables, At: r.newest})
-	r.bytes += len(piece.Packets)
-	r.trim()
-	r.announce()
+	r.chunks = append(r.chunks, live.VideoChunk{Packets: bytes.Clone(chunk.Packets), Tables: chunk.Tables,
+		At: r.newest})
+	r.bytes += len(chunk.Packets)
+	r.trimLocked()
+	r.notifyLocked()
 }
 
 // Close says that the input has ended. Readers get what is left.
@@ -84,78 +91,87 @@ func (r *Relay) Close() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.closed = true
-	r.announce()
+	r.notifyLocked()
 }
 
-// Newest is the last PCR so far, and whether it is the last of all.
+// Newest returns the latest PCR, and whether the input has ended.
 func (r *Relay) Newest() (at live.Timestamp, closed bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.newest, r.closed
 }
 
-// breakOff drops all that came before a discontinuity.
-func (r *Relay) breakOff() {
-	for _, c := range r.cues {
-		c.fail(ErrDiscontinuity)
+// discontinuityLocked fails every cursor and empties the buffer.
+func (r *Relay) discontinuityLocked() {
+	for _, c := range r.cursors {
+		c.failLocked(ErrDiscontinuity)
 	}
-	r.drop(len(r.pieces))
-	r.mark = nil
+	r.dropLocked(len(r.chunks))
+	r.resumePoint = nil
 }
 
-// trim drops what the bounds do not allow, and then what nobody wants.
-func (r *Relay) trim() {
-	for len(r.pieces) > 0 && (r.bytes > maxBytes || r.age(0) > Capacity) {
-		r.drop(r.nextStart(0))
+// trimLocked drops the chunks that exceed Capacity or maxBytes, and then those that no reader needs.
+func (r *Relay) trimLocked() {
+	for len(r.chunks) > 0 && (r.bytes > maxBytes || r.ageLocked(0) > Capacity) {
+		r.dropLocked(r.nextStartLocked(0))
 		r.held = false
 	}
-	wanted := r.dropped + int64(len(r.pieces))
-	for _, c := range r.cues {
-		wanted = min(wanted, c.shed())
+	wanted := r.dropped + int64(len(r.chunks))
+	for _, c := range r.cursors {
+		wanted = min(wanted, c.pruneLocked())
 	}
 	if !r.held {
-		r.drop(r.tail(int(wanted - r.dropped)))
+		r.dropLocked(r.latestStartLocked(int(wanted - r.dropped)))
 	}
 }
 
-// tail is the last start, up to a limit, that has a whole cushion after it and is not past the mark, or else the first.
-func (r *Relay) tail(limit int) (start int) {
-	for i := 0; i <= limit && i < len(r.pieces) && r.age(i) >= cushion && (r.mark == nil || r.pieces[i].At <= *r.mark); i++ {
-		if r.pieces[i].Tables != nil {
+// latestStartLocked returns the index, at most limit, of the last chunk at which a new television could start:
+// it has tables, a whole prebuffer follows it, and it is not past the resume point. It returns 0 if there is
+// none.
+func (r *Relay) latestStartLocked(limit int) (start int) {
+	for i := 0; i <= limit && i < len(r.chunks); i++ {
+		pastResumePoint := r.resumePoint != nil && r.chunks[i].At > *r.resumePoint
+		if pastResumePoint || r.ageLocked(i) < prebuffer {
+			break
+		}
+		if r.chunks[i].Tables != nil {
 			start = i
 		}
 	}
 	return start
 }
 
-// nextStart is the first piece after another from which a player can start, or else the end.
-func (r *Relay) nextStart(after int) int {
+// nextStartLocked returns the index of the first later chunk that has tables, or else len(r.chunks).
+func (r *Relay) nextStartLocked(after int) int {
 	i := after + 1
-	for i < len(r.pieces) && r.pieces[i].Tables == nil {
+	for i < len(r.chunks) && r.chunks[i].Tables == nil {
 		i++
 	}
 	return i
 }
 
-func (r *Relay) age(i int) time.Duration { return time.Duration(r.newest - r.pieces[i].At) }
+// ageLocked is how far chunk i lies behind the latest PCR.
+func (r *Relay) ageLocked(i int) time.Duration { return time.Duration(r.newest - r.chunks[i].At) }
 
-func (r *Relay) drop(count int) {
-	for _, piece := range r.pieces[:count] {
-		r.bytes -= len(piece.Packets)
+func (r *Relay) dropLocked(count int) {
+	for _, chunk := range r.chunks[:count] {
+		r.bytes -= len(chunk.Packets)
 	}
-	clear(r.pieces[:count])
-	r.pieces, r.dropped = r.pieces[count:], r.dropped+int64(count)
+	clear(r.chunks[:count])
+	r.chunks = r.chunks[count:]
+	r.dropped += int64(count)
 }
 
-func (r *Relay) announce() {
+// notifyLocked wakes everyone in waitLocked.
+func (r *Relay) notifyLocked() {
 	if r.changed != nil {
 		close(r.changed)
 		r.changed = nil
 	}
 }
 
-// await lets go of mu until something has changed, or done is closed.
-func (r *Relay) await(done <-chan struct{}) {
+// waitLocked releases mu until the relay changes or done is closed, and then takes mu again.
+func (r *Relay) waitLocked(done <-chan struct{}) {
 	if r.changed == nil {
 		r.changed = make(chan struct{})
 	}

@@ -17,8 +17,9 @@ const step = 100 * time.Millisecond
 
 var tables = bytes.Repeat([]byte{'t'}, packetSize)
 
-// input writes a PCR and one more piece at each step, from a buffer that it uses again.
-type input struct {
+// fixture is a relay with its input, which writes a PCR chunk and one more chunk at each step. It reuses its
+// buffer, as a real input does.
+type fixture struct {
 	*testing.T
 	Relay
 	at     time.Duration
@@ -26,26 +27,26 @@ type input struct {
 	sent   map[time.Duration][]byte
 }
 
-func inVirtualTime(t *testing.T, test func(*input)) {
+func inVirtualTime(t *testing.T, test func(*fixture)) {
 	synctest.Test(t, func(t *testing.T) {
-		test(&input{T: t, at: time.Hour, buffer: make([]byte, packetSize), sent: map[time.Duration][]byte{}})
+		test(&fixture{T: t, at: time.Hour, buffer: make([]byte, packetSize), sent: map[time.Duration][]byte{}})
 	})
 }
 
-func (in *input) send(d time.Duration) {
+func (in *fixture) send(d time.Duration) {
 	for end := in.at + d; in.at < end; in.at += step {
-		for i, piece := range []live.VideoChunk{{Tables: tables, At: live.Timestamp(in.at)}, {}} {
+		for i, chunk := range []live.VideoChunk{{Tables: tables, At: live.Timestamp(in.at)}, {}} {
 			binary.BigEndian.PutUint64(in.buffer[100:], uint64(in.at)+uint64(i))
-			piece.Packets = in.buffer
-			in.Write(piece)
+			chunk.Packets = in.buffer
+			in.Write(chunk)
 			in.sent[in.at] = append(in.sent[in.at], in.buffer[:packetSize]...)
 		}
 		synctest.Wait()
 	}
 }
 
-// since is what a reader from a stamp should have got.
-func (in *input) since(first live.Timestamp) []byte {
+// since is what a reader that started at first should have got.
+func (in *fixture) since(first live.Timestamp) []byte {
 	all := bytes.Clone(tables)
 	for at := time.Duration(first); at < in.at; at += step {
 		all = append(all, in.sent[at]...)
@@ -53,7 +54,7 @@ func (in *input) since(first live.Timestamp) []byte {
 	return all
 }
 
-func (in *input) cue() *Cursor {
+func (in *fixture) cursor() *Cursor {
 	in.Helper()
 	c, err := in.NewCursor(in.Context())
 	if err != nil {
@@ -63,7 +64,7 @@ func (in *input) cue() *Cursor {
 }
 
 // copy starts a reader, and gives a function that waits for its end.
-func (in *input) copy(c *Cursor, w io.Writer) func() error {
+func (in *fixture) copy(c *Cursor, w io.Writer) func() error {
 	ended := make(chan error, 1)
 	go func() { ended <- c.Copy(in.Context(), w) }()
 	synctest.Wait()
@@ -78,17 +79,17 @@ func (s stuck) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (in *input) holds() time.Duration { return in.age(0) }
+func (in *fixture) holds() time.Duration { return in.ageLocked(0) }
 
-func TestEveryReaderGetsTheTablesTheCushionAndAllThatFollows(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
+func TestEveryReaderGetsTheTablesThePrebufferAndAllThatFollows(t *testing.T) {
+	inVirtualTime(t, func(in *fixture) {
 		in.Write(live.VideoChunk{Packets: in.buffer}) // nothing can start here
 		in.send(time.Minute)
-		if in.holds() != cushion {
+		if in.holds() != prebuffer {
 			in.Errorf("with no reader it holds %v", in.holds())
 		}
-		c := in.cue()
-		if want := in.at - step - cushion; time.Duration(c.First) != want {
+		c := in.cursor()
+		if want := in.at - step - prebuffer; time.Duration(c.First) != want {
 			in.Errorf("it starts at %v, not %v", time.Duration(c.First), want)
 		}
 		var early, late bytes.Buffer
@@ -97,7 +98,7 @@ func TestEveryReaderGetsTheTablesTheCushionAndAllThatFollows(t *testing.T) {
 		lateEnd := in.copy(c, &late)
 		c.Commit()
 		in.send(time.Minute)
-		if in.holds() != cushion {
+		if in.holds() != prebuffer {
 			in.Errorf("with readers that keep up it holds %v", in.holds())
 		}
 		in.Close()
@@ -110,16 +111,16 @@ func TestEveryReaderGetsTheTablesTheCushionAndAllThatFollows(t *testing.T) {
 	})
 }
 
-func TestACueWaitsForItsCushion(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
-		in.send(cushion / 2)
+func TestACursorWaitsForItsPrebuffer(t *testing.T) {
+	inVirtualTime(t, func(in *fixture) {
+		in.send(prebuffer / 2)
 		ctx, cancel := context.WithTimeout(in.Context(), time.Minute)
 		defer cancel()
 		if _, err := in.NewCursor(ctx); !errors.Is(err, context.DeadlineExceeded) {
-			in.Errorf("half a cushion gives %v", err)
+			in.Errorf("half a prebuffer gives %v", err)
 		}
 		in.Close()
-		if first := time.Duration(in.cue().First); first != time.Hour {
+		if first := time.Duration(in.cursor().First); first != time.Hour {
 			in.Errorf("a short clip starts at %v", first)
 		}
 		var empty Relay
@@ -131,26 +132,28 @@ func TestACueWaitsForItsCushion(t *testing.T) {
 }
 
 func TestAHoldLastsUntilATelevisionPlays(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
+	inVirtualTime(t, func(in *fixture) {
 		in.Hold()
 		in.send(12 * time.Second)
-		in.cue().Close() // an attempt that failed
+		in.cursor().Close() // an attempt that failed
 		in.send(time.Second)
-		c := in.cue()
+		c := in.cursor()
 		if time.Duration(c.First) != time.Hour {
 			in.Errorf("it starts at %v", time.Duration(c.First))
 		}
 		c.Commit()
-		if in.send(step); in.holds() != cushion {
+		in.send(step)
+		if in.holds() != prebuffer {
 			in.Errorf("it still holds %v", in.holds())
 		}
 	})
 }
 
 func TestAHoldLapsesWhenItOverflows(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
+	inVirtualTime(t, func(in *fixture) {
 		in.Hold()
-		if in.send(Capacity + time.Second); in.holds() != cushion {
+		in.send(Capacity + time.Second)
+		if in.holds() != prebuffer {
 			in.Errorf("it holds %v", in.holds())
 		}
 	})
@@ -158,33 +161,36 @@ func TestAHoldLapsesWhenItOverflows(t *testing.T) {
 
 func TestAReaderThatFallsBehindEitherBoundIsCutOff(t *testing.T) {
 	for _, size := range []int{packetSize, 5000 * packetSize} {
-		inVirtualTime(t, func(in *input) {
+		inVirtualTime(t, func(in *fixture) {
 			in.buffer = make([]byte, size)
-			in.send(cushion + step)
-			c, connection := in.cue(), make(stuck)
+			in.send(prebuffer + step)
+			c := in.cursor()
+			connection := make(stuck)
 			ended := in.copy(c, connection)
 			c.Commit()
 			var longest time.Duration
 			var most int
 			for range 2 * Capacity / step {
 				in.send(step)
-				longest, most = max(longest, in.holds()), max(most, in.bytes)
+				longest = max(longest, in.holds())
+				most = max(most, in.bytes)
 			}
 			if longest > Capacity || most > maxBytes || (longest < Capacity && most < maxBytes-2*size) {
 				in.Errorf("at the most it held %v and %d bytes", longest, most)
 			}
 			close(connection)
 			if err := ended(); !errors.Is(err, ErrOverrun) || !errors.Is(c.Err(), ErrOverrun) {
-				in.Errorf("the reader ends with %v, and the cue with %v", err, c.Err())
+				in.Errorf("the reader ends with %v, and the cursor with %v", err, c.Err())
 			}
 		})
 	}
 }
 
-func TestAProbeThatIsLeftOpenDoesNotEndTheCue(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
-		in.send(cushion + step)
-		c, probe := in.cue(), make(stuck)
+func TestAProbeThatIsLeftOpenDoesNotEndTheCursor(t *testing.T) {
+	inVirtualTime(t, func(in *fixture) {
+		in.send(prebuffer + step)
+		c := in.cursor()
+		probe := make(stuck)
 		defer close(probe)
 		in.copy(c, probe)
 		ended := in.copy(c, io.Discard)
@@ -198,28 +204,31 @@ func TestAProbeThatIsLeftOpenDoesNotEndTheCue(t *testing.T) {
 }
 
 func TestADiscontinuityEndsTheReaderAndDropsWhatCameBefore(t *testing.T) {
-	for jump, want := range map[time.Duration]error{-2 * step: ErrDiscontinuity, longestStep: ErrDiscontinuity, longestStep / 2: nil} {
-		inVirtualTime(t, func(in *input) {
+	for jump, want := range map[time.Duration]error{
+		-2 * step: ErrDiscontinuity, maxPCRStep: ErrDiscontinuity,
+		maxPCRStep / 2: nil,
+	} {
+		inVirtualTime(t, func(in *fixture) {
 			in.send(5 * time.Second)
-			ended := in.copy(in.cue(), io.Discard)
+			ended := in.copy(in.cursor(), io.Discard)
 			in.at += jump
 			resumed := live.Timestamp(in.at)
 			in.send(time.Second)
 			in.Close()
-			if err := ended(); !errors.Is(err, want) || (in.cue().First == resumed) != (want != nil) {
-				in.Errorf("a jump of %v gives %v, and a start at %v", jump, err, time.Duration(in.cue().First))
+			if err := ended(); !errors.Is(err, want) || (in.cursor().First == resumed) != (want != nil) {
+				in.Errorf("a jump of %v gives %v, and a start at %v", jump, err, time.Duration(in.cursor().First))
 			}
 		})
 	}
 }
 
-func TestAFileGoesOnFromItsMark(t *testing.T) {
-	inVirtualTime(t, func(in *input) {
+func TestAFileGoesOnFromItsResumePoint(t *testing.T) {
+	inVirtualTime(t, func(in *fixture) {
 		mark := live.Timestamp(in.at + 3*time.Second)
 		in.SetResumePoint(mark)
 		in.send(12 * time.Second)
-		if got := in.cue().First; got != mark {
-			t.Errorf("it starts %v from the mark", time.Duration(got-mark))
+		if got := in.cursor().First; got != mark {
+			t.Errorf("it starts %v from the resume point", time.Duration(got-mark))
 		}
 	})
 }

@@ -16,8 +16,8 @@ func level(at time.Duration, frames int) Block {
 }
 
 func TestLossBecomesSilenceOfItsLength(t *testing.T) {
-	j := joiner{format: mono}
-	out := j.join(j.join(nil, level(0, 480)), level(14*time.Millisecond, 480))
+	c := concealer{format: mono}
+	out := c.join(c.join(nil, level(0, 480)), level(14*time.Millisecond, 480))
 	if len(out) != 480+192+480 || out[480+191] != 0 {
 		t.Fatalf("got %d frames", len(out))
 	}
@@ -28,16 +28,18 @@ func TestLossBecomesSilenceOfItsLength(t *testing.T) {
 	}
 }
 
-func TestStampsThatJitterOrDriftAreNotLoss(t *testing.T) {
-	random, j := rand.New(rand.NewPCG(1, 1)), joiner{format: mono}
+func TestTimestampsThatJitterOrDriftAreNotLoss(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	c := concealer{format: mono}
 	var breaks int
 	for i := range 3000 {
 		at := time.Duration(i)*10002*time.Microsecond + time.Duration(random.Int64N(int64(4*time.Millisecond)))
-		if b := level(at, 480); j.jumps(b) || (len(j.join(nil, b)) != 480 && i > 5) {
+		if b := level(at, 480); c.isDiscontinuity(b) || (len(c.join(nil, b)) != 480 && i > 5) {
 			breaks++
 		}
 	}
-	if gap := j.gap(level(3000*10002*time.Microsecond+2*time.Millisecond, 0)); breaks > 0 || gap.Abs() > time.Millisecond {
-		t.Errorf("%d breaks, and the frames are %v from their stamps", breaks, gap)
+	gap := c.gap(level(3000*10002*time.Microsecond+2*time.Millisecond, 0))
+	if breaks > 0 || gap.Abs() > time.Millisecond {
+		t.Errorf("%d breaks, and the frames are %v from their timestamps", breaks, gap)
 	}
 }
