@@ -5,5 +5,6 @@ import (
 	"syscall"
 )
 
-// makeBlocking is needed as Go does not poll named pipes here, so a read would fail instead of waiting.
+// makeBlocking clears O_NONBLOCK. Go does not poll named pipes on macOS, so a read would fail instead of
+// waiting. If the call fails, the first read reports that.
 func makeBlocking(pipe *os.File) { _ = syscall.SetNonblock(int(pipe.Fd()), false) }

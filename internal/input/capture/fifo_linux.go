@@ -1,14 +1,13 @@
 package capture
 
 import (
-	"cmp"
 	"errors"
 	"os"
 
 	"golang.org/x/sys/unix"
 )
 
-// pipeSize is 93 ms of a CD's format. The usual 64 KiB would play on for 370 ms after a pause.
+// pipeSize holds 93 ms of CD audio. The default of 64 KiB would play on for 370 ms after the writer pauses.
 const pipeSize = 16 << 10
 
 func openFIFO(path string) (*os.File, error) {
@@ -19,14 +18,16 @@ func openFIFO(path string) (*os.File, error) {
 	return pipe, err
 }
 
-// shrink does nothing to what is not a pipe, or already holds more.
+// shrink sets a pipe's buffer to pipeSize. It fails for a file that is no pipe, or a pipe that already holds
+// more. That costs only latency, so the errors are ignored.
 func shrink(pipe *os.File) {
 	if conn, err := pipe.SyscallConn(); err == nil {
 		_ = conn.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, pipeSize) })
 	}
 }
 
-// readFirst waits through any end of file for bytes, or until the pipe is closed.
+// readFirst waits for the first bytes of the next writer, or until the pipe is closed. It ignores the end of
+// file that a named pipe shows while it has no writer.
 func readFirst(pipe *os.File, data []byte) (n int, err error) {
 	conn, err := pipe.SyscallConn()
 	if err != nil {
@@ -38,5 +39,8 @@ func readFirst(pipe *os.File, data []byte) (n int, err error) {
 		}
 		return n > 0 || err != nil
 	})
-	return max(n, 0), cmp.Or(closed, err)
+	if closed != nil {
+		err = closed
+	}
+	return max(n, 0), err
 }

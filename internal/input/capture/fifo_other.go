@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// writerPoll is how often a writer is looked for, as these systems do not report one.
+// writerPoll is how often readFirst looks for a writer, as these systems do not signal one's arrival.
 const writerPoll = 20 * time.Millisecond
 
 func openFIFO(path string) (*os.File, error) {
@@ -23,7 +23,8 @@ func openFIFO(path string) (*os.File, error) {
 
 func shrink(*os.File) {}
 
-// readFirst waits through any end of file for bytes, or until the pipe is closed.
+// readFirst waits for the first bytes of the next writer, or until the pipe is closed. It ignores the end of
+// file that a named pipe shows while it has no writer.
 func readFirst(pipe *os.File, data []byte) (int, error) {
 	for {
 		if n, err := pipe.Read(data); !errors.Is(err, io.EOF) {

@@ -34,26 +34,26 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// listener is a sink that takes a block only when the test does.
-type listener struct {
+// testSink is a sink that accepts a block only when the test reads it.
+type testSink struct {
 	live.Sink
-	t          testing.TB
-	ctx        context.Context
-	hangUp     context.CancelFunc
-	tick       live.Timestamp
-	blocks     chan live.Block // closed after err is set
-	complaints []string
-	err        error
+	t           testing.TB
+	ctx         context.Context
+	hangUp      context.CancelFunc
+	clockSample live.Timestamp
+	blocks      chan live.Block // closed after err is set
+	warnings    []string
+	err         error
 }
 
-func (l *listener) ClockSample(at live.Timestamp, _ clock.Ref) { l.tick = at }
+func (l *testSink) ClockSample(at live.Timestamp, _ clock.Ref) { l.clockSample = at }
 
-func (l *listener) Warn(problem string) { l.complaints = append(l.complaints, problem) }
+func (l *testSink) Warn(problem string) { l.warnings = append(l.warnings, problem) }
 
-func (l *listener) Audio(b live.Block) {
+func (l *testSink) Audio(b live.Block) {
 	length := b.Format.Duration(int64(len(b.Samples) / b.Format.Channels()))
-	if late := l.tick - b.At - live.Timestamp(length); late < 0 || late > 1 || length > maxBlockLength {
-		l.t.Errorf("a block of %v at %v follows a tick of %v", length, b.At, l.tick)
+	if late := l.clockSample - b.At - live.Timestamp(length); late < 0 || late > 1 || length > maxBlockLength {
+		l.t.Errorf("a block of %v at %v follows a clock sample of %v", length, b.At, l.clockSample)
 	}
 	b.Samples = slices.Clone(b.Samples)
 	select {
@@ -64,8 +64,8 @@ func (l *listener) Audio(b live.Block) {
 
 func noTime() clock.Ref { return 0 }
 
-func listenTo(t testing.TB, receive live.Receiver) *listener {
-	l := &listener{t: t, blocks: make(chan live.Block)}
+func receiveFrom(t testing.TB, receive live.Receiver) *testSink {
+	l := &testSink{t: t, blocks: make(chan live.Block)}
 	l.ctx, l.hangUp = context.WithCancel(t.Context())
 	go func() {
 		defer close(l.blocks)
@@ -74,8 +74,8 @@ func listenTo(t testing.TB, receive live.Receiver) *listener {
 	return l
 }
 
-// offered serves an input on loopback.
-func offered(t testing.TB, in *Input) live.Receiver {
+// served serves an input on loopback, and returns its receiver.
+func served(t testing.TB, in *Input) live.Receiver {
 	server := httptest.NewServer(in)
 	t.Cleanup(server.Close)
 	t.Cleanup(in.Close)
@@ -93,8 +93,9 @@ func inMemory(in *Input) live.Receiver {
 	}
 }
 
-// hears takes blocks until it has the samples, which must run on from a stamp. It gives the stamp after them.
-func (l *listener) hears(from live.Timestamp, format audio.Format, want []float32) live.Timestamp {
+// expect reads blocks until it has the wanted samples, which must be continuous from the timestamp from. It
+// returns the timestamp after them.
+func (l *testSink) expect(from live.Timestamp, format audio.Format, want []float32) live.Timestamp {
 	l.t.Helper()
 	var got []float32
 	stamp := func() live.Timestamp {
@@ -117,7 +118,7 @@ func (l *listener) hears(from live.Timestamp, format audio.Format, want []float3
 }
 
 // outcome waits for the end, before which there must be no more sound.
-func (l *listener) outcome() error {
+func (l *testSink) outcome() error {
 	l.t.Helper()
 	if b, more := <-l.blocks; more {
 		l.t.Fatalf("got %d more samples", len(b.Samples))

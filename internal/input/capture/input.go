@@ -3,6 +3,7 @@ package capture
 import (
 	"context"
 	"io"
+	"log/slog"
 	"net"
 	"net/http"
 	"sync"
@@ -12,41 +13,43 @@ import (
 )
 
 const (
-	// window is how much sound may be on its way. More would slow a writer's pause and skip, and
-	// less would starve the source on a slow network.
+	// window is the flow-control window: how much audio may be unacknowledged. More would delay a writer's
+	// pause and skip, and less would starve the source on a slow network.
 	window = 100 * time.Millisecond
-	// maxUnanswered bounds the blocks in a window, however short they are.
-	maxUnanswered = 1024
+	// maxUnacked bounds the number of blocks in the window, however short they are.
+	maxUnacked = 1024
 )
 
-// producer gives one connection its messages, each good until the next call. It is asked for no
-// more after the last message, or after it reports that ctx has ended.
+// producer returns the next message for one connection. The message is valid until the next call. ok is false
+// once ctx has ended. It is not called again after that, or after a final message.
 type producer func(ctx context.Context) (m message, ok bool)
 
-// Input is the command's end. It serves the source that connected last.
+// Input is the command's end of a link: an http.Handler that sends a pipe or a device to one source. A new
+// connection replaces the previous one.
 type Input struct {
-	// begin is called for one connection at a time.
-	begin func() (next producer, finish func())
-	life  context.Context
-	end   context.CancelFunc
+	// begin starts producing for a connection, and finish stops. It is called for one connection at a time.
+	begin  func() (next producer, finish func())
+	ctx    context.Context // ends at Close
+	cancel context.CancelFunc
 
-	turn   sync.Mutex // held by the connection that is being served
-	mu     sync.Mutex
-	hangUp context.CancelFunc // of the newest connection
+	serving sync.Mutex // held by the connection that is being served
+	mu      sync.Mutex
+	hangUp  context.CancelFunc // ends the newest connection; mu guards it
 }
 
 func newInput() *Input {
 	in := &Input{hangUp: func() {}}
-	in.life, in.end = context.WithCancel(context.Background())
+	in.ctx, in.cancel = context.WithCancel(context.Background())
 	return in
 }
 
-// Close hangs up, and lets go of the input.
-func (in *Input) Close() { in.end() }
+// Close disconnects the source, and releases the pipe or device.
+func (in *Input) Close() { in.cancel() }
 
 func (in *Input) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	conn, err := tunnel.Accept(w, r)
 	if err != nil {
+		slog.Debug("a request for a live input was not accepted", "from", r.RemoteAddr, "error", err)
 		return
 	}
 	tunnel.WatchPeer(conn)
@@ -54,7 +57,7 @@ func (in *Input) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (in *Input) serve(conn net.Conn) {
-	ctx, hangUp := context.WithCancel(in.life)
+	ctx, hangUp := context.WithCancel(in.ctx)
 	defer hangUp()
 	context.AfterFunc(ctx, func() { conn.Close() })
 	in.mu.Lock()
@@ -62,12 +65,12 @@ func (in *Input) serve(conn net.Conn) {
 	in.hangUp = hangUp
 	in.mu.Unlock()
 
-	in.turn.Lock()
-	defer in.turn.Unlock()
+	in.serving.Lock()
+	defer in.serving.Unlock()
 	if ctx.Err() != nil {
 		return
 	}
-	credits := make(chan struct{}, maxUnanswered)
+	credits := make(chan struct{}, maxUnacked)
 	go func() {
 		defer hangUp()
 		readCredits(conn, credits)
@@ -75,12 +78,14 @@ func (in *Input) serve(conn net.Conn) {
 	next, finish := in.begin()
 	send(ctx, conn, next, credits)
 	finish()
-	<-ctx.Done() // closing with credits unread would reset the link, and lose its last messages
+	<-ctx.Done() // closing with credits unread would reset the TCP connection, and lose the last messages
 }
 
-// readCredits returns when the source hangs up, or answers more than was sent.
+// readCredits passes on the source's acknowledgements. It returns when the source disconnects, or acknowledges
+// more than was sent.
 func readCredits(conn net.Conn, credits chan<- struct{}) {
-	for buffer := make([]byte, tunnel.LengthSize); ; {
+	buffer := make([]byte, tunnel.LengthSize)
+	for {
 		if _, err := tunnel.Read(conn, buffer); err != nil {
 			return
 		}
@@ -92,15 +97,17 @@ func readCredits(conn net.Conn, credits chan<- struct{}) {
 	}
 }
 
+// send writes messages to the link, keeping within the window, until the last message or the end of ctx.
 func send(ctx context.Context, link io.Writer, next producer, credits <-chan struct{}) {
 	var datagram, framed []byte
-	var unanswered []time.Duration
+	var unacked []time.Duration
 	var inFlight time.Duration
 	for {
-		for inFlight >= window || len(unanswered) == maxUnanswered {
+		for inFlight >= window || len(unacked) == maxUnacked {
 			select {
 			case <-credits:
-				inFlight, unanswered = inFlight-unanswered[0], unanswered[1:]
+				inFlight -= unacked[0]
+				unacked = unacked[1:]
 			case <-ctx.Done():
 				return
 			}
@@ -111,12 +118,16 @@ func send(ctx context.Context, link io.Writer, next producer, credits <-chan str
 		}
 		datagram = m.appendTo(datagram[:0])
 		framed = tunnel.Append(framed[:0], datagram)
-		if _, err := link.Write(framed); err != nil || m.kind == kindEnd || m.kind == kindFailure {
+		if _, err := link.Write(framed); err != nil {
+			return // the source sees the link break too, and tells the user
+		}
+		if m.kind == kindEnd || m.kind == kindFailure {
 			return
 		}
-		if m.kind == kindSound {
+		if m.kind == kindAudio {
 			length := m.format.Duration(m.frames())
-			inFlight, unanswered = inFlight+length, append(unanswered, length)
+			inFlight += length
+			unacked = append(unacked, length)
 		}
 	}
 }

@@ -32,7 +32,8 @@ func TestAWaitingSinkHoldsTheWriterBack(t *testing.T) {
 		var writer fastWriter
 		in := Stream(&writer, Raw{})
 		defer in.Close()
-		link, credits := new(discardingLink), make(chan struct{})
+		link := new(discardingLink)
+		credits := make(chan struct{})
 		next, _ := in.begin()
 		go send(t.Context(), link, next, credits)
 		for range 3 {
@@ -48,7 +49,7 @@ func TestAWaitingSinkHoldsTheWriterBack(t *testing.T) {
 		}
 		taken := 0
 		for _, size := range link.sizes[:150] {
-			taken += (size - tunnel.LengthSize - 1 - soundHeaderSize) / 8
+			taken += (size - tunnel.LengthSize - 1 - audioHeaderSize) / 8
 		}
 		if ahead := cd.Duration(int64(writer.written/4 - taken)); ahead < window || ahead > 200*time.Millisecond {
 			t.Errorf("%v were read ahead of the sink", ahead)
@@ -69,12 +70,13 @@ func TestASilentLinkStaysOpenAndOneFrameGoesAtOnce(t *testing.T) {
 		reader, writer := io.Pipe()
 		in := Stream(reader, Raw{})
 		defer in.Close()
-		l, at := listenTo(t, inMemory(in)), live.Timestamp(0)
+		l := receiveFrom(t, inMemory(in))
+		at := live.Timestamp(0)
 		for _, samples := range [][]float32{ramp(100), ramp(2)} {
 			time.Sleep(24 * time.Hour)
 			_, err := writer.Write(audio.S16LE.Append(nil, samples))
 			must(t, err)
-			at = l.hears(at, cd, samples)
+			at = l.expect(at, cd, samples)
 		}
 		writer.Close()
 		must(t, l.outcome())
@@ -85,17 +87,18 @@ func TestTheNewestConnectionGoesOnWithTheInput(t *testing.T) {
 	reader, writer := io.Pipe()
 	defer writer.Close()
 	in := Stream(reader, Raw{})
-	receive, samples := offered(t, in), ramp(600)
-	writeTo := func(l *listener, samples []float32) {
+	receive := served(t, in)
+	samples := ramp(600)
+	writeTo := func(l *testSink, samples []float32) {
 		t.Helper()
 		_, err := writer.Write(audio.S16LE.Append(nil, samples))
 		must(t, err)
-		l.hears(0, cd, samples)
+		l.expect(0, cd, samples)
 	}
-	first := listenTo(t, receive)
+	first := receiveFrom(t, receive)
 	writeTo(first, samples[:200])
-	second := listenTo(t, receive)
-	if err := first.outcome(); !errors.Is(err, errVanished) {
+	second := receiveFrom(t, receive)
+	if err := first.outcome(); !errors.Is(err, errLinkLost) {
 		t.Errorf("the replaced connection ends with %v", err)
 	}
 	writeTo(second, samples[200:])
@@ -105,10 +108,11 @@ func TestTheNewestConnectionGoesOnWithTheInput(t *testing.T) {
 	}
 }
 
-func TestOnlyNumericURLsWithinReachAreCalled(t *testing.T) {
+func TestOnlyNumericURLsInScopeAreCalled(t *testing.T) {
 	for url, want := range map[string]string{
-		"http://127.0.0.1:7/a": "loopback", "http://name.example:7/a": "numeric", "https://192.0.2.1:7/a": "must be http",
-		"http://192.0.2.1/a": "port", "file:///a": "only http",
+		"http://127.0.0.1:7/a": "loopback", "http://name.example:7/a": "numeric",
+		"https://192.0.2.1:7/a": "must be http",
+		"http://192.0.2.1/a":    "port", "file:///a": "only http",
 	} {
 		if _, _, err := locate(url, fetch.RemoteOnly); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", url, err, want)
@@ -116,8 +120,8 @@ func TestOnlyNumericURLsWithinReachAreCalled(t *testing.T) {
 	}
 }
 
-func TestStampsDoNotGatherRounding(t *testing.T) {
-	var count counter
+func TestTimestampsDoNotGatherRounding(t *testing.T) {
+	var count frameClock
 	for range cd.Rate {
 		count.add(cd, 1)
 	}
@@ -145,14 +149,15 @@ func (c *scriptedCapture) Read(_ context.Context, samples []float32) (frames int
 	if len(c.losses) == 0 {
 		return 0, 0, errors.New("unplugged")
 	}
-	lost, c.losses = c.losses[0], c.losses[1:]
+	lost = c.losses[0]
+	c.losses = c.losses[1:]
 	return copy(samples, ramp(240)), lost, nil
 }
 
-func TestAnOverrunLeavesAGapInTheStamps(t *testing.T) {
+func TestAnOverrunLeavesAGapInTheTimestamps(t *testing.T) {
 	capture := &scriptedCapture{losses: []int64{0, int64(mono.Rate)}, closed: make(chan struct{})}
-	l := listenTo(t, offered(t, newCaptured(func() (device.Capture, error) { return capture, nil })))
-	l.hears(l.hears(0, mono, ramp(240))+live.Timestamp(time.Second), mono, ramp(240))
+	l := receiveFrom(t, served(t, newDeviceInput(func() (device.Capture, error) { return capture, nil })))
+	l.expect(l.expect(0, mono, ramp(240))+live.Timestamp(time.Second), mono, ramp(240))
 	if err := l.outcome(); err == nil || err.Error() != "unplugged" {
 		t.Errorf("got %v", err)
 	}
@@ -161,18 +166,18 @@ func TestAnOverrunLeavesAGapInTheStamps(t *testing.T) {
 
 func FuzzLink(f *testing.F) {
 	framed := func(m message) []byte { return tunnel.Append(nil, m.appendTo(nil)) }
-	sound := framed(message{kind: kindSound, format: cd, lost: 3, samples: ramp(8)})
-	f.Add(slices.Concat(sound, framed(message{kind: kindComplaint, text: "\x1b[2J"}), sound, framed(lastMessage(nil))))
+	sound := framed(message{kind: kindAudio, format: cd, lost: 3, samples: ramp(8)})
+	f.Add(slices.Concat(sound, framed(message{kind: kindWarning, text: "\x1b[2J"}), sound, framed(lastMessage(nil))))
 	f.Add(slices.Concat(sound, framed(lastMessage(io.ErrClosedPipe))))
 	f.Add(sound[:len(sound)-1])
-	f.Add(framed(message{kind: kindSound, format: cd, samples: ramp(3)}))
-	f.Add(framed(message{kind: kindSound, format: cd, samples: ramp(2000)}))
-	f.Add(framed(message{kind: kindSound, samples: ramp(2)}))
-	f.Add(framed(message{kind: kindSound, format: cd, samples: []float32{3e38, -3e38}}))
+	f.Add(framed(message{kind: kindAudio, format: cd, samples: ramp(3)}))
+	f.Add(framed(message{kind: kindAudio, format: cd, samples: ramp(2000)}))
+	f.Add(framed(message{kind: kindAudio, samples: ramp(2)}))
+	f.Add(framed(message{kind: kindAudio, format: cd, samples: []float32{3e38, -3e38}}))
 	f.Add([]byte{0, 0})
-	f.Add([]byte{0xFF, 0xFF, kindSound})
+	f.Add([]byte{0xFF, 0xFF, kindAudio})
 	f.Fuzz(func(t *testing.T, data []byte) {
-		l := listenTo(t, func(ctx context.Context, sink live.Sink) error {
+		l := receiveFrom(t, func(ctx context.Context, sink live.Sink) error {
 			return deliver(ctx, struct {
 				io.Reader
 				io.Writer
@@ -196,7 +201,7 @@ func FuzzLink(f *testing.F) {
 func BenchmarkLink(b *testing.B) {
 	reader, writer := io.Pipe()
 	defer writer.Close()
-	l := listenTo(b, offered(b, Stream(reader, Raw{})))
+	l := receiveFrom(b, served(b, Stream(reader, Raw{})))
 	data := make([]byte, 4*cd.Frames(4*time.Millisecond))
 	for b.Loop() {
 		_, _ = writer.Write(data) // it cannot fail while both ends are open

@@ -7,7 +7,7 @@ import (
 	"slices"
 )
 
-// readAhead is little, as all that waits here is heard after the writer has paused.
+// readAhead is small, as everything that is buffered here still plays after the writer has paused.
 const readAhead = 4096
 
 // Signatures have "?" for any byte.
@@ -18,12 +18,13 @@ var (
 	// fileSignatures are long enough for raw samples not to start with one by chance.
 	fileSignatures = []string{
 		"fLaC", "OggS", "ID3", "????ftyp", "FORM????AIF", "RIFX????WAVE", "riff\x2e\x91", "caff", ".snd", "wvpk",
-		"MAC ", "MPCK", "TTA1", "DSD ", "FRM8", "\x1a\x45\xdf\xa3", "\x30\x26\xb2\x75", "FLV\x01", "#!AMR", "RIFF????AVI ",
+		"MAC ", "MPCK", "TTA1", "DSD ", "FRM8", "\x1a\x45\xdf\xa3", "\x30\x26\xb2\x75", "FLV\x01", "#!AMR",
+		"RIFF????AVI ",
 	}
 )
 
-// agrees compares as far as both go.
-func agrees(data []byte, signature string) bool {
+// matchesPrefix reports whether data and a signature match over the length of the shorter.
+func matchesPrefix(data []byte, signature string) bool {
 	for i := range min(len(data), len(signature)) {
 		if signature[i] != '?' && signature[i] != data[i] {
 			return false
@@ -34,9 +35,10 @@ func agrees(data []byte, signature string) bool {
 
 // HasSignature reports whether data starts with any of the signatures, in which "?" is any byte.
 func HasSignature(data []byte, signatures ...string) bool {
-	return slices.ContainsFunc(signatures, func(s string) bool { return len(data) >= len(s) && agrees(data, s) })
+	return slices.ContainsFunc(signatures, func(s string) bool { return len(data) >= len(s) && matchesPrefix(data, s) })
 }
 
+// content is what a part holds.
 type content int
 
 const (
@@ -45,9 +47,9 @@ const (
 	otherFile
 )
 
-// part is one file, or one run of raw samples, in a pipe. A writer that opens a named pipe before
-// the last one's bytes have been read leaves no end of file between them, so PCM also ends where a
-// WAV header begins.
+// part is one file, or one run of raw samples, in a pipe. A writer that opens a named pipe before the previous
+// writer's bytes have been read leaves no end of file between them. So PCM also ends where a WAV header
+// begins.
 type part struct {
 	content content
 	pipe    *bufio.Reader
@@ -55,7 +57,7 @@ type part struct {
 	size    int64 // what a WAV header claims for its whole file
 }
 
-// nextPart waits for the first bytes. It returns io.EOF if there are none.
+// nextPart waits for the first bytes of a part, and identifies it. It returns io.EOF if there are none.
 func nextPart(pipe *bufio.Reader) (*part, error) {
 	head, err := pipe.Peek(len(wavSignature))
 	p := &part{pipe: pipe}
@@ -63,7 +65,8 @@ func nextPart(pipe *bufio.Reader) (*part, error) {
 	case len(head) == 0:
 		return nil, err
 	case HasSignature(head, wavSignature), HasSignature(head, longWAVSignatures...):
-		p.content, p.size = wav, 8+int64(binary.LittleEndian.Uint32(head[4:]))
+		p.content = wav
+		p.size = 8 + int64(binary.LittleEndian.Uint32(head[4:]))
 	case HasSignature(head, fileSignatures...):
 		p.content = otherFile
 	}
@@ -86,24 +89,26 @@ func (p *part) Read(data []byte) (int, error) {
 	return n, err
 }
 
-// beforeHeader counts the bytes at hand that are surely this part's. If there are none, it says why.
+// beforeHeader counts the buffered bytes that come before anything that may be the next WAV header. If there
+// are none, it returns io.EOF at a header, or else the pipe's error.
 func (p *part) beforeHeader() (int, error) {
 	data, err := p.pipe.Peek(max(1, p.pipe.Buffered()))
-	for err == nil && p.offset > 0 && agrees(data, wavSignature) {
+	for err == nil && p.offset > 0 && matchesPrefix(data, wavSignature) {
 		if len(data) >= len(wavSignature) {
 			return 0, io.EOF
 		}
 		data, err = p.pipe.Peek(len(data) + 1)
 	}
 	for at := 1; at < len(data); at++ {
-		if data[at] == wavSignature[0] && agrees(data[at:], wavSignature) {
+		if data[at] == wavSignature[0] && matchesPrefix(data[at:], wavSignature) {
 			return at, nil
 		}
 	}
 	return len(data), err
 }
 
-// skipRest passes what follows the samples, such as tags. With trustSize, it stops where a WAV file says that it ends.
+// skipRest discards what follows the samples, such as tags. With trustSize, it stops at the end that a WAV
+// header states.
 func (p *part) skipRest(trustSize bool) {
 	var rest io.Reader = p
 	if trustSize && p.content == wav && p.offset <= p.size {

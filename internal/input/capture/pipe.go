@@ -13,15 +13,15 @@ import (
 
 var errTerminal = errors.New("standard input is a terminal: pipe sound into it, as in `cat song.wav | driftless play -`")
 
-// descriptorPath matches the names of a pipe that is already open, to which no other writer will come.
+// descriptorPath matches the path of an inherited descriptor. No second writer will come to such a pipe.
 var descriptorPath = regexp.MustCompile(`^/(dev/stdin|dev/fd/\d+|proc/[^/]+/fd/\d+)$`)
 
-// Stream offers WAV, another audio file or raw PCM from a reader, until its end.
+// Stream returns an Input that plays WAV, another audio file or raw PCM from a reader, until its end.
 func Stream(reader io.Reader, raw Raw) *Input {
-	return newPumped(raw, func(p *pump) error { return p.playOnce(reader) })
+	return newPipeInput(raw, func(p *pipeDecoder) error { return p.playOnce(reader) })
 }
 
-// Stdin offers standard input, unless it is a terminal.
+// Stdin returns an Input for standard input, or an error if that is a terminal.
 func Stdin(raw Raw) (*Input, error) {
 	if term.IsTerminal(int(os.Stdin.Fd())) {
 		return nil, errTerminal
@@ -30,7 +30,8 @@ func Stdin(raw Raw) (*Input, error) {
 	return Stream(os.Stdin, raw), nil
 }
 
-// Pipe offers a named pipe, for one writer after another. It does not wait for the first.
+// Pipe returns an Input for a named pipe, which plays one writer after another. It does not wait for the
+// first.
 func Pipe(path string, raw Raw) (*Input, error) {
 	pipe, err := openFIFO(path)
 	if err != nil {
@@ -40,7 +41,7 @@ func Pipe(path string, raw Raw) (*Input, error) {
 	if descriptorPath.MatchString(filepath.Clean(path)) {
 		in = Stream(pipe, raw)
 	} else {
-		in = newPumped(raw, func(p *pump) error {
+		in = newPipeInput(raw, func(p *pipeDecoder) error {
 			for {
 				if err := p.play(&nextWriter{pipe: pipe}, true); err != nil {
 					return err
@@ -48,11 +49,11 @@ func Pipe(path string, raw Raw) (*Input, error) {
 			}
 		})
 	}
-	context.AfterFunc(in.life, func() { pipe.Close() })
+	context.AfterFunc(in.ctx, func() { pipe.Close() })
 	return in, nil
 }
 
-// nextWriter reads a named pipe, which seems to have ended whenever it has no writer.
+// nextWriter reads one writer's bytes from a named pipe. Its first Read waits for that writer.
 type nextWriter struct {
 	pipe  *os.File
 	begun bool

@@ -23,18 +23,20 @@ func namedPipe(t *testing.T) (in *Input, write func(...[]byte)) {
 
 func TestANamedPipeOutlivesItsWriters(t *testing.T) {
 	in, write := namedPipe(t)
-	l, samples := listenTo(t, offered(t, in)), ramp(1000)
+	l := receiveFrom(t, served(t, in))
+	samples := ramp(1000)
 	// The last byte could begin a header, so its frame comes only once the end of file has been seen.
-	raw, last := audio.S16LE.Append(nil, samples), float32(int16('R')<<8)/(1<<15)
+	raw := audio.S16LE.Append(nil, samples)
+	last := float32(int16('R')<<8) / (1 << 15)
 	write(raw, []byte("\x00\x00\x00R"))
-	at := l.hears(0, cd, slices.Concat(samples, []float32{0, last}))
+	at := l.expect(0, cd, slices.Concat(samples, []float32{0, last}))
 	write()
 	write(raw, []byte{1})
-	at = l.hears(at, cd, samples)
+	at = l.expect(at, cd, samples)
 	write(audio.WAV(mono, audio.S24LE, samples))
-	at = l.hears(at, mono, samples)
+	at = l.expect(at, mono, samples)
 	write(raw)
-	l.hears(at, cd, samples)
+	l.expect(at, cd, samples)
 	in.Close()
 	if l.outcome() == nil {
 		t.Error("a command that has gone passes for a clean end")
@@ -48,10 +50,10 @@ func TestWritersThatLeaveNoEndOfFileAreToldApart(t *testing.T) {
 	write(whole[:len(whole)-200])
 	write(whole)
 	write(audio.S16LE.Append(nil, samples))
-	l := listenTo(t, offered(t, in))
-	l.hears(l.hears(l.hears(0, mono, samples[:400]), mono, samples), cd, samples)
-	if len(l.complaints) != 1 || !strings.Contains(l.complaints[0], "cut short") {
-		t.Errorf("got the complaints %q", l.complaints)
+	l := receiveFrom(t, served(t, in))
+	l.expect(l.expect(l.expect(0, mono, samples[:400]), mono, samples), cd, samples)
+	if len(l.warnings) != 1 || !strings.Contains(l.warnings[0], "cut short") {
+		t.Errorf("got the warnings %q", l.warnings)
 	}
 }
 
@@ -65,8 +67,8 @@ func TestAProcessSubstitutionEndsWithItsWriter(t *testing.T) {
 	writer.Close()
 	in, err := Pipe(fmt.Sprint("/dev/fd/", reader.Fd()), Raw{})
 	must(t, err)
-	l := listenTo(t, offered(t, in))
-	l.hears(0, cd, samples)
+	l := receiveFrom(t, served(t, in))
+	l.expect(0, cd, samples)
 	must(t, l.outcome())
 }
 

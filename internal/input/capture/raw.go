@@ -44,7 +44,8 @@ func ParseRaw(text string) (Raw, error) {
 	rate, rateErr := strconv.Atoi(fields[0])
 	channels, channelsErr := strconv.Atoi(fields[2])
 	if rateErr != nil || channelsErr != nil {
-		return Raw{}, fmt.Errorf("--raw %q: the rate and the channels must be whole numbers, as in %s", text, DefaultRaw)
+		return Raw{}, fmt.Errorf("--raw %q: the rate and the channels must be whole numbers, as in %s", text,
+			DefaultRaw)
 	}
 	raw.format = audio.Format{Rate: rate, Layout: audio.DefaultLayout(channels)}
 	if err := raw.format.Check(); err != nil {
@@ -53,7 +54,7 @@ func ParseRaw(text string) (Raw, error) {
 	return raw, nil
 }
 
-// rawStream reads whole frames, as a decode.Stream does.
+// rawStream decodes raw PCM. Like an audio.Stream, it returns only whole frames.
 type rawStream struct {
 	Raw
 	reader io.Reader
@@ -63,7 +64,7 @@ type rawStream struct {
 
 func (r Raw) open(reader io.Reader) *rawStream {
 	if r == (Raw{}) {
-		r, _ = ParseRaw(DefaultRaw) // which is valid
+		r, _ = ParseRaw(DefaultRaw) // cannot fail: the constant is valid
 	}
 	return &rawStream{Raw: r, reader: reader, data: make([]byte, maxSamples*r.encoding.Bytes)}
 }

@@ -17,30 +17,38 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-var errVanished = errors.New("the play command that read this input has gone, or another source has taken the input: run it again")
+var errLinkLost = errors.New("the play command that read this input has gone, or another source has taken the input: run it again")
 
-// Receive is the source's end. rawURL is the http URL of an offered input, with a numeric host.
-// When ctx ends, the receiver returns its error.
-func Receive(rawURL string, reach fetch.Scope, now func() clock.Ref) live.Receiver {
+// Receive returns the source's end of a link. rawURL is the http URL of an Input, with a numeric host. When
+// ctx ends, the receiver returns ctx.Err().
+func Receive(rawURL string, scope fetch.Scope, now func() clock.Ref) live.Receiver {
 	return func(ctx context.Context, sink live.Sink) error {
-		server, path, err := locate(rawURL, reach)
+		server, path, err := locate(rawURL, scope)
 		if err != nil {
 			return err
 		}
 		conn, err := tunnel.Dial(ctx, netip.Addr{}, server, path)
+		if err != nil && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if err != nil {
-			return cmp.Or(ctx.Err(), fmt.Errorf("the play command does not serve its input (%w): check that it runs, and that no firewall is in the way", err))
+			return fmt.Errorf("the play command does not serve its input (%w): check that it runs, and that no firewall is in the way", err)
 		}
 		defer conn.Close()
-		defer context.AfterFunc(ctx, func() { conn.Close() })()
+		stop := context.AfterFunc(ctx, func() { conn.Close() })
+		defer stop()
 		tunnel.WatchPeer(conn)
 		err = deliver(ctx, conn, sink, now)
-		return cmp.Or(ctx.Err(), err)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		return err
 	}
 }
 
-func locate(rawURL string, reach fetch.Scope) (server netip.AddrPort, path string, err error) {
-	if err := fetch.Check(rawURL, reach); err != nil {
+// locate checks an Input's URL, and splits it for tunnel.Dial.
+func locate(rawURL string, scope fetch.Scope) (server netip.AddrPort, path string, err error) {
+	if err := fetch.Check(rawURL, scope); err != nil {
 		return server, "", err
 	}
 	target, err := fetch.Parse(rawURL)
@@ -53,17 +61,20 @@ func locate(rawURL string, reach fetch.Scope) (server netip.AddrPort, path strin
 	return server, cmp.Or(target.EscapedPath(), "/"), nil
 }
 
+// deliver passes the link's messages to sink, and acknowledges each block of audio.
 func deliver(ctx context.Context, link io.ReadWriter, sink live.Sink, now func() clock.Ref) error {
 	var m message
-	var count counter
-	stream, buffer, credit := bufio.NewReader(link), make([]byte, maxMessageSize), tunnel.Append(nil, nil)
+	var count frameClock
+	stream := bufio.NewReader(link)
+	buffer := make([]byte, maxMessageSize)
+	credit := tunnel.Append(nil, nil)
 	for ctx.Err() == nil {
 		data, err := tunnel.Read(stream, buffer)
 		arrived := now()
 		if errors.Is(err, io.ErrShortBuffer) {
 			return errGarbled
 		} else if err != nil {
-			return errVanished
+			return errLinkLost
 		}
 		if err := m.parse(data); err != nil {
 			return err
@@ -73,38 +84,40 @@ func deliver(ctx context.Context, link io.ReadWriter, sink live.Sink, now func()
 			return nil
 		case kindFailure:
 			return errors.New(label.Clean(m.text))
-		case kindComplaint:
+		case kindWarning:
 			sink.Warn(label.Clean(m.text))
-		case kindSound:
-			arrived = arrived.Add(-m.age) // so that its first sample is stamped with the instant of its capture
+		case kindAudio:
+			// Take the time of capture as the arrival, to leave out the device's buffering.
+			arrived = arrived.Add(-m.age)
 			start := count.add(m.format, m.lost)
 			sink.ClockSample(count.add(m.format, m.frames()), arrived)
 			sink.Audio(live.Block{Format: m.format, At: start, Samples: m.samples, Arrived: arrived})
-			_, _ = link.Write(credit) // a broken link shows in reading, after all that did arrive
+			_, _ = link.Write(credit) // a broken link shows at the next read, after all that did arrive
 		}
 	}
 	return ctx.Err()
 }
 
-// counter makes stamps of frames. It rounds only when the rate changes.
-type counter struct {
+// frameClock turns counts of frames into timestamps. It accumulates rounding only when the rate changes.
+type frameClock struct {
 	origin live.Timestamp
 	format audio.Format
 	frames int64
 }
 
-// add gives the stamp that follows so many more frames.
-func (c *counter) add(format audio.Format, frames int64) live.Timestamp {
+// add advances the clock by a number of frames, and returns the new timestamp.
+func (c *frameClock) add(format audio.Format, frames int64) live.Timestamp {
 	if format.Rate != c.format.Rate {
 		if c.frames > 0 {
-			c.origin = c.stamp()
+			c.origin = c.timestamp()
 		}
-		c.format, c.frames = format, 0
+		c.format = format
+		c.frames = 0
 	}
 	c.frames += frames
-	return c.stamp()
+	return c.timestamp()
 }
 
-func (c *counter) stamp() live.Timestamp {
+func (c *frameClock) timestamp() live.Timestamp {
 	return c.origin + live.Timestamp(c.format.Duration(c.frames))
 }

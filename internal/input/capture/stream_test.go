@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -35,8 +34,8 @@ func TestRawFormatsArriveExactly(t *testing.T) {
 			must(t, err)
 			data := append(c.data, 1) //nolint:gocritic // a last frame that is not whole
 			for _, reader := range []io.Reader{bytes.NewReader(data), iotest.OneByteReader(bytes.NewReader(data))} {
-				l := listenTo(t, offered(t, Stream(reader, raw)))
-				l.hears(0, c.format, samples)
+				l := receiveFrom(t, served(t, Stream(reader, raw)))
+				l.expect(0, c.format, samples)
 				must(t, l.outcome())
 			}
 		})
@@ -45,8 +44,9 @@ func TestRawFormatsArriveExactly(t *testing.T) {
 
 func TestBadRawFormatsAreExplained(t *testing.T) {
 	for text, want := range map[string]string{
-		"44100": "RATE:BITS:CHANNELS", "44100:12:2": "24_32", "44.1:16:2": "whole numbers", "44100:16:*": "whole numbers",
-		"100:16:2": "100 Hz", "44100:16:9": "1 to 8", "44100:16:-1": "1 to 8",
+		"44100": "RATE:BITS:CHANNELS", "44100:12:2": "24_32", "44.1:16:2": "whole numbers",
+		"44100:16:*": "whole numbers",
+		"100:16:2":   "100 Hz", "44100:16:9": "1 to 8", "44100:16:-1": "1 to 8",
 	} {
 		if _, err := ParseRaw(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", text, err, want)
@@ -58,8 +58,8 @@ func TestStreamingWAVRunsToTheEnd(t *testing.T) {
 	samples := ramp(5000)
 	for _, size := range []int64{0, 0xFFFFFFFF, 0x7FFFFF00} {
 		data := audio.S24LE.Append(audio.WAVHeader(mono, audio.S24LE, size), samples)
-		l := listenTo(t, offered(t, Stream(iotest.HalfReader(bytes.NewReader(data)), Raw{})))
-		l.hears(0, mono, samples)
+		l := receiveFrom(t, served(t, Stream(iotest.HalfReader(bytes.NewReader(data)), Raw{})))
+		l.expect(0, mono, samples)
 		must(t, l.outcome())
 	}
 }
@@ -72,24 +72,10 @@ func TestAWAVHeaderStartsANewFormatAndTagsAreNotPlayed(t *testing.T) {
 		audio.WAV(cd, audio.S16LE, samples), []byte("TAG and more than a frame"),
 	)
 	for _, reader := range []io.Reader{bytes.NewReader(data), iotest.OneByteReader(bytes.NewReader(data))} {
-		l := listenTo(t, offered(t, Stream(reader, Raw{})))
-		l.hears(l.hears(l.hears(0, cd, samples), mono, samples), cd, samples)
+		l := receiveFrom(t, served(t, Stream(reader, Raw{})))
+		l.expect(l.expect(l.expect(0, cd, samples), mono, samples), cd, samples)
 		must(t, l.outcome())
 	}
-}
-
-func TestACompressedFileIsDecoded(t *testing.T) {
-	samples := ramp(20000)
-	encode := exec.Command("ffmpeg", "-i", "-", "-f", "flac", "-")
-	encode.Stdin = bytes.NewReader(audio.WAV(mono, audio.S16LE, samples))
-	flac, err := encode.Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		t.Skip("this test needs ffmpeg")
-	}
-	must(t, err)
-	l := listenTo(t, offered(t, Stream(bytes.NewReader(flac), Raw{})))
-	l.hears(0, mono, samples)
-	must(t, l.outcome())
 }
 
 func TestAFailureReachesEveryConnection(t *testing.T) {
@@ -98,9 +84,9 @@ func TestAFailureReachesEveryConnection(t *testing.T) {
 		"before any sound":      strings.NewReader(""),
 		"unplugged":             iotest.ErrReader(errors.New("unplugged")),
 	} {
-		receive := offered(t, Stream(reader, Raw{}))
+		receive := served(t, Stream(reader, Raw{}))
 		for range 2 {
-			if err := listenTo(t, receive).outcome(); err == nil || !strings.Contains(err.Error(), want) {
+			if err := receiveFrom(t, receive).outcome(); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("got %v, want %q", err, want)
 			}
 		}

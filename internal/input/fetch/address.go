@@ -9,9 +9,9 @@ import (
 	"strings"
 )
 
-// Check refuses at once what Open would certainly refuse. It does no I/O, so a name passes even if
-// it turns out to be out of reach.
-func Check(rawURL string, reach Scope) error {
+// Check returns an error for a URL that Open would certainly refuse. It does no I/O, so a host name passes
+// even if it resolves to an address outside the scope.
+func Check(rawURL string, scope Scope) error {
 	target, err := Parse(rawURL)
 	if err == nil {
 		err = checkURL(target)
@@ -24,7 +24,7 @@ func Check(rawURL string, reach Scope) error {
 		host = "127.0.0.1"
 	}
 	if addr, err := netip.ParseAddr(host); err == nil {
-		return reach.check(netip.AddrPortFrom(addr, 0))
+		return scope.check(netip.AddrPortFrom(addr, 0))
 	}
 	return nil
 }
@@ -40,13 +40,13 @@ func checkURL(target *url.URL) error {
 }
 
 var (
-	// urlParts are the scheme, the user, the host, the path and the query (after RFC 3986, appendix B).
+	// urlParts matches the scheme, the user, the host, the path and the query (after RFC 3986, appendix B).
 	urlParts = regexp.MustCompile(`^(?s)(?:((?:[A-Za-z][A-Za-z0-9+.-]*:)?//)([^/?#]*@)?([^/?#]*))?([^?#]*)([^#]*)`)
 	escaped  = regexp.MustCompile(`^%[0-9A-Fa-f]{2}`)
 )
 
-// Parse reads a URL, or a relative reference, as apps and people write them. It escapes only what
-// cannot be sent as it is, since a server may have signed the exact text. It drops any fragment.
+// Parse reads a URL, or a relative reference, as apps and people write them. It escapes only the bytes that
+// cannot be sent raw, since a server may have signed the exact text. It drops any fragment.
 func Parse(rawURL string) (*url.URL, error) {
 	const unsafe = ` "<>`
 	const unsafeInPath = unsafe + "\\^`{|}"
@@ -59,8 +59,8 @@ func Parse(rawURL string) (*url.URL, error) {
 	return parsed, nil
 }
 
-// Resolve gives the http or https URL that a reference from base leads to. A password goes along
-// only to the same server.
+// Resolve returns the http or https URL that a reference from base leads to. The credentials of base are
+// passed on only to the same server.
 func Resolve(base *url.URL, reference string) (*url.URL, error) {
 	target, err := Parse(reference)
 	if err != nil {
@@ -75,6 +75,7 @@ func Resolve(base *url.URL, reference string) (*url.URL, error) {
 	return target, checkURL(target)
 }
 
+// escape percent-encodes the bytes in unsafe, those that are not printable ASCII, and any stray "%".
 func escape(text, unsafe string) string {
 	var out strings.Builder
 	for i, c := range []byte(text) {
@@ -87,7 +88,7 @@ func escape(text, unsafe string) string {
 	return out.String()
 }
 
-// withoutURL keeps URLs out of errors, as they are long and may hold secrets.
+// withoutURL strips the URL from an error, as URLs are long and may hold secrets.
 func withoutURL(err error) error {
 	if wrapper, ok := errors.AsType[*url.Error](err); ok {
 		return wrapper.Err

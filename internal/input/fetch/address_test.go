@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// These URLs are only judged, never dialled.
+// These URLs are only checked, never dialled.
 func TestCheck(t *testing.T) {
 	for url, want := range map[string]string{
 		"file:///song.wav": "only http", "": "only http", "http:///a": "no host", "http://a:b/": "not a valid URL",
@@ -15,10 +15,10 @@ func TestCheck(t *testing.T) {
 	} {
 		checkError(t, Check(url, RemoteOnly), want)
 	}
-	for url, reach := range map[string]Scope{
+	for url, scope := range map[string]Scope{
 		"http://localhost/a": Anywhere, "https://radio.example/100% é": RemoteOnly, " http://192.0.2.1/\n": RemoteOnly,
 	} {
-		if err := Check(url, reach); err != nil {
+		if err := Check(url, scope); err != nil {
 			t.Errorf("%q: %v", url, err)
 		}
 	}
@@ -26,13 +26,17 @@ func TestCheck(t *testing.T) {
 
 func TestURLsAreSentAsGivenOrRepaired(t *testing.T) {
 	s := serve(t, func(w http.ResponseWriter, r *http.Request) { _, _ = w.Write([]byte(r.RequestURI)) })
-	for _, exact := range []string{"/mp3?filepath=%2Fcache%2F1001.mp3.uc%21&decode=true", "/a%2fb/../%41(1)!'*;x=[1]//c?", "/?a=b+c|d"} {
-		checkReadsAll(t, mustOpen(t, s.URL+exact, brisk).Body, []byte(exact))
+	for _, exact := range []string{
+		"/mp3?filepath=%2Fcache%2F1001.mp3.uc%21&decode=true",
+		"/a%2fb/../%41(1)!'*;x=[1]//c?", "/?a=b+c|d",
+	} {
+		checkReadsAll(t, mustOpen(t, s.URL+exact, testTimeouts).Body, []byte(exact))
 	}
 	for given, want := range map[string]string{
-		"/a b.mp3?c d": "/a%20b.mp3?c%20d", "/é\xff?é": "/%C3%A9%FF?%C3%A9", "/100%.mp3?%z#%": "/100%25.mp3?%25z", "/a%2Fb c|": "/a%2Fb%20c%7C",
+		"/a b.mp3?c d": "/a%20b.mp3?c%20d", "/é\xff?é": "/%C3%A9%FF?%C3%A9",
+		"/100%.mp3?%z#%": "/100%25.mp3?%25z", "/a%2Fb c|": "/a%2Fb%20c%7C",
 	} {
-		checkReadsAll(t, mustOpen(t, s.URL+given, brisk).Body, []byte(want))
+		checkReadsAll(t, mustOpen(t, s.URL+given, testTimeouts).Body, []byte(want))
 	}
 }
 
@@ -42,7 +46,11 @@ func TestPasswordsStayWithTheirServer(t *testing.T) {
 		_, _ = w.Write([]byte(user + ":" + password))
 	}
 	other := serve(t, echo)
-	for want, s := range map[string]*server{"me:p@ss 1%é": serve(t, redirect("/there"), echo), ":": serve(t, redirect(other.URL))} {
-		checkReadsAll(t, mustOpen(t, strings.Replace(s.URL, "//", "//me:p@ss 1%é@", 1), brisk).Body, []byte(want))
+	for want, s := range map[string]*server{
+		"me:p@ss 1%é": serve(t, redirect("/there"), echo),
+		":":           serve(t, redirect(other.URL)),
+	} {
+		checkReadsAll(t, mustOpen(t, strings.Replace(s.URL, "//", "//me:p@ss 1%é@", 1), testTimeouts).Body,
+			[]byte(want))
 	}
 }

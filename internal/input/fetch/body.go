@@ -11,55 +11,56 @@ import (
 )
 
 const (
-	// shortSeek is how far reading on is cheaper than a new request.
+	// A forward seek of up to shortSeek bytes reads and discards, which is cheaper than a new request.
 	shortSeek = 128 << 10
-	// openingSize is how much of a resource is kept, to peek at and to know it again when it is fetched anew.
-	openingSize = 16 << 10
+	// headSize is how much of a resource's start is kept, for Peek and to verify that a new request gives the
+	// same content.
+	headSize = 16 << 10
 )
 
 var errChanged = errors.New("the file changed on the server")
 
-// body reads a resource over as many connections as it takes.
+// body reads a resource, and reconnects when a connection breaks.
 type body struct {
-	ctx     context.Context
-	cancel  context.CancelCauseFunc
-	client  *client
-	asked   place
-	found   place // after redirects
-	version version
-	ranges  bool
-	radio   bool
+	ctx       context.Context
+	cancel    context.CancelCauseFunc
+	client    *client
+	requested location // as the caller gave it
+	final     location // after redirects
+	version   version
+	ranges    bool
+	radio     bool
 
-	offset  int64       // of the next byte to be read
-	conn    *connection // nil when there is none; it may be at another offset
-	opening []byte
-	ended   error // what ended a stream without a length, which is never asked for again
+	offset int64       // of the next byte to be read
+	conn   *connection // nil when there is none; it may be at another offset
+	head   []byte      // the first bytes, up to headSize
+	ended  error       // the error that ended a stream of unknown length; every later Read repeats it
 }
 
 func (b *body) Read(p []byte) (int, error) {
 	switch {
 	case b.ctx.Err() != nil:
 		return 0, context.Cause(b.ctx)
-	case b.offset < int64(len(b.opening)):
-		n := copy(p, b.opening[b.offset:])
+	case b.offset < int64(len(b.head)):
+		n := copy(p, b.head[b.offset:])
 		b.offset += int64(n)
 		return n, nil
 	case b.ended != nil:
 		return 0, b.ended
-	case !b.finite():
-		n, err := b.readEndless(p)
+	case !b.hasLength():
+		n, err := b.readUnsized(p)
 		b.ended = err
 		return n, err
 	case b.offset >= b.version.size:
-		b.hangUp()
+		b.disconnect()
 		return 0, io.EOF
 	}
-	return b.persist(p[:min(int64(len(p)), b.version.size-b.offset)])
+	return b.readWithRetries(p[:min(int64(len(p)), b.version.size-b.offset)])
 }
 
-// peek gives the first n bytes, or all that there are, and leaves them to be read.
+// peek returns the first n bytes, or as many as there are, and leaves them to be read.
 func (b *body) peek(n int) ([]byte, error) {
-	head := make([]byte, min(n, openingSize))
+	head := make([]byte, min(n, headSize))
 	n, err := io.ReadFull(b, head)
 	b.offset = 0
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
@@ -68,59 +69,61 @@ func (b *body) peek(n int) ([]byte, error) {
 	return head[:n], err
 }
 
-// persist reads through broken connections.
-func (b *body) persist(p []byte) (int, error) {
+// readWithRetries reads once, and retries with backoff while the error is one that may pass.
+func (b *body) readWithRetries(p []byte) (int, error) {
 	for failures := 0; b.ctx.Err() == nil; failures++ {
-		n, err := b.readOnce(p, b.client.patience.stall)
+		n, err := b.readOnce(p, b.client.timeouts.stall)
 		switch {
 		case n > 0 || err == nil:
 			return n, nil
 		case errors.Is(err, io.EOF):
 			return 0, io.EOF
-		case !mayPass(err) || failures == b.client.patience.retries:
+		case !retryable(err) || failures == b.client.timeouts.retries:
 			return 0, b.failure(err)
 		}
-		b.client.patience.wait(b.ctx, failures)
+		b.client.timeouts.wait(b.ctx, failures)
 	}
 	return 0, context.Cause(b.ctx)
 }
 
-// Close leaves the connection to the context, so that it is safe during a Read.
+// Close cancels the context, which closes the connection. So it is safe during a Read.
 func (b *body) Close() error {
 	b.cancel(fs.ErrClosed)
 	return nil
 }
 
-func (b *body) finite() bool { return b.version.size >= 0 }
+// hasLength reports whether the resource's size is known.
+func (b *body) hasLength() bool { return b.version.size >= 0 }
 
-// readEndless resumes a stream without a length only if a second request gives the same bytes, as a
-// transcoder's does and a live input's does not. A station is left to Rejoin.
-func (b *body) readEndless(p []byte) (int, error) {
-	stall := b.client.patience.longStall
+// readUnsized reads a stream of unknown length. After a break it resumes only if a second request gives the
+// same bytes, as a transcoder's does and a live input's does not. Radio is left to Station.Reconnect.
+func (b *body) readUnsized(p []byte) (int, error) {
+	stall := b.client.timeouts.longStall
 	if b.radio {
-		stall = b.client.patience.stall
+		stall = b.client.timeouts.stall
 	}
-	n, broke := b.readOnce(p, stall)
-	if broke == nil || errors.Is(broke, io.EOF) {
-		return n, broke
+	n, breakErr := b.readOnce(p, stall)
+	if breakErr == nil || errors.Is(breakErr, io.EOF) {
+		return n, breakErr
 	}
 	if b.radio {
-		return n, b.failure(broke)
+		return n, b.failure(breakErr)
 	}
 	if n > 0 {
 		return n, nil
 	}
-	n, err := b.persist(p)
+	n, err := b.readWithRetries(p)
 	if err != nil && !errors.Is(err, io.EOF) && b.ctx.Err() == nil {
-		err = b.failure(broke) // the break says more than why it could not be mended
+		err = b.failure(breakErr) // the first error says more than why resuming failed
 	}
 	return n, err
 }
 
-// readOnce connects if it must, and hangs up on a failure. It gives io.EOF only without a length.
+// readOnce connects if necessary, reads, and disconnects after an error. It returns io.EOF only for a resource
+// of unknown length.
 func (b *body) readOnce(p []byte, stall time.Duration) (n int, err error) {
 	if b.conn != nil && (b.offset < b.conn.offset || b.offset-b.conn.offset > shortSeek) {
-		b.hangUp()
+		b.disconnect()
 	}
 	if b.conn == nil {
 		err = b.reconnect()
@@ -131,38 +134,41 @@ func (b *body) readOnce(p []byte, stall time.Duration) (n int, err error) {
 	if err == nil {
 		n, err = b.conn.read(p, stall)
 	}
-	if b.offset == int64(len(b.opening)) {
-		b.opening = append(b.opening, p[:min(n, openingSize-len(b.opening))]...)
+	if b.offset == int64(len(b.head)) {
+		b.head = append(b.head, p[:min(n, headSize-len(b.head))]...)
 	}
 	b.offset += int64(n)
 	if errors.Is(err, io.EOF) {
-		if !b.finite() {
-			return n, io.EOF // the connection stays, to say so again
+		if !b.hasLength() {
+			return n, io.EOF // keep the connection, so that it repeats the EOF
 		}
-		err = errHungUp // or it sends its ranges in pieces
+		err = errHungUp // or the server limits the size of a range; either way, ask for the rest
 	}
 	if err != nil {
-		b.hangUp()
+		b.disconnect()
 	}
 	return n, err
 }
 
-// catchUp discards what the connection has before the offset.
+// catchUp discards the connection's bytes before b.offset, and checks them against b.head.
 func (b *body) catchUp() error {
 	var scratch []byte
 	var began time.Time
 	for b.conn.offset < b.offset {
 		if scratch == nil {
-			scratch, began = make([]byte, 32<<10), time.Now()
+			scratch = make([]byte, 32<<10)
+			began = time.Now()
 		}
 		from := b.conn.offset
-		n, err := b.conn.read(scratch[:min(int64(len(scratch)), b.offset-from)], b.client.patience.stall)
-		known := b.opening[min(from, int64(len(b.opening))):]
+		n, err := b.conn.read(scratch[:min(int64(len(scratch)), b.offset-from)], b.client.timeouts.stall)
+		known := b.head[min(from, int64(len(b.head))):]
 		if overlap := min(n, len(known)); !bytes.Equal(scratch[:overlap], known[:overlap]) {
 			return errChanged
 		}
-		// A live input that opens with silence looks the same, but comes no faster than it plays.
-		if !b.finite() && b.conn.offset < b.offset && (errors.Is(err, io.EOF) || time.Since(began) > b.client.patience.catchUp) {
+		// A live input that starts with silence passes that comparison. Its sign is that it comes no faster than it
+		// plays.
+		stillBehind := !b.hasLength() && b.conn.offset < b.offset
+		if stillBehind && (errors.Is(err, io.EOF) || time.Since(began) > b.client.timeouts.catchUp) {
 			return errChanged
 		}
 		if err != nil {
@@ -172,7 +178,7 @@ func (b *body) catchUp() error {
 	return nil
 }
 
-func (b *body) hangUp() {
+func (b *body) disconnect() {
 	if b.conn != nil {
 		b.conn.close()
 		b.conn = nil
@@ -180,5 +186,5 @@ func (b *body) hangUp() {
 }
 
 func (b *body) failure(err error) error {
-	return fmt.Errorf("fetching from %s: %w", b.asked.url.Host, err)
+	return fmt.Errorf("fetching from %s: %w", b.requested.url.Host, err)
 }

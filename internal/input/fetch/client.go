@@ -22,26 +22,31 @@ const (
 
 var errNoAnswer = errors.New("the server did not answer in time")
 
-// client belongs to one URL, and all the requests that reading it takes.
+// client makes all the requests for one URL.
 type client struct {
-	patience patience
-	check    func(Scope, netip.AddrPort) error
-	reachOf  func(server netip.AddrPort) Scope
-	tls      *tls.Config // nil for the system's roots
-	title    atomic.Pointer[string]
+	timeouts timeouts
+	check    func(Scope, netip.AddrPort) error // Scope.check, except in tests
+	scopeOf  func(server netip.AddrPort) Scope // ScopeOf, except in tests
+	tls      *tls.Config                       // nil for the system's roots
+	title    atomic.Pointer[string]            // the latest ICY stream title
 }
 
-// place is a URL with the reach of whoever named it.
-type place struct {
+// location is a URL with the scope of whoever named it.
+type location struct {
 	url   *url.URL
-	reach Scope
+	scope Scope
 }
 
-func newClient(patience patience) *client {
-	return &client{patience: patience, check: Scope.check, reachOf: func(server netip.AddrPort) Scope { return ScopeOf(server.Addr()) }}
+func newClient(timeouts timeouts) *client {
+	return &client{
+		timeouts: timeouts,
+		check:    Scope.check,
+		scopeOf:  func(server netip.AddrPort) Scope { return ScopeOf(server.Addr()) },
+	}
 }
 
-func (c *client) get(ctx context.Context, target place, header http.Header) (conn *connection, err error) {
+// get makes a GET request, follows redirects, and returns the response ready to be read.
+func (c *client) get(ctx context.Context, target location, header http.Header) (conn *connection, err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer func() {
 		if err != nil {
@@ -53,51 +58,57 @@ func (c *client) get(ctx context.Context, target place, header http.Header) (con
 	header.Set("Accept-Encoding", "identity")
 	header["Icy-MetaData"] = []string{"1"} // old servers know only this spelling
 
-	timer := time.AfterFunc(c.patience.header, func() { cancel(errNoAnswer) })
-	response, found, onward, err := c.follow(ctx, target, header)
+	timer := time.AfterFunc(c.timeouts.header, func() { cancel(errNoAnswer) })
+	response, final, nextScope, err := c.follow(ctx, target, header)
 	timer.Stop()
 	if err != nil {
 		return nil, plainRequestError(ctx, err)
 	}
-	context.AfterFunc(ctx, func() { _ = response.Body.Close() })
-	answer, err := parseAnswer(response)
+	context.AfterFunc(ctx, func() { _ = response.Body.Close() }) // nothing is lost if this fails
+	info, err := parseResponse(response)
 	if err != nil {
 		return nil, err
 	}
-	conn = &connection{answer: answer, found: found, onward: onward, ctx: ctx, cancel: cancel, body: response.Body}
-	if n := answer.icy.interval; n > 0 {
-		conn.body = &icyReader{stream: response.Body, interval: n, left: n, onTitle: func(title string) { c.title.Store(&title) }}
+	conn = &connection{
+		responseInfo: info, final: final, nextScope: nextScope, ctx: ctx, cancel: cancel, body: response.Body,
+	}
+	if n := info.icy.interval; n > 0 {
+		onTitle := func(title string) { c.title.Store(&title) }
+		conn.body = &icyReader{stream: response.Body, interval: n, left: n, onTitle: onTitle}
 	}
 	return conn, nil
 }
 
-// follow does the redirects itself, as each may narrow the reach and may need repair.
-func (c *client) follow(ctx context.Context, target place, header http.Header) (_ *http.Response, found place, onward Scope, _ error) {
+// follow makes a request and follows its redirects. That is not left to net/http, as each redirect may narrow
+// the scope, and its Location may need the lenient Parse.
+func (c *client) follow(
+	ctx context.Context, target location, header http.Header,
+) (_ *http.Response, final location, nextScope Scope, _ error) {
 	for range maxRedirects + 1 {
-		response, onward, err := c.roundTrip(ctx, target, header)
+		response, nextScope, err := c.roundTrip(ctx, target, header)
 		if err != nil {
 			return nil, target, RemoteOnly, err
 		}
-		location := response.Header.Get("Location")
-		if response.StatusCode/100 != 3 || location == "" {
-			return response, target, onward, nil
+		redirect := response.Header.Get("Location")
+		if response.StatusCode/100 != 3 || redirect == "" {
+			return response, target, nextScope, nil
 		}
 		response.Body.Close()
-		next, err := Resolve(target.url, location)
+		next, err := Resolve(target.url, redirect)
 		if err != nil {
 			return nil, target, RemoteOnly, err
 		}
-		target = place{next, onward}
+		target = location{next, nextScope}
 	}
 	return nil, target, RemoteOnly, fmt.Errorf("more than %d redirects", maxRedirects)
 }
 
-// roundTrip also gives the reach of any URL that the response names.
-func (c *client) roundTrip(ctx context.Context, target place, header http.Header) (*http.Response, Scope, error) {
-	onward := RemoteOnly
+// roundTrip makes one request. It also returns the scope for any URL that the response names.
+func (c *client) roundTrip(ctx context.Context, target location, header http.Header) (*http.Response, Scope, error) {
+	nextScope := RemoteOnly
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(got httptrace.GotConnInfo) {
-		if server, ok := got.Conn.RemoteAddr().(*net.TCPAddr); ok && target.reach == Anywhere {
-			onward = c.reachOf(server.AddrPort())
+		if server, ok := got.Conn.RemoteAddr().(*net.TCPAddr); ok && target.scope == Anywhere {
+			nextScope = c.scopeOf(server.AddrPort())
 		}
 	}})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target.url.String(), nil)
@@ -109,15 +120,16 @@ func (c *client) roundTrip(ctx context.Context, target place, header http.Header
 		password, _ := user.Password()
 		request.SetBasicAuth(user.Username(), password)
 	}
-	response, err := c.transport(target.reach).RoundTrip(request)
-	return response, onward, err
+	response, err := c.transport(target.scope).RoundTrip(request)
+	return response, nextScope, err
 }
 
+// plainRequestError reduces a failed request's error to the cause that a user needs.
 func plainRequestError(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	if dial, ok := errors.AsType[*net.OpError](err); ok && errors.Is(err, errOutOfReach) {
+	if dial, ok := errors.AsType[*net.OpError](err); ok && errors.Is(err, errOutOfScope) {
 		return dial.Err
 	}
 	if errors.Is(err, io.EOF) {

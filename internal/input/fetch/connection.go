@@ -14,15 +14,16 @@ var (
 
 // connection is one response that is being read.
 type connection struct {
-	answer
-	found  place // after redirects
-	onward Scope // of the URLs that the body names
-	ctx    context.Context
-	cancel context.CancelCauseFunc
-	body   io.Reader
+	responseInfo
+	final     location // after redirects
+	nextScope Scope    // for the URLs that the body names
+	ctx       context.Context
+	cancel    context.CancelCauseFunc
+	body      io.Reader
 }
 
-// read counts a stall only while it waits, so a reader may pause for as long as it likes.
+// read fails with errStalled if no byte comes within stall. The timer runs only during the call, so the caller
+// may pause between reads for any time.
 func (c *connection) read(p []byte, stall time.Duration) (int, error) {
 	timer := time.AfterFunc(stall, func() { c.cancel(errStalled) })
 	n, err := c.body.Read(p)

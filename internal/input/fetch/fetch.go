@@ -1,5 +1,6 @@
-// Package fetch reads a URL as if it were a file: it seeks where the server allows, and outlasts
-// broken connections.
+// Package fetch is the HTTP client for audio. It reads a URL like a file: it seeks with range requests, and
+// resumes after a broken connection. It also speaks ICY (SHOUTcast and Icecast), and keeps a URL from another
+// host away from this host's private addresses (see Scope).
 package fetch
 
 import (
@@ -14,12 +15,12 @@ import (
 
 // Resource is an open URL.
 type Resource struct {
-	// Body is also an io.Seeker exactly when the server does ranges and gives a length. One goroutine
-	// at a time may read and seek, and any may close it.
+	// Body is also an io.Seeker exactly when the server honours ranges and gives a length. One goroutine at a
+	// time may read and seek, and any may close it.
 	Body io.ReadCloser
 	MIME string   // the Content-Type as it was sent, with any parameters
 	URL  *url.URL // after redirects
-	// Scope is that of any URL in the body: Outside once anything has come from another host.
+	// Scope applies to any URL in the body. It is RemoteOnly once any response has come from another host.
 	Scope Scope
 	// Title is set if the server speaks ICY. It gives the current title, or else the station's name.
 	Title func() string
@@ -30,16 +31,16 @@ type Resource struct {
 	body *body
 }
 
-// Peek gives up to 16 KiB from the start of the Body, before any of it has been read.
+// Peek returns the first n bytes of the Body, at most 16 KiB. Call it before reading the Body.
 func (r *Resource) Peek(n int) ([]byte, error) { return r.body.peek(n) }
 
-// Open gets an http or https URL, and never any other. The context lasts for the whole of the
-// reading: cancelling it unblocks reads.
-func Open(ctx context.Context, rawURL string, reach Scope) (*Resource, error) {
-	return newClient(defaultPatience).open(ctx, rawURL, reach)
+// Open requests an http or https URL, and refuses any other scheme. ctx must last as long as the Body is read:
+// cancelling it unblocks reads.
+func Open(ctx context.Context, rawURL string, scope Scope) (*Resource, error) {
+	return newClient(defaultTimeouts).open(ctx, rawURL, scope)
 }
 
-func (c *client) open(ctx context.Context, rawURL string, reach Scope) (*Resource, error) {
+func (c *client) open(ctx context.Context, rawURL string, scope Scope) (*Resource, error) {
 	target, err := Parse(rawURL)
 	if err != nil {
 		return nil, err
@@ -47,10 +48,10 @@ func (c *client) open(ctx context.Context, rawURL string, reach Scope) (*Resourc
 	if err := checkURL(target); err != nil {
 		return nil, err
 	}
-	return c.openAt(ctx, place{target, reach})
+	return c.openAt(ctx, location{target, scope})
 }
 
-func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
+func (c *client) openAt(ctx context.Context, target location) (*Resource, error) {
 	reading, cancel := context.WithCancelCause(ctx)
 	conn, err := c.getFirst(reading, target)
 	if err != nil {
@@ -58,11 +59,11 @@ func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
 		return nil, fmt.Errorf("fetching from %s: %w", target.url.Host, err)
 	}
 	b := &body{
-		ctx: reading, cancel: cancel, client: c, asked: target, found: conn.found,
+		ctx: reading, cancel: cancel, client: c, requested: target, final: conn.final,
 		version: conn.version, ranges: conn.ranges, radio: conn.radio, conn: conn,
 	}
-	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.found.url), Scope: conn.onward, ctx: ctx, body: b}
-	if b.ranges && b.finite() {
+	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.final.url), Scope: conn.nextScope, ctx: ctx, body: b}
+	if b.ranges && b.hasLength() {
 		resource.Body = seekableBody{b}
 	}
 	if icy := conn.icy; icy.present {
@@ -74,13 +75,14 @@ func (c *client) openAt(ctx context.Context, target place) (*Resource, error) {
 		}
 	}
 	if b.radio {
-		resource.Station = &Station{ctx: ctx, client: c, asked: target, joined: time.Now()}
+		resource.Station = &Station{ctx: ctx, client: c, requested: target, connectedAt: time.Now()}
 	}
 	return resource, nil
 }
 
-// getFirst asks for a range, as only the answer to that shows for sure that the server does ranges.
-func (c *client) getFirst(ctx context.Context, target place) (*connection, error) {
+// getFirst makes the first request. It asks for a range, as only the response to that shows for sure whether
+// the server honours ranges.
+func (c *client) getFirst(ctx context.Context, target location) (*connection, error) {
 	conn, err := c.get(ctx, target, rangeFrom(0, ""))
 	// Live streams and empty files may refuse any range.
 	if status, ok := errors.AsType[statusError](err); ok && status.mayRefuseRange() {

@@ -40,7 +40,7 @@ func TestHTTPS(t *testing.T) {
 	_, err := Open(t.Context(), s.URL, Anywhere)
 	checkError(t, err, "certificate")
 
-	c := newClient(brisk)
+	c := newClient(testTimeouts)
 	c.tls = s.Client().Transport.(*http.Transport).TLSClientConfig
 	_, err = c.open(t.Context(), s.URL, RemoteOnly)
 	checkError(t, err, "loopback")
@@ -55,7 +55,7 @@ func TestHTTPS(t *testing.T) {
 func TestPeekCostsNoRequest(t *testing.T) {
 	for _, handler := range []http.HandlerFunc{withRanges("a"), withoutLength} {
 		s := serve(t, handler)
-		resource := mustOpen(t, s.URL, brisk)
+		resource := mustOpen(t, s.URL, testTimeouts)
 		for _, n := range []int{10, 9000} {
 			if head, err := resource.Peek(n); !bytes.Equal(head, content[:n]) {
 				t.Errorf("got %d bytes and %v, want the first %d", len(head), err, n)
@@ -78,7 +78,7 @@ func TestOnlyRangesWithALengthSeek(t *testing.T) {
 		"refuses ranges": {serve(t, status(http.StatusNotAcceptable), withoutLength), content, false},
 		"empty":          {serve(t, status(http.StatusRequestedRangeNotSatisfiable), withoutRanges(nil)), nil, false},
 	} {
-		body := mustOpen(t, c.server.URL, brisk).Body
+		body := mustOpen(t, c.server.URL, testTimeouts).Body
 		if _, seeks := body.(io.Seeker); seeks != c.seeks {
 			t.Errorf("%s: seeks is %v", name, seeks)
 		}
@@ -100,19 +100,20 @@ func TestOpenNamesTheCause(t *testing.T) {
 		serve(t, gzipped).URL:                                 "compressed",
 	} {
 		_, err := Open(t.Context(), url, Anywhere)
-		if checkError(t, err, want); err != nil && strings.Contains(err.Error(), "secret") {
+		checkError(t, err, want)
+		if err != nil && strings.Contains(err.Error(), "secret") {
 			t.Errorf("the error repeats the URL: %v", err)
 		}
 	}
-	hasty := brisk
-	hasty.header = 20 * time.Millisecond
-	_, err := newClient(hasty).open(t.Context(), serve(t, silent).URL, Anywhere)
+	short := testTimeouts
+	short.header = 20 * time.Millisecond
+	_, err := newClient(short).open(t.Context(), serve(t, silent).URL, Anywhere)
 	checkError(t, err, "did not answer")
 }
 
 func TestSeekMakesRequestsOnlyWhenItMust(t *testing.T) {
 	s := serve(t, withRanges("a"))
-	body := mustOpen(t, s.URL, brisk).Body.(io.ReadSeeker)
+	body := mustOpen(t, s.URL, testTimeouts).Body.(io.ReadSeeker)
 	if size, err := body.Seek(0, io.SeekEnd); size != int64(len(content)) || err != nil {
 		t.Fatalf("the size is %d, %v", size, err)
 	}
@@ -122,11 +123,13 @@ func TestSeekMakesRequestsOnlyWhenItMust(t *testing.T) {
 		want     int64
 		requests int32
 	}{
-		{0, io.SeekStart, 0, 1}, {50_000, io.SeekCurrent, 50_100, 1}, {-1000, io.SeekEnd, 599_000, 2}, {7, io.SeekStart, 7, 3},
+		{0, io.SeekStart, 0, 1}, {50_000, io.SeekCurrent, 50_100, 1}, {-1000, io.SeekEnd, 599_000, 2},
+		{7, io.SeekStart, 7, 3},
 	} {
 		at, err := body.Seek(step.offset, step.whence)
 		got := make([]byte, 100)
-		if _, readErr := io.ReadFull(body, got); at != step.want || !bytes.Equal(got, content[step.want:][:100]) {
+		_, readErr := io.ReadFull(body, got)
+		if at != step.want || !bytes.Equal(got, content[step.want:][:100]) {
 			t.Errorf("%v: wrong bytes at %d: %v, %v", step, at, err, readErr)
 		}
 		s.checkRequests(t, step.requests)

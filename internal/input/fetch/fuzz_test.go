@@ -19,7 +19,8 @@ import (
 func FuzzICY(f *testing.F) {
 	f.Add([]byte("some sound"), []byte("StreamTitle='It's \xe9\x1b';StreamUrl='';"), uint8(3))
 	f.Fuzz(func(t *testing.T, sound, metadata []byte, gap uint8) {
-		interval, sixteens := int(gap)+1, min((len(metadata)+15)/16, 255)
+		interval := int(gap) + 1
+		sixteens := min((len(metadata)+15)/16, 255)
 		block := append([]byte{byte(sixteens)}, make([]byte, 16*sixteens)...)
 		copy(block[1:], metadata)
 		sound = sound[:min(len(sound), 4*interval)]
@@ -42,7 +43,7 @@ type cannedConn struct {
 
 func (c cannedConn) Read(p []byte) (int, error) { return c.reader.Read(p) }
 
-func FuzzAnswer(f *testing.F) {
+func FuzzResponse(f *testing.F) {
 	f.Add("ICY 200 OK\r\nicy-name: R\xe4dio\r\nicy-metaint: 4\r\n\r\n")
 	f.Add("HTTP/1.1 206 x\r\nContent-Range: bytes 5-9/10\r\nContent-Length: 5\r\nETag: \"a\"\r\n\r\n")
 	f.Add("HTTP/1.1 200 x\r\nAccept-Ranges: bytes\r\nContent-Encoding: \xc2\x9b\r\n\r\n")
@@ -52,13 +53,14 @@ func FuzzAnswer(f *testing.F) {
 			return
 		}
 		defer response.Body.Close()
-		a, err := parseAnswer(response)
+		a, err := parseResponse(response)
 		if err != nil {
 			fuzztest.CheckPlain(t, err.Error())
 			return
 		}
 		fuzztest.CheckPlain(t, a.icy.name)
-		if a.offset < 0 || a.icy.interval < 0 || a.version.size >= 0 && a.offset > a.version.size || a.icy.interval > 0 && a.ranges {
+		if a.offset < 0 || a.icy.interval < 0 || a.version.size >= 0 && a.offset > a.version.size ||
+			a.icy.interval > 0 && a.ranges {
 			t.Errorf("got %+v", a)
 		}
 	})
@@ -66,7 +68,10 @@ func FuzzAnswer(f *testing.F) {
 
 // FuzzURL only parses: nothing is dialled.
 func FuzzURL(f *testing.F) {
-	for _, seed := range []string{"http://u:p w@music.example:80/a b%zz?q=é#f", "//other.example/x", "../x", "HTTP://[2001:db8::1]/", "file:///x"} {
+	for _, seed := range []string{
+		"http://u:p w@music.example:80/a b%zz?q=é#f", "//other.example/x", "../x",
+		"HTTP://[2001:db8::1]/", "file:///x",
+	} {
 		f.Add(seed)
 	}
 	base := &url.URL{Scheme: "http", Host: "list.example", User: url.UserPassword("me", "\x00secret"), Path: "/a/b.m3u"}

@@ -19,9 +19,9 @@ var content = func() []byte {
 	return data
 }()
 
-var brisk = patience{
+var testTimeouts = timeouts{
 	connect: 5 * time.Second, header: 5 * time.Second, stall: 5 * time.Second, longStall: 5 * time.Second,
-	backOff: time.Millisecond, retries: 3, catchUp: 5 * time.Second, rejoins: 3, steady: time.Hour,
+	backoff: time.Millisecond, retries: 3, catchUp: 5 * time.Second, reconnects: 3, steady: time.Hour,
 }
 
 type server struct {
@@ -86,7 +86,7 @@ func (w *limitedWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// after sends so many bytes of a response, and leaves the rest to another handler.
+// after sends the first size bytes of one handler's response, and then runs another handler.
 func after(size int, first, then http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		first(&limitedWriter{w, size}, r)
@@ -95,7 +95,7 @@ func after(size int, first, then http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
-func mustOpen(t *testing.T, url string, p patience) *Resource {
+func mustOpen(t *testing.T, url string, p timeouts) *Resource {
 	t.Helper()
 	resource, err := newClient(p).open(t.Context(), url, Anywhere)
 	if err != nil {

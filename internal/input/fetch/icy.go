@@ -14,7 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-// icyConn turns SHOUTcast's "ICY 200 OK" into a status line that net/http takes.
+// icyConn rewrites SHOUTcast's "ICY 200 OK" into a status line that net/http accepts.
 type icyConn struct {
 	net.Conn
 	reader io.Reader
@@ -33,14 +33,14 @@ func (c *icyConn) Read(p []byte) (int, error) {
 			if err != nil {
 				return 0, err
 			}
-			// The added field marks it as a station even if it sends no other.
+			// The added header marks the server as a station even if it sends no other ICY header.
 			c.reader = io.MultiReader(strings.NewReader("HTTP/1.0"+string(status[len("ICY"):])+"Icy-Status: 1\r\n"), buffered)
 		}
 	}
 	return c.reader.Read(p)
 }
 
-// icyHeader is what a station says of itself.
+// icyHeader holds a response's Icy-* headers.
 type icyHeader struct {
 	present  bool
 	name     string
@@ -58,12 +58,12 @@ func parseICYHeader(header http.Header) icyHeader {
 	return icy
 }
 
-// icyReader takes the metadata out of a stream. A read never crosses a block, so that a title
+// icyReader removes the ICY metadata blocks from a stream. A read never crosses a block, so that a title
 // changes only when the audio before it has been read.
 type icyReader struct {
 	stream   io.Reader
 	interval int
-	left     int // before the next block
+	left     int // bytes of audio before the next block
 	onTitle  func(string)
 }
 
@@ -79,7 +79,8 @@ func (r *icyReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// streamTitle ends at the quote before the next field or the end, as quotes inside are not escaped.
+// streamTitle matches up to the quote before the next field or the end, as quotes inside a title are not
+// escaped.
 var streamTitle = regexp.MustCompile(`(?is)StreamTitle='(.*?)(?:';\s*\w+=|';?\s*$|$)`)
 
 func (r *icyReader) readBlock() error {

@@ -5,17 +5,20 @@ import (
 	"net/http"
 )
 
-// reconnect gets a connection at the offset or before it.
+// reconnect opens a new connection at or before b.offset, and checks that the resource has not changed.
 func (b *body) reconnect() error {
-	conn, err := b.request(b.found)
-	// Where a redirect led may have been a link that expires.
-	if status, ok := errors.AsType[statusError](err); ok && !status.mayPass() && b.found.url.String() != b.asked.url.String() {
-		conn, err = b.request(b.asked)
+	conn, err := b.request(b.final)
+	// The target of a redirect may be a link that expires, so on a refusal start again from the original URL.
+	status, refused := errors.AsType[statusError](err)
+	redirected := b.final.url.String() != b.requested.url.String()
+	if refused && !status.retryable() && redirected {
+		conn, err = b.request(b.requested)
 	}
 	if err != nil {
 		return err
 	}
-	b.conn, b.found = conn, conn.found
+	b.conn = conn
+	b.final = conn.final
 	switch {
 	case b.version.contradicts(conn.version):
 		return errChanged
@@ -27,17 +30,17 @@ func (b *body) reconnect() error {
 	return nil
 }
 
-func (b *body) request(target place) (*connection, error) {
+func (b *body) request(target location) (*connection, error) {
 	if b.ranges {
 		return b.client.get(b.ctx, target, rangeFrom(b.offset, b.version.validator()))
 	}
 	return b.client.get(b.ctx, target, http.Header{})
 }
 
-// mayPass reports whether trying again could help.
-func mayPass(err error) bool {
+// retryable reports whether trying again could help.
+func retryable(err error) bool {
 	if status, ok := errors.AsType[statusError](err); ok {
-		return status.mayPass()
+		return status.retryable()
 	}
-	return !errors.Is(err, errChanged) && !errors.Is(err, errWrongRange) && !errors.Is(err, errOutOfReach)
+	return !errors.Is(err, errChanged) && !errors.Is(err, errWrongRange) && !errors.Is(err, errOutOfScope)
 }

@@ -5,10 +5,10 @@ import (
 	"io"
 )
 
-// seekableBody is a body whose server does ranges.
+// seekableBody is a body whose server honours ranges.
 type seekableBody struct{ *body }
 
-// Seek only notes the place. The next Read makes a request if it needs one.
+// Seek only records the offset. The next Read makes a request if it needs one.
 func (b seekableBody) Seek(offset int64, whence int) (int64, error) {
 	switch whence {
 	case io.SeekStart:

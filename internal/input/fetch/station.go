@@ -9,45 +9,50 @@ import (
 
 var errOffAir = errors.New("the station is off the air")
 
-// Station gets a radio stream back. It gives a new resource rather than splice bytes, as the stream
-// starts again with its headers and between frames, which only a new decoder can take.
+// Station reconnects to an internet radio stream. Each connection is a new Resource, and is not spliced onto
+// the last: the stream starts again with its headers, or in mid-frame, which needs a new decoder.
 type Station struct {
-	ctx      context.Context
-	client   *client
-	asked    place
-	joined   time.Time
-	failures int  // since the station last played steadily
-	plain    bool // it does not speak ICY
+	ctx         context.Context
+	client      *client
+	requested   location
+	connectedAt time.Time
+	failures    int  // since the station last played steadily
+	plain       bool // the server does not speak ICY; see AsStation
 }
 
-// AsStation treats a resource without a length as radio, whose Body ends with its connection. It
-// gives nil for any other, and is to be called before the Body is read.
+// AsStation treats a resource of unknown length as radio, whose Body ends with its connection. It returns nil
+// for a resource with a length. Call it before reading the Body.
 func (r *Resource) AsStation() *Station {
-	if b := r.body; r.Station == nil && !b.finite() {
-		b.radio, r.Station = true, &Station{ctx: r.ctx, client: b.client, asked: b.asked, joined: time.Now(), plain: true}
+	b := r.body
+	if r.Station == nil && !b.hasLength() {
+		b.radio = true
+		r.Station = &Station{ctx: r.ctx, client: b.client, requested: b.requested, connectedAt: time.Now(), plain: true}
 	}
 	return r.Station
 }
 
-// Reconnect connects again after the stream has ended for a cause, which is in the error if it gives up.
+// Reconnect connects again, with backoff, after the stream has ended with cause. If it gives up, its error
+// names the latest cause.
 func (s *Station) Reconnect(cause error) (*Resource, error) {
-	patience := s.client.patience
-	if time.Since(s.joined) > patience.steady {
+	timeouts := s.client.timeouts
+	if time.Since(s.connectedAt) > timeouts.steady {
 		s.failures = 0
 	}
-	for s.failures < patience.rejoins && !errors.Is(cause, errOutOfReach) {
-		patience.wait(s.ctx, s.failures)
+	for s.failures < timeouts.reconnects && !errors.Is(cause, errOutOfScope) {
+		timeouts.wait(s.ctx, s.failures)
 		s.failures++
 		if s.ctx.Err() != nil {
 			return nil, context.Cause(s.ctx)
 		}
-		// Any refusal may pass: Icecast answers 404 while its own source is away.
-		resource, err := s.client.openAt(s.ctx, s.asked)
+		// Retry after any status: Icecast answers 404 while its own source is away.
+		resource, err := s.client.openAt(s.ctx, s.requested)
 		if err == nil && (resource.Station != nil || s.plain && resource.AsStation() != nil) {
-			s.joined, resource.Station = time.Now(), s
+			s.connectedAt = time.Now()
+			resource.Station = s
 			return resource, nil
 		}
-		if cause = err; err == nil {
+		cause = err
+		if err == nil {
 			resource.Body.Close()
 			cause = errOffAir
 		}

@@ -42,7 +42,7 @@ func TestTitlesFollowTheAudio(t *testing.T) {
 	for _, step := range steps {
 		stream += block(step.metadata) + "abcd"
 	}
-	resource := mustOpen(t, serve(t, shoutcast(stream)).URL, brisk)
+	resource := mustOpen(t, serve(t, shoutcast(stream)).URL, testTimeouts)
 	checkReadsAll(t, io.LimitReader(resource.Body, 4), []byte("0000"))
 	for _, step := range steps {
 		checkReadsAll(t, iotest.OneByteReader(io.LimitReader(resource.Body, 4)), []byte("abcd"))
@@ -52,22 +52,24 @@ func TestTitlesFollowTheAudio(t *testing.T) {
 	}
 }
 
-func TestRejoinOutlastsAnOutageButIsBounded(t *testing.T) {
-	s := serve(t, shoutcast("abcd"+block("StreamTitle='A';")), status(http.StatusNotFound), withoutRanges(content), shoutcast("efgh"))
-	resource := mustOpen(t, s.URL, brisk)
+func TestReconnectOutlastsAnOutageButIsBounded(t *testing.T) {
+	s := serve(t, shoutcast("abcd"+block("StreamTitle='A';")), status(http.StatusNotFound),
+		withoutRanges(content), shoutcast("efgh"))
+	resource := mustOpen(t, s.URL, testTimeouts)
 	checkReadsAll(t, resource.Body, []byte("abcd"))
 	resource, err := resource.Station.Reconnect(errHungUp)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if checkReadsAll(t, resource.Body, []byte("efgh")); resource.Title() != "A" {
+	checkReadsAll(t, resource.Body, []byte("efgh"))
+	if resource.Title() != "A" {
 		t.Errorf("the title is %q", resource.Title())
 	}
 	_, err = resource.Station.Reconnect(errHungUp)
 	checkError(t, err, "lost the station")
 	s.checkRequests(t, 4)
 
-	resource.Station.joined = time.Now().Add(-2 * brisk.steady)
+	resource.Station.connectedAt = time.Now().Add(-2 * testTimeouts.steady)
 	if _, err = resource.Station.Reconnect(errHungUp); err != nil {
 		t.Errorf("after steady play: %v", err)
 	}
@@ -75,21 +77,22 @@ func TestRejoinOutlastsAnOutageButIsBounded(t *testing.T) {
 
 func TestWhatIsAStation(t *testing.T) {
 	named := func(mime string, handler http.HandlerFunc) *Resource {
-		hasty := brisk
-		hasty.stall = 50 * time.Millisecond
+		short := testTimeouts
+		short.stall = 50 * time.Millisecond
 		return mustOpen(t, serve(t, func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Icy-Name", "FM")
 			w.Header().Set("Content-Type", mime)
 			handler(w, r)
-		}).URL, hasty)
+		}).URL, short)
 	}
 	if named("audio/mpeg", withRanges("a")).Station != nil || named("audio/x-mpegurl", withoutLength).Station != nil ||
-		mustOpen(t, serve(t, withoutLength).URL, brisk).Station != nil {
+		mustOpen(t, serve(t, withoutLength).URL, testTimeouts).Station != nil {
 		t.Error("a file, a list or a plain stream was taken for a station")
 	}
 	stalling := named("audio/mpeg", after(10, withoutLength, silent))
 	_, err := io.ReadAll(stalling.Body)
-	if checkError(t, err, "stopped sending"); stalling.Station == nil {
+	checkError(t, err, "stopped sending")
+	if stalling.Station == nil {
 		t.Error("a station was not known")
 	}
 }

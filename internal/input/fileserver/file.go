@@ -14,7 +14,7 @@ var (
 	errSpecial = errors.New("a device or socket cannot be played: name a file, a folder or a URL")
 )
 
-// file serves the file at a path, with ranges.
+// file is an http.Handler that serves the file at a path, with ranges.
 type file string
 
 func (path file) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -26,12 +26,13 @@ func (path file) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		w.WriteHeader(http.StatusNotFound)
 	default:
 		defer content.Close()
-		w.Header()["Content-Type"] = nil // the content decides
+		w.Header()["Content-Type"] = nil // send no type: the source sniffs the content
 		http.ServeContent(w, r, "", info.ModTime(), content)
 	}
 }
 
-// openRegular looks first, as merely opening a pipe or a device can block or set something off.
+// openRegular opens a regular file. It calls Stat first, as merely opening a pipe or a device can block or
+// have side effects.
 func openRegular(path string) (*os.File, fs.FileInfo, error) {
 	info, err := os.Stat(path)
 	if err == nil {
@@ -40,7 +41,8 @@ func openRegular(path string) (*os.File, fs.FileInfo, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	content, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // it may have been swapped since
+	// O_NONBLOCK, in case the path has become a pipe since the Stat.
+	content, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	return content, info, err
 }
 
@@ -54,13 +56,14 @@ func checkRegular(mode fs.FileMode) error {
 	return nil
 }
 
+// readHead returns the first size bytes of a regular file, or all of a shorter one.
 func readHead(path string, size int64) ([]byte, error) {
 	content, info, err := openRegular(path)
 	if err != nil {
 		return nil, err
 	}
 	defer content.Close()
-	// The kernel's own files claim to be empty, and some would block.
+	// Read no more than the stated size: files in /proc claim to be empty, and reading some would block.
 	head := make([]byte, min(size, info.Size()))
 	n, err := io.ReadFull(content, head)
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {

@@ -15,19 +15,19 @@ import (
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// maxPath keeps a line of junk from being searched for piece by piece.
+// maxPath bounds a playlist entry, so that a long line of junk is not searched for component by component.
 const maxPath = 4096
 
-// finder finds the files of a list that may have been written on another system. It keeps each
-// folder's names, by their folded form.
+// finder locates the files of a playlist that may have been written on another system. It caches directory
+// listings: folder, then folded name (see fold), to real name.
 type finder map[string]map[string]string
 
-// find gives the path that a location in a list means, or nothing. The list is in one of folders.
+// find returns the path that a playlist entry refers to, or "". The entry may be relative to any of folders.
 func (f finder) find(folders []string, location string) string {
 	if len(location) > maxPath {
 		return ""
 	}
-	// Some players escape even plain paths, and some do not escape even URLs.
+	// Some players percent-encode even plain paths, and some do not encode even URLs.
 	spellings := []string{location, unescape(location)}
 	if playlist.Scheme(location) == "file" {
 		path := pathInFileURL(location)
@@ -43,6 +43,7 @@ func (f finder) find(folders []string, location string) string {
 	return ""
 }
 
+// findFrom looks for one spelling of a path, relative to one folder. It returns "" if there is no such file.
 func (f finder) findFrom(folder, path string) string {
 	exact := path
 	if !filepath.IsAbs(path) {
@@ -60,18 +61,21 @@ func (f finder) findFrom(folder, path string) string {
 	if rooted {
 		found = f.descend(string(filepath.Separator), names)
 	}
-	// The music has moved, with its list: the longest tail is the surest match.
+	// The music may have moved together with its playlist. Try ever shorter tails of the path below the
+	// folder, as the longest is the surest match.
 	for ; found == "" && len(names) > 0; names = names[1:] {
 		found = f.descend(folder, names)
 	}
 	return found
 }
 
-// descend follows names whatever their case or Unicode form, and prefers an exact one.
+// descend follows names down from path, ignoring case and Unicode normalisation unless there is an exact
+// match. It returns "" if a name is missing.
 func (f finder) descend(path string, names []string) string {
 	for _, name := range names {
 		if !exists(filepath.Join(path, name)) {
-			if name = f.namesIn(path)[fold(name)]; name == "" {
+			name = f.namesIn(path)[fold(name)]
+			if name == "" {
 				return ""
 			}
 		}
@@ -91,6 +95,7 @@ func (f finder) namesIn(folder string) map[string]string {
 	return f[folder]
 }
 
+// fold returns a form of a name that is the same whatever its case, normalisation or character set.
 func fold(name string) string {
 	return cases.Fold().String(norm.NFD.String(strings.TrimSpace(charset.DecodeLine([]byte(name)))))
 }
@@ -100,8 +105,8 @@ var (
 	percentCode  = regexp.MustCompile(`%[0-9A-Fa-f]{2}`)
 )
 
-// pathInFileURL keeps "?" and "#", which in such a URL can only be part of a name. Another host's
-// file comes out as //host/path. Escapes are left in.
+// pathInFileURL returns the path of a file: URL, still percent-encoded. It keeps "?" and "#", which in such a
+// URL can only be part of a name. Another host's file comes out as //host/path.
 func pathInFileURL(address string) string {
 	path := localFileURL.ReplaceAllString(address, "$1$2")
 	if rest, rooted := strings.CutPrefix(path, "/"); rooted && playlist.IsWindowsAbsolute(rest) {
@@ -110,7 +115,7 @@ func pathInFileURL(address string) string {
 	return path
 }
 
-// unescape leaves a stray "%" as it is.
+// unescape decodes percent-encoding, and leaves a stray "%" as it is.
 func unescape(path string) string {
 	return percentCode.ReplaceAllStringFunc(path, func(code string) string {
 		text, _ := url.PathUnescape(code) // the pattern lets only valid ones through

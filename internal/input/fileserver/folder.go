@@ -15,6 +15,7 @@ var (
 	errNoAudio     = errors.New("there is no audio in this folder or below it; to play a playlist, name the list itself")
 )
 
+// addFolder adds the audio in a folder and below it, or reports that there is none.
 func (g *gatherer) addFolder(path string) {
 	before := len(g.items) + len(g.problems)
 	empty := g.walk(path, map[string]bool{})
@@ -27,7 +28,8 @@ func (g *gatherer) addFolder(path string) {
 	}
 }
 
-// walk visits each folder once, however many links lead to it.
+// walk adds a folder's entries in natural order. seen makes it read each folder once, however many links lead
+// to it.
 func (g *gatherer) walk(folder string, seen map[string]bool) (empty bool) {
 	resolved, err := filepath.EvalSymlinks(folder)
 	if err == nil {
@@ -47,14 +49,15 @@ func (g *gatherer) walk(folder string, seen map[string]bool) (empty bool) {
 	natural.NewOrder().SortEntries(entries)
 	for _, entry := range entries {
 		if !natural.Hidden(entry.Name()) && !g.full() {
-			g.visit(filepath.Join(resolved, entry.Name()), entry.Type(), seen)
+			g.addEntry(filepath.Join(resolved, entry.Name()), entry.Type(), seen)
 		}
 	}
 	return len(entries) == 0
 }
 
-// visit opens only the files whose names leave a doubt, which keeps a large folder quick.
-func (g *gatherer) visit(path string, mode fs.FileMode, seen map[string]bool) {
+// addEntry adds one entry of a folder. It opens a file only if its extension is not that of audio, which keeps
+// a large folder quick.
+func (g *gatherer) addEntry(path string, mode fs.FileMode, seen map[string]bool) {
 	var err error
 	if mode&fs.ModeSymlink != 0 {
 		var info fs.FileInfo
@@ -75,6 +78,8 @@ func (g *gatherer) visit(path string, mode fs.FileMode, seen map[string]bool) {
 	case claimsAudio:
 		g.addFile(path, "")
 	case err == nil:
+		// A file that is unreadable and has no audio extension is most likely not music, so it earns no
+		// warning.
 		if head, _ := readHead(path, sniffSize); isAudio(path, head) {
 			g.addFile(path, "")
 		}

@@ -17,7 +17,7 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-// maxItems is what a source's queue holds.
+// maxItems is the capacity of a source's queue.
 const maxItems = playlist.MaxEntries
 
 var (
@@ -30,14 +30,15 @@ var (
 type gatherer struct {
 	items    []Item
 	problems []error
-	overflow bool
-	lists    []fs.FileInfo // being read, outermost first
+	overflow bool          // there were more than maxItems
+	lists    []fs.FileInfo // the playlists being read, outermost first
 	finder   finder
 	raw      capture.Raw
 }
 
-// Gather turns a command's arguments into items. What cannot be used goes to skipped, unless nothing can.
-// raw is the format of a pipe that has no header.
+// Gather turns a command's arguments into items, expanding folders and playlists. It calls skipped for each
+// thing that cannot be played. If nothing can, it returns the last such problem as its error. raw is the
+// format of a pipe that has no header.
 func Gather(arguments []string, raw capture.Raw, skipped func(error)) ([]Item, error) {
 	g := gatherer{finder: finder{}, raw: raw}
 	for _, argument := range arguments {
@@ -50,7 +51,8 @@ func Gather(arguments []string, raw capture.Raw, skipped func(error)) ([]Item, e
 	if len(g.items) > 0 {
 		fatal = nil
 	} else if last := len(g.problems) - 1; last >= 0 {
-		fatal, g.problems = g.problems[last], g.problems[:last]
+		fatal = g.problems[last]
+		g.problems = g.problems[:last]
 	}
 	for _, err := range g.problems {
 		skipped(err)
@@ -91,7 +93,8 @@ func (g *gatherer) addURL(url, title string) {
 	}
 }
 
-// addPath is for what someone has named, so a file is queued even if it does not look like audio.
+// addPath adds a path that the user or a playlist has named. So a file is queued even if it does not look like
+// audio.
 func (g *gatherer) addPath(path, title string) {
 	info, err := os.Stat(path)
 	if err == nil && info.IsDir() {
@@ -106,7 +109,7 @@ func (g *gatherer) addPath(path, title string) {
 	case err != nil:
 		g.skip(path, err)
 	case playlist.Recognise(head) || playlist.HasListExtension(path) && !isAudio(path, head):
-		g.addList(path, info)
+		g.addPlaylist(path, info)
 	default:
 		g.addFile(path, title)
 	}
@@ -124,9 +127,11 @@ func (g *gatherer) add(item Item) {
 	}
 }
 
-// full also counts problems, as lists that name each other many times over would never finish.
+// full reports whether gathering should stop. Problems count too, as playlists that name each other many times
+// over would otherwise never finish.
 func (g *gatherer) full() bool { return g.overflow || len(g.problems) > maxItems }
 
+// skip records why name cannot be played.
 func (g *gatherer) skip(name string, cause error) {
 	if wrapper, ok := errors.AsType[*fs.PathError](cause); ok {
 		cause = wrapper.Err

@@ -38,7 +38,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// checkGather compares what the items serve, and a part of each problem.
+// checkGather checks what the gathered items serve, and that each problem contains the wanted text.
 func checkGather(t *testing.T, arguments, want []string, wantProblems ...string) []Item {
 	t.Helper()
 	var got, problems []string
@@ -86,10 +86,12 @@ func TestListsFindTheirFiles(t *testing.T) {
 	const song, decomposed = "music/Album/Café 100% #1.flac", "music/Bjo\u0308rk.flac"
 	for entry, want := range map[string]string{
 		"Album/Café 100% #1.flac": song, `.\Album\Café 100% #1.flac`: song, "$ROOT/" + song: song,
-		`..\MUSIC\album\CAFÉ 100% #1.FLAC`: song, "Album/Cafe\u0301 100% #1.flac": song, "Björk.flac": decomposed, "Bj\xf6rk.flac": decomposed,
+		`..\MUSIC\album\CAFÉ 100% #1.FLAC`: song, "Album/Cafe\u0301 100% #1.flac": song,
+		"Björk.flac": decomposed, "Bj\xf6rk.flac": decomposed,
 		"Album/Caf%C3%A9%20100%25%20%231.flac": song, "file://$ROOT/music/Album/Caf%C3%A9%20100%25%20%231.flac": song,
 		"file://localhost$ROOT/" + song: song, "file:///D:/Old/Album/Caf%E9 100% #1.flac": song,
-		`C:\Users\Me\Album\1.flac`: "music/Album/1.flac", `\\nas\share\1.flac`: "music/1.flac", "/gone/Album/1.flac": "music/Album/1.flac",
+		`C:\Users\Me\Album\1.flac`: "music/Album/1.flac", `\\nas\share\1.flac`: "music/1.flac",
+		"/gone/Album/1.flac":      "music/Album/1.flac",
 		"https://radio.example/a": "https://radio.example/a",
 	} {
 		inFolder(t, song, decomposed, "music/1.flac", "music/Album/1.flac", "music/list=#EXTM3U\r\n"+entry)
@@ -101,7 +103,8 @@ func TestListsNestWithoutLooping(t *testing.T) {
 	inFolder(t, "a.mp3", "more/b.mp3", "more/inner.pls=[playlist]\nFile1=b.mp3\nFile2=../outer.m3u",
 		"outer.m3u=#EXTINF:1,First\na.mp3\nlost/a.mp3\nmore/inner.pls\nmore\nrtsp://radio.example\na.mp3")
 	items := checkGather(t, []string{"outer.m3u"}, []string{"a.mp3", "more/b.mp3", "more/b.mp3", "a.mp3"},
-		"lost/a.mp3: no such file; correct it in outer.m3u", "outer.m3u: the playlist leads back", "only http and https")
+		"lost/a.mp3: no such file; correct it in outer.m3u", "outer.m3u: the playlist leads back",
+		"only http and https")
 	if items[0].Title != "First" || items[3].Title != "a.mp3" {
 		t.Errorf("got %v", items)
 	}
@@ -123,4 +126,21 @@ func TestNothingToPlayIsNamedWithItsCause(t *testing.T) {
 		"void: the folder is empty", "art: there is no audio", "none.m3u: the playlist is empty", "HLS",
 		"lost.mp3: no such file", "no host")
 	checkGather(t, nil, nil, "nothing to play")
+}
+
+func TestMPEGAudioIsKnownByItsHeader(t *testing.T) {
+	for head, want := range map[string]bool{
+		"\xff\xfb\x90\x64\x00\x00": true,  // layer III
+		"\xff\xfd\x90\x64\x00\x00": true,  // layer II
+		"\xff\xfb\x00\x64\x00\x00": true,  // free format
+		"\x00\x00\xff\xfb\x90\x64": true,  // after padding
+		"\xff\xf1\x58\x40\x01\xbf": true,  // ADTS
+		"\xff\xfb\xf0\x64\x00\x00": false, // a forbidden bit rate
+		"\xff\xfb\x9c\x64\x00\x00": false, // a reserved sample rate
+		"\xff\xf1\x01":             false,
+	} {
+		if got := isAudio("file", []byte(head)); got != want {
+			t.Errorf("%x gives %v", head, got)
+		}
+	}
 }

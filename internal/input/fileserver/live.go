@@ -42,9 +42,10 @@ func (g *gatherer) addCapture(argument string) {
 	}
 }
 
+// CloseCaptures closes the pipes and capture devices among items.
 func CloseCaptures(items []Item) {
 	for _, item := range items {
-		if input, tapped := item.Handler.(*capture.Input); tapped {
+		if input, isCapture := item.Handler.(*capture.Input); isCapture {
 			input.Close()
 		}
 	}

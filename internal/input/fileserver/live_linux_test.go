@@ -8,11 +8,12 @@ import (
 	"github.com/driftless/driftless/internal/input/capture"
 )
 
-func TestLiveInputsAreTapped(t *testing.T) {
+func TestLiveInputsAreCaptured(t *testing.T) {
 	inFolder(t, "a.mp3", "list.m3u=alsa:default\n-")
 	must(t, syscall.Mkfifo("pipe", 0o600))
 	var problems []string
-	items, err := Gather([]string{"pipe", "alsa:no-such-card", "a.mp3", "list.m3u"}, capture.Raw{}, func(err error) { problems = append(problems, err.Error()) })
+	items, err := Gather([]string{"pipe", "alsa:no-such-card", "a.mp3", "list.m3u"}, capture.Raw{},
+		func(err error) { problems = append(problems, err.Error()) })
 	must(t, err)
 	defer CloseCaptures(items)
 	if len(items) != 2 || len(problems) != 3 {

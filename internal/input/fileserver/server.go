@@ -1,8 +1,12 @@
-// Package fileserver serves a command's own files to the source, so that no network call names a path.
+// Package fileserver is the HTTP server through which a command, such as driftless play, gives its local
+// files, pipes and capture devices to the source. The source gets URLs, so no network request ever names a
+// path. Gather turns the command's arguments into items, and a Server serves them.
 package fileserver
 
 import (
 	"crypto/rand"
+	"errors"
+	"log/slog"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -23,15 +27,15 @@ type Item struct {
 	URL     string
 }
 
-// Live reports whether the item is a pipe, a capture, or says where to listen.
+// Live reports whether the item is a pipe, a capture device, a udp:// or rtp:// address, or an SDP file.
 func (i Item) Live() bool {
 	return i.IsCapture() || broadcast.SeemsLive(i.URL, i.Title)
 }
 
 // IsCapture reports whether the item is a pipe or a capture device that this process reads.
 func (i Item) IsCapture() bool {
-	_, tapped := i.Handler.(*capture.Input)
-	return tapped
+	_, isCapture := i.Handler.(*capture.Input)
+	return isCapture
 }
 
 // Server serves each item under a URL that cannot be guessed.
@@ -53,7 +57,11 @@ func Listen(addr netip.Addr) (*Server, error) {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+s.prefix.Path+"/{number}", s.serve)
 	s.http = http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}
-	go func() { _ = s.http.Serve(listener) }() // ends when it is closed
+	go func() {
+		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			slog.Warn("cannot serve the files to the source", "error", err)
+		}
+	}()
 	return s, nil
 }
 
@@ -67,7 +75,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	item.ServeHTTP(w, r)
 }
 
-// Add gives the URL at which the source can fetch an item.
+// Add starts serving an item, and returns the URL at which the source can fetch it.
 func (s *Server) Add(item Item) string {
 	if item.Handler == nil {
 		return item.URL

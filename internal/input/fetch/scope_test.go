@@ -7,8 +7,8 @@ import (
 	"testing"
 )
 
-// These addresses are only judged, never dialled.
-func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
+// These addresses are only checked, never dialled.
+func TestRemoteOnlyChecksEveryFormOfAddress(t *testing.T) {
 	for allowed, addrs := range map[bool]string{
 		true: "192.168.1.5 10.0.0.1 192.0.2.1 ::ffff:192.168.1.5 2001:db8::1 fd00::1 64:ff9b::192.0.2.1",
 		false: `127.0.0.1 127.9.9.9 0.0.0.0 0.1.2.3 169.254.7.7 224.0.0.1 255.255.255.255 :: ::1 ::1%lo fe80::1
@@ -18,7 +18,7 @@ func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
 		for addr := range strings.FieldsSeq(addrs) {
 			target := netip.AddrPortFrom(netip.MustParseAddr(addr), 80)
 			if err := RemoteOnly.check(target); (err == nil) != allowed {
-				t.Errorf("Outside says %v for %s", err, addr)
+				t.Errorf("RemoteOnly says %v for %s", err, addr)
 			}
 			if err := Anywhere.check(target); err != nil {
 				t.Errorf("Anywhere says %v for %s", err, addr)
@@ -27,10 +27,11 @@ func TestOutsideJudgesEveryFormOfAddress(t *testing.T) {
 	}
 }
 
-func TestOutsideNeverReachesLoopback(t *testing.T) {
+func TestRemoteOnlyNeverReachesLoopback(t *testing.T) {
 	s := serve(t, withRanges("a"))
 	for _, host := range []string{"127.0.0.1", "localhost", "[::ffff:127.0.0.1]"} {
-		if _, err := Open(t.Context(), strings.Replace(s.URL, "127.0.0.1", host, 1), RemoteOnly); !errors.Is(err, errOutOfReach) {
+		_, err := Open(t.Context(), strings.Replace(s.URL, "127.0.0.1", host, 1), RemoteOnly)
+		if !errors.Is(err, errOutOfScope) {
 			t.Errorf("%s gave %v", host, err)
 		}
 	}
@@ -39,25 +40,25 @@ func TestOutsideNeverReachesLoopback(t *testing.T) {
 
 // treatingAsRemote makes one loopback server count as another host.
 func treatingAsRemote(remote *server) *client {
-	c := newClient(brisk)
+	c := newClient(testTimeouts)
 	is := func(addr netip.AddrPort) bool { return addr.String() == remote.Listener.Addr().String() }
-	c.check = func(reach Scope, target netip.AddrPort) error {
+	c.check = func(scope Scope, target netip.AddrPort) error {
 		if is(target) {
 			return nil
 		}
-		return reach.check(target)
+		return scope.check(target)
 	}
-	c.reachOf = func(server netip.AddrPort) Scope {
+	c.scopeOf = func(server netip.AddrPort) Scope {
 		return map[bool]Scope{true: RemoteOnly, false: Anywhere}[is(server)]
 	}
 	return c
 }
 
-func TestARedirectFromAnotherHostIsOutside(t *testing.T) {
+func TestARedirectFromAnotherHostIsRemoteOnly(t *testing.T) {
 	private := serve(t, withRanges("a"))
 	remote := serve(t, redirect(private.URL))
-	for _, reach := range []Scope{RemoteOnly, Anywhere} {
-		if _, err := treatingAsRemote(remote).open(t.Context(), remote.URL, reach); !errors.Is(err, errOutOfReach) {
+	for _, scope := range []Scope{RemoteOnly, Anywhere} {
+		if _, err := treatingAsRemote(remote).open(t.Context(), remote.URL, scope); !errors.Is(err, errOutOfScope) {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -65,28 +66,30 @@ func TestARedirectFromAnotherHostIsOutside(t *testing.T) {
 	private.checkRequests(t, 0)
 }
 
-func TestABodyFromAnotherHostIsOutside(t *testing.T) {
+func TestABodyFromAnotherHostIsRemoteOnly(t *testing.T) {
 	remote := serve(t, withRanges("a"))
 	for url, want := range map[string]Scope{
-		remote.URL: RemoteOnly, serve(t, redirect(remote.URL)).URL: RemoteOnly, serve(t, redirect("/b"), withRanges("a")).URL: Anywhere,
+		remote.URL: RemoteOnly, serve(t, redirect(remote.URL)).URL: RemoteOnly,
+		serve(t, redirect("/b"), withRanges("a")).URL: Anywhere,
 	} {
 		resource, err := treatingAsRemote(remote).open(t.Context(), url, Anywhere)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if resource.Body.Close(); resource.Scope != want {
-			t.Errorf("%s has the reach %d, want %d", url, resource.Scope, want)
+		resource.Body.Close()
+		if resource.Scope != want {
+			t.Errorf("%s has the scope %d, want %d", url, resource.Scope, want)
 		}
 	}
 }
 
-func TestReachOf(t *testing.T) {
+func TestScopeOf(t *testing.T) {
 	for addr, want := range map[netip.Addr]Scope{
 		netip.MustParseAddr("127.0.0.1"): Anywhere, netip.IPv6Loopback(): Anywhere,
 		netip.MustParseAddr("203.0.113.77"): RemoteOnly, {}: RemoteOnly,
 	} {
 		if got := ScopeOf(addr); got != want {
-			t.Errorf("%s has the reach %d, want %d", addr, got, want)
+			t.Errorf("%s has the scope %d, want %d", addr, got, want)
 		}
 	}
 }

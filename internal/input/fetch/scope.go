@@ -8,7 +8,7 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// Scope says where a URL may lead.
+// Scope says which addresses a URL may lead to. It guards against server-side request forgery.
 type Scope int
 
 const (
@@ -19,7 +19,7 @@ const (
 	Anywhere
 )
 
-var errOutOfReach = errors.New("a URL from another host may not lead to a loopback or link-local address")
+var errOutOfScope = errors.New("a URL from another host may not lead to a loopback or link-local address")
 
 var (
 	thisNetwork    = netip.MustParsePrefix("0.0.0.0/8")
@@ -29,7 +29,7 @@ var (
 	sixToFour      = netip.MustParsePrefix("2002::/16")
 )
 
-// ScopeOf is the reach of a URL that requester asked for.
+// ScopeOf returns the scope of a URL that requester asked for.
 func ScopeOf(requester netip.Addr) Scope {
 	if lan.IsThisHost(requester) {
 		return Anywhere
@@ -37,14 +37,14 @@ func ScopeOf(requester netip.Addr) Scope {
 	return RemoteOnly
 }
 
-// check says why an address may not be dialled.
-func (r Scope) check(target netip.AddrPort) error {
-	if r == Anywhere {
+// check returns an error if the scope forbids dialling target.
+func (s Scope) check(target netip.AddrPort) error {
+	if s == Anywhere {
 		return nil
 	}
 	addr := innerAddr(target.Addr())
 	if !addr.IsGlobalUnicast() || thisNetwork.Contains(addr) {
-		return fmt.Errorf("%w: %s", errOutOfReach, target.Addr())
+		return fmt.Errorf("%w: %s", errOutOfScope, target.Addr())
 	}
 	return nil
 }

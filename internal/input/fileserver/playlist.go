@@ -13,7 +13,8 @@ import (
 
 var errListLoop = errors.New("the playlist leads back to itself, and is played only once")
 
-func (g *gatherer) addList(path string, info fs.FileInfo) {
+// addPlaylist adds the entries of a playlist file.
+func (g *gatherer) addPlaylist(path string, info fs.FileInfo) {
 	if slices.ContainsFunc(g.lists, func(outer fs.FileInfo) bool { return os.SameFile(outer, info) }) {
 		g.skip(path, errListLoop)
 		return
@@ -49,7 +50,8 @@ func readList(path string) ([]playlist.Entry, error) {
 	return playlist.Read(content)
 }
 
-// foldersOf gives where a list really is, and where it seems to be if a link led to it.
+// foldersOf returns the folder that a playlist is really in and, if a symbolic link led to it, the link's
+// folder.
 func foldersOf(list string) []string {
 	folders := []string{filepath.Dir(list)}
 	if resolved, err := filepath.EvalSymlinks(list); err == nil {

@@ -9,67 +9,74 @@ import (
 	"strings"
 )
 
-// endlessSize is where the lengths start that stations make up for players that insist on one.
-const endlessSize = 1e9
+// A Content-Length of fakeLength or more is one that a station made up, for players that insist on a length.
+const fakeLength = 1e9
 
 var errWrongRange = errors.New("the server sent a range that was not asked for")
 
-// answer is what the header of a good response says.
-type answer struct {
+// responseInfo is what the header of a successful response says.
+type responseInfo struct {
 	icy     icyHeader
-	radio   bool
+	radio   bool // the body is an internet radio stream
 	mime    string
 	version version
-	ranges  bool
+	ranges  bool  // the server honours range requests
 	offset  int64 // of the body's next byte in the resource
 }
 
-// version tells one state of a resource from another.
+// version identifies one state of a resource, so that a change between two requests is noticed.
 type version struct {
 	size         int64  // negative if not known
 	etag         string // only a strong one (RFC 9110, 13.1.5)
 	lastModified string
 }
 
+// validator returns the value for an If-Range header.
 func (v version) validator() string { return cmp.Or(v.etag, v.lastModified) }
 
-// contradicts ignores dates, as some media servers give the time of the request.
+// contradicts reports whether two versions are certainly different. It ignores Last-Modified, as some media
+// servers give the time of the request there.
 func (v version) contradicts(other version) bool {
-	return (v.size >= 0 && other.size >= 0 && v.size != other.size) || (v.etag != "" && other.etag != "" && v.etag != other.etag)
+	sizeDiffers := v.size >= 0 && other.size >= 0 && v.size != other.size
+	etagDiffers := v.etag != "" && other.etag != "" && v.etag != other.etag
+	return sizeDiffers || etagDiffers
 }
 
-func parseAnswer(response *http.Response) (answer, error) {
+func parseResponse(response *http.Response) (responseInfo, error) {
 	header := response.Header
-	a := answer{
+	info := responseInfo{
 		icy:     parseICYHeader(header),
 		mime:    header.Get("Content-Type"),
 		version: version{size: response.ContentLength, lastModified: header.Get("Last-Modified")},
 	}
 	if etag := header.Get("ETag"); !strings.HasPrefix(etag, "W/") {
-		a.version.etag = etag
+		info.version.etag = etag
 	}
 	switch response.StatusCode {
 	case http.StatusOK:
-		// A server may answer a range from zero with the whole.
-		a.ranges = strings.EqualFold(header.Get("Accept-Ranges"), "bytes")
+		// A server that honours ranges may still answer "bytes=0-" with 200 and the whole resource.
+		info.ranges = strings.EqualFold(header.Get("Accept-Ranges"), "bytes")
 	case http.StatusPartialContent:
-		if a.offset, a.version.size, a.ranges = parseContentRange(header.Get("Content-Range")); !a.ranges {
-			return a, errWrongRange
+		info.offset, info.version.size, info.ranges = parseContentRange(header.Get("Content-Range"))
+		if !info.ranges {
+			return info, errWrongRange
 		}
 	default:
-		return a, statusError(response.StatusCode)
+		return info, statusError(response.StatusCode)
 	}
 	if coding := header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
-		return a, fmt.Errorf("the server compressed its answer with %.20q, unasked", coding)
+		return info, fmt.Errorf("the server compressed its answer with %.20q, unasked", coding)
 	}
-	a.radio = a.icy.present && (a.version.size < 0 || a.version.size >= endlessSize) && !isDocument(a.mime)
-	if a.radio || a.icy.interval > 0 {
-		a.version.size, a.ranges = -1, false // the server's offsets are not those of the audio
+	info.radio = info.icy.present && (info.version.size < 0 || info.version.size >= fakeLength) &&
+		!isDocument(info.mime)
+	if info.radio || info.icy.interval > 0 {
+		info.version.size, info.ranges = -1, false // the server's offsets are not those of the audio
 	}
-	return a, nil
+	return info, nil
 }
 
-// isDocument tells a station's lists and pages from its stream.
+// isDocument reports whether a media type is that of a playlist or a web page. A station sends ICY headers
+// with those too.
 func isDocument(mime string) bool {
 	mime = strings.ToLower(mime)
 	return strings.Contains(mime, "mpegurl") || strings.Contains(mime, "scpls") || strings.Contains(mime, "html")
@@ -90,17 +97,20 @@ func parseContentRange(text string) (first, size int64, ok bool) {
 	return first, size, err == nil && first <= size
 }
 
-// statusError is a refusal. Its text is ours, as the server's own could hold anything.
+// statusError is an HTTP status other than success. Its text is ours, as the server's reason phrase could hold
+// anything.
 type statusError int
 
 func (s statusError) Error() string {
 	return strings.TrimSpace(fmt.Sprintf("the server answered %d %s", int(s), http.StatusText(int(s))))
 }
 
-func (s statusError) mayPass() bool {
+// retryable reports whether the same request might succeed later.
+func (s statusError) retryable() bool {
 	return s >= http.StatusInternalServerError || s == http.StatusRequestTimeout || s == http.StatusTooManyRequests
 }
 
+// mayRefuseRange reports whether the status may be an objection to the Range header alone.
 func (s statusError) mayRefuseRange() bool {
 	return s == http.StatusRequestedRangeNotSatisfiable || s == http.StatusNotAcceptable ||
 		s == http.StatusBadRequest || s == http.StatusNotImplemented

@@ -1,0 +1,39 @@
+package fetch
+
+import (
+	"context"
+	"time"
+)
+
+// maxDoublings caps the backoff at 32 times its first value.
+const maxDoublings = 5
+
+// timeouts holds the time limits and retry counts. Tests shorten them.
+type timeouts struct {
+	connect    time.Duration
+	header     time.Duration // from the start of a request, through any redirects
+	stall      time.Duration // without a byte, before reconnecting
+	longStall  time.Duration // the same for a stream of unknown length, which may not be resumable
+	catchUp    time.Duration // for a new request for such a stream to get back to where it broke
+	backoff    time.Duration // before the second retry; it doubles
+	retries    int           // the most retries in a row that bring no byte
+	reconnects int           // the most reconnections to a station in a row
+	steady     time.Duration // how long a station must play for its failures to be forgotten
+}
+
+var defaultTimeouts = timeouts{
+	connect: 5 * time.Second, header: 15 * time.Second, stall: 8 * time.Second, longStall: time.Minute,
+	catchUp: 30 * time.Second, backoff: 250 * time.Millisecond, retries: 7, reconnects: 12, steady: 15 * time.Second,
+}
+
+// wait sleeps for the backoff after a number of failures. The first retry goes at once, as a server that has
+// only dropped an idle connection is healthy.
+func (t timeouts) wait(ctx context.Context, failures int) {
+	if failures == 0 {
+		return
+	}
+	select {
+	case <-time.After(t.backoff << min(failures-1, maxDoublings)):
+	case <-ctx.Done():
+	}
+}
