@@ -1,5 +1,11 @@
-// Package broadcast receives a live MPEG transport stream, and delivers one programme of it: its
-// clock, the sound of one track, and what a television needs. It also receives plain RTP, as SDP describes it.
+// Package broadcast receives live MPEG transport streams and RTP audio, and delivers them to a live.Sink.
+//
+// A transport stream comes over UDP or RTP (ListenTS), or from an HTTP body (ReadTS). The demuxer selects one
+// programme, and delivers its clock, one audio track and, for a television, its video. SMPTE 302M is decoded
+// here, and the other codecs (see codecs.go) by ffmpeg.
+//
+// RTP audio, such as AES67, is described by an SDP file (ParseSDP, ListenRTP). Senders that share a clock are
+// mixed.
 package broadcast
 
 import (
@@ -21,7 +27,7 @@ const (
 	readSize = 32 << 10
 )
 
-// Options are those of any input.
+// Options configure a receiver.
 type Options struct {
 	Selection
 	Now     func() clock.Ref
@@ -35,13 +41,14 @@ func Recognise(head []byte) bool {
 	return mpegts.HoldsPackets(head[:min(len(head), SniffSize)], sniffPackets)
 }
 
-// ReadTS takes the stream from a body until it ends. It neither closes nor reopens the body, whose
-// reads must end when the receiver's context does.
+// ReadTS returns a receiver that reads a transport stream from body until it ends. It neither closes nor
+// reopens body, whose reads must end when the receiver's context does.
 func ReadTS(body io.Reader, o Options) live.Receiver {
 	return func(ctx context.Context, sink live.Sink) error {
 		d := newDemuxer(ctx, sink, o.Selection, true)
 		defer d.close()
-		for buffer := make([]byte, readSize); ; {
+		buffer := make([]byte, readSize)
+		for {
 			n, err := body.Read(buffer)
 			if failure := d.write(buffer[:n], o.Now()); failure != nil {
 				return failure
@@ -50,7 +57,7 @@ func ReadTS(body io.Reader, o Options) live.Receiver {
 			case errors.Is(err, io.EOF):
 				return d.end()
 			case err != nil:
-				_ = d.end() // what has come is still played, and the read's error is the cause of any other
+				_ = d.end() // play what has come; any error here only follows from the read error
 				return err
 			}
 		}

@@ -5,55 +5,57 @@ import (
 	"github.com/driftless/driftless/internal/codec/mpegts"
 )
 
-// frameHeaderSize is enough of any frame to tell its size.
+// frameHeaderSize is how many bytes of a frame give its size, in every codec.
 const frameHeaderSize = 6
 
-// codec is a compressed format. Only the sizes of its frames are read here: what they hold is
-// learnt from the decoder, as no header tells of HE-AAC's doubled rate or its parametric stereo.
+// codec is a compressed audio format. Only the sizes of its frames are parsed here. The audio format comes
+// from the decoder, as no header shows HE-AAC's doubled rate or its parametric stereo.
 type codec struct {
 	decoder string // ffmpeg's name
-	// measure gives no size if header is not one.
-	measure func(header []byte) (size int, role frameRole)
+	// frameSize returns a size of zero if header is not a valid frame header.
+	frameSize func(header []byte) (size int, role frameRole)
 }
 
+// frameRole tells the kinds of E-AC-3 frame apart. Other codecs have only main frames.
 type frameRole int
 
 const (
 	mainFrame      frameRole = iota
-	dependentFrame           // more channels for the frame before
-	otherFrame               // of another service
+	dependentFrame           // more channels for the preceding frame
+	otherFrame               // an independent substream that carries another service
 )
 
-// ffmpeg's MP3 decoder takes every layer, and its E-AC-3 decoder takes AC-3 too, so the frames
-// need not be what the PMT says.
+// codecs lists the formats that ffmpeg decodes for us. Its MP3 decoder takes every layer, and its E-AC-3
+// decoder takes AC-3 too, so the frames need not be exactly what the PMT says.
 var codecs = map[mpegts.Codec]*codec{
-	mpegts.MPEGAudio: {"mp3float", measureMPEG},
-	mpegts.ADTS:      {"aac", measureADTS},
-	mpegts.LATM:      {"aac_latm", measureLOAS},
-	mpegts.AC3:       {"eac3", measureAC3},
-	mpegts.EAC3:      {"eac3", measureAC3},
+	mpegts.MPEGAudio: {"mp3float", mpegFrameSize},
+	mpegts.ADTS:      {"aac", adtsFrameSize},
+	mpegts.LATM:      {"aac_latm", loasFrameSize},
+	mpegts.AC3:       {"eac3", ac3FrameSize},
+	mpegts.EAC3:      {"eac3", ac3FrameSize},
 }
 
-func measureMPEG(h []byte) (int, frameRole) { return decode.MPEGPacketSize(h), mainFrame }
-func measureADTS(h []byte) (int, frameRole) { return decode.ADTSPacketSize(h), mainFrame }
+func mpegFrameSize(h []byte) (int, frameRole) { return decode.MPEGPacketSize(h), mainFrame }
+func adtsFrameSize(h []byte) (int, frameRole) { return decode.ADTSPacketSize(h), mainFrame }
 
-// measureLOAS follows ISO/IEC 14496-3, 1.7.2.
-func measureLOAS(h []byte) (int, frameRole) {
+// loasFrameSize follows ISO/IEC 14496-3, 1.7.2.
+func loasFrameSize(h []byte) (int, frameRole) {
 	if h[0] != 0x56 || h[1]&0xe0 != 0xe0 {
 		return 0, mainFrame
 	}
 	return 3 + (int(h[1]&0x1f)<<8 | int(h[2])), mainFrame
 }
 
-// measureAC3 follows ATSC A/52, 5.4.1 and E.2.3.1.
-func measureAC3(h []byte) (int, frameRole) {
+// ac3FrameSize follows ATSC A/52, 5.4.1 and E.2.3.1.
+func ac3FrameSize(h []byte) (int, frameRole) {
 	version := h[5] >> 3
 	if h[0] != 0x0b || h[1] != 0x77 || version > 16 {
 		return 0, mainFrame
 	}
 	if version > 10 {
 		size := 2 * (1 + (int(h[2]&7)<<8 | int(h[3])))
-		switch kind, substream := h[2]>>6, h[2]>>3&7; {
+		kind, substream := h[2]>>6, h[2]>>3&7 // strmtyp and substreamid
+		switch {
 		case kind == 1:
 			return size, dependentFrame
 		case substream != 0:
@@ -62,7 +64,8 @@ func measureAC3(h []byte) (int, frameRole) {
 		return size, mainFrame
 	}
 	kilobits := [...]int{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640}
-	rate, code := h[4]>>6, int(h[4]&0x3f)
+	rate := h[4] >> 6
+	code := int(h[4] & 0x3f)
 	if rate == 3 || code/2 >= len(kilobits) {
 		return 0, mainFrame
 	}

@@ -1,7 +1,6 @@
 package broadcast
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,41 +13,43 @@ import (
 )
 
 const (
-	// maxQueued frames, some five seconds, are on their way through the decoder at most.
+	// maxQueued is the most frames in the decoder at once: about five seconds.
 	maxQueued = 256
-	// An input that can wait has fewer, as its picture runs that much further ahead, in a buffer of its own.
+	// pacedQueued is the limit for an input that can wait. It is lower because the video, which has a bounded
+	// buffer of its own, runs ahead of the audio by as much as is queued here.
 	pacedQueued = 48
-	// restartPause keeps an ffmpeg that cannot run from taking the processor.
+	// restartPause keeps an ffmpeg that fails at once from being restarted in a busy loop.
 	restartPause = 250 * time.Millisecond
-	// finishPatience is how long an input that cannot wait does so for the last blocks of a track.
-	finishPatience = 100 * time.Millisecond
+	// finishTimeout is how long an input that cannot wait (UDP) waits for the last blocks of a track.
+	finishTimeout = 100 * time.Millisecond
 )
 
-// stuckAfter allows for a first start from a memory card. Tests shorten it.
+// stuckAfter is how long ffmpeg may give no output before it is restarted. It allows for a first start from a
+// memory card. Tests shorten it.
 var stuckAfter = 5 * time.Second
 
-// decoder keeps an ffmpeg running for one codec, and delivers what comes of each frame.
+// decoder runs ffmpeg for one codec, restarts it when it fails, and delivers each decoded frame to the sink.
 type decoder struct {
-	program    string
-	codec      mpegts.Codec
-	sink       live.Sink
-	complaints *complaints
-	paced      bool
+	program  string
+	codec    mpegts.Codec
+	sink     live.Sink
+	warnings *warnings
+	paced    bool // the input can be made to wait
 
-	free, queued chan *frame
+	free, queued chan *frame // a fixed set of frames goes round: free, queued, fed, free
 	cancel       context.CancelFunc
 	done         chan struct{}
 
-	fed []*frame // to ffmpeg, and not yet answered; its goroutine owns them
+	fed []*frame // written to ffmpeg and not yet decoded; only the run goroutine touches it
 }
 
-func startDecoder(ctx context.Context, codec mpegts.Codec, sink live.Sink, c *complaints, paced bool) (*decoder, error) {
+func startDecoder(ctx context.Context, codec mpegts.Codec, sink live.Sink, w *warnings, paced bool) (*decoder, error) {
 	program, err := exec.LookPath("ffmpeg")
 	if err != nil {
 		return nil, fmt.Errorf("%s audio needs ffmpeg: install ffmpeg, or send SMPTE 302M", codec)
 	}
 	d := &decoder{
-		program: program, codec: codec, sink: sink, complaints: c, paced: paced,
+		program: program, codec: codec, sink: sink, warnings: w, paced: paced,
 		free: make(chan *frame, maxQueued), queued: make(chan *frame, maxQueued), done: make(chan struct{}),
 	}
 	slots := maxQueued
@@ -63,7 +64,7 @@ func startDecoder(ctx context.Context, codec mpegts.Codec, sink live.Sink, c *co
 	return d, nil
 }
 
-// put copies a frame. If the decoder is far behind, a paced input waits and any other loses the frame.
+// put queues a copy of a frame. If the queue is full, a paced input waits, and any other drops the frame.
 func (d *decoder) put(f frame) {
 	if !d.paced && len(d.free) == 0 {
 		return
@@ -77,11 +78,12 @@ func (d *decoder) put(f frame) {
 	}
 }
 
-// finish waits for the blocks of all that was put.
+// finish waits until the queued frames have been delivered, and stops the decoder.
 func (d *decoder) finish() {
 	close(d.queued)
 	if !d.paced {
-		defer time.AfterFunc(finishPatience, d.cancel).Stop()
+		timer := time.AfterFunc(finishTimeout, d.cancel)
+		defer timer.Stop()
 	}
 	<-d.done
 	d.cancel()
@@ -92,6 +94,7 @@ func (d *decoder) close() {
 	<-d.done
 }
 
+// run starts one ffmpeg process after another, until the frames or ctx end.
 func (d *decoder) run(ctx context.Context) {
 	defer close(d.done)
 	for {
@@ -107,7 +110,7 @@ func (d *decoder) run(ctx context.Context) {
 		if err == nil || ctx.Err() != nil {
 			return
 		}
-		d.complaints.once(fmt.Sprintf("ffmpeg failed to decode the %s audio (%v): if no sound follows, check the stream and ffmpeg's installation", d.codec, err))
+		d.warnings.once(fmt.Sprintf("ffmpeg failed to decode the %s audio (%v): if no sound follows, check the stream and ffmpeg's installation", d.codec, err))
 		if ended {
 			return
 		}
@@ -123,21 +126,24 @@ func (d *decoder) run(ctx context.Context) {
 	}
 }
 
-// serve lasts as long as one process. It reports whether the frames have ended.
+// serve exchanges frames and blocks with one process, until that exits or is stuck. ended reports whether the
+// queue has been closed.
 func (d *decoder) serve(process *ffmpeg) (ended bool, err error) {
 	for _, f := range d.fed {
 		process.in <- f
 	}
 	stuck := time.NewTimer(stuckAfter)
 	defer stuck.Stop()
-	first, queued := int64(0), d.queued // first is the serial number of d.fed[0]
+	first := int64(0) // the serial number of d.fed[0]
+	queued := d.queued
 	for {
 		select {
 		case f, more := <-queued:
 			if !more || len(d.fed) == 0 {
 				stuck.Reset(stuckAfter)
 			}
-			if ended = !more; ended {
+			ended = !more
+			if ended {
 				close(process.in)
 				queued = nil
 				continue
@@ -146,9 +152,9 @@ func (d *decoder) serve(process *ffmpeg) (ended bool, err error) {
 			process.in <- f
 		case out, more := <-process.out:
 			if !more {
-				return ended, d.outcome(process, first, ended)
+				return ended, d.exitError(process, first, ended)
 			}
-			// A frame that cannot be decoded gives nothing, and is known by the answer to a later one.
+			// ffmpeg skips a frame that it cannot decode. That shows when the block of a later frame comes.
 			if i := out.serial - first; i >= 0 && i < int64(len(d.fed)) {
 				d.deliver(d.fed[i], out)
 				d.release(int(i) + 1)
@@ -163,7 +169,8 @@ func (d *decoder) serve(process *ffmpeg) (ended bool, err error) {
 	}
 }
 
-func (d *decoder) outcome(process *ffmpeg, first int64, ended bool) error {
+// exitError returns why a process's output has ended, or nil if it decoded to the end of the input.
+func (d *decoder) exitError(process *ffmpeg, first int64, ended bool) error {
 	if errors.Is(process.err, errFormatChanged) {
 		d.release(int(min(max(process.changedAt-first, 0), int64(len(d.fed)))))
 		return process.err
@@ -171,15 +178,19 @@ func (d *decoder) outcome(process *ffmpeg, first int64, ended bool) error {
 	if ended && (first > 0 || len(d.fed) == 0) {
 		return nil
 	}
-	return cmp.Or(process.err, errors.New("it has ended"))
+	if process.err != nil {
+		return process.err
+	}
+	return errors.New("it has ended")
 }
 
 func (d *decoder) deliver(f *frame, out decoded) {
 	frames := int64(len(out.samples) / out.format.Channels())
-	at := f.pts + live.Timestamp(out.format.Duration(f.after*frames))
+	at := f.pts + live.Timestamp(out.format.Duration(f.framesAfter*frames))
 	d.sink.Audio(live.Block{Format: out.format, At: at, Samples: out.samples, Arrived: f.arrived})
 }
 
+// release frees the oldest count of the frames that were fed to ffmpeg.
 func (d *decoder) release(count int) {
 	for _, f := range d.fed[:count] {
 		d.free <- f
@@ -187,7 +198,7 @@ func (d *decoder) release(count int) {
 	d.fed = slices.Delete(d.fed, 0, count)
 }
 
-// discard drops the frames that wait while ffmpeg cannot be started, and reports whether they have ended.
+// discard drops the queued frames while ffmpeg cannot be started, and reports whether the queue is closed.
 func (d *decoder) discard() (ended bool) {
 	for {
 		select {

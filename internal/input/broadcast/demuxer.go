@@ -1,7 +1,6 @@
 package broadcast
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,63 +11,68 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// demuxer takes the chosen programme out of a stream. One goroutine owns it.
+// demuxer extracts the selected programme from a transport stream. One goroutine owns it.
 type demuxer struct {
-	ctx        context.Context
-	sink       live.Sink
-	complaints *complaints
-	choice     Selection
-	paced      bool // the input can be made to wait
-	err        error
+	ctx       context.Context
+	sink      live.Sink
+	warnings  *warnings
+	selection Selection
+	paced     bool  // the input can be made to wait
+	err       error // the first fatal error
 
 	aligner   mpegts.Aligner
-	arrived   clock.Ref
-	guide     *guide
+	arrived   clock.Ref // of the bytes being written
+	psi       *psi
 	stopwatch stopwatch
 	waited    time.Duration // since the PAT changed
 	timebase  timebase
-	picture   picture
+	video     videoRemuxer
 
-	programme *programme // nil while there is none to play
-	sound     *sound     // nil until there has been one
-	name      string
+	programme *programme  // nil while there is none to play
+	audio     *audioTrack // nil until a track has been selected
+	name      string      // the service name last given to the sink
 }
 
-func newDemuxer(ctx context.Context, sink live.Sink, choice Selection, paced bool) *demuxer {
+func newDemuxer(ctx context.Context, sink live.Sink, selection Selection, paced bool) *demuxer {
 	return &demuxer{
-		ctx: ctx, sink: sink, choice: choice, paced: paced, guide: newGuide(),
-		complaints: &complaints{sink: sink, told: map[string]bool{}},
-		timebase:   timebase{sink: sink}, picture: picture{sink: sink},
+		ctx: ctx, sink: sink, selection: selection, paced: paced, psi: newPSI(),
+		warnings: newWarnings(sink),
+		timebase: timebase{sink: sink}, video: videoRemuxer{sink: sink},
 	}
 }
 
-// write takes bytes that are cut anywhere. An error is final.
+// write takes stream bytes, which need not be whole packets. After an error, the demuxer is finished.
 func (d *demuxer) write(data []byte, arrived clock.Ref) error {
 	d.arrived = arrived
-	d.aligner.Write(data, d.take)
-	d.picture.flush()
-	d.err = cmp.Or(d.ctx.Err(), d.err)
+	d.aligner.Write(data, d.push)
+	d.video.flush()
+	if err := d.ctx.Err(); err != nil {
+		d.err = err
+	}
 	return d.err
 }
 
 func (d *demuxer) writeRTP(p payload) {
-	d.timebase.takeRTP(p.timestamp, p.arrived)
-	_ = d.write(p.data, p.arrived) // the error is kept
+	d.timebase.pushRTP(p.timestamp, p.arrived)
+	_ = d.write(p.data, p.arrived) // d.err keeps the error
 }
 
-// restart forgets the sender. The decoder stays, as the next one most likely sends the same.
+// restart forgets the sender's stream. The decoder stays, as the next sender most likely uses the same codec.
 func (d *demuxer) restart() {
-	d.aligner, d.guide, d.programme = mpegts.Aligner{}, newGuide(), nil
-	d.stopwatch, d.waited = stopwatch{}, 0
+	d.aligner = mpegts.Aligner{}
+	d.psi = newPSI()
+	d.programme = nil
+	d.stopwatch = stopwatch{}
+	d.waited = 0
 	d.timebase = timebase{sink: d.sink, system: d.timebase.system}
-	if d.sound != nil {
-		d.sound.restart()
+	if d.audio != nil {
+		d.audio.restart()
 	}
 }
 
-func (d *demuxer) take(p mpegts.Packet) {
+func (d *demuxer) push(p mpegts.Packet) {
 	pid := p.PID()
-	if d.err != nil || p.Damaged() { // the counter of its stream will show the loss
+	if d.err != nil || p.Damaged() { // the continuity counter will show a damaged packet as lost
 		return
 	}
 	d.followTables(p)
@@ -76,91 +80,102 @@ func (d *demuxer) take(p mpegts.Packet) {
 		return
 	}
 	if pcr, ok := p.PCR(); ok && pid == d.programme.pcr {
-		d.picture.begin(d.timebase.takePCR(pcr, d.arrived))
+		d.video.beginChunk(d.timebase.pushPCR(pcr, d.arrived))
 	}
-	d.picture.take(p)
-	if pid == d.sound.track.PID {
+	d.video.push(p)
+	if pid == d.audio.track.PID {
 		if p.Scrambled() {
-			d.complaints.once("the programme is scrambled: choose one that is free to air, or have the tuner descramble it")
+			d.warnings.once("the programme is scrambled: choose one that is free to air, or have the tuner descramble it")
 		}
-		d.sound.take(p, d.arrived)
+		d.audio.push(p, d.arrived)
 	}
 }
 
+// followTables updates the tables from a packet. It makes the selection again when they change, or when the
+// wait for a table times out.
 func (d *demuxer) followTables(p mpegts.Packet) {
-	g := d.guide
-	if g.take(p); g.relisted {
-		g.relisted, d.stopwatch = false, stopwatch{}
+	info := d.psi
+	info.push(p)
+	if info.patChanged {
+		info.patChanged = false
+		d.stopwatch = stopwatch{}
 	}
 	before := d.waited
-	if d.waited = d.stopwatch.take(p, d.arrived); before < pmtPatience && d.waited >= pmtPatience || before < sdtPatience && d.waited >= sdtPatience {
-		g.changed = true
-	}
-	if !g.changed {
+	d.waited = d.stopwatch.push(p, d.arrived)
+	pmtTimedOut := before < pmtTimeout && d.waited >= pmtTimeout
+	sdtTimedOut := before < sdtTimeout && d.waited >= sdtTimeout
+	if !info.changed && !pmtTimedOut && !sdtTimedOut {
 		return
 	}
-	if g.changed = false; g.pat.complete() {
-		d.err = d.choose()
-	} else if d.waited >= sdtPatience {
-		d.complaints.once("the stream does not list its programmes: have the sender include the PAT and the PMT")
+	info.changed = false
+	if info.pat.complete() {
+		d.err = d.applySelection()
+	} else if d.waited >= sdtTimeout {
+		d.warnings.once("the stream does not list its programmes: have the sender include the PAT and the PMT")
 	}
 }
 
-// choose fails if the choice is not there at first. Later that is a change of channel.
-func (d *demuxer) choose() error {
-	g, started := d.guide, d.sound != nil
+// applySelection plays the selected programme and track. If they are missing at the start, that is an error.
+// If they go missing later, the sender has changed channel, so it plays what there is, with a warning.
+func (d *demuxer) applySelection() error {
+	info := d.psi
+	started := d.audio != nil
 	var track mpegts.Stream
-	p, missing := d.choice.programmeIn(g, d.programme, d.waited)
+	p, missing := d.selection.programmeIn(info, d.programme, d.waited)
 	if missing == nil {
-		track, missing = d.choice.trackIn(p)
+		track, missing = d.selection.trackIn(p)
 	}
 	switch {
 	case missing == nil:
 		return d.play(p, track)
-	case errors.Is(missing, errTooSoon):
+	case errors.Is(missing, errTablesPending):
 		return nil
-	case !started && d.waited < sdtPatience && (!g.mapped() || !g.sdt.complete()):
-		return nil // so that the error lists everything
+	case !started && d.waited < sdtTimeout && (!info.hasAllPMTs() || !info.sdt.complete()):
+		return nil // wait for all the tables, so that the error can list every programme
 	case !started:
 		return missing
 	}
 	if p == nil {
 		var err error
-		if p, err = firstWithAudio(g, d.programme, d.waited); err != nil {
-			if d.programme = nil; !errors.Is(err, errTooSoon) {
-				d.complaints.once(err.Error())
+		if p, err = firstWithAudio(info, d.programme, d.waited); err != nil {
+			d.programme = nil
+			if !errors.Is(err, errTablesPending) {
+				d.warnings.once(err.Error())
 			}
 			return nil
 		}
 	}
-	track, err := d.choice.trackIn(p)
+	track, err := d.selection.trackIn(p)
 	if err != nil {
-		track, _ = Selection{}.trackIn(p) // it has audio
+		track, _ = Selection{}.trackIn(p) // cannot fail: p has a playable track
 	}
-	if p != d.programme || track != d.sound.track {
-		d.complaints.once(fmt.Sprintf("playing programme %s, PID %#x instead, as %v", p, track.PID, missing))
+	if p != d.programme || track != d.audio.track {
+		d.warnings.once(fmt.Sprintf("playing programme %s, PID %#x instead, as %v", p, track.PID, missing))
 	}
 	return d.play(p, track)
 }
 
+// play switches to a programme and a track, keeping the decoder if the codec is the same.
 func (d *demuxer) play(p *programme, track mpegts.Stream) error {
 	if p != d.programme || p.pcr == mpegts.NullPID {
-		d.timebase.lacksPCR, d.timebase.pesSincePCR = p.pcr == mpegts.NullPID, 0
+		d.timebase.lacksPCR = p.pcr == mpegts.NullPID
+		d.timebase.pesSincePCR = 0
 	}
-	if d.sound == nil || d.sound.track.Codec != track.Codec {
-		if d.sound != nil {
-			d.sound.finish()
+	if d.audio == nil || d.audio.track.Codec != track.Codec {
+		if d.audio != nil {
+			d.audio.finish()
 		}
-		sound, err := d.newSound(track)
+		next, err := d.newAudioTrack(track)
 		if err != nil {
 			return err
 		}
-		d.sound = sound
-	} else if d.sound.track.PID != track.PID {
-		d.sound.restart()
+		d.audio = next
+	} else if d.audio.track.PID != track.PID {
+		d.audio.restart()
 	}
-	d.programme, d.sound.track = p, track
-	d.picture.show(d.guide.streamID, p)
+	d.programme = p
+	d.audio.track = track
+	d.video.setProgramme(d.psi.streamID, p)
 	if p.name != d.name && p.name != "" {
 		d.name = p.name
 		d.sink.Name(p.name)
@@ -168,23 +183,23 @@ func (d *demuxer) play(p *programme, track mpegts.Stream) error {
 	return nil
 }
 
-// end delivers all that is under way, or says why there was nothing.
+// end delivers the audio that is still buffered, or returns why the stream had none.
 func (d *demuxer) end() error {
-	if d.sound == nil {
-		if !d.guide.pat.complete() {
+	if d.audio == nil {
+		if !d.psi.pat.complete() {
 			return errors.New("the stream ended before it listed its programmes: check that it is MPEG-TS with a PAT and a PMT")
 		}
-		d.waited = sdtPatience
-		if err := d.choose(); err != nil {
+		d.waited = sdtTimeout
+		if err := d.applySelection(); err != nil {
 			return err
 		}
 	}
-	d.sound.finish()
+	d.audio.finish()
 	return d.ctx.Err()
 }
 
 func (d *demuxer) close() {
-	if d.sound != nil && d.sound.decoder != nil {
-		d.sound.decoder.close()
+	if d.audio != nil && d.audio.decoder != nil {
+		d.audio.decoder.close()
 	}
 }

@@ -2,7 +2,10 @@ package broadcast
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
+	"io"
+	"os"
 	"slices"
 	"testing"
 	"testing/iotest"
@@ -15,7 +18,8 @@ import (
 
 func TestWrapJunkAndDamage(t *testing.T) {
 	const first = 1<<33*8/15/8*8 - 4000
-	want, origin := noise(1, 2*8000), live.Timestamp(stereo.Duration(first))
+	want := noise(1, 2*8000)
+	origin := live.Timestamp(stereo.Duration(first))
 	datagrams := muxed(first, want)
 	datagrams[5][2*size+1] |= 0x80                                                    // flagged as damaged
 	datagrams[9] = slices.Delete(datagrams[9], 300, 305)                              // cut short
@@ -28,14 +32,16 @@ func TestWrapJunkAndDamage(t *testing.T) {
 	if right := matching(r.blocks, origin, want, 0); right != len(r.blocks) || right != len(datagrams)-3 {
 		t.Errorf("%d of %d blocks are right, from %d", right, len(r.blocks), len(datagrams))
 	}
-	lead := r.blocks[len(r.blocks)-1].At - r.ticks[len(r.ticks)-1]
-	if len(r.ticks) != len(datagrams) || !slices.IsSorted(r.ticks) || time.Duration(lead).Round(time.Microsecond) != 40*time.Millisecond {
-		t.Errorf("the ticks are %v", r.ticks)
+	lead := r.blocks[len(r.blocks)-1].At - r.clockSamples[len(r.clockSamples)-1]
+	if len(r.clockSamples) != len(datagrams) || !slices.IsSorted(r.clockSamples) ||
+		time.Duration(lead).Round(time.Microsecond) != 40*time.Millisecond {
+		t.Errorf("the clock samples are %v", r.clockSamples)
 	}
 }
 
 func TestAByteAtATime(t *testing.T) {
-	want, r := noise(1, 2000), newRecord()
+	want := noise(1, 2000)
+	r := newRecorder()
 	body := iotest.OneByteReader(bytes.NewReader(slices.Concat(muxed(0, want)...)))
 	if err := ReadTS(body, Options{Now: now})(t.Context(), r); err != nil || !slices.Equal(r.samples(), want) {
 		t.Errorf("got %d samples and %v", len(r.samples()), err)
@@ -63,45 +69,65 @@ func TestScrambled(t *testing.T) {
 			p[3] |= 0x80
 		}
 	}
-	if r := read(t, stream, Selection{}); len(r.blocks) > 0 || len(r.complaints) != 1 || !r.complained("scrambled") {
-		t.Errorf("got %d blocks and the complaints %q", len(r.blocks), r.complaints)
+	if r := read(t, stream, Selection{}); len(r.blocks) > 0 || len(r.warnings) != 1 || !r.warned("scrambled") {
+		t.Errorf("got %d blocks and the warnings %q", len(r.blocks), r.warnings)
 	}
 }
 
-// multiplex has video at PIDs 0x100 and 0x101. Each track's samples are its PID less 0x100, in sixteenths.
+// multiplex returns a stream of three programmes, with video at PIDs 0x100 and 0x101. Each audio track's
+// samples are its PID less 0x100, in sixteenths. testdata/README.md has the command that made it.
 func multiplex(t testing.TB) []byte {
-	return runFFmpeg(t, nil, `-filter_complex color=s=16x16:d=0.3;color=s=16x16:d=0.3;aevalsrc=2/16|0:s=48000:d=0.3;aevalsrc=3/16|0:s=48000:d=0.3;aevalsrc=4/16|0:s=48000:d=0.3;aevalsrc=5/16|0:s=48000:d=0.3
-		-c:a s302m -strict -2 -disposition:a:0 visual_impaired
-		-metadata:s:a:0 language=ger -metadata:s:a:1 language=eng -metadata:s:a:2 language=ger
-		-program program_num=3:title=Mute:st=0 -program program_num=7:title=Télé:st=1:st=2:st=3:st=4 -program program_num=8:title=Radio:st=5 -f mpegts`)
+	t.Helper()
+	file, err := os.Open("testdata/multiplex.ts.gz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	reader, err := gzip.NewReader(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	stream, err := io.ReadAll(reader)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return stream
 }
 
-func TestChoice(t *testing.T) {
+func TestSelection(t *testing.T) {
 	t.Parallel()
 	stream := multiplex(t)
-	for choice, want := range map[Selection]float32{
-		{}: 3, {"7", "1"}: 2, {"TÉLÉ", "deu"}: 4, {"", "de"}: 4, {"", "GER"}: 4, {"", "0x102"}: 2, {"radio", ""}: 5, {"8", "1"}: 5,
+	for selection, want := range map[Selection]float32{
+		{}: 3, {"7", "1"}: 2, {"TÉLÉ", "deu"}: 4, {"", "de"}: 4, {"", "GER"}: 4, {"", "0x102"}: 2,
+		{"radio", ""}: 5, {"8", "1"}: 5,
 	} {
-		r, name := read(t, stream, choice), "Télé"
+		r := read(t, stream, selection)
+		name := "Télé"
 		if want == 5 {
 			name = "Radio"
 		}
-		if got := r.samples(); len(got) != 2*14400 || got[0] != want/16 || !slices.Equal(r.names, []string{name}) || (len(r.pieces) == 0) != (want == 5) {
-			t.Errorf("%v gave %d samples of %v, %d pieces, and the names %q", choice, len(got), got[0]*16, len(r.pieces), r.names)
+		got := r.samples()
+		if len(got) != 2*14400 || got[0] != want/16 || !slices.Equal(r.names, []string{name}) ||
+			(len(r.chunks) == 0) != (want == 5) {
+			t.Errorf("%v gave %d samples of %v, %d chunks, and the names %q", selection, len(got), got[0]*16,
+				len(r.chunks), r.names)
 		}
 	}
-	for choice, want := range map[Selection][]string{
+	for selection, want := range map[Selection][]string{
 		{"News", ""}: {`no programme "News"`, `3 "Mute" (no audio)`, `8 "Radio" (track 1: 302M PID 0x105)`},
 		{"3", ""}:    {"has no audio", `7 "Télé"`},
 		{"", "fra"}:  {`no track "fra"`, "track 1: ger 302M PID 0x102 audio description, track 2: eng"},
 	} {
-		_, err := tryRead(stream, choice)
+		_, err := tryRead(stream, selection)
 		checkError(t, err, want...)
 	}
 }
 
-func TestPicture(t *testing.T) {
-	t.Parallel()
+func TestVideoCarriesOneProgramme(t *testing.T) { remuxedVideo(t) }
+
+// remuxedVideo checks the video of the multiplex. It returns it as a television gets it from the start, and as
+// one gets it that starts from a chunk's tables.
+func remuxedVideo(t *testing.T) [][]byte {
 	stream := multiplex(t)
 	only := func(stream []byte, pids ...mpegts.PID) (kept []byte) {
 		for p := range slices.Chunk(stream, size) {
@@ -114,23 +140,26 @@ func TestPicture(t *testing.T) {
 	r := read(t, stream, Selection{})
 	var got, tables []byte
 	var starts []live.Timestamp
-	for _, piece := range r.pieces {
-		if _, hasPCR := mpegts.Packet(piece.Packets).PCR(); hasPCR != (piece.Tables != nil) {
-			t.Error("only a piece that begins with the PCR has tables")
+	for _, chunk := range r.chunks {
+		if _, hasPCR := mpegts.Packet(chunk.Packets).PCR(); hasPCR != (chunk.Tables != nil) {
+			t.Error("only a chunk that begins with the PCR has tables")
 		} else if hasPCR {
-			starts, tables = append(starts, piece.At), piece.Tables
+			starts = append(starts, chunk.At)
+			tables = chunk.Tables
 		}
-		got = append(got, piece.Packets...)
+		got = append(got, chunk.Packets...)
 	}
 	own := []mpegts.PID{0x1001, 0x101, 0x102, 0x103, 0x104}
-	if !bytes.Equal(only(got, own...), only(stream, own...)) || !bytes.Equal(only(got, append(own, 0)...), got) || len(starts) == 0 || !slices.Equal(starts, r.ticks) {
-		t.Errorf("the packets differ, or pieces begin at %v and not %v", starts, r.ticks)
+	if !bytes.Equal(only(got, own...), only(stream, own...)) ||
+		!bytes.Equal(only(got, append(own, 0)...), got) || len(starts) == 0 || !slices.Equal(starts, r.clockSamples) {
+		t.Errorf("the packets differ, or chunks begin at %v and not %v", starts, r.clockSamples)
 	}
-	for _, part := range [][]byte{got, slices.Concat(tables, only(got, own[1:]...))} {
+	parts := [][]byte{got, slices.Concat(tables, only(got, own[1:]...))}
+	for _, part := range parts {
 		_, err := tryRead(part, Selection{Programme: "8"})
 		checkError(t, err, "it has 7 (track 1")
-		runFFmpeg(t, part, "-xerror -f mpegts -i - -map 0:p:7 -f null")
 	}
+	return parts
 }
 
 type nullSink struct{ live.Sink }
@@ -143,12 +172,13 @@ func (nullSink) Warn(string)                           {}
 
 func TestSteadyStateAllocatesNothing(t *testing.T) {
 	stream := multiplex(t)
-	in, sequence := newDatagrams(newDemuxer(t.Context(), nullSink{}, Selection{}, false)), uint16(0)
+	in := newTSReceiver(newDemuxer(t.Context(), nullSink{}, Selection{}, false))
+	sequence := uint16(0)
 	datagram := make([]byte, 0, 1500)
 	allocations := testing.AllocsPerRun(5, func() {
 		for part := range slices.Chunk(stream, mpegts.DatagramSize) {
 			sequence++
-			in.take(appendRTP(datagram, sequence, 0, part), alice, 0)
+			in.push(appendRTP(datagram, sequence, 0, part), alice, 0)
 		}
 	})
 	if allocations > 0 || in.demuxer.programme == nil {
@@ -157,14 +187,16 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 }
 
 func BenchmarkDemuxer(b *testing.B) {
-	stream, d := multiplex(b), newDemuxer(b.Context(), nullSink{}, Selection{}, false)
+	stream := multiplex(b)
+	d := newDemuxer(b.Context(), nullSink{}, Selection{}, false)
 	b.SetBytes(int64(len(stream)))
 	for b.Loop() {
 		_ = d.write(stream, 0)
 	}
 }
 
-// FuzzStream also passes its data off as tables and frames, which a checksum or ffmpeg would keep it from.
+// FuzzStream also wraps its data as tables and as frames, as random bytes would never pass a checksum or reach
+// the framer.
 func FuzzStream(f *testing.F) {
 	f.Setenv("PATH", "")
 	f.Add(slices.Concat(muxed(0, noise(1, 400))...))
@@ -172,14 +204,15 @@ func FuzzStream(f *testing.F) {
 	f.Add([]byte("\xe1\x00\xf0\x00\x06\xe1\x00\xf0\x0c\x05\x04BSSD\x0a\x04deu\x03"))
 	f.Add([]byte("\x00\x01\xff\x00\x01\xfc\x80\x08\x48\x06\x01\x00\x03\xc2e!"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := newRecord()
-		in, s := newDatagrams(newDemuxer(context.Background(), r, Selection{}, false)), newSender().announce(0)
-		in.take(data, alice, 0)
+		r := newRecorder()
+		in := newTSReceiver(newDemuxer(context.Background(), r, Selection{}, false))
+		s := newStreamBuilder().writeTables(0)
+		in.push(data, alice, 0)
 		body := data[:min(len(data), 1000)]
 		s.send(mpegts.NewSection(mpegts.SDTTable, 1, 0, body).Packets(mpegts.SDTPID))
 		s.send(mpegts.NewSection(mpegts.PMTTable, 1, 0, body).Packets(0x20))
 		s.pes(0, body)
-		in.take(s.stream, bob, clock.Ref(time.Second))
+		in.push(s.stream, bob, clock.Ref(time.Second))
 		for _, b := range r.blocks {
 			if b.Format.Check() != nil || len(b.Samples)%b.Format.Channels() != 0 {
 				t.Errorf("%d samples of %v", len(b.Samples), b.Format)
@@ -188,7 +221,7 @@ func FuzzStream(f *testing.F) {
 		for _, c := range codecs {
 			f := framer{codec: c}
 			for part := range slices.Chunk(data, 50) {
-				f.take(mpegts.PES{Data: part, HasPTS: true}, 0, func(frame) {})
+				f.push(mpegts.PES{Data: part, HasPTS: true}, 0, func(frame) {})
 			}
 			if len(f.rest) > 2*maxFrameSize {
 				t.Errorf("%d bytes are held", len(f.rest))

@@ -18,25 +18,25 @@ import (
 	"github.com/driftless/driftless/internal/codec/decode"
 )
 
-// maxBlockFrames is far more than any frame decodes to.
+// maxBlockFrames is far more sample frames than any compressed frame decodes to.
 const maxBlockFrames = 1 << 14
 
 var errFormatChanged = errors.New("the format has changed")
 
-// decoded is what one frame gave.
+// decoded is the audio of one compressed frame.
 type decoded struct {
 	serial  int64 // of the frame, from zero in each process
 	format  audio.Format
-	samples []float32 // good until the next is received
+	samples []float32 // valid until the next is received
 }
 
-// ffmpeg is one process. It writes WAV, whose header gives the rate and the layout, and it logs which
-// frame each block came from.
+// ffmpeg is one decoding process. It writes WAV, whose header gives the rate and the layout. Its ashowinfo
+// filter logs which input frame each block came from.
 type ffmpeg struct {
-	in  chan *frame  // has room for all; closing it ends the process
+	in  chan *frame  // has room for maxQueued, so a send never blocks; closing it ends the process
 	out chan decoded // closed at the end, after err is set
 	err error
-	// changedAt is the first frame of the new format, with errFormatChanged.
+	// changedAt is the serial number of the first frame in the new format, if err is errFormatChanged.
 	changedAt int64
 	stop      func()
 }
@@ -62,25 +62,26 @@ func startFFmpeg(ctx context.Context, program, decoder string) (*ffmpeg, error) 
 	}
 	f := &ffmpeg{in: make(chan *frame, maxQueued), out: make(chan decoded)}
 	var running sync.WaitGroup
-	running.Go(func() { f.feed(ctx, stdin) })
+	running.Go(func() { f.writeFrames(ctx, stdin) })
 	running.Go(func() {
 		defer close(f.out)
-		f.err = f.collect(ctx, stdout, log)
+		f.err = f.readBlocks(ctx, stdout, log)
 	})
 	f.stop = func() {
 		cancel()
-		_ = cmd.Wait() // it closes the pipes, and the status is that of being killed
+		_ = cmd.Wait() // this closes the pipes; the exit status only says that we killed it
 		running.Wait()
 	}
 	return f, nil
 }
 
-func (f *ffmpeg) feed(ctx context.Context, stdin io.WriteCloser) {
+// writeFrames writes the queued frames to ffmpeg, in Matroska.
+func (f *ffmpeg) writeFrames(ctx context.Context, stdin io.WriteCloser) {
 	defer stdin.Close()
 	data := []byte(matroskaHeader())
 	for serial := int64(0); ; serial++ {
 		if _, err := stdin.Write(data); err != nil {
-			return // it has ended, which its output shows
+			return // ffmpeg has exited, which readBlocks reports
 		}
 		select {
 		case <-ctx.Done():
@@ -94,15 +95,17 @@ func (f *ffmpeg) feed(ctx context.Context, stdin io.WriteCloser) {
 	}
 }
 
-// collect gives the last error that ffmpeg logged, if there was one.
-func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error) {
+// readBlocks pairs each logged block with its samples, and sends it to f.out. When the log ends, it returns
+// the last error that ffmpeg logged, if any.
+func (f *ffmpeg) readBlocks(ctx context.Context, stdout, log io.Reader) (err error) {
 	var (
 		output       audio.Stream
 		firstFormat  []byte
 		samples, out []float32
 	)
-	for lines := bufio.NewScanner(log); lines.Scan(); {
-		note, ok := readNote(lines.Bytes())
+	lines := bufio.NewScanner(log)
+	for lines.Scan() {
+		note, ok := parseBlockInfo(lines.Bytes())
 		if !ok {
 			for _, level := range []string{"[error] ", "[fatal] "} {
 				if _, text, found := bytes.Cut(lines.Bytes(), []byte(level)); found {
@@ -118,7 +121,7 @@ func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error)
 			defer output.Close()
 			firstFormat = slices.Clone(note.format)
 		}
-		if !bytes.Equal(note.format, firstFormat) { // ffmpeg would convert it to the first
+		if !bytes.Equal(note.format, firstFormat) { // ffmpeg would convert it to the first format, so restart
 			f.changedAt = note.serial
 			return errFormatChanged
 		}
@@ -126,7 +129,8 @@ func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error)
 		samples = slices.Grow(samples[:0], note.frames*channels)[:note.frames*channels]
 		for rest := samples; len(rest) > 0; {
 			frames, err := output.Read(rest)
-			if rest = rest[frames*channels:]; err != nil {
+			rest = rest[frames*channels:]
+			if err != nil {
 				return err
 			}
 		}
@@ -140,20 +144,20 @@ func (f *ffmpeg) collect(ctx context.Context, stdout, log io.Reader) (err error)
 	return err
 }
 
-// note is ashowinfo's line about a block.
-type note struct {
+// blockInfo is a parsed line of the ashowinfo filter, about one block.
+type blockInfo struct {
 	serial int64
 	format []byte // its channels, layout and rate
 	frames int
 }
 
-func readNote(line []byte) (n note, ok bool) {
+func parseBlockInfo(line []byte) (n blockInfo, ok bool) {
 	if !bytes.HasPrefix(line, []byte("[Parsed_ashowinfo")) || !bytes.Contains(line, []byte(" nb_samples:")) {
 		return n, false
 	}
 	serial, errSerial := strconv.ParseInt(string(between(line, " pts:", " ")), 10, 64)
 	frames, errFrames := strconv.Atoi(string(between(line, " nb_samples:", " ")))
-	n = note{serial, between(line, " channels:", " nb_samples:"), frames}
+	n = blockInfo{serial, between(line, " channels:", " nb_samples:"), frames}
 	return n, errSerial == nil && errFrames == nil && frames > 0 && frames <= maxBlockFrames
 }
 

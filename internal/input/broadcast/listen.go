@@ -1,84 +1,133 @@
 package broadcast
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"os"
+	"net/netip"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/input/fetch"
 	"github.com/driftless/driftless/internal/input/live"
-	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-const (
-	arrivalPatience = 3 * time.Second
-	maxDatagram     = 1 << 16
-)
-
-// ListenTS takes udp://ADDRESS:PORT and rtp://ADDRESS:PORT, also as VLC writes them: udp://@:1234,
-// udp://@GROUP:PORT and udp://SOURCE@GROUP:PORT. A query is ignored. It waits for a sender for ever.
-func ListenTS(rawURL string, reach fetch.Scope, o Options) live.Receiver {
-	o.Network = cmp.Or(o.Network, lan.Loopback())
+// ListenTS returns a receiver for a transport stream at udp://ADDRESS:PORT or rtp://ADDRESS:PORT. It also
+// takes VLC's forms udp://@:1234, udp://@GROUP:PORT and udp://SOURCE@GROUP:PORT, and ignores a query. It waits
+// for a sender for ever.
+func ListenTS(rawURL string, scope fetch.Scope, o Options) live.Receiver {
 	return func(ctx context.Context, sink live.Sink) error {
-		at, err := parseAddress(rawURL, reach)
+		at, err := parseAddress(rawURL, scope)
 		if err != nil {
 			return err
 		}
-		conn, err := at.open(ctx, o.Network)
-		if err != nil {
-			return err
-		}
-		defer conn.Close()
-		defer context.AfterFunc(ctx, func() { conn.Close() })()
 		d := newDemuxer(ctx, sink, o.Selection, false)
 		defer d.close()
-		err = receive(conn, at, newDatagrams(d), o)
-		return cmp.Or(ctx.Err(), err)
+		s, err := openSocket(ctx, at, o, d.warnings)
+		if err != nil {
+			return err
+		}
+		defer s.conn.Close()
+		return s.receive(ctx, newTSReceiver(d))
 	}
 }
 
-func receive(conn *net.UDPConn, at address, in *datagrams, o Options) error {
-	buffer, heard := make([]byte, maxDatagram), false
-	var patience time.Duration // that the deadline was set for
-	for in.demuxer.err == nil {
-		wanted := arrivalPatience
-		if in.order.waiting() {
-			wanted = reorderPatience
+// ListenRTP returns a receiver for RTP audio, which mixes several streams by their timestamps. It waits for a
+// sender for ever.
+func ListenRTP(streams []Description, o Options) live.Receiver {
+	return func(ctx context.Context, sink live.Sink) error {
+		if err := checkMixable(streams); err != nil {
+			return err
 		}
-		if wanted != patience {
-			patience = wanted
-			_ = conn.SetReadDeadline(time.Now().Add(patience)) // if it is closed, the read says so
+		var readers sync.WaitGroup
+		defer readers.Wait()
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+
+		session := newSession(streams, sink, o.Site)
+		queue := make(chan arrival, queueSize)
+		failed := make(chan error, len(streams))
+		for i, d := range streams {
+			duplicate := func(other Description) bool { return other.at == d.at && other.offset == d.offset }
+			if slices.ContainsFunc(streams[:i], duplicate) {
+				continue // an earlier socket receives its senders
+			}
+			s, err := openSocket(ctx, d.at, o, session.warnings)
+			if err != nil {
+				return err
+			}
+			readers.Go(func() {
+				defer s.conn.Close()
+				failed <- s.receive(ctx, forwarder{ctx, i, queue})
+			})
 		}
-		n, from, err := conn.ReadFromUDPAddrPort(buffer)
-		now := o.Now()
-		switch {
-		case err == nil:
-			if !at.source.IsValid() || from.Addr().Unmap() == at.source {
-				heard = true
-				in.take(buffer[:n], from, now)
-			}
-		case !errors.Is(err, os.ErrDeadlineExceeded):
-			return fmt.Errorf("receiving at %s: %w", at.local, err)
-		case patience == reorderPatience:
-			patience = 0
-			in.order.expire(now)
-		default:
-			patience = 0
-			if !heard {
-				in.demuxer.complaints.once(at.silence())
-			}
-			if in.silent(now) {
-				_ = at.join(conn, o.Network) // for links that have come since; the others refuse
+		const ffmpegDefaultName = "No Name"
+		if name := streams[0].Name; len(streams) == 1 && len(name) > 1 && name != ffmpegDefaultName {
+			sink.Name(name)
+		}
+
+		expiry := time.Tick(2 * reorderTimeout)
+		for {
+			select {
+			case a := <-queue:
+				session.push(a.stream, a.data, a.from, a.at)
+			case <-expiry:
+				if len(queue) == 0 { // otherwise what seems to be missing may only be queued
+					session.expire(o.Now())
+				}
+			case err := <-failed: // this includes the end of ctx
+				return err
 			}
 		}
 	}
-	return in.demuxer.err
 }
 
-func (a address) silence() string {
-	return fmt.Sprintf("nothing has arrived at %s: check that the sender is running and sends there, and that no firewall is in the way", a.local)
+func checkMixable(streams []Description) error {
+	if len(streams) == 0 {
+		return errors.New("there is no sender to listen to")
+	}
+	if len(streams) > maxSenders {
+		return fmt.Errorf("at most %d senders can be mixed", maxSenders)
+	}
+	for _, d := range streams[1:] {
+		if err := d.mixesWith(streams[0]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
+
+// queueSize is how many datagrams may wait for the session: a second of one AES67 sender.
+const queueSize = 1024
+
+// arrival is a datagram on its way from a socket to the session.
+type arrival struct {
+	stream int // an index into the session's descriptions
+	data   []byte
+	from   netip.AddrPort
+	at     clock.Ref
+}
+
+// forwarder is the consumer that queues one socket's datagrams for the session, which all the sockets share.
+// The session does its own reordering.
+type forwarder struct {
+	ctx    context.Context
+	stream int
+	queue  chan<- arrival
+}
+
+func (f forwarder) consume(data []byte, from netip.AddrPort, now clock.Ref) error {
+	select {
+	case f.queue <- arrival{f.stream, bytes.Clone(data), from, now}:
+		return nil
+	case <-f.ctx.Done():
+		return f.ctx.Err()
+	}
+}
+
+func (forwarder) reordering() bool            { return false }
+func (forwarder) expire(clock.Ref) error      { return nil }
+func (forwarder) wantsSenders(clock.Ref) bool { return true }

@@ -10,42 +10,66 @@ import (
 )
 
 const (
-	// The mix waits this long for a sender that has fallen silent.
-	mixPatience = 250 * time.Millisecond
-	// A sender whose stamps lie further than this from the others' is not on their clock.
-	mixReach = time.Second
+	// mixTimeout is how long the mix waits for a sender that has fallen silent.
+	mixTimeout = 250 * time.Millisecond
+	// A sender whose timestamps are more than maxMixOffset from the others' is not on their clock.
+	maxMixOffset = time.Second
 )
 
-// mixer sums senders by their frame numbers, and passes on what all of them have sent.
+// mixer sums senders by their frame numbers, and passes on the frames that all of them have sent.
 type mixer struct {
-	format  audio.Format
-	put     func(first int64, samples []float32, now clock.Ref)
-	next    int64     // the first frame not passed on
-	sum     []float32 // from there
-	senders map[*rtpSender]contribution
-	planes  [][]float32
+	format   audio.Format
+	put      func(first int64, samples []float32, now clock.Ref)
+	next     int64     // the first frame not passed on
+	sum      []float32 // from there
+	senders  map[*rtpSender]contribution
+	matrices map[audio.Layout]mix.Matrix // from each sender's layout to that of the mix
+	planes   [][]float32
 }
 
+// contribution is how far one sender has got.
 type contribution struct {
-	end   int64
-	heard clock.Ref
+	end       int64 // the frame after its last
+	lastHeard clock.Ref
 }
 
-// add takes each sender's frames in order. It reports whether they could be placed among the others'.
+func newMixer(format audio.Format, put func(first int64, samples []float32, now clock.Ref)) *mixer {
+	return &mixer{
+		format: format, put: put, senders: map[*rtpSender]contribution{}, matrices: map[audio.Layout]mix.Matrix{},
+	}
+}
+
+func (m *mixer) matrixFor(layout audio.Layout) mix.Matrix {
+	matrix, found := m.matrices[layout]
+	if !found {
+		matrix = mix.NewMatrix(layout, m.format.Layout)
+		m.matrices[layout] = matrix
+	}
+	return matrix
+}
+
+// add mixes in one packet. Each sender's packets must come in order. It returns false, and drops the packet,
+// if its frames are too far from the other senders'.
 func (m *mixer) add(from *rtpSender, first int64, layout audio.Layout, samples []float32, now clock.Ref) bool {
 	m.release(now)
 	_, known := m.senders[from]
 	alone := len(m.senders) == 0 || known && len(m.senders) == 1
-	if far := m.format.Duration(first-m.next).Abs() > mixReach; far && !alone {
+	far := m.format.Duration(first-m.next).Abs() > maxMixOffset
+	if far && !alone {
 		return false
-	} else if alone && (far || first > m.next && len(m.sum) == 0) {
-		m.next, m.sum = first, m.sum[:0] // the gap in the stamps is then faded over, as any loss is
 	}
-	channels, end := m.format.Channels(), first+int64(len(samples)/layout.Channels())
+	afterGap := first > m.next && len(m.sum) == 0
+	if alone && (far || afterGap) {
+		// Skip ahead. The sink sees the gap in the timestamps, and conceals it like any loss.
+		m.next = first
+		m.sum = m.sum[:0]
+	}
+	channels := m.format.Channels()
+	end := first + int64(len(samples)/layout.Channels())
 	if more := int(end-m.next)*channels - len(m.sum); more > 0 {
 		m.sum = append(m.sum, make([]float32, more)...)
 	}
-	m.planes = mix.NewMatrix(layout, m.format.Layout).Apply(m.planes, samples)
+	m.planes = m.matrixFor(layout).Apply(m.planes, samples)
 	for frame := max(first, m.next); frame < end; frame++ {
 		for c := range channels {
 			m.sum[int(frame-m.next)*channels+c] += m.planes[c][frame-first]
@@ -56,11 +80,11 @@ func (m *mixer) add(from *rtpSender, first int64, layout audio.Layout, samples [
 	return true
 }
 
-// release gives up on the senders that have fallen silent, and passes on what is whole.
+// release forgets the senders that have timed out, and passes on the frames that all the others have sent.
 func (m *mixer) release(now clock.Ref) {
 	whole := len(m.sum)
 	for sender, c := range m.senders {
-		if now.Sub(c.heard) > mixPatience {
+		if now.Sub(c.lastHeard) > mixTimeout {
 			delete(m.senders, sender)
 		} else {
 			whole = min(whole, int(c.end-m.next)*m.format.Channels())
@@ -68,6 +92,7 @@ func (m *mixer) release(now clock.Ref) {
 	}
 	if whole > 0 {
 		m.put(m.next, m.sum[:whole], now)
-		m.next, m.sum = m.next+int64(whole/m.format.Channels()), slices.Delete(m.sum, 0, whole)
+		m.next += int64(whole / m.format.Channels())
+		m.sum = slices.Delete(m.sum, 0, whole)
 	}
 }

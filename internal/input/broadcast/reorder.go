@@ -7,37 +7,38 @@ import (
 )
 
 const (
-	// reorderPatience is how long a missing datagram is waited for, which every loss adds to the delay.
-	reorderPatience = 10 * time.Millisecond
-	reorderWindow   = 64
-	// maxMisorder is how far behind a datagram may be and not be a new start (RFC 3550, A.1).
+	// reorderTimeout is how long a missing packet is waited for. Every loss delays the audio by this much.
+	reorderTimeout = 10 * time.Millisecond
+	reorderWindow  = 64
+	// A packet more than maxMisorder behind means that the sender has restarted (RFC 3550, A.1).
 	maxMisorder = 100
 )
 
-// payload is that of one RTP packet.
+// payload is the payload of one RTP packet, with its timing.
 type payload struct {
 	data      []byte
 	timestamp uint32
 	arrived   clock.Ref
 }
 
-// reorderer puts RTP in order. It holds back only what comes after a gap.
+// reorderer puts RTP packets in sequence order. It holds back only those that come after a gap.
 type reorderer struct {
 	put     func(payload)
 	started bool
-	next    uint16
+	next    uint16                 // the sequence number that is due
 	held    [reorderWindow]payload // by sequence number; empty where there is none
-	count   int
+	count   int                    // of packets in held
 }
 
 func (r *reorderer) waiting() bool { return r.count > 0 }
 
-func (r *reorderer) take(sequence uint16, p payload) {
+func (r *reorderer) push(sequence uint16, p payload) {
 	if ahead := int16(sequence - r.next); ahead >= reorderWindow || ahead < -maxMisorder {
 		r.restart()
 	}
 	if !r.started {
-		r.started, r.next = true, sequence
+		r.started = true
+		r.next = sequence
 	}
 	switch slot := &r.held[sequence%reorderWindow]; {
 	case sequence == r.next:
@@ -51,7 +52,7 @@ func (r *reorderer) take(sequence uint16, p payload) {
 	r.expire(p.arrived)
 }
 
-// release passes on what no longer follows a gap.
+// release passes on the held packets that are now in sequence.
 func (r *reorderer) release() {
 	for ; len(r.held[r.next%reorderWindow].data) > 0; r.next++ {
 		slot := &r.held[r.next%reorderWindow]
@@ -61,14 +62,14 @@ func (r *reorderer) release() {
 	}
 }
 
-// expire gives up the gaps that have been waited for long enough.
+// expire skips each gap that has been waited for longer than reorderTimeout.
 func (r *reorderer) expire(now clock.Ref) {
 	for r.waiting() {
 		first := r.next
 		for len(r.held[first%reorderWindow].data) == 0 {
 			first++
 		}
-		if now.Sub(r.held[first%reorderWindow].arrived) < reorderPatience {
+		if now.Sub(r.held[first%reorderWindow].arrived) < reorderTimeout {
 			return
 		}
 		r.next = first

@@ -13,17 +13,17 @@ import (
 	"github.com/driftless/driftless/internal/input/fetch"
 )
 
-// MaxSDP is the size of the largest description.
+// MaxSDP is the size in bytes of the largest SDP file that is read.
 const MaxSDP = 64 << 10
 
-// Description is one stream of plain RTP.
+// Description is one RTP audio stream of an SDP file.
 type Description struct {
 	Name   string
 	at     address
 	codecs map[uint8]codecFormat // by payload type
 	first  audio.Format          // of the payload type that is listed first
-	refclk string                // empty unless its timestamps are on a clock that others can share,
-	offset uint32                // at whose epoch they were this
+	refclk string                // a=ts-refclk (RFC 7273); empty unless the timestamps follow a PTP or NTP clock
+	offset uint32                // the RTP timestamp at that clock's epoch (a=mediaclk:direct)
 }
 
 type codecFormat struct {
@@ -36,17 +36,26 @@ var staticTypes = map[string]string{"0": "PCMU/8000", "8": "PCMA/8000", "10": "L
 
 var sdpStart = regexp.MustCompile(`^(?:\x{FEFF})?\s*(?:SDP:\s*)?v=0\s`) // ffmpeg prints a heading
 
-// IsSDP goes by the start of a text.
+// IsSDP reports whether a text starts like an SDP file.
 func IsSDP(head []byte) bool { return sdpStart.Match(head) }
 
-// section is the lines of a session or of one of its media, by "c", "i", "m", "s", or an attribute's name.
+// section holds the values of the session's lines, or of one media description's. The key is the line's type,
+// such as "c" or "m", or for an "a" line the attribute's name.
 type section map[string][]string
 
+// get returns the first value of a key, falling back on the session's, or else "".
 func (s section) get(key string, session section) string {
-	return append(append(append([]string{}, s[key]...), session[key]...), "")[0]
+	if len(s[key]) > 0 {
+		return s[key][0]
+	}
+	if len(session[key]) > 0 {
+		return session[key][0]
+	}
+	return ""
 }
 
-// sections is more lenient than pion/sdp, which refuses the lines of a typed file if they are out of order.
+// sections splits an SDP file into the session's section and one for each medium. It is more lenient than
+// pion/sdp, which refuses a hand-written file whose lines are out of order.
 func sections(text []byte) []section {
 	all := []section{{}}
 	for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
@@ -57,34 +66,47 @@ func sections(text []byte) []section {
 		case "m":
 			all = append(all, section{})
 		}
-		last, key := all[len(all)-1], strings.ToLower(key)
+		last := all[len(all)-1]
+		key = strings.ToLower(key)
 		last[key] = append(last[key], strings.TrimSpace(value))
 	}
 	return all
 }
 
-// ParseSDP gives the audio streams of a session (RFC 8866) that are to be played together: all of
-// them if they are on one clock (RFC 7273), and otherwise the first.
-func ParseSDP(text []byte, reach fetch.Scope) (streams []Description, _ error) {
-	all, problem := sections(text), error(nil)
+// ParseSDP returns the audio streams of a session (RFC 8866) that are to be played together: all of them if
+// they are on one clock (RFC 7273), and otherwise the first.
+func ParseSDP(text []byte, scope fetch.Scope) ([]Description, error) {
+	all := sections(text)
+	session := all[0]
+	duplicated := strings.HasPrefix(session.get("group", nil), "DUP") // copies of one stream (RFC 7104)
+	var streams []Description
+	var firstErr error
 	for _, media := range all[1:] {
 		fields := strings.Fields(media["m"][0])
 		if len(fields) < 4 || fields[0] != "audio" || fields[1] == "0" {
 			continue
 		}
-		d, err := describe(fields, media, all[0], reach)
-		twin := strings.HasPrefix(all[0].get("group", nil), "DUP") // RFC 7104
-		if problem = cmp.Or(problem, err); err == nil && (streams == nil || !twin && d.mixesWith(streams[0]) == nil) {
+		d, err := describe(fields, media, session, scope)
+		switch {
+		case err != nil:
+			if firstErr == nil {
+				firstErr = err
+			}
+		case streams == nil, !duplicated && d.mixesWith(streams[0]) == nil:
 			streams = append(streams, d)
 		}
 	}
-	if streams == nil {
-		return nil, cmp.Or(problem, errors.New("the SDP describes no audio: for MPEG-TS, play rtp://ADDRESS:PORT"))
+	switch {
+	case streams != nil:
+		return streams, nil
+	case firstErr != nil:
+		return nil, firstErr
 	}
-	return streams, nil
+	return nil, errors.New("the SDP describes no audio: for MPEG-TS, play rtp://ADDRESS:PORT")
 }
 
-func describe(fields []string, media, session section, reach fetch.Scope) (d Description, err error) {
+// describe parses one media description. fields are those of its "m" line.
+func describe(fields []string, media, session section, scope fetch.Scope) (d Description, err error) {
 	if !strings.HasPrefix(fields[2], "RTP/AVP") {
 		return d, fmt.Errorf("the SDP describes %.40q: have the sender use plain RTP/AVP", fields[2])
 	}
@@ -94,46 +116,80 @@ func describe(fields []string, media, session section, reach fetch.Scope) (d Des
 	}
 	host, _, _ := strings.Cut(connection[2], "/")
 	port, _, _ := strings.Cut(fields[1], "/")
-	if filter := strings.Fields(media.get("source-filter", session)); len(filter) == 5 && filter[0] == "incl" { // RFC 4570
+	filter := strings.Fields(media.get("source-filter", session)) // RFC 4570
+	if len(filter) == 5 && filter[0] == "incl" {
 		host = filter[4] + "@" + host
 	}
-	if d.at, err = parseAddress("rtp://"+host+":"+port, reach); err != nil {
+	if d.at, err = parseAddress("rtp://"+host+":"+port, scope); err != nil {
 		return d, err
 	}
-	d.Name, d.codecs = session.get("s", nil), map[uint8]codecFormat{}
-	for _, kind := range fields[3:] {
-		mapping := staticTypes[kind]
+	d.Name = session.get("s", nil)
+	if err := d.readCodecs(fields[3:], media); err != nil {
+		return d, err
+	}
+	err = d.readClock(media, session)
+	return d, err
+}
+
+// readCodecs records the payload types that can be played. If there is none, it returns why the last cannot.
+func (d *Description) readCodecs(payloadTypes []string, media section) error {
+	d.codecs = map[uint8]codecFormat{}
+	var lastErr error
+	for _, payloadType := range payloadTypes {
+		mapping := staticTypes[payloadType]
 		for _, line := range media["rtpmap"] {
-			if words := strings.Fields(line); len(words) == 2 && words[0] == kind {
+			if words := strings.Fields(line); len(words) == 2 && words[0] == payloadType {
 				mapping = words[1]
 			}
 		}
-		number, numberErr := strconv.ParseUint(kind, 10, 7)
-		codec, codecErr := parseCodec(cmp.Or(mapping, "payload type "+kind), media.get("i", nil))
-		if err = cmp.Or(codecErr, numberErr); err == nil {
-			d.codecs[uint8(number)], d.first = codec, cmp.Or(d.first, codec.Format)
+		codec, err := parseCodec(cmp.Or(mapping, "payload type "+payloadType), media.get("i", nil))
+		if err != nil {
+			lastErr = err
+			continue
 		}
+		number, err := strconv.ParseUint(payloadType, 10, 7)
+		if err != nil {
+			lastErr = err
+			continue
+		}
+		if len(d.codecs) == 0 {
+			d.first = codec.Format
+		}
+		d.codecs[uint8(number)] = codec
 	}
 	if len(d.codecs) == 0 {
-		return d, err
+		return lastErr
 	}
-	direct, _, _ := strings.Cut(media.get("mediaclk", session), " ")
-	refclk := strings.ToLower(media.get("ts-refclk", session))
-	if kind, offset, _ := strings.Cut(direct, "="); kind == "direct" && (strings.HasPrefix(refclk, "ptp=") || strings.HasPrefix(refclk, "ntp=")) {
-		n, err := strconv.ParseUint(cmp.Or(offset, "0"), 10, 32)
-		if d.refclk, d.offset = refclk, uint32(n); err != nil {
-			return d, fmt.Errorf("the SDP's mediaclk offset %.40q is no number of 32 bits", offset)
-		}
-	}
-	return d, nil
+	return nil
 }
 
-// parseCodec reads ENCODING/RATE[/CHANNELS]. title may be a layout, as our own streams have.
+// readClock records the reference clock, if the timestamps follow a PTP or NTP clock directly (RFC 7273).
+func (d *Description) readClock(media, session section) error {
+	mediaclk, _, _ := strings.Cut(media.get("mediaclk", session), " ")
+	kind, offset, _ := strings.Cut(mediaclk, "=")
+	refclk := strings.ToLower(media.get("ts-refclk", session))
+	shared := strings.HasPrefix(refclk, "ptp=") || strings.HasPrefix(refclk, "ntp=")
+	if kind != "direct" || !shared {
+		return nil
+	}
+	n, err := strconv.ParseUint(cmp.Or(offset, "0"), 10, 32)
+	if err != nil {
+		return fmt.Errorf("the SDP's mediaclk offset %.40q is no number of 32 bits", offset)
+	}
+	d.refclk = refclk
+	d.offset = uint32(n)
+	return nil
+}
+
+// parseCodec reads an rtpmap's ENCODING/RATE[/CHANNELS]. title is the medium's "i" line, in which driftless's
+// own streams name their channel layout.
 func parseCodec(mapping, title string) (c codecFormat, _ error) {
 	parts := append(strings.Split(strings.ToUpper(mapping), "/"), "", "")
-	if c.decode = payloadDecoders[parts[0]]; c.decode == nil {
+	c.decode = payloadDecoders[parts[0]]
+	if c.decode == nil {
 		return c, fmt.Errorf("the sender uses %.40q: have it send L24 or L16, as with ffmpeg's -c:a pcm_s24be", mapping)
 	}
+	// A number that does not parse comes out as 0 or as the maximum, which Check refuses.
 	rate, _ := strconv.ParseUint(parts[1], 10, 30)
 	channels, _ := strconv.ParseUint(cmp.Or(parts[2], "1"), 10, 8)
 	c.Format = audio.Format{Rate: int(rate), Layout: audio.DefaultLayout(int(channels))}
@@ -143,6 +199,7 @@ func parseCodec(mapping, title string) (c codecFormat, _ error) {
 	return c, c.Check()
 }
 
+// mixesWith returns why two streams cannot be mixed, or nil if they can.
 func (d Description) mixesWith(other Description) error {
 	switch {
 	case d.refclk == "" || d.refclk != other.refclk:

@@ -29,16 +29,21 @@ c=IN IP4 239.69.1.2/32
 
 func TestDescriptions(t *testing.T) {
 	for text, want := range map[string]any{
-		twoOnOneClock: 2, strings.ReplaceAll(twoOnOneClock, "\n", " \r\n"): 2, strings.Replace(twoOnOneClock, "ptp=", "local", 1): 1,
-		strings.Replace(twoOnOneClock, "s=", "a=group:DUP a b\ns=", 1): 1, strings.Replace(twoOnOneClock, "l16/48000", "L16/44100", 1): 1,
+		twoOnOneClock: 2, strings.ReplaceAll(twoOnOneClock, "\n", " \r\n"): 2,
+		strings.Replace(twoOnOneClock, "ptp=", "local", 1):                            1,
+		strings.Replace(twoOnOneClock, "s=", "a=group:DUP a b\ns=", 1):                1,
+		strings.Replace(twoOnOneClock, "l16/48000", "L16/44100", 1):                   1,
 		"SDP:\nv=0\nc=IN IP4 10.0.0.1\nm=video 1 RTP/AVP 33\nm=audio 5004 RTP/AVP 10": 1,
 		"v=0\nc=IN IP4 10.0.0.1\nm=audio 5004 RTP/AVP 96\na=rtpmap:96 opus/48000/2":   "send L24 or L16",
 		"v=0\nc=IN IP4 10.0.0.1\nm=audio 5004 RTP/SAVP 10":                            "plain RTP",
 		"v=0\nc=IN IP4 127.0.0.1\nm=audio 5004 RTP/AVP 10":                            "loopback",
-		"v=0\nm=audio 5004 RTP/AVP 10":                                                "no IPv4 address", "v=0\nm=video 5004 RTP/AVP 33": "no audio",
+		"v=0\nm=audio 5004 RTP/AVP 10":                                                "no IPv4 address",
+		"v=0\nm=video 5004 RTP/AVP 33":                                                "no audio",
 	} {
 		streams, err := ParseSDP([]byte(text), fetch.RemoteOnly)
-		if words, fails := want.(string); !IsSDP([]byte(text)) || fails && (err == nil || !strings.Contains(err.Error(), words)) || !fails && len(streams) != want {
+		words, fails := want.(string)
+		wrongError := fails && (err == nil || !strings.Contains(err.Error(), words))
+		if !IsSDP([]byte(text)) || wrongError || !fails && len(streams) != want {
 			t.Errorf("%q gives %d streams, %v", text, len(streams), err)
 		}
 	}
@@ -56,13 +61,13 @@ func TestG711(t *testing.T) {
 
 type blockSink struct {
 	live.Sink
-	blocks     []live.Block
-	left       []float32
-	complaints []string
+	blocks   []live.Block
+	left     []float32
+	warnings []string
 }
 
 func (s *blockSink) ClockSample(live.Timestamp, clock.Ref) {}
-func (s *blockSink) Warn(text string)                      { s.complaints = append(s.complaints, text) }
+func (s *blockSink) Warn(text string)                      { s.warnings = append(s.warnings, text) }
 func (s *blockSink) Audio(b live.Block) {
 	s.blocks = append(s.blocks, b)
 	for i := 0; i < len(b.Samples); i += b.Format.Channels() {
@@ -80,7 +85,7 @@ func TestSendersAreMixedByTheirTimestamps(t *testing.T) {
 	streams, _ := ParseSDP([]byte(twoOnOneClock), fetch.Anywhere)
 	sink := new(blockSink)
 	s := newSession(streams, sink, ptpSite{})
-	// Each sends the number of the frame, and the second, which is mono, takes twice that away.
+	// Each stream's samples hold the frame number. The second, which is mono, holds -2 times that.
 	send := func(stream, ms int, lateMS int, ssrc uint32, off int64) {
 		var samples []float32
 		for i := range frames * (2 - stream) {
@@ -90,7 +95,8 @@ func TestSendersAreMixedByTheirTimestamps(t *testing.T) {
 			Version: 2, PayloadType: uint8(96 + stream), SSRC: ssrc, SequenceNumber: uint16(ms),
 			Timestamp: uint32((start+37+off)*48000+int64(ms*frames)) + streams[stream].offset,
 		}, Payload: []audio.Encoding{audio.L24, audio.L16}[stream].Append(nil, samples)}).Marshal()
-		s.take(stream, datagram, netip.MustParseAddrPort("10.0.0.1:1"), clock.Ref(start*1e9).Add(time.Duration(ms+lateMS)*time.Millisecond))
+		s.push(stream, datagram, netip.MustParseAddrPort("10.0.0.1:1"),
+			clock.Ref(start*1e9).Add(time.Duration(ms+lateMS)*time.Millisecond))
 	}
 	for ms := range 1000 {
 		send(0, ms, 2, 1, 0)
@@ -99,8 +105,8 @@ func TestSendersAreMixedByTheirTimestamps(t *testing.T) {
 		}
 		send(1, ms, 2, 3, 60)
 	}
-	if len(sink.left) != 1000*frames || len(sink.complaints) != 1 {
-		t.Fatalf("got %d frames and %q", len(sink.left), sink.complaints)
+	if len(sink.left) != 1000*frames || len(sink.warnings) != 1 {
+		t.Fatalf("got %d frames and %q", len(sink.left), sink.warnings)
 	}
 	for i, got := range sink.left {
 		want := float32(i % 1000)
@@ -120,17 +126,19 @@ func TestSendersAreMixedByTheirTimestamps(t *testing.T) {
 
 func FuzzSession(f *testing.F) {
 	f.Add([]byte(twoOnOneClock), []byte("\x80\x60\x00\x01\xff\x00\x00\x00\x00\x00\x00\x07abcdefgh|\x80\x60\x00\x03\xff\x00\x10\x00\x00\x00\x00\x08abcdef"))
-	f.Add([]byte("v=0\nc=IN IP4 10.0.0.1\nm=audio 5004 RTP/AVP 0 11"), []byte("\x80\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x07ab|\x80\x0b\x00\x03\x00\x00\x00\x09\x00\x00\x00\x07abc"))
+	f.Add([]byte("v=0\nc=IN IP4 10.0.0.1\nm=audio 5004 RTP/AVP 0 11"),
+		[]byte("\x80\x00\x00\x01\x00\x00\x00\x00\x00\x00\x00\x07ab|\x80\x0b\x00\x03\x00\x00\x00\x09\x00\x00\x00\x07abc"))
 	f.Fuzz(func(t *testing.T, text, datagrams []byte) {
 		streams, err := ParseSDP(text, fetch.Anywhere)
 		if err != nil {
 			return
 		}
-		sink, now := new(blockSink), clock.Ref(1.8e18)
+		sink := new(blockSink)
+		now := clock.Ref(1.8e18)
 		s := newSession(streams, sink, ptpSite{})
 		for i, datagram := range strings.Split(string(datagrams), "|") {
 			now = now.Add(30 * time.Millisecond)
-			s.take(i/2%len(streams), []byte(datagram), netip.MustParseAddrPort("10.0.0.1:1"), now)
+			s.push(i/2%len(streams), []byte(datagram), netip.MustParseAddrPort("10.0.0.1:1"), now)
 		}
 		s.expire(now.Add(time.Second))
 		for _, b := range sink.blocks {
@@ -139,4 +147,18 @@ func FuzzSession(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestMixingAllocatesNothing(t *testing.T) {
+	m := newMixer(stereo, func(int64, []float32, clock.Ref) {})
+	sender := new(rtpSender)
+	samples := make([]float32, 48)
+	var first int64
+	allocations := testing.AllocsPerRun(100, func() {
+		m.add(sender, first, audio.Mono, samples, 0)
+		first += int64(len(samples))
+	})
+	if allocations > 0 {
+		t.Errorf("%v allocations a packet", allocations)
+	}
 }

@@ -10,93 +10,102 @@ import (
 
 const (
 	pcrPerTick = mpegts.PCRRate / mpegts.ClockRate
-	// A programme has no PCR if none has come in so much audio, in so many PES packets. One PES packet
-	// is not enough, as its PTS may have jumped.
-	pcrPatience    = live.Timestamp(500 * time.Millisecond)
-	pcrPatiencePES = 3
+	// A programme counts as having no PCR if none has come in pcrTimeout of audio, and in pcrTimeoutPES PES
+	// packets. One PES packet is not enough, as its PTS may have jumped.
+	pcrTimeout    = live.Timestamp(500 * time.Millisecond)
+	pcrTimeoutPES = 3
 )
 
-// unwrapper counts on where a counter wraps.
+// unwrapper extends a wrapping counter to 64 bits.
 type unwrapper struct {
 	started bool
 	last    int64
 }
 
-// unwrap gives, of all that count may stand for, the nearest to the one before.
+// unwrap returns the value that equals count modulo period and is nearest to the previous value.
 func (u *unwrapper) unwrap(count, period int64) int64 {
 	if !u.started {
-		u.started, u.last = true, count
+		u.started = true
+		u.last = count
 	}
 	u.last += ((count-u.last)%period+period+period/2)%period - period/2
 	return u.last
 }
 
-func stampOf(pcr int64) live.Timestamp {
+// timestampOf converts a count of the 27 MHz clock to nanoseconds, without overflow.
+func timestampOf(pcr int64) live.Timestamp {
 	return live.Timestamp(pcr/27*1000 + pcr%27*1000/27)
 }
 
-// timebase puts a programme's times on one scale, and ticks by the best clock that it has: the PCR,
-// or else RTP's timestamps, or else the audio's PTS.
+// timebase converts a programme's PCRs and PTSs to live.Timestamps. It gives the sink clock samples from the
+// best clock available: the PCR, or else the RTP timestamps, or else the audio's PTS.
 type timebase struct {
 	sink     live.Sink
-	system   unwrapper
+	system   unwrapper // of PCRs and PTSs, at 27 MHz
 	rtp      unwrapper
-	rtpMoves bool // some senders leave it at zero
+	rtpMoves bool // the RTP timestamp has changed; some senders leave it at zero
 
 	lacksPCR    bool
 	pesSincePCR int
-	firstSince  live.Timestamp
+	firstSince  live.Timestamp // the first PTS since the last PCR
 }
 
-func (t *timebase) takePCR(pcr int64, arrived clock.Ref) live.Timestamp {
-	at := stampOf(t.system.unwrap(pcr, mpegts.PCRPeriod))
-	t.lacksPCR, t.pesSincePCR = false, 0
+func (t *timebase) pushPCR(pcr int64, arrived clock.Ref) live.Timestamp {
+	at := timestampOf(t.system.unwrap(pcr, mpegts.PCRPeriod))
+	t.lacksPCR = false
+	t.pesSincePCR = 0
 	t.sink.ClockSample(at, arrived)
 	return at
 }
 
-func (t *timebase) takePTS(pts int64, arrived clock.Ref) live.Timestamp {
-	at := stampOf(t.system.unwrap(pts*pcrPerTick, mpegts.PCRPeriod))
+func (t *timebase) pushPTS(pts int64, arrived clock.Ref) live.Timestamp {
+	at := timestampOf(t.system.unwrap(pts*pcrPerTick, mpegts.PCRPeriod))
 	if t.pesSincePCR == 0 {
 		t.firstSince = at
 	}
-	t.pesSincePCR = min(t.pesSincePCR+1, pcrPatiencePES)
-	t.lacksPCR = t.lacksPCR || t.pesSincePCR == pcrPatiencePES && max(at-t.firstSince, t.firstSince-at) > pcrPatience
+	t.pesSincePCR = min(t.pesSincePCR+1, pcrTimeoutPES)
+	if t.pesSincePCR == pcrTimeoutPES && max(at-t.firstSince, t.firstSince-at) > pcrTimeout {
+		t.lacksPCR = true
+	}
 	if t.lacksPCR && !t.rtpMoves {
 		t.sink.ClockSample(at, arrived)
 	}
 	return at
 }
 
-func (t *timebase) takeRTP(timestamp uint32, arrived clock.Ref) {
+func (t *timebase) pushRTP(timestamp uint32, arrived clock.Ref) {
 	before := t.rtp
 	if now := t.rtp.unwrap(int64(timestamp), 1<<32); before.started && now != before.last {
-		if t.rtpMoves = true; t.lacksPCR {
-			t.sink.ClockSample(stampOf(now*pcrPerTick), arrived)
+		t.rtpMoves = true
+		if t.lacksPCR {
+			t.sink.ClockSample(timestampOf(now*pcrPerTick), arrived)
 		}
 	}
 }
 
-// stopwatch measures the wait for tables. It goes by the stream's own time where that is the longer,
-// as a file comes faster than it plays.
+// stopwatch measures the wait for tables. It returns the longer of real time and stream time (by the PCR), as
+// a file comes faster than it plays.
 type stopwatch struct {
 	started  bool
 	began    clock.Ref
-	timed    bool
-	pid      mpegts.PID
+	timed    bool       // pid and pcr are set
+	pid      mpegts.PID // the first PID seen with a PCR
 	pcr      int64
 	streamed time.Duration
 }
 
-func (s *stopwatch) take(p mpegts.Packet, arrived clock.Ref) time.Duration {
+func (s *stopwatch) push(p mpegts.Packet, arrived clock.Ref) time.Duration {
 	if !s.started {
-		s.started, s.began = true, arrived
+		s.started = true
+		s.began = arrived
 	}
 	if pcr, ok := p.PCR(); ok && (!s.timed || p.PID() == s.pid) {
-		if step := time.Duration(stampOf(pcr - s.pcr)); s.timed && step > 0 && step < time.Second {
+		if step := time.Duration(timestampOf(pcr - s.pcr)); s.timed && step > 0 && step < time.Second {
 			s.streamed += step
 		}
-		s.timed, s.pid, s.pcr = true, p.PID(), pcr
+		s.timed = true
+		s.pid = p.PID()
+		s.pcr = pcr
 	}
 	return max(s.streamed, arrived.Sub(s.began))
 }

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package broadcast
 
 import (
@@ -12,9 +14,10 @@ import (
 )
 
 var (
-	stereo   = audio.Format{Rate: 48000, Layout: audio.Stereo}
 	surround = audio.Format{Rate: 48000, Layout: audio.DefaultLayout(6)}
-	sides    = audio.Format{Rate: 48000, Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight}
+	sides    = audio.Format{
+		Rate: 48000, Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight,
+	}
 )
 
 func TestCodecs(t *testing.T) {
@@ -38,29 +41,36 @@ func TestCodecs(t *testing.T) {
 		t.Run(c.options, func(t *testing.T) {
 			t.Parallel()
 			stream := encoded(t, c.format, c.options)
-			want, origin := truth(t, stream), firstPTS(stream, 0x100)
+			want := decodedByFFmpeg(t, stream)
+			origin := firstPTS(stream, 0x100)
 
 			// Every block must come while the input is still open: none may wait for a later frame.
-			whole := newRecord()
+			whole := newRecorder()
 			rest, more := io.Pipe()
 			ended := make(chan error, 1)
 			go func() {
-				ended <- ReadTS(io.MultiReader(bytes.NewReader(stream), rest), Options{Now: now})(context.Background(), whole)
+				ended <- ReadTS(io.MultiReader(bytes.NewReader(stream), rest),
+					Options{Now: now})(context.Background(), whole)
 			}()
 			defer more.Close()
 			whole.await(t, func() bool { return len(whole.samples()) == len(want) })
-			if more.Close(); <-ended != nil || len(whole.complaints) > 0 || len(whole.pieces) > 0 {
-				t.Errorf("it failed, complained %q, or gave a picture", whole.complaints)
+			more.Close()
+			if <-ended != nil || len(whole.warnings) > 0 || len(whole.chunks) > 0 {
+				t.Errorf("it failed, warned %q, or gave video", whole.warnings)
 			}
-			if right := matching(whole.blocks, origin, want, c.tolerance); right != len(whole.blocks) || whole.blocks[0].Format != c.format {
+			right := matching(whole.blocks, origin, want, c.tolerance)
+			if right != len(whole.blocks) || whole.blocks[0].Format != c.format {
 				t.Errorf("%d of %d blocks are right, in %v", right, len(whole.blocks), whole.blocks[0].Format)
 			}
 
 			// The block after a loss lacks what overlaps it from the one before.
 			middle := len(stream) / size / 2 * size
 			damaged := read(t, slices.Concat(stream[:middle], []byte("GGGjunk"), stream[middle+7*size:]), Selection{})
-			count, last := len(damaged.blocks), func(r *record) time.Duration { return time.Duration(r.blocks[len(r.blocks)-1].At) }
-			if right := matching(damaged.blocks, origin, want, c.tolerance); count == len(whole.blocks) || right < count-2 || count < len(whole.blocks)/3 || last(damaged) != last(whole) {
+			count := len(damaged.blocks)
+			last := func(r *recorder) time.Duration { return time.Duration(r.blocks[len(r.blocks)-1].At) }
+			right = matching(damaged.blocks, origin, want, c.tolerance)
+			if count == len(whole.blocks) || right < count-2 || count < len(whole.blocks)/3 ||
+				last(damaged) != last(whole) {
 				t.Errorf("after a loss, %d of %d blocks are right, from %d", right, count, len(whole.blocks))
 			}
 		})

@@ -18,23 +18,28 @@ func appendRTP(data []byte, sequence uint16, timestamp uint32, payload []byte) [
 	return append(append(data, "ssrc"...), payload...)
 }
 
-func recorded(t *testing.T) (*datagrams, *record) {
-	r := newRecord()
+func recorded(t *testing.T) (*tsReceiver, *recorder) {
+	r := newRecorder()
 	d := newDemuxer(t.Context(), r, Selection{}, false)
 	t.Cleanup(d.close)
-	return newDatagrams(d), r
+	return newTSReceiver(d), r
 }
 
 func TestRTPIsPutInOrder(t *testing.T) {
 	in, r := recorded(t)
 	want := noise(1, 2*3000)
 	datagrams := muxed(0, want)
-	for step, c := range []struct{ index, blocks int }{{0, 1}, {1, 2}, {1, 2}, {3, 2}, {4, 2}, {3, 2}, {2, 5}, {0, 5}, {5, 6}, {7, 6}, {9, 6}} {
-		if in.take(appendRTP(nil, uint16(65533+c.index), 0, datagrams[c.index]), alice, 0); len(r.blocks) != c.blocks {
+	for step, c := range []struct {
+		index, blocks int
+	}{{0, 1}, {1, 2}, {1, 2}, {3, 2}, {4, 2}, {3, 2}, {2, 5},
+		{0, 5}, {5, 6}, {7, 6}, {9, 6},
+	} {
+		in.push(appendRTP(nil, uint16(65533+c.index), 0, datagrams[c.index]), alice, 0)
+		if len(r.blocks) != c.blocks {
 			t.Fatalf("%d blocks at step %d", len(r.blocks), step)
 		}
 	}
-	in.order.expire(clock.Ref(reorderPatience))
+	in.order.expire(clock.Ref(reorderTimeout))
 	if right := matching(r.blocks, r.blocks[0].At, want, 0); right != 8 || in.order.waiting() {
 		t.Errorf("%d blocks are right", right)
 	}
@@ -42,14 +47,15 @@ func TestRTPIsPutInOrder(t *testing.T) {
 
 func TestOneSenderAtATime(t *testing.T) {
 	in, r := recorded(t)
-	first, second := noise(1, 4000), noise(2, 4000)
+	first := noise(1, 4000)
+	second := noise(2, 4000)
 	for i, datagram := range muxed(0, first) {
-		in.take(appendRTP(nil, uint16(i), 0, datagram), alice, 0)
-		in.take(muxed(0, second)[i], bob, clock.Ref(senderPatience/2))
+		in.push(appendRTP(nil, uint16(i), 0, datagram), alice, 0)
+		in.push(muxed(0, second)[i], bob, clock.Ref(senderTimeout/2))
 	}
 	// This is how ffmpeg cuts a stream unless it is told otherwise.
 	for datagram := range slices.Chunk(slices.Concat(muxed(99999, second)...), 1472) {
-		in.take(datagram, bob, clock.Ref(senderPatience))
+		in.push(datagram, bob, clock.Ref(senderTimeout))
 	}
 	if got := r.samples(); !slices.Equal(got, slices.Concat(first, second)) {
 		t.Errorf("got %d samples", len(got))
@@ -59,14 +65,15 @@ func TestOneSenderAtATime(t *testing.T) {
 func TestOtherRTPIsRefused(t *testing.T) {
 	in, r := recorded(t)
 	for i := range uint16(10) {
-		in.take(appendRTP(nil, i, 0, make([]byte, 960)), alice, 0)
+		in.push(appendRTP(nil, i, 0, make([]byte, 960)), alice, 0)
 	}
-	if in.take(muxed(0, noise(1, 100))[0], bob, 0); len(r.blocks) != 1 || len(r.complaints) != 1 || !r.complained("RTP of payload type 33 that is not MPEG-TS") {
-		t.Errorf("got %d blocks and the complaints %q", len(r.blocks), r.complaints)
+	in.push(muxed(0, noise(1, 100))[0], bob, 0)
+	if len(r.blocks) != 1 || len(r.warnings) != 1 || !r.warned("RTP of payload type 33 that is not MPEG-TS") {
+		t.Errorf("got %d blocks and the warnings %q", len(r.blocks), r.warnings)
 	}
 }
 
-func TestTicksWithoutThePromisedPCR(t *testing.T) {
+func TestClockSamplesWithoutThePromisedPCR(t *testing.T) {
 	for step, want := range map[uint32]time.Duration{0: 0, 900: 10 * time.Millisecond} {
 		in, r := recorded(t)
 		for i, datagram := range muxed(0, noise(1, 2*48000)) {
@@ -75,15 +82,15 @@ func TestTicksWithoutThePromisedPCR(t *testing.T) {
 					p[5] = 0
 				}
 			}
-			in.take(appendRTP(nil, uint16(i), uint32(i-200)*step, datagram), alice, 0)
+			in.push(appendRTP(nil, uint16(i), uint32(i-200)*step, datagram), alice, 0)
 		}
-		if len(r.ticks) < len(r.blocks)/3 {
-			t.Fatalf("%d ticks", len(r.ticks))
+		if len(r.clockSamples) < len(r.blocks)/3 {
+			t.Fatalf("%d clock samples", len(r.clockSamples))
 		}
-		for i := 1; i < len(r.ticks); i++ {
-			byPTS := r.ticks[len(r.ticks)-i] == r.blocks[len(r.blocks)-i].At
-			if step == 0 && !byPTS || step > 0 && r.ticks[i]-r.ticks[i-1] != live.Timestamp(want) {
-				t.Fatalf("the ticks are %v", r.ticks)
+		for i := 1; i < len(r.clockSamples); i++ {
+			byPTS := r.clockSamples[len(r.clockSamples)-i] == r.blocks[len(r.blocks)-i].At
+			if step == 0 && !byPTS || step > 0 && r.clockSamples[i]-r.clockSamples[i-1] != live.Timestamp(want) {
+				t.Fatalf("the clock samples are %v", r.clockSamples)
 			}
 		}
 	}
