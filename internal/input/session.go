@@ -14,8 +14,8 @@ const (
 	ReadAhead = 5 * time.Second
 	// PipeReadAhead is short, so that a pause or a skip in the program that writes to a pipe is soon heard.
 	PipeReadAhead = 300 * time.Millisecond
-	// PipeBacklog is how much a pipe may have stored up from a writer that keeps to real time. One
-	// that gets further ahead is slowed to the playing speed.
+	// PipeBacklog is how far a pipe's writer may get ahead of real time. A program that writes faster, such as
+	// librespot, is slowed to the playing speed.
 	PipeBacklog = 2 * time.Second
 )
 
@@ -34,26 +34,26 @@ type LiveSegment struct {
 	Session *LiveSession
 }
 
-// LiveOptions say how a live input is received.
+// LiveOptions configure a LiveSession. StartLive sets the Video field of the embedded options.
 type LiveOptions struct {
 	live.Options
-	// ReadAhead applies if the input has no clock of its own, and so comes as fast as it is read.
+	// ReadAhead is how far ahead to decode an input that has no clock, and so comes as fast as it is read.
 	ReadAhead time.Duration
 	// HoldVideo keeps the video from its beginning until a television has started on it.
 	HoldVideo bool
 }
 
-// StartLive runs a receiver and waits for its first segment. The session lasts until ctx ends, or
-// the context of a later segment does.
+// StartLive runs a receiver and waits for its first segment. The session ends when ctx does, or any context
+// that is later passed to Next.
 func StartLive(ctx context.Context, receiver live.Receiver, options LiveOptions) (Content, error) {
 	sessionCtx, stop := context.WithCancel(context.Background())
 	s := &LiveSession{stop: stop, readAhead: options.ReadAhead}
 	if options.HoldVideo {
 		s.relay.Hold()
 	}
-	options.Video = func(piece live.VideoChunk) {
+	options.Video = func(chunk live.VideoChunk) {
 		s.hasVideo.Store(true)
-		s.relay.Write(piece)
+		s.relay.Write(chunk)
 	}
 	s.input = live.Start(sessionCtx, func(ctx context.Context, sink live.Sink) error {
 		defer s.relay.Close()
@@ -62,7 +62,7 @@ func StartLive(ctx context.Context, receiver live.Receiver, options LiveOptions)
 	return s.Next(ctx)
 }
 
-// Next waits for the next segment.
+// Next waits for the next segment. The session stops when ctx ends, even after Next has returned.
 func (s *LiveSession) Next(ctx context.Context) (Content, error) {
 	context.AfterFunc(ctx, s.stop)
 	segment, err := s.input.Next()
@@ -75,10 +75,10 @@ func (s *LiveSession) Next(ctx context.Context) (Content, error) {
 // Ended reports whether no segment follows those that have been read.
 func (s *LiveSession) Ended() bool { return s.input.Ended() }
 
-// ReadAhead is as in LiveOptions.
+// ReadAhead returns LiveOptions.ReadAhead.
 func (s *LiveSession) ReadAhead() time.Duration { return s.readAhead }
 
-// Video is the buffer that a television reads, or nil while the input has had no video.
+// Video returns the buffer that a television reads, or nil while the input has had no video.
 func (s *LiveSession) Video() *video.Relay {
 	if !s.hasVideo.Load() {
 		return nil

@@ -1,5 +1,14 @@
-// Package input defines what the engine plays: a Track, which is a plain record of where sound comes
-// from, and the Content that an Opener makes of it. The packages below it do the I/O.
+// Package input defines what the engine plays: a Track, which is a plain record of where audio comes from, and
+// the Content that an Opener makes of it. It does no I/O, and imports neither HTTP nor a sound card, so that
+// the engine does not. The packages below it are:
+//
+//   - open: the Opener, and the place to add a new kind of input
+//   - fetch: the HTTP client
+//   - broadcast: MPEG-TS and RTP receivers
+//   - capture: pipes and capture devices
+//   - fileserver: how a command serves its files to the source
+//   - live: clock recovery and loss concealment for all live inputs
+//   - video: the buffer that a television reads
 package input
 
 import (
@@ -17,7 +26,7 @@ type Track struct {
 	Metadata string        `json:"metadata,omitempty"` // DIDL-Lite, passed on as it came
 	Title    string        `json:"title,omitempty"`
 	Duration time.Duration `json:"duration_ns,omitempty"` // zero when not known
-	Live     bool          `json:"live,omitempty"`        // said to be a broadcast, until opening it shows otherwise
+	Live     bool          `json:"live,omitempty"`        // believed to be live, until opening it shows otherwise
 	Cues     []cue.Cue     `json:"cues,omitempty"`        // in order of time
 }
 
@@ -28,17 +37,17 @@ type Kind string
 const (
 	KindURL        Kind = "url"        // a file, playlist, station or SDP file, fetched by HTTP
 	KindBroadcast  Kind = "broadcast"  // a udp:// or rtp:// address to listen at
-	KindCapture    Kind = "capture"    // a pipe or a capture device that a command offers at the URL
+	KindCapture    Kind = "capture"    // a pipe or a capture device that a command serves at the URL
 	KindMix        Kind = "mix"        // the RTP senders that the SDP files in Parts describe, mixed
-	KindLibrary    Kind = "library"    // a file of the source's library, whose path on the source is the URL
-	KindUnplayable Kind = "unplayable" // a playlist entry that can only be reported, when its turn comes
+	KindLibrary    Kind = "library"    // a file of the source's library; the URL is its path on the source
+	KindUnplayable Kind = "unplayable" // a bad playlist entry, whose Problem is reported when it is reached
 )
 
-// Origin says where a track's sound comes from.
+// Origin says where a track's audio comes from.
 type Origin struct {
 	Kind Kind   `json:"kind"`
 	URL  string `json:"url,omitempty"`
-	MIME string `json:"mime,omitempty"` // for when the server's own type says nothing
+	MIME string `json:"mime,omitempty"` // used if the server's own type is generic
 	// Trusted is set if the track was asked for from this host. Only then may its URL lead to a
 	// loopback or link-local address.
 	Trusted bool `json:"trusted,omitempty"`
@@ -55,10 +64,10 @@ type BroadcastOptions struct {
 	Television bool   `json:"television,omitempty"`  // a television is to show the video
 }
 
-// Content is what a track turns out to be when it is opened: sound, or a list of other tracks.
+// Content is an opened track: either a Stream of audio or, for a playlist, more Tracks.
 type Content struct {
 	Stream audio.Stream
-	// Title, if set, names what the stream has just read, as a radio station does.
+	// Title, if set, returns the title of what has just been read, such as a radio station's current song.
 	Title  func() string
 	Tracks []Track
 	// Live is set if Stream is a segment of a live input.

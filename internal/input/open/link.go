@@ -12,32 +12,36 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-// Link is a URL with what its sender said of it.
+// Link is a URL together with what the requester said about it.
 type Link struct {
 	URL   string
 	Title string // if empty, the track is named after the URL's file
-	MIME  string // for when the server's own type says nothing
+	MIME  string // used if the server's own type is generic
 	Scope fetch.Scope
 	// Broadcast, if set, lets the link be a live input.
 	Broadcast *input.BroadcastOptions
-	Capture   bool // it leads to a command's pipe or capture device
+	Capture   bool // the URL is that of a command's pipe or capture device; it counts only with Broadcast
 }
 
-// Track is the record of what the link leads to. It does no I/O.
+// Track returns the track that the link leads to, and decides its kind. It does no I/O.
 func (l Link) Track() input.Track {
-	origin := input.Origin{Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Trusted: l.Scope == fetch.Anywhere, Broadcast: l.Broadcast}
-	name := nameIn(l.URL)
-	switch {
-	case l.Broadcast == nil:
-	case l.Capture:
-		origin.Kind = input.KindCapture
-	case broadcast.IsAddress(l.URL):
-		origin.Kind, name = input.KindBroadcast, l.URL
+	origin := input.Origin{
+		Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Trusted: l.Scope == fetch.Anywhere, Broadcast: l.Broadcast,
 	}
-	return input.Track{Origin: origin, URI: l.URL, Title: label.Clean(cmp.Or(l.Title, name)), Live: origin.Kind != input.KindURL}
+	name := nameIn(l.URL)
+	liveAllowed := l.Broadcast != nil
+	switch {
+	case liveAllowed && l.Capture:
+		origin.Kind = input.KindCapture
+	case liveAllowed && broadcast.IsAddress(l.URL):
+		origin.Kind = input.KindBroadcast
+		name = l.URL
+	}
+	title := label.Clean(cmp.Or(l.Title, name))
+	return input.Track{Origin: origin, URI: l.URL, Title: title, Live: origin.Kind != input.KindURL}
 }
 
-// Mix is the one track of all the senders that some SDP files describe. parts is not empty.
+// Mix returns one track that mixes the RTP senders of several SDP files. parts must not be empty.
 func Mix(parts []input.Track) input.Track {
 	const maxTitles = 4
 	var titles []string
@@ -50,6 +54,7 @@ func Mix(parts []input.Track) input.Track {
 	}
 }
 
+// nameIn returns a title for a URL: its file name, or else its host.
 func nameIn(address string) string {
 	parsed, err := fetch.Parse(address)
 	if err != nil {

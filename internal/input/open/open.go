@@ -1,27 +1,32 @@
-// Package open is the one place where tracks are made from URLs and opened. It fetches, tells
-// audio from playlists, stations and broadcasts, and starts the right decoder or receiver.
+// Package open makes tracks from URLs, and opens them. It is the one place that knows every kind of input.
+//
+// To add a kind of input:
+//
+//  1. Add a constant to input.Kind, and any settings to input.Origin.
+//  2. Make Link.Track recognise its URLs.
+//  3. Add a case to Opener.Open. Audio that can be read at our own pace returns an audio.Stream. Audio that
+//     comes at its sender's pace is a live.Receiver, in a package of its own, and is passed to startLive.
+//
+// A new format that is fetched by HTTP needs no kind: openURL recognises it by its content.
 package open
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/broadcast"
-	"github.com/driftless/driftless/internal/input/capture"
 	"github.com/driftless/driftless/internal/input/fetch"
-	"github.com/driftless/driftless/internal/input/live"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// Opener opens every kind of track that comes over the network. The zero value opens those that
-// are no live input.
+// Opener opens every kind of track but input.KindLibrary, which the library's owner opens itself. The zero
+// value opens files, playlists and internet radio, and refuses live inputs.
 type Opener struct {
-	Now     func() clock.Ref
-	Network *lan.Network        // where to listen for broadcasts
+	Now     func() clock.Ref    // the reference clock, which live inputs need
+	Network *lan.Network        // where to listen for broadcasts; loopback if nil
 	Site    broadcast.SiteClock // the clock that RTP senders may share with us; may be nil
 }
 
@@ -32,10 +37,9 @@ func (o Opener) Open(ctx context.Context, track input.Track, warn func(problem s
 	case input.KindURL:
 		return r.openURL(ctx)
 	case input.KindBroadcast:
-		return r.startBroadcast(ctx, broadcast.ListenTS(r.URL, scopeOf(r.Origin), r.broadcastOptions()))
+		return r.openBroadcast(ctx)
 	case input.KindCapture:
-		receiver := capture.Receive(r.URL, scopeOf(r.Origin), r.Now)
-		return r.startLive(ctx, receiver, live.Options{MaxBacklog: input.PipeBacklog}, input.PipeReadAhead)
+		return r.openCapture(ctx)
 	case input.KindMix:
 		return r.openMix(ctx)
 	case input.KindUnplayable:
@@ -51,29 +55,10 @@ type request struct {
 	warn func(problem string)
 }
 
+// scopeOf returns which addresses an origin's URL may lead to.
 func scopeOf(origin input.Origin) fetch.Scope {
 	if origin.Trusted {
 		return fetch.Anywhere
 	}
 	return fetch.RemoteOnly
-}
-
-func (r request) broadcastOptions() broadcast.Options {
-	options := broadcast.Options{Now: r.Now, Network: r.Network, Site: r.Site}
-	if r.Broadcast != nil {
-		options.Selection = broadcast.Selection{Programme: r.Broadcast.Programme, Track: r.Broadcast.AudioTrack}
-	}
-	return options
-}
-
-func (r request) hasTelevision() bool { return r.Broadcast != nil && r.Broadcast.Television }
-
-// startBroadcast receives from a sender that cannot be made to wait.
-func (r request) startBroadcast(ctx context.Context, receiver live.Receiver) (input.Content, error) {
-	return r.startLive(ctx, receiver, live.Options{}, input.ReadAhead)
-}
-
-func (r request) startLive(ctx context.Context, receiver live.Receiver, options live.Options, readAhead time.Duration) (input.Content, error) {
-	options.Now, options.Warn = r.Now, r.warn
-	return input.StartLive(ctx, receiver, input.LiveOptions{Options: options, ReadAhead: readAhead, HoldVideo: r.hasTelevision()})
 }

@@ -15,7 +15,8 @@ import (
 
 var errLocalEntry = errors.New("a playlist at a URL can name only http and https URLs: give the list as a file to play files")
 
-// listedTracks reads a playlist. An entry that cannot be played stays, to be named when its turn comes.
+// listedTracks reads a playlist. An entry that cannot be played becomes a KindUnplayable track, so that the
+// user is told when it is reached.
 func listedTracks(resource *fetch.Resource, options *input.BroadcastOptions) ([]input.Track, error) {
 	entries, err := playlist.Read(resource.Body)
 	if err != nil {
@@ -38,15 +39,18 @@ func listedTracks(resource *fetch.Resource, options *input.BroadcastOptions) ([]
 	return tracks, nil
 }
 
-// pathToReference is for lists that were written for a disk, where "#" is part of a name.
+// pathToReference makes a URL reference of a file path, in which "#" is part of a name.
 var pathToReference = strings.NewReplacer(`\`, "/", "#", "%23")
 
+// resolveEntry returns the http or https URL of an entry in the playlist at list.
 func resolveEntry(list *url.URL, location string) (*url.URL, error) {
-	switch scheme := playlist.Scheme(location); {
-	case scheme == "file" || playlist.IsWindowsAbsolute(location):
+	scheme := playlist.Scheme(location)
+	if scheme == "file" || playlist.IsWindowsAbsolute(location) {
 		return nil, errLocalEntry
-	case scheme == "":
-		if location = pathToReference.Replace(location); strings.IndexAny(location, "/?") != 0 {
+	}
+	if scheme == "" {
+		location = pathToReference.Replace(location)
+		if strings.IndexAny(location, "/?") != 0 {
 			location = "./" + location // or a colon in a name would make a scheme
 		}
 	}

@@ -15,16 +15,18 @@ func readSDP(resource *fetch.Resource) ([]broadcast.Description, error) {
 	text, err := io.ReadAll(io.LimitReader(resource.Body, broadcast.MaxSDP))
 	if err != nil {
 		return nil, err
-	} else if !broadcast.IsSDP(text) {
+	}
+	if !broadcast.IsSDP(text) {
 		return nil, errors.New("it is no SDP file, and only those can be mixed")
 	}
 	return broadcast.ParseSDP(text, resource.Scope)
 }
 
-func (r request) listenTo(ctx context.Context, streams []broadcast.Description) (input.Content, error) {
-	return r.startBroadcast(ctx, broadcast.ListenRTP(streams, r.broadcastOptions()))
+func (r request) startRTP(ctx context.Context, streams []broadcast.Description) (input.Content, error) {
+	return r.startUDP(ctx, broadcast.ListenRTP(streams, r.broadcastOptions()))
 }
 
+// openMix fetches the SDP file of each part, and listens to all their streams.
 func (r request) openMix(ctx context.Context) (input.Content, error) {
 	var all []broadcast.Description
 	for _, part := range r.Parts {
@@ -34,7 +36,7 @@ func (r request) openMix(ctx context.Context) (input.Content, error) {
 		}
 		all = append(all, streams...)
 	}
-	return r.listenTo(ctx, all)
+	return r.startRTP(ctx, all)
 }
 
 func fetchSDP(ctx context.Context, origin input.Origin) ([]broadcast.Description, error) {

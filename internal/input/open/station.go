@@ -9,13 +9,13 @@ import (
 
 var errStationChanged = errors.New("the station changed its sample rate or channels: play it again")
 
-// stationStream is internet radio as one stream, with a new decoder for each connection.
+// stationStream presents internet radio as one stream. It reconnects, with a new decoder for each connection.
 type stationStream struct {
 	request request
 	station *fetch.Station
 	format  audio.Format
 	current audio.Stream // nil between connections
-	broke   error        // why
+	cause   error        // why the last connection ended
 }
 
 func (s *stationStream) Format() audio.Format  { return s.format }
@@ -30,8 +30,8 @@ func (s *stationStream) Read(samples []float32) (int, error) {
 		}
 		frames, err := s.current.Read(samples)
 		if err != nil {
-			s.Close()
-			s.broke = err
+			s.Close() // err says what went wrong; closing can add nothing
+			s.cause = err
 		}
 		if frames > 0 || err == nil {
 			return frames, nil
@@ -39,14 +39,16 @@ func (s *stationStream) Read(samples []float32) (int, error) {
 	}
 }
 
+// connect makes sure that there is a current stream. Station.Reconnect bounds the attempts.
 func (s *stationStream) connect() error {
 	for s.current == nil {
-		resource, err := s.station.Reconnect(s.broke)
+		resource, err := s.station.Reconnect(s.cause)
 		if err != nil {
 			return err
 		}
 		stream, err := s.request.decode(resource)
-		if s.broke = err; err != nil {
+		s.cause = err
+		if err != nil {
 			continue
 		}
 		if format := stream.Format(); format.Rate != s.format.Rate || format.Channels() != s.format.Channels() {
@@ -60,7 +62,8 @@ func (s *stationStream) connect() error {
 
 func (s *stationStream) Close() error {
 	stream := s.current
-	if s.current = nil; stream == nil {
+	s.current = nil
+	if stream == nil {
 		return nil
 	}
 	return stream.Close()

@@ -14,22 +14,24 @@ import (
 )
 
 const (
-	// televisionReadAhead is long, as a television takes seconds of a file before it shows any.
+	// televisionReadAhead is long, as a television buffers seconds of a file before it shows any.
 	televisionReadAhead = 12 * time.Second
-	// serverBacklog is how large the opening burst of a live server may be.
+	// serverBacklog is the longest initial burst that a live HTTP server may send and still count as having a
+	// clock.
 	serverBacklog = 10 * time.Second
 )
 
-// isBroadcast reports whether a resource is a transport stream to be taken apart here. A stored one is
-// better left to the decoder, which can seek, unless there is a choice to make or a picture to show.
+// isBroadcast reports whether a resource is a transport stream for the broadcast package. A seekable file is
+// left to the ordinary decoder, which can seek, unless a programme, a track or a television was asked for.
 func (r request) isBroadcast(resource *fetch.Resource) bool {
 	if r.Broadcast == nil || (stored(resource) && *r.Broadcast == input.BroadcastOptions{}) {
 		return false
 	}
-	head, _ := resource.Peek(broadcast.SniffSize) // the decoder meets any error again
+	head, _ := resource.Peek(broadcast.SniffSize) // the decoder will meet any error again, and report it
 	return broadcast.Recognise(head)
 }
 
+// stored reports whether a resource is a seekable file, and so not live.
 func stored(resource *fetch.Resource) bool {
 	_, seeks := resource.Body.(io.Seeker)
 	return seeks
@@ -41,20 +43,31 @@ func (r request) openTransportStream(ctx context.Context, resource *fetch.Resour
 		ahead = televisionReadAhead
 	}
 	var clocked atomic.Bool
-	return r.startLive(ctx, func(ctx context.Context, sink live.Sink) error {
-		return r.readAll(ctx, resource, sink, clocked.Load)
-	}, live.Options{MaxBacklog: serverBacklog, Stored: stored(resource), OnLock: func() { clocked.Store(true) }}, ahead)
+	options := live.Options{
+		MaxBacklog: serverBacklog,
+		Stored:     stored(resource),
+		OnLock:     func() { clocked.Store(true) },
+	}
+	receiver := func(ctx context.Context, sink live.Sink) error {
+		return r.readTransportStream(ctx, resource, sink, clocked.Load)
+	}
+	return r.startLive(ctx, receiver, options, ahead)
 }
 
-// readAll reads a transport stream. One that has shown a clock is a broadcast, and is rejoined if it breaks off.
-func (r request) readAll(ctx context.Context, resource *fetch.Resource, sink live.Sink, clocked func() bool) error {
-	for station := resource.AsStation(); ; {
+// readTransportStream reads a transport stream to its end. Once the stream has shown a clock it counts as a
+// live broadcast, and is reconnected when its connection ends.
+func (r request) readTransportStream(
+	ctx context.Context, resource *fetch.Resource, sink live.Sink, clocked func() bool,
+) error {
+	station := resource.AsStation()
+	for {
 		body := &watchedBody{Reader: resource.Body}
 		stop := context.AfterFunc(ctx, func() { resource.Body.Close() })
 		err := broadcast.ReadTS(body, r.broadcastOptions())(ctx, sink)
 		stop()
 		resource.Body.Close()
-		if station == nil || !clocked() || !body.ended.Load() || ctx.Err() != nil {
+		reconnect := station != nil && clocked() && body.ended.Load() && ctx.Err() == nil
+		if !reconnect {
 			return err
 		}
 		if resource, err = station.Reconnect(cmp.Or(err, io.EOF)); err != nil {
@@ -63,7 +76,8 @@ func (r request) readAll(ctx context.Context, resource *fetch.Resource, sink liv
 	}
 }
 
-// watchedBody tells a connection's end from a fault in what it carries, which would only come again.
+// watchedBody records whether the connection has ended. An error without that is a fault in the content, which
+// reconnecting would not cure.
 type watchedBody struct {
 	io.Reader
 	ended atomic.Bool

@@ -15,6 +15,7 @@ import (
 
 var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U or PLS playlist")
 
+// openURL fetches a URL, and decides by the content whether it is a transport stream, text or audio.
 func (r request) openURL(ctx context.Context) (input.Content, error) {
 	resource, err := fetch.Open(ctx, r.URL, scopeOf(r.Origin))
 	if err != nil {
@@ -23,24 +24,36 @@ func (r request) openURL(ctx context.Context) (input.Content, error) {
 	if r.isBroadcast(resource) {
 		return r.openTransportStream(ctx, resource)
 	}
-	if text, err := r.peekText(resource); text != nil || err != nil {
-		defer resource.Body.Close()
+	text, err := r.peekText(resource)
+	if err != nil {
+		resource.Body.Close()
+		return input.Content{}, err
+	}
+	if text != nil {
+		return r.openText(ctx, resource, text)
+	}
+	return r.openAudio(resource)
+}
+
+// openText opens an SDP file or a playlist, whose first bytes are head.
+func (r request) openText(ctx context.Context, resource *fetch.Resource, head []byte) (input.Content, error) {
+	defer resource.Body.Close()
+	switch {
+	case r.Broadcast != nil && broadcast.IsSDP(head):
+		streams, err := readSDP(resource)
 		if err != nil {
 			return input.Content{}, err
 		}
-		if r.Broadcast != nil && broadcast.IsSDP(text) {
-			streams, err := readSDP(resource)
-			if err != nil {
-				return input.Content{}, err
-			}
-			return r.listenTo(ctx, streams)
-		}
-		if !playlist.Recognise(text) {
-			return input.Content{}, errOnlyText
-		}
+		return r.startRTP(ctx, streams)
+	case playlist.Recognise(head):
 		tracks, err := listedTracks(resource, r.Broadcast)
 		return input.Content{Tracks: tracks}, err
 	}
+	return input.Content{}, errOnlyText
+}
+
+// openAudio opens an audio file or internet radio.
+func (r request) openAudio(resource *fetch.Resource) (input.Content, error) {
 	stream, err := r.decode(resource)
 	if err != nil {
 		return input.Content{}, err
@@ -51,8 +64,8 @@ func (r request) openURL(ctx context.Context) (input.Content, error) {
 	return input.Content{Stream: stream, Title: resource.Title}, nil
 }
 
-// peekText gives the start of a text file, and nil for any other. Audio gives itself away in fewer
-// bytes than a decoder needs, so it is not held up.
+// peekText returns the start of a text file, and nil for any other content. It looks at a few bytes first,
+// fewer than a decoder needs, so that a slow audio stream is not delayed.
 func (r request) peekText(resource *fetch.Resource) (head []byte, err error) {
 	if isRawPCM(r.mimeOf(resource)) {
 		return nil, nil // quiet samples can look like UTF-16
@@ -69,11 +82,13 @@ func (r request) decode(resource *fetch.Resource) (audio.Stream, error) {
 	return decode.Open(decode.Input{ReadCloser: resource.Body, MIME: r.mimeOf(resource)})
 }
 
-// mimeOf prefers the server's type, unless that is generic or lacks the rate that the link gives.
+// mimeOf returns the media type to decode by. That is the server's, unless it is generic, or lacks the
+// parameters (such as the rate of audio/L16) that the link's type has.
 func (r request) mimeOf(resource *fetch.Resource) string {
 	served := essence(resource.MIME)
 	generic := !strings.HasPrefix(served, "audio/") || served == "audio/*" || strings.HasSuffix(served, "unknown")
-	if r.MIME != "" && (generic && served != "text/html" || served == essence(r.MIME) && !strings.Contains(resource.MIME, "=")) {
+	lacksParameters := served == essence(r.MIME) && !strings.Contains(resource.MIME, "=")
+	if r.MIME != "" && (generic && served != "text/html" || lacksParameters) {
 		return r.MIME
 	}
 	return resource.MIME
