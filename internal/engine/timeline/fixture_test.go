@@ -84,8 +84,8 @@ func (s *ramp) Read(samples []float32) (int, error) {
 
 type stretch struct{ from, to int }
 
-// rig is a player with one feed, whose samples it keeps.
-type rig struct {
+// fixture is a player with one feed, whose samples it keeps.
+type fixture struct {
 	*Player
 	t       *testing.T
 	now     clock.Position
@@ -97,29 +97,29 @@ type rig struct {
 }
 
 // simulate runs a test in virtual time, which also fails it if a goroutine is left.
-func simulate(t *testing.T, test func(*rig)) {
+func simulate(t *testing.T, test func(*fixture)) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{Player: NewPlayer(inputtest.Opener), t: t, now: origin, version: -1}
+		f := &fixture{Player: NewPlayer(inputtest.Opener), t: t, now: origin, version: -1}
 		defer func() {
-			r.Load(queue.Media{})
+			f.Load(queue.Media{})
 			synctest.Wait()
-			expect(r, "streams left open", r.streams.Load(), 0)
+			expect(f, "streams left open", f.streams.Load(), 0)
 		}()
-		test(r)
+		test(f)
 	})
 }
 
-func (r *rig) stream(title string, s ramp) input.Track {
+func (f *fixture) stream(title string, s ramp) input.Track {
 	return inputtest.Track(title, func(ctx context.Context) (input.Content, error) {
 		s := s
-		s.at, s.ctx, s.open = s.from, ctx, &r.streams
-		r.streams.Add(1)
+		s.at, s.ctx, s.open = s.from, ctx, &f.streams
+		f.streams.Add(1)
 		return input.Content{Stream: &s}, nil
 	})
 }
 
-func (r *rig) track(title string, from, to int) input.Track {
-	return r.stream(title, ramp{stretch: stretch{from, to}})
+func (f *fixture) track(title string, from, to int) input.Track {
+	return f.stream(title, ramp{stretch: stretch{from, to}})
 }
 
 func failing(title string) input.Track {
@@ -130,57 +130,57 @@ func list(title string, tracks ...input.Track) input.Track {
 	return inputtest.Track(title, func(context.Context) (input.Content, error) { return input.Content{Tracks: tracks}, nil })
 }
 
-func (r *rig) play(tracks ...input.Track) {
-	r.t.Helper()
-	r.Load(queue.Media{URI: "first", Tracks: tracks})
-	r.must(r.Play())
+func (f *fixture) play(tracks ...input.Track) {
+	f.t.Helper()
+	f.Load(queue.Media{URI: "first", Tracks: tracks})
+	f.must(f.Play())
 }
 
-func (r *rig) must(err error) {
-	r.t.Helper()
+func (f *fixture) must(err error) {
+	f.t.Helper()
 	if err != nil {
-		r.t.Fatal(err)
+		f.t.Fatal(err)
 	}
 }
 
-func (r *rig) run(d time.Duration) {
-	r.t.Helper()
+func (f *fixture) run(d time.Duration) {
+	f.t.Helper()
 	for range d / tick {
-		block, from := make([]float32, rate*tick/time.Second), r.now.Add(lead)
+		block, from := make([]float32, rate*tick/time.Second), f.now.Add(lead)
 		part := slices.Clone(block)
-		for _, span := range r.Read(nil, from, from.Add(tick)) {
+		for _, span := range f.Read(nil, from, from.Add(tick)) {
 			span.Samples(part, from.GridAfter(rate))
 			for i, v := range part {
 				block[i] += v
 			}
 		}
-		r.out = append(r.out, block...)
-		r.tend()
+		f.out = append(f.out, block...)
+		f.tend()
 		time.Sleep(tick)
-		r.now = r.now.Add(tick)
+		f.now = f.now.Add(tick)
 	}
 }
 
 // tend does what an ensemble does, and checks that no change of status goes unannounced.
-func (r *rig) tend() {
-	r.t.Helper()
+func (f *fixture) tend() {
+	f.t.Helper()
 	for woken := true; woken; {
-		demand := r.Advance(r.now)
+		demand := f.Advance(f.now)
 		if demand.Waiting() {
-			r.Start()
+			f.Start()
 		}
-		status := r.Status()
-		r.status.Elapsed = status.Elapsed
-		if demand.Version == r.version && !reflect.DeepEqual(status, r.status) {
-			r.t.Fatalf("the version stayed as the status went from\n%+v to\n%+v", r.status, status)
+		status := f.Status()
+		f.status.Elapsed = status.Elapsed
+		if demand.Version == f.version && !reflect.DeepEqual(status, f.status) {
+			f.t.Fatalf("the version stayed as the status went from\n%+v to\n%+v", f.status, status)
 		}
-		if status.State != r.status.State || status.Title() != r.status.Title() {
-			r.log = append(r.log, string(status.State)+" "+status.Title())
+		if status.State != f.status.State || status.Title() != f.status.Title() {
+			f.log = append(f.log, string(status.State)+" "+status.Title())
 		}
-		r.status, r.version = status, demand.Version
+		f.status, f.version = status, demand.Version
 		synctest.Wait()
 		select {
-		case <-r.Wake():
+		case <-f.Wake():
 		default:
 			woken = false
 		}
@@ -188,10 +188,10 @@ func (r *rig) tend() {
 }
 
 // stretches lists the runs of consecutive numbers that came out untouched.
-func (r *rig) stretches() (found []stretch) {
-	for i := 0; i < len(r.out); {
-		first, n := int(r.out[i]*(1<<21))-1<<20, 0
-		for i+n < len(r.out) && r.out[i+n] == numbered(first+n) {
+func (f *fixture) stretches() (found []stretch) {
+	for i := 0; i < len(f.out); {
+		first, n := int(f.out[i]*(1<<21))-1<<20, 0
+		for i+n < len(f.out) && f.out[i+n] == numbered(first+n) {
 			n++
 		}
 		if n > 4 {
@@ -202,24 +202,24 @@ func (r *rig) stretches() (found []stretch) {
 	return found
 }
 
-func (r *rig) expectSound(want ...stretch) {
-	r.t.Helper()
-	expect(r, "sound", r.stretches(), want)
+func (f *fixture) expectSound(want ...stretch) {
+	f.t.Helper()
+	expect(f, "sound", f.stretches(), want)
 }
 
 // expectNoClick checks the output from a sample on.
-func (r *rig) expectNoClick(from int) {
-	r.t.Helper()
-	for i := from; i < len(r.out); i++ {
-		if step := math.Abs(float64(r.out[i] - r.out[i-1])); step > 0.02 {
-			r.t.Fatalf("a step of %.3f at sample %d", step, i)
+func (f *fixture) expectNoClick(from int) {
+	f.t.Helper()
+	for i := from; i < len(f.out); i++ {
+		if step := math.Abs(float64(f.out[i] - f.out[i-1])); step > 0.02 {
+			f.t.Fatalf("a step of %.3f at sample %d", step, i)
 		}
 	}
 }
 
-func expect[T any](r *rig, what string, got, want T) {
-	r.t.Helper()
+func expect[T any](f *fixture, what string, got, want T) {
+	f.t.Helper()
 	if !reflect.DeepEqual(got, want) {
-		r.t.Errorf("%s: got %v, want %v", what, got, want)
+		f.t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }

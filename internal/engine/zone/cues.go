@@ -5,26 +5,30 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// CueSender is a member that can pass cues on. Cue does not wait.
+// CueSender is a Member that can pass cues on to its speaker.
 type CueSender interface {
+	// SendCues must not block, and must not keep the slice.
 	SendCues([]cue.Timed)
 }
 
-// sendCues gives each member those that are due, timed for when it plays their samples.
-func (e *Zone) sendCues(now clock.Ref) {
-	due := e.DueCues()
+// sendCuesLocked gives each member the cues that are due, timed for when that member plays their samples.
+func (z *Zone) sendCuesLocked(now clock.Ref) {
+	due := z.player.DueCues()
 	if len(due) == 0 {
 		return
 	}
-	position, speed := e.pace.Locate(now)
+	position, speed := z.pace.Locate(now)
 	timed := make([]cue.Timed, len(due))
-	for _, s := range e.seats {
-		if cuer, ok := s.member.(CueSender); ok && s.available() {
-			delay := s.member.FeedSettings().Delay
-			for i, c := range due {
-				timed[i] = cue.Timed{When: now.Add(clock.Seconds(c.Position.Add(delay).Sub(position).Seconds() / speed)), Cue: c.Cue}
-			}
-			cuer.SendCues(timed)
+	for _, s := range z.sinks {
+		sender, ok := s.member.(CueSender)
+		if !ok || !s.isAvailable() {
+			continue
 		}
+		delay := s.member.FeedSettings().Delay
+		for i, c := range due {
+			ahead := c.Position.Add(delay).Sub(position)
+			timed[i] = cue.Timed{When: now.Add(clock.Seconds(ahead.Seconds() / speed)), Cue: c.Cue}
+		}
+		sender.SendCues(timed)
 	}
 }

@@ -10,71 +10,71 @@ import (
 
 func TestAStartWaitsForADistantFeedAndAPauseDoesNot(t *testing.T) {
 	own, near, far := &speaker{ppm: 80}, &speaker{ppm: -60, ahead: 2 * time.Second}, &speaker{ppm: 15, ahead: 3500 * ms}
-	simulate(t, func(r *rig) {
-		r.play(stereo(8000, 1, 3), stereo(8000, 3, 4), stereo(8000, 4, 5), stereo(8000, 5, 12))
-		r.run(3 * time.Second)
-		expect(r, "the state while the far feed is on its way", r.Status().State, timeline.Starting)
-		expect(r, "the far feed is awaited", r.MemberStatuses()[2].Awaited, true)
-		r.run(1500 * ms)
-		r.expectSync(own, near, far)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 3), stereo(8000, 3, 4), stereo(8000, 4, 5), stereo(8000, 5, 12))
+		f.run(3 * time.Second)
+		expect(f, "the state while the far feed is on its way", f.Status().State, timeline.Starting)
+		expect(f, "the far feed is awaited", f.MemberStatuses()[2].Awaited, true)
+		f.run(1500 * ms)
+		f.expectSync(own, near, far)
 
 		paused := now() // by when the far feed is three tracks ahead
-		expect(r, "Pause", r.Pause(), nil)
-		r.run(time.Minute)
+		expect(f, "Pause", f.Pause(), nil)
+		f.run(time.Minute)
 		first := own.card()
 		heard := first.passages()[0]
 		if took := heard.until.Sub(paused); took > 400*ms {
-			r.t.Errorf("our own speaker fell silent after %v", took)
+			f.t.Errorf("our own speaker fell silent after %v", took)
 		}
-		expect(r, "the track", r.Status().Number, 1)
-		expect(r, "Play", r.Play(), nil)
-		r.run(5 * time.Second)
-		r.expectSync(own, near, far)
-		r.run(15 * time.Second)
+		expect(f, "the track", f.Status().Number, 1)
+		expect(f, "Play", f.Play(), nil)
+		f.run(5 * time.Second)
+		f.expectSync(own, near, far)
+		f.run(15 * time.Second)
 
-		expect(r, "the feeds of the far speaker", len(far.cards), 1)
-		for _, s := range r.speakers {
+		expect(f, "the feeds of the far speaker", len(far.cards), 1)
+		for _, s := range f.speakers {
 			all := s.card().passages()
-			r.expectNear(s.name+"'s place on resuming", all[len(all)-1].from, heard.to, 0.002)
-			r.expectNear(s.name+"'s last frame", all[len(all)-1].to, 12, 0.001)
+			f.expectNear(s.name+"'s place on resuming", all[len(all)-1].from, heard.to, 0.002)
+			f.expectNear(s.name+"'s last frame", all[len(all)-1].to, 12, 0.001)
 		}
 	}, own, near, far)
 }
 
 func TestADistantFeedFadesByItselfAtASeek(t *testing.T) {
 	own, far := &speaker{ppm: 80}, &speaker{ppm: -60, ahead: 6 * time.Second}
-	simulate(t, func(r *rig) {
-		r.play(stereo(8000, 1, 30))
-		r.run(8 * time.Second)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 30))
+		f.run(8 * time.Second)
 		from := now()
-		expect(r, "Seek", r.Seek(10*time.Second), nil)
-		r.run(8 * time.Second)
-		r.expectSync(own, far)
-		r.expectNear("the place 8 s after the seek", far.card().playing(now()), 11+8-6.25, 0.05)
-		r.Stop()
-		r.run(2 * time.Second)
-		r.expectClosed()
-		r.expectNoClick(own.card(), from)
-		r.expectNoClick(far.card(), from)
+		expect(f, "Seek", f.Seek(10*time.Second), nil)
+		f.run(8 * time.Second)
+		f.expectSync(own, far)
+		f.expectNear("the place 8 s after the seek", far.card().playing(now()), 11+8-6.25, 0.05)
+		f.Stop()
+		f.run(2 * time.Second)
+		f.expectClosed()
+		f.expectNoClick(own.card(), from)
+		f.expectNoClick(far.card(), from)
 
 		// Once it has gone, nothing waits for it.
-		r.SetMembers([]Member{own}, false)
-		expect(r, "Play", r.Play(), nil)
-		r.run(400 * ms)
-		expect(r, "the state", r.Status().State, timeline.Playing)
+		f.SetMembers([]Member{own}, false)
+		expect(f, "Play", f.Play(), nil)
+		f.run(400 * ms)
+		expect(f, "the state", f.Status().State, timeline.Playing)
 	}, own, far)
 }
 
 func TestAHopelessSpeakerIsNotTriedAgainUnasked(t *testing.T) {
 	own, broken := &speaker{}, &speaker{openErr: PermanentError{errors.New("no format plays")}}
-	simulate(t, func(r *rig) {
-		r.play(stereo(8000, 1, 30))
-		r.run(time.Second)
-		r.change(func() { broken.openErr = nil })
-		r.run(10 * time.Second)
-		expect(r, "its feeds", len(broken.cards), 0)
-		expect(r, "Play", r.Play(), nil)
-		r.run(time.Second)
-		r.expectSync(own, broken)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 30))
+		f.run(time.Second)
+		f.change(func() { broken.openErr = nil })
+		f.run(10 * time.Second)
+		expect(f, "its feeds", len(broken.cards), 0)
+		expect(f, "Play", f.Play(), nil)
+		f.run(time.Second)
+		f.expectSync(own, broken)
 	}, own, broken)
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/driftless/driftless/internal/testutil/inputtest"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 const (
@@ -78,9 +79,9 @@ func media(signals ...signal) (m queue.Media) {
 	return m
 }
 
-// speaker is a Member whose card has a known drift. The rig's mu guards its fields.
+// speaker is a Member whose card has a known drift. The fixture's mu guards its fields.
 type speaker struct {
-	rig          *rig
+	fixture      *fixture
 	name         string
 	ppm          float64
 	delay        time.Duration
@@ -93,19 +94,20 @@ type speaker struct {
 	inUse        bool
 	slow         time.Duration
 	openErr      error
-	feedErr      error // of each new feed
+	feedErr      error            // of each new feed
+	multicast    *MulticastReport // if set, it asks for multicast, and reports this of the stream
 	cards        []*card
 	cues         []cue.Timed
 }
 
 func (s *speaker) Name() string { return s.name }
-func (s *speaker) Online() bool { defer s.rig.lock()(); return !s.offline }
+func (s *speaker) Online() bool { defer s.fixture.lock()(); return !s.offline }
 func (s *speaker) FeedSettings() FeedSettings {
-	defer s.rig.lock()()
+	defer s.fixture.lock()()
 	return FeedSettings{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
 }
-func (s *speaker) card() *card         { defer s.rig.lock()(); return s.cards[len(s.cards)-1] }
-func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.rig.lock()(); return c.sentAt }
+func (s *speaker) card() *card         { defer s.fixture.lock()(); return s.cards[len(s.cards)-1] }
+func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.fixture.lock()(); return c.sentAt }
 
 func (s *speaker) OpenTimeout() time.Duration { return DefaultOpenTimeout }
 
@@ -116,7 +118,7 @@ func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	defer s.rig.lock()()
+	defer s.fixture.lock()()
 	if s.openErr != nil {
 		return nil, s.openErr
 	}
@@ -132,24 +134,25 @@ func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
 // card is a Feed that keeps what it is sent, up to the frame at which it was closed.
 type card struct {
 	*speaker
-	format audio.Format
-	line   drift.Line[clock.Ref]
-	err    error
-	frames [][2]float32
-	sentAt clock.Ref
-	closed bool
-	tight  bool
+	format  audio.Format
+	line    drift.Line[clock.Ref]
+	err     error
+	frames  [][2]float32
+	sentAt  clock.Ref
+	closed  bool
+	tight   bool
+	control rtp.MulticastControl // the last one received
 }
 
 func (c *card) StreamParams() StreamParams {
-	return StreamParams{Format: c.format, MinLead: reserve + c.ahead, DeepBuffer: c.ahead > 0}
+	return StreamParams{Format: c.format, MinLead: reserve + c.ahead, DeepBuffer: c.ahead > 0, Multicast: c.multicast != nil}
 }
-func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.rig.lock()(); return c.line, c.err }
+func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.fixture.lock()(); return c.line, c.err }
 
 func (c *card) Send(first clock.Frame, samples []float32) {
-	defer c.rig.lock()()
+	defer c.fixture.lock()()
 	if c.closed || int(first) < len(c.frames) || (c.line.TimeOf(first).Sub(now()) < reserve && !c.tight) {
-		c.rig.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
+		c.fixture.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
 		return
 	}
 	c.frames, c.sentAt = append(c.frames, make([][2]float32, int(first)-len(c.frames))...), now()
@@ -159,7 +162,7 @@ func (c *card) Send(first clock.Frame, samples []float32) {
 }
 
 func (c *card) Close() {
-	defer c.rig.lock()()
+	defer c.fixture.lock()()
 	c.closed, c.frames = true, c.frames[:max(0, min(len(c.frames), int(c.line.FrameAt(now()))+1))]
 }
 
@@ -178,7 +181,7 @@ type passage struct {
 func (c *card) passages() []passage { return c.passagesOver(0.5) }
 
 func (c *card) passagesOver(level float64) (found []passage) {
-	defer c.rig.lock()()
+	defer c.fixture.lock()()
 	for i, frame := range c.frames {
 		if gainOf(frame) <= level {
 			continue
@@ -195,7 +198,7 @@ func (c *card) passagesOver(level float64) (found []passage) {
 
 // playing is the time in the signal that is heard at t, or NaN unless that is at full level.
 func (c *card) playing(t clock.Ref) float64 {
-	defer c.rig.lock()()
+	defer c.fixture.lock()()
 	n := c.line.FrameAt(t)
 	if n < 0 || int(n) >= len(c.frames) || math.Abs(gainOf(c.frames[n])-1) > 1e-3 {
 		return math.NaN()
@@ -203,7 +206,7 @@ func (c *card) playing(t clock.Ref) float64 {
 	return timeOf(c.frames[n]) + t.Sub(c.line.TimeOf(n)).Seconds()
 }
 
-type rig struct {
+type fixture struct {
 	*Zone
 	t     *testing.T
 	reads atomic.Int64 // of the clock, which the loop reads whenever it wakes
@@ -215,97 +218,97 @@ type rig struct {
 }
 
 // simulate runs a test on speakers in virtual time, which also fails it if a goroutine is left.
-func simulate(t *testing.T, test func(*rig), speakers ...*speaker) {
+func simulate(t *testing.T, test func(*fixture), speakers ...*speaker) {
 	synctest.Test(t, func(t *testing.T) {
-		r := &rig{t: t, speakers: speakers}
-		r.Zone = New(func() clock.Ref { r.reads.Add(1); return now() }, inputtest.Opener, r.note)
+		f := &fixture{t: t, speakers: speakers}
+		f.Zone = New(func() clock.Ref { f.reads.Add(1); return now() }, inputtest.Opener, f.note)
 		defer func() {
-			r.Close()
+			f.Close()
 			synctest.Wait()
-			r.expectClosed()
+			f.expectClosed()
 		}()
 		var members []Member
 		for i, s := range speakers {
-			s.rig, s.name, members = r, string(rune('A'+i)), append(members, s)
+			s.fixture, s.name, members = f, string(rune('A'+i)), append(members, s)
 		}
-		r.SetMembers(members, false)
-		test(r)
+		f.SetMembers(members, false)
+		test(f)
 	})
 }
 
-func (r *rig) lock() (unlock func()) { r.mu.Lock(); return r.mu.Unlock }
+func (f *fixture) lock() (unlock func()) { f.mu.Lock(); return f.mu.Unlock }
 
-func (r *rig) note() {
-	state := r.Status().State
-	defer r.lock()()
-	if n := len(r.log); (n == 0 && state != timeline.Stopped) || (n > 0 && r.log[n-1] != state) {
-		r.log, r.stoppedAt = append(r.log, state), now()
+func (f *fixture) note() {
+	state := f.Status().State
+	defer f.lock()()
+	if n := len(f.log); (n == 0 && state != timeline.Stopped) || (n > 0 && f.log[n-1] != state) {
+		f.log, f.stoppedAt = append(f.log, state), now()
 	}
 }
 
 // change edits the speakers, and tells the ensemble.
-func (r *rig) change(edit func()) { defer r.MembersChanged(); defer r.lock()(); edit() }
+func (f *fixture) change(edit func()) { defer f.MembersChanged(); defer f.lock()(); edit() }
 
-func (r *rig) run(d time.Duration) { time.Sleep(d); synctest.Wait() }
+func (f *fixture) run(d time.Duration) { time.Sleep(d); synctest.Wait() }
 
-func (r *rig) play(signals ...signal) {
-	r.Load(media(signals...))
-	expect(r, "Play", r.Play(), nil)
+func (f *fixture) play(signals ...signal) {
+	f.Load(media(signals...))
+	expect(f, "Play", f.Play(), nil)
 }
 
-func (r *rig) expectClosed() {
-	r.t.Helper()
-	defer r.lock()()
-	for _, s := range r.speakers {
-		expect(r, s.name+" has an open feed", slices.ContainsFunc(s.cards, func(c *card) bool { return !c.closed }), false)
+func (f *fixture) expectClosed() {
+	f.t.Helper()
+	defer f.lock()()
+	for _, s := range f.speakers {
+		expect(f, s.name+" has an open feed", slices.ContainsFunc(s.cards, func(c *card) bool { return !c.closed }), false)
 	}
 }
 
 // expectSync checks that speakers sound now, and as one but for their delays.
-func (r *rig) expectSync(speakers ...*speaker) {
-	r.t.Helper()
+func (f *fixture) expectSync(speakers ...*speaker) {
+	f.t.Helper()
 	place := func(s *speaker) float64 { return s.card().playing(now()) + s.FeedSettings().Delay.Seconds() }
 	for _, s := range speakers {
-		r.expectNear(s.name+"'s place", place(s), place(speakers[0]), 20e-6)
+		f.expectNear(s.name+"'s place", place(s), place(speakers[0]), 20e-6)
 	}
 }
 
 // expectWhole checks that a card played the signal from 1 s to a time, without a break.
-func (r *rig) expectWhole(c *card, to float64) {
+func (f *fixture) expectWhole(c *card, to float64) {
 	const from = 1
-	r.t.Helper()
+	f.t.Helper()
 	got := c.passages()
 	if len(got) != 1 {
-		r.t.Fatalf("%s played %v", c.name, got)
+		f.t.Fatalf("%s played %v", c.name, got)
 	}
-	r.expectNear(c.name+"'s first frame", got[0].from, from, 200e-6)
-	r.expectNear(c.name+"'s last frame", got[0].to, to, 300e-6)
-	r.expectNear(c.name+"'s playing time", got[0].until.Sub(got[0].start).Seconds(), to-from, 1e-3)
+	f.expectNear(c.name+"'s first frame", got[0].from, from, 200e-6)
+	f.expectNear(c.name+"'s last frame", got[0].to, to, 300e-6)
+	f.expectNear(c.name+"'s playing time", got[0].until.Sub(got[0].start).Seconds(), to-from, 1e-3)
 }
 
 // expectNoClick checks a card's frames from a time on.
-func (r *rig) expectNoClick(c *card, from clock.Ref) { r.t.Helper(); r.expectNoStep(c, from, 0.03) }
+func (f *fixture) expectNoClick(c *card, from clock.Ref) { f.t.Helper(); f.expectNoStep(c, from, 0.03) }
 
-func (r *rig) expectNoStep(c *card, from clock.Ref, limit float64) {
-	r.t.Helper()
-	defer r.lock()()
+func (f *fixture) expectNoStep(c *card, from clock.Ref, limit float64) {
+	f.t.Helper()
+	defer f.lock()()
 	for i := max(1, int(c.line.FrameAt(from))); i < len(c.frames); i++ {
 		if step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]}); step > limit {
-			r.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)
+			f.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)
 		}
 	}
 }
 
-func (r *rig) expectNear(what string, got, want, within float64) {
-	r.t.Helper()
+func (f *fixture) expectNear(what string, got, want, within float64) {
+	f.t.Helper()
 	if off := math.Abs(got - want); off > within || math.IsNaN(off) {
-		r.t.Errorf("%s: got %.6f, want %.6f", what, got, want)
+		f.t.Errorf("%s: got %.6f, want %.6f", what, got, want)
 	}
 }
 
-func expect[T any](r *rig, what string, got, want T) {
-	r.t.Helper()
+func expect[T any](f *fixture, what string, got, want T) {
+	f.t.Helper()
 	if !reflect.DeepEqual(got, want) {
-		r.t.Errorf("%s: got %v, want %v", what, got, want)
+		f.t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }

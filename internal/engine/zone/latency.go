@@ -4,83 +4,84 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/driftless/driftless/internal/engine/render"
-	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input/live"
 )
 
 const (
-	// DefaultLatency leaves time to find an input's clock and open the feeds before its first frame is due.
+	// DefaultLatency is the latency of a live input if none is asked for. It leaves time to find the input's
+	// clock, and to open the feeds, before the first frame is due.
 	DefaultLatency = 750 * time.Millisecond
-	// MaxLatency is within what is kept of a live input.
+	// MaxLatency is the longest latency that may be asked for. It is within what the timeline keeps of a
+	// live input.
 	MaxLatency = 15 * time.Second
-	// Under this latency, speakers are asked to hold less in reserve, and sound is sent the moment it comes.
-	tightUnder = 300 * time.Millisecond
-	tightRound = 5 * time.Millisecond
-	// lookahead is how far past a frame the programme must be known for it to be rendered.
-	lookahead    = render.Margin + timeline.LiveFade + time.Millisecond
-	wiredTransit = 2 * time.Millisecond
-	// A latency that nobody chose has this to spare. A distant feed's lead may still grow.
-	spare        = 100 * time.Millisecond
-	distantSpare = 700 * time.Millisecond
+	// latencySpare is added to the least possible latency when the zone chooses one.
+	latencySpare = 100 * time.Millisecond
 )
 
-func (s *sink) lookahead() time.Duration {
-	if s.stage == nil {
-		return lookahead
-	}
-	return lookahead + s.stage.Lead()
+// latencyFloor is the least latency at which every speaker with a feed can play a live input.
+type latencyFloor struct {
+	latency time.Duration
+	sink    *sink // the one that needs the most; nil if no sink has a feed
 }
 
-// leastLead is the latest that a frame can be sent, before it is heard.
-func (s *sink) leastLead() time.Duration {
+func findLatencyFloor(fed []*sink) latencyFloor {
+	var floor latencyFloor
+	for _, s := range fed {
+		if needed := s.minLatency(); floor.sink == nil || needed > floor.latency {
+			floor = latencyFloor{latency: needed, sink: s}
+		}
+	}
+	floor.latency = max(floor.latency, 0)
+	return floor
+}
+
+// minLatency returns the least time from a frame's arrival at the zone to its being due on this speaker.
+func (s *sink) minLatency() time.Duration {
+	sendLead := s.writer.minSendLead()
+	if s.state == sinkMulticast {
+		// The stream's lead already allows for the speaker's delay, which is subtracted again below.
+		sendLead = s.receiver.stream.minSendLead() + s.writer.delay
+	}
+	return s.writer.lookahead() + sendLead - s.member.FeedSettings().Delay
+}
+
+// automaticLatency returns the latency to use if none is asked for: DefaultLatency with the offset, or more
+// if the speakers or the input need it.
+func automaticLatency(offset time.Duration, floor latencyFloor, arrival live.Arrival) time.Duration {
+	needed := floor.latency + arrival.WorstDelay + latencySpare
+	if floor.sink != nil && floor.sink.isDeepBuffered() {
+		needed += deepBufferLatencySpare
+	}
+	return max(DefaultLatency+offset, needed)
+}
+
+// achievableLatency returns asked if that can be met. Otherwise it returns a latency that can, and a message
+// that says why. floor.sink must be set if asked is below the floor.
+func achievableLatency(asked time.Duration, floor latencyFloor, arrival live.Arrival) (time.Duration, string) {
 	switch {
-	case s.stream != nil:
-		return s.stream.leastLead() + s.delay // the stream's reserve has the delay in it
-	case s.terms.DeepBuffer:
-		return s.terms.MinLead + headroom
-	case s.asked.LowLatency:
-		return s.terms.MinLead + wiredTransit
-	}
-	return s.terms.MinLead + leastHeadroom + round + (fewestPackets+1)*packetTime
-}
-
-// floor is the least latency at which every running speaker can play, and the one that needs it.
-func (e *Zone) floor() (least time.Duration, neediest *sink) {
-	for _, s := range e.running {
-		if need := s.lookahead() + s.leastLead() - s.member.FeedSettings().Delay; neediest == nil || need > least {
-			least, neediest = need, s
-		}
-	}
-	return max(least, 0), neediest
-}
-
-// chooseLatency is the latency at which to place an input now, and why it is not the one asked for.
-func (e *Zone) chooseLatency(in timeline.LiveInput) (latency time.Duration, shortfall string) {
-	floor, neediest := e.floor()
-	if e.pacing.Latency == 0 {
-		if neediest != nil && neediest.terms.DeepBuffer {
-			floor += distantSpare
-		}
-		return max(DefaultLatency+e.offset, floor+in.WorstDelay+spare), ""
-	}
-	switch asked := e.pacing.Latency + e.offset; {
-	case asked < floor:
-		return floor + in.TypicalDelay + distantSpare, neediest.whyNot(asked, floor)
-	case asked < floor+in.TypicalDelay:
-		latency = (floor + in.TypicalDelay*3/2).Round(10*time.Millisecond) + 10*time.Millisecond
-		return latency, fmt.Sprintf("the input comes in bursts that are too long for a latency of %v, so it plays with %v", asked, latency)
+	case asked < floor.latency:
+		// The floor has risen during play, as when a deep buffer grows, so leave room for it to rise again.
+		return floor.latency + arrival.TypicalDelay + deepBufferLatencySpare, floor.explain(asked)
+	case asked < floor.latency+arrival.TypicalDelay:
+		const step = 10 * time.Millisecond
+		latency := (floor.latency + arrival.TypicalDelay*3/2).Round(step) + step
+		return latency, fmt.Sprintf(
+			"the input comes in bursts that are too long for a latency of %v, so it plays with %v", asked, latency)
 	default:
 		return asked, ""
 	}
 }
 
-func (s *sink) whyNot(asked, floor time.Duration) string {
+// explain tells the user which speaker cannot meet the latency asked for, and why.
+func (f latencyFloor) explain(asked time.Duration) string {
 	cause := "for its sound card and its transport"
-	if s.terms.DeepBuffer {
+	switch delay := f.sink.member.FeedSettings().Delay; {
+	case f.sink.isDeepBuffered():
 		cause = "as another maker's renderer that fills its own buffer"
-	} else if delay := s.member.FeedSettings().Delay; delay < 0 {
+	case delay < 0:
 		cause = fmt.Sprintf("with its delay of %v", delay)
 	}
+	roundedUp := (f.latency + time.Millisecond - 1).Truncate(time.Millisecond)
 	return fmt.Sprintf("a latency of %v cannot be met: %s needs %v %s; ask for more, or leave it out",
-		asked, s.member.Name(), (floor + time.Millisecond - 1).Truncate(time.Millisecond), cause)
+		asked, f.sink.member.Name(), roundedUp, cause)
 }

@@ -12,165 +12,248 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// How far a live input may be from where it belongs before it is faded out and placed afresh.
+// The tolerances say how far a live input may be from its due time before it is faded out and placed afresh.
 const (
-	inputSlack   = 50 * time.Millisecond
-	pictureSlack = 12 * time.Millisecond
-	// With a pace that is not its own, it drifts through a buffer of this much either way.
-	driftSlack = 500 * time.Millisecond
-	// A young line is still being found, so a skip this soon after placing is not worth a word.
-	firstRevisions = 3 * time.Second
+	senderTolerance = 50 * time.Millisecond  // if the pace follows the sender
+	videoTolerance  = 12 * time.Millisecond  // if it follows a television, for lip sync
+	driftTolerance  = 500 * time.Millisecond // if it follows something else, so that the input drifts freely
 )
 
-// following is how the live input that is up is being kept to its time.
-type following struct {
-	tight   bool
-	input   timeline.LiveInput
-	horizon clock.Position // the programme is known up to here; zero for no limit
+// lockInTime is the time after placing an input during which a skip is not reported. The estimate of the
+// input's clock is still settling then.
+const lockInTime = 3 * time.Second
 
-	shortfall string        // why the latency is not the one asked for, until that has been said
-	begun     bool          // it has been placed at least once
-	latency   time.Duration // with which it was last placed
-	offset    time.Duration // likewise
-	byPicture bool          // it was placed by a television
-	astray    time.Duration // from where it belongs, when last placed
-	chase     render.PLL
-	lag       time.Duration
+// SetOffset plays live sound later, or earlier if offset is negative, to match video.
+func (z *Zone) SetOffset(offset time.Duration) {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	z.live.offset = offset
+	z.wakeLoop()
 }
 
-// SetOffset makes live sound later, or earlier if it is negative, to match a picture.
-func (e *Zone) SetOffset(offset time.Duration) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.offset = offset
-	e.MembersChanged()
+// Offset returns the value last given to SetOffset.
+func (z *Zone) Offset() time.Duration {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	return z.live.offset
 }
 
-// Offset is as last set.
-func (e *Zone) Offset() time.Duration {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.offset
-}
-
-// LiveStatus describes the live input that a group is following.
+// LiveStatus describes the live input that a zone is following.
 type LiveStatus struct {
-	PPM     float64       // how fast its clock runs
+	PPM     float64       // how fast the sender's clock runs
 	Latency time.Duration // from input to sound
 }
 
-// LiveStatus fails unless an input with a clock of its own is sounding.
-func (e *Zone) LiveStatus() (LiveStatus, bool) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	in := e.following.input
-	return LiveStatus{in.Line.PPM(in.Format.Rate), e.following.lag}, in.Placed && in.Pacer == live.PacedBySender
+// LiveStatus describes the live input. ok is false unless one with a clock of its own is playing.
+func (z *Zone) LiveStatus() (status LiveStatus, ok bool) {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	in := z.live.input
+	status = LiveStatus{PPM: in.Line.PPM(in.Format.Rate), Latency: z.live.measuredLatency}
+	return status, in.Placed && in.Pacer == live.PacedBySender
 }
 
-// follow places a live input and keeps it to its time. It reports whether it has taken the pace for that.
-func (e *Zone) follow(now clock.Ref) (paces bool) {
-	f := &e.following
-	wasPlaced, before := f.input.Placed, f.input.Segment
-	in, isLive := e.LiveInput()
-	f.input, f.tight, f.horizon = in, isLive && e.pacing.Latency != 0 && e.pacing.Latency+e.offset < tightUnder, 0
+// liveFollower keeps a live input on time. It works out when each frame is due to be heard, from the
+// sender's clock and the latency, or from a television. It places each segment on the timeline accordingly,
+// and then steers the pace to keep it there. The zone calls follow in every tick, and reads input,
+// lowLatency and horizon.
+type liveFollower struct {
+	player *timeline.Player
+	pace   *render.Pace  // the zone's
+	offset time.Duration // see Zone.SetOffset
+	liveState
+}
+
+// liveState is the part of a liveFollower that begins afresh with each new Pacing.
+type liveState struct {
+	wantedLatency time.Duration // Pacing.Latency
+	maySetPace    bool          // the Pacing names no other rule and no leader
+
+	// As of this tick:
+	input           timeline.LiveInput
+	lowLatency      bool           // feeds are to be opened in low-latency mode
+	horizon         clock.Position // see renderSource.horizon
+	lateness        time.Duration  // how much later than due the input is heard
+	measuredLatency time.Duration
+
+	// As of when the input was last placed:
+	latency       time.Duration
+	placedOffset  time.Duration
+	placedByVideo bool
+	pll           render.PLL
+
+	everPlaced     bool
+	pendingWarning string // why latency is not the one asked for; given once the input is playing
+}
+
+// reset forgets the input, and takes on a new pacing.
+func (f *liveFollower) reset(pacing Pacing) {
+	f.liveState = liveState{wantedLatency: pacing.Latency, maySetPace: pacing.Rule == Auto && pacing.Leader == nil}
+}
+
+// follow places the live input, if one is playing, and keeps it on time. It reports whether it is steering
+// the pace to do so. fed lists those of sinks that have an audio feed.
+func (f *liveFollower) follow(now clock.Ref, sinks, fed []*sink) (setsPace bool) {
+	previous := f.input
+	in, isLive := f.player.LiveInput()
+	f.input = in
+	f.lowLatency = isLive && f.wantedLatency != 0 && f.askedLatency() < lowLatencyBelow
+	f.horizon = 0
 	if !isLive {
 		return false
 	}
-	tv := e.television()
-	byPicture := tv != nil && in.Video != nil
-	paces = byPicture || (in.Pacer != live.PacedByReader && e.pacing.Rule == Auto && e.pacing.Leader == nil)
-	if wasPlaced && !in.Placed && in.Segment == before && f.astray < -driftSlack/8 && !paces {
-		e.reportSkip(f.astray)
+
+	screen := findTimingScreen(sinks, in)
+	byVideo := screen != nil
+	setsPace = byVideo || (f.maySetPace && in.Pacer != live.PacedByReader)
+	// An input that is slower than the pace has an underrun before it reaches driftTolerance.
+	underrun := previous.Placed && !in.Placed && in.Segment == previous.Segment
+	if underrun && !setsPace && f.lateness < -driftTolerance/8 {
+		f.warnOfSkip()
 	}
 
-	due, known := e.due(in, tv, byPicture)
-	placement := timeline.Placement{}
+	var due drift.Line[clock.Ref]
+	var known bool
+	if byVideo {
+		due, known = f.dueByVideo(now, screen, fed)
+	} else {
+		due, known = f.dueBySender(fed)
+	}
+
+	var placement timeline.Placement
 	switch {
 	case known && in.Placed:
-		e.keepToTime(now, due, byPicture, paces)
+		f.keepOnTime(now, due, fed, byVideo, setsPace)
 	case known:
-		if f.chase = (render.PLL{Since: now}); paces {
-			e.pace = e.pace.WithTarget(now, due.PPM(in.Format.Rate)/1e6, true)
-		}
-		placement = timeline.Placement{Segment: in.Segment, Frame: due.FrameAt(now)}
-		placement.At, _ = e.pace.Locate(due.TimeOf(placement.Frame))
-		f.offset, f.byPicture, f.astray = e.offset, byPicture, 0
-	case in.Pacer == live.PacedByReader && !byPicture:
-		placement.Segment = in.Segment
+		placement = f.place(now, due, byVideo, setsPace)
+	case in.Pacer == live.PacedByReader && !byVideo:
+		placement.Segment = in.Segment // an input with no clock may start anywhere
 	}
-	e.SetPlacement(placement)
+	f.player.SetPlacement(placement)
+	f.updateHorizon(now, in)
+	return setsPace
+}
 
-	switch position, _ := e.pace.Locate(now); {
+// updateHorizon sets how far the feeds may read.
+func (f *liveFollower) updateHorizon(now clock.Ref, in timeline.LiveInput) {
+	switch {
 	case in.Placed && !in.Ended:
-		f.horizon, f.begun = in.EndsAt, true
-	case f.tight: // silence must not get ahead of where the next sound can go
-		f.horizon = position.Add(max(f.latency, e.pacing.Latency+e.offset) - in.TypicalDelay - tightRound)
+		f.horizon = in.EndsAt
+		f.everPlaced = true
+	case f.lowLatency:
+		// Feeds must not send silence past the position at which the next sound will be placed.
+		position, _ := f.pace.Locate(now)
+		f.horizon = position.Add(max(f.latency, f.askedLatency()) - in.TypicalDelay - lowLatencyInterval)
 	}
-	return paces
 }
 
-// due says when each frame is to be heard, if that is known.
-func (e *Zone) due(in timeline.LiveInput, tv *sink, byPicture bool) (line drift.Line[clock.Ref], known bool) {
-	f := &e.following
-	if byPicture && in.Segment != nil {
-		return e.dueByPicture(in, tv)
-	}
+// dueBySender returns when each frame of the input is due to be heard: its arrival plus the latency. It
+// chooses the latency while the input is not placed. known is false unless the sender has a clock.
+func (f *liveFollower) dueBySender(fed []*sink) (due drift.Line[clock.Ref], known bool) {
+	in := f.input
 	if in.Pacer != live.PacedBySender {
-		return line, false
+		return due, false
 	}
-	if !in.Placed {
-		latency, shortfall := e.chooseLatency(in)
-		if floor, _ := e.floor(); shortfall != "" && !f.begun && e.pacing.Latency+e.offset < floor {
-			e.Abort(errors.New(shortfall))
-			return line, false
+	switch {
+	case !in.Placed:
+		if !f.updateLatency(findLatencyFloor(fed)) {
+			return due, false
 		}
-		f.latency, f.shortfall = latency, shortfall
-	} else if f.shortfall != "" {
-		e.Warn(f.shortfall)
-		f.shortfall = ""
+	case f.pendingWarning != "":
+		f.player.Warn(f.pendingWarning)
+		f.pendingWarning = ""
 	}
-	line = in.Line
-	line.At = line.At.Add(f.latency)
-	return line, true
+	due = in.Line
+	due.At = due.At.Add(f.latency)
+	return due, true
 }
 
-// keepToTime bends the pace to the input if it may, and skips when the input is too far from its time.
-func (e *Zone) keepToTime(now clock.Ref, due drift.Line[clock.Ref], byPicture, paces bool) {
-	f, in := &e.following, e.following.input
+// updateLatency chooses the latency at which to place the input, and reports whether it can be placed.
+// If the speakers cannot meet the latency asked for, a new input is refused. One that has already been
+// playing goes on with a longer latency.
+func (f *liveFollower) updateLatency(floor latencyFloor) bool {
+	if f.wantedLatency == 0 {
+		f.latency = automaticLatency(f.offset, floor, f.input.Arrival)
+		return true
+	}
+	asked := f.askedLatency()
+	if asked < floor.latency && floor.sink == nil {
+		return false // the offset has made it negative: wait for a feed, whose needs the message can name
+	}
+	latency, shortfall := achievableLatency(asked, floor, f.input.Arrival)
+	if asked < floor.latency && !f.everPlaced {
+		f.player.Abort(errors.New(shortfall))
+		return false
+	}
+	f.latency = latency
+	f.pendingWarning = shortfall
+	return true
+}
+
+// askedLatency returns the latency that the user has asked for, with the offset.
+func (f *liveFollower) askedLatency() time.Duration { return f.wantedLatency + f.offset }
+
+// place returns the placement that puts the input on time.
+func (f *liveFollower) place(now clock.Ref, due drift.Line[clock.Ref], byVideo, setsPace bool) timeline.Placement {
+	f.pll = render.PLL{Since: now}
+	f.placedOffset = f.offset
+	f.placedByVideo = byVideo
+	f.lateness = 0
+	if setsPace {
+		*f.pace = f.pace.WithTarget(now, skewOf(due, f.input.Format.Rate), true)
+	}
 	frame := due.FrameAt(now)
-	position, _ := e.pace.Locate(due.TimeOf(frame))
-	behind := in.EndsAt.Add(-in.Format.Duration(int64(in.End - frame))).Sub(position)
-	f.astray, f.lag = behind, due.TimeOf(frame).Sub(in.Line.TimeOf(frame))+behind
+	position, _ := f.pace.Locate(due.TimeOf(frame))
+	return timeline.Placement{Segment: f.input.Segment, Frame: frame, At: position}
+}
 
-	slack := driftSlack
-	if byPicture {
-		slack = pictureSlack
-	} else if paces {
-		slack = inputSlack
+// keepOnTime measures how late a placed input is. It steers the pace towards the input if setsPace allows,
+// and has the input placed afresh if it is out of tolerance or its due time has been redefined.
+func (f *liveFollower) keepOnTime(now clock.Ref, due drift.Line[clock.Ref], fed []*sink, byVideo, setsPace bool) {
+	in := f.input
+	frame := due.FrameAt(now)
+	dueAt := due.TimeOf(frame)
+	duePosition, _ := f.pace.Locate(dueAt)
+	placedPosition := in.EndsAt.Add(-in.Format.Duration(int64(in.End - frame)))
+	f.lateness = placedPosition.Sub(duePosition)
+	f.measuredLatency = dueAt.Sub(in.Line.TimeOf(frame)) + f.lateness
+
+	tolerance := driftTolerance
+	switch {
+	case byVideo:
+		tolerance = videoTolerance
+	case setsPace:
+		tolerance = senderTolerance
 	}
-	switch floor, _ := e.floor(); {
-	case f.offset != e.offset, f.byPicture != byPicture, !byPicture && f.latency < floor:
-		e.slip()
-	case behind.Abs() > slack:
-		if byPicture == paces && now.Sub(f.chase.Since) > firstRevisions {
-			e.reportSkip(behind)
+	redefined := f.placedOffset != f.offset || f.placedByVideo != byVideo
+	latencyTooShort := !byVideo && f.latency < findLatencyFloor(fed).latency
+	switch {
+	case redefined || latencyTooShort:
+		f.resync()
+	case f.lateness.Abs() > tolerance:
+		// If the pace follows the sender, the cause is a jump in the input, and not drift between two clocks.
+		followsSender := setsPace && !byVideo
+		if !followsSender && now.Sub(f.pll.Since) > lockInTime {
+			f.warnOfSkip()
 		}
-		e.slip()
-	case paces:
-		e.pace = f.chase.Step(e.pace, now, behind, due.PPM(in.Format.Rate)/1e6)
+		f.resync()
+	case setsPace:
+		*f.pace = f.pll.Step(*f.pace, now, f.lateness, skewOf(due, in.Format.Rate))
 	}
 }
 
-func (e *Zone) slip() {
-	e.Resync()
-	e.following.input.Placed = false
+// resync fades the input out, so that the next tick places it afresh.
+func (f *liveFollower) resync() {
+	f.player.Resync()
+	f.input.Placed = false
 }
 
-func (e *Zone) reportSkip(behind time.Duration) {
+// warnOfSkip tells the user that the sound is about to jump by the input's lateness.
+func (f *liveFollower) warnOfSkip() {
 	what := "skipped"
-	if behind < 0 {
+	if f.lateness < 0 {
 		what = "paused for"
 	}
-	e.Warn(fmt.Sprintf("%s: the sound %s %v, as the live input and what sets the pace had drifted apart",
-		time.Now().Format(time.TimeOnly), what, behind.Abs().Round(time.Millisecond)))
+	f.player.Warn(fmt.Sprintf("%s: the sound %s %v, as the live input and what sets the pace had drifted apart",
+		time.Now().Format(time.TimeOnly), what, f.lateness.Abs().Round(time.Millisecond)))
 }

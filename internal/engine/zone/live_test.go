@@ -65,15 +65,15 @@ func (s *sender) receive(ctx context.Context, sink live.Sink) error {
 	return nil
 }
 
-func (r *rig) playLive(s *sender, pacing Pacing) {
+func (f *fixture) playLive(s *sender, pacing Pacing) {
 	pipe := inputtest.Track("", func(ctx context.Context) (input.Content, error) {
-		options := live.Options{Now: now, Warn: r.Warn, MaxBacklog: input.PipeBacklog}
+		options := live.Options{Now: now, Warn: f.Warn, MaxBacklog: input.PipeBacklog}
 		return input.StartLive(ctx, s.receive, input.LiveOptions{Options: options, ReadAhead: input.PipeReadAhead})
 	})
 	pipe.Live = true
-	r.Load(queue.Single(pipe))
-	r.SetPacing(pacing)
-	expect(r, "Play", r.Play(), nil)
+	f.Load(queue.Single(pipe))
+	f.SetPacing(pacing)
+	expect(f, "Play", f.Play(), nil)
 }
 
 // latency is that of what a speaker plays now, in seconds. The signal's time is known only within its turn.
@@ -94,24 +94,24 @@ func TestASendersClockIsFollowed(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			a, b := &speaker{ppm: 80}, &speaker{ppm: -60}
-			simulate(t, func(r *rig) {
-				r.playLive(c.sender, Pacing{Latency: c.latency})
+			simulate(t, func(f *fixture) {
+				f.playLive(c.sender, Pacing{Latency: c.latency})
 				want := c.latency
 				if want == 0 {
 					want = DefaultLatency
 				}
-				r.run(25 * time.Second)
+				f.run(25 * time.Second)
 				for range 40 {
-					r.expectSync(a, b)
-					r.expectNear("the latency", c.sender.latency(a), want.Seconds(), c.within)
-					r.run(time.Second)
+					f.expectSync(a, b)
+					f.expectNear("the latency", c.sender.latency(a), want.Seconds(), c.within)
+					f.run(time.Second)
 				}
-				input, _ := r.LiveStatus()
-				r.expectNear("the input's drift", input.PPM, c.sender.ppm, c.within*2e4)
+				input, _ := f.LiveStatus()
+				f.expectNear("the input's drift", input.PPM, c.sender.ppm, c.within*2e4)
 				if got := a.card().passages(); len(got) != 1 || (c.latency == 0 && got[0].from > 1.01+2*c.sender.block.Seconds()) {
 					t.Errorf("it played %v", got)
 				}
-				expect(r, "the problems", r.Status().Problems, nil)
+				expect(f, "the problems", f.Status().Problems, nil)
 			}, a, b)
 		})
 	}
@@ -119,15 +119,15 @@ func TestASendersClockIsFollowed(t *testing.T) {
 
 func TestAPipeWithNoClockIsPacedByUs(t *testing.T) {
 	a, s := &speaker{ppm: 80}, &sender{fast: true, block: 20 * ms, length: 10}
-	simulate(t, func(r *rig) {
-		r.playLive(s, Pacing{})
-		r.run(5 * time.Second)
+	simulate(t, func(f *fixture) {
+		f.playLive(s, Pacing{})
+		f.run(5 * time.Second)
 		if ahead := 1 + float64(s.sent.Load())/liveRate - a.card().playing(now()); !(ahead < 0.7) {
 			t.Errorf("it is read %.2f s ahead", ahead)
 		}
-		r.run(7 * time.Second)
-		r.expectWhole(a.card(), 11)
-		expect(r, "finished", r.Status().Finished, true)
+		f.run(7 * time.Second)
+		f.expectWhole(a.card(), 11)
+		expect(f, "finished", f.Status().Finished, true)
 	}, a)
 }
 
@@ -138,9 +138,9 @@ func TestAShortBurstIsPlayedWhileItsPipeStaysOpen(t *testing.T) {
 			b.Samples, s.fast = nil, false
 		}
 	}}
-	simulate(t, func(r *rig) {
-		r.playLive(s, Pacing{})
-		r.run(3 * time.Second)
+	simulate(t, func(f *fixture) {
+		f.playLive(s, Pacing{})
+		f.run(3 * time.Second)
 		if got := a.card().passages(); len(got) != 1 || got[0].from > 1.001 || got[0].to < 1.995 {
 			t.Errorf("it played %v", got)
 		}
@@ -176,11 +176,11 @@ func TestAMishapCostsAShortSilenceAndNoMore(t *testing.T) {
 		for _, latency := range []time.Duration{DefaultLatency, 60 * ms} {
 			t.Run(name+" at "+latency.String(), func(t *testing.T) {
 				a, b, s := &speaker{ppm: 80}, &speaker{ppm: -60}, &sender{ppm: 100, block: 5 * ms, meddle: c.meddle}
-				simulate(t, func(r *rig) {
-					r.playLive(s, Pacing{Latency: latency})
-					r.run(10 * time.Second)
-					r.expectSync(a, b)
-					r.expectNear("the latency", s.latency(a), latency.Seconds(), 1e-3)
+				simulate(t, func(f *fixture) {
+					f.playLive(s, Pacing{Latency: latency})
+					f.run(10 * time.Second)
+					f.expectSync(a, b)
+					f.expectNear("the latency", s.latency(a), latency.Seconds(), 1e-3)
 					got, silent := a.card().passages(), 0.0
 					for i := 1; i < len(got); i++ {
 						silent += got[i].start.Sub(got[i-1].until).Seconds()
@@ -188,7 +188,7 @@ func TestAMishapCostsAShortSilenceAndNoMore(t *testing.T) {
 					if len(got) > 3 || silent > c.away+0.45 {
 						t.Errorf("it was silent for %.3f s: %v", silent, got)
 					}
-					r.expectNoStep(a.card(), 0, 0.12) // a fade of 2 ms has few frames at this rate
+					f.expectNoStep(a.card(), 0, 0.12) // a fade of 2 ms has few frames at this rate
 				}, a, b)
 			})
 		}
@@ -197,34 +197,34 @@ func TestAMishapCostsAShortSilenceAndNoMore(t *testing.T) {
 
 func TestALiveInputResumesAtItsLatency(t *testing.T) {
 	a, s := &speaker{}, &sender{block: 10 * ms}
-	simulate(t, func(r *rig) {
-		r.playLive(s, Pacing{})
-		r.run(2 * time.Second)
-		expect(r, "Pause", r.Pause(), nil)
-		r.run(25 * time.Second)
-		expect(r, "Play", r.Play(), nil)
-		r.run(time.Second)
-		r.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), 1e-3)
-		r.SetOffset(-200 * ms)
-		r.run(time.Second)
-		r.expectNear("the latency with an offset", s.latency(a), (DefaultLatency - 200*ms).Seconds(), 1e-3)
+	simulate(t, func(f *fixture) {
+		f.playLive(s, Pacing{})
+		f.run(2 * time.Second)
+		expect(f, "Pause", f.Pause(), nil)
+		f.run(25 * time.Second)
+		expect(f, "Play", f.Play(), nil)
+		f.run(time.Second)
+		f.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), 1e-3)
+		f.SetOffset(-200 * ms)
+		f.run(time.Second)
+		f.expectNear("the latency with an offset", s.latency(a), (DefaultLatency - 200*ms).Seconds(), 1e-3)
 	}, a)
 }
 
 func TestALatencyThatCannotBeMet(t *testing.T) {
 	a, b := &speaker{}, &speaker{delay: -40 * ms}
-	simulate(t, func(r *rig) {
-		r.playLive(&sender{block: 5 * ms}, Pacing{Latency: 60 * ms})
-		r.run(2 * time.Second)
-		if failure := r.Status().Failure; !strings.Contains(failure, "B needs 81ms with its delay of -40ms") || a.card().passages() != nil {
+	simulate(t, func(f *fixture) {
+		f.playLive(&sender{block: 5 * ms}, Pacing{Latency: 60 * ms})
+		f.run(2 * time.Second)
+		if failure := f.Status().Failure; !strings.Contains(failure, "B needs 81ms with its delay of -40ms") || a.card().passages() != nil {
 			t.Errorf("it is not refused before any sound: %q", failure)
 		}
 
-		r.change(func() { b.delay = 0 })
+		f.change(func() { b.delay = 0 })
 		s := &sender{block: 100 * ms}
-		r.playLive(s, Pacing{Latency: 60 * ms})
-		r.run(5 * time.Second)
-		if problems := r.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], "bursts") || len(a.card().passages()) != 1 {
+		f.playLive(s, Pacing{Latency: 60 * ms})
+		f.run(5 * time.Second)
+		if problems := f.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], "bursts") || len(a.card().passages()) != 1 {
 			t.Errorf("an input in bursts gives %q and plays %v", problems, a.card().passages())
 		}
 	}, a, b)
@@ -232,24 +232,36 @@ func TestALatencyThatCannotBeMet(t *testing.T) {
 
 func TestALatencyThatNobodyChoseSuitsADistantSpeaker(t *testing.T) {
 	a, b, s := &speaker{ppm: 80}, &speaker{ppm: -60, ahead: 2 * time.Second}, &sender{ppm: 100, block: 20 * ms}
-	simulate(t, func(r *rig) {
-		r.playLive(s, Pacing{})
-		r.run(12 * time.Second)
-		r.expectSync(a, b)
-		expect(r, "the passages", len(b.card().passages()), 1)
+	simulate(t, func(f *fixture) {
+		f.playLive(s, Pacing{})
+		f.run(12 * time.Second)
+		f.expectSync(a, b)
+		expect(f, "the passages", len(b.card().passages()), 1)
 	}, a, b)
 }
 
 func TestAnotherPaceGoesThroughABoundedBuffer(t *testing.T) {
 	for ppm, word := range map[float64]string{20000: "skipped", -20000: "paused"} {
 		a, s := &speaker{}, &sender{ppm: ppm, block: 20 * ms}
-		simulate(t, func(r *rig) {
-			r.playLive(s, Pacing{Rule: Clock})
-			r.run(40 * time.Second)
-			r.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), driftSlack.Seconds())
-			if problems := r.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], word) || len(a.card().passages()) != 2 {
+		simulate(t, func(f *fixture) {
+			f.playLive(s, Pacing{Rule: Clock})
+			f.run(40 * time.Second)
+			f.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), driftTolerance.Seconds())
+			if problems := f.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], word) || len(a.card().passages()) != 2 {
 				t.Errorf("at %v ppm it says %q and plays %v", ppm, problems, a.card().passages())
 			}
 		}, a)
 	}
+}
+
+func TestAnOffsetThatMakesTheLatencyNegativeIsRefusedOnceASpeakerIsOpen(t *testing.T) {
+	slow := &speaker{slow: time.Second} // it opens after the input's clock has been found
+	simulate(t, func(f *fixture) {
+		f.SetOffset(-200 * ms)
+		f.playLive(&sender{block: 5 * ms}, Pacing{Latency: 100 * ms})
+		f.run(2 * time.Second)
+		if failure := f.Status().Failure; !strings.Contains(failure, "a latency of -100ms cannot be met: A needs") {
+			t.Errorf("the failure is %q", failure)
+		}
+	}, slow)
 }

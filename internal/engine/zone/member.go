@@ -1,5 +1,3 @@
-// Package zone plays one programme on a changing set of speakers. It opens a feed on each when
-// sound is wanted, keeps it filled, and closes it when the programme has fallen silent.
 package zone
 
 import (
@@ -11,88 +9,73 @@ import (
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
-	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-// ErrTaken means that a speaker is playing for someone else.
+// ErrTaken means that a speaker is playing for another zone or source.
 var ErrTaken = errors.New("it is playing something else")
 
-// PermanentError is an error of Open after which there is no use in trying again unasked.
+// PermanentError is an error from Open that retrying will not cure. The zone does not try that member
+// again until the user asks it to play, or the member has been offline.
 type PermanentError struct{ Cause error }
 
-func (h PermanentError) Error() string { return h.Cause.Error() }
+func (e PermanentError) Error() string { return e.Cause.Error() }
 
-// Member is a speaker as an ensemble sees it. Only Open may wait.
+// DefaultOpenTimeout is the OpenTimeout that suits our own speakers.
+const DefaultOpenTimeout = 2 * time.Second
+
+// Member is a speaker as a zone sees it. Only Open may block: the other methods are called with the zone's
+// lock held. A member may also be a Display or a CueSender.
 type Member interface {
 	Name() string
 	Online() bool
 	FeedSettings() FeedSettings
-	// OpenTimeout is how long the others should wait for the Open under way. It may grow with progress.
+	// OpenTimeout says how long the other members should wait for the Open that is under way, before they
+	// start without this one. It may grow as Open makes progress.
 	OpenTimeout() time.Duration
 	Open(ctx context.Context, request OpenRequest) (Feed, error)
 }
 
 // OpenRequest asks a speaker for a feed.
 type OpenRequest struct {
-	Format     audio.Format // the feed is in the nearest that the speaker takes
-	Title      string
-	Claim      bool // without it, a speaker that is in use gives ErrTaken
-	LowLatency bool // frames will come only just in time, so its reserve is to be the least it can
+	Format audio.Format // the speaker opens the nearest format that it can play
+	Title  string
+	Claim  bool // take the speaker from whatever else it plays; without this, a busy speaker gives ErrTaken
+	// LowLatency says that frames will arrive only just in time, so the speaker should make its
+	// StreamParams.MinLead as short as it can.
+	LowLatency bool
 }
 
-// DefaultOpenTimeout suits our own speakers.
-const DefaultOpenTimeout = 2 * time.Second
-
-// FeedSettings is what is wanted of one speaker's feed.
+// FeedSettings says how one speaker's feed is to be rendered. They may change at any time.
 type FeedSettings struct {
-	Delay  time.Duration
-	Splice bool
-	Leads  bool // it sets the pace, unless another is asked for
+	Delay  time.Duration // plays the programme later, or earlier if it is negative
+	Splice bool          // correct drift by adding or dropping single frames, in place of resampling
+	Leads  bool          // this speaker sets the pace, unless Pacing says otherwise
 	Role   mix.Role
 	GainDB float64
-	// Announcement is mixed into whatever feed the speaker has.
+	// Announcement, if set, is mixed into whatever feed the speaker has.
 	Announcement *Announcement
 }
 
-// Feed is the way to one speaker's card. No method waits.
+// Feed is an open stream of numbered frames to one speaker's sound card. No method may block.
 type Feed interface {
 	StreamParams() StreamParams
-	// Line says when each frame is heard. Its error says why the feed has ended.
+	// Line returns the current estimate of when each frame is heard. An error means that the feed has ended.
 	Line() (drift.Line[clock.Ref], error)
+	// Send sends interleaved samples, the first frame of which has the number first.
 	Send(first clock.Frame, samples []float32)
 	Close()
 }
 
-// MulticastMember is a feed that its speaker can make itself, out of a stream that others share.
-type MulticastMember interface {
-	// SendControl is called at every turn. The direction lacks its Share, which the stream has.
-	SendControl(stream Feed, d rtp.MulticastControl)
-	MulticastReport(stream Feed) MulticastReport
-}
-
-// MulticastReport is what a speaker has said of a stream.
-type MulticastReport struct {
-	Known, Receiving bool
-	SyncError        time.Duration
-}
-
-// VideoFeed is a television at work. No method waits.
-type VideoFeed interface {
-	// Line says when each stamp of the sender's clock is shown, as frames at picture.Rate. Until that
-	// is known, its Rate is zero. The error says why the showing has ended.
-	Line() (drift.Line[clock.Ref], error)
-	Close()
-}
-
-// StreamParams are what a speaker sets when it opens a feed.
+// StreamParams are the properties of a feed, which the speaker sets when it opens one. Only MinLead and
+// Discontinuities may change afterwards.
 type StreamParams struct {
 	Format  audio.Format
 	First   clock.Frame   // the earliest frame that can still be played
 	MinLead time.Duration // how long before it is heard a frame must have arrived
-	// DeepBuffer is a feed that runs seconds ahead, and is costly to open again. Its Reserve may change.
+	// DeepBuffer marks a feed that runs seconds ahead and is slow to reopen, as to a third-party renderer.
 	DeepBuffer bool
-	// Discontinuities counts the times that its line has broken, as at an underrun.
+	// Discontinuities counts the times that the feed's line has jumped, as it does at an underrun.
 	Discontinuities int
-	// Multicast is a feed that is a Listener, and is to be made from its group's stream where it can.
+	// Multicast marks a feed that is also a MulticastMember, and is to use the zone's stream when it can.
 	Multicast bool
 }

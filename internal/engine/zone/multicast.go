@@ -1,246 +1,210 @@
 package zone
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/mix"
-	"github.com/driftless/driftless/internal/engine/render"
-	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 const (
-	// A start waits so long to learn that the stream reaches a speaker, and after the second time it is taken not to.
-	verdictPatience = time.Second
-	noVerdict       = 3 * time.Second
-	// What speakers say of a stream that the source itself has held up is not believed for so long.
-	stallFor   = 120 * time.Millisecond
-	afterStall = time.Second
-	// A stream must have been heard for so long before a speaker is left to it again.
-	probation = 5 * time.Second
-	// More feeds than this, in place of a stream that fails, would leave no time for those who hear it.
-	mostFallbacks = 200
-	// A speaker that must have the stream earlier than this would make it outrun the others' buffers.
-	mostSharedReserve = 450 * time.Millisecond
-	// A listener makes its feed in blocks, and gives up on a packet a little before the card would.
-	listenerBlocks      = 30 * time.Millisecond
-	tightListenerBlocks = 3 * time.Millisecond
-	repairTime          = 60 * time.Millisecond
+	// joinDelay is the wait before a new stream's first packet, in which the speakers join its multicast group.
+	joinDelay = sendInterval / 4
+	// If the zone itself has not ticked for stallThreshold, speakers miss packets through no fault of the
+	// network. For distrustAfterStall after that, their reports cause no fallback to unicast.
+	stallThreshold     = 120 * time.Millisecond
+	distrustAfterStall = time.Second
 )
 
-var (
-	errUnreached  = errors.New("multicast does not reach it, so it gets a feed of its own: check IGMP on the switches, and its firewall")
-	errAbandoned  = fmt.Errorf("multicast does not reach it, and %d speakers have a feed of their own already: check IGMP on the switches", mostFallbacks)
-	errNeedsEarly = errors.New("it needs its sound earlier than the multicast stream has it, so it gets a feed of its own: lessen its negative delay")
-)
-
-// sharing is the stream that an ensemble sends once for all its listeners.
-type sharing struct {
-	open         func(audio.Layout) Feed
-	stream       sink
-	layout       audio.Layout // of the programme
-	announcement *Announcement
-	turned       clock.Ref
-	doubted      clock.Ref // what speakers say is not believed until then
+// MulticastMember is a Feed that its speaker can fill by itself, from a multicast stream that others share.
+// No method may block.
+type MulticastMember interface {
+	// SendControl tells the speaker what to do with the stream. It is called in every tick, so it should
+	// send only what is needed. It must fill in control.MulticastSession, which only the stream knows.
+	SendControl(stream Feed, control rtp.MulticastControl)
+	// MulticastReport returns what the speaker last reported about the stream.
+	MulticastReport(stream Feed) MulticastReport
 }
 
-// listening is the part of a seat that concerns the stream.
-type listening struct {
-	stream   *sink       // while the speaker makes its own feed out of that,
-	from     clock.Frame // from this frame on
-	hearing  MulticastReport
-	missed   clock.Ref // when it last did not hear
-	fellBack bool
-	trouble  error
+// MulticastReport is what a speaker has reported about a multicast stream.
+type MulticastReport struct {
+	Known     bool // the speaker has reported on this stream
+	Receiving bool // the stream reaches it
+	SyncError time.Duration
 }
 
-// SetMulticastOpener says how to open a stream for a programme's layout. The stream's line is exact. If its Terms
-// have a Reserve, it is paced, and frames leave just that long before they are heard.
-func (e *Zone) SetMulticastOpener(open func(audio.Layout) Feed) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.sharing.open = open
+// SetMulticastOpener sets the function that opens a multicast stream for a programme's channel layout. The
+// stream's line must be exact. A stream with a MinLead is paced, as for AES67: its packets leave exactly
+// that long before they are heard.
+func (z *Zone) SetMulticastOpener(open func(audio.Layout) Feed) {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	z.multicast.open = open
 }
 
-// MulticastFeed is the shared stream, or nil.
-func (e *Zone) MulticastFeed() Feed {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.sharing.stream.feed
+// MulticastFeed returns the multicast stream, or nil if none is open.
+func (z *Zone) MulticastFeed() Feed {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	return z.multicast.stream.feed
 }
 
-// want notes the programme's layout. A stream has just that, or speakers would fold it otherwise than the source does.
-func (sh *sharing) want(demand timeline.PlayerState) {
-	if layout := demand.Format.Layout; layout != 0 {
-		sh.layout = layout
-	}
-	if sh.layout.Channels() < 2 {
-		sh.layout = audio.Stereo
+// multicaster sends the whole programme once, as a multicast stream, and decides which speakers play from
+// it. Each of those applies its own role, delay and drift correction. The others fall back to unicast.
+type multicaster struct {
+	open   func(audio.Layout) Feed // nil if the zone does not use multicast
+	layout audio.Layout            // the layout that the stream should have
+
+	stream       feedWriter    // zero while no stream is open
+	streamLayout audio.Layout  // the layout that the stream was opened for
+	announcement *Announcement // the one that is mixed into the stream, or nil
+	candidates   []*sink       // the sinks that ask for multicast, as of this tick
+
+	lastTick      clock.Ref
+	distrustUntil clock.Ref // see distrustAfterStall
+}
+
+func (m *multicaster) isOpen() bool { return m.stream.feed != nil }
+
+func (m *multicaster) closeStream() {
+	if m.isOpen() {
+		m.stream.close()
 	}
 }
 
-// share decides who listens to the stream, and sends what is due of it.
-func (e *Zone) share(now clock.Ref, cast mix.Coverage) {
-	sh, stream := &e.sharing, &e.sharing.stream
-	var sharers []*sink
-	for _, s := range e.running {
-		if s.terms.Multicast && sh.open != nil {
-			sharers = append(sharers, s)
+// setLayout notes the programme's channel layout, which is zero between tracks. The stream has that very
+// layout, or speakers would downmix it differently from the source. Only mono is sent as stereo.
+func (m *multicaster) setLayout(layout audio.Layout) {
+	if layout != 0 {
+		m.layout = layout
+	}
+	if m.layout.Channels() < 2 {
+		m.layout = audio.Stereo
+	}
+}
+
+// updateReceivers opens or closes the stream, moves each sink that asks for multicast onto it or off it,
+// and sends each its control message.
+func (m *multicaster) updateReceivers(now clock.Ref, fed []*sink, coverage mix.Coverage, lowLatency bool) {
+	m.candidates = m.candidates[:0]
+	fallbacks := 0
+	for _, s := range fed {
+		if s.writer.params.Multicast && m.open != nil {
+			m.candidates = append(m.candidates, s)
+			if s.receiver.fellBack {
+				fallbacks++
+			}
 		}
 	}
-	if len(sharers) == 0 {
-		stream.vacate()
+	if len(m.candidates) == 0 {
+		m.closeStream()
 		return
 	}
-	sh.keepOpen(now)
-	sh.chooseAnnouncement(sharers)
-	fallbacks, link := 0, stream.feed.StreamParams().MinLead
-	for _, s := range sharers {
-		if s.fellBack {
-			fallbacks++
-		}
-	}
-	stream.terms.MinLead, stream.asked.LowLatency = link, e.following.tight && link == 0
-	for _, s := range sharers {
-		tuning, before := s.member.FeedSettings(), s.trouble
-		s.refresh(tuning, cast)
-		need := s.listenerReserve() - tuning.Delay
-		sh.judge(s, now, &fallbacks)
-		if need > mostSharedReserve || link != 0 && need+repairTime > link {
-			s.trouble = errNeedsEarly
-		}
-		if s.trouble != nil && !errors.Is(before, s.trouble) {
-			e.Warn(fmt.Sprintf("%s: %v", s.member.Name(), s.trouble))
-		}
-		if s.fellBack || errors.Is(s.trouble, errNeedsEarly) || !sh.announcesFor(s, tuning) {
-			s.stopListening(now)
+	m.ensureOpen(now)
+	m.chooseAnnouncement()
+
+	pacedLead := m.stream.feed.StreamParams().MinLead // zero unless the stream is paced
+	m.stream.params.MinLead = pacedLead
+	m.stream.profile = profileFor(lowLatency && pacedLead == 0)
+	for _, s := range m.candidates {
+		settings := s.member.FeedSettings()
+		s.prepareStage(settings, coverage)
+		neededLead := s.receiverLead() - settings.Delay
+		usable := m.checkReceiver(s, now, canServeLead(neededLead, pacedLead), &fallbacks)
+		if usable && m.hasAnnouncementFor(s, settings.Role) {
+			s.joinStream(&m.stream, settings.Delay)
+			m.stream.params.MinLead = max(m.stream.params.MinLead, neededLead)
 		} else {
-			s.listen(stream, tuning)
-			stream.terms.MinLead = max(stream.terms.MinLead, need)
+			s.leaveStream(now)
 		}
-		s.feed.(MulticastMember).SendControl(stream.feed, rtp.MulticastControl{
-			From: s.from, Role: tuning.Role, Channels: cast.Channels, FullMix: cast.FullMix,
-			GainDB: tuning.GainDB, Delay: tuning.Delay, Splice: tuning.Splice, Receivers: len(sharers),
+		s.writer.feed.(MulticastMember).SendControl(m.stream.feed, rtp.MulticastControl{
+			From:      s.receiver.from,
+			Role:      settings.Role,
+			Channels:  coverage.Channels,
+			FullMix:   coverage.FullMix,
+			GainDB:    settings.GainDB,
+			Delay:     settings.Delay,
+			Splice:    settings.Splice,
+			Receivers: len(m.candidates),
 		})
 	}
-	if now >= stream.due || stream.asked.LowLatency {
-		// At the clock's own pace, a programme of the stream's rate goes out untouched.
-		untouched := e.leader == nil && e.pace.Skew == 0 && e.pace.TargetSkew == 0 && e.following.input.Segment == nil
-		if stream.stage == nil && now == stream.since {
-			stream.due = now.Add(round / 4) // for the speakers to join the group first
-		} else {
-			stream.fill(now, FeedSettings{Role: mix.All, Announcement: sh.announcement}, e.Player, &e.pace, untouched, e.following.horizon, mix.Coverage{})
-			stream.due = stream.nextDue(now, 0)
-		}
-	}
 }
 
-// keepOpen opens the stream, and again if it has ended or no longer suits.
-func (sh *sharing) keepOpen(now clock.Ref) {
-	stream := &sh.stream
-	var err error
-	if stream.feed != nil {
-		stream.line, err = stream.feed.Line()
-	}
-	if stream.feed == nil || err != nil || stream.asked.Format.Layout != sh.layout && stream.feed.StreamParams().MinLead == 0 { // a paced one keeps its own
-		stream.vacate()
-		feed := sh.open(sh.layout)
-		*stream = sink{feed: feed, terms: feed.StreamParams(), since: now, asked: OpenRequest{Format: audio.Format{Layout: sh.layout}}}
-		stream.line, _ = feed.Line()
-	} else if now.Sub(sh.turned) > stallFor {
-		sh.doubted = now.Add(afterStall)
-	}
-	sh.turned = now
-}
-
-// judge decides whether a speaker needs a feed of its own, going by what it hears.
-func (sh *sharing) judge(s *sink, now clock.Ref, fallbacks *int) {
-	s.hearing = s.feed.(MulticastMember).MulticastReport(sh.stream.feed)
-	lost := !s.hearing.Receiving && (s.hearing.Known || now.Sub(max(s.since, sh.stream.since)) > noVerdict)
-	if !s.hearing.Receiving {
-		s.missed = now
-	}
+// ensureOpen opens the stream, or reopens it if it has ended or has the wrong layout. It also notes stalls.
+func (m *multicaster) ensureOpen(now clock.Ref) {
 	switch {
-	case s.fellBack:
-		s.fellBack = now.Sub(s.missed) < probation
-	case !lost || now < sh.doubted:
-	case *fallbacks >= mostFallbacks:
-		s.trouble = errAbandoned
-		return
-	default:
-		s.fellBack = true
-		*fallbacks++
+	case !m.streamIsUsable():
+		m.closeStream()
+		m.stream = newFeedWriter(now, m.open(m.layout), standardProfile{})
+		m.streamLayout = m.layout
+		_ = m.stream.updateLine() // if the new stream has ended already, the next tick finds that and reopens it
+	case now.Sub(m.lastTick) > stallThreshold:
+		m.distrustUntil = now.Add(distrustAfterStall)
 	}
-	if s.trouble = nil; s.fellBack {
-		s.trouble = errUnreached
-	}
+	m.lastTick = now
 }
 
-// chooseAnnouncement puts one into the stream if it is for all who share that, and keeps it there to its end.
-func (sh *sharing) chooseAnnouncement(sharers []*sink) {
-	first, unanimous, goesOn := sharers[0].carried(), true, false
-	for _, s := range sharers {
-		a := s.carried()
-		unanimous, goesOn = unanimous && a == first, goesOn || a != nil && a == sh.announcement
+// streamIsUsable updates the stream's line, and reports whether the stream can be kept.
+func (m *multicaster) streamIsUsable() bool {
+	if !m.isOpen() {
+		return false
 	}
-	if !goesOn {
-		if sh.announcement = nil; unanimous && first != nil && !first.Probe {
-			sh.announcement = first
+	if err := m.stream.updateLine(); err != nil {
+		return false // a stream ends when its settings are changed, which calls only for a new one
+	}
+	// A paced stream has a fixed layout, whatever the programme's.
+	return m.streamLayout == m.layout || m.stream.feed.StreamParams().MinLead != 0
+}
+
+// send renders and sends what is due of the stream. atClockRate says that the programme runs at the
+// reference clock's rate, as the stream does, so that a track of the stream's rate needs no resampling.
+func (m *multicaster) send(now clock.Ref, source renderSource, atClockRate bool) {
+	w := &m.stream
+	if !m.isOpen() || !w.isDue(now) {
+		return
+	}
+	if w.stage == nil && now == w.openedAt {
+		w.due = now.Add(joinDelay)
+		return
+	}
+	// The stream's lead jumps when a speaker joins that needs more. That does not put it behind, so it
+	// restarts only if its next frame should already have been heard.
+	earliest := w.earliestFrame(now)
+	if w.stage == nil || w.next < min(earliest, w.line.FrameAt(now)) {
+		w.restart(earliest)
+	}
+	w.write(now, source, FeedSettings{Role: mix.All, Announcement: m.announcement}, mix.Coverage{}, atClockRate)
+	w.scheduleNext(now, 0)
+}
+
+// chooseAnnouncement mixes an announcement into the stream if every candidate is to play it. It then stays
+// there for as long as any candidate still has it.
+func (m *multicaster) chooseAnnouncement() {
+	first := m.candidates[0].announcement()
+	unanimous := true
+	for _, s := range m.candidates {
+		own := s.announcement()
+		if own != nil && own == m.announcement {
+			return
+		}
+		if own != first {
+			unanimous = false
 		}
 	}
-}
-
-func (s *sink) carried() *Announcement {
-	if !s.carries {
-		return nil
+	m.announcement = nil
+	if unanimous && first != nil && !first.Probe {
+		m.announcement = first
 	}
-	return s.member.FeedSettings().Announcement
 }
 
-// announcesFor reports whether the stream has just the announcement that a speaker is to play. One
-// that plays some channels only would miss a part of it there.
-func (sh *sharing) announcesFor(s *sink, tuning FeedSettings) bool {
-	own := s.carried()
+// hasAnnouncementFor reports whether the stream carries just the announcement that a sink is to play, or
+// none if it is to play none. A role that takes only some of the channels would miss part of it there.
+func (m *multicaster) hasAnnouncementFor(s *sink, role mix.Role) bool {
+	own := s.announcement()
 	if own == nil {
-		return sh.announcement == nil || sh.announcement.ending()
+		return m.announcement == nil || m.announcement.isEnding()
 	}
-	return own == sh.announcement && (tuning.Role.TakesAnyLayout() || tuning.Role == mix.Mono)
-}
-
-// listenerReserve is how long before it is heard a frame of the stream must have come to the speaker.
-func (s *sink) listenerReserve() time.Duration {
-	blocks := listenerBlocks
-	if s.asked.LowLatency {
-		blocks = tightListenerBlocks
-	}
-	return s.terms.MinLead + render.Margin + s.stage.Lead() + blocks
-}
-
-// refresh gives a sharer a stage, which is idle while it listens.
-func (s *sink) refresh(tuning FeedSettings, cast mix.Coverage) {
-	if s.stage == nil {
-		s.stage = render.NewStage(s.terms.Format)
-	}
-	s.stage.Routing = mix.Routing{Role: tuning.Role, Coverage: cast, GainDB: tuning.GainDB}
-	s.stage.Prepare()
-}
-
-// listen leaves the feed to the speaker, from the first frame that it has not been sent.
-func (s *sink) listen(stream *sink, tuning FeedSettings) {
-	if s.stream == nil {
-		s.stream, s.from, s.stage = stream, cmp.Or(s.next, 1), render.NewStage(s.terms.Format)
-	}
-	s.delay, s.overlay = tuning.Delay, overlay{of: stream.overlay.of}
-}
-
-// stopListening has the source go on with the feed, over what the speaker has made ahead.
-func (s *sink) stopListening(now clock.Ref) {
-	if s.stream != nil {
-		s.stream, s.from, s.overlay, s.due, s.takesOver = nil, 0, overlay{}, now, true
-	}
+	return own == m.announcement && (role.TakesAnyLayout() || role == mix.Mono)
 }

@@ -6,108 +6,122 @@ import (
 	"slices"
 	"time"
 
-	"github.com/driftless/driftless/internal/engine/render"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// Rule says whose rate the programme follows.
+// Rule says whose clock sets the pace, which is the rate at which the programme is played.
 type Rule string
 
-// The rules.
+// The pacing rules.
 const (
-	// Auto is a live input, or else a speaker that leads, or else a lone speaker, or else the clock.
-	Auto   Rule = ""
-	Clock  Rule = "clock"
-	Mean   Rule = "mean"
+	// Auto follows a live input, or else a speaker with FeedSettings.Leads, or else a lone speaker, or else
+	// the reference clock.
+	Auto Rule = ""
+	// Clock follows the reference clock.
+	Clock Rule = "clock"
+	// Mean follows the mean rate of the speakers' sound cards.
+	Mean Rule = "mean"
+	// Median follows the sound card with the median rate.
 	Median Rule = "median"
-	// Shared goes halfway to the crystal that is furthest off, so that no feed is bent by more than half of that.
+	// Shared goes halfway to the sound card that is furthest off the reference clock, which halves the
+	// correction that this card needs.
 	Shared Rule = "shared"
 )
 
-// Rules lists those that can be asked for.
+// Rules lists the rules that a user can ask for by name.
 var Rules = []Rule{Clock, Mean, Median, Shared}
 
-// Pacing is a rule, or else a member that sets the pace while it is there. A television overrules both.
+// Pacing says how one piece of media is timed. A television that shows its video overrides Rule and Leader.
 type Pacing struct {
 	Rule    Rule
-	Leader  Member
-	Latency time.Duration // of a live input; zero leaves it open
-	At      clock.Ref     // when the media is to begin; zero for at once
+	Leader  Member        // with the Auto rule, the member that sets the pace while it is playing
+	Latency time.Duration // of a live input; zero lets the zone choose
+	At      clock.Ref     // the scheduled start; zero for at once
 }
 
-// SetPacing holds for the media that is loaded now.
-func (e *Zone) SetPacing(pacing Pacing) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.repace(pacing, e.Status().Request)
+// SetPacing sets the pacing of the media that is loaded. The next media has the zero Pacing again.
+func (z *Zone) SetPacing(pacing Pacing) {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	z.setPacingLocked(pacing, z.player.Status().Request)
 }
 
-func (e *Zone) repace(pacing Pacing, request int) {
-	e.pacing, e.pacedRequest, e.leader, e.following = pacing, request, nil, following{}
+func (z *Zone) setPacingLocked(pacing Pacing, request int) {
+	z.pacing = pacing
+	z.pacingRequest = request
+	z.leader = nil
+	z.live.reset(pacing)
 }
 
-// keepAppointment puts the start on a whole second of the timeline. Every source then rounds alike
-// where one track joins another of a different rate. It is called in silence.
-func (e *Zone) keepAppointment(now clock.Ref) {
-	at := e.pacing.At
-	position, _ := e.pace.Locate(now)
-	start := clock.Position((time.Duration(position) + at.Sub(now)).Truncate(time.Second) + 2*time.Second)
-	// Two hours on, so that a start in the past does not reach before zero.
-	start = start.Add(2 * time.Hour)
-	e.pace, e.pacing.At = render.Pace{At: now, Position: start.Add(now.Sub(at))}, 0
-	e.ScheduleStart(start)
-}
+// skewOf returns by what fraction a line runs faster than its nominal rate.
+func skewOf(line drift.Line[clock.Ref], nominalRate int) float64 { return line.PPM(nominalRate) / 1e6 }
 
-// skew is how much faster than nominal the seat's card runs.
-func (s *sink) skew() float64 { return s.line.PPM(s.terms.Format.Rate) / 1e6 }
+// skew returns by what fraction the sink's sound card runs fast. The sink must have a feed.
+func (s *sink) skew() float64 { return skewOf(s.writer.line, s.writer.params.Format.Rate) }
 
-// choosePace picks the seat that gets its samples untouched, if any, and aims the pace. A leader
-// takes the pace over at its next silence, and until then the pace only settles on its rate.
-func (e *Zone) choosePace(now clock.Ref) {
-	e.running = e.running[:0]
-	silent := e.sharing.stream.stage == nil || !e.sharing.stream.stage.Audible()
-	for _, s := range e.seats {
-		if s.feed != nil {
-			e.running, silent = append(e.running, s), silent && (s.stage == nil || !s.stage.Audible())
-		}
-	}
-	if e.follow(now) {
-		e.leader = nil
+// updatePaceLocked applies the pacing rule. It picks the leader, if the rule has one, and sets the rate
+// that the pace settles on.
+//
+// A leader gets its samples without resampling. That can begin only in silence, and from then on its render
+// stage writes the pace itself. Until then the pace only settles on the leader's rate.
+func (z *Zone) updatePaceLocked(now clock.Ref) {
+	if setsPace := z.live.follow(now, z.sinks, z.fed); setsPace {
+		z.leader = nil
 		return
 	}
-	var toward float64
-	switch running := e.running; {
-	case len(running) == 0, e.pacing.Rule == Clock:
-		e.leader = nil
-	case e.pacing.Rule == Mean:
-		for _, s := range running {
-			toward += s.skew() / float64(len(running))
+	silent := z.isSilentLocked()
+	var target float64 // the skew; zero is the reference clock's rate
+	switch {
+	case len(z.fed) == 0, z.pacing.Rule == Clock:
+		z.leader = nil
+	case z.pacing.Rule == Mean:
+		for _, s := range z.fed {
+			target += s.skew() / float64(len(z.fed))
 		}
-	case e.pacing.Rule == Shared:
-		toward = slices.MaxFunc(running, func(a, b *sink) int { return cmp.Compare(math.Abs(a.skew()), math.Abs(b.skew())) }).skew() / 2
-	case e.pacing.Rule == Median:
-		// Two cards of nearly one rate must not take it from each other while they sound.
-		if silent || !slices.Contains(running, e.leader) {
-			slices.SortFunc(running, func(a, b *sink) int { return cmp.Compare(a.skew(), b.skew()) })
-			e.leader = running[(len(running)-1)/2]
+	case z.pacing.Rule == Shared:
+		byDistance := func(a, b *sink) int { return cmp.Compare(math.Abs(a.skew()), math.Abs(b.skew())) }
+		target = slices.MaxFunc(z.fed, byDistance).skew() / 2
+	case z.pacing.Rule == Median:
+		// The leader is kept while there is sound, or two cards of nearly the same rate would keep swapping.
+		if silent || !slices.Contains(z.fed, z.leader) {
+			slices.SortFunc(z.fed, func(a, b *sink) int { return cmp.Compare(a.skew(), b.skew()) })
+			z.leader = z.fed[(len(z.fed)-1)/2]
 		}
 	default:
-		e.leader = e.usualLeader()
+		z.leader = z.autoLeaderLocked()
 	}
-	if e.leader != nil {
-		toward = e.leader.skew()
+
+	if z.leader != nil {
+		if z.leader.isStreaming() && z.leader.writer.stage.Passthrough() {
+			return
+		}
+		target = z.leader.skew()
 	}
-	if e.leader == nil || e.leader.stage == nil || !e.leader.stage.Passthrough() {
-		e.pace = e.pace.WithTarget(now, toward, silent)
-	}
+	z.pace = z.pace.WithTarget(now, target, silent)
 }
 
-func (e *Zone) usualLeader() *sink {
-	alone := e.alone()
-	for _, s := range e.running {
-		if alone && !s.terms.Multicast || s.member == e.pacing.Leader || (e.pacing.Leader == nil && s.member.FeedSettings().Leads) {
+// autoLeaderLocked returns the leader under the Auto rule, or nil if the reference clock sets the pace.
+func (z *Zone) autoLeaderLocked() *sink {
+	lone := z.hasLoneSpeakerLocked()
+	for _, s := range z.fed {
+		switch {
+		case lone && !s.writer.params.Multicast,
+			s.member == z.pacing.Leader,
+			z.pacing.Leader == nil && s.member.FeedSettings().Leads:
 			return s
 		}
 	}
 	return nil
+}
+
+// isSilentLocked reports whether the last block of every feed was silent, so that the pace may jump.
+func (z *Zone) isSilentLocked() bool {
+	return !z.multicast.stream.isAudible() &&
+		!slices.ContainsFunc(z.fed, func(s *sink) bool { return s.writer.isAudible() })
+}
+
+// atClockRateLocked reports whether the programme runs at exactly the reference clock's rate, and is to stay so.
+func (z *Zone) atClockRateLocked() bool {
+	return z.leader == nil && z.pace.Skew == 0 && z.pace.TargetSkew == 0 && z.live.input.Segment == nil
 }

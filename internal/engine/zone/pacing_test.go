@@ -6,16 +6,16 @@ import (
 )
 
 // speed is how many ppm faster than the clock the programme is heard on a speaker.
-func speed(r *rig, s *speaker) float64 {
+func speed(f *fixture, s *speaker) float64 {
 	before := s.card().playing(now())
-	r.run(5 * time.Second)
+	f.run(5 * time.Second)
 	return ((s.card().playing(now())-before)/5 - 1) * 1e6
 }
 
 // untouched reports whether the card is being sent the signal's own samples.
 func untouched(s *speaker, of signal) bool {
 	c := s.card()
-	defer s.rig.lock()()
+	defer s.fixture.lock()()
 	last := c.frames[len(c.frames)-100:]
 	n := of.format.Frames(time.Duration((timeOf(last[0]) - of.from) * 1e9))
 	for i, frame := range last {
@@ -40,27 +40,27 @@ func TestThePaceFollowsItsRule(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			speakers := []*speaker{{ppm: 10000}, {ppm: 80}, {ppm: -60, leads: c.leads}}
-			simulate(t, func(r *rig) {
+			simulate(t, func(f *fixture) {
 				music, pacing := stereo(8000, 1, 15), Pacing{Rule: c.rule}
 				if c.named {
 					pacing.Leader = speakers[0]
 				}
-				r.Load(media(music))
-				r.SetPacing(pacing)
-				expect(r, "Play", r.Play(), nil)
-				r.run(time.Second)
-				r.expectNear("the programme's rate", speed(r, speakers[1]), c.ppm, 1)
-				r.expectSync(speakers...)
+				f.Load(media(music))
+				f.SetPacing(pacing)
+				expect(f, "Play", f.Play(), nil)
+				f.run(time.Second)
+				f.expectNear("the programme's rate", speed(f, speakers[1]), c.ppm, 1)
+				f.expectSync(speakers...)
 				for i, s := range speakers {
-					expect(r, s.name+" is untouched", untouched(s, music), i == c.untouchedCard)
+					expect(f, s.name+" is untouched", untouched(s, music), i == c.untouchedCard)
 				}
 
-				r.Stop()
-				r.run(500 * ms)
-				r.play(music)
-				r.run(time.Second)
+				f.Stop()
+				f.run(500 * ms)
+				f.play(music)
+				f.run(time.Second)
 				if !c.leads {
-					r.expectNear("the next request's rate", speed(r, speakers[1]), 0, 1)
+					f.expectNear("the next request's rate", speed(f, speakers[1]), 0, 1)
 				}
 			}, speakers...)
 		})
@@ -69,14 +69,14 @@ func TestThePaceFollowsItsRule(t *testing.T) {
 
 func TestThePaceDoesNotStepWhenItsLeaderGoes(t *testing.T) {
 	leader, other := &speaker{ppm: 10000, leads: true}, &speaker{ppm: -60}
-	simulate(t, func(r *rig) {
-		r.play(stereo(8000, 1, 15))
-		r.run(2 * time.Second)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 15))
+		f.run(2 * time.Second)
 		from := now()
-		r.SetMembers([]Member{other}, false)
+		f.SetMembers([]Member{other}, false)
 		// Over five of the thirty seconds that it takes to settle, it goes 8 % of the way on average.
-		r.expectNear("the programme's rate", speed(r, other), 9270, 100)
-		r.expectNoClick(other.card(), from)
-		expect(r, "its passages", len(other.card().passages()), 1)
+		f.expectNear("the programme's rate", speed(f, other), 9270, 100)
+		f.expectNoClick(other.card(), from)
+		expect(f, "its passages", len(other.card().passages()), 1)
 	}, leader, other)
 }

@@ -14,7 +14,7 @@ import (
 
 // at is what the card plays at a time, between its frames.
 func (c *card) at(t clock.Ref) (frame [2]float64) {
-	defer c.rig.lock()()
+	defer c.fixture.lock()()
 	n := c.line.FrameAt(t)
 	part := t.Sub(c.line.TimeOf(n)).Seconds() * c.line.Rate
 	for i := range frame {
@@ -25,88 +25,88 @@ func (c *card) at(t clock.Ref) (frame [2]float64) {
 
 func TestAFiltersDelayIsMadeUpFor(t *testing.T) {
 	room, sub := &speaker{ppm: 80}, &speaker{ppm: -60, role: mix.LFE}
-	simulate(t, func(r *rig) {
-		r.play(stereo(48000, 10, 14)) // the sum of the channels passes zero at 12 s, where it tells the time best
-		r.run(2100 * ms)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(48000, 10, 14)) // the sum of the channels passes zero at 12 s, where it tells the time best
+		f.run(2100 * ms)
 		whole, slope := room.card().at(now()), 2*math.Pi/turnTime/math.Sqrt2
-		r.expectNear("the subwoofer's lag", (sub.card().at(now())[0]-(whole[0]+whole[1])/2)/slope, 0, 10e-6)
-		expect(r, "its layout", sub.card().format.Layout, audio.Mono)
+		f.expectNear("the subwoofer's lag", (sub.card().at(now())[0]-(whole[0]+whole[1])/2)/slope, 0, 10e-6)
+		expect(f, "its layout", sub.card().format.Layout, audio.Mono)
 	}, room, sub)
 }
 
 func TestRolesTrimsAndMembersChangeWithoutAClick(t *testing.T) {
 	left, right := &speaker{role: "left"}, &speaker{role: "right"}
-	simulate(t, func(r *rig) {
-		r.play(stereo(48000, 1, 9))
-		r.run(time.Second)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(48000, 1, 9))
+		f.run(time.Second)
 		from, began := now(), left.card().passagesOver(0.1)[0].start
 		want := func(what string, sine, cosine float64) {
-			r.run(time.Second)
+			f.run(time.Second)
 			sin, cos := math.Sincos(2 * math.Pi * (1 + now().Sub(began).Seconds()) / turnTime)
-			r.expectNear(what, left.card().at(now())[0], sine*sin+cosine*cos, 1e-3)
+			f.expectNear(what, left.card().at(now())[0], sine*sin+cosine*cos, 1e-3)
 		}
 		want("the left channel", 1, 0)
-		r.change(func() { left.gainDB = -6 })
+		f.change(func() { left.gainDB = -6 })
 		want("with a trim", 0.501, 0)
-		r.change(func() { right.offline, right.cards[0].err, left.gainDB = true, ErrTaken, 0 })
+		f.change(func() { right.offline, right.cards[0].err, left.gainDB = true, ErrTaken, 0 })
 		want("alone", 0.5, 0.5)
-		r.change(func() { left.role = mix.LFE })
+		f.change(func() { left.role = mix.LFE })
 		want("as a subwoofer", 0.5, 0.5)
-		r.expectNoClick(left.card(), from)
-		expect(r, "its feeds", len(left.cards), 1)
-		r.change(func() { left.role = mix.Stereo })
+		f.expectNoClick(left.card(), from)
+		expect(f, "its feeds", len(left.cards), 1)
+		f.change(func() { left.role = mix.Stereo })
 		want("in stereo", 1, 0)
-		expect(r, "its layout", left.card().format.Layout, audio.Stereo)
+		expect(f, "its layout", left.card().format.Layout, audio.Stereo)
 	}, left, right)
 }
 
 func TestADelayChangesWithoutAClick(t *testing.T) {
 	a, b := &speaker{ppm: 80}, &speaker{ppm: -60}
-	simulate(t, func(r *rig) {
-		r.play(stereo(48000, 1, 15))
-		r.run(time.Second)
+	simulate(t, func(f *fixture) {
+		f.play(stereo(48000, 1, 15))
+		f.run(time.Second)
 		from := now()
 		for _, delay := range []time.Duration{250 * time.Microsecond, -9913 * time.Microsecond, 300 * ms} {
-			r.change(func() { b.delay = delay })
-			r.run(3 * time.Second)
-			r.expectNear("the delay", a.card().playing(now())-b.card().playing(now()), delay.Seconds(), 10e-6)
+			f.change(func() { b.delay = delay })
+			f.run(3 * time.Second)
+			f.expectNear("the delay", a.card().playing(now())-b.card().playing(now()), delay.Seconds(), 10e-6)
 		}
-		r.expectNoClick(b.card(), from)
+		f.expectNoClick(b.card(), from)
 	}, a, b)
 }
 
 func TestAnAnnouncementDucksTheMusicAndOpensAnIdleSpeaker(t *testing.T) {
 	busy, idle := &speaker{ppm: 80}, &speaker{ppm: -60}
-	simulate(t, func(r *rig) {
-		r.SetMembers([]Member{busy}, false)
-		r.play(stereo(48000, 1, 9))
+	simulate(t, func(f *fixture) {
+		f.SetMembers([]Member{busy}, false)
+		f.play(stereo(48000, 1, 9))
 		spare := New(now, inputtest.Opener, func() {})
 		defer spare.Close()
 		spare.SetMembers([]Member{idle}, false)
-		r.run(time.Second)
+		f.run(time.Second)
 
 		a := &Announcement{Ducker: NewDucker(now(), false), Player: timeline.NewPlayer(inputtest.Opener)}
 		a.Player.Load(media(stereo(44100, 10, 12)))
-		expect(r, "Play", a.Player.Play(), nil)
+		expect(f, "Play", a.Player.Play(), nil)
 		defer a.Player.Stop()
-		r.change(func() { busy.announcement, idle.announcement = a, a })
-		r.KeepOpen([]Member{busy})
+		f.change(func() { busy.announcement, idle.announcement = a, a })
+		f.KeepOpen([]Member{busy})
 		spare.KeepOpen([]Member{idle})
-		r.run(200 * ms)
+		f.run(200 * ms)
 		from := now()
 		a.Begin([]*timeline.Player{a.Player})
-		r.run(1500 * ms)
+		f.run(1500 * ms)
 		alone, mixed := idle.card().at(now()), busy.card().at(now())
-		r.expectNear("the announcement's level", math.Hypot(alone[0], alone[1]), 1-ducked, 1e-4)
+		f.expectNear("the announcement's level", math.Hypot(alone[0], alone[1]), 1-duckedGain, 1e-4)
 		// What is left is the music alone only if both speakers are at the same place in the announcement.
-		r.expectNear("the music's level", math.Hypot(mixed[0]-alone[0], mixed[1]-alone[1]), ducked, 5e-6)
-		r.run(1500 * ms)
+		f.expectNear("the music's level", math.Hypot(mixed[0]-alone[0], mixed[1]-alone[1]), duckedGain, 5e-6)
+		f.run(1500 * ms)
 		a.End()
-		r.run(time.Second)
-		r.change(func() { busy.announcement, idle.announcement = nil, nil })
-		r.run(2 * time.Second)
-		r.expectNear("the music's place", busy.card().playing(now()), 1+now().Sub(busy.card().passages()[0].start).Seconds(), 1e-3)
-		r.expectNoStep(busy.card(), from.Add(2600*ms), 0.001)
-		expect(r, "the idle speaker is let go", idle.card().closed, true)
+		f.run(time.Second)
+		f.change(func() { busy.announcement, idle.announcement = nil, nil })
+		f.run(2 * time.Second)
+		f.expectNear("the music's place", busy.card().playing(now()), 1+now().Sub(busy.card().passages()[0].start).Seconds(), 1e-3)
+		f.expectNoStep(busy.card(), from.Add(2600*ms), 0.001)
+		expect(f, "the idle speaker is let go", idle.card().closed, true)
 	}, busy, idle)
 }

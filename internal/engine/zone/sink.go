@@ -2,155 +2,233 @@ package zone
 
 import (
 	"context"
-	"slices"
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio/mix"
-	"github.com/driftless/driftless/internal/engine/render"
-	"github.com/driftless/driftless/internal/input/video"
 	"github.com/driftless/driftless/internal/timing/clock"
-	"github.com/driftless/driftless/internal/timing/drift"
 )
 
 const (
-	// headroom is how long a packet has to reach its speaker, with any repeats. A feed opens with
-	// less, so that sound starts sooner, and then gains on the card.
-	headroom        = 215 * time.Millisecond
-	openingHeadroom = 110 * time.Millisecond
-	// A source with a crowd to feed is held up for longer at a time, so its feeds run further ahead.
-	headroomForEach = 1500 * time.Microsecond
-	crowdedLead     = 500 * time.Millisecond // with the reserve; a sender keeps that much for repairs
-	leastHeadroom   = 20 * time.Millisecond
-	// So that one slow core can feed them all, more speakers than this get a lighter resampler.
-	lightAbove = 100
-	// Blocks are whole packets of this length, which at 48 kHz fill an Ethernet frame.
-	packetTime      = 5 * time.Millisecond
-	fewestPackets   = 3
-	packetsInBlock  = 10
-	tightPacketTime = time.Millisecond
+	// After a failure to open, a sink waits minBackoff. Each further failure doubles that, up to maxBackoff.
+	minBackoff = time.Second
+	maxBackoff = 8 * time.Second
+	// minReopenInterval is the least time between two opens of a feed that plays and then ends. It keeps a
+	// feed that always ends at once from spinning.
+	minReopenInterval = 250 * time.Millisecond
 )
 
-// sink is a member's place in the ensemble, with its feed if it has one.
+// sinkState is where a sink is in its life cycle. The transitions, with the methods that make them, are:
+//
+//	closed             → opening    beginOpen: sound is wanted, the member is online, and no backoff is running
+//	opening            → ready      feedOpened
+//	opening            → video      videoOpened
+//	ready              → playing    send or prepareStage: the feed gets its render stage
+//	playing            → multicast  joinStream
+//	multicast          → playing    leaveStream
+//	opening ... video  → closed     close; or fail, with an error that is worth a retry
+//	opening ... video  → taken      fail, with ErrTaken
+//	opening, ready     → givenUp    fail, with a PermanentError
+//	any                → taken      release
+//	taken, givenUp     → closed     reinstate: the user has asked for sound on this speaker
+//	givenUp            → closed     memberOffline
+//
+// While mayClaim is set, fail always leads to closed.
+type sinkState int
+
+const (
+	sinkClosed    sinkState = iota // it has no feed, and opens one when sound is wanted
+	sinkOpening                    // Member.Open or Display.OpenVideo is running, on a goroutine of its own
+	sinkReady                      // its feed is open, but nothing has been rendered for it yet
+	sinkPlaying                    // the zone renders and sends its feed, be it sound or silence
+	sinkMulticast                  // its feed is open, and the speaker fills it from the multicast stream
+	sinkVideo                      // it shows a live input's video, and has no audio feed
+	sinkTaken                      // the speaker plays something else, and is left alone
+	sinkGivenUp                    // it cannot be opened, and is not retried
+)
+
+// sink is a zone's state for one member.
 type sink struct {
-	member   Member
-	claim    bool // its next Open may take the speaker from someone else
-	taken    bool // someone else took it, and keeps it until the user asks again
-	err      error
-	retry    clock.Ref
-	backoff  time.Duration
-	hopeless bool
-	carries  bool // it has a feed for an announcement's sake
+	member Member
+	warn   func(problem string) // tells the user
+	state  sinkState
 
-	opening context.CancelFunc
-	asked   OpenRequest
-	since   clock.Ref // when the opening began, and then when it ended
+	// What has been asked for. These outlast any one feed.
+	mayClaim bool // the next open may take the speaker from whatever else it plays
+	keptOpen bool // an announcement needs the feed, whether or not music plays
 
-	relay   *video.Relay // that it is to show, in place of having a feed
-	showing VideoFeed
+	// How opening has failed. lastErr stays set during a retry, so that a start does not wait for that.
+	lastErr error
+	backoff time.Duration
+	retryAt clock.Ref
 
-	feed    Feed
-	terms   StreamParams
-	line    drift.Line[clock.Ref]
-	stage   *render.Stage
-	delay   time.Duration // of the last block: after a change, its fade-out still needs the old place
-	next    clock.Frame
-	due     clock.Ref
-	others  int // feeds that the ensemble makes beside it
-	samples []float32
-	overlay overlay
+	// The latest attempt to open.
+	request    OpenRequest
+	cancelOpen context.CancelFunc // set in sinkOpening
+	openBegan  clock.Ref
+	openedAt   clock.Ref
 
-	listening
-	takesOver bool // from the speaker, at the next block
+	writer   feedWriter        // zero unless hasFeed
+	receiver multicastReceiver // zero unless the feed's StreamParams.Multicast is set
+	tv       television
 }
 
-// recall has the seat opened again at once, whatever went wrong before.
-func (s *sink) recall(claim bool) {
-	s.claim, s.taken, s.err, s.retry, s.hopeless = s.claim || claim, false, nil, 0, false
+// isUnicast reports whether the sink has a feed that the zone must render.
+func (s *sink) isUnicast() bool { return s.state == sinkReady || s.state == sinkPlaying }
+
+// isStreaming reports whether audio flows to the speaker, by unicast or by multicast.
+func (s *sink) isStreaming() bool { return s.state == sinkPlaying || s.state == sinkMulticast }
+
+// isRunning reports whether audio or video flows to the speaker.
+func (s *sink) isRunning() bool { return s.isStreaming() || s.state == sinkVideo }
+
+// hasFeed reports whether the sink has an open audio feed.
+func (s *sink) hasFeed() bool { return s.state == sinkReady || s.isStreaming() }
+
+// isOpen reports whether the sink has an open audio or video feed.
+func (s *sink) isOpen() bool { return s.hasFeed() || s.state == sinkVideo }
+
+// isAvailable reports whether the speaker is online and has not been taken.
+func (s *sink) isAvailable() bool { return s.state != sinkTaken && s.member.Online() }
+
+// needsPolling reports whether the loop must keep ticking for this sink, even if nothing plays.
+func (s *sink) needsPolling() bool {
+	return s.state == sinkOpening || s.state == sinkVideo || s.keptOpen
 }
 
-// vacate closes the feed, or gives up on opening it.
-func (s *sink) vacate() {
-	if s.opening != nil {
-		s.opening()
+// canOpen reports whether the sink may begin to open.
+func (s *sink) canOpen(now clock.Ref) bool {
+	return s.state == sinkClosed && s.member.Online() && now >= s.retryAt
+}
+
+// beginOpen records that an open is starting, which cancel can abandon. It uses up mayClaim, and returns
+// the request to make.
+func (s *sink) beginOpen(now clock.Ref, request OpenRequest, cancel context.CancelFunc) OpenRequest {
+	request.Claim = s.mayClaim
+	s.mayClaim = false
+	s.state = sinkOpening
+	s.request = request
+	s.cancelOpen = cancel
+	s.openBegan = now
+	return request
+}
+
+// feedOpened records that Member.Open has succeeded.
+func (s *sink) feedOpened(now clock.Ref, feed Feed) {
+	s.opened(now, sinkReady)
+	s.writer = newFeedWriter(now, feed, profileFor(s.request.LowLatency))
+}
+
+// videoOpened records that Display.OpenVideo has succeeded.
+func (s *sink) videoOpened(now clock.Ref, feed VideoFeed) {
+	s.opened(now, sinkVideo)
+	s.tv.feed = feed
+}
+
+func (s *sink) opened(now clock.Ref, state sinkState) {
+	s.state = state
+	s.cancelOpen = nil
+	s.openedAt = now
+	s.lastErr = nil
+	s.backoff = 0
+}
+
+// send renders and sends what is due of a unicast feed. leads says that this sink sets the pace.
+func (s *sink) send(now clock.Ref, source renderSource, coverage mix.Coverage, leads bool) {
+	w := &s.writer
+	w.refreshParams()
+	// A feed that is new, or has fallen behind its sound card, starts at a frame that can still arrive in time.
+	if earliest := w.earliestFrame(now); s.state == sinkReady || w.next < earliest {
+		w.restart(earliest)
 	}
-	if s.feed != nil {
-		s.feed.Close()
-	}
-	if s.showing != nil {
-		s.showing.Close()
-	}
-	s.opening, s.feed, s.stage, s.showing, s.overlay, s.listening = nil, nil, nil, nil, overlay{}, listening{}
+	s.state = sinkPlaying
+	w.write(now, source, s.member.FeedSettings(), coverage, leads)
 }
 
-func (s *sink) headroom(now clock.Ref) time.Duration {
-	most := max(headroom, min(headroom+time.Duration(s.others+1-crowd)*headroomForEach, crowdedLead-s.terms.MinLead))
-	return min(most, openingHeadroom+now.Sub(s.since)/4)
+// close closes the sink's feed, or abandons opening one. It does nothing in the other states.
+func (s *sink) close() {
+	switch s.state {
+	case sinkOpening:
+		s.cancelOpen()
+		s.cancelOpen = nil
+	case sinkReady, sinkPlaying, sinkMulticast:
+		s.writer.close()
+		s.receiver = multicastReceiver{}
+	case sinkVideo:
+		s.tv.close()
+	case sinkClosed, sinkTaken, sinkGivenUp:
+		return
+	}
+	s.state = sinkClosed
 }
 
-// nextDue is when the seat is next served, given its slot's place in the round.
-func (s *sink) nextDue(now clock.Ref, slot time.Duration) clock.Ref {
-	interval := round
+// fail handles a feed that has ended or could not be opened, and decides when to try again.
+func (s *sink) fail(now clock.Ref, cause error) {
+	wasRunning := s.isRunning()
+	s.close()
 	switch {
-	case s.asked.LowLatency:
-		return now.Add(tightRound)
-	case s.headroom(now) < headroom:
-		interval /= 2
+	case s.mayClaim: // the user has asked for this speaker since the open began, so try again with a claim
+		s.retryAt = 0
+	case errors.Is(cause, ErrTaken):
+		s.state = sinkTaken
+		s.lastErr = nil
+	case wasRunning:
+		s.retryAt = s.openedAt.Add(minReopenInterval)
+	default:
+		s.failedToOpen(now, cause)
 	}
-	return now.Add(interval - (time.Duration(now)-slot)%interval)
 }
 
-// renewTerms takes on those that may change while a feed is open.
-func (s *sink) renewTerms() {
-	terms := s.feed.StreamParams()
-	if terms.Discontinuities != s.terms.Discontinuities && s.stage != nil {
-		s.stage.MarkDiscontinuity()
+// failedToOpen backs off, and tells the user unless the error is the same as the last time.
+func (s *sink) failedToOpen(now clock.Ref, cause error) {
+	if s.lastErr == nil || s.lastErr.Error() != cause.Error() {
+		s.warn(fmt.Sprintf("%s: %v", s.member.Name(), cause))
 	}
-	s.terms.MinLead, s.terms.Discontinuities = terms.MinLead, terms.Discontinuities
+	s.lastErr = cause
+	s.backoff = min(max(2*s.backoff, minBackoff), maxBackoff)
+	s.retryAt = now.Add(s.backoff)
+	if errors.As(cause, new(PermanentError)) {
+		s.state = sinkGivenUp
+	}
 }
 
-// fill sends all that is due. Of a live input, it waits as long as it can for what lies past the horizon.
-func (s *sink) fill(now clock.Ref, tuning FeedSettings, programme render.Programme, pace *render.Pace, leads bool, horizon clock.Position, cast mix.Coverage) {
-	format := s.terms.Format
-	packet, fewest := clock.Frame(format.Frames(packetTime)), clock.Frame(fewestPackets)
-	longest := packetsInBlock * packet
-	earliest := s.line.FrameAt(now.Add(s.terms.MinLead + leastHeadroom))
-	if s.asked.LowLatency {
-		// Frames that seem too late may still be wanted, as a stall holds up a speaker on this host too.
-		packet, fewest, earliest = clock.Frame(format.Frames(tightPacketTime)), 1, s.line.FrameAt(now)
+// release gives the speaker up to other music.
+func (s *sink) release() {
+	s.close()
+	s.state = sinkTaken
+	s.mayClaim = false
+}
+
+// reinstate lets the sink open at once, whatever went wrong before. With claim, that open may take the
+// speaker from whatever else it plays.
+func (s *sink) reinstate(claim bool) {
+	if s.state == sinkTaken || s.state == sinkGivenUp {
+		s.state = sinkClosed
 	}
-	// A feed that is new, or has fallen behind its card, starts afresh from a frame that can still arrive.
-	// A stream that must now come earlier is not behind, while its frames have yet to be heard.
-	if s.stage == nil || s.next < earliest && (s.member != nil || s.next < s.line.FrameAt(now)) {
-		s.stage, s.next, s.overlay = render.NewStage(format), max(s.next, earliest), overlay{}
+	if claim {
+		s.mayClaim = true
 	}
-	s.stage.Routing = mix.Routing{Role: tuning.Role, Coverage: cast, GainDB: tuning.GainDB}
-	s.stage.Light = s.others >= lightAbove
-	lead := s.terms.MinLead + s.headroom(now)
-	if horizon != 0 {
-		position, speed := pace.Locate(now)
-		known := clock.Seconds(horizon.Sub(position).Seconds()/speed) + tuning.Delay - s.lookahead()
-		least := s.leastLead()
-		if s.asked.LowLatency && s.stage.Audible() {
-			least = tightRound + tightPacketTime // the speaker fades by itself, and only if it has to
-		}
-		lead = min(lead, max(known, least))
+	s.clearError()
+}
+
+// memberOffline ends sinkGivenUp, as the speaker may have been repaired by the time that it comes back.
+func (s *sink) memberOffline() {
+	if s.state == sinkGivenUp {
+		s.state = sinkClosed
 	}
-	end := s.line.FrameAt(now.Add(lead))
-	if s.next == s.terms.First {
-		end = max(end, s.next+fewest*packet) // a stage must run once before the programme is let in
-	}
-	bearings := render.Timing{Line: s.line, Pace: pace, Delay: tuning.Delay, Leads: leads}
-	if s.takesOver {
-		s.takesOver = false
-		s.stage.WarmUp(s.next, programme, bearings, tuning.Splice)
-	}
-	for end-s.next >= fewest*packet {
-		frames := min(end-s.next, longest) / packet * packet
-		count := int(frames) * format.Channels()
-		s.samples = slices.Grow(s.samples[:0], count)[:count]
-		s.stage.Render(s.samples, s.next, programme, bearings, tuning.Splice)
-		s.overlay.add(s.samples, format, s.next, bearings, tuning)
-		s.feed.Send(s.next, s.samples)
-		s.next, s.delay = s.next+frames, tuning.Delay
+}
+
+// clearError forgets the last failure to open, and the wait that it caused.
+func (s *sink) clearError() {
+	s.lastErr = nil
+	s.retryAt = 0
+}
+
+// resetBackoff ends the wait after a failure to open, and makes the next wait the shortest again.
+func (s *sink) resetBackoff() {
+	if s.lastErr != nil {
+		s.retryAt = 0
+		s.backoff = 0
 	}
 }

@@ -6,38 +6,55 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// MemberStatus is the state of one member's feed.
+// MemberStatus describes one member's feed.
 type MemberStatus struct {
-	Member     Member
-	Open       bool
-	Taken      bool
-	Awaited    bool          // a start would wait for it: it is opening, or its feed is distant
-	Announcing bool          // its feed has an announcement mixed in
-	Joining    bool          // it is about to
-	Err        error         // why it could not be opened
-	SyncError  time.Duration // how late the newest frames will be heard, going by the estimate
-	Sigma      time.Duration // of that estimate
-	Fallback   error         // why it is not playing from the shared stream
+	Member Member
+	Open   bool // audio or video flows to the member
+	Taken  bool // it plays something else
+	// Awaited says that a start waits for the member: its feed is not ready, or is deep-buffered, or is video.
+	Awaited    bool
+	Announcing bool          // an announcement is being mixed into its feed
+	Joining    bool          // an announcement is about to be
+	Err        error         // why its feed could not be opened
+	SyncError  time.Duration // how late the newest frames will be heard, going by the feed's line
+	Sigma      time.Duration // the standard error of that line
+	Fallback   error         // why it is not playing from the multicast stream
 }
 
 // MemberStatuses describes every member.
-func (e *Zone) MemberStatuses() []MemberStatus {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	var reports []MemberStatus
-	for _, s := range e.seats {
-		r := MemberStatus{Member: s.member, Open: s.stage != nil || s.showing != nil, Taken: s.taken, Err: s.err}
-		r.Awaited = s.awaited(e.now()) || (s.stage != nil && s.terms.DeepBuffer) || s.showing != nil
-		r.Announcing = s.overlay.of != nil && s.overlay.of == s.member.FeedSettings().Announcement
-		r.Joining = s.carries && !r.Announcing && s.showing == nil && s.available() && s.err == nil &&
-			(s.opening == nil || s.awaited(e.now()))
-		if s.stage != nil {
-			r.SyncError, r.Sigma = s.stage.SyncError(), clock.Seconds(s.line.SigmaAt(s.next))
-		}
-		if r.Fallback = s.trouble; s.stream != nil {
-			r.SyncError, r.Sigma = s.hearing.SyncError, clock.Seconds(s.line.SigmaAt(s.line.FrameAt(e.now().Add(headroom))))
-		}
-		reports = append(reports, r)
+func (z *Zone) MemberStatuses() []MemberStatus {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	var statuses []MemberStatus
+	for _, s := range z.sinks {
+		statuses = append(statuses, s.status(z.now()))
 	}
-	return reports
+	return statuses
+}
+
+func (s *sink) status(now clock.Ref) MemberStatus {
+	w := &s.writer
+	delaysStart := s.delaysStart(now)
+	status := MemberStatus{
+		Member:     s.member,
+		Open:       s.isRunning(),
+		Taken:      s.state == sinkTaken,
+		Awaited:    delaysStart || s.isDeepBuffered() || s.state == sinkVideo,
+		Announcing: w.overlay.current != nil && w.overlay.current == s.member.FeedSettings().Announcement,
+		Err:        s.lastErr,
+		Fallback:   s.receiver.problem,
+	}
+	if s.keptOpen && !status.Announcing {
+		openOverdue := s.state == sinkOpening && !delaysStart
+		status.Joining = s.state != sinkVideo && s.isAvailable() && s.lastErr == nil && !openOverdue
+	}
+	switch s.state {
+	case sinkPlaying:
+		status.SyncError = w.stage.SyncError()
+		status.Sigma = clock.Seconds(w.line.SigmaAt(w.next))
+	case sinkMulticast:
+		status.SyncError = s.receiver.report.SyncError
+		status.Sigma = clock.Seconds(w.line.SigmaAt(w.line.FrameAt(now.Add(fullHeadroom))))
+	}
+	return status
 }

@@ -14,60 +14,119 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// runUp is shown again after a pause, as a stream's packets come ahead of their time and a picture needs a key frame.
-const runUp = 1500 * time.Millisecond
+// videoPreroll is how much video is sent again on resuming after a pause. A transport stream's packets come
+// ahead of their presentation time, and a decoder needs a key frame to start from.
+const videoPreroll = 1500 * time.Millisecond
 
 var errCaughtUp = errors.New("it has caught up with the sender, so that the sound could no longer be in time")
 
-// Display is a member that can show a picture.
+// Display is a Member that can show video. It does so if its role is mix.Television.
 type Display interface {
 	OpenVideo(ctx context.Context, relay *video.Relay, request OpenRequest) (VideoFeed, error)
 }
 
-// screen is the member that a picture goes to. Video cannot be bent, so there is at most one.
-func (e *Zone) screen() *sink {
-	for _, s := range e.seats {
-		if _, can := s.member.(Display); can && s.member.FeedSettings().Role == mix.Television && s.available() {
+// VideoFeed is an open stream of video to a television. No method may block.
+type VideoFeed interface {
+	// Line says when each timestamp of the sender's clock is shown, counting timestamps as frames at
+	// video.Rate. Its Rate is zero until that is known. An error means that the feed has ended.
+	Line() (drift.Line[clock.Ref], error)
+	Close()
+}
+
+// television is the state of a sink that shows a live input's video, in place of having an audio feed.
+// Video cannot be resampled, so the television runs at its own rate and the sound follows it.
+type television struct {
+	relay *video.Relay // the video that the sink is to show; nil if it is to play audio
+	feed  VideoFeed    // set in sinkVideo
+}
+
+func (tv *television) close() {
+	tv.feed.Close()
+	tv.feed = nil
+}
+
+// isShowing reports whether the television has an open feed of the input's video.
+func (tv *television) isShowing(in timeline.LiveInput) bool {
+	return tv.feed != nil && tv.relay == in.Video
+}
+
+// audioLine returns when the television shows the video that goes with each audio frame of the input. known
+// is false until the television's timing has been measured. An error means that its feed has ended.
+func (tv *television) audioLine(in timeline.LiveInput) (line drift.Line[clock.Ref], known bool, err error) {
+	shown, err := tv.feed.Line()
+	if err != nil || shown.Rate == 0 {
+		return line, false, err
+	}
+	return live.FrameLine(shown, video.Rate, in.Origin, in.Format.Rate), true, nil
+}
+
+// setResumePoint tells the relay where to start after a pause, given the audio frame that is being heard.
+func (tv *television) setResumePoint(in timeline.LiveInput, heard clock.Frame) {
+	tv.relay.SetResumePoint(in.Origin + live.Timestamp(in.Format.Duration(int64(heard))-videoPreroll))
+}
+
+// findScreen returns the sink that video is to go to, or nil. There is at most one, as two televisions
+// could not be kept in sync.
+func findScreen(sinks []*sink) *sink {
+	for _, s := range sinks {
+		_, isDisplay := s.member.(Display)
+		if isDisplay && s.member.FeedSettings().Role == mix.Television && s.isAvailable() {
 			return s
 		}
 	}
 	return nil
 }
 
-// television is the screen, unless it has failed. The sound then goes on without it.
-func (e *Zone) television() *sink {
-	if s := e.screen(); s != nil && s.err == nil {
-		return s
+// findTimingScreen returns the sink whose video the input's sound must follow, or nil. If the screen has
+// failed to open, the sound goes on without it.
+func findTimingScreen(sinks []*sink, in timeline.LiveInput) *sink {
+	if in.Video == nil {
+		return nil
+	}
+	if screen := findScreen(sinks); screen != nil && screen.lastErr == nil {
+		return screen
 	}
 	return nil
 }
 
-// dueByPicture says when each frame is to be heard, going by when the television shows its stamp.
-func (e *Zone) dueByPicture(in timeline.LiveInput, tv *sink) (line drift.Line[clock.Ref], known bool) {
-	if tv.showing == nil || tv.relay != in.Video {
-		return line, false
+// dueByVideo returns when each frame of the input is due to be heard: when the screen shows its video.
+func (f *liveFollower) dueByVideo(now clock.Ref, screen *sink, fed []*sink) (due drift.Line[clock.Ref], known bool) {
+	in := f.input
+	if !screen.tv.isShowing(in) {
+		return due, false
 	}
-	shown, err := tv.showing.Line()
-	if err == nil && shown.Rate != 0 {
-		line, known = live.FrameLine(shown, video.Rate, in.Origin, in.Format.Rate), true
-		// A television cannot be delayed, so the sound is brought forward.
-		line.At = line.At.Add(e.offset - tv.member.FeedSettings().Delay)
-		if in.Pacer == live.PacedByReader && in.Placed {
-			in.Video.SetResumePoint(in.Origin + live.Timestamp(in.Format.Duration(int64(line.FrameAt(e.now())))-runUp))
-		}
-		floor, _ := e.floor()
-		if in.Pacer == live.PacedBySender && e.following.byPicture && in.Placed && line.TimeOf(in.End).Sub(in.Line.TimeOf(in.End)) < floor+in.TypicalDelay {
-			err = errCaughtUp
-		}
-	}
+	due, known, err := screen.tv.audioLine(in)
 	if err != nil {
-		if !errors.Is(err, ErrTaken) {
-			e.Warn(fmt.Sprintf("%s: %s skips: %v", time.Now().Format(time.TimeOnly), tv.member.Name(), err))
-		}
-		e.unseat(tv, err)
-		e.slip()
-		return line, false
+		f.restartVideo(now, screen, err)
+		return due, false
 	}
-	// Just after a jump, the stamps that it shows have nothing to do with those of the sound.
-	return line, known && line.TimeOf(in.End).Sub(e.now()).Abs() < 2*video.Capacity
+	if !known {
+		return due, false
+	}
+	// A television cannot be delayed, so its delay setting brings the sound forward instead.
+	due.At = due.At.Add(f.offset - screen.member.FeedSettings().Delay)
+
+	newestDueAt := due.TimeOf(in.End)
+	switch {
+	case in.Placed && in.Pacer == live.PacedByReader:
+		screen.tv.setResumePoint(in, due.FrameAt(now))
+	case in.Placed && in.Pacer == live.PacedBySender && f.placedByVideo:
+		// A television that runs faster than the sender uses up its buffer, and with it the sound's latency.
+		latency := newestDueAt.Sub(in.Line.TimeOf(in.End))
+		if latency < findLatencyFloor(fed).latency+in.TypicalDelay {
+			f.restartVideo(now, screen, errCaughtUp)
+			return due, false
+		}
+	}
+	// Just after a jump in the input's timestamps, those on the screen have nothing to do with the sound's.
+	return due, newestDueAt.Sub(now).Abs() < 2*video.Capacity
+}
+
+// restartVideo ends the screen's feed, so that it is opened again, and has the sound placed afresh.
+func (f *liveFollower) restartVideo(now clock.Ref, screen *sink, cause error) {
+	if !errors.Is(cause, ErrTaken) {
+		f.player.Warn(fmt.Sprintf("%s: %s skips: %v", time.Now().Format(time.TimeOnly), screen.member.Name(), cause))
+	}
+	screen.fail(now, cause)
+	f.resync()
 }

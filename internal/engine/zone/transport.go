@@ -1,0 +1,96 @@
+package zone
+
+import (
+	"time"
+
+	"github.com/driftless/driftless/internal/codec/cue"
+	"github.com/driftless/driftless/internal/engine/queue"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/input"
+)
+
+// This file holds the transport controls. Those that concern only the player do not take Zone.mu, so they
+// never wait for rendering. timeline.Player documents them in full, and defines their errors.
+
+// Play starts or resumes playing, and takes every member back from whatever else it plays.
+func (z *Zone) Play() error {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	z.claimMembersLocked()
+	return z.player.Play()
+}
+
+// PlayMedia resets the play mode, loads media, sets its pacing and plays it from firstTrack (counted
+// from 1; 0 also means the first), as one step that no other command can interleave with. Like Play,
+// it takes back every member. It returns the new Status.Request. After an error nothing has changed.
+func (z *Zone) PlayMedia(media queue.Media, firstTrack int, pacing Pacing) (request int, err error) {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	request, err = z.player.PlayMedia(media, firstTrack)
+	if err != nil {
+		return 0, err
+	}
+	z.setPacingLocked(pacing, request)
+	z.claimMembersLocked()
+	return request, nil
+}
+
+func (z *Zone) claimMembersLocked() {
+	for _, s := range z.sinks {
+		s.reinstate(true)
+	}
+}
+
+// StopIfAllTaken stops a paused zone that has lost all its online members to other music. A playing
+// zone stops by itself in that case.
+func (z *Zone) StopIfAllTaken() {
+	z.mu.Lock()
+	defer z.mu.Unlock()
+	if z.player.Status().State == timeline.Paused && z.allTakenLocked() {
+		z.player.Stop()
+	}
+}
+
+// Resume starts or resumes playing. Unlike Play, it leaves alone the members that have been taken.
+func (z *Zone) Resume() error { return z.player.Play() }
+
+// Pause fades out, and keeps the place in the track.
+func (z *Zone) Pause() error { return z.player.Pause() }
+
+// Stop fades out, and goes back to the start of the track.
+func (z *Zone) Stop() { z.player.Stop() }
+
+// Seek goes to a time in the track that is being heard.
+func (z *Zone) Seek(to time.Duration) error { return z.player.Seek(to) }
+
+// SeekTrack goes to the start of a track, counted from 1 in listed order.
+func (z *Zone) SeekTrack(number int) error { return z.player.SeekTrack(number) }
+
+// Skip goes to the next track (direction +1) or the previous one (-1).
+func (z *Zone) Skip(direction int) error { return z.player.Skip(direction) }
+
+// Load replaces the media. If the zone was playing, the new media plays at once.
+func (z *Zone) Load(media queue.Media) { z.player.Load(media) }
+
+// LoadNext sets the media that follows the current one without a gap.
+func (z *Zone) LoadNext(media queue.Media) { z.player.LoadNext(media) }
+
+// Append adds tracks to the end of the queue.
+func (z *Zone) Append(tracks []input.Track) error { return z.player.Append(tracks) }
+
+// SetMode sets the shuffle and repeat mode.
+func (z *Zone) SetMode(mode queue.Mode) { z.player.SetMode(mode) }
+
+// AddCues adds cues to the track that is being heard, and returns how many of them are too late.
+func (z *Zone) AddCues(cues []cue.Cue) (passed int, err error) { return z.player.AddCues(cues) }
+
+// Warn adds a problem to Status.Problems.
+func (z *Zone) Warn(problem string) { z.player.Warn(problem) }
+
+// Status describes what is being heard.
+func (z *Zone) Status() timeline.Status { return z.player.Status() }
+
+// Tracks returns up to count tracks of the queue from index start, and the length of the whole queue.
+func (z *Zone) Tracks(start, count int) (tracks []input.Track, total int) {
+	return z.player.Tracks(start, count)
+}
