@@ -3,80 +3,107 @@ package clock
 import "math"
 
 const (
-	fewestBounds = 2 * BurstSize
-	resolution   = 20e-9 // the least softness
-	// An envelope that rests on fewer bounds than this tells nothing of its own error.
-	fewestCounted = 4
+	// minBounds is how many packets in each direction a fit needs.
+	minBounds = 2 * BurstSize
+	// minSoftness is in seconds.
+	minSoftness = 20e-9
+	// minEffectiveCount is the effective count below which an envelope says nothing of its own error.
+	minEffectiveCount = 4
 )
 
-// corridor is the room between the outward bounds, which lie over the offset, and the homeward ones,
-// which lie over its negative. Both are seen from time now.
+// corridor is the band in which the true offset must lie, plotted against time. The outbound bounds are its
+// ceiling, and the inbound bounds, negated, are its floor. Its width is the shortest round trip. The estimated
+// offset is the line down its middle, which assumes that the shortest delay is the same in both directions.
 type corridor struct {
-	outward, homeward bounds
-	now               float64
+	outbound, inbound bounds
+	now               float64 // the time for which the offset is estimated, in seconds from the filter's origin
 }
 
-// last keeps so many seconds.
+// last returns the corridor of the most recent seconds.
 func (c corridor) last(seconds float64) corridor {
-	return corridor{c.outward.since(c.now - seconds), c.homeward.since(c.now - seconds), c.now}
+	return corridor{c.outbound.since(c.now - seconds), c.inbound.since(c.now - seconds), c.now}
 }
 
-func (c corridor) enough() bool { return min(len(c.outward), len(c.homeward)) >= fewestBounds }
+func (c corridor) enough() bool { return min(len(c.outbound), len(c.inbound)) >= minBounds }
 
-// variance is that of an envelope's value. With many bounds it is softness² / count, whatever their distribution.
+// variance returns the variance of an envelope's value. With many bounds it is softness² / count, whatever the
+// distribution of the delays. Subtracting minEffectiveCount makes it grow steeply when there are few.
 func variance(softness, count float64) float64 {
-	return softness * softness / max(count-fewestCounted, 0.05)
+	return softness * softness / max(count-minEffectiveCount, 0.05)
 }
 
-// bestSoftness looks within four times either way for the softness that places the envelopes best.
-// Where the shortest delay is sharp, the very lowest bounds do that. Where it is blurred, as by
-// interrupts that come unevenly, those are stragglers, and many together do better.
+// bestSoftness tries softnesses from 4 * near down to near / 4, and returns the one that gives the envelopes the
+// least variance. Where the shortest delay is sharply defined, a small softness wins, as the very lowest bounds
+// are the best. Where it is blurred, for example by uneven interrupt latency, those are outliers, and an average
+// over many does better.
 func (c corridor) bestSoftness(near, skew float64) float64 {
 	top := 4 * near
-	out, home := c.outward.counts(top, skew, c.now), c.homeward.counts(top, -skew, c.now)
+	out := c.outbound.counts(top, skew, c.now)
+	in := c.inbound.counts(top, -skew, c.now)
 	best, least := top, math.Inf(1)
-	for i := range rungs {
-		softness, count := math.Ldexp(top, -i), (out[i]+home[i])/2
-		if v := variance(softness, count); count > fewestCounted+0.5 && v < least {
+	for i := range softnessSteps {
+		softness := math.Ldexp(top, -i)
+		count := (out[i] + in[i]) / 2
+		if v := variance(softness, count); count > minEffectiveCount+0.5 && v < least {
 			best, least = softness, v
 		}
 	}
-	return max(best, resolution)
+	return max(best, minSoftness)
 }
 
-// widest finds the slope at which the corridor is widest, by Newton's method from a guess. The width is
-// concave in the slope, and grows with it while the outward envelope rests on earlier bounds than the homeward one.
-func (c corridor) widest(softness, guess float64) (skew float64, out, home envelope) {
-	const maxSkew, closeEnough = 2e-3, 0.04
+// widestSkew finds the slope at which the corridor is widest, and returns it with the two envelopes at that slope.
+//
+// The width, out.value + in.value, is concave in the slope. Its derivative is gap = in.at - out.at, and its second
+// derivative is -timeVariance / softness, summed over both envelopes. So Newton's method applies, starting from guess.
+// The sign of gap also narrows a bracket, which is bisected whenever a Newton step would leave it.
+func (c corridor) widestSkew(softness, guess float64) (skew float64, out, in envelope) {
+	const (
+		maxSkew   = 2e-3
+		tolerance = 0.04 // of gap, in standard deviations of the bounds' times
+	)
 	low, high := -maxSkew, maxSkew
-	for skew = guess; ; {
-		out, home = c.outward.envelope(softness, skew, c.now), c.homeward.envelope(softness, -skew, c.now)
-		gap, spread := home.at-out.at, out.spread+home.spread
+	skew = guess
+	for {
+		out = c.outbound.envelope(softness, skew, c.now)
+		in = c.inbound.envelope(softness, -skew, c.now)
+		gap := in.at - out.at
+		timeVariance := out.timeVariance + in.timeVariance
 		if gap > 0 {
 			low = skew
 		} else {
 			high = skew
 		}
-		if math.Abs(gap) <= closeEnough*math.Sqrt(spread) || !(high-low > 1e-10) {
-			return skew, out, home
+		// The comparisons are negated so that a NaN counts as a closed bracket, or as a step outside it.
+		converged := math.Abs(gap) <= tolerance*math.Sqrt(timeVariance)
+		if converged || !(high-low > 1e-10) {
+			return skew, out, in
 		}
-		if skew += gap * softness / spread; !(skew > low && skew < high) {
+		skew += gap * softness / timeVariance
+		if !(skew > low && skew < high) {
 			skew = (low + high) / 2
 		}
 	}
 }
 
-// fit is an offset at some time and its slope, each with a standard error.
+// fit is the estimated offset at a corridor's time now, in seconds, and the estimated skew, each with its standard
+// error.
 type fit struct{ offset, skew, sigma, skewSigma float64 }
 
-// fit finds the line down the middle. Where the bounds say little of its slope, that stays near the guess.
+// fit estimates the line down the middle of the corridor.
+//
+// The measured skew has the variance v / timeVariance, as in a linear regression. It is averaged with guess, which is
+// taken to have the standard error priorSkewSigma, by inverse variances. So where the bounds say little of the slope,
+// the result stays near guess. The line is then turned to the new slope about the mean time of the bounds, where the
+// offset is best known.
 func (c corridor) fit(softness, guess float64) fit {
-	const usualSkew = 100e-6 // between two hosts' crystals
-	skew, out, home := c.widest(softness, guess)
-	v, at := variance(softness, (out.count+home.count)/2), (out.at+home.at)/2
-	doubt := v / (v + usualSkew*usualSkew*(out.spread+home.spread))
-	f := fit{skew: skew + doubt*(guess-skew), skewSigma: usualSkew * math.Sqrt(doubt)}
-	f.offset = (out.value-home.value)/2 + (skew-f.skew)*at
+	const priorSkewSigma = 100e-6 // typical of two hosts' crystals
+	skew, out, in := c.widestSkew(softness, guess)
+	v := variance(softness, (out.count+in.count)/2)
+	at := (out.at + in.at) / 2
+	priorWeight := v / (v + priorSkewSigma*priorSkewSigma*(out.timeVariance+in.timeVariance))
+	f := fit{skew: skew + priorWeight*(guess-skew), skewSigma: priorSkewSigma * math.Sqrt(priorWeight)}
+	f.offset = (out.value-in.value)/2 + (skew-f.skew)*at
+	// Half the difference of two envelopes has the variance v/2. The skew's error adds to that from at until now.
 	f.sigma = math.Hypot(math.Sqrt(v/2), f.skewSigma*at)
 	return f
 }

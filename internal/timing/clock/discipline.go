@@ -6,46 +6,53 @@ import (
 )
 
 const (
-	// steering is the fastest that the reference changes its rate, per second. Speakers' filters keep up with that.
-	steering = 0.1e-6
-	// pullIn is the time constant, in seconds, with which a small error is taken out.
-	pullIn = 8.0
-	// longestSlew is an error that would take minutes. Past it, the two clocks are taken to differ by a constant.
-	longestSlew = time.Millisecond
+	// maxSkewChange is the fastest that the reference changes its frequency: 0.1 ppm a second. The speakers' filters
+	// can keep up with that.
+	maxSkewChange = 0.1e-6
+	// slewTimeConstant is the time constant, in seconds, with which a small offset decays.
+	slewTimeConstant = 8.0
+	// maxSlewOffset is the largest offset that is slewed out, which takes minutes. A larger one is added to Shift.
+	maxSlewOffset = time.Millisecond
 )
 
-// Discipline steers a reference clock after an outside one. It never steps, and changes rate gently.
+// Discipline steers a reference clock to follow an external one, so that external = reference + Shift + Error.
+// Step is for start-up. After that, Slew keeps the reference's time continuous and changes its frequency gently.
 type Discipline struct {
-	Model Model         // of the reference
-	Shift time.Duration // what the outside clock shows more, for good
-	Error time.Duration // and what it shows more than that, for now
+	Model Model         // of the reference clock
+	Shift time.Duration // a constant offset that is never corrected; positive if the external clock is ahead
+	Error time.Duration // the offset still to be slewed out; positive if the external clock is ahead
 }
 
-// Step jumps to the outside clock, which is right only while nothing depends on the reference.
-func (d *Discipline) Step(outside Model) {
-	const plausible = 24 * time.Hour // a grandmaster may count from when it was switched on
-	if d.Shift = outside.Ref.Sub(d.Model.At(outside.Host)); d.Shift.Abs() < plausible {
+// Step sets the reference to the external clock's time and frequency at once. That is safe only while nothing depends
+// on the reference. An external clock that is a day or more away gives only its frequency: the offset goes into Shift,
+// and the reference stays near the wall time.
+func (d *Discipline) Step(external Model) {
+	const maxStep = 24 * time.Hour // a grandmaster may count from when it was switched on
+	d.Shift = external.Ref.Sub(d.Model.At(external.Host))
+	if d.Shift.Abs() < maxStep {
 		d.Shift = 0
 	}
-	d.Model, d.Error = Model{Host: outside.Host, Ref: outside.Ref.Add(-d.Shift), Skew: outside.Skew}, 0
+	d.Model = Model{Host: external.Host, Ref: external.Ref.Add(-d.Shift), Skew: external.Skew}
+	d.Error = 0
 }
 
-// Slew steers from the instant of a model of the outside clock on.
-func (d *Discipline) Slew(outside Model) {
-	now, ref := outside.Host, d.Model.At(outside.Host)
-	if d.Error = outside.Ref.Sub(ref) - d.Shift; d.Error.Abs() > longestSlew {
-		d.Shift, d.Error = d.Shift+d.Error, 0
+// Slew adjusts the reference's frequency from the instant external.Host on, to reduce Error.
+//
+// The target is the external clock's frequency, plus a correction with the sign of Error. The correction is the
+// lesser of |Error| / slewTimeConstant, which makes a small offset decay exponentially, and
+// sqrt(maxSkewChange * |Error|). Removing a correction c at the rate maxSkewChange moves the offset by
+// c² / (2 * maxSkewChange), so the second bound leaves twice the room needed to avoid an overshoot.
+func (d *Discipline) Slew(external Model) {
+	now := external.Host
+	ref := d.Model.At(now)
+	d.Error = external.Ref.Sub(ref) - d.Shift
+	if d.Error.Abs() > maxSlewOffset {
+		d.Shift += d.Error
+		d.Error = 0
 	}
-	// The root leaves room to slow down again.
-	off := d.Error.Abs().Seconds()
-	wanted := outside.Skew + math.Copysign(min(off/pullIn, math.Sqrt(steering*off)), float64(d.Error))
-	most := steering * min(now.Sub(d.Model.Host).Seconds(), 1)
-	d.Model = Model{Host: now, Ref: ref, Skew: d.Model.Skew + min(max(wanted-d.Model.Skew, -most), most)}
-}
-
-// Holdover is the model at a later time, with nothing heard since: the same rate, and less certain.
-func (m Model) Holdover(now Host) Model {
-	age := now.Sub(m.Host)
-	m.Host, m.Ref, m.Sigma = now, m.At(now), math.Hypot(m.SigmaAfter(age), wander*age.Seconds()*age.Seconds()/2)
-	return m
+	offset := d.Error.Abs().Seconds()
+	correction := min(offset/slewTimeConstant, math.Sqrt(maxSkewChange*offset))
+	target := external.Skew + math.Copysign(correction, float64(d.Error))
+	limit := maxSkewChange * min(now.Sub(d.Model.Host).Seconds(), 1)
+	d.Model = Model{Host: now, Ref: ref, Skew: d.Model.Skew + min(max(target-d.Model.Skew, -limit), limit)}
 }

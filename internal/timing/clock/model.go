@@ -5,27 +5,39 @@ import (
 	"time"
 )
 
-// Model maps a host's time to a reference clock.
+// Model is a linear map from a host's time t to a reference clock: Ref + (t - Host) * (1 + Skew).
 type Model struct {
-	Host Host    // an instant,
-	Ref  Ref     // and what the reference clock showed then
-	Skew float64 // reference seconds per host second, less one
+	Host Host    // the instant at which the model is anchored
+	Ref  Ref     // what the reference clock showed at that instant
+	Skew float64 // the frequency error; positive if the reference clock runs faster than the host's
 
-	// Standard errors, which leave out any fixed difference between the two directions of the path.
+	// The standard errors leave out any fixed asymmetry of the network path, which timestamps cannot reveal.
 	Sigma     float64 // of Ref, in seconds
-	SkewSigma float64
+	SkewSigma float64 // of Skew
 }
 
-// At converts a host time.
+// At converts a host time to reference time.
 func (m Model) At(t Host) Ref {
 	d := t.Sub(m.Host)
 	return m.Ref.Add(d + Seconds(d.Seconds()*m.Skew))
 }
 
-// SigmaAfter is the standard error, in seconds, of a time d past the model's own instant.
+// SigmaAfter returns the standard error, in seconds, of a conversion d after the model's own instant: Sigma and
+// SkewSigma * d, added in quadrature.
 func (m Model) SigmaAfter(d time.Duration) float64 {
 	return math.Hypot(m.Sigma, m.SkewSigma*d.Seconds())
 }
 
-// HostAt undoes At.
+// HostAt converts a reference time to host time. It is the inverse of At.
 func (m Model) HostAt(t Ref) Host { return m.Host.Add(Seconds(t.Sub(m.Ref).Seconds() / (1 + m.Skew))) }
+
+// Holdover extrapolates the model to a later time with no new measurements. The frequency is kept. Sigma grows by
+// the frequency's uncertainty, and by wander * age² / 2, the offset that a steadily changing frequency builds up.
+func (m Model) Holdover(now Host) Model {
+	age := now.Sub(m.Host)
+	return Model{
+		Host: now, Ref: m.At(now), Skew: m.Skew,
+		Sigma:     math.Hypot(m.SigmaAfter(age), wander*age.Seconds()*age.Seconds()/2),
+		SkewSigma: m.SkewSigma,
+	}
+}

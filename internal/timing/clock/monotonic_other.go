@@ -6,4 +6,5 @@ import "time"
 
 var started = time.Now()
 
+// monotonic reads Go's monotonic clock.
 func monotonic() Host { return Host(time.Since(started)) }

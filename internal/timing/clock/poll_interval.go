@@ -5,51 +5,55 @@ import (
 	"time"
 )
 
-// BurstSize is how many exchanges follow each other at once. The first few wake the caches, processors and
-// radios on their way, and the rest then take the same short time in both directions.
+// BurstSize is how many exchanges are made back to back. The first few wake the caches, processors and radios on
+// their way, and the rest then take the same short time in both directions.
 const BurstSize = 8
 
 const (
-	shortestPause = 25 * time.Millisecond
-	longestPause  = time.Second // while playing; it bounds how long a step goes unseen
-	idlePause     = 20 * time.Second
-	// A new clock is followed for this long as if it were played by, since it often soon is.
-	eagerFor = 5 * time.Second
+	minPollInterval  = 25 * time.Millisecond
+	maxPollInterval  = time.Second // while playing; it bounds how long a step of the clock goes unnoticed
+	idlePollInterval = 20 * time.Second
+	// warmUp is how long a new clock is polled as if it were in use, since it often soon is.
+	warmUp = 5 * time.Second
 )
 
-// Locked reports whether the latest model is good enough to start playing by: it will hold for the
-// next second, or it has had as long as a listener will wait.
+// Locked reports whether the latest model is good enough to start playing by. Either its standard error one second
+// ahead is under 10 µs, or the filter has run for 1.2 s, which is as long as a listener will wait.
 func (f *Filter) Locked() bool {
-	const enough, patience = 10e-6, 1200 * time.Millisecond
-	return f.fitted && (f.latest.SigmaAfter(time.Second) < enough || f.latest.Host.Sub(f.origin.Host) > patience)
+	const (
+		lockSigma   = 10e-6
+		lockTimeout = 1200 * time.Millisecond
+	)
+	return f.fitted && (f.latest.SigmaAfter(time.Second) < lockSigma || f.latest.Host.Sub(f.origin.Host) > lockTimeout)
 }
 
-// PollInterval is the mean time to leave before the next burst. Sound has depended on the clock for the time
-// playing, which is zero while none does.
+// PollInterval returns the mean time to leave before the next burst, and refits the model if that is due. playing
+// is how long playback has depended on the clock, or zero while it does not.
 func (f *Filter) PollInterval(now Host, playing time.Duration) time.Duration {
 	const (
-		clean = 0.2e-6    // an error that is lost in the card's own
-		rough = 3 * clean // one that is worth a hurry at the start
+		targetSigma = 0.2e-6          // seconds; an error this small is lost in the sound card's own
+		roughSigma  = 3 * targetSigma // above this, polling is faster at the start
 	)
 	age := now.Sub(f.origin.Host)
-	young := age
+	sinceStart := age // the time since the filter or playback started, whichever was later
 	if playing > 0 {
-		young = min(age, playing)
+		sinceStart = min(age, playing)
 	}
 	// A fit costs as much as a burst, so it is made only as often as it can have changed much.
-	if !f.fitted || now.Sub(f.latest.Host) > min(young/4, 2*longestPause) {
+	if !f.fitted || now.Sub(f.latest.Host) > min(sinceStart/4, 2*maxPollInterval) {
 		f.Model(now)
 	}
 	switch {
-	case !f.Locked() || f.outward.contradictions+f.homeward.contradictions > 0:
-		return shortestPause
-	case playing == 0 && age > eagerFor:
-		return idlePause
+	case !f.Locked() || f.outbound.violations+f.inbound.violations > 0:
+		return minPollInterval
+	case playing == 0 && age > warmUp:
+		return idlePollInterval
 	}
-	// The larger the error, the more an exchange takes off it.
-	pause := min(Seconds(longestPause.Seconds()*math.Sqrt(clean/f.latest.Sigma)), longestPause, age/2)
-	if f.latest.Sigma > rough {
-		pause = min(pause, young/8)
+	// The larger the error, the more an exchange reduces it. So the interval is maxPollInterval at targetSigma,
+	// and shrinks with the square root of the error.
+	interval := min(Seconds(maxPollInterval.Seconds()*math.Sqrt(targetSigma/f.latest.Sigma)), maxPollInterval, age/2)
+	if f.latest.Sigma > roughSigma {
+		interval = min(interval, sinceStart/8)
 	}
-	return max(pause, shortestPause)
+	return max(interval, minPollInterval)
 }

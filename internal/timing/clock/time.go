@@ -1,5 +1,14 @@
-// Package clock gives each kind of time a type of its own, and maps a host's time to the reference
-// clock. docs/sync.md says how they relate.
+// Package clock gives each kind of time a Go type of its own, estimates the offset and frequency of a remote
+// reference clock from packet timestamps (Filter), and disciplines a reference clock to an external one
+// (Discipline).
+//
+// The signs are the same throughout:
+//
+//	offset  reference time - host time        positive: the reference clock is ahead
+//	skew    d(reference)/d(host) - 1          positive: the reference clock runs fast
+//
+// Skew is the frequency error, as a ratio: 1e-6 is 1 ppm. A sigma is a standard error. To step a clock is to make
+// its time jump, and to slew it is to change its frequency until an offset is gone.
 package clock
 
 import (
@@ -16,7 +25,7 @@ type Ref int64
 // Position is a place on a programme's timeline, in nanoseconds. It is never negative.
 type Position int64
 
-// Frame counts a feed's frames. Its low 32 bits are the RTP timestamp.
+// Frame is the number of an audio frame in a feed. Its low 32 bits are the RTP timestamp.
 type Frame int64
 
 // Instant is a reading of a running clock.
@@ -42,24 +51,25 @@ func (p Position) Sub(q Position) time.Duration { return time.Duration(p - q) }
 
 const second = int64(time.Second)
 
-// Grid places p among the sampling instants of a rate, which start at position zero. It gives the
-// last instant at or before p, and how far p is on the way to the next.
+// Grid places p among the sampling instants of a sample rate, which start at position zero. It returns the index
+// of the last instant at or before p, and the fraction of a sample by which p is past it. Whole seconds are kept
+// apart from the rest, so that the products cannot overflow.
 func (p Position) Grid(rate int) (index int64, fraction float64) {
 	part := int64(p) % second * int64(rate)
 	return int64(p)/second*int64(rate) + part/second, float64(part%second) / float64(second)
 }
 
-// GridAfter is the first sampling instant at or after p.
+// GridAfter returns the index of the first sampling instant at or after p.
 func (p Position) GridAfter(rate int) int64 {
 	index, fraction := p.Grid(rate)
 	return index + int64(math.Ceil(fraction))
 }
 
-// GridPosition is where a sampling instant lies, rounded down. GridAfter undoes it.
+// GridPosition returns the position of a sampling instant, rounded down. GridAfter is its inverse.
 func GridPosition(index int64, rate int) Position {
 	r := int64(rate)
 	return Position(index/r*second + index%r*second/r)
 }
 
-// Seconds converts to the nearest nanosecond.
+// Seconds converts seconds to a Duration, rounded to the nearest nanosecond.
 func Seconds(s float64) time.Duration { return time.Duration(math.Round(s * 1e9)) }

@@ -5,10 +5,12 @@ import (
 	"time"
 )
 
-// Packets are read 300 µs after their stamps, so three are on their way at the step.
+// A packet is stamped every 100 µs and read 300 µs later, so three are waiting to be read when the wall clock
+// steps.
 func TestAStepOfTheWallClockMovesNoStamp(t *testing.T) {
 	const stepAt, wait = Host(5e9), 300 * time.Microsecond
-	for _, size := range []time.Duration{5 * time.Microsecond, 80 * time.Microsecond, 200 * time.Millisecond, time.Second, time.Hour} {
+	for _, size := range []time.Duration{5 * time.Microsecond, 80 * time.Microsecond, 200 * time.Millisecond,
+		time.Second, time.Hour} {
 		for _, step := range []time.Duration{size, -size} {
 			readAt := func(at Host) reading {
 				r := reading{at: at, width: time.Microsecond}

@@ -2,18 +2,20 @@ package drift
 
 import "github.com/driftless/driftless/internal/timing/clock"
 
-// Epochs follows a speaker's reports of its line, which starts afresh in each epoch.
+// Epochs fits a line to a speaker's timing reports. An epoch is a period of unbroken playback. The speaker starts
+// a new one after each discontinuity, such as an underrun, and the fit then restarts.
 type Epochs struct {
 	Nominal         int // the card's rate
-	Discontinuities int // of the line so far
+	Discontinuities int // how often a later epoch has begun
 
 	estimator *Estimator[clock.Ref]
 	epoch     uint32
 }
 
-// Observe reports whether it took the report, which it does unless that is of an earlier epoch.
+// Observe adds a report to the fit. It returns false, and ignores the report, if that is from an earlier epoch.
 func (e *Epochs) Observe(epoch uint32, report Line[clock.Ref]) bool {
-	switch newer := int32(epoch - e.epoch); {
+	newer := int32(epoch - e.epoch) // signed, so that the count may wrap round
+	switch {
 	case e.estimator == nil:
 		e.estimator = NewEstimator[clock.Ref](e.Nominal)
 	case newer < 0:
@@ -27,7 +29,7 @@ func (e *Epochs) Observe(epoch uint32, report Line[clock.Ref]) bool {
 	return true
 }
 
-// Line fails before the first report.
+// Line returns the present epoch's fit, or false before the first report.
 func (e *Epochs) Line() (Line[clock.Ref], bool) {
 	if e.estimator == nil {
 		return Line[clock.Ref]{}, false

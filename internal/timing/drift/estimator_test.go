@@ -11,8 +11,8 @@ import (
 
 const nominal = 48000
 
-// trial is a card with a known truth, and an estimator that watches it. Times are nominal seconds.
-type trial struct {
+// fixture is a simulated card with a known truth, and an estimator that observes it. Times are in nominal seconds.
+type fixture struct {
 	*testing.T
 	*Estimator[clock.Ref]
 	random       *rand.Rand
@@ -21,17 +21,20 @@ type trial struct {
 	shift, now   float64
 }
 
-func eachSeed(t *testing.T, test func(*trial)) {
+func eachSeed(t *testing.T, test func(*fixture)) {
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			first := clock.Frame(random.Int64N(1 << (8 + 54*(seed%2))))
-			test(&trial{T: t, Estimator: NewEstimator[clock.Ref](nominal), random: random, first: first, ppm: 200*random.Float64() - 100})
+			test(&fixture{
+				T: t, Estimator: NewEstimator[clock.Ref](nominal), random: random, first: first,
+				ppm: 200*random.Float64() - 100,
+			})
 		})
 	}
 }
 
-func (c *trial) truth() Line[clock.Ref] {
+func (c *fixture) truth() Line[clock.Ref] {
 	speed := 1 + c.ppm/1e6
 	return Line[clock.Ref]{
 		Frame: c.first + clock.Frame(math.Round(c.now*nominal)),
@@ -40,32 +43,34 @@ func (c *trial) truth() Line[clock.Ref] {
 	}
 }
 
-func (c *trial) pair(noise, stated float64) Line[clock.Ref] {
+func (c *fixture) pair(noise, stated float64) Line[clock.Ref] {
 	c.now += 0.2
 	o := c.truth()
 	return Line[clock.Ref]{Frame: o.Frame, At: o.At.Add(clock.Seconds(noise * c.random.NormFloat64())), Sigma: stated}
 }
 
-func (c *trial) summary() Line[clock.Ref] {
+func (c *fixture) summary() Line[clock.Ref] {
 	c.now += 0.3
 	o := c.pair(2e-6, 2e-6)
 	o.Rate, o.RateSigma = c.truth().Rate*(1+0.5e-6*c.random.NormFloat64()), 0.5e-6
 	return o
 }
 
-func (c *trial) watch(pairs int, noise, stated float64) {
+func (c *fixture) observePairs(pairs int, noise, stated float64) {
 	for range pairs {
 		c.Observe(c.pair(noise, stated))
 	}
 }
 
-// expect bounds the errors, both outright and by what the line says of itself.
-func (c *trial) expect(micros, ppm float64) {
+// expect checks the time and rate errors against the given limits, and against five times what the line states.
+func (c *fixture) expect(micros, ppm float64) {
 	c.Helper()
 	line, _ := c.Line()
 	truth := c.truth()
-	late, fast := math.Abs(line.TimeOf(truth.Frame).Sub(truth.At).Seconds()), math.Abs(line.Rate/truth.Rate-1)
-	if sigma := line.SigmaAt(truth.Frame); !(late <= min(micros/1e6, 5*sigma) && fast <= min(ppm/1e6, 5*line.RateSigma+4*c.warming/1e6)) {
+	late := math.Abs(line.TimeOf(truth.Frame).Sub(truth.At).Seconds())
+	fast := math.Abs(line.Rate/truth.Rate - 1)
+	sigma := line.SigmaAt(truth.Frame)
+	if !(late <= min(micros/1e6, 5*sigma) && fast <= min(ppm/1e6, 5*line.RateSigma+4*c.warming/1e6)) {
 		c.Fatalf("at %.1f s: off by %.2f µs (stated %.2f) and %.3f ppm (stated %.3f)", c.now, 1e6*late, 1e6*sigma, 1e6*fast, 1e6*line.RateSigma)
 	}
 }
@@ -73,12 +78,13 @@ func (c *trial) expect(micros, ppm float64) {
 func TestStatedUncertaintyIsHonest(t *testing.T) {
 	for _, noise := range []float64{1e-6, 200e-6} {
 		var squares, count float64
-		eachSeed(t, func(c *trial) {
+		eachSeed(t, func(c *fixture) {
 			for range 100 {
-				c.watch(1, noise, noise)
+				c.observePairs(1, noise, noise)
 				c.expect(4e6*noise, 400)
 				line, _ := c.Line()
-				squares, count = squares+math.Pow(line.At.Sub(c.truth().At).Seconds()/line.Sigma, 2), count+1
+				squares += math.Pow(line.At.Sub(c.truth().At).Seconds()/line.Sigma, 2)
+				count++
 			}
 			c.expect(1.2e6*noise, 0.4e6*noise)
 		})
@@ -89,68 +95,68 @@ func TestStatedUncertaintyIsHonest(t *testing.T) {
 }
 
 func TestOutliersAreIgnored(t *testing.T) {
-	eachSeed(t, func(c *trial) {
-		c.watch(20, 2e-6, 2e-6)
+	eachSeed(t, func(c *fixture) {
+		c.observePairs(20, 2e-6, 2e-6)
 		for range 20 {
 			c.Observe(c.pair(20e-3, 2e-6))
 			c.expect(6, 2)
-			c.watch(4, 2e-6, 2e-6)
+			c.observePairs(4, 2e-6, 2e-6)
 		}
 	})
 }
 
-func TestUnderstatedNoiseIsFoundOut(t *testing.T) {
-	eachSeed(t, func(c *trial) {
-		c.watch(120, 100e-6, 1e-6)
+func TestUnderstatedNoiseIsDetected(t *testing.T) {
+	eachSeed(t, func(c *fixture) {
+		c.observePairs(120, 100e-6, 1e-6)
 		c.expect(80, 8)
 	})
 }
 
 func TestACrystalOnePercentOff(t *testing.T) {
-	eachSeed(t, func(c *trial) {
+	eachSeed(t, func(c *fixture) {
 		c.ppm = math.Copysign(10000, c.ppm)
-		c.watch(3, 1e-6, 1e-6)
+		c.observePairs(3, 1e-6, 1e-6)
 		c.expect(4, 15)
-		c.watch(40, 1e-6, 1e-6)
+		c.observePairs(40, 1e-6, 1e-6)
 		c.expect(2, 0.5)
 	})
 }
 
 func TestAWarmingCrystalIsFollowed(t *testing.T) {
-	eachSeed(t, func(c *trial) {
+	eachSeed(t, func(c *fixture) {
 		c.warming = 0.04
-		c.watch(30, 1e-6, 1e-6)
+		c.observePairs(30, 1e-6, 1e-6)
 		for range 15 {
-			c.watch(10, 1e-6, 1e-6)
+			c.observePairs(10, 1e-6, 1e-6)
 			c.expect(2, 0.6)
 		}
 	})
 }
 
-func TestAMovedLineIsFollowed(t *testing.T) {
+func TestAStepOfTheLineIsFollowed(t *testing.T) {
 	for _, shift := range []float64{100e-6, -5e-3, 2} {
-		eachSeed(t, func(c *trial) {
-			c.watch(60, 1e-6, 1e-6)
+		eachSeed(t, func(c *fixture) {
+			c.observePairs(60, 1e-6, 1e-6)
 			c.shift = shift
-			c.watch(outliersForMove+2, 1e-6, 1e-6)
+			c.observePairs(outliersForStep+2, 1e-6, 1e-6)
 			c.expect(4, 6)
 		})
 	}
 }
 
-func TestOneWildSummaryIsIgnored(t *testing.T) {
-	for name, spoil := range map[string]func(*Line[clock.Ref]){
+func TestOneCorruptSummaryIsIgnored(t *testing.T) {
+	for name, corrupt := range map[string]func(*Line[clock.Ref]){
 		"none": func(*Line[clock.Ref]) {},
 		"time": func(o *Line[clock.Ref]) { o.At += 50e6 },
 		"rate": func(o *Line[clock.Ref]) { o.Rate *= 1.01 },
 		"both": func(o *Line[clock.Ref]) { o.At, o.Rate = o.At-1e12, 1 },
 	} {
 		t.Run(name, func(t *testing.T) {
-			eachSeed(t, func(c *trial) {
+			eachSeed(t, func(c *fixture) {
 				for i := range 30 {
 					o := c.summary()
 					if i == 15 {
-						spoil(&o)
+						corrupt(&o)
 					}
 					c.Observe(o)
 					c.expect(8, 2)
@@ -160,12 +166,12 @@ func TestOneWildSummaryIsIgnored(t *testing.T) {
 	}
 }
 
-func TestAWildSummaryAmongTheFirstIsSoonForgotten(t *testing.T) {
-	for wild := range robustFrom {
-		eachSeed(t, func(c *trial) {
-			for i := range wild + 12 {
+func TestACorruptSummaryAmongTheFirstIsSoonForgotten(t *testing.T) {
+	for corruptAt := range minForRobustFit {
+		eachSeed(t, func(c *fixture) {
+			for i := range corruptAt + 12 {
 				o := c.summary()
-				if i == wild {
+				if i == corruptAt {
 					o.Rate *= 1.01
 				}
 				c.Observe(o)
@@ -175,9 +181,9 @@ func TestAWildSummaryAmongTheFirstIsSoonForgotten(t *testing.T) {
 	}
 }
 
-func TestAWildFrameDoesNotShutOutAllThatFollow(t *testing.T) {
-	eachSeed(t, func(c *trial) {
-		for i := range 11 + outliersForMove {
+func TestACorruptFrameDoesNotShutOutAllThatFollow(t *testing.T) {
+	eachSeed(t, func(c *fixture) {
+		for i := range 11 + outliersForStep {
 			o := c.summary()
 			if i == 10 {
 				o.Frame += 1 << 32
@@ -188,8 +194,8 @@ func TestAWildFrameDoesNotShutOutAllThatFollow(t *testing.T) {
 	})
 }
 
-func TestDuplicatesAndLatecomersChangeNothing(t *testing.T) {
-	eachSeed(t, func(c *trial) {
+func TestDuplicatesAndReorderedObservationsChangeNothing(t *testing.T) {
+	eachSeed(t, func(c *fixture) {
 		var past []Line[clock.Ref]
 		for range 15 {
 			past = append(past, c.summary())
@@ -210,7 +216,7 @@ func TestAnyFiniteInputGivesAUsableLine(t *testing.T) {
 	integers := []int64{0, 1, -1, 1 << 32, 1 << 53, math.MaxInt64, math.MinInt64}
 	for seed := range uint64(400) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		c := trial{Estimator: NewEstimator[clock.Ref](nominal), random: random}
+		c := fixture{Estimator: NewEstimator[clock.Ref](nominal), random: random}
 		for range 25 {
 			o := c.summary()
 			for _, field := range []*float64{&o.Rate, &o.Sigma, &o.RateSigma} {
@@ -236,10 +242,11 @@ func TestALineKeepsItsMeaningOnTheReferenceClock(t *testing.T) {
 	host := Line[clock.Host]{Frame: 1 << 40, At: 5e9, Rate: nominal * 1.0001, Sigma: 3e-6}
 	model := clock.Model{Host: 4e9, Ref: 1.8e18, Skew: 40e-6, Sigma: 4e-6}
 	ref, frame := OnReference(host, model), host.Frame+100*nominal
-	if miss := ref.TimeOf(frame).Sub(model.At(host.TimeOf(frame))); miss.Abs() > 2 {
-		t.Errorf("off by %v", miss)
+	if residual := ref.TimeOf(frame).Sub(model.At(host.TimeOf(frame))); residual.Abs() > 2 {
+		t.Errorf("off by %v", residual)
 	}
-	if math.Abs(ref.PPM(nominal)-60) > 0.01 || math.Abs(ref.Sigma-5e-6) > 1e-12 || ref.FrameAt(ref.TimeOf(frame)+2) != frame {
+	if math.Abs(ref.PPM(nominal)-60) > 0.01 || math.Abs(ref.Sigma-5e-6) > 1e-12 ||
+		ref.FrameAt(ref.TimeOf(frame)+2) != frame {
 		t.Errorf("%+v", ref)
 	}
 }

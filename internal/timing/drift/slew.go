@@ -7,28 +7,31 @@ import (
 )
 
 const (
-	// slewRate bends the pitch by under three cents.
+	// slewRate is the fastest correction, 1.5 ms a second. It changes the pitch by under three cents.
 	slewRate = 1.5e-3
-	// maxSlew is about where two rooms begin to echo, so that a dip is better than waiting.
+	// maxSlew is the offset from which the line is stepped instead. Two rooms begin to echo at about this offset,
+	// so a brief fade is better than a long slew.
 	maxSlew = 40 * time.Millisecond
 )
 
-// Slew smooths a rough estimate, whose every revision would otherwise be a fade and a jump. The zero
-// value is ready.
+// Slew smooths a rough estimate of a line. Without it, each revision of the estimate would be heard as a fade and
+// a jump. The zero value is ready.
 type Slew struct {
-	shown Line[clock.Ref]
-	at    clock.Ref
+	smoothed Line[clock.Ref] // the last result
+	at       clock.Ref       // when that was returned; zero before the first
 }
 
-// Follow gives a line that moves towards the estimate at a bounded rate, or jumps to one that is far off.
-// The two are compared at a frame that is about to be sent.
+// Follow returns a line that slews towards the estimate at slewRate, or steps to it if it is maxSlew or more away.
+// The two lines are compared at frame, which should be one that is about to be sent.
 func (s *Slew) Follow(estimate Line[clock.Ref], frame clock.Frame, now clock.Ref) Line[clock.Ref] {
 	if s.at != 0 {
-		behind, step := s.shown.TimeOf(frame).Sub(estimate.TimeOf(frame)), clock.Seconds(slewRate*now.Sub(s.at).Seconds())
-		if behind.Abs() < maxSlew {
-			estimate.At = estimate.At.Add(behind - min(max(behind, -step), step))
+		offset := s.smoothed.TimeOf(frame).Sub(estimate.TimeOf(frame)) // positive if the smoothed line is later
+		limit := clock.Seconds(slewRate * now.Sub(s.at).Seconds())
+		if offset.Abs() < maxSlew {
+			estimate.At = estimate.At.Add(offset - min(max(offset, -limit), limit))
 		}
 	}
-	s.shown, s.at = estimate, now
+	s.smoothed = estimate
+	s.at = now
 	return estimate
 }

@@ -11,17 +11,18 @@ import (
 
 const maxAnchors = 7
 
-// anchors are the steps at which a cached position was on time. They come minutes apart, and a brief
-// stall of the sound between two looks just like drift. So the rate is the median of the intervals',
-// and the phase is the last anchor's.
+// anchors are the moments at which a cached position was up to date, oldest first: see coarseModel.anchor. They
+// come minutes apart, and a brief stall of the audio between two of them looks just like drift. So the rate is the
+// median of the intervals' rates, and the phase is the last anchor's.
 type anchors []drift.Line[clock.Ref]
 
+// with appends an anchor, and keeps the newest maxAnchors.
 func (a anchors) with(next drift.Line[clock.Ref]) anchors {
 	return append(a[max(0, len(a)+1-maxAnchors):], next)
 }
 
-// line fails if there is no anchor.
-func (a anchors) line(s start) (drift.Line[clock.Ref], bool) {
+// line returns the line through the last anchor, or false if there is no anchor.
+func (a anchors) line(s prior) (drift.Line[clock.Ref], bool) {
 	if len(a) == 0 {
 		return drift.Line[clock.Ref]{}, false
 	}
@@ -31,23 +32,27 @@ func (a anchors) line(s start) (drift.Line[clock.Ref], bool) {
 	var rates []rate
 	for i, later := range a[1:] {
 		seconds := later.At.Sub(a[i].At).Seconds()
-		r := rate{(float64(later.Frame-a[i].Frame)/float64(s.rate)/seconds - 1) * 1e6, math.Hypot(later.Sigma, a[i].Sigma) / seconds * 1e6}
-		// What no crystal does needs a second interval to bear it out.
+		r := rate{
+			ppm:   (float64(later.Frame-a[i].Frame)/float64(s.rate)/seconds - 1) * 1e6,
+			sigma: math.Hypot(later.Sigma, a[i].Sigma) / seconds * 1e6,
+		}
+		// A drift too large for a crystal is used only when there is another interval to compare it with.
 		if len(a) > 2 || math.Abs(r.ppm) < 1.5*crystalPPM {
 			rates = append(rates, r)
 		}
 	}
-	if len(rates) == 0 || s.memory.PPMSigma != 0 {
+	if len(rates) == 0 || s.calibration.PPMSigma != 0 {
 		rates = append(rates, expected)
 	}
-	// Of two in the middle, the slower would be the one with the stall in it.
+	// With an even count, the faster of the middle two is taken, as a stall makes an interval seem slow.
 	slices.SortFunc(rates, func(a, b rate) int { return cmp.Compare(a.ppm, b.ppm) })
 	median := rates[len(rates)/2]
-	// Those that agree with the median refine it.
+	// The rates within two standard errors of the median are averaged by their inverse variances.
 	var sum, weight float64
 	for _, r := range rates {
 		if math.Abs(r.ppm-median.ppm) <= 2*math.Hypot(r.sigma, median.sigma) {
-			sum, weight = sum+r.ppm/(r.sigma*r.sigma), weight+1/(r.sigma*r.sigma)
+			sum += r.ppm / (r.sigma * r.sigma)
+			weight += 1 / (r.sigma * r.sigma)
 		}
 	}
 	estimator := drift.NewEstimator[clock.Ref](s.rate)

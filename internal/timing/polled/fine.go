@@ -10,75 +10,94 @@ import (
 )
 
 const (
-	// settling is left out at the start, while a renderer's pipeline fills.
-	settling       = 300 * time.Millisecond
-	readingsToKnow = 8
+	// settleTime is how much of the start is left out of the fit, while a renderer's pipeline fills.
+	settleTime = 300 * time.Millisecond
+	// minReadings is how many readings make the estimate ready.
+	minReadings = 8
+	// recentReadings is how many readings are kept, to judge their spread and staleness by.
 	recentReadings = 40
 )
 
-// fine models a position with fractions of a second: each reading is an observation.
-type fine struct {
-	start
-	estimator *drift.Estimator[clock.Ref]
-	grain     time.Duration // the largest step that divides every position so far
-	recent    []Reading
-	count     int
-	moved     bool      // the line has, so it says nothing of the start
-	doubts    []Reading // the last ones, if they were far off the line
+// fineModel estimates the line of a renderer whose position has fractions of a second. Each reading is one observation.
+type fineModel struct {
+	prior
+	estimator  *drift.Estimator[clock.Ref]
+	resolution time.Duration // the greatest common divisor of a second and every position
+	recent     []Reading
+	count      int       // readings fitted
+	stalled    bool      // the line has stepped, so it says nothing of the start-up time
+	outliers   []Reading // the latest readings, if they were far from the line
 }
 
-func newFine(s start) *fine { return &fine{start: s, estimator: s.newEstimator(), grain: time.Second} }
-
-func (f *fine) observe(r Reading) {
-	for rest := r.Position; rest != 0; {
-		f.grain, rest = rest, f.grain%rest
-	}
-	if r.Position >= settling && (!f.ready() || !f.doubt(r)) {
-		f.fit(r)
-	}
+func newFineModel(s prior) *fineModel {
+	return &fineModel{prior: s, estimator: s.newEstimator(), resolution: time.Second}
 }
 
-func (f *fine) fit(r Reading) {
-	// The position was read at some time during the poll, and then rounded down.
-	trip := r.Received.Sub(r.Sent)
+func (f *fineModel) observe(r Reading) {
+	f.resolution = gcd(f.resolution, r.Position)
+	if r.Position < settleTime {
+		return
+	}
+	if f.ready() && f.setAsideOutlier(r) {
+		return
+	}
+	f.fit(r)
+}
+
+func gcd(a, b time.Duration) time.Duration {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+func (f *fineModel) fit(r Reading) {
+	// The position was read at some moment during the poll, and then rounded down. Both errors are taken as uniform,
+	// so the observation is at the middle of each, and each adds a standard deviation of its width / √12.
+	roundTrip := r.Received.Sub(r.Sent)
 	f.estimator.Observe(drift.Line[clock.Ref]{
-		Frame: f.frames(r.Position + f.grain/2), At: r.Sent.Add(trip / 2),
-		Sigma: math.Hypot(trip.Seconds(), f.grain.Seconds()) / math.Sqrt(12),
+		Frame: f.frames(r.Position + f.resolution/2), At: r.Sent.Add(roundTrip / 2),
+		Sigma: math.Hypot(roundTrip.Seconds(), f.resolution.Seconds()) / math.Sqrt(12),
 	})
 	f.recent = append(f.recent[max(0, len(f.recent)+1-recentReadings):], r)
 	f.count++
 }
 
-func (f *fine) ready() bool { return f.count >= readingsToKnow }
+func (f *fineModel) ready() bool { return f.count >= minReadings }
 
-func (f *fine) estimate() (Estimate, bool) {
+// estimate returns the fitted line, corrected for any cache, or false before the first reading is fitted.
+func (f *fineModel) estimate() (Estimate, bool) {
 	line, ok := f.estimator.Line()
 	if !ok {
 		return Estimate{}, false
 	}
-	// A frame is heard no later than a reply that says so. Where that is often broken, the position
-	// comes from a cache, and only the earliest readings are true.
-	var slack, trips []time.Duration
+	// A frame is heard no later than the reply that reports it, so each lag should be positive. If many are negative,
+	// the position comes from a cache, which has made the whole line late. The line is then moved earlier to meet the
+	// freshest readings: those at about the tenth percentile, which leaves outliers out.
+	var lags, roundTrips []time.Duration
 	for _, r := range f.recent {
-		slack, trips = append(slack, r.Received.Sub(line.TimeOf(f.frames(r.Position)))), append(trips, r.Received.Sub(r.Sent))
+		lags = append(lags, r.Received.Sub(line.TimeOf(f.frames(r.Position))))
+		roundTrips = append(roundTrips, r.Received.Sub(r.Sent))
 	}
-	slices.Sort(slack)
-	stale := max(0, -slack[min(len(slack)-1, 1+len(slack)/10)])
-	line.At = line.At.Add(-stale)
-	// Where in a poll the position is read is the same each time, so it does not average out.
-	doubt := clock.Seconds(2*line.Sigma) + slices.Min(trips)/2 + f.grain/2 + stale
-	return Estimate{Line: line, Uncertainty: doubt, Measured: true}, true
+	slices.Sort(lags)
+	staleness := max(0, -lags[min(len(lags)-1, 1+len(lags)/10)])
+	line.At = line.At.Add(-staleness)
+	// The moment within a poll at which the position is read is the same each time, so it does not average out.
+	uncertainty := clock.Seconds(2*line.Sigma) + slices.Min(roundTrips)/2 + f.resolution/2 + staleness
+	return Estimate{Line: line, Uncertainty: uncertainty, Measured: true}, true
 }
 
-func (f *fine) wrongSpeed() bool {
-	line, _ := f.estimator.Line()
+// wrongSpeed reports whether the drift exceeds the constant wrongSpeed by three standard errors.
+func (f *fineModel) wrongSpeed() bool {
+	line, _ := f.estimator.Line() // a model that is ready has one
 	return f.ready() && math.Abs(line.PPM(f.rate))/1e6 > wrongSpeed+3*line.RateSigma
 }
 
-// interval grows as there is less to learn. It is no round number, so as not to keep step with a cache.
-func (f *fine) interval() time.Duration {
+// interval returns the time between polls, which grows as there is less to learn. The values are not round, so
+// that the polls do not fall into step with a cache's refresh.
+func (f *fineModel) interval() time.Duration {
 	switch {
-	case f.count < 25, len(f.doubts) > 0:
+	case f.count < 25, len(f.outliers) > 0:
 		return 103 * time.Millisecond
 	case f.count < 100:
 		return 283 * time.Millisecond

@@ -2,34 +2,35 @@ package polled
 
 import "time"
 
-// A position that runs this far from real time is that of a stream taken for another rate.
+// wrongSpeed is the drift, 2%, beyond which a renderer must be playing the stream at another sample rate.
 const wrongSpeed = 0.02
 
-// speedometer compares a position with real time over laps, however rough its steps are. One lap can
-// be off through a stall, so it takes two in a row.
-type speedometer struct {
-	mark Reading // the lap's first change of position, which came between its two times
-	off  int     // laps in a row that were fast (+) or slow (-)
+// speedCheck compares a position with real time over laps of 12 s, which works however coarse its steps are. A stall
+// can spoil one lap, so it takes two bad laps in a row to report a wrong speed.
+type speedCheck struct {
+	lapStart Reading // a change of position, which came between this reading's two times
+	badLaps  int     // laps in a row that were too fast (positive) or too slow (negative)
 }
 
-// change notes a reading whose position differs from that of the one before.
-func (s *speedometer) change(before, r Reading) {
+// change records a reading whose position differs from that of the one before. A lap is bad if it is off by half
+// of wrongSpeed, even after allowing for the polls' timing and for a cache.
+func (s *speedCheck) change(before, r Reading) {
 	const lap = 12 * time.Second
 	r.Sent = before.Sent
-	if s.mark.Sent != 0 && r.Sent.Sub(s.mark.Received) < lap {
+	if s.lapStart.Sent != 0 && r.Sent.Sub(s.lapStart.Received) < lap {
 		return
 	}
-	played := (r.Position - s.mark.Position).Seconds()
+	played := (r.Position - s.lapStart.Position).Seconds()
 	switch {
-	case s.mark.Sent == 0:
-	case played > (r.Received.Sub(s.mark.Sent)+usualStaleness).Seconds()*(1+wrongSpeed/2):
-		s.off = max(s.off, 0) + 1
-	case played < (r.Sent.Sub(s.mark.Received)-usualStaleness).Seconds()*(1-wrongSpeed/2):
-		s.off = min(s.off, 0) - 1
+	case s.lapStart.Sent == 0:
+	case played > (r.Received.Sub(s.lapStart.Sent)+defaultStaleness).Seconds()*(1+wrongSpeed/2):
+		s.badLaps = max(s.badLaps, 0) + 1
+	case played < (r.Sent.Sub(s.lapStart.Received)-defaultStaleness).Seconds()*(1-wrongSpeed/2):
+		s.badLaps = min(s.badLaps, 0) - 1
 	default:
-		s.off = 0
+		s.badLaps = 0
 	}
-	s.mark = r
+	s.lapStart = r
 }
 
-func (s *speedometer) wrong() bool { return max(s.off, -s.off) >= 2 }
+func (s *speedCheck) wrong() bool { return max(s.badLaps, -s.badLaps) >= 2 }

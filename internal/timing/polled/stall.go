@@ -9,49 +9,57 @@ import (
 )
 
 const (
-	// A smaller step is left to the estimator, which needs some seconds for it.
-	leastStall = 10 * time.Millisecond
-	// So many readings in a row that are off the line by the same amount are no outliers.
-	readingsToMove = 4
+	// minStall is the smallest stall that is handled here. A smaller one is left to the estimator, which needs
+	// some seconds for it.
+	minStall = 10 * time.Millisecond
+	// readingsToConfirm is how many outliers in a row, all with the same residual, mean that the line has stepped.
+	readingsToConfirm = 4
 )
 
-// miss is how much later than a line says a reading was.
-func (s start) miss(r Reading, line drift.Line[clock.Ref]) time.Duration {
+// residual returns the middle of a poll less the line's time for its position. It is positive if playback is
+// behind the line.
+func (s prior) residual(r Reading, line drift.Line[clock.Ref]) time.Duration {
 	return r.Sent.Add(r.Received.Sub(r.Sent) / 2).Sub(line.TimeOf(s.frames(r.Position)))
 }
 
-// tolerance is how far a reading may be off a line that holds, going by the spread of recent ones.
-func (f *fine) tolerance(line drift.Line[clock.Ref]) time.Duration {
-	var misses []time.Duration
+// tolerance returns the largest residual that is not an outlier: minStall, plus the resolution, plus three times
+// the interquartile range of the recent residuals.
+func (f *fineModel) tolerance(line drift.Line[clock.Ref]) time.Duration {
+	var residuals []time.Duration
 	for _, r := range f.recent {
-		misses = append(misses, f.miss(r, line))
+		residuals = append(residuals, f.residual(r, line))
 	}
-	slices.Sort(misses)
-	return leastStall + f.grain + 3*(misses[len(misses)*3/4]-misses[len(misses)/4])
+	slices.Sort(residuals)
+	return minStall + f.resolution + 3*(residuals[len(residuals)*3/4]-residuals[len(residuals)/4])
 }
 
-// doubt sets a reading aside if it is far off the line, as those from during a stall would be taken for a
-// change of rate. Once several agree, the line moves to them, and keeps its rate.
-func (f *fine) doubt(r Reading) (doubted bool) {
-	line, _ := f.estimator.Line()
+// setAsideOutlier reports whether a reading is far from the line, and if so keeps it out of the fit. Readings from
+// during a stall would otherwise be taken for a change of rate. Once readingsToConfirm outliers agree, the line steps
+// to them and keeps its rate.
+func (f *fineModel) setAsideOutlier(r Reading) bool {
+	line, _ := f.estimator.Line() // a model that is ready has one
 	tolerance := f.tolerance(line)
-	if f.miss(r, line).Abs() <= tolerance+r.Received.Sub(r.Sent)/2 {
-		f.doubts = nil
+	residual := f.residual(r, line)
+	if residual.Abs() <= tolerance+r.Received.Sub(r.Sent)/2 {
+		f.outliers = nil
 		return false
 	}
-	f.doubts = append(f.doubts[max(0, len(f.doubts)+1-readingsToMove):], r)
+	f.outliers = append(f.outliers[max(0, len(f.outliers)+1-readingsToConfirm):], r)
 	disagrees := func(other Reading) bool {
-		return other != r && (other.Position == r.Position ||
-			(f.miss(other, line)-f.miss(r, line)).Abs() > tolerance+(r.Received.Sub(r.Sent)+other.Received.Sub(other.Sent))/2)
+		stillStalled := other.Position == r.Position
+		pollTiming := (r.Received.Sub(r.Sent) + other.Received.Sub(other.Sent)) / 2
+		return other != r && (stillStalled || (f.residual(other, line)-residual).Abs() > tolerance+pollTiming)
 	}
-	if len(f.doubts) == readingsToMove && !slices.ContainsFunc(f.doubts, disagrees) {
+	if len(f.outliers) == readingsToConfirm && !slices.ContainsFunc(f.outliers, disagrees) {
 		f.estimator = drift.NewEstimator[clock.Ref](f.rate)
 		f.estimator.SetPrior(line.PPM(f.rate), line.RateSigma*1e6)
-		f.recent, f.count, f.moved = nil, readingsToKnow, true
-		for _, agreed := range f.doubts {
+		f.recent = nil
+		f.count = minReadings // still ready, and polled quickly again
+		f.stalled = true
+		for _, agreed := range f.outliers {
 			f.fit(agreed)
 		}
-		f.doubts = nil
+		f.outliers = nil
 	}
 	return true
 }
