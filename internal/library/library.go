@@ -48,6 +48,13 @@ type Status struct {
 	Seen       int // audio files found by the running scan, or else by the last one
 }
 
+// NotFolderError is the error of Open for a configured path that is empty or names a file.
+type NotFolderError struct{ Path string }
+
+func (e NotFolderError) Error() string {
+	return fmt.Sprintf("%q is not a folder: give --music the folder that holds the music", e.Path)
+}
+
 // Open loads the cache, publishes an Index of it, and starts to scan in the background.
 func Open(config Config) (*Library, error) {
 	roots, err := rootsOf(config.Folders, config.Log)
@@ -74,7 +81,7 @@ func rootsOf(folders []string, log *slog.Logger) ([]*rootFolder, error) {
 	for _, folder := range folders {
 		info, err := os.Stat(folder)
 		if folder == "" || (err == nil && !info.IsDir()) {
-			return nil, fmt.Errorf("%q is not a folder: give --music the folder that holds the music", folder)
+			return nil, NotFolderError{folder}
 		}
 		path, err := filepath.Abs(folder)
 		if err != nil {

@@ -99,7 +99,7 @@ func (m *Multicast) addSocket(local netip.Addr) {
 		}
 		return
 	}
-	lan.SetDSCP(conn, lan.AudioClass)
+	markAsAudio(conn, m.Log)
 	// Speakers that get no packets fall back to unicast, so a failed write needs only a log line.
 	writer := lan.NewBatchWriter(conn, sync.OnceFunc(func() {
 		m.Log.Debug("a write to a multicast stream failed", "name", m.Name, "group", m.Group, "from", local)

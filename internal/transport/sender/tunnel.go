@@ -13,7 +13,6 @@ import (
 	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/daemon/wake"
-	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/network/tunnel"
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
@@ -119,7 +118,7 @@ func (e *TunnelEndpoint) serve(conn *tunnelConn) {
 	ctx, cancel := context.WithCancel(e.ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { conn.Close() })
-	lan.SetDSCP(conn.Conn, lan.AudioClass)
+	markAsAudio(conn.Conn, e.log)
 	e.mu.Lock()
 	if e.current != nil {
 		e.current.Close()

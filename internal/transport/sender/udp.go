@@ -2,6 +2,7 @@ package sender
 
 import (
 	"errors"
+	"log/slog"
 	"net"
 	"net/netip"
 	"time"
@@ -20,7 +21,7 @@ func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, erro
 	if err != nil {
 		return nil, err
 	}
-	lan.SetDSCP(conn, lan.AudioClass)
+	markAsAudio(conn, slog.Default())
 	writer := lan.NewBatchWriter(conn, refused)
 	f := &Feed{
 		stream: stream,
@@ -33,6 +34,14 @@ func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, erro
 	}
 	go f.readNACKs(conn, refused)
 	return f, nil
+}
+
+// markAsAudio asks the network to give a socket's packets the priority of audio. The socket works
+// without that, so a failure is only logged.
+func markAsAudio(conn net.Conn, log *slog.Logger) {
+	if err := lan.SetDSCP(conn, lan.AudioClass); err != nil {
+		log.Debug("audio is sent without priority", "to", conn.RemoteAddr(), "cause", err)
+	}
 }
 
 // readNACKs runs until conn is closed.

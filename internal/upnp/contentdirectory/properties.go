@@ -1,4 +1,4 @@
-package mediaserver
+package contentdirectory
 
 import (
 	"cmp"
@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
+// classes has the upnp:class of each kind of object.
 var classes = [...]string{
 	library.View:     "object.container",
 	library.Folder:   "object.container.storageFolder",
@@ -20,9 +21,11 @@ var classes = [...]string{
 	library.Track:    "object.item.audioItem.musicTrack",
 }
 
+// foldedClasses is classes in lower case, for searches.
 var foldedClasses = strings.Fields(strings.ToLower(strings.Join(classes[:], " ")))
 
-// property is one that can be searched for. Its value is folded, and empty where an object has none.
+// property is a DIDL-Lite property that can be searched. value returns it without case and accents, or
+// empty for an object that lacks it.
 type property struct {
 	name  string
 	value func(library.Object) string
@@ -38,8 +41,8 @@ var properties = []property{
 	{"upnp:genre", func(o library.Object) string { return o.Genre().Folded() }, new(library.ByGenre)},
 	{"upnp:class", func(o library.Object) string { return foldedClasses[o.Kind()] }, new(library.ByKind)},
 	{"dc:date", dateOf, new(library.ByYear)},
-	{"upnp:originalTrackNumber", func(o library.Object) string { return positive(o.Audio().Number) }, new(library.ByNumber)},
-	{"upnp:originalDiscNumber", func(o library.Object) string { return positive(o.Audio().Disc) }, new(library.ByDisc)},
+	{"upnp:originalTrackNumber", trackNumberOf, new(library.ByNumber)},
+	{"upnp:originalDiscNumber", discNumberOf, new(library.ByDisc)},
 	{"res@duration", durationOf, new(library.ByDuration)},
 	{"res@size", func(o library.Object) string { return positive(o.Audio().Size) }, new(library.BySize)},
 	{"res@sampleFrequency", func(o library.Object) string { return positive(o.Audio().Rate) }, nil},
@@ -50,10 +53,12 @@ var properties = []property{
 	{"@refID", referenceOf, nil},
 }
 
-// propertyNamed gives the zero value for an unknown name.
+// propertyNamed finds a property, ignoring case. It returns the zero value for an unknown name.
 func propertyNamed(name string) property {
-	if i := slices.IndexFunc(properties, func(p property) bool { return strings.EqualFold(p.name, name) }); i >= 0 {
-		return properties[i]
+	for _, p := range properties {
+		if strings.EqualFold(p.name, name) {
+			return p
+		}
 	}
 	return property{}
 }
@@ -72,7 +77,7 @@ func namesOf(wanted func(property) bool) string {
 	return strings.Join(names, ",")
 }
 
-// parseSort passes over what it does not know, since some players stop at a fault.
+// parseSort reads SortCriteria. It ignores unknown properties, because some players give up at a fault.
 func parseSort(text string) (keys []library.Sort) {
 	for term := range strings.SplitSeq(text, ",") {
 		name, descending := strings.CutPrefix(strings.TrimSpace(term), "-")
@@ -84,12 +89,17 @@ func parseSort(text string) (keys []library.Sort) {
 	return keys
 }
 
+// positive formats a number. It returns "" for zero, which stands for unknown.
 func positive[N int | int64](n N) string {
 	if n <= 0 {
 		return ""
 	}
 	return strconv.FormatInt(int64(n), 10)
 }
+
+func trackNumberOf(o library.Object) string { return positive(o.Audio().Number) }
+
+func discNumberOf(o library.Object) string { return positive(o.Audio().Disc) }
 
 func dateOf(o library.Object) string {
 	if o.Year() == 0 {
@@ -112,9 +122,10 @@ func protocolOf(o library.Object) string {
 	return trackProtocols[o.Audio().Format]
 }
 
+// parentOf returns an object's parentID, which is -1 for the root.
 func parentOf(o library.Object) string { return cmp.Or(o.ParentID(), "-1") }
 
-// referenceOf is empty for a container, as only items can be references.
+// referenceOf returns an object's refID. It is empty for a container, as only items can be references.
 func referenceOf(o library.Object) string {
 	if o.Kind() != library.Track || !o.IsReference() {
 		return ""

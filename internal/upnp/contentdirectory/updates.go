@@ -1,4 +1,4 @@
-package mediaserver
+package contentdirectory
 
 import (
 	"slices"
@@ -6,11 +6,12 @@ import (
 	"time"
 )
 
-// eventInterval is the moderation that ContentDirectory:1 asks of both its variables.
+// eventInterval is the least time between events that ContentDirectory:1 sets for SystemUpdateID and
+// ContainerUpdateIDs.
 const eventInterval = 2 * time.Second
 
-// containerUpdates makes the value of ContainerUpdateIDs. A moderated event carries only the latest
-// value, so that must still name the containers of the changes that it stands for.
+// containerUpdates makes the value of ContainerUpdateIDs. An event carries only the latest value, so that
+// value must also name the containers of the earlier changes since the last event.
 type containerUpdates []containerUpdate
 
 type containerUpdate struct {
@@ -18,7 +19,8 @@ type containerUpdate struct {
 	at          time.Time
 }
 
-// add notes a change, and gives each container that changed of late with its latest version.
+// add records that some containers have changed. It returns the id and latest version of each container
+// that has changed within twice eventInterval, separated by commas.
 func (u *containerUpdates) add(ids []string, version string, now time.Time) string {
 	*u = slices.DeleteFunc(*u, func(old containerUpdate) bool {
 		return now.Sub(old.at) > 2*eventInterval || slices.Contains(ids, old.id)

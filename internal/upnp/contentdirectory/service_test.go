@@ -1,4 +1,4 @@
-package mediaserver
+package contentdirectory
 
 import (
 	"encoding/xml"
@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/testutil/tagtest"
 	"github.com/driftless/driftless/internal/upnp"
@@ -22,7 +23,8 @@ import (
 const markedUpTitle = `<b>"Tom" & 'Jerry'</b>`
 
 var twoSongs = map[string][]byte{
-	"1.mp3":  tagtest.MP3("TIT2", markedUpTitle, "TPE1", "Zoë", "TALB", "X", "TPE2", "DJ", "TRCK", "1", "TYER", "1997", "APIC", tagtest.FrontCover(tagtest.PNG(1))),
+	"1.mp3": tagtest.MP3("TIT2", markedUpTitle, "TPE1", "Zoë", "TALB", "X", "TPE2", "DJ",
+		"TRCK", "1", "TYER", "1997", "APIC", tagtest.FrontCover(tagtest.PNG(1))),
 	"2.flac": tagtest.FLAC("TITLE=Two", "ARTIST=Abe", "ALBUM=X", "ALBUMARTIST=DJ", "TRACKNUMBER=10"),
 }
 
@@ -31,6 +33,7 @@ type directoryClient struct {
 	*upnp.RemoteService
 }
 
+// servedLibrary indexes the files and serves them on loopback.
 func servedLibrary(t *testing.T, files map[string][]byte) directoryClient {
 	t.Helper()
 	check := func(err error) {
@@ -43,22 +46,27 @@ func servedLibrary(t *testing.T, files map[string][]byte) directoryClient {
 	for name, data := range files {
 		check(os.WriteFile(filepath.Join(dir, name), data, 0o644))
 	}
-	music, err := library.Open(library.Config{Folders: []string{dir}, Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.DiscardHandler)})
+	music, err := library.Open(library.Config{
+		Folders: []string{dir}, Cache: filepath.Join(t.TempDir(), "cache"), Log: slog.New(slog.DiscardHandler),
+	})
 	check(err)
 	t.Cleanup(music.Close)
 	scanned := make(chan struct{})
 	music.OnChange(func(index *library.Index) {
-		if page, _ := index.Search(library.RootID, library.Words(""), library.Query{Count: 1}); page.Total > 0 {
-			close(scanned) // a folder is published whole
+		page, err := index.Search(library.RootID, library.Words(""), library.Query{Count: 1})
+		if err == nil && page.Total > 0 {
+			close(scanned) // the first index with a track has the whole folder
 		}
 	})
 	<-scanned
 	listener, err := net.Listen("tcp4", "127.0.0.1:0")
 	check(err)
-	server, err := upnp.Serve(listener, lan.Loopback(), "test/1", nil)
-	check(err)
+	server := httpserver.Serve(listener, lan.Loopback(), upnp.ServerHeader("test/1"), nil)
 	t.Cleanup(server.Close)
-	ServeLibrary(server, listener.Addr().(*net.TCPAddr).Port, music, "uuid:music", "Music")
+	stack, err := upnp.Mount(server, nil)
+	check(err)
+	t.Cleanup(stack.Close)
+	Serve(server, stack, music, "uuid:music", "Music")
 	devices, err := upnp.Describe(t.Context(), "http://"+listener.Addr().String()+"/upnp/music/description.xml")
 	check(err)
 	return directoryClient{t, devices[0].Service(string(scpd.ContentDirectory))}
@@ -70,10 +78,11 @@ type listedItem struct {
 	URL   string `xml:"res"`
 }
 
-// search takes more arguments as names and values in turn.
+// search calls Search on the root. more holds further arguments, as names and values in turn.
 func (c directoryClient) search(criteria string, more ...string) (items []listedItem, reply upnp.Args) {
 	c.t.Helper()
-	reply, err := c.Call(c.t.Context(), "Search", append([]string{"ContainerID", "0", "SearchCriteria", criteria}, more...)...)
+	arguments := append([]string{"ContainerID", "0", "SearchCriteria", criteria}, more...)
+	reply, err := c.Call(c.t.Context(), "Search", arguments...)
 	var document struct {
 		Items []listedItem `xml:"item"`
 	}
@@ -89,15 +98,22 @@ func (c directoryClient) search(criteria string, more ...string) (items []listed
 func TestSearchingByProperties(t *testing.T) {
 	c := servedLibrary(t, twoSongs)
 	for criteria, want := range map[string]string{
-		`dc:title contains "\"tom\""`: markedUpTitle, `dc:creator = "zoe"`: markedUpTitle, `dc:date >= "1990"`: markedUpTitle,
-		`upnp:originalTrackNumber > "9"`: "Two", `res@protocolInfo contains "audio/flac"`: "Two", `res@sampleFrequency = "44100"`: "Two",
+		`dc:title contains "\"tom\""`:            markedUpTitle,
+		`dc:creator = "zoe"`:                     markedUpTitle,
+		`dc:date >= "1990"`:                      markedUpTitle,
+		`upnp:originalTrackNumber > "9"`:         "Two",
+		`res@protocolInfo contains "audio/flac"`: "Two",
+		`res@sampleFrequency = "44100"`:          "Two",
 		`upnp:albumArtist = "DJ" and @refID exists false and dc:date exists false`: "Two",
 	} {
 		if items, _ := c.search(criteria); len(items) != 1 || items[0].Title != want {
 			t.Errorf("%s finds %v", criteria, items)
 		}
 	}
-	for order, want := range map[string]string{"+upnp:artist": "Two", "+x:unknown, -upnp:originalTrackNumber": "Two", "-upnp:artist": markedUpTitle, ",,-": markedUpTitle} {
+	for order, want := range map[string]string{
+		"+upnp:artist": "Two", "+x:unknown, -upnp:originalTrackNumber": "Two",
+		"-upnp:artist": markedUpTitle, ",,-": markedUpTitle,
+	} {
 		if items, _ := c.search("*", "SortCriteria", order); items[0].Title != want {
 			t.Errorf("%s gives %v", order, items)
 		}
@@ -106,9 +122,12 @@ func TestSearchingByProperties(t *testing.T) {
 
 func TestFilters(t *testing.T) {
 	c := servedLibrary(t, twoSongs)
-	optional := []string{"<res ", " size=", " duration=", "<upnp:artist>", `role="AlbumArtist"`, "<upnp:albumArtURI>", " childCount="}
+	optional := []string{
+		"<res ", " size=", " duration=", "<upnp:artist>", `role="AlbumArtist"`, "<upnp:albumArtURI>", " childCount=",
+	}
 	for filter, want := range map[string]string{
-		"": "", "*": strings.Join(optional, ""), "res": "<res ", "res@size, upnp:artist": "<res  size=<upnp:artist>", "container@childCount": " childCount=",
+		"": "", "*": strings.Join(optional, ""), "res": "<res ",
+		"res@size, upnp:artist": "<res  size=<upnp:artist>", "container@childCount": " childCount=",
 	} {
 		_, reply := c.search("*", "Filter", filter)
 		for _, part := range optional {
@@ -119,7 +138,7 @@ func TestFilters(t *testing.T) {
 	}
 }
 
-func TestALongListingComesInTruthfulParts(t *testing.T) {
+func TestALongListingComesInPartsThatAddUp(t *testing.T) {
 	files := map[string][]byte{}
 	for i := range 300 {
 		long := strings.Repeat("東", 250)
@@ -129,18 +148,22 @@ func TestALongListingComesInTruthfulParts(t *testing.T) {
 	first, reply := c.search("res@size exists true", "RequestedCount", "5000")
 	rest, _ := c.search("res@size exists true", "StartingIndex", reply["NumberReturned"])
 	if reply["TotalMatches"] != "300" || len(rest) == 0 || len(first)+len(rest) != 300 {
-		t.Errorf("%d and %d come of %s", len(first), len(rest), reply["TotalMatches"])
+		t.Errorf("the parts have %d and %d objects, of %s", len(first), len(rest), reply["TotalMatches"])
 	}
 }
 
 func TestDirectoryFaults(t *testing.T) {
 	c := servedLibrary(t, twoSongs)
+	const browseRoot = "Browse ObjectID 0 BrowseFlag BrowseDirectChildren "
 	for call, want := range map[string]int{
-		"Browse ObjectID nothing BrowseFlag BrowseMetadata": faultNoObject, "Browse ObjectID 0 BrowseFlag Sideways": faultArguments,
-		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex -1":                                   faultArguments,
-		"Browse ObjectID 0 BrowseFlag BrowseDirectChildren StartingIndex 4294967295 RequestedCount 4294967295": 0,
-		"Search ContainerID nothing SearchCriteria *":                                                          faultNoContainer, "Search ContainerID 0 SearchCriteria (": faultCriteria,
-		"Browse BrowseFlag BrowseMetadata": 402, "Search SearchCriteria *": 402,
+		"Browse ObjectID nothing BrowseFlag BrowseMetadata":               faultNoObject,
+		"Browse ObjectID 0 BrowseFlag Sideways":                           faultArguments,
+		browseRoot + "StartingIndex -1":                                   faultArguments,
+		browseRoot + "StartingIndex 4294967295 RequestedCount 4294967295": 0,
+		"Search ContainerID nothing SearchCriteria *":                     faultNoContainer,
+		"Search ContainerID 0 SearchCriteria (":                           faultCriteria,
+		"Browse BrowseFlag BrowseMetadata":                                402,
+		"Search SearchCriteria *":                                         402,
 	} {
 		words := strings.Fields(call)
 		_, err := c.Call(t.Context(), words[0], words[1:]...)
@@ -163,11 +186,14 @@ func TestLibraryFiles(t *testing.T) {
 		{"HEAD", track, "", 200, "audio/flac", ""},
 		{"GET", items[1].Cover, "", 200, "image/png", string(tagtest.PNG(1))},
 		{"GET", track, "TimeSeekRange.dlna.org:npt=1-", 406, "", ""},
-		{"GET", strings.Replace(track, trackPrefix, coverPrefix, 1), "", 404, "", ""},
+		{"GET", strings.Replace(track, library.TrackPath, library.CoverPath, 1), "", 404, "", ""},
 		{"GET", track[:strings.LastIndex(track, "/")] + "/2.flac", "", 404, "", ""},
 		{"GET", track[:strings.LastIndex(track, "/")] + "/0", "", 404, "", ""},
 	} {
-		request, _ := http.NewRequest(c.method, c.url, nil)
+		request, err := http.NewRequest(c.method, c.url, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if name, value, found := strings.Cut(c.header, ":"); found {
 			request.Header.Set(name, value)
 		}
@@ -175,9 +201,13 @@ func TestLibraryFiles(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		body, _ := io.ReadAll(response.Body)
+		body, err := io.ReadAll(response.Body)
 		response.Body.Close()
-		asExpected := response.Header.Get("Content-Type") == c.mime && string(body) == c.body && strings.Contains(response.Header.Get("contentFeatures.dlna.org"), "DLNA.ORG_OP=01")
+		if err != nil {
+			t.Fatal(err)
+		}
+		asExpected := response.Header.Get("Content-Type") == c.mime && string(body) == c.body &&
+			strings.Contains(response.Header.Get("contentFeatures.dlna.org"), "DLNA.ORG_OP=01")
 		if response.StatusCode != c.status || c.mime != "" && !asExpected {
 			t.Errorf("%s %s %s gives %s, %v", c.method, c.url, c.header, response.Status, response.Header)
 		}

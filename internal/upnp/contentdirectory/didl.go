@@ -1,4 +1,4 @@
-package mediaserver
+package contentdirectory
 
 import (
 	"strconv"
@@ -8,12 +8,13 @@ import (
 	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
-const didlStart = `<DIDL-Lite xmlns="urn:schemas-upnp-org:metadata-1-0/DIDL-Lite/" xmlns:dc="http://purl.org/dc/elements/1.1/"` +
-	` xmlns:upnp="urn:schemas-upnp-org:metadata-1-0/upnp/">`
+const didlStart = `<DIDL-Lite xmlns="urn:schemas-upnp-org:metadata-1-0/DIDL-Lite/"` +
+	` xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:upnp="urn:schemas-upnp-org:metadata-1-0/upnp/">`
 
-// filter holds the optional properties that a client asks for, in lower case. nil stands for all.
+// filter holds the optional properties that a client asks for, in lower case. A nil filter has them all.
 type filter map[string]bool
 
+// parseFilter reads the Filter argument of Browse and Search, such as "res@size,upnp:artist".
 func parseFilter(text string) filter {
 	f := filter{}
 	for name := range strings.SplitSeq(strings.ToLower(text), ",") {
@@ -22,30 +23,33 @@ func parseFilter(text string) filter {
 			return nil
 		}
 		element, attribute, _ := strings.Cut(name, "@")
-		if f[name] = true; element == "" { // some leave out the res of res@size
+		f[name] = true
+		if element == "" { // some clients write @size for res@size
 			f["res@"+attribute] = true
 		}
-		f[element] = true // an attribute brings its element
+		f[element] = true // asking for an attribute implies its element
 	}
 	return f
 }
 
 func (f filter) has(name string) bool { return f == nil || f[strings.ToLower(name)] }
 
+// didlWriter writes a DIDL-Lite document, the XML in which ContentDirectory lists objects.
 type didlWriter struct {
 	strings.Builder
-	base   string // of URLs
+	base   string // the scheme and host of the URLs
 	filter filter
 }
 
-// writeDIDL writes as many objects as a reply may hold, and counts them.
+// writeDIDL lists objects until the document reaches maxReplyBytes, and returns how many it holds.
 func writeDIDL(objects []library.Object, base string, f filter) (document string, count int) {
-	const usualSize = 900
+	const usualSize = 900 // bytes for one object
 	w := didlWriter{base: base, filter: f}
 	w.Grow(min(len(objects)*usualSize, maxReplyBytes) + usualSize)
 	w.put(didlStart)
-	for ; count < len(objects) && w.Len() < maxReplyBytes; count++ {
+	for count < len(objects) && w.Len() < maxReplyBytes {
 		w.object(objects[count])
+		count++
 	}
 	w.put("</DIDL-Lite>")
 	return w.String(), count
@@ -68,7 +72,8 @@ func (w *didlWriter) object(o library.Object) {
 		w.attribute("", "childCount", strconv.Itoa(o.ChildCount()))
 		w.attribute("", "searchable", "1")
 	}
-	w.put("><dc:title>", xmltext.Escape(o.Title().String()), "</dc:title><upnp:class>", classes[o.Kind()], "</upnp:class>")
+	w.put("><dc:title>", xmltext.Escape(o.Title().String()), "</dc:title>")
+	w.put("<upnp:class>", classes[o.Kind()], "</upnp:class>")
 	w.element("dc:creator", o.Artist().String())
 	w.element("upnp:artist", o.Artist().String())
 	if artist := o.AlbumArtist(); artist != nil && artist != o.Artist() && w.filter.has("upnp:artist@role") {
@@ -78,11 +83,11 @@ func (w *didlWriter) object(o library.Object) {
 	w.element("upnp:genre", o.Genre().String())
 	w.element("dc:date", dateOf(o))
 	if cover := o.CoverID(); cover != "" {
-		w.element("upnp:albumArtURI", w.base+coverPrefix+cover)
+		w.element("upnp:albumArtURI", w.base+library.CoverPath+cover)
 	}
 	switch o.Kind() {
 	case library.Folder:
-		w.put("<upnp:storageUsed>-1</upnp:storageUsed>") // which the class requires
+		w.put("<upnp:storageUsed>-1</upnp:storageUsed>") // the class storageFolder requires it; -1 means unknown
 	case library.Track:
 		w.track(o)
 	}
@@ -101,16 +106,17 @@ func (w *didlWriter) track(o library.Object) {
 	w.attribute("res", "duration", durationOf(o))
 	w.attribute("res", "sampleFrequency", positive(audio.Rate))
 	w.attribute("res", "nrAudioChannels", positive(audio.Channels))
-	w.put(">", w.base, trackPrefix, o.FileID(), audio.Format.Extension(), "</res>")
+	w.put(">", w.base, library.TrackPath, o.FileID(), audio.Format.Extension(), "</res>")
 }
 
+// element writes an optional element, unless it is empty or filtered out.
 func (w *didlWriter) element(name, text string) {
 	if text != "" && w.filter.has(name) {
 		w.put("<", name, ">", xmltext.Escape(text), "</", name, ">")
 	}
 }
 
-// attribute takes only values that need no escaping.
+// attribute writes an optional attribute, unless it is empty or filtered out. value is not escaped.
 func (w *didlWriter) attribute(element, name, value string) {
 	if value != "" && (w.filter == nil || w.filter.has(element+"@"+name)) {
 		w.put(" ", name, `="`, value, `"`)
