@@ -1,7 +1,6 @@
 package device
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,7 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 )
 
-// period is short, as some cards move their pointer only once in each.
+// period is the ALSA period to ask for. It is short because some cards move their pointer only once a period.
 const period = 10 * time.Millisecond
 
 // alsaFormats are in order of preference.
@@ -28,6 +27,7 @@ var alsaFormats = []struct {
 	{formatS16LE, sampleFormat{encoding: audio.S16LE}},
 }
 
+// alsa is an Output that is an ALSA PCM device.
 type alsa struct {
 	lib  *libasound
 	name string
@@ -42,32 +42,38 @@ func newALSA(name string) (Output, error) {
 }
 
 func (a alsa) open() (pcm uintptr, err error) {
-	if err = failure(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock)); err == nil {
+	err = alsaError(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock))
+	if err == nil {
 		return pcm, nil
 	}
-	if err = a.explain(err); errors.Is(err, ErrMissing) {
-		forgetCards()
+	err = a.explain(err)
+	if errors.Is(err, ErrMissing) {
+		reloadALSAConfig()
 	}
 	return 0, err
 }
 
-// forgetCards has ALSA read its configuration afresh, as it sets up only the cards that it then finds.
-func forgetCards() {
-	if forget, err := purego.Dlsym(purego.RTLD_DEFAULT, "snd_config_update_free_global"); err == nil {
-		_, _, _ = purego.SyscallN(forget)
+// reloadALSAConfig makes ALSA read its configuration again at the next open. ALSA sets up only the cards that are
+// present when it reads that, so one that is plugged in later would otherwise stay unknown.
+func reloadALSAConfig() {
+	freeConfig, err := purego.Dlsym(purego.RTLD_DEFAULT, "snd_config_update_free_global")
+	if err != nil {
+		return // this libasound cannot reload; the caller reports the missing card either way
 	}
+	purego.SyscallN(freeConfig)
 }
 
 func (a alsa) check() error {
 	pcm, err := a.open()
 	if err == nil {
-		a.lib.close(pcm)
+		a.lib.close(pcm) // only whether it opens is in question
 	}
 	return err
 }
 
 func (a alsa) String() string { return "alsa:" + a.name }
 
+// explain turns an errno into a message that says what to do.
 func (a alsa) explain(err error) error {
 	const choose = "choose an --output from `driftless speaker --list-outputs`"
 	switch {
@@ -89,7 +95,7 @@ func (a alsa) Open(want audio.Format) (Card, error) {
 	c := &alsaCard{alsa: a, pcm: pcm}
 	err = c.negotiate(want, period)
 	if err == nil {
-		err = c.startByHand()
+		err = c.disableAutoStart()
 	}
 	if err != nil {
 		c.Close()
@@ -98,51 +104,71 @@ func (a alsa) Open(want audio.Format) (Card, error) {
 	return c, nil
 }
 
+// alsaCard is an open ALSA PCM device, for playback or for capture.
 type alsaCard struct {
 	alsa
 	pcm          uintptr
 	format       audio.Format
 	capacity     int
 	packer       packer
-	avail, delay int
+	avail, delay int // the results of snd_pcm_avail_delay, kept here so that calling it allocates nothing
 }
 
+// negotiate sets the card's hardware parameters as near to the wanted format and period as it allows.
 func (c *alsaCard) negotiate(want audio.Format, period time.Duration) error {
-	lib, pcm := c.lib, c.pcm
 	var hw uintptr
-	if err := failure(lib.hwMalloc(&hw)); err != nil {
+	if err := alsaError(c.lib.hwMalloc(&hw)); err != nil {
 		return err
 	}
-	defer lib.hwFree(hw)
-	channels, rate := uint32(want.Channels()), uint32(want.Rate)
-	err := cmp.Or(
-		failure(lib.hwAny(pcm, hw)),
-		// The source converts the rate far better than ALSA would, and in the pass that it makes anyway.
-		failure(lib.setRateResample(pcm, hw, 0)),
-		failure(lib.setAccess(pcm, hw, accessRWInterleaved)),
-		failure(lib.setChannelsNear(pcm, hw, &channels)),
-		failure(lib.setRateNear(pcm, hw, &rate, nil)),
-		c.chooseSampleFormat(hw),
-	)
-	if err != nil {
+	defer c.lib.hwFree(hw)
+	if err := alsaError(c.lib.hwAny(c.pcm, hw)); err != nil {
+		return err
+	}
+	if err := c.negotiateFormat(hw, want); err != nil {
+		return err
+	}
+	periodFrames := uint(c.format.Frames(period))
+	if err := alsaError(c.lib.setPeriodSizeNear(c.pcm, hw, &periodFrames, nil)); err != nil {
+		return err
+	}
+	bufferFrames := uint(c.format.Frames(bufferLength))
+	if err := alsaError(c.lib.setBufferSizeNear(c.pcm, hw, &bufferFrames)); err != nil {
+		return err
+	}
+	if err := alsaError(c.lib.hwApply(c.pcm, hw)); err != nil {
+		return err
+	}
+	c.capacity = int(bufferFrames)
+	c.packer.outputIndexes = mapChannels(c.format.Layout, c.lib.channelMap(c.pcm, c.packer.cardChannels))
+	return nil
+}
+
+// negotiateFormat chooses the channel count, the sample rate and the sample format.
+func (c *alsaCard) negotiateFormat(hw uintptr, want audio.Format) error {
+	// ALSA must not resample. The source does that far better, and in a pass that it makes anyway.
+	if err := alsaError(c.lib.setRateResample(c.pcm, hw, 0)); err != nil {
+		return err
+	}
+	if err := alsaError(c.lib.setAccess(c.pcm, hw, accessRWInterleaved)); err != nil {
+		return err
+	}
+	channels := uint32(want.Channels())
+	if err := alsaError(c.lib.setChannelsNear(c.pcm, hw, &channels)); err != nil {
+		return err
+	}
+	rate := uint32(want.Rate)
+	if err := alsaError(c.lib.setRateNear(c.pcm, hw, &rate, nil)); err != nil {
+		return err
+	}
+	if err := c.chooseSampleFormat(hw); err != nil {
 		return err
 	}
 	c.format = audio.Format{Rate: int(rate), Layout: want.Layout}
 	if int(channels) < want.Channels() {
-		c.format.Layout = audio.DefaultLayout(max(1, int(channels)&^1))
+		c.format.Layout = audio.DefaultLayout(max(1, int(channels)&^1)) // an even count, or mono
 	}
 	c.packer.channels, c.packer.cardChannels = c.format.Channels(), int(channels)
-	periodFrames, bufferFrames := uint(c.format.Frames(period)), uint(c.format.Frames(bufferLength))
-	err = cmp.Or(
-		c.format.Check(),
-		failure(lib.setPeriodSizeNear(pcm, hw, &periodFrames, nil)),
-		failure(lib.setBufferSizeNear(pcm, hw, &bufferFrames)),
-		failure(lib.hwApply(pcm, hw)),
-	)
-	if err == nil {
-		c.capacity, c.packer.places = int(bufferFrames), placeChannels(c.format.Layout, lib.channelMap(pcm, int(channels)))
-	}
-	return err
+	return c.format.Check()
 }
 
 func (c *alsaCard) chooseSampleFormat(hw uintptr) error {
@@ -155,17 +181,20 @@ func (c *alsaCard) chooseSampleFormat(hw uintptr) error {
 	return errors.New("it takes no 16, 24 or 32-bit samples")
 }
 
-// startByHand keeps the first write from starting the card.
-func (c *alsaCard) startByHand() error {
+// disableAutoStart sets a start threshold that is never reached, so that only Start starts the card.
+func (c *alsaCard) disableAutoStart() error {
 	var sw uintptr
-	if err := failure(c.lib.swMalloc(&sw)); err != nil {
+	if err := alsaError(c.lib.swMalloc(&sw)); err != nil {
 		return err
 	}
 	defer c.lib.swFree(sw)
-	if err := failure(c.lib.swCurrent(c.pcm, sw)); err != nil {
+	if err := alsaError(c.lib.swCurrent(c.pcm, sw)); err != nil {
 		return err
 	}
-	return cmp.Or(failure(c.lib.setStartThreshold(c.pcm, sw, math.MaxInt32)), failure(c.lib.swApply(c.pcm, sw)))
+	if err := alsaError(c.lib.setStartThreshold(c.pcm, sw, math.MaxInt32)); err != nil {
+		return err
+	}
+	return alsaError(c.lib.swApply(c.pcm, sw))
 }
 
 func (c *alsaCard) Format() audio.Format { return c.format }
@@ -173,23 +202,24 @@ func (c *alsaCard) Format() audio.Format { return c.format }
 func (c *alsaCard) Capacity() int { return c.capacity }
 
 func (c *alsaCard) Write(samples []float32) error {
-	data, frameBytes := c.packer.pack(samples), c.packer.frameBytes()
+	data := c.packer.pack(samples)
+	frameBytes := c.packer.frameBytes()
 	for len(data) > 0 {
 		frames, err := transfer(c.lib.writei, c.pcm, data, len(data)/frameBytes)
 		switch {
 		case errors.Is(err, syscall.EINTR):
 			continue
 		case errors.Is(err, syscall.EAGAIN) || frames == 0:
-			return ErrUnderrun // it had promised room, so its count of frames is lost
+			return ErrUnderrun // the card had reported room, so its count of frames cannot be trusted
 		case err != nil:
-			return c.running(err)
+			return c.explainWhileOpen(err)
 		}
 		data = data[frames*frameBytes:]
 	}
 	return nil
 }
 
-func (c *alsaCard) Start() error { return c.running(failure(c.lib.start(c.pcm))) }
+func (c *alsaCard) Start() error { return c.explainWhileOpen(alsaError(c.lib.start(c.pcm))) }
 
 func (c *alsaCard) BufferLevel() (BufferLevel, error) {
 	err := c.lib.level(c.pcm, &c.avail, &c.delay)
@@ -199,22 +229,22 @@ func (c *alsaCard) BufferLevel() (BufferLevel, error) {
 	if err == nil && c.avail > c.capacity {
 		err = ErrUnderrun
 	}
-	return BufferLevel{Buffered: c.capacity - c.avail, Delay: c.delay}, c.running(err)
+	return BufferLevel{Buffered: c.capacity - c.avail, Delay: c.delay}, c.explainWhileOpen(err)
 }
 
 func (c *alsaCard) Reset() error {
-	c.lib.drop(c.pcm)
-	return c.running(failure(c.lib.prepare(c.pcm)))
+	c.lib.drop(c.pcm) // if the card is broken, prepare says so
+	return c.explainWhileOpen(alsaError(c.lib.prepare(c.pcm)))
 }
 
-func (c *alsaCard) Close() error { return failure(c.lib.close(c.pcm)) }
+func (c *alsaCard) Close() error { return alsaError(c.lib.close(c.pcm)) }
 
-// running explains any error but an underrun.
-func (a alsa) running(err error) error {
+// explainWhileOpen is explain for the errors of an open card. It leaves nil and ErrUnderrun as they are.
+func (a alsa) explainWhileOpen(err error) error {
 	switch {
 	case err == nil, errors.Is(err, ErrUnderrun):
 		return err
-	case errors.Is(err, syscall.ENOTTY), errors.Is(err, syscall.EBADFD): // how some drivers say that it has gone
+	case errors.Is(err, syscall.ENOTTY), errors.Is(err, syscall.EBADFD): // some drivers' errors for an unplugged card
 		err = syscall.ENODEV
 	}
 	return a.explain(err)

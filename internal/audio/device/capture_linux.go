@@ -16,8 +16,9 @@ import (
 const (
 	// capturePeriod is how long a frame may wait in the card, so it adds to a live input's latency.
 	capturePeriod = 4 * time.Millisecond
-	// capturePatience is how soon a Read of a stalled card notices that its context has ended.
-	capturePatience = 50 * time.Millisecond
+	// captureWaitTimeout limits each wait for audio, so that a Read of a stalled card notices the end of its
+	// context.
+	captureWaitTimeout = 50 * time.Millisecond
 )
 
 type alsaCapture struct {
@@ -25,7 +26,7 @@ type alsaCapture struct {
 	data    []byte
 	running bool
 	next    clock.Host // when the next frame to be read was captured; zero before the first start
-	lost    int64      // and not yet reported
+	lost    int64      // frames lost that Read has not yet reported
 }
 
 func openCapture(device string) (Capture, error) {
@@ -34,7 +35,7 @@ func openCapture(device string) (Capture, error) {
 		return nil, err
 	}
 	c := &alsaCapture{card: alsaCard{alsa: alsa{lib, device}}}
-	if err := failure(lib.open(&c.card.pcm, device, streamCapture, modeNonblock)); err != nil {
+	if err := alsaError(lib.open(&c.card.pcm, device, streamCapture, modeNonblock)); err != nil {
 		return nil, c.explain(err)
 	}
 	if err := c.card.negotiate(audio.Format{Rate: 48000, Layout: audio.Stereo}, capturePeriod); err != nil {
@@ -45,7 +46,8 @@ func openCapture(device string) (Capture, error) {
 }
 
 func (c *alsaCapture) explain(err error) error {
-	switch name := c.card.name; {
+	name := c.card.name
+	switch {
 	case c.next != 0:
 		return fmt.Errorf("the capture device %q has stopped (%w): check that it is plugged in", name, err)
 	case errors.Is(err, syscall.EBUSY):
@@ -75,48 +77,55 @@ func (c *alsaCapture) Read(ctx context.Context, samples []float32) (frames int, 
 				return 0, 0, c.explain(err)
 			}
 		}
-		switch frames, err = c.readPeriod(samples); {
-		case errors.Is(err, ErrUnderrun):
+		frames, err = c.readPeriod(samples)
+		switch {
+		case errors.Is(err, ErrUnderrun): // in capture, an overrun
 			c.running = false
 		case err != nil && !errors.Is(err, syscall.EAGAIN) && !errors.Is(err, syscall.EINTR):
 			return 0, 0, c.explain(err)
 		case frames > 0:
-			lost, c.lost = c.lost, 0
+			lost = c.lost
+			c.lost = 0
 			return frames, lost, nil
 		}
 	}
 	return 0, 0, ctx.Err()
 }
 
-// start counts all since the last frame read as lost, as the card forgets what it holds.
+// start starts the card, or restarts it after an overrun. That discards the card's buffer, so all the time since
+// the last frame read counts as lost.
 func (c *alsaCapture) start() error {
 	lib, pcm := c.card.lib, c.card.pcm
-	lib.drop(pcm)
-	if err := failure(lib.prepare(pcm)); err != nil {
+	lib.drop(pcm) // if the card is broken, prepare says so
+	if err := alsaError(lib.prepare(pcm)); err != nil {
 		return err
 	}
-	if err := failure(lib.start(pcm)); err != nil {
+	if err := alsaError(lib.start(pcm)); err != nil {
 		return err
 	}
 	now := clock.Local{}.Now()
 	if c.next != 0 {
 		c.lost += max(0, c.Format().Frames(now.Sub(c.next)))
 	}
-	c.running, c.next = true, now
+	c.running = true
+	c.next = now
 	return nil
 }
 
+// readPeriod waits for a period, and reads what the card has. It may return no frames and no error.
 func (c *alsaCapture) readPeriod(samples []float32) (int, error) {
-	card, channels := &c.card, c.Format().Channels()
-	if err := card.lib.awaitPeriod(card.pcm, capturePatience); err != nil {
+	card := &c.card
+	channels := c.Format().Channels()
+	if err := card.lib.awaitPeriod(card.pcm, captureWaitTimeout); err != nil {
 		return 0, err
 	}
 	err := card.lib.level(card.pcm, &card.avail, &card.delay)
 	now := clock.Local{}.Now()
 	if err != nil || card.avail <= 0 {
 		return 0, err
-	} else if card.avail > card.capacity {
-		return 0, ErrUnderrun // some plugins run on, over what they hold
+	}
+	if card.avail > card.capacity {
+		return 0, ErrUnderrun // some plugins report no overrun, and overwrite their buffer
 	}
 	frames := min(card.avail, len(samples)/channels)
 	c.data = slices.Grow(c.data[:0], frames*card.packer.frameBytes())[:frames*card.packer.frameBytes()]
@@ -124,6 +133,7 @@ func (c *alsaCapture) readPeriod(samples []float32) (int, error) {
 		return 0, err
 	}
 	card.packer.unpack(samples[:frames*channels], c.data)
-	c.next = now.Add(-c.Format().Duration(int64(max(card.avail, card.delay) - frames))) // the delay counts the converter too
+	// Unlike avail, the delay includes the latency of the converter.
+	c.next = now.Add(-c.Format().Duration(int64(max(card.avail, card.delay) - frames)))
 	return frames, nil
 }

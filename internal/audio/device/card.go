@@ -1,5 +1,6 @@
-// Package device plays samples on a sound card, real or simulated, and finds out when they are heard.
-// It also captures from one.
+// Package device is the sound card layer. It plays to ALSA, PulseAudio or PipeWire, a WAV file or a simulated
+// card, measures when each frame is heard, and captures from ALSA. It needs no cgo: libasound is loaded at run
+// time.
 package device
 
 import (
@@ -12,11 +13,11 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// bufferLength is what a card is asked to hold: more than a feed's lead, so that all that has
-// arrived is safe from a stall of this process.
+// bufferLength is the buffer size that a card is asked for. It is more than a feed's lead, so that all the audio
+// that has arrived fits in the card, where it is safe from a stall of this process.
 const bufferLength = 400 * time.Millisecond
 
-// ErrUnderrun means that a card ran dry and has stopped. Reset makes it usable again.
+// ErrUnderrun means that a card's buffer ran empty and the card has stopped. Reset makes it usable again.
 var ErrUnderrun = errors.New("the card ran dry")
 
 // ErrBusy and ErrMissing are among the reasons why a sound card cannot be opened.
@@ -25,15 +26,15 @@ var (
 	ErrMissing = errors.New("there is no sound card")
 )
 
-// Output is a place to play to, which is held only while a Card of it is open.
+// Output is a place to play to. The device behind it is held only while a Card is open.
 type Output interface {
-	// Open gives a card in the nearest format that the output takes.
+	// Open returns a card in the nearest format to want that the output accepts.
 	Open(want audio.Format) (Card, error)
-	// String is the output as --output names it.
+	// String returns the output's name, as --output takes it.
 	String() string
 }
 
-// Card is an open output. It is used by one goroutine at a time, and no method waits for it to play.
+// Card is an open output. It is for one goroutine at a time, and no method waits for audio to play.
 type Card interface {
 	Format() audio.Format
 	// Capacity is how many frames can be buffered.
@@ -42,6 +43,7 @@ type Card interface {
 	Write(samples []float32) error
 	// Start begins to play what has been written.
 	Start() error
+	// BufferLevel says how much of what was written is still to be played.
 	BufferLevel() (BufferLevel, error)
 	// Reset stops the card and empties it.
 	Reset() error
@@ -54,10 +56,11 @@ type BufferLevel struct {
 	Delay    int // written and not yet heard
 }
 
-// Parse reads the value of --output. A card that is missing or busy is refused only when it is needed,
-// as is a pulse server that has yet to start.
+// Parse returns the output that a value of --output names. It does not open it, so a card that is missing or busy,
+// or a PulseAudio server that has yet to start, is an error only in Open or Check.
 func Parse(text string, local clock.Local) (Output, error) {
-	switch kind, name, _ := strings.Cut(text, ":"); {
+	kind, name, _ := strings.Cut(text, ":")
+	switch {
 	case text == "null":
 		return &Simulated{Clock: local}, nil
 	case kind == "file" && name != "":
@@ -72,7 +75,7 @@ func Parse(text string, local clock.Local) (Output, error) {
 	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE, pulse, pulse:SINK, file:PATH or null (see `driftless speaker --list-outputs`)", text)
 }
 
-// Check says why an output could not be opened just now, without playing to it.
+// Check returns the reason why an output cannot be opened at present, or nil. It plays nothing.
 func Check(output Output) error {
 	switch o := output.(type) {
 	case interface{ check() error }:

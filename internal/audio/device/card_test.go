@@ -2,6 +2,7 @@ package device
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,7 +22,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func TestASimulatedCardPlaysAtItsOwnRateAndRunsDry(t *testing.T) {
+func TestASimulatedCardPlaysAtItsOwnRateAndUnderruns(t *testing.T) {
 	var virtual virtualClock
 	c, err := (&Simulated{Clock: &virtual, PPM: 1050, Rate: 40000}).Open(stereo)
 	must(t, err)
@@ -60,13 +61,16 @@ func TestAFileHoldsEveryRunAsOneWAV(t *testing.T) {
 	must(t, err)
 	defer stream.Close()
 	got := make([]float32, 100)
-	frames, _ := stream.Read(got)
+	frames, err := stream.Read(got)
+	if !errors.Is(err, io.EOF) {
+		must(t, err)
+	}
 	if stream.Format() != stereo || stream.Length() != 4 || !slices.Equal(got[:2*frames], slices.Repeat(run, 2)) {
 		t.Errorf("%v, %d frames: %v", stream.Format(), stream.Length(), got[:2*frames])
 	}
 }
 
-func TestParseNamesTheWayOut(t *testing.T) {
+func TestParseErrorsSayWhatIsAccepted(t *testing.T) {
 	for _, text := range []string{"", "oss", "file:", "alsa:", "null:x", "file:" + t.TempDir()} {
 		if _, err := Parse(text, clock.Local{}); err == nil || !strings.Contains(err.Error(), "file:") {
 			t.Errorf("%q: %v", text, err)

@@ -13,24 +13,24 @@ var alsaPositions = map[audio.Layout][]uint32{
 	audio.BackCentre: {11}, audio.LeftOfCentre: {12}, audio.RightOfCentre: {13},
 }
 
-// placeChannels gives, for each channel of a layout, the output that is to play it, or nil for the
-// outputs in their order. positions is the card's channel map, if it has one.
-func placeChannels(layout audio.Layout, positions []uint32) (places []int) {
+// mapChannels returns, for each channel of a layout, the index of the card's output that is to play it. nil means
+// the outputs in their order. positions is the card's ALSA channel map, or nil if it has none.
+func mapChannels(layout audio.Layout, positions []uint32) (outputIndexes []int) {
 	if layout.Channels() <= 2 {
 		return nil
 	}
 	for _, channel := range layout.Split() {
 		for _, position := range alsaPositions[channel] {
-			if i := slices.Index(positions, position); i >= 0 && !slices.Contains(places, i) {
-				places = append(places, i)
+			if i := slices.Index(positions, position); i >= 0 && !slices.Contains(outputIndexes, i) {
+				outputIndexes = append(outputIndexes, i)
 				break
 			}
 		}
 	}
 	switch n := layout.Channels(); {
-	case len(places) == n:
-		return places
-	case n == 6, n == 8: // ALSA's custom has the back pair before the centre and LFE, where WAV has it after
+	case len(outputIndexes) == n:
+		return outputIndexes
+	case n == 6, n == 8: // by convention ALSA has the back pair before centre and LFE, and WAV has it after
 		return []int{0, 1, 4, 5, 2, 3, 6, 7}[:n]
 	case layout == audio.DefaultLayout(5): // surround50
 		return []int{0, 1, 4, 2, 3}

@@ -22,8 +22,11 @@ func TestChannelsGoWhereTheCardSays(t *testing.T) {
 		"sides only":      {6, []uint32{3, 4, 8, 7, 9, 10}, []float32{1, 2, 4, 3, 5, 6}},
 		"a wider card":    {6, []uint32{3, 4, 1, 1, 7, 8, 5, 6}, []float32{1, 2, 0, 0, 3, 4, 5, 6}},
 	} {
-		p := packer{channels: test.channels, cardChannels: len(test.want), places: placeChannels(audio.DefaultLayout(test.channels), test.positions)}
-		if got := p.widen([]float32{1, 2, 3, 4, 5, 6, 7, 8}[:test.channels]); !slices.Equal(got, test.want) {
+		p := packer{
+			channels: test.channels, cardChannels: len(test.want),
+			outputIndexes: mapChannels(audio.DefaultLayout(test.channels), test.positions),
+		}
+		if got := p.toCardChannels([]float32{1, 2, 3, 4, 5, 6, 7, 8}[:test.channels]); !slices.Equal(got, test.want) {
 			t.Errorf("%s: %v, want %v", name, got, test.want)
 		}
 	}

@@ -10,7 +10,8 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// file is an output that records all its runs in one 24-bit WAV file. The first sets the format.
+// file is an Output that records everything played in one 24-bit WAV file, at the pace of a simulated card. The
+// first Open sets the format.
 type file struct {
 	Simulated
 	out    *os.File
@@ -44,11 +45,11 @@ func (f *file) Open(want audio.Format) (Card, error) {
 
 func (f *file) Written(_ audio.Format, samples []float32) error {
 	f.bytes = audio.S24LE.Append(f.bytes[:0], samples)
-	_ = f.out.SetWriteDeadline(time.Now().Add(bufferLength)) // only a pipe has one
+	_ = f.out.SetWriteDeadline(time.Now().Add(bufferLength)) // fails for a regular file, which needs no deadline
 	n, err := f.out.Write(f.bytes)
 	f.size += int64(n)
-	// Kept right all along, so that the file is whole however the process ends. A pipe refuses this,
-	// and keeps the header of unknown length.
+	// The header is updated after every write, so that the file is valid however the process ends. This fails for
+	// a pipe, which rightly keeps the header of unknown length.
 	_, _ = f.out.WriteAt(audio.WAVHeader(f.format, audio.S24LE, f.size), 0)
 	return err
 }

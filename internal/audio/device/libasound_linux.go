@@ -23,8 +23,8 @@ const (
 	formatS24Packed     = 32
 )
 
-// libasound holds the functions of ALSA's library, which is loaded at run time so that the binary
-// needs no cgo. loadLibasound gives each one's name in C. A C long is a Go int.
+// libasound holds the functions of ALSA's library, which is loaded at run time so that the binary needs no cgo.
+// loadLibasound has each one's C name. A C long is a Go int.
 type libasound struct {
 	open                        func(pcm *uintptr, name string, stream, mode int32) int32
 	close, start, drop, prepare func(pcm uintptr) int32
@@ -42,13 +42,13 @@ type libasound struct {
 	setStartThreshold    func(pcm, params uintptr, frames uint) int32
 	getChannelMap        func(pcm uintptr) *uint32
 
-	// These list devices, and have names of another kind.
+	// These list devices. Their C names do not begin with snd_pcm_.
 	hints     func(card int32, kind string, hints **uintptr) int32
 	hintField func(hint uintptr, key string) *byte
 	freeHints func(hints *uintptr) int32
 	free      func(text *byte)
 
-	// These run all the time, and are called by address, which is three times as fast.
+	// These are on the hot path. They are called by address, which is three times as fast as a registered function.
 	writei, readi, wait, availDelay uintptr
 }
 
@@ -57,7 +57,7 @@ var errNoLibasound = errors.New("ALSA's library is missing: install libasound2")
 var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	handle, err := purego.Dlopen("libasound.so.2", purego.RTLD_NOW|purego.RTLD_GLOBAL)
 	if err != nil {
-		return nil, errNoLibasound
+		return nil, errNoLibasound // whatever Dlopen's reason, installing the library is the remedy
 	}
 	lib := &libasound{}
 	for name, function := range map[string]any{
@@ -89,8 +89,8 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 		}
 	}
 
-	// The library prints its complaints, which would bury our one line. It is given a handler that
-	// ignores its arguments and does nothing of note.
+	// The library prints its errors to stderr, which would bury our one-line message. It is silenced by a handler
+	// that ignores its arguments and has no effect: snd_asoundlib_version, which only returns a string.
 	var setErrorHandler func(handler uintptr) int32
 	purego.RegisterLibFunc(&setErrorHandler, handle, "snd_lib_error_set_handler")
 	if harmless, err := purego.Dlsym(handle, "snd_asoundlib_version"); err == nil {
@@ -99,7 +99,7 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	return lib, nil
 })
 
-// channelMap gives the position of each of a card's outputs, or nil if it does not say.
+// channelMap returns the position of each of a card's outputs, or nil if the driver does not say.
 func (lib *libasound) channelMap(pcm uintptr, channels int) (positions []uint32) {
 	const positionMask = 0xffff
 	head := lib.getChannelMap(pcm) // a count, and then that many positions
@@ -113,30 +113,31 @@ func (lib *libasound) channelMap(pcm uintptr, channels int) (positions []uint32)
 	return positions
 }
 
-// transfer calls writei or readi.
+// transfer calls snd_pcm_writei or snd_pcm_readi, and returns how many frames it moved.
 func transfer(function, pcm uintptr, data []byte, frames int) (int, error) {
 	result, _, _ := purego.SyscallN(function, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
-	return int(result), failure(int32(min(int(result), 0)))
+	return int(result), alsaError(int32(min(int(result), 0)))
 }
 
-// awaitPeriod returns when a period is ready, or patience is over.
-func (lib *libasound) awaitPeriod(pcm uintptr, patience time.Duration) error {
-	result, _, _ := purego.SyscallN(lib.wait, pcm, uintptr(patience.Milliseconds()))
-	return failure(int32(result))
+// awaitPeriod returns when a period is ready, or after the timeout.
+func (lib *libasound) awaitPeriod(pcm uintptr, timeout time.Duration) error {
+	result, _, _ := purego.SyscallN(lib.wait, pcm, uintptr(timeout.Milliseconds()))
+	return alsaError(int32(result))
 }
 
+// level calls snd_pcm_avail_delay.
 func (lib *libasound) level(pcm uintptr, avail, delay *int) error {
 	result, _, _ := purego.SyscallN(lib.availDelay, pcm, uintptr(unsafe.Pointer(avail)), uintptr(unsafe.Pointer(delay)))
-	return failure(int32(result))
+	return alsaError(int32(result))
 }
 
-// failure turns ALSA's negative errno into an error.
-func failure(result int32) error {
+// alsaError turns ALSA's negative errno into an error.
+func alsaError(result int32) error {
 	if result >= 0 {
 		return nil
 	}
 	if errno := syscall.Errno(-result); errno != syscall.EPIPE && errno != syscall.ESTRPIPE {
 		return errno
 	}
-	return ErrUnderrun // or an overrun or a suspend, which are mended the same way
+	return ErrUnderrun // or an overrun or a suspend, which need the same recovery
 }

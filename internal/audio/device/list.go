@@ -6,10 +6,10 @@ import (
 	"github.com/jfreymuth/pulse/proto"
 )
 
-// OutputInfo is a value for --output.
+// OutputInfo is a value for --output, with a description for the user.
 type OutputInfo struct{ Name, Description string }
 
-// List gives what --output can take on this machine.
+// List returns the values that --output can take on this machine.
 func List() []OutputInfo {
 	return slices.Concat(listALSA(), listPulse(), []OutputInfo{
 		{"file:PATH", "A WAV file, written at the speed of playing"},
@@ -17,6 +17,8 @@ func List() []OutputInfo {
 	})
 }
 
+// listPulse returns the sinks of a PulseAudio or PipeWire server. Having no working server is usual, and only
+// means that there are none to list. Check gives the reason to a user who asks for one.
 func listPulse() []OutputInfo {
 	server, err := dialPulse(func(any) {})
 	if err != nil {

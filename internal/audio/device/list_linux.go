@@ -8,7 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// listALSA gives the devices that `aplay -L` would, but for ALSA's null, which keeps no time.
+// listALSA returns the devices that `aplay -L` lists, except ALSA's null, which keeps no time. Without a working
+// libasound there are none to list, and Parse gives the reason to a user who asks for one.
 func listALSA() (list []OutputInfo) {
 	lib, err := loadLibasound()
 	var hints *uintptr
@@ -17,11 +18,13 @@ func listALSA() (list []OutputInfo) {
 	}
 	defer lib.freeHints(hints)
 	for hint := hints; *hint != 0; hint = (*uintptr)(unsafe.Add(unsafe.Pointer(hint), unsafe.Sizeof(*hint))) {
-		if name := lib.hintText(*hint, "NAME"); name != "" && name != "null" && lib.hintText(*hint, "IOID") != "Input" {
+		name := lib.hintText(*hint, "NAME")
+		captureOnly := lib.hintText(*hint, "IOID") == "Input"
+		if name != "" && name != "null" && !captureOnly {
 			list = append(list, OutputInfo{"alsa:" + name, strings.ReplaceAll(lib.hintText(*hint, "DESC"), "\n", ": ")})
 		}
 	}
-	// A default that the owner has defined need not have a hint.
+	// A default device that the user has configured may have no name hint, and so be missing from the list.
 	if !slices.ContainsFunc(list, func(c OutputInfo) bool { return c.Name == "alsa:default" }) {
 		list = slices.Insert(list, 0, OutputInfo{"alsa:default", "ALSA's default device"})
 	}

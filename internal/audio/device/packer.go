@@ -13,52 +13,55 @@ type sampleFormat struct {
 	lowAligned bool // 24 bits at the low end of 32
 }
 
-// packer turns frames into a card's bytes, and back.
+// packer converts float frames to a card's sample format and channel order, and back.
 type packer struct {
 	sampleFormat
 	channels, cardChannels int
-	places                 []int // see placeChannels
+	outputIndexes          []int // see mapChannels
 
-	wide  []float32
-	bytes []byte
+	cardSamples []float32
+	bytes       []byte
 }
 
-// pack gives bytes that are good until the next call.
+// pack converts samples to the card's bytes, with dither if those have 16 bits. The result is valid until the next
+// call.
 func (p *packer) pack(samples []float32) []byte {
-	wide := p.widen(samples)
+	cardSamples := p.toCardChannels(samples)
 	if p.encoding == audio.S16LE {
-		mix.Dither16(wide)
+		mix.Dither16(cardSamples)
 	}
-	p.bytes = p.encoding.Append(p.bytes[:0], wide)
-	for i := 0; p.lowAligned && i < len(p.bytes); i += 4 {
-		binary.LittleEndian.PutUint32(p.bytes[i:], uint32(int32(binary.LittleEndian.Uint32(p.bytes[i:]))>>8))
+	p.bytes = p.encoding.Append(p.bytes[:0], cardSamples)
+	if p.lowAligned {
+		for i := 0; i < len(p.bytes); i += 4 {
+			binary.LittleEndian.PutUint32(p.bytes[i:], uint32(int32(binary.LittleEndian.Uint32(p.bytes[i:]))>>8))
+		}
 	}
 	return p.bytes
 }
 
-// widen copies frames into the card's number and order of channels.
-func (p *packer) widen(samples []float32) []float32 {
-	p.wide = p.wide[:0]
-	if p.cardChannels == p.channels && p.places == nil {
-		p.wide = append(p.wide, samples...)
-		return p.wide
+// toCardChannels copies frames into the card's number and order of channels.
+func (p *packer) toCardChannels(samples []float32) []float32 {
+	p.cardSamples = p.cardSamples[:0]
+	if p.cardChannels == p.channels && p.outputIndexes == nil {
+		p.cardSamples = append(p.cardSamples, samples...)
+		return p.cardSamples
 	}
 	for frame := range slices.Chunk(samples, p.channels) {
 		for range p.cardChannels {
-			p.wide = append(p.wide, spare(frame))
+			p.cardSamples = append(p.cardSamples, spareOutputSample(frame))
 		}
-		outputs := p.wide[len(p.wide)-p.cardChannels:]
-		if p.places == nil {
+		outputs := p.cardSamples[len(p.cardSamples)-p.cardChannels:]
+		if p.outputIndexes == nil {
 			copy(outputs, frame)
 		}
-		for channel, place := range p.places {
-			outputs[place] = frame[channel]
+		for channel, output := range p.outputIndexes {
+			outputs[output] = frame[channel]
 		}
 	}
-	return p.wide
+	return p.cardSamples
 }
 
-// unpack fills samples from data, which it spoils. A card's further channels are left out.
+// unpack fills samples from a card's bytes, which it may overwrite. The card's extra channels are left out.
 func (p *packer) unpack(samples []float32, data []byte) {
 	if p.lowAligned {
 		RaiseLowAligned(data)
@@ -78,8 +81,9 @@ func RaiseLowAligned(data []byte) {
 	}
 }
 
-// spare is what an output with no channel of its own plays.
-func spare(frame []float32) float32 {
+// spareOutputSample returns the sample for an output that has no channel of its own: a copy of mono, or else
+// silence.
+func spareOutputSample(frame []float32) float32 {
 	if len(frame) == 1 {
 		return frame[0]
 	}

@@ -42,8 +42,9 @@ func TestDitherKeepsWhatLiesBetweenSteps(t *testing.T) {
 		audio.S16LE.Decode(samples, p.pack(samples))
 		var mean, variance float64
 		for _, s := range samples {
-			miss := float64(s)*(1<<15) - steps
-			mean, variance = mean+miss/count, variance+miss*miss/count
+			residual := float64(s)*(1<<15) - steps
+			mean += residual / count
+			variance += residual * residual / count
 		}
 		if math.Abs(mean) > 0.016 || math.Abs(variance-0.25) > 0.014 {
 			t.Errorf("at %v steps: mean %.4f, variance %.4f", steps, mean, variance)

@@ -7,30 +7,36 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// PointerTimer times a running card. A card's pointer moves in steps, up to 1 ms on USB, so a reading
-// taken at any moment is stale by part of a step. At the instant of a step it is exact.
+// PointerTimer measures when a running card plays its frames. The card's hardware pointer moves in steps, of up to
+// 1 ms on USB, so a reading at an arbitrary moment is stale by part of a step. At the instant of a step it is
+// exact.
 type PointerTimer struct {
 	Card  Card
 	Now   func() clock.Host
 	Sleep func(time.Duration)
 
-	stride time.Duration // the shortest step seen
+	granularity time.Duration // the shortest step seen
 }
 
-// AwaitStep watches the pointer until it steps, and gives the frame that was heard at that instant.
-// written is the frame after the last one written. It fails if there is no step within patience.
-func (s *PointerTimer) AwaitStep(written clock.Frame, patience time.Duration) (pair drift.Line[clock.Host], ok bool, err error) {
-	const sharp = 2e-6 // seconds
-	deadline := s.Now().Add(patience)
-	for range 3 { // the first may be slow, or we may have been put aside in the middle
-		caught, stepped, err := s.catch(written, deadline)
+// AwaitStep polls the pointer until it steps, and returns the frame that was heard at that instant, with the time.
+// written is the frame after the last one written. ok is false if there is no step within the timeout.
+func (s *PointerTimer) AwaitStep(
+	written clock.Frame, timeout time.Duration,
+) (pair drift.Line[clock.Host], ok bool, err error) {
+	const preciseSigma = 2e-6 // seconds
+	deadline := s.Now().Add(timeout)
+	// Up to three steps are timed and the best is kept, as the first call may be slow or the thread be preempted. A
+	// pointer whose steps are over 2 ms apart is timed only once.
+	for range 3 {
+		caught, stepped, err := s.awaitOneStep(written, deadline)
 		if !stepped {
 			return pair, ok, err
 		}
 		if !ok || caught.Sigma < pair.Sigma {
-			pair, ok = caught, true
+			pair = caught
+			ok = true
 		}
-		if pair.Sigma < sharp || s.stride > 2*time.Millisecond {
+		if pair.Sigma < preciseSigma || s.granularity > 2*time.Millisecond {
 			break
 		}
 	}
@@ -38,38 +44,45 @@ func (s *PointerTimer) AwaitStep(written clock.Frame, patience time.Duration) (p
 }
 
 // Granularity is the shortest step that the pointer has been seen to make.
-func (s *PointerTimer) Granularity() time.Duration { return s.stride }
+func (s *PointerTimer) Granularity() time.Duration { return s.granularity }
 
-// SleepUntilStep sleeps through most of the wait for a slow pointer's next step, where a line can foretell it.
+// SleepUntilStep sleeps until shortly before the next step of a coarse pointer, as line predicts it, so that
+// AwaitStep need not poll for long.
 func (s *PointerTimer) SleepUntilStep(written clock.Frame, line drift.Line[clock.Host]) {
-	const early = 1500 * time.Microsecond // timers are no better
-	if s.stride <= early {
+	const early = 1500 * time.Microsecond // a sleep may overrun by this much
+	if s.granularity <= early {
 		return
 	}
-	if level, err := s.Card.BufferLevel(); err == nil {
-		step := line.TimeOf(written - clock.Frame(level.Delay)).Add(s.stride)
-		s.Sleep(min(step.Sub(s.Now()), s.stride) - early)
+	level, err := s.Card.BufferLevel()
+	if err != nil {
+		return // AwaitStep meets the same error, and returns it
 	}
+	step := line.TimeOf(written - clock.Frame(level.Delay)).Add(s.granularity)
+	s.Sleep(min(step.Sub(s.Now()), s.granularity) - early)
 }
 
-func (s *PointerTimer) catch(written clock.Frame, deadline clock.Host) (drift.Line[clock.Host], bool, error) {
+// awaitOneStep polls the card until its delay falls. It returns false if the deadline comes first.
+func (s *PointerTimer) awaitOneStep(written clock.Frame, deadline clock.Host) (drift.Line[clock.Host], bool, error) {
 	before := s.Now()
-	start, err := s.Card.BufferLevel()
-	for between := s.Now(); err == nil && between < deadline; {
+	previous, err := s.Card.BufferLevel()
+	between := s.Now()
+	for err == nil && between < deadline {
 		var level BufferLevel
 		level, err = s.Card.BufferLevel()
 		after := s.Now()
-		if err == nil && level.Delay < start.Delay {
-			if step := s.Card.Format().Duration(int64(start.Delay - level.Delay)); s.stride == 0 || step < s.stride {
-				s.stride = step
+		if err == nil && level.Delay < previous.Delay {
+			step := s.Card.Format().Duration(int64(previous.Delay - level.Delay))
+			if s.granularity == 0 || step < s.granularity {
+				s.granularity = step
 			}
-			// It stepped between the last two readings, each of which was taken at some time during its call.
+			// It stepped between the last two readings, each of which was taken at some moment during its call.
 			width := after.Sub(before)
 			return drift.Line[clock.Host]{
 				Frame: written - clock.Frame(level.Delay), At: before.Add(width / 2), Sigma: width.Seconds() / 4,
 			}, true, nil
 		}
-		start, before, between = level, between, after
+		previous = level
+		before, between = between, after
 	}
 	return drift.Line[clock.Host]{}, false, err
 }

@@ -43,27 +43,32 @@ func (c *steppingCard) BufferLevel() (BufferLevel, error) {
 	return BufferLevel{Buffered: left, Delay: left}, c.err
 }
 
-func watch(seed uint64, granule clock.Frame) (*steppingCard, *PointerTimer) {
-	c := &steppingCard{random: rand.New(rand.NewPCG(seed, 0)), truth: drift.Line[clock.Host]{Rate: 48003}, granule: granule}
+func newTimedCard(seed uint64, granule clock.Frame) (*steppingCard, *PointerTimer) {
+	c := &steppingCard{
+		random: rand.New(rand.NewPCG(seed, 0)), truth: drift.Line[clock.Host]{Rate: 48003}, granule: granule,
+	}
 	return c, &PointerTimer{Card: c, Now: c.Now, Sleep: c.sleep}
 }
 
 func TestStepsAreCaughtToMicrosecondsWithoutBias(t *testing.T) {
 	const catches = 200
 	for _, granule := range []clock.Frame{1, 48, 1024} {
-		c, s := watch(uint64(granule), granule)
+		c, s := newTimedCard(uint64(granule), granule)
 		var sum, squares float64
 		for range catches {
 			c.sleep(time.Duration(c.random.IntN(200e6)))
 			s.SleepUntilStep(written, c.truth)
 			pair, ok, err := s.AwaitStep(written, 30*time.Millisecond)
-			miss := pair.At.Sub(c.truth.TimeOf(pair.Frame)).Seconds()
-			if !ok || err != nil || math.Abs(miss) > 6e-6 {
-				t.Fatalf("granule and seed %d: off by %g s; %v, %v", granule, miss, ok, err)
+			residual := pair.At.Sub(c.truth.TimeOf(pair.Frame)).Seconds()
+			if !ok || err != nil || math.Abs(residual) > 6e-6 {
+				t.Fatalf("granule and seed %d: off by %g s; %v, %v", granule, residual, ok, err)
 			}
-			sum, squares = sum+miss, squares+miss*miss/(pair.Sigma*pair.Sigma)
+			sum += residual
+			squares += residual * residual / (pair.Sigma * pair.Sigma)
 		}
-		if bias, ratio := sum/catches, math.Sqrt(squares/catches); math.Abs(bias) > 0.3e-6 || ratio < 0.5 || ratio > 1.2 {
+		bias := sum / catches
+		ratio := math.Sqrt(squares / catches)
+		if math.Abs(bias) > 0.3e-6 || ratio < 0.5 || ratio > 1.2 {
 			t.Errorf("granule and seed %d: a bias of %g s, and errors %.2f of what is stated", granule, bias, ratio)
 		}
 		if c.readings > 600*catches {
@@ -72,13 +77,13 @@ func TestStepsAreCaughtToMicrosecondsWithoutBias(t *testing.T) {
 	}
 }
 
-func TestCatchGivesUp(t *testing.T) {
-	c, s := watch(1, written)
+func TestAwaitStepStopsAtItsTimeoutOrAnError(t *testing.T) {
+	c, s := newTimedCard(1, written)
 	if _, ok, err := s.AwaitStep(written, time.Millisecond); ok || err != nil || c.now < 1e6 || c.now > 1.01e6 {
 		t.Errorf("a stuck pointer: %v, %v after %d ns", ok, err, c.now)
 	}
 	c.err = ErrUnderrun
 	if _, ok, err := s.AwaitStep(written, time.Millisecond); ok || !errors.Is(err, ErrUnderrun) {
-		t.Errorf("a dry card: %v, %v", ok, err)
+		t.Errorf("an underrun: %v, %v", ok, err)
 	}
 }

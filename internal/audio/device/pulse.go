@@ -12,7 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// pulse is a sink of a PulseAudio or PipeWire server.
+// pulse is an Output that is a sink of a PulseAudio or PipeWire server.
 type pulse struct {
 	sink  string // empty for the server's default
 	local clock.Local
@@ -30,6 +30,7 @@ func (p pulse) check() error {
 	return err
 }
 
+// describe asks the server for the sink's properties.
 func (p pulse) describe() (*proto.GetSinkInfoReply, error) {
 	server, err := dialPulse(func(any) {})
 	if err != nil {
@@ -41,7 +42,7 @@ func (p pulse) describe() (*proto.GetSinkInfoReply, error) {
 	return &sink, p.explain(err)
 }
 
-// explain leaves an underrun as it is.
+// explain turns an error into a message that says what to do. It leaves nil and ErrUnderrun as they are.
 func (p pulse) explain(err error) error {
 	switch {
 	case err == nil, errors.Is(err, ErrUnderrun):
@@ -72,7 +73,8 @@ func (p pulse) Open(want audio.Format) (Card, error) {
 	return c, nil
 }
 
-// pulseFormat leaves the server nothing to resample or mix down, as the source does both better.
+// pulseFormat chooses a format that leaves the server nothing to resample or mix down, as the source does both
+// better.
 func pulseFormat(want audio.Format, sinkRate, sinkChannels int) audio.Format {
 	if sinkRate >= audio.MinRate && sinkRate <= audio.MaxRate {
 		want.Rate = sinkRate
@@ -83,7 +85,7 @@ func pulseFormat(want audio.Format, sinkRate, sinkChannels int) audio.Format {
 	return want
 }
 
-// pulsePositions are in the order of a layout's bits.
+// pulsePositions are PulseAudio's channel positions, in the order of an audio.Layout's bits.
 var pulsePositions = []byte{
 	proto.ChannelFrontLeft, proto.ChannelFrontRight, proto.ChannelFrontCenter, proto.ChannelLFE,
 	proto.ChannelRearLeft, proto.ChannelRearRight, proto.ChannelLeftCenter, proto.ChannelRightCenter,
@@ -102,7 +104,8 @@ func pulseChannelMap(layout audio.Layout) (positions proto.ChannelMap) {
 	return positions
 }
 
-// pulseCard has a new stream for each unbroken stretch, so that no count or news of the last one lingers.
+// pulseCard is an open pulse sink. Reset opens a new stream, so that no frame count or late event of the old one
+// can be taken for the new one's.
 type pulseCard struct {
 	pulse
 	format audio.Format

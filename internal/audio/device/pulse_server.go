@@ -16,38 +16,40 @@ import (
 	"github.com/jfreymuth/pulse/proto"
 )
 
-// pulsePatience is the longest wait for any one thing from a pulse server.
-const pulsePatience = time.Second
+// pulseTimeout limits each dial, write and request to a pulse server.
+const pulseTimeout = time.Second
 
 var errNoPulse = errors.New("no PulseAudio or PipeWire server answers")
 
-// pulseServer is a connection. It does without proto.Connect, which dials with no time limit and
-// panics if the server hangs up while it logs in.
+// pulseServer is a connection to a server. It avoids the library's proto.Connect, which dials with no timeout and
+// panics if the server hangs up during the log-in.
 type pulseServer struct {
 	proto.Client
 	conn net.Conn
 }
 
-// dialPulse logs in to the first server that answers. notify gets all that it says unasked.
+// dialPulse logs in to the first server that answers. notify receives the server's events.
 func dialPulse(notify func(message any)) (*pulseServer, error) {
-	var first error
+	var firstErr error
 	for _, address := range pulseAddresses(os.Getenv) {
-		conn, err := net.DialTimeout(address.network, address.name, pulsePatience)
+		conn, err := net.DialTimeout(address.network, address.name, pulseTimeout)
 		if err != nil {
-			first = cmp.Or(first, err)
+			if firstErr == nil {
+				firstErr = err
+			}
 			continue
 		}
 		s := &pulseServer{conn: conn}
 		s.Callback = notify
-		s.SetTimeout(pulsePatience)
-		s.Open(&packetConn{Conn: conn})
+		s.SetTimeout(pulseTimeout)
+		s.Open(&wholePacketConn{Conn: conn})
 		if err := s.logIn(); err != nil {
 			conn.Close()
 			return nil, err
 		}
 		return s, nil
 	}
-	return nil, fmt.Errorf("%w (%w)", errNoPulse, first)
+	return nil, fmt.Errorf("%w (%w)", errNoPulse, firstErr)
 }
 
 func (s *pulseServer) logIn() error {
@@ -62,14 +64,15 @@ func (s *pulseServer) logIn() error {
 
 type pulseAddress struct{ network, name string }
 
-// pulseAddresses gives those in PULSE_SERVER, or else the user's server and then the system's.
+// pulseAddresses returns the addresses in PULSE_SERVER, or else those of the user's server and then the system's.
 func pulseAddresses(getenv func(string) string) (list []pulseAddress) {
 	for server := range strings.FieldsSeq(getenv("PULSE_SERVER")) {
-		if _, rest, ok := strings.Cut(server, "}"); ok { // {machine}
+		if _, rest, ok := strings.Cut(server, "}"); ok { // skip a prefix of the form {machine}
 			server = rest
 		}
 		address := pulseAddress{"tcp", server}
-		switch kind, rest, _ := strings.Cut(server, ":"); {
+		kind, rest, _ := strings.Cut(server, ":")
+		switch {
 		case strings.HasPrefix(server, "/"):
 			address.network = "unix"
 		case kind == "unix", kind == "tcp", kind == "tcp4", kind == "tcp6":
@@ -87,7 +90,8 @@ func pulseAddresses(getenv func(string) string) (list []pulseAddress) {
 	return []pulseAddress{{"unix", runtimeDir + "/pulse/native"}, {"unix", "/run/pulse/native"}}
 }
 
-// pulseCookie is blank if there is none, which suits a server that goes by the user's identity.
+// pulseCookie returns the user's authentication cookie, or zeros if none can be read. Zeros suit a server that
+// authenticates by user ID. Any other server refuses them, and explain then says how to name a cookie.
 func pulseCookie() []byte {
 	const length = 256
 	config, _ := os.UserConfigDir()
@@ -98,22 +102,25 @@ func pulseCookie() []byte {
 	return cookie
 }
 
-// packetConn shields the library from a connection that breaks: it ignores a failed write, and
-// loops for ever on a list that is cut short.
-type packetConn struct {
+// wholePacketConn shields the library from a connection that breaks. The library ignores a failed write, and loops
+// for ever on a list that is cut short.
+type wholePacketConn struct {
 	net.Conn
 	packet bytes.Buffer
 }
 
-// Read gives nothing of a packet until all of it has come.
-func (c *packetConn) Read(p []byte) (int, error) {
-	const headerBytes, mostBytes = 20, 16 << 20
+// Read returns no part of a packet until all of it has arrived.
+func (c *wholePacketConn) Read(p []byte) (int, error) {
+	const (
+		headerBytes = 20
+		maxBytes    = 16 << 20
+	)
 	if c.packet.Len() == 0 {
 		if _, err := io.CopyN(&c.packet, c.Conn, headerBytes); err != nil {
 			return 0, err
 		}
 		length := binary.BigEndian.Uint32(c.packet.Bytes())
-		if length > mostBytes {
+		if length > maxBytes {
 			return 0, proto.ErrProtocolError
 		}
 		if _, err := io.CopyN(&c.packet, c.Conn, int64(length)); err != nil {
@@ -123,9 +130,9 @@ func (c *packetConn) Read(p []byte) (int, error) {
 	return c.packet.Read(p)
 }
 
-// Write hangs up if it fails, which fails all requests.
-func (c *packetConn) Write(p []byte) (int, error) {
-	_ = c.SetWriteDeadline(time.Now().Add(pulsePatience))
+// Write closes the connection if it fails, which makes every pending request fail too.
+func (c *wholePacketConn) Write(p []byte) (int, error) {
+	_ = c.SetWriteDeadline(time.Now().Add(pulseTimeout)) // fails only once closed, as the write then does
 	n, err := c.Conn.Write(p)
 	if err != nil {
 		c.Close()

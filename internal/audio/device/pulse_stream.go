@@ -16,20 +16,21 @@ import (
 )
 
 const (
-	// pulseSinkLatency is asked of a sink that lets its clients choose.
+	// pulseSinkLatency is the latency to ask for, from a sink that lets its clients choose.
 	pulseSinkLatency = 20 * time.Millisecond
-	// pulseUntimedRest keeps a caller that watches for the first step from starving the server.
-	pulseUntimedRest = 500 * time.Microsecond
+	// pulseUntimedSleep slows a caller that polls the level of a stream that is not yet timed. A busy loop would
+	// starve the server.
+	pulseUntimedSleep = 500 * time.Microsecond
 )
 
 var (
 	errPulseHungUp  = errors.New("it hung up")
 	errPulseRemoved = errors.New("it removed the stream")
-	errPulseStill   = errors.New("its sink stands still")
+	errPulseStalled = errors.New("its sink stands still")
 )
 
-// pulseStream is one unbroken stretch of sound, on a connection of its own. A goroutine asks the
-// server for its latency, so that level never has to.
+// pulseStream is one playback stream, from its start to its first discontinuity, on a connection of its own. A
+// goroutine polls the server for the stream's latency, so that level never has to wait for the server.
 type pulseStream struct {
 	server   *pulseServer
 	index    uint32
@@ -39,19 +40,19 @@ type pulseStream struct {
 	latency  time.Duration // that the sink was set to
 	pipeWire bool
 
-	alive   context.Context
-	end     context.CancelCauseFunc
-	timing  atomic.Pointer[pulseTiming] // nil until it is known
-	taken   atomic.Int64                // frames that the sink had taken at the last reading
-	started bool
-	written clock.Frame
-	bytes   []byte
+	ctx       context.Context
+	cancel    context.CancelCauseFunc
+	timing    atomic.Pointer[pulseTiming] // nil until it is known
+	readIndex atomic.Int64                // frames that the sink had taken, at the last reading
+	started   bool
+	written   clock.Frame
+	bytes     []byte
 }
 
 func openPulseStream(p pulse, format audio.Format) (s *pulseStream, err error) {
 	s = &pulseStream{format: format, local: p.local}
-	s.alive, s.end = context.WithCancelCause(context.Background())
-	if s.server, err = dialPulse(s.notice); err != nil {
+	s.ctx, s.cancel = context.WithCancelCause(context.Background())
+	if s.server, err = dialPulse(s.handleEvent); err != nil {
 		return nil, err
 	}
 	if err := s.create(p.sink); err != nil {
@@ -70,35 +71,41 @@ func (s *pulseStream) create(sink string) error {
 	size := func(d time.Duration) uint32 { return uint32(s.format.Frames(d)) * uint32(s.frameBytes()) }
 	var reply proto.CreatePlaybackStreamReply
 	err := s.server.Request(&proto.CreatePlaybackStream{
-		SampleSpec: proto.SampleSpec{Format: proto.FormatFloat32LE, Channels: byte(s.format.Channels()), Rate: uint32(s.format.Rate)},
+		SampleSpec: proto.SampleSpec{
+			Format: proto.FormatFloat32LE, Channels: byte(s.format.Channels()), Rate: uint32(s.format.Rate),
+		},
 		ChannelMap: pulseChannelMap(s.format.Layout), SinkIndex: proto.Undefined, SinkName: sink,
 		ChannelVolumes: slices.Repeat(proto.ChannelVolumes{uint32(proto.VolumeNorm)}, s.format.Channels()),
-		// With no prebuffer, it starts when it is uncorked.
+		// With no prebuffering, the stream starts as soon as it is uncorked.
 		Corked: true, BufferMaxLength: proto.Undefined, BufferTargetLength: size(bufferLength),
 		// With early requests, the size of a request is the sink's latency.
 		EarlyRequests: true, BufferMinimumRequest: size(pulseSinkLatency),
-		Properties: proto.PropList{"media.name": proto.PropListString("driftless"), "media.role": proto.PropListString("music")},
+		Properties: proto.PropList{
+			"media.name": proto.PropListString("driftless"), "media.role": proto.PropListString("music"),
+		},
 	}, &reply)
 	if err != nil {
 		return err
 	}
-	s.index, s.latency = reply.StreamIndex, time.Duration(reply.SinkLatency)*time.Microsecond
+	s.index = reply.StreamIndex
+	s.latency = time.Duration(reply.SinkLatency) * time.Microsecond
 	s.capacity = min(int(s.format.Frames(bufferLength)), int(reply.BufferMaxLength/2)/s.frameBytes())
-	// The sink fills its own buffer at once. It gets silence for that, which leaves the caller's frames in hand.
-	silence := min(int(s.format.Frames(s.latency+pulseGulp)), s.capacity)
+	// The sink fills its own buffer as soon as the stream starts. It is given silence for that, so that the
+	// caller's frames stay buffered.
+	silence := min(int(s.format.Frames(s.latency+pulseReadAhead)), s.capacity)
 	return s.write(make([]float32, silence*s.format.Channels()))
 }
 
 func (s *pulseStream) frameBytes() int { return s.format.Channels() * audio.F32LE.Bytes }
 
-func (s *pulseStream) notice(message any) {
+func (s *pulseStream) handleEvent(message any) {
 	switch message.(type) {
 	case *proto.Underflow, *proto.Overflow, *proto.PlaybackStreamMoved:
-		s.end(ErrUnderrun) // each of them breaks the line
+		s.cancel(ErrUnderrun) // each of these is a discontinuity
 	case *proto.PlaybackStreamKilled:
-		s.end(errPulseRemoved)
+		s.cancel(errPulseRemoved)
 	case *proto.ConnectionClosed:
-		s.end(errPulseHungUp)
+		s.cancel(errPulseHungUp)
 	}
 }
 
@@ -107,11 +114,11 @@ func (s *pulseStream) write(samples []float32) error {
 	s.bytes = audio.F32LE.Append(s.bytes[:0], samples)
 	for packet := range slices.Chunk(s.bytes, packetFrames*s.frameBytes()) {
 		if err := s.server.Send(s.index, packet); err != nil {
-			s.end(err)
+			s.cancel(err)
 		}
 	}
 	s.written += clock.Frame(len(samples) / s.format.Channels())
-	return context.Cause(s.alive)
+	return context.Cause(s.ctx)
 }
 
 func (s *pulseStream) start() error {
@@ -119,13 +126,16 @@ func (s *pulseStream) start() error {
 		return err
 	}
 	s.started = true
-	watch := pulseWatch{format: s.format, latency: s.latency, pipeWire: s.pipeWire, read: s.read, now: s.local.Now, sleep: time.Sleep}
-	go func() { s.end(watch.run(s.timing.Store)) }()
+	timer := pulseTimer{
+		format: s.format, latency: s.latency, pipeWire: s.pipeWire, read: s.read, now: s.local.Now, sleep: time.Sleep,
+	}
+	go func() { s.cancel(timer.run(s.timing.Store)) }()
 	return nil
 }
 
+// read asks the server for the stream's read index and latency.
 func (s *pulseStream) read() (pulseReading, error) {
-	if err := context.Cause(s.alive); err != nil {
+	if err := context.Cause(s.ctx); err != nil {
 		return pulseReading{}, err
 	}
 	var reply proto.GetPlaybackLatencyReply
@@ -134,33 +144,36 @@ func (s *pulseStream) read() (pulseReading, error) {
 		return r, err
 	}
 	r.to = s.local.Now()
-	// A server on this host says when it answered, which leaves our own waking out.
+	// The reply says when the server made it. For a server on this host that is a closer bound, as it leaves out
+	// the time that this goroutine took to wake.
 	stamp := time.Unix(int64(reply.ReplyTime.Seconds), int64(reply.ReplyTime.Microseconds)*1000)
 	if answered, ok := s.local.FromWall(stamp); ok && answered > r.from && answered < r.to {
 		r.to = answered
 	}
-	r.taken = clock.Frame(reply.ReadIndex / int64(s.frameBytes()))
-	s.taken.Store(int64(r.taken))
-	r.latency, r.playing = time.Duration(reply.Latency)*time.Microsecond, reply.Running
+	r.readIndex = clock.Frame(reply.ReadIndex / int64(s.frameBytes()))
+	s.readIndex.Store(int64(r.readIndex))
+	r.latency = time.Duration(reply.Latency) * time.Microsecond
+	r.playing = reply.Running
 	return r, nil
 }
 
 func (s *pulseStream) level() (BufferLevel, error) {
-	if err := context.Cause(s.alive); err != nil {
+	if err := context.Cause(s.ctx); err != nil {
 		return BufferLevel{}, err
 	}
 	if timing := s.timing.Load(); timing != nil {
 		return timing.level(s.written, s.local.Now()), nil
 	}
 	if s.started {
-		time.Sleep(pulseUntimedRest)
+		time.Sleep(pulseUntimedSleep)
 	}
-	// Until it is timed, the delay stands still, so that nobody takes a guess for the truth.
-	gone := max(s.taken.Load(), s.format.Frames(s.latency)) + s.format.Frames(pulseGulp)
-	return BufferLevel{Buffered: max(0, int(int64(s.written)-gone)), Delay: int(s.written)}, nil
+	// Until the stream is timed, Delay does not fall. A PointerTimer therefore sees no step, and cannot mistake a
+	// guess for a measurement.
+	consumed := max(s.readIndex.Load(), s.format.Frames(s.latency)) + s.format.Frames(pulseReadAhead)
+	return BufferLevel{Buffered: max(0, int(int64(s.written)-consumed)), Delay: int(s.written)}, nil
 }
 
 func (s *pulseStream) close() {
-	s.end(net.ErrClosed)
+	s.cancel(net.ErrClosed)
 	s.server.conn.Close()
 }

@@ -1,7 +1,6 @@
 package device
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -11,29 +10,32 @@ import (
 )
 
 const (
-	// pulseGulp allows for a sink that takes frames sooner than any reading has shown.
-	pulseGulp = 15 * time.Millisecond
-	// So many readings make the first line, and show the sink's longest latency of late.
-	pulseFirstReadings, pulseRecentReadings = 4, 32
-	// A new stream is read often, and an old one seldom.
-	pulseFirstInterval, pulseSteadyInterval = time.Millisecond, 100 * time.Millisecond
-	// pulseStepInterval is the time between readings while a step is awaited.
+	// pulseReadAhead is a margin for a sink that takes frames earlier than any reading has shown.
+	pulseReadAhead = 15 * time.Millisecond
+	// pulseFirstReadings is how many readings are needed before a timing is published.
+	pulseFirstReadings = 4
+	// pulseRecentReadings is how many readings are kept, to find the sink's greatest recent latency.
+	pulseRecentReadings = 32
+	// The time between readings is a sixteenth of the stream's age, within these limits.
+	pulseFirstInterval  = time.Millisecond
+	pulseSteadyInterval = 100 * time.Millisecond
+	// pulseStepInterval is the time between readings while waiting for the server's figures to change.
 	pulseStepInterval = 100 * time.Microsecond
 )
 
-// pulseReading is what a server said of a stream, at some time between from and to.
+// pulseReading is what a server said of a stream, at some moment between from and to.
 type pulseReading struct {
-	from, to clock.Host
-	playing  bool
-	taken    clock.Frame   // a frame that the sink takes,
-	latency  time.Duration // and how long it is until that is heard
-	block    clock.Frame   // how many frames from there on are gone already
+	from, to  clock.Host
+	playing   bool
+	readIndex clock.Frame   // the frame that the sink is taking
+	latency   time.Duration // the time until that frame is heard
+	block     clock.Frame   // how many frames from readIndex on PipeWire has taken already
 }
 
-// pulseTiming is when a stream's frames are heard.
+// pulseTiming says when a stream's frames are heard, by a line: a linear fit of time against frame number.
 type pulseTiming struct {
 	line  drift.Line[clock.Host]
-	ahead int // how many frames before that the sink may take them
+	ahead int // how many frames ahead of the one being heard the sink may have taken
 }
 
 func (t *pulseTiming) level(written clock.Frame, now clock.Host) BufferLevel {
@@ -41,61 +43,78 @@ func (t *pulseTiming) level(written clock.Frame, now clock.Host) BufferLevel {
 	return BufferLevel{Buffered: max(0, delay-t.ahead), Delay: delay}
 }
 
-// pulseWatch turns a server's readings, which scatter, into a line.
-type pulseWatch struct {
+// pulseTimer fits a line to a server's noisy readings.
+type pulseTimer struct {
 	format  audio.Format
 	latency time.Duration // that the sink was set to
 	read    func() (pulseReading, error)
 	now     func() clock.Host
 	sleep   func(time.Duration)
 
-	// pipeWire counts a block as taken at once, but gives the latency of the block's first frame.
+	// pipeWire marks a PipeWire server, which counts a whole block as taken at once, but gives the latency of the
+	// block's first frame.
 	pipeWire bool
-	// stepwise is positive if the server's figures mostly move only now and then.
+	// stepwise is a running vote. It is positive if the server's figures mostly change in steps, and not smoothly.
 	stepwise int
 }
 
-// run publishes ever better timings, until the stream fails.
-func (w *pulseWatch) run(publish func(*pulseTiming)) error {
-	estimator, started := drift.NewEstimator[clock.Host](w.format.Rate), w.now()
+// run publishes a new timing after each reading, until the stream fails.
+func (w *pulseTimer) run(publish func(*pulseTiming)) error {
+	estimator := drift.NewEstimator[clock.Host](w.format.Rate)
+	started := w.now()
 	var latencies []time.Duration
-	var blocks []clock.Frame // the least is one cycle, as a stall can hide a step
+	var blocks []clock.Frame // the smallest is one PipeWire cycle; a stall can make two look like one
 	for {
-		r, err := w.fresh()
+		r, err := w.freshReading()
 		if err != nil {
 			return err
 		}
 		width := r.to.Sub(r.from)
-		estimator.Observe(drift.Line[clock.Host]{Frame: r.taken, At: r.from.Add(width/2 + r.latency), Sigma: width.Seconds() / 3})
+		estimator.Observe(drift.Line[clock.Host]{
+			Frame: r.readIndex, At: r.from.Add(width/2 + r.latency), Sigma: width.Seconds() / 3,
+		})
 		latencies = append(latencies[max(0, len(latencies)+1-pulseRecentReadings):], r.latency)
 		blocks = append(blocks[max(0, len(blocks)+1-pulseRecentReadings):], r.block)
 		if line, ok := estimator.Line(); ok && len(latencies) >= pulseFirstReadings {
-			publish(&pulseTiming{line, int(w.format.Frames(max(w.latency, slices.Max(latencies))+pulseGulp)) + int(slices.Min(blocks))})
+			latency := max(w.latency, slices.Max(latencies))
+			publish(&pulseTiming{line, int(w.format.Frames(latency+pulseReadAhead)) + int(slices.Min(blocks))})
 		}
 		w.sleep(min(max(w.now().Sub(started)/16, pulseFirstInterval), pulseSteadyInterval))
 	}
 }
 
-// fresh gives a reading that is not stale. From a stepwise server, that is the first after a step.
-func (w *pulseWatch) fresh() (pulseReading, error) {
+// freshReading polls until the server's figures change, and returns that reading. From a stepwise server it describes
+// the moment of the step, which came between the last two readings. Figures that stand still for 2 s are an error.
+func (w *pulseTimer) freshReading() (pulseReading, error) {
 	last, err := w.read()
-	vote := -1
-	for deadline := w.now().Add(2 * pulsePatience); err == nil && w.now() < deadline; w.sleep(pulseStepInterval) {
-		var r pulseReading
-		switch r, err = w.read(); {
-		case err != nil, !last.playing, last.taken == 0:
-		case r.taken == last.taken && r.latency == last.latency:
+	if err != nil {
+		return last, err
+	}
+	vote := -1 // for smooth, unless two readings in a row are the same
+	deadline := w.now().Add(2 * pulseTimeout)
+	for w.now() < deadline {
+		r, err := w.read()
+		switch {
+		case err != nil:
+			return r, err
+		case !last.playing, last.readIndex == 0:
+			// The stream has not begun.
+		case r.readIndex == last.readIndex && r.latency == last.latency:
 			vote = 1
 		case w.pipeWire:
-			r.from, r.taken, r.block = last.from, last.taken, r.taken-last.taken
+			r.from = last.from
+			r.block = r.readIndex - last.readIndex
+			r.readIndex = last.readIndex
 			return r, nil
 		default:
-			if w.stepwise += vote; w.stepwise > 0 {
+			w.stepwise += vote
+			if w.stepwise > 0 {
 				r.from = last.from
 			}
 			return r, nil
 		}
 		last = r
+		w.sleep(pulseStepInterval)
 	}
-	return last, cmp.Or(err, errPulseStill)
+	return last, errPulseStalled
 }

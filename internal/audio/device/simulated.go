@@ -10,17 +10,17 @@ type Simulated struct {
 	Clock interface{ Now() clock.Host }
 	PPM   float64 // how much faster than the clock it runs
 	Rate  int     // the only rate that it takes; zero for any
-	// Listener, if set, is told what is played.
+	// Observer, if set, is told what is played.
 	Observer Observer
 }
 
-// Observer is told all that a simulated card plays.
+// Observer is told all that a simulated card plays. A run lasts from the first Write to the next Reset or Close.
 type Observer interface {
-	// Written gets the samples of a run, the first of them before it starts.
+	// Written receives the samples of a run. The first call comes before Started.
 	Written(format audio.Format, samples []float32) error
 	// Started gives the time of the run's first frame, and the true frames a second.
 	Started(at clock.Host, rate float64)
-	// Stopped ends the run, of which so many frames were played.
+	// Stopped ends the run, and says how many of its frames were played.
 	Stopped(played int64)
 }
 
@@ -59,7 +59,8 @@ func (c *simulatedCard) Write(samples []float32) error {
 }
 
 func (c *simulatedCard) Start() error {
-	c.running, c.started = true, c.output.Clock.Now()
+	c.running = true
+	c.started = c.output.Clock.Now()
 	if c.output.Observer != nil {
 		c.output.Observer.Started(c.started, c.rate)
 	}
@@ -85,7 +86,8 @@ func (c *simulatedCard) Reset() error {
 	if c.output.Observer != nil && c.written > 0 {
 		c.output.Observer.Stopped(c.played())
 	}
-	c.running, c.written = false, 0
+	c.running = false
+	c.written = 0
 	return nil
 }
 
