@@ -1,5 +1,3 @@
-// Package store keeps settings on disk, in files that are versioned, replaced atomically, and held
-// by one process at a time.
 package store
 
 import (
@@ -22,7 +20,7 @@ import (
 // ErrHeld means that another process has the file open.
 var ErrHeld = errors.New("in use by another process")
 
-// DefaultDir is systemd's state folder for this service, or else the user's.
+// DefaultDir returns systemd's state folder for this service, or else the user's.
 func DefaultDir() string {
 	if dir, _, _ := strings.Cut(os.Getenv("STATE_DIRECTORY"), ":"); dir != "" {
 		return dir
@@ -30,44 +28,46 @@ func DefaultDir() string {
 	if dir := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(dir) {
 		return filepath.Join(dir, "driftless")
 	}
-	home, _ := os.UserHomeDir()
+	home, _ := os.UserHomeDir() // with no home, the path is relative to the working directory
 	return filepath.Join(home, ".local", "state", "driftless")
 }
 
 // File holds a value of type T as JSON.
 type File[T any] struct {
-	path    string
-	version int
-	lock    *flock.Flock // nil while the disk has no place for one
-	standIn *flock.Flock // held on the file itself meanwhile
-	damaged bool         // and still to be moved aside
+	path         string
+	version      int
+	lock         *flock.Flock // on PATH.lock; nil while that cannot be created
+	fallbackLock *flock.Flock // on the file itself, taken if PATH.lock could not be created
+	damaged      bool         // the file is damaged, and has yet to be moved aside
 }
 
+// envelope is the top level of the JSON.
 type envelope[T any] struct {
 	Version  int `json:"version"`
 	Settings T   `json:"settings"`
 }
 
-// Open takes hold of the file at path, whose format has a version. It need not exist, and its disk may
-// be full or read-only.
+// Open locks the file at path, and returns ErrHeld if another process has it. version is the newest format that
+// the caller knows. The file need not exist, and its disk may be full or read-only.
 func Open[T any](path string, version int) (*File[T], error) {
-	f := &File[T]{path: path, version: version, standIn: flock.New(path, flock.SetFlag(os.O_RDONLY))}
-	err := f.hold()
-	if noPlaceFor(path+".lock", err) {
-		if err = try(f.standIn); errors.Is(err, fs.ErrNotExist) {
-			err = nil
+	f := &File[T]{path: path, version: version, fallbackLock: flock.New(path, flock.SetFlag(os.O_RDONLY))}
+	err := f.acquireLock()
+	if cannotCreate(path+".lock", err) {
+		err = tryLock(f.fallbackLock)
+		if errors.Is(err, fs.ErrNotExist) {
+			err = nil // there is no file to protect
 		}
 	}
 	switch {
 	case errors.Is(err, ErrHeld):
 		return nil, fmt.Errorf("%s is %w", path, err)
 	case err != nil:
-		return nil, unusable(err)
+		return nil, stateDirError(err)
 	}
 	return f, nil
 }
 
-func (f *File[T]) hold() error {
+func (f *File[T]) acquireLock() error {
 	if f.lock != nil {
 		return nil
 	}
@@ -75,14 +75,14 @@ func (f *File[T]) hold() error {
 		return err
 	}
 	lock := flock.New(f.path + ".lock")
-	if err := try(lock); err != nil {
+	if err := tryLock(lock); err != nil {
 		return err
 	}
 	f.lock = lock
 	return nil
 }
 
-func try(lock *flock.Flock) error {
+func tryLock(lock *flock.Flock) error {
 	held, err := lock.TryLock()
 	if err == nil && !held {
 		return ErrHeld
@@ -90,37 +90,42 @@ func try(lock *flock.Flock) error {
 	return err
 }
 
-// noPlaceFor reports whether an error means no more than that a new file cannot be made.
-func noPlaceFor(path string, err error) bool {
-	_, absence := os.Lstat(path)
-	return errors.Is(absence, fs.ErrNotExist) && slices.ContainsFunc(
-		[]error{syscall.EROFS, syscall.ENOSPC, syscall.EDQUOT, fs.ErrPermission}, func(kind error) bool { return errors.Is(err, kind) })
+// cannotCreate reports whether err means only that path does not exist and cannot be created, because its disk is
+// full or read-only or its folder is not writable.
+func cannotCreate(path string, err error) bool {
+	if _, statErr := os.Lstat(path); !errors.Is(statErr, fs.ErrNotExist) {
+		return false
+	}
+	causes := []error{syscall.EROFS, syscall.ENOSPC, syscall.EDQUOT, fs.ErrPermission}
+	return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
 }
 
-func unusable(err error) error {
+func stateDirError(err error) error {
 	return fmt.Errorf("cannot keep settings (%w): give --state-dir a folder that can be written", err)
 }
 
-// Close lets go of the file.
+// Close releases the file's locks. A failure to unlock cannot be remedied, and the lock ends with the process.
 func (f *File[T]) Close() {
-	_ = f.standIn.Unlock()
+	_ = f.fallbackLock.Unlock()
 	if f.lock != nil {
 		_ = f.lock.Unlock()
 	}
 }
 
-// Load gives the saved value, or the zero value if there is none. A damaged file is moved aside and
-// named in the log. One from a later release is an error, and stays as it is.
+// Load returns the saved value, or the zero value if there is none. A damaged file is moved aside and named in the
+// log. A file from a later release is an error, and is left as it is.
 func (f *File[T]) Load(log *slog.Logger) (value T, err error) {
 	data, err := os.ReadFile(f.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return value, nil
-	} else if err != nil {
-		return value, unusable(err)
 	}
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if err != nil {
+		return value, stateDirError(err)
+	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff")) // some editors add a byte order mark
 	var head envelope[json.RawMessage]
-	if err = json.Unmarshal(data, &head); head.Version > f.version {
+	err = json.Unmarshal(data, &head)
+	if head.Version > f.version {
 		return value, fmt.Errorf("%s is from a newer driftless (format %d): upgrade, or move that file away", f.path, head.Version)
 	}
 	if err == nil && (head.Version < 1 || head.Settings == nil) {
@@ -133,9 +138,10 @@ func (f *File[T]) Load(log *slog.Logger) (value T, err error) {
 	if err == nil {
 		return f.repaired(saved, data, log), nil
 	}
-	kept, unmoved := f.moveAside()
-	if f.damaged = unmoved != nil; f.damaged {
-		kept = f.path
+	kept, moveErr := f.moveAside()
+	f.damaged = moveErr != nil
+	if f.damaged {
+		kept = f.path // Save tries again, and returns the error
 	}
 	log.Warn("settings are damaged; starting afresh", "cause", err, "kept", kept)
 	return value, nil
@@ -149,18 +155,18 @@ func (f *File[T]) moveAside() (string, error) {
 	return kept, nil
 }
 
-// Save returns once value is on the disk. If it fails, the old value is still whole.
+// Save returns once value is on the disk. If it fails, the old value is still intact.
 func (f *File[T]) Save(value T) error {
 	data, err := json.MarshalIndent(envelope[*T]{f.version, &value}, "", "  ")
 	if err == nil {
-		err = f.hold()
+		err = f.acquireLock()
 	}
 	if err == nil && f.damaged {
 		_, err = f.moveAside()
 		f.damaged = err != nil
 	}
 	if err == nil {
-		err = replace(f.path, append(data, '\n'))
+		err = replaceAtomically(f.path, append(data, '\n'))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot save settings (%w): make room on that disk, or make it writable", err)
@@ -168,29 +174,31 @@ func (f *File[T]) Save(value T) error {
 	return nil
 }
 
-// Unwritable reports whether a Save would fail just now for the disk's sake.
+// Unwritable reports whether the disk would refuse a Save at present.
 func (f *File[T]) Unwritable() bool {
-	if f.hold() != nil {
+	if f.acquireLock() != nil {
 		return true
 	}
 	defer os.Remove(f.path + ".new")
 	return os.WriteFile(f.path+".new", []byte{'\n'}, 0o666) != nil
 }
 
-func replace(path string, data []byte) error {
-	draft, err := os.Create(path + ".new")
+// replaceAtomically writes data to a temporary file, syncs that, and renames it over path.
+func replaceAtomically(path string, data []byte) error {
+	temp, err := os.Create(path + ".new")
 	if err != nil {
 		return err
 	}
-	_, err = draft.Write(data)
-	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), path)
+	_, err = temp.Write(data)
+	if err = errors.Join(err, temp.Sync(), temp.Close()); err == nil {
+		err = os.Rename(temp.Name(), path)
 	}
 	if err != nil {
-		os.Remove(draft.Name())
+		os.Remove(temp.Name())
 		return err
 	}
-	// The rename lasts through a power cut only once the folder is synced. Not every system can.
+	// The rename survives a power cut only once the folder is synced. Some systems cannot sync a folder, so a failure
+	// here does not fail the save.
 	if dir, err := os.Open(filepath.Dir(path)); err == nil {
 		_ = dir.Sync()
 		dir.Close()
@@ -198,15 +206,15 @@ func replace(path string, data []byte) error {
 	return nil
 }
 
-// Lock waits until no other process has the turn of this name, and keeps it until release is called.
-// On a disk with no place for its lock, there is no waiting.
+// Lock waits for the lock on PATH.lock, which excludes other processes until release is called. If the lock file
+// cannot be created, as on a read-only disk, it returns at once with no lock.
 func Lock(path string) (release func(), err error) {
 	lock := flock.New(path + ".lock")
 	if err = os.MkdirAll(filepath.Dir(path), 0o755); err == nil {
 		err = lock.Lock()
 	}
-	if err != nil && !noPlaceFor(lock.Path(), err) {
-		return nil, unusable(err)
+	if err != nil && !cannotCreate(lock.Path(), err) {
+		return nil, stateDirError(err)
 	}
-	return func() { _ = lock.Unlock() }, nil
+	return func() { _ = lock.Unlock() }, nil // as in Close, a failure to unlock cannot be remedied
 }

@@ -30,7 +30,8 @@ func open(t *testing.T) *File[settings] {
 func expect(t *testing.T, f *File[settings], want settings) {
 	t.Helper()
 	var log strings.Builder
-	if got, err := f.Load(slog.New(slog.NewTextHandler(&log, nil))); err != nil || !maps.Equal(got, want) || log.Len() > 0 {
+	if got, err := f.Load(slog.New(slog.NewTextHandler(&log, nil))); err != nil || !maps.Equal(got, want) ||
+		log.Len() > 0 {
 		t.Errorf("loaded %v, want %v; %v %s", got, want, err, &log)
 	}
 }
@@ -47,7 +48,8 @@ func TestRoundTrip(t *testing.T) {
 }
 
 func TestADamagedFileIsKeptAndNamed(t *testing.T) {
-	for _, text := range []string{"", `{"version":2,"sett`, `[]`, `{"version":2}`, `{"settings":{}}`, `{"version":2,"settings":{"a":1,"b":"x"}}`} {
+	for _, text := range []string{"", `{"version":2,"sett`, `[]`, `{"version":2}`, `{"settings":{}}`,
+		`{"version":2,"settings":{"a":1,"b":"x"}}`} {
 		f := open(t)
 		must(t, os.WriteFile(f.path, []byte(text), 0o600))
 		var log strings.Builder
@@ -82,7 +84,7 @@ func TestOneHolderAtATime(t *testing.T) {
 	release, err := Lock(f.path)
 	must(t, err)
 	if _, err := Open[settings](f.path, 2); !errors.Is(err, ErrHeld) {
-		t.Errorf("during a turn: %v", err)
+		t.Errorf("while Lock holds it: %v", err)
 	}
 	release()
 	f, err = Open[settings](f.path, 2)
@@ -96,16 +98,17 @@ func TestAFailedSaveLeavesTheOldValue(t *testing.T) {
 	if f.Save(settings{"a": math.NaN()}) == nil {
 		t.Error("NaN was saved")
 	}
-	must(t, os.Mkdir(f.path+".new", 0o700)) // blocks the draft, even for root
+	must(t, os.Mkdir(f.path+".new", 0o700)) // blocks the temporary file, even for root
 	if f.Save(settings{"a": 2}) == nil {
-		t.Error("saved with no draft")
+		t.Error("saved with no temporary file")
 	}
 	expect(t, f, old)
 }
 
 func TestDefaultDir(t *testing.T) {
 	t.Setenv("HOME", "/home/a")
-	for _, c := range [][3]string{{"/s:/t", "/x", "/s"}, {"", "/x", "/x/driftless"}, {"", "relative", "/home/a/.local/state/driftless"}} {
+	for _, c := range [][3]string{{"/s:/t", "/x", "/s"}, {"", "/x", "/x/driftless"},
+		{"", "relative", "/home/a/.local/state/driftless"}} {
 		t.Setenv("STATE_DIRECTORY", c[0])
 		t.Setenv("XDG_STATE_HOME", c[1])
 		if got := DefaultDir(); got != c[2] {

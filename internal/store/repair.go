@@ -7,22 +7,25 @@ import (
 	"reflect"
 )
 
-// repairer is settings that can hold values which JSON allows and no command would have saved.
+// repairer is implemented by settings that can correct values which are valid JSON, but which driftless would
+// never have saved, as after editing by hand.
 type repairer interface{ Repair() }
 
-// repaired gives settings that are fit for use. If that changes them, the file as it was is kept beside it.
+// repaired returns the saved settings with any invalid values corrected. data is the file's content. If anything is
+// corrected, that is logged, and data is kept beside the file.
 func (f *File[T]) repaired(saved T, data []byte, log *slog.Logger) T {
-	var fit envelope[T]
-	settings, can := any(&fit.Settings).(repairer)
-	if !can || json.Unmarshal(data, &fit) != nil {
+	var second envelope[T] // decoded again, so that saved stays unchanged for the comparison
+	settings, repairable := any(&second.Settings).(repairer)
+	if !repairable || json.Unmarshal(data, &second) != nil { // Load has decoded the same data without error
 		return saved
 	}
-	if settings.Repair(); !reflect.DeepEqual(fit.Settings, saved) {
+	settings.Repair()
+	if !reflect.DeepEqual(second.Settings, saved) {
 		kept := f.path + ".unrepaired"
 		if err := os.WriteFile(kept, data, 0o644); err != nil {
 			kept = err.Error()
 		}
 		log.Warn("some settings were not valid, and have been repaired", "file", f.path, "kept", kept)
 	}
-	return fit.Settings
+	return second.Settings
 }

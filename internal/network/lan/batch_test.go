@@ -18,37 +18,40 @@ func connectedPair(t *testing.T) (in, out *net.UDPConn) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { out.Close() })
-	_ = in.SetReadDeadline(time.Now().Add(time.Minute))
+	if err := in.SetReadDeadline(time.Now().Add(time.Minute)); err != nil {
+		t.Fatal(err)
+	}
 	return in, out
 }
 
 func TestDatagramsKeepTheirBoundsAndOrder(t *testing.T) {
-	for _, gathers := range []bool{true, false} {
+	for _, batched := range []bool{true, false} {
 		in, out := connectedPair(t)
 		read := func() ([]byte, error) {
 			buffer := make([]byte, 1<<16)
 			n, err := in.Read(buffer)
 			return buffer[:n], err
 		}
-		if gathers {
-			inbox := NewBatchReader(in)
+		if batched {
+			reader := NewBatchReader(in)
 			read = func() ([]byte, error) {
-				datagram, from, err := inbox.Read()
+				datagram, from, err := reader.Read()
 				if from.String() != out.LocalAddr().String() {
 					t.Fatalf("it came from %v", from)
 				}
 				return datagram, err
 			}
 		}
-		outbox, random := NewBatchWriter(out, func() { t.Error("a write failed") }), rand.New(rand.NewPCG(1, 0))
+		writer := NewBatchWriter(out, func() { t.Error("a write failed") })
+		random := rand.New(rand.NewPCG(1, 0))
 		for round := range 60 {
 			var sent [][]byte
 			for i := range 1 + random.IntN(70) {
 				size := []int{1452, 10, []int{1452, 1452, 1468, 1 + random.IntN(1400)}[random.IntN(4)]}[round%3]
 				sent = append(sent, bytes.Repeat([]byte{byte(i)}, size))
-				outbox.Add(sent[i])
+				writer.Add(sent[i])
 			}
-			outbox.Flush()
+			writer.Flush()
 			for i, want := range sent {
 				if got, err := read(); err != nil || !bytes.Equal(got, want) {
 					t.Fatalf("round %d: datagram %d has %d bytes for %d: %v", round, i, len(got), len(want), err)
@@ -61,9 +64,10 @@ func TestDatagramsKeepTheirBoundsAndOrder(t *testing.T) {
 func TestAFailedWriteIsReportedOnce(t *testing.T) {
 	_, out := connectedPair(t)
 	failures := 0
-	outbox := NewBatchWriter(out, func() { failures++ })
-	outbox.Add(make([]byte, 1<<16)) // too long for UDP
-	if outbox.Flush(); failures != 1 {
+	writer := NewBatchWriter(out, func() { failures++ })
+	writer.Add(make([]byte, 1<<16)) // too long for UDP
+	writer.Flush()
+	if failures != 1 {
 		t.Errorf("%d failures", failures)
 	}
 }

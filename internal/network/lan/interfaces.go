@@ -6,14 +6,15 @@ import (
 	"slices"
 )
 
-// Interfaces are known by name, not by driver: a container's eth0 is a veth, and a server's br0 is
+// Interfaces are recognised by name, not by driver: a container's eth0 is a veth, and a server's br0 is
 // a bridge, yet each is that host's real network.
 var (
-	guestName = regexp.MustCompile(`^(docker|br-[0-9a-f]{12}$|veth|virbr|vnet\d|lx[cd]br|incusbr|podman|cni|flannel|cali|vmnet|vboxnet|bridge1\d\d$|vEthernet \((WSL|Default Switch)|VMware|VirtualBox)`)
-	vpnName   = regexp.MustCompile(`(?i)^(u?tun|tap|wg|wireguard|tailscale|zt|zerotier|feth|ham\d|nordlynx|openvpn|vpn)`)
+	virtualNetworkName = regexp.MustCompile(`^(docker|br-[0-9a-f]{12}$|veth|virbr|vnet\d|lx[cd]br|incusbr|podman|cni|flannel|cali|vmnet|vboxnet|bridge1\d\d$|vEthernet \((WSL|Default Switch)|VMware|VirtualBox)`)
+	vpnName            = regexp.MustCompile(`(?i)^(u?tun|tap|wg|wireguard|tailscale|zt|zerotier|feth|ham\d|nordlynx|openvpn|vpn)`)
 )
 
-// choose takes the named interfaces' links, or else those of the best kind that there is.
+// choose returns the links of the named interfaces. With no names, it returns those of the best kind present: a
+// physical LAN, then a LAN of containers or virtual machines, then loopback.
 func choose(links []Link, names []string) []Link {
 	keep := func(wanted func(net.Interface) bool) []Link {
 		return slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return !wanted(l.Interface) })
@@ -21,7 +22,7 @@ func choose(links []Link, names []string) []Link {
 	if len(names) > 0 {
 		return keep(func(i net.Interface) bool { return slices.Contains(names, i.Name) })
 	}
-	for _, kind := range []func(net.Interface) bool{isHomeNetwork, isSharedWire} {
+	for _, kind := range []func(net.Interface) bool{isPhysicalLAN, isMulticastLAN} {
 		if chosen := keep(kind); len(chosen) > 0 {
 			return chosen
 		}
@@ -29,9 +30,12 @@ func choose(links []Link, names []string) []Link {
 	return keep(func(i net.Interface) bool { return i.Flags&net.FlagLoopback != 0 })
 }
 
-func isHomeNetwork(i net.Interface) bool { return isSharedWire(i) && !guestName.MatchString(i.Name) }
+func isPhysicalLAN(i net.Interface) bool {
+	return isMulticastLAN(i) && !virtualNetworkName.MatchString(i.Name)
+}
 
-func isSharedWire(i net.Interface) bool {
+// isMulticastLAN reports whether an interface can multicast, and is not loopback, point-to-point or a VPN.
+func isMulticastLAN(i net.Interface) bool {
 	const kind = net.FlagMulticast | net.FlagLoopback | net.FlagPointToPoint
 	return i.Flags&kind == net.FlagMulticast && !vpnName.MatchString(i.Name)
 }

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestGuestNetworksAndVPNsAreLeftOut(t *testing.T) {
+func TestVirtualNetworksAndVPNsAreLeftOut(t *testing.T) {
 	for present, want := range map[string]string{
 		"eth0 docker0 br-0123456789ab veth1 virbr0 wlan0": "eth0 wlan0",
 		"br0 br-lan tap0 wg0 tailscale0 ztabcdef":         "br0 br-lan",

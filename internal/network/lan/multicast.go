@@ -1,7 +1,6 @@
 package lan
 
 import (
-	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -9,10 +8,12 @@ import (
 	"golang.org/x/net/ipv4"
 )
 
-// GroupTTL lets a multicast cross the routers of a site, where those are set up to pass it.
+// GroupTTL is the IP time to live of multicast packets. It lets them cross a site's routers, where those are set
+// up to pass multicast.
 const GroupTTL = 16
 
-// CheckGroup refuses what is no place for a stream.
+// CheckGroup returns an error unless group can carry a stream: it must be an IPv4 multicast address that is not
+// link-local, with an unprivileged port.
 func CheckGroup(group netip.AddrPort) error {
 	if a := group.Addr(); !a.Is4() || !a.IsMulticast() || a.IsLinkLocalMulticast() || group.Port() < 1024 {
 		return fmt.Errorf("%s is no IPv4 multicast group with a port above 1023: write one as 239.69.1.2:5004", group)
@@ -29,7 +30,7 @@ func interfaceWith(local netip.Addr) (*net.Interface, error) {
 	return nil, fmt.Errorf("%s is no longer an address of this host", local)
 }
 
-// JoinGroup listens to a multicast group on the interface that has an address.
+// JoinGroup returns a socket that receives a multicast group, on the interface that has the address local.
 func JoinGroup(group netip.AddrPort, local netip.Addr) (*net.UDPConn, error) {
 	via, err := interfaceWith(local)
 	if err != nil {
@@ -46,21 +47,26 @@ func JoinGroup(group netip.AddrPort, local netip.Addr) (*net.UDPConn, error) {
 	return conn, nil
 }
 
-// DialGroup sends to a multicast group from an address of this host. It needs no route.
+// DialGroup returns a socket that sends to a multicast group from the address local. It needs no route to the
+// group.
 func DialGroup(group netip.AddrPort, local netip.Addr) (*net.UDPConn, error) {
 	via, err := interfaceWith(local)
 	if err != nil {
 		return nil, err
 	}
-	conn, err := takePort(AllowedPorts(), "UDP", func(port uint16) (*net.UDPConn, error) {
+	conn, err := openOnFreePort(AllowedPorts(), "UDP", func(port uint16) (*net.UDPConn, error) {
 		return net.DialUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(local, port)), net.UDPAddrFromAddrPort(group))
 	})
 	if err != nil {
 		return nil, err
 	}
 	options := ipv4.NewPacketConn(conn)
-	_ = options.SetMulticastInterface(via) // Linux goes by the address without it
-	if err := cmp.Or(options.SetMulticastTTL(GroupTTL), options.SetMulticastLoopback(true)); err != nil {
+	_ = options.SetMulticastInterface(via) // where this fails, Linux chooses the interface by the source address
+	err = options.SetMulticastTTL(GroupTTL)
+	if err == nil {
+		err = options.SetMulticastLoopback(true)
+	}
+	if err != nil {
 		conn.Close()
 		return nil, err
 	}

@@ -12,8 +12,8 @@ import (
 // ErrPortInUse is the system's error for a port that is taken.
 const ErrPortInUse = syscall.EADDRINUSE
 
-// BindGroup binds to the group itself. Package net would bind to every address, and so receive any
-// group that another socket has joined on the same port.
+// BindGroup opens a shared UDP socket that is bound to the group's own address. Package net would bind to the
+// wildcard address, and so receive every group that another socket has joined on the same port.
 func BindGroup(group netip.AddrPort) (*net.UDPConn, error) {
 	syscall.ForkLock.RLock()
 	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_DGRAM, 0)

@@ -1,4 +1,6 @@
-// Package lan knows which networks this host takes part in, and who is a neighbour on them.
+// Package lan chooses the network interfaces that driftless uses, follows their IPv4 addresses as they change, and
+// decides which peers are trusted. It also opens sockets: within an allowed port range, for multicast, with DSCP
+// marks, and with batched reads and writes.
 package lan
 
 import (
@@ -11,10 +13,11 @@ import (
 	"time"
 )
 
-// linksLifetime bounds how often the kernel is asked, as every datagram is checked against the links.
-const linksLifetime = 2 * time.Second
+// linksCacheTime is how long the list of links is cached. Every datagram is checked against it, which would be too
+// often to ask the kernel.
+const linksCacheTime = 2 * time.Second
 
-// Link is one IPv4 address of this host.
+// Link is one IPv4 address of this host, and the interface that has it.
 type Link struct {
 	Interface net.Interface
 	Prefix    netip.Prefix // the address itself, with its subnet's length
@@ -31,20 +34,20 @@ func within(networks []netip.Prefix, peer netip.Addr) bool {
 // HasCarrier reports whether the cable was in, or the radio associated, when the link was listed.
 func (l Link) HasCarrier() bool { return l.Interface.Flags&net.FlagRunning != 0 }
 
-// Network is a choice of interfaces. Their addresses may come and go.
+// Network is a choice of interfaces, whose addresses may come and go.
 type Network struct {
 	names   []string
 	allowed []netip.Prefix
 
-	mu        sync.Mutex
-	links     []Link
-	read      time.Time
-	followers int // whom the kernel tells of changes
+	mu       sync.Mutex
+	links    []Link
+	listedAt time.Time // when links was read; zero once that is out of date
+	watchers int       // calls of Watch that the kernel notifies of changes; while there is one, links does not expire
 }
 
-// Choose takes the named interfaces. With no names it takes all that are up and can multicast, but
-// no VPN, and the networks of containers and virtual machines only while there is no other. Failing
-// those too, it takes loopback.
+// Choose returns the network of the named interfaces, which must exist. With no names it uses all that are up and
+// can multicast, except VPNs. The networks of containers and virtual machines are used only while there is no
+// other, and loopback only while there are none of those either.
 func Choose(names ...string) (*Network, error) {
 	network := Await(names...)
 	if err := network.Missing(); err != nil {
@@ -56,7 +59,7 @@ func Choose(names ...string) (*Network, error) {
 // Await is Choose for interfaces that need not exist yet.
 func Await(names ...string) *Network { return &Network{names: names} }
 
-// Missing complains of a named interface that does not exist now.
+// Missing returns an error if a named interface does not exist at present.
 func (n *Network) Missing() error {
 	for _, name := range n.names {
 		if _, err := net.InterfaceByName(name); err != nil {
@@ -76,12 +79,13 @@ func Loopback() *Network {
 	return &Network{names: []string{"lo"}}
 }
 
-// Links lists the chosen addresses as they are now. The caller leaves the slice unchanged.
+// Links returns the chosen addresses as they are at present. The caller must not change the slice.
 func (n *Network) Links() []Link {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.isStale() {
-		n.links, n.read = choose(allLinks(), n.names), time.Now()
+	if n.isStaleLocked() {
+		n.links = choose(allLinks(), n.names)
+		n.listedAt = time.Now()
 		for i := range n.links {
 			n.links[i].allowed = n.allowed
 		}
@@ -89,8 +93,8 @@ func (n *Network) Links() []Link {
 	return n.links
 }
 
-func (n *Network) isStale() bool {
-	return n.read.IsZero() || n.followers == 0 && time.Since(n.read) > linksLifetime
+func (n *Network) isStaleLocked() bool {
+	return n.listedAt.IsZero() || n.watchers == 0 && time.Since(n.listedAt) > linksCacheTime
 }
 
 // LinkTo finds the chosen link on whose subnet peer lies.
@@ -109,14 +113,14 @@ func (n *Network) OnLink(peer netip.Addr) bool {
 	return found || peer.Unmap().IsLoopback()
 }
 
-// Allow trusts further networks as if they were on the link. It is called before any use.
+// Allow trusts further networks as if they were on the link. It must be called before the network is used.
 func (n *Network) Allow(networks ...netip.Prefix) { n.allowed = append(n.allowed, networks...) }
 
 // Trusts reports whether peer is on the link, or on a network that has been allowed.
 func (n *Network) Trusts(peer netip.Addr) bool { return n.OnLink(peer) || within(n.allowed, peer) }
 
-// BindAddr is where servers listen: loopback when only that was named, and otherwise everywhere,
-// since addresses may change.
+// BindAddr returns the address for servers to listen on. That is loopback if only loopback was named, and
+// otherwise the wildcard address, since the host's addresses may change.
 func (n *Network) BindAddr() netip.Addr {
 	links := n.Links()
 	if len(n.names) == 1 && len(links) > 0 && links[0].Prefix.Addr().IsLoopback() {
@@ -131,7 +135,9 @@ func IsThisHost(addr netip.Addr) bool {
 	return addr.IsLoopback() || slices.ContainsFunc(allLinks(), func(l Link) bool { return l.Prefix.Addr() == addr })
 }
 
-// allLinks skips an interface that cannot be read: it has just gone away.
+// allLinks returns the IPv4 addresses of all interfaces that are up. An interface that cannot be read has just
+// gone away, and is skipped. If the whole list cannot be read, the host is treated as having no addresses until
+// the next call.
 func allLinks() []Link {
 	var links []Link
 	interfaces, _ := net.Interfaces()
@@ -149,6 +155,7 @@ func allLinks() []Link {
 	return links
 }
 
+// interfaceNames lists the host's interfaces for an error message, which is still of use if they cannot be listed.
 func interfaceNames() string {
 	var names []string
 	interfaces, _ := net.Interfaces()

@@ -26,17 +26,22 @@ func TestChoosingLinks(t *testing.T) {
 		links []Link
 		names []string
 		want  Link
-	}{{[]Link{loop, wired, tunnel}, nil, wired}, {[]Link{loop, tunnel}, nil, loop}, {[]Link{loop, wired, tunnel}, []string{"tun0"}, tunnel}} {
+	}{
+		{[]Link{loop, wired, tunnel}, nil, wired},
+		{[]Link{loop, tunnel}, nil, loop},
+		{[]Link{loop, wired, tunnel}, []string{"tun0"}, tunnel},
+	} {
 		if got := choose(c.links, c.names); len(got) != 1 || got[0].Prefix != c.want.Prefix {
 			t.Errorf("%v, want %v", got, c.want)
 		}
 	}
 }
 
-func TestWhoIsANeighbour(t *testing.T) {
-	n := &Network{links: []Link{wired}, read: time.Now().Add(time.Hour)}
+func TestWhichPeersAreOnLink(t *testing.T) {
+	n := &Network{links: []Link{wired}, listedAt: time.Now().Add(time.Hour)}
 	for peer, want := range map[string]bool{
-		"192.0.2.127": true, "::ffff:192.0.2.9": true, "127.0.0.2": true, "192.0.2.128": false, "198.51.100.2": false, "fe80::1": false,
+		"192.0.2.127": true, "::ffff:192.0.2.9": true, "127.0.0.2": true, "192.0.2.128": false, "198.51.100.2": false,
+		"fe80::1": false,
 	} {
 		if n.OnLink(netip.MustParseAddr(peer)) != want {
 			t.Errorf("%s: want %v", peer, want)

@@ -13,7 +13,8 @@ func TestReadingARangeOfPorts(t *testing.T) {
 	if p, err := ParsePorts("7481-65535"); err != nil || p != (Ports{7481, 65535}) {
 		t.Errorf("%v, %v", p, err)
 	}
-	for _, text := range []string{"", "7481", "7481-", "7490-7481", "0-0", "80-90", "7481-65536", "a-b", "7481-7490-7500"} {
+	for _, text := range []string{"", "7481", "7481-", "7490-7481", "0-0", "80-90", "7481-65536", "a-b",
+		"7481-7490-7500"} {
 		if p, err := ParsePorts(text); err == nil {
 			t.Errorf("%q is read as %v", text, p)
 		}
@@ -31,9 +32,10 @@ func TestARangeIsUsedUpExceptForWellKnownPorts(t *testing.T) {
 	}
 	var err error
 	for err == nil {
-		_, err = takePort(Ports{7479, 7482}, "UDP", open)
+		_, err = openOnFreePort(Ports{7479, 7482}, "UDP", open)
 	}
-	if slices.Sort(taken); !slices.Equal(taken, []uint16{7479, 7481, 7482}) || !strings.Contains(err.Error(), "--ports 7479-7482") {
+	slices.Sort(taken)
+	if !slices.Equal(taken, []uint16{7479, 7481, 7482}) || !strings.Contains(err.Error(), "--ports 7479-7482") {
 		t.Errorf("took %v, then: %v", taken, err)
 	}
 }

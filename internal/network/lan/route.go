@@ -5,7 +5,7 @@ import (
 	"net/netip"
 )
 
-// LocalAddrFor is this host's address on the route to a HOST:PORT. It sends nothing.
+// LocalAddrFor returns this host's source address on the route to a HOST:PORT. It sends nothing.
 func LocalAddrFor(address string) (netip.Addr, error) {
 	conn, err := net.Dial("udp4", address)
 	if err != nil {

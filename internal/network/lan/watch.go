@@ -8,46 +8,47 @@ import (
 )
 
 const (
-	pollInterval  = 3 * time.Second
-	quietInterval = time.Minute
-	changeSpacing = 50 * time.Millisecond // one change makes a burst of messages
+	pollInterval         = 3 * time.Second
+	notifiedPollInterval = time.Minute
+	settleDelay          = 50 * time.Millisecond // one change makes a burst of notifications
 )
 
-// Watch calls look at once, and then whenever the links may have changed, until ctx ends.
+// Watch calls onChange at once, and then whenever the links may have changed, until ctx ends.
 //
-// Where the kernel tells of changes, it calls after each, again a few seconds later for whatever
-// could not be opened at first, and otherwise once a minute. Elsewhere it polls.
-func (n *Network) Watch(ctx context.Context, look func()) {
+// Where the kernel notifies of changes, onChange is called after each, again 3 s later so that what could not be
+// opened at first is retried, and otherwise once a minute. Elsewhere it is called every 3 s.
+func (n *Network) Watch(ctx context.Context, onChange func()) {
 	changes, stop := kernelChanges()
 	defer stop()
-	rest := pollInterval
+	steadyInterval := pollInterval
 	if changes != nil {
-		rest = quietInterval
-		n.countFollower(1)
-		defer n.countFollower(-1)
+		steadyInterval = notifiedPollInterval
+		n.addWatchers(1)
+		defer n.addWatchers(-1)
 	}
-	for pause := pollInterval; ctx.Err() == nil; {
-		n.forgetLinks()
-		look()
+	wait := pollInterval
+	for ctx.Err() == nil {
+		n.invalidateLinks()
+		onChange()
 		select {
 		case <-changes:
-			wake.After(ctx, changeSpacing)
-			pause = pollInterval
-		case <-time.After(pause):
-			pause = rest
+			wake.After(ctx, settleDelay)
+			wait = pollInterval
+		case <-time.After(wait):
+			wait = steadyInterval
 		case <-ctx.Done():
 		}
 	}
 }
 
-func (n *Network) countFollower(step int) {
+func (n *Network) addWatchers(step int) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.followers += step
+	n.watchers += step
 }
 
-func (n *Network) forgetLinks() {
+func (n *Network) invalidateLinks() {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.read = time.Time{}
+	n.listedAt = time.Time{}
 }

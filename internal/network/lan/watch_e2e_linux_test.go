@@ -1,3 +1,5 @@
+//go:build e2e
+
 package lan
 
 import (
@@ -8,27 +10,33 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 func TestTheKernelTellsOfANewAddress(t *testing.T) {
-	runtime.LockOSThread() // for good, so the thread ends with the test, and its namespace too
+	e2e.Need(t, "ip")
+	runtime.LockOSThread() // never unlocked, so that the thread and its namespace end with the test
 	if err := unix.Unshare(unix.CLONE_NEWNET); err != nil {
-		t.Skip("no network namespace:", err)
+		t.Fatal("this test needs the right to make a network namespace:", err)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), pollInterval) // so that polling is too late
 	defer cancel()
-	network, found := Await("lo"), false
+	network := Await("lo")
+	found := false
 	network.Watch(ctx, func() {
-		if found = len(network.Links()) > 0; found {
+		found = len(network.Links()) > 0
+		if found {
 			cancel()
 		} else if err := exec.Command("ip", "link", "set", "lo", "up").Run(); err != nil {
-			t.Skip("no ip command:", err)
+			t.Fatal("cannot bring loopback up:", err)
 		}
 	})
 	if !found {
 		t.Error("loopback's address was not noticed")
 	}
-	if network.read = time.Now().Add(-2 * linksLifetime); !network.isStale() {
-		t.Error("the list is still kept, with nobody to say when it changes")
+	network.listedAt = time.Now().Add(-2 * linksCacheTime)
+	if !network.isStaleLocked() {
+		t.Error("the cached links do not expire after Watch has ended")
 	}
 }

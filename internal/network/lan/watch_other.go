@@ -2,4 +2,5 @@
 
 package lan
 
+// kernelChanges returns a nil channel, so that Watch polls.
 func kernelChanges() (changes <-chan struct{}, stop func()) { return nil, func() {} }

@@ -10,7 +10,7 @@ import (
 )
 
 func TestAnAnswerWaitsOnlyIfOthersMayComeToo(t *testing.T) {
-	z := newZone("driftless", 1, 7480)
+	z := newRecordSet("driftless", 1, 7480)
 	one := []dns.Question{{Name: z.host, Type: dns.TypeA, Class: dns.ClassINET}}
 	two := append([]dns.Question{{Name: z.instance, Type: dns.TypeSRV, Class: dns.ClassINET}}, one...)
 	for name, c := range map[string]struct {
@@ -22,7 +22,7 @@ func TestAnAnswerWaitsOnlyIfOthersMayComeToo(t *testing.T) {
 		"a first part":  {dns.Message{Header: dns.Header{Truncated: true}, Questions: one}, 400, 500},
 		"a probe":       {dns.Message{Questions: two, Authorities: z.unique(nil)}, 0, 0},
 	} {
-		w := newWire(t)
+		w := newSegment(t)
 		ours := w.join(7480, link(2, "192.0.2.1"))
 		w.run(5 * time.Second)
 		replies := ours.receive(c.query, netip.MustParseAddrPort("192.0.2.9:5353"), 0, w.now)
@@ -32,19 +32,22 @@ func TestAnAnswerWaitsOnlyIfOthersMayComeToo(t *testing.T) {
 	}
 }
 
-func TestTheServiceDeniesATypeThatItLacks(t *testing.T) {
-	z := newZone("driftless", 1, 7480)
-	answers := z.lookUp(dns.Message{Questions: []dns.Question{{Name: z.instance, Type: dns.TypeA, Class: dns.ClassINET}}}, nil)
+func TestAMissingTypeIsDeniedWithNSEC(t *testing.T) {
+	z := newRecordSet("driftless", 1, 7480)
+	answers := z.lookUp(dns.Message{
+		Questions: []dns.Question{{Name: z.instance, Type: dns.TypeA, Class: dns.ClassINET}},
+	}, nil)
 	txtAndSRV := []byte{0, 5, 0, 0, 0x80, 0, 0x40}
-	if len(answers) != 1 || answers[0].Header.Type != typeNSEC || !bytes.HasSuffix(answers[0].Body.(*dns.UnknownResource).Data, txtAndSRV) {
+	if len(answers) != 1 || answers[0].Header.Type != typeNSEC ||
+		!bytes.HasSuffix(answers[0].Body.(*dns.UnknownResource).Data, txtAndSRV) {
 		t.Errorf("it answers %v", answers)
 	}
 }
 
 var neighbour = netip.MustParseAddrPort("192.0.2.9:5353")
 
-func TestARecordIsMulticastOnceASecondInAnyRole(t *testing.T) {
-	w := newWire(t)
+func TestARecordIsMulticastOnceASecondInAnySection(t *testing.T) {
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
 	for c.pending() {
 		w.run(10 * time.Millisecond)
@@ -73,23 +76,25 @@ func TestARecordIsMulticastOnceASecondInAnyRole(t *testing.T) {
 }
 
 func TestAUnicastAnswerWaitsAsAMulticastOneDoes(t *testing.T) {
-	w := newWire(t)
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
 	w.run(5 * time.Second)
 	browse := question("_http._tcp.local.", dns.TypePTR)
 	c.receive(browse, neighbour, 0, w.now)
 	browse.Questions[0].Class |= topBit
-	if replies := c.receive(browse, neighbour, 0, w.now); len(replies) != 1 || replies[0].to != neighbour || replies[0].delay < 20*time.Millisecond {
+	replies := c.receive(browse, neighbour, 0, w.now)
+	if len(replies) != 1 || replies[0].to != neighbour || replies[0].delay < 20*time.Millisecond {
 		t.Errorf("it answers %v", replies)
 	}
 }
 
 func TestARecordThatAnotherWithdrawsIsRescued(t *testing.T) {
-	for ttl, want := range map[uint32]string{0: "224.0.0.251:5353 TypePTR/4500", 2249: "224.0.0.251:5353 TypePTR/4500", 2250: ""} {
-		w := newWire(t)
+	for ttl, want := range map[uint32]string{0: "224.0.0.251:5353 TypePTR/4500",
+		2249: "224.0.0.251:5353 TypePTR/4500", 2250: ""} {
+		w := newSegment(t)
 		c := w.join(7480, link(1, "192.0.2.1"))
 		w.run(5 * time.Second)
-		theirs := response(plain(newZone("printer", 1, 80).all(nil), ttl))
+		theirs := response(withoutCacheFlush(newRecordSet("printer", 1, 80).all(nil), ttl))
 		if got := summary(t, c.receive(theirs, neighbour, 0, w.now)); got != want {
 			t.Errorf("a TTL of %d gets %q, want %q", ttl, got, want)
 		}

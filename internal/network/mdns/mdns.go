@@ -1,10 +1,15 @@
-// Package mdns holds one host name under .local by Multicast DNS, over IPv4, and advertises a web page
-// on it. Bare section numbers are those of RFC 6762.
+// Package mdns is a Multicast DNS responder for IPv4. It holds one host name under .local, and advertises a web
+// page on that host by DNS-SD. Bare section numbers are those of RFC 6762.
+//
+// It is written here, on x/net's dnsmessage, because it must follow addresses that come and go: it joins the group
+// on a new interface, and probes for its name again after every change. The mDNS libraries that were looked at do
+// not do that.
 package mdns
 
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net/netip"
 	"sync"
 	"time"
@@ -13,30 +18,39 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// Name is a name that was won. The zero value is none.
+// Name is a host name that the responder has won. The zero value means none.
 type Name struct {
 	Host   string     // such as "driftless-2.local"
-	Number int        // 1 for the name that was asked for
-	Addr   netip.Addr // the first that it stands for
+	Number int        // 1 for the name that was asked for, 2 for the one with "-2", and so on
+	Addr   netip.Addr // the first of the addresses that it resolves to
 }
 
-// Serve answers for label.local, or for label-2.local and so on if that is taken, until ctx ends.
-// It calls changed whenever a name is won, lost or moved, and fails only at the start. links are
-// those of the network on which the page is served.
-func Serve(ctx context.Context, label string, pagePort uint16, network *lan.Network, links func() []lan.Link, changed func(Name)) error {
-	s, err := openSocket()
+// Config says what a responder answers for. Every field is required.
+type Config struct {
+	Label    string // the name to ask for, without ".local"
+	PagePort uint16 // the TCP port of the web page
+	Network  *lan.Network
+	Links    func() []lan.Link // returns those of the network's links on which the page is served
+	Changed  func(Name)        // called whenever a name is won or lost, or its address changes
+	Log      *slog.Logger
+}
+
+// Run answers for LABEL.local, or for LABEL-2.local and so on if that is taken, until ctx ends. It returns an
+// error only if it cannot open the mDNS port.
+func Run(ctx context.Context, config Config) error {
+	s, err := openSocket(config.Log)
 	if err != nil {
-		return fmt.Errorf("cannot answer for %s.local (%w): have the program that holds UDP port 5353 share it, or use the address", label, err)
+		return fmt.Errorf("cannot answer for %s.local (%w): have the program that holds UDP port 5353 share it, or use the address", config.Label, err)
 	}
-	arrivals := make(chan arrival)
+	received := make(chan inbound)
 	var reading sync.WaitGroup
-	reading.Go(func() { s.read(ctx, arrivals) })
-	relink := make(chan struct{}, 1)
-	reading.Go(func() { network.Watch(ctx, func() { wake.Up(relink) }) })
+	reading.Go(func() { s.read(ctx, received) })
+	linksChanged := make(chan struct{}, 1)
+	reading.Go(func() { config.Network.Watch(ctx, func() { wake.Up(linksChanged) }) })
 	defer reading.Wait()
 	defer s.conn.Close()
 
-	c := newClaim(label, pagePort)
+	c := newResponder(config.Label, config.PagePort)
 	due := time.NewTimer(0)
 	for {
 		before := c.held
@@ -44,19 +58,20 @@ func Serve(ctx context.Context, label string, pagePort uint16, network *lan.Netw
 		case <-ctx.Done():
 			s.send(c.goodbye())
 			return nil
-		case <-relink:
-			current := links()
-			s.follow(current)
+		case <-linksChanged:
+			current := config.Links()
+			s.updateMemberships(current)
 			c.setLinks(current, time.Now())
-		case a := <-arrivals:
+		case a := <-received:
 			s.send(c.receive(a.Message, a.from, a.index, time.Now()))
 		case <-due.C:
 		}
 		packets := c.step(time.Now())
 		if c.held != before {
-			changed(c.held) // first, so that the name works as soon as it is heard of
+			config.Changed(c.held) // before the announcement, so that the name works as soon as it is known
 		}
-		if s.send(packets); c.pending() {
+		s.send(packets)
+		if c.pending() {
 			due.Reset(time.Until(c.due))
 		}
 	}

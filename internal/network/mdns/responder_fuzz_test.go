@@ -10,12 +10,17 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// FuzzMessage gives a datagram to a claim at any step, from a responder's port or a resolver's.
+// FuzzMessage gives a datagram to a responder at any step of probing, from the mDNS port or an ordinary
+// resolver's.
 func FuzzMessage(f *testing.F) {
-	rival, theirs := newClaim("driftless", 81), []lan.Link{link(1, "192.0.2.2")}
+	rival := newResponder("driftless", 81)
+	theirs := []lan.Link{link(1, "192.0.2.2")}
 	for _, m := range []dns.Message{
-		rival.probe(theirs), response(rival.zone.all(theirs), rival.zone.onlyIPv4()),
-		{Questions: []dns.Question{{Name: webServices, Type: dns.TypePTR, Class: dns.ClassINET | topBit}}, Answers: rival.zone.own(theirs)[:1]},
+		rival.probe(theirs), response(rival.records.all(theirs), rival.records.onlyIPv4()),
+		{
+			Questions: []dns.Question{{Name: webServices, Type: dns.TypePTR, Class: dns.ClassINET | topBit}},
+			Answers:   rival.records.own(theirs)[:1],
+		},
 	} {
 		data, err := m.Pack()
 		if err != nil {
@@ -26,7 +31,8 @@ func FuzzMessage(f *testing.F) {
 		f.Add(data, uint8(5), true)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, steps uint8, legacy bool) {
-		c, now := newClaim("driftless", 80), time.Unix(1e9, 0)
+		c := newResponder("driftless", 80)
+		now := time.Unix(1e9, 0)
 		advance := func(steps int) {
 			for range steps {
 				now = now.Add(time.Second)
@@ -44,11 +50,14 @@ func FuzzMessage(f *testing.F) {
 		replies := c.receive(m, from, 0, now)
 		for _, p := range replies {
 			const onePacket = 1472
-			if packed, err := p.Pack(); err != nil || len(packed) > onePacket || len(replies) > 1 || p.to != group && (m.Response || p.to != from) {
+			packed, err := p.Pack()
+			misdirected := p.to != group && (m.Response || p.to != from)
+			if err != nil || len(packed) > onePacket || len(replies) > 1 || misdirected {
 				t.Errorf("one of %d replies has %d bytes, for %v: %v", len(replies), len(packed), p.to, err)
 			}
 		}
-		if advance(probes + announcements + 1); !c.won() || c.number > 2 {
+		advance(probes + announcements + 1)
+		if !c.won() || c.number > 2 {
 			t.Errorf("one message leaves it at step %d of name %d", c.steps, c.number)
 		}
 	})

@@ -30,51 +30,52 @@ func overTheWire(t *testing.T, m dns.Message) (received dns.Message) {
 	return received
 }
 
-// wire is one switch, on which every host hears every multicast, its own too.
-type wire struct {
-	t      *testing.T
-	now    time.Time
-	claims []*claim
+// segment is a simulated network segment, on which every host receives every multicast, including its own.
+type segment struct {
+	t          *testing.T
+	now        time.Time
+	responders []*responder
 }
 
-func newWire(t *testing.T) *wire { return &wire{t: t, now: time.Unix(1e9, 0)} }
+func newSegment(t *testing.T) *segment { return &segment{t: t, now: time.Unix(1e9, 0)} }
 
-func (w *wire) join(port uint16, links ...lan.Link) *claim {
-	c := newClaim("driftless", port)
+func (w *segment) join(port uint16, links ...lan.Link) *responder {
+	c := newResponder("driftless", port)
 	c.setLinks(links, w.now)
-	w.claims = append(w.claims, c)
+	w.responders = append(w.responders, c)
 	return c
 }
 
-func (w *wire) run(d time.Duration) {
+func (w *segment) run(d time.Duration) {
 	for end := w.now.Add(d); w.now.Before(end); w.now = w.now.Add(10 * time.Millisecond) {
 		var queue []packet
-		for _, c := range w.claims {
+		for _, c := range w.responders {
 			queue = append(queue, c.step(w.now)...)
 		}
 		for ; len(queue) > 0; queue = queue[1:] {
 			from := netip.AddrPortFrom(queue[0].link.Prefix.Addr(), group.Port())
-			for _, c := range w.claims {
+			for _, c := range w.responders {
 				queue = append(queue, c.receive(overTheWire(w.t, queue[0].Message), from, 0, w.now)...)
 			}
 		}
 	}
 }
 
-func (w *wire) wantNames(want ...string) {
+func (w *segment) wantNames(want ...string) {
 	w.t.Helper()
 	var got []string
-	for _, c := range w.claims {
+	for _, c := range w.responders {
 		got = append(got, c.held.Host)
 	}
-	if slices.Sort(got); !slices.Equal(got, want) {
+	slices.Sort(got)
+	if !slices.Equal(got, want) {
 		w.t.Fatalf("the names are %q, want %q", got, want)
 	}
 }
 
 func TestSourcesThatStartTogetherGetANameEach(t *testing.T) {
 	for range 30 {
-		w := newWire(t)
+		w := newSegment(t)
 		w.join(7480, link(1, "192.0.2.1"))
 		w.join(7490, link(1, "192.0.2.1"))
 		w.join(7480, link(1, "192.0.2.2"))
@@ -84,53 +85,59 @@ func TestSourcesThatStartTogetherGetANameEach(t *testing.T) {
 }
 
 func TestTheFirstSourceKeepsItsName(t *testing.T) {
-	w := newWire(t)
-	first := w.join(7480, link(1, "192.0.2.1"), link(2, "192.0.2.3")) // and is no rival to itself
+	w := newSegment(t)
+	first := w.join(7480, link(1, "192.0.2.1"), link(2, "192.0.2.3")) // it must not conflict with itself
 	w.run(3 * time.Second)
 	second := w.join(7480, link(1, "192.0.2.2"))
 	w.run(3 * time.Second)
-	if first.held.Host != "driftless.local" || second.held != (Name{"driftless-2.local", 2, netip.MustParseAddr("192.0.2.2")}) {
+	if first.held.Host != "driftless.local" ||
+		second.held != (Name{"driftless-2.local", 2, netip.MustParseAddr("192.0.2.2")}) {
 		t.Errorf("%v and %v", first.held, second.held)
 	}
 }
 
 func TestJoiningTwoNetworksSettlesTheName(t *testing.T) {
-	w, other := newWire(t), newWire(t)
+	w, other := newSegment(t), newSegment(t)
 	w.join(7480, link(1, "192.0.2.1"))
 	other.join(7480, link(1, "192.0.2.2"))
 	w.run(3 * time.Second)
 	other.run(1100 * time.Millisecond) // its second announcement is yet to come
-	w.claims = append(w.claims, other.claims...)
+	w.responders = append(w.responders, other.responders...)
 	w.run(5 * time.Second)
 	w.wantNames("driftless-2.local", "driftless.local")
 }
 
 func TestAConflictCountsInAnySection(t *testing.T) {
-	w := newWire(t)
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
 	w.run(3 * time.Second)
 	m := response(nil)
-	m.Authorities = c.zone.unique([]lan.Link{link(1, "192.0.2.2")})
-	if c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now); c.won() {
+	m.Authorities = c.records.unique([]lan.Link{link(1, "192.0.2.2")})
+	c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now)
+	if c.won() {
 		t.Error("it does not probe again")
 	}
 }
 
 func TestARecordOfAnotherClassIsNoConflict(t *testing.T) {
-	w := newWire(t)
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
 	w.run(3 * time.Second)
-	m := response(c.zone.unique([]lan.Link{link(1, "192.0.2.2")}))
+	m := response(c.records.unique([]lan.Link{link(1, "192.0.2.2")}))
 	for i := range m.Answers {
 		m.Answers[i].Header.Class = dns.ClassCHAOS
 	}
-	if c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now); !c.won() {
+	c.receive(m, netip.MustParseAddrPort("192.0.2.2:5353"), 0, w.now)
+	if !c.won() {
 		t.Error("it probes again")
 	}
 }
 
 func question(name string, kind dns.Type) dns.Message {
-	return dns.Message{Header: dns.Header{ID: 7}, Questions: []dns.Question{{Name: dns.MustNewName(name), Type: kind, Class: dns.ClassINET}}}
+	return dns.Message{
+		Header: dns.Header{ID: 7}, Questions: []dns.Question{{Name: dns.MustNewName(name), Type: kind,
+			Class: dns.ClassINET}},
+	}
 }
 
 func summary(t *testing.T, packets []packet) (text string) {
@@ -148,11 +155,12 @@ func summary(t *testing.T, packets []packet) (text string) {
 }
 
 func TestAnswers(t *testing.T) {
-	w := newWire(t)
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"), link(2, "198.51.100.1"))
 	w.run(3 * time.Second)
-	address, known := question("DriftLess.local.", dns.TypeA), question("driftless.local.", dns.TypeA)
-	known.Answers = c.zone.unique(c.links)
+	address := question("DriftLess.local.", dns.TypeA)
+	known := question("driftless.local.", dns.TypeA)
+	known.Answers = c.records.unique(c.links)
 	for _, want := range []struct {
 		query       dns.Message
 		from, reply string
@@ -175,10 +183,10 @@ func TestAnswers(t *testing.T) {
 }
 
 func TestRepliesAreBounded(t *testing.T) {
-	w := newWire(t)
+	w := newSegment(t)
 	c := w.join(7480, link(1, "192.0.2.1"))
 	w.run(4 * time.Second)
-	for from, want := range map[string]int{"192.0.2.9:5353": 1, "192.0.2.9:4000": unicastsInSecond} {
+	for from, want := range map[string]int{"192.0.2.9:5353": 1, "192.0.2.9:4000": unicastRateLimit} {
 		replies := 0
 		for range 500 {
 			replies += len(c.receive(question("driftless.local.", dns.TypeA), netip.MustParseAddrPort(from), 1, w.now))

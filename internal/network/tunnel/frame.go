@@ -5,7 +5,7 @@ import (
 	"io"
 )
 
-// LengthSize is how many bytes go before each datagram.
+// LengthSize is the size in bytes of the length prefix before each datagram.
 const LengthSize = 2
 
 // Append adds a datagram of less than 64 KiB to a stream.
@@ -13,7 +13,8 @@ func Append(stream, datagram []byte) []byte {
 	return append(binary.BigEndian.AppendUint16(stream, uint16(len(datagram))), datagram...)
 }
 
-// Read gives the next datagram, in buffer. After an error the stream is of no more use.
+// Read reads the next datagram into buffer, and returns it. After an error the stream is out of step, and must be
+// closed.
 func Read(stream io.Reader, buffer []byte) ([]byte, error) {
 	if _, err := io.ReadFull(stream, buffer[:LengthSize]); err != nil {
 		return nil, err

@@ -6,11 +6,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// limitResending covers the time when data is unacknowledged, in which no keep-alive is sent.
-func limitResending(conn *net.TCPConn) {
+// setUserTimeout sets TCP_USER_TIMEOUT, which covers the time when data is unacknowledged and no keep-alive probes
+// are sent. If that fails, the tunnel still works, and the kernel's longer limit on retransmissions applies.
+func setUserTimeout(conn *net.TCPConn) {
 	if socket, err := conn.SyscallConn(); err == nil {
 		_ = socket.Control(func(fd uintptr) {
-			_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(peerPatience.Milliseconds()))
+			_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(peerTimeout.Milliseconds()))
 		})
 	}
 }

@@ -4,4 +4,5 @@ package tunnel
 
 import "net"
 
-func limitResending(*net.TCPConn) {}
+// setUserTimeout does nothing, as TCP_USER_TIMEOUT is particular to Linux.
+func setUserTimeout(*net.TCPConn) {}

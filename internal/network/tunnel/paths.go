@@ -1,6 +1,6 @@
 package tunnel
 
-// Where a source's tunnels are, as docs/playout.md specifies.
+// The HTTP paths of a source's tunnels. They are part of the playout protocol.
 const (
 	ClockPath = "/playout/clock"
 	FeedPath  = "/playout/feed/" // and then the feed's key

@@ -16,15 +16,15 @@ import (
 )
 
 const (
-	protocol        = "driftless"
-	upgradeHeaders  = "Connection: Upgrade\r\nUpgrade: " + protocol + "\r\n\r\n"
-	maxReplyBytes   = 4096
-	upgradePatience = 1500 * time.Millisecond // enough for one lost SYN
+	protocol       = "driftless"
+	upgradeHeaders = "Connection: Upgrade\r\nUpgrade: " + protocol + "\r\n\r\n"
+	maxReplyBytes  = 4096
+	upgradeTimeout = 1500 * time.Millisecond // enough for one lost SYN
 )
 
-// Dial opens a tunnel to a path on a server. It calls from an address of this host, if one is given.
+// Dial opens a tunnel to a path on a server. from is the source address to use, or the zero value for any.
 func Dial(ctx context.Context, from netip.Addr, server netip.AddrPort, path string) (net.Conn, error) {
-	ctx, cancel := context.WithTimeout(ctx, upgradePatience)
+	ctx, cancel := context.WithTimeout(ctx, upgradeTimeout)
 	defer cancel()
 	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: from.AsSlice()}}
 	conn, err := dialer.DialContext(ctx, "tcp4", server.String())
@@ -32,19 +32,22 @@ func Dial(ctx context.Context, from netip.Addr, server netip.AddrPort, path stri
 		return nil, err
 	}
 	stop := context.AfterFunc(ctx, func() { conn.Close() })
-	if _, err = fmt.Fprintf(conn, "GET %s HTTP/1.1\r\nHost: %s\r\n%s", path, server, upgradeHeaders); err == nil {
+	_, err = fmt.Fprintf(conn, "GET %s HTTP/1.1\r\nHost: %s\r\n%s", path, server, upgradeHeaders)
+	if err == nil {
 		err = readReply(conn)
 	}
 	if !stop() {
-		return nil, ctx.Err()
-	} else if err != nil {
+		return nil, ctx.Err() // ctx ended, which has closed conn
+	}
+	if err != nil {
 		conn.Close()
 		return nil, err
 	}
 	return conn, nil
 }
 
-// readReply goes byte by byte, so as to leave all that follows in the socket.
+// readReply reads the server's answer to the upgrade. It reads a byte at a time, to leave the datagrams that
+// follow in the socket.
 func readReply(conn net.Conn) error {
 	reply := make([]byte, 0, maxReplyBytes)
 	for !bytes.HasSuffix(reply, []byte("\r\n\r\n")) && len(reply) < cap(reply) {
@@ -59,7 +62,8 @@ func readReply(conn net.Conn) error {
 	return nil
 }
 
-// Accept makes a tunnel of a request, or else refuses it. The server neither counts nor closes a tunnel.
+// Accept upgrades a request to a tunnel, or refuses it and returns an error. The connection is hijacked, so the
+// HTTP server neither counts nor closes it: the caller must.
 func Accept(w http.ResponseWriter, r *http.Request) (net.Conn, error) {
 	if r.Method != http.MethodGet || !r.ProtoAtLeast(1, 1) || !strings.EqualFold(r.Header.Get("Upgrade"), protocol) {
 		w.Header().Set("Upgrade", protocol)
@@ -78,7 +82,8 @@ func Accept(w http.ResponseWriter, r *http.Request) (net.Conn, error) {
 	return conn, nil
 }
 
-// Caller is the address that a request comes from.
+// Caller returns the address that a request comes from. If that cannot be parsed, it returns the zero address,
+// which no network trusts.
 func Caller(r *http.Request) netip.Addr {
 	from, _ := netip.ParseAddrPort(r.RemoteAddr)
 	return from.Addr().Unmap()
