@@ -45,105 +45,105 @@ var seeds = []int{0, 9, 18, 27, 4, 13, 22, 31}
 func forEachStream(t *testing.T, check func(*testing.T, muxedStream)) {
 	for _, seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			k := muxedStream{Rand: rand.New(rand.NewPCG(uint64(seed), 0)), channels: 1 + seed%8}
-			k.first = []clock.Frame{0, wrapFrame - 3000, 1000*wrapFrame - 3000, clock.Frame(k.Int64N(1 << 53))}[seed/8]
-			m := NewMuxer(k.channels, func(d []byte) { k.datagrams = append(k.datagrams, slices.Clone(d)) })
-			for next := k.first; k.frames < 12000; {
-				frames := k.IntN(1 << k.IntN(11))
-				m.Write(next, noise(next, frames, k.channels))
-				next = next + clock.Frame(frames)
-				k.frames = k.frames + frames
-				if k.frames > 0 && k.IntN(30) == 0 {
-					next += clock.Frame(k.IntN(Rate / 4))
+			s := muxedStream{Rand: rand.New(rand.NewPCG(uint64(seed), 0)), channels: 1 + seed%8}
+			s.first = []clock.Frame{0, wrapFrame - 3000, 1000*wrapFrame - 3000, clock.Frame(s.Int64N(1 << 53))}[seed/8]
+			m := NewMuxer(s.channels, func(d []byte) { s.datagrams = append(s.datagrams, slices.Clone(d)) })
+			for next := s.first; s.frames < 12000; {
+				frames := s.IntN(1 << s.IntN(11))
+				m.Write(next, noise(next, frames, s.channels))
+				next += clock.Frame(frames)
+				s.frames += frames
+				if s.frames > 0 && s.IntN(30) == 0 {
+					next += clock.Frame(s.IntN(Rate / 4))
 				}
 			}
-			check(t, k)
+			check(t, s)
 		})
 	}
 }
 
 // demux counts the frames that come out, all of which must be right.
-func (k muxedStream) demux(t *testing.T, datagrams ...[]byte) (frames int) {
+func (s muxedStream) demux(t *testing.T, datagrams ...[]byte) (frames int) {
 	t.Helper()
-	d := NewDemuxer(k.channels, func(first clock.Frame, samples []float32) {
-		if !slices.Equal(samples, noise(first, len(samples)/k.channels, k.channels)) {
+	d := NewDemuxer(s.channels, func(first clock.Frame, samples []float32) {
+		if !slices.Equal(samples, noise(first, len(samples)/s.channels, s.channels)) {
 			t.Fatalf("wrong samples at frame %d", first)
 		}
-		frames += len(samples) / k.channels
+		frames += len(samples) / s.channels
 	})
 	for _, datagram := range datagrams {
-		d.Write(datagram, k.first)
+		d.Write(datagram, s.first)
 	}
 	return frames
 }
 
 func TestEveryFrameComesBackInAnyOrder(t *testing.T) {
-	forEachStream(t, func(t *testing.T, k muxedStream) {
-		k.Shuffle(len(k.datagrams), func(i, j int) { k.datagrams[i], k.datagrams[j] = k.datagrams[j], k.datagrams[i] })
-		if got := k.demux(t, k.datagrams...); got != k.frames {
-			t.Errorf("%d frames of %d", got, k.frames)
+	forEachStream(t, func(t *testing.T, s muxedStream) {
+		s.Shuffle(len(s.datagrams), func(i, j int) { s.datagrams[i], s.datagrams[j] = s.datagrams[j], s.datagrams[i] })
+		if got := s.demux(t, s.datagrams...); got != s.frames {
+			t.Errorf("%d frames of %d", got, s.frames)
 		}
 	})
 }
 
 func TestAudioMaySpanDatagrams(t *testing.T) {
-	forEachStream(t, func(t *testing.T, k muxedStream) {
-		if got := k.demux(t, slices.Collect(slices.Chunk(slices.Concat(k.datagrams...),
-			3*packetSize))...); got != k.frames {
-			t.Errorf("%d frames of %d", got, k.frames)
+	forEachStream(t, func(t *testing.T, s muxedStream) {
+		got := s.demux(t, slices.Collect(slices.Chunk(slices.Concat(s.datagrams...), 3*packetSize))...)
+		if got != s.frames {
+			t.Errorf("%d frames of %d", got, s.frames)
 		}
 	})
 }
 
 func TestDamageCostsOnlyItsOwnDatagram(t *testing.T) {
-	forEachStream(t, func(t *testing.T, k muxedStream) {
+	forEachStream(t, func(t *testing.T, s muxedStream) {
 		var arrived [][]byte
 		var spared int
-		for _, datagram := range k.datagrams {
-			garbage := audio.L24.Append(nil, noise(clock.Frame(k.Uint32()), 1+k.IntN(150), 1))
-			at := k.IntN(6) * packetSize
-			switch k.IntN(10) {
+		for _, datagram := range s.datagrams {
+			garbage := audio.L24.Append(nil, noise(clock.Frame(s.Uint32()), 1+s.IntN(150), 1))
+			at := s.IntN(6) * packetSize
+			switch s.IntN(10) {
 			case 0:
 			case 1:
-				arrived = append(arrived, datagram[:k.IntN(len(datagram))])
+				arrived = append(arrived, datagram[:s.IntN(len(datagram))])
 			case 2:
 				arrived = append(arrived, slices.Delete(datagram, at, at+packetSize))
 			case 3:
 				arrived = append(arrived, slices.Delete(datagram, at+50, at+55))
 			case 4:
 				arrived = append(arrived, garbage, datagram)
-				spared = spared + k.demux(t, datagram)
+				spared += s.demux(t, datagram)
 			case 5:
 				arrived = append(arrived, append(garbage, datagram...))
-				spared = spared + k.demux(t, datagram)
+				spared += s.demux(t, datagram)
 			default:
 				arrived = append(arrived, datagram)
-				spared = spared + k.demux(t, datagram)
+				spared += s.demux(t, datagram)
 			}
 		}
-		if got := k.demux(t, arrived...); got < spared {
+		if got := s.demux(t, arrived...); got < spared {
 			t.Errorf("%d frames, though %d came unharmed", got, spared)
 		}
 	})
 }
 
 func TestWrongHeadersNeverPanic(t *testing.T) {
-	forEachStream(t, func(_ *testing.T, k muxedStream) {
-		d := NewDemuxer(k.channels, func(clock.Frame, []float32) {})
-		for _, datagram := range k.datagrams {
-			datagram[k.IntN(7)*packetSize+k.IntN(32)] = byte(k.Uint32())
-			datagram[k.IntN(32)] = byte(k.Uint32())
-			d.Write(datagram, k.first)
+	forEachStream(t, func(_ *testing.T, s muxedStream) {
+		d := NewDemuxer(s.channels, func(clock.Frame, []float32) {})
+		for _, datagram := range s.datagrams {
+			datagram[s.IntN(7)*packetSize+s.IntN(32)] = byte(s.Uint32())
+			datagram[s.IntN(32)] = byte(s.Uint32())
+			d.Write(datagram, s.first)
 		}
 	})
 }
 
 func TestAnotherReaderFindsItValid(t *testing.T) {
-	forEachStream(t, func(t *testing.T, k muxedStream) {
+	forEachStream(t, func(t *testing.T, s muxedStream) {
 		counters := map[uint16]uint8{}
 		lastPCR := int64(-1)
 		sinceTables := 0
-		for _, datagram := range k.datagrams {
+		for _, datagram := range s.datagrams {
 			if len(datagram) != DatagramSize {
 				t.Fatalf("a datagram of %d bytes", len(datagram))
 			}
@@ -160,8 +160,8 @@ func TestAnotherReaderFindsItValid(t *testing.T) {
 					continue
 				}
 				pcr := p.AdaptationField.PCR.Base
-				if step := (pcr - lastPCR) & timestampMask; lastPCR >= 0 &&
-					(step > maxPCRStep) != p.AdaptationField.DiscontinuityIndicator {
+				step := (pcr - lastPCR) & timestampMask
+				if lastPCR >= 0 && (step > maxPCRStep) != p.AdaptationField.DiscontinuityIndicator {
 					t.Fatalf("the PCR steps by %d, which is flagged wrongly", step)
 				}
 				if lead := (readPTS(p.Payload[pesFixedSize:]) - pcr) & timestampMask; lead != pcrLead {
@@ -169,19 +169,19 @@ func TestAnotherReaderFindsItValid(t *testing.T) {
 				}
 				lastPCR = pcr
 			}
-			sinceTables += k.demux(t, datagram)
+			sinceTables += s.demux(t, datagram)
 			if sinceTables > Rate/10 || len(counters) < 3 {
 				t.Fatalf("no tables for %d frames", sinceTables)
 			}
 		}
-		reader := astits.NewDemuxer(context.Background(), bytes.NewReader(k.datagrams[0]))
+		reader := astits.NewDemuxer(context.Background(), bytes.NewReader(s.datagrams[0]))
 		for {
 			data, err := reader.NextData()
 			if err != nil {
 				t.Fatal(err)
 			}
 			if data.PES != nil {
-				if got, want := data.PES.Header.OptionalHeader.PTS.Base, int64(k.first)*15/8%(1<<33); got != want {
+				if got, want := data.PES.Header.OptionalHeader.PTS.Base, int64(s.first)*15/8%(1<<33); got != want {
 					t.Errorf("the first PTS is %d, want %d", got, want)
 				}
 				return
