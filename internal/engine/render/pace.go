@@ -1,5 +1,8 @@
-// Package render makes one speaker's feed: it decides which instant of the programme each frame must
-// hold, and renders that. It knows no transport and no clock but the ones it is handed.
+// Package render makes the samples of one speaker's feed. It works out which instant of the programme each
+// frame must hold (RateController), and renders that by channel mixing and variable-rate resampling (Stage).
+//
+// It goes by the feed's line, the linear fit that says at what time each frame is heard, and by the Pace,
+// which says where the programme is at each time. It knows no transport, and reads no clock.
 package render
 
 import (
@@ -9,40 +12,46 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// settling is the time constant, in seconds, with which a pace takes on a new rate.
-const settling = 30.0
+// paceTimeConstant is the time constant, in seconds, with which a pace settles on a new rate.
+const paceTimeConstant = 30.0
 
-// Pace says where the programme is at each reference time.
+// Pace maps reference time to the position in the programme. Its skew is the fraction by which the
+// programme runs faster than the reference clock. After At, that decays exponentially towards TargetSkew.
 type Pace struct {
 	At         clock.Ref
-	Position   clock.Position
-	Skew       float64 // programme seconds per reference second at At, less one
-	TargetSkew float64 // the skew that it settles on
+	Position   clock.Position // at At
+	Skew       float64        // at At
+	TargetSkew float64
 }
 
-// NewPace starts a programme at the clock's rate, far enough in that no delay reaches before zero.
+// NewPace returns a pace at the reference clock's rate. It starts an hour into the timeline, so that no
+// speaker's delay reaches back before position zero.
 func NewPace(now clock.Ref) Pace { return Pace{At: now, Position: clock.Position(time.Hour)} }
 
-// Locate gives the position at t, and the programme seconds per reference second there.
-func (p Pace) Locate(t clock.Ref) (clock.Position, float64) {
-	d := t.Sub(p.At)
-	gained, skew := p.Skew*d.Seconds(), p.Skew
-	if d > 0 {
-		fading, excess := math.Expm1(-d.Seconds()/settling), p.Skew-p.TargetSkew
-		gained, skew = p.TargetSkew*d.Seconds()-excess*settling*fading, p.Skew+excess*fading
+// Locate returns the position at time t, and the speed there in programme seconds per reference second.
+func (p Pace) Locate(t clock.Ref) (position clock.Position, speed float64) {
+	elapsed := t.Sub(p.At)
+	skew := p.Skew
+	gained := p.Skew * elapsed.Seconds() // the integral of the skew since At
+	if elapsed > 0 {
+		decay := math.Expm1(-elapsed.Seconds() / paceTimeConstant) // runs from 0 to -1
+		excess := p.Skew - p.TargetSkew
+		skew = p.Skew + excess*decay
+		gained = p.TargetSkew*elapsed.Seconds() - excess*paceTimeConstant*decay
 	}
-	return p.Position.Add(d + clock.Seconds(gained)), 1 + skew
+	return p.Position.Add(elapsed + clock.Seconds(gained)), 1 + skew
 }
 
-// WithTarget is the pace that settles on a skew from now on, with no step. In silence it is there at once.
-func (p Pace) WithTarget(now clock.Ref, toward float64, silent bool) Pace {
-	if toward == p.TargetSkew && (!silent || toward == p.Skew) {
+// WithTarget returns a pace that settles on the skew target from now on, with no step in position or speed.
+// If the programme is silent, a step in speed cannot be heard, so it takes on target at once.
+func (p Pace) WithTarget(now clock.Ref, target float64, silent bool) Pace {
+	if target == p.TargetSkew && (!silent || target == p.Skew) {
 		return p
 	}
 	now = max(now, p.At)
 	position, speed := p.Locate(now)
 	if silent {
-		speed = 1 + toward
+		speed = 1 + target
 	}
-	return Pace{At: now, Position: position, Skew: speed - 1, TargetSkew: toward}
+	return Pace{At: now, Position: position, Skew: speed - 1, TargetSkew: target}
 }

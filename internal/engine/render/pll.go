@@ -6,34 +6,42 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// A chase starts briskly, in radians a second, to take on a sender's rate. It then calms down, so
-// that the jitter of arrivals does not become wow.
+// The PLL's bandwidth, in radians a second, is bandwidthAgeProduct divided by its age in seconds, kept
+// between the two limits. It starts wide to lock on to a sender's rate, and narrows between 10 s and 2 min
+// so that the jitter of arrival times does not become wow.
 const (
-	briskChase = 0.6
-	calmChase  = 0.05
-	calmsOver  = 6.0 // agility times age
-	longStride = 100 * time.Millisecond
+	maxPLLBandwidth     = 0.6
+	minPLLBandwidth     = 0.05
+	bandwidthAgeProduct = 6.0
 )
 
-// PLL keeps a pace on a target that is known only roughly, such as a live input's clock.
+// maxPLLStep is the most time that one step integrates over, so that a stall does not upset the loop.
+const maxPLLStep = 100 * time.Millisecond
+
+// PLL is a third-order phase-locked loop that keeps a Pace on a noisy target, such as a live input's clock.
 type PLL struct {
-	Since clock.Ref
-	accel float64
+	Since clock.Ref // when the loop started
+	accel float64   // the change of the pace's skew per second
 }
 
-// Step gives the pace from now on. behind is how far the programme is short of the target, whose skew is given.
-func (c *PLL) Step(p Pace, now clock.Ref, behind time.Duration, skew float64) Pace {
+// Step returns the pace from now on. behind is how far the programme lags the target, and targetSkew is the
+// fraction by which the target runs faster than the reference clock.
+func (l *PLL) Step(p Pace, now clock.Ref, behind time.Duration, targetSkew float64) Pace {
 	if now <= p.At {
 		return p
 	}
-	seconds := min(now.Sub(p.At), longStride).Seconds()
+	seconds := min(now.Sub(p.At), maxPLLStep).Seconds()
+	bandwidth := min(max(bandwidthAgeProduct/now.Sub(l.Since).Seconds(), minPLLBandwidth), maxPLLBandwidth)
 	position, speed := p.Locate(now)
-	c.accel += seconds * jerk(min(max(calmsOver/now.Sub(c.Since).Seconds(), calmChase), briskChase), behind.Seconds(), skew-(speed-1), c.accel)
-	skew = speed - 1 + seconds*c.accel
+	skew := speed - 1
+	l.accel += seconds * jerk(bandwidth, behind.Seconds(), targetSkew-skew, l.accel)
+	skew += seconds * l.accel
 	return Pace{At: now, Position: position, Skew: skew, TargetSkew: skew}
 }
 
-// jerk closes a gap in position and speed with a triple pole at agility.
-func jerk(agility, behind, slow, accel float64) float64 {
-	return agility * (agility*agility*behind + 3*agility*slow - 3*accel)
+// jerk returns the rate of change of acceleration that closes an error in position and speed. It makes a
+// critically damped third-order loop, with a triple pole at bandwidth radians a second. The errors are
+// positive when the target is ahead, or faster.
+func jerk(bandwidth, positionError, speedError, accel float64) float64 {
+	return bandwidth * (bandwidth*bandwidth*positionError + 3*bandwidth*speedError - 3*accel)
 }

@@ -8,98 +8,121 @@ import (
 	"github.com/driftless/driftless/internal/audio/mix"
 )
 
+// maxCachedMatrices bounds roleChain.matrices, which gains an entry with each change of gain or coverage.
+const maxCachedMatrices = 8
+
 // filter is what a role does to its channels once they are at the feed's rate.
 type filter interface {
 	Process(out, in []float32)
 	Delay() int // in frames
 }
 
-// voice takes a role from the programme's channels to a feed's: a matrix before the resampler, and
-// after it any filter, and then a matrix to the feed's layout if that is not the role's own.
-type voice struct {
-	role     mix.Role
-	inner    audio.Layout // between the first matrix and the filter
-	filter   filter
-	outer    audio.Layout // after the filter
-	feed     audio.Layout
-	last     mix.Matrix
-	matrices map[matrixKey]mix.Matrix
+// roleChain is the processing that turns the programme's channels into a feed's, for one role:
+//
+//	input matrix → resampler (run by Stage) → filter, if the role has one → output matrix, if needed
+type roleChain struct {
+	role   mix.Role
+	filter filter // nil for most roles
 
+	resamplerLayout audio.Layout // between the input matrix and the filter
+	roleLayout      audio.Layout // after the filter
+	feedLayout      audio.Layout // after the output matrix, which is skipped if this is roleLayout
+
+	matrices     map[matrixKey]mix.Matrix // a cache of input matrices
+	outputMatrix mix.Matrix
+
+	// Buffers that are reused for each block.
 	resampled, filtered []float32
-	spread              [][]float32
+	planar              [][]float32
 }
 
 type matrixKey struct {
-	from audio.Layout
-	part mix.Routing
+	from    audio.Layout
+	routing mix.Routing
 }
 
-func newVoice(role mix.Role, format audio.Format) *voice {
-	v := &voice{role: role, outer: role.FeedLayout(format.Layout), feed: format.Layout, matrices: map[matrixKey]mix.Matrix{}}
+func newRoleChain(role mix.Role, format audio.Format) *roleChain {
+	c := &roleChain{
+		role:       role,
+		roleLayout: role.FeedLayout(format.Layout),
+		feedLayout: format.Layout,
+		matrices:   map[matrixKey]mix.Matrix{},
+	}
 	if role.TakesAnyLayout() {
-		v.outer = format.Layout
+		c.roleLayout = format.Layout
 	}
-	switch v.inner = v.outer; role {
+	switch role {
 	case mix.LFE:
-		v.inner, v.filter = audio.Stereo, mix.NewBass(format.Rate)
+		c.resamplerLayout = audio.Stereo
+		c.filter = mix.NewBass(format.Rate)
 	case mix.Binaural:
-		v.inner, v.filter = binaural.Layout, binaural.ForHeadphones(format.Rate)
+		c.resamplerLayout = binaural.Layout
+		c.filter = binaural.ForHeadphones(format.Rate)
 	case mix.Transaural:
-		v.inner, v.filter = binaural.Layout, binaural.ForLoudspeakers(format.Rate)
+		c.resamplerLayout = binaural.Layout
+		c.filter = binaural.ForLoudspeakers(format.Rate)
+	default:
+		c.resamplerLayout = c.roleLayout
 	}
-	v.last = mix.NewMatrix(v.outer, v.feed)
-	return v
+	c.outputMatrix = mix.NewMatrix(c.roleLayout, c.feedLayout)
+	return c
 }
 
-func (v *voice) delay() int {
-	if v.filter == nil {
+// delay returns the filter's delay in frames.
+func (c *roleChain) delay() int {
+	if c.filter == nil {
 		return 0
 	}
-	return v.filter.Delay()
+	return c.filter.Delay()
 }
 
-func (v *voice) matrix(from audio.Layout, part mix.Routing) mix.Matrix {
-	const kept = 8
-	key := matrixKey{from, part}
-	if v.matrices[key] == nil {
-		if len(v.matrices) == kept {
-			clear(v.matrices)
-		}
-		m := part.Matrix(from, v.inner)
-		if head, ok := v.filter.(*binaural.Renderer); ok {
-			m = m.Scaled(head.Headroom(m.Used(v.inner)))
-		}
-		v.matrices[key] = m
+// inputMatrix returns the matrix from a track's layout to the resampler's.
+func (c *roleChain) inputMatrix(from audio.Layout, routing mix.Routing) mix.Matrix {
+	key := matrixKey{from, routing}
+	if m := c.matrices[key]; m != nil {
+		return m
 	}
-	return v.matrices[key]
+	m := routing.Matrix(from, c.resamplerLayout)
+	if renderer, ok := c.filter.(*binaural.Renderer); ok {
+		m = m.Scaled(renderer.Headroom(m.Used(c.resamplerLayout)))
+	}
+	if len(c.matrices) == maxCachedMatrices {
+		clear(c.matrices)
+	}
+	c.matrices[key] = m
+	return m
 }
 
-// buffer is where the resampler is to put a block: straight in out, if nothing is left to do after it.
-func (v *voice) buffer(out []float32) []float32 {
-	if v.filter == nil && v.outer == v.feed {
+// resamplerBuffer returns where the resampler is to put a block. That is out itself if nothing follows the
+// resampler.
+func (c *roleChain) resamplerBuffer(out []float32) []float32 {
+	if c.filter == nil && c.roleLayout == c.feedLayout {
 		return out
 	}
-	v.resampled = sized(v.resampled, len(out)/v.feed.Channels()*v.inner.Channels())
-	return v.resampled
+	c.resampled = resize(c.resampled, len(out)/c.feedLayout.Channels()*c.resamplerLayout.Channels())
+	return c.resampled
 }
 
-// finish fills out from the buffer.
-func (v *voice) finish(out, buffer []float32) {
-	channels := v.feed.Channels()
-	switch {
-	case v.filter != nil && v.outer == v.feed:
-		v.filter.Process(out, buffer)
-	case v.filter != nil:
-		v.filtered = sized(v.filtered, len(out)/channels*v.outer.Channels())
-		v.filter.Process(v.filtered, buffer)
-		buffer = v.filtered
-	}
-	if v.outer != v.feed {
-		v.spread = v.last.Apply(v.spread, buffer)
-		for i := range out {
-			out[i] = v.spread[i%channels][i/channels]
+// finish runs the filter and the output matrix on the result of resamplerBuffer, and leaves the block in out.
+func (c *roleChain) finish(out, resampled []float32) {
+	if c.roleLayout == c.feedLayout {
+		if c.filter != nil {
+			c.filter.Process(out, resampled)
 		}
+		return
+	}
+	channels := c.feedLayout.Channels()
+	block := resampled
+	if c.filter != nil {
+		c.filtered = resize(c.filtered, len(out)/channels*c.roleLayout.Channels())
+		c.filter.Process(c.filtered, resampled)
+		block = c.filtered
+	}
+	c.planar = c.outputMatrix.Apply(c.planar, block)
+	for i := range out {
+		out[i] = c.planar[i%channels][i/channels]
 	}
 }
 
-func sized(samples []float32, n int) []float32 { return slices.Grow(samples[:0], n)[:n] }
+// resize returns a slice of n samples, reusing the memory of samples if it can. Its contents are undefined.
+func resize(samples []float32, n int) []float32 { return slices.Grow(samples[:0], n)[:n] }

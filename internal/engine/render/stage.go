@@ -14,38 +14,44 @@ import (
 )
 
 const (
-	reach = 3500 * time.Microsecond // of the resampler, at the lowest rate
-	// Margin is how far to either side of a block the programme is read. It is more than the reach, so
-	// that sound is seen coming while the feed can still jump.
-	Margin = reach + 1500*time.Microsecond
-	warmUp = 30 * time.Millisecond // once for the fade, and once to fill a role's filter
+	// kernelHalfWidth is how far the resampler's kernel extends to either side, at the lowest sample rate.
+	kernelHalfWidth = 3500 * time.Microsecond
+	// Margin is how far to either side of a block the programme is read. It is more than the resampler
+	// needs, so that the start of sound is seen while the feed is still silent, and can still jump.
+	Margin = kernelHalfWidth + 1500*time.Microsecond
+	// warmUpBlock is the length of each of the two blocks that WarmUp renders. The first takes the fade-in,
+	// and the second fills the role's filter.
+	warmUpBlock = 30 * time.Millisecond
 )
 
-// Programme is what a stage reads.
+// Programme is the timeline that a stage reads.
 type Programme interface {
 	// Read appends to spans all that sounds between two positions.
 	Read(spans []timeline.Span, from, to clock.Position) []timeline.Span
 }
 
-// Stage turns the programme into one speaker's samples: its channels, at its rate, bent to its card.
+// Stage turns the programme into one speaker's samples: the channels of its role, resampled to the true
+// rate of its sound card. It is not safe for concurrent use.
 type Stage struct {
 	*RateController
-	// Routing may be changed between blocks.
+	// Routing says which channels the speaker plays, and how loud. It may be changed between blocks.
 	Routing mix.Routing
-	// Light resamples at half the cost, and may be changed between blocks too.
+	// Light selects a resampler of half the cost. It may be changed between blocks.
 	Light bool
 
 	format  audio.Format
-	voice   *voice
-	played  mix.Routing // in the last block
-	sounded bool
+	chain   *roleChain  // nil until Prepare, and after a change of role
+	applied mix.Routing // the routing at the end of the last block
+	audible bool
 	readTo  clock.Position
 
-	spans, before []timeline.Span // of this block and the last
-	former        []float32
+	spans         []timeline.Span // of this block
+	previousSpans []timeline.Span // of the last block
+	fadeBuffer    []float32       // for crossfade
 }
 
-// workspace is shared by all stages, so that it stays in the processor's cache however many there are.
+// workspace is scratch memory. It is pooled among all stages, so that it stays in the processor's cache
+// however many there are.
 type workspace struct {
 	input []float32
 	mixed [][]float32
@@ -53,131 +59,155 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-// NewStage starts on a feed of a format.
+// NewStage returns a stage for a feed of the given format.
 func NewStage(format audio.Format) *Stage {
 	return &Stage{RateController: NewRateController(format.Rate), format: format}
 }
 
 // Audible reports whether the last block held any of the programme.
-func (s *Stage) Audible() bool { return s.sounded }
+func (s *Stage) Audible() bool { return s.audible }
 
-// ReadTo is how far it has read the programme.
+// ReadTo returns how far the stage has read the programme.
 func (s *Stage) ReadTo() clock.Position { return s.readTo }
 
-// Lead is how much further ahead its role's filter makes it read.
+// Lead returns the delay of the role's filter. The stage makes up for it by reading that much further ahead.
 func (s *Stage) Lead() time.Duration {
-	if s.voice == nil {
+	if s.chain == nil {
 		return 0
 	}
-	return s.format.Duration(int64(s.voice.delay()))
+	return s.format.Duration(int64(s.chain.delay()))
 }
 
-// Prepare takes on the part's role, unless another is still sounding, so that Lead is known.
+// Prepare sets up the processing for Routing.Role, so that Lead is known before the first block. It does
+// nothing while another role is still audible, as that must fade out first.
 func (s *Stage) Prepare() {
-	if s.voice == nil || (s.voice.role != s.Routing.Role && !s.sounded) {
-		s.voice, s.played = newVoice(s.Routing.Role, s.format), s.Routing
+	if s.chain == nil || (s.chain.role != s.Routing.Role && !s.audible) {
+		s.chain = newRoleChain(s.Routing.Role, s.format)
+		s.applied = s.Routing
 	}
 }
 
-// WarmUp renders the moment before first and drops it. A stage that takes over from another then
-// joins on, where it would have faded in.
-func (s *Stage) WarmUp(first clock.Frame, p Programme, b Timing, splice bool) {
-	frames := s.format.Frames(warmUp)
+// WarmUp renders the 60 ms before the frame first, and drops them. A stage that takes a feed over from
+// another then joins on seamlessly, where it would otherwise fade in.
+func (s *Stage) WarmUp(first clock.Frame, programme Programme, timing Timing, splice bool) {
+	frames := s.format.Frames(warmUpBlock)
 	out := make([]float32, int(frames)*s.format.Channels())
-	s.Render(out, first-2*clock.Frame(frames), p, b, splice)
-	s.Render(out, first-clock.Frame(frames), p, b, splice)
+	s.Render(out, first-2*clock.Frame(frames), programme, timing, splice)
+	s.Render(out, first-clock.Frame(frames), programme, timing, splice)
 }
 
-// Render fills out with the block from first, which follows the last one. With splice it adds or
-// drops single frames in place of resampling, wherever the rates are nominally equal.
-func (s *Stage) Render(out []float32, first clock.Frame, p Programme, b Timing, splice bool) {
+// Render fills out with the block that starts at the frame first, which must follow on from the last block.
+// With splice it corrects drift by adding or dropping single frames in place of resampling, for tracks that
+// have the feed's nominal rate.
+func (s *Stage) Render(out []float32, first clock.Frame, programme Programme, timing Timing, splice bool) {
 	s.Prepare()
-	b.Line.Frame -= clock.Frame(s.voice.delay()) // what goes into the filter is heard that much later
+	timing.Line.Frame -= clock.Frame(s.chain.delay()) // what goes into the filter is heard that much later
 	frames := len(out) / s.format.Channels()
-	s.spans, s.before = s.before, s.spans
-	readBefore := s.readTo
-	read := func(from clock.Position, speed float64) bool {
-		length := clock.Seconds(speed * float64(frames) / float64(s.format.Rate))
-		s.readTo = from.Add(length + Margin)
-		s.spans = p.Read(s.spans[:0], from.Add(-Margin), s.readTo)
-		return len(s.spans) > 0
-	}
-	sounding := s.sounded
-	if aim, speed := s.Target(first, b); !sounding && read(aim, speed) {
-		// The block in which sound begins may still jump, as long as it does not land in it.
-		sounding = slices.ContainsFunc(s.spans, func(span timeline.Span) bool { return span.Begun(aim.Add(reach)) })
-	}
-	course := s.NextBlock(first, frames, sounding, b)
-	s.sounded = read(course.From, course.Speed)
+	s.spans, s.previousSpans = s.previousSpans, s.spans
+	previousReadTo := s.readTo
 
-	buffer, channels := s.voice.buffer(out), s.voice.inner.Channels()
+	audible := s.audible || s.landsInSound(first, frames, programme, timing)
+	block := s.NextBlock(first, frames, audible, timing)
+	s.read(programme, block.From, block.Speed, frames)
+	s.audible = len(s.spans) > 0
+
+	buffer := s.chain.resamplerBuffer(out)
 	clear(buffer)
-	// A feed that was already past an edit makes its own fade, of what it was playing.
-	if slices.ContainsFunc(s.before, func(span timeline.Span) bool { return span.Revoked(readBefore) }) {
-		s.addAll(buffer, s.before, s.played, course, splice)
-		mix.Ramp(buffer, channels, 1, 0)
-		s.spans = slices.DeleteFunc(s.spans, func(span timeline.Span) bool { return span.Begun(readBefore) })
-	}
-	recast := s.voice.role != s.Routing.Role
-	if recast || s.played == s.Routing {
-		s.addAll(buffer, s.spans, s.played, course, splice)
+	s.fadeOutRevoked(buffer, previousReadTo, block, splice)
+	roleChanged := s.chain.role != s.Routing.Role
+	if roleChanged || s.applied == s.Routing {
+		s.addSpans(buffer, s.spans, s.applied, block, splice)
 	} else {
-		s.crossfade(buffer, course, splice)
+		s.crossfade(buffer, block, splice)
 	}
-	mix.Ramp(buffer, channels, course.GainFrom, course.GainTo)
-	s.voice.finish(out, buffer)
-	if recast { // another role has another filter, so this one fades out, and that one in
+	mix.Ramp(buffer, s.chain.resamplerLayout.Channels(), block.GainFrom, block.GainTo)
+	s.chain.finish(out, buffer)
+
+	if roleChanged { // the new role has another filter, so this block fades out and the next one fades in
 		mix.Ramp(out, s.format.Channels(), 1, 0)
-		s.voice, s.course.GainTo = nil, 0
+		s.chain = nil
+		s.fadeInNextBlock()
 	}
 }
 
-// crossfade goes from the part of the last block to the new one.
-func (s *Stage) crossfade(out []float32, course BlockParams, splice bool) {
-	for _, step := range []struct {
-		part     mix.Routing
-		from, to float32
-	}{{s.played, 1, 0}, {s.Routing, 0, 1}} {
-		s.former = sized(s.former, len(out))
-		clear(s.former)
-		s.addAll(s.former, s.spans, step.part, course, splice)
-		mix.Ramp(s.former, s.voice.inner.Channels(), step.from, step.to)
-		for i, sample := range s.former {
+// read fetches into s.spans what sounds in a block of frames that starts at a position.
+func (s *Stage) read(programme Programme, from clock.Position, speed float64, frames int) {
+	length := clock.Seconds(speed * float64(frames) / float64(s.format.Rate))
+	s.readTo = from.Add(length + Margin)
+	s.spans = programme.Read(s.spans[:0], from.Add(-Margin), s.readTo)
+}
+
+// landsInSound reports whether a silent feed that jumped to its target would land in the middle of sound.
+// If sound only begins later in the block, the jump cannot be heard.
+func (s *Stage) landsInSound(first clock.Frame, frames int, programme Programme, timing Timing) bool {
+	target, speed := s.Target(first, timing)
+	s.read(programme, target, speed, frames)
+	by := target.Add(kernelHalfWidth)
+	return slices.ContainsFunc(s.spans, func(span timeline.Span) bool { return span.Begun(by) })
+}
+
+// fadeOutRevoked handles a deep-buffered feed that had already read past a cut when that was made. It has
+// missed the timeline's fade-out, so it makes its own in out, of the spans that it was playing.
+func (s *Stage) fadeOutRevoked(out []float32, previousReadTo clock.Position, block BlockParams, splice bool) {
+	if !slices.ContainsFunc(s.previousSpans, func(span timeline.Span) bool { return span.Revoked(previousReadTo) }) {
+		return
+	}
+	s.addSpans(out, s.previousSpans, s.applied, block, splice)
+	mix.Ramp(out, s.chain.resamplerLayout.Channels(), 1, 0)
+	s.spans = slices.DeleteFunc(s.spans, func(span timeline.Span) bool { return span.Begun(previousReadTo) })
+}
+
+// crossfade adds the block to out, fading from the routing of the last block to the new one.
+func (s *Stage) crossfade(out []float32, block BlockParams, splice bool) {
+	addRamped := func(routing mix.Routing, gainFrom, gainTo float32) {
+		s.fadeBuffer = resize(s.fadeBuffer, len(out))
+		clear(s.fadeBuffer)
+		s.addSpans(s.fadeBuffer, s.spans, routing, block, splice)
+		mix.Ramp(s.fadeBuffer, s.chain.resamplerLayout.Channels(), gainFrom, gainTo)
+		for i, sample := range s.fadeBuffer {
 			out[i] += sample
 		}
 	}
-	s.played = s.Routing
+	addRamped(s.applied, 1, 0)
+	addRamped(s.Routing, 0, 1)
+	s.applied = s.Routing
 }
 
-func (s *Stage) addAll(out []float32, spans []timeline.Span, part mix.Routing, course BlockParams, splice bool) {
+// addSpans resamples each span and adds it to out. Resampling is linear, so spans that abut join as if
+// they were one.
+func (s *Stage) addSpans(out []float32, spans []timeline.Span, routing mix.Routing, block BlockParams, splice bool) {
 	for i := range spans {
-		s.add(out, &spans[i], part, course, splice)
+		s.addSpan(out, &spans[i], routing, block, splice)
 	}
 }
 
-// add sums one span into out. Resampling is linear, so spans that abut join as if they were one.
-func (s *Stage) add(out []float32, span *timeline.Span, part mix.Routing, course BlockParams, splice bool) {
-	inRate, outRate := float64(span.Format.Rate), float64(s.format.Rate)
-	design := resample.NewKernel
+func (s *Stage) addSpan(out []float32, span *timeline.Span, routing mix.Routing, block BlockParams, splice bool) {
+	newKernel := resample.NewKernel
 	if s.Light {
-		design = resample.NewLightKernel
+		newKernel = resample.NewLightKernel
 	}
-	kernel, w := design(span.Format.Rate, s.format.Rate), workspaces.Get().(*workspace)
+	kernel := newKernel(span.Format.Rate, s.format.Rate)
+	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	index, fraction := course.From.Grid(span.Format.Rate)
-	walk := resample.Trajectory{
-		Start:      float64(kernel.HalfWidth()) + fraction + course.Nanos*inRate/1e9,
-		Step:       course.Speed * inRate / outRate,
-		StepChange: course.Accel * inRate / (outRate * outRate),
+
+	// The trajectory says where each output frame lies in w.input, which starts half a kernel early.
+	inRate := float64(span.Format.Rate)
+	outRate := float64(s.format.Rate)
+	index, fraction := block.From.Grid(span.Format.Rate)
+	trajectory := resample.Trajectory{
+		Start:      float64(kernel.HalfWidth()) + fraction + block.Nanos*inRate/1e9,
+		Step:       block.Speed * inRate / outRate,
+		StepChange: block.Accel * inRate / (outRate * outRate),
 	}
-	needed := (int(math.Ceil(walk.At(len(out)/s.voice.inner.Channels()))) + kernel.HalfWidth() + 1) * span.Format.Channels()
-	w.input = sized(w.input, needed)
+	outFrames := len(out) / s.chain.resamplerLayout.Channels()
+	inFrames := int(math.Ceil(trajectory.At(outFrames))) + kernel.HalfWidth() + 1
+	w.input = resize(w.input, inFrames*span.Format.Channels())
 	span.Samples(w.input, index-int64(kernel.HalfWidth()))
 
-	w.mixed = s.voice.matrix(span.Format.Layout, part).Apply(w.mixed, w.input)
-	if inRate == outRate && (splice || course.Passthrough) {
-		resample.Splice(out, w.mixed, walk)
+	w.mixed = s.chain.inputMatrix(span.Format.Layout, routing).Apply(w.mixed, w.input)
+	if inRate == outRate && (splice || block.Passthrough) {
+		resample.Splice(out, w.mixed, trajectory)
 	} else {
-		kernel.Add(out, w.mixed, walk)
+		kernel.Add(out, w.mixed, trajectory)
 	}
 }
