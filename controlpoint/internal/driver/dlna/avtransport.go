@@ -15,109 +15,129 @@ import (
 )
 
 const (
-	commandTimeout = 20 * time.Second // some receivers need 15
+	// commandTimeout is for actions that change something. Some AV receivers need 15 s.
+	commandTimeout = 20 * time.Second
 	queryTimeout   = 2 * time.Second
-	// Some acknowledge Stop before it takes effect, and drop a URI that comes too soon.
-	stopTakes    = 3 * time.Second
-	stopInterval = 100 * time.Millisecond
-	partingTime  = 3 * time.Second // for the Stop that leaves a renderer as it should be
+	// Some renderers acknowledge Stop before it takes effect, and drop a URI that comes too soon. So after
+	// Stop, the state is polled every stopPollInterval, for up to stopTimeout.
+	stopTimeout      = 3 * time.Second
+	stopPollInterval = 100 * time.Millisecond
+	// finalStopTimeout is for the Stop at the end of a stream.
+	finalStopTimeout = 3 * time.Second
 )
 
-// transport is a renderer's AVTransport. It is polled, as events come late, wrong or never.
-type transport struct {
+// avTransport is the client of a renderer's AVTransport service. It polls and does not subscribe, because
+// events come late, wrong or never.
+type avTransport struct {
 	renderer *Renderer
 	service  Service
+	name     string // the renderer's, for the log
 }
 
-func (t transport) call(ctx context.Context, timeout time.Duration, action string, nameValues ...string) (upnp.Args, error) {
+// call performs an action on instance 0. It logs any failure, so a caller that can do without the reply
+// may ignore the error.
+func (t avTransport) call(
+	ctx context.Context, timeout time.Duration, action string, nameValues ...string,
+) (upnp.Args, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	return t.renderer.Call(ctx, t.service, action, append([]string{"InstanceID", "0"}, nameValues...)...)
+	reply, err := t.renderer.Call(ctx, t.service, action, append([]string{"InstanceID", "0"}, nameValues...)...)
+	if err != nil {
+		t.renderer.source.Log.Debug("a call to a renderer failed", "renderer", t.name, "action", action, "cause", err)
+	}
+	return reply, err
 }
 
-// state is a TransportState, or empty if the renderer did not say.
-type state struct {
-	name   string
-	failed bool
+// transportState is the reply to GetTransportInfo.
+type transportState struct {
+	name   string // CurrentTransportState; empty if the renderer did not say
+	failed bool   // CurrentTransportStatus reports an error
 }
 
-func (s state) playing() bool { return s.name == "PLAYING" }
-func (s state) busy() bool    { return s.playing() || s.name == "TRANSITIONING" }
-func (s state) paused() bool  { return strings.HasPrefix(s.name, "PAUSED") }
-func (s state) stopped() bool { return s.name == "STOPPED" || s.name == "NO_MEDIA_PRESENT" }
+func (s transportState) playing() bool       { return s.name == "PLAYING" }
+func (s transportState) mayBePlaying() bool  { return s.playing() || s.name == "" }
+func (s transportState) transitioning() bool { return s.name == "TRANSITIONING" }
+func (s transportState) busy() bool          { return s.playing() || s.transitioning() }
+func (s transportState) paused() bool        { return strings.HasPrefix(s.name, "PAUSED") }
+func (s transportState) stopped() bool       { return s.name == "STOPPED" || s.name == "NO_MEDIA_PRESENT" }
 
-func (t transport) state(ctx context.Context, timeout time.Duration) (state, error) {
+func (t avTransport) state(ctx context.Context, timeout time.Duration) (transportState, error) {
 	reply, err := t.call(ctx, timeout, "GetTransportInfo")
-	word := func(name string) string { return strings.ToUpper(strings.TrimSpace(reply[name])) }
-	return state{word("CurrentTransportState"), strings.Contains(word("CurrentTransportStatus"), "ERROR")}, err
+	value := func(name string) string { return strings.ToUpper(strings.TrimSpace(reply[name])) }
+	return transportState{
+		name:   value("CurrentTransportState"),
+		failed: strings.Contains(value("CurrentTransportStatus"), "ERROR"),
+	}, err
 }
 
-// uri is empty if the renderer does not say.
-func (t transport) uri(ctx context.Context, timeout time.Duration) string {
-	reply, _ := t.call(ctx, timeout, "GetMediaInfo")
-	return stated(reply["CurrentURI"])
+// uri returns the renderer's current URI, or "" if it does not say.
+func (t avTransport) uri(ctx context.Context, timeout time.Duration) string {
+	reply, _ := t.call(ctx, timeout, "GetMediaInfo") // call logs a failure
+	return implementedValue(reply["CurrentURI"])
 }
 
-func stated(value string) string {
-	if value = strings.TrimSpace(value); value == "NOT_IMPLEMENTED" {
+// implementedValue trims a value, and turns UPnP's NOT_IMPLEMENTED into "".
+func implementedValue(value string) string {
+	value = strings.TrimSpace(value)
+	if value == "NOT_IMPLEMENTED" {
 		return ""
 	}
 	return value
 }
 
-// poll is one answer to GetPositionInfo.
-type poll struct {
+// positionReply is the reply to GetPositionInfo, with the times at which it was asked for and received.
+type positionReply struct {
 	polled.Reading
-	known bool // whether it has a position
-	uri   string
+	hasPosition bool
+	uri         string
 }
 
-func (t transport) poll(ctx context.Context) (p poll, err error) {
+// position calls GetPositionInfo. It takes the call lock itself, so that the wait for that is not counted
+// in the round trip.
+func (t avTransport) position(ctx context.Context) (p positionReply, err error) {
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 	defer cancel()
-	p.Sent = t.renderer.source.Now()
-	if err := acquire(ctx, t.renderer.line); err != nil {
+	if err := t.renderer.callLock.acquire(ctx); err != nil {
 		return p, err
 	}
-	defer func() { <-t.renderer.line }()
-	p.Sent = t.renderer.source.Now() // the wait for its turn is no part of the poll
+	defer t.renderer.callLock.release()
+	p.Sent = t.renderer.source.Now()
 	reply, err := t.service.Call(ctx, "GetPositionInfo", "InstanceID", "0")
 	p.Received = t.renderer.source.Now()
-	p.Position, p.known = scpd.ParseTime(reply["RelTime"])
-	p.uri = stated(reply["TrackURI"])
+	p.Position, p.hasPosition = scpd.ParseTime(reply["RelTime"])
+	p.uri = implementedValue(reply["TrackURI"])
 	return p, err
 }
 
-// stop returns once the renderer has stopped, or has had time to. A refusal is no matter, since some
-// refuse when there is nothing to stop.
-func (t transport) stop(ctx context.Context) error {
-	if _, err := t.call(ctx, commandTimeout, "Stop"); unanswered(err) {
+// stop sends Stop, and waits up to stopTimeout for it to take effect. A refusal is not an error, because
+// some renderers refuse when there is nothing to stop.
+func (t avTransport) stop(ctx context.Context) error {
+	if _, err := t.call(ctx, commandTimeout, "Stop"); isUnanswered(err) {
 		return err
 	}
-	for deadline := time.Now().Add(stopTakes); time.Now().Before(deadline); {
-		if s, _ := t.state(ctx, queryTimeout); !s.busy() {
+	deadline := time.Now().Add(stopTimeout)
+	for time.Now().Before(deadline) {
+		state, _ := t.state(ctx, queryTimeout) // an unknown state is not busy
+		if !state.busy() || !wake.After(ctx, stopPollInterval) {
 			break
-		}
-		if !wake.After(ctx, stopInterval) {
-			return ctx.Err()
 		}
 	}
 	return ctx.Err()
 }
 
-// part stops a renderer that we are done with, even while shutting down.
-func (t transport) part() {
-	_, _ = t.call(context.Background(), partingTime, "Stop") // there is no more that can be done
+// finalStop stops a renderer that we have finished with. It takes no context, so it also works at shutdown.
+func (t avTransport) finalStop() {
+	_, _ = t.call(context.Background(), finalStopTimeout, "Stop") // call logs a failure
 }
 
-// unanswered reports whether a call failed on the way.
-func unanswered(err error) bool {
+// isUnanswered reports whether a call got no reply at all.
+func isUnanswered(err error) bool {
 	return errors.As(err, new(net.Error)) || errors.Is(err, context.Canceled) || errors.Is(err, io.EOF)
 }
 
-// failed reports whether a command was lost or refused. A reply that merely cannot be read is neither,
-// and what the renderer does next will tell.
-func failed(err error) bool {
+// commandFailed reports whether a command was unanswered or refused. A reply that merely cannot be parsed
+// is neither: what the renderer does next shows whether it obeyed.
+func commandFailed(err error) bool {
 	code, _ := upnp.FaultOf(err)
-	return code != 0 || unanswered(err) || errors.As(err, new(upnp.StatusError))
+	return code != 0 || isUnanswered(err) || errors.As(err, new(upnp.StatusError))
 }

@@ -13,13 +13,13 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// Every renderer takes these rates.
+// Every renderer supports these sample rates.
 const (
 	cdRate    = 44100
 	videoRate = 48000
 )
 
-// framings are those worth trying for each codec, the likeliest first.
+// framings lists the HTTP framings that are worth trying for each codec, the likeliest first.
 var framings = map[encode.Codec][]encode.Framing{
 	encode.WAV:   {encode.Length, encode.Close, encode.Chunked, encode.ShortLength},
 	encode.L16:   {encode.Close, encode.Length},
@@ -30,10 +30,11 @@ var framings = map[encode.Codec][]encode.Framing{
 	encode.Video: {encode.Close, encode.Chunked, encode.Length},
 }
 
-// candidates lists the ways to send a stream, in the order to try them: what worked last time, then
-// what the renderer lists, then the rest, since its list may be wrong either way.
+// candidates lists the audio formats to try, in order: the one that worked last time, then those in the
+// renderer's sink list (from GetProtocolInfo), then the rest. A sink list may name formats that fail, and
+// leave out formats that play. pinned is the user's choice, which excludes all others.
 func candidates(sink string, rate int, pinned, worked Choice) []encode.Spec {
-	if rate%(cdRate/4) == 0 {
+	if rate%(cdRate/4) == 0 { // the family of 44.1 kHz
 		rate = cdRate
 	} else {
 		rate = videoRate
@@ -41,9 +42,11 @@ func candidates(sink string, rate int, pinned, worked Choice) []encode.Spec {
 	types := scpd.SinkTypes(sink)
 	var listed, unlisted []encode.Spec
 	for _, codec := range encode.Codecs {
-		spec, isListed := match(codec, types, rate)
-		isVideo := codec == encode.TS || codec == encode.TSMP2
-		if pinned.Codec != codec && (pinned.Codec != "" || !codec.Available() || (isVideo && !isListed)) {
+		spec, isListed := matchSinkType(codec, types, rate)
+		isTransportStream := codec == encode.TS || codec == encode.TSMP2
+		worthTrying := pinned.Codec == codec ||
+			pinned.Codec == "" && codec.Available() && (isListed || !isTransportStream)
+		if !worthTrying {
 			continue
 		}
 		if isListed {
@@ -52,14 +55,17 @@ func candidates(sink string, rate int, pinned, worked Choice) []encode.Spec {
 			unlisted = append(unlisted, spec)
 		}
 	}
-	return framed(slices.Concat(listed, unlisted), pinned, worked)
+	return withFramings(slices.Concat(listed, unlisted), pinned, worked)
 }
 
 // isoProfiles match DLNA's profiles for MPEG-2 and H.264 video in packets of 188 bytes.
-var isoProfiles = []*regexp.Regexp{regexp.MustCompile(`\bMPEG_TS_\w+_ISO\b`), regexp.MustCompile(`\bAVC_TS_\w+_ISO\b`)}
+var isoProfiles = []*regexp.Regexp{
+	regexp.MustCompile(`\bMPEG_TS_\w+_ISO\b`),
+	regexp.MustCompile(`\bAVC_TS_\w+_ISO\b`),
+}
 
-// videoCandidates lists the names under which to offer a picture: each type that the renderer lists,
-// and then, as some refuse a stream without one, profiles that it lists.
+// videoCandidates lists the labels to try for a video stream, whose bytes are always the same: first each
+// MIME type in the sink list, and then the DLNA profiles in it, as some televisions refuse a stream without one.
 func videoCandidates(sink string, pinned, worked Choice) []encode.Spec {
 	const isoType = "video/mpeg"
 	var specs []encode.Spec
@@ -80,53 +86,55 @@ func videoCandidates(sink string, pinned, worked Choice) []encode.Spec {
 			add(isoType, profile)
 		}
 	}
-	return framed(specs, pinned, worked)
+	return withFramings(specs, pinned, worked)
 }
 
-// framed gives each spec in each of its framings, with what worked last time first.
-func framed(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec) {
+// withFramings returns each spec in each of its framings, with what worked last time first.
+func withFramings(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec) {
 	for _, spec := range specs {
-		ways := framings[spec.Codec]
+		toTry := framings[spec.Codec]
 		if pinned.Framing != "" {
-			ways = []encode.Framing{pinned.Framing}
+			toTry = []encode.Framing{pinned.Framing}
 		}
-		for _, spec.Framing = range ways {
+		for _, framing := range toTry {
+			spec.Framing = framing
 			all = append(all, spec)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b encode.Spec) int {
-		rank := func(s encode.Spec) int {
-			if choiceOf(s) == worked {
-				return 0
-			}
-			return 1
+	rank := func(s encode.Spec) int {
+		if choiceOf(s) == worked {
+			return 0
 		}
-		return cmp.Compare(rank(a), rank(b))
-	})
+		return 1
+	}
+	slices.SortStableFunc(all, func(a, b encode.Spec) int { return cmp.Compare(rank(a), rank(b)) })
 	return all
 }
 
 func choiceOf(s encode.Spec) Choice { return Choice{s.Codec, s.Framing} }
 
-// match spells a codec as the renderer lists it. For L16 it takes a listed rate, as some play any
-// other at the wrong speed.
-func match(codec encode.Codec, types []string, rate int) (spec encode.Spec, listed bool) {
+// matchSinkType returns the spec for a codec, with its MIME type spelt as in the renderer's sink list,
+// and whether it is listed there. If the list states sample rates, as for L16, the spec has one of those,
+// because some renderers play any other at the wrong speed.
+func matchSinkType(codec encode.Codec, types []string, rate int) (spec encode.Spec, listed bool) {
 	if codec == encode.TS {
 		rate = videoRate
 	}
 	spec = encode.Spec{Codec: codec, Rate: rate, Type: codec.Types()[0]}
 	for _, known := range codec.Types() {
 		for _, text := range types {
-			name, parameters, _ := mime.ParseMediaType(text) // the name is good even if the rest is not
+			name, parameters, _ := mime.ParseMediaType(text) // name is valid even if a parameter is not
 			if !strings.EqualFold(name, known) || cmp.Or(parameters["channels"], "2") != "2" {
 				continue
 			}
-			stated, _ := strconv.Atoi(parameters["rate"])
+			stated, _ := strconv.Atoi(parameters["rate"]) // zero if no rate is stated
 			if stated == 0 || stated == rate {
 				return encode.Spec{Codec: codec, Rate: rate, Type: known}, true
 			}
 			if stated == cdRate || stated == videoRate {
-				spec.Rate, spec.Type, listed = stated, known, true
+				spec.Rate = stated
+				spec.Type = known
+				listed = true
 			}
 		}
 	}

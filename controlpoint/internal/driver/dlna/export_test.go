@@ -1,7 +1,7 @@
 package dlna
 
-// Candidates is the order in which formats are tried.
+// Candidates lists the formats in the order in which they are tried.
 var Candidates = candidates
 
-// SetWearMargin sets how many bytes before its stated end a stream is started afresh.
-func (r *Renderer) SetWearMargin(bytes int64) { r.margin = bytes }
+// SetEndMargin sets how many bytes before its stated end a stream is restarted.
+func (r *Renderer) SetEndMargin(bytes int64) { r.endMargin = bytes }

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -28,37 +29,38 @@ const (
 // fake is a MediaRenderer that behaves well until a test scripts a fault. It is called directly in
 // virtual time, or over HTTP.
 type fake struct {
-	// The script, which is written before the first call.
-	sink     string
-	startup  time.Duration // from the first byte to the first frame
-	speed    float64
-	position func(played time.Duration) string
-	decodes  func(http.Response) bool
+	// The script, which a test sets before the first call.
+	sink     string                                // the reply to GetProtocolInfo
+	startup  time.Duration                         // from the first byte to the first frame
+	speed    float64                               // 1 is exact
+	position func(played time.Duration) string     // formats RelTime
+	decodes  func(http.Response) bool              // whether it can play a stream
 	play     func(ctx context.Context, url string) // what it does after Play
 	answers  map[string]answer                     // by action, or "*" for the rest
 
 	client *http.Client
 	tasks  sync.WaitGroup
 
-	mu             sync.Mutex
-	log            []string // of actions
-	busy, mostBusy int      // calls at once
-	fetched        []string // types
-	uri, metadata  string
-	state, status  string
-	volume, mute   string
-	hangUp         context.CancelFunc
-	origin         time.Time // when the first frame is heard
-	firstLoud      time.Time // when the first sound of a WAV stream is
+	mu            sync.Mutex
+	log           []string // of actions
+	busy, maxBusy int      // calls at once
+	fetched       []string // the MIME type of each stream
+	uri, metadata string
+	state, status string
+	volume, mute  string
+	hangUp        context.CancelFunc
+	origin        time.Time // when the first frame is heard
+	firstLoud     time.Time // when the first non-silent frame of a WAV stream is heard
 }
 
+// answer is a scripted reply to an action.
 type answer func(call) (upnp.Args, error)
 
 type call struct {
 	context.Context
 	args  upnp.Args
-	count int // of this action, with this one
-	usual func() (upnp.Args, error)
+	count int                       // how often this action has been called, including this time
+	usual func() (upnp.Args, error) // performs the action as a good renderer would
 }
 
 func newFake() *fake {
@@ -80,20 +82,23 @@ func (f *fake) close() {
 	f.client.CloseIdleConnections()
 }
 
+// do runs change with mu held.
 func (f *fake) do(change func()) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	change()
 }
 
+// read returns one of the fake's fields, with mu held.
 func read[T any](f *fake, field *T) (value T) {
 	f.do(func() { value = *field })
 	return value
 }
 
-// commands lists the actions so far that do more than read.
+// commands lists the actions received, except those that only read.
 func (f *fake) commands() []string {
-	return slices.DeleteFunc(slices.Clone(read(f, &f.log)), func(action string) bool { return action[:3] == "Get" })
+	onlyReads := func(action string) bool { return strings.HasPrefix(action, "Get") }
+	return slices.DeleteFunc(slices.Clone(read(f, &f.log)), onlyReads)
 }
 
 func (f *fake) count(action string) int {
@@ -105,7 +110,11 @@ func (f *fake) Call(ctx context.Context, action string, nameValues ...string) (u
 	for pair := range slices.Chunk(nameValues, 2) {
 		c.args[pair[0]] = pair[1]
 	}
-	f.do(func() { f.log, f.busy, f.mostBusy = append(f.log, action), f.busy+1, max(f.mostBusy, f.busy+1) })
+	f.do(func() {
+		f.log = append(f.log, action)
+		f.busy++
+		f.maxBusy = max(f.maxBusy, f.busy)
+	})
 	defer f.do(func() { f.busy-- })
 	c.usual = func() (upnp.Args, error) { return f.perform(action, c.args) }
 	if !pause(ctx, time.Millisecond) {
@@ -147,9 +156,9 @@ func (f *fake) perform(action string, args upnp.Args) (upnp.Args, error) {
 	case "SetAVTransportURI":
 		f.uri, f.metadata = args["CurrentURI"], args["CurrentURIMetaData"]
 	case "Stop":
-		f.become("STOPPED", "OK")
+		f.setStateLocked("STOPPED", "OK")
 	case "Play":
-		f.become("TRANSITIONING", "OK")
+		f.setStateLocked("TRANSITIONING", "OK")
 		if url := f.uri; url != otherApp {
 			ctx, cancel := context.WithCancel(context.Background())
 			f.hangUp = cancel
@@ -161,32 +170,48 @@ func (f *fake) perform(action string, args upnp.Args) (upnp.Args, error) {
 	return nil, nil
 }
 
-// become hangs up, and changes state. The caller holds mu.
-func (f *fake) become(state, status string) {
+// setStateLocked hangs up, and changes state.
+func (f *fake) setStateLocked(state, status string) {
 	f.hangUp()
-	f.state, f.status, f.origin, f.firstLoud = state, status, time.Time{}, time.Time{}
+	f.state, f.status = state, status
+	f.origin = time.Time{}
+	f.firstLoud = time.Time{}
 }
 
-func (f *fake) pressStop()  { f.do(func() { f.become("STOPPED", "OK") }) }
+func (f *fake) pressStop()  { f.do(func() { f.setStateLocked("STOPPED", "OK") }) }
 func (f *fake) pressPause() { f.do(func() { f.state = "PAUSED_PLAYBACK" }) }
-func (f *fake) playOther()  { f.do(func() { f.become("PLAYING", "OK"); f.uri = otherApp }) }
-func (f *fake) breakDown()  { f.do(func() { f.become("STOPPED", "ERROR_OCCURRED") }) }
+func (f *fake) breakDown()  { f.do(func() { f.setStateLocked("STOPPED", "ERROR_OCCURRED") }) }
 
-// request gives nil if it fails.
+// playOther has another app give the renderer a track.
+func (f *fake) playOther() {
+	f.do(func() {
+		f.setStateLocked("PLAYING", "OK")
+		f.uri = otherApp
+	})
+}
+
+// request returns nil if the request fails, as it does when the fake hangs up.
 func (f *fake) request(ctx context.Context, method, url string) *http.Response {
-	request, _ := http.NewRequestWithContext(ctx, method, url, nil)
-	response, _ := f.client.Do(request)
+	request, err := http.NewRequestWithContext(ctx, method, url, nil)
+	if err != nil {
+		return nil
+	}
+	response, err := f.client.Do(request)
+	if err != nil {
+		return nil
+	}
 	return response
 }
 
-// probe reads so many bytes, and hangs up.
+// probe reads up to count bytes of a URL, and hangs up.
 func (f *fake) probe(ctx context.Context, method, url string, count int64) {
 	if response := f.request(ctx, method, url); response != nil {
 		defer response.Body.Close()
-		_, _ = io.CopyN(io.Discard, response.Body, count)
+		_, _ = io.CopyN(io.Discard, response.Body, count) // the stream may end sooner
 	}
 }
 
+// stream fetches and "plays" a URL, and notes when its first non-silent frame would be heard.
 func (f *fake) stream(ctx context.Context, url string) {
 	response := f.request(ctx, http.MethodGet, url)
 	if response == nil {
@@ -200,19 +225,26 @@ func (f *fake) stream(ctx context.Context, url string) {
 	}
 	origin := time.Now().Add(f.startup)
 	f.do(func() { f.origin = origin })
-	offset, heard := -len(audio.WAVHeader(audio.Format{Rate: rate, Layout: audio.Stereo}, audio.S16LE, 0)), false
-	for buffer := make([]byte, 32<<10); ; {
+	// offset counts bytes from the first frame, so it starts negative.
+	offset := -len(audio.WAVHeader(audio.Format{Rate: rate, Layout: audio.Stereo}, audio.S16LE, 0))
+	heard := false
+	buffer := make([]byte, 32<<10)
+	for {
 		n, err := response.Body.Read(buffer)
-		if samples := buffer[min(n, max(0, -offset)):n]; !heard && bytes.Count(samples, []byte{0}) < len(samples) {
+		samples := buffer[min(n, max(0, -offset)):n]
+		if !heard && bytes.Count(samples, []byte{0}) < len(samples) {
 			frame := (offset + n - len(bytes.TrimLeft(samples, "\x00"))) / encode.FrameBytes
-			f.do(func() { f.firstLoud, heard = origin.Add(clock.Seconds(float64(frame)/rate/f.speed)), true })
+			f.do(func() { f.firstLoud = origin.Add(clock.Seconds(float64(frame) / rate / f.speed)) })
+			heard = true
 		}
-		if offset += n; err != nil {
+		offset += n
+		if err != nil {
 			return
 		}
 	}
 }
 
+// pause sleeps, and reports false if ctx ended first.
 func pause(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-time.After(d):
@@ -238,8 +270,8 @@ func slowly(d time.Duration) answer {
 
 func always(err error) answer { return func(call) (upnp.Args, error) { return nil, err } }
 
-// atFirst fails so many times, and then behaves.
-func atFirst(times int, err error) answer {
+// failFirst answers the first calls with err and does nothing. Later calls work.
+func failFirst(times int, err error) answer {
 	return func(c call) (upnp.Args, error) {
 		if c.count <= times {
 			return nil, err
@@ -248,19 +280,21 @@ func atFirst(times int, err error) answer {
 	}
 }
 
-// verbatim is a whole HTTP reply. To a direct call it is the fault that it holds, or else unreadable.
-type verbatim string
+// rawReply is a whole HTTP reply. In a direct call it acts as the UPnP fault that it holds, or else as a
+// reply that cannot be parsed.
+type rawReply string
 
-func (v verbatim) Error() string { return "a reply that cannot be read" }
+func (v rawReply) Error() string { return "a reply that cannot be read" }
 
-func (v verbatim) Unwrap() error {
+func (v rawReply) Unwrap() error {
 	if match := regexp.MustCompile(`<errorCode>(\d+)`).FindStringSubmatch(string(v)); match != nil {
-		code, _ := strconv.Atoi(match[1])
+		code, _ := strconv.Atoi(match[1]) // the pattern matches only digits
 		return upnp.Errorf(code, "")
 	}
 	return nil
 }
 
+// sample reads a file of testdata, which has messages in the forms that real devices send.
 func sample(t *testing.T, name string) string {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name)

@@ -11,84 +11,96 @@ import (
 )
 
 const (
-	// leastLead is kept even if the estimate says that the renderer has caught up with the stream.
-	leastLead    = 700 * time.Millisecond
-	fillInterval = 40 * time.Millisecond
-	knownPPM     = 20
+	// minLead is the least by which the stream runs ahead of the renderer's estimated position, even if
+	// the estimate says that the renderer has caught up.
+	minLead = 700 * time.Millisecond
+	// silenceInterval is how often silence is sent while a session has no feed.
+	silenceInterval = 40 * time.Millisecond
+	// maxReportedPPMSigma is how well the drift must be known, in ppm, before a Report states it.
+	maxReportedPPMSigma = 20
 )
 
-// feed is one ensemble's hold on a session.
+// feed is the zone.Feed of an audio session. A session has at most one current feed, and an older one
+// only reports zone.ErrTaken.
 type feed struct {
 	*session
 	first clock.Frame
 }
 
-// adopt ties a new session to the renderer's connections. For sound it gives the first feed.
-func (s *session) adopt() zone.Feed {
+// commit ties a new session to the renderer's open connections. It returns the first feed of an audio
+// session, and nil for video.
+func (s *session) commit() zone.Feed {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.head = s.stream.Commit()
-	if s.cue != nil {
-		s.fedUntil, _ = s.relay.Newest()
-		s.advance()
+	if s.isVideo() {
+		s.lastInTime, _ = s.relay.Newest()
+		s.advanceLocked()
 		return nil
 	}
-	s.horizon, s.at = float64(s.head), s.renderer.source.Now()
-	return s.attach()
+	s.due = float64(s.head)
+	s.advancedAt = s.renderer.source.Now()
+	return s.newFeedLocked()
 }
 
-// handOver gives the next user a feed, or nothing at all if the session is over or is of no use to it.
+// handOver gives a new request a feed on this running session. It returns zone.ErrTaken if the session
+// is in use and the request has no claim. It returns neither a feed nor an error if the session has ended
+// or does not suit the request, which then needs a new one.
 func (s *session) handOver(o *opener) (zone.Feed, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if o.device.Pinned != s.device.Pinned {
 		s.end(errRepinned)
 	}
+	inUse := s.feed != nil || s.isVideo()
 	switch {
-	case s.life.Err() != nil:
+	case s.ctx.Err() != nil:
 		return nil, nil
-	case (s.feed != nil || s.cue != nil) && !o.request.Claim:
+	case inUse && !o.request.Claim:
 		return nil, zone.ErrTaken
-	case s.cue != nil || o.relay != nil:
+	case s.isVideo() || o.relay != nil:
 		s.end(errReplaced)
 		return nil, nil
 	}
-	return s.attach(), nil
+	return s.newFeedLocked(), nil
 }
 
-func (s *session) attach() *feed {
-	s.advance()
+func (s *session) newFeedLocked() *feed {
+	s.advanceLocked()
 	s.feed = &feed{s, s.head}
 	return s.feed
 }
 
-// Repin starts the stream afresh if it is not as pinned now.
+// Repin ends the running stream if the user has pinned another format since it began, so that the zone
+// opens a new one.
 func (r *Renderer) Repin(pinned Choice) {
-	if s := r.current(); s != nil && pinned != s.device.Pinned {
+	if s := r.currentSession(); s != nil && pinned != s.device.Pinned {
 		s.end(errRepinned)
 	}
 }
 
-// advance moves the horizon and the line on to now.
-func (s *session) advance() {
+// advanceLocked brings the session's pacing up to the present.
+func (s *session) advanceLocked() {
 	now := s.renderer.source.Now()
-	if s.cue != nil {
-		s.advancePicture(now)
+	if s.isVideo() {
+		s.advanceVideoLocked(now)
 		return
 	}
-	s.horizon += now.Sub(s.at).Seconds() * s.estimate.Line.Rate
-	s.horizon = max(s.horizon, float64(s.estimate.Line.FrameAt(now.Add(leastLead))))
-	s.at, s.line = now, s.slew.Follow(s.estimate.Line, clock.Frame(s.horizon), now)
+	s.due += now.Sub(s.advancedAt).Seconds() * s.estimate.Line.Rate
+	s.due = max(s.due, float64(s.estimate.Line.FrameAt(now.Add(minLead))))
+	s.advancedAt = now
+	s.line = s.slew.Follow(s.estimate.Line, clock.Frame(s.due), now)
 }
 
-// fillWhileIdle sends silence while there is no feed, as some hang up on a stream that pauses.
-func (s *session) fillWhileIdle() {
-	for wake.After(s.life, fillInterval) {
+// sendSilenceWhileIdle keeps the stream flowing while there is no feed, because some renderers hang up
+// on a stream that pauses. It ends the session after idleTimeout without a feed.
+func (s *session) sendSilenceWhileIdle() {
+	for wake.After(s.ctx, silenceInterval) {
 		s.mu.Lock()
 		if s.feed == nil {
-			s.advance()
-			s.head = s.stream.Send(clock.Frame(s.horizon), nil)
-			if time.Since(s.idle) > linger {
+			s.advanceLocked()
+			s.head = s.stream.Send(clock.Frame(s.due), nil)
+			if time.Since(s.idleSince) > idleTimeout {
 				s.end(errDone)
 			}
 		}
@@ -100,18 +112,23 @@ func (s *session) fillWhileIdle() {
 func (s *session) lead() time.Duration {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.line.TimeOf(clock.Frame(s.horizon)).Sub(s.at)
+	return s.line.TimeOf(clock.Frame(s.due)).Sub(s.advancedAt)
 }
 
 func (s *session) report() Report {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	e := s.estimate
-	r := Report{Choice: choiceOf(s.spec), Measured: e.Measured, SyncError: e.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)), Uncertainty: e.UncertaintyAt(s.head)}
-	if e.Measured && e.Line.RateSigma*1e6 < knownPPM {
-		r.PPM = new(e.Line.PPM(s.spec.Rate))
+	estimate := s.estimate
+	report := Report{
+		Choice:      choiceOf(s.spec),
+		Measured:    estimate.Measured,
+		SyncError:   estimate.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)),
+		Uncertainty: estimate.UncertaintyAt(s.head),
 	}
-	return r
+	if estimate.Measured && estimate.Line.RateSigma*1e6 < maxReportedPPMSigma {
+		report.PPM = new(estimate.Line.PPM(s.spec.Rate))
+	}
+	return report
 }
 
 func (f *feed) StreamParams() zone.StreamParams {
@@ -121,25 +138,29 @@ func (f *feed) StreamParams() zone.StreamParams {
 func (f *feed) Line() (drift.Line[clock.Ref], error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.feed != f {
+	if !f.isCurrentLocked() {
 		return f.line, zone.ErrTaken
 	}
-	f.advance()
-	return f.line, context.Cause(f.life)
+	f.advanceLocked()
+	return f.line, context.Cause(f.ctx)
 }
 
 func (f *feed) Send(first clock.Frame, samples []float32) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.feed == f {
+	if f.isCurrentLocked() {
 		f.head = f.stream.Send(first, samples)
 	}
 }
 
+// Close leaves the session running for idleTimeout, so that another feed can take it over.
 func (f *feed) Close() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.feed == f {
-		f.feed, f.idle = nil, time.Now()
+	if f.isCurrentLocked() {
+		f.session.feed = nil
+		f.idleSince = time.Now()
 	}
 }
+
+func (f *feed) isCurrentLocked() bool { return f.session.feed == f }

@@ -19,120 +19,139 @@ func isType(mime string) func(http.Response) bool {
 	return func(r http.Response) bool { return strings.HasPrefix(r.Header.Get("Content-Type"), mime) }
 }
 
-func TestR12R13R15FormatsAndFramingsAreTriedInTurn(t *testing.T) {
+func TestFormatsAndFramingsAreTriedInTurn(t *testing.T) {
 	for want, decodes := range map[dlna.Choice]func(http.Response) bool{
-		{Codec: encode.WAV, Framing: encode.Close}:       func(r http.Response) bool { return r.ContentLength < 0 && r.TransferEncoding == nil },
-		{Codec: encode.WAV, Framing: encode.Chunked}:     func(r http.Response) bool { return r.TransferEncoding != nil },
-		{Codec: encode.WAV, Framing: encode.ShortLength}: func(r http.Response) bool { return r.ContentLength > 0 && r.ContentLength < 1<<31 },
-		{Codec: encode.L16, Framing: encode.Close}:       isType("audio/L16"),
-		{Codec: encode.FLAC, Framing: encode.Length}:     func(r http.Response) bool { return isType("audio/flac")(r) && r.ContentLength > 0 },
+		{Codec: encode.WAV, Framing: encode.Close}: func(r http.Response) bool {
+			return r.ContentLength < 0 && r.TransferEncoding == nil
+		},
+		{Codec: encode.WAV, Framing: encode.Chunked}: func(r http.Response) bool {
+			return r.TransferEncoding != nil
+		},
+		{Codec: encode.WAV, Framing: encode.ShortLength}: func(r http.Response) bool {
+			return r.ContentLength > 0 && r.ContentLength < 1<<31
+		},
+		{Codec: encode.L16, Framing: encode.Close}: isType("audio/L16"),
+		{Codec: encode.FLAC, Framing: encode.Length}: func(r http.Response) bool {
+			return isType("audio/flac")(r) && r.ContentLength > 0
+		},
 	} {
 		t.Run(string(want.Codec)+" "+string(want.Framing), func(t *testing.T) {
-			onBench(t, func(b *bench) {
-				b.decodes = decodes
-				b.start()
-				b.playsAs(want.Codec, want.Framing)
-				b.feed.Close()
+			withFixture(t, func(f *fixture) {
+				f.decodes = decodes
+				f.start()
+				f.checkFormat(want.Codec, want.Framing)
+				f.feed.Close()
 				time.Sleep(5 * time.Second)
 
-				tried := b.count("Play")
-				b.start()
-				if b.playsAs(want.Codec, want.Framing); b.count("Play") != tried+1 {
-					b.Error("what worked is not tried first")
+				tried := f.count("Play")
+				f.start()
+				f.checkFormat(want.Codec, want.Framing)
+				if f.count("Play") != tried+1 {
+					f.Error("what worked is not tried first")
 				}
 			})
 		})
 	}
 }
 
-func TestR13AStoredChoiceIsNotForEver(t *testing.T) {
-	onBench(t, func(b *bench) {
-		b.memory.Store(&dlna.Memory{Worked: dlna.Choice{Codec: encode.FLAC, Framing: encode.Close}})
-		b.decodes = isType("audio/wav")
-		b.start()
-		b.playsOn(time.Second)
-		if worked := b.memory.Load().Worked; worked.Codec != encode.WAV || read(b.fake, &b.fetched)[0] != "audio/flac" {
-			b.Errorf("it remembers %v, having fetched %v", worked, read(b.fake, &b.fetched))
+func TestARememberedFormatThatFailsIsReplaced(t *testing.T) {
+	withFixture(t, func(f *fixture) {
+		f.memory.Store(&dlna.Memory{Worked: dlna.Choice{Codec: encode.FLAC, Framing: encode.Close}})
+		f.decodes = isType("audio/wav")
+		f.start()
+		f.mustPlayFor(time.Second)
+		worked := f.memory.Load().Worked
+		if worked.Codec != encode.WAV || read(f.fake, &f.fetched)[0] != "audio/flac" {
+			f.Errorf("it remembers %v, having fetched %v", worked, read(f.fake, &f.fetched))
 		}
 	})
 }
 
-func TestR12AFramingThatKeepsFailingEarlyIsGivenUp(t *testing.T) {
-	for name, fail := range map[string]func(*fake){"error": (*fake).breakDown, "hang-up": func(f *fake) { f.do(func() { f.hangUp() }) }} {
+func TestAFramingThatKeepsFailingEarlyIsGivenUp(t *testing.T) {
+	for name, fail := range map[string]func(*fake){
+		"error":   (*fake).breakDown,
+		"hang-up": func(d *fake) { d.do(func() { d.hangUp() }) },
+	} {
 		t.Run(name, func(t *testing.T) {
-			onBench(t, func(b *bench) {
+			withFixture(t, func(f *fixture) {
 				for range 2 {
-					b.start()
-					b.playsAs(encode.WAV, encode.Length)
-					b.playsOn(3 * time.Second)
-					if fail(b.fake); b.run(5*time.Second) == nil {
-						b.Fatal("the failure goes unnoticed")
+					f.start()
+					f.checkFormat(encode.WAV, encode.Length)
+					f.mustPlayFor(3 * time.Second)
+					fail(f.fake)
+					if f.playFor(5*time.Second) == nil {
+						f.Fatal("the failure goes unnoticed")
 					}
 				}
-				b.start()
-				b.playsAs(encode.WAV, encode.Close)
+				f.start()
+				f.checkFormat(encode.WAV, encode.Close)
 			})
 		})
 	}
 }
 
-func TestR14AStreamIsStartedAfreshBeforeItsStatedEnd(t *testing.T) {
+func TestAStreamIsRestartedBeforeItsStatedEnd(t *testing.T) {
 	for _, framing := range encode.Framings {
 		t.Run(string(framing), func(t *testing.T) {
-			onBench(t, func(b *bench) {
+			withFixture(t, func(f *fixture) {
 				stated := make(chan int64, 2)
-				b.device.Pinned.Framing = framing
-				b.decodes = func(r http.Response) bool {
+				f.device.Pinned.Framing = framing
+				f.decodes = func(r http.Response) bool {
 					header := make([]byte, 44)
-					_, _ = io.ReadFull(r.Body, header)
+					if _, err := io.ReadFull(r.Body, header); err != nil {
+						f.Error(err)
+					}
 					stated <- int64(binary.LittleEndian.Uint32(header[40:])) + 44
 					return true
 				}
 				capacity := encode.Spec{Codec: encode.WAV, Framing: framing}.Capacity()
-				b.renderer.SetWearMargin(capacity - 10*rate*encode.FrameBytes)
-				b.start()
+				f.renderer.SetEndMargin(capacity - 10*rate*encode.FrameBytes)
+				f.start()
 				if end := <-stated; capacity > end {
-					b.Errorf("the plan is for %d bytes, but the header says %d", capacity, end)
+					f.Errorf("the capacity is %d bytes, but the header says %d", capacity, end)
 				}
-				b.playsOn(5 * time.Second)
-				if err := b.run(5 * time.Second); err == nil {
-					b.Fatal("the stream runs on")
+				f.mustPlayFor(5 * time.Second)
+				if err := f.playFor(5 * time.Second); err == nil {
+					f.Fatal("the stream runs on")
 				}
-				if err := b.open(false); err != nil {
-					b.Fatal(err)
+				if err := f.open(false); err != nil {
+					f.Fatal(err)
 				}
-				b.playsAs(encode.WAV, framing)
-				b.wasSent("Stop URI Play Stop Stop URI Play")
+				f.checkFormat(encode.WAV, framing)
+				f.checkCommands("Stop URI Play Stop Stop URI Play")
 			})
 		})
 	}
 }
 
-func TestR15ARendererThatPlaysNothingIsExplained(t *testing.T) {
-	onBench(t, func(b *bench) {
-		b.answers["SetAVTransportURI"] = always(upnp.Errorf(714, "Illegal MIME-type"))
-		b.refuses("wav (it answers with error 714 Illegal MIME-type)")
-		b.device.Pinned.Codec = encode.FLAC
-		b.refuses("--format auto")
+func TestARendererThatPlaysNothingIsExplained(t *testing.T) {
+	withFixture(t, func(f *fixture) {
+		f.answers["SetAVTransportURI"] = always(upnp.Errorf(714, "Illegal MIME-type"))
+		f.checkStartFails("wav (it answers with error 714 Illegal MIME-type)")
+		f.device.Pinned.Codec = encode.FLAC
+		f.checkStartFails("--format auto")
 	})
 }
 
-func TestR16TheSinkListOrdersButDoesNotForbid(t *testing.T) {
-	sink := sample(t, "13-sink-truncated.txt")
-	if got := scpd.SinkTypes(sink); !slices.Equal(got, []string{"audio/mpeg", "audio/L16", "audio/x-wav", "audio/wav"}) {
+func TestTheSinkListOrdersButDoesNotForbid(t *testing.T) {
+	sink := sample(t, "sink-truncated.txt")
+	got := scpd.SinkTypes(sink)
+	if !slices.Equal(got, []string{"audio/mpeg", "audio/L16", "audio/x-wav", "audio/wav"}) {
 		t.Errorf("the types are %q", got)
 	}
-	onBench(t, func(b *bench) {
-		b.sink, b.decodes = sink, isType("audio/flac")
-		b.start()
-		if got := slices.Compact(read(b.fake, &b.fetched)); !slices.Equal(got, []string{"audio/wav", "audio/L16;rate=48000;channels=2", "audio/flac"}) {
-			b.Errorf("it was given %q", got)
+	withFixture(t, func(f *fixture) {
+		f.sink = sink
+		f.decodes = isType("audio/flac")
+		f.start()
+		got := slices.Compact(read(f.fake, &f.fetched))
+		if !slices.Equal(got, []string{"audio/wav", "audio/L16;rate=48000;channels=2", "audio/flac"}) {
+			f.Errorf("it was given %q", got)
 		}
 	})
 }
 
-func TestR17L16MatchesAListedEntry(t *testing.T) {
-	listed := sample(t, "14-sink-l16-only.txt")
+func TestL16MatchesAListedEntry(t *testing.T) {
+	listed := sample(t, "sink-l16-only.txt")
 	if got := scpd.SinkTypes(listed); len(got) != 5 {
 		t.Errorf("the types are %q", got)
 	}
@@ -143,7 +162,10 @@ func TestR17L16MatchesAListedEntry(t *testing.T) {
 	}{
 		{listed, 48000, "audio/L16;rate=48000;channels=2"},
 		{listed, 88200, "audio/L16;rate=44100;channels=2"},
-		{"http-get:*:audio/l16;rate=48000;channels=1:*,http-get:*:audio/l16; rate=44100; channels=2:*", 48000, "audio/L16;rate=44100;channels=2"},
+		{
+			"http-get:*:audio/l16;rate=48000;channels=1:*,http-get:*:audio/l16; rate=44100; channels=2:*",
+			48000, "audio/L16;rate=44100;channels=2",
+		},
 		{"rtsp-rtp-udp:*:audio/L16:*,http-get:*:audio/x-flac:*", 48000, "audio/x-flac"},
 	} {
 		if got := dlna.Candidates(c.sink, c.rate, dlna.Choice{}, dlna.Choice{})[0].MIME(); got != c.want {
@@ -152,16 +174,17 @@ func TestR17L16MatchesAListedEntry(t *testing.T) {
 	}
 }
 
-func TestR17TheWrongSpeedRulesOutACodecInEveryFraming(t *testing.T) {
-	onBench(t, func(b *bench) {
-		b.sink, b.speed = sample(t, "14-sink-l16-only.txt"), 44100.0/48000
-		b.position = wholeSeconds // so that it shows only after the start
-		b.start()
-		b.playsAs(encode.L16, encode.Close)
-		if err := b.run(time.Minute); err == nil || !strings.Contains(err.Error(), "wrong speed") {
-			b.Fatalf("the feed ends with %v", err)
+func TestTheWrongSpeedRulesOutACodecInEveryFraming(t *testing.T) {
+	withFixture(t, func(f *fixture) {
+		f.sink = sample(t, "sink-l16-only.txt")
+		f.speed = 44100.0 / 48000
+		f.position = wholeSeconds // so that the wrong speed shows only after the start
+		f.start()
+		f.checkFormat(encode.L16, encode.Close)
+		if err := f.playFor(time.Minute); err == nil || !strings.Contains(err.Error(), "wrong speed") {
+			f.Fatalf("the feed ends with %v", err)
 		}
-		b.start()
-		b.playsAs(encode.WAV, encode.Length)
+		f.start()
+		f.checkFormat(encode.WAV, encode.Length)
 	})
 }

@@ -1,7 +1,6 @@
 package dlna
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,145 +17,172 @@ import (
 	"github.com/driftless/driftless/internal/transport/httpstream"
 )
 
-// Error codes of AVTransport:1.
+// UPnP error codes of AVTransport:1.
 const (
-	faultTransition  = 701
-	faultLocked      = 705
-	faultUnavailable = 716
+	faultTransition  = 701 // transition not available
+	faultLocked      = 705 // transport is locked
+	faultUnavailable = 716 // resource not found
 )
 
 const (
-	maxRepeats  = 2 // of a sequence that went unheeded
+	// maxRepeats is how often Stop, SetAVTransportURI and Play are repeated for the same format.
+	maxRepeats = 2
+	// lockedPause is the wait before a repeat, after faultLocked.
 	lockedPause = 500 * time.Millisecond
+	// discardPort completes an address for a route look-up. Nothing is sent to it.
+	discardPort = 9
 )
 
-var errSilent = errors.New("it does not answer")
+var errNoAnswer = errors.New("it does not answer")
 
-// setback is a failed attempt that another may get past.
-type setback struct {
+// retryError is the failure of an attempt after which another attempt may succeed.
+type retryError struct {
 	error
-	then remedy
+	next retryWith
 }
 
-func (s setback) Unwrap() error { return s.error }
+func (e retryError) Unwrap() error { return e.error }
 
-type remedy int
+// retryWith says which format the next attempt uses.
+type retryWith int
 
 const (
-	repeat remedy = iota
+	sameFormat retryWith = iota
 	nextFraming
 	nextCodec
 )
 
-// opener gets a renderer to play one of our streams.
+// opener is one call of Open or OpenVideo. It tries formats until the renderer plays one.
 type opener struct {
 	*Renderer
-	device    Device
-	request   zone.OpenRequest
-	relay     *video.Relay // nil for sound
-	transport transport
-	origin    string    // of the streams' URLs
-	refresh   clock.Ref // of its position's cache, if that has been found
-	touched   bool      // the renderer has been given a URI
+	device       Device
+	request      zone.OpenRequest
+	relay        *video.Relay // nil for audio
+	transport    avTransport
+	origin       string    // the scheme, host and port of the streams' URLs
+	cacheRefresh clock.Ref // a time at which the renderer refreshed its position cache; zero if not known
+	sentURI      bool      // the renderer has been given one of our URLs
 }
 
+// open returns the session of the first format that plays. If none does, it leaves the renderer stopped.
 func (o *opener) open(ctx context.Context) (s *session, err error) {
 	if err := o.prepare(ctx); err != nil {
 		return nil, err
 	}
 	defer func() {
-		if err != nil && o.touched && !errors.Is(err, zone.ErrTaken) {
-			o.transport.part()
+		if err != nil && o.sentURI && !errors.Is(err, zone.ErrTaken) {
+			o.transport.finalStop()
 		}
 	}()
-	specs := slices.DeleteFunc(o.candidates(ctx), o.rejected)
-	var first error
-	var tried []string
-	for repeats := 0; len(specs) > 0; {
+	specs := slices.DeleteFunc(o.candidates(ctx), o.isRejected)
+	var firstFailure error
+	var triedCodecs []string
+	repeats := 0
+	for len(specs) > 0 {
 		spec := specs[0]
-		if s, err = o.attempt(ctx, spec, repeats > 0); err == nil || ctx.Err() != nil {
+		s, err = o.attempt(ctx, spec, repeats > 0)
+		if err == nil || ctx.Err() != nil {
 			return s, err
 		}
-		back, passable := errors.AsType[setback](err)
-		if repeats++; !passable || (back.then == repeat && repeats > maxRepeats) {
-			return nil, hopeless(err)
+		retry, canRetry := errors.AsType[retryError](err)
+		if !canRetry || (retry.next == sameFormat && repeats == maxRepeats) {
+			return nil, asPermanent(err)
 		}
-		o.source.Log.Debug("a stream did not play", "renderer", o.device.Name, "format", spec.Codec, "framing", spec.Framing, "cause", err)
-		if back.then != repeat {
-			first, repeats, tried = cmp.Or(first, err), 0, append(tried, string(spec.Codec))
-			specs = slices.DeleteFunc(specs, func(other encode.Spec) bool {
-				return other == spec || (back.then == nextCodec && other.Codec == spec.Codec && other.Type == spec.Type && other.Profile == spec.Profile)
-			})
+		o.source.Log.Debug("a stream did not play",
+			"renderer", o.device.Name, "format", spec.Codec, "framing", spec.Framing, "cause", err)
+		if retry.next == sameFormat {
+			repeats++
+			continue
 		}
+		repeats = 0
+		if firstFailure == nil {
+			firstFailure = err
+		}
+		triedCodecs = append(triedCodecs, string(spec.Codec))
+		specs = slices.DeleteFunc(specs, func(other encode.Spec) bool {
+			sameCodec := other.Codec == spec.Codec && other.Type == spec.Type && other.Profile == spec.Profile
+			return other == spec || (retry.next == nextCodec && sameCodec)
+		})
 	}
-	o.forgive()
-	return nil, zone.PermanentError{Cause: o.nothingPlays(slices.Compact(slices.Sorted(slices.Values(tried))), first)}
+	o.clearStrikes()
+	slices.Sort(triedCodecs)
+	return nil, zone.PermanentError{Cause: o.nothingPlaysError(slices.Compact(triedCodecs), firstFailure)}
 }
 
 func (o *opener) candidates(ctx context.Context) []encode.Spec {
 	if o.relay != nil {
-		return videoCandidates(o.sink(ctx), o.device.Pinned, o.device.Memory.Worked)
+		return videoCandidates(o.sinkList(ctx), o.device.Pinned, o.device.Memory.Worked)
 	}
-	return candidates(o.sink(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
+	return candidates(o.sinkList(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
 }
 
-func hopeless(err error) error {
-	if errors.Is(err, zone.ErrTaken) || errors.Is(err, errSilent) || errors.Is(err, video.ErrDiscontinuity) {
+// asPermanent marks an error as one after which the zone should not retry, unless its cause may pass.
+func asPermanent(err error) error {
+	if errors.Is(err, zone.ErrTaken) || errors.Is(err, errNoAnswer) || errors.Is(err, video.ErrDiscontinuity) {
 		return err
 	}
 	return zone.PermanentError{Cause: err}
 }
 
-func (o *opener) nothingPlays(tried []string, first error) error {
-	way := "see docs/other-renderers.md"
+// nothingPlaysError tells the user what to do when every format has failed. firstFailure is nil if all
+// had been rejected before.
+func (o *opener) nothingPlaysError(triedCodecs []string, firstFailure error) error {
+	advice := "see docs/other-renderers.md"
 	switch {
 	case o.device.Pinned != Choice{}:
-		way = "let the source choose, with `driftless set SPEAKER --format auto --framing auto`"
+		advice = "let the source choose, with `driftless set SPEAKER --format auto --framing auto`"
 	case o.relay == nil && !encode.MP3.Available():
-		way = "it may need MP3, for which the source needs ffmpeg installed"
+		advice = "it may need MP3, for which the source needs ffmpeg installed"
 	}
-	if first == nil {
-		return fmt.Errorf("it plays every format at the wrong speed or not for long: %s", way)
+	if firstFailure == nil {
+		return fmt.Errorf("it plays every format at the wrong speed or not for long: %s", advice)
 	}
-	return fmt.Errorf("it plays none of %s (%w): %s", strings.Join(tried, ", "), first, way)
+	return fmt.Errorf("it plays none of %s (%w): %s", strings.Join(triedCodecs, ", "), firstFailure, advice)
 }
 
-// prepare finds out, by reading alone, whether and how the renderer can be played to.
+// prepare checks that the renderer can be played to and is free. It sends only actions that change nothing.
 func (o *opener) prepare(ctx context.Context) error {
-	o.transport = transport{o.Renderer, o.device.Transport}
-	if o.transport.service == nil {
-		return hopeless(errors.New("it has no AVTransport service, so nothing can be played to it"))
+	if o.device.Transport == nil {
+		return asPermanent(errors.New("it has no AVTransport service, so nothing can be played to it"))
 	}
-	local, err := lan.LocalAddrFor(netip.AddrPortFrom(o.device.Addr, 9).String())
+	o.transport = avTransport{renderer: o.Renderer, service: o.device.Transport, name: o.device.Name}
+	local, err := lan.LocalAddrFor(netip.AddrPortFrom(o.device.Addr, discardPort).String())
 	if err != nil {
 		return err
 	}
 	o.origin = fmt.Sprintf("http://%s:%d", local, o.source.Port)
 	if err := CheckZone(ctx, o.device.Family); err != nil {
-		return hopeless(err)
+		return asPermanent(err)
 	}
-	s, err := o.transport.state(ctx, commandTimeout)
-	if unanswered(err) {
-		return o.noAnswer()
+	state, err := o.transport.state(ctx, commandTimeout)
+	if isUnanswered(err) {
+		return o.noAnswerError()
 	}
-	if !o.request.Claim && (s.busy() || s.paused()) && !strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+httpstream.PathPrefix) {
-		return zone.ErrTaken
+	if !o.request.Claim && (state.busy() || state.paused()) {
+		playsOurStream := strings.Contains(o.transport.uri(ctx, commandTimeout), o.origin+httpstream.PathPrefix)
+		if !playsOurStream {
+			return zone.ErrTaken
+		}
 	}
-	o.progress(waitToFetch, o.device)
+	o.extendOpenTimeout(waitToFetch, o.device)
 	return nil
 }
 
-func (o *opener) noAnswer() error {
-	return fmt.Errorf("%w at %s: check that it is on and connected", errSilent, o.device.Addr)
+func (o *opener) noAnswerError() error {
+	return fmt.Errorf("%w at %s: check that it is on and connected", errNoAnswer, o.device.Addr)
 }
 
-// sink is empty if the renderer does not say what it plays.
-func (o *opener) sink(ctx context.Context) string {
+// sinkList returns the formats that the renderer claims to play, from GetProtocolInfo. It is empty if
+// the renderer does not say.
+func (o *opener) sinkList(ctx context.Context) string {
 	if o.device.Connections == nil {
 		return ""
 	}
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 	defer cancel()
-	reply, _ := o.Call(ctx, o.device.Connections, "GetProtocolInfo")
+	reply, err := o.Call(ctx, o.device.Connections, "GetProtocolInfo")
+	if err != nil {
+		o.source.Log.Debug("a renderer does not list its formats", "renderer", o.device.Name, "cause", err)
+	}
 	return reply["Sink"]
 }

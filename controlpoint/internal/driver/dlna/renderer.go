@@ -1,5 +1,9 @@
-// Package dlna keeps another maker's MediaRenderer in sync. It has the renderer pull an endless
-// stream, and polls its position to learn when each frame is heard.
+// Package dlna is the driver for third-party UPnP MediaRenderers. It has a renderer fetch a never-ending
+// HTTP stream, and polls its position to estimate the line: the linear fit of frame number to the time at
+// which that frame is heard. The zone resamples the stream to that line, which keeps the renderer in sync.
+//
+// A Renderer drives one device. For each start, an opener tries stream formats until one plays. The result
+// is a session, which monitors the device until the stream ends. Zones send audio to it through a feed.
 package dlna
 
 import (
@@ -19,42 +23,43 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// A start waits for a renderer for as long as it makes progress: so long for it to answer at all, to
-// fetch its stream, and to be playing. After that it joins when it can.
+// A zone delays its start for a renderer as long as that makes progress. These are the limits, counted from
+// the start of Open, for it to answer at all, to fetch its stream, and to play. A renderer that was slower
+// last time gets up to maxOpenTimeout. One that misses its limit joins the music when it can.
 const (
-	waitToAnswer = 2 * time.Second
-	waitToFetch  = 6 * time.Second
-	waitToPlay   = 15 * time.Second
-	longestWait  = 40 * time.Second
+	waitToAnswer   = 2 * time.Second
+	waitToFetch    = 6 * time.Second
+	waitToPlay     = 15 * time.Second
+	maxOpenTimeout = 40 * time.Second
 )
 
 // Source is what a renderer needs of the source.
 type Source struct {
 	Streams *httpstream.Server
-	Port    int // on which they are served
+	Port    int // the HTTP port on which Streams is served
 	Now     func() clock.Ref
 	Log     *slog.Logger
 }
 
-// Choice is a way to send a stream. An empty field leaves that open.
+// Choice is a stream format: a codec and an HTTP framing. An empty field means automatic.
 type Choice struct {
 	Codec   encode.Codec   `json:"format,omitempty"`
 	Framing encode.Framing `json:"framing,omitempty"`
 }
 
-// Memory is what has been learnt of a renderer.
+// Memory is what has been learnt about a renderer. The source saves it between runs.
 type Memory struct {
-	Worked  Choice        `json:"worked"`
-	Opening time.Duration `json:"opening_ns"` // how long it took to start that way
+	Worked  Choice        `json:"worked"`     // the format that last played
+	Opening time.Duration `json:"opening_ns"` // how long it took to start in that format
 	polled.Calibration
 }
 
-// Device is a renderer as it is now known.
+// Device is a renderer's present description and settings.
 type Device struct {
 	*upnp.Remote
 	Family                 []*upnp.Remote // all the devices of its description, the root first
-	Transport, Connections Service        // nil if it has none
-	Pinned                 Choice
+	Transport, Connections Service        // AVTransport and ConnectionManager; nil if it has none
+	Pinned                 Choice         // the format that the user has chosen
 	Memory                 Memory
 }
 
@@ -63,7 +68,7 @@ type Service interface {
 	Call(ctx context.Context, action string, nameValues ...string) (upnp.Args, error)
 }
 
-// ServiceOf gives nil if the device has no such service.
+// ServiceOf returns one of a device's services, or nil if it has no such service.
 func ServiceOf(device *upnp.Remote, kind scpd.Service) Service {
 	if service := device.Service(string(kind)); service != nil {
 		return service
@@ -73,72 +78,80 @@ func ServiceOf(device *upnp.Remote, kind scpd.Service) Service {
 
 // Renderer drives one device.
 type Renderer struct {
-	source   Source
-	remember func(Memory)
-	line     chan struct{} // held for each request, as many devices take only one at a time
-	opening  chan struct{} // held for each Open
-	life     context.Context
-	stop     context.CancelFunc
-	sessions sync.WaitGroup
-	margin   int64 // wearMargin, which tests cannot wait for
+	source    Source
+	remember  func(Memory)
+	callLock  semaphore       // held for each SOAP call, as many devices handle only one at a time
+	openLock  semaphore       // held for each Open
+	ctx       context.Context // ends at Close
+	cancel    context.CancelFunc
+	sessions  sync.WaitGroup
+	endMargin int64 // statedEndMargin, except in tests
 
-	mu       sync.Mutex
-	session  *session
-	patience time.Duration
-	failed   bool           // the last start did
-	strikes  map[Choice]int // failures after a start
+	mu             sync.Mutex
+	session        *session // the latest; it may have ended
+	openTimeout    time.Duration
+	lastOpenFailed bool
+	strikes        map[Choice]int // failures soon after a start
 }
 
-// New sends nothing until it is asked to. It calls remember when it has learnt something.
+// New returns a Renderer, which sends nothing until it is asked to. It calls remember with each new Memory.
 func New(source Source, remember func(Memory)) *Renderer {
 	r := &Renderer{
-		source: source, remember: remember, line: make(chan struct{}, 1), opening: make(chan struct{}, 1),
-		margin: wearMargin, patience: waitToAnswer, strikes: map[Choice]int{},
+		source:      source,
+		remember:    remember,
+		callLock:    make(semaphore, 1),
+		openLock:    make(semaphore, 1),
+		endMargin:   statedEndMargin,
+		openTimeout: waitToAnswer,
+		strikes:     map[Choice]int{},
 	}
-	r.life, r.stop = context.WithCancel(context.Background())
+	r.ctx, r.cancel = context.WithCancel(context.Background())
 	return r
 }
 
-// Close returns once the renderer has been left stopped, or has had its chance to be.
+// Close ends any stream. It returns once the device has been told to stop, or that has timed out.
 func (r *Renderer) Close() {
-	r.stop()
-	r.opening <- struct{}{}
-	defer func() { <-r.opening }()
+	r.cancel()
+	r.openLock <- struct{}{} // waits for an Open in progress
+	defer r.openLock.release()
 	r.sessions.Wait()
 }
 
-// OpenTimeout is how long the others should wait for the Open under way.
+// OpenTimeout is how long the zone's other speakers should wait for the Open in progress. It grows as
+// the renderer makes progress.
 func (r *Renderer) OpenTimeout() time.Duration {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.patience
+	return r.openTimeout
 }
 
-// progress extends the patience, except for a renderer that let the others wait in vain last time.
-func (r *Renderer) progress(patience time.Duration, device Device) {
+// extendOpenTimeout raises OpenTimeout to at least timeout, and to 1.5 times what the last start took.
+// It does nothing for a renderer that made the other speakers wait in vain last time.
+func (r *Renderer) extendOpenTimeout(timeout time.Duration, device Device) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !r.failed {
-		r.patience = max(r.patience, patience, min(device.Memory.Opening*3/2, longestWait))
+	if !r.lastOpenFailed {
+		r.openTimeout = max(r.openTimeout, timeout, min(device.Memory.Opening*3/2, maxOpenTimeout))
 	}
 }
 
-// Open starts a feed. A stream that is still running is taken over, with all that is known of its timing.
+// Open starts an audio feed. If a stream is still running, the feed takes it over, with all that is known
+// of its timing.
 func (r *Renderer) Open(ctx context.Context, device Device, request zone.OpenRequest) (zone.Feed, error) {
 	_, f, err := r.start(ctx, &opener{Renderer: r, device: device, request: request})
 	return f, err
 }
 
-// start gives a running session, and a feed on it unless it is for a picture.
+// start returns a running session and, unless it is for video, a feed on it.
 func (r *Renderer) start(ctx context.Context, o *opener) (*session, zone.Feed, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	defer context.AfterFunc(r.life, cancel)()
-	if err := acquire(ctx, r.opening); err != nil {
+	defer context.AfterFunc(r.ctx, cancel)()
+	if err := r.openLock.acquire(ctx); err != nil {
 		return nil, nil, err
 	}
-	defer func() { <-r.opening }()
-	if s := r.current(); s != nil {
+	defer r.openLock.release()
+	if s := r.currentSession(); s != nil {
 		if f, err := s.handOver(o); f != nil || err != nil {
 			return s, f, err
 		}
@@ -146,20 +159,22 @@ func (r *Renderer) start(ctx context.Context, o *opener) (*session, zone.Feed, e
 	}
 	s, err := o.open(ctx)
 	r.mu.Lock()
-	r.session, r.patience = s, waitToAnswer
-	if ctx.Err() == nil && !errors.Is(err, zone.ErrTaken) && !ofInput(err) {
-		r.failed = err != nil
+	r.session = s
+	r.openTimeout = waitToAnswer
+	notItsFault := ctx.Err() != nil || errors.Is(err, zone.ErrTaken) || isInputError(err)
+	if !notItsFault {
+		r.lastOpenFailed = err != nil
 	}
 	r.mu.Unlock()
 	if err != nil {
 		return nil, nil, err
 	}
-	f := s.adopt()
+	f := s.commit()
 	r.sessions.Go(s.run)
 	return s, f, nil
 }
 
-func (r *Renderer) current() *session {
+func (r *Renderer) currentSession() *session {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.session
@@ -168,44 +183,54 @@ func (r *Renderer) current() *session {
 // Report is the state of a running stream.
 type Report struct {
 	Choice
-	Measured    bool
-	PPM         *float64 // nil until it is known to 20 ppm
-	SyncError   time.Duration
+	// Measured is false if the renderer gives no usable position, so that it plays open loop.
+	Measured bool
+	// PPM is the renderer's drift. It is nil until that is known to 20 ppm.
+	PPM *float64
+	// SyncError is how much later the renderer plays, by the latest estimate, than the zone assumes.
+	SyncError time.Duration
+	// Uncertainty is that of the estimate.
 	Uncertainty time.Duration
 }
 
-// Report describes the stream, if there is one.
+// Report describes the running stream. It returns false if there is none.
 func (r *Renderer) Report() (Report, bool) {
-	if s := r.current(); s != nil && s.life.Err() == nil {
+	if s := r.currentSession(); s != nil && s.ctx.Err() == nil {
 		return s.report(), true
 	}
 	return Report{}, false
 }
 
-// Vanished ends the stream of a device that no longer answers and has stopped fetching it.
+// Vanished tells the Renderer that its device no longer answers. That ends the stream, unless the device
+// is still fetching it.
 func (r *Renderer) Vanished() {
-	if s := r.current(); s != nil && s.stream.FetchState().Since == 0 {
+	if s := r.currentSession(); s != nil && s.stream.FetchState().Since == 0 {
 		s.end(errVanished)
 	}
 }
 
-// Call performs an action once no other is under way.
+// Call performs a SOAP action, after waiting for any other call to the device to finish.
 func (r *Renderer) Call(ctx context.Context, service Service, action string, nameValues ...string) (upnp.Args, error) {
-	if err := acquire(ctx, r.line); err != nil {
+	if err := r.callLock.acquire(ctx); err != nil {
 		return nil, fmt.Errorf("%s: %w", action, err)
 	}
-	defer func() { <-r.line }()
+	defer r.callLock.release()
 	return service.Call(ctx, action, nameValues...)
 }
 
-func acquire(ctx context.Context, turn chan<- struct{}) error {
+// semaphore, with a capacity of one, is a mutex for which the wait can be cancelled.
+type semaphore chan struct{}
+
+func (s semaphore) acquire(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	select {
-	case turn <- struct{}{}:
+	case s <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
+
+func (s semaphore) release() { <-s }

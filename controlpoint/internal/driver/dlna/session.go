@@ -20,21 +20,16 @@ import (
 )
 
 const (
-	watchInterval = 2 * time.Second
-	// A stream runs on in silence for this long with no feed, as apps stop between two tracks.
-	linger = 2 * time.Second
-	// A stream is started afresh this many bytes before the renderer thinks it over: about a minute.
-	wearMargin = 12 << 20
-	// One that fails sooner than this counts against its format.
-	provenAfter   = time.Minute
-	learnInterval = 5 * time.Minute
-	longestRetry  = 30 * time.Second
+	// idleTimeout is how long a stream runs on in silence without a feed, as apps stop between two tracks.
+	idleTimeout = 2 * time.Second
+	// maxPollBackoff is the longest wait between polls of a renderer that fails to answer them.
+	maxPollBackoff = 30 * time.Second
 )
 
-// Why a session ends, other than by being taken over.
+// These are the causes for which a session ends, besides zone.ErrTaken.
 var (
 	errDone       = errors.New("nothing is playing")
-	errWornOut    = errors.New("the stream has reached its stated length")
+	errStatedEnd  = errors.New("the stream has reached its stated length")
 	errRepinned   = errors.New("its format was changed")
 	errWrongSpeed = errors.New("it plays at the wrong speed")
 	errDropped    = errors.New("it dropped the stream")
@@ -43,116 +38,136 @@ var (
 	errVanished   = errors.New("it has vanished")
 )
 
-// session is one stream that a renderer is playing. Feeds come and go on it, unless it carries a picture.
+// session is one HTTP stream that a renderer is playing. An audio session can serve several feeds in turn.
 type session struct {
 	renderer  *Renderer
-	transport transport
+	transport avTransport
 	device    Device
 	spec      encode.Spec
 	stream    *httpstream.Stream
-	relay     *video.Relay // nil for sound, as is the cue
-	cue       *video.Cursor
-	life      context.Context
+	relay     *video.Relay    // nil for audio
+	cursor    *video.Cursor   // nil for audio
+	ctx       context.Context // its cause says why the session has ended
 	end       context.CancelCauseFunc
-	done      chan struct{}
+	done      chan struct{} // closed once run has cleaned up
 
-	// These belong to whichever goroutine is watching the renderer.
-	asked        clock.Ref // when it was told to play
-	opening      time.Duration
-	began        time.Time // when the music was let in
-	since        clock.Ref // of the connection being followed
-	tracker      *polled.Tracker
-	nextPoll     clock.Ref
-	retry        time.Duration // after a failed poll
-	echoes       bool          // it has named our stream as its track
-	takenOver    bool
-	disconnected lasting
-	fedUntil     live.Timestamp // the last of a picture that came in time
+	// These fields belong to the goroutine that monitors the renderer: first the opener's, and then run.
+	playSent      clock.Ref       // when Play was sent
+	openTime      time.Duration   // how long the successful attempt took
+	committedAt   time.Time       // when the music could start
+	connectedAt   clock.Ref       // the first byte of the connection that the tracker follows
+	tracker       *polled.Tracker // nil until there is a connection
+	nextPoll      clock.Ref
+	pollBackoff   time.Duration // zero until a poll has failed
+	reportsOurURI bool          // a poll has named our stream as the renderer's track
+	takenOver     bool          // and the latest poll has named another
+	disconnected  conditionTimer
+	lastInTime    live.Timestamp // the newest video that arrived in time to be shown
 
-	mu       sync.Mutex
-	estimate polled.Estimate
-	feed     *feed
-	idle     time.Time // since when it has had no feed
+	mu        sync.Mutex
+	estimate  polled.Estimate
+	feed      *feed     // the current one, or nil
+	idleSince time.Time // when the last feed was closed
 	pacing
 }
 
-// pacing is how far a stream has got, which goes by the renderer's rate alone. So a revised estimate
-// changes what the frames hold, and never how full the renderer's buffer is.
+// pacing is how far a stream has been sent. It advances by the renderer's estimated rate, and not by its
+// estimated position. So a revised estimate changes which audio the frames hold, and not how full the
+// renderer's buffer is.
 type pacing struct {
-	horizon float64 // the frame that is due to be sent
-	at      clock.Ref
-	head    clock.Frame // the frame after the last one sent
-	slew    drift.Slew
-	line    drift.Line[clock.Ref]
+	due        float64 // the frame that is due to be sent at advancedAt
+	advancedAt clock.Ref
+	head       clock.Frame // the frame after the last one sent
+	slew       drift.Slew
+	line       drift.Line[clock.Ref] // the one given to the zone, which slews towards the estimate
 }
 
-func newSession(o *opener, spec encode.Spec, stream *httpstream.Stream, cue *video.Cursor) *session {
-	s := &session{renderer: o.Renderer, transport: o.transport, device: o.device, spec: spec, stream: stream, relay: o.relay, cue: cue, done: make(chan struct{})}
-	s.life, s.end = context.WithCancelCause(context.Background())
+func newSession(o *opener, spec encode.Spec, stream *httpstream.Stream, cursor *video.Cursor) *session {
+	s := &session{
+		renderer: o.Renderer, transport: o.transport, device: o.device,
+		spec: spec, stream: stream, relay: o.relay, cursor: cursor,
+		done: make(chan struct{}),
+	}
+	s.ctx, s.end = context.WithCancelCause(context.Background())
 	return s
 }
 
-// foreign reports whether a URI names something other than our stream. Some change its scheme.
-func (s *session) foreign(uri string) bool {
+func (s *session) isVideo() bool { return s.cursor != nil }
+
+// isForeignURI reports whether a URI names something other than our stream. It looks only for the stream's
+// random name, because some renderers change the scheme.
+func (s *session) isForeignURI(uri string) bool {
 	name := path.Base(s.stream.Path())
 	return uri != "" && !strings.Contains(uri, strings.TrimSuffix(name, path.Ext(name)))
 }
 
-// lost reports whether another app has given the renderer a track. The URI alone does not tell, as some
-// never name ours.
-func (s *session) lost(ctx context.Context, timeout time.Duration) bool {
-	return (s.echoes || s.stream.FetchState().Since == 0) && s.foreign(s.transport.uri(ctx, timeout))
+// hasForeignTrack reports whether another app has given the renderer a track. Some renderers never report
+// our URI, so a foreign one counts only if ours was reported before, or if the renderer has hung up.
+func (s *session) hasForeignTrack(ctx context.Context, timeout time.Duration) bool {
+	uriIsEvidence := s.reportsOurURI || s.stream.FetchState().Since == 0
+	return uriIsEvidence && s.isForeignURI(s.transport.uri(ctx, timeout))
 }
 
-// follow ties the position to the connection that began at a time, if that is a new one.
-func (s *session) follow(since clock.Ref) {
-	if since == s.since {
+// trackConnection starts a new position tracker for the connection whose first byte was at connectedAt,
+// unless that one is tracked already.
+func (s *session) trackConnection(connectedAt clock.Ref) {
+	if connectedAt == s.connectedAt {
 		return
 	}
-	memory := s.device.Memory.Calibration
+	calibration := s.device.Memory.Calibration
 	if s.device.Memory.Worked != choiceOf(s.spec) {
-		memory.Startup = 0 // that differs with the format
+		calibration.Startup = 0 // the start-up time differs from format to format
 	}
-	if waited := s.asked.Sub(since); memory.Startup == 0 && waited > 0 {
-		memory.Startup = waited // it fetched before it was told to play, and most likely waited for that
+	if waited := s.playSent.Sub(connectedAt); calibration.Startup == 0 && waited > 0 {
+		calibration.Startup = waited // the renderer fetched before Play, and most likely waited for it
 	}
-	memory.Stale = memory.Stale || s.device.cachesPosition()
-	zero := since
-	if s.cue != nil {
-		zero = since.Add(-s.cue.Lead) // a television does not wait out the time before the first frame
+	calibration.Stale = calibration.Stale || s.device.cachesPosition()
+	zero := connectedAt
+	if s.isVideo() {
+		// A television skips the time from the stream's first PCR to its first frame.
+		zero = connectedAt.Add(-s.cursor.Lead)
 	}
-	s.since, s.tracker, s.nextPoll = since, polled.NewTracker(s.spec.Rate, zero, memory), 0
-	s.publish()
+	s.connectedAt = connectedAt
+	s.tracker = polled.NewTracker(s.spec.Rate, zero, calibration)
+	s.nextPoll = 0
+	s.publishEstimate()
 }
 
-// pollIfDue reads the position. A renderer that fails to give it plays on, and is asked less often.
+// pollIfDue reads the renderer's position, if the tracker wants a reading now. A renderer that fails to
+// answer plays on, and is polled with exponential backoff.
 func (s *session) pollIfDue(ctx context.Context) {
-	if s.renderer.source.Now() < s.nextPoll {
+	source := s.renderer.source
+	if source.Now() < s.nextPoll {
 		return
 	}
-	p, err := s.transport.poll(ctx)
+	reply, err := s.transport.position(ctx)
 	if err != nil {
-		if s.retry == 0 && ctx.Err() == nil {
-			s.renderer.source.Log.Info("a renderer does not give its position", "name", s.device.Name, "cause", err)
+		if s.pollBackoff == 0 && ctx.Err() == nil {
+			source.Log.Info("a renderer does not give its position", "name", s.device.Name, "cause", err)
 		}
-		s.retry = min(max(2*s.retry, stateInterval), longestRetry)
-		s.nextPoll = s.renderer.source.Now().Add(s.retry)
+		s.pollBackoff = min(max(2*s.pollBackoff, stateInterval), maxPollBackoff)
+		s.nextPoll = source.Now().Add(s.pollBackoff)
 		return
 	}
-	foreign := s.foreign(p.uri)
-	s.takenOver, s.echoes = s.echoes && foreign, s.echoes || (p.uri != "" && !foreign)
-	if p.known && !s.takenOver {
-		s.tracker.Observe(p.Reading)
-		s.publish()
+	foreign := s.isForeignURI(reply.uri)
+	s.takenOver = s.reportsOurURI && foreign
+	if reply.uri != "" && !foreign {
+		s.reportsOurURI = true
 	}
-	s.retry, s.nextPoll = min(s.retry, stateInterval), s.tracker.NextPoll(p.Sent)
+	if reply.hasPosition && !s.takenOver {
+		s.tracker.Observe(reply.Reading)
+		s.publishEstimate()
+	}
+	s.pollBackoff = min(s.pollBackoff, stateInterval) // not zero, so that a failure is logged only once
+	s.nextPoll = s.tracker.NextPoll(reply.Sent)
 }
 
-func (s *session) publish() {
+// publishEstimate converts the tracker's estimate to the stream's frame numbers, and hands it to the feed.
+func (s *session) publishEstimate() {
 	estimate := s.tracker.Estimate()
 	estimate.Line.Frame -= s.spec.Origin()
-	if s.cue != nil {
-		estimate.Line.Frame += frameOf(s.cue.First) // a position counts from the first PCR
+	if s.isVideo() {
+		estimate.Line.Frame += frameOf(s.cursor.First) // a television's position counts from the first PCR
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()

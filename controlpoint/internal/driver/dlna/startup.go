@@ -8,92 +8,135 @@ import (
 
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/transport/httpstream"
 )
 
 const (
-	fetchTakes = 12 * time.Second // the slowest known need ten
-	// So long with the renderer stopped, or with its connections closed, means that it has given up.
-	givesUpAfter = 2 * time.Second
-	// A renderer that says that it is playing gets the music after this, whatever its position does.
-	positionTakes = 3 * time.Second
-	// One that holds more than this would make every start unbearable for the others.
-	longestLead   = 30 * time.Second
+	// fetchTimeout is how long a renderer may take to fetch the stream. The slowest known need 10 s.
+	fetchTimeout = 12 * time.Second
+	// A renderer that stays stopped, paused or disconnected for giveUpAfter has given the stream up.
+	giveUpAfter = 2 * time.Second
+	// positionTimeout is how long a playing renderer's position is watched before the music starts anyway.
+	positionTimeout = 3 * time.Second
+	// maxLead is the most audio that a renderer may buffer. More would delay every start unbearably for
+	// the other speakers.
+	maxLead = 30 * time.Second
+	// stateInterval is the time between GetTransportInfo calls while a renderer starts.
 	stateInterval = 400 * time.Millisecond
 )
 
 var (
 	errUnfetched = errors.New("it looked at the stream and did not fetch it")
-	errTooSlow   = fmt.Errorf("it takes over %v to start, which is too long to play with others", longestLead)
+	errTooSlow   = fmt.Errorf("it takes over %v to start, which is too long to play with others", maxLead)
 )
 
-// lasting tells how long something has been true without a break.
-type lasting struct{ since time.Time }
+// conditionTimer measures how long a condition has been true without a break.
+type conditionTimer struct{ since time.Time }
 
-func (l *lasting) of(holds bool) time.Duration {
-	if !holds || l.since.IsZero() {
-		l.since = time.Now()
-	}
-	if !holds {
-		l.since = time.Time{}
+// update takes the condition's present value. It returns how long that has been true, or zero.
+func (t *conditionTimer) update(condition bool) time.Duration {
+	if !condition {
+		t.since = time.Time{}
 		return 0
 	}
-	return time.Since(l.since)
+	if t.since.IsZero() {
+		t.since = time.Now()
+	}
+	return time.Since(t.since)
 }
 
-// awaitSound watches a renderer that has been told to play, until its position is known or will not be.
-// Only a fetch counts as a start, whatever the renderer says.
-func (o *opener) awaitSound(ctx context.Context, s *session) error {
-	var current state
-	var checked time.Time
-	var hasPlayed bool
-	var unfetched, paused, stopped, closed, playing, moving lasting
-	for began := time.Now(); ; {
-		if time.Since(checked) > stateInterval {
-			current, _ = o.transport.state(ctx, queryTimeout) // without a state, the fetch alone decides
-			checked = time.Now()
+// startup is what has been seen of a renderer since it was told to play.
+type startup struct {
+	*opener
+	session   *session
+	began     time.Time
+	state     transportState
+	hasPlayed bool // it has reported PLAYING while it was being sent the stream
+
+	unfetched, paused, stopped, disconnected, playing, moving conditionTimer
+}
+
+// awaitPlayback watches a renderer that has been told to play, until its position is known or it is clear
+// that it will not be. Only a fetch of the stream counts as a start, whatever state the renderer reports.
+func (o *opener) awaitPlayback(ctx context.Context, s *session) error {
+	st := startup{opener: o, session: s, began: time.Now()}
+	var stateRead time.Time
+	for {
+		if time.Since(stateRead) > stateInterval {
+			st.state, _ = o.transport.state(ctx, queryTimeout) // without a state, the fetch alone decides
+			stateRead = time.Now()
 		}
-		fetching := s.stream.FetchState()
+		fetch := s.stream.FetchState()
 		next := o.source.Now().Add(stateInterval / 8)
-		if fetching.Since != 0 {
-			o.progress(waitToPlay, o.device)
-			s.follow(fetching.Since)
-			if current.playing() || current.name == "" {
+		if fetch.Since != 0 {
+			o.extendOpenTimeout(waitToPlay, o.device)
+			s.trackConnection(fetch.Since)
+			if st.state.mayBePlaying() {
 				s.pollIfDue(ctx)
 				next = s.nextPoll
 			}
 		}
-		sounding := fetching.Sent > 0 && (current.playing() || current.name == "")
-		hasPlayed = hasPlayed || (sounding && current.playing())
-		sinceMoving, sincePlaying := moving.of(sounding && s.tracker.Moving()), playing.of(sounding)
-		switch fault := s.pictureFault(); {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case fault != nil:
-			return setback{fault, repeat}
-		case hasPlayed && current.stopped() && s.playedOut():
-			return nil // a clip may be over before its position is known
-		case sounding && s.tracker.WrongSpeed():
-			return setback{errWrongSpeed, nextCodec}
-		case sounding && current.playing() && (o.needsRefresh() || o.refresh != 0):
-			return nil // its first steps would say little, and finding the refresh takes the time
-		case sounding && s.tracker.Ready(), sinceMoving > positionTakes,
-			sounding && sinceMoving == 0 && sincePlaying > positionTakes+s.tracker.Calibration().Startup:
-			return nil
-		case s.takenOver, paused.of(hasPlayed && current.paused()) > givesUpAfter:
-			return zone.ErrTaken
-		case closed.of(fetching.Fetched && fetching.Since == 0 && !current.paused()) > givesUpAfter:
-			return setback{errors.New("it fetched the stream and let it go"), nextFraming}
-		case stopped.of(current.stopped() && (fetching.Fetched || current.failed)) > givesUpAfter:
-			return setback{errors.New("it looked at the stream and stopped"), nextFraming}
-		case unfetched.of(!fetching.Fetched) > fetchTakes && fetching.Asked && s.spec.ContentLength() == 0:
-			return setback{errUnfetched, nextFraming} // it may want a length
-		case unfetched.of(!fetching.Fetched) > fetchTakes && fetching.Asked:
-			return setback{errUnfetched, nextCodec}
-		case unfetched.of(!fetching.Fetched) > fetchTakes:
-			return setback{o.unreached(), repeat}
-		case time.Since(began) > longestLead: // some read for ever what they cannot decode
-			return setback{errTooSlow, nextCodec}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		wake.After(ctx, min(next.Sub(o.source.Now()), stateInterval)) // ctx is looked at above
+		if started, err := st.checkStarted(fetch); started || err != nil {
+			return err
+		}
+		if err := st.checkFailed(fetch); err != nil {
+			return err
+		}
+		wake.After(ctx, min(next.Sub(o.source.Now()), stateInterval)) // the next round checks ctx
 	}
+}
+
+// checkStarted reports whether the music can start. It returns an error if the renderer plays, but
+// not usably.
+func (st *startup) checkStarted(fetch httpstream.FetchState) (bool, error) {
+	s := st.session
+	streaming := fetch.Sent > 0 && st.state.mayBePlaying() // which implies that s has a tracker
+	confirmed := streaming && st.state.playing()
+	st.hasPlayed = st.hasPlayed || confirmed
+	movingFor := st.moving.update(streaming && s.tracker.Moving())
+	playingFor := st.playing.update(streaming)
+	if err := s.cursorError(); err != nil {
+		return false, retryError{err, sameFormat}
+	}
+	switch {
+	case st.hasPlayed && st.state.stopped() && s.videoPlayedOut():
+		return true, nil // a short clip may be over before its position is known
+	case !streaming:
+		return false, nil
+	case s.tracker.WrongSpeed():
+		return false, retryError{errWrongSpeed, nextCodec}
+	case confirmed && (st.needsCacheRefresh() || st.cacheRefresh != 0):
+		// The first steps of a cached position say little, and finding its refresh has taken time already.
+		return true, nil
+	}
+	neverMoved := movingFor == 0 && playingFor > positionTimeout+s.tracker.Calibration().Startup
+	return s.tracker.Ready() || movingFor > positionTimeout || neverMoved, nil
+}
+
+// checkFailed returns an error once it is clear that the renderer will not play this stream.
+func (st *startup) checkFailed(fetch httpstream.FetchState) error {
+	pausedFor := st.paused.update(st.hasPlayed && st.state.paused())
+	disconnectedFor := st.disconnected.update(fetch.Fetched && fetch.Since == 0 && !st.state.paused())
+	stoppedFor := st.stopped.update(st.state.stopped() && (fetch.Fetched || st.state.failed))
+	neverFetched := st.unfetched.update(!fetch.Fetched) > fetchTimeout
+	switch {
+	case st.session.takenOver || pausedFor > giveUpAfter:
+		return zone.ErrTaken
+	case disconnectedFor > giveUpAfter:
+		return retryError{errors.New("it fetched the stream and let it go"), nextFraming}
+	case stoppedFor > giveUpAfter:
+		return retryError{errors.New("it looked at the stream and stopped"), nextFraming}
+	case neverFetched && fetch.Asked && st.session.spec.ContentLength() == 0:
+		return retryError{errUnfetched, nextFraming} // it may need a Content-Length
+	case neverFetched && fetch.Asked:
+		return retryError{errUnfetched, nextCodec}
+	case neverFetched:
+		return retryError{st.cannotFetchError(), sameFormat}
+	case time.Since(st.began) > maxLead: // some renderers read for ever what they cannot decode
+		return retryError{errTooSlow, nextCodec}
+	}
+	return nil
 }

@@ -2,24 +2,25 @@ package dlna
 
 import "github.com/driftless/driftless/internal/codec/encode"
 
-// A way to send a stream is given up at this many early failures. One may be the network's fault.
+// A strike is a failure of a stream within provenAfter of its start. A format with maxStrikes is not
+// tried again. One strike is not enough, as it may be the network's fault.
 const maxStrikes = 2
 
-// rejected reports whether a way has been seen to fail after it had started.
-func (r *Renderer) rejected(spec encode.Spec) bool {
+// isRejected reports whether a format has maxStrikes.
+func (r *Renderer) isRejected(spec encode.Spec) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.strikes[choiceOf(spec)] >= maxStrikes
 }
 
-func (r *Renderer) strike(spec encode.Spec) {
+func (r *Renderer) addStrike(spec encode.Spec) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.strikes[choiceOf(spec)]++
 }
 
-// reject gives up a codec at once, in every framing.
-func (r *Renderer) reject(codec encode.Codec) {
+// rejectCodec rejects a codec at once, in every framing.
+func (r *Renderer) rejectCodec(codec encode.Codec) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, framing := range encode.Framings {
@@ -27,8 +28,8 @@ func (r *Renderer) reject(codec encode.Codec) {
 	}
 }
 
-// forgive lets the next request try everything afresh.
-func (r *Renderer) forgive() {
+// clearStrikes lets the next Open try every format again.
+func (r *Renderer) clearStrikes() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	clear(r.strikes)

@@ -13,102 +13,115 @@ import (
 )
 
 const (
-	// lipSync is the largest revision that is smoothed. Gliding over more would leave the sound off the
-	// picture for seconds.
-	lipSync = 10 * time.Millisecond
-	// A television that stops this near the end of its stream has reached it, as far as its line can tell.
-	endMargin = time.Second
-	// One that gets this much of the stream too late has not made room by stalling. It is stream time, as
-	// there is no use in starting again while the input is silent.
-	dryAfter = 3 * time.Second
+	// maxVideoSlew is the largest change of the estimate that is slewed. A larger one is stepped, because
+	// slewing would spoil lip sync for seconds.
+	maxVideoSlew = 10 * time.Millisecond
+	// A television that stops within videoEndMargin of the end of its input has reached that end, as far
+	// as the estimate can tell.
+	videoEndMargin = time.Second
+	// underrunAfter is how much of the stream must arrive too late before that counts as an underrun. A
+	// television that stalls to refill its buffer recovers sooner. It is measured in stream time, because
+	// a restart is of no use while the input is silent.
+	underrunAfter = 3 * time.Second
+	// usualVideoLead is the usual time from a stream's PCR to the frames that follow it. Any more is taken
+	// out of the television's prebuffer from the start, so the check for an underrun allows for that.
+	usualVideoLead = time.Second
 )
 
-// OpenVideo has the renderer play the relay, and returns once it is playing.
-func (r *Renderer) OpenVideo(ctx context.Context, device Device, relay *video.Relay, request zone.OpenRequest) (zone.VideoFeed, error) {
+// OpenVideo has the renderer play the video in relay, and returns once it is playing.
+func (r *Renderer) OpenVideo(
+	ctx context.Context, device Device, relay *video.Relay, request zone.OpenRequest,
+) (zone.VideoFeed, error) {
 	s, _, err := r.start(ctx, &opener{Renderer: r, device: device, request: request, relay: relay})
 	if err != nil {
 		return nil, err
 	}
-	return showing{s}, nil
+	return videoFeed{s}, nil
 }
 
-// showing is an ensemble's hold on a session that carries a picture. The session ends with it.
-type showing struct{ *session }
+// videoFeed is the zone.VideoFeed of a video session. Closing it ends the session.
+type videoFeed struct{ *session }
 
-func (s showing) Line() (drift.Line[clock.Ref], error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.advance()
-	if err := s.pictureFault(); err != nil {
-		s.end(err)
+func (f videoFeed) Line() (drift.Line[clock.Ref], error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.advanceLocked()
+	if err := f.cursorError(); err != nil {
+		f.end(err)
 	}
-	return s.line, context.Cause(s.life)
+	return f.line, context.Cause(f.ctx)
 }
 
-func (s showing) Close() { s.end(errDone) }
+func (f videoFeed) Close() { f.end(errDone) }
 
-// ofInput reports whether an error is no fault of the renderer's.
-func ofInput(err error) bool {
+// isInputError reports whether an error comes from the video input, and not from the renderer.
+func isInputError(err error) bool {
 	return errors.Is(err, video.ErrDiscontinuity) || errors.Is(err, video.ErrEmpty)
 }
 
+// frameOf converts a stream time to a frame number at video.Rate, in two parts so as not to overflow.
 func frameOf(at live.Timestamp) clock.Frame {
-	whole, rest := time.Duration(at)/time.Second, time.Duration(at)%time.Second
-	return clock.Frame(whole*video.Rate + rest*video.Rate/time.Second)
+	seconds, rest := time.Duration(at)/time.Second, time.Duration(at)%time.Second
+	return clock.Frame(seconds*video.Rate + rest*video.Rate/time.Second)
 }
 
-// advancePicture moves the line on to now. Its head is the frame being shown.
-func (s *session) advancePicture(now clock.Ref) {
+// advanceVideoLocked is advanceLocked for video, where head is the frame that is being shown.
+func (s *session) advanceVideoLocked(now clock.Ref) {
 	estimate := s.estimate.Line
 	s.head = estimate.FrameAt(now)
-	if s.at != 0 && s.line.TimeOf(s.head).Sub(estimate.TimeOf(s.head)).Abs() > lipSync {
-		s.slew = drift.Slew{}
+	if s.advancedAt != 0 && s.line.TimeOf(s.head).Sub(estimate.TimeOf(s.head)).Abs() > maxVideoSlew {
+		s.slew = drift.Slew{} // a new Slew starts at the estimate
 	}
-	s.at, s.line = now, s.slew.Follow(estimate, s.head, now)
+	s.advancedAt = now
+	s.line = s.slew.Follow(estimate, s.head, now)
 }
 
-// unshown is how long the television needs for all that the input has delivered, and whether that is all.
-func (s *session) unshown() (left time.Duration, last bool) {
-	newest, last := s.relay.Newest()
+// videoBuffered returns how long the television needs to show all that the input has delivered, and
+// whether the input has ended.
+func (s *session) videoBuffered() (buffered time.Duration, inputEnded bool) {
+	newest, inputEnded := s.relay.Newest()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.estimate.Line.TimeOf(frameOf(newest)).Sub(s.renderer.source.Now()), last
+	return s.estimate.Line.TimeOf(frameOf(newest)).Sub(s.renderer.source.Now()), inputEnded
 }
 
-// playedOut reports whether a television is at the end of its input. It then stops by itself, and
-// its position means no more.
-func (s *session) playedOut() bool {
-	if s.cue == nil || s.tracker == nil {
+// videoPlayedOut reports whether a television has reached the end of its input. It then stops by itself,
+// and its position is meaningless.
+func (s *session) videoPlayedOut() bool {
+	if !s.isVideo() || s.tracker == nil {
 		return false
 	}
-	left, last := s.unshown()
-	return last && left < endMargin
+	buffered, inputEnded := s.videoBuffered()
+	return inputEnded && buffered < videoEndMargin
 }
 
-// pictureFault says why the relay has cut a picture off.
-func (s *session) pictureFault() error {
-	if s.cue == nil {
+// cursorError returns why the relay has cut the video off, or nil.
+func (s *session) cursorError() error {
+	if !s.isVideo() {
 		return nil
 	}
-	return s.cue.Err()
+	return s.cursor.Err()
 }
 
-// bufferFault says which end of the buffer a television has reached, counting what waits in it and in
-// the network. Some do not stall when they run dry, but go on with every frame late.
-func (s *session) bufferFault() error {
-	const usualLead = time.Second // a longer one is taken out of the cushion from the start
-	if s.cue == nil {
+// checkVideo returns an error if the video has been cut off, or has overrun or underrun its buffer. That
+// buffer includes what waits in the television and in the network. Some televisions do not stall at an
+// underrun, but go on and show every frame late.
+func (s *session) checkVideo() error {
+	if !s.isVideo() {
 		return nil
 	}
-	left, last := s.unshown()
+	if err := s.cursorError(); err != nil {
+		return err
+	}
+	buffered, inputEnded := s.videoBuffered()
 	newest, _ := s.relay.Newest()
-	if left >= min(0, usualLead-s.cue.Lead) || last {
-		s.fedUntil = newest
+	if buffered >= min(0, usualVideoLead-s.cursor.Lead) || inputEnded {
+		s.lastInTime = newest
 	}
 	switch {
-	case left > video.Capacity:
+	case buffered > video.Capacity:
 		return video.ErrOverrun
-	case time.Duration(newest-s.fedUntil) > dryAfter:
+	case time.Duration(newest-s.lastInTime) > underrunAfter:
 		return video.ErrUnderrun
 	}
 	return nil
