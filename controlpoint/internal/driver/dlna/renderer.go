@@ -126,7 +126,7 @@ func (r *Renderer) OpenTimeout() time.Duration {
 }
 
 // extendOpenTimeout raises OpenTimeout to at least timeout, and to 1.5 times what the last start took.
-// It does nothing for a renderer that made the other speakers wait in vain last time.
+// It does nothing if the last Open failed, so that a broken renderer delays the others only once.
 func (r *Renderer) extendOpenTimeout(timeout time.Duration, device Device) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

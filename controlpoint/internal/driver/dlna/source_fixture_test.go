@@ -86,7 +86,7 @@ func (f *sourceFixture) eventually(what string, holds func() bool) {
 	deadline := time.Now().Add(waitLimit)
 	for !holds() {
 		if time.Now().After(deadline) {
-			f.Fatalf("waited in vain for %s: %+v", what, f.status())
+			f.Fatalf("timed out waiting for %s: %+v", what, f.status())
 		}
 		time.Sleep(50 * time.Millisecond)
 	}
