@@ -2,7 +2,7 @@ package upnp
 
 import "strings"
 
-// Boolean writes the one form that UDA 1.1, 2.5 still allows to be sent.
+// Boolean formats b as "1" or "0", the only forms that may be sent (UDA 1.1, 2.5).
 func Boolean(b bool) string {
 	if b {
 		return "1"
@@ -10,7 +10,7 @@ func Boolean(b bool) string {
 	return "0"
 }
 
-// ParseBoolean reads all the forms that there have been.
+// ParseBoolean reads "1" and "0", and the deprecated "true", "false", "yes" and "no", in any case.
 func ParseBoolean(text string) (value, ok bool) {
 	switch strings.ToLower(strings.TrimSpace(text)) {
 	case "1", "true", "yes":

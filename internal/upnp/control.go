@@ -2,109 +2,66 @@ package upnp
 
 import (
 	"context"
-	"errors"
-	"maps"
 	"net/http"
-	"slices"
 	"strings"
 
-	"github.com/anacrolix/dms/soap"
 	dms "github.com/anacrolix/dms/upnp"
 
 	"github.com/driftless/driftless/internal/network/httpserver"
-	"github.com/driftless/driftless/internal/text/xmltext"
+	"github.com/driftless/driftless/internal/upnp/soap"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
-// serveAction goes by the body alone, as clients get SOAPACTION wrong in many ways.
+// maxEscapeGrowth is the largest factor by which escaping for XML can lengthen a text.
+const maxEscapeGrowth = len("&quot;")
+
+// serveAction answers a SOAP request. It goes by the body alone, as clients get the SOAPACTION header wrong in many
+// ways.
 func (s *Stack) serveAction(w http.ResponseWriter, r *http.Request, device *hostedDevice, service *Service) {
-	s.http.WithBody(w, r, func(body []byte) {
-		request, err := parseAction(body)
+	logFailure := func(action string, err error) {
+		s.log.Debug("a UPnP action failed", "device", device.friendlyName(), "service", service.pathSegment(),
+			"action", action, "from", httpserver.RemoteAddr(r), "app", r.UserAgent(), "error", err)
+	}
+	s.server.WithBody(w, r, func(body []byte) {
+		request, err := soap.ParseRequest(body)
 		if err != nil {
+			logFailure(r.Header.Get("SOAPACTION"), err)
 			http.Error(w, "not a SOAP request: "+err.Error(), http.StatusBadRequest)
 			return
 		}
-		action := service.actions[strings.ToLower(request.name.Local)]
-		if action == nil {
-			reply(w, http.StatusInternalServerError, envelope(faultBody(dms.InvalidActionError)))
-			return
-		}
-		ctx, cancel := context.WithTimeout(device.ctx, actionTimeout)
-		defer cancel()
-		results, err := action.handle(ctx, Call{action.declaredArgs(request.args), httpserver.RemoteAddr(r), httpserver.LocalAddr(r)})
+		action, results, err := service.perform(device.ctx, r, request)
 		if err != nil {
-			s.log.Debug("an action failed", "action", action.name, "from", httpserver.RemoteAddr(r), "error", err)
-			reply(w, http.StatusInternalServerError, envelope(faultBody(err)))
+			logFailure(request.Action, err)
+			uda.Reply(w, http.StatusInternalServerError, soap.FormatFault(err))
 			return
 		}
-		namespace := service.serviceType
-		if satisfies(namespace, request.name.Space) {
-			namespace = request.name.Space // the version that the caller knows
+		serviceType := service.serviceType
+		if uda.Satisfies(serviceType, request.ServiceType) {
+			serviceType = request.ServiceType // the reply names the version that the caller knows
 		}
-		answer := func() { reply(w, http.StatusOK, envelope(action.responseBody(namespace, results))) }
-		if size := results.size(); size > largeMessageBytes {
-			s.http.WithLargeReply(w, r, size*escapedGrowth, answer)
+		respond := func() {
+			uda.Reply(w, http.StatusOK, soap.FormatResponse(serviceType, action.name, action.outputs, results))
+		}
+		if size := uda.TotalBytes(results); size > httpserver.LargeMessageBytes {
+			s.server.WithLargeReply(w, r, size*maxEscapeGrowth, respond)
 		} else {
-			answer()
+			respond()
 		}
 	})
 }
 
-// parseAction returns the first element in the envelope's body.
-func parseAction(document []byte) (action argsElement, err error) {
-	d, err := xmltext.NewDecoder(document)
-	if err != nil {
-		if completed, ok := completeEnvelope(document); ok {
-			d, err = xmltext.NewDecoder(completed)
-		}
+// perform finds the action that request names, and runs its handler.
+func (s *Service) perform(ctx context.Context, r *http.Request, request soap.Request) (*declaredAction, Args, error) {
+	action := s.actions[strings.ToLower(request.Action)]
+	if action == nil {
+		return nil, nil, dms.InvalidActionError
 	}
-	if err != nil {
-		return action, err
-	}
-	for inBody := false; ; {
-		element, found, err := nextChild(d)
-		switch {
-		case !found:
-			return action, errors.Join(errors.New("it names no action"), err)
-		case inBody:
-			err = d.DecodeElement(&action, &element)
-			return action, err
-		case strings.EqualFold(element.Name.Local, "Body"):
-			inBody = true
-		case !strings.EqualFold(element.Name.Local, "Envelope"):
-			if err := d.Skip(); err != nil {
-				return action, err
-			}
-		}
-	}
-}
-
-func (a *declaredAction) declaredArgs(given Args) Args {
-	args := Args{}
-	for _, name := range slices.Sorted(maps.Keys(given)) { // so that of two spellings the same one always counts
-		value := given[name]
-		in, declared := a.inputs[strings.ToLower(name)]
-		if _, alsoExact := given[in.name]; !declared || alsoExact && name != in.name {
-			continue
-		}
-		if !in.isString {
-			value = strings.TrimSpace(value)
-		}
-		args[in.name] = value
-	}
-	return args
-}
-
-func (a *declaredAction) responseBody(namespace string, results Args) string {
-	var b strings.Builder
-	b.WriteString("<u:" + a.name + `Response xmlns:u="` + xmltext.Escape(namespace) + `">`)
-	for _, name := range a.outputs {
-		writeElement(&b, name, results[name])
-	}
-	b.WriteString("</u:" + a.name + "Response>")
-	return b.String()
-}
-
-func envelope(body string) string {
-	return xmlDeclaration + `<s:Envelope xmlns:s="` + soap.EnvelopeNS + `" s:encodingStyle="` + soap.EncodingStyle + `">` +
-		"<s:Body>" + body + "</s:Body></s:Envelope>\n"
+	ctx, cancel := context.WithTimeout(ctx, soap.ActionTimeout)
+	defer cancel()
+	results, err := action.handle(ctx, Call{
+		Args:  action.declaredArgs(request.Args),
+		From:  httpserver.RemoteAddr(r),
+		Local: httpserver.LocalAddr(r),
+	})
+	return action, results, err
 }

@@ -2,19 +2,25 @@ package upnp
 
 import (
 	"context"
+	"net/netip"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/upnp/internal/check"
+	"github.com/driftless/driftless/internal/upnp/internal/upnptest"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
-// spaced reports the processor time and the context switches of both ends together. It lets every
-// thread fall asleep between operations, as in real use, where waking them is most of the cost.
-func spaced(b *testing.B, operation func(i int)) {
+// measureSpaced reports the processor time and the context switches of an operation, for both ends together. It lets
+// every thread fall asleep between operations, as in real use, where waking them is most of the cost.
+func measureSpaced(b *testing.B, operation func(i int)) {
 	used := func() (cpu, switches float64) {
 		var usage syscall.Rusage
-		must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		check.Must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
 		return float64(usage.Utime.Nano() + usage.Stime.Nano()), float64(usage.Nvcsw)
 	}
 	b.ReportAllocs()
@@ -29,41 +35,50 @@ func spaced(b *testing.B, operation func(i int)) {
 	b.ReportMetric((switches-switchesBefore)/float64(b.N), "sleeps/op")
 }
 
-// BenchmarkNothing is the part of the others' figures that the spacing itself costs.
-func BenchmarkNothing(b *testing.B) { spaced(b, func(int) {}) }
+// BenchmarkNothing measures the pauses alone, whose cost is included in the other benchmarks' figures.
+func BenchmarkNothing(b *testing.B) { measureSpaced(b, func(int) {}) }
 
 func BenchmarkEvent(b *testing.B) {
-	l, listener, first := newLamp(b), newServer(b), make(chan Args, 1)
+	l := newLamp(b)
+	controlPoint := newStack(b, nil)
+	first := make(chan Args, 1)
 	service := l.remote(b)
-	inBackground(b, func(ctx context.Context) {
-		listener.Subscribe(ctx, service, func(a Args) {
+	upnptest.InBackground(b, func(ctx context.Context) {
+		controlPoint.Subscribe(ctx, service, func(a Args) {
 			if a["Level"] != "" {
 				first <- a
 			}
 		})
 	})
-	next(b, first)
-	spaced(b, func(i int) { l.service.Set(Args{"Label": strings.Repeat("key=1234567 ", 12) + strconv.Itoa(i)}) })
+	check.Next(b, first)
+	measureSpaced(b, func(i int) {
+		l.service.Set(Args{"Label": strings.Repeat("key=1234567 ", 12) + strconv.Itoa(i)})
+	})
 }
 
 func BenchmarkCall(b *testing.B) {
 	l := newLamp(b)
 	service := l.remote(b)
-	spaced(b, func(int) {
+	measureSpaced(b, func(int) {
 		_, err := service.Call(b.Context(), "Echo", "Text", "some words", "Level", "3")
-		must(b, err)
+		check.Must(b, err)
 		<-l.calls
 	})
 }
 
-// BenchmarkNeighbour is what another host's announcement costs.
+// BenchmarkNeighbour measures what another device's announcement costs.
 func BenchmarkNeighbour(b *testing.B) {
 	l := newLamp(b)
-	socket, err := openLinkSocket(l.server.Links()[0], 0)
-	must(b, err)
-	defer socket.close()
-	message := formatDatagram("NOTIFY * HTTP/1.1", "HOST", "239.255.255.250:1900", "NT", rootDevice, "NTS", alive,
-		"USN", NewUDN()+"::"+rootDevice, "CACHE-CONTROL", cacheControl, "LOCATION", l.url("description.xml"), "SERVER", userAgent)
-	socket.group.Close()
-	spaced(b, func(int) { socket.multicast(message, hostOnlyTTL) })
+	conn, err := lan.ListenUDP(l.server.Addr().Addr()) // bound to loopback, so that its multicasts stay there
+	check.Must(b, err)
+	defer conn.Close()
+	const group = "239.255.255.250:1900"
+	announcement := []byte("NOTIFY * HTTP/1.1\r\nHOST: " + group + "\r\nNT: upnp:rootdevice\r\nNTS: ssdp:alive\r\n" +
+		"USN: " + NewUDN() + "::upnp:rootdevice\r\nCACHE-CONTROL: max-age=1800\r\n" +
+		"LOCATION: " + l.url("description.xml") + "\r\nSERVER: " + uda.UserAgent + "\r\n\r\n")
+	to := netip.MustParseAddrPort(group)
+	measureSpaced(b, func(int) {
+		_, err := conn.WriteToUDPAddrPort(announcement, to)
+		check.Must(b, err)
+	})
 }

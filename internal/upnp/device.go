@@ -2,56 +2,44 @@ package upnp
 
 import (
 	"cmp"
-	"crypto/rand"
-	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 
-	dms "github.com/anacrolix/dms/upnp"
-
-	"github.com/driftless/driftless/internal/network/httpserver"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 )
 
-const manufacturer = "driftless"
-
-// Device is a root device. Its fields stay as they are once it has been added to a Server.
+// Device is a root device that this process hosts. Its fields must not change once it has been added to a Stack.
 type Device struct {
 	Type     string
-	UDN      string // with "uuid:"
+	UDN      string // the unique device name, with its prefix "uuid:"
 	Model    string
-	ExtraXML string // raw markup inside <device>, which declares its own namespaces
+	ExtraXML string // raw markup for the description's <device> element; it declares its own namespaces
 	Services []*Service
 
-	mu      sync.Mutex
-	name    string
-	renamed func()
+	mu       sync.Mutex
+	name     string
+	onRename func()
 }
 
-// NewUDN returns a random UDN.
-func NewUDN() string {
-	var id [16]byte
-	rand.Read(id[:])
-	id[6], id[8] = id[6]&0x0F|0x40, id[8]&0x3F|0x80 // RFC 9562, 5.4
-	return dms.FormatUUID(id[:])
-}
-
-// SetName sets the friendly name at any time. A device that has been added is announced again,
-// with no byebye, which would make control points drop it.
+// SetName sets the friendly name, at any time. A device that has been added is announced again, but with no
+// ssdp:byebye first, as that would make control points drop it.
 func (d *Device) SetName(name string) {
 	d.mu.Lock()
-	changed, renamed := name != d.name, d.renamed
+	changed := name != d.name
 	d.name = name
+	onRename := d.onRename
 	d.mu.Unlock()
-	if changed && renamed != nil {
-		renamed()
+	if changed && onRename != nil {
+		onRename()
 	}
 }
 
-func (d *Device) onRename(renamed func()) {
+func (d *Device) setOnRename(onRename func()) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.renamed = renamed
+	d.onRename = onRename
 }
 
 func (d *Device) friendlyName() string {
@@ -60,54 +48,19 @@ func (d *Device) friendlyName() string {
 	return cmp.Or(d.name, d.Model)
 }
 
-func (d *Device) segment() string { return strings.TrimPrefix(d.UDN, "uuid:") }
+// pathSegment returns the part of a device's URLs that identifies the device.
+func pathSegment(udn string) string { return strings.TrimPrefix(udn, "uuid:") }
 
-func (d *Device) path() string { return pathPrefix + url.PathEscape(d.segment()) + "/" }
+// path returns the start of the paths of all the device's URLs. It ends in a slash.
+func (d *Device) path() string { return pathPrefix + url.PathEscape(pathSegment(d.UDN)) + "/" }
 
-func (d *Device) description(page string) string {
-	var b strings.Builder
-	b.WriteString(xmlDeclaration + `<root xmlns="urn:schemas-upnp-org:device-1-0">`)
-	b.WriteString("<specVersion><major>1</major><minor>0</minor></specVersion><device>")
-	writeElement(&b, "deviceType", d.Type)
-	writeElement(&b, "friendlyName", d.friendlyName())
-	writeElement(&b, "manufacturer", manufacturer)
-	writeElement(&b, "modelName", d.Model)
-	writeElement(&b, "UDN", d.UDN)
-	b.WriteString(d.ExtraXML)
-	if len(d.Services) > 0 {
-		b.WriteString("<serviceList>")
-		for _, service := range d.Services {
-			path := d.path() + url.PathEscape(service.segment())
-			b.WriteString("<service>")
-			writeElement(&b, "serviceType", service.serviceType)
-			writeElement(&b, "serviceId", service.id)
-			writeElement(&b, "SCPDURL", path+"/scpd.xml")
-			writeElement(&b, "controlURL", path+"/control")
-			writeElement(&b, "eventSubURL", path+"/event")
-			b.WriteString("</service>")
+// forSSDP returns what discovery says about d.
+func (d *Device) forSSDP() *ssdp.Device {
+	var types []string
+	for _, service := range d.Services {
+		if !slices.Contains(types, service.serviceType) {
+			types = append(types, service.serviceType)
 		}
-		b.WriteString("</serviceList>")
 	}
-	if page != "" {
-		writeElement(&b, "presentationURL", page)
-	}
-	b.WriteString("</device></root>\n")
-	return b.String()
-}
-
-func (s *Stack) serveDescription(w http.ResponseWriter, r *http.Request) {
-	device := s.deviceOf(r)
-	if device == nil {
-		http.NotFound(w, r)
-		return
-	}
-	replyDescription(w, r, device.description(s.pageAt(httpserver.LocalAddr(r))))
-}
-
-// replyDescription states a language if, and only if, one was asked for (UDA 1.1, 2.11).
-func replyDescription(w http.ResponseWriter, r *http.Request, document string) {
-	if r.Header.Get("Accept-Language") != "" {
-		w.Header().Set("Content-Language", "en")
-	}
-	reply(w, http.StatusOK, document)
+	return &ssdp.Device{UDN: d.UDN, Type: d.Type, ServiceTypes: types, DescriptionPath: d.path() + "description.xml"}
 }

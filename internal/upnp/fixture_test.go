@@ -1,23 +1,17 @@
 package upnp
 
 import (
-	"bufio"
 	"context"
 	"errors"
-	"io"
-	"net"
-	"net/http"
-	"os"
-	"strings"
+	"log/slog"
 	"testing"
-	"time"
 
-	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/network/httpserver"
+	"github.com/driftless/driftless/internal/upnp/internal/check"
+	"github.com/driftless/driftless/internal/upnp/internal/upnptest"
 )
 
 const (
-	patience = 5 * time.Second
-
 	lampType = "urn:driftless-test:service:Lamp:2"
 	lampSCPD = `<?xml version="1.0"?>
 <scpd xmlns="urn:schemas-upnp-org:service-1-0"><specVersion><major>1</major><minor>0</minor></specVersion>
@@ -35,32 +29,38 @@ const (
 </serviceStateTable></scpd>`
 )
 
-// lamp is a device on a server of its own. Its type is unique, as other tests share the loopback.
+// lamp is a device on a server of its own. Its type is unique, as other tests share the loopback interface.
 type lamp struct {
-	server  *Server
+	server  *httpserver.Server
+	stack   *Stack
 	device  *Device
 	service *Service
 	calls   chan Call
 }
 
-func newServer(t testing.TB) *Server {
+func newStack(t testing.TB, log *slog.Logger) *Stack {
 	t.Helper()
-	listener, err := net.Listen("tcp4", "127.0.0.1:0")
-	must(t, err)
-	server, err := Serve(listener, lan.Loopback(), "test/1", nil)
-	must(t, err)
-	t.Cleanup(server.Close)
-	return server
+	stack, err := Mount(upnptest.NewServer(t), log)
+	check.Must(t, err)
+	t.Cleanup(stack.Close)
+	return stack
 }
 
-func newLamp(t testing.TB) *lamp {
-	t.Helper()
-	l := &lamp{server: newServer(t), calls: make(chan Call, 64)}
-	l.service = NewService(lampType, "urn:driftless-test:serviceId:Lamp", []byte(lampSCPD), map[string]Action{"Echo": l.echo})
+func newLamp(t testing.TB) *lamp { return addLamp(newStack(t, nil)) }
+
+func addLamp(stack *Stack) *lamp {
+	l := &lamp{server: stack.server, stack: stack, calls: make(chan Call, 64)}
+	actions := map[string]Action{"Echo": l.echo}
+	l.service = NewService(lampType, "urn:driftless-test:serviceId:Lamp", []byte(lampSCPD), actions)
 	l.service.Set(Args{"Label": "desk", "Level": "0"})
 	udn := NewUDN()
-	l.device = &Device{Type: "urn:driftless-test:device:L" + udn[5:13] + ":2", UDN: udn, Model: "Lamp", Services: []*Service{l.service}}
-	l.server.Add(l.device)
+	l.device = &Device{
+		Type:     "urn:driftless-test:device:L" + udn[5:13] + ":2",
+		UDN:      udn,
+		Model:    "Lamp",
+		Services: []*Service{l.service},
+	}
+	stack.Add(l.device)
 	return l
 }
 
@@ -78,83 +78,12 @@ func (l *lamp) echo(ctx context.Context, call Call) (Args, error) {
 }
 
 func (l *lamp) url(path string) string {
-	return "http://" + l.server.addr.String() + l.device.path() + path
+	return "http://" + l.server.Addr().String() + l.device.path() + path
 }
 
 func (l *lamp) remote(t testing.TB) *RemoteService {
 	t.Helper()
 	remotes, err := Describe(t.Context(), l.url("description.xml"))
-	must(t, err)
+	check.Must(t, err)
 	return remotes[0].Service(lampType)
-}
-
-// exchange sends request as it stands, and returns the status and the whole reply as it came.
-func exchange(t testing.TB, server *Server, request string) (int, string) {
-	t.Helper()
-	conn, err := net.Dial("tcp", server.addr.String())
-	must(t, err)
-	defer conn.Close()
-	must(t, conn.SetDeadline(time.Now().Add(patience)))
-	_, err = io.WriteString(conn, request)
-	must(t, err)
-	var raw strings.Builder
-	response, err := http.ReadResponse(bufio.NewReader(io.TeeReader(conn, &raw)), nil)
-	must(t, err)
-	defer response.Body.Close()
-	_, _ = io.Copy(io.Discard, response.Body)
-	return response.StatusCode, raw.String()
-}
-
-// inBackground runs work until the test ends, or until the function that it returns is called.
-func inBackground(t testing.TB, work func(context.Context)) (stop func()) {
-	ctx, cancel := context.WithCancel(t.Context())
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		work(ctx)
-	}()
-	stop = func() { cancel(); <-done }
-	t.Cleanup(stop)
-	return stop
-}
-
-func next[T any](t testing.TB, from <-chan T) T {
-	t.Helper()
-	select {
-	case value := <-from:
-		return value
-	case <-time.After(patience):
-		t.Fatal("nothing came")
-		panic("unreachable")
-	}
-}
-
-func sample(t testing.TB, name string) string {
-	t.Helper()
-	data, err := os.ReadFile("testdata/" + name)
-	must(t, err)
-	return string(data)
-}
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func equal[T comparable](t testing.TB, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
-func contains(t testing.TB, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			t.Errorf("%q is missing from\n%s", part, text)
-		}
-	}
 }

@@ -4,55 +4,57 @@ import (
 	"context"
 	"encoding/xml"
 	"fmt"
-	"net/http"
+	"maps"
 	"net/netip"
+	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/huin/goupnp/scpd"
 
-	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/upnp/gena"
 )
+
+// Args holds an action's arguments or results, or a service's state variables, by name.
+type Args map[string]string
 
 // Call is a request for an action.
 type Call struct {
-	Args  Args       // those that the SCPD declares and the request holds, as the SCPD spells them
-	From  netip.Addr // the requester
-	Local netip.Addr // our address that it reached
+	Args  Args       // the arguments in the request that the SCPD declares, with their names as the SCPD spells them
+	From  netip.Addr // the caller
+	Local netip.Addr // the address of this host that the caller reached
 }
 
-// Action handles a call. Results are sent in the SCPD's order, and any that it omits are empty.
-// ctx ends with the call or the device, not with the connection: some clients half-close theirs.
+// Action handles a call. Its results are sent in the SCPD's order, and any that it omits are sent empty.
+//
+// ctx ends when the call times out or the device is removed. It does not end with the connection, because some
+// clients half-close theirs while they wait for the reply.
 type Action func(ctx context.Context, call Call) (Args, error)
 
-// Service is one service of one device: its actions and its evented state.
+// Service is one service of one Device: its actions and its evented variables.
 type Service struct {
-	serviceType, id string
-	scpd            string
-	actions         map[string]*declaredAction // by name in lower case
-
-	interval time.Duration
-	encode   func(Args) Args
-
-	mu      sync.Mutex
-	state   Args
-	pending map[*subscriber]Args // changes not yet sent, for each subscriber that has had the state
+	serviceType string
+	id          string
+	scpd        string                     // the service description (SCPD), as it is served
+	actions     map[string]*declaredAction // by name in lower case
+	state       *gena.State
 }
 
+// declaredAction is an action's handler, with what the SCPD says about the action.
 type declaredAction struct {
 	name    string
 	handle  Action
-	inputs  map[string]input // by name in lower case
+	inputs  map[string]declaredInput // by name in lower case
 	outputs []string
 }
 
-type input struct {
+type declaredInput struct {
 	name     string
-	isString bool
+	isString bool // white space around the value is part of it
 }
 
-// NewService panics unless actions holds exactly the actions that the SCPD lists.
+// NewService makes a service from its description and its handlers, by action name. It panics unless actions holds
+// exactly the actions that the SCPD lists.
 func NewService(serviceType, serviceID string, scpdXML []byte, actions map[string]Action) *Service {
 	var description scpd.SCPD
 	if err := xml.Unmarshal(scpdXML, &description); err != nil {
@@ -60,14 +62,17 @@ func NewService(serviceType, serviceID string, scpdXML []byte, actions map[strin
 	}
 	description.Clean()
 	s := &Service{
-		serviceType: serviceType, id: serviceID, scpd: string(scpdXML),
-		actions: map[string]*declaredAction{}, state: Args{}, pending: map[*subscriber]Args{},
+		serviceType: serviceType,
+		id:          serviceID,
+		scpd:        string(scpdXML),
+		actions:     map[string]*declaredAction{},
+		state:       gena.NewState(),
 	}
 	for _, action := range description.Actions {
 		if actions[action.Name] == nil {
 			panic(fmt.Sprintf("upnp: %s has no handler for %s", serviceType, action.Name))
 		}
-		s.actions[strings.ToLower(action.Name)] = declare(&description, action, actions[action.Name])
+		s.actions[strings.ToLower(action.Name)] = newDeclaredAction(&description, action, actions[action.Name])
 	}
 	for name := range actions {
 		if description.GetAction(name) == nil {
@@ -77,77 +82,58 @@ func NewService(serviceType, serviceID string, scpdXML []byte, actions map[strin
 	return s
 }
 
-func declare(description *scpd.SCPD, action scpd.Action, handle Action) *declaredAction {
-	declared := &declaredAction{name: action.Name, handle: handle, inputs: map[string]input{}}
+// Moderate merges changes so that each subscriber gets at most one event in an interval. A change after a quiet
+// interval is sent at once. It must be called before the service's device is added to a Stack.
+//
+// encode, if not nil, turns the changed variables (all of them, for the first event) into the variables to send, such
+// as one LastChange. It may be called from several goroutines at once.
+func (s *Service) Moderate(interval time.Duration, encode func(changed Args) Args) {
+	if encode == nil {
+		s.state.Moderate(interval, nil)
+		return
+	}
+	s.state.Moderate(interval, func(changed gena.Variables) gena.Variables {
+		return gena.Variables(encode(Args(changed)))
+	})
+}
+
+// Set updates evented variables, and has those that changed sent to the subscribers. It never waits for a subscriber:
+// one that is still receiving an earlier event gets only the latest values.
+func (s *Service) Set(variables Args) { s.state.Set(gena.Variables(variables)) }
+
+// pathSegment returns the part of the service's URLs that identifies it within its device: the end of its ID.
+func (s *Service) pathSegment() string { return s.id[strings.LastIndexByte(s.id, ':')+1:] }
+
+func newDeclaredAction(description *scpd.SCPD, action scpd.Action, handle Action) *declaredAction {
+	declared := &declaredAction{name: action.Name, handle: handle, inputs: map[string]declaredInput{}}
 	for _, argument := range action.Arguments {
 		if argument.IsOutput() {
 			declared.outputs = append(declared.outputs, argument.Name)
 			continue
 		}
 		variable := description.GetStateVariable(argument.RelatedStateVariable)
-		declared.inputs[strings.ToLower(argument.Name)] = input{argument.Name, variable == nil || variable.DataType.Name == "string"}
+		isString := variable == nil || variable.DataType.Name == "string"
+		declared.inputs[strings.ToLower(argument.Name)] = declaredInput{name: argument.Name, isString: isString}
 	}
 	return declared
 }
 
-// Moderate merges changes so that each subscriber gets at most one event an interval; a change after
-// a quiet interval goes at once. encode, if not nil, turns the changed variables (all of them, for
-// the first event) into the properties to send. It runs concurrently. Call Moderate before Add.
-func (s *Service) Moderate(interval time.Duration, encode func(changed Args) Args) {
-	s.interval, s.encode = interval, encode
-}
-
-// Set updates evented variables, and sends those that changed. It never waits for a subscriber:
-// one that is still taking an earlier event gets only the latest values.
-func (s *Service) Set(vars Args) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	changed := false
-	for name, value := range vars {
-		if old, known := s.state[name]; known && old == value {
+// declaredArgs returns those of the given arguments that the SCPD declares, under the SCPD's names. Names match in
+// any case, but the exact spelling wins. Among other spellings the last in sorted order does, so that the outcome
+// does not depend on the order of a map.
+func (a *declaredAction) declaredArgs(given Args) Args {
+	args := Args{}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		input, isDeclared := a.inputs[strings.ToLower(name)]
+		_, hasExactSpelling := given[input.name]
+		if !isDeclared || hasExactSpelling && name != input.name {
 			continue
 		}
-		s.state[name], changed = value, true
-		for _, pending := range s.pending {
-			pending[name] = value
+		value := given[name]
+		if !input.isString {
+			value = strings.TrimSpace(value)
 		}
+		args[input.name] = value
 	}
-	if changed {
-		for sub := range s.pending {
-			wake.Up(sub.changed)
-		}
-	}
-}
-
-// takeChanges returns what sub has yet to be sent, which at first is everything.
-func (s *Service) takeChanges(sub *subscriber) Args {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	changes, known := s.pending[sub]
-	if !known {
-		changes = s.state.clone()
-	}
-	s.pending[sub] = Args{}
-	return changes
-}
-
-// restoreChanges takes back changes that did not arrive.
-func (s *Service) restoreChanges(sub *subscriber, changes Args) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for name := range changes {
-		s.pending[sub][name] = s.state[name]
-	}
-}
-
-func (s *Service) forget(sub *subscriber) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.pending, sub)
-}
-
-func (s *Service) segment() string { return s.id[strings.LastIndexByte(s.id, ':')+1:] }
-
-func serveSCPD(w http.ResponseWriter, r *http.Request, _ *hostedDevice, service *Service) {
-	replyDescription(w, r, service.scpd)
+	return args
 }

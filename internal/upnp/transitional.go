@@ -1,6 +1,7 @@
 package upnp
 
 import (
+	"context"
 	"log/slog"
 	"net"
 	"net/http"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
 // Server is an HTTP server with a Stack mounted on it. New code holds the two apart.
@@ -47,3 +50,17 @@ func (s *Server) Links() []lan.Link { return s.HTTP.Links() }
 
 // SetPage is [Stack.SetPresentationURL].
 func (s *Server) SetPage(page func(local netip.Addr) string) { s.SetPresentationURL(page) }
+
+// Advertisement is [ssdp.Advertisement].
+type Advertisement = ssdp.Advertisement
+
+// Search is [ssdp.Search].
+type Search = ssdp.Search
+
+// StatusError is [uda.StatusError].
+type StatusError = uda.StatusError
+
+// Watch is [ssdp.Watch].
+func Watch(ctx context.Context, network *lan.Network, types []string, seen func(Advertisement)) error {
+	return ssdp.Watch(ctx, network, types, seen)
+}

@@ -1,31 +1,40 @@
 package upnp
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"net"
 	"os"
+	"regexp"
 
-	dms "github.com/anacrolix/dms/upnp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
-// FixedUDN is for a device that has nowhere to save one. It is the same at each start with the same
-// words on this machine, which is known by its name and its first hardware address.
+// NewUDN returns a random unique device name (UDN). A device must keep its UDN across restarts, so the caller saves it.
+func NewUDN() string { return uda.RandomUUID() }
+
+// UDNOf derives a UDN from text. The same text always gives the same UDN.
+func UDNOf(text string) string { return uda.HashUUID(text) }
+
+// FixedUDN derives a UDN from words and from this machine's identity, for a device that has nowhere to save one.
+// It is the same at every start.
 func FixedUDN(words ...string) string {
-	name, _ := os.Hostname()
-	links, _ := net.Interfaces()
-	for _, link := range links {
-		if len(link.HardwareAddr) > 0 {
-			name += " " + link.HardwareAddr.String()
-			break
-		}
-	}
-	return UDNOf(fmt.Sprintf("%q %q", name, words))
+	return UDNOf(fmt.Sprintf("%q %q", machineIdentity(), words))
 }
 
-// UDNOf is the same for the same text.
-func UDNOf(text string) string {
-	id := sha256.Sum256([]byte(text))
-	id[6], id[8] = id[6]&0x0F|0x80, id[8]&0x3F|0x80 // RFC 9562, 5.8
-	return dms.FormatUUID(id[:16])
+// machineIdentity returns the host's name and its first hardware address. It leaves out either if that cannot be read,
+// which makes the result less unique but no less stable.
+func machineIdentity() string {
+	name, _ := os.Hostname()
+	interfaces, _ := net.Interfaces()
+	for _, ifi := range interfaces {
+		if len(ifi.HardwareAddr) > 0 {
+			return name + " " + ifi.HardwareAddr.String()
+		}
+	}
+	return name
 }
+
+var validUDN = regexp.MustCompile(`^uuid:[0-9A-Za-z-]{1,64}$`)
+
+// ValidUDN reports whether udn is fit for a Device of this process, whose URLs and announcements hold it unescaped.
+func ValidUDN(udn string) bool { return validUDN.MatchString(udn) }
