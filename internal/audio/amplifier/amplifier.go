@@ -1,4 +1,5 @@
-// Package amplifier runs the owner's commands when an output starts and stops playing.
+// Package amplifier switches an amplifier on and off. It wraps an output, and runs the owner's shell
+// commands when that starts and stops playing.
 package amplifier
 
 import (
@@ -10,131 +11,160 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
-// timeLimit is how long a command may run.
-const timeLimit = 10 * time.Second
+// commandTimeout is how long a command may run before it is killed.
+const commandTimeout = 10 * time.Second
 
-// Settings come from the command line alone. An empty command is not run.
+// Settings has the commands. They must come from the owner, never from the network. An empty command
+// is not run.
 type Settings struct {
 	OnStart, OnStop string
-	// StopAfter is how long no card must have been open before OnStop is run.
+	// StopAfter is how long the output must have been closed before OnStop is run.
 	StopAfter time.Duration
 }
 
 // Output is an output with an amplifier behind it.
 type Output struct {
 	device.Output
-	settings Settings
-	log      *slog.Logger
-	shell    func(ctx context.Context, command string) error
-	failing  map[string]bool // by flag
+	stopAfter   time.Duration
+	log         *slog.Logger
+	shell       shellFunc
+	start, stop command // only controlLoop touches these
 
-	changed       chan struct{}
-	closing, done chan struct{}
+	changed chan struct{} // wakes controlLoop
+	closing chan struct{} // closed by Close
+	done    chan struct{} // closed when controlLoop has returned
 
-	mu        sync.Mutex
-	open      int       // cards
-	opened    bool      // since follow last looked
-	idleSince time.Time // when the last card was closed
+	mu         sync.Mutex
+	openCards  int
+	justOpened bool      // a card has been opened since controlLoop last looked
+	idleSince  time.Time // when a card was last closed
 }
 
-// Wrap wraps an output. The commands run on a goroutine of their own, so the sound never waits.
+type shellFunc func(ctx context.Context, command string) error
+
+// command is one of the two shell commands.
+type command struct {
+	flag    string // that sets it, for the log
+	text    string
+	failing bool // it failed when it was last run
+}
+
+// Wrap puts an amplifier behind an output. The commands run on a goroutine of their own, so the sound
+// never waits for them.
 func Wrap(output device.Output, settings Settings, log *slog.Logger) *Output {
 	return newOutput(output, settings, log, runInShell)
 }
 
-func newOutput(output device.Output, settings Settings, log *slog.Logger, shell func(context.Context, string) error) *Output {
+func newOutput(output device.Output, settings Settings, log *slog.Logger, shell shellFunc) *Output {
 	o := &Output{
-		Output: output, settings: settings, log: log, shell: shell, failing: map[string]bool{},
-		changed: make(chan struct{}, 1), closing: make(chan struct{}), done: make(chan struct{}),
+		Output:    output,
+		stopAfter: settings.StopAfter,
+		log:       log,
+		shell:     shell,
+		start:     command{flag: "--on-start", text: settings.OnStart},
+		stop:      command{flag: "--on-stop", text: settings.OnStop},
+		changed:   make(chan struct{}, 1),
+		closing:   make(chan struct{}),
+		done:      make(chan struct{}),
 	}
-	go o.follow()
+	go o.controlLoop()
 	return o
 }
 
-// Unwrap gives the output itself, which card.Check can try without the amplifier.
+// Unwrap returns the wrapped output, so that device.Check can try it without switching the amplifier on.
 func (o *Output) Unwrap() device.Output { return o.Output }
 
-// Open has the amplifier switched on, if the card opens.
+// Open opens a card. If that works, the amplifier is switched on in the background.
 func (o *Output) Open(want audio.Format) (device.Card, error) {
-	c, err := o.Output.Open(want)
+	card, err := o.Output.Open(want)
 	if err != nil {
 		return nil, err
 	}
-	o.change(func() { o.open, o.opened = o.open+1, true })
-	return watchedCard{c, sync.OnceFunc(func() {
-		o.change(func() { o.open, o.idleSince = o.open-1, time.Now() })
-	})}, nil
+	o.cardOpened()
+	return watchedCard{card, sync.OnceFunc(o.cardClosed)}, nil
 }
 
-// Close switches the amplifier off if it is on, and waits for that.
+// Close switches the amplifier off if it is on, and waits for that command.
 func (o *Output) Close() {
 	close(o.closing)
 	<-o.done
 }
 
-func (o *Output) change(apply func()) {
+func (o *Output) cardOpened() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	apply()
-	select {
-	case o.changed <- struct{}{}:
-	default:
-	}
+	o.openCards++
+	o.justOpened = true
+	wake.Up(o.changed)
 }
 
-// follow goes by the present state and keeps no queue, so a slow command builds up no backlog.
-func (o *Output) follow() {
+func (o *Output) cardClosed() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.openCards--
+	o.idleSince = time.Now()
+	wake.Up(o.changed)
+}
+
+// controlLoop runs the commands until Close. It acts on the present state and keeps no queue of events,
+// so a slow command builds up no backlog.
+func (o *Output) controlLoop() {
 	defer close(o.done)
-	for on := false; ; {
+	on := false
+	for {
 		o.mu.Lock()
-		opened, idle, left := o.opened, o.open == 0, o.settings.StopAfter-time.Since(o.idleSince)
-		o.opened = false
+		justOpened := o.justOpened
+		o.justOpened = false
+		idle := o.openCards == 0
+		untilStop := o.stopAfter - time.Since(o.idleSince)
 		o.mu.Unlock()
 
-		var due <-chan time.Time
+		var stopDue <-chan time.Time
 		switch {
-		case opened && (!on || o.failing["--on-start"]):
-			on = true // even if the command fails, as it may have got that far
-			o.run("--on-start", o.settings.OnStart)
+		case justOpened && (!on || o.start.failing):
+			on = true // even if the command fails, as it may have switched the amplifier on first
+			o.run(&o.start)
 			continue
-		case on && idle && left <= 0:
+		case on && idle && untilStop <= 0:
 			on = false
-			o.run("--on-stop", o.settings.OnStop)
+			o.run(&o.stop)
 			continue
 		case on && idle:
-			due = time.After(left)
+			stopDue = time.After(untilStop)
 		}
 		select {
 		case <-o.changed:
-		case <-due:
+		case <-stopDue:
 		case <-o.closing:
 			if on {
-				o.run("--on-stop", o.settings.OnStop)
+				o.run(&o.stop)
 			}
 			return
 		}
 	}
 }
 
-// run logs a failure only if the command worked the time before.
-func (o *Output) run(flag, command string) {
-	if command == "" {
+// run runs a command and waits for it. Of several failures in a row, it logs only the first.
+func (o *Output) run(c *command) {
+	if c.text == "" {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), timeLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), commandTimeout)
 	defer cancel()
-	err := o.shell(ctx, command)
+	err := o.shell(ctx, c.text)
 	if err != nil && ctx.Err() != nil {
-		err = fmt.Errorf("it was ended after %v", timeLimit)
+		err = fmt.Errorf("it was ended after %v", commandTimeout)
 	}
-	if err != nil && !o.failing[flag] {
-		o.log.Warn("the "+flag+" command failed: try it in a shell, as the speaker's user", "error", err)
+	if err != nil && !c.failing {
+		o.log.Warn("the "+c.flag+" command failed: try it in a shell, as the speaker's user", "error", err)
 	}
-	o.failing[flag] = err != nil
+	c.failing = err != nil
 }
 
+// watchedCard is a card that says when it has been closed.
 type watchedCard struct {
 	device.Card
 	closed func()

@@ -16,75 +16,78 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// bench has commands that note when they begin, and then do as act says.
-type bench struct {
+// fixture is an output whose commands record when they begin, and then call a function of the test.
+type fixture struct {
 	*Output
 	t   *testing.T
 	ran []string
 	log strings.Builder
 }
 
-func newBench(t *testing.T, act func(context.Context) error) *bench {
-	b, began := &bench{t: t}, time.Now()
+func newFixture(t *testing.T, act func(context.Context) error) *fixture {
+	f := &fixture{t: t}
+	began := time.Now()
 	settings := Settings{OnStart: "on", OnStop: "off", StopAfter: time.Minute}
-	b.Output = newOutput(&device.Simulated{Clock: clock.Local{}}, settings, slog.New(slog.NewTextHandler(&b.log, nil)),
-		func(ctx context.Context, command string) error {
-			b.ran = append(b.ran, fmt.Sprint(command, " ", time.Since(began)))
-			return act(ctx)
-		})
-	return b
+	shell := func(ctx context.Context, command string) error {
+		f.ran = append(f.ran, fmt.Sprint(command, " ", time.Since(began)))
+		return act(ctx)
+	}
+	log := slog.New(slog.NewTextHandler(&f.log, nil))
+	f.Output = newOutput(&device.Simulated{Clock: clock.Local{}}, settings, log, shell)
+	return f
 }
 
-func (b *bench) play(length, pause time.Duration) {
+// play holds a card open for length, and then waits for pause. Opening must not wait for a command.
+func (f *fixture) play(length, pause time.Duration) {
 	asked := time.Now()
-	c, err := b.Open(audio.Format{Rate: 48000, Layout: audio.Stereo})
+	c, err := f.Open(audio.Format{Rate: 48000, Layout: audio.Stereo})
 	if err != nil || time.Since(asked) > 0 {
-		b.t.Fatalf("the card opens after %v: %v", time.Since(asked), err)
+		f.t.Fatalf("the card opens after %v: %v", time.Since(asked), err)
 	}
 	time.Sleep(length)
 	c.Close()
 	time.Sleep(pause)
 }
 
-func (b *bench) exitsHavingRun(want ...string) {
-	b.t.Helper()
-	b.Close()
-	if !slices.Equal(b.ran, want) {
-		b.t.Errorf("ran %q, want %q", b.ran, want)
+func (f *fixture) closeAndExpect(want ...string) {
+	f.t.Helper()
+	f.Close()
+	if !slices.Equal(f.ran, want) {
+		f.t.Errorf("ran %q, want %q", f.ran, want)
 	}
 }
 
-func works(context.Context) error { return nil }
+func succeed(context.Context) error { return nil }
 
-func TestItStaysOnThroughShortPausesAndGoesOffAtExit(t *testing.T) {
+func TestTheAmplifierStaysOnThroughShortPausesAndGoesOffAtExit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := newBench(t, works)
-		b.play(time.Minute, 59*time.Second)
-		b.play(2*time.Minute+time.Second, 2*time.Minute)
-		b.play(time.Second, time.Second)
-		b.exitsHavingRun("on 0s", "off 5m0s", "on 6m0s", "off 6m2s")
+		f := newFixture(t, succeed)
+		f.play(time.Minute, 59*time.Second)
+		f.play(2*time.Minute+time.Second, 2*time.Minute)
+		f.play(time.Second, time.Second)
+		f.closeAndExpect("on 0s", "off 5m0s", "on 6m0s", "off 6m2s")
 	})
 }
 
 func TestAnAmplifierThatWasNeverOnIsLeftAlone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := newBench(t, works)
+		f := newFixture(t, succeed)
 		time.Sleep(time.Hour)
-		b.exitsHavingRun()
+		f.closeAndExpect()
 	})
 }
 
 func TestHungCommandsAreEndedAndKeepTheirOrder(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b := newBench(t, func(ctx context.Context) error {
+		f := newFixture(t, func(ctx context.Context) error {
 			<-ctx.Done()
 			return ctx.Err()
 		})
-		b.play(time.Second, 62*time.Second)
-		b.play(time.Minute, time.Second) // starts while the stop command runs
-		b.exitsHavingRun("on 0s", "off 1m1s", "on 1m11s", "off 2m4s")
-		if strings.Count(b.log.String(), "ended after 10s") != 2 {
-			t.Errorf("each command should be reported once:\n%s", &b.log)
+		f.play(time.Second, 62*time.Second)
+		f.play(time.Minute, time.Second) // starts while the stop command runs
+		f.closeAndExpect("on 0s", "off 1m1s", "on 1m11s", "off 2m4s")
+		if strings.Count(f.log.String(), "ended after 10s") != 2 {
+			t.Errorf("each command should be reported once:\n%s", &f.log)
 		}
 	})
 }
@@ -92,18 +95,19 @@ func TestHungCommandsAreEndedAndKeepTheirOrder(t *testing.T) {
 func TestAFailedStartIsTriedAgainAndLoggedOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		failures := 2
-		b := newBench(t, func(context.Context) error {
-			if failures--; failures >= 0 {
+		f := newFixture(t, func(context.Context) error {
+			if failures > 0 {
+				failures--
 				return errors.New("no relay")
 			}
 			return nil
 		})
 		for range 4 {
-			b.play(time.Second, time.Second)
+			f.play(time.Second, time.Second)
 		}
-		b.exitsHavingRun("on 0s", "on 2s", "on 4s", "off 8s")
-		if strings.Count(b.log.String(), "no relay") != 1 {
-			t.Errorf("the failure should be logged once:\n%s", &b.log)
+		f.closeAndExpect("on 0s", "on 2s", "on 4s", "off 8s")
+		if strings.Count(f.log.String(), "no relay") != 1 {
+			t.Errorf("the failure should be logged once:\n%s", &f.log)
 		}
 	})
 }

@@ -9,26 +9,31 @@ import (
 	"time"
 )
 
-// runInShell gives the command no arguments and no input, and adds nothing to its environment.
+// maxStderr is how many bytes of a failed command's standard error are quoted.
+const maxStderr = 300
+
+// runInShell runs a command with no arguments, no input, and this process's environment.
 func runInShell(ctx context.Context, command string) error {
-	var complaint opening
+	var stderr prefixBuffer
 	cmd := shellCommand(ctx, command)
-	cmd.Stderr, cmd.WaitDelay = &complaint, 200*time.Millisecond
-	switch err := cmd.Run(); {
-	case err == nil, errors.Is(err, exec.ErrWaitDelay): // it left something in the background
+	cmd.Stderr = &stderr
+	// A command may leave a process in the background, which keeps its standard error open.
+	cmd.WaitDelay = 200 * time.Millisecond
+	err := cmd.Run()
+	switch {
+	case err == nil, errors.Is(err, exec.ErrWaitDelay):
 		return nil
-	case len(complaint) > 0:
-		return fmt.Errorf("%w: %s", err, bytes.TrimSpace(complaint))
+	case len(stderr) > 0:
+		return fmt.Errorf("%w: %s", err, bytes.TrimSpace(stderr))
 	default:
 		return err
 	}
 }
 
-// opening keeps the start of what is written to it.
-type opening []byte
+// prefixBuffer keeps the first maxStderr bytes that are written to it, and discards the rest.
+type prefixBuffer []byte
 
-func (o *opening) Write(p []byte) (int, error) {
-	const most = 300
-	*o = append(*o, p[:min(len(p), most-len(*o))]...)
+func (b *prefixBuffer) Write(p []byte) (int, error) {
+	*b = append(*b, p[:min(len(p), maxStderr-len(*b))]...)
 	return len(p), nil
 }

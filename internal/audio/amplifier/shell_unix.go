@@ -8,7 +8,7 @@ import (
 	"syscall"
 )
 
-// shellCommand makes a process group, so that the time limit ends the shell's children too.
+// shellCommand runs the shell in a process group of its own, so that a timeout kills its children too.
 func shellCommand(ctx context.Context, command string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, "/bin/sh", "-c", command)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}

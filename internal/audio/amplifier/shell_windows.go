@@ -6,7 +6,7 @@ import (
 	"syscall"
 )
 
-// shellCommand writes the command line itself, as cmd does not read Go's quoting.
+// shellCommand builds the command line itself, as cmd.exe does not understand Go's quoting.
 func shellCommand(ctx context.Context, command string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, "cmd")
 	cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: `cmd /S /C "` + command + `"`}
