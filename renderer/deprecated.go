@@ -10,3 +10,13 @@ type Volume interface {
 	SetVolume(ctx context.Context, level int) error
 	SetMute(ctx context.Context, muted bool) error
 }
+
+// Front is an empty type, kept so that programs that name it still compile.
+//
+// Deprecated: nothing makes or takes one. Use [New] to run a MediaRenderer.
+type Front struct{}
+
+// PublishVolume does nothing.
+//
+// Deprecated: a [Speaker] publishes its own volume.
+func (*Front) PublishVolume() {}

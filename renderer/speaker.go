@@ -1,118 +1,168 @@
-// Package renderer is the UPnP MediaRenderer that speakers and groups show to the network, and the
-// speaker behind it.
 package renderer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"log/slog"
 	"net"
 
+	"github.com/driftless/driftless/internal/audio/amplifier"
 	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/input/open"
+	"github.com/driftless/driftless/internal/measure/simhost"
+	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/upnp/av"
+	"github.com/driftless/driftless/renderer/internal/cueout"
+	"github.com/driftless/driftless/renderer/internal/output"
+	"github.com/driftless/driftless/renderer/internal/playout"
+	"github.com/driftless/driftless/renderer/internal/settings"
+	"github.com/driftless/driftless/renderer/internal/volume"
 )
 
-// Speaker plays on one output: a source's feed, saying when it played what, or a URL by itself.
+// Speaker is a running speaker. Its methods are safe for concurrent use.
 type Speaker struct {
-	identity  *identity
-	server    *upnp.Server
-	front     *av.MediaRenderer
-	deck      *outputArbiter
-	playout   *playout
-	stopWatch func()
-	stopCues  func()
-
-	closeAmplifier func()
+	settings      *settings.Store
+	amplifier     *amplifier.Output
+	output        *output.Arbiter
+	mediaRenderer *av.MediaRenderer // for DLNA apps
+	playout       *playout.Service  // for driftless sources
+	server        *httpserver.Server
+	upnp          *upnp.Stack
+	stopMonitor   func()
 }
 
-// startSpeaker announces a speaker, which takes hold of its output only while it plays.
-func startSpeaker(h environment, name string, output device.Output) (*Speaker, error) {
-	if err := label.CheckName(name); err != nil {
+// New starts a speaker and advertises it on the network. The speaker runs until Close, whether or not
+// ctx ends. A sound card that is missing or busy is no error: the speaker reports that to its sources,
+// and tries the card again.
+func New(ctx context.Context, config Config) (*Speaker, error) {
+	host := simhost.From(ctx)
+	log := cmp.Or(config.Logger, slog.Default())
+	cues := cueout.Outputs{MIDI: config.MIDI, OSC: config.OSC}
+	if err := cues.Check(); err != nil {
 		return nil, err
 	}
-	id, err := claimIdentity(h, name, output.String())
+	card, err := chooseOutput(host, config.Output)
 	if err != nil {
 		return nil, err
 	}
-	loudness, reference := &volume{identity: id}, clock.NewReference(h.Clock)
-	s := &Speaker{identity: id, deck: &outputArbiter{output: output, local: h.Clock, fader: loudness.fader, failed: make(chan struct{}, 1)}}
-	s.front = av.NewMediaRenderer(id.get().UDN, "driftless speaker", reference.Now, open.Opener{}, loudness)
-	s.front.Zone.SetMembers([]zone.Member{solo{s, reference}}, false)
-	loudness.changed = s.front.PublishVolume
-	loudness.apply(id.get())
-	loudness.changed()
-
-	actions := loudness.actions()
-	actions["SetName"] = s.setName
-	s.playout = newPlayout(h, s.deck, actions)
-	s.stopCues = s.playout.startCues()
-	s.front.Device.Services = append(s.front.Device.Services, s.playout.Service)
-	if err := s.serve(h); err != nil {
-		s.front.Zone.Close()
-		s.stopCues()
-		id.close()
+	if err := label.CheckName(config.Name); err != nil {
 		return nil, err
 	}
-	s.stopWatch = s.deck.watch(func(problem string) { s.playout.Set(upnp.Args{"OutputProblem": problem}) })
+	saved, err := settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, card.String(), log)
+	if err != nil {
+		return nil, err
+	}
+
+	s := &Speaker{settings: saved}
+	volumeControl := volume.New(saved)
+	s.amplifier = amplifier.Wrap(card, amplifier.Settings{
+		OnStart:   config.OnStart,
+		OnStop:    config.OnStop,
+		StopAfter: config.StopAfter,
+	}, log)
+	s.output = output.NewArbiter(output.Config{
+		Output:    s.amplifier,
+		Now:       host.Clock.Now,
+		NewFilter: volumeControl.NewFilter,
+		Log:       log,
+	})
+
+	// An app's URL plays in a zone of the speaker's own, whose only member is the output.
+	reference := clock.NewReference(host.Clock)
+	s.mediaRenderer = av.NewMediaRenderer(s.UDN(), "driftless speaker", reference.Now, open.Opener{}, volumeControl)
+	s.mediaRenderer.Zone.SetMembers([]zone.Member{s.output.Member(s.Name, reference)}, false)
+	s.mediaRenderer.PublishVolume()
+
+	s.playout = playout.New(playout.Config{
+		Clock:         host.Clock,
+		Output:        s.output,
+		Cues:          cues,
+		Volume:        volumeControl,
+		VolumeChanged: s.mediaRenderer.PublishVolume,
+		Rename:        s.rename,
+		Log:           log,
+	})
+	s.mediaRenderer.Device.Services = append(s.mediaRenderer.Device.Services, s.playout.UPnP())
+	s.publishName(saved.Get())
+
+	if err := s.serve(host.NetworkOf(config.Interfaces, config.Allow), log); err != nil {
+		s.closeParts()
+		return nil, err
+	}
+	s.stopMonitor = s.output.Monitor(s.playout.PublishOutputProblem)
 	return s, nil
 }
 
-func (s *Speaker) serve(h environment) error {
-	listener, err := lan.ListenTCP(h.Network.BindAddr(), uint16(s.identity.get().Port))
+// chooseOutput returns the output that Config.Output names, unless a simulated host brings its own.
+func chooseOutput(host simhost.Host, name string) (device.Output, error) {
+	if host.Output != nil {
+		return host.Output, nil
+	}
+	return device.Parse(cmp.Or(name, "alsa:default"), host.Clock)
+}
+
+// serve starts the HTTP server, on the port that it had last time if that is free, and advertises the device.
+func (s *Speaker) serve(network *lan.Network, log *slog.Logger) error {
+	listener, err := lan.ListenTCP(network.BindAddr(), uint16(s.settings.Get().Port))
 	if err != nil {
 		return fmt.Errorf("cannot listen for commands: %w", err)
 	}
-	s.identity.learn(h, func(v *settings) { v.Port = listener.Addr().(*net.TCPAddr).Port })
-	s.apply(s.identity.get())
-	if s.server, err = upnp.Serve(listener, h.Network, buildinfo.Product(), h.Log); err != nil {
+	s.settings.Remember(func(v *settings.Settings) { v.Port = listener.Addr().(*net.TCPAddr).Port })
+	s.server = httpserver.Serve(listener, network, upnp.ServerHeader(buildinfo.Product()), log)
+	s.server.RestrictToNeighbours()
+	s.upnp, err = upnp.Mount(s.server, log)
+	if err != nil {
+		s.server.Close()
 		return err
 	}
-	s.server.KeepToNeighbours()
-	s.server.SetPage(s.playout.sourcePage)
-	s.server.Add(s.front.Device)
+	s.upnp.SetPresentationURL(s.playout.SourcePage)
+	s.upnp.Add(s.mediaRenderer.Device)
 	return nil
 }
 
-// UDN is the speaker's lasting identity.
-func (s *Speaker) UDN() string { return s.front.Device.UDN }
+func (s *Speaker) rename(name string) error {
+	return s.settings.Update(func(v *settings.Settings) { v.Name = name }, s.publishName)
+}
 
-// Name is what the speaker is called now.
-func (s *Speaker) Name() string { return s.identity.get().Name }
+func (s *Speaker) publishName(v settings.Settings) {
+	s.mediaRenderer.Device.SetName(v.Name)
+	s.playout.PublishName(v.Name)
+}
 
-// Close says goodbye, fades out and frees the output.
+// UDN returns the speaker's UPnP Unique Device Name, "uuid:...", which stays the same across restarts.
+func (s *Speaker) UDN() string { return s.settings.Get().UDN }
+
+// Name returns the speaker's current name, which a source may have changed from Config.Name.
+func (s *Speaker) Name() string { return s.settings.Get().Name }
+
+// Alive is a health check for a watchdog such as systemd's: feed the watchdog each time that Alive
+// returns. It blocks for as long as the speaker's output hangs, which is when a sound card is open and
+// the loop that writes to it has been stuck for 3 s, or when opening the card does not return. A speaker
+// that is idle, or whose card is missing, is alive.
+func (s *Speaker) Alive() { s.output.Alive() }
+
+// Close takes the speaker off the network, fades out what it is playing, and frees the sound card. Call
+// it only once.
 func (s *Speaker) Close() {
+	s.upnp.Close()
 	s.server.Close()
-	s.front.Zone.Close()
-	s.stopWatch()
-	s.stopCues()
-	s.deck.close()
-	s.playout.clocks.close()
-	s.identity.close()
-	if s.closeAmplifier != nil {
-		s.closeAmplifier()
-	}
+	s.stopMonitor()
+	s.closeParts()
 }
 
-func (s *Speaker) apply(v settings) {
-	s.front.Device.SetName(v.Name)
-	s.playout.Set(upnp.Args{"Name": v.Name})
+// closeParts closes all that New makes before it starts the server.
+func (s *Speaker) closeParts() {
+	s.mediaRenderer.Zone.Close()
+	s.output.Close()
+	s.playout.Close()
+	s.settings.Close()
+	s.amplifier.Close()
 }
-
-func (s *Speaker) setName(_ context.Context, call upnp.Call) (upnp.Args, error) {
-	args := av.ArgumentsOf(call)
-	name := args.Text("Name")
-	if err := label.CheckName(name); err != nil {
-		args.Fail(av.FaultBadValue, "%v", err)
-		return nil, args.Fault
-	}
-	return nil, s.identity.change(func(v *settings) { v.Name = name }, s.apply)
-}
-
-// Alive returns unless the speaker hangs, for a watchdog.
-func (s *Speaker) Alive() { s.Name() }

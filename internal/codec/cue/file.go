@@ -2,10 +2,8 @@ package cue
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,11 +11,8 @@ import (
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
-// MaxTime is the latest time that a cue can have.
-const MaxTime = 24 * time.Hour
-
-// Read takes a Standard MIDI File, or text with a cue on each line, and gives the cues in order of time.
-// parseTime reads the first word of a line.
+// Read parses a Standard MIDI File, or text with a cue on each line, and returns the cues in order of
+// time. parseTime reads the first word of a line of text.
 func Read(data []byte, parseTime func(string) (time.Duration, bool)) (cues []Cue, err error) {
 	if bytes.HasPrefix(data, []byte("MThd")) {
 		cues, err = readSMF(data)
@@ -35,40 +30,42 @@ func Read(data []byte, parseTime func(string) (time.Duration, bool)) (cues []Cue
 	return Sorted(cues), nil
 }
 
-// Sorted keeps cues of one time in their order.
-func Sorted(cues []Cue) []Cue {
-	slices.SortStableFunc(cues, func(a, b Cue) int { return cmp.Compare(a.At, b.At) })
-	return cues
-}
-
-func readText(data []byte, parseTime func(string) (time.Duration, bool)) (cues []Cue, _ error) {
-	lineEnds := strings.NewReplacer("\r\n", "\n", "\r", "\n")
-	for i, line := range strings.Split(lineEnds.Replace(string(charset.FromUTF16(data))), "\n") {
-		if line = strings.TrimSpace(charset.DecodeLine([]byte(strings.TrimPrefix(line, "\uFEFF")))); line == "" || line[0] == '#' {
+// readText takes any line ends and character set. It skips empty lines, and those that start with '#'.
+func readText(data []byte, parseTime func(string) (time.Duration, bool)) ([]Cue, error) {
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(charset.FromUTF16(data)))
+	var cues []Cue
+	for i, line := range strings.Split(text, "\n") {
+		line = strings.TrimPrefix(line, "\uFEFF") // a byte order mark
+		line = strings.TrimSpace(charset.DecodeLine([]byte(line)))
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		c, err := readLine(line, parseTime)
-		if cues = append(cues, c); err != nil {
+		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", i+1, err)
 		}
+		cues = append(cues, c)
 	}
 	return cues, nil
 }
 
-func readLine(line string, parseTime func(string) (time.Duration, bool)) (c Cue, err error) {
+// readLine parses "TIME [@SPEAKER,...] MESSAGE". The list of speakers may be in quotes.
+func readLine(line string, parseTime func(string) (time.Duration, bool)) (Cue, error) {
 	word, rest := firstWord(line)
-	var ok bool
-	if c.At, ok = parseTime(word); !ok || c.At < 0 || c.At > MaxTime {
-		return c, fmt.Errorf("%.40q is not a time: write it as 1:30.5 or 90.5", word)
+	at, ok := parseTime(word)
+	if !ok || at < 0 || at > MaxTime {
+		return Cue{}, fmt.Errorf("%.40q is not a time: write it as 1:30.5 or 90.5", word)
 	}
-	if names, chosen := strings.CutPrefix(rest, "@"); chosen {
-		if quoted, err := strconv.QuotedPrefix(names); err == nil {
-			names, rest = quoted[1:len(quoted)-1], names[len(quoted):]
+	var to []string
+	if afterAt, found := strings.CutPrefix(rest, "@"); found {
+		var names string
+		if quoted, err := strconv.QuotedPrefix(afterAt); err == nil {
+			names, rest = quoted[1:len(quoted)-1], afterAt[len(quoted):]
 		} else {
-			names, rest = firstWord(names)
+			names, rest = firstWord(afterAt)
 		}
-		c.To = strings.Split(names, ",")
+		to = strings.Split(names, ",")
 	}
-	c.Message, err = Parse(rest)
-	return c, err
+	message, err := Parse(rest)
+	return Cue{At: at, To: to, Message: message}, err
 }

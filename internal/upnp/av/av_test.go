@@ -20,11 +20,12 @@ func describe(service scpd.Service) *goupnp.SCPD {
 	return &description
 }
 
-func TestGettersGiveWhatTheDescriptionRelatesThemTo(t *testing.T) {
+func TestGettersReportTheRelatedStateVariables(t *testing.T) {
 	description := describe(scpd.AVTransport)
 	for name, results := range getters {
 		for _, argument := range description.GetAction(name).OutputArguments() {
-			if variable := results[argument.Name]; variable != argument.RelatedStateVariable && variable != "CounterPosition" {
+			variable := results[argument.Name]
+			if variable != argument.RelatedStateVariable && variable != "CounterPosition" {
 				t.Errorf("%s of %s is %q", argument.Name, name, variable)
 			}
 		}
@@ -45,7 +46,7 @@ func TestPlayModesAreThoseOfTheDescription(t *testing.T) {
 	}
 }
 
-func TestEscapingDoesNotGetAnotherHostToLoopback(t *testing.T) {
+func TestAnotherHostCannotNameLoopbackByEscapingIt(t *testing.T) {
 	for _, uri := range []string{"http://127.0.0.1/a", "http%3A%2F%2F127.0.0.1%2Fa"} {
 		_, err := new(MediaRenderer).readMedia(uri, "", fetch.RemoteOnly)
 		if code, _ := upnp.FaultOf(err); code != faultNoResource {

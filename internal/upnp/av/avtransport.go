@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/driftless/driftless/internal/engine/queue"
+
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -22,34 +24,41 @@ const (
 	faultTransportInstance = 718
 )
 
-func (f *MediaRenderer) transportActions() map[string]upnp.Action {
-	type command = func(upnp.Call, *Arguments) error
-	commands := map[string]command{
-		"SetAVTransportURI":     f.setURI,
-		"SetNextAVTransportURI": f.setNextURI,
-		"Play":                  f.play,
-		"Pause":                 func(upnp.Call, *Arguments) error { return f.Zone.Pause() },
-		"Stop":                  func(upnp.Call, *Arguments) error { f.Zone.Stop(); return nil },
-		"Next":                  func(upnp.Call, *Arguments) error { return f.Zone.Skip(+1) },
-		"Previous":              func(upnp.Call, *Arguments) error { return f.Zone.Skip(-1) },
-		"Seek":                  f.seek,
-		"SetPlayMode":           f.setPlayMode,
-	}
-	actions := map[string]upnp.Action{}
-	for name, run := range commands {
-		actions[name] = onInstance(faultTransportInstance, func(_ context.Context, call upnp.Call, args *Arguments) (upnp.Args, error) {
-			defer f.publishTransport()
-			return nil, transportFault(run(call, args))
-		})
+func (r *MediaRenderer) transportActions() map[string]upnp.Action {
+	actions := map[string]upnp.Action{
+		"SetAVTransportURI":     r.command(r.setURI),
+		"SetNextAVTransportURI": r.command(r.setNextURI),
+		"Play":                  r.command(r.play),
+		"Pause":                 r.command(func(upnp.Call, *Arguments) error { return r.Zone.Pause() }),
+		"Stop":                  r.command(r.stop),
+		"Next":                  r.command(func(upnp.Call, *Arguments) error { return r.Zone.Skip(+1) }),
+		"Previous":              r.command(func(upnp.Call, *Arguments) error { return r.Zone.Skip(-1) }),
+		"Seek":                  r.command(r.seek),
+		"SetPlayMode":           r.command(r.setPlayMode),
 	}
 	for name, results := range getters {
-		actions[name] = onInstance(faultTransportInstance, func(context.Context, upnp.Call, *Arguments) (upnp.Args, error) {
-			return read(results, f.Zone.Status()), nil
-		})
+		actions[name] = r.getter(results)
 	}
 	return actions
 }
 
+// command makes an action that changes the transport, has no results, and events the new state.
+func (r *MediaRenderer) command(run func(upnp.Call, *Arguments) error) upnp.Action {
+	action := func(_ context.Context, call upnp.Call, args *Arguments) (upnp.Args, error) {
+		defer r.publishTransport()
+		return nil, transportFault(run(call, args))
+	}
+	return checkInstance(faultTransportInstance, action)
+}
+
+// getter makes an action from one entry of getters.
+func (r *MediaRenderer) getter(results upnp.Args) upnp.Action {
+	return checkInstance(faultTransportInstance, func(context.Context, upnp.Call, *Arguments) (upnp.Args, error) {
+		return getterReply(results, r.Zone.Status()), nil
+	})
+}
+
+// transportFault gives the engine's errors their AVTransport error codes.
 func transportFault(err error) error {
 	switch {
 	case errors.Is(err, timeline.ErrEmpty), errors.Is(err, timeline.ErrNotPlaying):
@@ -62,17 +71,27 @@ func transportFault(err error) error {
 	return err
 }
 
-func (f *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
+// play accepts only normal speed, however an app spells it.
+func (r *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 	speed := args.Optional("Speed")
-	if factor, _ := parseNumber(speed); factor != 1 && speed != "" && speed != "1/1" {
+	factor, isNumber := parseNumber(speed)
+	normal := speed == "" || speed == "1/1" || isNumber && factor == 1
+	if !normal {
 		return upnp.Errorf(faultSpeed, "Play speed not supported")
 	}
-	return f.Zone.Play()
+	return r.Zone.Play()
 }
 
-func (f *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
-	unit, target := keyword(args.Optional("Unit")), strings.Join(strings.Fields(args.Text("Target")), "")
-	if unit == "" && strings.Contains(target, ":") { // a bare number could be a track or seconds
+func (r *MediaRenderer) stop(upnp.Call, *Arguments) error {
+	r.Zone.Stop()
+	return nil
+}
+
+func (r *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
+	unit := keyword(args.Optional("Unit"))
+	target := strings.Join(strings.Fields(args.Text("Target")), "") // some apps pad with spaces: "0: 0: 7"
+	// A missing unit can be inferred for a time. A bare number could be either a track or seconds.
+	if unit == "" && strings.Contains(target, ":") {
 		unit = "REL_TIME"
 	}
 	switch {
@@ -81,12 +100,13 @@ func (f *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
 	case unit == "":
 		return upnp.Errorf(faultInvalidArgs, "Unit is missing")
 	case unit == "TRACK_NR":
-		if number, ok := parseNumber(target); ok && number == math.Trunc(number) && math.Abs(number) <= timeline.MaxTracks {
-			return f.Zone.SeekTrack(int(number))
+		number, ok := parseNumber(target)
+		if ok && number == math.Trunc(number) && math.Abs(number) <= queue.MaxTracks {
+			return r.Zone.SeekTrack(int(number))
 		}
-	case unit == "REL_TIME", unit == "ABS_TIME": // apps mean the same by both
+	case unit == "REL_TIME", unit == "ABS_TIME": // apps use both for a time within the current track
 		if to, ok := scpd.ParseTime(target); ok {
-			return f.Zone.Seek(to)
+			return r.Zone.Seek(to)
 		}
 	default:
 		return upnp.Errorf(faultSeekMode, "Seek mode not supported")
@@ -94,12 +114,12 @@ func (f *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
 	return upnp.Errorf(faultSeekTarget, "Illegal seek target")
 }
 
-func (f *MediaRenderer) setPlayMode(_ upnp.Call, args *Arguments) error {
+func (r *MediaRenderer) setPlayMode(_ upnp.Call, args *Arguments) error {
 	mode, known := playModes[keyword(args.Text("NewPlayMode"))]
 	if !known {
 		args.Fail(faultPlayMode, "Play mode not supported")
 		return args.Fault
 	}
-	f.Zone.SetMode(mode)
+	r.Zone.SetMode(mode)
 	return nil
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// dlnaProfiles are listed as well as the bare types, since strict senders match on them.
-var dlnaProfiles = [][2]string{
+// dlnaProfiles are listed as well as the bare MIME types, as strict apps match on the profile.
+var dlnaProfiles = []struct{ mime, name string }{
 	{"audio/L16;rate=44100;channels=1", "LPCM"}, {"audio/L16;rate=44100;channels=2", "LPCM"},
 	{"audio/L16;rate=48000;channels=1", "LPCM"}, {"audio/L16;rate=48000;channels=2", "LPCM"},
 	{"audio/mpeg", "MP3"},
@@ -19,11 +19,12 @@ var dlnaProfiles = [][2]string{
 
 var playlistTypes = []string{"audio/mpegurl", "audio/x-mpegurl", "audio/m3u", "audio/x-scpls"}
 
-// sink is made afresh, as ffmpeg may have been installed since the start.
-func sink() string {
+// sinkProtocolInfo lists the formats that can be played. It is worked out for each request, as ffmpeg
+// may have been installed since the start.
+func sinkProtocolInfo() string {
 	var entries []string
 	for _, p := range dlnaProfiles {
-		entries = append(entries, scpd.ProtocolInfo(p[0], "DLNA.ORG_PN="+p[1]))
+		entries = append(entries, scpd.ProtocolInfo(p.mime, "DLNA.ORG_PN="+p.name))
 	}
 	for _, mime := range slices.Concat(decode.MIMETypes(), playlistTypes) {
 		entries = append(entries, scpd.ProtocolInfo(mime, "*"))
@@ -31,4 +32,4 @@ func sink() string {
 	return strings.Join(entries, ",")
 }
 
-func newConnectionManager() *upnp.Service { return connectionmanager.Sink(sink) }
+func newConnectionManager() *upnp.Service { return connectionmanager.Sink(sinkProtocolInfo) }

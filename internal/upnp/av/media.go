@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/driftless/driftless/internal/engine/queue"
+
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/input/fetch"
 	"github.com/driftless/driftless/internal/input/open"
@@ -13,69 +15,77 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// Both are sent to every subscriber, several times over.
+// These limit, in bytes, what an app may set, as every subscriber gets it in several variables.
 const (
-	MaxURI      = 8 << 10
-	MaxMetadata = 32 << 10 // of longer metadata only the gist is kept
+	maxURI      = 8 << 10  // a longer URI is refused
+	maxMetadata = 32 << 10 // longer metadata is cut down to the fields of an scpd.Item
 )
 
-func (f *MediaRenderer) setURI(call upnp.Call, args *Arguments) error {
+func (r *MediaRenderer) setURI(call upnp.Call, args *Arguments) error {
 	uri := args.Text("CurrentURI")
 	if args.Fault != nil {
 		return args.Fault
 	}
-	media, err := f.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ScopeOf(call.From))
+	media, err := r.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ScopeOf(call.From))
 	if err == nil {
-		f.Zone.Load(media)
+		r.Zone.Load(media)
 	}
 	return err
 }
 
-// setNextURI takes a missing URI as an empty one, as some SOAP libraries leave those out.
-func (f *MediaRenderer) setNextURI(call upnp.Call, args *Arguments) error {
-	media, err := f.readMedia(args.Optional("NextURI"), call.Args["NextURIMetaData"], fetch.ScopeOf(call.From))
+// setNextURI takes a missing URI as an empty one, as some SOAP libraries omit empty arguments.
+func (r *MediaRenderer) setNextURI(call upnp.Call, args *Arguments) error {
+	media, err := r.readMedia(args.Optional("NextURI"), call.Args["NextURIMetaData"], fetch.ScopeOf(call.From))
 	switch {
 	case err != nil:
 		return err
-	case f.Zone.Status().State == timeline.Empty: // what follows nothing is what Play should play
-		f.Zone.Load(media)
+	case r.Zone.Status().State == timeline.Empty: // with no current track, the next is what Play should play
+		r.Zone.Load(media)
 	default:
-		f.Zone.LoadNext(media)
+		r.Zone.LoadNext(media)
 	}
 	return nil
 }
 
-// readMedia fetches nothing, so that the action is answered at once.
-func (f *MediaRenderer) readMedia(uri, metadata string, reach fetch.Scope) (timeline.Media, error) {
+// readMedia checks a URI and its DIDL-Lite metadata, and makes a track of them. It does not fetch the
+// URI, so that the action is answered at once. scope says where the caller's URLs may lead.
+func (r *MediaRenderer) readMedia(uri, metadata string, scope fetch.Scope) (queue.Media, error) {
 	switch {
 	case uri == "", uri == notImplemented:
-		return timeline.Media{}, nil
-	case len(uri) > MaxURI:
-		return timeline.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", MaxURI)
+		return queue.Media{}, nil
+	case len(uri) > maxURI:
+		return queue.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", maxURI)
 	}
 	address := withoutExtraEscapes(uri)
-	if err := fetch.Check(address, reach); err != nil {
-		return timeline.Media{}, upnp.Errorf(faultNoResource, "Resource not found: %v", err)
+	if err := fetch.Check(address, scope); err != nil {
+		return queue.Media{}, upnp.Errorf(faultNoResource, "Resource not found: %v", err)
 	}
 	item := scpd.ParseItem(metadata, address)
-	item.Title, item.Artist, item.MIME = label.Shorten(item.Title), label.Shorten(item.Artist), label.Shorten(item.MIME)
-	if len(metadata) > MaxMetadata {
+	item.Title = label.Shorten(item.Title)
+	item.Artist = label.Shorten(item.Artist)
+	item.MIME = label.Shorten(item.MIME)
+	if len(metadata) > maxMetadata {
 		metadata = item.DIDL()
 	}
-	track := open.Link{URL: address, Title: item.Title, MIME: item.MIME, Scope: reach}.Track()
-	// Apps know their own track by its URI, so they get back what they sent.
-	track.URI, track.Metadata, track.Duration, track.Live = uri, metadata, item.Duration, item.Live
-	return timeline.Single(track), nil
+	track := open.Link{URL: address, Title: item.Title, MIME: item.MIME, Scope: scope}.Track()
+	track.URI = uri // apps recognise their own track by its URI, so it is reported exactly as it was sent
+	track.Metadata = metadata
+	track.Duration = item.Duration
+	track.Live = item.Live
+	return queue.Single(track), nil
 }
 
 var (
 	escapedWhole     = regexp.MustCompile(`^(?i)https?%3A`)
 	escapedAmpersand = regexp.MustCompile(`&(?:amp;|#0*38;|#x26;)+`)
-	// Not HTML's entities, which would spoil a query such as "&copy=1".
-	xmlEntities = strings.NewReplacer("&apos;", "'", "&#39;", "'", "&quot;", `"`, "&#34;", `"`, "&lt;", "<", "&gt;", ">")
+	// xmlEntities has XML's entities only. Undoing HTML's would spoil a query such as "&copy=1".
+	xmlEntities = strings.NewReplacer(
+		"&apos;", "'", "&#39;", "'", "&quot;", `"`, "&#34;", `"`, "&lt;", "<", "&gt;", ">",
+	)
 )
 
-// withoutExtraEscapes undoes escaping that can only be a mistake. "%2520" stays, as it may be meant.
+// withoutExtraEscapes undoes the escaping that some apps apply once too often: a URI that is
+// percent-encoded as a whole, and XML entities. "%2520" is left alone, as it may be intended.
 func withoutExtraEscapes(uri string) string {
 	if plain, err := url.PathUnescape(uri); err == nil && escapedWhole.MatchString(uri) {
 		uri = plain

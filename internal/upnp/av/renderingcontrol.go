@@ -1,7 +1,6 @@
 package av
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -15,44 +14,71 @@ const (
 	faultRenderingInstance = 702
 )
 
+// defaultPreset is the one preset, which every RenderingControl must have.
 const defaultPreset = "FactoryDefaults"
 
-func (f *MediaRenderer) renderingActions() map[string]upnp.Action {
-	onMaster := func(action func(context.Context, *Arguments) (upnp.Args, error)) upnp.Action {
-		return onInstance(faultRenderingInstance, func(ctx context.Context, _ upnp.Call, args *Arguments) (upnp.Args, error) {
-			if channel := args.Optional("Channel"); channel != "" && !strings.EqualFold(channel, "Master") {
-				return nil, upnp.Errorf(faultOutOfRange, "the only channel is Master")
-			}
-			return action(ctx, args)
-		})
-	}
-	get := onMaster(func(context.Context, *Arguments) (upnp.Args, error) {
-		level, muted := f.volume.Volume()
-		return upnp.Args{"CurrentVolume": Decimal(level), "CurrentMute": upnp.Boolean(muted), "CurrentPresetNameList": defaultPreset}, nil
-	})
-	// change runs what was asked unless an argument was at fault.
-	change := func(args *Arguments, run func() error) (upnp.Args, error) {
-		if args.Fault != nil {
-			return nil, args.Fault
-		}
-		defer f.PublishVolume()
-		return nil, run()
-	}
+func (r *MediaRenderer) renderingActions() map[string]upnp.Action {
 	return map[string]upnp.Action{
-		"GetVolume": get, "GetMute": get, "ListPresets": get,
-		"SetVolume": onMaster(func(ctx context.Context, args *Arguments) (upnp.Args, error) {
-			level := int(args.Number("DesiredVolume", 0, mix.MaxVolume))
-			return change(args, func() error { return f.volume.SetVolume(ctx, level) })
-		}),
-		"SetMute": onMaster(func(ctx context.Context, args *Arguments) (upnp.Args, error) {
-			muted := args.Boolean("DesiredMute")
-			return change(args, func() error { return f.volume.SetMute(ctx, muted) })
-		}),
-		"SelectPreset": onMaster(func(ctx context.Context, args *Arguments) (upnp.Args, error) {
-			if !strings.EqualFold(args.Text("PresetName"), defaultPreset) {
-				args.Fail(faultPresetName, "Invalid Name")
-			}
-			return change(args, func() error { return cmp.Or(f.volume.SetVolume(ctx, mix.MaxVolume), f.volume.SetMute(ctx, false)) })
-		}),
+		"GetVolume":    renderingAction(r.getRendering),
+		"GetMute":      renderingAction(r.getRendering),
+		"ListPresets":  renderingAction(r.getRendering),
+		"SetVolume":    renderingAction(r.setVolume),
+		"SetMute":      renderingAction(r.setMute),
+		"SelectPreset": renderingAction(r.selectPreset),
 	}
+}
+
+// renderingAction wraps an action so that it refuses any instance but 0, and any channel but Master.
+func renderingAction(action func(context.Context, *Arguments) (upnp.Args, error)) upnp.Action {
+	onMaster := func(ctx context.Context, _ upnp.Call, args *Arguments) (upnp.Args, error) {
+		if channel := args.Optional("Channel"); channel != "" && !strings.EqualFold(channel, "Master") {
+			return nil, upnp.Errorf(faultOutOfRange, "the only channel is Master")
+		}
+		return action(ctx, args)
+	}
+	return checkInstance(faultRenderingInstance, onMaster)
+}
+
+// getRendering answers all three actions that only read. Each reply carries just the results that
+// its action declares.
+func (r *MediaRenderer) getRendering(context.Context, *Arguments) (upnp.Args, error) {
+	level, muted := r.volume.Volume()
+	return upnp.Args{
+		"CurrentVolume":         Decimal(level),
+		"CurrentMute":           upnp.Boolean(muted),
+		"CurrentPresetNameList": defaultPreset,
+	}, nil
+}
+
+func (r *MediaRenderer) setVolume(ctx context.Context, args *Arguments) (upnp.Args, error) {
+	level := int(args.Number("DesiredVolume", 0, mix.MaxVolume))
+	if args.Fault != nil {
+		return nil, args.Fault
+	}
+	defer r.PublishVolume()
+	return nil, r.volume.SetVolume(ctx, level)
+}
+
+func (r *MediaRenderer) setMute(ctx context.Context, args *Arguments) (upnp.Args, error) {
+	muted := args.Boolean("DesiredMute")
+	if args.Fault != nil {
+		return nil, args.Fault
+	}
+	defer r.PublishVolume()
+	return nil, r.volume.SetMute(ctx, muted)
+}
+
+// selectPreset restores full volume and unmutes. It does both even if the first returns an error.
+func (r *MediaRenderer) selectPreset(ctx context.Context, args *Arguments) (upnp.Args, error) {
+	if !strings.EqualFold(args.Text("PresetName"), defaultPreset) {
+		args.Fail(faultPresetName, "Invalid Name")
+		return nil, args.Fault
+	}
+	defer r.PublishVolume()
+	volumeErr := r.volume.SetVolume(ctx, mix.MaxVolume)
+	muteErr := r.volume.SetMute(ctx, false)
+	if volumeErr != nil {
+		return nil, volumeErr
+	}
+	return nil, muteErr
 }

@@ -12,20 +12,26 @@ import (
 const notImplemented = "NOT_IMPLEMENTED"
 
 var transportStates = map[timeline.State]string{
-	timeline.Empty: "NO_MEDIA_PRESENT", timeline.Stopped: "STOPPED", timeline.Starting: "TRANSITIONING",
-	timeline.Playing: "PLAYING", timeline.Paused: "PAUSED_PLAYBACK",
+	timeline.Empty:    "NO_MEDIA_PRESENT",
+	timeline.Stopped:  "STOPPED",
+	timeline.Starting: "TRANSITIONING",
+	timeline.Playing:  "PLAYING",
+	timeline.Paused:   "PAUSED_PLAYBACK",
 }
 
-// getters lists, for each action that only reads, the variable behind each of its results.
+// getters maps each AVTransport action that only reads to its results, and each result to the state
+// variable that it reports.
 var getters = map[string]upnp.Args{
 	"GetMediaInfo": {
 		"NrTracks": "NumberOfTracks", "MediaDuration": "CurrentMediaDuration",
 		"CurrentURI": "AVTransportURI", "CurrentURIMetaData": "AVTransportURIMetaData",
 		"NextURI": "NextAVTransportURI", "NextURIMetaData": "NextAVTransportURIMetaData",
-		"PlayMedium": "PlaybackStorageMedium", "RecordMedium": "RecordStorageMedium", "WriteStatus": "RecordMediumWriteStatus",
+		"PlayMedium": "PlaybackStorageMedium", "RecordMedium": "RecordStorageMedium",
+		"WriteStatus": "RecordMediumWriteStatus",
 	},
 	"GetTransportInfo": {
-		"CurrentTransportState": "TransportState", "CurrentTransportStatus": "TransportStatus", "CurrentSpeed": "TransportPlaySpeed",
+		"CurrentTransportState": "TransportState", "CurrentTransportStatus": "TransportStatus",
+		"CurrentSpeed": "TransportPlaySpeed",
 	},
 	"GetPositionInfo": {
 		"Track": "CurrentTrack", "TrackDuration": "CurrentTrackDuration", "TrackMetaData": "CurrentTrackMetaData",
@@ -40,36 +46,50 @@ var getters = map[string]upnp.Args{
 	"GetCurrentTransportActions": {"Actions": "CurrentTransportActions"},
 }
 
-// read answers one of the getters.
-func read(results upnp.Args, s timeline.Status) upnp.Args {
-	variables, reply := transportVariables(s), upnp.Args{}
-	// Positions are never evented. The largest counter means that there is none.
-	variables["CounterPosition"] = Decimal(math.MaxInt32)
-	variables["RelativeTimePosition"], variables["AbsoluteTimePosition"] = scpd.FormatTime(s.Elapsed), notImplemented
-	if s.Number <= 1 { // it counts from the start of the media, and earlier tracks may never have been opened
+// getterReply returns the results of one of the getters.
+func getterReply(results upnp.Args, s timeline.Status) upnp.Args {
+	variables := transportVariables(s)
+	// Positions are never evented, so they are added here.
+	variables["CounterPosition"] = Decimal(math.MaxInt32) // the specification's value for "not supported"
+	variables["RelativeTimePosition"] = scpd.FormatTime(s.Elapsed)
+	// The absolute position counts from the start of the first track. It is unknown in any later track,
+	// as the earlier ones may never have been opened.
+	variables["AbsoluteTimePosition"] = notImplemented
+	if s.Number <= 1 {
 		variables["AbsoluteTimePosition"] = variables["RelativeTimePosition"]
 	}
+	reply := upnp.Args{}
 	for result, variable := range results {
 		reply[result] = variables[variable]
 	}
 	return reply
 }
 
-// transportVariables are AVTransport's evented variables.
+// transportVariables returns the values of AVTransport's evented variables.
 func transportVariables(s timeline.Status) upnp.Args {
 	v := upnp.Args{
-		"TransportState": transportStates[s.State], "TransportStatus": "OK", "TransportPlaySpeed": "1",
-		"CurrentPlayMode":         playModeName(s.Mode),
-		"CurrentTransportActions": strings.Join(possibleActions(s), ","),
-		"AVTransportURI":          s.URI, "AVTransportURIMetaData": s.Metadata,
-		"NextAVTransportURI": s.NextURI, "NextAVTransportURIMetaData": s.NextMetadata,
-		"NumberOfTracks": Decimal(s.Tracks), "CurrentMediaDuration": scpd.FormatTime(s.Total),
-		"CurrentTrack": Decimal(s.Number), "CurrentTrackDuration": scpd.FormatTime(s.Track.Duration),
-		"CurrentTrackURI": s.Track.URI, "CurrentTrackMetaData": s.Track.Metadata,
-		"PlaybackStorageMedium": "NETWORK", "PossiblePlaybackStorageMedia": "NONE,NETWORK",
-		"RecordStorageMedium": notImplemented, "PossibleRecordStorageMedia": notImplemented,
-		"RecordMediumWriteStatus":  notImplemented,
-		"CurrentRecordQualityMode": notImplemented, "PossibleRecordQualityModes": notImplemented,
+		"TransportState":               transportStates[s.State],
+		"TransportStatus":              "OK",
+		"TransportPlaySpeed":           "1",
+		"CurrentPlayMode":              playModeName(s.Mode),
+		"CurrentTransportActions":      strings.Join(possibleActions(s), ","),
+		"AVTransportURI":               s.URI,
+		"AVTransportURIMetaData":       s.Metadata,
+		"NextAVTransportURI":           s.NextURI,
+		"NextAVTransportURIMetaData":   s.NextMetadata,
+		"NumberOfTracks":               Decimal(s.Tracks),
+		"CurrentMediaDuration":         scpd.FormatTime(s.Total),
+		"CurrentTrack":                 Decimal(s.Number),
+		"CurrentTrackDuration":         scpd.FormatTime(s.Track.Duration),
+		"CurrentTrackURI":              s.Track.URI,
+		"CurrentTrackMetaData":         s.Track.Metadata,
+		"PlaybackStorageMedium":        "NETWORK",
+		"PossiblePlaybackStorageMedia": "NONE,NETWORK",
+		"RecordStorageMedium":          notImplemented,
+		"PossibleRecordStorageMedia":   notImplemented,
+		"RecordMediumWriteStatus":      notImplemented,
+		"CurrentRecordQualityMode":     notImplemented,
+		"PossibleRecordQualityModes":   notImplemented,
 	}
 	if s.Failure != "" || (s.Finished && s.Broken) {
 		v["TransportStatus"] = "ERROR_OCCURRED"
@@ -77,12 +97,15 @@ func transportVariables(s timeline.Status) upnp.Args {
 	if s.State == timeline.Empty {
 		v["PlaybackStorageMedium"] = "NONE"
 	} else if s.Track.Metadata == "" || s.LiveTitle != "" {
-		v["CurrentTrackMetaData"] = scpd.Item{URL: s.Track.URI, Title: s.Title(), Duration: s.Track.Duration, Live: !s.Seekable}.DIDL()
+		// The app gave no metadata, or a radio station has named what it is playing.
+		item := scpd.Item{URL: s.Track.URI, Title: s.Title(), Duration: s.Track.Duration, Live: !s.Seekable}
+		v["CurrentTrackMetaData"] = item.DIDL()
 	}
 	return v
 }
 
-// possibleActions always has Play, as some apps wait for it after setting a URI, even while playing.
+// possibleActions lists the CurrentTransportActions. Play is included even while playing, as some apps
+// wait for it after they set a URI.
 func possibleActions(s timeline.Status) []string {
 	if s.State == timeline.Empty {
 		return nil

@@ -1,0 +1,151 @@
+package output
+
+import (
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/rtp"
+)
+
+// pcmStream is an open card: the state that its write loop shares with the feeds. It plays every
+// frame number once and in order. Feeds come and go on it, and it ends when it has none and its last
+// sound has been heard.
+type pcmStream struct {
+	requested audio.Format    // what the card was asked for
+	format    audio.Format    // what it runs at
+	capacity  time.Duration   // of the card's own buffer
+	timed     <-chan struct{} // closed once there is a line
+	done      chan struct{}   // closed once the card is closed
+	err       error           // why the stream ended, or nil; to be read after done
+	heartbeat heartbeat
+
+	mu         sync.Mutex
+	buffer     *rtp.JitterBuffer
+	timing     Timing
+	flushTo    clock.Frame // the frames before this one are written without waiting for more to arrive
+	hasFeed    bool
+	lowLatency bool // the feed's frames arrive only just in time
+	ended      bool
+}
+
+// Timing says when a card's frames are heard. It holds for one epoch: the time from one start of the
+// card to its next underrun.
+type Timing struct {
+	Line drift.Line[clock.Host]
+	// Epoch counts from 1. It is 0 until there is a line.
+	Epoch uint32
+	// Since is when the epoch began.
+	Since clock.Host
+	// Superseded is closed when the next epoch has its line.
+	Superseded chan struct{}
+
+	granularity time.Duration // the step of the card's hardware pointer
+	latency     time.Duration // from a frame leaving the card's buffer to its being heard
+}
+
+// State is what the maker of a feed needs to know of the card.
+type State struct {
+	Timing
+	// Next is the earliest frame that can still be played.
+	Next clock.Frame
+	// MinLead is how long before it is heard a frame must be in the jitter buffer.
+	MinLead    time.Duration
+	LowLatency bool
+	// ConcealedFrames counts the frames played in place of ones that did not arrive.
+	ConcealedFrames int64
+}
+
+// startPCMStream takes over an open card, and starts its write loop. The stream begins with a feed.
+func startPCMStream(card device.Card, requested audio.Format, config Config) *pcmStream {
+	format := card.Format()
+	timed := make(chan struct{})
+	s := &pcmStream{
+		requested: requested,
+		format:    format,
+		capacity:  format.Duration(int64(card.Capacity())),
+		timed:     timed,
+		done:      make(chan struct{}),
+		heartbeat: heartbeat{started: time.Now()},
+		buffer:    rtp.NewJitterBuffer(format, clock.Frame(rand.Uint32())), // a random start: RFC 3550, 5.1
+		timing:    Timing{Superseded: timed},
+		hasFeed:   true,
+	}
+	loop := &writeLoop{stream: s, card: card, now: config.Now, filter: config.NewFilter(format), log: config.Log}
+	go func() {
+		defer close(s.done)
+		s.err = loop.run()
+		if err := card.Close(); err != nil {
+			config.Log.Warn("the output could not be closed", "cause", err)
+		}
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.ended = true
+	}()
+	return s
+}
+
+// endFeed fades out the current feed. If another follows, the stream stays open, and that feed may
+// start at first. running is false if the stream has already ended.
+func (s *pcmStream) endFeed(anotherFollows bool) (first clock.Frame, running bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.hasFeed = anotherFollows
+	// The fade-out is shorter than a block, so one more block holds it, and leaves the gap that the
+	// next feed's fade-in needs.
+	s.buffer.Truncate()
+	s.flushTo = s.buffer.Next() + clock.Frame(s.format.Frames(normalBlock))
+	return s.flushTo, !s.ended
+}
+
+func (s *pcmStream) setLowLatency(lowLatency bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.lowLatency = lowLatency
+}
+
+// bufferingLocked returns the length of the blocks to write, and the card's low-water mark. Low
+// latency applies only once the card is timed, as its mark depends on the pointer's granularity.
+func (s *pcmStream) bufferingLocked() (block, lowWater time.Duration) {
+	block, lowWater = normalBlock, normalLowWater
+	if s.lowLatency && s.timing.Epoch > 0 {
+		block = lowLatencyBlock
+		lowWater = min(lowWater, lowLatencyLowWater+2*s.timing.granularity)
+	}
+	return block, min(lowWater, s.capacity/2)
+}
+
+func (s *pcmStream) state() State {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	block, lowWater := s.bufferingLocked()
+	return State{
+		Timing:          s.timing,
+		Next:            s.buffer.Next(),
+		MinLead:         s.timing.latency + lowWater + max(block, lowLatencyBlock+rtp.GapFade),
+		LowLatency:      s.lowLatency,
+		ConcealedFrames: s.buffer.ConcealedFrames(),
+	}
+}
+
+// publish makes a new line known to the feed. A new value of since begins an epoch, which keeps the
+// granularity and latency that it began with.
+func (s *pcmStream) publish(line drift.Line[clock.Host], since clock.Host, granularity, latency time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if since != s.timing.Since {
+		close(s.timing.Superseded)
+		s.timing = Timing{
+			Epoch:       s.timing.Epoch + 1,
+			Since:       since,
+			Superseded:  make(chan struct{}),
+			granularity: granularity,
+			latency:     latency,
+		}
+	}
+	s.timing.Line = line
+}

@@ -1,0 +1,174 @@
+package output
+
+import (
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/driftless/driftless/internal/audio/device"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+const (
+	// normalBlock is the unit in which frames are written to the card.
+	normalBlock = 10 * time.Millisecond
+	// normalLowWater is the card's low-water mark. Frames go to the card as soon as they arrive, and
+	// missing ones are concealed only when the card is down to this much.
+	normalLowWater = 40 * time.Millisecond
+
+	// At low latency the card is served more often, and may get lower.
+	lowLatencyBlock    = 2 * time.Millisecond
+	lowLatencyLowWater = 7 * time.Millisecond
+
+	// Each wake-up costs processor time, so the loop sleeps through a third of what the card holds
+	// above its low-water mark. The other two thirds are a margin, in case this host stalls.
+	sleepDivisor = 3
+	// initialFill is the silence that a card starts with. No music can arrive within 110 ms of a
+	// start, so this guards against an underrun and delays nothing.
+	initialFill = 110 * time.Millisecond
+	// maxEarlyUnderruns is how many times in a row a card may underrun before it has been timed. After
+	// that it is given up.
+	maxEarlyUnderruns = 10
+)
+
+// writeLoop moves frames from a PCM stream's jitter buffer to its card, and times the card. Only its
+// own goroutine touches these fields.
+type writeLoop struct {
+	stream *pcmStream
+	card   device.Card
+	now    func() clock.Host
+	filter func([]float32)
+	log    *slog.Logger
+
+	samples   []float32   // scratch space
+	written   clock.Frame // the frame after the last one written
+	soundEnds clock.Frame // the frame after the last write that was not all silence
+}
+
+// run plays until the stream is no longer needed or the card fails. It restarts the card after an
+// underrun.
+func (w *writeLoop) run() error {
+	earlyUnderruns := 0
+	for {
+		started := w.now()
+		err := w.playEpoch()
+		if !errors.Is(err, device.ErrUnderrun) {
+			return err
+		}
+		played := w.now().Sub(started)
+		w.log.Debug("underrun: restarting the sound card", "after", played)
+		if played > acquisitionLimit {
+			earlyUnderruns = 0
+		} else {
+			earlyUnderruns++
+		}
+		if earlyUnderruns == maxEarlyUnderruns {
+			return errStalled
+		}
+		if err := w.card.Reset(); err != nil {
+			return err
+		}
+		time.Sleep(w.skipToNow())
+	}
+}
+
+// skipToNow moves the jitter buffer, after an underrun, to the frame that is due now by the old line.
+// That keeps this speaker close to the others until the source has the new line. If that frame was
+// lost with the card's buffer, the result is how long to wait until the next one is due.
+func (w *writeLoop) skipToNow() time.Duration {
+	s := w.stream
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.timing.Epoch == 0 {
+		return 0
+	}
+	heardAt := w.now().Add(s.timing.latency)
+	s.buffer.SkipTo(s.timing.Line.FrameAt(heardAt))
+	return min(s.timing.Line.TimeOf(s.buffer.Next()).Sub(heardAt), s.capacity)
+}
+
+// playEpoch starts the card, and plays until it underruns, fails, or is no longer needed.
+func (w *writeLoop) playEpoch() error {
+	s := w.stream
+	if err := w.topUp(device.BufferLevel{}, normalBlock, initialFill); err != nil {
+		return err
+	}
+	if err := w.card.Start(); err != nil {
+		return err
+	}
+	timer := newCardTimer(w.card, w.now)
+	for {
+		s.heartbeat.beat()
+		level, err := w.card.BufferLevel()
+		if err != nil {
+			return err
+		}
+		if w.endIfDrained(level) {
+			return nil
+		}
+
+		s.mu.Lock()
+		block, lowWater := s.bufferingLocked()
+		s.mu.Unlock()
+		before := w.written
+		if err := w.topUp(level, block, lowWater); err != nil {
+			return err
+		}
+
+		line, usable, err := timer.measure(w.written)
+		if err != nil {
+			return err
+		}
+		if usable {
+			latency := s.format.Duration(int64(max(0, level.Delay-level.Buffered)))
+			s.publish(line, timer.started, timer.pointer.Granularity(), latency)
+		}
+
+		buffered := s.format.Duration(int64(level.Buffered) + int64(w.written-before))
+		sleep := max((buffered-lowWater)/sleepDivisor, normalBlock/2)
+		if block == lowLatencyBlock {
+			// Frames that have arrived are safer in the card, in case this host stalls.
+			sleep = lowLatencyBlock
+		}
+		time.Sleep(min(sleep, timer.untilNext()))
+	}
+}
+
+// endIfDrained ends the stream if it has no feed and its last sound has been heard, and reports
+// whether it did.
+func (w *writeLoop) endIfDrained(level device.BufferLevel) bool {
+	s := w.stream
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	heard := w.written - clock.Frame(level.Delay)
+	s.ended = !s.hasFeed && heard >= w.soundEnds
+	return s.ended
+}
+
+// topUp writes the whole blocks that have arrived, and as many more as bring the card above lowWater.
+// The jitter buffer conceals whatever is missing from those.
+func (w *writeLoop) topUp(level device.BufferLevel, block, lowWater time.Duration) error {
+	s := w.stream
+	blockFrames := min(int(s.format.Frames(block)), w.card.Capacity()/4)
+	room := w.card.Capacity() - level.Buffered
+	needed := int(s.format.Frames(lowWater)) - level.Buffered + blockFrames
+
+	s.mu.Lock()
+	toFlush := int(max(0, s.flushTo-s.buffer.Next()))
+	blocks := min(max(s.buffer.Ready(), toFlush, needed), room) / blockFrames
+	count := max(blocks, 0) * blockFrames * s.format.Channels()
+	w.samples = slices.Grow(w.samples[:0], count)[:count]
+	s.buffer.Pop(w.samples)
+	w.written = s.buffer.Next()
+	s.mu.Unlock()
+
+	if count == 0 {
+		return nil
+	}
+	w.filter(w.samples)
+	if slices.ContainsFunc(w.samples, func(sample float32) bool { return sample != 0 }) {
+		w.soundEnds = w.written
+	}
+	return w.card.Write(w.samples)
+}

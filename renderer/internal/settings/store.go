@@ -1,0 +1,89 @@
+package settings
+
+import (
+	"log/slog"
+	"path/filepath"
+	"sync/atomic"
+
+	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/upnp"
+)
+
+// Store holds one speaker's settings, and the lock on their file.
+type Store struct {
+	saved   *store.Store[Settings]
+	current atomic.Pointer[Settings] // so that Get never waits for the disk
+	log     *slog.Logger
+}
+
+// Open finds, in dir, the settings of the speaker that was last started with this name and output, or
+// else makes new ones. A disk that cannot be written is logged and is no error: the speaker still plays.
+func Open(dir, name, output string, log *slog.Logger) (*Store, error) {
+	// Speakers that start together take turns. Otherwise one could find its own file locked, by
+	// another that is only looking at it.
+	unlock, err := store.Lock(filepath.Join(dir, "speakers"))
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	file, err := chooseFile(dir, name, output, log)
+	if err != nil {
+		return nil, err
+	}
+
+	// A shallow copy will do, as edits replace the pointers in Settings and never write through them.
+	clone := func(v Settings) Settings { return v }
+	s := &Store{saved: store.New(file.File, file.loaded, clone), log: log}
+	s.current.Store(&file.loaded)
+	s.Remember(func(v *Settings) {
+		if v.StartName != name || v.Name == "" {
+			v.Name = name // a new --name overrides an earlier `set --name`
+		}
+		v.StartName = name
+		v.Output = output
+		switch {
+		case v.UDN != "":
+		case file.Unwritable():
+			// A random UDN that is not saved would make each start a new speaker to the source.
+			v.UDN = upnp.FixedUDN(dir, name, output)
+		default:
+			v.UDN = upnp.NewUDN()
+		}
+	})
+	return s, nil
+}
+
+// Close unlocks the file.
+func (s *Store) Close() { s.saved.Close() }
+
+// Get returns the current settings. It never blocks.
+func (s *Store) Get() Settings { return *s.current.Load() }
+
+// Update edits the settings, saves them, and calls apply with them if they have changed. If they
+// cannot be saved, nothing changes.
+func (s *Store) Update(edit func(*Settings), apply func(Settings)) error {
+	return s.saved.Update(func(v *Settings) error {
+		edit(v)
+		return nil
+	}, s.commitThen(apply))
+}
+
+// UpdateBestEffort is like Update, but the change takes effect even if it cannot be saved.
+func (s *Store) UpdateBestEffort(edit func(*Settings), apply func(Settings)) error {
+	return s.saved.UpdateBestEffort(edit, s.commitThen(apply))
+}
+
+// Remember is UpdateBestEffort for a change that no user asked for. A failure to save it is logged.
+func (s *Store) Remember(edit func(*Settings)) {
+	if err := s.UpdateBestEffort(edit, func(Settings) {}); err != nil {
+		s.log.Warn(err.Error())
+	}
+}
+
+// commitThen returns a function that makes new settings visible to Get, and then calls apply.
+func (s *Store) commitThen(apply func(Settings)) func(Settings) {
+	return func(next Settings) {
+		s.current.Store(&next)
+		apply(next)
+	}
+}
