@@ -93,7 +93,8 @@ func TestOneHolderAtATime(t *testing.T) {
 }
 
 func TestAFailedSaveLeavesTheOldValue(t *testing.T) {
-	f, old := open(t), settings{"a": 1}
+	f := open(t)
+	old := settings{"a": 1}
 	must(t, f.Save(old))
 	if f.Save(settings{"a": math.NaN()}) == nil {
 		t.Error("NaN was saved")

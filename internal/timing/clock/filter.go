@@ -116,10 +116,12 @@ func (f *Filter) Model(now Host) (Model, bool) {
 // adaptSoftness moves the softness towards the best for the network path. The first time, it searches from 1 ms.
 // After that it moves only 30% of the way, on a logarithmic scale, since one window's best is partly luck.
 func (f *Filter) adaptSoftness(c corridor) {
-	rounds, share := 1, 0.3
+	rounds := 1
+	share := 0.3
 	if !f.fitted {
 		f.softness = 1e-3
-		rounds, share = 8, 1
+		rounds = 8
+		share = 1
 	} else if best := c.last(f.bestWindow); best.enough() {
 		c = best
 	}

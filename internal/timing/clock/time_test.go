@@ -11,8 +11,10 @@ import (
 func TestTheGridIsExactForDecades(t *testing.T) {
 	for seed := range uint64(2000) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		rate, p := []int{8000, 44100, 48000, 384000}[seed%4], Position(random.Int64N(2<<random.IntN(61)))
-		whole, rest := new(big.Int).Mul(big.NewInt(int64(p)), big.NewInt(int64(rate))), new(big.Int)
+		rate := []int{8000, 44100, 48000, 384000}[seed%4]
+		p := Position(random.Int64N(2 << random.IntN(61)))
+		whole := new(big.Int).Mul(big.NewInt(int64(p)), big.NewInt(int64(rate)))
+		rest := new(big.Int)
 		whole.DivMod(whole, big.NewInt(second), rest)
 		index, fraction := p.Grid(rate)
 		if index != whole.Int64() || math.Abs(fraction-float64(rest.Int64())/1e9) > 1e-12 {

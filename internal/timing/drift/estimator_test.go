@@ -241,7 +241,8 @@ func TestAnyFiniteInputGivesAUsableLine(t *testing.T) {
 func TestALineKeepsItsMeaningOnTheReferenceClock(t *testing.T) {
 	host := Line[clock.Host]{Frame: 1 << 40, At: 5e9, Rate: nominal * 1.0001, Sigma: 3e-6}
 	model := clock.Model{Host: 4e9, Ref: 1.8e18, Skew: 40e-6, Sigma: 4e-6}
-	ref, frame := OnReference(host, model), host.Frame+100*nominal
+	ref := OnReference(host, model)
+	frame := host.Frame + 100*nominal
 	if residual := ref.TimeOf(frame).Sub(model.At(host.TimeOf(frame))); residual.Abs() > 2 {
 		t.Errorf("off by %v", residual)
 	}

@@ -62,7 +62,8 @@ func TestExchangesGoOnIntoNTPsNextEra(t *testing.T) {
 	}
 	reference := clock.NewReference(clock.Local{})
 	reference.Local.Offset = era.Sub(reference.Now()) - 50*time.Millisecond
-	server, c := &Server{reference: reference, log: noLog}, newClient()
+	server := &Server{reference: reference, log: noLog}
+	c := newClient()
 	var reply []byte
 	toClient := (&scriptedTunnel{respond: func(p *packet) []byte {
 		reply = tunnel.Append(nil, p[:])

@@ -41,35 +41,35 @@ type clientConn struct {
 	// serverReceived is the receive timestamp in the last reply. Quoting it asks the server for interleaved mode.
 	serverReceived uint64
 	// minPollInterval is the least time that the server wants between bursts, from its poll field.
-	minPollInterval time.Duration // the least time that the server wants between bursts
+	minPollInterval time.Duration
 }
 
 // exchange makes one query. It returns an error unless the reply is valid and comes from the clock id.
-func (l *clientConn) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
-	lastSent, lastReceived := l.sent, l.received
-	lastWasBasic := !l.interleaved
-	response, err := ntp.QueryWithOptions(l.RemoteAddr().String(), ntp.QueryOptions{
+func (c *clientConn) exchange(id clock.ID, timeout time.Duration) (exchange, error) {
+	lastSent, lastReceived := c.sent, c.received
+	lastWasBasic := !c.interleaved
+	response, err := ntp.QueryWithOptions(c.RemoteAddr().String(), ntp.QueryOptions{
 		Timeout: timeout,
-		Dialer:  func(_, _ string) (net.Conn, error) { return l, nil },
+		Dialer:  func(_, _ string) (net.Conn, error) { return c, nil },
 	})
 	if err == nil {
 		err = response.Validate()
 	}
 	if err == nil && id != AnyClock && clock.ID(response.ReferenceID) != id {
-		err = fmt.Errorf("another clock answers at %s", l.RemoteAddr())
+		err = fmt.Errorf("another clock answers at %s", c.RemoteAddr())
 	}
 	if err != nil {
-		l.serverReceived = 0
+		c.serverReceived = 0
 		return exchange{}, err
 	}
 	e := exchange{
-		requestSent:     l.sent,
+		requestSent:     c.sent,
 		requestReceived: clock.Ref(response.Timestamps.ServerRecv.UnixNano()),
 		replySent:       clock.Ref(response.Timestamps.ServerXmit.UnixNano()),
-		replyReceived:   l.received,
-		minPollInterval: l.minPollInterval,
+		replyReceived:   c.received,
+		minPollInterval: c.minPollInterval,
 	}
-	if l.interleaved {
+	if c.interleaved {
 		e.requestSent, e.replyReceived = lastSent, lastReceived
 		e.duplicate = lastWasBasic
 	}
@@ -78,49 +78,48 @@ func (l *clientConn) exchange(id clock.ID, timeout time.Duration) (exchange, err
 
 // Write sends the library's request. After a valid reply, it makes that an interleaved request (RFC 9769, 2), with
 // a random receive timestamp by which to recognise an interleaved reply.
-func (l *clientConn) Write(query []byte) (int, error) {
-	copy(l.request[:], query)
-	if l.serverReceived != 0 {
-		l.request.set(originField, l.serverReceived)
-		l.request.set(receiveField, rand.Uint64()|1)
+func (c *clientConn) Write(query []byte) (int, error) {
+	copy(c.request[:], query)
+	if c.serverReceived != 0 {
+		c.request.set(originField, c.serverReceived)
+		c.request.set(receiveField, rand.Uint64()|1)
 	}
-	l.sent = l.Local.Now()
-	err := l.send(&l.request, netip.AddrPort{})
-	before := l.sent
-	l.sent = l.SentAt(before)
-	l.stampPending = l.sent == before && !l.tunnelled
+	before := c.Local.Now()
+	err := c.send(&c.request, netip.AddrPort{})
+	c.sent = c.SentAt(before)
+	c.stampPending = c.sent == before && !c.tunnelled
 	return len(query), err
 }
 
 // Read waits for the reply to the last request, and skips every other packet.
-func (l *clientConn) Read(buffer []byte) (int, error) {
+func (c *clientConn) Read(buffer []byte) (int, error) {
 	for {
 		var reply packet
-		n, _, at, err := l.receive(reply[:])
-		if l.stampPending {
-			l.sent = l.SentAt(l.sent)
+		n, _, at, err := c.receive(reply[:])
+		if c.stampPending {
+			c.sent = c.SentAt(c.sent)
 		}
 		if err != nil {
 			return 0, err
 		}
-		origin, nonce := reply.get(originField), l.request.get(transmitField)
-		l.interleaved = l.serverReceived != 0 && origin == l.request.get(receiveField)
-		answersRequest := origin == nonce || l.interleaved
+		origin, nonce := reply.get(originField), c.request.get(transmitField)
+		c.interleaved = c.serverReceived != 0 && origin == c.request.get(receiveField)
+		answersRequest := origin == nonce || c.interleaved
 		if n != len(reply) || !answersRequest {
 			continue
 		}
-		l.received = at
-		l.serverReceived = reply.get(receiveField)
-		if l.interleaved {
+		c.received = at
+		c.serverReceived = reply.get(receiveField)
+		if c.interleaved {
 			// The library knows only basic mode, so it is shown a basic reply with the previous exchange's times.
 			reply.set(originField, nonce)
-			reply.set(receiveField, l.request.get(originField))
+			reply.set(receiveField, c.request.get(originField))
 		}
-		l.minPollInterval = clock.Seconds(math.Exp2(float64(min(int8(reply[pollField]), 0))))
+		c.minPollInterval = clock.Seconds(math.Exp2(float64(min(int8(reply[pollField]), 0))))
 		reply[pollField], reply[precisionField] = 0, 0 // the library panics on -128
 		return copy(buffer, reply[:]), nil
 	}
 }
 
 // Close does nothing. The library calls it after each query, and the socket is kept for the next.
-func (l *clientConn) Close() error { return nil }
+func (c *clientConn) Close() error { return nil }

@@ -193,7 +193,8 @@ func TestAFollowerFindsOffsetAndRate(t *testing.T) {
 func TestRepliesToOneHostAreBoundedWhateverItsPorts(t *testing.T) {
 	server, address := serve(t)
 	server.Close() // so that the test alone uses its table
-	start, allowed := time.Now(), 0
+	start := time.Now()
+	allowed := 0
 	for range 10 * hostRateLimit {
 		if server.allowHost(address.Addr(), 0) {
 			allowed++

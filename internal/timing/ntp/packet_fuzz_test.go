@@ -49,7 +49,8 @@ func FuzzRequests(f *testing.F) {
 		}}
 		peer.unread.Write(data)
 		s := &Server{reference: clock.NewReference(clock.Local{}), log: noLog}
-		via, c := peer.socket(), newClient()
+		via := peer.socket()
+		c := newClient()
 		for count := 1; ; count++ {
 			var request packet
 			_, _, at, err := via.receive(request[:])

@@ -63,7 +63,8 @@ func TestARouteReopensItsTunnelAndGoesBackToUDP(t *testing.T) {
 	answered(true)
 	r.tcp.Conn.Close()
 	answered(true)
-	r.udp, r.triedUDP = dial(t, udp), time.Time{}
+	r.udp = dial(t, udp)
+	r.triedUDP = time.Time{}
 	answered(false)
 }
 
@@ -87,7 +88,8 @@ func TestTunnelsAreForNeighboursAndBounded(t *testing.T) {
 	}
 
 	const asked = clientRateLimit / 4
-	s, start := newSocket(last, clock.Local{}, noLog), time.Now()
+	s := newSocket(last, clock.Local{}, noLog)
+	start := time.Now()
 	for range asked {
 		if err := s.send(&packet{4<<3 | modeClient}, netip.AddrPort{}); err != nil {
 			t.Fatal(err)

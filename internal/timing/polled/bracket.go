@@ -73,7 +73,8 @@ func (b *bracket) observe(r Reading) (s step, caught bool) {
 	}
 	b.early, b.late = max(b.early, early), min(b.late, late)
 	if r.Position == last.Position+time.Second && r.Received.Sub(last.Sent) < time.Second {
-		s, caught = step{r.Position, last.Sent, r.Received}, true
+		s = step{r.Position, last.Sent, r.Received}
+		caught = true
 	}
 	if r.Position != last.Position {
 		b.gap = min(max((b.late.Sub(b.early)+2*widening(time.Second))/pollsPerBracket, shortestGap), longestGap)

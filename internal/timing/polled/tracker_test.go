@@ -74,14 +74,16 @@ func (d *simulatedRenderer) run(seconds float64, calibration Calibration) (o out
 		r := d.poll(sent)
 		o.tracker.Observe(r)
 		if o.ready == 0 && o.tracker.Ready() {
-			o.ready, check = sent-d.zero, sent
+			o.ready = sent - d.zero
+			check = sent
 		}
 		if sent > seconds/2 {
 			o.steadyPollRate += 2 / seconds
 		}
 		sent = max(o.tracker.NextPoll(r.Sent), r.Received).Sub(epoch).Seconds() + 0.001*d.random.Float64()
 		for ; o.ready != 0 && check < min(sent, seconds); check++ {
-			e, frame := o.tracker.Estimate(), clock.Frame(d.played(check)*rate)
+			e := o.tracker.Estimate()
+			frame := clock.Frame(d.played(check) * rate)
 			residual := math.Abs(e.Line.TimeOf(frame).Sub(epoch).Seconds() - check)
 			o.errorsMS = append(o.errorsMS, 1000*residual)
 			if residual <= e.UncertaintyAt(frame).Seconds() {
@@ -168,7 +170,8 @@ func checkConvergence(t *testing.T, seeds uint64) {
 				settled = append(settled, o.errorsMS[c.settle:]...)
 				withinUncertainty += o.withinUncertainty
 				all += len(o.errorsMS)
-				ready, polls = max(ready, o.ready), max(polls, o.steadyPollRate)
+				ready = max(ready, o.ready)
+				polls = max(polls, o.steadyPollRate)
 			}
 			slices.Sort(settled)
 			report := t.Logf

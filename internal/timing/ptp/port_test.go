@@ -9,10 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/driftless/driftless/internal/network/lan"
-
 	"github.com/facebook/time/ptp/protocol"
 
+	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -40,28 +39,30 @@ func (g grandmaster) stamp(at clock.Host) protocol.Timestamp {
 
 // serve delivers one round of messages: Announce, Sync, any Follow_Up, and the answer to any Delay_Req.
 func (g grandmaster) serve(now clock.Host, random *rand.Rand, deliver func([]byte, clock.Host) bool, p *port) {
-	bytesOf := func(data []byte, _ error) []byte { return data }
+	bytesOf := func(data []byte, _ error) []byte { return data } // only TLVs can fail to marshal
 	path := func() time.Duration { return 40*time.Microsecond + time.Duration(2000*random.ExpFloat64()) }
-	sequence, residence := uint16(now/1e8), time.Duration(random.IntN(1e6))
+	sequence := uint16(now / 1e8)
+	residence := time.Duration(random.IntN(1e6))
 	announce := protocol.Announce{Header: g.header(protocol.MessageAnnounce, sequence, 0)}
-	announce.FlagField, announce.CurrentUTCOffset = protocol.FlagPTPTimescale, 37
+	announce.FlagField = protocol.FlagPTPTimescale
+	announce.CurrentUTCOffset = 37
 	announce.GrandmasterIdentity, announce.GrandmasterPriority1 = g.identity, g.priority
 	deliver(bytesOf(announce.MarshalBinary()), now)
-	sync, arrives := protocol.SyncDelayReq{
-		Header: g.header(protocol.MessageSync, sequence, residence),
-	}, now.Add(residence+path())
+	sync := protocol.SyncDelayReq{Header: g.header(protocol.MessageSync, sequence, residence)}
+	arrives := now.Add(residence + path())
 	sync.OriginTimestamp = g.stamp(now)
 	if g.twoStep {
 		followUp := protocol.FollowUp{
 			Header:       g.header(protocol.MessageFollowUp, sequence, 0),
 			FollowUpBody: protocol.FollowUpBody{PreciseOriginTimestamp: g.stamp(now)},
 		}
-		sync.FlagField, sync.OriginTimestamp = protocol.FlagTwoStep, g.stamp(now+1e7)
+		sync.FlagField = protocol.FlagTwoStep
+		sync.OriginTimestamp = g.stamp(now + 1e7)
 		deliver(bytesOf(followUp.MarshalBinary()), arrives)
 	}
 	var request protocol.SyncDelayReq
-	if deliver(bytesOf(sync.MarshalBinary()), arrives) &&
-		request.UnmarshalBinary(p.delayRequest(arrives, random.Float64())) == nil {
+	accepted := deliver(bytesOf(sync.MarshalBinary()), arrives)
+	if accepted && request.UnmarshalBinary(p.delayRequest(arrives, random.Float64())) == nil {
 		p.requestSent = arrives
 		response := protocol.DelayResp{Header: g.header(protocol.MessageDelayResp, request.SequenceID, 2*residence)}
 		response.ReceiveTimestamp = g.stamp(arrives.Add(2*residence + path()))
@@ -78,7 +79,9 @@ func newTestPort() *port {
 func locked(s Status) bool { return s.HasModel && s.Model.SkewSigma < 1e-6 }
 
 func TestAPortFollowsTheBestGrandmasterThatIsLeft(t *testing.T) {
-	p, random, now := newTestPort(), rand.New(rand.NewPCG(1, 1)), clock.Host(1e12)
+	p := newTestPort()
+	random := rand.New(rand.NewPCG(1, 1))
+	now := clock.Host(1e12)
 	worse := grandmaster{0x0102030405060708, 128, false, clock.Model{Ref: 1.8e18, Skew: 30e-6}}
 	better := grandmaster{0xFF, 10, true, clock.Model{Ref: 1.8e18 + 5e6, Skew: -20e-6}}
 	for _, phase := range []struct {
@@ -107,26 +110,29 @@ func TestAPortFollowsTheBestGrandmasterThatIsLeft(t *testing.T) {
 }
 
 func TestABlockedEventPortIsNamed(t *testing.T) {
-	p, now := newTestPort(), clock.Host(1e12)
+	p := newTestPort()
+	now := clock.Host(1e12)
 	for range 10 {
 		now = now.Add(time.Second / 2)
-		grandmaster{1, 1, true, clock.Model{Ref: 1.8e18}}.serve(now, rand.New(rand.NewPCG(1, 1)),
-			func(datagram []byte, at clock.Host) bool {
-				return protocol.MessageType(datagram[0]) != protocol.MessageSync && p.receive(datagram, at)
-			}, p)
+		dropSync := func(datagram []byte, at clock.Host) bool {
+			return protocol.MessageType(datagram[0]) != protocol.MessageSync && p.receive(datagram, at)
+		}
+		grandmaster{1, 1, true, clock.Model{Ref: 1.8e18}}.serve(now, rand.New(rand.NewPCG(1, 1)), dropSync, p)
 	}
 	if _, err := p.status(now); err == nil || !strings.Contains(err.Error(), "319") {
 		t.Errorf("got %v", err)
 	}
 }
 
-// FuzzPTP flips bits in a true grandmaster's messages.
+// FuzzPTP flips bits in a simulated grandmaster's messages.
 func FuzzPTP(f *testing.F) {
 	f.Add([]byte{}, 200)
 	f.Add([]byte{0, 0, 0xFF, 0xFF}, 50)
 	f.Add(append(make([]byte, 64+64+34), 0xFF, 0xFF, 0xFF), 200)
 	f.Fuzz(func(t *testing.T, flips []byte, length int) {
-		p, random, intact := newTestPort(), rand.New(rand.NewPCG(1, 1)), len(flips) == 0 && length >= announceBytes
+		p := newTestPort()
+		random := rand.New(rand.NewPCG(1, 1))
+		intact := len(flips) == 0 && length >= announceBytes
 		now := clock.Host(1e12)
 		for range 60 {
 			now = now.Add(time.Second / 2)
