@@ -22,34 +22,46 @@ import (
 const (
 	rate       = 8000
 	ms         = time.Millisecond
-	tick       = 10 * ms
-	lead       = 200 * ms
+	tick       = 10 * ms  // the length of a block
+	lead       = 200 * ms // how far ahead of what is heard the feed reads
 	fadeFrames = int(rate * editFade / time.Second)
 	origin     = clock.Position(time.Hour)
 )
 
 var errBroken = errors.New("broken")
 
-// numbered is a sample that tells its own number, and is far enough from zero to show a click.
+// numbered returns a sample from which its number n can be read back. It is far enough from zero that a
+// missing fade shows as a click.
 func numbered(n int) float32 { return float32(1<<20+n) / (1 << 21) }
 
-// ramp is a stream of the numbers in a stretch.
+// numbers is a run of consecutive sample numbers, from one up to but not including another.
+type numbers struct{ from, to int }
+
+// ramp is a stream of numbered samples.
 type ramp struct {
-	stretch
-	err     error // in place of io.EOF
-	live    bool  // without length or seeking
-	stallAt int   // the number before which it waits
+	numbers
+	err     error // returned at the end, in place of io.EOF
+	live    bool  // it has no length, and cannot seek
+	stallAt int   // the number before which Read blocks for the time stall
 	stall   time.Duration
 
 	at   int
 	ctx  context.Context
-	open *atomic.Int32
+	open *atomic.Int32 // counts the streams that are open
 }
 
-func (s *ramp) Format() audio.Format        { return audio.Format{Rate: rate, Layout: audio.Mono} }
-func (s *ramp) CanSeek() bool               { return !s.live }
-func (s *ramp) SeekFrame(frame int64) error { s.at = s.from + int(frame); return nil }
-func (s *ramp) Close() error                { s.open.Add(-1); return nil }
+func (s *ramp) Format() audio.Format { return audio.Format{Rate: rate, Layout: audio.Mono} }
+func (s *ramp) CanSeek() bool        { return !s.live }
+
+func (s *ramp) SeekFrame(frame int64) error {
+	s.at = s.from + int(frame)
+	return nil
+}
+
+func (s *ramp) Close() error {
+	s.open.Add(-1)
+	return nil
+}
 
 func (s *ramp) Length() int64 {
 	if s.live {
@@ -82,21 +94,19 @@ func (s *ramp) Read(samples []float32) (int, error) {
 	return n, nil
 }
 
-type stretch struct{ from, to int }
-
 // fixture is a player with one feed, whose samples it keeps.
 type fixture struct {
 	*Player
 	t       *testing.T
 	now     clock.Position
-	out     []float32 // from lead after origin
+	out     []float32 // the first sample lies at origin + lead
 	status  Status
 	version int
-	log     []string // each change of state or track
-	streams atomic.Int32
+	log     []string     // each change of state or track
+	streams atomic.Int32 // how many are open
 }
 
-// simulate runs a test in virtual time, which also fails it if a goroutine is left.
+// simulate runs a test in virtual time, and fails it if a goroutine or a stream is left behind.
 func simulate(t *testing.T, test func(*fixture)) {
 	synctest.Test(t, func(t *testing.T) {
 		f := &fixture{Player: NewPlayer(inputtest.Opener), t: t, now: origin, version: -1}
@@ -111,23 +121,29 @@ func simulate(t *testing.T, test func(*fixture)) {
 
 func (f *fixture) stream(title string, s ramp) input.Track {
 	return inputtest.Track(title, func(ctx context.Context) (input.Content, error) {
-		s := s
-		s.at, s.ctx, s.open = s.from, ctx, &f.streams
+		s := s // each open gets a stream of its own
+		s.at = s.from
+		s.ctx = ctx
+		s.open = &f.streams
 		f.streams.Add(1)
 		return input.Content{Stream: &s}, nil
 	})
 }
 
 func (f *fixture) track(title string, from, to int) input.Track {
-	return f.stream(title, ramp{stretch: stretch{from, to}})
+	return f.stream(title, ramp{numbers: numbers{from, to}})
 }
 
 func failing(title string) input.Track {
-	return inputtest.Track(title, func(context.Context) (input.Content, error) { return input.Content{}, errBroken })
+	return inputtest.Track(title, func(context.Context) (input.Content, error) {
+		return input.Content{}, errBroken
+	})
 }
 
 func list(title string, tracks ...input.Track) input.Track {
-	return inputtest.Track(title, func(context.Context) (input.Content, error) { return input.Content{Tracks: tracks}, nil })
+	return inputtest.Track(title, func(context.Context) (input.Content, error) {
+		return input.Content{Tracks: tracks}, nil
+	})
 }
 
 func (f *fixture) play(tracks ...input.Track) {
@@ -143,10 +159,12 @@ func (f *fixture) must(err error) {
 	}
 }
 
+// run plays for a length of virtual time, reading one block in each tick.
 func (f *fixture) run(d time.Duration) {
 	f.t.Helper()
 	for range d / tick {
-		block, from := make([]float32, rate*tick/time.Second), f.now.Add(lead)
+		from := f.now.Add(lead)
+		block := make([]float32, rate*tick/time.Second)
 		part := slices.Clone(block)
 		for _, span := range f.Read(nil, from, from.Add(tick)) {
 			span.Samples(part, from.GridAfter(rate))
@@ -155,59 +173,62 @@ func (f *fixture) run(d time.Duration) {
 			}
 		}
 		f.out = append(f.out, block...)
-		f.tend()
+		f.drive()
 		time.Sleep(tick)
 		f.now = f.now.Add(tick)
 	}
 }
 
-// tend does what an ensemble does, and checks that no change of status goes unannounced.
-func (f *fixture) tend() {
+// drive advances and starts the player as a zone does, until it has nothing more to do. It checks that
+// the version changes whenever the status does.
+func (f *fixture) drive() {
 	f.t.Helper()
-	for woken := true; woken; {
-		demand := f.Advance(f.now)
-		if demand.Waiting() {
+	for {
+		state := f.Advance(f.now)
+		if state.Waiting() {
 			f.Start()
 		}
 		status := f.Status()
 		f.status.Elapsed = status.Elapsed
-		if demand.Version == f.version && !reflect.DeepEqual(status, f.status) {
+		if state.Version == f.version && !reflect.DeepEqual(status, f.status) {
 			f.t.Fatalf("the version stayed as the status went from\n%+v to\n%+v", f.status, status)
 		}
 		if status.State != f.status.State || status.Title() != f.status.Title() {
 			f.log = append(f.log, string(status.State)+" "+status.Title())
 		}
-		f.status, f.version = status, demand.Version
+		f.status = status
+		f.version = state.Version
 		synctest.Wait()
 		select {
 		case <-f.Wake():
 		default:
-			woken = false
+			return
 		}
 	}
 }
 
-// stretches lists the runs of consecutive numbers that came out untouched.
-func (f *fixture) stretches() (found []stretch) {
+// runs lists the runs of consecutive numbers that came out unaltered, which leaves out the fades.
+func (f *fixture) runs() (found []numbers) {
 	for i := 0; i < len(f.out); {
-		first, n := int(f.out[i]*(1<<21))-1<<20, 0
+		first := int(f.out[i]*(1<<21)) - 1<<20 // the inverse of numbered
+		n := 0
 		for i+n < len(f.out) && f.out[i+n] == numbered(first+n) {
 			n++
 		}
 		if n > 4 {
-			found = append(found, stretch{first, first + n})
+			found = append(found, numbers{first, first + n})
 		}
 		i += max(n, 1)
 	}
 	return found
 }
 
-func (f *fixture) expectSound(want ...stretch) {
+func (f *fixture) expectSound(want ...numbers) {
 	f.t.Helper()
-	expect(f, "sound", f.stretches(), want)
+	expect(f, "sound", f.runs(), want)
 }
 
-// expectNoClick checks the output from a sample on.
+// expectNoClick checks that the output has no sudden step, from a sample on.
 func (f *fixture) expectNoClick(from int) {
 	f.t.Helper()
 	for i := from; i < len(f.out); i++ {

@@ -16,13 +16,17 @@ import (
 func TestQueueIsGaplessAndStatusFollowsTheSound(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		f.play(f.track("a", 0, 4001), f.track("b", 4001, 4500), f.track("c", 4500, 9000))
-		for f.run(tick); f.status.State != Stopped; f.run(tick) {
-			if heard := len(f.out) - int(rate*(lead+tick)/time.Second); heard >= 0 && f.out[heard] != 0 {
+		f.run(tick)
+		for f.status.State != Stopped {
+			heard := len(f.out) - int(rate*(lead+tick)/time.Second)
+			if heard >= 0 && f.out[heard] != 0 {
 				first := []int{0, 4001, 4500}[f.status.Number-1]
-				expect(f, "sample at the time elapsed", f.out[heard], numbered(first+int(f.status.Elapsed*rate/time.Second)))
+				elapsed := int(f.status.Elapsed * rate / time.Second)
+				expect(f, "sample at the time elapsed", f.out[heard], numbered(first+elapsed))
 			}
+			f.run(tick)
 		}
-		f.expectSound(stretch{0, 9000})
+		f.expectSound(numbers{0, 9000})
 		expect(f, "log", f.log, []string{"starting a", "playing a", "playing b", "playing c", "stopped a"})
 		expect(f, "outcome", f.status.Outcome, Outcome{Request: 1, Heard: true, Finished: true})
 		expect(f, "total", f.status.Total, 1125*ms)
@@ -30,19 +34,20 @@ func TestQueueIsGaplessAndStatusFollowsTheSound(t *testing.T) {
 }
 
 func TestLoadNext(t *testing.T) {
+	quick := func(f *fixture) queue.Media { return queue.Single(f.track("x", 50000, 60000)) }
 	slow := func(f *fixture) queue.Media {
-		return queue.Single(f.stream("x", ramp{stretch: stretch{50000, 60000}, stallAt: 50000, stall: time.Minute}))
+		return queue.Single(f.stream("x", ramp{numbers: numbers{50000, 60000}, stallAt: 50000, stall: time.Minute}))
 	}
 	for name, test := range map[string]struct {
-		before func(*fixture) queue.Media
+		before func(*fixture) queue.Media // what was to follow until then
 		at     time.Duration
-		sound  []stretch
+		sound  []numbers
 	}{
-		"early":                {at: tick, sound: []stretch{{0, 12000}}},
-		"at the last moment":   {at: time.Second, sound: []stretch{{0, 12000}}},
-		"too late to join":     {at: 1100 * ms, sound: []stretch{{0, 8000}, {8000, 12000}}},
-		"replacing":            {func(f *fixture) queue.Media { return queue.Single(f.track("x", 50000, 60000)) }, 900 * ms, []stretch{{0, 12000}}},
-		"replacing a slow one": {slow, 4 * time.Second, []stretch{{0, 8000}, {8000, 12000}}},
+		"early":                {at: tick, sound: []numbers{{0, 12000}}},
+		"at the last moment":   {at: time.Second, sound: []numbers{{0, 12000}}},
+		"too late to join":     {at: 1100 * ms, sound: []numbers{{0, 8000}, {8000, 12000}}},
+		"replacing":            {quick, 900 * ms, []numbers{{0, 12000}}},
+		"replacing a slow one": {slow, 4 * time.Second, []numbers{{0, 8000}, {8000, 12000}}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			simulate(t, func(f *fixture) {
@@ -69,22 +74,23 @@ func TestClearedNextIsNotPlayed(t *testing.T) {
 		f.run(900 * ms)
 		f.LoadNext(queue.Media{})
 		f.run(time.Second)
-		f.expectSound(stretch{0, 8000})
+		f.expectSound(numbers{0, 8000})
 	})
 }
 
 func TestCommandThatChangesNothingKeepsTheJoin(t *testing.T) {
 	simulate(t, func(f *fixture) {
-		f.play(f.track("a", 0, 8000), f.stream("b", ramp{stretch: stretch{8000, 9000}, stallAt: 8000, stall: 500 * ms}))
+		slowToOpen := f.stream("b", ramp{numbers: numbers{8000, 9000}, stallAt: 8000, stall: 500 * ms})
+		f.play(f.track("a", 0, 8000), slowToOpen)
 		f.run(900 * ms)
 		f.LoadNext(queue.Single(f.track("c", 9000, 12000)))
 		f.run(time.Second)
-		f.expectSound(stretch{0, 12000})
+		f.expectSound(numbers{0, 12000})
 	})
 }
 
 func TestModes(t *testing.T) {
-	for mode, want := range map[queue.Mode][]stretch{
+	for mode, want := range map[queue.Mode][]numbers{
 		{RepeatOne: true}: {{0, 3001}, {0, 3001}, {0, 3001}, {0, 2917}},
 		{RepeatAll: true}: {{0, 5000}, {0, 5000}, {0, 1920}},
 		{StopAfter: true}: {{0, 3001}},
@@ -93,7 +99,7 @@ func TestModes(t *testing.T) {
 			f.SetMode(mode)
 			f.play(f.track("a", 0, 3001), f.track("b", 3001, 5000))
 			f.run(1500 * ms)
-			f.expectSound(want...) // the last stretch is short if there was any gap
+			f.expectSound(want...) // the last run is short if there was any gap
 			expect(f, "finished", f.status.Finished, mode.StopAfter)
 		})
 	}
@@ -102,24 +108,24 @@ func TestModes(t *testing.T) {
 func TestShufflePlaysEachTrackOnce(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		var tracks []input.Track
-		var want []stretch
+		var want []numbers
 		for i := range 20 {
-			want = append(want, stretch{i * 1000, i*1000 + 800})
+			want = append(want, numbers{i * 1000, i*1000 + 800})
 			tracks = append(tracks, f.track(fmt.Sprint(i), i*1000, i*1000+800))
 		}
 		f.SetMode(queue.Mode{Shuffle: true})
 		f.play(append(tracks[:10:10], list("rest", tracks[10:]...))...)
 		f.run(3 * time.Second)
-		got := f.stretches()
+		got := f.runs()
 		expect(f, "in order", slices.Equal(got, want), false)
-		slices.SortFunc(got, func(a, b stretch) int { return a.from - b.from })
+		slices.SortFunc(got, func(a, b numbers) int { return a.from - b.from })
 		expect(f, "sound", got, want)
 	})
 }
 
 func TestStallFadesOutAndGoesOn(t *testing.T) {
 	simulate(t, func(f *fixture) {
-		f.play(f.stream("a", ramp{stretch: stretch{0, 80000}, stallAt: 8000, stall: 3 * time.Second}))
+		f.play(f.stream("a", ramp{numbers: numbers{0, 80000}, stallAt: 8000, stall: 3 * time.Second}))
 		f.run(4 * time.Second)
 		f.expectNoClick(rate / 10)
 		f.expectUnbroken()
@@ -129,10 +135,11 @@ func TestStallFadesOutAndGoesOn(t *testing.T) {
 
 func TestBrokenTracksAreNamedAndSkipped(t *testing.T) {
 	simulate(t, func(f *fixture) {
-		cut := f.stream("cut", ramp{stretch: stretch{4000, 6000}, err: errBroken})
-		f.play(failing("x"), f.track("a", 0, 4000), f.track("empty", 0, 0), failing("y"), cut, f.track("b", 6000, 9000))
+		cut := f.stream("cut", ramp{numbers: numbers{4000, 6000}, err: errBroken})
+		f.play(failing("x"), f.track("a", 0, 4000), f.track("empty", 0, 0), failing("y"), cut,
+			f.track("b", 6000, 9000))
 		f.run(2 * time.Second)
-		f.expectSound(stretch{0, 9000})
+		f.expectSound(numbers{0, 9000})
 		expect(f, "outcome", f.status.Outcome, Outcome{
 			Request: 1, Heard: true, Finished: true, ProblemCount: 4,
 			Problems: []string{"x: broken", "empty: it holds no audio", "y: broken", "cut: broken"},
@@ -147,9 +154,9 @@ func TestRepeatingBrokenTracksEnds(t *testing.T) {
 			f.play(failing("x"), f.track("empty", 0, 0))
 			f.run(100 * ms)
 			expect(f, "failure", f.status.Failure, "nothing could be played")
-			f.play(f.stream("cut", ramp{stretch: stretch{0, 800}, err: errBroken}))
+			f.play(f.stream("cut", ramp{numbers: numbers{0, 800}, err: errBroken}))
 			f.run(time.Second)
-			f.expectSound(stretch{0, 800})
+			f.expectSound(numbers{0, 800})
 			expect(f, "state", f.status.State, Stopped)
 		})
 	}
@@ -158,9 +165,10 @@ func TestRepeatingBrokenTracksEnds(t *testing.T) {
 func TestListsExpandInPlace(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		inner := list("inner", f.track("c", 4000, 6000), f.track("d", 6000, 8000))
-		f.play(list("one", f.track("a", 0, 2000)), list("two", f.track("b", 2000, 4000), inner), f.track("e", 8000, 9000))
+		outer := list("two", f.track("b", 2000, 4000), inner)
+		f.play(list("one", f.track("a", 0, 2000)), outer, f.track("e", 8000, 9000))
 		f.run(2 * time.Second)
-		f.expectSound(stretch{0, 9000})
+		f.expectSound(numbers{0, 9000})
 		expect(f, "tracks", f.status.Tracks, 5)
 	})
 }
@@ -175,7 +183,9 @@ func TestListsAreBounded(t *testing.T) {
 		f.play(itself, list("huge", make([]input.Track, queue.MaxTracks)...))
 		f.run(100 * ms)
 		expect(f, "state", f.status.State, Stopped)
-		expect(f, "problems", f.status.Problems, []string{"loop: its lists are nested too deeply", "huge: a queue holds at most 20000 tracks"})
+		expect(f, "problems", f.status.Problems, []string{
+			"loop: its lists are nested too deeply", "huge: a queue holds at most 20000 tracks",
+		})
 	})
 }
 
@@ -196,13 +206,13 @@ func TestTrackThatTurnsIntoAList(t *testing.T) {
 	})
 }
 
-func TestEndlessStreamTakesBoundedMemory(t *testing.T) {
+func TestARadioStreamTakesBoundedMemory(t *testing.T) {
 	simulate(t, func(f *fixture) {
-		f.play(f.stream("radio", ramp{stretch: stretch{0, math.MaxInt32}, live: true}))
+		f.play(f.stream("radio", ramp{numbers: numbers{0, math.MaxInt32}, live: true}))
 		withoutFeeds := func() {
 			for range 600 {
 				f.now = f.now.Add(100 * ms)
-				f.tend()
+				f.drive()
 			}
 		}
 		f.run(20 * time.Second)
@@ -228,10 +238,12 @@ func TestStatusDoesNotGoBackWhenADelayGrows(t *testing.T) {
 
 func TestLiveTitleChangesWhenHeard(t *testing.T) {
 	simulate(t, func(f *fixture) {
-		radio := f.stream("radio", ramp{stretch: stretch{0, math.MaxInt32}, live: true})
+		radio := f.stream("radio", ramp{numbers: numbers{0, math.MaxInt32}, live: true})
 		f.play(inputtest.Track("", func(ctx context.Context) (input.Content, error) {
 			content, err := inputtest.Opener(ctx, radio, nil)
-			content.Title = func() string { return fmt.Sprint("song ", (content.Stream.(*ramp).at-1)/(4*chunkFrames)) }
+			content.Title = func() string {
+				return fmt.Sprint("song ", (content.Stream.(*ramp).at-1)/(4*chunkFrames))
+			}
 			return content, err
 		}))
 		f.run(2200 * ms)
@@ -254,8 +266,9 @@ func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
 			f.SetMode(queue.Mode{RepeatOne: true})
 			f.SetMode(queue.Mode{})
 			f.run(2 * time.Second)
-			got := f.stretches()
-			if tracks, total := f.Tracks(3, 5); total != 4 || tracks[0].Title != "d" || got[len(got)-1].to != 3200 {
+			got := f.runs()
+			tracks, total := f.Tracks(3, 5)
+			if total != 4 || tracks[0].Title != "d" || got[len(got)-1].to != 3200 {
 				t.Errorf("after a change at %v it played %v of %d tracks", at, got, total)
 			}
 		})

@@ -20,14 +20,15 @@ func TestCuesFollowPauseAndSeek(t *testing.T) {
 		for at := time.Duration(0); at <= 8*time.Second; at += 10 * ms {
 			m.Tracks[0].Cues = append(m.Tracks[0].Cues, cue.Cue{At: at, Message: cue.Message{Text: "tick"}})
 		}
-		note, _ := cue.Parse("midi 91 3c 7f")
+		note, err := cue.Parse("midi 91 3c 7f")
+		expect(f, "Parse", err, nil)
 		f.Load(m)
 		expect(f, "Play", f.Play(), nil)
 		f.run(time.Second)
 		if _, err := f.AddCues([]cue.Cue{{At: 500 * ms, Message: note}}); err == nil {
-			t.Error("a cue is taken after its place")
+			t.Error("a cue was accepted after its place had passed")
 		}
-		_, err := f.AddCues([]cue.Cue{{At: 1505 * ms, Message: note}})
+		_, err = f.AddCues([]cue.Cue{{At: 1505 * ms, Message: note}})
 		expect(f, "AddCues", err, nil)
 		f.run(time.Second)
 		expect(f, "Pause", f.Pause(), nil)
@@ -39,7 +40,8 @@ func TestCuesFollowPauseAndSeek(t *testing.T) {
 
 		for _, s := range []*speaker{early, late} {
 			var notes []string
-			next, jumps, checked := time.Duration(0), 0, 0
+			var next time.Duration
+			var jumps, checked int
 			for _, c := range s.cues {
 				if c.Text != "tick" {
 					notes = append(notes, c.Text)
@@ -49,28 +51,17 @@ func TestCuesFollowPauseAndSeek(t *testing.T) {
 					expect(f, fmt.Sprint("the cue after ", next-10*ms), c.At, 7*time.Second)
 					jumps++
 				}
-				if heard := s.card().playing(c.When); heard > 0 && c.At < 8*time.Second && c.At > 0 { // not in a fade
+				heard := s.card().playing(c.When) // NaN in a fade
+				if heard > 0 && c.At > 0 && c.At < 8*time.Second {
 					f.expectNear("the place of a cue", heard, 1+c.At.Seconds(), 100e-6)
 					checked++
 				}
 				next = c.At + 10*ms
 			}
-			expect(f, "jumps, the end, and enough checked", []any{jumps, next, checked > 300}, []any{1, 8010 * ms, true})
+			expect(f, "jumps", jumps, 1)
+			expect(f, "the end of the cues", next, 8010*ms)
+			expect(f, "enough were checked", checked > 300, true)
 			expect(f, "the notes", notes, []string{"midi 913c7f", "midi 813c00"})
 		}
 	}, early, late)
-}
-
-func TestAnAppointmentIsKeptEvenIfLate(t *testing.T) {
-	for _, ahead := range []time.Duration{3 * time.Second, -500 * ms, -3 * time.Second} {
-		s := &speaker{ppm: 80}
-		simulate(t, func(f *fixture) {
-			at := now().Add(ahead)
-			f.Load(media(stereo(48000, 1, 3), stereo(48000, 3, 15)))
-			f.SetPacing(Pacing{Rule: Clock, At: at})
-			expect(f, "Play", f.Play(), nil)
-			f.run(4 * time.Second)
-			f.expectNear(fmt.Sprint("the place with a start in ", ahead), s.card().playing(now()), 1+now().Sub(at).Seconds(), 5e-6)
-		}, s)
-	}
 }

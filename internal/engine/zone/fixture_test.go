@@ -25,11 +25,11 @@ import (
 )
 
 const (
-	ms      = time.Millisecond
-	reserve = 30 * ms
-	// The test signal turns once in this many seconds, with its sine on the left and its cosine on
-	// the right. So any frame tells its time in the programme by its angle, and its gain by its length.
-	turnTime = 32
+	ms          = time.Millisecond
+	cardMinLead = 30 * ms
+	// The test signal is a sine on the left and a cosine on the right, with a period of signalPeriod seconds.
+	// So the angle of any frame gives its time in the programme, and its magnitude gives the gain.
+	signalPeriod = 32
 )
 
 func now() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
@@ -46,26 +46,34 @@ func stereo(rate int, from, to float64) signal {
 }
 
 func (s signal) frame(n int64) [2]float32 {
-	sin, cos := math.Sincos(2 * math.Pi * (s.from + float64(n)/float64(s.format.Rate)) / turnTime)
+	sin, cos := math.Sincos(2 * math.Pi * (s.from + float64(n)/float64(s.format.Rate)) / signalPeriod)
 	if s.format.Layout == audio.Mono {
 		cos = sin
 	}
 	return [2]float32{float32(sin), float32(cos)}
 }
 
-func (s signal) Format() audio.Format     { return s.format }
-func (s signal) Length() int64            { return s.format.Frames(clock.Seconds(s.to - s.from)) }
-func (s signal) CanSeek() bool            { return true }
-func (s signal) Close() error             { return nil }
-func (s *signal) SeekFrame(n int64) error { s.at = n; return nil }
+func (s signal) Format() audio.Format { return s.format }
+func (s signal) Length() int64        { return s.format.Frames(clock.Seconds(s.to - s.from)) }
+func (s signal) CanSeek() bool        { return true }
+func (s signal) Close() error         { return nil }
+
+func (s *signal) SeekFrame(n int64) error {
+	s.at = n
+	return nil
+}
 
 func (s *signal) Read(samples []float32) (n int, err error) {
-	for channels, length := s.format.Channels(), s.Length(); n < len(samples)/channels; n, s.at = n+1, s.at+1 {
+	channels := s.format.Channels()
+	length := s.Length()
+	for n < len(samples)/channels {
 		if s.at >= length {
 			return n, io.EOF
 		}
 		frame := s.frame(s.at)
 		copy(samples[n*channels:], frame[:channels])
+		n++
+		s.at++
 	}
 	return n, nil
 }
@@ -85,14 +93,14 @@ type speaker struct {
 	name         string
 	ppm          float64
 	delay        time.Duration
-	ahead        time.Duration // makes its feed distant
+	ahead        time.Duration // if set, its feed is deep-buffered by this much
 	offline      bool
 	role         mix.Role
 	gainDB       float64
 	announcement *Announcement
 	leads        bool
 	inUse        bool
-	slow         time.Duration
+	slow         time.Duration // how long Open takes
 	openErr      error
 	feedErr      error            // of each new feed
 	multicast    *MulticastReport // if set, it asks for multicast, and reports this of the stream
@@ -101,18 +109,32 @@ type speaker struct {
 }
 
 func (s *speaker) Name() string { return s.name }
-func (s *speaker) Online() bool { defer s.fixture.lock()(); return !s.offline }
+
+func (s *speaker) Online() bool {
+	defer s.fixture.lock()()
+	return !s.offline
+}
+
 func (s *speaker) FeedSettings() FeedSettings {
 	defer s.fixture.lock()()
 	return FeedSettings{Delay: s.delay, Leads: s.leads, Role: s.role, GainDB: s.gainDB, Announcement: s.announcement}
 }
-func (s *speaker) card() *card         { defer s.fixture.lock()(); return s.cards[len(s.cards)-1] }
-func (s *speaker) lastSent() clock.Ref { c := s.card(); defer s.fixture.lock()(); return c.sentAt }
+
+// card returns the speaker's latest feed.
+func (s *speaker) card() *card {
+	defer s.fixture.lock()()
+	return s.cards[len(s.cards)-1]
+}
+
+func (s *speaker) lastSent() clock.Ref {
+	c := s.card()
+	defer s.fixture.lock()()
+	return c.sentAt
+}
 
 func (s *speaker) OpenTimeout() time.Duration { return DefaultOpenTimeout }
 
 func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
-	want, claim := request.Format, request.Claim
 	select {
 	case <-time.After(s.slow):
 	case <-ctx.Done():
@@ -122,40 +144,52 @@ func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
 	if s.openErr != nil {
 		return nil, s.openErr
 	}
-	if s.inUse && !claim {
+	if s.inUse && !request.Claim {
 		return nil, ErrTaken
 	}
-	line := drift.Line[clock.Ref]{At: now().Add(reserve), Rate: float64(want.Rate) * (1 + s.ppm/1e6)}
-	c := &card{speaker: s, format: want, line: line, err: s.feedErr, tight: request.LowLatency}
-	s.inUse, s.cards = false, append(s.cards, c)
+	line := drift.Line[clock.Ref]{At: now().Add(cardMinLead), Rate: float64(request.Format.Rate) * (1 + s.ppm/1e6)}
+	c := &card{speaker: s, format: request.Format, line: line, err: s.feedErr, lowLatency: request.LowLatency}
+	s.inUse = false
+	s.cards = append(s.cards, c)
 	return c, nil
 }
 
 // card is a Feed that keeps what it is sent, up to the frame at which it was closed.
 type card struct {
 	*speaker
-	format  audio.Format
-	line    drift.Line[clock.Ref]
-	err     error
-	frames  [][2]float32
-	sentAt  clock.Ref
-	closed  bool
-	tight   bool
-	control rtp.MulticastControl // the last one received
+	format     audio.Format
+	line       drift.Line[clock.Ref]
+	err        error
+	frames     [][2]float32
+	sentAt     clock.Ref
+	closed     bool
+	lowLatency bool
+	control    rtp.MulticastControl // the last one received
 }
 
 func (c *card) StreamParams() StreamParams {
-	return StreamParams{Format: c.format, MinLead: reserve + c.ahead, DeepBuffer: c.ahead > 0, Multicast: c.multicast != nil}
+	return StreamParams{
+		Format:     c.format,
+		MinLead:    cardMinLead + c.ahead,
+		DeepBuffer: c.ahead > 0,
+		Multicast:  c.multicast != nil,
+	}
 }
-func (c *card) Line() (drift.Line[clock.Ref], error) { defer c.fixture.lock()(); return c.line, c.err }
+
+func (c *card) Line() (drift.Line[clock.Ref], error) {
+	defer c.fixture.lock()()
+	return c.line, c.err
+}
 
 func (c *card) Send(first clock.Frame, samples []float32) {
 	defer c.fixture.lock()()
-	if c.closed || int(first) < len(c.frames) || (c.line.TimeOf(first).Sub(now()) < reserve && !c.tight) {
+	late := c.line.TimeOf(first).Sub(now()) < cardMinLead && !c.lowLatency
+	if c.closed || int(first) < len(c.frames) || late {
 		c.fixture.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
 		return
 	}
-	c.frames, c.sentAt = append(c.frames, make([][2]float32, int(first)-len(c.frames))...), now()
+	c.sentAt = now()
+	c.frames = append(c.frames, make([][2]float32, int(first)-len(c.frames))...) // frames left out are silent
 	for frame := range slices.Chunk(samples, c.format.Channels()) {
 		c.frames = append(c.frames, [2]float32{frame[0], frame[len(frame)-1]})
 	}
@@ -163,19 +197,22 @@ func (c *card) Send(first clock.Frame, samples []float32) {
 
 func (c *card) Close() {
 	defer c.fixture.lock()()
-	c.closed, c.frames = true, c.frames[:max(0, min(len(c.frames), int(c.line.FrameAt(now()))+1))]
+	c.closed = true
+	played := int(c.line.FrameAt(now())) + 1
+	c.frames = c.frames[:max(0, min(len(c.frames), played))]
 }
 
 func gainOf(frame [2]float32) float64 { return math.Hypot(float64(frame[0]), float64(frame[1])) }
 
+// timeOf returns the time in the test signal, in seconds, that a frame holds.
 func timeOf(frame [2]float32) float64 {
-	return math.Atan2(float64(frame[0]), float64(frame[1])) / (2 * math.Pi) * turnTime
+	return math.Atan2(float64(frame[0]), float64(frame[1])) / (2 * math.Pi) * signalPeriod
 }
 
-// passage is a stretch of the signal that was heard at over half its level.
+// passage is an unbroken part of the signal that was heard at over half its level.
 type passage struct {
-	from, to     float64
-	start, until clock.Ref
+	from, to     float64   // times in the signal
+	start, until clock.Ref // when they were heard
 }
 
 func (c *card) passages() []passage { return c.passagesOver(0.5) }
@@ -186,12 +223,14 @@ func (c *card) passagesOver(level float64) (found []passage) {
 		if gainOf(frame) <= level {
 			continue
 		}
-		// A track at a new rate starts on its own sampling instants, so up to a frame may be missed out.
+		// A track at a new rate starts on its own sample grid, so up to a frame may be missed out.
 		at := c.line.TimeOf(clock.Frame(i))
 		if len(found) == 0 || at.Sub(found[len(found)-1].until) > 300*time.Microsecond {
 			found = append(found, passage{from: timeOf(frame), start: at})
 		}
-		found[len(found)-1].to, found[len(found)-1].until = timeOf(frame), at
+		last := &found[len(found)-1]
+		last.to = timeOf(frame)
+		last.until = at
 	}
 	return found
 }
@@ -206,6 +245,7 @@ func (c *card) playing(t clock.Ref) float64 {
 	return timeOf(c.frames[n]) + t.Sub(c.line.TimeOf(n)).Seconds()
 }
 
+// fixture is a zone with fake speakers.
 type fixture struct {
 	*Zone
 	t     *testing.T
@@ -213,15 +253,20 @@ type fixture struct {
 
 	mu        sync.Mutex
 	speakers  []*speaker
-	log       []timeline.State
-	stoppedAt clock.Ref
+	log       []timeline.State // each state that the zone has been in
+	stoppedAt clock.Ref        // when the state last changed
 }
 
-// simulate runs a test on speakers in virtual time, which also fails it if a goroutine is left.
+// simulate runs a test on speakers in virtual time, and fails it if a goroutine or a feed is left behind.
+// The speakers are named A, B and so on.
 func simulate(t *testing.T, test func(*fixture), speakers ...*speaker) {
 	synctest.Test(t, func(t *testing.T) {
 		f := &fixture{t: t, speakers: speakers}
-		f.Zone = New(func() clock.Ref { f.reads.Add(1); return now() }, inputtest.Opener, f.note)
+		countedNow := func() clock.Ref {
+			f.reads.Add(1)
+			return now()
+		}
+		f.Zone = New(countedNow, inputtest.Opener, f.logState)
 		defer func() {
 			f.Close()
 			synctest.Wait()
@@ -229,27 +274,45 @@ func simulate(t *testing.T, test func(*fixture), speakers ...*speaker) {
 		}()
 		var members []Member
 		for i, s := range speakers {
-			s.fixture, s.name, members = f, string(rune('A'+i)), append(members, s)
+			s.fixture = f
+			s.name = string(rune('A' + i))
+			members = append(members, s)
 		}
 		f.SetMembers(members, false)
 		test(f)
 	})
 }
 
-func (f *fixture) lock() (unlock func()) { f.mu.Lock(); return f.mu.Unlock }
+func (f *fixture) lock() (unlock func()) {
+	f.mu.Lock()
+	return f.mu.Unlock
+}
 
-func (f *fixture) note() {
+func (f *fixture) logState() {
 	state := f.Status().State
 	defer f.lock()()
-	if n := len(f.log); (n == 0 && state != timeline.Stopped) || (n > 0 && f.log[n-1] != state) {
-		f.log, f.stoppedAt = append(f.log, state), now()
+	previous := timeline.Stopped
+	if len(f.log) > 0 {
+		previous = f.log[len(f.log)-1]
+	}
+	if state != previous {
+		f.log = append(f.log, state)
+		f.stoppedAt = now()
 	}
 }
 
-// change edits the speakers, and tells the ensemble.
-func (f *fixture) change(edit func()) { defer f.MembersChanged(); defer f.lock()(); edit() }
+// change edits the speakers, and tells the zone.
+func (f *fixture) change(edit func()) {
+	defer f.MembersChanged()
+	defer f.lock()()
+	edit()
+}
 
-func (f *fixture) run(d time.Duration) { time.Sleep(d); synctest.Wait() }
+// run lets virtual time pass.
+func (f *fixture) run(d time.Duration) {
+	time.Sleep(d)
+	synctest.Wait()
+}
 
 func (f *fixture) play(signals ...signal) {
 	f.Load(media(signals...))
@@ -260,11 +323,12 @@ func (f *fixture) expectClosed() {
 	f.t.Helper()
 	defer f.lock()()
 	for _, s := range f.speakers {
-		expect(f, s.name+" has an open feed", slices.ContainsFunc(s.cards, func(c *card) bool { return !c.closed }), false)
+		open := slices.ContainsFunc(s.cards, func(c *card) bool { return !c.closed })
+		expect(f, s.name+" has an open feed", open, false)
 	}
 }
 
-// expectSync checks that speakers sound now, and as one but for their delays.
+// expectSync checks that the speakers are playing, within 20 µs of each other once their delays are allowed for.
 func (f *fixture) expectSync(speakers ...*speaker) {
 	f.t.Helper()
 	place := func(s *speaker) float64 { return s.card().playing(now()) + s.FeedSettings().Delay.Seconds() }
@@ -286,14 +350,18 @@ func (f *fixture) expectWhole(c *card, to float64) {
 	f.expectNear(c.name+"'s playing time", got[0].until.Sub(got[0].start).Seconds(), to-from, 1e-3)
 }
 
-// expectNoClick checks a card's frames from a time on.
-func (f *fixture) expectNoClick(c *card, from clock.Ref) { f.t.Helper(); f.expectNoStep(c, from, 0.03) }
+// expectNoClick checks that a card's frames have no sudden step, from a time on.
+func (f *fixture) expectNoClick(c *card, from clock.Ref) {
+	f.t.Helper()
+	f.expectNoStep(c, from, 0.03)
+}
 
 func (f *fixture) expectNoStep(c *card, from clock.Ref, limit float64) {
 	f.t.Helper()
 	defer f.lock()()
 	for i := max(1, int(c.line.FrameAt(from))); i < len(c.frames); i++ {
-		if step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]}); step > limit {
+		step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]})
+		if step > limit {
 			f.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)
 		}
 	}

@@ -22,7 +22,10 @@ func TestMembersComeAndGoWithoutDisturbingTheRest(t *testing.T) {
 			f.expectSync(a, b)
 			f.expectNoClick(b.card(), from)
 		}
-		f.change(func() { b.offline, b.cards[1].err = true, errRestarted })
+		f.change(func() {
+			b.offline = true
+			b.cards[1].err = errRestarted
+		})
 		f.run(time.Second)
 		f.SetMembers([]Member{a}, false)
 		f.run(time.Second)
@@ -33,7 +36,9 @@ func TestMembersComeAndGoWithoutDisturbingTheRest(t *testing.T) {
 }
 
 func TestSlowAndFailingMembersJoinLater(t *testing.T) {
-	a, slow, failing := &speaker{}, &speaker{ppm: 50, slow: 3 * time.Second}, &speaker{ppm: -50, openErr: errRestarted}
+	a := &speaker{}
+	slow := &speaker{ppm: 50, slow: 3 * time.Second}
+	failing := &speaker{ppm: -50, openErr: errRestarted}
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 9))
 		f.run(DefaultOpenTimeout + 400*ms)
@@ -60,7 +65,9 @@ func TestOpenIsGivenUpAfterStop(t *testing.T) {
 func TestNoSpeakerToPlayOn(t *testing.T) {
 	for failure, speakers := range map[string][]*speaker{
 		"there is no speaker to play on: start `driftless speaker` on this network": nil,
-		"A: restarted; B is offline: check that `driftless speaker` runs there":     {{openErr: errRestarted}, {offline: true}},
+		"A: restarted; B is offline: check that `driftless speaker` runs there": {
+			{openErr: errRestarted}, {offline: true},
+		},
 		"A: restarted": {{feedErr: errRestarted}},
 	} {
 		simulate(t, func(f *fixture) {
@@ -77,7 +84,10 @@ func TestTakenMembersStayOutUntilPlay(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 15))
 		f.run(time.Second)
-		f.change(func() { b.inUse, b.cards[0].err = true, ErrTaken })
+		f.change(func() {
+			b.inUse = true
+			b.cards[0].err = ErrTaken
+		})
 		f.run(2 * time.Second)
 		f.expectSync(a)
 		expect(f, "report", f.MemberStatuses()[1], MemberStatus{Member: b, Taken: true})
@@ -88,7 +98,7 @@ func TestTakenMembersStayOutUntilPlay(t *testing.T) {
 		f.Release(a)
 		f.run(2 * time.Second)
 		f.expectSync(b)
-		expect(f, "dismissed feed is closed", a.card().closed, true)
+		expect(f, "the released feed is closed", a.card().closed, true)
 		f.change(func() { b.cards[1].err = ErrTaken })
 		f.run(100 * ms)
 		expect(f, "state", f.Status().State, timeline.Stopped)
@@ -103,8 +113,9 @@ func TestPlayWinsOverTheEndOfAnOldFeed(t *testing.T) {
 		f.run(time.Second)
 		f.Stop()
 		f.run(505 * ms)
-		unlock := f.lock() // with no poke, so that the ensemble has yet to notice
-		a.inUse, a.cards[0].err = true, ErrTaken
+		unlock := f.lock() // not f.change, so that the zone has yet to notice
+		a.inUse = true
+		a.cards[0].err = ErrTaken
 		unlock()
 		f.play(stereo(8000, 1, 2))
 		f.run(2 * time.Second)
@@ -126,7 +137,7 @@ func TestPlayWinsOverAnOpenWithoutClaim(t *testing.T) {
 	}, a, b)
 }
 
-func TestAFailureIsToldOnceAndAMendedMemberJoinsAtOnce(t *testing.T) {
+func TestAFailureIsReportedOnceAndResetBackoffRetriesAtOnce(t *testing.T) {
 	a, failing := &speaker{}, &speaker{ppm: -50, openErr: errRestarted}
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 30))
@@ -149,4 +160,18 @@ func TestAPauseForgetsAFailure(t *testing.T) {
 		f.run(time.Second)
 		expect(f, "error while paused", f.MemberStatuses()[1].Err, nil)
 	}, a, failing)
+}
+
+func TestAPermanentErrorIsNotRetriedUntilPlay(t *testing.T) {
+	own, broken := &speaker{}, &speaker{openErr: PermanentError{errors.New("no format plays")}}
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 30))
+		f.run(time.Second)
+		f.change(func() { broken.openErr = nil })
+		f.run(10 * time.Second)
+		expect(f, "its feeds", len(broken.cards), 0)
+		expect(f, "Play", f.Play(), nil)
+		f.run(time.Second)
+		f.expectSync(own, broken)
+	}, own, broken)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// The tolerances say how far a live input may be from its due time before it is faded out and placed afresh.
+// The tolerances say how far a live input may be from its due time before it is faded out and placed again.
 const (
 	senderTolerance = 50 * time.Millisecond  // if the pace follows the sender
 	videoTolerance  = 12 * time.Millisecond  // if it follows a television, for lip sync
@@ -64,7 +64,7 @@ type liveFollower struct {
 	liveState
 }
 
-// liveState is the part of a liveFollower that begins afresh with each new Pacing.
+// liveState is the part of a liveFollower that is reset by each new Pacing.
 type liveState struct {
 	wantedLatency time.Duration // Pacing.Latency
 	maySetPace    bool          // the Pacing names no other rule and no leader
@@ -208,7 +208,7 @@ func (f *liveFollower) place(now clock.Ref, due drift.Line[clock.Ref], byVideo, 
 }
 
 // keepOnTime measures how late a placed input is. It steers the pace towards the input if setsPace allows,
-// and has the input placed afresh if it is out of tolerance or its due time has been redefined.
+// and has the input placed again if it is out of tolerance or its due time has been redefined.
 func (f *liveFollower) keepOnTime(now clock.Ref, due drift.Line[clock.Ref], fed []*sink, byVideo, setsPace bool) {
 	in := f.input
 	frame := due.FrameAt(now)
@@ -242,7 +242,7 @@ func (f *liveFollower) keepOnTime(now clock.Ref, due drift.Line[clock.Ref], fed 
 	}
 }
 
-// resync fades the input out, so that the next tick places it afresh.
+// resync fades the input out, so that the next tick places it again.
 func (f *liveFollower) resync() {
 	f.player.Resync()
 	f.input.Placed = false

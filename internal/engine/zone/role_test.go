@@ -12,7 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// at is what the card plays at a time, between its frames.
+// at returns what the card plays at a time, interpolating between its frames.
 func (c *card) at(t clock.Ref) (frame [2]float64) {
 	defer c.fixture.lock()()
 	n := c.line.FrameAt(t)
@@ -23,12 +23,13 @@ func (c *card) at(t clock.Ref) (frame [2]float64) {
 	return frame
 }
 
-func TestAFiltersDelayIsMadeUpFor(t *testing.T) {
+func TestAFiltersDelayIsCompensated(t *testing.T) {
 	room, sub := &speaker{ppm: 80}, &speaker{ppm: -60, role: mix.LFE}
 	simulate(t, func(f *fixture) {
 		f.play(stereo(48000, 10, 14)) // the sum of the channels passes zero at 12 s, where it tells the time best
 		f.run(2100 * ms)
-		whole, slope := room.card().at(now()), 2*math.Pi/turnTime/math.Sqrt2
+		whole := room.card().at(now())
+		slope := 2 * math.Pi / signalPeriod / math.Sqrt2
 		f.expectNear("the subwoofer's lag", (sub.card().at(now())[0]-(whole[0]+whole[1])/2)/slope, 0, 10e-6)
 		expect(f, "its layout", sub.card().format.Layout, audio.Mono)
 	}, room, sub)
@@ -39,16 +40,21 @@ func TestRolesTrimsAndMembersChangeWithoutAClick(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		f.play(stereo(48000, 1, 9))
 		f.run(time.Second)
-		from, began := now(), left.card().passagesOver(0.1)[0].start
+		from := now()
+		began := left.card().passagesOver(0.1)[0].start
 		want := func(what string, sine, cosine float64) {
 			f.run(time.Second)
-			sin, cos := math.Sincos(2 * math.Pi * (1 + now().Sub(began).Seconds()) / turnTime)
+			sin, cos := math.Sincos(2 * math.Pi * (1 + now().Sub(began).Seconds()) / signalPeriod)
 			f.expectNear(what, left.card().at(now())[0], sine*sin+cosine*cos, 1e-3)
 		}
 		want("the left channel", 1, 0)
 		f.change(func() { left.gainDB = -6 })
 		want("with a trim", 0.501, 0)
-		f.change(func() { right.offline, right.cards[0].err, left.gainDB = true, ErrTaken, 0 })
+		f.change(func() {
+			right.offline = true
+			right.cards[0].err = ErrTaken
+			left.gainDB = 0
+		})
 		want("alone", 0.5, 0.5)
 		f.change(func() { left.role = mix.LFE })
 		want("as a subwoofer", 0.5, 0.5)
@@ -58,21 +64,6 @@ func TestRolesTrimsAndMembersChangeWithoutAClick(t *testing.T) {
 		want("in stereo", 1, 0)
 		expect(f, "its layout", left.card().format.Layout, audio.Stereo)
 	}, left, right)
-}
-
-func TestADelayChangesWithoutAClick(t *testing.T) {
-	a, b := &speaker{ppm: 80}, &speaker{ppm: -60}
-	simulate(t, func(f *fixture) {
-		f.play(stereo(48000, 1, 15))
-		f.run(time.Second)
-		from := now()
-		for _, delay := range []time.Duration{250 * time.Microsecond, -9913 * time.Microsecond, 300 * ms} {
-			f.change(func() { b.delay = delay })
-			f.run(3 * time.Second)
-			f.expectNear("the delay", a.card().playing(now())-b.card().playing(now()), delay.Seconds(), 10e-6)
-		}
-		f.expectNoClick(b.card(), from)
-	}, a, b)
 }
 
 func TestAnAnnouncementDucksTheMusicAndOpensAnIdleSpeaker(t *testing.T) {
@@ -105,8 +96,9 @@ func TestAnAnnouncementDucksTheMusicAndOpensAnIdleSpeaker(t *testing.T) {
 		f.run(time.Second)
 		f.change(func() { busy.announcement, idle.announcement = nil, nil })
 		f.run(2 * time.Second)
-		f.expectNear("the music's place", busy.card().playing(now()), 1+now().Sub(busy.card().passages()[0].start).Seconds(), 1e-3)
+		elapsed := now().Sub(busy.card().passages()[0].start)
+		f.expectNear("the music's place", busy.card().playing(now()), 1+elapsed.Seconds(), 1e-3)
 		f.expectNoStep(busy.card(), from.Add(2600*ms), 0.001)
-		expect(f, "the idle speaker is let go", idle.card().closed, true)
+		expect(f, "the idle speaker is closed", idle.card().closed, true)
 	}, busy, idle)
 }

@@ -122,7 +122,7 @@ func (f *liveFollower) dueByVideo(now clock.Ref, screen *sink, fed []*sink) (due
 	return due, newestDueAt.Sub(now).Abs() < 2*video.Capacity
 }
 
-// restartVideo ends the screen's feed, so that it is opened again, and has the sound placed afresh.
+// restartVideo ends the screen's feed, so that it is opened again, and has the sound placed again.
 func (f *liveFollower) restartVideo(now clock.Ref, screen *sink, cause error) {
 	if !errors.Is(cause, ErrTaken) {
 		f.player.Warn(fmt.Sprintf("%s: %s skips: %v", time.Now().Format(time.TimeOnly), screen.member.Name(), cause))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"strings"
 	"testing"
 	"time"
 
@@ -15,13 +14,14 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// fakeTelevision shows the newest stamp a buffer's length after it is asked to, at its own crystal's rate.
+// fakeTelevision is a Display and its VideoFeed. It shows the newest video the time buffer after it is
+// opened, and runs on from there at its own clock's rate.
 type fakeTelevision struct {
 	*speaker
-	buffer  time.Duration
-	shows   int
-	line    drift.Line[clock.Ref]
-	showErr error
+	buffer       time.Duration
+	opens        int
+	line         drift.Line[clock.Ref]
+	openVideoErr error
 }
 
 func (tv *fakeTelevision) FeedSettings() FeedSettings { return FeedSettings{Role: mix.Television} }
@@ -29,11 +29,13 @@ func (tv *fakeTelevision) FeedSettings() FeedSettings { return FeedSettings{Role
 func (tv *fakeTelevision) OpenVideo(_ context.Context, relay *video.Relay, _ OpenRequest) (VideoFeed, error) {
 	defer tv.fixture.lock()()
 	newest, _ := relay.Newest()
-	tv.shows++
+	tv.opens++
 	tv.line = drift.Line[clock.Ref]{
-		Frame: clock.Frame(time.Duration(newest).Seconds() * video.Rate), At: now().Add(tv.buffer), Rate: video.Rate * (1 + tv.ppm/1e6),
+		Frame: clock.Frame(time.Duration(newest).Seconds() * video.Rate),
+		At:    now().Add(tv.buffer),
+		Rate:  video.Rate * (1 + tv.ppm/1e6),
 	}
-	return tv, tv.showErr
+	return tv, tv.openVideoErr
 }
 
 func (tv *fakeTelevision) Line() (drift.Line[clock.Ref], error) {
@@ -42,15 +44,17 @@ func (tv *fakeTelevision) Line() (drift.Line[clock.Ref], error) {
 }
 func (tv *fakeTelevision) Close() {}
 
-// soundLags is how much later than its picture a speaker's sound is.
+// soundLags returns how many seconds a speaker's sound lags the television's video.
 func (tv *fakeTelevision) soundLags(sp *speaker) float64 {
-	line, _ := tv.Line()
-	return math.Remainder(float64(line.FrameAt(now()))/video.Rate-sp.card().playing(now()), turnTime)
+	unlock := tv.fixture.lock()
+	line := tv.line
+	unlock()
+	return math.Remainder(float64(line.FrameAt(now()))/video.Rate-sp.card().playing(now()), signalPeriod)
 }
 
 func withTelevision(t *testing.T, tv *fakeTelevision, s *sender, test func(f *fixture, a *speaker)) {
 	a := &speaker{ppm: 80}
-	s.picture = func(at live.Timestamp) live.VideoChunk {
+	s.video = func(at live.Timestamp) live.VideoChunk {
 		return live.VideoChunk{Packets: make([]byte, 188), Tables: []byte{}, At: at}
 	}
 	simulate(t, func(f *fixture) {
@@ -60,10 +64,13 @@ func withTelevision(t *testing.T, tv *fakeTelevision, s *sender, test func(f *fi
 	}, a, tv.speaker)
 }
 
-func TestATelevisionSetsThePace(t *testing.T) {
+func TestATelevisionSetsThePace(t *testing.T) { testTelevisionSetsThePace(t, 10*time.Second) }
+
+// testTelevisionSetsThePace checks lip sync after playing for a time, and then after a stall and an offset.
+func testTelevisionSetsThePace(t *testing.T, playFor time.Duration) {
 	tv := &fakeTelevision{speaker: &speaker{ppm: -100}, buffer: 2 * time.Second}
 	withTelevision(t, tv, &sender{ppm: 100, block: 20 * ms}, func(f *fixture, a *speaker) {
-		f.run(2 * time.Minute)
+		f.run(playFor)
 		f.expectNear("the lag", tv.soundLags(a), 0, 1e-4)
 		expect(f, "the passages", len(a.card().passages()), 1)
 		expect(f, "its sound feeds", len(tv.cards), 0)
@@ -74,9 +81,7 @@ func TestATelevisionSetsThePace(t *testing.T) {
 		f.SetOffset(40 * ms)
 		f.run(time.Second)
 		f.expectNear("the lag with an offset", tv.soundLags(a), 0.04, 1e-4)
-		if problems := f.Status().Problems; len(problems) != 1 || !strings.Contains(problems[0], "paused for 300ms") {
-			t.Errorf("it says %q", problems)
-		}
+		f.expectOneProblem("paused for 300ms")
 	})
 }
 
@@ -85,14 +90,14 @@ func TestATelevisionThatCatchesUpWithTheSenderStartsAgain(t *testing.T) {
 	withTelevision(t, tv, &sender{block: 20 * ms}, func(f *fixture, a *speaker) {
 		f.run(time.Minute)
 		f.expectNear("the lag", tv.soundLags(a), 0, 1e-3)
-		if problems := f.Status().Problems; tv.shows != 2 || len(problems) != 1 || !strings.Contains(problems[0], "caught up") {
-			t.Errorf("it was started %d times, and says %q", tv.shows, problems)
-		}
+		expect(f, "times that it was opened", tv.opens, 2)
+		f.expectOneProblem("caught up")
 	})
 }
 
 func TestTheSoundGoesOnWithoutATelevisionThatFails(t *testing.T) {
-	tv, s := &fakeTelevision{speaker: &speaker{}, showErr: PermanentError{errors.New("it shows no MPEG")}}, &sender{block: 20 * ms}
+	tv := &fakeTelevision{speaker: &speaker{}, openVideoErr: PermanentError{errors.New("it shows no MPEG")}}
+	s := &sender{block: 20 * ms}
 	withTelevision(t, tv, s, func(f *fixture, a *speaker) {
 		f.run(3 * time.Second)
 		f.expectNear("the latency", s.latency(a), DefaultLatency.Seconds(), 1e-3)

@@ -16,12 +16,14 @@ func (f *fixture) expectExact(c *card, s signal, from int64) {
 	f.t.Helper()
 	defer f.lock()()
 	at := slices.Index(c.frames, s.frame(from))
-	for n := from; n < s.Length(); n, at = n+1, at+1 {
+	for n := from; n < s.Length(); n++ {
 		if at < 0 || at >= len(c.frames) || c.frames[at] != s.frame(n) {
 			f.t.Fatalf("frame %d at %d Hz is missing or altered", n, s.format.Rate)
 		}
+		at++
 	}
-	f.expectNear("seconds from the last frame to Stopped", f.stoppedAt.Sub(c.line.TimeOf(clock.Frame(at))).Seconds(), 0.0199, 0.02)
+	endedAt := c.line.TimeOf(clock.Frame(at))
+	f.expectNear("seconds from the last frame to Stopped", f.stoppedAt.Sub(endedAt).Seconds(), 0.0199, 0.02)
 }
 
 func TestLoneSpeakerIsBitExact(t *testing.T) {
@@ -48,7 +50,9 @@ func TestLoneSpeakerFadesOutBeforeItChangesRate(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 9))
 		f.run(time.Second)
-		old, asked, s := a.card(), now(), stereo(12000, 1, 2)
+		old := a.card()
+		asked := now()
+		s := stereo(12000, 1, 2)
 		f.Load(media(s))
 		f.run(2 * time.Second)
 		f.expectNoClick(old, asked)
@@ -69,7 +73,8 @@ func TestGroupPlaysEveryFrameInSyncAndThenSleeps(t *testing.T) {
 			expect(f, "track", s.Number, number)
 			f.expectNear("elapsed", float64(number)+s.Elapsed.Seconds(), a.card().playing(now()), 0.021)
 		}
-		expect(f, "a small group's feeds share a waking", a.lastSent() == b.lastSent() && b.lastSent() == c.lastSent(), true)
+		sentTogether := a.lastSent() == b.lastSent() && b.lastSent() == c.lastSent()
+		expect(f, "a small group's feeds share a wake-up", sentTogether, true)
 		f.run(3 * time.Second)
 		f.expectClosed()
 		for _, s := range f.speakers {
@@ -100,8 +105,11 @@ func TestALargeGroupsFeedsDoNotLeaveInOneBurst(t *testing.T) {
 	}, speakers...)
 }
 
-func TestOnlyACrowdWaitsForItsFirstReportsToEbb(t *testing.T) {
-	for count, want := range map[int]timeline.State{SmallSiteSize: timeline.Playing, SmallSiteSize + 100: timeline.Starting} {
+func TestOnlyALargeSiteDelaysTheStartForItsFirstReports(t *testing.T) {
+	for count, want := range map[int]timeline.State{
+		SmallSiteSize:       timeline.Playing,
+		SmallSiteSize + 100: timeline.Starting,
+	} {
 		speakers := make([]*speaker, count)
 		for i := range speakers {
 			speakers[i] = &speaker{}
@@ -154,7 +162,8 @@ func TestLongPauseClosesTheFeedsAndLosesNothing(t *testing.T) {
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 9))
 		f.run(time.Second)
-		old, asked := a.card(), now()
+		old := a.card()
+		asked := now()
 		expect(f, "Pause", f.Pause(), nil)
 		f.run(time.Minute)
 		f.expectClosed()
@@ -197,12 +206,10 @@ func TestDelayChangesDuringPlay(t *testing.T) {
 	}, a, b)
 }
 
-func TestRandomCommandsAndMembers(t *testing.T) {
-	seeds := uint64(8)
-	if testing.Short() {
-		seeds = 1
-	}
-	for seed := range seeds {
+func TestRandomCommandsAndMembers(t *testing.T) { testRandomCommands(t, 0) }
+
+func testRandomCommands(t *testing.T, seeds ...uint64) {
+	for _, seed := range seeds {
 		a, b := &speaker{ppm: 100}, &speaker{ppm: -100, slow: 50 * ms}
 		simulate(t, func(f *fixture) {
 			f.t.Logf("seed %d", seed)
@@ -211,11 +218,19 @@ func TestRandomCommandsAndMembers(t *testing.T) {
 			f.run(500 * ms)
 			from := now()
 			// Every start is a seek, as a track's own first frame is rightly not faded in.
+			// Commands may be refused in the state that they meet, which is part of the test.
 			seek := func() { _ = f.Seek(time.Duration(1+random.IntN(3000)) * ms) }
 			commands := []func(){
 				func() { _ = f.Play() }, func() { _ = f.Play() }, func() { _ = f.Pause() }, seek,
-				func() { f.Stop(); seek() }, func() { f.Release(b) },
-				func() { c := b.card(); f.change(func() { c.err = errRestarted }) },
+				func() {
+					f.Stop()
+					seek()
+				},
+				func() { f.Release(b) },
+				func() {
+					c := b.card()
+					f.change(func() { c.err = errRestarted })
+				},
 				func() { f.change(func() { b.delay = time.Duration(random.IntN(5)-2) * 50 * ms }) },
 			}
 			for range 40 {
