@@ -14,17 +14,18 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// app is someone else's control point, behind a driver in testdata/apps. A driver reads one JSON list
-// a line, and answers each with a line {"reply": values}:
+// app is a third-party UPnP control point, run by a script in testdata/apps. The script reads one JSON list a
+// line, and answers each with a line {"reply": values}:
 //
 //	["find", name]                                  type, services
 //	["describe", service]                           actions, variables
 //	["subscribe", service]                          nothing, but a line {"event": values} for each LastChange
 //	["call", service, action, arguments, results]   the results, or a fault that starts with its code
 type app struct {
-	*process
+	*testbed.Process
 	commands io.Writer
 	asked    int
 }
@@ -58,18 +59,19 @@ func npmCommand(t *testing.T) []string {
 	return []string{"node", driverPath(t, "npm_app.js")}
 }
 
-func (m *machine) app(command []string) *app {
-	m.t.Helper()
-	p := m.prepare(command...)
+func startApp(m *testbed.Machine, command []string) *app {
+	m.T.Helper()
+	p := m.Prepare(command...)
 	commands, err := p.StdinPipe()
-	m.check(err)
-	return &app{process: p.launch(), commands: commands}
+	m.Check(err)
+	return &app{Process: p.Launch(), commands: commands}
 }
 
-// printed gives the replies so far, and the state that the events add up to.
+// printed returns the replies so far, and the latest value of each variable in the events.
 func (a *app) printed() (replies []values, evented values) {
 	evented = values{}
-	for decoder := json.NewDecoder(strings.NewReader(a.stdout.String())); ; {
+	decoder := json.NewDecoder(strings.NewReader(a.Out.String()))
+	for {
 		var line struct{ Reply, Event values }
 		if decoder.Decode(&line) != nil {
 			return replies, evented
@@ -81,57 +83,62 @@ func (a *app) printed() (replies []values, evented values) {
 	}
 }
 
+// ask sends a command to the script, and waits for its reply.
 func (a *app) ask(command ...any) values {
-	a.t.Helper()
-	line, _ := json.Marshal(command)
+	a.T.Helper()
+	line, err := json.Marshal(command)
+	if err != nil {
+		a.T.Fatal(err)
+	}
 	if _, err := a.commands.Write(append(line, '\n')); err != nil {
-		a.t.Fatal(err)
+		a.T.Fatal(err)
 	}
 	a.asked++
 	var replies []values
-	eventually(a.t, "the app to answer "+string(line), func() bool {
+	testbed.Eventually(a.T, "the app to answer "+string(line), func() bool {
 		replies, _ = a.printed()
 		return len(replies) == a.asked
 	})
 	return replies[a.asked-1]
 }
 
-// try calls an action on instance 0. args are names and values in turn.
+// try calls an action on instance 0, and returns the named results or a fault. args alternate names and values.
 func (a *app) try(service, action string, args []string, results ...string) values {
-	a.t.Helper()
+	a.T.Helper()
 	return a.ask("call", service, action, append([]string{"InstanceID", "0"}, args...), append([]string{}, results...))
 }
 
 func (a *app) call(service, action string, args ...string) {
-	a.t.Helper()
+	a.T.Helper()
 	if fault := a.try(service, action, args)["fault"]; fault != "" {
-		a.t.Fatalf("%s fails: %s", action, fault)
+		a.T.Fatalf("%s fails: %s", action, fault)
 	}
 }
 
 func (a *app) get(service, action, result string, args ...string) string {
-	a.t.Helper()
+	a.T.Helper()
 	reply := a.try(service, action, args, result)
 	if reply["fault"] != "" {
-		a.t.Fatalf("%s fails: %s", action, reply["fault"])
+		a.T.Fatalf("%s fails: %s", action, reply["fault"])
 	}
 	return reply[result]
 }
 
-// learns waits until events have given a variable a value.
-func (a *app) learns(variable, value string) {
-	a.t.Helper()
-	eventually(a.t, "an event with "+variable+" = "+value, func() bool {
+// awaitEvent waits until an event has given a variable a value.
+func (a *app) awaitEvent(variable, value string) {
+	a.T.Helper()
+	testbed.Eventually(a.T, "an event with "+variable+" = "+value, func() bool {
 		_, evented := a.printed()
 		return evented[variable] == value
 	})
 }
 
-func (a *app) lists(list string, wanted ...string) {
-	a.t.Helper()
+// checkListed checks that a list of words has all the wanted ones.
+func (a *app) checkListed(list string, wanted ...string) {
+	a.T.Helper()
 	for _, word := range wanted {
 		if !slices.Contains(strings.Fields(list), word) {
-			a.t.Errorf("the app sees no %s among %q", word, list)
+			a.T.Errorf("the app sees no %s among %q", word, list)
 		}
 	}
 }

@@ -16,50 +16,53 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// pair is a group whose members change.
+// pair is the name of a group whose members change.
 const pair = "Pair"
 
-// apps are several users of one house. A command may fail during a storm, so they go on regardless.
+// apps simulates several users at once. A command may fail during a storm, so they log errors and carry on.
 type apps struct {
 	*chaos
 	client   http.Client
-	tracks   []string // the first is sound; of the rest, one hangs and one is missing
+	tracks   []string // the first plays; the last two are missing and hang
 	hangs    string
 	speakers []*target
 
-	mu                sync.Mutex
-	hosts             map[*machine]string
-	diary             strings.Builder
-	stormEnds         <-chan struct{}
-	requests, granted int // since the storm began
-	// What each setting may now be. A command that was not confirmed may yet take effect, until the storm ends.
-	confirmed map[string]string
-	doubtful  map[string][]string
+	mu                  sync.Mutex
+	hosts               map[*testbed.Machine]string
+	log                 strings.Builder
+	stormEnds           <-chan struct{}
+	requests, succeeded int // since the storm began
+	// The values that each setting may have. A command that got no reply may still take effect until the storm ends.
+	confirmed   map[string]string
+	unconfirmed map[string][]string
 }
 
-func newApps(c *chaos, phone *machine) *apps {
-	s := &stranger{sockets: phone.sockets()}
+func newApps(c *chaos, phone *testbed.Machine) *apps {
+	s := &rawClient{Sockets: phone.Sockets()}
 	dial := func(_ context.Context, _, to string) (net.Conn, error) {
-		return (&net.Dialer{Control: s.swap, Timeout: 2 * time.Second}).Dial("tcp4", to)
+		return (&net.Dialer{Control: s.Control, Timeout: 2 * time.Second}).Dial("tcp4", to)
 	}
-	a := &apps{chaos: c, client: http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true}, Timeout: 4 * time.Second}}
-	s.probe("long.wav", 48000, 2*time.Minute, tone)
-	s.probe("other.wav", 44100, time.Minute, 1300)
-	s.probe("short.wav", 48000, time.Second, 700)
-	files := s.serveFiles()
-	a.hangs = s.serve(s.address, http.HandlerFunc(a.hang))
+	a := &apps{chaos: c}
+	a.client.Transport = &http.Transport{DialContext: dial, DisableKeepAlives: true}
+	a.client.Timeout = 4 * time.Second
+	s.WriteProbe("long.wav", 48000, 2*time.Minute, tone)
+	s.WriteProbe("other.wav", 44100, time.Minute, 1300)
+	s.WriteProbe("short.wav", 48000, time.Second, 700)
+	files := s.ServeFiles()
+	a.hangs = s.Serve(s.Address, http.HandlerFunc(a.hang))
 	a.tracks = []string{files + "/long.wav", files + "/long.wav", files + "/other.wav", files + "/other.wav", files + "/short.wav", files + "/missing.wav", a.hangs + "/hangs.wav"}
 	for _, v := range c.rooms {
-		to := &target{machine: v.machine}
+		to := &target{Machine: v.Machine}
 		s.locate(to)
 		a.speakers = append(a.speakers, to)
 	}
 	a.findHosts()
 	c.t.Cleanup(func() {
 		if c.t.Failed() {
-			c.t.Log("the last storm:\n" + a.diary.String())
+			c.t.Log("the last storm:\n" + a.log.String())
 		}
 	})
 	return a
@@ -68,16 +71,16 @@ func newApps(c *chaos, phone *machine) *apps {
 func (a *apps) findHosts() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.hosts = map[*machine]string{}
-	for _, v := range a.victims() {
-		a.hosts[v.machine] = v.address
+	a.hosts = map[*testbed.Machine]string{}
+	for _, v := range a.allHosts() {
+		a.hosts[v.Machine] = v.Address
 	}
 }
 
-func (a *apps) note(format string, values ...any) {
+func (a *apps) logf(format string, values ...any) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	fmt.Fprintln(&a.diary, time.Now().UTC().Format("15:04:05.000"), fmt.Sprintf(format, values...))
+	fmt.Fprintln(&a.log, time.Now().UTC().Format("15:04:05.000"), fmt.Sprintf(format, values...))
 }
 
 func (a *apps) count(err error) {
@@ -85,20 +88,20 @@ func (a *apps) count(err error) {
 	defer a.mu.Unlock()
 	a.requests++
 	if err == nil {
-		a.granted++
+		a.succeeded++
 	}
 }
 
 func (a *apps) begin(storm context.Context) {
-	a.confirmed, a.doubtful = chosenSettings(a.hub.status()), map[string][]string{}
+	a.confirmed, a.unconfirmed = chosenSettings(a.hub.Status()), map[string][]string{}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.diary.Reset()
-	a.requests, a.granted = 0, 0
+	a.log.Reset()
+	a.requests, a.succeeded = 0, 0
 	a.stormEnds = storm.Done()
 }
 
-// hang is a media server and a subscriber that answer only after the storm.
+// hang is a media server and an event subscriber that answers only when the storm has ended.
 func (a *apps) hang(w http.ResponseWriter, _ *http.Request) {
 	a.mu.Lock()
 	ends := a.stormEnds
@@ -107,14 +110,14 @@ func (a *apps) hang(w http.ResponseWriter, _ *http.Request) {
 	w.WriteHeader(http.StatusNotFound)
 }
 
-// send makes a request of a machine, wherever that is now.
-func (a *apps) send(to *machine, method, portAndPath, body, summary string, header ...string) (err error) {
+// send makes a request to a machine at its present address, and logs the outcome.
+func (a *apps) send(to *testbed.Machine, method, portAndPath, body, summary string, header ...string) (err error) {
 	a.mu.Lock()
 	host := a.hosts[to]
 	a.mu.Unlock()
 	defer func(began time.Time) {
 		a.count(err)
-		a.note("%s %s: %v, after %.1f s", to.name, summary, err, time.Since(began).Seconds())
+		a.logf("%s %s: %v, after %.1f s", to.Name, summary, err, time.Since(began).Seconds())
 	}(time.Now())
 	request, err := http.NewRequestWithContext(a.t.Context(), method, "http://"+host+":"+portAndPath, strings.NewReader(body))
 	if err != nil {
@@ -128,15 +131,19 @@ func (a *apps) send(to *machine, method, portAndPath, body, summary string, head
 		return err
 	}
 	defer response.Body.Close()
-	if text, _ := io.ReadAll(response.Body); response.StatusCode != http.StatusOK {
+	text, _ := io.ReadAll(response.Body) // the status decides; the text only explains it
+	if response.StatusCode != http.StatusOK {
 		return fmt.Errorf("%s", strings.TrimSpace(string(text[max(0, len(text)-200):])))
 	}
 	return nil
 }
 
 func (a *apps) post(route string, request any) error {
-	body, _ := json.Marshal(request)
-	return a.send(a.hub.machine, http.MethodPost, "7480/api/v1/"+route, string(body), route+" "+string(body), "Content-Type", "application/json")
+	body, err := json.Marshal(request)
+	if err != nil {
+		return err
+	}
+	return a.send(a.hub.Machine, http.MethodPost, "7480/api/v1/"+route, string(body), route+" "+string(body), "Content-Type", "application/json")
 }
 
 func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
@@ -144,18 +151,18 @@ func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN
 func (a *apps) all() []func(*rand.Rand) {
 	group := func(random *rand.Rand) {
 		udn := a.first.groups[pick(random, api.Everywhere, pair)].udn
-		a.dlna(random, a.hub.machine, "7480/upnp/"+strings.TrimPrefix(udn, "uuid:")+"/", true)
+		a.useDLNA(random, a.hub.Machine, "7480/upnp/"+strings.TrimPrefix(udn, "uuid:")+"/", true)
 	}
 	speaker := func(random *rand.Rand) {
 		to := pick(random, a.speakers...)
 		_, port, _ := strings.Cut(to.host, ":")
-		a.dlna(random, to.machine, port+to.path, false)
+		a.useDLNA(random, to.Machine, port+to.path, false)
 	}
-	return []func(*rand.Rand){a.listener, a.owner, group, speaker}
+	return []func(*rand.Rand){a.useAPI, a.changeSetting, group, speaker}
 }
 
-// listener plays through the API.
-func (a *apps) listener(random *rand.Rand) {
+// useAPI sends a random playback command through the API.
+func (a *apps) useAPI(random *rand.Rand) {
 	to := pick(random, "", "", pair, "attic", "kitchen,attic")
 	switch random.IntN(5) {
 	case 0, 1:
@@ -168,8 +175,9 @@ func (a *apps) listener(random *rand.Rand) {
 	}
 }
 
-// dlna plays on a renderer. It pauses only groups, as the status does not say if a speaker by itself is paused.
-func (a *apps) dlna(random *rand.Rand, on *machine, device string, isGroup bool) {
+// useDLNA sends a random DLNA action to a renderer. It pauses only groups, as the status does not show whether a
+// speaker that plays by itself is paused.
+func (a *apps) useDLNA(random *rand.Rand, on *testbed.Machine, device string, isGroup bool) {
 	call := func(action, content string) {
 		_ = a.send(on, http.MethodPost, device+transport+"/control", soap(action, content), device[:min(len(device), 18)]+" "+action+content)
 	}
@@ -180,7 +188,11 @@ func (a *apps) dlna(random *rand.Rand, on *machine, device string, isGroup bool)
 	case 2:
 		call("Seek", fmt.Sprintf("<Unit>REL_TIME</Unit><Target>0:00:%02d</Target>", random.IntN(20)))
 	case 3:
-		call(map[bool]string{true: "Pause", false: "Stop"}[isGroup], "")
+		if isGroup {
+			call("Pause", "")
+		} else {
+			call("Stop", "")
+		}
 	case 4:
 		level := 60 + random.IntN(41)
 		_ = a.send(on, http.MethodPost, device+"RenderingControl/control", setVolume(level), fmt.Sprint("SetVolume ", level))
@@ -191,11 +203,12 @@ func (a *apps) dlna(random *rand.Rand, on *machine, device string, isGroup bool)
 	}
 }
 
-// owner is alone in changing settings, so it knows what they may be.
-func (a *apps) owner(random *rand.Rand) {
+// changeSetting changes a random setting. Nothing else changes settings, so this knows what values they may have.
+func (a *apps) changeSetting(random *rand.Rand) {
 	var key, value string
 	var err error
-	switch name := pick(random, a.rooms...).name; random.IntN(4) {
+	name := pick(random, a.rooms...).Name
+	switch random.IntN(4) {
 	case 0:
 		members := pick(random, []string{"kitchen", "study"}, []string{"attic", "study"}, []string{"attic"})
 		key, value, err = pair, fmt.Sprint(members), a.post("group", api.SetGroup{Name: pair, Speakers: members})
@@ -209,7 +222,7 @@ func (a *apps) owner(random *rand.Rand) {
 	if err == nil {
 		a.confirmed[key] = value
 	} else if !strings.Contains(err.Error(), "cannot save") {
-		a.doubtful[key] = append(a.doubtful[key], value)
+		a.unconfirmed[key] = append(a.unconfirmed[key], value)
 	}
 }
 
@@ -224,8 +237,8 @@ func chosenSettings(status api.Status) map[string]string {
 func (a *apps) checkSettings(status api.Status) {
 	a.t.Helper()
 	for key, value := range chosenSettings(status) {
-		if value != a.confirmed[key] && !slices.Contains(a.doubtful[key], value) {
-			a.t.Errorf("%s is %s, not %s or one of %v", key, value, a.confirmed[key], a.doubtful[key])
+		if value != a.confirmed[key] && !slices.Contains(a.unconfirmed[key], value) {
+			a.t.Errorf("%s is %s, not %s or one of %v", key, value, a.confirmed[key], a.unconfirmed[key])
 		}
 	}
 }

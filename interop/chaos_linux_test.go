@@ -17,6 +17,8 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 var (
@@ -27,65 +29,66 @@ var (
 
 type fault struct {
 	name    string
-	inflict func(*victim) (mend func())
+	inflict func(*faultyHost) (undo func())
 }
 
 var (
 	hostFaults = []fault{
-		{"crash", (*victim).crash}, {"cable", (*victim).pullCable}, {"sleep", (*victim).sleep}, {"new address", (*victim).moveHouse},
-		{"full disk", (*victim).fillDisk}, {"read-only disk", (*victim).lockDisk},
+		{"crash", (*faultyHost).crash}, {"cable", (*faultyHost).pullCable}, {"sleep", (*faultyHost).suspend}, {"new address", (*faultyHost).changeAddress},
+		{"full disk", (*faultyHost).fillDisk}, {"read-only disk", (*faultyHost).lockDisk},
 	}
-	hubFaults  = append(slices.Clip(hostFaults), fault{"lost events", (*victim).loseEvents})
-	roomFaults = append(slices.Clip(hostFaults), fault{"unplugged card", (*victim).unplugCard}, fault{"busy card", (*victim).occupyCard}, fault{"stalled card", (*victim).stallCard})
+	hubFaults  = append(slices.Clip(hostFaults), fault{"lost events", (*faultyHost).loseEvents})
+	roomFaults = append(slices.Clip(hostFaults), fault{"unplugged card", (*faultyHost).unplugCard}, fault{"busy card", (*faultyHost).occupyCard}, fault{"stalled card", (*faultyHost).stallCard})
 )
 
-// chaos is a house, and the apps that pester it.
+// chaos is a source, its speakers, and the apps that send them random commands.
 type chaos struct {
 	t      *testing.T
 	random *rand.Rand
-	hub    *victim
-	rooms  []*victim
+	hub    *faultyHost
+	rooms  []*faultyHost
 	apps   *apps
-	first  houseSettings
+	first  savedSettings
 }
 
-// TestChaos has storms of random faults and commands. After each, the house must be sound again unaided,
-// hold the settings that it confirmed, and then play everywhere in sync. The seed decides what is done and
-// when, but not how the processes interleave.
+// TestChaos runs storms: periods of random faults and commands. After each, the system must recover unaided, hold
+// the settings that it confirmed, and play everywhere in sync. The seed decides what is done and when, but not how
+// the processes interleave.
 func TestChaos(t *testing.T) {
 	seed := cmp.Or(*chaosSeed, rand.Uint64N(1e9))
 	t.Logf("-chaos.seed %d", seed)
-	l := newLAN(t)
-	c := &chaos{t: t, random: rand.New(rand.NewPCG(seed, 0)), hub: l.victimHub(true)}
-	c.rooms = []*victim{l.victimRoom("kitchen", 80, false), l.victimRoom("study", -60, true), l.victimRoom("attic", 15, true)}
-	for _, v := range c.victims() {
+	l := testbed.NewLAN(t)
+	c := &chaos{t: t, random: rand.New(rand.NewPCG(seed, 0)), hub: newFaultyHub(l, true)}
+	c.rooms = []*faultyHost{newFaultyRoom(l, "kitchen", 80, false), newFaultyRoom(l, "study", -60, true), newFaultyRoom(l, "attic", 15, true)}
+	for _, v := range c.allHosts() {
 		v.boot()
 	}
-	c.hub.finds(len(c.rooms))
-	c.hub.do("group", "set", pair, "kitchen", "study")
-	c.first = settingsOf(c.hub.status())
-	c.apps = newApps(c, l.machine("phone"))
+	awaitExactly(c.hub.Machine, len(c.rooms))
+	c.hub.RunDriftless("group", "set", pair, "kitchen", "study")
+	c.first = settingsOf(c.hub.Status())
+	c.apps = newApps(c, l.Machine("phone"))
 	c.playsEverywhere()
-	var requests, granted int
+	var requests, succeeded int
 	for storm := 1; storm <= *chaosStorms && !t.Failed(); storm++ {
 		c.storm()
-		requests, granted = requests+c.apps.requests, granted+c.apps.granted
-		ended := now()
-		last := c.await("the status to be whole and to match what is heard", c.agrees)
-		t.Logf("storm %d: %d of %d requests granted; healed after %.1f s (%v)", storm, c.apps.granted, c.apps.requests, now().Sub(ended).Seconds(), last)
-		c.apps.checkSettings(c.hub.status())
+		requests, succeeded = requests+c.apps.requests, succeeded+c.apps.succeeded
+		ended := testbed.Now()
+		last := c.await("the status to be complete and to match what is heard", c.checkStatus)
+		t.Logf("storm %d: %d of %d requests granted; recovered after %.1f s (%v)", storm, c.apps.succeeded, c.apps.requests, testbed.Now().Sub(ended).Seconds(), last)
+		c.apps.checkSettings(c.hub.Status())
 		c.playsEverywhere()
 	}
-	if granted <= requests/10 {
-		t.Errorf("the apps hardly got through: %d of %d requests", granted, requests)
+	if succeeded <= requests/10 {
+		t.Errorf("the apps hardly got through: %d of %d requests", succeeded, requests)
 	}
-	final := settingsOf(c.hub.status())
-	c.hub.crash()()
-	c.hub.finds(len(c.rooms))
-	final.expect(t, c.hub.status())
+	final := settingsOf(c.hub.Status())
+	restart := c.hub.crash()
+	restart()
+	awaitExactly(c.hub.Machine, len(c.rooms))
+	final.expect(t, c.hub.Status())
 }
 
-func (c *chaos) victims() []*victim { return append([]*victim{c.hub}, c.rooms...) }
+func (c *chaos) allHosts() []*faultyHost { return append([]*faultyHost{c.hub}, c.rooms...) }
 
 type step struct {
 	at   time.Duration
@@ -93,20 +96,20 @@ type step struct {
 	do   func()
 }
 
-// plan gives each machine one fault after another, with calm between. The source has more calm, as
+// plan gives each machine a series of faults, with calm periods between them. Those of the source are longer, as
 // little happens without it.
 func (c *chaos) plan() (steps []step) {
 	upTo := func(d time.Duration) time.Duration { return time.Duration(c.random.Int64N(int64(d))) }
-	for _, v := range c.victims() {
+	for _, v := range c.allHosts() {
 		faults, calm := roomFaults, 3*time.Second
 		if v.room == nil {
 			faults, calm = hubFaults, 6*time.Second
 		}
 		for at := upTo(calm); at < *chaosLength; at += upTo(calm) {
-			f, mend := faults[c.random.IntN(len(faults))], func() {}
-			steps = append(steps, step{at, v.name + ": " + f.name, func() { mend = f.inflict(v) }})
+			f, undo := faults[c.random.IntN(len(faults))], func() {}
+			steps = append(steps, step{at, v.Name + ": " + f.name, func() { undo = f.inflict(v) }})
 			at = min(at+upTo(*chaosLength*3/4), *chaosLength)
-			steps = append(steps, step{at, v.name + ": mended", func() { mend() }})
+			steps = append(steps, step{at, v.Name + ": undone", func() { undo() }})
 		}
 	}
 	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.at, b.at) })
@@ -115,36 +118,38 @@ func (c *chaos) plan() (steps []step) {
 
 func (c *chaos) storm() {
 	ctx, stop := context.WithTimeout(c.t.Context(), *chaosLength)
-	var pestering sync.WaitGroup
-	defer pestering.Wait()
+	var running sync.WaitGroup
+	defer running.Wait()
 	defer stop()
 	c.apps.begin(ctx)
 	for _, app := range c.apps.all() {
 		random := rand.New(rand.NewPCG(c.random.Uint64(), 0))
-		pestering.Go(func() {
-			for ; ctx.Err() == nil; time.Sleep(time.Duration(random.Int64N(int64(time.Second * 3 / 4)))) {
+		running.Go(func() {
+			for ctx.Err() == nil {
 				app(random)
+				time.Sleep(time.Duration(random.Int64N(int64(time.Second * 3 / 4))))
 			}
 		})
 	}
 	began := time.Now()
 	for _, s := range c.plan() {
 		time.Sleep(s.at - time.Since(began))
-		c.apps.note("%s", s.what)
+		c.apps.logf("%s", s.what)
 		s.do()
 		c.apps.findHosts()
 	}
 	<-ctx.Done()
 }
 
-// await is eventually, for a check that says what is wrong. It gives the last thing that was.
+// await polls until a check passes, while no daemon may exit. It returns the last error before that, if any.
 func (c *chaos) await(what string, check func() error) (last error) {
 	c.t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(100 * time.Millisecond) {
-		for _, v := range c.victims() {
+	deadline := time.Now().Add(testbed.Timeout)
+	for {
+		for _, v := range c.allHosts() {
 			select {
-			case <-v.daemon.exited:
-				c.t.Fatalf("the daemon of the %s has ended", v.name)
+			case <-v.daemon.Exited:
+				c.t.Fatalf("the daemon of the %s has ended", v.Name)
 			default:
 			}
 		}
@@ -152,15 +157,17 @@ func (c *chaos) await(what string, check func() error) (last error) {
 		if err == nil {
 			return last
 		}
-		if last = err; time.Now().After(deadline) {
-			c.t.Fatalf("waited in vain for %s: %v\n%s", what, err, c.hub.do("status"))
+		if time.Now().After(deadline) {
+			c.t.Fatalf("timed out waiting for %s: %v\n%s", what, err, c.hub.RunDriftless("status"))
 		}
+		last = err
+		time.Sleep(100 * time.Millisecond)
 	}
 }
 
-// agrees says where the source's status is not whole, or is not what the cards play.
-func (c *chaos) agrees() error {
-	status, at := c.hub.status(), justNow()
+// checkStatus returns an error if the source's status is incomplete, or differs from what the cards play.
+func (c *chaos) checkStatus() error {
+	status, at := c.hub.Status(), testbed.JustNow()
 	if len(status.Speakers) != len(c.rooms) {
 		return fmt.Errorf("there are %d speakers", len(status.Speakers))
 	}
@@ -168,14 +175,15 @@ func (c *chaos) agrees() error {
 		api.Speaker
 		heard sim.Recording
 	}
-	firsts := map[string]voice{} // of each group that plays
+	firsts := map[string]voice{} // the first speaker of each group that plays
 	for _, s := range status.Speakers {
-		i := slices.IndexFunc(c.rooms, func(v *victim) bool { return v.name == s.Name })
+		i := slices.IndexFunc(c.rooms, func(v *faultyHost) bool { return v.Name == s.Name })
 		if i < 0 || !s.Online || s.Problem != "" || s.UDN != c.first.speakers[s.Name].udn {
 			return fmt.Errorf("the %s (%s) is online: %v, with the problem %q", s.Name, s.UDN, s.Online, s.Problem)
 		}
-		plays := s.Solo || slices.ContainsFunc(status.Groups, func(g api.Group) bool { return g.Name == s.Group && g.State == "playing" })
-		heard, want := c.rooms[i].room.heardLately(), 0.0
+		playsToIt := func(g api.Group) bool { return g.Name == s.Group && g.State == "playing" }
+		plays := s.Solo || slices.ContainsFunc(status.Groups, playsToIt)
+		heard, want := c.rooms[i].room.RecordingAround(at), 0.0
 		if plays && !s.Muted {
 			want = sim.ProbeLevel * volumeGain(float64(s.Level))
 		}
@@ -191,7 +199,7 @@ func (c *chaos) agrees() error {
 			continue
 		}
 		delay := time.Duration(s.DelayUS-first.DelayUS) * time.Microsecond
-		if lag, ok := sim.Lag(first.heard, heard, at); !ok || (lag-delay).Abs() > inSync {
+		if lag, ok := sim.Lag(first.heard, heard, at); !ok || (lag-delay).Abs() > testbed.SyncTolerance {
 			return fmt.Errorf("the %s is %v behind the %s (%v), not %v", s.Name, lag, first.Name, ok, delay)
 		}
 	}
@@ -204,25 +212,37 @@ func (c *chaos) agrees() error {
 	return nil
 }
 
-// playsEverywhere checks that one command to play and one for the volume are all that it takes.
+// playsEverywhere checks that one play command and one volume command make all the rooms play in sync.
 func (c *chaos) playsEverywhere() {
 	c.t.Helper()
-	c.apps.note("calm")
-	for _, command := range []error{
-		c.apps.post("volume", api.SetVolume{Level: new(100), Muted: new(false), To: "kitchen,study,attic"}),
-		c.apps.post("play", api.Play{Tracks: []api.Track{{URL: c.apps.tracks[0]}}}),
-	} {
-		c.hub.check(command)
-	}
+	c.apps.logf("calm")
+	c.hub.Check(c.apps.post("volume", api.SetVolume{Level: new(100), Muted: new(false), To: "kitchen,study,attic"}))
+	c.hub.Check(c.apps.post("play", api.Play{Tracks: []api.Track{{URL: c.apps.tracks[0]}}}))
 	_ = c.await("every room to play in sync", func() error {
-		for _, s := range c.hub.status().Speakers {
+		for _, s := range c.hub.Status().Speakers {
 			if s.Group != api.Everywhere || s.Muted {
 				return fmt.Errorf("the %s is %+v", s.Name, s)
 			}
 		}
-		if g := c.hub.everywhere(); g.State != "playing" || !strings.HasSuffix(c.apps.tracks[0], g.Title) {
+		if g := c.hub.Everywhere(); g.State != "playing" || !strings.HasSuffix(c.apps.tracks[0], g.Title) {
 			return fmt.Errorf("the group is %+v", g)
 		}
-		return c.agrees()
+		return c.checkStatus()
+	}) // the error is one that has passed
+
+	delays := map[string]time.Duration{}
+	for _, s := range c.hub.Status().Speakers {
+		delays[s.Name] = time.Duration(s.DelayUS) * time.Microsecond
+	}
+	first := c.rooms[0].room
+	testbed.AwaitSustained(c.t, "every room to stay in sync", func(at clock.Host) error {
+		for _, v := range c.rooms[1:] {
+			want := delays[v.Name] - delays[first.Name]
+			err := testbed.CheckLag(first.RecordingAround(at), v.room.RecordingAround(at), at, want, testbed.SyncTolerance)
+			if err != nil {
+				return fmt.Errorf("%s: %w", v.Name, err)
+			}
+		}
+		return nil
 	})
 }

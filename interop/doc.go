@@ -1,5 +1,13 @@
-// Package interop tests the driftless binary as people run it, and against other people's programs.
-// Each test builds a home network of its own out of Linux network namespaces, with no way out, and
-// gives each speaker an ALSA card that drifts and records. A test skips where something that it needs
-// is missing, and fails for that when CI is set.
+// Package interop tests the driftless binary as people run it, and against third-party programs.
+//
+// Most tests run in real time and need other programs, so they are behind a build tag:
+//
+//	go test -tags e2e -timeout 25m ./interop
+//
+// Each builds its own network with package testbed. A test fails, and never skips, if something that it needs is
+// missing; .ci/run installs it all. Tests that judge sound to the sample run one at a time, and only the others call
+// t.Parallel.
+//
+// Without the tag, the tests check the import graph, the links in the docs, and the released Go API. Measurements
+// are in package bench.
 package interop

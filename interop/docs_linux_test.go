@@ -13,6 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 var (
@@ -22,16 +23,19 @@ var (
 
 // shownCommands lists what the fenced blocks of the docs tell a user to run, in order.
 func shownCommands(t *testing.T) (commands []string) {
-	pages, _ := filepath.Glob("../docs/*.md")
-	for _, page := range append(pages, "../README.md") {
+	localise := strings.NewReplacer("driftless.local", "127.0.0.1", "/tmp/", "absent/")
+	for _, page := range markdownPages(t) {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for i, block := range strings.Split(string(text), "```") {
+			if i%2 == 0 {
+				continue // outside a fenced block
+			}
 			for line := range strings.Lines(block) {
-				if found := shownCommand.FindStringSubmatch(line); i%2 == 1 && found != nil {
-					commands = append(commands, strings.NewReplacer("driftless.local", "127.0.0.1", "/tmp/", "absent/").Replace(found[1]))
+				if found := shownCommand.FindStringSubmatch(line); found != nil {
+					commands = append(commands, localise.Replace(found[1]))
 				}
 			}
 		}
@@ -39,8 +43,9 @@ func shownCommands(t *testing.T) (commands []string) {
 	return commands
 }
 
-// lacking gives, for commands that name something that this house lacks, what they are to say of that.
-var lacking = [][2]string{
+// expectedErrors is for commands that name something that the testbed lacks. Each pair is a part of the command,
+// and a part of the message that it must then print.
+var expectedErrors = [][2]string{
 	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"}, {"--output alsa:", "sound card"},
 	{"--output pulse", "ulse"}, {"udp://", "nothing has arrived"}, {"--role television", "shows no picture"},
 	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"}, {"absent/", "no such file"},
@@ -49,25 +54,22 @@ var lacking = [][2]string{
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 	e2e.Need(t, "curl")
-	path, err := binary()
-	if err != nil {
-		t.Fatal(err)
-	}
-	hub, apart := newLAN(t).machine("hub"), newLAN(t).room("apart", 0, "")
-	apart.pullPlug() // the daemons that the docs show run here, one at a time
+	path := testbed.Binary(t)
+	hub, apart := testbed.NewLAN(t).Machine("hub"), testbed.NewLAN(t).Room("apart", 0, "")
+	apart.PullPlug() // the daemons that the docs show run here, one at a time
 	names := []string{"Kitchen", "Study", "Garden", "Shelf", "Window", "Left", "Right", "Living Room", "Living room TV", "SPEAKER"}
 	for _, name := range names {
-		hub.driftless("speaker", "--name", name, "--output", "null")
+		hub.StartDriftless("speaker", "--name", name, "--output", "null")
 	}
-	hub.source(make([]*room, len(names))...)
-	hub.do("group", "set", "Lounge", "Left", "Right")
+	hub.StartSource(make([]*testbed.Room, len(names))...)
+	hub.RunDriftless("group", "set", "Lounge", "Left", "Right")
 	brief, tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 100*time.Millisecond, 1)), audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
-	hub.write("album/one.wav", brief)
-	hub.write("surrounds/one.wav", tune)
-	hub.write("show.cues", []byte("1 osc /go"))
-	hub.write("song.mid", []byte("0 midi fa"))
-	apart.write("Music/one.wav", brief)
-	stdin := hub.write("stdin", brief)
+	hub.Write("album/one.wav", brief)
+	hub.Write("surrounds/one.wav", tune)
+	hub.Write("show.cues", []byte("1 osc /go"))
+	hub.Write("song.mid", []byte("0 midi fa"))
+	apart.Write("Music/one.wav", brief)
+	stdin := hub.Write("stdin", brief)
 
 	commands := shownCommands(t)
 	if len(commands) < 30 {
@@ -79,13 +81,13 @@ func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 		case words[1] == "align":
 			sound = tune
 		case (words[1] == "speaker" || words[1] == "source") && !strings.Contains(command, "--list-outputs"):
-			m, want = apart.machine, " ready"
+			m, want = apart.Machine, " ready"
 		}
 		before, _, _ := strings.Cut(command, " -o ")
 		for _, file := range shownFile.FindAllStringSubmatch(before, -1) {
-			hub.write(file[1], sound)
+			hub.Write(file[1], sound)
 		}
-		for _, pair := range lacking {
+		for _, pair := range expectedErrors {
 			if strings.Contains(command, pair[0]) {
 				want = pair[1]
 			}
@@ -93,13 +95,13 @@ func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 		if words := strings.Fields(command); words[0] == "curl" {
 			command += " --silent --fail-with-body"
 		}
-		p := m.start("env", "HOME="+m.dir, "PATH="+filepath.Dir(path)+":"+os.Getenv("PATH"), "sh", "-c", "exec <"+stdin+" "+command)
+		p := m.Start("env", "HOME="+m.Dir, "PATH="+filepath.Dir(path)+":"+os.Getenv("PATH"), "sh", "-c", "exec <"+stdin+" "+command)
 		if want == "" {
-			p.succeeds()
+			p.Succeeds()
 			continue
 		}
-		eventually(t, command+" to say "+want, func() bool { return strings.Contains(p.stderr.String(), want) })
-		_ = p.Process.Signal(os.Interrupt) // unless it has ended
-		p.exitCode()
+		testbed.Eventually(t, command+" to say "+want, func() bool { return p.Logged(want) })
+		_ = p.Process.Signal(os.Interrupt) // fails if it has exited, which is fine
+		p.ExitCode()
 	}
 }

@@ -15,20 +15,24 @@ import (
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/measure/simhost"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
 	"github.com/driftless/driftless/renderer"
 )
 
 // The clock of a suspended host stands still, and that of a stopped process does not. So where a host is to
 // sleep, its daemon is a copy of the test binary, whose clock the test holds back through shared memory.
 
-const sleeperVariable = "DRIFTLESS_TEST_SLEEPER" // a speaker's name, or "source"
+// suspendableVariable makes a copy of the test binary run as a speaker of the given name, or as the source. The
+// clock of a suspended host stands still, but that of a stopped process does not. So a host that is to be
+// suspended runs such a copy, whose clock the test sets back through shared memory.
+const suspendableVariable = "DRIFTLESS_TEST_SLEEPER" // a speaker's name, or "source"
 
 func init() {
-	name := os.Getenv(sleeperVariable)
+	name := os.Getenv(suspendableVariable)
 	if name == "" {
 		return
 	}
-	if err := startSleeper(name); err != nil {
+	if err := startSuspendable(name); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
@@ -36,7 +40,7 @@ func init() {
 	select {}
 }
 
-func startSleeper(name string) error {
+func startSuspendable(name string) error {
 	slept, err := timeAsleep(os.Getenv("HOME"))
 	if err != nil {
 		return err
@@ -50,7 +54,8 @@ func startSleeper(name string) error {
 	return err
 }
 
-// timeAsleep is shared by all who ask with the same folder.
+// timeAsleep returns a counter of nanoseconds spent suspended, shared by all processes that ask with the same
+// folder.
 func timeAsleep(dir string) (*atomic.Int64, error) {
 	file, err := os.OpenFile(filepath.Join(dir, "slept"), os.O_RDWR|os.O_CREATE, 0o644)
 	if err != nil {
@@ -67,90 +72,89 @@ func timeAsleep(dir string) (*atomic.Int64, error) {
 	return (*atomic.Int64)(unsafe.Pointer(&memory[0])), nil
 }
 
-// victim is a machine on which things can go wrong: a source's, or a room's.
-type victim struct {
-	*machine
-	room   *room // nil for a source
-	daemon *process
-	sleeps bool // its daemon is one that can, and not the binary
+// faultyHost is a source's or a room's machine on which the test can cause faults.
+type faultyHost struct {
+	*testbed.Machine
+	room        *testbed.Room // nil for a source
+	daemon      *testbed.Process
+	suspendable bool // its daemon is a copy of the test binary: see suspendableVariable
 }
 
-func (l *lan) victimRoom(name string, ppm float64, sleeps bool) *victim {
-	r := l.emptyRoom(name, ppm, "frail 1")
-	return (&victim{machine: r.machine, room: r, sleeps: sleeps}).withSmallDisk()
+func newFaultyRoom(l *testbed.LAN, name string, ppm float64, suspendable bool) *faultyHost {
+	r := l.EmptyRoom(name, ppm, "frail 1")
+	return (&faultyHost{Machine: r.Machine, room: r, suspendable: suspendable}).withSmallDisk()
 }
 
-func (l *lan) victimHub(sleeps bool) *victim {
-	return (&victim{machine: l.machine("hub"), sleeps: sleeps}).withSmallDisk()
+func newFaultyHub(l *testbed.LAN, suspendable bool) *faultyHost {
+	return (&faultyHost{Machine: l.Machine("hub"), suspendable: suspendable}).withSmallDisk()
 }
 
-func (v *victim) disk() string { return v.dir + "/.local" }
+func (v *faultyHost) disk() string { return v.Dir + "/.local" }
 
 // withSmallDisk puts the state folder on a file system that only this machine sees.
-func (v *victim) withSmallDisk() *victim {
-	v.t.Helper()
-	const mount = `mkdir "$0" && mount -t tmpfs -o size=64k none "$0" && echo && exec sleep infinity`
-	v.holder = hold(v.t, "mount namespaces", v.inside("unshare", "--mount", "sh", "-c", mount, v.disk())...)
-	v.ownMounts = true
+func (v *faultyHost) withSmallDisk() *faultyHost {
+	v.T.Helper()
+	v.MountSmallDisk(v.disk())
 	return v
 }
 
-func (v *victim) boot() {
-	v.t.Helper()
-	self, err := os.Executable()
-	v.check(err)
+// boot starts the daemon, and waits until it is ready.
+func (v *faultyHost) boot() {
+	v.T.Helper()
+	self := testbed.TestBinary(v.T)
 	switch {
-	case v.sleeps && v.room != nil:
-		v.daemon = v.start("env", sleeperVariable+"="+v.name, self)
-	case v.sleeps:
-		v.daemon = v.start("env", sleeperVariable+"=source", self)
+	case v.suspendable && v.room != nil:
+		v.daemon = v.Start("env", suspendableVariable+"="+v.Name, self)
+	case v.suspendable:
+		v.daemon = v.Start("env", suspendableVariable+"=source", self)
 	case v.room != nil:
-		v.daemon = v.driftless("speaker", "--name", v.name)
+		v.daemon = v.StartDriftless("speaker", "--name", v.Name)
 	default:
-		v.daemon = v.driftless("source")
+		v.daemon = v.StartDriftless("source")
 	}
 	if v.room != nil {
-		v.room.speaker = v.daemon
+		v.room.Speaker = v.daemon
 	}
-	v.daemon.awaitLog("ready")
+	v.daemon.AwaitLog("ready")
 }
 
-// The faults. Each gives what ends it.
+// Each of the following methods causes a fault, and returns the function that ends it.
 
-func (v *victim) crash() (mend func()) {
+func (v *faultyHost) crash() (undo func()) {
 	if v.room != nil {
-		v.room.pullPlug()
+		v.room.PullPlug()
 	} else {
-		v.daemon.kill()
+		v.daemon.Kill()
 	}
 	return v.boot
 }
 
-func (v *victim) pullCable() (mend func()) {
-	v.bridge.ip("link set " + v.port + " down")
-	return func() { v.bridge.ip("link set " + v.port + " up") }
+func (v *faultyHost) pullCable() (undo func()) {
+	v.SetBridgePort("down")
+	return func() { v.SetBridgePort("up") }
 }
 
-// sleep leaves the link up, so that nothing is announced on waking.
-func (v *victim) sleep() (mend func()) {
-	slept, err := timeAsleep(v.dir)
-	v.check(err)
-	v.check(v.daemon.Process.Signal(syscall.SIGSTOP))
-	eventually(v.t, "the daemon to stand still", v.daemon.isStopped)
-	since := now()
+// suspend stops the daemon and its clock. The link stays up, so no change of network tells the daemon that it has
+// woken.
+func (v *faultyHost) suspend() (undo func()) {
+	slept, err := timeAsleep(v.Dir)
+	v.Check(err)
+	v.daemon.Signal(syscall.SIGSTOP)
+	testbed.Eventually(v.T, "the daemon to stand still", func() bool { return isStopped(v.daemon) })
+	since := testbed.Now()
 	return func() {
-		if v.sleeps {
-			slept.Add(int64(now().Sub(since)))
+		if v.suspendable {
+			slept.Add(int64(testbed.Now().Sub(since)))
 		}
-		if v.room != nil && !v.room.cardIsFree() {
-			v.write("card.suspended", nil)
+		if v.room != nil && !v.room.CardIsFree() {
+			v.Write("card.suspended", nil)
 		}
-		v.check(v.daemon.Process.Signal(syscall.SIGCONT))
+		v.daemon.Signal(syscall.SIGCONT)
 	}
 }
 
-func (p *process) isStopped() bool {
-	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", p.Process.Pid))
+func isStopped(p *testbed.Process) bool {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", p.Process.Pid)) // the pattern is valid
 	for _, path := range threads {
 		if stat, err := os.ReadFile(path); err == nil && !strings.Contains(string(stat), ") T ") {
 			return false
@@ -159,37 +163,39 @@ func (p *process) isStopped() bool {
 	return true
 }
 
-// moveHouse goes to and fro between two addresses.
-func (v *victim) moveHouse() (mend func()) {
+// changeAddress alternates between two addresses.
+func (v *faultyHost) changeAddress() (undo func()) {
 	var last int
-	_, err := fmt.Sscanf(v.address, "192.168.77.%d", &last)
-	v.check(err)
-	v.renumber(fmt.Sprint("192.168.77.", last^128))
+	_, err := fmt.Sscanf(v.Address, "192.168.77.%d", &last)
+	v.Check(err)
+	v.Renumber(fmt.Sprint("192.168.77.", last^128))
 	return func() {}
 }
 
-// loseEvents has a source's machine refuse whatever starts with "NOTI", after the 32 bytes of Linux's TCP header.
-func (v *victim) loseEvents() (mend func()) {
-	v.filter("tcp dport 7480 @th,256,32 0x4e4f5449 counter reject with tcp reset")
-	return func() { v.filter() }
+// loseEvents makes a source's machine refuse GENA events: segments that start with "NOTI" after Linux's 32-byte
+// TCP header.
+func (v *faultyHost) loseEvents() (undo func()) {
+	v.Filter("tcp dport 7480 @th,256,32 0x4e4f5449 counter reject with tcp reset")
+	return func() { v.Filter() }
 }
 
-func (v *victim) fillDisk() (mend func()) {
-	v.start("cp", "/dev/zero", v.disk()+"/filler").exitCode()
-	return func() { v.must("rm", v.disk()+"/filler") }
+func (v *faultyHost) fillDisk() (undo func()) {
+	v.Start("cp", "/dev/zero", v.disk()+"/padding").ExitCode()
+	return func() { v.Run("rm", v.disk()+"/padding") }
 }
 
-func (v *victim) lockDisk() (mend func()) {
-	// It is refused while a file is being written.
-	eventually(v.t, "the disk to be read-only", func() bool { return v.start("mount", "-o", "remount,bind,ro", v.disk()).exitCode() == 0 })
-	return func() { v.must("mount", "-o", "remount,bind,rw", v.disk()) }
+func (v *faultyHost) lockDisk() (undo func()) {
+	// The kernel refuses the remount while a file is open for writing.
+	testbed.Eventually(v.T, "the disk to be read-only", func() bool { return v.Start("mount", "-o", "remount,bind,ro", v.disk()).ExitCode() == 0 })
+	return func() { v.Run("mount", "-o", "remount,bind,rw", v.disk()) }
 }
 
-func (v *victim) markCard(how string) (mend func()) {
-	path := v.write("card."+how, nil)
-	return func() { v.check(os.Remove(path)) }
+// markCard makes one of the marker files that testdata/card.c looks for.
+func (v *faultyHost) markCard(how string) (undo func()) {
+	path := v.Write("card."+how, nil)
+	return func() { v.Check(os.Remove(path)) }
 }
 
-func (v *victim) unplugCard() (mend func()) { return v.markCard("gone") }
-func (v *victim) occupyCard() (mend func()) { return v.markCard("busy") }
-func (v *victim) stallCard() (mend func())  { return v.markCard("stalled") }
+func (v *faultyHost) unplugCard() (undo func()) { return v.markCard("gone") }
+func (v *faultyHost) occupyCard() (undo func()) { return v.markCard("busy") }
+func (v *faultyHost) stallCard() (undo func())  { return v.markCard("stalled") }

@@ -13,53 +13,55 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// playOn plays a long probe once the source has found so many speakers.
-func (m *machine) playOn(speakers int) *process {
-	m.t.Helper()
-	m.finds(speakers)
-	return m.driftless("play", m.probe("probe.wav", 48000, 3*time.Minute, tone))
+// playOnceFound waits until the source has a number of speakers, and starts a long probe on them.
+func playOnceFound(m *testbed.Machine, speakers int) *testbed.Process {
+	m.T.Helper()
+	awaitExactly(m, speakers)
+	return m.StartDriftless("play", m.WriteProbe("probe.wav", 48000, 3*time.Minute, tone))
 }
 
-// finds waits until the source knows of just so many speakers, all online.
-func (m *machine) finds(speakers int) {
-	m.t.Helper()
-	eventually(m.t, "the source to find its speakers", func() bool {
-		found := m.status().Speakers
+// awaitExactly waits until the source knows exactly that many speakers, and all are online.
+func awaitExactly(m *testbed.Machine, speakers int) {
+	m.T.Helper()
+	testbed.Eventually(m.T, "the source to find its speakers", func() bool {
+		found := m.Status().Speakers
 		return len(found) == speakers && !slices.ContainsFunc(found, func(s api.Speaker) bool { return !s.Online })
 	})
 }
 
-func (m *machine) reports(speaker, problem string) {
-	m.t.Helper()
-	eventually(m.t, "the status to say "+problem, func() bool { return strings.Contains(m.speakerStatus(speaker).Problem, problem) })
+// awaitProblem waits until a speaker's status names a problem.
+func awaitProblem(m *testbed.Machine, speaker, problem string) {
+	m.T.Helper()
+	testbed.Eventually(m.T, "the status to say "+problem, func() bool { return strings.Contains(m.SpeakerStatus(speaker).Problem, problem) })
 }
 
-// rejoins waits until two rooms are in sync, and logs how long after a time they were first within a millisecond.
-func rejoins(fault string, mended clock.Host, a, b *room) {
-	a.t.Helper()
-	eventually(a.t, "the time of the fault to be past", func() bool { return justNow() > mended })
-	together(a, b)
-	end := justNow()
-	heardA, heardB := a.heardSince(mended.Add(-time.Second)), b.heardSince(mended.Add(-time.Second))
-	at := mended
+// awaitRecovery waits for two rooms to be in sync again after a fault has ended, and logs how long that took.
+func awaitRecovery(fault string, ended clock.Host, a, b *testbed.Room) {
+	a.T.Helper()
+
+	testbed.AwaitSync(a, b)
+	end := testbed.JustNow().Add(-testbed.SustainedPeriod)
+	heardA, heardB := a.RecordingSince(ended.Add(-time.Second)), b.RecordingSince(ended.Add(-time.Second))
+	at := ended
 	for ; at < end; at = at.Add(50 * time.Millisecond) {
 		if lag, ok := sim.Lag(heardA, heardB, at); ok && lag.Abs() < time.Millisecond {
 			break
 		}
 	}
-	a.t.Logf("%s: back within 1 ms after %.2f s, and in sync by %.2f s", fault, min(at, end).Sub(mended).Seconds(), end.Sub(mended).Seconds())
+	a.T.Logf("%s: back within 1 ms after %.2f s, and in sync by %.2f s", fault, min(at, end).Sub(ended).Seconds(), end.Sub(ended).Seconds())
 }
 
-// keptTogether checks that two rooms have played in sync and without a blemish since a time.
-func keptTogether(from clock.Host, a, b *room) {
-	a.t.Helper()
-	until := justNow()
-	heard := recordings(a, b)
+// checkStayedInSync checks that two rooms have played in sync, and without a glitch, since a true time.
+func checkStayedInSync(from clock.Host, a, b *testbed.Room) {
+	a.T.Helper()
+	until := testbed.JustNow()
+	heard := testbed.Recordings(a, b)
 	for _, recording := range heard {
 		if err := recording.CheckTone(from, until, tone); err != nil {
-			a.t.Errorf("a room was disturbed: %v", err)
+			a.T.Errorf("a room was disturbed: %v", err)
 		}
 	}
 	var skews []time.Duration
@@ -72,52 +74,53 @@ func keptTogether(from clock.Host, a, b *room) {
 	}
 	slices.Sort(skews)
 	median, worst := skews[len(skews)/2], skews[len(skews)-1]
-	report := a.t.Logf
+	report := a.T.Logf
 	if median > 10*time.Microsecond || worst > 100*time.Microsecond {
-		report = a.t.Errorf
+		report = a.T.Errorf
 	}
-	report("the %s and the %s were %v apart in the median, and %v at worst", a.name, b.name, median, worst)
+	report("the %s and the %s were %v apart in the median, and %v at worst", a.Name, b.Name, median, worst)
 }
 
-// fadedOut waits for silence, and checks that the tone did not end in a click.
-func (r *room) fadedOut(since clock.Host) {
-	r.t.Helper()
-	r.sounds(0, 0)
+// awaitFadeOut waits for silence, and checks that the tone did not end in a click.
+func awaitFadeOut(r *testbed.Room, since clock.Host) {
+	r.T.Helper()
+	r.AwaitSilence()
 	const steepest = 1.1 * sim.ProbeLevel * 2 * math.Pi * tone / 48000
-	samples := append(r.heardSince(since).Trimmed(), 0, 0)
+	samples := append(r.RecordingSince(since).Trimmed(), 0, 0)
 	tail := samples[max(0, len(samples)-2*24):] // half a cycle
 	if len(tail) == 2 || slices.Max(tail) > sim.ProbeLevel/10 || slices.Min(tail) < -sim.ProbeLevel/10 {
-		r.t.Errorf("the %s ended on %v", r.name, tail)
+		r.T.Errorf("the %s ended on %v", r.Name, tail)
 	}
 	for i := 3; i < len(samples); i += 2 {
 		if step := math.Abs(float64(samples[i] - samples[i-2])); step > steepest {
-			r.t.Fatalf("the %s clicked, by %.3f", r.name, step)
+			r.T.Fatalf("the %s clicked, by %.3f", r.Name, step)
 		}
 	}
 }
 
 func TestFaultsOfOneSpeakerHealAndSpareTheOthers(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, attic, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("attic", 15, ""), l.victimRoom("study", -60, true)
+	l := testbed.NewLAN(t)
+	hub, kitchen, attic, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("attic", 15, ""), newFaultyRoom(l, "study", -60, true)
 	study.boot()
-	hub.driftless("source")
-	hub.playOn(3)
-	kitchen.sounds(tone, 1)
-	together(kitchen, attic, study.room)
-	began := justNow()
+	hub.StartDriftless("source")
+	playOnceFound(hub, 3)
+	kitchen.AwaitTone(tone, 1)
+	testbed.AwaitSync(kitchen, attic, study.room)
+	began := testbed.JustNow()
 
 	lasts := func(d time.Duration) func() { return func() { time.Sleep(d) } }
-	says := func(problem string) func() { return func() { hub.reports("study", problem) } }
+	says := func(problem string) func() { return func() { awaitProblem(hub, "study", problem) } }
 	offline := func() {
-		eventually(t, "the study to be offline", func() bool { return !hub.speakerStatus("study").Online })
+		testbed.Eventually(t, "the study to be offline", func() bool { return !hub.SpeakerStatus("study").Online })
 	}
-	takeCard := func() (mend func()) {
-		defer study.crash()() // as nothing can take a card from a speaker that holds it
+	takeCard := func() (undo func()) {
+		restart := study.crash() // nothing can take a card from a speaker that holds it
+		defer restart()
 		return study.occupyCard()
 	}
 	for _, fault := range []struct {
 		name      string
-		inflict   func() (mend func())
+		inflict   func() (undo func())
 		meanwhile func()
 	}{
 		{"a cable out for 2 s", study.pullCable, lasts(2 * time.Second)},
@@ -126,136 +129,134 @@ func TestFaultsOfOneSpeakerHealAndSpareTheOthers(t *testing.T) {
 		{"a busy card", takeCard, says("is busy")},
 		{"a card that hiccups", study.stallCard, lasts(500 * time.Millisecond)},
 		{"a stalled card", study.stallCard, says("keeps no time")},
-		{"a short sleep", study.sleep, lasts(time.Second)},
-		{"a long sleep", study.sleep, offline},
+		{"a short sleep", study.suspend, lasts(time.Second)},
+		{"a long sleep", study.suspend, offline},
 	} {
-		mend := fault.inflict()
-		study.room.sounds(0, 0)
+		undo := fault.inflict()
+		study.room.AwaitSilence()
 		fault.meanwhile()
-		mend()
-		rejoins(fault.name, now(), kitchen, study.room)
-		eventually(t, "the status to be clear", func() bool {
-			s := hub.speakerStatus("study")
+		undo()
+		awaitRecovery(fault.name, testbed.Now(), kitchen, study.room)
+		testbed.Eventually(t, "the status to be clear", func() bool {
+			s := hub.SpeakerStatus("study")
 			return s.Online && s.Problem == "" && s.Group == api.Everywhere
 		})
 	}
-	keptTogether(began, kitchen, attic)
+	checkStayedInSync(began, kitchen, attic)
 }
 
 func TestFaultsOfACardDoNotKeepASpeakerFromStarting(t *testing.T) {
 	t.Parallel()
-	l := newLAN(t)
-	hub, den := l.machine("hub"), l.victimRoom("den", 20, false)
+	l := testbed.NewLAN(t)
+	hub, den := l.Machine("hub"), newFaultyRoom(l, "den", 20, false)
 	plugIn := den.unplugCard()
 	den.boot()
-	den.daemon.awaitLog("--list-outputs")
-	hub.source(den.room)
-	hub.reports("den", "no sound card")
-	file := hub.probe("probe.wav", 48000, time.Second, tone)
-	hub.driftless("play", file).failsWith("den", "no sound card")
+	den.daemon.AwaitLog("--list-outputs")
+	hub.StartSource(den.room)
+	awaitProblem(hub, "den", "no sound card")
+	file := hub.WriteProbe("probe.wav", 48000, time.Second, tone)
+	hub.StartDriftless("play", file).FailsWith("den", "no sound card")
 
 	plugIn()
-	eventually(t, "the status to be clear", func() bool { return hub.speakerStatus("den").Problem == "" })
-	hub.do("play", file)
-	eventually(t, "the card to be released", den.room.cardIsFree)
-	if err := den.room.heard().CheckProbe(time.Second, tone); err != nil {
+	testbed.Eventually(t, "the status to be clear", func() bool { return hub.SpeakerStatus("den").Problem == "" })
+	hub.RunDriftless("play", file)
+	den.room.AwaitCardFree()
+	if err := den.room.Recording().CheckProbe(time.Second, tone); err != nil {
 		t.Error(err)
 	}
 }
 
-func (p *process) failsWith(words ...string) {
-	p.t.Helper()
-	if p.exitCode() == 0 {
-		p.t.Errorf("%v succeeds", p.Args[6:])
-	}
-	mustMention(p.t, "the error", p.stderr.String(), words...)
-}
-
 func TestFaultsOfTheSourceEndInAFadeAndLoseNothing(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.victimHub(true), l.room("kitchen", 80, ""), l.room("study", -60, "")
-	app := &stranger{sockets: l.machine("phone").sockets()}
-	app.probe("probe.wav", 48000, time.Minute, tone)
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := newFaultyHub(l, true), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	app := &rawClient{Sockets: l.Machine("phone").Sockets()}
+	app.WriteProbe("probe.wav", 48000, time.Minute, tone)
 	hub.boot()
-	hub.finds(2)
-	hub.do("group", "set", "Both", "kitchen", "study")
-	hub.do("set", "study", "--transport", "http")
-	before := settingsOf(hub.status())
-	play := hub.playOn(2)
-	kitchen.sounds(tone, 1)
-	together(kitchen, study)
+	awaitExactly(hub.Machine, 2)
+	hub.RunDriftless("group", "set", "Both", "kitchen", "study")
+	hub.RunDriftless("set", "study", "--transport", "http")
+	before := settingsOf(hub.Status())
+	play := playOnceFound(hub.Machine, 2)
+	kitchen.AwaitTone(tone, 1)
+	testbed.AwaitSync(kitchen, study)
 
-	since := now()
-	wake := hub.sleep()
-	kitchen.fadedOut(since)
-	time.Sleep(time.Second)
+	const suspension = 2 * time.Second // the least length of the fault
+	since := testbed.Now()
+	wake := hub.suspend()
+	awaitFadeOut(kitchen, since)
+	study.AwaitSilence()
+	testbed.AwaitRecorded(since.Add(suspension))
 	wake()
-	rejoins("the source's sleep", now(), kitchen, study)
+	awaitRecovery("the source's sleep", testbed.Now(), kitchen, study)
 
-	kitchen.sounds(tone, 1)
-	study.sounds(tone, 1)
-	since = now()
+	kitchen.AwaitTone(tone, 1)
+	study.AwaitTone(tone, 1)
+	since = testbed.Now()
 	restart := hub.crash()
-	kitchen.fadedOut(since)
-	study.fadedOut(since)
-	play.failsWith("source")
+	awaitFadeOut(kitchen, since)
+	awaitFadeOut(study, since)
+	play.FailsWith("source")
 
-	heard := app.overhear()
+	heard := captureSSDP(app.Sockets)
 	restart()
-	both := &target{machine: hub.machine}
-	eventually(t, "the group to be announced", func() bool {
+	both := &target{Machine: hub.Machine}
+	testbed.Eventually(t, "the group to be announced", func() bool {
 		for path := range announced(heard, "USN: "+before.groups["Both"].udn, `(?i)LOCATION: http://(\S+)description.xml`) {
 			both.host, path, _ = strings.Cut(path, "/")
 			both.path = "/" + path
 		}
 		return both.host != ""
 	})
-	app.mustCall(both, "SetAVTransportURI", "CurrentURI", app.serveFiles()+"/probe.wav", "CurrentURIMetaData", "")
-	hub.finds(2)
+	app.mustCall(both, "SetAVTransportURI", "CurrentURI", app.ServeFiles()+"/probe.wav", "CurrentURIMetaData", "")
+	awaitExactly(hub.Machine, 2)
 	app.mustCall(both, "Play")
-	together(kitchen, study)
-	before.expect(t, hub.status())
+	testbed.AwaitSync(kitchen, study)
+	before.expect(t, hub.Status())
 }
 
 func TestFaultsOfEventsCostNoSyncAndHeal(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.victimHub(false), l.room("kitchen", 80, ""), l.room("study", -60, "")
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := newFaultyHub(l, false), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
 	hub.boot()
-	hub.playOn(2)
-	kitchen.sounds(tone, 1)
-	together(kitchen, study)
-	app, direct := &stranger{sockets: l.machine("phone").sockets()}, &target{machine: study.machine}
+	playOnceFound(hub.Machine, 2)
+	kitchen.AwaitTone(tone, 1)
+	testbed.AwaitSync(kitchen, study)
+	app, direct := &rawClient{Sockets: l.Machine("phone").Sockets()}, &target{Machine: study.Machine}
 	app.locate(direct)
 
-	began, mend := justNow(), hub.loseEvents()
-	time.Sleep(3 * time.Second) // long enough for polling to take over
-	keptTogether(began, kitchen, study)
+	began, undo := testbed.JustNow(), hub.loseEvents()
+	// Sync must hold for this long with no events, which is long enough for the source to fall back to polling.
+	const outage = 3 * time.Second
+	testbed.Eventually(t, "an event to be lost", hub.FilterMatched)
+	testbed.AwaitRecorded(began.Add(outage))
+	checkStayedInSync(began, kitchen, study)
 	app.expect(t, http.StatusOK, direct, direct.post(direct.path+"RenderingControl/control", setVolume(50)))
-	study.sounds(tone, volumeGain(50))
-	if !hub.filtered() || hub.speakerStatus("study").Level == 50 {
+	study.AwaitTone(tone, volumeGain(50))
+	if !hub.FilterMatched() || hub.SpeakerStatus("study").Level == 50 {
 		t.Fatal("no event was lost")
 	}
-	mend()
-	mended := now()
-	eventually(t, "the source to learn the volume", func() bool { return hub.speakerStatus("study").Level == 50 })
-	t.Logf("the source caught up after %.1f s", now().Sub(mended).Seconds())
+	undo()
+	ended := testbed.Now()
+	testbed.Eventually(t, "the source to learn the volume", func() bool { return hub.SpeakerStatus("study").Level == 50 })
+	t.Logf("the source caught up after %.1f s", testbed.Now().Sub(ended).Seconds())
 }
 
 func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
-	app, targets := playingHouse(t, "", "")
+	app, targets := startPlayingTargets(t, "", "")
 	group, kitchen := targets[0], targets[1]
 	hung := make(chan string, 64)
-	hangs := app.serve(app.address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	beginning := app.Read("probe.wav")[:200_000]
+	hangs := app.Serve(app.Address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/midway.wav" {
-			_, _ = w.Write(readPart(app.dir+"/probe.wav", 0, 200_000))
+			_, _ = w.Write(beginning) // the client may have gone
 		}
 		hung <- r.URL.Path
 		<-t.Context().Done()
 	}))
-	// All that follows a hang is done while it lasts, so whatever waited for it would be seen to.
+	// Each hang lasts until the test ends, so anything that waited for it would time out.
 	awaitHang := func(path string) {
 		t.Helper()
-		eventually(t, "a request for "+path, func() bool { return len(hung) > 0 && <-hung == path })
+		testbed.Eventually(t, "a request for "+path, func() bool { return len(hung) > 0 && <-hung == path })
 	}
 	check := listenTo(t, targets[:1])
 	for _, to := range targets {
@@ -263,70 +264,74 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 		awaitHang("/events")
 	}
 	for _, path := range []string{"/silent.wav", "/midway.wav"} {
-		group.driftless("play", hangs+path, "--to", "kitchen")
+		group.StartDriftless("play", hangs+path, "--to", "kitchen")
 		awaitHang(path)
 		if path == "/midway.wav" {
-			eventually(t, "what there is of it to be played", func() bool { return !group.speakerStatus("kitchen").Solo })
-			kitchen.heardIn.sounds(0, 0)
+			testbed.Eventually(t, "what there is of it to be played", func() bool { return !group.SpeakerStatus("kitchen").Solo })
+			kitchen.heardIn.AwaitSilence()
 		}
-		group.do("volume", "50", "--to", "kitchen")
+		group.RunDriftless("volume", "50", "--to", "kitchen")
 		app.mustCall(kitchen, "SetAVTransportURI", "CurrentURI", hangs+"/own.wav", "CurrentURIMetaData", "")
 		app.mustCall(kitchen, "Play")
 		awaitHang("/own.wav")
 		app.mustCall(kitchen, "SetAVTransportURI", "CurrentURI", app.music, "CurrentURIMetaData", "")
 		app.mustCall(kitchen, "Play")
-		kitchen.heardIn.sounds(tone, volumeGain(50))
-		eventually(t, "the source to hear of it", func() bool { return group.speakerStatus("kitchen").Solo })
+		kitchen.heardIn.AwaitTone(tone, volumeGain(50))
+		testbed.Eventually(t, "the source to hear of it", func() bool { return group.SpeakerStatus("kitchen").Solo })
 	}
 	check()
 }
 
 func TestFaultsOfTheDiskLoseNoSettingsAndNoMusic(t *testing.T) {
-	for name, spoil := range map[string]func(*victim) func(){"no space left": (*victim).fillDisk, "read-only": (*victim).lockDisk} {
+	for name, spoil := range map[string]func(*faultyHost) func(){"no space left": (*faultyHost).fillDisk, "read-only": (*faultyHost).lockDisk} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			l := newLAN(t)
-			hub, den := l.victimHub(false), l.victimRoom("den", 20, false)
-			both := func(do func(*victim) func()) (undo func()) {
+			l := testbed.NewLAN(t)
+			hub, den := newFaultyHub(l, false), newFaultyRoom(l, "den", 20, false)
+			both := func(do func(*faultyHost) func()) (undo func()) {
 				undoHub, undoDen := do(hub), do(den)
-				return func() { undoHub(); undoDen() }
+				return func() {
+					undoHub()
+					undoDen()
+				}
 			}
 			restart := func() {
-				both((*victim).crash)()
-				hub.finds(1)
+				boot := both((*faultyHost).crash)
+				boot()
+				awaitExactly(hub.Machine, 1)
 			}
 
 			// With nothing saved yet, each is still the same device at every start.
-			mend := both(spoil)
+			undo := both(spoil)
 			hub.boot()
 			den.boot()
-			den.daemon.awaitLog(name)
-			hub.finds(1)
-			first := settingsOf(hub.status())
+			den.daemon.AwaitLog(name)
+			awaitExactly(hub.Machine, 1)
+			first := settingsOf(hub.Status())
 			restart()
-			first.expect(t, hub.status())
-			mend()
+			first.expect(t, hub.Status())
+			undo()
 
-			hub.do("group", "set", "Downstairs", "den")
-			hub.do("set", "den", "--delay", "1ms", "--name", "Den")
-			saved := settingsOf(hub.status())
-			mend = both(spoil)
+			hub.RunDriftless("group", "set", "Downstairs", "den")
+			hub.RunDriftless("set", "den", "--delay", "1ms", "--name", "Den")
+			saved := settingsOf(hub.Status())
+			undo = both(spoil)
 			restart()
-			hub.playOn(1)
-			den.room.sounds(tone, 1)
-			hub.driftless("set", "den", "--delay", "2ms").failsWith("cannot save settings", name)
-			hub.driftless("set", "den", "--name", "Lair").failsWith("cannot save settings", name)
-			hub.driftless("group", "remove", "Downstairs").failsWith("cannot save settings", name)
-			saved.expect(t, hub.status())
-			den.room.wasUndisturbed()
-			hub.driftless("volume", "50").failsWith("cannot save settings", name)
-			den.room.sounds(tone, volumeGain(50))
+			playOnceFound(hub.Machine, 1)
+			den.room.AwaitTone(tone, 1)
+			hub.StartDriftless("set", "den", "--delay", "2ms").FailsWith("cannot save settings", name)
+			hub.StartDriftless("set", "den", "--name", "Lair").FailsWith("cannot save settings", name)
+			hub.StartDriftless("group", "remove", "Downstairs").FailsWith("cannot save settings", name)
+			saved.expect(t, hub.Status())
+			den.room.CheckUndisturbed()
+			hub.StartDriftless("volume", "50").FailsWith("cannot save settings", name)
+			den.room.AwaitTone(tone, volumeGain(50))
 
-			mend()
-			den.daemon.terminate()
+			undo()
+			den.daemon.Terminate()
 			restart()
-			saved.expect(t, hub.status())
-			if level := hub.speakerStatus("Den").Level; level != 50 {
+			saved.expect(t, hub.Status())
+			if level := hub.SpeakerStatus("Den").Level; level != 50 {
 				t.Errorf("the volume that could not be saved at first is now %d", level)
 			}
 		})

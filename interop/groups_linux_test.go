@@ -4,8 +4,6 @@ package interop
 
 import (
 	"math"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,210 +12,200 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-func (m *machine) groupStatus(name string) api.Group {
-	m.t.Helper()
-	for _, g := range m.status().Groups {
-		if g.Name == name {
-			return g
-		}
-	}
-	return api.Group{}
-}
-
-// do runs a command that must succeed, and gives what it printed.
-func (m *machine) do(args ...string) string {
-	m.t.Helper()
-	return strings.TrimSpace(m.driftless(args...).succeeds())
-}
-
+// volumeGain returns the amplitude gain of a volume from 0 to 100.
 func volumeGain(volume float64) float64 { return volume * volume * volume / 1e6 }
 
 func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "rate 44100")
-	hub.source(kitchen, study)
-	hub.probe("album/2 first.wav", 48000, time.Minute, tone)
-	hub.probe("album/10 second.wav", 32000, time.Minute, 1500)
-	hub.write("album/cover.txt", []byte("not music"))
-	play := hub.driftless("play", "album")
-	together(kitchen, study)
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "rate 44100")
+	hub.StartSource(kitchen, study)
+	hub.WriteProbe("album/2 first.wav", 48000, time.Minute, tone)
+	hub.WriteProbe("album/10 second.wav", 32000, time.Minute, 1500)
+	hub.Write("album/cover.txt", []byte("not music"))
+	play := hub.StartDriftless("play", "album")
+	testbed.AwaitSync(kitchen, study)
 
-	asked := now()
-	hub.do("pause")
-	kitchen.sounds(0, 0)
-	study.sounds(0, 0)
-	first, last, _ := kitchen.heard().Sounds(sim.ProbeLevel / 2)
+	asked := testbed.Now()
+	hub.RunDriftless("pause")
+	kitchen.AwaitSilence()
+	study.AwaitSilence()
+	first, last, _ := kitchen.Recording().Sounds(sim.ProbeLevel / 2)
 	// The level is crossed at a peak of the tone, so to within half a cycle.
-	if _, other, _ := study.heard().Sounds(sim.ProbeLevel / 2); other.Sub(last).Abs() > 600*time.Microsecond {
+	if _, other, _ := study.Recording().Sounds(sim.ProbeLevel / 2); other.Sub(last).Abs() > 600*time.Microsecond {
 		t.Errorf("the rooms fell silent %v apart", other.Sub(last))
 	}
 	t.Logf("the pause was heard after %v", last.Sub(asked))
-	if g := hub.groupStatus(api.Everywhere); g.State != "paused" || math.Abs(g.PositionS-last.Sub(first).Seconds()) > 0.02 {
+	if g := hub.GroupStatus(api.Everywhere); g.State != "paused" || math.Abs(g.PositionS-last.Sub(first).Seconds()) > 0.02 {
 		t.Errorf("after %v of sound the group is %s at %v s", last.Sub(first), g.State, g.PositionS)
 	}
 
-	hub.do("seek", "0:40")
-	hub.do("seek", "-10")
-	if g := hub.groupStatus(api.Everywhere); g.State != "paused" || g.PositionS != 30 {
+	hub.RunDriftless("seek", "0:40")
+	hub.RunDriftless("seek", "-10")
+	if g := hub.GroupStatus(api.Everywhere); g.State != "paused" || g.PositionS != 30 {
 		t.Errorf("after seeking the group is %s at %v s", g.State, g.PositionS)
 	}
-	hub.do("resume")
-	together(kitchen, study)
-	hub.do("next")
-	kitchen.sounds(1500, 1)
-	together(kitchen, study)
-	if code := hub.driftless("next").exitCode(); code == 0 {
+	hub.RunDriftless("resume")
+	testbed.AwaitSync(kitchen, study)
+	hub.RunDriftless("next")
+	kitchen.AwaitTone(1500, 1)
+	testbed.AwaitSync(kitchen, study)
+	if code := hub.StartDriftless("next").ExitCode(); code == 0 {
 		t.Error("next went past the last track")
 	}
-	hub.do("seek", "59.5s")
-	if printed := play.succeeds(); !strings.Contains(printed, "[2/2] 10 second.wav") {
+	hub.RunDriftless("seek", "59.5s")
+	if printed := play.Succeeds(); !strings.Contains(printed, "[2/2] 10 second.wav") {
 		t.Errorf("play printed %q", printed)
 	}
 }
 
 func TestTheLatestRequestWinsASpeaker(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study, attic := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, ""), l.room("attic", 15, "")
-	hub.source(kitchen, study, attic)
-	hub.do("group", "set", "Downstairs", "kitchen", "study")
-	loser := hub.driftless("play", hub.probe("low.wav", 48000, time.Minute, tone), "--to", "downstairs")
-	together(kitchen, study)
+	l := testbed.NewLAN(t)
+	hub, kitchen, study, attic := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Room("attic", 15, "")
+	hub.StartSource(kitchen, study, attic)
+	hub.RunDriftless("group", "set", "Downstairs", "kitchen", "study")
+	loser := hub.StartDriftless("play", hub.WriteProbe("low.wav", 48000, time.Minute, tone), "--to", "downstairs")
+	testbed.AwaitSync(kitchen, study)
 
-	hub.do("group", "set", "Downstairs", "kitchen", "study", "attic")
-	together(kitchen, study, attic)
-	hub.do("group", "set", "Downstairs", "kitchen", "study")
-	attic.sounds(0, 0)
+	hub.RunDriftless("group", "set", "Downstairs", "kitchen", "study", "attic")
+	testbed.AwaitSync(kitchen, study, attic)
+	hub.RunDriftless("group", "set", "Downstairs", "kitchen", "study")
+	attic.AwaitSilence()
 
-	high := hub.probe("high.wav", 48000, time.Minute, 1500)
-	hub.driftless("play", high, "--to", "study,attic")
-	study.sounds(1500, 1)
-	together(study, attic)
-	if s, g := hub.speakerStatus("kitchen"), hub.groupStatus("Downstairs"); s.Group != "Downstairs" || g.State != "playing" {
+	high := hub.WriteProbe("high.wav", 48000, time.Minute, 1500)
+	hub.StartDriftless("play", high, "--to", "study,attic")
+	study.AwaitTone(1500, 1)
+	testbed.AwaitSync(study, attic)
+	if s, g := hub.SpeakerStatus("kitchen"), hub.GroupStatus("Downstairs"); s.Group != "Downstairs" || g.State != "playing" {
 		t.Errorf("the kitchen is in %q, and Downstairs is %s", s.Group, g.State)
 	}
-	first, _, _ := kitchen.heard().Sounds(sim.ProbeLevel / 2)
-	if err := kitchen.heard().CheckTone(first, justNow(), tone); err != nil {
+	first, _, _ := kitchen.Recording().Sounds(sim.ProbeLevel / 2)
+	if err := kitchen.Recording().CheckTone(first, testbed.JustNow(), tone); err != nil {
 		t.Errorf("the kitchen was disturbed: %v", err)
 	}
 
-	hub.do("pause")
-	eventually(t, "the cards to be released", func() bool { return kitchen.cardIsFree() && study.cardIsFree() })
-	hub.do("resume")
-	kitchen.sounds(tone, 1)
-	study.sounds(1500, 1)
+	hub.RunDriftless("pause")
+	testbed.Eventually(t, "the cards to be released", func() bool { return kitchen.CardIsFree() && study.CardIsFree() })
+	hub.RunDriftless("resume")
+	kitchen.AwaitTone(tone, 1)
+	study.AwaitTone(1500, 1)
 
-	hub.driftless("play", high)
-	kitchen.sounds(1500, 1)
-	loser.succeeds()
-	if g := hub.groupStatus("Downstairs"); g.State != "stopped" {
+	hub.StartDriftless("play", high)
+	kitchen.AwaitTone(1500, 1)
+	loser.Succeeds()
+	if g := hub.GroupStatus("Downstairs"); g.State != "stopped" {
 		t.Errorf("with no speaker left, Downstairs is %s", g.State)
 	}
 }
 
 func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
-	source := hub.source(kitchen, study)
-	file := hub.probe("probe.wav", 48000, time.Minute, tone)
-	hub.driftless("play", file)
+	t.Parallel()
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	source := hub.StartSource(kitchen, study)
+	file := hub.WriteProbe("probe.wav", 48000, time.Minute, tone)
+	hub.StartDriftless("play", file)
 	hear := func(inKitchen, inStudy float64) {
 		t.Helper()
-		kitchen.sounds(tone, volumeGain(inKitchen))
-		study.sounds(tone, volumeGain(inStudy))
+		kitchen.AwaitTone(tone, volumeGain(inKitchen))
+		study.AwaitTone(tone, volumeGain(inStudy))
 	}
-	hub.do("volume", "50", "--to", "study")
+	hub.RunDriftless("volume", "50", "--to", "study")
 	hear(100, 50)
-	hub.do("volume", "0")
-	hub.do("volume", "85")
-	if printed := hub.do("volume", "-5"); printed != "80" {
+	hub.RunDriftless("volume", "0")
+	hub.RunDriftless("volume", "85")
+	if printed := hub.RunDriftless("volume", "-5"); printed != "80" {
 		t.Errorf("the volume is given as %q", printed)
 	}
 	hear(80, 40)
-	hub.do("set", "kitchen", "--max-volume", "70")
-	hub.do("volume", "100", "--to", "kitchen")
+	hub.RunDriftless("set", "kitchen", "--max-volume", "70")
+	hub.RunDriftless("volume", "100", "--to", "kitchen")
 	hear(70, 40)
-	hub.do("volume", "mute")
-	kitchen.sounds(0, 0)
-	hub.do("volume", "unmute")
-	hub.do("group", "set", "Pair", "kitchen", "study")
-	udn := hub.groupStatus("Pair").UDN
+	hub.RunDriftless("volume", "mute")
+	kitchen.AwaitSilence()
+	hub.RunDriftless("volume", "unmute")
+	hub.RunDriftless("group", "set", "Pair", "kitchen", "study")
+	udn := hub.GroupStatus("Pair").UDN
 
-	study.pullPlug()
-	eventually(t, "the study to be offline", func() bool { return !hub.speakerStatus("study").Online })
-	hub.do("volume", "60")
-	source.kill()
-	kitchen.pullPlug()
-	kitchen.startSpeaker()
-	study.startSpeaker()
-	attic := l.room("attic", 15, "")
-	hub.source(kitchen, study, attic)
-	hub.driftless("play", file)
+	study.PullPlug()
+	testbed.Eventually(t, "the study to be offline", func() bool { return !hub.SpeakerStatus("study").Online })
+	hub.RunDriftless("volume", "60")
+	source.Kill()
+	kitchen.PullPlug()
+	kitchen.StartSpeaker()
+	study.StartSpeaker()
+	attic := l.Room("attic", 15, "")
+	hub.StartSource(kitchen, study, attic)
+	hub.StartDriftless("play", file)
 	hear(60, 30)
-	attic.sounds(tone, volumeGain(60))
-	if g := hub.groupStatus("Pair"); g.UDN != udn || !slices.Equal(slices.Sorted(slices.Values(g.Speakers)), []string{"kitchen", "study"}) {
+	attic.AwaitTone(tone, volumeGain(60))
+	if g := hub.GroupStatus("Pair"); g.UDN != udn || !slices.Equal(slices.Sorted(slices.Values(g.Speakers)), []string{"kitchen", "study"}) {
 		t.Errorf("after a restart the group is %+v", g)
 	}
-	hub.do("group", "remove", "pair")
-	if g := hub.groupStatus("Pair"); g.Name != "" {
+	hub.RunDriftless("group", "remove", "pair")
+	if g := hub.GroupStatus("Pair"); g.Name != "" {
 		t.Error("the group is still there")
 	}
 }
 
 func TestAQueueSkipsWhatCannotBePlayed(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
-	hub.source(kitchen, study)
-	empty, text := hub.write("empty.flac", nil), hub.write("notes.mp3", []byte("no music here"))
-	play := hub.driftless("play", hub.probe("a #1?.bin", 44100, time.Second, tone), empty, "absent.wav", text, hub.probe("b.wav", 44100, time.Second, tone))
-	play.succeeds()
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub.StartSource(kitchen, study)
+	empty, text := hub.Write("empty.flac", nil), hub.Write("notes.mp3", []byte("no music here"))
+	play := hub.StartDriftless("play", hub.WriteProbe("a #1?.bin", 44100, time.Second, tone), empty, "absent.wav", text, hub.WriteProbe("b.wav", 44100, time.Second, tone))
+	play.Succeeds()
 	for _, name := range []string{"empty.flac", "absent.wav", "notes.mp3"} {
-		if !strings.Contains(play.stderr.String(), name) {
-			t.Errorf("%s is not named in %q", name, &play.stderr)
+		if !play.Logged(name) {
+			t.Errorf("%s is not named in %q", name, &play.Log)
 		}
 	}
-	eventually(t, "the card to be released", kitchen.cardIsFree)
-	if err := kitchen.heard().CheckProbe(2*time.Second, tone); err != nil {
+	kitchen.AwaitCardFree()
+	if err := kitchen.Recording().CheckProbe(2*time.Second, tone); err != nil {
 		t.Errorf("the two tracks are not one sound: %v", err)
 	}
-	if code := hub.driftless("play", empty, text).exitCode(); code != 1 {
+	if code := hub.StartDriftless("play", empty, text).ExitCode(); code != 1 {
 		t.Errorf("with nothing to play, the exit status is %d", code)
 	}
 }
 
 func TestADamagedSettingsFileIsKeptAndANewerOneUntouched(t *testing.T) {
-	hub := newLAN(t).machine("hub")
+	t.Parallel()
+	hub := testbed.NewLAN(t).Machine("hub")
 	const path, newer = ".local/state/driftless/source.json", `{"version": 99, "settings": {}}`
-	file := hub.write(path, []byte(newer))
-	refused := hub.driftless("source")
-	if code := refused.exitCode(); code != 1 || !strings.Contains(refused.stderr.String(), file) {
-		t.Errorf("with newer settings the source exits with %d and says %q", code, &refused.stderr)
+	file := hub.Write(path, []byte(newer))
+	refused := hub.StartDriftless("source")
+	if code := refused.ExitCode(); code != 1 || !refused.Logged(file) {
+		t.Errorf("with newer settings the source exits with %d and says %q", code, &refused.Log)
 	}
-	if data, _ := os.ReadFile(file); string(data) != newer {
+	if data := hub.Read(path); string(data) != newer {
 		t.Errorf("the newer file now holds %q", data)
 	}
-	hub.write(path, []byte(`{"version": 1, "sett`))
-	source := hub.source()
-	if kept, _ := filepath.Glob(file + ".damaged-*"); len(kept) != 1 || !strings.Contains(source.stderr.String(), kept[0]) {
-		t.Errorf("the damaged file is kept as %q, and the source says %q", kept, &source.stderr)
+	hub.Write(path, []byte(`{"version": 1, "sett`))
+	source := hub.StartSource()
+	kept, err := filepath.Glob(file + ".damaged-*")
+	hub.Check(err)
+	if len(kept) != 1 || !source.Logged(kept[0]) {
+		t.Errorf("the damaged file is kept as %q, and the source says %q", kept, &source.Log)
 	}
 }
 
 func TestTheStreamerExamplePlays(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, "")
-	chime, err := built("chime", func(out string) *exec.Cmd { return exec.Command("go", "build", "-o", out, "../docs/examples/chime") })()
-	if err != nil {
-		t.Fatal(err)
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	chime := filepath.Join(t.TempDir(), "chime")
+	if text, err := testbed.GoBuild(chime, "../docs/examples/chime").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, text)
 	}
-	hub.must(chime)
-	first, _, _ := kitchen.heard().Sounds(0.1)
-	if other, _, _ := study.heard().Sounds(0.1); other.Sub(first).Abs() > 100*time.Microsecond {
+	hub.Run(chime)
+	first, _, _ := kitchen.Recording().Sounds(0.1)
+	if other, _, _ := study.Recording().Sounds(0.1); other.Sub(first).Abs() > 100*time.Microsecond {
 		t.Errorf("the rooms began %v apart", other.Sub(first))
 	}
 	for after, want := range map[time.Duration]float64{50 * time.Millisecond: 660, 1050 * time.Millisecond: 523} {
-		if hertz, _ := study.heard().Tone(first.Add(after)); math.Abs(hertz/want-1) > 0.02 {
+		if hertz, _ := study.Recording().Tone(first.Add(after)); math.Abs(hertz/want-1) > 0.02 {
 			t.Errorf("after %v the study plays %.0f Hz", after, hertz)
 		}
 	}

@@ -9,63 +9,55 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// lead makes the room's speaker a source too, and waits until that has found the rooms.
-func (r *room) lead(rooms ...*room) {
-	r.pullPlug()
-	r.speaker = r.driftless("speaker", "--name", r.name, "--lead")
-	for _, other := range rooms {
-		eventually(r.t, "the lead to find "+other.name, func() bool { return r.speakerStatus(other.name).Online })
-	}
-}
-
 func TestALeadDoesNotFightAnotherSource(t *testing.T) {
-	l := newLAN(t)
-	hub, left, right := l.machine("hub"), l.room("left", 80, ""), l.room("right", -60, "")
-	hub.source(left, right)
-	left.lead(left, right)
-	left.driftless("play", left.probe("low.wav", 48000, patience, tone))
-	right.sounds(tone, 1)
+	l := testbed.NewLAN(t)
+	hub, left, right := l.Machine("hub"), l.Room("left", 80, ""), l.Room("right", -60, "")
+	hub.StartSource(left, right)
+	left.RestartAsLead(left, right)
+	left.StartDriftless("play", left.WriteProbe("low.wav", 48000, longTrack, tone))
+	right.AwaitTone(tone, 1)
 	const length = 3 * time.Second
-	hub.do("play", hub.probe("high.wav", 48000, length, 2*tone), "--to", "right")
-	ended := justNow()
-	if err := right.heard().CheckTone(ended.Add(-length+time.Second), ended.Add(-time.Second/2), 2*tone); err != nil {
+	hub.RunDriftless("play", hub.WriteProbe("high.wav", 48000, length, 2*tone), "--to", "right")
+	ended := testbed.JustNow()
+	if err := right.Recording().CheckTone(ended.Add(-length+time.Second), ended.Add(-time.Second/2), 2*tone); err != nil {
 		t.Errorf("the later request did not keep the speaker: %v", err)
 	}
-	eventually(t, "the speaker to be left alone", right.cardIsFree)
-	left.sounds(tone, 1)
+	right.AwaitCardFree()
+	left.AwaitTone(tone, 1)
 }
 
 func TestALeadingSpeakerIsTheSourceAndGetsUntouchedSamples(t *testing.T) {
-	l := newLAN(t)
-	left, right := l.room("left", 80, ""), l.room("right", -60, "")
-	left.lead(left, right)
-	const length = 2 * time.Second
-	play := right.driftless("play", right.probe("probe.wav", 48000, length, tone))
-	together(left, right)
-	play.succeeds()
-	if !slices.Equal(left.heard().Trimmed(), sim.Probe(48000, length, tone)) {
+	l := testbed.NewLAN(t)
+	left, right := l.Room("left", 80, ""), l.Room("right", -60, "")
+	left.RestartAsLead(left, right)
+	const length = 4 * time.Second
+	play := right.StartDriftless("play", right.WriteProbe("probe.wav", 48000, length, tone))
+	testbed.AwaitSync(left, right)
+	play.Succeeds()
+	if !slices.Equal(left.Recording().Trimmed(), sim.Probe(48000, length, tone)) {
 		t.Error("the lead's card did not get the file's samples")
 	}
 }
 
 func TestANamedSpeakerSetsThePaceAndAFaultyOneIsNamed(t *testing.T) {
-	l := newLAN(t)
-	hub, kitchen, study := l.machine("hub"), l.room("kitchen", 6000, ""), l.room("study", -60, "")
-	source := hub.source(kitchen, study)
-	const length = 2 * time.Second
-	file := hub.probe("probe.wav", 48000, length, tone)
-	play := hub.driftless("play", file, "--pace", "Study")
-	together(kitchen, study)
-	play.succeeds()
-	if !slices.Equal(study.heard().Trimmed(), sim.Probe(48000, length, tone)) {
+	l := testbed.NewLAN(t)
+	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 6000, ""), l.Room("study", -60, "")
+	source := hub.StartSource(kitchen, study)
+	const length = 4 * time.Second
+	file := hub.WriteProbe("probe.wav", 48000, length, tone)
+	play := hub.StartDriftless("play", file, "--pace", "Study")
+	testbed.AwaitSync(kitchen, study)
+	play.Succeeds()
+	if !slices.Equal(study.Recording().Trimmed(), sim.Probe(48000, length, tone)) {
 		t.Error("the study's card did not get the file's samples")
 	}
-	if !hub.speakerStatus("kitchen").Faulty || hub.speakerStatus("study").Faulty || strings.Count(source.stderr.String(), "faulty") != 1 {
-		t.Errorf("the kitchen alone should be named as faulty, once:\n%s%s", hub.do("status"), &source.stderr)
+	if !hub.SpeakerStatus("kitchen").Faulty || hub.SpeakerStatus("study").Faulty || strings.Count(source.Log.String(), "faulty") != 1 {
+		t.Errorf("the kitchen alone should be named as faulty, once:\n%s%s", hub.RunDriftless("status"), &source.Log)
 	}
-	if p := hub.driftless("play", file, "--to", "kitchen", "--pace", "study"); p.exitCode() != 1 || !strings.Contains(p.stderr.String(), "median") {
-		t.Errorf("a pace from outside the group gives %q", &p.stderr)
+	if p := hub.StartDriftless("play", file, "--to", "kitchen", "--pace", "study"); p.ExitCode() != 1 || !p.Logged("median") {
+		t.Errorf("a pace from outside the group gives %q", &p.Log)
 	}
 }

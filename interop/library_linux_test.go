@@ -19,6 +19,7 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/testutil/tagtest"
 	"github.com/driftless/driftless/internal/text/label"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 const contentDirectory = "ContentDirectory"
@@ -33,17 +34,17 @@ type didlObject struct {
 	} `xml:"res"`
 }
 
-// libraryApp is GUPnP, browsing.
+// libraryApp is a GUPnP control point that browses a media server.
 type libraryApp struct{ *app }
 
 func (a libraryApp) list(action string, args ...string) (objects []didlObject, total string) {
-	a.t.Helper()
+	a.T.Helper()
 	reply := a.ask("call", contentDirectory, action, append(args, "Filter", "*"), []string{"Result", "NumberReturned", "TotalMatches"})
 	var document struct {
 		Objects []didlObject `xml:",any"`
 	}
 	if err := xml.Unmarshal([]byte(reply["Result"]), &document); err != nil || fmt.Sprint(len(document.Objects)) != reply["NumberReturned"] {
-		a.t.Fatalf("%s %v gives %v (%v)", action, args, reply, err)
+		a.T.Fatalf("%s %v gives %v (%v)", action, args, reply, err)
 	}
 	return document.Objects, reply["TotalMatches"]
 }
@@ -52,19 +53,19 @@ func (a libraryApp) children(id string, more ...string) (objects []didlObject, t
 	return a.list("Browse", append([]string{"ObjectID", id, "BrowseFlag", "BrowseDirectChildren"}, more...)...)
 }
 
-// at follows titles from the root, and asks for the metadata of each as Samsung's televisions do (S02).
+// at follows titles from the root. Like Samsung's televisions, it asks for the metadata of each object on the way.
 func (a libraryApp) at(titles ...string) didlObject {
-	a.t.Helper()
+	a.T.Helper()
 	here := didlObject{ID: "0"}
 	for _, title := range titles {
-		children, _ := a.children(here.ID, "RequestedCount", "5000") // S06
+		children, _ := a.children(here.ID, "RequestedCount", "5000") // as VLC does
 		i := slices.IndexFunc(children, func(o didlObject) bool { return o.Title == title && o.ParentID == here.ID })
 		if i < 0 {
-			a.t.Fatalf("%s is not among %v", title, children)
+			a.T.Fatalf("%s is not among %v", title, children)
 		}
 		here = children[i]
 		if own, total := a.list("Browse", "ObjectID", here.ID, "BrowseFlag", "BrowseMetadata"); total != "1" || own[0] != here {
-			a.t.Errorf("the metadata of %v is %v", here, own)
+			a.T.Errorf("the metadata of %v is %v", here, own)
 		}
 	}
 	return here
@@ -72,27 +73,30 @@ func (a libraryApp) at(titles ...string) didlObject {
 
 func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	t.Parallel()
-	command, l := gupnpCommand(t), newLAN(t)
-	kitchen, hub, phone := l.room("kitchen", 80, ""), l.machine("hub"), l.machine("phone")
+	command, l := gupnpCommand(t), testbed.NewLAN(t)
+	kitchen, hub, phone := l.Room("kitchen", 80, ""), l.Machine("hub"), l.Machine("phone")
 	for i, title := range []string{`Zero "0" & <less>`, "Jóga", "Army of Me"} {
-		hub.write(fmt.Sprintf("music/post/%d.flac", 9-i), tagtest.FLAC("TITLE="+title, "ARTIST=Björk", "ALBUM=Post", fmt.Sprint("TRACKNUMBER=", i+1)))
+		hub.Write(fmt.Sprintf("music/post/%d.flac", 9-i), tagtest.FLAC("TITLE="+title, "ARTIST=Björk", "ALBUM=Post", fmt.Sprint("TRACKNUMBER=", i+1)))
 	}
-	hub.probe("more/Tone.wav", 44100, patience, tone)
-	start := func() *process {
-		p := hub.driftless("source", "--music", "music", "--music", "more", "--state-dir", "state")
-		eventually(t, "the scan", func() bool { return strings.Count(p.stderr.String(), " ready") == 2 }) // the library, and the source
+	hub.WriteProbe("more/Tone.wav", 44100, longTrack, tone)
+	start := func() *testbed.Process {
+		p := hub.StartDriftless("source", "--music", "music", "--music", "more", "--state-dir", "state")
+		// The library and the source each log that they are ready.
+		testbed.Eventually(t, "the scan", func() bool { return strings.Count(p.Log.String(), " ready") == 2 })
 		return p
 	}
 	source := start()
-	hostname, _ := os.Hostname()
-	phone.env = append(phone.env, "PYTHONDONTWRITEBYTECODE=1")
-	browser, remote := libraryApp{phone.app([]string{command[0], driverPath(t, "gupnp_browser.py"), command[2]})}, phone.app(command)
+	hostname, err := os.Hostname()
+	hub.Check(err)
+	phone.Env = append(phone.Env, "PYTHONDONTWRITEBYTECODE=1")
+	browser, remote := libraryApp{startApp(phone, []string{command[0], driverPath(t, "gupnp_browser.py"), command[2]})}, startApp(phone, command)
 	browser.ask("find", label.Name("Music on "+hostname))
-	browser.lists(browser.ask("describe", contentDirectory)["actions"], "Browse", "Search", "X_GetFeatureList")
+	browser.checkListed(browser.ask("describe", contentDirectory)["actions"], "Browse", "Search", "X_GetFeatureList")
 
 	album := browser.at("Artists", "Björk", "Post")
 	var titles []string
-	for i := range 4 { // S04
+	// Yamaha MusicCast fetches one object at a time, sorted. An unknown sort property must not fail the request.
+	for i := range 4 {
 		page, total := browser.children(album.ID, "StartingIndex", fmt.Sprint(i), "RequestedCount", "1", "SortCriteria", "+upnp:originalTrackNumber,+dc:title,+x:unknown")
 		if total != "3" {
 			t.Errorf("the album has %s tracks", total)
@@ -105,45 +109,49 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 		t.Errorf("the album is %q", titles)
 	}
 
-	found, _ := browser.list("Search", "ContainerID", "0", "SearchCriteria", // S09
-		`(upnp:class derivedfrom "object.item.audioItem" and @refID exists false) and (dc:title contains "joga" or upnp:artist = "nobody")`)
+	found, _ := browser.list("Search", "ContainerID", "0", "SearchCriteria",
+		`(upnp:class derivedfrom "object.item.audioItem" and @refID exists false) `+
+			`and (dc:title contains "joga" or upnp:artist = "nobody")`)
 	if len(found) != 1 || found[0].Title != "Jóga" {
 		t.Fatalf("the search finds %v", found)
 	}
-	television := phone.sockets()
-	track, _ := url.Parse(found[0].Resource.URL)
+	television := phone.Sockets()
+	track, err := url.Parse(found[0].Resource.URL)
+	hub.Check(err)
 	header, _ := askAsATelevision(television, track.Host, "GET "+track.Path+" HTTP/1.0\r\n\r\n")
-	if want := "http-get:*:audio/flac:" + header.Get("contentFeatures.dlna.org"); header.Get("Content-Type") != "audio/flac" || found[0].Resource.Protocol != want { // S08
+	// Frontier Silicon radios play FLAC only if its Content-Type is exact, and agrees with its protocolInfo.
+	want := "http-get:*:audio/flac:" + header.Get("contentFeatures.dlna.org")
+	if header.Get("Content-Type") != "audio/flac" || found[0].Resource.Protocol != want {
 		t.Errorf("%s is served with %v", found[0].Resource.Protocol, header)
 	}
 	udn := browser.ask("udn")["udn"]
 	replayTelevisions(television, track.Host, udn)
 
-	browser.ask("subscribe", contentDirectory) // S05
+	browser.ask("subscribe", contentDirectory)
 	version := browser.ask("call", contentDirectory, "GetSystemUpdateID", []string{}, []string{"Id"})["Id"]
-	browser.learns("SystemUpdateID", version)
-	hub.write("music/post/new.flac", tagtest.FLAC("TITLE=New", "ARTIST=Björk", "ALBUM=Post", "TRACKNUMBER=4"))
-	eventually(t, "the news of a track", func() bool {
+	browser.awaitEvent("SystemUpdateID", version)
+	hub.Write("music/post/new.flac", tagtest.FLAC("TITLE=New", "ARTIST=Björk", "ALBUM=Post", "TRACKNUMBER=4"))
+	testbed.Eventually(t, "an event for the new track", func() bool {
 		_, state := browser.printed()
 		return state["SystemUpdateID"] != version && strings.Contains(state["ContainerUpdateIDs"], album.ID+","+state["SystemUpdateID"])
 	})
 
-	// What the app knows stays good without the cache.
+	// The ids and URLs that the app holds stay valid when the library's cache is lost.
 	toneURL := browser.at("Folders", "more", "Tone").Resource.URL
-	source.kill()
-	hub.check(os.Remove(filepath.Join(hub.dir, "state", "library.cache")))
+	source.Kill()
+	hub.Check(os.Remove(filepath.Join(hub.Dir, "state", "library.cache")))
 	start()
 	replayTelevisions(television, track.Host, udn)
-	eventually(t, "the source to find the speaker", func() bool { return hub.speakerStatus("kitchen").Online })
+	testbed.Eventually(t, "the source to find the speaker", func() bool { return hub.SpeakerStatus("kitchen").Online })
 	remote.ask("find", api.Everywhere)
 	remote.call(transport, "SetAVTransportURI", "CurrentURI", toneURL, "CurrentURIMetaData", "")
-	hub.renumber("192.168.77.99") // which the URL outlasts
-	hub.do("resume", "--to", api.Everywhere)
-	kitchen.sounds(tone, 1)
+	hub.Renumber("192.168.77.99") // the URL has the old address, and must still play
+	hub.RunDriftless("resume", "--to", api.Everywhere)
+	kitchen.AwaitTone(tone, 1)
 }
 
-// replayTelevisions sends sample requests, one of them in HTTP/1.0 (S01 to S04, S07).
-func replayTelevisions(from *sockets, host, udn string) {
+// replayTelevisions sends requests in the form that televisions use, one of them in HTTP/1.0.
+func replayTelevisions(from *testbed.Sockets, host, udn string) {
 	control := "/upnp/" + strings.TrimPrefix(udn, "uuid:") + "/ContentDirectory/control"
 	for name, wanted := range map[string][]string{
 		"32-browse-root-metadata.http": {"id=&quot;0&quot; parentID=&quot;-1&quot;"},
@@ -151,44 +159,45 @@ func replayTelevisions(from *sockets, host, udn string) {
 		"34-feature-list.http":         {"samsung.com_BASICVIEW", "<NumberReturned>6</NumberReturned>"},
 	} {
 		sample, err := os.ReadFile(filepath.Join("testdata", "library", name))
-		from.check(err)
-		for i, request := range strings.Split(strings.NewReplacer("/cd/control", control, "127.0.2.10:49200", host).Replace(string(sample)), "###") {
+		from.Check(err)
+		requests := strings.NewReplacer("/cd/control", control, "127.0.2.10:49200", host).Replace(string(sample))
+		for i, request := range strings.Split(requests, "###") {
 			if _, body := askAsATelevision(from, host, strings.TrimSpace(request)); !strings.Contains(body, wanted[i]) || strings.Contains(body, "&#34;") {
-				from.t.Errorf("%s gets %s", name, body)
+				from.T.Errorf("%s gets %s", name, body)
 			}
 		}
 	}
 }
 
-// askAsATelevision accepts only a reply with a length.
-func askAsATelevision(from *sockets, host, request string) (http.Header, string) {
-	from.t.Helper()
-	conn, err := from.dial(from.address, host)
-	from.check(err)
+// askAsATelevision sends a raw request. Like many televisions, it accepts only a reply with a Content-Length.
+func askAsATelevision(from *testbed.Sockets, host, request string) (http.Header, string) {
+	from.T.Helper()
+	conn, err := from.Dial(from.Address, host)
+	from.Check(err)
 	defer conn.Close()
-	from.check(conn.SetDeadline(time.Now().Add(patience)))
+	from.Check(conn.SetDeadline(time.Now().Add(testbed.Timeout)))
 	_, err = io.WriteString(conn, request)
-	from.check(err)
+	from.Check(err)
 	response, err := http.ReadResponse(bufio.NewReader(conn), nil)
-	from.check(err)
+	from.Check(err)
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	if err != nil || response.StatusCode != http.StatusOK || response.ContentLength != int64(len(body)) {
-		from.t.Fatalf("%.40q gets %s, %v (%v)", request, response.Status, response.Header, err)
+		from.T.Fatalf("%.40q gets %s, %v (%v)", request, response.Status, response.Header, err)
 	}
 	return response.Header, string(body)
 }
 
 func TestAMissingMusicFolderIsNamed(t *testing.T) {
 	t.Parallel()
-	hub := newLAN(t).machine("hub")
-	if p := hub.driftless("speaker", "--output", "null", "--music", "."); p.exitCode() == 0 || !strings.Contains(p.stderr.String(), "--lead") {
-		t.Errorf("a plain speaker says %s", &p.stderr)
+	hub := testbed.NewLAN(t).Machine("hub")
+	if p := hub.StartDriftless("speaker", "--output", "null", "--music", "."); p.ExitCode() == 0 || !p.Logged("--lead") {
+		t.Errorf("a plain speaker says %s", &p.Log)
 	}
-	source := hub.driftless("source", "--music", "absent")
-	source.awaitLog("source ready")
-	source.awaitLog("/absent")
-	if text := hub.do("status"); !strings.Contains(text, "Gone or empty: absent") {
+	source := hub.StartDriftless("source", "--music", "absent")
+	source.AwaitLog("source ready")
+	source.AwaitLog("/absent")
+	if text := hub.RunDriftless("status"); !strings.Contains(text, "Gone or empty: absent") {
 		t.Errorf("the status is %s", text)
 	}
 }

@@ -10,54 +10,47 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// renumber gives the machine another address in place of its own.
-func (m *machine) renumber(address string) {
-	m.t.Helper()
-	m.ip("addr flush dev eth0", "addr add "+address+"/24 dev eth0")
-	m.address = address
-}
-
 // restartWith replaces the room's speaker by one with more flags.
-func (r *room) restartWith(flags ...string) {
-	r.t.Helper()
-	r.speaker.terminate()
-	r.speaker = r.driftless(append([]string{"speaker", "--name", r.name}, flags...)...)
-	r.speaker.awaitLog("ready")
+func restartWith(r *testbed.Room, flags ...string) {
+	r.T.Helper()
+	r.Speaker.Terminate()
+	r.StartSpeaker(flags...)
 }
 
-// playsAgain waits for a feed at the room's present address, and for its sound.
-func (r *room) playsAgain(hub *machine) {
-	r.t.Helper()
-	eventually(r.t, "a feed between the new addresses", func() bool {
-		for line := range strings.Lines(hub.must("ss", "-Hun")) {
-			if strings.Contains(line, hub.address+":") && strings.Contains(line, r.address+":") {
+// awaitFeedAtNewAddress waits for a feed between the present addresses of the hub and the room, and for its sound.
+func awaitFeedAtNewAddress(r *testbed.Room, hub *testbed.Machine) {
+	r.T.Helper()
+	testbed.Eventually(r.T, "a feed between the new addresses", func() bool {
+		for line := range strings.Lines(hub.Run("ss", "-Hun")) {
+			if strings.Contains(line, hub.Address+":") && strings.Contains(line, r.Address+":") {
 				return true
 			}
 		}
 		return false
 	})
-	r.sounds(tone, 1)
-	eventually(r.t, "the clock to be followed over UDP", func() bool { return strings.Contains(r.must("ss", "-Hun", "src", r.address), hub.address+":") })
+	r.AwaitTone(tone, 1)
+	testbed.Eventually(r.T, "the clock to be followed over UDP", func() bool { return strings.Contains(r.Run("ss", "-Hun", "src", r.Address), hub.Address+":") })
 }
 
 func TestNetworkComesAfterTheDaemons(t *testing.T) {
 	t.Parallel()
-	l := newLAN(t)
-	hub, den, app := l.machine("hub"), l.room("den", 20, ""), l.machine("phone").sockets()
-	hub.ip("addr flush dev eth0", "link set eth0 down")
-	den.ip("link set eth0 down")
-	den.restartWith("--interface", "wlan0")
-	den.speaker.awaitLog("waiting for an interface")
-	hub.source()
+	l := testbed.NewLAN(t)
+	hub, den, app := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("phone").Sockets()
+	hub.IP("addr flush dev eth0", "link set eth0 down")
+	den.IP("link set eth0 down")
+	restartWith(den, "--interface", "wlan0")
+	den.Speaker.AwaitLog("waiting for an interface")
+	hub.StartSource()
 
-	hub.ip("link set eth0 up", "addr add "+hub.address+"/24 dev eth0")
-	den.ip("link set eth0 name wlan0", "link set wlan0 up")
-	eventually(t, "the speaker to be found", func() bool { return hub.speakerStatus("den").Online })
-	hub.driftless("play", hub.probe("probe.wav", 48000, time.Minute, tone))
-	den.sounds(tone, 1)
-	eventually(t, "the name to be answered for", func() bool { return app.resolvesTo(hub.address) })
+	hub.IP("link set eth0 up", "addr add "+hub.Address+"/24 dev eth0")
+	den.IP("link set eth0 name wlan0", "link set wlan0 up")
+	testbed.Eventually(t, "the speaker to be found", func() bool { return hub.SpeakerStatus("den").Online })
+	hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, time.Minute, tone))
+	den.AwaitTone(tone, 1)
+	testbed.Eventually(t, "the name to be answered for", func() bool { return resolvesTo(app, hub.Address) })
 }
 
 func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
@@ -66,72 +59,70 @@ func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
 	for _, who := range []string{"speaker", "source"} {
 		t.Run(who, func(t *testing.T) {
 			t.Parallel()
-			l := newLAN(t)
-			hub, den, app := l.machine("hub"), l.room("den", 20, ""), l.machine("phone").sockets()
-			hub.source(den)
-			hub.driftless("play", hub.probe("probe.wav", 48000, time.Minute, tone))
-			den.sounds(tone, 1)
-			map[string]*machine{"speaker": den.machine, "source": hub}[who].renumber("192.168.77.99")
-			den.playsAgain(hub)
-			eventually(t, "the name to follow", func() bool { return app.resolvesTo(hub.address) })
+			l := testbed.NewLAN(t)
+			hub, den, app := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("phone").Sockets()
+			hub.StartSource(den)
+			hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, time.Minute, tone))
+			den.AwaitTone(tone, 1)
+			map[string]*testbed.Machine{"speaker": den.Machine, "source": hub}[who].Renumber("192.168.77.99")
+			awaitFeedAtNewAddress(den, hub)
+			testbed.Eventually(t, "the name to follow", func() bool { return resolvesTo(app, hub.Address) })
 		})
 	}
 }
 
 func TestNetworkAddressesChangeUnderAPlayElsewhere(t *testing.T) {
 	t.Parallel()
-	l := newLAN(t)
-	hub, den, laptop := l.machine("hub"), l.room("den", 20, ""), l.machine("laptop")
-	hub.source(den)
-	files := []string{laptop.probe("first.wav", 48000, time.Minute, tone), laptop.probe("second.wav", 48000, time.Minute, 2*tone)}
-	play := laptop.driftless(append([]string{"play"}, files...)...)
-	den.sounds(tone, 1)
+	l := testbed.NewLAN(t)
+	hub, den, laptop := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("laptop")
+	hub.StartSource(den)
+	files := []string{laptop.WriteProbe("first.wav", 48000, time.Minute, tone), laptop.WriteProbe("second.wav", 48000, time.Minute, 2*tone)}
+	play := laptop.StartDriftless(append([]string{"play"}, files...)...)
+	den.AwaitTone(tone, 1)
 
-	hub.renumber("192.168.77.99")
-	hub.do("next")
-	den.sounds(2*tone, 1)
-	eventually(t, "play to follow the source", func() bool { return strings.Contains(play.stdout.String(), "second") })
+	hub.Renumber("192.168.77.99")
+	hub.RunDriftless("next")
+	den.AwaitTone(2*tone, 1)
+	testbed.Eventually(t, "play to follow the source", func() bool { return strings.Contains(play.Out.String(), "second") })
 
-	old := laptop.address
-	laptop.renumber("192.168.77.98")
-	if play.exitCode() != 1 || !strings.Contains(play.stderr.String(), "address is no longer "+old) {
-		t.Errorf("without its address, play says %s", &play.stderr)
-	}
-	if g := hub.groupStatus(api.Everywhere); g.State != "stopped" {
+	old := laptop.Address
+	laptop.Renumber("192.168.77.98")
+	play.FailsWith("address is no longer " + old)
+	if g := hub.GroupStatus(api.Everywhere); g.State != "stopped" {
 		t.Errorf("it leaves %+v", g)
 	}
 }
 
 func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 	t.Parallel()
-	l := newLAN(t)
-	hub, den, attic := l.machine("hub"), l.room("den", 20, ""), l.room("attic", -20, "")
-	guests := map[string]*sockets{}
+	l := testbed.NewLAN(t)
+	hub, den, attic := l.Machine("hub"), l.Room("den", 20, ""), l.Room("attic", -20, "")
+	guests := map[string]*testbed.Sockets{}
 	for i, name := range []string{"eth1", "docker0", "tailscale0"} {
-		m := l.machine(name)
+		m := l.Machine(name)
 		if name == "eth1" {
-			m = attic.machine
+			m = attic.Machine
 		}
-		m.address = fmt.Sprintf("10.0.%d.2", i)
-		m.ip("link del eth0")
-		hub.ip(fmt.Sprintf("link add %s type veth peer eth0 netns %d", name, m.holder), fmt.Sprintf("addr add 10.0.%d.1/24 dev %s", i, name), "link set "+name+" up")
-		m.ip("addr add "+m.address+"/24 dev eth0", "link set eth0 up")
-		guests[name] = m.sockets()
+		m.Address = fmt.Sprintf("10.0.%d.2", i)
+		m.IP("link del eth0")
+		hub.IP(fmt.Sprintf("link add %s type veth peer eth0 netns %d", name, m.NamespacePID), fmt.Sprintf("addr add 10.0.%d.1/24 dev %s", i, name), "link set "+name+" up")
+		m.IP("addr add "+m.Address+"/24 dev eth0", "link set eth0 up")
+		guests[name] = m.Sockets()
 	}
-	heard := map[string]*output{}
+	heard := map[string]*testbed.Buffer{}
 	for name, guest := range guests {
-		heard[name] = guest.overhear()
+		heard[name] = captureSSDP(guest)
 	}
-	hub.source(den, attic)
-	hub.driftless("play", hub.probe("probe.wav", 48000, 30*time.Second, tone))
-	den.sounds(tone, 1)
-	attic.sounds(tone, 1)
-	eventually(t, "the name to be answered for", func() bool { return guests["eth1"].resolvesTo("10.0.0.1") })
+	hub.StartSource(den, attic)
+	hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, 30*time.Second, tone))
+	den.AwaitTone(tone, 1)
+	attic.AwaitTone(tone, 1)
+	testbed.Eventually(t, "the name to be answered for", func() bool { return resolvesTo(guests["eth1"], "10.0.0.1") })
 	if hosts := announced(heard["eth1"], "ssdp:alive", `(?i)LOCATION: http://([\d.]+):7480`); len(hosts) != 1 || !hosts["10.0.0.1"] {
 		t.Errorf("the second network is told of %v", hosts)
 	}
 	for i, name := range []string{"docker0", "tailscale0"} {
-		if heard[name].String() != "" || guests[name].resolvesTo(fmt.Sprintf("10.0.%d.1", i+1)) {
+		if heard[name].String() != "" || resolvesTo(guests[name], fmt.Sprintf("10.0.%d.1", i+1)) {
 			t.Errorf("%s is not left out: %s", name, heard[name])
 		}
 	}
@@ -139,34 +130,34 @@ func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 
 func TestNetworkPortsPassAFirewall(t *testing.T) {
 	t.Parallel()
-	l := newLAN(t)
-	hub, den, laptop := l.machine("hub"), l.room("den", 20, ""), l.machine("laptop")
+	l := testbed.NewLAN(t)
+	hub, den, laptop := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("laptop")
 	const ports = "7481-7486"
-	den.restartWith("--ports", ports)
-	for _, m := range []*machine{hub, den.machine, laptop} {
-		// Only TCP's replies are let in, so that any UDP socket outside the range would show.
-		m.filter("iif lo accept", "tcp flags & (syn|ack) != syn accept", "tcp dport { 7480, "+ports+" } accept",
+	restartWith(den, "--ports", ports)
+	for _, m := range []*testbed.Machine{hub, den.Machine, laptop} {
+		// Replies are let in only for TCP, so that the counter shows any UDP socket outside the range.
+		m.Filter("iif lo accept", "tcp flags & (syn|ack) != syn accept", "tcp dport { 7480, "+ports+" } accept",
 			"udp dport { 1900, 5353, "+ports+" } accept", "meta l4proto { tcp, udp } counter drop")
 	}
-	hub.driftless("source", "--ports", ports)
-	eventually(t, "the speaker to be found", func() bool {
-		p := hub.driftless("status", "--ports", ports)
-		return p.exitCode() == 0 && strings.Contains(p.stdout.String(), "den")
+	hub.StartDriftless("source", "--ports", ports)
+	testbed.Eventually(t, "the speaker to be found", func() bool {
+		p := hub.StartDriftless("status", "--ports", ports)
+		return p.ExitCode() == 0 && strings.Contains(p.Out.String(), "den")
 	})
-	laptop.driftless("play", "--ports", ports, laptop.probe("probe.wav", 48000, 30*time.Second, tone))
-	den.sounds(tone, 1)
-	for _, m := range []*machine{hub, den.machine, laptop} {
-		if m.filtered() {
-			t.Errorf("something came to another port of the %s", m.name)
+	laptop.StartDriftless("play", "--ports", ports, laptop.WriteProbe("probe.wav", 48000, 30*time.Second, tone))
+	den.AwaitTone(tone, 1)
+	for _, m := range []*testbed.Machine{hub, den.Machine, laptop} {
+		if m.FilterMatched() {
+			t.Errorf("something came to another port of the %s", m.Name)
 		}
 	}
 
-	laptop.driftless("speaker", "--output", "null", "--ports", "7500-7500").awaitLog("ready")
-	crowded := laptop.driftless("speaker", "--output", "null", "--ports", "7500-7500")
-	_, taken, _ := strings.Cut(laptop.sockets().udp("0.0.0.0").LocalAddr().String(), ":")
-	for _, p := range []*process{crowded, laptop.driftless("status", "--ports", taken+"-"+taken)} {
-		if p.exitCode() == 0 || !strings.Contains(p.stderr.String(), "wider range") {
-			t.Errorf("with no port left: %s", &p.stderr)
+	laptop.StartDriftless("speaker", "--output", "null", "--ports", "7500-7500").AwaitLog("ready")
+	noPortLeft := laptop.StartDriftless("speaker", "--output", "null", "--ports", "7500-7500")
+	_, taken, _ := strings.Cut(laptop.Sockets().ListenUDP("0.0.0.0").LocalAddr().String(), ":")
+	for _, p := range []*testbed.Process{noPortLeft, laptop.StartDriftless("status", "--ports", taken+"-"+taken)} {
+		if p.ExitCode() == 0 || !p.Logged("wider range") {
+			t.Errorf("with no port left: %s", &p.Log)
 		}
 	}
 }

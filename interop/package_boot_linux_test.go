@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 // bootSetup makes a scratch system fit to boot. With a machine id, systemd enables none of this machine's services.
@@ -28,7 +29,8 @@ ip link set switch up
 ip link set lo up
 ip addr add 192.168.77.11/24 dev eth0`
 
-// bootLoop runs in a control group of its own, and cannot set the clock. 133 is the status of a reboot.
+// bootLoop boots the system in a control group of its own, without the right to set the clock. It boots again
+// after status 133, which means a reboot.
 const bootLoop = `
 echo $$ >"$1/cgroup.procs"
 exec unshare --pid --fork --kill-child --mount-proc --cgroup sh -ec '
@@ -49,25 +51,22 @@ type bootedSystem struct {
 func bootScratchSystem(t *testing.T) *bootedSystem {
 	t.Helper()
 	e2e.Need(t, "systemd-nspawn", "dbus-daemon", "findmnt", "setpriv", "ip")
-	plugin, err := cardPlugin()
-	if err != nil {
-		t.Fatalf("this test needs a C compiler and ALSA's headers: %v", err)
-	}
+	plugin := testbed.CardPlugin(t)
 	s := newScratchSystem(t)
-	outputOf(t, "cp", plugin, fmt.Sprintf("/proc/%d/root%s/usr/lib/card.so", s.holder, s.root))
+	testbed.RunOnHost(t, "cp", plugin, fmt.Sprintf("/proc/%d/root%s/usr/lib/card.so", s.holder, s.root))
 	s.run(bootSetup + "; mv /tmp/*.deb /")
 	b := &bootedSystem{t, newControlGroup(t)}
-	hold(t, "control group namespaces", "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "sh", "-ec", bootLoop, "sh", b.cgroup, s.root)
+	testbed.HoldNamespaces(t, "control group namespaces", "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "sh", "-ec", bootLoop, "sh", b.cgroup, s.root)
 	b.await("systemctl is-active multi-user.target", "active")
 	return b
 }
 
-// newControlGroup makes one beneath the test's own.
+// newControlGroup makes a control group beneath the test's own, and returns its path.
 func newControlGroup(t *testing.T) string {
 	t.Helper()
-	mount, _ := exec.Command("findmnt", "--noheadings", "--first-only", "--types=cgroup2", "--output=TARGET").Output()
-	_, own, _ := strings.Cut(outputOf(t, "cat", "/proc/self/cgroup"), "0::")
-	if len(mount) == 0 {
+	mount, err := exec.Command("findmnt", "--noheadings", "--first-only", "--types=cgroup2", "--output=TARGET").Output()
+	_, own, _ := strings.Cut(testbed.RunOnHost(t, "cat", "/proc/self/cgroup"), "0::")
+	if err != nil || len(mount) == 0 {
 		t.Fatal("this test needs control groups of version 2")
 	}
 	path, err := os.MkdirTemp(filepath.Join(strings.TrimSpace(string(mount)), strings.TrimSpace(own)), "driftless-test-")
@@ -75,13 +74,14 @@ func newControlGroup(t *testing.T) string {
 		t.Fatalf("this test needs a control group: %v", err)
 	}
 	t.Cleanup(func() {
-		eventually(t, "the system's processes to end", func() bool { return exec.Command("find", path, "-type", "d", "-delete").Run() == nil })
+		testbed.Eventually(t, "the system's processes to end", func() bool { return exec.Command("find", path, "-type", "d", "-delete").Run() == nil })
 	})
 	return path
 }
 
-// first is the id of the system's systemd, or empty while it is down.
-func (b *bootedSystem) first() string {
+// initPID returns the process id of the system's systemd, or the empty string while the system is down.
+func (b *bootedSystem) initPID() string {
+	// These files are absent while the system is down.
 	ids, _ := os.ReadFile(b.cgroup + "/payload/init.scope/cgroup.procs")
 	for id := range strings.FieldsSeq(string(ids)) {
 		if name, _ := os.ReadFile("/proc/" + id + "/comm"); string(name) == "systemd\n" {
@@ -92,21 +92,21 @@ func (b *bootedSystem) first() string {
 }
 
 func (b *bootedSystem) command(script string) []string {
-	return []string{"nsenter", "--target=" + b.first(), "--mount", "--uts", "--ipc", "--net", "--pid", "--root", "--wd",
+	return []string{"nsenter", "--target=" + b.initPID(), "--mount", "--uts", "--ipc", "--net", "--pid", "--root", "--wd",
 		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script}
 }
 
 func (b *bootedSystem) run(script string) string {
 	b.t.Helper()
-	return outputOf(b.t, b.command(script)...)
+	return testbed.RunOnHost(b.t, b.command(script)...)
 }
 
 // await runs a script until what it prints has all the words of want, in a row.
 func (b *bootedSystem) await(script, want string) {
 	b.t.Helper()
-	eventually(b.t, script+" to print "+want, func() bool {
+	testbed.Eventually(b.t, script+" to print "+want, func() bool {
 		command := b.command(script)
-		text, _ := exec.Command(command[0], command[1:]...).Output()
+		text, _ := exec.Command(command[0], command[1:]...).Output() // only what it prints counts
 		return strings.Contains(" "+strings.Join(strings.Fields(string(text)), " ")+" ", " "+want+" ")
 	})
 }
@@ -125,11 +125,11 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 	b.await("driftless status", "Living room 192.168.77.11")
 
 	// A user's music reaches the library, and the card, from inside the sandbox.
-	home := &machine{t: t, dir: "/proc/" + b.first() + "/root/home/pi"}
-	home.probe("probe.wav", 48000, patience, tone)
+	home := &testbed.Machine{T: t, Dir: "/proc/" + b.initPID() + "/root/home/pi"}
+	home.WriteProbe("probe.wav", 48000, longTrack, tone)
 	b.run("setpriv --reuid=1000 --regid=1000 --groups=29 sh -ec 'umask 027; cp /home/pi/probe.wav /srv/music; driftless play /srv/music --detach'")
-	card := room{machine: &machine{t: t, name: "the box", dir: "/proc/" + b.first() + "/root/var/lib/driftless-speaker"}}
-	card.sounds(tone, 1)
+	card := testbed.Room{Machine: &testbed.Machine{T: t, Name: "the box", Dir: "/proc/" + b.initPID() + "/root/var/lib/driftless-speaker"}}
+	card.AwaitTone(tone, 1)
 	b.await("ls /var/lib/driftless-speaker", "on")
 	b.await("driftless status", "library has 1")
 

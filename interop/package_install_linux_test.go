@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 // scratchSetup makes a root that borrows this machine's programs. Whatever is written there stays in memory.
@@ -26,8 +27,8 @@ printf 'root:x:0:\naudio:x:29:\n' >etc/group
 echo
 exec sleep infinity`
 
-// standInSystemd makes the scripts believe that systemd runs. It notes what they ask of it in /run/asked.
-const standInSystemd = `
+// stubSystemd makes the maintainer scripts believe that systemd is running. It logs their requests in /run/asked.
+const stubSystemd = `
 mkdir -p /run/systemd/system
 mv /usr/bin/systemctl /usr/bin/systemctl.real
 cat >/usr/bin/systemctl <<'END'
@@ -51,19 +52,19 @@ func newScratchSystem(t *testing.T) *scratchSystem {
 	t.Helper()
 	e2e.Need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze", "deb-systemd-helper")
 	s := &scratchSystem{t: t, root: t.TempDir()}
-	s.holder = hold(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
+	s.holder = testbed.HoldNamespaces(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
 
 	tmp := fmt.Sprintf("/proc/%d/root%s/tmp/", s.holder, s.root)
-	outputOf(t, "cp", packaged(t, ".deb"), tmp+"old.deb")
+	testbed.RunOnHost(t, "cp", packaged(t, ".deb"), tmp+"old.deb")
 	later := unpackedDeb(t)
-	outputOf(t, "sed", "-i", "s/^Version: .*/&+1/", later+"/DEBIAN/control")
-	outputOf(t, "dpkg-deb", "-Znone", "--build", later, tmp+"new.deb")
+	testbed.RunOnHost(t, "sed", "-i", "s/^Version: .*/&+1/", later+"/DEBIAN/control")
+	testbed.RunOnHost(t, "dpkg-deb", "-Znone", "--build", later, tmp+"new.deb")
 	return s
 }
 
 func (s *scratchSystem) run(script string) string {
 	s.t.Helper()
-	return outputOf(s.t, "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "chroot", s.root,
+	return testbed.RunOnHost(s.t, "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "chroot", s.root,
 		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script)
 }
 
@@ -111,7 +112,7 @@ func TestPackageKeepsSettingsUntilPurged(t *testing.T) {
 
 func TestPackageStartsAndStopsItsServices(t *testing.T) {
 	s := newScratchSystem(t)
-	s.run(standInSystemd)
+	s.run(stubSystemd)
 	const asked = `sed -En 's/.*\b(start|restart|stop) /\1 /p' /run/asked; rm /run/asked`
 	s.install("old")
 	s.expect(asked, "restart driftless-speaker.service")

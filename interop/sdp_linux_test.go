@@ -4,7 +4,6 @@ package interop
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 	"time"
@@ -13,81 +12,81 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-func TestOtherPeoplesRTPIsPlayed(t *testing.T) {
+func TestThirdPartyRTPIsPlayed(t *testing.T) {
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0")
-	l := newLAN(t)
-	hub, kitchen, study, sender := l.machine("hub"), l.room("kitchen", 80, ""), l.room("study", -60, ""), l.machine("sender")
-	sender.ip("route add 224.0.0.0/4 dev eth0")
-	sender.warmGStreamer()
-	hub.source(kitchen, study)
-	hub.do("set", "study", "--transport", "multicast")
-	hub.driftless("play", hub.write("opus.sdp", []byte("v=0\nc=IN IP4 239.1.1.1\nm=audio 5004 RTP/AVP 96\na=rtpmap:96 opus/48000/2\n"))).failsWith("L24")
-	typed := "v=0\ns=Line\nc=IN IP4 " + hub.address + "\nm=audio 5006 RTP/AVP 96\na=rtpmap:96 L24/48000/2\n"
+	l := testbed.NewLAN(t)
+	hub, kitchen, study, sender := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Machine("sender")
+	sender.IP("route add 224.0.0.0/4 dev eth0")
+	warmGStreamer(sender)
+	hub.StartSource(kitchen, study)
+	hub.RunDriftless("set", "study", "--transport", "multicast")
+	const opus = "v=0\nc=IN IP4 239.1.1.1\nm=audio 5004 RTP/AVP 96\na=rtpmap:96 opus/48000/2\n"
+	hub.StartDriftless("play", hub.Write("opus.sdp", []byte(opus))).FailsWith("L24")
+	typed := "v=0\ns=Line\nc=IN IP4 " + hub.Address + "\nm=audio 5006 RTP/AVP 96\na=rtpmap:96 L24/48000/2\n"
 	for i, command := range []string{
 		"ffmpeg -v error -re -i %s -c:a pcm_s16be -ar 44100 -sdp_file sent.sdp -f rtp rtp://239.1.2.3:5004",
-		"gst-launch-1.0 -q filesrc location=%s ! wavparse ! audioconvert ! rtpL24pay ! udpsink port=5006 host=" + hub.address,
+		"gst-launch-1.0 -q filesrc location=%s ! wavparse ! audioconvert ! rtpL24pay ! udpsink port=5006 host=" + hub.Address,
 	} {
 		hertz, description := float64(500+200*i), []byte(typed)
-		sending := sender.start(strings.Fields(fmt.Sprintf(command, sender.probe("probe.wav", 48000, patience, hertz)))...)
+		sending := sender.Start(strings.Fields(fmt.Sprintf(command, sender.WriteProbe("probe.wav", 48000, longTrack, hertz)))...)
 		if i == 0 {
-			eventually(t, "ffmpeg's SDP", func() bool { description, _ = os.ReadFile(sender.dir + "/sent.sdp"); return len(description) > 0 })
+			testbed.Eventually(t, "ffmpeg's SDP", func() bool { description = sender.Read("sent.sdp"); return len(description) > 0 })
 		}
-		hub.driftless("play", hub.write("input.sdp", description))
-		kitchen.sounds(hertz, 1)
-		together(kitchen, study)
-		sending.kill()
+		hub.StartDriftless("play", hub.Write("input.sdp", description))
+		kitchen.AwaitTone(hertz, 1)
+		testbed.AwaitSync(kitchen, study)
+		sending.Kill()
 	}
 }
 
 // Two sources send the same music, at levels that sum to one only if they are mixed sample on sample.
 func TestSendersOnOneClockAreMixed(t *testing.T) {
 	e2e.Need(t, "curl")
-	l := newLAN(t)
-	server, hub, kitchen := l.machine("timeserver"), l.machine("hub"), l.room("kitchen", 80, "")
-	server.startChrony(50)
-	senders := []*machine{l.machine("one"), l.machine("two")}
+	l := testbed.NewLAN(t)
+	server, hub, kitchen := l.Machine("timeserver"), l.Machine("hub"), l.Room("kitchen", 80, "")
+	startChrony(server, 50)
+	senders := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
 	for _, m := range senders {
-		m.driftless("speaker", "--name", m.name, "--output", "null")
+		m.StartDriftless("speaker", "--name", m.Name, "--output", "null")
 	}
 	for _, m := range append(senders, hub) {
-		m.driftless("source", "--clock", "ntp://"+server.address)
+		m.StartDriftless("source", "--clock", "ntp://"+server.Address)
 	}
 	for _, m := range append(senders, hub) {
-		m.clockIs(api.Following, "ntp://"+server.address)
-		m.awaitSpeakers(3)
+		awaitClock(m, api.Following, "ntp://"+server.Address)
+		m.AwaitSpeakers(3)
 	}
 	start := time.Now().Add(time.Second).Format(time.RFC3339Nano)
 	for i, m := range senders {
-		samples := sim.Probe(48000, patience, 3001)
+		samples := sim.Probe(48000, longTrack, 3001)
 		for n := range samples {
 			samples[n] *= []float32{1.5, -0.5}[i]
 		}
-		m.do("group", "set", "Desk", m.name)
-		m.do("group", "stream", "Desk", "--format", "aes67")
-		m.do("set", m.name, "--transport", "multicast")
-		m.driftless("play", m.write("part.wav", audio.WAV(stereo48, audio.S24LE, samples)), "--to", "Desk", "--at", start)
-		eventually(t, "the stream", func() bool { return m.groupStatus("Desk").Stream != "" })
-		hub.must("curl", "-sSf", "-o", m.name+".sdp", "http://"+m.address+":7480/api/v1/groups/Desk/stream.sdp")
+		m.RunDriftless("group", "set", "Desk", m.Name)
+		m.RunDriftless("group", "stream", "Desk", "--format", "aes67")
+		m.RunDriftless("set", m.Name, "--transport", "multicast")
+		m.StartDriftless("play", m.Write("part.wav", audio.WAV(stereo48, audio.S24LE, samples)), "--to", "Desk", "--at", start)
+		testbed.Eventually(t, "the stream", func() bool { return m.GroupStatus("Desk").Stream != "" })
+		hub.Run("curl", "-sSf", "-o", m.Name+".sdp", "http://"+m.Address+":7480/api/v1/groups/Desk/stream.sdp")
 	}
-	hub.driftless("play", "--mix", "one.sdp", hub.write("free.sdp", []byte("v=0\nc=IN IP4 239.1.1.1\nm=audio 5004 RTP/AVP 10\n")), "--to", "kitchen").failsWith("one clock")
-	hub.driftless("play", "--mix", "one.sdp", "two.sdp", "--to", "kitchen")
-	kitchen.sounds(3001, 1)
+	withoutClock := hub.Write("free.sdp", []byte("v=0\nc=IN IP4 239.1.1.1\nm=audio 5004 RTP/AVP 10\n"))
+	hub.StartDriftless("play", "--mix", "one.sdp", withoutClock, "--to", "kitchen").FailsWith("one clock")
+	hub.StartDriftless("play", "--mix", "one.sdp", "two.sdp", "--to", "kitchen")
+	kitchen.AwaitTone(3001, 1)
 }
 
 func TestALowLatencyHoldsOverMulticast(t *testing.T) {
 	const latency = 150 * time.Millisecond
-	hub, _, rooms := multicastHouse(t)
-	samples := sim.Probe(48000, patience, tone)
-	in := hub.lineIn(stereo48, samples, 50)
-	hub.driftless("play", "alsa:line", "--latency", latency.String())
-	together(rooms...)
-	eventually(t, "the latency to be as asked", func() bool {
-		got, ok := in.latency(samples, rooms[0].heardLately(), latency, justNow())
-		return ok && (got-latency).Abs() < time.Millisecond
-	})
-	if s := hub.speakerStatus("kitchen"); s.Fallback != "" {
+	hub, _, rooms := startMulticastSystem(t)
+	samples := sim.Probe(48000, longTrack, tone)
+	in := hub.AddLineIn(stereo48, samples, 50)
+	hub.StartDriftless("play", "alsa:line", "--latency", latency.String())
+	testbed.AwaitSync(rooms...)
+	in.AwaitLatency(rooms[0], latency, time.Millisecond)
+	if s := hub.SpeakerStatus("kitchen"); s.Fallback != "" {
 		t.Error(s.Fallback)
 	}
 }

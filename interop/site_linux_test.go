@@ -13,27 +13,32 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 // Both servers run in a user namespace, which may not set the machine's clock, and are told not to try.
 
-// startChrony serves a time that runs so much faster than the machine's.
-func (m *machine) startChrony(ppm float64) *process {
-	e2e.Need(m.t, "chronyd")
-	config := fmt.Sprintf("local stratum 1\nallow\ncmdport 0\nbindcmdaddress /\npidfile %s/chrony.pid\ndriftfile %s\n", m.dir, m.write("drift", fmt.Appendln(nil, -ppm, 0.01)))
-	return m.start("chronyd", "-x", "-d", "-u", "root", "-f", m.write("chrony.conf", []byte(config)))
+// startChrony starts an NTP server whose time runs faster than the machine's by ppm.
+func startChrony(m *testbed.Machine, ppm float64) *testbed.Process {
+	e2e.Need(m.T, "chronyd")
+	driftFile := m.Write("drift", fmt.Appendln(nil, -ppm, 0.01))
+	config := fmt.Sprintf("local stratum 1\nallow\ncmdport 0\nbindcmdaddress /\npidfile %s/chrony.pid\ndriftfile %s\n", m.Dir, driftFile)
+	return m.Start("chronyd", "-x", "-d", "-u", "root", "-f", m.Write("chrony.conf", []byte(config)))
 }
 
-func (m *machine) startGrandmaster() *process {
-	e2e.Need(m.t, "ptp4l")
-	config := "[global]\nfree_running 1\ndomainNumber 5\nlogAnnounceInterval -2\nlogSyncInterval -3\nlogMinDelayReqInterval -3\ntx_timestamp_timeout 1000\nuds_address " + m.dir + "/ptp\n"
-	return m.start("ptp4l", "-S", "-m", "-q", "-i", "eth0", "-f", m.write("ptp.conf", []byte(config)))
+// startGrandmaster starts a PTP grandmaster in domain 5.
+func startGrandmaster(m *testbed.Machine) *testbed.Process {
+	e2e.Need(m.T, "ptp4l")
+	config := "[global]\nfree_running 1\ndomainNumber 5\nlogAnnounceInterval -2\nlogSyncInterval -3\n" +
+		"logMinDelayReqInterval -3\ntx_timestamp_timeout 1000\nuds_address " + m.Dir + "/ptp\n"
+	return m.Start("ptp4l", "-S", "-m", "-q", "-i", "eth0", "-f", m.Write("ptp.conf", []byte(config)))
 }
 
-func (m *machine) clockIs(state, following string) (c api.Clock) {
-	m.t.Helper()
-	eventually(m.t, "the clock to be "+state+" "+following, func() bool {
-		if status := m.status(); status.Clock != nil {
+// awaitClock waits until the source's clock has a state and follows a given clock, and returns its status.
+func awaitClock(m *testbed.Machine, state, following string) (c api.Clock) {
+	m.T.Helper()
+	testbed.Eventually(m.T, "the clock to be "+state+" "+following, func() bool {
+		if status := m.Status(); status.Clock != nil {
 			c = *status.Clock
 		}
 		return c.State == state && c.Following == following
@@ -42,99 +47,101 @@ func (m *machine) clockIs(state, following string) (c api.Clock) {
 }
 
 func TestLosingClocksIsNotHeard(t *testing.T) {
-	l := newLAN(t)
-	hub, best, next := l.machine("hub"), l.machine("grandmaster"), l.machine("timeserver")
-	kitchen, study := l.room("kitchen", 80, ""), l.room("study", -60, "")
-	grandmaster, chrony := best.startGrandmaster(), next.startChrony(0.5)
-	hub.driftless("source", "--clock", "ptp:5", "--clock", "ntp://"+next.address)
-	hub.clockIs(api.Following, "ptp:5")
-	hub.awaitSpeakers(2)
-	hub.do("set", "study", "--transport", "multicast")
-	hub.driftless("play", hub.probe("probe.wav", 48000, 3*patience, tone))
-	kitchen.sounds(tone, 1)
-	together(kitchen, study)
-	if _, text := hub.sockets().getAs(hub.address, "http://"+hub.address+":7480/api/v1/groups/Everywhere/stream.sdp"); !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
+	l := testbed.NewLAN(t)
+	hub, best, next := l.Machine("hub"), l.Machine("grandmaster"), l.Machine("timeserver")
+	kitchen, study := l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	grandmaster, chrony := startGrandmaster(best), startChrony(next, 0.5)
+	hub.StartDriftless("source", "--clock", "ptp:5", "--clock", "ntp://"+next.Address)
+	awaitClock(hub, api.Following, "ptp:5")
+	hub.AwaitSpeakers(2)
+	hub.RunDriftless("set", "study", "--transport", "multicast")
+	hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, 3*longTrack, tone))
+	kitchen.AwaitTone(tone, 1)
+	testbed.AwaitSync(kitchen, study)
+	if _, text := hub.Sockets().Get(hub.Address, "http://"+hub.Address+":7480/api/v1/groups/Everywhere/stream.sdp"); !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
 		t.Errorf("the stream is described as %s", text)
 	}
-	from := justNow()
-	grandmaster.kill()
-	hub.clockIs(api.Following, "ntp://"+next.address)
-	time.Sleep(2 * time.Second)
-	chrony.kill()
-	first := hub.clockIs(api.Holdover, "")
-	eventually(t, "the uncertainty to grow", func() bool { return *hub.clockIs(api.Holdover, "").UncertaintyUS > *first.UncertaintyUS+0.5 })
-	best.startGrandmaster()
-	hub.clockIs(api.Following, "ptp:5")
-	keptTogether(from, kitchen, study)
+	from := testbed.JustNow()
+	grandmaster.Kill()
+	awaitClock(hub, api.Following, "ntp://"+next.Address)
+	testbed.AwaitSync(kitchen, study) // while the source follows the second clock
+	chrony.Kill()
+	first := awaitClock(hub, api.Holdover, "")
+	testbed.Eventually(t, "the uncertainty to grow", func() bool { return *awaitClock(hub, api.Holdover, "").UncertaintyUS > *first.UncertaintyUS+0.5 })
+	startGrandmaster(best)
+	awaitClock(hub, api.Following, "ptp:5")
+	checkStayedInSync(from, kitchen, study)
 }
 
 func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 	const clockPPM = 200
-	l := newLAN(t)
-	server, rooms := l.machine("timeserver"), []*room{l.room("east", 80, ""), l.room("west", -60, "")}
-	server.startChrony(clockPPM)
-	hubs := []*machine{l.machine("one"), l.machine("two")}
+	l := testbed.NewLAN(t)
+	server, rooms := l.Machine("timeserver"), []*testbed.Room{l.Room("east", 80, ""), l.Room("west", -60, "")}
+	startChrony(server, clockPPM)
+	hubs := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
 	for _, hub := range hubs {
-		hub.driftless("source", "--clock", "ntp://"+server.address)
+		hub.StartDriftless("source", "--clock", "ntp://"+server.Address)
 	}
 	for _, hub := range hubs {
-		hub.clockIs(api.Following, "ntp://"+server.address)
-		hub.awaitSpeakers(2)
+		awaitClock(hub, api.Following, "ntp://"+server.Address)
+		hub.AwaitSpeakers(2)
 	}
-	hubs[1].do("set", "west", "--transport", "multicast")
-	hubs[0].driftless("play", hubs[0].probe("a.wav", 48000, time.Second, tone), "--at", "2020-01-01T00:00:00Z").failsWith("clock shows")
+	hubs[1].RunDriftless("set", "west", "--transport", "multicast")
+	hubs[0].StartDriftless("play", hubs[0].WriteProbe("a.wav", 48000, time.Second, tone), "--at", "2020-01-01T00:00:00Z").FailsWith("clock shows")
 	start := time.Now().Add(1500 * time.Millisecond)
 	for i, hub := range hubs {
-		queue := []string{hub.probe("a.wav", 44100, 1001*time.Millisecond, 500), hub.probe("b.wav", 48000, patience, tone)}
-		hub.driftless(append([]string{"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].name}, queue...)...)
-		rooms[i].sounds(tone, 1) // so the second comes late, and has a whole track to pass over
+		queue := []string{hub.WriteProbe("a.wav", 44100, 1001*time.Millisecond, 500), hub.WriteProbe("b.wav", 48000, longTrack, tone)}
+		hub.StartDriftless(append([]string{"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].Name}, queue...)...)
+		rooms[i].AwaitTone(tone, 1) // so the second source starts late, and must skip a whole track
 	}
-	together(rooms...)
-	first, _, _ := rooms[0].heard().Sounds(sim.ProbeLevel / 2)
-	if off := first.Sub(now().Add(time.Until(start))); off.Abs() > 20*time.Millisecond { // the server's time gains on the wall's
+	testbed.AwaitSync(rooms...)
+	first, _, _ := rooms[0].Recording().Sounds(sim.ProbeLevel / 2)
+	// The tolerance allows for the server's time, which gains on the wall clock.
+	if off := first.Sub(testbed.Now().Add(time.Until(start))); off.Abs() > 20*time.Millisecond {
 		t.Errorf("the music began %v late", off)
 	}
-	eventually(t, "the drift to be measured against the server", func() bool {
-		ppm := hubs[0].speakerStatus("east").DriftPPM
+	testbed.Eventually(t, "the drift to be measured against the server", func() bool {
+		ppm := hubs[0].SpeakerStatus("east").DriftPPM
 		return ppm != nil && math.Abs(*ppm-(80-clockPPM)) < 5
 	})
-	skew, _ := spreadJustNow(rooms...)
+	skew, err := testbed.Skew(testbed.JustNow(), rooms...)
+	server.Check(err)
 	t.Logf("the two sources' speakers are %v apart", skew)
 }
 
 func TestASpeakerOnAnotherSubnetPlaysForWhomItAllows(t *testing.T) {
-	l, far := newLAN(t), "10.9.0.2"
-	hub, router, near, yard := l.machine("hub"), l.machine("router"), l.room("kitchen", 80, ""), l.emptyRoom("yard", -60, "")
-	stranger := l.machine("stranger")
-	yard.ip("link del eth0")
-	router.ip(fmt.Sprint("link add far type veth peer eth0 netns ", yard.holder), "addr add 10.9.0.1/24 dev far", "link set far up")
-	router.must("sh", "-c", "echo 1 >/proc/sys/net/ipv4/ip_forward")
-	yard.ip("addr add "+far+"/24 dev eth0", "link set eth0 up", "route add default via 10.9.0.1")
-	for _, m := range []*machine{hub, stranger} {
-		m.ip("route add 10.9.0.0/24 via " + router.address)
+	l, far := testbed.NewLAN(t), "10.9.0.2"
+	hub, router, near, yard := l.Machine("hub"), l.Machine("router"), l.Room("kitchen", 80, ""), l.EmptyRoom("yard", -60, "")
+	stranger := l.Machine("stranger")
+	yard.IP("link del eth0")
+	router.IP(fmt.Sprint("link add far type veth peer eth0 netns ", yard.NamespacePID), "addr add 10.9.0.1/24 dev far", "link set far up")
+	router.Run("sh", "-c", "echo 1 >/proc/sys/net/ipv4/ip_forward")
+	yard.IP("addr add "+far+"/24 dev eth0", "link set eth0 up", "route add default via 10.9.0.1")
+	for _, m := range []*testbed.Machine{hub, stranger} {
+		m.IP("route add 10.9.0.0/24 via " + router.Address)
 	}
-	yard.speaker = yard.driftless("speaker", "--name", "yard", "--allow", hub.address, "--ports", "7481-7490")
-	yard.speaker.awaitLog("ready")
-	hub.driftless("source", "--speaker", far)
-	hub.awaitSpeakers(2)
-	hub.do("set", "Everywhere", "--transport", "multicast")
-	play := hub.driftless("play", hub.probe("probe.wav", 48000, patience, tone))
-	together(near, yard)
-	eventually(t, "the fallback to be told of", func() bool { return strings.Contains(play.stderr.String(), "yard: multicast does not reach it") })
+	yard.Speaker = yard.StartDriftless("speaker", "--name", "yard", "--allow", hub.Address, "--ports", "7481-7490")
+	yard.Speaker.AwaitLog("ready")
+	hub.StartDriftless("source", "--speaker", far)
+	hub.AwaitSpeakers(2)
+	hub.RunDriftless("set", "Everywhere", "--transport", "multicast")
+	play := hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, longTrack, tone))
+	testbed.AwaitSync(near, yard)
+	play.AwaitLog("yard: multicast does not reach it")
 
-	if report := hub.do("doctor"); !strings.Contains(report, "multicast does not reach it") {
+	if report := hub.RunDriftless("doctor"); !strings.Contains(report, "multicast does not reach it") {
 		t.Errorf("the doctor says %s", report)
 	}
 
-	port := strings.Fields(yard.must("ss", "--no-header", "--listening", "--tcp", "--numeric"))[3]
+	port := strings.Fields(yard.Run("ss", "--no-header", "--listening", "--tcp", "--numeric"))[3]
 	address := far + port[strings.LastIndex(port, ":"):]
-	for m, want := range map[*machine]int{hub: http.StatusNotFound, stranger: http.StatusForbidden} {
-		if status, body := m.sockets().getAs(address, "http://"+address+"/upnp/"); status != want {
-			t.Errorf("the %s gets %d %s", m.name, status, body)
+	for m, want := range map[*testbed.Machine]int{hub: http.StatusNotFound, stranger: http.StatusForbidden} {
+		if status, body := m.Sockets().Get(address, "http://"+address+"/upnp/"); status != want {
+			t.Errorf("the %s gets %d %s", m.Name, status, body)
 		}
 	}
-	stranger.driftless("source", "--speaker", far).awaitLog("speaker found")
-	if s := stranger.speakerStatus("yard"); s.Name != "" {
+	stranger.StartDriftless("source", "--speaker", far).AwaitLog("speaker found")
+	if s := stranger.SpeakerStatus("yard"); s.Name != "" {
 		t.Errorf("a source that is not allowed has %+v", s)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/driftless/driftless/internal/measure/sim"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 const (
@@ -24,33 +25,35 @@ const (
 	framesInFlash = 5
 )
 
-// clip makes a transport stream with a flash and a beep in every second. Where in the second they come
+// writeClip makes a transport stream with a flash and a beep in every second. Where in the second they come
 // varies, so that a beep does not match the flash of another.
-func (m *machine) clip(length time.Duration) (path string, stream []byte) {
-	m.t.Helper()
+func writeClip(m *testbed.Machine, length time.Duration) (path string, stream []byte) {
+	m.T.Helper()
 	const firstFrame = "mod(pow(floor(%s),2),13)"
-	flashes := fmt.Sprintf("color=s=16x16:r=25,format=gray,geq='255*between(mod(N,25)-"+firstFrame+",0,%d)',scale=176x144,format=yuv420p", "N/25", framesInFlash-1)
+	const flashFilter = "color=s=16x16:r=25,format=gray,geq='255*between(mod(N,25)-" + firstFrame + ",0,%d)'," +
+		"scale=176x144,format=yuv420p"
+	flashes := fmt.Sprintf(flashFilter, "N/25", framesInFlash-1)
 	beeps := fmt.Sprintf("aevalsrc='0.5*sin(2000*PI*t)*between(25*mod(t,1)-"+firstFrame+",0,%d)':s=48000", "t", framesInFlash)
-	path = filepath.Join(m.dir, "clip.ts")
-	m.check(m.prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps, "-t", fmt.Sprint(length.Seconds()),
+	path = filepath.Join(m.Dir, "clip.ts")
+	m.Check(m.Prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps, "-t", fmt.Sprint(length.Seconds()),
 		"-c:v", "mpeg2video", "-g", "12", "-bf", "2", "-c:a", "mp2", "-ac", "2", "-b:a", "128k",
 		"-streamid", fmt.Sprint("0:", clipVideoPID), "-muxrate", fmt.Sprint(clipBitRate), path).Run())
 	stream, err := os.ReadFile(path)
-	m.check(err)
+	m.Check(err)
 	return path, stream
 }
 
-// broadcast sends a clip by the true clock. Its bit rate is constant, so that is the pace of its PCR.
-func (s *sockets) broadcast(stream []byte, to *net.UDPAddr) {
-	conn, began := s.udp(s.address), now()
+// broadcast sends a clip in real time. The clip's bit rate is constant, so this is the pace of its PCR.
+func broadcast(s *testbed.Sockets, stream []byte, to *net.UDPAddr) {
+	conn, began := s.ListenUDP(s.Address), testbed.Now()
 	var sender sync.WaitGroup
-	s.t.Cleanup(sender.Wait)
+	s.T.Cleanup(sender.Wait)
 	sender.Go(func() {
 		sent := 0
 		for datagram := range slices.Chunk(stream, 7*packetSize) {
 			sent += len(datagram)
-			time.Sleep(began.Add(clock.Seconds(8 * float64(sent) / clipBitRate)).Sub(now()))
-			if _, err := conn.WriteToUDP(datagram, to); err != nil || s.t.Context().Err() != nil {
+			time.Sleep(began.Add(clock.Seconds(8 * float64(sent) / clipBitRate)).Sub(testbed.Now()))
+			if _, err := conn.WriteToUDP(datagram, to); err != nil || s.T.Context().Err() != nil {
 				return
 			}
 		}
@@ -76,7 +79,7 @@ func beepsIn(recording sim.Recording) (beeps []clock.Host) {
 	return beeps
 }
 
-// videoPackets keeps those of a stream that carry the picture.
+// videoPackets returns the video packets of a transport stream.
 func videoPackets(stream []byte) (video []byte) {
 	for packet := range slices.Chunk(stream, packetSize) {
 		if len(packet) == packetSize && int(packet[1]&0x1f)<<8|int(packet[2]) == clipVideoPID {

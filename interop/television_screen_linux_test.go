@@ -18,13 +18,14 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 // television is Rygel, with a screen of a few pixels that is a socket: each frame is sent to it at the
 // moment of its presentation, by the clock of the room's card.
 type television struct {
-	*room
-	capture *process
+	*testbed.Room
+	capture *testbed.Process
 
 	mu     sync.Mutex
 	frames []shownFrame
@@ -35,27 +36,28 @@ type shownFrame struct {
 	lit bool
 }
 
-func (l *lan) television(name string, ppm float64) *television {
-	tv := &television{room: l.stockRoom(name, ppm, strings.ReplaceAll(l.t.Name(), "/", "-"))}
-	screen := tv.sockets().udp("127.0.0.1")
-	go tv.watch(screen)
-	startRygelWith(tv.room, fmt.Sprintf("video-sink=videoconvert ! videoscale ! video/x-raw,format=GRAY8,width=4,height=4 ! "+
+func newTelevision(l *testbed.LAN, name string, ppm float64) *television {
+	tv := &television{Room: gstreamerRoom(l, name, ppm, strings.ReplaceAll(l.T.Name(), "/", "-"))}
+	screen := tv.Sockets().ListenUDP("127.0.0.1")
+	go tv.readFrames(screen)
+	startRygelWith(tv.Room, fmt.Sprintf("video-sink=videoconvert ! videoscale ! video/x-raw,format=GRAY8,width=4,height=4 ! "+
 		"udpsink host=127.0.0.1 port=%d sync=true", screen.LocalAddr().(*net.UDPAddr).Port))
 	return tv
 }
 
-// watch takes each frame's time from the kernel, as the test may be slow to read it.
-func (tv *television) watch(screen *net.UDPConn) {
-	raw, _ := screen.SyscallConn()
-	for pixels := make([]byte, 64); ; {
+// readFrames records the frames. It takes their times from the kernel, as the test may be slow to read them.
+func (tv *television) readFrames(screen *net.UDPConn) {
+	raw, _ := screen.SyscallConn() // fails only on a nil connection
+	pixels := make([]byte, 64)
+	for {
 		var stamp unix.Timeval
 		if _, err := screen.Read(pixels); err != nil {
 			return
 		}
-		_ = raw.Control(func(fd uintptr) { stamp = lastArrival(fd) })
+		_ = raw.Control(func(fd uintptr) { stamp = lastArrival(fd) }) // on failure the stamp stays zero
 		at, ok := clock.Local{}.FromWall(time.Unix(stamp.Unix()))
 		if !ok {
-			at = now()
+			at = testbed.Now() // there is no usable stamp
 		}
 		tv.mu.Lock()
 		tv.frames = append(tv.frames, shownFrame{at, pixels[0] > 127})
@@ -64,12 +66,12 @@ func (tv *television) watch(screen *net.UDPConn) {
 }
 
 func lastArrival(fd uintptr) (stamp unix.Timeval) {
-	_, _, _ = unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp))) // zero is refused later
+	_, _, _ = unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp))) // on failure the stamp stays zero
 	return stamp
 }
 
-// flashes gives the true time at which each whole flash begins. A busy machine can make any one frame
-// late, and none early, so that goes by the most punctual of its frames.
+// flashes returns the true time at which each whole flash begins. A busy machine can make a frame late but never
+// early, so each flash is timed by its most punctual frame.
 func (tv *television) flashes() (flashes []clock.Host) {
 	tv.mu.Lock()
 	defer tv.mu.Unlock()
@@ -89,25 +91,25 @@ func (tv *television) flashes() (flashes []clock.Host) {
 
 // startCapture records what the television fetches from a source.
 func (tv *television) startCapture() {
-	tv.capture = tv.start("dumpcap", "-q", "-i", "eth0", "-f", "tcp src port 7480", "-B", "16", "-w", "capture.pcapng")
-	eventually(tv.t, "the capture to start", func() bool { return strings.Contains(tv.capture.stderr.String(), "File:") })
+	tv.capture = tv.Start("dumpcap", "-q", "-i", "eth0", "-f", "tcp src port 7480", "-B", "16", "-w", "capture.pcapng")
+	tv.capture.AwaitLog("File:")
 }
 
 // fetched ends the capture, and gives the longest body in it.
 func (tv *television) fetched() (longest []byte) {
-	_ = tv.capture.Process.Signal(syscall.SIGINT)
-	tv.capture.succeeds()
+	tv.capture.Signal(syscall.SIGINT)
+	tv.capture.Succeeds()
 	replies := map[string][]byte{}
-	for line := range strings.Lines(tv.must("tshark", "-n", "-r", "capture.pcapng", "-d", "tcp.port==7480,data", "-Y", "tcp.len>0",
+	for line := range strings.Lines(tv.Run("tshark", "-n", "-r", "capture.pcapng", "-d", "tcp.port==7480,data", "-Y", "tcp.len>0",
 		"-T", "fields", "-e", "tcp.stream", "-e", "tcp.seq", "-e", "tcp.payload")) {
 		fields := strings.Fields(line)
 		sequence, err := strconv.Atoi(fields[1])
-		tv.check(err)
+		tv.Check(err)
 		payload, err := hex.DecodeString(fields[2])
-		tv.check(err)
+		tv.Check(err)
 		reply := replies[fields[0]]
 		if sequence-1 > len(reply) {
-			tv.t.Fatal("the capture has lost a segment")
+			tv.T.Fatal("the capture has lost a segment")
 		}
 		replies[fields[0]] = append(reply, payload[min(len(payload), len(reply)-(sequence-1)):]...)
 	}

@@ -7,15 +7,16 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
 const (
-	memoryLimit         = 60 << 20
+	memoryLimit         = 60 // MiB
 	largestURI          = 8 << 10
 	largestMetadata     = 32 << 10
 	largestMessage      = 256 << 10
@@ -24,19 +25,19 @@ const (
 	largestAPIBody      = 4 << 20
 )
 
-// quotes swell tenfold in an event, which escapes them twice.
+// quotes returns n quotation marks. They grow tenfold in an event, which escapes them twice.
 func quotes(n int) string { return strings.Repeat(`"`, n) }
 
 func TestBurstsCostLittleMemoryAndNoMusic(t *testing.T) {
 	query := "?" + strings.Repeat("&", largestURI-len("http://192.168.77.14:65535/probe.wav?"))
-	s, targets := playingHouse(t, query, quotes(largestMetadata))
+	s, targets := startPlayingTargets(t, query, quotes(largestMetadata))
 	var hosts []string // enough to fill every table
 	for n := range 4 {
 		hosts = append(hosts, s.alias(n))
 	}
 	checkMusic := listenTo(t, targets)
 	for _, to := range targets {
-		report := func(after string) { t.Logf("%s: %.1f MiB %s", to.name, float64(to.peakMemory())/(1<<20), after) }
+		report := func(after string) { t.Logf("%s: %.1f MiB %s", to.Name, to.daemon.PeakMiB(), after) }
 		report("while playing")
 		s.mustCall(to, "SetNextAVTransportURI", "NextURI", s.music+query, "NextURIMetaData", quotes(largestMetadata))
 		s.sendOversizedBodies(to, hosts)
@@ -44,29 +45,21 @@ func TestBurstsCostLittleMemoryAndNoMusic(t *testing.T) {
 		s.subscribeWithoutReading(to, hosts, query)
 		report("with the most subscribers")
 		slow := s.holdSlowConnections(to, hosts)
-		s.isStillServed(to)
+		s.checkStillServed(to)
 		report("with slow connections too")
 		for _, conn := range slow {
 			conn.Close()
 		}
-		if peak := to.peakMemory(); peak > memoryLimit {
-			t.Errorf("the %s took %d MiB", to.name, peak>>20)
+		if peak := to.daemon.PeakMiB(); peak > memoryLimit {
+			t.Errorf("the %s took %.1f MiB", to.Name, peak)
 		}
 	}
 	checkMusic()
 }
 
-func (to *target) peakMemory() (bytes int) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", to.daemon.Process.Pid))
-	to.check(err)
-	_, peak, _ := strings.Cut(string(status), "VmHWM:")
-	_, err = fmt.Sscan(peak, &bytes)
-	to.check(err)
-	return bytes << 10
-}
-
-// sendOversizedBodies leaves out the length too, so that the size shows only by reading.
-func (s *stranger) sendOversizedBodies(to *target, hosts []string) {
+// sendOversizedBodies sends each body with a Content-Length, and also chunked, so that its size shows only on
+// reading.
+func (s *rawClient) sendOversizedBodies(to *target, hosts []string) {
 	var senders sync.WaitGroup
 	for path, limit := range map[string]int{to.controlPath(): largestMessage, "/api/v1/play": largestAPIBody} {
 		body := strings.Repeat(" ", limit+1)
@@ -75,7 +68,7 @@ func (s *stranger) sendOversizedBodies(to *target, hosts []string) {
 			for i := range 48 {
 				senders.Go(func() {
 					if status, _ := s.exchange(hosts[i%len(hosts)], to, request); status/100 == 2 {
-						s.t.Errorf("the %s takes an oversized body at %s", to.name, path)
+						s.T.Errorf("the %s takes an oversized body at %s", to.Name, path)
 					}
 				})
 			}
@@ -84,9 +77,10 @@ func (s *stranger) sendOversizedBodies(to *target, hosts []string) {
 	senders.Wait()
 }
 
-// subscribeWithoutReading changes the state as it goes, so that the events in flight differ.
-func (s *stranger) subscribeWithoutReading(to *target, hosts []string, query string) {
-	listener := s.listen(s.address)
+// subscribeWithoutReading fills the table of subscriptions with subscribers that never read. It changes the state
+// as it goes, so that the pending events differ.
+func (s *rawClient) subscribeWithoutReading(to *target, hosts []string, query string) {
+	listener := s.Listen(s.Address)
 	var begun atomic.Int32
 	go func() {
 		for {
@@ -95,7 +89,7 @@ func (s *stranger) subscribeWithoutReading(to *target, hosts []string, query str
 				return
 			}
 			defer conn.Close()
-			_ = conn.(*net.TCPConn).SetReadBuffer(4 << 10)
+			_ = conn.(*net.TCPConn).SetReadBuffer(4 << 10) // fails only if the daemon has hung up
 			begun.Add(1)
 		}
 	}()
@@ -105,11 +99,11 @@ func (s *stranger) subscribeWithoutReading(to *target, hosts []string, query str
 			s.mustCall(to, "SetNextAVTransportURI", "NextURI", s.music+query, "NextURIMetaData", fmt.Sprint(quotes(largestMetadata-3), i))
 		}
 	}
-	eventually(s.t, "the events to be begun", func() bool { return int(begun.Load()) >= mostSubscriptions })
+	testbed.Eventually(s.T, "the events to be begun", func() bool { return int(begun.Load()) >= mostSubscriptions })
 }
 
-// holdSlowConnections stops just short of the end of each request, and reads no reply.
-func (s *stranger) holdSlowConnections(to *target, hosts []string) (held []net.Conn) {
+// holdSlowConnections sends all but the last byte of many requests, and reads no reply.
+func (s *rawClient) holdSlowConnections(to *target, hosts []string) (held []net.Conn) {
 	requests := []string{
 		to.head("GET", "/", "X: "+strings.Repeat("x", 7<<10)),
 		to.post(to.controlPath(), strings.Repeat(" ", largestSmallMessage)),
@@ -119,24 +113,24 @@ func (s *stranger) holdSlowConnections(to *target, hosts []string) (held []net.C
 		to.post("/api/v1/control", strings.Repeat(" ", 64<<10)),
 	}
 	for i := range 600 {
-		conn, err := s.dial(hosts[i/len(requests)%len(hosts)], to.host)
-		s.check(err)
+		conn, err := s.Dial(hosts[i/len(requests)%len(hosts)], to.host)
+		s.Check(err)
 		held = append(held, conn)
 		request := requests[i%len(requests)]
-		go func() { _, _ = io.WriteString(conn, request[:len(request)-1]) }()
+		go func() { _, _ = io.WriteString(conn, request[:len(request)-1]) }() // the daemon may hang up
 	}
 	return held
 }
 
-// isStillServed is an ordinary app's turn.
-func (s *stranger) isStillServed(to *target) {
+// checkStillServed checks that an ordinary app still gets events and replies.
+func (s *rawClient) checkStillServed(to *target) {
 	var whole atomic.Bool
-	callback := s.serve(s.address, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+	callback := s.Serve(s.Address, http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		if event, err := io.ReadAll(r.Body); err == nil && strings.Contains(string(event), "PLAYING") {
 			whole.Store(true)
 		}
 	}))
-	s.expect(s.t, http.StatusOK, to, to.subscription(callback))
-	eventually(s.t, "an event", whole.Load)
+	s.expect(s.T, http.StatusOK, to, to.subscription(callback))
+	testbed.Eventually(s.T, "an event", whole.Load)
 	s.mustCall(to, "GetTransportInfo")
 }

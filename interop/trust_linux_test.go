@@ -12,9 +12,11 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// Further addresses of the stranger. Like all others here, they exist only in the test's namespaces.
+// Further addresses of the client's machine. Like all others here, they exist only in the test's namespaces.
 const (
 	offLink   = "198.51.100.7"
 	linkLocal = "169.254.77.7"
@@ -23,30 +25,30 @@ const (
 const subscriptionsOfAHost = 128
 
 func TestTrust(t *testing.T) {
-	s, targets := playingHouse(t, "", "")
+	s, targets := startPlayingTargets(t, "", "")
 	for _, address := range []string{offLink, linkLocal} {
-		s.ip("addr add " + address + "/32 dev eth0")
+		s.IP("addr add " + address + "/32 dev eth0")
 		for _, to := range targets {
-			to.ip("route add " + address + " via " + s.address)
+			to.IP("route add " + address + " via " + s.Address)
 		}
 	}
-	run := func(name string, test func(*stranger, *testing.T, *target)) {
+	run := func(name string, test func(*rawClient, *testing.T, *target)) {
 		for _, to := range targets {
-			t.Run(name+"/"+to.name, func(t *testing.T) { test(s, t, to) })
+			t.Run(name+"/"+to.Name, func(t *testing.T) { test(s, t, to) })
 		}
 	}
 	checkMusic := listenTo(t, targets)
-	run("callbacks stay on the subnet", (*stranger).callbacksStayOnTheSubnet)
-	run("events follow no redirect", (*stranger).eventsFollowNoRedirect)
-	run("subscriptions are capped", (*stranger).subscriptionsAreCapped)
-	run("SSDP answers only neighbours", (*stranger).ssdpAnswersOnlyNeighbours)
-	run("SSDP is rationed", (*stranger).ssdpIsRationed)
+	run("callbacks stay on the subnet", (*rawClient).callbacksStayOnTheSubnet)
+	run("events follow no redirect", (*rawClient).eventsFollowNoRedirect)
+	run("subscriptions are capped", (*rawClient).subscriptionsAreCapped)
+	run("SSDP answers only neighbours", (*rawClient).ssdpAnswersOnlyNeighbours)
+	run("SSDP is rate-limited", (*rawClient).ssdpIsRateLimited)
 	t.Run("NTP answers only neighbours", func(t *testing.T) { s.ntpAnswersOnlyNeighbours(t, targets[0]) })
-	run("a foreign Host or Origin is refused", (*stranger).foreignSitesAreRefused)
-	run("XML is limited", (*stranger).xmlIsLimited)
-	run("private URLs are refused", (*stranger).privateURLsAreRefused)
+	run("a foreign Host or Origin is refused", (*rawClient).foreignSitesAreRefused)
+	run("XML is limited", (*rawClient).xmlIsLimited)
+	run("private URLs are refused", (*rawClient).privateURLsAreRefused)
 	checkMusic()
-	run("nothing leads to a private URL", (*stranger).nothingLeadsToAPrivateURL) // this replaces the music
+	run("nothing leads to a private URL", (*rawClient).nothingLeadsToAPrivateURL) // this replaces the music
 }
 
 // mock is a server that counts its requests.
@@ -55,18 +57,18 @@ type mock struct {
 	requests atomic.Int32
 }
 
-func (s *sockets) mock(address string, handler http.Handler) *mock {
+func startMock(s *testbed.Sockets, address string, handler http.Handler) *mock {
 	m := &mock{}
-	m.url = s.serve(address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	m.url = s.Serve(address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		m.requests.Add(1)
 		handler.ServeHTTP(w, r)
 	}))
 	return m
 }
 
-var agree = http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
+var respondOK = http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})
 
-func untouched(t *testing.T, mocks ...*mock) {
+func checkUntouched(t *testing.T, mocks ...*mock) {
 	t.Helper()
 	for _, m := range mocks {
 		if n := m.requests.Load(); n != 0 {
@@ -75,11 +77,11 @@ func untouched(t *testing.T, mocks ...*mock) {
 	}
 }
 
-// reachable shows that it is not for want of a route that a mock stays untouched.
-func reachable(t *testing.T, from *sockets, mocks ...*mock) {
+// checkReachable connects to the mocks, to show that they would get requests if the daemon sent any.
+func checkReachable(t *testing.T, from *testbed.Sockets, mocks ...*mock) {
 	t.Helper()
 	for _, m := range mocks {
-		conn, err := from.dial("", strings.TrimPrefix(m.url, "http://"))
+		conn, err := from.Dial("", strings.TrimPrefix(m.url, "http://"))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -91,39 +93,40 @@ func byName(loopbackURL string) string {
 	return strings.Replace(loopbackURL, "127.0.0.1", "localhost", 1)
 }
 
-func (s *stranger) callbacksStayOnTheSubnet(t *testing.T, to *target) {
-	inside := to.sockets()
-	near, far, loopback := s.mock(s.address, agree), s.mock(offLink, agree), inside.mock("127.0.0.1", agree)
-	reachable(t, inside, far, loopback)
+func (s *rawClient) callbacksStayOnTheSubnet(t *testing.T, to *target) {
+	inside := to.Sockets()
+	near, far, loopback := startMock(s.Sockets, s.Address, respondOK), startMock(s.Sockets, offLink, respondOK), startMock(inside, "127.0.0.1", respondOK)
+	checkReachable(t, inside, far, loopback)
 	for _, callback := range []string{far.url, loopback.url, byName(loopback.url)} {
 		s.expect(t, http.StatusPreconditionFailed, to, to.subscription(callback))
 	}
-	refusal := map[string]int{"hub": http.StatusPreconditionFailed, "kitchen": http.StatusForbidden}[to.name] // a speaker takes nothing from there
+	// A speaker refuses every request from off the link.
+	refusal := map[string]int{"hub": http.StatusPreconditionFailed, "kitchen": http.StatusForbidden}[to.Name]
 	if status, _ := s.exchange(offLink, to, to.subscription(far.url)); status != refusal {
 		t.Errorf("an off-link host that subscribes for itself gets %d", status)
 	}
 	s.expect(t, http.StatusOK, to, to.subscription(far.url+"><"+loopback.url+"><"+near.url))
-	eventually(t, "an event", func() bool { return near.requests.Load() > 0 })
-	untouched(t, far, loopback)
+	testbed.Eventually(t, "an event", func() bool { return near.requests.Load() > 0 })
+	checkUntouched(t, far, loopback)
 }
 
-func (s *stranger) eventsFollowNoRedirect(t *testing.T, to *target) {
-	elsewhere := s.mock(s.address, agree)
-	redirecting := s.mock(s.address, http.RedirectHandler(elsewhere.url, http.StatusTemporaryRedirect))
+func (s *rawClient) eventsFollowNoRedirect(t *testing.T, to *target) {
+	elsewhere := startMock(s.Sockets, s.Address, respondOK)
+	redirecting := startMock(s.Sockets, s.Address, http.RedirectHandler(elsewhere.url, http.StatusTemporaryRedirect))
 	s.expect(t, http.StatusOK, to, to.subscription(redirecting.url))
-	eventually(t, "the event to be tried again", func() bool { return redirecting.requests.Load() > 1 })
-	untouched(t, elsewhere)
+	testbed.Eventually(t, "the event to be tried again", func() bool { return redirecting.requests.Load() > 1 })
+	checkUntouched(t, elsewhere)
 }
 
-// alias gives the stranger another address on the subnet, at which it counts as another host.
-func (s *stranger) alias(n int) string {
+// alias gives the client's machine another address on the subnet, at which it counts as another host.
+func (s *rawClient) alias(n int) string {
 	address := fmt.Sprint("192.168.77.", 200+n)
-	s.ip("addr replace " + address + "/24 dev eth0")
+	s.IP("addr replace " + address + "/24 dev eth0")
 	return address
 }
 
-func (s *stranger) subscriptionsAreCapped(t *testing.T, to *target) {
-	greedy, listener := s.alias(0), s.mock(s.address, agree)
+func (s *rawClient) subscriptionsAreCapped(t *testing.T, to *target) {
+	greedy, listener := s.alias(0), startMock(s.Sockets, s.Address, respondOK)
 	for i := range subscriptionsOfAHost + 1 {
 		want := http.StatusOK
 		if i == subscriptionsOfAHost {
@@ -136,12 +139,12 @@ func (s *stranger) subscriptionsAreCapped(t *testing.T, to *target) {
 	s.expect(t, http.StatusOK, to, to.subscription(listener.url))
 }
 
-// answersOnlyNeighbours asks from off the link before each time that it asks from on it, so a reply
-// to the first would have come by the end.
-func (s *stranger) answersOnlyNeighbours(t *testing.T, request []byte, ports ...*net.UDPAddr) {
-	near, far := s.udp(s.address), s.udp(offLink)
+// answersOnlyNeighbours checks that a request is answered on the link, and not from off it. The off-link request
+// is sent first each time, so a reply to it would have come by the end.
+func (s *rawClient) answersOnlyNeighbours(t *testing.T, request []byte, ports ...*net.UDPAddr) {
+	near, far := s.ListenUDP(s.Address), s.ListenUDP(offLink)
 	for range 3 {
-		eventually(t, "a neighbour to be answered", func() bool {
+		testbed.Eventually(t, "a neighbour to be answered", func() bool {
 			for _, conn := range []*net.UDPConn{far, near} {
 				for _, port := range ports {
 					if _, err := conn.WriteToUDP(request, port); err != nil {
@@ -157,16 +160,16 @@ func (s *stranger) answersOnlyNeighbours(t *testing.T, request []byte, ports ...
 	}
 }
 
-func (s *stranger) ssdpAnswersOnlyNeighbours(t *testing.T, to *target) {
+func (s *rawClient) ssdpAnswersOnlyNeighbours(t *testing.T, to *target) {
 	s.answersOnlyNeighbours(t, ssdpSearch(), to.udpPort(1900))
 }
 
-func (s *stranger) ntpAnswersOnlyNeighbours(t *testing.T, source *target) {
-	table, err := os.ReadFile(fmt.Sprintf("/proc/%d/net/udp", source.holder))
+func (s *rawClient) ntpAnswersOnlyNeighbours(t *testing.T, source *target) {
+	table, err := os.ReadFile(fmt.Sprintf("/proc/%d/net/udp", source.NamespacePID))
 	if err != nil {
 		t.Fatal(err)
 	}
-	var ports []*net.UDPAddr // the clock's is one of the source's few
+	var ports []*net.UDPAddr // all the source's UDP ports, one of which serves NTP
 	for line := range strings.Lines(string(table)) {
 		_, hex, _ := strings.Cut(strings.Fields(line)[1], ":")
 		if port, err := strconv.ParseUint(hex, 16, 16); err == nil {
@@ -177,22 +180,24 @@ func (s *stranger) ntpAnswersOnlyNeighbours(t *testing.T, source *target) {
 	s.answersOnlyNeighbours(t, append([]byte{version4Client}, make([]byte, 47)...), ports...)
 }
 
-func (s *stranger) ssdpIsRationed(t *testing.T, to *target) {
+func (s *rawClient) ssdpIsRateLimited(t *testing.T, to *target) {
 	const searches, burst, perSecond = 1000, 256, 100
-	conn, began, counted := s.udp(s.alias(1)), time.Now(), make(chan int)
+	conn, began, counted := s.ListenUDP(s.alias(1)), time.Now(), make(chan int)
 	go func() {
 		replies := 0
-		for _ = conn.SetReadDeadline(time.Time{}); ; replies++ {
+		for {
 			if _, err := conn.Read(make([]byte, 1)); err != nil {
 				counted <- replies
 				return
 			}
+			replies++
 		}
 	}()
 	for i := range searches {
-		_, _ = conn.WriteToUDP(ssdpSearch(), to.udpPort(1900))
+		_, err := conn.WriteToUDP(ssdpSearch(), to.udpPort(1900))
+		s.Check(err)
 		if i%20 == 0 {
-			time.Sleep(time.Millisecond) // or the kernel would do the rationing
+			time.Sleep(time.Millisecond) // or the kernel's buffer would overflow, and do the limiting
 		}
 	}
 	s.answersOnlyNeighbours(t, ssdpSearch(), to.udpPort(1900))
@@ -202,7 +207,7 @@ func (s *stranger) ssdpIsRationed(t *testing.T, to *target) {
 	}
 }
 
-func (s *stranger) foreignSitesAreRefused(t *testing.T, to *target) {
+func (s *rawClient) foreignSitesAreRefused(t *testing.T, to *target) {
 	for _, request := range []string{
 		to.head("GET", to.path+"description.xml"),
 		to.post(to.controlPath(), soap("Stop", "")),
@@ -215,11 +220,11 @@ func (s *stranger) foreignSitesAreRefused(t *testing.T, to *target) {
 	s.expect(t, http.StatusOK, to, to.head("GET", to.path+"description.xml", "Origin: http://"+to.host))
 }
 
-func (s *stranger) xmlIsLimited(t *testing.T, to *target) {
+func (s *rawClient) xmlIsLimited(t *testing.T, to *target) {
 	// The body is never sent, so the refusal cannot have waited for it.
 	s.expect(t, http.StatusRequestEntityTooLarge, to, to.head("POST", to.controlPath(), "Content-Length: 1000000"))
 	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), soap("Stop", strings.Repeat("<a>", 40)+strings.Repeat("</a>", 40))))
-	entity := s.mock(s.address, agree)
+	entity := startMock(s.Sockets, s.Address, respondOK)
 	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), `<!DOCTYPE a [<!ENTITY e SYSTEM "`+entity.url+`">]>`+soap("Stop", "<a>&e;</a>")))
-	untouched(t, entity)
+	checkUntouched(t, entity)
 }

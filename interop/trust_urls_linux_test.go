@@ -8,17 +8,20 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// privatePlaces are a file and servers that the target can reach, but not at another host's word.
-func (s *stranger) privatePlaces(t *testing.T, to *target) (file string, loopback, onLinkLocal *mock) {
-	inside := to.sockets()
-	loopback, onLinkLocal = inside.mock("127.0.0.1", agree), s.mock(linkLocal, agree)
-	reachable(t, inside, loopback, onLinkLocal)
-	return "file://" + to.probe("private.wav", 44100, 2*patience, 3*tone), loopback, onLinkLocal
+// privatePlaces makes a file and two mock servers that the target can reach, but must not open when another host
+// asks.
+func (s *rawClient) privatePlaces(t *testing.T, to *target) (file string, loopback, onLinkLocal *mock) {
+	inside := to.Sockets()
+	loopback, onLinkLocal = startMock(inside, "127.0.0.1", respondOK), startMock(s.Sockets, linkLocal, respondOK)
+	checkReachable(t, inside, loopback, onLinkLocal)
+	return "file://" + to.WriteProbe("private.wav", 44100, 2*longTrack, 3*tone), loopback, onLinkLocal
 }
 
-func (s *stranger) privateURLsAreRefused(t *testing.T, to *target) {
+func (s *rawClient) privateURLsAreRefused(t *testing.T, to *target) {
 	file, loopback, onLinkLocal := s.privatePlaces(t, to)
 	for _, url := range []string{file, loopback.url, onLinkLocal.url} {
 		for action, name := range map[string]string{"SetAVTransportURI": "CurrentURI", "SetNextAVTransportURI": "NextURI"} {
@@ -27,10 +30,10 @@ func (s *stranger) privateURLsAreRefused(t *testing.T, to *target) {
 			}
 		}
 	}
-	untouched(t, loopback, onLinkLocal)
+	checkUntouched(t, loopback, onLinkLocal)
 }
 
-func (s *stranger) nothingLeadsToAPrivateURL(t *testing.T, to *target) {
+func (s *rawClient) nothingLeadsToAPrivateURL(t *testing.T, to *target) {
 	file, loopback, onLinkLocal := s.privatePlaces(t, to)
 	private := []string{file, loopback.url, byName(loopback.url), onLinkLocal.url}
 	play := func(url string) {
@@ -39,26 +42,26 @@ func (s *stranger) nothingLeadsToAPrivateURL(t *testing.T, to *target) {
 		s.mustCall(to, "Play")
 	}
 	for _, url := range private {
-		redirecting := s.mock(s.address, http.RedirectHandler(url, http.StatusFound))
+		redirecting := startMock(s.Sockets, s.Address, http.RedirectHandler(url, http.StatusFound))
 		play(redirecting.url)
-		eventually(t, "a redirect to "+url+" to fail", func() bool {
+		testbed.Eventually(t, "a redirect to "+url+" to fail", func() bool {
 			return redirecting.requests.Load() > 0 && strings.Contains(s.mustCall(to, "GetTransportInfo"), "ERROR_OCCURRED")
 		})
 	}
 
 	// The last entry is heard only once all the others have been passed over.
-	s.probe("last.wav", 44100, 20*time.Second, 2*tone)
+	s.WriteProbe("last.wav", 44100, 20*time.Second, 2*tone)
 	entries := append([]string{"#EXTM3U", strings.TrimPrefix(file, "file://")}, private...)
 	entries = append(entries, strings.Replace(s.music, "probe.wav", "last.wav", 1))
-	play(s.serve(s.address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	play(s.Serve(s.Address, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/list.m3u" {
 			http.NotFound(w, r)
 			return
 		}
-		_, _ = io.WriteString(w, strings.Join(entries, "\n"))
+		_, _ = io.WriteString(w, strings.Join(entries, "\n")) // if this fails, the last entry is not heard
 	})) + "/list.m3u")
-	to.heardIn.sounds(2*tone, 1)
+	to.heardIn.AwaitTone(2*tone, 1)
 	s.mustCall(to, "Stop")
-	to.heardIn.sounds(0, 0)
-	untouched(t, loopback, onLinkLocal)
+	to.heardIn.AwaitSilence()
+	checkUntouched(t, loopback, onLinkLocal)
 }

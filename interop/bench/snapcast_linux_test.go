@@ -1,0 +1,233 @@
+//go:build bench
+
+package bench
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/interop/internal/testbed"
+)
+
+var (
+	benchSystems  = flag.String("systems", "driftless,Snapcast", "which systems to compare")
+	benchSpeakers = flag.Int("speakers", 8, "how many speakers each system plays on")
+	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
+	benchIdle     = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
+	benchPlot     = flag.String("plot", "", "an SVG `file` for the skew over time")
+)
+
+const (
+	benchWarmUp = 3 * time.Second  // from start-up to the play command
+	benchSettle = 5 * time.Second  // from the play command until the figures count
+	benchRest   = 30 * time.Second // from the end of the music until a system counts as idle
+
+)
+
+// figure is the label of a row of the results.
+type figure string
+
+const (
+	skewP50        figure = "skew p50, µs"
+	skewP95        figure = "skew p95, µs"
+	skewMax        figure = "skew max, µs"
+	sinadP50       figure = "SINAD p50, dB"
+	sinadP05       figure = "SINAD p5, dB"
+	blemishedShare figure = "blemished windows, %"
+	silentShare    figure = "silent windows, %"
+	firstSoundMS   figure = "first sound, ms"
+	sourceLoad     figure = "source, % of a core"
+	speakerLoad    figure = "speaker, % of a core"
+	commandLoad    figure = "play command, % of a core"
+	sourcePeak     figure = "source, MiB"
+	sourceTraffic  figure = "source, Mbit/s out"
+	speakerPeak    figure = "speaker, MiB"
+	sourceIdle     figure = "idle source, % of a core"
+	speakerIdle    figure = "idle speaker, % of a core"
+)
+
+var benchFigures = []figure{
+	skewP50, skewP95, skewMax, sinadP50, sinadP05, blemishedShare, silentShare, firstSoundMS,
+	sourceLoad, speakerLoad, commandLoad, sourcePeak, speakerPeak, sourceTraffic, sourceIdle, speakerIdle,
+}
+
+// trial is one run of one system.
+type trial struct {
+	figures map[figure]float64
+	skews   []float64 // in µs, for each window since the play command; infinite where a room was silent
+}
+
+// TestMeasureBesideSnapcast compares the two systems on the same simulated cards. It prints a table, and can plot the skew.
+func TestMeasureBesideSnapcast(t *testing.T) {
+	recordInMemory(t)
+	length, systems := cmp.Or(*givenLength, 30*time.Second), strings.Split(*benchSystems, ",")
+	if *benchSpeakers < 2 || *benchRuns < 1 || length <= benchSettle {
+		t.Fatalf("this needs at least two speakers, one run, and a length above %v", benchSettle)
+	}
+	for _, system := range systems {
+		if contenders[system] == nil {
+			t.Fatalf("-systems takes driftless and Snapcast, not %q", system)
+		}
+	}
+	trials := make([][]trial, len(systems))
+	for run := 1; run <= *benchRuns; run++ {
+		for i, system := range systems {
+			t.Run(fmt.Sprint(system, "_", run), func(t *testing.T) {
+				result := runTrial(t, system, length, run == *benchRuns && *benchIdle > 0)
+				trials[i] = append(trials[i], result)
+				t.Log(result.figures)
+			})
+			if len(trials[i]) < run {
+				t.Fatal(system + " could not be measured")
+			}
+		}
+	}
+	fmt.Printf("\n%d speakers, %v, medians of %d runs:\n\n%s\n", *benchSpeakers, length, *benchRuns, compareTrials(systems, trials))
+	if *benchPlot != "" {
+		var curves [][]float64
+		for _, runs := range trials {
+			slices.SortFunc(runs, func(a, b trial) int { return cmp.Compare(a.figures[skewP95], b.figures[skewP95]) })
+			curves = append(curves, runs[len(runs)/2].skews)
+		}
+		title := fmt.Sprintf("From the earliest to the latest of %d speakers, on simulated cards", *benchSpeakers)
+		if err := os.WriteFile(*benchPlot, plotSkews(title, systems, curves), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) trial {
+	l := testbed.NewLAN(t)
+	hub, rooms := l.Machine("hub"), make([]*wanderingRoom, *benchSpeakers)
+	for i := range rooms {
+		rooms[i] = newWanderingRoom(l, i)
+	}
+	probe := sim.Probe(48000, length+10*time.Second, benchTone)
+	c := contenders[system](t, hub, rooms, probe)
+	time.Sleep(benchWarmUp)
+
+	asked, command := testbed.Now(), c.play()
+	time.Sleep(asked.Add(benchSettle).Sub(testbed.Now()))
+	daemons := append([]*testbed.Process{c.source}, c.speakers...)
+	var megabits float64
+	measureTraffic := func() { megabits = c.source.MegabitsOver(length - benchSettle) }
+	loads := loadsDuring(measureTraffic, append([]*testbed.Process{command}, daemons...)...)
+	var peaks []float64
+	for _, p := range c.speakers {
+		peaks = append(peaks, p.PeakMiB())
+	}
+	result := trial{figures: map[figure]float64{
+		commandLoad: loads[0], sourceLoad: loads[1], speakerLoad: testbed.Percentile(loads[2:], 0.5),
+		sourcePeak: c.source.PeakMiB(), speakerPeak: testbed.Percentile(peaks, 0.5), sourceTraffic: megabits,
+	}}
+	time.Sleep(3 * window)
+	command.Signal(syscall.SIGTERM)
+	if thenIdle {
+		time.Sleep(benchRest)
+		loads = loadsDuring(func() { time.Sleep(*benchIdle) }, daemons...)
+		result.figures[sourceIdle], result.figures[speakerIdle] = loads[0], testbed.Percentile(loads[1:], 0.5)
+	}
+	for _, p := range daemons {
+		p.Kill()
+	}
+	result.analyse(rooms, probe, asked, int(length/window))
+	return result
+}
+
+// analyse adds the figures that come from what the cards played.
+func (tr *trial) analyse(rooms []*wanderingRoom, probe []float32, asked clock.Host, windows int) {
+	const near, far = 2 * time.Millisecond, time.Second
+	margin, settled := make([]float32, 2*stereo48.Frames(2*far)), int(benchSettle/window)
+	padded := slices.Concat(margin, probe)
+	lates, lost := make([][]time.Duration, windows), 0
+	var sinads []float64
+	for _, r := range rooms {
+		began := r.firstSound(asked)
+		tr.figures[firstSoundMS] = max(tr.figures[firstSoundMS], began.Sub(asked).Seconds()*1e3)
+		for i := range windows {
+			at := asked.Add(time.Duration(i) * window)
+			heard, ideal := r.excerpt(at, window), sim.Recording{asPlayed(padded, 48000, began.Add(-2*far))}
+			late, ok := lateness(heard, ideal, at, near)
+			if !ok {
+				late, ok = lateness(heard, ideal, at, far)
+			}
+			if ok {
+				began = began.Add(late)
+				lates[i] = append(lates[i], began.Sub(asked))
+			} else if i >= settled {
+				lost++
+			}
+			if i >= settled {
+				sinads = append(sinads, sinad(heard, at))
+			}
+		}
+	}
+	for _, late := range lates {
+		skew := math.Inf(1)
+		if len(late) == len(rooms) {
+			skew = (slices.Max(late) - slices.Min(late)).Seconds() * 1e6
+		}
+		tr.skews = append(tr.skews, skew)
+	}
+	f, steady, count := tr.figures, tr.skews[settled:], float64(len(sinads))
+	f[skewP50], f[skewP95], f[skewMax] = testbed.Percentile(steady, 0.5), testbed.Percentile(steady, 0.95), testbed.Percentile(steady, 1)
+	f[sinadP50], f[sinadP05] = testbed.Percentile(sinads, 0.5), testbed.Percentile(sinads, 0.05)
+	f[silentShare] = 100 * float64(lost) / count
+	f[blemishedShare] = 100 * float64(countBlemished(sinads)) / count
+}
+
+// compareTrials returns a table of each system's medians, with their ranges.
+func compareTrials(systems []string, trials [][]trial) string {
+	rows := [][]string{append([]string{"figure"}, systems...)}
+	for _, f := range benchFigures {
+		row := []string{string(f)}
+		for _, runs := range trials {
+			var values []float64
+			for _, run := range runs {
+				if value, taken := run.figures[f]; taken {
+					values = append(values, value)
+				}
+			}
+			if len(values) == 0 {
+				continue
+			}
+			cell, least, most := rounded(testbed.Percentile(values, 0.5)), rounded(slices.Min(values)), rounded(slices.Max(values))
+			if least != most {
+				cell += fmt.Sprintf(" (%s to %s)", least, most)
+			}
+			row = append(row, cell)
+		}
+		if len(row) > 1 {
+			rows = append(rows, row)
+		}
+	}
+	return markdownTable(rows)
+}
+
+// rounded formats a value to three significant digits, with no exponent.
+func rounded(value float64) string {
+	short, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64)
+	return strconv.FormatFloat(short, 'f', -1, 64)
+}
+
+// countBlemished returns how many of the windows' SINADs are below blemishedDB.
+func countBlemished(sinads []float64) int {
+	count := 0
+	for _, db := range sinads {
+		if db < blemishedDB {
+			count++
+		}
+	}
+	return count
+}

@@ -1,0 +1,121 @@
+//go:build linux && (e2e || bench)
+
+package testbed
+
+import (
+	"errors"
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/driftless/driftless/internal/measure/sim"
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
+// SyncTolerance is the largest skew that counts as in sync. It is less than a frame at 48 kHz, which lasts 21 µs.
+const SyncTolerance = 15 * time.Microsecond
+
+const (
+	// windowStep is shorter than the 43 ms window that package sim analyses, so no sample goes unchecked.
+	windowStep = 40 * time.Millisecond
+	// convergencePeriod is how long a check must pass before the system counts as converged.
+	convergencePeriod = 240 * time.Millisecond
+	// SustainedPeriod is how long a check must go on passing after convergence.
+	SustainedPeriod = time.Second
+)
+
+// WindowCheck analyses what was played in the window that starts at a true time, and says what is wrong with it.
+type WindowCheck func(at clock.Host) error
+
+// AwaitSustained waits for convergence, and then requires every window of the next SustainedPeriod to pass the
+// check. A failure in that period ends the test: it is not retried. Sound from before the call does not count.
+func AwaitSustained(t *testing.T, what string, check WindowCheck) {
+	t.Helper()
+	RequireSustained(t, what, awaitConvergence(t, what, check), check)
+}
+
+// awaitConvergence returns the end of the first convergencePeriod in which all windows pass the check.
+func awaitConvergence(t *testing.T, what string, check WindowCheck) clock.Host {
+	t.Helper()
+	at := Now()
+	deadline := at.Add(Timeout)
+	passingSince := at
+	for at.Sub(passingSince) < convergencePeriod {
+		AwaitRecorded(at)
+		err := check(at)
+		at = at.Add(windowStep)
+		if err == nil {
+			continue
+		}
+		if at > deadline {
+			t.Fatalf("timed out waiting for %s: %v", what, err)
+		}
+		at = max(at, JustNow()) // a slow check must not fall behind the sound
+		passingSince = at
+	}
+	return at
+}
+
+// RequireSustained ends the test unless every window of the SustainedPeriod from a true time passes the check.
+func RequireSustained(t *testing.T, what string, from clock.Host, check WindowCheck) {
+	t.Helper()
+	for at := from; at < from.Add(SustainedPeriod); at = at.Add(windowStep) {
+		AwaitRecorded(at)
+		if err := check(at); err != nil {
+			t.Fatalf("waited for %s, but that lasted only %v after convergence: %v", what, at.Sub(from), err)
+		}
+	}
+}
+
+// ErrNoMatch means that no skew can be measured in a window.
+var ErrNoMatch = errors.New("a room is silent, or the rooms do not play the same sound")
+
+// Skew returns the time from the earliest to the latest of the rooms, in the window at a true time.
+func Skew(at clock.Host, rooms ...*Room) (time.Duration, error) {
+	var recordings []sim.Recording
+	for _, r := range rooms {
+		recordings = append(recordings, r.RecordingAround(at))
+	}
+	skew, ok := sim.Spread(recordings, at)
+	if !ok {
+		return 0, ErrNoMatch
+	}
+	return skew, nil
+}
+
+// InSync returns a check that the rooms play the same sound, within SyncTolerance.
+func InSync(rooms ...*Room) WindowCheck {
+	return func(at clock.Host) error {
+		skew, err := Skew(at, rooms...)
+		if err == nil && skew >= SyncTolerance {
+			return fmt.Errorf("the rooms are %v apart", skew)
+		}
+		return err
+	}
+}
+
+// AwaitSync waits until the rooms play in sync, and requires that to last: see AwaitSustained.
+func AwaitSync(rooms ...*Room) {
+	rooms[0].T.Helper()
+	AwaitSustained(rooms[0].T, "the rooms to be in sync", InSync(rooms...))
+}
+
+// CheckLag returns an error unless b plays later than a by want, within a tolerance, in the window at a true time.
+func CheckLag(a, b sim.Recording, at clock.Host, want, tolerance time.Duration) error {
+	lag, ok := sim.Lag(a, b, at)
+	if !ok {
+		return ErrNoMatch
+	}
+	if (lag - want).Abs() >= tolerance {
+		return fmt.Errorf("the lag is %v, not %v", lag, want)
+	}
+	return nil
+}
+
+// AwaitLag waits until b plays later than a by want, within a tolerance, and requires that to last.
+func AwaitLag(a, b *Room, want, tolerance time.Duration) {
+	a.T.Helper()
+	AwaitSustained(a.T, fmt.Sprintf("%s to play %v after %s", b.Name, want, a.Name), func(at clock.Host) error {
+		return CheckLag(a.RecordingAround(at), b.RecordingAround(at), at, want, tolerance)
+	})
+}
