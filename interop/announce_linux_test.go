@@ -27,9 +27,12 @@ func leftOnly(heard sim.Recording) sim.Recording {
 
 func TestAnnouncements(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
-	low, high := hub.WriteProbe("low.wav", 44100, 3*time.Second, 500), hub.WriteProbe("high.wav", 48000, time.Second, 700)
+	low := hub.WriteProbe("low.wav", 44100, 3*time.Second, 500)
+	high := hub.WriteProbe("high.wav", 48000, time.Second, 700)
 
 	// With no music playing, two overlapping announcements are played one after the other.
 	first := hub.StartDriftless("announce", low)
@@ -55,7 +58,8 @@ func TestAnnouncements(t *testing.T) {
 	ring := hub.StartDriftless("announce", file)
 	kitchen.AwaitTone(tone, 1-announcementLevel)
 	testbed.AwaitSustained(t, "the bell to be in sync", func(at clock.Host) error {
-		a, b := leftOnly(kitchen.RecordingAround(at)), leftOnly(study.RecordingAround(at))
+		a := leftOnly(kitchen.RecordingAround(at))
+		b := leftOnly(study.RecordingAround(at))
 		return testbed.CheckLag(a, b, at, 0, testbed.SyncTolerance)
 	})
 	ring.Succeeds()
@@ -72,13 +76,17 @@ func TestAnnouncements(t *testing.T) {
 
 func TestAnAnnouncementPausesASpeakerThatPlaysByItself(t *testing.T) {
 	t.Parallel()
-	command, l := gupnpCommand(t), testbed.NewLAN(t)
-	hub, den, phone := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("phone")
+	command := gupnpCommand(t)
+	l := testbed.NewLAN(t)
+	hub := l.Machine("hub")
+	den := l.Room("den", 20, "")
+	phone := l.Machine("phone")
 	hub.StartSource(den)
 	phone.WriteProbe("music.wav", 48000, 2*longTrack, tone)
 	remote := startApp(phone, command)
 	remote.ask("find", "den")
-	remote.call(transport, "SetAVTransportURI", "CurrentURI", phone.Sockets().ServeFiles()+"/music.wav", "CurrentURIMetaData", "")
+	remote.call(transport, "SetAVTransportURI", "CurrentURI", phone.Sockets().ServeFiles()+"/music.wav",
+		"CurrentURIMetaData", "")
 	remote.call(transport, "Play", "Speed", "1")
 	den.AwaitTone(tone, 1)
 	testbed.Eventually(t, "the source to know of it", func() bool { return hub.SpeakerStatus("den").Solo })

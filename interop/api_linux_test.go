@@ -32,7 +32,8 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 	t.Parallel()
 	e2e.Need(t, "curl")
 	l := testbed.NewLAN(t)
-	hub, kitchen := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
 	for i, hertz := range []float64{500, 700, 900} {
 		hub.WriteProbe(fmt.Sprintf("music/Tones/%d tone%v.wav", i+1, hertz), 48000, 20*time.Second, hertz)
 	}
@@ -41,12 +42,15 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 	hub.StartDriftless("source", "--music", "music")
 	testbed.Eventually(t, "the library and the speaker", func() bool {
 		status := hub.Status()
-		return status.Library != nil && status.Library.Tracks == 3 && len(status.Speakers) == 1 && status.Speakers[0].Online
+		return status.Library != nil && status.Library.Tracks == 3 && len(status.Speakers) == 1 &&
+			status.Speakers[0].Online
 	})
 	hub.RunDriftless("set", "kitchen", "--delay", "1ms")
 	hub.Env = withoutToken
 	hub.StartDriftless("set", "kitchen", "--delay", "2ms").FailsWith(api.TokenVariable)
-	if served, printed := askAPI[json.RawMessage](hub, "status", ""), hub.RunDriftless("status", "--json"); strings.Join(strings.Fields(string(served)), "") != strings.Join(strings.Fields(printed), "") {
+	served := askAPI[json.RawMessage](hub, "status", "")
+	printed := hub.RunDriftless("status", "--json")
+	if strings.Join(strings.Fields(string(served)), "") != strings.Join(strings.Fields(printed), "") {
 		t.Errorf("the API says %s, and the command %s", served, printed)
 	}
 
@@ -54,7 +58,8 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 	playing := askAPI[api.Playing](hub, "play", fmt.Sprintf(`{"library": %q, "from": %q}`, track.Parent, track.ID))
 	kitchen.AwaitTone(700, 1)
 	askAPI[api.Playing](hub, "play", fmt.Sprintf(`{"library": %q, "append": true}`, track.ID))
-	if queue := askAPI[api.Queue](hub, "groups/"+playing.Group+"/queue?start=3", ""); queue.Total != 4 || queue.Tracks[0].Title != track.Title {
+	queue := askAPI[api.Queue](hub, "groups/"+playing.Group+"/queue?start=3", "")
+	if queue.Total != 4 || queue.Tracks[0].Title != track.Title {
 		t.Errorf("the queue is %+v", queue)
 	}
 	hub.RunDriftless("stop")
@@ -71,7 +76,8 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 		incidents := askAPI[api.History](hub, "history", "").Incidents
 		return len(incidents) > 0 && strings.Contains(incidents[0].Text, "kitchen stopped answering")
 	})
-	if metrics := hub.Run("curl", "--silent", "http://127.0.0.1:7480/metrics"); !strings.Contains(metrics, `driftless_speaker_online{speaker="kitchen"} 0`) {
+	metrics := hub.Run("curl", "--silent", "http://127.0.0.1:7480/metrics")
+	if !strings.Contains(metrics, `driftless_speaker_online{speaker="kitchen"} 0`) {
 		t.Errorf("the metrics are:\n%s", metrics)
 	}
 }
@@ -79,7 +85,8 @@ func TestAnotherProgramDrivesTheSource(t *testing.T) {
 func TestResumePrefersWhatIsPausedToAnOldQueue(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, kitchen := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
 	hub.StartSource(kitchen)
 	hub.RunDriftless("play", hub.WriteProbe("old.wav", 48000, time.Second/10, 500))
 	hub.StartDriftless("play", hub.WriteProbe("new.wav", 48000, longTrack, 700), "--to", "kitchen")

@@ -30,7 +30,8 @@ func TestThirdPartyAppsPlay(t *testing.T) {
 	for name, driver := range map[string]func(*testing.T) []string{"GUPnP": gupnpCommand, "npm": npmCommand} {
 		t.Run(name+" to a speaker", func(t *testing.T) {
 			t.Parallel()
-			command, l := driver(t), testbed.NewLAN(t)
+			command := driver(t)
+			l := testbed.NewLAN(t)
 			v := newAppSession(l, command, l.Room("kitchen", 80, ""))
 			v.discover("kitchen", "Playout")
 			v.app.checkListed(v.app.ask("describe", "Playout")["variables"], "Injections")
@@ -38,7 +39,8 @@ func TestThirdPartyAppsPlay(t *testing.T) {
 		})
 		t.Run(name+" to a group", func(t *testing.T) {
 			t.Parallel()
-			command, l := driver(t), testbed.NewLAN(t)
+			command := driver(t)
+			l := testbed.NewLAN(t)
 			rooms := []*testbed.Room{l.Room("kitchen", 80, ""), l.Room("study", -60, "rate 48000")}
 			l.Machine("hub").StartSource(rooms...)
 			v := newAppSession(l, command, rooms...)
@@ -60,7 +62,8 @@ func newAppSession(l *testbed.LAN, command []string, rooms ...*testbed.Room) app
 	const rate = 44100
 	phone := l.Machine("phone")
 	phone.IP("route add default dev eth0") // node-ssdp names no interface for its multicast
-	a, media := startApp(phone, command), phone.Sockets().ServeFiles()
+	a := startApp(phone, command)
+	media := phone.Sockets().ServeFiles()
 	phone.WriteProbe("first.wav", rate, firstLength, tone)
 	second := slices.Concat(sim.Probe(rate, laterPart, tone), sim.Probe(rate, longTrack, laterTone))
 	phone.Write("second.wav", audio.WAV(audio.Format{Rate: rate, Layout: audio.Stereo}, audio.S16LE, second))
@@ -119,7 +122,8 @@ func (v appSession) position() time.Duration {
 }
 
 func (v appSession) playWithoutAGap() {
-	v.app.call(transport, "SetAVTransportURI", "CurrentURI", v.first, "CurrentURIMetaData", scpd.Item{URL: v.first, Title: title}.DIDL())
+	v.app.call(transport, "SetAVTransportURI", "CurrentURI", v.first, "CurrentURIMetaData",
+		scpd.Item{URL: v.first, Title: title}.DIDL())
 	v.app.awaitEvent("AVTransportURI", v.first)
 	if _, evented := v.app.printed(); scpd.ParseItem(evented["AVTransportURIMetaData"], v.first).Title != title {
 		v.t.Errorf("the metadata came back as %q", evented["AVTransportURIMetaData"])
@@ -131,7 +135,8 @@ func (v appSession) playWithoutAGap() {
 	v.app.awaitEvent("CurrentTrackURI", v.second)
 	for _, r := range v.rooms {
 		began, _, _ := r.Recording().Sounds(sim.ProbeLevel / 2)
-		from, to := began.Add(firstLength-time.Second/4), began.Add(firstLength+time.Second/4)
+		from := began.Add(firstLength - time.Second/4)
+		to := began.Add(firstLength + time.Second/4)
 		testbed.AwaitRecorded(to)
 		if err := r.Recording().CheckTone(from, to, tone); err != nil {
 			v.t.Errorf("the join in the %s: %v", r.Name, err)
@@ -144,7 +149,8 @@ func (v appSession) pauseAndResume() {
 	v.app.call(transport, "Pause")
 	v.app.awaitEvent("TransportState", "PAUSED_PLAYBACK")
 	testbed.Eventually(v.t, "silence, and a position that stands still", func() bool {
-		from, held := testbed.Now(), v.position()
+		from := testbed.Now()
+		held := v.position()
 		testbed.AwaitRecorded(from.Add(time.Second / 2))
 		return v.position() == held && !slices.ContainsFunc(v.rooms, func(r *testbed.Room) bool {
 			_, last, _ := r.Recording().Sounds(1e-3)
@@ -173,7 +179,8 @@ func (v appSession) seek() {
 	position := v.position()
 	after := testbed.Now()
 
-	heard, changed := v.rooms[0].Recording(), before.Add(-80*time.Millisecond)
+	heard := v.rooms[0].Recording()
+	changed := before.Add(-80 * time.Millisecond)
 	// Step back through the recording to the change of pitch.
 	hertz := float64(laterTone)
 	for hertz > tone*1.01 {
@@ -181,10 +188,13 @@ func (v appSession) seek() {
 		changed = changed.Add(-5 * time.Millisecond)
 	}
 	if passed := after.Sub(asked); position > target+passed || changed < asked.Add(900*time.Millisecond) {
-		v.t.Errorf("the pitch changed %v after the seek, and after %v the position is %v", changed.Sub(asked), passed, position)
+		v.t.Errorf("the pitch changed %v after the seek, and after %v the position is %v",
+			changed.Sub(asked), passed, position)
 	}
 	const slack = 50 * time.Millisecond
-	if least, most := (laterPart + before.Sub(changed) - slack).Truncate(time.Second), laterPart+after.Sub(changed)+slack; position < least || position > most {
+	least := (laterPart + before.Sub(changed) - slack).Truncate(time.Second)
+	most := laterPart + after.Sub(changed) + slack
+	if position < least || position > most {
 		v.t.Errorf("the position is given as %v, while %v to %v was heard", position, least, most)
 	}
 }

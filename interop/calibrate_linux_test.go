@@ -25,13 +25,16 @@ func emittedSound(r *testbed.Room, from, to clock.Host) []float32 {
 	frames := func(t clock.Host) int { return int(t.Sub(from).Seconds() * roomsim.Rate) }
 	air := make([]float32, frames(to))
 	for _, run := range r.Recording() {
-		kernel, channels := resample.NewKernel(run.Format.Rate, roomsim.Rate), run.Format.Channels()
-		margin, length := 4*kernel.HalfWidth(), len(run.Samples)/channels
+		kernel := resample.NewKernel(run.Format.Rate, roomsim.Rate)
+		channels := run.Format.Channels()
+		margin := 4 * kernel.HalfWidth()
+		length := len(run.Samples) / channels
 		played := make([]float32, length+2*margin)
 		for i := range length {
 			played[margin+i] = run.Samples[i*channels]
 		}
-		first, last := max(0, frames(run.Line.TimeOf(0))), min(len(air), frames(run.Line.TimeOf(clock.Frame(length))))
+		first := max(0, frames(run.Line.TimeOf(0)))
+		last := min(len(air), frames(run.Line.TimeOf(clock.Frame(length))))
 		if first < last {
 			step := run.Line.Rate / roomsim.Rate
 			start := float64(margin) + from.Sub(run.Line.TimeOf(0)).Seconds()*run.Line.Rate + float64(first)*step
@@ -45,7 +48,10 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	e2e.Need(t, "ffmpeg")
 	const target = 200 * time.Microsecond
 	l := testbed.NewLAN(t)
-	hub, near, far, sub := l.Machine("hub"), l.Room("near", 80, ""), l.Room("far", -60, ""), l.Room("sub", 20, "")
+	hub := l.Machine("hub")
+	near := l.Room("near", 80, "")
+	far := l.Room("far", -60, "")
+	sub := l.Room("sub", 20, "")
 	hub.StartSource(near, far, sub)
 	hub.RunDriftless("set", "near", "--delay", "3ms", "--distance", "2m", "--role", "left")
 	hub.RunDriftless("set", "far", "--role", "left")
@@ -95,7 +101,8 @@ func TestCalibrationMakesMusicArriveTogether(t *testing.T) {
 	if apart > target {
 		t.Error("that is too far")
 	}
-	if after := hub.SpeakerStatus("near"); report.Applied || after.DelayUS != before.DelayUS || after.DistanceM != before.DistanceM {
+	after := hub.SpeakerStatus("near")
+	if report.Applied || after.DelayUS != before.DelayUS || after.DistanceM != before.DistanceM {
 		t.Errorf("failures and a dry run changed %+v to %+v", before, after)
 	}
 

@@ -38,7 +38,8 @@ func TestCaptureGivesTheDevicesOwnSamplesAtItsPace(t *testing.T) {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			format := audio.Format{Rate: c.rate, Layout: audio.DefaultLayout(c.channels)}
 			in := testbed.NewLineIn(t, format, numberedFrames(length, c.channels, c.bits), -2000, c.options)
-			capture, channels := in.Open(), min(c.channels, 2)
+			capture := in.Open()
+			channels := min(c.channels, 2)
 			if want := (audio.Format{Rate: c.rate, Layout: audio.DefaultLayout(channels)}); capture.Format() != want {
 				t.Fatalf("got %v, want %v", capture.Format(), want)
 			}
@@ -74,7 +75,8 @@ func TestCaptureCountsAnOverrunAndReportsAPulledPlug(t *testing.T) {
 	const bits = 24
 	format := audio.Format{Rate: 8000, Layout: audio.Mono}
 	in := testbed.NewLineIn(t, format, numberedFrames(int(format.Frames(longTrack)), 1, bits), 100, "")
-	capture, block := in.Open(), make([]float32, 1000)
+	capture := in.Open()
+	block := make([]float32, 1000)
 	first, _, err := capture.Read(t.Context(), block)
 	if err != nil {
 		t.Fatal(err)
@@ -82,7 +84,8 @@ func TestCaptureCountsAnOverrunAndReportsAPulledPlug(t *testing.T) {
 	time.Sleep(500 * time.Millisecond) // longer than the card's buffer
 	_, lost, err := capture.Read(t.Context(), block)
 	// The estimate is right to a frame or two, unless this process is pre-empted while it reads the clock.
-	if truth := float64(block[0])*(1<<(bits-1)) - float64(first); err != nil || in.Overruns() == 0 || math.Abs(float64(lost)-truth) > truth/10 {
+	truth := float64(block[0])*(1<<(bits-1)) - float64(first)
+	if err != nil || in.Overruns() == 0 || math.Abs(float64(lost)-truth) > truth/10 {
 		t.Errorf("%d overruns lost %v frames, but got %d and %v", in.Overruns(), truth, lost, err)
 	}
 

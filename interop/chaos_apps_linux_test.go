@@ -53,7 +53,10 @@ func newApps(c *chaos, phone *testbed.Machine) *apps {
 	s.WriteProbe("short.wav", 48000, time.Second, 700)
 	files := s.ServeFiles()
 	a.hangs = s.Serve(s.Address, http.HandlerFunc(a.hang))
-	a.tracks = []string{files + "/long.wav", files + "/long.wav", files + "/other.wav", files + "/other.wav", files + "/short.wav", files + "/missing.wav", a.hangs + "/hangs.wav"}
+	a.tracks = []string{
+		files + "/long.wav", files + "/long.wav", files + "/other.wav", files + "/other.wav", files + "/short.wav",
+		files + "/missing.wav", a.hangs + "/hangs.wav",
+	}
 	for _, v := range c.rooms {
 		to := &target{Machine: v.Machine}
 		s.locate(to)
@@ -93,7 +96,8 @@ func (a *apps) count(err error) {
 }
 
 func (a *apps) begin(storm context.Context) {
-	a.confirmed, a.unconfirmed = chosenSettings(a.hub.Status()), map[string][]string{}
+	a.confirmed = chosenSettings(a.hub.Status())
+	a.unconfirmed = map[string][]string{}
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.log.Reset()
@@ -119,7 +123,8 @@ func (a *apps) send(to *testbed.Machine, method, portAndPath, body, summary stri
 		a.count(err)
 		a.logf("%s %s: %v, after %.1f s", to.Name, summary, err, time.Since(began).Seconds())
 	}(time.Now())
-	request, err := http.NewRequestWithContext(a.t.Context(), method, "http://"+host+":"+portAndPath, strings.NewReader(body))
+	request, err := http.NewRequestWithContext(a.t.Context(), method, "http://"+host+":"+portAndPath,
+		strings.NewReader(body))
 	if err != nil {
 		return err
 	}
@@ -143,7 +148,8 @@ func (a *apps) post(route string, request any) error {
 	if err != nil {
 		return err
 	}
-	return a.send(a.hub.Machine, http.MethodPost, "7480/api/v1/"+route, string(body), route+" "+string(body), "Content-Type", "application/json")
+	return a.send(a.hub.Machine, http.MethodPost, "7480/api/v1/"+route, string(body), route+" "+string(body),
+		"Content-Type", "application/json")
 }
 
 func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
@@ -168,7 +174,9 @@ func (a *apps) useAPI(random *rand.Rand) {
 	case 0, 1:
 		_ = a.post("play", api.Play{To: to, Tracks: []api.Track{{URL: pick(random, a.tracks...)}, {URL: a.tracks[0]}}})
 	case 2:
-		_ = a.post("volume", api.SetVolume{To: to, Level: new(60 + random.IntN(41)), Muted: pick(random, nil, nil, new(false), new(true))})
+		_ = a.post("volume", api.SetVolume{
+			To: to, Level: new(60 + random.IntN(41)), Muted: pick(random, nil, nil, new(false), new(true)),
+		})
 	default:
 		command := pick(random, api.Pause, api.Resume, api.Resume, api.Seek, api.Next, api.Stop)
 		_ = a.post("control", api.Control{To: to, Command: command, Seconds: 20 * random.Float64()})
@@ -179,7 +187,8 @@ func (a *apps) useAPI(random *rand.Rand) {
 // speaker that plays by itself is paused.
 func (a *apps) useDLNA(random *rand.Rand, on *testbed.Machine, device string, isGroup bool) {
 	call := func(action, content string) {
-		_ = a.send(on, http.MethodPost, device+transport+"/control", soap(action, content), device[:min(len(device), 18)]+" "+action+content)
+		_ = a.send(on, http.MethodPost, device+transport+"/control", soap(action, content),
+			device[:min(len(device), 18)]+" "+action+content)
 	}
 	switch random.IntN(8) {
 	case 0, 1:
@@ -195,9 +204,11 @@ func (a *apps) useDLNA(random *rand.Rand, on *testbed.Machine, device string, is
 		}
 	case 4:
 		level := 60 + random.IntN(41)
-		_ = a.send(on, http.MethodPost, device+"RenderingControl/control", setVolume(level), fmt.Sprint("SetVolume ", level))
+		_ = a.send(on, http.MethodPost, device+"RenderingControl/control", setVolume(level),
+			fmt.Sprint("SetVolume ", level))
 	case 5:
-		_ = a.send(on, "SUBSCRIBE", device+transport+"/event", "", "SUBSCRIBE", "NT", "upnp:event", "CALLBACK", "<"+a.hangs+">")
+		_ = a.send(on, "SUBSCRIBE", device+transport+"/event", "", "SUBSCRIBE", "NT", "upnp:event", "CALLBACK",
+			"<"+a.hangs+">")
 	default:
 		call("GetPositionInfo", "")
 	}
@@ -211,13 +222,18 @@ func (a *apps) changeSetting(random *rand.Rand) {
 	switch random.IntN(4) {
 	case 0:
 		members := pick(random, []string{"kitchen", "study"}, []string{"attic", "study"}, []string{"attic"})
-		key, value, err = pair, fmt.Sprint(members), a.post("group", api.SetGroup{Name: pair, Speakers: members})
+		key = pair
+		value = fmt.Sprint(members)
+		err = a.post("group", api.SetGroup{Name: pair, Speakers: members})
 	case 1:
 		value = pick(random, api.RTP, api.RTP, api.RTPTS, api.HTTP)
-		key, err = name+"'s transport", a.post("speaker", api.SetSpeaker{Speaker: name, Transport: &value})
+		key = name + "'s transport"
+		err = a.post("speaker", api.SetSpeaker{Speaker: name, Transport: &value})
 	default:
 		delay := float64(random.IntN(5000))
-		key, value, err = name+"'s delay", fmt.Sprint(delay), a.post("speaker", api.SetSpeaker{Speaker: name, DelayUS: &delay})
+		key = name + "'s delay"
+		value = fmt.Sprint(delay)
+		err = a.post("speaker", api.SetSpeaker{Speaker: name, DelayUS: &delay})
 	}
 	if err == nil {
 		a.confirmed[key] = value

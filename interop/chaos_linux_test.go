@@ -34,11 +34,13 @@ type fault struct {
 
 var (
 	hostFaults = []fault{
-		{"crash", (*faultyHost).crash}, {"cable", (*faultyHost).pullCable}, {"sleep", (*faultyHost).suspend}, {"new address", (*faultyHost).changeAddress},
+		{"crash", (*faultyHost).crash}, {"cable", (*faultyHost).pullCable}, {"sleep", (*faultyHost).suspend},
+		{"new address", (*faultyHost).changeAddress},
 		{"full disk", (*faultyHost).fillDisk}, {"read-only disk", (*faultyHost).lockDisk},
 	}
 	hubFaults  = append(slices.Clip(hostFaults), fault{"lost events", (*faultyHost).loseEvents})
-	roomFaults = append(slices.Clip(hostFaults), fault{"unplugged card", (*faultyHost).unplugCard}, fault{"busy card", (*faultyHost).occupyCard}, fault{"stalled card", (*faultyHost).stallCard})
+	roomFaults = append(slices.Clip(hostFaults), fault{"unplugged card", (*faultyHost).unplugCard},
+		fault{"busy card", (*faultyHost).occupyCard}, fault{"stalled card", (*faultyHost).stallCard})
 )
 
 // chaos is a source, its speakers, and the apps that send them random commands.
@@ -59,7 +61,10 @@ func TestChaos(t *testing.T) {
 	t.Logf("-chaos.seed %d", seed)
 	l := testbed.NewLAN(t)
 	c := &chaos{t: t, random: rand.New(rand.NewPCG(seed, 0)), hub: newFaultyHub(l, true)}
-	c.rooms = []*faultyHost{newFaultyRoom(l, "kitchen", 80, false), newFaultyRoom(l, "study", -60, true), newFaultyRoom(l, "attic", 15, true)}
+	c.rooms = []*faultyHost{
+		newFaultyRoom(l, "kitchen", 80, false), newFaultyRoom(l, "study", -60, true),
+		newFaultyRoom(l, "attic", 15, true),
+	}
 	for _, v := range c.allHosts() {
 		v.boot()
 	}
@@ -71,10 +76,12 @@ func TestChaos(t *testing.T) {
 	var requests, succeeded int
 	for storm := 1; storm <= *chaosStorms && !t.Failed(); storm++ {
 		c.storm()
-		requests, succeeded = requests+c.apps.requests, succeeded+c.apps.succeeded
+		requests = requests + c.apps.requests
+		succeeded = succeeded + c.apps.succeeded
 		ended := testbed.Now()
 		last := c.await("the status to be complete and to match what is heard", c.checkStatus)
-		t.Logf("storm %d: %d of %d requests granted; recovered after %.1f s (%v)", storm, c.apps.succeeded, c.apps.requests, testbed.Now().Sub(ended).Seconds(), last)
+		t.Logf("storm %d: %d of %d requests granted; recovered after %.1f s (%v)",
+			storm, c.apps.succeeded, c.apps.requests, testbed.Now().Sub(ended).Seconds(), last)
 		c.apps.checkSettings(c.hub.Status())
 		c.playsEverywhere()
 	}
@@ -106,7 +113,8 @@ func (c *chaos) plan() (steps []step) {
 			faults, calm = hubFaults, 6*time.Second
 		}
 		for at := upTo(calm); at < *chaosLength; at += upTo(calm) {
-			f, undo := faults[c.random.IntN(len(faults))], func() {}
+			f := faults[c.random.IntN(len(faults))]
+			undo := func() {}
 			steps = append(steps, step{at, v.Name + ": " + f.name, func() { undo = f.inflict(v) }})
 			at = min(at+upTo(*chaosLength*3/4), *chaosLength)
 			steps = append(steps, step{at, v.Name + ": undone", func() { undo() }})
@@ -167,7 +175,8 @@ func (c *chaos) await(what string, check func() error) (last error) {
 
 // checkStatus returns an error if the source's status is incomplete, or differs from what the cards play.
 func (c *chaos) checkStatus() error {
-	status, at := c.hub.Status(), testbed.JustNow()
+	status := c.hub.Status()
+	at := testbed.JustNow()
 	if len(status.Speakers) != len(c.rooms) {
 		return fmt.Errorf("there are %d speakers", len(status.Speakers))
 	}
@@ -183,7 +192,8 @@ func (c *chaos) checkStatus() error {
 		}
 		playsToIt := func(g api.Group) bool { return g.Name == s.Group && g.State == "playing" }
 		plays := s.Solo || slices.ContainsFunc(status.Groups, playsToIt)
-		heard, want := c.rooms[i].room.RecordingAround(at), 0.0
+		heard := c.rooms[i].room.RecordingAround(at)
+		want := 0.0
 		if plays && !s.Muted {
 			want = sim.ProbeLevel * volumeGain(float64(s.Level))
 		}
@@ -238,7 +248,8 @@ func (c *chaos) playsEverywhere() {
 	testbed.AwaitSustained(c.t, "every room to stay in sync", func(at clock.Host) error {
 		for _, v := range c.rooms[1:] {
 			want := delays[v.Name] - delays[first.Name]
-			err := testbed.CheckLag(first.RecordingAround(at), v.room.RecordingAround(at), at, want, testbed.SyncTolerance)
+			err := testbed.CheckLag(first.RecordingAround(at), v.room.RecordingAround(at), at, want,
+				testbed.SyncTolerance)
 			if err != nil {
 				return fmt.Errorf("%s: %w", v.Name, err)
 			}

@@ -22,7 +22,9 @@ func TestCuesComeOnceWithTheirSamples(t *testing.T) {
 func TestTheCueCommand(t *testing.T) {
 	e2e.Need(t, "oscdump")
 	l := testbed.NewLAN(t)
-	hub, stage, bar := l.Machine("hub"), l.EmptyRoom("stage", 80, ""), l.Room("bar", -60, "")
+	hub := l.Machine("hub")
+	stage := l.EmptyRoom("stage", 80, "")
+	bar := l.Room("bar", -60, "")
 	port := stage.Dir + "/midi"
 	stage.Check(syscall.Mkfifo(port, 0o600))
 	reader, err := os.OpenFile(port, os.O_RDWR, 0)
@@ -34,13 +36,16 @@ func TestTheCueCommand(t *testing.T) {
 	stage.StartDriftless("speaker", "--osc", "9000").FailsWith("HOST:PORT")
 	stage.Speaker = stage.StartDriftless("speaker", "--name", "stage", "--midi", port, "--osc", "127.0.0.1:9000")
 	hub.StartSource(stage, bar)
-	testbed.Eventually(t, "its outputs to be known", func() bool { return hub.SpeakerStatus("stage").CueOutputs == "midi,osc" })
+	testbed.Eventually(t, "its outputs to be known", func() bool {
+		return hub.SpeakerStatus("stage").CueOutputs == "midi,osc"
+	})
 
 	hub.StartDriftless("cue", "--midi", "90 3c").FailsWith("whole MIDI message")
 	hub.StartDriftless("cue", "--midi", "fa", "--to", "bar").FailsWith("--midi")
 	hub.StartDriftless("cue", "--midi", "fa", "--position", "3").FailsWith("playing")
 	hub.StartDriftless("cue", "--midi", "fa", "--at", "2020-01-01 10:00").FailsWith("clock shows")
-	hub.RunDriftless("cue", "--midi", "c0 05", "--osc", `/go -3 0.5 "act two"`, "--at", time.Now().Add(time.Second).Format(time.RFC3339Nano))
+	hub.RunDriftless("cue", "--midi", "c0 05", "--osc", `/go -3 0.5 "act two"`, "--at",
+		time.Now().Add(time.Second).Format(time.RFC3339Nano))
 	testbed.Eventually(t, "both cues", func() bool {
 		return midi.String() == "\xc0\x05" && strings.Contains(dump.Out.String(), `/go ifs -3 0.500000 "act two"`)
 	})
@@ -52,7 +57,9 @@ func TestTheCueCommand(t *testing.T) {
 	stage.AwaitTone(tone, 1)
 	hub.RunDriftless("cue", "--midi", "fb", "--position", "1:10.5")
 	hub.RunDriftless("seek", "1:10")
-	testbed.Eventually(t, "the note, its release at the seek, and the cue", func() bool { return midi.String() == "\xc0\x05\x90\x3c\x64\x80\x3c\x00\xfb" })
+	testbed.Eventually(t, "the note, its release at the seek, and the cue", func() bool {
+		return midi.String() == "\xc0\x05\x90\x3c\x64\x80\x3c\x00\xfb"
+	})
 
 	before := hub.SpeakerStatus("stage").MissedCues
 	stage.Speaker.Signal(syscall.SIGSTOP)
@@ -60,6 +67,7 @@ func TestTheCueCommand(t *testing.T) {
 	time.Sleep(500 * time.Millisecond) // the length of the fault, which makes the cue late
 	stage.Speaker.Signal(syscall.SIGCONT)
 	testbed.Eventually(t, "the late cue to be reported", func() bool {
-		return strings.HasSuffix(midi.String(), "\xfb\xfc") && hub.SpeakerStatus("stage").MissedCues > before && play.Logged("ms late")
+		return strings.HasSuffix(midi.String(), "\xfb\xfc") && hub.SpeakerStatus("stage").MissedCues > before &&
+			play.Logged("ms late")
 	})
 }

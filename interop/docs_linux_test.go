@@ -46,24 +46,30 @@ func shownCommands(t *testing.T) (commands []string) {
 // expectedErrors is for commands that name something that the testbed lacks. Each pair is a part of the command,
 // and a part of the message that it must then print.
 var expectedErrors = [][2]string{
-	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"}, {"--output alsa:", "sound card"},
+	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"},
+	{"--output alsa:", "sound card"},
 	{"--output pulse", "ulse"}, {"udp://", "nothing has arrived"}, {"--role television", "shows no picture"},
-	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"}, {"absent/", "no such file"},
+	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"},
+	{"absent/", "no such file"},
 	{"--interface", "interface"}, {"--source 10.", "source"}, {"cue --", "no output"}, {"cue show", "no output"},
 }
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 	e2e.Need(t, "curl")
 	path := testbed.Binary(t)
-	hub, apart := testbed.NewLAN(t).Machine("hub"), testbed.NewLAN(t).Room("apart", 0, "")
+	hub := testbed.NewLAN(t).Machine("hub")
+	apart := testbed.NewLAN(t).Room("apart", 0, "")
 	apart.PullPlug() // the daemons that the docs show run here, one at a time
-	names := []string{"Kitchen", "Study", "Garden", "Shelf", "Window", "Left", "Right", "Living Room", "Living room TV", "SPEAKER"}
+	names := []string{
+		"Kitchen", "Study", "Garden", "Shelf", "Window", "Left", "Right", "Living Room", "Living room TV", "SPEAKER",
+	}
 	for _, name := range names {
 		hub.StartDriftless("speaker", "--name", name, "--output", "null")
 	}
 	hub.StartSource(make([]*testbed.Room, len(names))...)
 	hub.RunDriftless("group", "set", "Lounge", "Left", "Right")
-	brief, tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 100*time.Millisecond, 1)), audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
+	brief := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 100*time.Millisecond, 1))
+	tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
 	hub.Write("album/one.wav", brief)
 	hub.Write("surrounds/one.wav", tune)
 	hub.Write("show.cues", []byte("1 osc /go"))
@@ -95,7 +101,8 @@ func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 		if words := strings.Fields(command); words[0] == "curl" {
 			command += " --silent --fail-with-body"
 		}
-		p := m.Start("env", "HOME="+m.Dir, "PATH="+filepath.Dir(path)+":"+os.Getenv("PATH"), "sh", "-c", "exec <"+stdin+" "+command)
+		p := m.Start("env", "HOME="+m.Dir, "PATH="+filepath.Dir(path)+":"+os.Getenv("PATH"), "sh", "-c",
+			"exec <"+stdin+" "+command)
 		if want == "" {
 			p.Succeeds()
 			continue

@@ -26,7 +26,8 @@ func playInBackground(m *testbed.Machine, r *testbed.Room) {
 
 func TestDoctorPassesAHealthySystemAndLetsItPlay(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 80, "")
 	hub.StartSource(r)
 	playInBackground(hub, r)
 	r.AwaitTone(tone, 1)
@@ -46,8 +47,10 @@ func TestDoctorPassesAHealthySystemAndLetsItPlay(t *testing.T) {
 var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed.Room){
 	"no source, card or ffmpeg": func(t *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		hub.Env = append(hub.Env, "PATH="+hub.Dir, "ALSA_CONFIG_PATH="+hub.Write("asound.conf", nil))
-		runDoctor(hub).failsOnly().finds("source", doctor.Note, "driftless source").finds("card", doctor.Note).finds("ffmpeg", doctor.Note, "Install")
-		if text := hub.StartDriftless("doctor").Succeeds(); !strings.Contains(text, "\nkitchen\n") || !strings.Contains(text, "→ Install ffmpeg") {
+		runDoctor(hub).failsOnly().finds("source", doctor.Note, "driftless source").finds("card",
+			doctor.Note).finds("ffmpeg", doctor.Note, "Install")
+		text := hub.StartDriftless("doctor").Succeeds()
+		if !strings.Contains(text, "\nkitchen\n") || !strings.Contains(text, "→ Install ffmpeg") {
 			t.Errorf("it prints:\n%s", text)
 		}
 		if len(r.Runs()) > 0 {
@@ -94,7 +97,8 @@ var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed
 	"firewalls that allow --ports": func(t *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		r.Speaker.Kill()
 		for _, m := range []*testbed.Machine{hub, r.Machine} {
-			m.Filter("iif lo accept", "ct state established,related accept", "meta l4proto { tcp, udp } th dport { 1900, 7480-7519 } accept", "drop")
+			m.Filter("iif lo accept", "ct state established,related accept",
+				"meta l4proto { tcp, udp } th dport { 1900, 7480-7519 } accept", "drop")
 		}
 		r.StartDriftless("speaker", "--name", r.Name, "--ports", "7481-7519")
 		hub.StartDriftless("source", "--ports", "7481-7519")
@@ -147,7 +151,8 @@ func TestDoctorNamesWhatIsBroken(t *testing.T) {
 			defer func() { <-slots }()
 			t.Run(name, func(t *testing.T) {
 				l := testbed.NewLAN(t)
-				hub, r := smallSubnet(l.Machine("hub")), l.EmptyRoom("kitchen", 80, "")
+				hub := smallSubnet(l.Machine("hub"))
+				r := l.EmptyRoom("kitchen", 80, "")
 				smallSubnet(r.Machine)
 				r.StartSpeaker()
 				run(t, hub, r)

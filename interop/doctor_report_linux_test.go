@@ -23,7 +23,8 @@ type diagnosis struct {
 func runDoctor(m *testbed.Machine, args ...string) diagnosis {
 	m.T.Helper()
 	p := m.StartDriftless(append([]string{"doctor", "--json"}, args...)...)
-	code, d := p.ExitCode(), diagnosis{t: m.T}
+	code := p.ExitCode()
+	d := diagnosis{t: m.T}
 	if err := json.Unmarshal([]byte(p.Out.String()), &d.Report); err != nil {
 		m.T.Fatal(err)
 	}

@@ -186,7 +186,9 @@ func (v *faultyHost) fillDisk() (undo func()) {
 
 func (v *faultyHost) lockDisk() (undo func()) {
 	// The kernel refuses the remount while a file is open for writing.
-	testbed.Eventually(v.T, "the disk to be read-only", func() bool { return v.Start("mount", "-o", "remount,bind,ro", v.disk()).ExitCode() == 0 })
+	testbed.Eventually(v.T, "the disk to be read-only", func() bool {
+		return v.Start("mount", "-o", "remount,bind,ro", v.disk()).ExitCode() == 0
+	})
 	return func() { v.Run("mount", "-o", "remount,bind,rw", v.disk()) }
 }
 

@@ -35,7 +35,9 @@ func awaitExactly(m *testbed.Machine, speakers int) {
 // awaitProblem waits until a speaker's status names a problem.
 func awaitProblem(m *testbed.Machine, speaker, problem string) {
 	m.T.Helper()
-	testbed.Eventually(m.T, "the status to say "+problem, func() bool { return strings.Contains(m.SpeakerStatus(speaker).Problem, problem) })
+	testbed.Eventually(m.T, "the status to say "+problem, func() bool {
+		return strings.Contains(m.SpeakerStatus(speaker).Problem, problem)
+	})
 }
 
 // awaitRecovery waits for two rooms to be in sync again after a fault has ended, and logs how long that took.
@@ -44,14 +46,16 @@ func awaitRecovery(fault string, ended clock.Host, a, b *testbed.Room) {
 
 	testbed.AwaitSync(a, b)
 	end := testbed.JustNow().Add(-testbed.SustainedPeriod)
-	heardA, heardB := a.RecordingSince(ended.Add(-time.Second)), b.RecordingSince(ended.Add(-time.Second))
+	heardA := a.RecordingSince(ended.Add(-time.Second))
+	heardB := b.RecordingSince(ended.Add(-time.Second))
 	at := ended
 	for ; at < end; at = at.Add(50 * time.Millisecond) {
 		if lag, ok := sim.Lag(heardA, heardB, at); ok && lag.Abs() < time.Millisecond {
 			break
 		}
 	}
-	a.T.Logf("%s: back within 1 ms after %.2f s, and in sync by %.2f s", fault, min(at, end).Sub(ended).Seconds(), end.Sub(ended).Seconds())
+	a.T.Logf("%s: back within 1 ms after %.2f s, and in sync by %.2f s",
+		fault, min(at, end).Sub(ended).Seconds(), end.Sub(ended).Seconds())
 }
 
 // checkStayedInSync checks that two rooms have played in sync, and without a glitch, since a true time.
@@ -73,7 +77,8 @@ func checkStayedInSync(from clock.Host, a, b *testbed.Room) {
 		skews = append(skews, skew)
 	}
 	slices.Sort(skews)
-	median, worst := skews[len(skews)/2], skews[len(skews)-1]
+	median := skews[len(skews)/2]
+	worst := skews[len(skews)-1]
 	report := a.T.Logf
 	if median > 10*time.Microsecond || worst > 100*time.Microsecond {
 		report = a.T.Errorf
@@ -100,7 +105,10 @@ func awaitFadeOut(r *testbed.Room, since clock.Host) {
 
 func TestFaultsOfOneSpeakerHealAndSpareTheOthers(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, attic, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("attic", 15, ""), newFaultyRoom(l, "study", -60, true)
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	attic := l.Room("attic", 15, "")
+	study := newFaultyRoom(l, "study", -60, true)
 	study.boot()
 	hub.StartDriftless("source")
 	playOnceFound(hub, 3)
@@ -148,7 +156,8 @@ func TestFaultsOfOneSpeakerHealAndSpareTheOthers(t *testing.T) {
 func TestFaultsOfACardDoNotKeepASpeakerFromStarting(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den := l.Machine("hub"), newFaultyRoom(l, "den", 20, false)
+	hub := l.Machine("hub")
+	den := newFaultyRoom(l, "den", 20, false)
 	plugIn := den.unplugCard()
 	den.boot()
 	den.daemon.AwaitLog("--list-outputs")
@@ -168,7 +177,9 @@ func TestFaultsOfACardDoNotKeepASpeakerFromStarting(t *testing.T) {
 
 func TestFaultsOfTheSourceEndInAFadeAndLoseNothing(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := newFaultyHub(l, true), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := newFaultyHub(l, true)
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	app := &rawClient{Sockets: l.Machine("phone").Sockets()}
 	app.WriteProbe("probe.wav", 48000, time.Minute, tone)
 	hub.boot()
@@ -201,7 +212,8 @@ func TestFaultsOfTheSourceEndInAFadeAndLoseNothing(t *testing.T) {
 	restart()
 	both := &target{Machine: hub.Machine}
 	testbed.Eventually(t, "the group to be announced", func() bool {
-		for path := range announced(heard, "USN: "+before.groups["Both"].udn, `(?i)LOCATION: http://(\S+)description.xml`) {
+		for path := range announced(heard, "USN: "+before.groups["Both"].udn,
+			`(?i)LOCATION: http://(\S+)description.xml`) {
 			both.host, path, _ = strings.Cut(path, "/")
 			both.path = "/" + path
 		}
@@ -216,15 +228,19 @@ func TestFaultsOfTheSourceEndInAFadeAndLoseNothing(t *testing.T) {
 
 func TestFaultsOfEventsCostNoSyncAndHeal(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := newFaultyHub(l, false), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := newFaultyHub(l, false)
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.boot()
 	playOnceFound(hub.Machine, 2)
 	kitchen.AwaitTone(tone, 1)
 	testbed.AwaitSync(kitchen, study)
-	app, direct := &rawClient{Sockets: l.Machine("phone").Sockets()}, &target{Machine: study.Machine}
+	app := &rawClient{Sockets: l.Machine("phone").Sockets()}
+	direct := &target{Machine: study.Machine}
 	app.locate(direct)
 
-	began, undo := testbed.JustNow(), hub.loseEvents()
+	began := testbed.JustNow()
+	undo := hub.loseEvents()
 	// Sync must hold for this long with no events, which is long enough for the source to fall back to polling.
 	const outage = 3 * time.Second
 	testbed.Eventually(t, "an event to be lost", hub.FilterMatched)
@@ -237,7 +253,9 @@ func TestFaultsOfEventsCostNoSyncAndHeal(t *testing.T) {
 	}
 	undo()
 	ended := testbed.Now()
-	testbed.Eventually(t, "the source to learn the volume", func() bool { return hub.SpeakerStatus("study").Level == 50 })
+	testbed.Eventually(t, "the source to learn the volume", func() bool {
+		return hub.SpeakerStatus("study").Level == 50
+	})
 	t.Logf("the source caught up after %.1f s", testbed.Now().Sub(ended).Seconds())
 }
 
@@ -267,7 +285,9 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 		group.StartDriftless("play", hangs+path, "--to", "kitchen")
 		awaitHang(path)
 		if path == "/midway.wav" {
-			testbed.Eventually(t, "what there is of it to be played", func() bool { return !group.SpeakerStatus("kitchen").Solo })
+			testbed.Eventually(t, "what there is of it to be played", func() bool {
+				return !group.SpeakerStatus("kitchen").Solo
+			})
 			kitchen.heardIn.AwaitSilence()
 		}
 		group.RunDriftless("volume", "50", "--to", "kitchen")
@@ -283,13 +303,16 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 }
 
 func TestFaultsOfTheDiskLoseNoSettingsAndNoMusic(t *testing.T) {
-	for name, spoil := range map[string]func(*faultyHost) func(){"no space left": (*faultyHost).fillDisk, "read-only": (*faultyHost).lockDisk} {
+	for name, spoil := range map[string]func(*faultyHost) func(){"no space left": (*faultyHost).fillDisk,
+		"read-only": (*faultyHost).lockDisk} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			l := testbed.NewLAN(t)
-			hub, den := newFaultyHub(l, false), newFaultyRoom(l, "den", 20, false)
+			hub := newFaultyHub(l, false)
+			den := newFaultyRoom(l, "den", 20, false)
 			both := func(do func(*faultyHost) func()) (undo func()) {
-				undoHub, undoDen := do(hub), do(den)
+				undoHub := do(hub)
+				undoDen := do(den)
 				return func() {
 					undoHub()
 					undoDen()

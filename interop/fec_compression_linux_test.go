@@ -23,20 +23,25 @@ const (
 
 func TestCompressionIsBitExactAlone(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 80, "")
 	hub.StartSource(r)
 	hub.RunDriftless("set", "kitchen", "--compression", "lossless")
 	r.Filter("meta l4proto udp "+plainPackets+" drop", "meta l4proto udp "+losslessPackets+" counter")
 	hub.RunDriftless("play", hub.WriteProbe("probe.wav", 48000, time.Second, tone))
 	r.AwaitCardFree()
-	if got, want := r.Recording().Trimmed(), sim.Probe(48000, time.Second, tone); !slices.Equal(got, want) || !r.FilterMatched() {
+	got := r.Recording().Trimmed()
+	want := sim.Probe(48000, time.Second, tone)
+	if !slices.Equal(got, want) || !r.FilterMatched() {
 		t.Errorf("the card played %d samples, which are not the file's %d, or were not compressed", len(got), len(want))
 	}
 }
 
 func TestFECRecoversLossWithoutRetransmission(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 	hub.Filter(dropNACKs)
 	hub.RunDriftless("set", "kitchen", "--fec", "on")
@@ -45,7 +50,9 @@ func TestFECRecoversLossWithoutRetransmission(t *testing.T) {
 	for _, r := range []*testbed.Room{kitchen, study} {
 		r.Filter("udp length 1460 " + plainPackets + " numgen inc mod 20 0 counter drop")
 	}
-	testbed.Eventually(t, "the study to conceal 100 ms", func() bool { return hub.SpeakerStatus("study").FilledMS > 100 })
+	testbed.Eventually(t, "the study to conceal 100 ms", func() bool {
+		return hub.SpeakerStatus("study").FilledMS > 100
+	})
 	if s := hub.SpeakerStatus("kitchen"); s.FilledMS != 0 || s.Resends != 0 || !kitchen.FilterMatched() {
 		t.Errorf("the kitchen is %+v", s)
 	}

@@ -20,7 +20,9 @@ func volumeGain(volume float64) float64 { return volume * volume * volume / 1e6 
 
 func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "rate 44100")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "rate 44100")
 	hub.StartSource(kitchen, study)
 	hub.WriteProbe("album/2 first.wav", 48000, time.Minute, tone)
 	hub.WriteProbe("album/10 second.wav", 32000, time.Minute, 1500)
@@ -38,7 +40,8 @@ func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
 		t.Errorf("the rooms fell silent %v apart", other.Sub(last))
 	}
 	t.Logf("the pause was heard after %v", last.Sub(asked))
-	if g := hub.GroupStatus(api.Everywhere); g.State != "paused" || math.Abs(g.PositionS-last.Sub(first).Seconds()) > 0.02 {
+	g := hub.GroupStatus(api.Everywhere)
+	if g.State != "paused" || math.Abs(g.PositionS-last.Sub(first).Seconds()) > 0.02 {
 		t.Errorf("after %v of sound the group is %s at %v s", last.Sub(first), g.State, g.PositionS)
 	}
 
@@ -63,7 +66,10 @@ func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
 
 func TestTheLatestRequestWinsASpeaker(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study, attic := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Room("attic", 15, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
+	attic := l.Room("attic", 15, "")
 	hub.StartSource(kitchen, study, attic)
 	hub.RunDriftless("group", "set", "Downstairs", "kitchen", "study")
 	loser := hub.StartDriftless("play", hub.WriteProbe("low.wav", 48000, time.Minute, tone), "--to", "downstairs")
@@ -78,7 +84,9 @@ func TestTheLatestRequestWinsASpeaker(t *testing.T) {
 	hub.StartDriftless("play", high, "--to", "study,attic")
 	study.AwaitTone(1500, 1)
 	testbed.AwaitSync(study, attic)
-	if s, g := hub.SpeakerStatus("kitchen"), hub.GroupStatus("Downstairs"); s.Group != "Downstairs" || g.State != "playing" {
+	s := hub.SpeakerStatus("kitchen")
+	g := hub.GroupStatus("Downstairs")
+	if s.Group != "Downstairs" || g.State != "playing" {
 		t.Errorf("the kitchen is in %q, and Downstairs is %s", s.Group, g.State)
 	}
 	first, _, _ := kitchen.Recording().Sounds(sim.ProbeLevel / 2)
@@ -103,7 +111,9 @@ func TestTheLatestRequestWinsASpeaker(t *testing.T) {
 func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	source := hub.StartSource(kitchen, study)
 	file := hub.WriteProbe("probe.wav", 48000, time.Minute, tone)
 	hub.StartDriftless("play", file)
@@ -141,7 +151,8 @@ func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
 	hub.StartDriftless("play", file)
 	hear(60, 30)
 	attic.AwaitTone(tone, volumeGain(60))
-	if g := hub.GroupStatus("Pair"); g.UDN != udn || !slices.Equal(slices.Sorted(slices.Values(g.Speakers)), []string{"kitchen", "study"}) {
+	g := hub.GroupStatus("Pair")
+	if g.UDN != udn || !slices.Equal(slices.Sorted(slices.Values(g.Speakers)), []string{"kitchen", "study"}) {
 		t.Errorf("after a restart the group is %+v", g)
 	}
 	hub.RunDriftless("group", "remove", "pair")
@@ -152,10 +163,14 @@ func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
 
 func TestAQueueSkipsWhatCannotBePlayed(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
-	empty, text := hub.Write("empty.flac", nil), hub.Write("notes.mp3", []byte("no music here"))
-	play := hub.StartDriftless("play", hub.WriteProbe("a #1?.bin", 44100, time.Second, tone), empty, "absent.wav", text, hub.WriteProbe("b.wav", 44100, time.Second, tone))
+	empty := hub.Write("empty.flac", nil)
+	text := hub.Write("notes.mp3", []byte("no music here"))
+	play := hub.StartDriftless("play", hub.WriteProbe("a #1?.bin", 44100, time.Second, tone), empty, "absent.wav", text,
+		hub.WriteProbe("b.wav", 44100, time.Second, tone))
 	play.Succeeds()
 	for _, name := range []string{"empty.flac", "absent.wav", "notes.mp3"} {
 		if !play.Logged(name) {
@@ -194,7 +209,9 @@ func TestADamagedSettingsFileIsKeptAndANewerOneUntouched(t *testing.T) {
 
 func TestTheStreamerExamplePlays(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	chime := filepath.Join(t.TempDir(), "chime")
 	if text, err := testbed.GoBuild(chime, "../docs/examples/chime").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, text)

@@ -14,7 +14,9 @@ import (
 
 func TestALeadDoesNotFightAnotherSource(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, left, right := l.Machine("hub"), l.Room("left", 80, ""), l.Room("right", -60, "")
+	hub := l.Machine("hub")
+	left := l.Room("left", 80, "")
+	right := l.Room("right", -60, "")
 	hub.StartSource(left, right)
 	left.RestartAsLead(left, right)
 	left.StartDriftless("play", left.WriteProbe("low.wav", 48000, longTrack, tone))
@@ -22,7 +24,8 @@ func TestALeadDoesNotFightAnotherSource(t *testing.T) {
 	const length = 3 * time.Second
 	hub.RunDriftless("play", hub.WriteProbe("high.wav", 48000, length, 2*tone), "--to", "right")
 	ended := testbed.JustNow()
-	if err := right.Recording().CheckTone(ended.Add(-length+time.Second), ended.Add(-time.Second/2), 2*tone); err != nil {
+	err := right.Recording().CheckTone(ended.Add(-length+time.Second), ended.Add(-time.Second/2), 2*tone)
+	if err != nil {
 		t.Errorf("the later request did not keep the speaker: %v", err)
 	}
 	right.AwaitCardFree()
@@ -31,7 +34,8 @@ func TestALeadDoesNotFightAnotherSource(t *testing.T) {
 
 func TestALeadingSpeakerIsTheSourceAndGetsUntouchedSamples(t *testing.T) {
 	l := testbed.NewLAN(t)
-	left, right := l.Room("left", 80, ""), l.Room("right", -60, "")
+	left := l.Room("left", 80, "")
+	right := l.Room("right", -60, "")
 	left.RestartAsLead(left, right)
 	const length = 4 * time.Second
 	play := right.StartDriftless("play", right.WriteProbe("probe.wav", 48000, length, tone))
@@ -44,7 +48,9 @@ func TestALeadingSpeakerIsTheSourceAndGetsUntouchedSamples(t *testing.T) {
 
 func TestANamedSpeakerSetsThePaceAndAFaultyOneIsNamed(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 6000, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 6000, "")
+	study := l.Room("study", -60, "")
 	source := hub.StartSource(kitchen, study)
 	const length = 4 * time.Second
 	file := hub.WriteProbe("probe.wav", 48000, length, tone)
@@ -54,10 +60,12 @@ func TestANamedSpeakerSetsThePaceAndAFaultyOneIsNamed(t *testing.T) {
 	if !slices.Equal(study.Recording().Trimmed(), sim.Probe(48000, length, tone)) {
 		t.Error("the study's card did not get the file's samples")
 	}
-	if !hub.SpeakerStatus("kitchen").Faulty || hub.SpeakerStatus("study").Faulty || strings.Count(source.Log.String(), "faulty") != 1 {
+	if !hub.SpeakerStatus("kitchen").Faulty || hub.SpeakerStatus("study").Faulty ||
+		strings.Count(source.Log.String(), "faulty") != 1 {
 		t.Errorf("the kitchen alone should be named as faulty, once:\n%s%s", hub.RunDriftless("status"), &source.Log)
 	}
-	if p := hub.StartDriftless("play", file, "--to", "kitchen", "--pace", "study"); p.ExitCode() != 1 || !p.Logged("median") {
+	p := hub.StartDriftless("play", file, "--to", "kitchen", "--pace", "study")
+	if p.ExitCode() != 1 || !p.Logged("median") {
 		t.Errorf("a pace from outside the group gives %q", &p.Log)
 	}
 }

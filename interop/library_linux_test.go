@@ -39,11 +39,13 @@ type libraryApp struct{ *app }
 
 func (a libraryApp) list(action string, args ...string) (objects []didlObject, total string) {
 	a.T.Helper()
-	reply := a.ask("call", contentDirectory, action, append(args, "Filter", "*"), []string{"Result", "NumberReturned", "TotalMatches"})
+	reply := a.ask("call", contentDirectory, action, append(args, "Filter", "*"),
+		[]string{"Result", "NumberReturned", "TotalMatches"})
 	var document struct {
 		Objects []didlObject `xml:",any"`
 	}
-	if err := xml.Unmarshal([]byte(reply["Result"]), &document); err != nil || fmt.Sprint(len(document.Objects)) != reply["NumberReturned"] {
+	err := xml.Unmarshal([]byte(reply["Result"]), &document)
+	if err != nil || fmt.Sprint(len(document.Objects)) != reply["NumberReturned"] {
 		a.T.Fatalf("%s %v gives %v (%v)", action, args, reply, err)
 	}
 	return document.Objects, reply["TotalMatches"]
@@ -64,7 +66,8 @@ func (a libraryApp) at(titles ...string) didlObject {
 			a.T.Fatalf("%s is not among %v", title, children)
 		}
 		here = children[i]
-		if own, total := a.list("Browse", "ObjectID", here.ID, "BrowseFlag", "BrowseMetadata"); total != "1" || own[0] != here {
+		own, total := a.list("Browse", "ObjectID", here.ID, "BrowseFlag", "BrowseMetadata")
+		if total != "1" || own[0] != here {
 			a.T.Errorf("the metadata of %v is %v", here, own)
 		}
 	}
@@ -73,10 +76,14 @@ func (a libraryApp) at(titles ...string) didlObject {
 
 func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	t.Parallel()
-	command, l := gupnpCommand(t), testbed.NewLAN(t)
-	kitchen, hub, phone := l.Room("kitchen", 80, ""), l.Machine("hub"), l.Machine("phone")
+	command := gupnpCommand(t)
+	l := testbed.NewLAN(t)
+	kitchen := l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	phone := l.Machine("phone")
 	for i, title := range []string{`Zero "0" & <less>`, "Jóga", "Army of Me"} {
-		hub.Write(fmt.Sprintf("music/post/%d.flac", 9-i), tagtest.FLAC("TITLE="+title, "ARTIST=Björk", "ALBUM=Post", fmt.Sprint("TRACKNUMBER=", i+1)))
+		hub.Write(fmt.Sprintf("music/post/%d.flac", 9-i),
+			tagtest.FLAC("TITLE="+title, "ARTIST=Björk", "ALBUM=Post", fmt.Sprint("TRACKNUMBER=", i+1)))
 	}
 	hub.WriteProbe("more/Tone.wav", 44100, longTrack, tone)
 	start := func() *testbed.Process {
@@ -89,7 +96,8 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	hostname, err := os.Hostname()
 	hub.Check(err)
 	phone.Env = append(phone.Env, "PYTHONDONTWRITEBYTECODE=1")
-	browser, remote := libraryApp{startApp(phone, []string{command[0], driverPath(t, "gupnp_browser.py"), command[2]})}, startApp(phone, command)
+	browser := libraryApp{startApp(phone, []string{command[0], driverPath(t, "gupnp_browser.py"), command[2]})}
+	remote := startApp(phone, command)
 	browser.ask("find", label.Name("Music on "+hostname))
 	browser.checkListed(browser.ask("describe", contentDirectory)["actions"], "Browse", "Search", "X_GetFeatureList")
 
@@ -97,7 +105,8 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	var titles []string
 	// Yamaha MusicCast fetches one object at a time, sorted. An unknown sort property must not fail the request.
 	for i := range 4 {
-		page, total := browser.children(album.ID, "StartingIndex", fmt.Sprint(i), "RequestedCount", "1", "SortCriteria", "+upnp:originalTrackNumber,+dc:title,+x:unknown")
+		page, total := browser.children(album.ID, "StartingIndex", fmt.Sprint(i), "RequestedCount", "1", "SortCriteria",
+			"+upnp:originalTrackNumber,+dc:title,+x:unknown")
 		if total != "3" {
 			t.Errorf("the album has %s tracks", total)
 		}
@@ -133,7 +142,8 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	hub.Write("music/post/new.flac", tagtest.FLAC("TITLE=New", "ARTIST=Björk", "ALBUM=Post", "TRACKNUMBER=4"))
 	testbed.Eventually(t, "an event for the new track", func() bool {
 		_, state := browser.printed()
-		return state["SystemUpdateID"] != version && strings.Contains(state["ContainerUpdateIDs"], album.ID+","+state["SystemUpdateID"])
+		return state["SystemUpdateID"] != version &&
+			strings.Contains(state["ContainerUpdateIDs"], album.ID+","+state["SystemUpdateID"])
 	})
 
 	// The ids and URLs that the app holds stay valid when the library's cache is lost.
@@ -162,7 +172,8 @@ func replayTelevisions(from *testbed.Sockets, host, udn string) {
 		from.Check(err)
 		requests := strings.NewReplacer("/cd/control", control, "127.0.2.10:49200", host).Replace(string(sample))
 		for i, request := range strings.Split(requests, "###") {
-			if _, body := askAsATelevision(from, host, strings.TrimSpace(request)); !strings.Contains(body, wanted[i]) || strings.Contains(body, "&#34;") {
+			_, body := askAsATelevision(from, host, strings.TrimSpace(request))
+			if !strings.Contains(body, wanted[i]) || strings.Contains(body, "&#34;") {
 				from.T.Errorf("%s gets %s", name, body)
 			}
 		}
@@ -191,7 +202,8 @@ func askAsATelevision(from *testbed.Sockets, host, request string) (http.Header,
 func TestAMissingMusicFolderIsNamed(t *testing.T) {
 	t.Parallel()
 	hub := testbed.NewLAN(t).Machine("hub")
-	if p := hub.StartDriftless("speaker", "--output", "null", "--music", "."); p.ExitCode() == 0 || !p.Logged("--lead") {
+	p := hub.StartDriftless("speaker", "--output", "null", "--music", ".")
+	if p.ExitCode() == 0 || !p.Logged("--lead") {
 		t.Errorf("a plain speaker says %s", &p.Log)
 	}
 	source := hub.StartDriftless("source", "--music", "absent")

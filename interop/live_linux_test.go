@@ -21,7 +21,9 @@ import (
 
 func TestALineInputIsHeardAtItsLatency(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	samples := sim.Probe(48000, longTrack, tone)
 	in := hub.AddLineIn(stereo48, samples, 300)
 	hub.StartSource(kitchen, study)
@@ -36,14 +38,18 @@ func TestALineInputIsHeardAtItsLatency(t *testing.T) {
 	heardAfter(60 * time.Millisecond)
 	hub.RunDriftless("group", "offset", "everywhere", "150ms")
 	heardAfter(210 * time.Millisecond)
-	testbed.Eventually(t, "the input's drift to be known", func() bool { in := hub.Everywhere().Input; return in != nil && math.Abs(in.DriftPPM-300) < 100 })
+	testbed.Eventually(t, "the input's drift to be known", func() bool {
+		in := hub.Everywhere().Input
+		return in != nil && math.Abs(in.DriftPPM-300) < 100
+	})
 	in.Unplug()
 	play.FailsWith("plugged in")
 }
 
 func TestAFastPipeIsPlayedWhole(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
 	hub.StartSource(kitchen)
 	const length = 3 * time.Second
 	samples := sim.Probe(48000, length, tone)
@@ -57,7 +63,9 @@ func TestAFastPipeIsPlayedWhole(t *testing.T) {
 func TestANamedPipeOutlivesItsWriters(t *testing.T) {
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 	pipe := filepath.Join(hub.Dir, "pipe")
 	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
@@ -65,7 +73,8 @@ func TestANamedPipeOutlivesItsWriters(t *testing.T) {
 	}
 	hub.RunDriftless("play", "--detach", pipe)
 	defer hub.RunDriftless("stop")
-	writer := hub.Start("ffmpeg", "-v", "error", "-re", "-i", hub.WriteProbe("a.wav", 44100, longTrack, tone), "-flush_packets", "1", "-f", "s16le", "-y", pipe)
+	writer := hub.Start("ffmpeg", "-v", "error", "-re", "-i", hub.WriteProbe("a.wav", 44100, longTrack, tone),
+		"-flush_packets", "1", "-f", "s16le", "-y", pipe)
 	kitchen.AwaitTone(tone, 1)
 	testbed.AwaitSync(kitchen, study)
 	if hub.Everywhere().Input == nil {
@@ -82,16 +91,23 @@ func TestANamedPipeOutlivesItsWriters(t *testing.T) {
 func transmit(m *testbed.Machine, hertz float64, codec string, output ...string) *testbed.Process {
 	args := []string{"ffmpeg", "-v", "error"}
 	for i := range 3 {
-		args = append(args, "-readrate", "1.002", "-i", m.WriteProbe(fmt.Sprint(hertz, i, ".wav"), 48000, longTrack, hertz*float64(i+1)))
+		args = append(args, "-readrate", "1.002", "-i",
+			m.WriteProbe(fmt.Sprint(hertz, i, ".wav"), 48000, longTrack, hertz*float64(i+1)))
 	}
-	args = append(args, strings.Fields("-map 0 -map 1 -map 2 -strict -2 -b:a 320k -metadata:s:a:2 language=deu -c:a "+codec)...)
-	return m.Start(slices.Concat(args, []string{"-program", "title=One:st=0", "-program", "title=Two:st=1:st=2"}, output)...)
+	args = append(args,
+		strings.Fields("-map 0 -map 1 -map 2 -strict -2 -b:a 320k -metadata:s:a:2 language=deu -c:a "+codec)...)
+	return m.Start(slices.Concat(args, []string{
+		"-program", "title=One:st=0", "-program", "title=Two:st=1:st=2",
+	}, output)...)
 }
 
 func TestBroadcastsFromFFmpeg(t *testing.T) {
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
-	hub, mast, kitchen, study := l.Machine("hub"), l.Machine("mast"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	mast := l.Machine("mast")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 
 	unicast := "udp://" + hub.Address + ":5000"
@@ -121,7 +137,9 @@ func TestBroadcastsFromFFmpeg(t *testing.T) {
 	address := "http://" + mast.Address + ":8000/tv"
 	serve := func(hertz float64) *testbed.Process {
 		p := transmit(mast, hertz, "aac", "-f", "mpegts", "-listen", "1", address)
-		testbed.Eventually(t, "ffmpeg to listen", func() bool { return strings.Contains(mast.Run("ss", "-tan"), ":8000") })
+		testbed.Eventually(t, "ffmpeg to listen", func() bool {
+			return strings.Contains(mast.Run("ss", "-tan"), ":8000")
+		})
 		return p
 	}
 	sender = serve(400)

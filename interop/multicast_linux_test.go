@@ -19,7 +19,8 @@ const dropStream = "ip daddr 239.69.0.0/16 counter drop"
 // startMulticastSystem starts a source and three rooms. The first two get multicast, and the third unicast.
 func startMulticastSystem(t *testing.T) (hub *testbed.Machine, source *testbed.Process, rooms []*testbed.Room) {
 	l := testbed.NewLAN(t)
-	hub, rooms = l.Machine("hub"), []*testbed.Room{l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Room("den", 15, "")}
+	hub = l.Machine("hub")
+	rooms = []*testbed.Room{l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Room("den", 15, "")}
 	source = hub.StartSource(rooms...)
 	hub.RunDriftless("set", "kitchen,study", "--transport", "multicast")
 	return hub, source, rooms
@@ -34,7 +35,8 @@ func TestMulticastAndUnicastPlayAsOne(t *testing.T) {
 	if got := source.MegabitsOver(time.Second); got > 2.5*oneFeed {
 		t.Errorf("three speakers take %.1f Mbit/s", got)
 	}
-	if s := hub.SpeakerStatus("study"); s.Fallback != "" || s.DriftPPM == nil || s.ErrorUS == nil || hub.Everywhere().Stream == "" {
+	s := hub.SpeakerStatus("study")
+	if s.Fallback != "" || s.DriftPPM == nil || s.ErrorUS == nil || hub.Everywhere().Stream == "" {
 		t.Errorf("the status is %+v", s)
 	}
 
@@ -44,15 +46,19 @@ func TestMulticastAndUnicastPlayAsOne(t *testing.T) {
 	checkStayedInSync(from, study, den)
 
 	study.Filter(dropStream)
-	testbed.Eventually(t, "the study to fall back", func() bool { return strings.Contains(hub.RunDriftless("status"), "multicast does not reach it") })
+	testbed.Eventually(t, "the study to fall back", func() bool {
+		return strings.Contains(hub.RunDriftless("status"), "multicast does not reach it")
+	})
 	testbed.AwaitSync(rooms...)
 	study.Filter()
-	returning, glitches := testbed.JustNow(), 0
+	returning := testbed.JustNow()
+	glitches := 0
 	testbed.Eventually(t, "the study to return", func() bool { return hub.SpeakerStatus("study").Fallback == "" })
 	testbed.AwaitSync(rooms...) // lasts long enough to cover the switch back to multicast
 	// The unicast feed and the multicast stream are resampled a microsecond apart, so the switch between them may leave
 	// a small discontinuity in the tone. It must leave no gap.
-	until, heard := testbed.JustNow().Add(-100*time.Millisecond), testbed.Recordings(study)
+	until := testbed.JustNow().Add(-100 * time.Millisecond)
+	heard := testbed.Recordings(study)
 	for at := returning.Add(time.Second / 2); at < until; at = at.Add(15 * time.Millisecond) {
 		_, level := heard[0].Tone(at)
 		gap := level < 0.98*sim.ProbeLevel
@@ -90,7 +96,8 @@ func TestAnnouncementsReachJustTheirMulticastSpeakers(t *testing.T) {
 	kitchen.AwaitTone(tone, 1)
 	testbed.AwaitSync(rooms...)
 	from := testbed.JustNow()
-	ring = hub.StartDriftless("announce", hub.Write("silence.wav", audio.WAV(stereo48, audio.S16LE, make([]float32, 2*48000))), "--to", "study")
+	ring = hub.StartDriftless("announce",
+		hub.Write("silence.wav", audio.WAV(stereo48, audio.S16LE, make([]float32, 2*48000))), "--to", "study")
 	study.AwaitTone(tone, 1-announcementLevel)
 	ring.Succeeds()
 	testbed.AwaitSync(rooms...)
@@ -109,7 +116,10 @@ func TestAnnouncementsReachJustTheirMulticastSpeakers(t *testing.T) {
 func TestOtherPlayersDecodeTheMulticast(t *testing.T) {
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0", "curl")
 	l := testbed.NewLAN(t)
-	hub, kitchen, den, guest := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("den", -15, ""), l.Machine("guest")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	den := l.Room("den", -15, "")
+	guest := l.Machine("guest")
 	guest.IP("route add 224.0.0.0/4 dev eth0")
 	warmGStreamer(guest)
 	hub.StartSource(kitchen, den)
@@ -121,7 +131,8 @@ func TestOtherPlayersDecodeTheMulticast(t *testing.T) {
 		hub.RunDriftless("group", "stream", "Everywhere", "--format", format, "--address", "239.69.7.7")
 		play := hub.StartDriftless("play", file)
 		testbed.AwaitSync(kitchen, den)
-		guest.Run("curl", "-sSf", "-o", "stream.sdp", fmt.Sprintf("http://%s:7480/api/v1/groups/Everywhere/stream.sdp", hub.Address))
+		guest.Run("curl", "-sSf", "-o", "stream.sdp",
+			fmt.Sprintf("http://%s:7480/api/v1/groups/Everywhere/stream.sdp", hub.Address))
 		text := guest.Read("stream.sdp")
 		for _, want := range []string{
 			holds, "c=IN IP4 239.69.7.7/16", "L24/48000/2", "a=ts-refclk:ntp=" + hub.Address, "a=mediaclk:direct=",
@@ -131,9 +142,11 @@ func TestOtherPlayersDecodeTheMulticast(t *testing.T) {
 			}
 		}
 		for _, input := range []string{"stream.sdp", "sap://239.255.255.255"} {
-			checkDecodes(guest, strings.Replace(ffmpegStart, "udp,", "udp,sap,", 1)+input+ffmpegEnd, audio.S24LE.Append(nil, samples))
+			checkDecodes(guest, strings.Replace(ffmpegStart, "udp,", "udp,sap,", 1)+input+ffmpegEnd,
+				audio.S24LE.Append(nil, samples))
 		}
-		checkDecodes(guest, "gst-launch-1.0 -q filesrc location=stream.sdp ! sdpdemux"+gstreamerEnd, audio.S24LE.Append(nil, samples))
+		checkDecodes(guest, "gst-launch-1.0 -q filesrc location=stream.sdp ! sdpdemux"+gstreamerEnd,
+			audio.S24LE.Append(nil, samples))
 		if s := hub.SpeakerStatus("kitchen"); s.Fallback != "" {
 			t.Errorf("%s: %s", format, s.Fallback)
 		}

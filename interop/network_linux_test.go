@@ -32,13 +32,17 @@ func awaitFeedAtNewAddress(r *testbed.Room, hub *testbed.Machine) {
 		return false
 	})
 	r.AwaitTone(tone, 1)
-	testbed.Eventually(r.T, "the clock to be followed over UDP", func() bool { return strings.Contains(r.Run("ss", "-Hun", "src", r.Address), hub.Address+":") })
+	testbed.Eventually(r.T, "the clock to be followed over UDP", func() bool {
+		return strings.Contains(r.Run("ss", "-Hun", "src", r.Address), hub.Address+":")
+	})
 }
 
 func TestNetworkComesAfterTheDaemons(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den, app := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("phone").Sockets()
+	hub := l.Machine("hub")
+	den := l.Room("den", 20, "")
+	app := l.Machine("phone").Sockets()
 	hub.IP("addr flush dev eth0", "link set eth0 down")
 	den.IP("link set eth0 down")
 	restartWith(den, "--interface", "wlan0")
@@ -60,7 +64,9 @@ func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
 		t.Run(who, func(t *testing.T) {
 			t.Parallel()
 			l := testbed.NewLAN(t)
-			hub, den, app := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("phone").Sockets()
+			hub := l.Machine("hub")
+			den := l.Room("den", 20, "")
+			app := l.Machine("phone").Sockets()
 			hub.StartSource(den)
 			hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, time.Minute, tone))
 			den.AwaitTone(tone, 1)
@@ -74,16 +80,23 @@ func TestNetworkAddressesChangeWhilePlaying(t *testing.T) {
 func TestNetworkAddressesChangeUnderAPlayElsewhere(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den, laptop := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("laptop")
+	hub := l.Machine("hub")
+	den := l.Room("den", 20, "")
+	laptop := l.Machine("laptop")
 	hub.StartSource(den)
-	files := []string{laptop.WriteProbe("first.wav", 48000, time.Minute, tone), laptop.WriteProbe("second.wav", 48000, time.Minute, 2*tone)}
+	files := []string{
+		laptop.WriteProbe("first.wav", 48000, time.Minute, tone),
+		laptop.WriteProbe("second.wav", 48000, time.Minute, 2*tone),
+	}
 	play := laptop.StartDriftless(append([]string{"play"}, files...)...)
 	den.AwaitTone(tone, 1)
 
 	hub.Renumber("192.168.77.99")
 	hub.RunDriftless("next")
 	den.AwaitTone(2*tone, 1)
-	testbed.Eventually(t, "play to follow the source", func() bool { return strings.Contains(play.Out.String(), "second") })
+	testbed.Eventually(t, "play to follow the source", func() bool {
+		return strings.Contains(play.Out.String(), "second")
+	})
 
 	old := laptop.Address
 	laptop.Renumber("192.168.77.98")
@@ -96,7 +109,9 @@ func TestNetworkAddressesChangeUnderAPlayElsewhere(t *testing.T) {
 func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den, attic := l.Machine("hub"), l.Room("den", 20, ""), l.Room("attic", -20, "")
+	hub := l.Machine("hub")
+	den := l.Room("den", 20, "")
+	attic := l.Room("attic", -20, "")
 	guests := map[string]*testbed.Sockets{}
 	for i, name := range []string{"eth1", "docker0", "tailscale0"} {
 		m := l.Machine(name)
@@ -105,7 +120,8 @@ func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 		}
 		m.Address = fmt.Sprintf("10.0.%d.2", i)
 		m.IP("link del eth0")
-		hub.IP(fmt.Sprintf("link add %s type veth peer eth0 netns %d", name, m.NamespacePID), fmt.Sprintf("addr add 10.0.%d.1/24 dev %s", i, name), "link set "+name+" up")
+		hub.IP(fmt.Sprintf("link add %s type veth peer eth0 netns %d", name, m.NamespacePID),
+			fmt.Sprintf("addr add 10.0.%d.1/24 dev %s", i, name), "link set "+name+" up")
 		m.IP("addr add "+m.Address+"/24 dev eth0", "link set eth0 up")
 		guests[name] = m.Sockets()
 	}
@@ -118,7 +134,8 @@ func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 	den.AwaitTone(tone, 1)
 	attic.AwaitTone(tone, 1)
 	testbed.Eventually(t, "the name to be answered for", func() bool { return resolvesTo(guests["eth1"], "10.0.0.1") })
-	if hosts := announced(heard["eth1"], "ssdp:alive", `(?i)LOCATION: http://([\d.]+):7480`); len(hosts) != 1 || !hosts["10.0.0.1"] {
+	hosts := announced(heard["eth1"], "ssdp:alive", `(?i)LOCATION: http://([\d.]+):7480`)
+	if len(hosts) != 1 || !hosts["10.0.0.1"] {
 		t.Errorf("the second network is told of %v", hosts)
 	}
 	for i, name := range []string{"docker0", "tailscale0"} {
@@ -131,7 +148,9 @@ func TestNetworksEachGetTheirOwnAddress(t *testing.T) {
 func TestNetworkPortsPassAFirewall(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den, laptop := l.Machine("hub"), l.Room("den", 20, ""), l.Machine("laptop")
+	hub := l.Machine("hub")
+	den := l.Room("den", 20, "")
+	laptop := l.Machine("laptop")
 	const ports = "7481-7486"
 	restartWith(den, "--ports", ports)
 	for _, m := range []*testbed.Machine{hub, den.Machine, laptop} {

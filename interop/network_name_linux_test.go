@@ -20,7 +20,9 @@ func friendlyNameIn(description string) string {
 func TestNetworkNamesBesideAvahi(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, other, phone := l.Machine("hub"), l.Machine("other"), l.Machine("phone")
+	hub := l.Machine("hub")
+	other := l.Machine("other")
+	phone := l.Machine("phone")
 	startAvahi(hub)
 	startAvahi(phone)
 	app := phone.Sockets()
@@ -30,7 +32,9 @@ func TestNetworkNamesBesideAvahi(t *testing.T) {
 	second := other.StartDriftless("source", "--music", t.TempDir(), "--listen", ":7490")
 	second.AwaitLog("url=http://driftless-2.local:7490")
 
-	for name, want := range map[string]*testbed.Machine{"driftless.local": hub, "driftless-2.local": other, "hub.local": hub} {
+	for name, want := range map[string]*testbed.Machine{
+		"driftless.local": hub, "driftless-2.local": other, "hub.local": hub,
+	} {
 		for _, asker := range []*testbed.Machine{phone, hub} {
 			if got := asker.Run("avahi-resolve", "-4", "--name", name); !strings.Contains(got, want.Address) {
 				t.Errorf("on the %s, %s is %q, want %s", asker.Name, name, got, want.Address)
@@ -40,16 +44,21 @@ func TestNetworkNamesBesideAvahi(t *testing.T) {
 	testbed.Eventually(t, "a plain resolver to get an answer", func() bool { return resolvesTo(app, hub.Address) })
 	browser := phone.Start("avahi-browse", "--parsable", "--resolve", "_http._tcp")
 	browserSees := func(line string) {
-		testbed.Eventually(t, "Avahi to list "+line, func() bool { return strings.Contains(browser.Out.String(), line) })
+		testbed.Eventually(t, "Avahi to list "+line, func() bool {
+			return strings.Contains(browser.Out.String(), line)
+		})
 	}
 	browserSees("driftless-2.local;" + other.Address + ";7490")
 
-	for host, want := range map[string]int{"driftless-2.local:7490": http.StatusOK, "driftless.local:7490": http.StatusForbidden} {
+	for host, want := range map[string]int{
+		"driftless-2.local:7490": http.StatusOK, "driftless.local:7490": http.StatusForbidden,
+	} {
 		if status, _ := app.Get(host, "http://"+other.Address+":7490/api/v1/status"); status != want {
 			t.Errorf("status %d as %s, want %d", status, host, want)
 		}
 	}
-	locations, names := announced(heard, "ssdp:alive", `(?i)LOCATION: (\S+)`), map[string]bool{}
+	locations := announced(heard, "ssdp:alive", `(?i)LOCATION: (\S+)`)
+	names := map[string]bool{}
 	for location := range locations {
 		page := "http://driftless.local:7480"
 		if strings.Contains(location, other.Address) {
@@ -72,13 +81,16 @@ func TestNetworkNamesBesideAvahi(t *testing.T) {
 func TestNetworkSpeakersOfOneNameLeadToThePageAndAllSayByebye(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, app := l.Machine("hub"), l.Machine("phone").Sockets()
+	hub := l.Machine("hub")
+	app := l.Machine("phone").Sockets()
 	heard := captureSSDP(app)
 	daemons := []*testbed.Process{
 		hub.StartDriftless("speaker", "--lead", "--output", "null", "--name", "pi", "--music", t.TempDir()),
 		l.Machine("twin").StartDriftless("speaker", "--output", "null", "--name", "pi"),
 	}
-	testbed.Eventually(t, "the speakers to be told apart", func() bool { return hub.SpeakerStatus("pi").Online && hub.SpeakerStatus("pi-2").Online })
+	testbed.Eventually(t, "the speakers to be told apart", func() bool {
+		return hub.SpeakerStatus("pi").Online && hub.SpeakerStatus("pi-2").Online
+	})
 	daemons[0].AwaitLog("url=http://driftless.local:7480")
 	const devices = 5
 	var locations map[string]bool
@@ -88,14 +100,17 @@ func TestNetworkSpeakersOfOneNameLeadToThePageAndAllSayByebye(t *testing.T) {
 	})
 	for location := range locations {
 		_, description := app.Get("", location)
-		if strings.Contains(description, "driftless speaker") && !strings.Contains(description, "<presentationURL>http://"+hub.Address+":7480<") {
+		if strings.Contains(description, "driftless speaker") &&
+			!strings.Contains(description, "<presentationURL>http://"+hub.Address+":7480<") {
 			t.Errorf("no way to the page in %s", description)
 		}
 	}
 	for _, daemon := range daemons {
 		daemon.Terminate()
 	}
-	testbed.Eventually(t, "a byebye from every device", func() bool { return len(announced(heard, "ssdp:byebye", `USN: (uuid:[-\w]+)`)) == devices })
+	testbed.Eventually(t, "a byebye from every device", func() bool {
+		return len(announced(heard, "ssdp:byebye", `USN: (uuid:[-\w]+)`)) == devices
+	})
 }
 
 func TestNetworkSourcesThatDisagreeSettleOnTheNamesThatAppsSee(t *testing.T) {
@@ -103,13 +118,15 @@ func TestNetworkSourcesThatDisagreeSettleOnTheNamesThatAppsSee(t *testing.T) {
 	l := testbed.NewLAN(t)
 	app := l.Machine("phone").Sockets()
 	heard := captureSSDP(app)
-	twins, hubs := []*testbed.Machine{l.Machine("one"), l.Machine("two")}, []*testbed.Machine{l.Machine("hub"), l.Machine("other")}
+	twins := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
+	hubs := []*testbed.Machine{l.Machine("hub"), l.Machine("other")}
 	startTwin := func(i int) *testbed.Process {
 		return twins[i].StartDriftless("speaker", "--output", "null", "--name", "pi")
 	}
 	// Each source finds a different one of the two speakers first, and so would let that one keep the name "pi".
 	for i, hub := range hubs {
-		twin, source := startTwin(i), hub.StartDriftless("source")
+		twin := startTwin(i)
+		source := hub.StartDriftless("source")
 		source.AwaitLog("speaker found")
 		twin.Terminate()
 		source.Terminate()
@@ -129,8 +146,10 @@ func TestNetworkSourcesThatDisagreeSettleOnTheNamesThatAppsSee(t *testing.T) {
 			}
 		}
 		return !slices.ContainsFunc(hubs, func(hub *testbed.Machine) bool {
-			first, second := hub.SpeakerStatus("pi"), hub.SpeakerStatus("pi-2")
-			return !first.Online || !second.Online || first.Address != addresses["pi"] || second.Address != addresses["pi-2"]
+			first := hub.SpeakerStatus("pi")
+			second := hub.SpeakerStatus("pi-2")
+			return !first.Online || !second.Online || first.Address != addresses["pi"] ||
+				second.Address != addresses["pi-2"]
 		})
 	}
 	for _, twin := range running {

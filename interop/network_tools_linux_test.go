@@ -20,7 +20,8 @@ func captureSSDP(s *testbed.Sockets) *testbed.Buffer {
 	s.T.Helper()
 	share := func(network, address string, raw syscall.RawConn) error {
 		return errors.Join(s.Control(network, address, raw), raw.Control(func(fd uintptr) {
-			_ = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1) // if this fails, so does binding
+			// If this fails, so does binding.
+			_ = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1)
 		}))
 	}
 	conn, err := (&net.ListenConfig{Control: share}).ListenPacket(s.T.Context(), "udp4", ":1900")
@@ -42,7 +43,8 @@ func captureSSDP(s *testbed.Sockets) *testbed.Buffer {
 func announced(heard *testbed.Buffer, kind, pattern string) map[string]bool {
 	found := map[string]bool{}
 	for message := range strings.SplitSeq(heard.String(), "\r\n\r\n") {
-		if match := regexp.MustCompile(pattern).FindStringSubmatch(message); match != nil && strings.Contains(message, kind) {
+		match := regexp.MustCompile(pattern).FindStringSubmatch(message)
+		if match != nil && strings.Contains(message, kind) {
 			found[match[1]] = true
 		}
 	}

@@ -25,7 +25,8 @@ func TestOutputsAreListedWithoutAPulseServer(t *testing.T) {
 func TestTheAmplifierFollowsTheSound(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, den := l.Machine("hub"), l.EmptyRoom("den", 0, "")
+	hub := l.Machine("hub")
+	den := l.EmptyRoom("den", 0, "")
 	den.StartSpeaker("--on-start", `echo on "$@" >>relay`, "--on-stop", "echo off >>relay", "--stop-after", "300ms")
 	switched := func(want string) {
 		t.Helper()

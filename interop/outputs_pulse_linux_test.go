@@ -17,7 +17,9 @@ import (
 func TestPulseAudioPlaysInSyncAndSurvivesItsServer(t *testing.T) {
 	e2e.Need(t, "pulseaudio")
 	l := testbed.NewLAN(t)
-	hub, plain, desk := l.Machine("hub"), l.Room("plain", 80, ""), l.PulseRoom("desk", -60)
+	hub := l.Machine("hub")
+	plain := l.Room("plain", 80, "")
+	desk := l.PulseRoom("desk", -60)
 	desk.StartSpeaker("--output", "pulse:card")
 	if said := desk.Speaker.Log.String(); !strings.Contains(said, "no PulseAudio or PipeWire server answers") {
 		t.Errorf("with no server, the speaker says %q", said)

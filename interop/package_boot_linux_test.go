@@ -56,7 +56,8 @@ func bootScratchSystem(t *testing.T) *bootedSystem {
 	testbed.RunOnHost(t, "cp", plugin, fmt.Sprintf("/proc/%d/root%s/usr/lib/card.so", s.holder, s.root))
 	s.run(bootSetup + "; mv /tmp/*.deb /")
 	b := &bootedSystem{t, newControlGroup(t)}
-	testbed.HoldNamespaces(t, "control group namespaces", "nsenter", "--target", fmt.Sprint(s.holder), "--mount", "--net", "sh", "-ec", bootLoop, "sh", b.cgroup, s.root)
+	testbed.HoldNamespaces(t, "control group namespaces", "nsenter", "--target", fmt.Sprint(s.holder), "--mount",
+		"--net", "sh", "-ec", bootLoop, "sh", b.cgroup, s.root)
 	b.await("systemctl is-active multi-user.target", "active")
 	return b
 }
@@ -69,12 +70,15 @@ func newControlGroup(t *testing.T) string {
 	if err != nil || len(mount) == 0 {
 		t.Fatal("this test needs control groups of version 2")
 	}
-	path, err := os.MkdirTemp(filepath.Join(strings.TrimSpace(string(mount)), strings.TrimSpace(own)), "driftless-test-")
+	path, err := os.MkdirTemp(filepath.Join(strings.TrimSpace(string(mount)), strings.TrimSpace(own)),
+		"driftless-test-")
 	if err != nil {
 		t.Fatalf("this test needs a control group: %v", err)
 	}
 	t.Cleanup(func() {
-		testbed.Eventually(t, "the system's processes to end", func() bool { return exec.Command("find", path, "-type", "d", "-delete").Run() == nil })
+		testbed.Eventually(t, "the system's processes to end", func() bool {
+			return exec.Command("find", path, "-type", "d", "-delete").Run() == nil
+		})
 	})
 	return path
 }
@@ -92,7 +96,8 @@ func (b *bootedSystem) initPID() string {
 }
 
 func (b *bootedSystem) command(script string) []string {
-	return []string{"nsenter", "--target=" + b.initPID(), "--mount", "--uts", "--ipc", "--net", "--pid", "--root", "--wd",
+	return []string{"nsenter", "--target=" + b.initPID(), "--mount", "--uts", "--ipc", "--net", "--pid",
+		"--root", "--wd",
 		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script}
 }
 
@@ -119,7 +124,8 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 			t.Log(b.run("journalctl --lines=60 --unit='driftless-*'"))
 		}
 	})
-	mustMention(t, "the installation's message", b.run("dpkg --force-depends --install /old.deb"), "is now a driftless speaker", "/srv/music")
+	mustMention(t, "the installation's message", b.run("dpkg --force-depends --install /old.deb"),
+		"is now a driftless speaker", "/srv/music")
 	b.run(`echo "SPEAKER_OPTIONS=\"--name 'Living room' --on-start 'touch /var/lib/driftless-speaker/on'\"" >>/etc/default/driftless
 		systemctl try-restart` + both + "; systemctl enable --now driftless-source")
 	b.await("driftless status", "Living room 192.168.77.11")
@@ -128,7 +134,11 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 	home := &testbed.Machine{T: t, Dir: "/proc/" + b.initPID() + "/root/home/pi"}
 	home.WriteProbe("probe.wav", 48000, longTrack, tone)
 	b.run("setpriv --reuid=1000 --regid=1000 --groups=29 sh -ec 'umask 027; cp /home/pi/probe.wav /srv/music; driftless play /srv/music --detach'")
-	card := testbed.Room{Machine: &testbed.Machine{T: t, Name: "the box", Dir: "/proc/" + b.initPID() + "/root/var/lib/driftless-speaker"}}
+	card := testbed.Room{
+		Machine: &testbed.Machine{
+			T: t, Name: "the box", Dir: "/proc/" + b.initPID() + "/root/var/lib/driftless-speaker",
+		},
+	}
 	card.AwaitTone(tone, 1)
 	b.await("ls /var/lib/driftless-speaker", "on")
 	b.await("driftless status", "library has 1")
@@ -152,5 +162,6 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 	b.await("systemctl is-active"+both, "active active")
 
 	b.run("dpkg --purge driftless")
-	b.await("systemctl is-active"+both+" || find /etc /var/lib /srv -name '*driftless*' -o -name '*.wav'; echo end", "inactive inactive /srv/music/probe.wav end")
+	b.await("systemctl is-active"+both+" || find /etc /var/lib /srv -name '*driftless*' -o -name '*.wav'; echo end",
+		"inactive inactive /srv/music/probe.wav end")
 }

@@ -50,9 +50,11 @@ type scratchSystem struct {
 
 func newScratchSystem(t *testing.T) *scratchSystem {
 	t.Helper()
-	e2e.Need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze", "deb-systemd-helper")
+	e2e.Need(t, "unshare", "nsenter", "chroot", "systemctl", "systemd-sysusers", "systemd-analyze",
+		"deb-systemd-helper")
 	s := &scratchSystem{t: t, root: t.TempDir()}
-	s.holder = testbed.HoldNamespaces(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh", "-ec", scratchSetup, "sh", s.root)
+	s.holder = testbed.HoldNamespaces(t, "root, mount namespaces and overlayfs", "unshare", "--mount", "--net", "sh",
+		"-ec", scratchSetup, "sh", s.root)
 
 	tmp := fmt.Sprintf("/proc/%d/root%s/tmp/", s.holder, s.root)
 	testbed.RunOnHost(t, "cp", packaged(t, ".deb"), tmp+"old.deb")
@@ -129,6 +131,7 @@ func TestPackagedUnitsAreSoundAndHardened(t *testing.T) {
 	for _, daemon := range []string{"speaker", "source"} {
 		unit := " /usr/lib/systemd/system/driftless-" + daemon + ".service"
 		s.expect("systemd-analyze verify --man=no"+unit, "")
-		t.Log(s.run("systemd-analyze security --offline=true --threshold=25" + unit + " >/tmp/rating; tail -1 /tmp/rating"))
+		t.Log(s.run("systemd-analyze security --offline=true --threshold=25" + unit +
+			" >/tmp/rating; tail -1 /tmp/rating"))
 	}
 }

@@ -58,8 +58,10 @@ func TestPackageHasHelpAndNotices(t *testing.T) {
 	root := unpackedDeb(t)
 	share := root + "/usr/share/"
 
-	page := testbed.RunOnHost(t, "env", "MANWIDTH=200", "LC_ALL=C.UTF-8", "man", "--warnings", "-l", share+"man/man1/driftless.1.gz")
-	mustMention(t, "the man page", page, "driftless group set", "--music DIR", "(default: the host's name)", "/etc/default/driftless")
+	page := testbed.RunOnHost(t, "env", "MANWIDTH=200", "LC_ALL=C.UTF-8", "man", "--warnings", "-l",
+		share+"man/man1/driftless.1.gz")
+	mustMention(t, "the man page", page, "driftless group set", "--music DIR", "(default: the host's name)",
+		"/etc/default/driftless")
 	home, err := os.UserHomeDir()
 	if err != nil {
 		t.Fatal(err)
@@ -70,7 +72,10 @@ func TestPackageHasHelpAndNotices(t *testing.T) {
 		}
 	}
 
-	for _, script := range []string{"bash-completion/completions/driftless", "zsh/vendor-completions/_driftless", "fish/vendor_completions.d/driftless.fish"} {
+	for _, script := range []string{
+		"bash-completion/completions/driftless", "zsh/vendor-completions/_driftless",
+		"fish/vendor_completions.d/driftless.fish",
+	} {
 		mustMention(t, script, testbed.RunOnHost(t, "cat", share+script), "__complete")
 	}
 
@@ -91,7 +96,8 @@ func TestPackagedDaemonsReportToSystemd(t *testing.T) {
 	for _, daemon := range [][]string{{"speaker", "--output", "null"}, {"source"}} {
 		t.Run(daemon[0], func(t *testing.T) {
 			box := testbed.NewLAN(t).Machine("box")
-			socket, state := filepath.Join(folder, daemon[0]), t.TempDir()
+			socket := filepath.Join(folder, daemon[0])
+			state := t.TempDir()
 			systemd, err := net.ListenPacket("unixgram", socket)
 			if err != nil {
 				t.Fatal(err)

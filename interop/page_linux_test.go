@@ -60,7 +60,8 @@ func sunsetCover() []byte {
 	}
 	cover := image.NewPaletted(image.Rect(0, 0, side, side), palette)
 	for i := range cover.Pix {
-		x, y := float64(i%side)/side, float64(i/side)/side
+		x := float64(i%side) / side
+		y := float64(i/side) / side
 		if math.Hypot(x-0.62, y-0.42) < 0.2 {
 			cover.Pix[i] = 1
 		}
@@ -89,10 +90,15 @@ func TestTheWebPageControlsTheSystem(t *testing.T) {
 	node := npmCommand(t)[0]
 	chromium, _ := exec.LookPath("chromium") // e2e.Need has found it
 	l := testbed.NewLAN(t)
-	hub, kitchen, lounge, den := l.Machine("hub"), l.Room("Kitchen", 80, ""), l.Room(markupName, -45, ""), gstreamerRoom(l, "Den", 0, "page")
+	hub := l.Machine("hub")
+	kitchen := l.Room("Kitchen", 80, "")
+	lounge := l.Room(markupName, -45, "")
+	den := gstreamerRoom(l, "Den", 0, "page")
 	startGmediarender(den)
-	writeSilentAlbum(hub, "music/markup", markupName, "<script>alert(2)</script>", markupName, "<i>"+strings.Repeat("long", 60))
-	writeSilentAlbum(hub, "music/tide", "Low Tide", "The Marram Quartet", "Harbour Lights", "Salt and Cedar", "The Long Way Round", "Paper Boats", "Slack Water")
+	writeSilentAlbum(hub, "music/markup", markupName, "<script>alert(2)</script>", markupName,
+		"<i>"+strings.Repeat("long", 60))
+	writeSilentAlbum(hub, "music/tide", "Low Tide", "The Marram Quartet", "Harbour Lights", "Salt and Cedar",
+		"The Long Way Round", "Paper Boats", "Slack Water")
 	hub.Write("music/tide/cover.png", sunsetCover())
 	hub.WriteProbe("tone.wav", 48000, longTrack, tone)
 	const token = "open-sesame"
@@ -104,7 +110,8 @@ func TestTheWebPageControlsTheSystem(t *testing.T) {
 		return len(online) == 3 && status.Library.Tracks == 7
 	})
 
-	driver := hub.Prepare(node, driverPath(t, "page_user.mjs"), chromium, "http://127.0.0.1"+api.DefaultListen, token, markupName)
+	driver := hub.Prepare(node, driverPath(t, "page_user.mjs"), chromium, "http://127.0.0.1"+api.DefaultListen,
+		token, markupName)
 	replies, err := driver.StdinPipe()
 	hub.Check(err)
 	user := pageUser{driver.Launch(), replies}

@@ -21,12 +21,16 @@ func TestEveryFrameIsHeardInEveryRoom(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			l := testbed.NewLAN(t)
 			hub := l.Machine("hub")
-			rooms := []*testbed.Room{l.Room("kitchen", 80, ""), l.Room("study", -60, "rate 48000 granule 48"), l.Room("attic", 15, "bits 16")}
+			rooms := []*testbed.Room{
+				l.Room("kitchen", 80, ""), l.Room("study", -60, "rate 48000 granule 48"),
+				l.Room("attic", 15, "bits 16"),
+			}
 			if withSource {
 				hub.StartSource(rooms...)
 			}
 			const length = 3 * time.Second
-			file, asked := hub.WriteProbe("probe.wav", 44100, length, tone), testbed.Now()
+			file := hub.WriteProbe("probe.wav", 44100, length, tone)
+			asked := testbed.Now()
 			if printed := hub.StartDriftless("play", file).Succeeds(); !strings.Contains(printed, "probe.wav") {
 				t.Errorf("play printed %q", printed)
 			}
@@ -56,7 +60,8 @@ func TestEveryFrameIsHeardInEveryRoom(t *testing.T) {
 
 func TestALoneSpeakerGetsTheFileBitForBit(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 80, "bits 16")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 80, "bits 16")
 	hub.RunDriftless("play", hub.WriteProbe("probe.wav", 44100, time.Second, tone))
 	r.AwaitCardFree()
 	if got, want := r.Recording().Trimmed(), sim.Probe(44100, time.Second, tone); !slices.Equal(got, want) {
@@ -66,7 +71,9 @@ func TestALoneSpeakerGetsTheFileBitForBit(t *testing.T) {
 
 func TestSpeakersComeAndGoUnheardByTheOthers(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 	udn := hub.SpeakerStatus("study").UDN
 	play := hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, time.Minute, tone))
@@ -86,7 +93,9 @@ func TestSpeakersComeAndGoUnheardByTheOthers(t *testing.T) {
 	attic.Speaker.Signal(syscall.SIGSTOP)
 	time.Sleep(600 * time.Millisecond) // longer than its card's buffer
 	attic.Speaker.Signal(syscall.SIGCONT)
-	testbed.Eventually(t, "the underrun to be reported", func() bool { return hub.SpeakerStatus("attic").Underruns == 1 })
+	testbed.Eventually(t, "the underrun to be reported", func() bool {
+		return hub.SpeakerStatus("attic").Underruns == 1
+	})
 	testbed.AwaitSync(kitchen, study, attic)
 
 	attic.Speaker.Signal(syscall.SIGTERM)
@@ -112,7 +121,9 @@ func TestSpeakersComeAndGoUnheardByTheOthers(t *testing.T) {
 
 func TestSettingsTakeEffectAndLast(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.RunDriftless("set", "study", "--delay", "2.5ms", "--name", "Büro <1>") // with no source running
 	study.PullPlug()
 	study.StartSpeaker()
@@ -121,7 +132,8 @@ func TestSettingsTakeEffectAndLast(t *testing.T) {
 	source.Kill()
 	hub.StartSource(kitchen, study)
 
-	hub.RunDriftless("play", "--detach", hub.WriteProbe("probe.wav", 48000, time.Minute, tone), "--to", "büro <1>,kitchen")
+	hub.RunDriftless("play", "--detach", hub.WriteProbe("probe.wav", 48000, time.Minute, tone), "--to",
+		"büro <1>,kitchen")
 	defer func() { hub.StartDriftless("stop").Succeeds() }()
 	testbed.AwaitLag(kitchen, study, 2500*time.Microsecond, testbed.SyncTolerance)
 	for _, s := range kitchen.Recording().Trimmed() {
@@ -134,7 +146,8 @@ func TestSettingsTakeEffectAndLast(t *testing.T) {
 func TestErrorsNameTheCauseAndTheWayOut(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 0, "")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 0, "")
 	file := hub.WriteProbe("probe.wav", 48000, time.Second, tone)
 	fails := func(p *testbed.Process, words ...string) {
 		t.Helper()
@@ -148,7 +161,8 @@ func TestErrorsNameTheCauseAndTheWayOut(t *testing.T) {
 	fails(hub.StartDriftless("source", "--state-dir", "other"), "7480", "--listen")
 	fails(hub.StartDriftless("source", "--listen", ":7481"), "another source", "--state-dir")
 	fails(hub.StartDriftless("play", "absent.flac"), "absent.flac", "no such file")
-	fails(hub.StartDriftless("play", "--detach", hub.Write("notes.mp3", []byte("not music at all"))), "notes.mp3", "not audio")
+	fails(hub.StartDriftless("play", "--detach", hub.Write("notes.mp3", []byte("not music at all"))),
+		"notes.mp3", "not audio")
 	fails(hub.StartDriftless("play", file, "--to", "kitchn"), `"kitchn"`, "kitchen")
 	fails(hub.StartDriftless("set", "kitchen", "--delay", "10"), "--delay", "10ms")
 	fails(hub.StartDriftless("set", "kitchen", "--correction", "magic"), "magic", "splice")
@@ -176,9 +190,13 @@ func TestTheDemoNeedsOnlyLoopback(t *testing.T) {
 func TestCommandsFindASourceOnAnotherHost(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, laptop, r := l.Machine("hub"), l.Machine("laptop"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	laptop := l.Machine("laptop")
+	r := l.Room("kitchen", 80, "")
 	hub.StartSource(r)
-	testbed.Eventually(t, "the laptop to find the source", func() bool { return laptop.SpeakerStatus("kitchen").Online })
+	testbed.Eventually(t, "the laptop to find the source", func() bool {
+		return laptop.SpeakerStatus("kitchen").Online
+	})
 	play := laptop.StartDriftless("play", laptop.WriteProbe("probe.wav", 48000, time.Minute, tone))
 	r.AwaitTone(tone, 1)
 	if g := hub.GroupStatus("Everywhere"); g.Title != "probe.wav" {

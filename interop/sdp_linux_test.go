@@ -18,7 +18,10 @@ import (
 func TestThirdPartyRTPIsPlayed(t *testing.T) {
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0")
 	l := testbed.NewLAN(t)
-	hub, kitchen, study, sender := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, ""), l.Machine("sender")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
+	sender := l.Machine("sender")
 	sender.IP("route add 224.0.0.0/4 dev eth0")
 	warmGStreamer(sender)
 	hub.StartSource(kitchen, study)
@@ -28,12 +31,18 @@ func TestThirdPartyRTPIsPlayed(t *testing.T) {
 	typed := "v=0\ns=Line\nc=IN IP4 " + hub.Address + "\nm=audio 5006 RTP/AVP 96\na=rtpmap:96 L24/48000/2\n"
 	for i, command := range []string{
 		"ffmpeg -v error -re -i %s -c:a pcm_s16be -ar 44100 -sdp_file sent.sdp -f rtp rtp://239.1.2.3:5004",
-		"gst-launch-1.0 -q filesrc location=%s ! wavparse ! audioconvert ! rtpL24pay ! udpsink port=5006 host=" + hub.Address,
+		"gst-launch-1.0 -q filesrc location=%s ! wavparse ! audioconvert ! rtpL24pay ! udpsink port=5006 host=" +
+			hub.Address,
 	} {
-		hertz, description := float64(500+200*i), []byte(typed)
-		sending := sender.Start(strings.Fields(fmt.Sprintf(command, sender.WriteProbe("probe.wav", 48000, longTrack, hertz)))...)
+		hertz := float64(500 + 200*i)
+		description := []byte(typed)
+		sending := sender.Start(strings.Fields(fmt.Sprintf(command,
+			sender.WriteProbe("probe.wav", 48000, longTrack, hertz)))...)
 		if i == 0 {
-			testbed.Eventually(t, "ffmpeg's SDP", func() bool { description = sender.Read("sent.sdp"); return len(description) > 0 })
+			testbed.Eventually(t, "ffmpeg's SDP", func() bool {
+				description = sender.Read("sent.sdp")
+				return len(description) > 0
+			})
 		}
 		hub.StartDriftless("play", hub.Write("input.sdp", description))
 		kitchen.AwaitTone(hertz, 1)
@@ -46,7 +55,9 @@ func TestThirdPartyRTPIsPlayed(t *testing.T) {
 func TestSendersOnOneClockAreMixed(t *testing.T) {
 	e2e.Need(t, "curl")
 	l := testbed.NewLAN(t)
-	server, hub, kitchen := l.Machine("timeserver"), l.Machine("hub"), l.Room("kitchen", 80, "")
+	server := l.Machine("timeserver")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
 	startChrony(server, 50)
 	senders := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
 	for _, m := range senders {
@@ -68,7 +79,8 @@ func TestSendersOnOneClockAreMixed(t *testing.T) {
 		m.RunDriftless("group", "set", "Desk", m.Name)
 		m.RunDriftless("group", "stream", "Desk", "--format", "aes67")
 		m.RunDriftless("set", m.Name, "--transport", "multicast")
-		m.StartDriftless("play", m.Write("part.wav", audio.WAV(stereo48, audio.S24LE, samples)), "--to", "Desk", "--at", start)
+		m.StartDriftless("play", m.Write("part.wav", audio.WAV(stereo48, audio.S24LE, samples)), "--to",
+			"Desk", "--at", start)
 		testbed.Eventually(t, "the stream", func() bool { return m.GroupStatus("Desk").Stream != "" })
 		hub.Run("curl", "-sSf", "-o", m.Name+".sdp", "http://"+m.Address+":7480/api/v1/groups/Desk/stream.sdp")
 	}

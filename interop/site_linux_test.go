@@ -22,7 +22,8 @@ import (
 func startChrony(m *testbed.Machine, ppm float64) *testbed.Process {
 	e2e.Need(m.T, "chronyd")
 	driftFile := m.Write("drift", fmt.Appendln(nil, -ppm, 0.01))
-	config := fmt.Sprintf("local stratum 1\nallow\ncmdport 0\nbindcmdaddress /\npidfile %s/chrony.pid\ndriftfile %s\n", m.Dir, driftFile)
+	config := fmt.Sprintf("local stratum 1\nallow\ncmdport 0\nbindcmdaddress /\npidfile %s/chrony.pid\ndriftfile %s\n",
+		m.Dir, driftFile)
 	return m.Start("chronyd", "-x", "-d", "-u", "root", "-f", m.Write("chrony.conf", []byte(config)))
 }
 
@@ -48,9 +49,13 @@ func awaitClock(m *testbed.Machine, state, following string) (c api.Clock) {
 
 func TestLosingClocksIsNotHeard(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, best, next := l.Machine("hub"), l.Machine("grandmaster"), l.Machine("timeserver")
-	kitchen, study := l.Room("kitchen", 80, ""), l.Room("study", -60, "")
-	grandmaster, chrony := startGrandmaster(best), startChrony(next, 0.5)
+	hub := l.Machine("hub")
+	best := l.Machine("grandmaster")
+	next := l.Machine("timeserver")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
+	grandmaster := startGrandmaster(best)
+	chrony := startChrony(next, 0.5)
 	hub.StartDriftless("source", "--clock", "ptp:5", "--clock", "ntp://"+next.Address)
 	awaitClock(hub, api.Following, "ptp:5")
 	hub.AwaitSpeakers(2)
@@ -58,7 +63,8 @@ func TestLosingClocksIsNotHeard(t *testing.T) {
 	hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, 3*longTrack, tone))
 	kitchen.AwaitTone(tone, 1)
 	testbed.AwaitSync(kitchen, study)
-	if _, text := hub.Sockets().Get(hub.Address, "http://"+hub.Address+":7480/api/v1/groups/Everywhere/stream.sdp"); !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
+	_, text := hub.Sockets().Get(hub.Address, "http://"+hub.Address+":7480/api/v1/groups/Everywhere/stream.sdp")
+	if !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
 		t.Errorf("the stream is described as %s", text)
 	}
 	from := testbed.JustNow()
@@ -67,7 +73,9 @@ func TestLosingClocksIsNotHeard(t *testing.T) {
 	testbed.AwaitSync(kitchen, study) // while the source follows the second clock
 	chrony.Kill()
 	first := awaitClock(hub, api.Holdover, "")
-	testbed.Eventually(t, "the uncertainty to grow", func() bool { return *awaitClock(hub, api.Holdover, "").UncertaintyUS > *first.UncertaintyUS+0.5 })
+	testbed.Eventually(t, "the uncertainty to grow", func() bool {
+		return *awaitClock(hub, api.Holdover, "").UncertaintyUS > *first.UncertaintyUS+0.5
+	})
 	startGrandmaster(best)
 	awaitClock(hub, api.Following, "ptp:5")
 	checkStayedInSync(from, kitchen, study)
@@ -76,7 +84,8 @@ func TestLosingClocksIsNotHeard(t *testing.T) {
 func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 	const clockPPM = 200
 	l := testbed.NewLAN(t)
-	server, rooms := l.Machine("timeserver"), []*testbed.Room{l.Room("east", 80, ""), l.Room("west", -60, "")}
+	server := l.Machine("timeserver")
+	rooms := []*testbed.Room{l.Room("east", 80, ""), l.Room("west", -60, "")}
 	startChrony(server, clockPPM)
 	hubs := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
 	for _, hub := range hubs {
@@ -87,11 +96,16 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 		hub.AwaitSpeakers(2)
 	}
 	hubs[1].RunDriftless("set", "west", "--transport", "multicast")
-	hubs[0].StartDriftless("play", hubs[0].WriteProbe("a.wav", 48000, time.Second, tone), "--at", "2020-01-01T00:00:00Z").FailsWith("clock shows")
+	hubs[0].StartDriftless("play", hubs[0].WriteProbe("a.wav", 48000, time.Second, tone), "--at",
+		"2020-01-01T00:00:00Z").FailsWith("clock shows")
 	start := time.Now().Add(1500 * time.Millisecond)
 	for i, hub := range hubs {
-		queue := []string{hub.WriteProbe("a.wav", 44100, 1001*time.Millisecond, 500), hub.WriteProbe("b.wav", 48000, longTrack, tone)}
-		hub.StartDriftless(append([]string{"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].Name}, queue...)...)
+		queue := []string{
+			hub.WriteProbe("a.wav", 44100, 1001*time.Millisecond, 500), hub.WriteProbe("b.wav", 48000, longTrack, tone),
+		}
+		hub.StartDriftless(append([]string{
+			"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].Name,
+		}, queue...)...)
 		rooms[i].AwaitTone(tone, 1) // so the second source starts late, and must skip a whole track
 	}
 	testbed.AwaitSync(rooms...)
@@ -110,11 +124,16 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 }
 
 func TestASpeakerOnAnotherSubnetPlaysForWhomItAllows(t *testing.T) {
-	l, far := testbed.NewLAN(t), "10.9.0.2"
-	hub, router, near, yard := l.Machine("hub"), l.Machine("router"), l.Room("kitchen", 80, ""), l.EmptyRoom("yard", -60, "")
+	l := testbed.NewLAN(t)
+	far := "10.9.0.2"
+	hub := l.Machine("hub")
+	router := l.Machine("router")
+	near := l.Room("kitchen", 80, "")
+	yard := l.EmptyRoom("yard", -60, "")
 	stranger := l.Machine("stranger")
 	yard.IP("link del eth0")
-	router.IP(fmt.Sprint("link add far type veth peer eth0 netns ", yard.NamespacePID), "addr add 10.9.0.1/24 dev far", "link set far up")
+	router.IP(fmt.Sprint("link add far type veth peer eth0 netns ", yard.NamespacePID), "addr add 10.9.0.1/24 dev far",
+		"link set far up")
 	router.Run("sh", "-c", "echo 1 >/proc/sys/net/ipv4/ip_forward")
 	yard.IP("addr add "+far+"/24 dev eth0", "link set eth0 up", "route add default via 10.9.0.1")
 	for _, m := range []*testbed.Machine{hub, stranger} {

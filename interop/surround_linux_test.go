@@ -45,7 +45,9 @@ func channelsHeard(r *testbed.Room) string {
 
 func awaitChannels(r *testbed.Room, want string) {
 	r.T.Helper()
-	testbed.Eventually(r.T, fmt.Sprintf("%s to play the channels %q", r.Name, want), func() bool { return channelsHeard(r) == want })
+	testbed.Eventually(r.T, fmt.Sprintf("%s to play the channels %q", r.Name, want), func() bool {
+		return channelsHeard(r) == want
+	})
 }
 
 func TestSixSpeakersPlayFivePointOne(t *testing.T) {
@@ -63,7 +65,9 @@ func TestSixSpeakersPlayFivePointOne(t *testing.T) {
 
 func TestEveryRoleIsInSyncAndDistanceIsMadeUpFor(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, near, far := l.Machine("hub"), l.Room("near", 80, ""), l.Room("far", -60, "channels 2")
+	hub := l.Machine("hub")
+	near := l.Room("near", 80, "")
+	far := l.Room("far", -60, "channels 2")
 	source := hub.StartSource(near, far)
 	hub.RunDriftless("set", "far", "--role", "centre", "--distance", "11.2533ft", "--delay", "1500us", "--gain", "-3dB")
 	source.Kill()
@@ -72,7 +76,8 @@ func TestEveryRoleIsInSyncAndDistanceIsMadeUpFor(t *testing.T) {
 	for frame := range slices.Chunk(sim.Probe(48000, longTrack, tone), 2) {
 		centre = append(centre, 0, 0, frame[0])
 	}
-	hub.StartDriftless("play", hub.Write("centre.wav", audio.WAV(audio.Format{Rate: 48000, Layout: audio.DefaultLayout(3)}, audio.S16LE, centre)))
+	hub.StartDriftless("play", hub.Write("centre.wav",
+		audio.WAV(audio.Format{Rate: 48000, Layout: audio.DefaultLayout(3)}, audio.S16LE, centre)))
 	const tolerance = 10 * time.Microsecond
 	testbed.AwaitLag(near, far, -8500*time.Microsecond, tolerance)
 	heard := far.Recording()[0].Samples

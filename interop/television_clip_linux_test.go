@@ -33,9 +33,11 @@ func writeClip(m *testbed.Machine, length time.Duration) (path string, stream []
 	const flashFilter = "color=s=16x16:r=25,format=gray,geq='255*between(mod(N,25)-" + firstFrame + ",0,%d)'," +
 		"scale=176x144,format=yuv420p"
 	flashes := fmt.Sprintf(flashFilter, "N/25", framesInFlash-1)
-	beeps := fmt.Sprintf("aevalsrc='0.5*sin(2000*PI*t)*between(25*mod(t,1)-"+firstFrame+",0,%d)':s=48000", "t", framesInFlash)
+	beeps := fmt.Sprintf("aevalsrc='0.5*sin(2000*PI*t)*between(25*mod(t,1)-"+firstFrame+",0,%d)':s=48000",
+		"t", framesInFlash)
 	path = filepath.Join(m.Dir, "clip.ts")
-	m.Check(m.Prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps, "-t", fmt.Sprint(length.Seconds()),
+	m.Check(m.Prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps, "-t",
+		fmt.Sprint(length.Seconds()),
 		"-c:v", "mpeg2video", "-g", "12", "-bf", "2", "-c:a", "mp2", "-ac", "2", "-b:a", "128k",
 		"-streamid", fmt.Sprint("0:", clipVideoPID), "-muxrate", fmt.Sprint(clipBitRate), path).Run())
 	stream, err := os.ReadFile(path)
@@ -45,7 +47,8 @@ func writeClip(m *testbed.Machine, length time.Duration) (path string, stream []
 
 // broadcast sends a clip in real time. The clip's bit rate is constant, so this is the pace of its PCR.
 func broadcast(s *testbed.Sockets, stream []byte, to *net.UDPAddr) {
-	conn, began := s.ListenUDP(s.Address), testbed.Now()
+	conn := s.ListenUDP(s.Address)
+	began := testbed.Now()
 	var sender sync.WaitGroup
 	s.T.Cleanup(sender.Wait)
 	sender.Go(func() {

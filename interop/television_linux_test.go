@@ -37,7 +37,10 @@ type televisionFixture struct {
 func newTelevisionFixture(t *testing.T) *televisionFixture {
 	e2e.Need(t, "rygel", "gst-inspect-1.0", "ffmpeg", "dumpcap", "tshark")
 	l := testbed.NewLAN(t)
-	h := &televisionFixture{T: t, hub: l.Machine("hub"), tv: newTelevision(l, "tv", televisionPPM), speakers: []*testbed.Room{l.Room("left", -80, ""), l.Room("right", 50, "")}}
+	h := &televisionFixture{
+		T: t, hub: l.Machine("hub"), tv: newTelevision(l, "tv", televisionPPM),
+		speakers: []*testbed.Room{l.Room("left", -80, ""), l.Room("right", 50, "")},
+	}
 	h.hub.StartSource(append(h.speakers, h.tv.Room)...)
 	h.hub.RunDriftless("set", "tv", "--role", "television")
 	return h
@@ -50,7 +53,8 @@ func (h *televisionFixture) checkLipSync(until clock.Host, leastFlashes int) {
 		h.Fatalf("the television showed %d flashes, not %d: %s", len(flashes), leastFlashes, &h.tv.Speaker.Log)
 	}
 	for _, run := range h.tv.Runs()[1:] {
-		h.Logf("%v in, the television's own card was started again, which stalls its video", clock.Host(clock.Seconds(run.Started)).Sub(flashes[0]))
+		h.Logf("%v in, the television's own card was started again, which stalls its video",
+			clock.Host(clock.Seconds(run.Started)).Sub(flashes[0]))
 	}
 	for _, speaker := range h.speakers {
 		beeps := beepsIn(speaker.Recording())
@@ -114,9 +118,12 @@ func TestSpeakersKeepToATelevisionsPicture(t *testing.T) {
 	h.tv.AwaitCardFree()
 
 	h.checkLipSync(until, int(length/time.Second))
-	sent, fetched := videoPackets(stream), videoPackets(h.tv.fetched())
-	if least := len(sent) * int(length/time.Second) / int((length+spare)/time.Second); len(fetched) < least || !bytes.Contains(sent, fetched) {
-		t.Errorf("the %d bytes of video that it fetched are not an unbroken run of at least %d of those sent", len(fetched), least)
+	sent := videoPackets(stream)
+	fetched := videoPackets(h.tv.fetched())
+	least := len(sent) * int(length/time.Second) / int((length+spare)/time.Second)
+	if len(fetched) < least || !bytes.Contains(sent, fetched) {
+		t.Errorf("the %d bytes of video that it fetched are not an unbroken run of at least %d of those sent",
+			len(fetched), least)
 	}
 	t.Logf("it fetched %d packets of video", len(fetched)/packetSize)
 }
@@ -139,13 +146,17 @@ func TestASecondTelevisionIsRefused(t *testing.T) {
 	t.Parallel()
 	e2e.Need(t, "rygel", "gst-inspect-1.0", "ffmpeg")
 	l := testbed.NewLAN(t)
-	hub, first, second := l.Machine("hub"), newTelevision(l, "first", 0), newTelevision(l, "second", 0)
+	hub := l.Machine("hub")
+	first := newTelevision(l, "first", 0)
+	second := newTelevision(l, "second", 0)
 	hub.StartSource(first.Room, second.Room)
 	path, _ := writeClip(hub, 3*time.Second)
 	for _, tv := range []*television{first, second} {
 		hub.RunDriftless("set", tv.Name, "--role", "television")
 	}
-	for _, command := range [][]string{{"group", "set", "Both", "first", "second"}, {"play", path, "--to", "first,second"}} {
+	for _, command := range [][]string{
+		{"group", "set", "Both", "first", "second"}, {"play", path, "--to", "first,second"},
+	} {
 		if p := hub.StartDriftless(command...); p.ExitCode() == 0 || !p.Logged("only one") {
 			t.Errorf("%v exits with %d: %s", command, p.ExitCode(), &p.Log)
 		}

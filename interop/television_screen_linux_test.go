@@ -40,8 +40,9 @@ func newTelevision(l *testbed.LAN, name string, ppm float64) *television {
 	tv := &television{Room: gstreamerRoom(l, name, ppm, strings.ReplaceAll(l.T.Name(), "/", "-"))}
 	screen := tv.Sockets().ListenUDP("127.0.0.1")
 	go tv.readFrames(screen)
-	startRygelWith(tv.Room, fmt.Sprintf("video-sink=videoconvert ! videoscale ! video/x-raw,format=GRAY8,width=4,height=4 ! "+
-		"udpsink host=127.0.0.1 port=%d sync=true", screen.LocalAddr().(*net.UDPAddr).Port))
+	startRygelWith(tv.Room,
+		fmt.Sprintf("video-sink=videoconvert ! videoscale ! video/x-raw,format=GRAY8,width=4,height=4 ! "+
+			"udpsink host=127.0.0.1 port=%d sync=true", screen.LocalAddr().(*net.UDPAddr).Port))
 	return tv
 }
 
@@ -66,7 +67,8 @@ func (tv *television) readFrames(screen *net.UDPConn) {
 }
 
 func lastArrival(fd uintptr) (stamp unix.Timeval) {
-	_, _, _ = unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp))) // on failure the stamp stays zero
+	// On failure the stamp stays zero.
+	_, _, _ = unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp)))
 	return stamp
 }
 
@@ -100,7 +102,8 @@ func (tv *television) fetched() (longest []byte) {
 	tv.capture.Signal(syscall.SIGINT)
 	tv.capture.Succeeds()
 	replies := map[string][]byte{}
-	for line := range strings.Lines(tv.Run("tshark", "-n", "-r", "capture.pcapng", "-d", "tcp.port==7480,data", "-Y", "tcp.len>0",
+	for line := range strings.Lines(tv.Run("tshark", "-n", "-r", "capture.pcapng", "-d", "tcp.port==7480,data",
+		"-Y", "tcp.len>0",
 		"-T", "fields", "-e", "tcp.stream", "-e", "tcp.seq", "-e", "tcp.payload")) {
 		fields := strings.Fields(line)
 		sequence, err := strconv.Atoi(fields[1])

@@ -32,8 +32,9 @@ func startRygel(r *testbed.Room) { startRygelWith(r, "") }
 
 // startRygelWith starts Rygel, with further lines for its player's section of the configuration.
 func startRygelWith(r *testbed.Room, options string) {
-	r.Write(".config/rygel.conf", fmt.Appendf(nil, "[general]\nipv6=false\ninterface=eth0\nport=%d\n[MediaExport]\nenabled=false\n"+
-		"[Playbin]\nenabled=true\ntitle=%s\naudio-sink=alsasink\n%s\n", rendererPort, r.Name, options))
+	r.Write(".config/rygel.conf",
+		fmt.Appendf(nil, "[general]\nipv6=false\ninterface=eth0\nport=%d\n[MediaExport]\nenabled=false\n"+
+			"[Playbin]\nenabled=true\ntitle=%s\naudio-sink=alsasink\n%s\n", rendererPort, r.Name, options))
 	r.Speaker = r.Start("rygel")
 }
 
@@ -55,7 +56,9 @@ func newThirdPartyFixture(t *testing.T, program string, start func(*testbed.Room
 	t.Parallel()
 	e2e.Need(t, program, "gst-inspect-1.0")
 	l := testbed.NewLAN(t)
-	h := &thirdPartyFixture{T: t, hub: l.Machine("hub"), kitchen: l.Room("kitchen", 80, ""), den: gstreamerRoom(l, "den", -60, program)}
+	h := &thirdPartyFixture{
+		T: t, hub: l.Machine("hub"), kitchen: l.Room("kitchen", 80, ""), den: gstreamerRoom(l, "den", -60, program),
+	}
 	h.maxLag = maxLags[program]
 	start(h.den)
 	h.music = h.hub.WriteProbe("probe.wav", 48000, time.Minute, tone)

@@ -17,10 +17,12 @@ const dropUDPButSSDP = "udp sport 1900 accept\nudp dport 1900 accept\nmeta l4pro
 
 func TestEveryTransportIsBitExactAlone(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 80, "")
 	hub.StartSource(r)
 	const length = time.Second / 2
-	file, want := hub.WriteProbe("probe.wav", 48000, length, tone), sim.Probe(48000, length, tone)
+	file := hub.WriteProbe("probe.wav", 48000, length, tone)
+	want := sim.Probe(48000, length, tone)
 	for _, transport := range []string{"udp-ts", "rtp-ts", "http"} {
 		before := len(r.Runs())
 		hub.RunDriftless("set", "kitchen", "--transport", transport)
@@ -34,7 +36,9 @@ func TestEveryTransportIsBitExactAlone(t *testing.T) {
 
 func TestAChangeOfTransportIsUnheardByTheOthers(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 	hub.RunDriftless("play", "--detach", hub.WriteProbe("probe.wav", 44100, time.Minute, tone))
 	testbed.AwaitSync(kitchen, study)
@@ -55,7 +59,9 @@ func TestAChangeOfTransportIsUnheardByTheOthers(t *testing.T) {
 
 func TestTransportStreamsSurviveLoss(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	hub.StartSource(kitchen, study)
 	hub.RunDriftless("set", "kitchen", "--transport", "rtp-ts")
 	hub.RunDriftless("set", "study", "--transport", "udp-ts")
@@ -65,7 +71,8 @@ func TestTransportStreamsSurviveLoss(t *testing.T) {
 		r.Filter("udp length 1324-1336 numgen inc mod 20 0 counter drop")
 	}
 	testbed.Eventually(t, "the study to conceal gaps", func() bool {
-		return study.Recording().CheckTone(testbed.JustNow().Add(-200*time.Millisecond), testbed.JustNow(), tone) != nil && kitchen.FilterMatched()
+		return study.Recording().CheckTone(testbed.JustNow().Add(-200*time.Millisecond), testbed.JustNow(),
+			tone) != nil && kitchen.FilterMatched()
 	})
 	study.Filter()
 	testbed.AwaitSync(kitchen, study)
@@ -74,7 +81,9 @@ func TestTransportStreamsSurviveLoss(t *testing.T) {
 
 func TestHTTPPlaysInSyncWhereUDPIsBlocked(t *testing.T) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	for _, m := range []*testbed.Machine{hub, kitchen.Machine, study.Machine} {
 		m.Filter(dropUDPButSSDP)
 	}
@@ -100,7 +109,8 @@ func TestHTTPPlaysInSyncWhereUDPIsBlocked(t *testing.T) {
 func TestACardWithout48kHzRefusesMPEGTS(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 0, "rate 44100")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 0, "rate 44100")
 	hub.StartSource(r)
 	hub.RunDriftless("set", "kitchen", "--transport", "udp-ts")
 	play := hub.StartDriftless("play", hub.WriteProbe("probe.wav", 44100, time.Second, tone))

@@ -33,7 +33,9 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 	for i := range samples {
 		samples[i] += float32(i%251) / (1 << 23) // so that all 24 bits count
 	}
-	bySDP := []string{ffmpegStart + "feed.sdp" + ffmpegEnd, "gst-launch-1.0 -q filesrc location=feed.sdp ! sdpdemux" + gstreamerEnd}
+	bySDP := []string{
+		ffmpegStart + "feed.sdp" + ffmpegEnd, "gst-launch-1.0 -q filesrc location=feed.sdp ! sdpdemux" + gstreamerEnd,
+	}
 	for _, c := range []struct {
 		transport, dissector, holds string
 		players                     []string
@@ -42,12 +44,14 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 		{"rtp-ts", "rtp", "rtp mp2t mpeg_pat mpeg_pmt mpeg-pes", bySDP},
 		{"udp-ts", "mp2t", "mp2t mpeg_pat mpeg_pmt mpeg-pes", []string{
 			ffmpegStart + "udp://@:" + testbed.StubPort + ffmpegEnd,
-			"gst-launch-1.0 -q udpsrc buffer-size=1000000 port=" + testbed.StubPort + " caps=video/mpegts,systemstream=true" + gstreamerEnd,
+			"gst-launch-1.0 -q udpsrc buffer-size=1000000 port=" + testbed.StubPort +
+				" caps=video/mpegts,systemstream=true" + gstreamerEnd,
 		}},
 	} {
 		t.Run(c.transport, func(t *testing.T) {
 			l := testbed.NewLAN(t)
-			hub, den := l.Machine("hub"), l.Machine("den")
+			hub := l.Machine("hub")
+			den := l.Machine("den")
 			warmGStreamer(den)
 			startStub(den)
 			den.DisableGSO()
@@ -58,7 +62,8 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 			capture.AwaitLog("File:")
 
 			hub.RunDriftless("set", "stub", "--transport", c.transport)
-			file := hub.Write("probe.wav", audio.WAV(audio.Format{Rate: 48000, Layout: audio.Stereo}, audio.S24LE, samples))
+			file := hub.Write("probe.wav",
+				audio.WAV(audio.Format{Rate: 48000, Layout: audio.Stereo}, audio.S24LE, samples))
 			hub.RunDriftless("play", "--detach", file)
 			if c.dissector == "rtp" {
 				den.Run("curl", "-sSf", "-o", "feed.sdp", "http://"+hub.Address+":7480/api/v1/speakers/stub/feed.sdp")
@@ -103,11 +108,13 @@ func checkCapture(m *testbed.Machine, dissector string, protocols []string) {
 	const ef, af41 = "46", "34"
 	report := m.Run("tshark", "-n", "-r", "capture.pcapng", "-o", "mpeg_sect.verify_crc:TRUE",
 		"-d", "udp.port=="+testbed.StubPort+","+dissector, "-d", "udp.port==32768-60999,ntp", "-T", "fields",
-		"-e", "frame.protocols", "-e", "ip.dsfield.dscp", "-e", "udp.dstport", "-e", "_ws.malformed", "-e", "_ws.expert.message")
+		"-e", "frame.protocols", "-e", "ip.dsfield.dscp", "-e", "udp.dstport", "-e", "_ws.malformed", "-e",
+		"_ws.expert.message")
 	unseen := append([]string{"ntp"}, protocols...)
 	for line := range strings.Lines(report) {
 		fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
-		layers, class := strings.Split(fields[0], ":"), ef
+		layers := strings.Split(fields[0], ":")
+		class := ef
 		if fields[2] == testbed.StubPort {
 			class = af41
 		}

@@ -63,7 +63,8 @@ func (s *rawClient) sendOversizedBodies(to *target, hosts []string) {
 	var senders sync.WaitGroup
 	for path, limit := range map[string]int{to.controlPath(): largestMessage, "/api/v1/play": largestAPIBody} {
 		body := strings.Repeat(" ", limit+1)
-		chunked := to.head("POST", path, "Transfer-Encoding: chunked") + fmt.Sprintf("%x\r\n%s\r\n0\r\n\r\n", len(body), body)
+		chunked := to.head("POST", path, "Transfer-Encoding: chunked") +
+			fmt.Sprintf("%x\r\n%s\r\n0\r\n\r\n", len(body), body)
 		for _, request := range []string{to.post(path, body), chunked} {
 			for i := range 48 {
 				senders.Go(func() {
@@ -96,7 +97,8 @@ func (s *rawClient) subscribeWithoutReading(to *target, hosts []string, query st
 	for i := range mostSubscriptions {
 		s.exchange(hosts[i%len(hosts)], to, to.subscription("http://"+listener.Addr().String()))
 		if i%16 == 0 {
-			s.mustCall(to, "SetNextAVTransportURI", "NextURI", s.music+query, "NextURIMetaData", fmt.Sprint(quotes(largestMetadata-3), i))
+			s.mustCall(to, "SetNextAVTransportURI", "NextURI", s.music+query, "NextURIMetaData",
+				fmt.Sprint(quotes(largestMetadata-3), i))
 		}
 	}
 	testbed.Eventually(s.T, "the events to be begun", func() bool { return int(begun.Load()) >= mostSubscriptions })

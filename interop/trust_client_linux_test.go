@@ -36,7 +36,9 @@ type target struct {
 // Both get the music's URL with query added, and the metadata.
 func startPlayingTargets(t *testing.T, query, metadata string) (*rawClient, []*target) {
 	l := testbed.NewLAN(t)
-	hub, kitchen, study := l.Machine("hub"), l.Room("kitchen", 80, ""), l.Room("study", -60, "")
+	hub := l.Machine("hub")
+	kitchen := l.Room("kitchen", 80, "")
+	study := l.Room("study", -60, "")
 	targets := []*target{
 		{Machine: hub, daemon: hub.StartSource(kitchen, study), heardIn: study},
 		{Machine: kitchen.Machine, daemon: kitchen.Speaker, heardIn: kitchen},
@@ -48,7 +50,9 @@ func startPlayingTargets(t *testing.T, query, metadata string) (*rawClient, []*t
 		s.locate(to)
 		s.mustCall(to, "SetAVTransportURI", "CurrentURI", s.music+query, "CurrentURIMetaData", metadata)
 		s.mustCall(to, "Play")
-		testbed.Eventually(t, "the "+to.Name+" to play", func() bool { return strings.Contains(s.mustCall(to, "GetTransportInfo"), ">PLAYING<") })
+		testbed.Eventually(t, "the "+to.Name+" to play", func() bool {
+			return strings.Contains(s.mustCall(to, "GetTransportInfo"), ">PLAYING<")
+		})
 		// The kitchen plays the group's tone before its own, so wait for the fade between them.
 		testbed.AwaitRecorded(testbed.Now().Add(time.Second / 4))
 		to.heardIn.AwaitTone(tone, 1)
@@ -57,7 +61,8 @@ func startPlayingTargets(t *testing.T, query, metadata string) (*rawClient, []*t
 }
 
 func ssdpSearch() []byte {
-	return []byte("M-SEARCH * HTTP/1.1\r\nHOST: 239.255.255.250:1900\r\nMAN: \"ssdp:discover\"\r\nMX: 1\r\nST: " + scpd.MediaRenderer + "\r\n\r\n")
+	return []byte("M-SEARCH * HTTP/1.1\r\nHOST: 239.255.255.250:1900\r\nMAN: \"ssdp:discover\"\r\nMX: 1\r\nST: " +
+		scpd.MediaRenderer + "\r\n\r\n")
 }
 
 func (to *target) udpPort(port int) *net.UDPAddr {
@@ -88,14 +93,16 @@ func (s *rawClient) locate(to *target) {
 		defer reply.Body.Close()
 		location, err := url.Parse(reply.Header.Get("Location"))
 		s.Check(err)
-		to.host, to.path = location.Host, strings.TrimSuffix(location.Path, "description.xml")
+		to.host = location.Host
+		to.path = strings.TrimSuffix(location.Path, "description.xml")
 		return true
 	})
 }
 
 // head returns a request's start line and headers.
 func (to *target) head(method, path string, header ...string) string {
-	return method + " " + path + " HTTP/1.1\r\n" + strings.Join(append([]string{"Host: " + to.host}, header...), "\r\n") + "\r\n\r\n"
+	return method + " " + path + " HTTP/1.1\r\n" +
+		strings.Join(append([]string{"Host: " + to.host}, header...), "\r\n") + "\r\n\r\n"
 }
 
 func (to *target) controlPath() string { return to.path + transport + "/control" }

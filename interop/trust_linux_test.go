@@ -95,7 +95,9 @@ func byName(loopbackURL string) string {
 
 func (s *rawClient) callbacksStayOnTheSubnet(t *testing.T, to *target) {
 	inside := to.Sockets()
-	near, far, loopback := startMock(s.Sockets, s.Address, respondOK), startMock(s.Sockets, offLink, respondOK), startMock(inside, "127.0.0.1", respondOK)
+	near := startMock(s.Sockets, s.Address, respondOK)
+	far := startMock(s.Sockets, offLink, respondOK)
+	loopback := startMock(inside, "127.0.0.1", respondOK)
 	checkReachable(t, inside, far, loopback)
 	for _, callback := range []string{far.url, loopback.url, byName(loopback.url)} {
 		s.expect(t, http.StatusPreconditionFailed, to, to.subscription(callback))
@@ -126,7 +128,8 @@ func (s *rawClient) alias(n int) string {
 }
 
 func (s *rawClient) subscriptionsAreCapped(t *testing.T, to *target) {
-	greedy, listener := s.alias(0), startMock(s.Sockets, s.Address, respondOK)
+	greedy := s.alias(0)
+	listener := startMock(s.Sockets, s.Address, respondOK)
 	for i := range subscriptionsOfAHost + 1 {
 		want := http.StatusOK
 		if i == subscriptionsOfAHost {
@@ -142,7 +145,8 @@ func (s *rawClient) subscriptionsAreCapped(t *testing.T, to *target) {
 // answersOnlyNeighbours checks that a request is answered on the link, and not from off it. The off-link request
 // is sent first each time, so a reply to it would have come by the end.
 func (s *rawClient) answersOnlyNeighbours(t *testing.T, request []byte, ports ...*net.UDPAddr) {
-	near, far := s.ListenUDP(s.Address), s.ListenUDP(offLink)
+	near := s.ListenUDP(s.Address)
+	far := s.ListenUDP(offLink)
 	for range 3 {
 		testbed.Eventually(t, "a neighbour to be answered", func() bool {
 			for _, conn := range []*net.UDPConn{far, near} {
@@ -182,7 +186,9 @@ func (s *rawClient) ntpAnswersOnlyNeighbours(t *testing.T, source *target) {
 
 func (s *rawClient) ssdpIsRateLimited(t *testing.T, to *target) {
 	const searches, burst, perSecond = 1000, 256, 100
-	conn, began, counted := s.ListenUDP(s.alias(1)), time.Now(), make(chan int)
+	conn := s.ListenUDP(s.alias(1))
+	began := time.Now()
+	counted := make(chan int)
 	go func() {
 		replies := 0
 		for {
@@ -223,8 +229,10 @@ func (s *rawClient) foreignSitesAreRefused(t *testing.T, to *target) {
 func (s *rawClient) xmlIsLimited(t *testing.T, to *target) {
 	// The body is never sent, so the refusal cannot have waited for it.
 	s.expect(t, http.StatusRequestEntityTooLarge, to, to.head("POST", to.controlPath(), "Content-Length: 1000000"))
-	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), soap("Stop", strings.Repeat("<a>", 40)+strings.Repeat("</a>", 40))))
+	s.expect(t, http.StatusBadRequest, to,
+		to.post(to.controlPath(), soap("Stop", strings.Repeat("<a>", 40)+strings.Repeat("</a>", 40))))
 	entity := startMock(s.Sockets, s.Address, respondOK)
-	s.expect(t, http.StatusBadRequest, to, to.post(to.controlPath(), `<!DOCTYPE a [<!ENTITY e SYSTEM "`+entity.url+`">]>`+soap("Stop", "<a>&e;</a>")))
+	s.expect(t, http.StatusBadRequest, to,
+		to.post(to.controlPath(), `<!DOCTYPE a [<!ENTITY e SYSTEM "`+entity.url+`">]>`+soap("Stop", "<a>&e;</a>")))
 	checkUntouched(t, entity)
 }

@@ -16,7 +16,8 @@ import (
 // asks.
 func (s *rawClient) privatePlaces(t *testing.T, to *target) (file string, loopback, onLinkLocal *mock) {
 	inside := to.Sockets()
-	loopback, onLinkLocal = startMock(inside, "127.0.0.1", respondOK), startMock(s.Sockets, linkLocal, respondOK)
+	loopback = startMock(inside, "127.0.0.1", respondOK)
+	onLinkLocal = startMock(s.Sockets, linkLocal, respondOK)
 	checkReachable(t, inside, loopback, onLinkLocal)
 	return "file://" + to.WriteProbe("private.wav", 44100, 2*longTrack, 3*tone), loopback, onLinkLocal
 }
@@ -24,7 +25,9 @@ func (s *rawClient) privatePlaces(t *testing.T, to *target) (file string, loopba
 func (s *rawClient) privateURLsAreRefused(t *testing.T, to *target) {
 	file, loopback, onLinkLocal := s.privatePlaces(t, to)
 	for _, url := range []string{file, loopback.url, onLinkLocal.url} {
-		for action, name := range map[string]string{"SetAVTransportURI": "CurrentURI", "SetNextAVTransportURI": "NextURI"} {
+		for action, name := range map[string]string{
+			"SetAVTransportURI": "CurrentURI", "SetNextAVTransportURI": "NextURI",
+		} {
 			if _, reply := s.call(to, action, name, url); !strings.Contains(reply, "<errorCode>716<") {
 				t.Errorf("%s with %s gets %s", action, url, reply)
 			}
@@ -45,7 +48,8 @@ func (s *rawClient) nothingLeadsToAPrivateURL(t *testing.T, to *target) {
 		redirecting := startMock(s.Sockets, s.Address, http.RedirectHandler(url, http.StatusFound))
 		play(redirecting.url)
 		testbed.Eventually(t, "a redirect to "+url+" to fail", func() bool {
-			return redirecting.requests.Load() > 0 && strings.Contains(s.mustCall(to, "GetTransportInfo"), "ERROR_OCCURRED")
+			return redirecting.requests.Load() > 0 &&
+				strings.Contains(s.mustCall(to, "GetTransportInfo"), "ERROR_OCCURRED")
 		})
 	}
 

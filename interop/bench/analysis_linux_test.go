@@ -48,7 +48,8 @@ func noiseOf(r sim.Recording, from clock.Host, frames int) []float32 {
 func lateness(heard, ideal sim.Recording, at clock.Host, radius time.Duration) (time.Duration, bool) {
 	const frames = 2048
 	from := at.Add(-stereo48.Duration(frames / 2))
-	got, around := noiseOf(heard, from, frames), noiseOf(ideal, from.Add(-radius), frames+2*int(stereo48.Frames(radius)))
+	got := noiseOf(heard, from, frames)
+	around := noiseOf(ideal, from.Add(-radius), frames+2*int(stereo48.Frames(radius)))
 	if got == nil || around == nil {
 		return 0, false
 	}
@@ -68,7 +69,8 @@ func lateness(heard, ideal sim.Recording, at clock.Host, radius time.Duration) (
 		}
 		var residual, steepness float64
 		for i := 1; i < frames-1; i++ {
-			slope, taper := float64(want[i+1]-want[i-1])/2, float64(i*(frames-1-i))
+			slope := float64(want[i+1]-want[i-1]) / 2
+			taper := float64(i * (frames - 1 - i))
 			residual += taper * slope * float64(got[i]-want[i])
 			steepness += taper * slope * slope
 		}
@@ -90,11 +92,13 @@ func energy(samples []float32) (sum float64) {
 func sinad(heard sim.Recording, at clock.Host) float64 {
 	const frames, terms = 5120, 4
 	for _, run := range heard {
-		first, channels := int(run.Line.FrameAt(at))-frames/2, run.Format.Channels()
+		first := int(run.Line.FrameAt(at)) - frames/2
+		channels := run.Format.Channels()
 		if first < 0 || (first+frames)*channels > len(run.Samples) {
 			continue
 		}
-		samples, shapes := mat.NewVecDense(frames, nil), mat.NewDense(frames, 2*terms, nil)
+		samples := mat.NewVecDense(frames, nil)
+		shapes := mat.NewDense(frames, 2*terms, nil)
 		for i := range frames {
 			samples.SetVec(i, float64(run.Samples[(first+i+1)*channels-1]))
 			shape := cmplx.Rect(1, 2*math.Pi*benchTone*float64(i)/run.Line.Rate)

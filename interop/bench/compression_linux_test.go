@@ -22,10 +22,13 @@ func TestMeasureCompression(t *testing.T) {
 	}
 	const length = 8 * time.Second
 	l := testbed.NewLAN(t)
-	hub, r := l.Machine("hub"), l.Room("kitchen", 80, "")
+	hub := l.Machine("hub")
+	r := l.Room("kitchen", 80, "")
 	source := hub.StartSource(r)
 	r.DisableGSO()
-	rows := [][]string{{"music", "compression", "Mbit/s", "packets a second", "source, % of a core", "speaker, % of a core"}}
+	rows := [][]string{
+		{"music", "compression", "Mbit/s", "packets a second", "source, % of a core", "speaker, % of a core"},
+	}
 	for _, track := range tracks {
 		hub.Run("ffmpeg", "-y", "-ss", "60", "-t", "30", "-i", track, "-ar", "44100", "music.wav")
 		for _, kind := range []string{"none", "lossless"} {

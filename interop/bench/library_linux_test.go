@@ -49,7 +49,8 @@ func benchmarkInIsolation(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	inner := exec.Command("unshare", "--user", "--map-root-user", "--net", "sh", "-c", `ip link set lo up && exec "$@"`, "sh",
+	inner := exec.Command("unshare", "--user", "--map-root-user", "--net", "sh", "-c",
+		`ip link set lo up && exec "$@"`, "sh",
 		self, "-test.run=^$", "-test.bench=^BenchmarkLibrary$", "-test.benchtime=1x")
 	inner.Env = append(os.Environ(), isolatedVariable+"=1")
 	text, err := inner.CombinedOutput()
@@ -66,7 +67,8 @@ func benchmarkInIsolation(b *testing.B) {
 func compareServers(b *testing.B, tracks int, row func(what string, ours, theirs float64)) {
 	music := b.TempDir()
 	generateMusic(b, music, tracks)
-	ours, theirs := newDriftlessServer(b, music), newMiniDLNA(b, music)
+	ours := newDriftlessServer(b, music)
+	theirs := newMiniDLNA(b, music)
 	both := func(what string, measure func(*benchServer) float64) { row(what, measure(ours), measure(theirs)) }
 	both("first scan, s", func(s *benchServer) float64 {
 		s.start()
@@ -151,18 +153,26 @@ func benchArtist(n int) string { return "The " + benchWord(n) + " Band" }
 func generateMusic(b *testing.B, dir string, tracks int) {
 	for i := range tracks {
 		album := i / 10
-		artist, albumTitle := benchArtist(album/5), fmt.Sprintf("Songs of %s %d", benchWord(album*7), album)
+		artist := benchArtist(album / 5)
+		albumTitle := fmt.Sprintf("Songs of %s %d", benchWord(album*7), album)
 		title := fmt.Sprintf("A %s for %s in %s", benchWord(i*13), benchWord(i/7), benchWord(i/1000))
-		number, year, genre := fmt.Sprint(i%10+1), fmt.Sprint(1960+album%60), "Style "+benchWord(album%25)
-		name, data := ".mp3", tagtest.MP3("TIT2", title, "TPE1", artist, "TALB", albumTitle, "TRCK", number, "TYER", year, "TCON", genre)
+		number := fmt.Sprint(i%10 + 1)
+		year := fmt.Sprint(1960 + album%60)
+		genre := "Style " + benchWord(album%25)
+		name := ".mp3"
+		data := tagtest.MP3("TIT2", title, "TPE1", artist, "TALB", albumTitle, "TRCK", number, "TYER",
+			year, "TCON", genre)
 		if album%4 == 0 {
-			name, data = ".flac", tagtest.FLAC("TITLE="+title, "ARTIST="+artist, "ALBUM="+albumTitle, "TRACKNUMBER="+number, "DATE="+year, "GENRE="+genre)
+			name = ".flac"
+			data = tagtest.FLAC("TITLE="+title, "ARTIST="+artist, "ALBUM="+albumTitle, "TRACKNUMBER="+number,
+				"DATE="+year, "GENRE="+genre)
 		}
 		folder := filepath.Join(dir, artist, albumTitle)
 		if err := os.MkdirAll(folder, 0o755); err != nil {
 			b.Fatal(err)
 		}
-		if err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d %s%s", i%10+1, title, name)), data, 0o644); err != nil {
+		err := os.WriteFile(filepath.Join(folder, fmt.Sprintf("%02d %s%s", i%10+1, title, name)), data, 0o644)
+		if err != nil {
 			b.Fatal(err)
 		}
 	}

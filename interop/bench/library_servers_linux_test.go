@@ -46,7 +46,9 @@ type benchServer struct {
 func newDriftlessServer(b *testing.B, music string) *benchServer {
 	path := testbed.Binary(b)
 	return &benchServer{
-		b: b, command: []string{path, "source", "--music", music, "--state-dir", b.TempDir(), "--listen", "127.0.0.1:7480"},
+		b: b, command: []string{
+			path, "source", "--music", music, "--state-dir", b.TempDir(), "--listen", "127.0.0.1:7480",
+		},
 		scanned: "library ready", allPath: []string{"All tracks"}, albumPath: []string{"Albums"},
 		controlURL: sync.OnceValue(func() string {
 			return strings.Replace(findMediaServer(b, ":7480/"), "description.xml", "ContentDirectory/control", 1)
@@ -73,7 +75,8 @@ func findMediaServer(b *testing.B, part string) string {
 func newMiniDLNA(b *testing.B, music string) *benchServer {
 	dir := b.TempDir()
 	config := fmt.Sprintf("media_dir=A,%s\ndb_dir=%s\nlog_dir=%[2]s\nnetwork_interface=lo\nport=8200\n", music, dir)
-	err := errors.Join(os.WriteFile(filepath.Join(dir, "conf"), []byte(config), 0o644), os.Symlink("/dev/stdout", filepath.Join(dir, "minidlna.log")))
+	err := errors.Join(os.WriteFile(filepath.Join(dir, "conf"), []byte(config), 0o644),
+		os.Symlink("/dev/stdout", filepath.Join(dir, "minidlna.log")))
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -86,8 +89,12 @@ func newMiniDLNA(b *testing.B, music string) *benchServer {
 
 func (s *benchServer) start() {
 	process := exec.Command(s.command[0], s.command[1:]...)
-	s.process, s.started, s.log = process, time.Now(), new(testbed.Buffer)
-	process.Stdout, process.Stderr, process.SysProcAttr = s.log, s.log, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	s.process = process
+	s.started = time.Now()
+	s.log = new(testbed.Buffer)
+	process.Stdout = s.log
+	process.Stderr = s.log
+	process.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	if err := process.Start(); err != nil {
 		s.b.Fatal(err)
 	}
@@ -143,7 +150,8 @@ func (s *benchServer) awaitTracks(count int) {
 }
 
 func (s *benchServer) list(id string, start, count int, order string) []byte {
-	return s.call("Browse", "<ObjectID>"+id+"</ObjectID><BrowseFlag>BrowseDirectChildren</BrowseFlag>", start, count, order)
+	return s.call("Browse", "<ObjectID>"+id+"</ObjectID><BrowseFlag>BrowseDirectChildren</BrowseFlag>",
+		start, count, order)
 }
 
 func (s *benchServer) browse(id string, start, count int, order string) int {
@@ -151,7 +159,8 @@ func (s *benchServer) browse(id string, start, count int, order string) int {
 }
 
 func (s *benchServer) search(criteria string) int {
-	return numberAfter(s.call("Search", "<ContainerID>0</ContainerID><SearchCriteria>"+criteria+"</SearchCriteria>", 0, 50, ""), "<NumberReturned>")
+	return numberAfter(s.call("Search", "<ContainerID>0</ContainerID><SearchCriteria>"+criteria+"</SearchCriteria>", 0,
+		50, ""), "<NumberReturned>")
 }
 
 // call returns the reply to an action, or nil if there is none. Each call has its own connection, as MiniDLNA

@@ -71,7 +71,8 @@ func TestMeasureALineInput(t *testing.T) {
 	}{{750 * ms, 2000}, {60 * ms, 2000}, {50 * ms, 50}, {40 * ms, 50}, {35 * ms, 50}} {
 		t.Run(fmt.Sprint(c.latency, "_", c.ppm, "ppm"), func(t *testing.T) {
 			l := testbed.NewLAN(t)
-			hub, rooms := l.Machine("hub"), []*testbed.Room{l.Room("a", 80, ""), l.Room("b", -60, ""), l.Room("c", 15, "")}
+			hub := l.Machine("hub")
+			rooms := []*testbed.Room{l.Room("a", 80, ""), l.Room("b", -60, ""), l.Room("c", 15, "")}
 			samples := sim.Probe(48000, length+10*time.Second, tone)
 			in := hub.AddLineIn(stereo48, samples, c.ppm)
 			hub.StartSource(rooms...)
@@ -81,7 +82,8 @@ func TestMeasureALineInput(t *testing.T) {
 			hub.RunDriftless("stop")
 			play.Succeeds()
 
-			heard, hertz := testbed.Recordings(rooms...), tone*(1+c.ppm/1e6)
+			heard := testbed.Recordings(rooms...)
+			hertz := tone * (1 + c.ppm/1e6)
 			var latencies []time.Duration
 			for at := from.Add(settled); at < from.Add(length); at = at.Add(time.Second) {
 				if latency, ok := in.Latency(heard[0], c.latency, at); ok {
@@ -91,7 +93,8 @@ func TestMeasureALineInput(t *testing.T) {
 			if len(latencies) == 0 {
 				t.Fatalf("the latency is not kept: %s", &play.Log)
 			}
-			t.Logf("%s; latency after %v from %v to %v; the machine stalled for up to %v %s", describeQuality(t, heard, from, from.Add(length), hertz),
+			t.Logf("%s; latency after %v from %v to %v; the machine stalled for up to %v %s",
+				describeQuality(t, heard, from, from.Add(length), hertz),
 				settled, slices.Min(latencies), slices.Max(latencies), stall, &play.Log)
 		})
 	}

@@ -39,12 +39,14 @@ const window = 100 * time.Millisecond
 
 // loadsDuring returns the percentage of one core that each process uses while wait runs.
 func loadsDuring(wait func(), processes ...*testbed.Process) []float64 {
-	before, began := make([]time.Duration, len(processes)), testbed.Now()
+	before := make([]time.Duration, len(processes))
+	began := testbed.Now()
 	for i, p := range processes {
 		before[i] = p.CPUTime()
 	}
 	wait()
-	loads, took := make([]float64, len(processes)), testbed.Now().Sub(began)
+	loads := make([]float64, len(processes))
+	took := testbed.Now().Sub(began)
 	for i, p := range processes {
 		loads[i] = 100 * (p.CPUTime() - before[i]).Seconds() / took.Seconds()
 	}

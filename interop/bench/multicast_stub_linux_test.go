@@ -67,7 +67,8 @@ func serveMulticastStubs(count int) (err error) {
 		l.service = testbed.NewPlayoutService(l.followClock, l.open, l.GetInjections)
 		mediaRenderer := av.NewMediaRenderer("", "", clock.NewReference(clock.Local{}).Now, open.Opener{}, fullVolume{})
 		mediaRenderer.PublishVolume()
-		devices = append(devices, testbed.NewStubDevice(fmt.Sprint("stub-", os.Getpid(), "-", len(devices)), append(mediaRenderer.Device.Services, l.service)...))
+		devices = append(devices, testbed.NewStubDevice(fmt.Sprint("stub-", os.Getpid(), "-", len(devices)),
+			append(mediaRenderer.Device.Services, l.service)...))
 		go l.controlLoop()
 	}
 	if err := testbed.ServeDevices(devices...); err != nil {
@@ -90,7 +91,8 @@ func (l *multicastStub) followClock(ctx context.Context, call upnp.Call) (upnp.A
 func (l *multicastStub) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	reply, err := l.Stub.Open(ctx, call)
 	if err == nil {
-		reply["Port"], reply["Reserve"] = fmt.Sprint(l.port.LocalAddr().(*net.UDPAddr).Port), fmt.Sprint(tallyMinLead.Milliseconds())
+		reply["Port"], reply["Reserve"] = fmt.Sprint(l.port.LocalAddr().(*net.UDPAddr).Port),
+			fmt.Sprint(tallyMinLead.Milliseconds())
 	}
 	return reply, err
 }
@@ -104,7 +106,8 @@ func (l *multicastStub) controlLoop() {
 		if d, ok := rtp.ParseMulticastControl(datagram[:n], l.Opened.Feed); ok {
 			l.member.join.Do(func() { go l.member.receive(d.Group, from) })
 			if l.Opened.Stream != d.SSRC {
-				l.Opened.Stream, due = d.SSRC, time.Now().Add(2*window)
+				l.Opened.Stream = d.SSRC
+				due = time.Now().Add(2 * window)
 			}
 		} else if err != nil {
 			if l.Opened.Feed != 0 {

@@ -44,7 +44,9 @@ func startPipeWire(r *testbed.Room, cycle int) {
 	// Without real-time priority the server misses cycles.
 	testbed.RunOnHost(r.T, "chrt", "--all-tasks", "--fifo", "--pid", "20", fmt.Sprint(server.Process.Pid))
 	r.Start("wireplumber", "-c", "policy.conf") // links streams, and looks for no devices
-	testbed.Eventually(r.T, "the sink's ports", func() bool { return strings.Contains(r.Run("pw-link", "--input"), "card:") })
+	testbed.Eventually(r.T, "the sink's ports", func() bool {
+		return strings.Contains(r.Run("pw-link", "--input"), "card:")
+	})
 }
 
 // TestMeasurePulseSkew reports how late a speaker plays through PulseAudio and PipeWire, beside one that uses ALSA.
@@ -60,7 +62,9 @@ func TestMeasurePulseSkew(t *testing.T) {
 			program, _, _ := strings.Cut(server, "-")
 			e2e.Need(t, program)
 			l := testbed.NewLAN(t)
-			hub, plain, desk := l.Machine("hub"), l.Room("plain", 80, ""), l.PulseRoom("desk", -60)
+			hub := l.Machine("hub")
+			plain := l.Room("plain", 80, "")
+			desk := l.PulseRoom("desk", -60)
 			start(desk)
 			desk.StartSpeaker("--output", "pulse:card")
 			hub.StartSource(plain, desk)
@@ -85,7 +89,8 @@ func TestMeasurePulseSkew(t *testing.T) {
 // the two can be compared.
 func recentLags(a, b *testbed.Room, length time.Duration) (list []time.Duration) {
 	end := testbed.JustNow()
-	heardA, heardB := a.Recording(), b.Recording()
+	heardA := a.Recording()
+	heardB := b.Recording()
 	for at := end.Add(-length); at < end; at = at.Add(100 * time.Millisecond) {
 		if lag, ok := sim.Lag(heardA, heardB, at); ok {
 			list = append(list, lag)

@@ -63,7 +63,8 @@ func BenchmarkResamplers(b *testing.B) {
 		for i, s := range scoreResamplers(b, c, resamplers) {
 			slices.Sort(s.nanos)
 			fmt.Fprintf(table, "%d to %d Hz, ratio %.5f\t%s\t%.1f\t%.1f\t%.4f\n",
-				c.in, c.out, c.step(), resamplers[i].name, s.nanos[len(s.nanos)/2], slices.Min(s.sinads), slices.Max(s.levelErrors))
+				c.in, c.out, c.step(), resamplers[i].name, s.nanos[len(s.nanos)/2], slices.Min(s.sinads),
+				slices.Max(s.levelErrors))
 		}
 	}
 	table.Flush()
@@ -73,13 +74,15 @@ type resamplerScore struct{ nanos, sinads, levelErrors []float64 }
 
 // scoreResamplers measures the resamplers in turn at each tone, so that other load on the machine slows all alike.
 func scoreResamplers(b *testing.B, c conversion, resamplers []resampler) []resamplerScore {
-	scores, out := make([]resamplerScore, len(resamplers)), make([]float32, 2*resampledFrames)
+	scores := make([]resamplerScore, len(resamplers))
+	out := make([]float32, 2*resampledFrames)
 	for hertz := highestTone; hertz > 0; hertz -= 499 {
 		omega := 2 * math.Pi * float64(hertz) / float64(c.in)
 		tone := newStereoTone(omega, int(resampledFrames*c.step())+resampledMargin)
 		for i, r := range resamplers {
 			clear(out)
-			next, s := r.start(c, tone), &scores[i]
+			next := r.start(c, tone)
+			s := &scores[i]
 			began := threadTime(b)
 			for block := range slices.Chunk(out, 2*resampledBlock) {
 				next(block)
@@ -87,7 +90,8 @@ func scoreResamplers(b *testing.B, c conversion, resamplers []resampler) []resam
 			s.nanos = append(s.nanos, float64(threadTime(b)-began)/resampledFrames)
 			for channel := range 2 {
 				level, sinad := fitStereoTone(b, out[len(out)*3/4:], channel, omega*c.step())
-				s.sinads, s.levelErrors = append(s.sinads, sinad), append(s.levelErrors, math.Abs(level))
+				s.sinads = append(s.sinads, sinad)
+				s.levelErrors = append(s.levelErrors, math.Abs(level))
 			}
 		}
 	}
@@ -116,7 +120,8 @@ func newStereoTone(omega float64, frames int) stereoTone {
 // so that neither a delay nor a rounded ratio counts as noise.
 func fitStereoTone(b *testing.B, samples []float32, channel int, omega float64) (level, sinad float64) {
 	frames := len(samples) / 2
-	shapes, heard := mat.NewDense(frames, 4, nil), mat.NewVecDense(frames, nil)
+	shapes := mat.NewDense(frames, 4, nil)
+	heard := mat.NewVecDense(frames, nil)
 	for i := range frames {
 		sin, cos := math.Sincos(omega * float64(i))
 		slide := float64(i)/float64(frames) - 0.5

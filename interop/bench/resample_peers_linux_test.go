@@ -44,17 +44,21 @@ type soxrQuality struct {
 
 func variableRateSoxr(b *testing.B) func(conversion, stereoTone) func([]float32) {
 	var (
-		create   func(inRate, outRate float64, channels uint32, failure *uintptr, io *soxrIO, quality *soxrQuality, runtime uintptr) uintptr
+		create func(inRate, outRate float64, channels uint32, failure *uintptr, io *soxrIO, quality *soxrQuality,
+			runtime uintptr) uintptr
 		setRatio func(soxr uintptr, ratio float64, slew uint) string
-		process  func(soxr uintptr, in *[2]*float32, inFrames int, used *int, out *float32, outFrames int, made *int) string
-		remove   func(soxr uintptr)
+		process  func(soxr uintptr, in *[2]*float32, inFrames int, used *int, out *float32, outFrames int,
+			made *int) string
+		remove func(soxr uintptr)
 	)
 	loadFunctions(b, "libsoxr.so.0", map[string]any{
 		"soxr_create": &create, "soxr_set_io_ratio": &setRatio, "soxr_process": &process, "soxr_delete": &remove,
 	})
 	return func(c conversion, tone stereoTone) func([]float32) {
 		highQuality := soxrQuality{bits: 20, phase: 50, passbandEnd: 0.913, stopBegin: 1, flags: soxrVariableRate}
-		soxr := create(c.step(), 1, 2, nil, &soxrIO{in: soxrFloatSplit, out: soxrFloatInterleaved, scale: 1}, &highQuality, 0)
+		soxr := create(c.step(), 1, 2, nil, &soxrIO{
+			in: soxrFloatSplit, out: soxrFloatInterleaved, scale: 1,
+		}, &highQuality, 0)
 		if soxr == 0 {
 			b.Fatal("libsoxr made no resampler")
 		}
@@ -67,7 +71,8 @@ func variableRateSoxr(b *testing.B) func(conversion, stereoTone) func([]float32)
 		return func(block []float32) {
 			for len(block) > 0 {
 				in = [2]*float32{&tone.planes[0][at], &tone.planes[1][at]}
-				if failure := process(soxr, &in, len(tone.planes[0])-at, &used, &block[0], len(block)/2, &made); failure != "" {
+				failure := process(soxr, &in, len(tone.planes[0])-at, &used, &block[0], len(block)/2, &made)
+				if failure != "" {
 					b.Fatal(failure)
 				}
 				at += used
@@ -108,12 +113,15 @@ func libsamplerate(b *testing.B, converter int32) func(conversion, stereoTone) f
 			b.Fatal(explain(failure))
 		}
 		b.Cleanup(func() { remove(state) })
-		in, data := tone.interleaved, samplerateData{ratio: 1 / c.step()}
+		in := tone.interleaved
+		data := samplerateData{ratio: 1 / c.step()}
 		return func(block []float32) {
 			for len(block) > 0 {
 				// Given more than a block's worth of input, the library would do work for later blocks too.
-				data.in, data.inFrames = &in[0], min(len(in)/2, int(float64(len(block)/2)*c.step())+1)
-				data.out, data.outFrames = &block[0], len(block)/2
+				data.in = &in[0]
+				data.inFrames = min(len(in)/2, int(float64(len(block)/2)*c.step())+1)
+				data.out = &block[0]
+				data.outFrames = len(block) / 2
 				if failure := process(state, &data); failure != 0 {
 					b.Fatal(explain(failure))
 				}

@@ -30,7 +30,9 @@ func TestMeasureScale(t *testing.T) {
 	if length <= benchSettle {
 		t.Fatal("this needs a length above", benchSettle)
 	}
-	rows := [][]string{{"speakers", "% of a core", "% for each", "MiB", "Mbit/s out", "least time to spare, ms", "got all in time"}}
+	rows := [][]string{
+		{"speakers", "% of a core", "% for each", "MiB", "Mbit/s out", "least time to spare, ms", "got all in time"},
+	}
 	for text := range strings.SplitSeq(*scaleCounts, ",") {
 		const most = 240 // on the one subnet
 		count, err := strconv.Atoi(text)
@@ -60,7 +62,8 @@ func splitCores(t *testing.T) (one, others string) {
 func feedMany(t *testing.T, count int, length time.Duration) (row []string) {
 	one, others := splitCores(t)
 	l := testbed.NewLAN(t)
-	hub, speakers := l.Machine("hub"), make([]*testbed.Process, count)
+	hub := l.Machine("hub")
+	speakers := make([]*testbed.Process, count)
 	self := testbed.TestBinary(t)
 	path := testbed.Binary(t)
 	for i := range speakers {

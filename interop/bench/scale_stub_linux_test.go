@@ -110,7 +110,9 @@ func (s *tallyingSpeaker) open(ctx context.Context, call upnp.Call) (upnp.Args, 
 		return nil, err
 	}
 	if feed := testbed.NumberArg(call, "FeedID"); feed != s.Opened.Feed {
-		s.Opened = scpd.Injections{Feed: feed, Clock: testbed.NumberArg(call, "ClockID"), Epoch: 1, Sigma: 1, RateSigma: 0.1}
+		s.Opened = scpd.Injections{
+			Feed: feed, Clock: testbed.NumberArg(call, "ClockID"), Epoch: 1, Sigma: 1, RateSigma: 0.1,
+		}
 		s.line = drift.Line[clock.Ref]{At: s.reference(), Rate: 48000 * (1 + s.ppm/1e6)}
 		s.tally.Feeds++
 		if s.tally.Feeds == 1 {
@@ -118,7 +120,8 @@ func (s *tallyingSpeaker) open(ctx context.Context, call upnp.Call) (upnp.Args, 
 		}
 	}
 	return upnp.Args{
-		"Port": fmt.Sprint(tallyPort), "ActualRate": "48000", "ActualLayout": "FL,FR", "Injections": s.injectionsLocked(),
+		"Port": fmt.Sprint(tallyPort), "ActualRate": "48000", "ActualLayout": "FL,FR",
+		"Injections":     s.injectionsLocked(),
 		"FirstTimestamp": fmt.Sprint(stereo48.Frames(leadIn)), "Reserve": fmt.Sprint(tallyMinLead.Milliseconds()),
 	}, nil
 }
@@ -132,8 +135,11 @@ func (s *tallyingSpeaker) injectionsLocked() string {
 	if s.Opened.Feed == 0 {
 		return ""
 	}
-	in, frame := s.Opened, max(0, s.line.FrameAt(s.reference()))
-	in.Timestamp, in.Time, in.Rate = int64(frame), int64(s.line.TimeOf(frame)), s.line.Rate
+	in := s.Opened
+	frame := max(0, s.line.FrameAt(s.reference()))
+	in.Timestamp = int64(frame)
+	in.Time = int64(s.line.TimeOf(frame))
+	in.Rate = s.line.Rate
 	return in.String()
 }
 
@@ -165,7 +171,8 @@ func (s *tallyingSpeaker) drain(socket int) {
 		if err != nil {
 			return // nothing more is queued
 		}
-		arrived, size := wallToReference, max(n, 1)
+		arrived := wallToReference
+		size := max(n, 1)
 		notes, err := unix.ParseSocketControlMessage(s.control[:controlSize])
 		if err != nil {
 			panic(err)
@@ -191,7 +198,8 @@ func (s *tallyingSpeaker) count(datagram []byte, arrived clock.Ref) {
 		!slices.ContainsFunc(packet.Payload, func(b byte) bool { return b != 0 }) {
 		return
 	}
-	spare, frames := s.line.TimeOf(clock.Frame(packet.Timestamp)).Sub(arrived)-tallyMinLead, len(packet.Payload)/frameBytes
+	spare := s.line.TimeOf(clock.Frame(packet.Timestamp)).Sub(arrived) - tallyMinLead
+	frames := len(packet.Payload) / frameBytes
 	if spare < 0 {
 		s.tally.Late++
 	}
@@ -200,7 +208,8 @@ func (s *tallyingSpeaker) count(datagram []byte, arrived clock.Ref) {
 	}
 	s.next = packet.Timestamp + uint32(frames)
 	if spare < s.tally.LeastSpare {
-		s.tally.LeastSpare, s.tally.LeastAfter = spare, stereo48.Duration(s.tally.Frames)
+		s.tally.LeastSpare = spare
+		s.tally.LeastAfter = stereo48.Duration(s.tally.Frames)
 	}
 	s.tally.Frames += int64(frames)
 }

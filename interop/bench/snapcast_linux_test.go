@@ -24,8 +24,9 @@ var (
 	benchSystems  = flag.String("systems", "driftless,Snapcast", "which systems to compare")
 	benchSpeakers = flag.Int("speakers", 8, "how many speakers each system plays on")
 	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
-	benchIdle     = flag.Duration("idle", 2*time.Minute, "how long each system is watched at rest, after its last run; 0 for not at all")
-	benchPlot     = flag.String("plot", "", "an SVG `file` for the skew over time")
+	benchIdle     = flag.Duration("idle", 2*time.Minute,
+		"how long each system is watched at rest, after its last run; 0 for not at all")
+	benchPlot = flag.String("plot", "", "an SVG `file` for the skew over time")
 )
 
 const (
@@ -68,10 +69,12 @@ type trial struct {
 	skews   []float64 // in µs, for each window since the play command; infinite where a room was silent
 }
 
-// TestMeasureBesideSnapcast compares the two systems on the same simulated cards. It prints a table, and can plot the skew.
+// TestMeasureBesideSnapcast compares the two systems on the same simulated cards. It prints a table, and can plot
+// the skew.
 func TestMeasureBesideSnapcast(t *testing.T) {
 	recordInMemory(t)
-	length, systems := cmp.Or(*givenLength, 30*time.Second), strings.Split(*benchSystems, ",")
+	length := cmp.Or(*givenLength, 30*time.Second)
+	systems := strings.Split(*benchSystems, ",")
 	if *benchSpeakers < 2 || *benchRuns < 1 || length <= benchSettle {
 		t.Fatalf("this needs at least two speakers, one run, and a length above %v", benchSettle)
 	}
@@ -93,7 +96,8 @@ func TestMeasureBesideSnapcast(t *testing.T) {
 			}
 		}
 	}
-	fmt.Printf("\n%d speakers, %v, medians of %d runs:\n\n%s\n", *benchSpeakers, length, *benchRuns, compareTrials(systems, trials))
+	fmt.Printf("\n%d speakers, %v, medians of %d runs:\n\n%s\n",
+		*benchSpeakers, length, *benchRuns, compareTrials(systems, trials))
 	if *benchPlot != "" {
 		var curves [][]float64
 		for _, runs := range trials {
@@ -109,7 +113,8 @@ func TestMeasureBesideSnapcast(t *testing.T) {
 
 func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) trial {
 	l := testbed.NewLAN(t)
-	hub, rooms := l.Machine("hub"), make([]*wanderingRoom, *benchSpeakers)
+	hub := l.Machine("hub")
+	rooms := make([]*wanderingRoom, *benchSpeakers)
 	for i := range rooms {
 		rooms[i] = newWanderingRoom(l, i)
 	}
@@ -117,7 +122,8 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 	c := contenders[system](t, hub, rooms, probe)
 	time.Sleep(benchWarmUp)
 
-	asked, command := testbed.Now(), c.play()
+	asked := testbed.Now()
+	command := c.play()
 	time.Sleep(asked.Add(benchSettle).Sub(testbed.Now()))
 	daemons := append([]*testbed.Process{c.source}, c.speakers...)
 	var megabits float64
@@ -136,7 +142,8 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 	if thenIdle {
 		time.Sleep(benchRest)
 		loads = loadsDuring(func() { time.Sleep(*benchIdle) }, daemons...)
-		result.figures[sourceIdle], result.figures[speakerIdle] = loads[0], testbed.Percentile(loads[1:], 0.5)
+		result.figures[sourceIdle] = loads[0]
+		result.figures[speakerIdle] = testbed.Percentile(loads[1:], 0.5)
 	}
 	for _, p := range daemons {
 		p.Kill()
@@ -148,16 +155,19 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 // analyse adds the figures that come from what the cards played.
 func (tr *trial) analyse(rooms []*wanderingRoom, probe []float32, asked clock.Host, windows int) {
 	const near, far = 2 * time.Millisecond, time.Second
-	margin, settled := make([]float32, 2*stereo48.Frames(2*far)), int(benchSettle/window)
+	margin := make([]float32, 2*stereo48.Frames(2*far))
+	settled := int(benchSettle / window)
 	padded := slices.Concat(margin, probe)
-	lates, lost := make([][]time.Duration, windows), 0
+	lates := make([][]time.Duration, windows)
+	lost := 0
 	var sinads []float64
 	for _, r := range rooms {
 		began := r.firstSound(asked)
 		tr.figures[firstSoundMS] = max(tr.figures[firstSoundMS], began.Sub(asked).Seconds()*1e3)
 		for i := range windows {
 			at := asked.Add(time.Duration(i) * window)
-			heard, ideal := r.excerpt(at, window), sim.Recording{asPlayed(padded, 48000, began.Add(-2*far))}
+			heard := r.excerpt(at, window)
+			ideal := sim.Recording{asPlayed(padded, 48000, began.Add(-2*far))}
 			late, ok := lateness(heard, ideal, at, near)
 			if !ok {
 				late, ok = lateness(heard, ideal, at, far)
@@ -180,9 +190,14 @@ func (tr *trial) analyse(rooms []*wanderingRoom, probe []float32, asked clock.Ho
 		}
 		tr.skews = append(tr.skews, skew)
 	}
-	f, steady, count := tr.figures, tr.skews[settled:], float64(len(sinads))
-	f[skewP50], f[skewP95], f[skewMax] = testbed.Percentile(steady, 0.5), testbed.Percentile(steady, 0.95), testbed.Percentile(steady, 1)
-	f[sinadP50], f[sinadP05] = testbed.Percentile(sinads, 0.5), testbed.Percentile(sinads, 0.05)
+	f := tr.figures
+	steady := tr.skews[settled:]
+	count := float64(len(sinads))
+	f[skewP50] = testbed.Percentile(steady, 0.5)
+	f[skewP95] = testbed.Percentile(steady, 0.95)
+	f[skewMax] = testbed.Percentile(steady, 1)
+	f[sinadP50] = testbed.Percentile(sinads, 0.5)
+	f[sinadP05] = testbed.Percentile(sinads, 0.05)
 	f[silentShare] = 100 * float64(lost) / count
 	f[blemishedShare] = 100 * float64(countBlemished(sinads)) / count
 }
@@ -202,7 +217,9 @@ func compareTrials(systems []string, trials [][]trial) string {
 			if len(values) == 0 {
 				continue
 			}
-			cell, least, most := rounded(testbed.Percentile(values, 0.5)), rounded(slices.Min(values)), rounded(slices.Max(values))
+			cell := rounded(testbed.Percentile(values, 0.5))
+			least := rounded(slices.Min(values))
+			most := rounded(slices.Max(values))
 			if least != most {
 				cell += fmt.Sprintf(" (%s to %s)", least, most)
 			}

@@ -19,7 +19,8 @@ func plotSkews(title string, names []string, curves [][]float64) []byte {
 	for _, curve := range curves {
 		for _, skew := range curve {
 			if power := math.Log10(max(skew, floor)); !math.IsInf(power, 0) {
-				lowest, highest = min(lowest, math.Floor(power)), max(highest, math.Ceil(power))
+				lowest = min(lowest, math.Floor(power))
+				highest = max(highest, math.Ceil(power))
 			}
 		}
 	}
@@ -31,10 +32,12 @@ func plotSkews(title string, names []string, curves [][]float64) []byte {
 
 	var svg bytes.Buffer
 	text := func(x, y float64, anchor, colour string, words any) {
-		fmt.Fprintf(&svg, `<text x="%.0f" y="%.0f" dy="5" text-anchor="%s" fill="%s">%v</text>`+"\n", x, y, anchor, colour, words)
+		fmt.Fprintf(&svg, `<text x="%.0f" y="%.0f" dy="5" text-anchor="%s" fill="%s">%v</text>`+"\n", x, y,
+			anchor, colour, words)
 	}
 	path := func(steps, colour string, thickness float64) {
-		fmt.Fprintf(&svg, `<path d="%s" fill="none" stroke="%s" stroke-width="%g" stroke-linejoin="round"/>`+"\n", steps, colour, thickness)
+		fmt.Fprintf(&svg, `<path d="%s" fill="none" stroke="%s" stroke-width="%g" stroke-linejoin="round"/>`+"\n",
+			steps, colour, thickness)
 	}
 	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
 		`font-family="sans-serif" font-size="14">`, width, height)
@@ -54,14 +57,16 @@ func plotSkews(title string, names []string, curves [][]float64) []byte {
 	text((left+right)/2, bottom+38, "middle", grey, "seconds since the play command")
 	for c, curve := range curves {
 		var steps []byte
-		pen, last := 'M', float64(top)
+		pen := 'M'
+		last := float64(top)
 		for i, skew := range curve {
 			if math.IsInf(skew, 0) {
 				pen = 'M'
 				continue
 			}
 			steps = fmt.Appendf(steps, "%c%.1f %.1f", pen, x(i), y(skew))
-			pen, last = 'L', y(skew)
+			pen = 'L'
+			last = y(skew)
 		}
 		path(string(steps), colours[c%len(colours)], 1.8)
 		text(right+8, last, "start", colours[c%len(colours)], names[c])

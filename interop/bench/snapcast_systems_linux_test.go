@@ -50,7 +50,8 @@ func snapcastContender(t *testing.T, hub *testbed.Machine, rooms []*wanderingRoo
 		return hub.Run("ss", "--no-header", "--listening", "--tcp", "sport = 1704") != ""
 	})
 	for _, r := range rooms {
-		c.speakers = append(c.speakers, r.Start("snapclient", "--host", hub.Address, "--hostID", r.Name, "--player", "alsa"))
+		c.speakers = append(c.speakers,
+			r.Start("snapclient", "--host", hub.Address, "--hostID", r.Name, "--player", "alsa"))
 	}
 	file := hub.Write("probe.raw", audio.S16LE.Append(nil, probe))
 	c.play = func() *testbed.Process { return hub.Start("cp", file, pipe) }

@@ -36,7 +36,8 @@ type watched struct {
 func startWatched(m *testbed.Machine, name string, args ...string) *watched {
 	w := &watched{Process: m.PrepareDriftless(args...), name: name, samples: make([][]float64, len(resources))}
 	w.trace.rest = w.Stderr
-	w.Env, w.Stderr = append(slices.Clone(w.Env), "GODEBUG=schedtrace=5000,scheddetail=1"), &w.trace
+	w.Env = append(slices.Clone(w.Env), "GODEBUG=schedtrace=5000,scheddetail=1")
+	w.Stderr = &w.trace
 	w.Launch()
 	return w
 }
@@ -48,10 +49,12 @@ func (w *watched) sample() {
 }
 
 func (w *watched) String() string {
-	return fmt.Sprintf("%s: %.1f MiB, %d goroutines, %d descriptors;", w.name, w.ResidentMiB(), w.trace.goroutines.Load(), w.Descriptors())
+	return fmt.Sprintf("%s: %.1f MiB, %d goroutines, %d descriptors;",
+		w.name, w.ResidentMiB(), w.trace.goroutines.Load(), w.Descriptors())
 }
 
-// judgeGrowth compares the medians of the first, the middle and the last fifth of the samples, and gives them as a table.
+// judgeGrowth compares the medians of the first, the middle and the last fifth of the samples, and gives them as a
+// table.
 func judgeGrowth(t *testing.T, daemons []*watched) string {
 	rows := [][]string{{"start, middle, end"}}
 	for _, h := range resources {
@@ -62,7 +65,9 @@ func judgeGrowth(t *testing.T, daemons []*watched) string {
 		for i, h := range resources {
 			n := len(d.samples[i])
 			median := func(fifth int) float64 { return testbed.Percentile(d.samples[i][n*fifth/5:n*(fifth+1)/5], 0.5) }
-			start, middle, end := median(0), median(2), median(4)
+			start := median(0)
+			middle := median(2)
+			end := median(4)
 			if start == 0 || end > start+h.leeway {
 				t.Errorf("%s went from %.3g to %.3g %s", d.name, start, end, h.name)
 			}

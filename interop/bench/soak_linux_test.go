@@ -38,7 +38,8 @@ func TestMeasureASoak(t *testing.T) {
 	}
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
-	daemons, rooms := []*watched{startWatched(hub, "source", "source")}, make([]*wanderingRoom, 3)
+	daemons := []*watched{startWatched(hub, "source", "source")}
+	rooms := make([]*wanderingRoom, 3)
 	for i := range rooms {
 		rooms[i] = newWanderingRoom(l, i)
 		daemons = append(daemons, startWatched(rooms[i].Machine, rooms[i].Name, "speaker", "--name", rooms[i].Name))
@@ -76,9 +77,11 @@ func TestMeasureASoak(t *testing.T) {
 		if stall > window/2 {
 			t.Logf("at %v the machine stalled for %v", past, stall)
 		}
-		if lates, err := judgeSecond(rooms, ideal, from, past%soakTrack == 0, (past+time.Second)%soakTrack == 0); err == nil {
+		lates, err := judgeSecond(rooms, ideal, from, past%soakTrack == 0, (past+time.Second)%soakTrack == 0)
+		if err == nil {
 			// A track starts on its own rate's sampling instants, so each join may add a part of a frame.
-			began, skews = began.Add(lates[0]), append(skews, slices.Max(lates)-slices.Min(lates))
+			began = began.Add(lates[0])
+			skews = append(skews, slices.Max(lates)-slices.Min(lates))
 			postpone(lates[0])
 		} else {
 			dropouts++
@@ -103,7 +106,8 @@ func TestMeasureASoak(t *testing.T) {
 	}
 	fmt.Printf("\n%v on %d speakers: %d seconds with a dropout. Skew p50 %v, p95 %v, max %v. "+
 		"The machine stalled for up to %v.\n\n%s\n",
-		length, len(rooms), dropouts, testbed.Percentile(skews, 0.5), testbed.Percentile(skews, 0.95), testbed.Percentile(skews, 1), worstStall.Round(time.Millisecond), judgeGrowth(t, daemons))
+		length, len(rooms), dropouts, testbed.Percentile(skews, 0.5), testbed.Percentile(skews, 0.95),
+		testbed.Percentile(skews, 1), worstStall.Round(time.Millisecond), judgeGrowth(t, daemons))
 }
 
 // writeMixedQueue writes probes in several formats. It gives a queue of them, and how that should sound from time zero.
@@ -112,16 +116,19 @@ func writeMixedQueue(m *testbed.Machine, tracks int) (files []string, ideal sim.
 		rate     int
 		encoding audio.Encoding
 		flac     bool
-	}{{48000, audio.S16LE, false}, {44100, audio.S16LE, true}, {96000, audio.S24LE, true}, {32000, audio.S24LE, false}} {
+	}{{48000, audio.S16LE, false}, {44100, audio.S16LE, true}, {96000, audio.S24LE, true},
+		{32000, audio.S24LE, false}} {
 		run := asPlayed(sim.Probe(kind.rate, soakTrack, tone), kind.rate, 0)
 		file := m.Write(fmt.Sprint(i, ".wav"), audio.WAV(run.Format, kind.encoding, run.Samples))
 		if kind.flac {
 			m.Run("flac", "--silent", "-o", file+".flac", file)
 			file += ".flac"
 		}
-		files, ideal = append(files, file), append(ideal, run)
+		files = append(files, file)
+		ideal = append(ideal, run)
 	}
-	files, ideal = slices.Repeat(files, tracks)[:tracks], slices.Repeat(ideal, tracks)[:tracks]
+	files = slices.Repeat(files, tracks)[:tracks]
+	ideal = slices.Repeat(ideal, tracks)[:tracks]
 	for i := range ideal {
 		ideal[i].Line.At = clock.Host(0).Add(time.Duration(i) * soakTrack)
 	}
@@ -130,9 +137,12 @@ func writeMixedQueue(m *testbed.Machine, tracks int) (files []string, ideal sim.
 
 // judgeSecond checks every sample of a second of the tone, but for the instant at which two tracks
 // join, and gives how late each room is in its middle. A gap at a join would make all that follows late.
-func judgeSecond(rooms []*wanderingRoom, ideal sim.Recording, from clock.Host, opensTrack, endsTrack bool) (lates []time.Duration, _ error) {
+func judgeSecond(
+	rooms []*wanderingRoom, ideal sim.Recording, from clock.Host, opensTrack, endsTrack bool,
+) (lates []time.Duration, _ error) {
 	const overlap, tolerated = 5 * time.Millisecond, 100 * time.Microsecond
-	middle, to := from.Add(time.Second/2), from.Add(time.Second)
+	middle := from.Add(time.Second / 2)
+	to := from.Add(time.Second)
 	if !opensTrack {
 		from = from.Add(-overlap)
 	}
@@ -160,7 +170,8 @@ func (r *wanderingRoom) discardBefore(at clock.Host) {
 		if frames := int64(r.wanderingLine(e, at).Frame); frames > 0 {
 			file, err := os.OpenFile(r.RunFile(e), os.O_WRONLY, 0)
 			r.Check(err)
-			r.Check(unix.Fallocate(int(file.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, 0, frames*int64(e.Channels)*4))
+			r.Check(unix.Fallocate(int(file.Fd()), unix.FALLOC_FL_PUNCH_HOLE|unix.FALLOC_FL_KEEP_SIZE, 0,
+				frames*int64(e.Channels)*4))
 			file.Close()
 		}
 	}
@@ -170,8 +181,12 @@ func (r *wanderingRoom) discardBefore(at clock.Host) {
 func pollSource(s *testbed.Sockets, address string) {
 	s.T.Helper()
 	dialer := net.Dialer{Control: s.Control}
-	client := http.Client{Timeout: testbed.Timeout, Transport: &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true}}
-	limits := map[string]int64{"metrics": 1 << 30, "api/v1/status": 1 << 30, "api/v1/history": 1 << 30, "api/v1/events": 1}
+	client := http.Client{
+		Timeout: testbed.Timeout, Transport: &http.Transport{DialContext: dialer.DialContext, DisableKeepAlives: true},
+	}
+	limits := map[string]int64{
+		"metrics": 1 << 30, "api/v1/status": 1 << 30, "api/v1/history": 1 << 30, "api/v1/events": 1,
+	}
 	for route, most := range limits {
 		reply, err := client.Get("http://" + address + ":7480/" + route)
 		s.Check(err)

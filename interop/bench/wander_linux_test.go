@@ -38,7 +38,8 @@ func newWanderingRoom(l *testbed.LAN, number int) *wanderingRoom {
 // wanderingLine returns the linear map from a run's frames to true time. It is accurate to 10 ns for half a second
 // around at.
 func (r *wanderingRoom) wanderingLine(e testbed.CardRun, at clock.Host) drift.Line[clock.Host] {
-	t, rate := float64(at)/1e9, float64(e.Rate)
+	t := float64(at) / 1e9
+	rate := float64(e.Rate)
 	wander := wanderPPM * (math.Cos(wanderOmega*e.Started+r.phase) - math.Cos(wanderOmega*t+r.phase)) / wanderOmega
 	gained := r.PPM*(t-e.Started) + wander // in µs
 	frame, part := math.Modf((t - e.Started + gained/1e6) * rate)
@@ -50,7 +51,8 @@ func (r *wanderingRoom) wanderingLine(e testbed.CardRun, at clock.Host) drift.Li
 func (r *wanderingRoom) excerpt(at clock.Host, radius time.Duration) (recording sim.Recording) {
 	for _, e := range r.Runs() {
 		line := r.wanderingLine(e, at)
-		first, end := max(0, line.FrameAt(at.Add(-radius))), line.FrameAt(at.Add(radius))
+		first := max(0, line.FrameAt(at.Add(-radius)))
+		end := line.FrameAt(at.Add(radius))
 		if !e.Running() {
 			end = min(end, clock.Frame(e.Frames))
 		}

@@ -45,7 +45,9 @@ func newMachine(t *testing.T, name string, unshare ...string) *Machine {
 
 // inside wraps a command so that it runs in the machine's namespaces.
 func (m *Machine) inside(command ...string) []string {
-	nsenter := []string{"nsenter", "--target", strconv.Itoa(m.NamespacePID), "--user", "--net", "--preserve-credentials"}
+	nsenter := []string{
+		"nsenter", "--target", strconv.Itoa(m.NamespacePID), "--user", "--net", "--preserve-credentials",
+	}
 	if m.ownMounts {
 		nsenter = append(nsenter, "--mount", "--wd="+m.Dir)
 	}
