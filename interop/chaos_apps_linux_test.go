@@ -167,7 +167,7 @@ func (a *apps) all() []func(*rand.Rand) {
 	return []func(*rand.Rand){a.useAPI, a.changeSetting, group, speaker}
 }
 
-// useAPI sends a random playback command through the API.
+// useAPI sends a random playback command through the API. It drops errors, which send has logged and counted.
 func (a *apps) useAPI(random *rand.Rand) {
 	to := pick(random, "", "", pair, "attic", "kitchen,attic")
 	switch random.IntN(5) {
@@ -183,8 +183,8 @@ func (a *apps) useAPI(random *rand.Rand) {
 	}
 }
 
-// useDLNA sends a random DLNA action to a renderer. It pauses only groups, as the status does not show whether a
-// speaker that plays by itself is paused.
+// useDLNA sends a random DLNA action to a renderer, and drops errors as useAPI does. It pauses only groups, as the
+// status does not show whether a speaker that plays by itself is paused.
 func (a *apps) useDLNA(random *rand.Rand, on *testbed.Machine, device string, isGroup bool) {
 	call := func(action, content string) {
 		_ = a.send(on, http.MethodPost, device+transport+"/control", soap(action, content),

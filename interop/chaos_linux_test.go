@@ -76,11 +76,11 @@ func TestChaos(t *testing.T) {
 	var requests, succeeded int
 	for storm := 1; storm <= *chaosStorms && !t.Failed(); storm++ {
 		c.storm()
-		requests = requests + c.apps.requests
-		succeeded = succeeded + c.apps.succeeded
+		requests += c.apps.requests
+		succeeded += c.apps.succeeded
 		ended := testbed.Now()
 		last := c.await("the status to be complete and to match what is heard", c.checkStatus)
-		t.Logf("storm %d: %d of %d requests granted; recovered after %.1f s (%v)",
+		t.Logf("storm %d: %d of %d requests succeeded; recovered after %.1f s (%v)",
 			storm, c.apps.succeeded, c.apps.requests, testbed.Now().Sub(ended).Seconds(), last)
 		c.apps.checkSettings(c.hub.Status())
 		c.playsEverywhere()
@@ -103,7 +103,7 @@ type step struct {
 	do   func()
 }
 
-// plan gives each machine a series of faults, with calm periods between them. Those of the source are longer, as
+// plan returns each machine a series of faults, with calm periods between them. Those of the source are longer, as
 // little happens without it.
 func (c *chaos) plan() (steps []step) {
 	upTo := func(d time.Duration) time.Duration { return time.Duration(c.random.Int64N(int64(d))) }

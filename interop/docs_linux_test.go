@@ -46,12 +46,20 @@ func shownCommands(t *testing.T) (commands []string) {
 // expectedErrors is for commands that name something that the testbed lacks. Each pair is a part of the command,
 // and a part of the message that it must then print.
 var expectedErrors = [][2]string{
-	{"play alsa:hw", "no capture device"}, {"--microphone alsa:hw", "no capture device"},
+	{"play alsa:hw", "no capture device"},
+	{"--microphone alsa:hw", "no capture device"},
 	{"--output alsa:", "sound card"},
-	{"--output pulse", "ulse"}, {"udp://", "nothing has arrived"}, {"--role television", "shows no picture"},
-	{"announce http://hub.local", "hub.local"}, {"--recording", "heard"}, {"--music /", "/srv/music"},
+	{"--output pulse", "ulse"},
+	{"udp://", "nothing has arrived"},
+	{"--role television", "shows no picture"},
+	{"announce http://hub.local", "hub.local"},
+	{"--recording", "heard"},
+	{"--music /", "/srv/music"},
 	{"absent/", "no such file"},
-	{"--interface", "interface"}, {"--source 10.", "source"}, {"cue --", "no output"}, {"cue show", "no output"},
+	{"--interface", "interface"},
+	{"--source 10.", "source"},
+	{"cue --", "no output"},
+	{"cue show", "no output"},
 }
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {

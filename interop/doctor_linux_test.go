@@ -47,8 +47,10 @@ func TestDoctorPassesAHealthySystemAndLetsItPlay(t *testing.T) {
 var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed.Room){
 	"no source, card or ffmpeg": func(t *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		hub.Env = append(hub.Env, "PATH="+hub.Dir, "ALSA_CONFIG_PATH="+hub.Write("asound.conf", nil))
-		runDoctor(hub).failsOnly().finds("source", doctor.Note, "driftless source").finds("card",
-			doctor.Note).finds("ffmpeg", doctor.Note, "Install")
+		runDoctor(hub).failsOnly().
+			finds("source", doctor.Note, "driftless source").
+			finds("card", doctor.Note).
+			finds("ffmpeg", doctor.Note, "Install")
 		text := hub.StartDriftless("doctor").Succeeds()
 		if !strings.Contains(text, "\nkitchen\n") || !strings.Contains(text, "→ Install ffmpeg") {
 			t.Errorf("it prints:\n%s", text)

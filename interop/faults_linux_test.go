@@ -212,8 +212,8 @@ func TestFaultsOfTheSourceEndInAFadeAndLoseNothing(t *testing.T) {
 	restart()
 	both := &target{Machine: hub.Machine}
 	testbed.Eventually(t, "the group to be announced", func() bool {
-		for path := range announced(heard, "USN: "+before.groups["Both"].udn,
-			`(?i)LOCATION: http://(\S+)description.xml`) {
+		const location = `(?i)LOCATION: http://(\S+)description.xml`
+		for path := range announced(heard, "USN: "+before.groups["Both"].udn, location) {
 			both.host, path, _ = strings.Cut(path, "/")
 			both.path = "/" + path
 		}
@@ -303,8 +303,10 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 }
 
 func TestFaultsOfTheDiskLoseNoSettingsAndNoMusic(t *testing.T) {
-	for name, spoil := range map[string]func(*faultyHost) func(){"no space left": (*faultyHost).fillDisk,
-		"read-only": (*faultyHost).lockDisk} {
+	for name, spoil := range map[string]func(*faultyHost) func(){
+		"no space left": (*faultyHost).fillDisk,
+		"read-only":     (*faultyHost).lockDisk,
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			l := testbed.NewLAN(t)

@@ -64,8 +64,5 @@ func TestANamedSpeakerSetsThePaceAndAFaultyOneIsNamed(t *testing.T) {
 		strings.Count(source.Log.String(), "faulty") != 1 {
 		t.Errorf("the kitchen alone should be named as faulty, once:\n%s%s", hub.RunDriftless("status"), &source.Log)
 	}
-	p := hub.StartDriftless("play", file, "--to", "kitchen", "--pace", "study")
-	if p.ExitCode() != 1 || !p.Logged("median") {
-		t.Errorf("a pace from outside the group gives %q", &p.Log)
-	}
+	hub.StartDriftless("play", file, "--to", "kitchen", "--pace", "study").FailsWith("median")
 }

@@ -96,9 +96,8 @@ func transmit(m *testbed.Machine, hertz float64, codec string, output ...string)
 	}
 	args = append(args,
 		strings.Fields("-map 0 -map 1 -map 2 -strict -2 -b:a 320k -metadata:s:a:2 language=deu -c:a "+codec)...)
-	return m.Start(slices.Concat(args, []string{
-		"-program", "title=One:st=0", "-program", "title=Two:st=1:st=2",
-	}, output)...)
+	args = append(args, "-program", "title=One:st=0", "-program", "title=Two:st=1:st=2")
+	return m.Start(append(args, output...)...)
 }
 
 func TestBroadcastsFromFFmpeg(t *testing.T) {

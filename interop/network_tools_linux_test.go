@@ -64,7 +64,7 @@ func resolvesTo(s *testbed.Sockets, address string) bool {
 	return strings.Contains(string(reply[:n]), "\x00\x04"+string(net.ParseIP(address).To4()))
 }
 
-// avahiSetup gives Avahi the user that it insists on, as a user namespace has only root.
+// avahiSetup returns Avahi the user that it insists on, as a user namespace has only root.
 const avahiSetup = `
 mount -t tmpfs none /run && mount --bind passwd /etc/passwd && mount --bind group /etc/group &&
 exec avahi-daemon --file "$PWD/avahi.conf" --no-drop-root --no-chroot --no-rlimits`

@@ -96,9 +96,10 @@ func (b *bootedSystem) initPID() string {
 }
 
 func (b *bootedSystem) command(script string) []string {
-	return []string{"nsenter", "--target=" + b.initPID(), "--mount", "--uts", "--ipc", "--net", "--pid",
-		"--root", "--wd",
-		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script}
+	return []string{
+		"nsenter", "--target=" + b.initPID(), "--mount", "--uts", "--ipc", "--net", "--pid", "--root", "--wd",
+		"/usr/bin/env", "-i", "PATH=/usr/sbin:/usr/bin", "sh", "-ec", script,
+	}
 }
 
 func (b *bootedSystem) run(script string) string {

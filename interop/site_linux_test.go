@@ -103,9 +103,8 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 		queue := []string{
 			hub.WriteProbe("a.wav", 44100, 1001*time.Millisecond, 500), hub.WriteProbe("b.wav", 48000, longTrack, tone),
 		}
-		hub.StartDriftless(append([]string{
-			"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].Name,
-		}, queue...)...)
+		args := []string{"play", "--at", start.Format(time.RFC3339Nano), "--to", rooms[i].Name}
+		hub.StartDriftless(append(args, queue...)...)
 		rooms[i].AwaitTone(tone, 1) // so the second source starts late, and must skip a whole track
 	}
 	testbed.AwaitSync(rooms...)

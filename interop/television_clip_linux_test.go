@@ -36,9 +36,9 @@ func writeClip(m *testbed.Machine, length time.Duration) (path string, stream []
 	beeps := fmt.Sprintf("aevalsrc='0.5*sin(2000*PI*t)*between(25*mod(t,1)-"+firstFrame+",0,%d)':s=48000",
 		"t", framesInFlash)
 	path = filepath.Join(m.Dir, "clip.ts")
-	m.Check(m.Prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps, "-t",
-		fmt.Sprint(length.Seconds()),
-		"-c:v", "mpeg2video", "-g", "12", "-bf", "2", "-c:a", "mp2", "-ac", "2", "-b:a", "128k",
+	m.Check(m.Prepare("ffmpeg", "-v", "error", "-f", "lavfi", "-i", flashes, "-f", "lavfi", "-i", beeps,
+		"-t", fmt.Sprint(length.Seconds()), "-c:v", "mpeg2video", "-g", "12", "-bf", "2", "-c:a", "mp2", "-ac", "2",
+		"-b:a", "128k",
 		"-streamid", fmt.Sprint("0:", clipVideoPID), "-muxrate", fmt.Sprint(clipBitRate), path).Run())
 	stream, err := os.ReadFile(path)
 	m.Check(err)
@@ -63,7 +63,7 @@ func broadcast(s *testbed.Sockets, stream []byte, to *net.UDPAddr) {
 	})
 }
 
-// beepsIn gives the true time at which each beep begins.
+// beepsIn returns the true time at which each beep begins.
 func beepsIn(recording sim.Recording) (beeps []clock.Host) {
 	const loud, leastSilence = 0.1, 100 * time.Millisecond
 	var last clock.Host

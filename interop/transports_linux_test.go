@@ -71,8 +71,8 @@ func TestTransportStreamsSurviveLoss(t *testing.T) {
 		r.Filter("udp length 1324-1336 numgen inc mod 20 0 counter drop")
 	}
 	testbed.Eventually(t, "the study to conceal gaps", func() bool {
-		return study.Recording().CheckTone(testbed.JustNow().Add(-200*time.Millisecond), testbed.JustNow(),
-			tone) != nil && kitchen.FilterMatched()
+		at := testbed.JustNow()
+		return study.Recording().CheckTone(at.Add(-200*time.Millisecond), at, tone) != nil && kitchen.FilterMatched()
 	})
 	study.Filter()
 	testbed.AwaitSync(kitchen, study)

@@ -62,8 +62,7 @@ func TestOtherPlayersDecodeOurFeeds(t *testing.T) {
 			capture.AwaitLog("File:")
 
 			hub.RunDriftless("set", "stub", "--transport", c.transport)
-			file := hub.Write("probe.wav",
-				audio.WAV(audio.Format{Rate: 48000, Layout: audio.Stereo}, audio.S24LE, samples))
+			file := hub.Write("probe.wav", audio.WAV(stereo48, audio.S24LE, samples))
 			hub.RunDriftless("play", "--detach", file)
 			if c.dissector == "rtp" {
 				den.Run("curl", "-sSf", "-o", "feed.sdp", "http://"+hub.Address+":7480/api/v1/speakers/stub/feed.sdp")

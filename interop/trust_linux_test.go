@@ -120,7 +120,7 @@ func (s *rawClient) eventsFollowNoRedirect(t *testing.T, to *target) {
 	checkUntouched(t, elsewhere)
 }
 
-// alias gives the client's machine another address on the subnet, at which it counts as another host.
+// alias returns the client's machine another address on the subnet, at which it counts as another host.
 func (s *rawClient) alias(n int) string {
 	address := fmt.Sprint("192.168.77.", 200+n)
 	s.IP("addr replace " + address + "/24 dev eth0")

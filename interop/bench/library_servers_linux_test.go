@@ -46,7 +46,8 @@ type benchServer struct {
 func newDriftlessServer(b *testing.B, music string) *benchServer {
 	path := testbed.Binary(b)
 	return &benchServer{
-		b: b, command: []string{
+		b: b,
+		command: []string{
 			path, "source", "--music", music, "--state-dir", b.TempDir(), "--listen", "127.0.0.1:7480",
 		},
 		scanned: "library ready", allPath: []string{"All tracks"}, albumPath: []string{"Albums"},
@@ -159,8 +160,8 @@ func (s *benchServer) browse(id string, start, count int, order string) int {
 }
 
 func (s *benchServer) search(criteria string) int {
-	return numberAfter(s.call("Search", "<ContainerID>0</ContainerID><SearchCriteria>"+criteria+"</SearchCriteria>", 0,
-		50, ""), "<NumberReturned>")
+	args := "<ContainerID>0</ContainerID><SearchCriteria>" + criteria + "</SearchCriteria>"
+	return numberAfter(s.call("Search", args, 0, 50, ""), "<NumberReturned>")
 }
 
 // call returns the reply to an action, or nil if there is none. Each call has its own connection, as MiniDLNA

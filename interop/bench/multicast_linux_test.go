@@ -46,7 +46,7 @@ func feedMulticastStubs(t *testing.T, count int, length time.Duration) []string 
 	bystander := l.Machine("bystander")
 	self := testbed.TestBinary(t)
 	for left := count; left > 0; left -= onHost {
-		l.Machine(fmt.Sprint("hall", left)).Start("env",
+		l.Machine(fmt.Sprint("stubs", left)).Start("env",
 			fmt.Sprint(multicastStubsVariable, "=", min(left, onHost)), self)
 	}
 	source := hub.StartDriftless("source")

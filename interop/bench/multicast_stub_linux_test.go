@@ -91,8 +91,8 @@ func (l *multicastStub) followClock(ctx context.Context, call upnp.Call) (upnp.A
 func (l *multicastStub) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	reply, err := l.Stub.Open(ctx, call)
 	if err == nil {
-		reply["Port"], reply["Reserve"] = fmt.Sprint(l.port.LocalAddr().(*net.UDPAddr).Port),
-			fmt.Sprint(tallyMinLead.Milliseconds())
+		reply["Port"] = fmt.Sprint(l.port.LocalAddr().(*net.UDPAddr).Port)
+		reply["Reserve"] = fmt.Sprint(tallyMinLead.Milliseconds())
 	}
 	return reply, err
 }

@@ -116,7 +116,7 @@ func newStereoTone(omega float64, frames int) stereoTone {
 	return tone
 }
 
-// fitStereoTone gives one channel's level and SINAD in dB. The fit leaves the phase free to slide,
+// fitStereoTone returns one channel's level and SINAD in dB. The fit leaves the phase free to slide,
 // so that neither a delay nor a rounded ratio counts as noise.
 func fitStereoTone(b *testing.B, samples []float32, channel int, omega float64) (level, sinad float64) {
 	frames := len(samples) / 2

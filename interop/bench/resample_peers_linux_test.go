@@ -56,9 +56,8 @@ func variableRateSoxr(b *testing.B) func(conversion, stereoTone) func([]float32)
 	})
 	return func(c conversion, tone stereoTone) func([]float32) {
 		highQuality := soxrQuality{bits: 20, phase: 50, passbandEnd: 0.913, stopBegin: 1, flags: soxrVariableRate}
-		soxr := create(c.step(), 1, 2, nil, &soxrIO{
-			in: soxrFloatSplit, out: soxrFloatInterleaved, scale: 1,
-		}, &highQuality, 0)
+		layout := soxrIO{in: soxrFloatSplit, out: soxrFloatInterleaved, scale: 1}
+		soxr := create(c.step(), 1, 2, nil, &layout, &highQuality, 0)
 		if soxr == 0 {
 			b.Fatal("libsoxr made no resampler")
 		}

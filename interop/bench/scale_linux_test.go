@@ -44,7 +44,7 @@ func TestMeasureScale(t *testing.T) {
 	fmt.Printf("\n%s\n", markdownTable(rows))
 }
 
-// splitCores gives taskset's names for the last core that this process may use, and for the others.
+// splitCores returns taskset's names for the last core that this process may use, and for the others.
 func splitCores(t *testing.T) (one, others string) {
 	var allowed unix.CPUSet
 	if err := unix.SchedGetaffinity(0, &allowed); err != nil || allowed.Count() < 2 {

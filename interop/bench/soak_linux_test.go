@@ -116,8 +116,10 @@ func writeMixedQueue(m *testbed.Machine, tracks int) (files []string, ideal sim.
 		rate     int
 		encoding audio.Encoding
 		flac     bool
-	}{{48000, audio.S16LE, false}, {44100, audio.S16LE, true}, {96000, audio.S24LE, true},
-		{32000, audio.S24LE, false}} {
+	}{
+		{48000, audio.S16LE, false}, {44100, audio.S16LE, true}, {96000, audio.S24LE, true},
+		{32000, audio.S24LE, false},
+	} {
 		run := asPlayed(sim.Probe(kind.rate, soakTrack, tone), kind.rate, 0)
 		file := m.Write(fmt.Sprint(i, ".wav"), audio.WAV(run.Format, kind.encoding, run.Samples))
 		if kind.flac {
@@ -198,7 +200,7 @@ func pollSource(s *testbed.Sockets, address string) {
 	}
 }
 
-// watchForStalls gives a function that tells the longest stall since it was last called.
+// watchForStalls returns a function that tells the longest stall since it was last called.
 func watchForStalls(t *testing.T) func() time.Duration {
 	const nap = 20 * time.Millisecond
 	var longest atomic.Int64

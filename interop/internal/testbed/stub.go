@@ -11,6 +11,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/driftless/driftless/internal/network/httpserver"
+
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
@@ -64,12 +66,12 @@ func ServeDevices(devices ...*upnp.Device) error {
 	if err != nil {
 		return err
 	}
-	server, err := upnp.Serve(listener, links, "stub/1", nil)
+	stack, err := upnp.Mount(httpserver.Serve(listener, links, upnp.ServerHeader("stub/1"), nil), nil)
 	if err != nil {
 		return err
 	}
 	for _, d := range devices {
-		server.Add(d)
+		stack.Add(d)
 	}
 	return nil
 }
@@ -89,7 +91,7 @@ func (s *Stub) FollowClock(_ context.Context, call upnp.Call) (upnp.Args, error)
 	defer s.Mu.Unlock()
 	if s.Follower == nil {
 		server := netip.AddrPortFrom(call.From, uint16(NumberArg(call, "ClockPort")))
-		follower, err := ntp.Follow(clock.ID(NumberArg(call, "ClockID")), server, 0, clock.Local{})
+		follower, err := ntp.NewFollower(clock.ID(NumberArg(call, "ClockID")), server, 0, clock.Local{}, slog.Default())
 		if err != nil {
 			return nil, err
 		}

@@ -1,0 +1,82 @@
+//go:build e2e
+
+package interop
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/testutil/e2e"
+	"github.com/driftless/driftless/interop/internal/testbed"
+)
+
+// releasedCommit is the version with which this one must keep working. .ci/run reads it from this line.
+const releasedCommit = "3e51cb0"
+
+// releasedTree is a copy of the repository at releasedCommit. It needs a clone with that commit in its history.
+var releasedTree = testbed.BuildOnce("released", func(out string) *exec.Cmd {
+	const extract = `mkdir "$0" && git archive --output="$0.tar" "$1" && tar -xf "$0.tar" -C "$0"`
+	return exec.Command("sh", "-c", extract, out, releasedCommit)
+})
+
+// buildReleased returns the path of the released binary. Its modules must have been downloaded, as .ci/run does.
+func buildReleased(t *testing.T) string {
+	t.Helper()
+	e2e.Need(t, "git", "tar")
+	path := testbed.BuildPath("driftless-released")
+	build := testbed.GoBuild(path, "./cmd/driftless")
+	build.Dir = releasedTree(t)
+	if text, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("cannot build the released version: %v\n%s", err, text)
+	}
+	return path
+}
+
+// This shows that the program asks no more of the present API than the released one gave.
+func TestTheReleasedAPIProgramWorksWithTheReleasedVersion(t *testing.T) {
+	e2e.Need(t, "git", "tar")
+	// Build as testbed.GoBuild does, so that the build cache is shared with the released binary.
+	t.Setenv("GOFLAGS", os.Getenv("GOFLAGS")+" -trimpath")
+	t.Setenv("CGO_ENABLED", "0")
+	runReleasedAPIProgram(t, releasedTree(t))
+}
+
+func TestReleasedAndNewVersionsPlayTogether(t *testing.T) {
+	released := buildReleased(t)
+	for _, c := range []struct{ name, source, commands string }{
+		{"new source, released commands", testbed.Binary(t), released},
+		{"released source, new commands", released, testbed.Binary(t)},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			l := testbed.NewLAN(t)
+			hub := l.Machine("hub")
+			newRoom := l.Room("new", 80, "")
+			oldRoom := l.EmptyRoom("old", -60, "")
+			oldRoom.Binary = released
+			oldRoom.StartSpeaker()
+			hub.Binary = c.source
+			hub.StartSource(newRoom, oldRoom)
+			hub.Binary = c.commands
+
+			file := hub.WriteProbe("probe.wav", 44100, longTrack, tone)
+			for _, transport := range []string{api.RTP, api.HTTP, api.Multicast} {
+				t.Log("over", transport)
+				hub.RunDriftless("set", "new,old", "--transport", transport)
+				play := hub.StartDriftless("play", file)
+				testbed.AwaitSync(newRoom, oldRoom)
+				for _, r := range []*testbed.Room{newRoom, oldRoom} {
+					r.AwaitTone(tone, 1)
+					if s := hub.SpeakerStatus(r.Name); s.Fallback != "" || s.Problem != "" {
+						t.Errorf("over %s, the status is %+v", transport, s)
+					}
+				}
+				hub.RunDriftless("stop")
+				play.Succeeds()
+				newRoom.AwaitCardFree()
+				oldRoom.AwaitCardFree()
+			}
+		})
+	}
+}
