@@ -7,15 +7,15 @@ linters:
   settings:
     lll:
       line-length: 120
-      tab-width: 4
+      tab-width: 1
     misspell:
       locale: ""
   exclusions:
     presets: [std-error-handling]
     rules:
-      # A line may be long if a string literal of 80 characters or more fills it.
+      # A line may be long if a string literal of 60 characters or more fills it.
       - linters: [lll]
-        source: '^(?:[^"`]|"(?:[^"\\]|\\.)*"|`[^`]*`)*(?:"(?:[^"\\]|\\.){80,}"|`[^`]{80,}(?:`|$))'
+        source: '^(?:[^"`]|"(?:[^"\\]|\\.)*"|`[^`]*`)*(?:"(?:[^"\\]|\\.){60,}"|`[^`]{60,}(?:`|$))'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -26,6 +26,7 @@ func leftOnly(heard sim.Recording) sim.Recording {
 }
 
 func TestAnnouncements(t *testing.T) {
+	t.Parallel()
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
 	kitchen := l.Room("kitchen", 80, "")

@@ -1,26 +1,22 @@
 package interop
 
 import (
-	"io/fs"
 	"maps"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
 
-// importGraph returns the direct imports of each package, tests excluded. Our own packages start with "./".
+const modulePath = "github.com/driftless/driftless"
+
+// importGraph holds the direct imports of each package, tests excluded. Our own packages start with "./".
 type importGraph map[string][]string
 
 // loadImportGraph lists the packages under internal, and all that they depend on.
 func loadImportGraph(t *testing.T) importGraph {
 	t.Helper()
-	// go test cannot see what go list reads. Reading the folders here makes it rerun the test when they change.
-	err := filepath.WalkDir("../internal", func(_ string, _ fs.DirEntry, err error) error { return err })
-	if err != nil {
-		t.Fatal(err)
-	}
+	dependOn(t, "../internal")
 	var stderr strings.Builder
 	list := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", `{{.ImportPath}} {{join .Imports " "}}`,
 		"../internal/...")

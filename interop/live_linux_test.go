@@ -61,6 +61,7 @@ func TestAFastPipeIsPlayedWhole(t *testing.T) {
 }
 
 func TestANamedPipeOutlivesItsWriters(t *testing.T) {
+	t.Parallel()
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
@@ -101,6 +102,7 @@ func transmit(m *testbed.Machine, hertz float64, codec string, output ...string)
 }
 
 func TestBroadcastsFromFFmpeg(t *testing.T) {
+	t.Parallel()
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")

@@ -84,8 +84,8 @@ func writeSilentAlbum(m *testbed.Machine, folder, album, artist string, titles .
 	}
 }
 
+// This test is not parallel, as Chromium takes every core, which would disturb the sound of another.
 func TestTheWebPageControlsTheSystem(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "chromium", "gmediarender", "gst-inspect-1.0")
 	node := npmCommand(t)[0]
 	chromium, _ := exec.LookPath("chromium") // e2e.Need has found it

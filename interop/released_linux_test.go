@@ -3,8 +3,8 @@
 package interop
 
 import (
-	"os"
 	"os/exec"
+	"path/filepath"
 	"testing"
 
 	"github.com/driftless/driftless/internal/api"
@@ -21,30 +21,32 @@ var releasedTree = testbed.BuildOnce("released", func(out string) *exec.Cmd {
 	return exec.Command("sh", "-c", extract, out, releasedCommit)
 })
 
-// buildReleased returns the path of the released binary. Its modules must have been downloaded, as .ci/run does.
-func buildReleased(t *testing.T) string {
+// buildReleased builds a program against releasedTree, and returns its path. pkg is a package there, or the path of
+// a Go file. The released version's modules must be in the module cache, where .ci/run puts them.
+func buildReleased(t *testing.T, pkg string) string {
 	t.Helper()
 	e2e.Need(t, "git", "tar")
-	path := testbed.BuildPath("driftless-released")
-	build := testbed.GoBuild(path, "./cmd/driftless")
+	path := filepath.Join(t.TempDir(), "program")
+	build := testbed.GoBuild(path, pkg)
 	build.Dir = releasedTree(t)
 	if text, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("cannot build the released version: %v\n%s", err, text)
+		t.Fatalf("cannot build %s against the released version: %v\n%s", pkg, err, text)
 	}
 	return path
 }
 
 // This shows that the program asks no more of the present API than the released one gave.
 func TestTheReleasedAPIProgramWorksWithTheReleasedVersion(t *testing.T) {
-	e2e.Need(t, "git", "tar")
-	// Build as testbed.GoBuild does, so that the build cache is shared with the released binary.
-	t.Setenv("GOFLAGS", os.Getenv("GOFLAGS")+" -trimpath")
-	t.Setenv("CGO_ENABLED", "0")
-	runReleasedAPIProgram(t, releasedTree(t))
+	source, err := filepath.Abs(releasedAPIProgram)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testbed.NewLAN(t).Bridge.Run(buildReleased(t, source))
 }
 
 func TestReleasedAndNewVersionsPlayTogether(t *testing.T) {
-	released := buildReleased(t)
+	released := buildReleased(t, "./cmd/driftless")
+	t.Parallel() // only now, as the build would disturb other tests
 	for _, c := range []struct{ name, source, commands string }{
 		{"new source, released commands", testbed.Binary(t), released},
 		{"released source, new commands", released, testbed.Binary(t)},

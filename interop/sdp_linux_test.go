@@ -16,6 +16,7 @@ import (
 )
 
 func TestThirdPartyRTPIsPlayed(t *testing.T) {
+	t.Parallel()
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
@@ -53,6 +54,7 @@ func TestThirdPartyRTPIsPlayed(t *testing.T) {
 
 // Two sources send the same music, at levels that sum to one only if they are mixed sample on sample.
 func TestSendersOnOneClockAreMixed(t *testing.T) {
+	t.Parallel()
 	e2e.Need(t, "curl")
 	l := testbed.NewLAN(t)
 	server := l.Machine("timeserver")
