@@ -67,7 +67,9 @@ func (m *mixer) add(from *rtpSender, first int64, layout audio.Layout, samples [
 	channels := m.format.Channels()
 	end := first + int64(len(samples)/layout.Channels())
 	if more := int(end-m.next)*channels - len(m.sum); more > 0 {
-		m.sum = append(m.sum, make([]float32, more)...)
+		had := len(m.sum)
+		m.sum = slices.Grow(m.sum, more)[:had+more]
+		clear(m.sum[had:])
 	}
 	m.planes = m.matrixFor(layout).Apply(m.planes, samples)
 	for frame := max(first, m.next); frame < end; frame++ {
