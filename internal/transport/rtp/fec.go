@@ -129,7 +129,8 @@ func (d *fecDecoder) recoverPacket(fec []byte, ssrc uint32) []byte {
 	if length > len(body) {
 		return nil
 	}
-	packet := append(d.recovered[:0], 0x80|d.xor[0], d.xor[1]) // version 2, the flags and the payload type
+	packet := d.recovered[:0]
+	packet = append(packet, 0x80|d.xor[0], d.xor[1]) // version 2, the flags and the payload type
 	packet = binary.BigEndian.AppendUint16(packet, lost)
 	packet = append(packet, d.xor[4:recoverySize]...) // the timestamp
 	packet = binary.BigEndian.AppendUint32(packet, ssrc)

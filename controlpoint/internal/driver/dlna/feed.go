@@ -52,7 +52,7 @@ func (s *session) handOver(o *opener) (zone.Feed, error) {
 	if o.device.Pinned != s.device.Pinned {
 		s.end(errRepinned)
 	}
-	inUse := s.feed != nil || s.isVideo()
+	inUse := s.currentFeed != nil || s.isVideo()
 	switch {
 	case s.ctx.Err() != nil:
 		return nil, nil
@@ -67,8 +67,8 @@ func (s *session) handOver(o *opener) (zone.Feed, error) {
 
 func (s *session) newFeedLocked() *feed {
 	s.advanceLocked()
-	s.feed = &feed{s, s.head}
-	return s.feed
+	s.currentFeed = &feed{s, s.head}
+	return s.currentFeed
 }
 
 // Repin ends the running stream if the user has pinned another format since it began, so that the zone
@@ -97,7 +97,7 @@ func (s *session) advanceLocked() {
 func (s *session) sendSilenceWhileIdle() {
 	for wake.After(s.ctx, silenceInterval) {
 		s.mu.Lock()
-		if s.feed == nil {
+		if s.currentFeed == nil {
 			s.advanceLocked()
 			s.head = s.stream.Send(clock.Frame(s.due), nil)
 			if time.Since(s.idleSince) > idleTimeout {
@@ -158,9 +158,9 @@ func (f *feed) Close() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.isCurrentLocked() {
-		f.session.feed = nil
+		f.currentFeed = nil
 		f.idleSince = time.Now()
 	}
 }
 
-func (f *feed) isCurrentLocked() bool { return f.session.feed == f }
+func (f *feed) isCurrentLocked() bool { return f.currentFeed == f }

@@ -64,10 +64,10 @@ type session struct {
 	disconnected  conditionTimer
 	lastInTime    live.Timestamp // the newest video that arrived in time to be shown
 
-	mu        sync.Mutex
-	estimate  polled.Estimate
-	feed      *feed     // the current one, or nil
-	idleSince time.Time // when the last feed was closed
+	mu          sync.Mutex
+	estimate    polled.Estimate
+	currentFeed *feed     // nil while the session is idle, and for video
+	idleSince   time.Time // when the last feed was closed
 	pacing
 }
 
