@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/testutil/avtest"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -39,7 +40,7 @@ func TestWindowsAndHomeAssistantRecogniseTheDevice(t *testing.T) {
 	ctx, found := context.WithTimeout(t.Context(), 30*time.Second)
 	defer found()
 	var location atomic.Value
-	err := upnp.Watch(ctx, lan.Loopback(), []string{scpd.MediaRenderer}, func(s upnp.Advertisement) {
+	err := ssdp.Watch(ctx, lan.Loopback(), []string{scpd.MediaRenderer}, func(s ssdp.Advertisement) {
 		if s.UDN == f.UDN() && !s.ByeBye {
 			location.Store(s.Location)
 			found()

@@ -3,6 +3,7 @@
 package renderer
 
 import (
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"runtime"
@@ -10,8 +11,6 @@ import (
 	"strconv"
 	"testing"
 	"time"
-
-	"math/rand/v2"
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/sim"
@@ -153,6 +152,6 @@ func TestTheVolumeHoldsForASourcesFeedFromItsFirstFrame(t *testing.T) {
 	newTestSource(t).feed(f, constant(0.5, short))
 	avtest.Eventually(t, "the feed", func() bool { return len(f.heard()) > 0 || !f.Playing() })
 	if peak := slices.Max(append(f.heard(), 0)); peak != 0.5/8 {
-		t.Fatalf("its peak is %v", peak)
+		t.Fatalf("the peak is %v", peak)
 	}
 }

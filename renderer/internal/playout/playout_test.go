@@ -106,9 +106,10 @@ func newFixture(t *testing.T) *fixture {
 	return f
 }
 
-func (f *fixture) open(feed string, transport rtp.Transport) (upnp.Args, error) {
+// open opens feed 7.
+func (f *fixture) open(transport rtp.Transport) (upnp.Args, error) {
 	args := upnp.Args{
-		"FeedID": feed, "ClockID": f.source["ClockID"], "ClockPort": f.source["ClockPort"], "Claim": "0",
+		"FeedID": "7", "ClockID": f.source["ClockID"], "ClockPort": f.source["ClockPort"], "Claim": "0",
 		"Transport": string(transport), "Encoding": "L16", "Rate": "8000", "Layout": "FL,FR",
 	}
 	return f.openFeed(f.t.Context(), upnp.Call{Args: args, From: loopback, Local: loopback})
@@ -126,8 +127,8 @@ func (f *fixture) openFeedID() uint32 {
 func TestAFeedOpensOnceAndClosesByItsID(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
-	first := avtest.Must(f.open("7", rtp.RTP))
-	if repeat := avtest.Must(f.open("7", rtp.RTP)); repeat["Port"] != first["Port"] {
+	first := avtest.Must(f.open(rtp.RTP))
+	if repeat := avtest.Must(f.open(rtp.RTP)); repeat["Port"] != first["Port"] {
 		t.Error("a repeated Open made a second feed")
 	}
 	f.close("8")
@@ -135,7 +136,7 @@ func TestAFeedOpensOnceAndClosesByItsID(t *testing.T) {
 		t.Error("closing another feed closed this one")
 	}
 	f.close("7")
-	if _, err := f.open("7", rtp.RTP); err == nil || f.openFeedID() != 0 {
+	if _, err := f.open(rtp.RTP); err == nil || f.openFeedID() != 0 {
 		t.Error("a late repeat of Open opened the feed again")
 	}
 	f.log.await(t, "DEBUG", "feed opened", "feed=7")
@@ -145,7 +146,7 @@ func TestAFeedOpensOnceAndClosesByItsID(t *testing.T) {
 func TestAFailedMulticastJoinIsLoggedAndReported(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
-	avtest.Must(f.open("7", rtp.Multicast))
+	avtest.Must(f.open(rtp.Multicast))
 	receiver := f.activeSession().multicast
 	receiver.mu.Lock()
 	receiver.address = netip.Addr{} // of no interface, so the join fails before any socket is opened

@@ -9,8 +9,8 @@ import (
 	"github.com/driftless/driftless/renderer"
 )
 
-// This speaker makes no sound, and stays on the loopback interface. For a real one, leave out Output,
-// Interfaces and StateDir, and wait for a signal before Close.
+// This speaker makes no sound, and stays on Linux's loopback interface. For a real one, leave out
+// Output, Interfaces and StateDir, and wait for a signal before Close.
 func ExampleNew() {
 	stateDir, err := os.MkdirTemp("", "speaker")
 	if err != nil {
