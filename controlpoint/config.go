@@ -2,24 +2,19 @@ package controlpoint
 
 import (
 	"cmp"
-	"context"
 	"log/slog"
-	"net"
 	"net/netip"
 	"slices"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/measure/simhost"
-	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/store"
-	"github.com/driftless/driftless/internal/timing/clock"
-	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/timing/siteclock"
 )
 
 // Config says how a source runs. The zero value is what `driftless source` does with no flags.
 type Config struct {
-	// Listen is the [HOST]:PORT of the page, the API and the UPnP devices. The default is ":7480",
-	// and the port 0 stands for any that is free.
+	// Listen is the [HOST]:PORT of the page, the API and the UPnP devices. The default is ":7480", and
+	// the port 0 stands for any that is free.
 	Listen string
 	// StateDir is the folder for its settings. The default is that of the driftless command.
 	StateDir string
@@ -43,51 +38,30 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-type environment struct {
-	Network   *lan.Network
-	Clock     clock.Local
-	StateDir  string
-	Log       *slog.Logger
-	Token     string
-	Music     []string
-	Clocks    []ntp.ExternalClock
-	Interrupt <-chan struct{}
-	Remotes   []netip.Addr
-	Lasting   bool
-	Leader    string
-	Only      func(udn string) bool
+func (c Config) withDefaults() Config {
+	c.Listen = cmp.Or(c.Listen, api.DefaultListen)
+	c.StateDir = cmp.Or(c.StateDir, store.DefaultDir())
+	c.Logger = cmp.Or(c.Logger, slog.Default())
+	return c
 }
 
-// New starts a source, which runs until Close. Ending ctx only cuts short the wait for the site's clocks.
-func New(ctx context.Context, config Config) (*Source, error) {
-	host := simhost.From(ctx)
-	allowed := slices.Clone(config.Allow)
-	for _, addr := range config.Speakers {
-		allowed = append(allowed, netip.PrefixFrom(addr, addr.BitLen()))
+// trustedNetworks are those of Allow, and the address of each of Speakers.
+func (c Config) trustedNetworks() []netip.Prefix {
+	trusted := slices.Clone(c.Allow)
+	for _, addr := range c.Speakers {
+		trusted = append(trusted, netip.PrefixFrom(addr, addr.BitLen()))
 	}
-	env := environment{
-		Network: host.NetworkOf(config.Interfaces, allowed), Clock: host.Clock, Only: host.Speakers,
-		StateDir: cmp.Or(config.StateDir, store.DefaultDir()), Log: cmp.Or(config.Logger, slog.Default()),
-		Token: config.Token, Music: config.Music, Interrupt: ctx.Done(), Remotes: config.Speakers,
-		Lasting: !config.Temporary, Leader: config.Leader,
-	}
-	for _, text := range config.Clocks {
-		outside, err := ntp.ParseExternalClock(text)
+	return trusted
+}
+
+func (c Config) externalClocks() ([]siteclock.External, error) {
+	var clocks []siteclock.External
+	for _, text := range c.Clocks {
+		external, err := siteclock.Parse(text)
 		if err != nil {
 			return nil, err
 		}
-		env.Clocks = append(env.Clocks, outside)
+		clocks = append(clocks, external)
 	}
-	listener, err := env.Listen(cmp.Or(config.Listen, api.DefaultListen))
-	if err != nil {
-		return nil, err
-	}
-	s, err := start(env, listener)
-	if err == nil {
-		s.addr = listener.Addr()
-	}
-	return s, err
+	return clocks, nil
 }
-
-// Addr is the address on which the source listens.
-func (s *Source) Addr() net.Addr { return s.addr }

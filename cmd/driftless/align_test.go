@@ -17,7 +17,8 @@ import (
 func TestAlignPrintsAnAnswerOrNothing(t *testing.T) {
 	dir, folder := t.TempDir(), t.TempDir()
 	save := func(path string, rate int, samples []float32) string {
-		if err := os.WriteFile(path, audio.WAV(audio.Format{Rate: rate, Layout: audio.Stereo}, audio.S16LE, samples), 0o600); err != nil {
+		wav := audio.WAV(audio.Format{Rate: rate, Layout: audio.Stereo}, audio.S16LE, samples)
+		if err := os.WriteFile(path, wav, 0o600); err != nil {
 			t.Fatal(err)
 		}
 		return path
@@ -45,7 +46,8 @@ func TestAlignPrintsAnAnswerOrNothing(t *testing.T) {
 		math.Abs(got.Stretch-1/1.02) > 1e-5 || math.Abs(got.Offset+1) > 1e-3 || got.Confidence < 0.9 {
 		t.Errorf("a folder gives %q, %v", text, err)
 	}
-	if text, err := run(base, other, "--reference", extra, "-o", filepath.Join(dir, "out.flac")); err != nil || !strings.Contains(text, "out.flac (FL,FR,BL,BR)") {
+	text, err = run(base, other, "--reference", extra, "-o", filepath.Join(dir, "out.flac"))
+	if err != nil || !strings.Contains(text, "out.flac (FL,FR,BL,BR)") {
 		t.Errorf("a reference gives %q, %v", text, err)
 	}
 	if text, err := run(base, other, "--json"); err == nil || text != "" {

@@ -1,16 +1,22 @@
 package main
 
 import (
+	"log/slog"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/spf13/cobra"
 )
 
 func TestSeekTimes(t *testing.T) {
 	for text, want := range map[string]struct {
 		seconds  float64
 		relative bool
-	}{"90": {90, false}, "1:30.5": {90.5, false}, "1:00:00": {3600, false}, "1m30s": {90, false}, "+10": {10, true}, "-0:10": {-10, true}, "-2s": {-2, true}} {
+	}{
+		"90": {90, false}, "1:30.5": {90.5, false}, "1:00:00": {3600, false}, "1m30s": {90, false},
+		"+10": {10, true}, "-0:10": {-10, true}, "-2s": {-2, true},
+	} {
 		if seconds, relative, err := parseSeek(text); err != nil || seconds != want.seconds || relative != want.relative {
 			t.Errorf("%s is read as %v, %v, %v", text, seconds, relative, err)
 		}
@@ -45,5 +51,25 @@ func TestNegativeNumbersAreArgumentsUnlessAFlagTakesThem(t *testing.T) {
 		if got := keepNegativeNumbers(strings.Fields(line)); !slices.Equal(got, strings.Fields(want)) {
 			t.Errorf("%s becomes %q", line, got)
 		}
+	}
+}
+
+func TestLogLevelChoosesWhatADaemonLogs(t *testing.T) {
+	for flags, want := range map[string]slog.Level{
+		"": slog.LevelInfo, "--log-level debug": slog.LevelDebug, "--log-level=WARN": slog.LevelWarn,
+	} {
+		for _, daemon := range []func(*options) *cobra.Command{sourceCommand, speakerCommand} {
+			o := &options{}
+			if err := daemon(o).ParseFlags(strings.Fields(flags)); err != nil {
+				t.Fatal(err)
+			}
+			log := newLog(o.logLevel)
+			if !log.Enabled(t.Context(), want) || log.Enabled(t.Context(), want-1) {
+				t.Errorf("%q does not log from %v on", flags, want)
+			}
+		}
+	}
+	if err := sourceCommand(&options{}).ParseFlags([]string{"--log-level", "loud"}); err == nil {
+		t.Error("an unknown level is taken")
 	}
 }

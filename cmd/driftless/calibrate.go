@@ -52,7 +52,7 @@ To use a phone, record with it during --play, and then give the file to --record
 			case !strings.HasPrefix(run.microphone, "alsa:") || run.microphone == "alsa:":
 				return fmt.Errorf("--microphone %q is not alsa:DEVICE: `arecord -L` lists the devices", run.microphone)
 			}
-			return o.withSource(c, true, run.with)
+			return o.withSource(c, startSource, run.calibrate)
 		},
 	}
 	addTo(c, &run.to)
@@ -64,17 +64,19 @@ To use a phone, record with it during --play, and then give the file to --record
 	return c
 }
 
-func (c *calibration) with(ctx context.Context, source *api.Client) (err error) {
+func (c *calibration) calibrate(ctx context.Context, source *api.Client) (err error) {
 	c.source = source
 	if c.members, err = source.Members(ctx, c.to); err != nil {
 		return err
 	}
-	// One that is offline keeps its turn, so that the probe is the same when a recording is read.
+	// An offline speaker keeps its slot in the probe, so that the probe is the same when a recording is read.
 	var udns []string
-	stock, ready := map[string]bool{}, 0
+	thirdParty := map[string]bool{}
+	ready := 0
 	for _, s := range c.members {
 		if unsuitedToProbe(s) == nil {
-			udns, stock[s.UDN] = append(udns, s.UDN), s.ThirdParty
+			udns = append(udns, s.UDN)
+			thirdParty[s.UDN] = s.ThirdParty
 		}
 		if leftOutOfProbe(s) == nil {
 			ready++
@@ -93,20 +95,21 @@ func (c *calibration) with(ctx context.Context, source *api.Client) (err error) 
 		return err
 	}
 
-	recording, err := c.hear(ctx)
+	recording, err := c.record(ctx)
 	if err != nil {
 		return err
 	}
 	if recording.Clipped {
 		warn("the microphone clipped, which can hide a speaker: lower its gain, or turn the speakers down")
 	}
-	measured, err := c.probe.Measure(recording, stock)
+	measured, err := c.probe.Measure(recording, thirdParty)
 	if err != nil {
 		return err
 	}
 	return c.conclude(ctx, measured)
 }
 
+// unsuitedToProbe says why a speaker can never be calibrated, or is nil.
 func unsuitedToProbe(s api.Speaker) error {
 	switch mix.Role(s.Role) {
 	case mix.LFE:
@@ -117,6 +120,7 @@ func unsuitedToProbe(s api.Speaker) error {
 	return nil
 }
 
+// leftOutOfProbe says why a speaker cannot be calibrated just now, or is nil.
 func leftOutOfProbe(s api.Speaker) error {
 	if !s.Online {
 		return errors.New("it is offline")
@@ -141,9 +145,10 @@ func (c *calibration) playProbe(ctx context.Context) error {
 		}
 		wav := audio.WAV(calibrate.Format, audio.S16LE, c.probe.Sound(s.UDN))
 		request.Speakers = append(request.Speakers, s.UDN)
-		items = append(items, fileserver.Item{Title: "Calibration", Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		serve := func(w http.ResponseWriter, r *http.Request) {
 			http.ServeContent(w, r, "probe.wav", time.Time{}, bytes.NewReader(wav))
-		})})
+		}
+		items = append(items, fileserver.Item{Title: "Calibration", Handler: http.HandlerFunc(serve)})
 	}
 	started := func() {
 		fmt.Fprintf(os.Stderr, "Playing the probe for %v. Keep quiet, and keep the microphone still.\n", c.probe.Duration().Round(time.Second))

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -23,7 +21,7 @@ type calibrationReport struct {
 	Applied       bool                `json:"applied"`
 }
 
-// calibratedSpeaker has delays that take in the speaker's distance.
+// calibratedSpeaker is one row of the report. Its delays include the travel time of the speaker's distance.
 type calibratedSpeaker struct {
 	Name       string   `json:"name"`
 	UDN        string   `json:"udn"`
@@ -40,19 +38,26 @@ func (c *calibration) conclude(ctx context.Context, measured calibrate.Measureme
 	speakers := make([]calibrate.Speaker, len(c.members))
 	for i, s := range c.members {
 		arrival := measured.Arrivals[s.UDN]
-		arrival.Err = cmp.Or(leftOutOfProbe(s), arrival.Err)
-		speakers[i] = calibrate.Speaker{Stock: s.ThirdParty, Delay: clock.Seconds(s.DelayUS/1e6 - s.DistanceM/api.SpeedOfSound), Arrival: arrival}
+		if why := leftOutOfProbe(s); why != nil {
+			arrival.Err = why
+		}
+		delay := clock.Seconds(s.DelayUS/1e6 - s.DistanceM/api.SpeedOfSound)
+		speakers[i] = calibrate.Speaker{Stock: s.ThirdParty, Delay: delay, Arrival: arrival}
 	}
 	delays, enough := calibrate.Delays(speakers)
 
 	var report calibrationReport
 	for i, s := range speakers {
-		row := calibratedSpeaker{Name: c.members[i].Name, UDN: c.members[i].UDN, OldDelayUS: micros(s.Delay), NewDelayUS: micros(s.Delay)}
+		row := calibratedSpeaker{
+			Name: c.members[i].Name, UDN: c.members[i].UDN, Heard: s.Arrival.Err == nil,
+			OldDelayUS: micros(s.Delay), NewDelayUS: micros(s.Delay),
+		}
 		if enough {
 			row.NewDelayUS = micros(delays[i])
 		}
-		if row.Heard = s.Arrival.Err == nil; row.Heard {
-			row.SpreadUS, report.MicrophonePPM = new(micros(s.Arrival.Spread)), &measured.MicrophonePPM
+		if row.Heard {
+			row.SpreadUS = new(micros(s.Arrival.Spread))
+			report.MicrophonePPM = &measured.MicrophonePPM
 		} else {
 			row.Problem = s.Arrival.Err.Error()
 			warn(fmt.Sprintf("%s is left as it was: %s", row.Name, row.Problem))
@@ -73,11 +78,9 @@ func (c *calibration) conclude(ctx context.Context, measured calibrate.Measureme
 		report.Applied = true
 	}
 	if c.asJSON {
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetIndent("", "  ")
-		return cmp.Or(err, encoder.Encode(report))
+		return errors.Join(err, printJSON(report))
 	}
-	return cmp.Or(err, report.print())
+	return errors.Join(err, report.print())
 }
 
 func (c *calibration) apply(ctx context.Context, speakers []calibratedSpeaker) error {
@@ -85,8 +88,9 @@ func (c *calibration) apply(ctx context.Context, speakers []calibratedSpeaker) e
 		if !s.Heard {
 			continue
 		}
-		// The measurement takes in the distance.
-		if err := c.source.SetSpeaker(ctx, api.SetSpeaker{Speaker: s.UDN, DelayUS: &s.NewDelayUS, DistanceM: new(0.0)}); err != nil {
+		// The measured delay includes the sound's travel time, so the distance must not count again.
+		request := api.SetSpeaker{Speaker: s.UDN, DelayUS: &s.NewDelayUS, DistanceM: new(0.0)}
+		if err := c.source.SetSpeaker(ctx, request); err != nil {
 			return fmt.Errorf("setting %s's delay to %.3f ms: %w; `driftless status` shows those that were set", s.Name, s.NewDelayUS/1000, err)
 		}
 	}

@@ -29,9 +29,10 @@ Where cues go is set on each speaker, by its --midi and --osc.`,
 		RunE: func(c *cobra.Command, args []string) error {
 			for _, path := range args {
 				cues, err := readCues(path)
-				if request.Cues = append(request.Cues, cues...); err != nil {
+				if err != nil {
 					return err
 				}
+				request.Cues = append(request.Cues, cues...)
 			}
 			if len(request.Cues) == 0 {
 				return errors.New("there is no cue: give --midi, --osc or a file")
@@ -44,7 +45,7 @@ Where cues go is set on each speaker, by its --midi and --osc.`,
 				request.Cues[i].AtS += offset.Seconds()
 			}
 			request.InTrack = c.Flags().Changed("position")
-			return o.withSource(c, false, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, fail, func(ctx context.Context, source *api.Client) error {
 				taken, err := source.SendCues(ctx, request)
 				for _, text := range taken.Warnings {
 					warn(text)
@@ -53,7 +54,10 @@ Where cues go is set on each speaker, by its --midi and --osc.`,
 			})
 		},
 	}
-	for kind, usage := range map[string]string{cue.MIDI: "MIDI `BYTES` in hex, such as \"90 3c 7f\"", cue.OSC: "an OSC `MESSAGE`: an address and its arguments"} {
+	for kind, usage := range map[string]string{
+		cue.MIDI: "MIDI `BYTES` in hex, such as \"90 3c 7f\"",
+		cue.OSC:  "an OSC `MESSAGE`: an address and its arguments",
+	} {
 		c.Flags().Func(kind, usage+"; may be repeated", func(text string) error {
 			m, err := cue.Parse(kind + " " + text)
 			request.Cues = append(request.Cues, api.Cue{Message: m.Text})

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,7 +41,8 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 			if len(files) == 0 {
 				files = []string{filepath.Join(dir, "tune.wav")}
 				format := audio.Format{Rate: 48000, Layout: audio.Stereo}
-				if err := os.WriteFile(files[0], audio.WAV(format, audio.S16LE, sim.Music(format.Rate, demoLength, 1)), 0o600); err != nil {
+				wav := audio.WAV(format, audio.S16LE, sim.Music(format.Rate, demoLength, 1))
+				if err := os.WriteFile(files[0], wav, 0o600); err != nil {
 					return err
 				}
 			}
@@ -56,17 +56,16 @@ It plays the first seconds of FILE, or music of its own. It needs no sound card,
 }
 
 func demo(ctx context.Context, dir string, items []fileserver.Item) error {
-	show := &sim.Report{Out: os.Stdout, Rooms: []*sim.Room{
+	report := &sim.Report{Out: os.Stdout, Rooms: []*sim.Room{
 		{Name: "kitchen", Clock: clock.Local{Offset: 977 * time.Second, PPM: -31}, CardPPM: 80},
 		{Name: "study", Clock: clock.Local{Offset: 40213 * time.Second, PPM: 47}, CardPPM: -60},
 		{Name: "bedroom", Clock: clock.Local{Offset: 6 * time.Second, PPM: 12}, CardPPM: 15},
 	}}
-	log := newLog(slog.LevelWarn)
 	var udns []string
-	for _, room := range show.Rooms {
+	for _, room := range report.Rooms {
 		card := &device.Simulated{Clock: clock.Local{}, PPM: room.CardPPM, Observer: room}
 		host := simhost.Host{Clock: room.Clock, Network: lan.Loopback(), Output: card}
-		speaker, err := renderer.New(simhost.With(ctx, host), renderer.Config{Name: room.Name, StateDir: dir, Logger: log})
+		speaker, err := renderer.New(simhost.With(ctx, host), renderer.Config{Name: room.Name, StateDir: dir})
 		if err != nil {
 			return err
 		}
@@ -74,27 +73,29 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 		udns = append(udns, speaker.UDN())
 	}
 	host := simhost.Host{Network: lan.Loopback(), Speakers: func(udn string) bool { return slices.Contains(udns, udn) }}
-	source, err := controlpoint.New(simhost.With(ctx, host), controlpoint.Config{Listen: ":0", StateDir: dir, Temporary: true, Logger: log})
+	config := controlpoint.Config{Listen: ":0", StateDir: dir, Temporary: true}
+	source, err := controlpoint.New(simhost.With(ctx, host), config)
 	if err != nil {
 		return err
 	}
 	defer source.Close()
 
-	show.Introduce()
-	client, measured := api.NewClient(source.Addr().String()), time.Now()
-	brief, cancel := context.WithTimeout(ctx, demoLength+time.Second)
+	report.Introduce()
+	client := api.NewClient(source.Addr().String())
+	measured := time.Now()
+	ctx, cancel := context.WithTimeout(ctx, demoLength+time.Second)
 	defer cancel()
-	_, err = client.PlayItems(brief, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
+	_, err = client.PlayItems(ctx, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
 		if g.State != "playing" || time.Since(measured) < time.Second {
 			return
 		}
-		if status, err := client.Status(brief); err == nil {
+		if status, err := client.Status(ctx); err == nil {
 			measured = time.Now()
-			show.Measure(host.Clock.Now(), status)
+			report.Measure(host.Clock.Now(), status)
 		}
 	}, warn)
 	if err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	return show.Conclude()
+	return report.Conclude()
 }

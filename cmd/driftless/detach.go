@@ -39,7 +39,8 @@ func runDetached(ctx context.Context) error {
 		return err
 	}
 	child := exec.Command(self, os.Args[1:]...)
-	child.Env, child.SysProcAttr = append(os.Environ(), detachedVariable+"=1"), ownSession()
+	child.Env = append(os.Environ(), detachedVariable+"=1")
+	child.SysProcAttr = ownSession()
 	if slices.ContainsFunc(os.Args[1:], namesStdin) { // else it would hold a terminal or a pipe for nothing
 		child.Stdin = os.Stdin
 	}
@@ -50,8 +51,12 @@ func runDetached(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// The signal fails only if the child has ended already.
 	defer context.AfterFunc(ctx, func() { _ = child.Process.Signal(os.Interrupt) })()
-	output, _ := io.ReadAll(stderr) // until it leaves or ends
+	output, err := io.ReadAll(stderr) // until the child closes it or ends
+	if err != nil {
+		return err
+	}
 	text, playing := strings.CutSuffix(string(output), playingMark)
 	fmt.Fprint(os.Stderr, text)
 	if !playing && child.Wait() != nil {

@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -16,8 +14,8 @@ func doctorCommand(o *options) *cobra.Command {
 	var output string
 	c := &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the network, the speakers and this machine, and say what to mend",
-		Long: `Check the network, the speakers and this machine, and say what to mend.
+		Short: "Check the network, the speakers and this machine, and say what to fix",
+		Long: `Check the network, the speakers and this machine, and say what to fix.
 It takes a few seconds, makes no sound, and can run while music plays. It tries the paths between
 this machine and each speaker, so it tells most on the source's machine. It exits with 1 only for
 a failure, not for a note.`,
@@ -34,14 +32,13 @@ a failure, not for a note.`,
 			}
 			report := doctor.Judge(examination)
 			if asJSON {
-				encoder := json.NewEncoder(os.Stdout)
-				encoder.SetIndent("", "  ")
-				err = encoder.Encode(report)
+				err = printJSON(report)
 			} else {
 				printFindings(report)
 			}
 			if err == nil && !report.Healthy {
-				return fmt.Errorf("%d of %d checks failed: each says what to do", report.Count(doctor.Failure), len(report.Findings))
+				return fmt.Errorf("%d of %d checks failed: each says what to do",
+					report.Count(doctor.Failure), len(report.Findings))
 			}
 			return err
 		},

@@ -12,7 +12,7 @@ import (
 func groupCommand(o *options) *cobra.Command {
 	run := func(c *cobra.Command, args []string) error {
 		request := api.SetGroup{Name: args[0], Speakers: args[1:], Remove: c.Name() == "remove"}
-		return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+		return o.setGroup(c, request)
 	}
 	c := &cobra.Command{
 		Use:   "group",
@@ -27,7 +27,11 @@ func groupCommand(o *options) *cobra.Command {
 		Short:   "Make a group, or change its speakers, even while it plays",
 		Example: "  driftless group set Downstairs Kitchen Study",
 		Args:    arguments(2, -1), RunE: run,
-	}, &cobra.Command{Use: "remove NAME", Short: "Remove a group, and stop what it plays", Args: arguments(1, 1), RunE: run}, offsetCommand(o), streamCommand(o))
+	}, &cobra.Command{
+		Use:   "remove NAME",
+		Short: "Remove a group, and stop what it plays",
+		Args:  arguments(1, 1), RunE: run,
+	}, offsetCommand(o), streamCommand(o))
 	return c
 }
 
@@ -43,7 +47,7 @@ func offsetCommand(o *options) *cobra.Command {
 				return err
 			}
 			request := api.SetGroup{Name: args[0], OffsetMS: new(offset.Seconds() * 1e3)}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+			return o.setGroup(c, request)
 		},
 	}
 }
@@ -56,13 +60,20 @@ func streamCommand(o *options) *cobra.Command {
 		Example: "  driftless group stream Everywhere --format aes67 --address 239.69.1.2",
 		Args:    arguments(1, 1),
 		RunE: func(c *cobra.Command, args []string) error {
-			if request.Name = args[0]; request.StreamAddress == nil && request.StreamFormat == nil {
+			request.Name = args[0]
+			if request.StreamAddress == nil && request.StreamFormat == nil {
 				return errors.New("nothing to set: give --address or --format")
 			}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetGroup(ctx, request) })
+			return o.setGroup(c, request)
 		},
 	}
 	addWord(c, &request.StreamAddress, "address", "the multicast `ADDRESS[:PORT]`, or auto")
 	addWord(c, &request.StreamFormat, "format", "the `kind`: auto, or aes67, which is stereo in evenly spaced packets of 1 ms")
 	return c
+}
+
+func (o *options) setGroup(c *cobra.Command, request api.SetGroup) error {
+	return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+		return source.SetGroup(ctx, request)
+	})
 }

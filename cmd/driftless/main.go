@@ -16,19 +16,18 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
-	"github.com/driftless/driftless/internal/daemon/logging"
 	"github.com/driftless/driftless/internal/store"
-	"github.com/driftless/driftless/internal/text/label"
 )
 
 func main() {
-	slog.SetDefault(slog.New(slog.DiscardHandler)) // libraries log there what no user can act on
+	slog.SetLogLoggerLevel(slog.LevelDebug) // libraries write to package log what no user can act on
+	slog.SetDefault(newLog(slog.LevelWarn))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	switch err := rootCommand().ExecuteContext(ctx); {
+	err := rootCommand().ExecuteContext(ctx)
+	switch {
 	case errors.Is(err, context.Canceled):
 		os.Exit(130)
 	case err != nil:
@@ -37,13 +36,12 @@ func main() {
 	}
 }
 
-func warn(text string) { fmt.Fprintln(os.Stderr, "driftless:", label.Clean(text)) }
-
 // options are the flags that every command takes.
 type options struct {
 	networkOptions
 	stateDir string
 	source   string
+	logLevel slog.Level // of a daemon
 }
 
 func rootCommand() *cobra.Command {
@@ -65,22 +63,19 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	flags.StringVar(&o.stateDir, "state-dir", store.DefaultDir(), "the `folder` for settings")
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
 	root.AddCommand(
-		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), playCommand(o), seekCommand(o),
-		announceCommand(o), cueCommand(o), volumeCommand(o), groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), doctorCommand(o), versionCommand(),
+		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), doctorCommand(o), versionCommand(),
+		playCommand(o), seekCommand(o), volumeCommand(o), announceCommand(o), cueCommand(o),
+		groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o),
 	)
 	root.AddCommand(transportCommands(o)...)
 	root.SetArgs(keepNegativeNumbers(os.Args[1:]))
 	return root
 }
 
-// token is never a flag, which other users of the machine could read.
+// token comes from the environment, as other users of the machine could read a flag.
 func (o *options) token() string { return os.Getenv(api.TokenVariable) }
 
-func newLog(level slog.Level) *slog.Logger {
-	return slog.New(logging.RateLimited(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})))
-}
-
-// arguments accepts from least to most of them, or any more if most is negative.
+// arguments checks that a command has from least to most arguments. A negative most means no limit.
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(c *cobra.Command, args []string) error {
 		switch {
@@ -98,8 +93,11 @@ var negativeNumber = regexp.MustCompile(`^-\d`)
 // keepNegativeNumbers moves an argument such as the -5 of "volume -5" to where it is not taken for a flag.
 func keepNegativeNumbers(args []string) []string {
 	for i, arg := range args {
-		if i > 0 && negativeNumber.MatchString(arg) && !slices.Contains(args, "--") &&
-			(!strings.HasPrefix(args[i-1], "--") || strings.Contains(args[i-1], "=")) {
+		if i == 0 || !negativeNumber.MatchString(arg) || slices.Contains(args, "--") {
+			continue
+		}
+		isFlagValue := strings.HasPrefix(args[i-1], "--") && !strings.Contains(args[i-1], "=")
+		if !isFlagValue {
 			return slices.Concat(args[:i], args[i+1:], []string{"--", arg})
 		}
 	}
@@ -116,30 +114,4 @@ func addAt(c *cobra.Command, at *string, usage string) {
 		*at = t.Format(time.RFC3339Nano)
 		return err
 	})
-}
-
-// withSource runs one request. With orOwn, the command is its own source if there is none.
-func (o *options) withSource(c *cobra.Command, orOwn bool, request func(context.Context, *api.Client) error) error {
-	ctx := c.Context()
-	network, err := o.network()
-	if err != nil {
-		return err
-	}
-	if !orOwn {
-		source, err := api.Find(ctx, network, o.source)
-		if err != nil {
-			return err
-		}
-		return request(ctx, source)
-	}
-	source, release, err := api.FindOrStart(ctx, network, o.source, func(listen string) (*controlpoint.Source, error) {
-		return controlpoint.New(ctx, controlpoint.Config{
-			Listen: listen, StateDir: o.stateDir, Interfaces: o.interfaces, Token: o.token(), Temporary: true, Logger: newLog(slog.LevelWarn),
-		})
-	})
-	if err != nil {
-		return err
-	}
-	defer release()
-	return request(ctx, source)
 }

@@ -76,7 +76,9 @@ func printManFlags(c *cobra.Command) {
 
 var zeroDefaults = map[string]bool{"": true, "false": true, "0": true, "0s": true, "[]": true}
 
-var roffEscapes = strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "\n.", "\n\\&.")
+var roffEscapes = strings.NewReplacer(
+	`\`, `\e`, "-", `\-`, "'", `\(aq`, `"`, `\(dq`, "`", `\(ga`, "~", `\(ti`, "\n.", "\n\\&.",
+)
 
 // roff keeps text as it is typed, so that it can be copied from the page into a shell.
 func roff(text string) string { return roffEscapes.Replace("\n" + strings.TrimRight(text, "\n"))[1:] }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"log/slog"
 	"net/netip"
 	"strings"
 
@@ -23,16 +22,17 @@ func (n *networkOptions) addFlags(flags *pflag.FlagSet) {
 	flags.Var(&n.ports, "ports", "for a firewall, take every port that the system would pick from the range `FROM-TO`")
 }
 
-// addAllow is for the daemons.
+// addAllow adds --allow to a daemon's flags.
 func (n *networkOptions) addAllow(flags *pflag.FlagSet, usage string) {
 	flags.Func("allow", usage+"; may be repeated", eachOf(func(text string) error {
 		if !strings.Contains(text, "/") {
 			text += "/32"
 		}
 		network, err := netip.ParsePrefix(text)
-		if n.allowed = append(n.allowed, network); err != nil || !network.Addr().Is4() {
+		if err != nil || !network.Addr().Is4() {
 			return errors.New("write an IPv4 network such as 10.1.0.0/16, or one address")
 		}
+		n.allowed = append(n.allowed, network)
 		return nil
 	}))
 }
@@ -58,19 +58,9 @@ func (p *portsFlag) Set(text string) (err error) {
 	return err
 }
 
-// network is for a command that ends by itself, and so refuses an interface that does not exist.
+// network applies --ports and gives the chosen interfaces. The error names one that does not exist.
 func (n *networkOptions) network() (*lan.Network, error) {
 	lan.UsePorts(n.ports.Ports)
 	network := lan.Await(n.interfaces...)
 	return network, network.Missing()
-}
-
-// prepareDaemon gives a daemon its log. A daemon waits for a missing interface, which at boot may be yet to come.
-func (o *options) prepareDaemon() *slog.Logger {
-	keepLittleGarbage()
-	log := newLog(slog.LevelInfo)
-	if _, missing := o.network(); missing != nil {
-		log.Warn("waiting for an interface", "cause", missing)
-	}
-	return log
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,8 +36,11 @@ With no source running, this command is its own source for as long as it plays.`
 			}
 			if c.Flags().Changed("latency") {
 				d, err := parseTime("--latency", latency)
-				if err != nil || d <= 0 {
-					return cmp.Or(err, errors.New("--latency must be more than zero, as in 60ms"))
+				if err != nil {
+					return err
+				}
+				if d <= 0 {
+					return errors.New("--latency must be more than zero, as in 60ms")
 				}
 				request.LatencyMS = d.Seconds() * 1e3
 			}
@@ -52,7 +54,9 @@ With no source running, this command is its own source for as long as it plays.`
 			if request.Tracks, err = cuedTracks(len(items), cueFiles); err != nil {
 				return err
 			}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return play(ctx, source, request, items) })
+			return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+				return play(ctx, source, request, items)
+			})
 		},
 	}
 	addTo(c, &request.To)
@@ -88,7 +92,7 @@ func play(ctx context.Context, source *api.Client, request api.Play, items []fil
 	return err
 }
 
-// cuedTracks reads the files of --cues, one for each of so many tracks.
+// cuedTracks reads the files of --cues, which must be as many as the tracks, and gives the tracks their cues.
 func cuedTracks(count int, files []string) ([]api.Track, error) {
 	if len(files) > 0 && len(files) != count {
 		return nil, fmt.Errorf("there are %d tracks and %d files of cues: give --cues once for each track, with \"\" for none", count, len(files))

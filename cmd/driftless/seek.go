@@ -1,32 +1,45 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/controlpoint"
+	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/scpd"
 )
 
 func seekCommand(o *options) *cobra.Command {
-	request := api.Control{Command: api.Seek}
+	var to string
 	c := &cobra.Command{
 		Use:     "seek TIME",
 		Short:   "Go to a time in the track",
 		Long:    "Go to a time in the track: 1:30, 90 or 1m30s. With + or - in front, it is counted from where it is now.",
 		Example: "  driftless seek 1:30\n  driftless seek -10",
 		Args:    arguments(1, 1),
-		RunE: func(c *cobra.Command, args []string) (err error) {
-			if request.Seconds, request.Relative, err = parseSeek(args[0]); err != nil {
+		RunE: func(c *cobra.Command, args []string) error {
+			seconds, relative, err := parseSeek(args[0])
+			if err != nil {
 				return err
 			}
-			return o.control(c, request)
+			return o.withClient(c, fail, func(ctx context.Context, client *controlpoint.Client) error {
+				seek := client.SeekTo
+				if relative {
+					seek = client.SeekBy
+				}
+				if err := seek(ctx, to, clock.Seconds(seconds)); err != nil {
+					return err
+				}
+				printWaiting(ctx, client)
+				return nil
+			})
 		},
 	}
-	addTo(c, &request.To)
+	addTo(c, &to)
 	return c
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -37,7 +36,7 @@ func setCommand(o *options) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				request.DelayUS = new(float64(d) / float64(time.Microsecond))
+				request.DelayUS = new(api.Microseconds(d))
 			}
 			var err error
 			if given("distance") {
@@ -55,7 +54,9 @@ func setCommand(o *options) *cobra.Command {
 			if request == (api.SetSpeaker{Speaker: args[0]}) {
 				return errors.New("nothing to set: `driftless set --help` lists the settings")
 			}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error { return source.SetSpeaker(ctx, request) })
+			return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+				return source.SetSpeaker(ctx, request)
+			})
 		},
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
@@ -65,7 +66,7 @@ func setCommand(o *options) *cobra.Command {
 	addWord(c, &request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
 	addWord(c, &request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
 	addWord(c, &request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, http where UDP is blocked, or multicast; alone, this flag takes a group in place of SPEAKER")
-	addWord(c, &request.FEC, "fec", "`when` to send parity, which mends loss with no time to ask again: on, off, or auto, which is at a --latency under 300ms")
+	addWord(c, &request.FEC, "fec", "`when` to send forward error correction, for when there is no time to retransmit: on, off, or auto, which is at a --latency under 300ms")
 	addWord(c, &request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
 	addWord(c, &request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	addWord(c, &request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
@@ -75,5 +76,8 @@ func setCommand(o *options) *cobra.Command {
 
 // addWord adds a flag whose value stays nil unless it is given.
 func addWord(c *cobra.Command, value **string, flag, usage string) {
-	c.Flags().Func(flag, usage, func(text string) error { *value = new(strings.ToLower(text)); return nil })
+	c.Flags().Func(flag, usage, func(text string) error {
+		*value = new(strings.ToLower(text))
+		return nil
+	})
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/timing/ntp"
+	"github.com/driftless/driftless/internal/timing/siteclock"
 )
 
 func sourceCommand(o *options) *cobra.Command {
@@ -30,25 +30,28 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 	c.Flags().StringArrayVar(&config.Music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
 	c.Flags().Func("clock", "follow a site's `CLOCK`: ntp://HOST, ptp or ptp:DOMAIN; may be repeated, the best first", eachOf(func(text string) error {
 		config.Clocks = append(config.Clocks, text)
-		_, err := ntp.ParseExternalClock(text)
+		_, err := siteclock.Parse(text)
 		return err
 	}))
 	c.Flags().Func("speaker", "the `ADDRESS` of a speaker on another subnet; may be repeated", eachOf(func(text string) error {
-		addr, _ := netip.ParseAddr(text)
-		if !addr.Is4() || !addr.IsGlobalUnicast() {
+		addr, err := netip.ParseAddr(text)
+		if err != nil || !addr.Is4() || !addr.IsGlobalUnicast() {
 			return errors.New("write its IPv4 address, such as 10.2.0.15")
 		}
 		config.Speakers = append(config.Speakers, addr)
 		return nil
 	}))
+	o.addLogLevel(c)
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnets to trust as it does those, as for a clock there")
 	return c
 }
 
 // runSource runs a source until ctx ends. The watchdog asks alsoAlive as well as the source.
 func (o *options) runSource(ctx context.Context, config controlpoint.Config, alsoAlive func()) error {
-	config.StateDir, config.Token = o.stateDir, o.token()
-	config.Interfaces, config.Allow = o.interfaces, o.allowed
+	config.StateDir = o.stateDir
+	config.Token = o.token()
+	config.Interfaces = o.interfaces
+	config.Allow = o.allowed
 	source, err := controlpoint.New(ctx, config)
 	if err != nil {
 		return err

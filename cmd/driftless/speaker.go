@@ -38,7 +38,9 @@ Sources on the network find it by themselves. It holds the sound card only while
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
 			config.Logger = o.prepareDaemon()
-			config.StateDir, config.Interfaces, config.Allow = o.stateDir, o.interfaces, o.allowed
+			config.StateDir = o.stateDir
+			config.Interfaces = o.interfaces
+			config.Allow = o.allowed
 			output, err := device.Parse(config.Output, clock.Local{})
 			if err != nil {
 				return err
@@ -53,22 +55,25 @@ Sources on the network find it by themselves. It holds the sound card only while
 			defer speaker.Close()
 			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", output)
 			if lead {
-				source.Leader, source.Logger = speaker.UDN(), config.Logger
+				source.Leader = speaker.UDN()
+				source.Logger = config.Logger
 				return o.runSource(c.Context(), source, speaker.Alive)
 			}
 			stayUp(c.Context(), speaker.Alive)
 			return nil
 		},
 	}
-	hostname, _ := os.Hostname()
+	hostname, _ := os.Hostname() // without one, the default name is "speaker"
 	c.Flags().StringVar(&config.Name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
 	c.Flags().StringVar(&config.Output, "output", "alsa:default", "where it plays: alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
 	c.Flags().BoolVar(&list, "list-outputs", false, "print what --output can take on this machine, and exit")
 	c.Flags().StringVar(&config.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
 	c.Flags().StringVar(&config.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
-	c.Flags().DurationVar(&config.StopAfter, "stop-after", 2*time.Minute, "how long nothing must play before --on-stop is run")
+	c.Flags().DurationVar(&config.StopAfter, "stop-after", 2*time.Minute,
+		"how long nothing must play before --on-stop is run")
 	c.Flags().StringVar(&config.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:1,0")
 	c.Flags().StringVar(&config.OSC, "osc", "", "the `HOST:PORT` that OSC cues go to")
+	o.addLogLevel(c)
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnet that may control it, such as 10.1.0.0/16")
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&source.Listen, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")

@@ -6,44 +6,63 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
-// transportCommands are those that take no argument.
+// transportCommand is one that controls what is playing.
+type transportCommand struct {
+	name, short, more string
+	send              func(*controlpoint.Client, context.Context, string) error
+	startsSound       bool
+}
+
+const sayWhich = "If several groups are playing, say which with --to."
+
+// transportCommands makes those that take no argument.
 func transportCommands(o *options) (commands []*cobra.Command) {
-	for _, t := range []struct {
-		command     api.Command
-		short, more string
-	}{
-		{api.Stop, "Stop playing", "With --to, only those speakers fall silent, and the rest of their group plays on."},
-		{api.Pause, "Pause, and keep the place", "With --to, it pauses what plays there, on all of that group's speakers."},
-		{api.Resume, "Go on from where it was paused", "A group named with --to also takes back the speakers that it has lost."},
-		{api.Next, "Go to the next track", "If several groups are playing, say which with --to."},
-		{api.Previous, "Go to the track before", "If several groups are playing, say which with --to."},
-	} {
-		request := api.Control{Command: t.command}
-		c := &cobra.Command{
-			Use: string(t.command), Short: t.short, Long: t.short + ". " + t.more, Args: arguments(0, 0),
-			RunE: func(c *cobra.Command, _ []string) error { return o.control(c, request) },
+	for _, t := range []transportCommand{{
+		name: "stop", short: "Stop playing", send: (*controlpoint.Client).Stop,
+		more: "With --to, only those speakers fall silent, and the rest of their group plays on.",
+	}, {
+		name: "pause", short: "Pause, and keep the place", send: (*controlpoint.Client).Pause,
+		more: "With --to, it pauses what plays there, on all of that group's speakers.",
+	}, {
+		name: "resume", short: "Go on from where it was paused", send: (*controlpoint.Client).Resume, startsSound: true,
+		more: "A group named with --to also takes back the speakers that it has lost.",
+	}, {
+		name: "next", short: "Go to the next track", send: (*controlpoint.Client).Next, startsSound: true,
+		more: sayWhich,
+	}, {
+		name: "previous", short: "Go to the track before", send: (*controlpoint.Client).Previous, startsSound: true,
+		more: sayWhich,
+	}} {
+		var to string
+		c := &cobra.Command{Use: t.name, Short: t.short, Long: t.short + ". " + t.more, Args: arguments(0, 0)}
+		c.RunE = func(c *cobra.Command, _ []string) error {
+			return o.withClient(c, fail, func(ctx context.Context, client *controlpoint.Client) error {
+				err := t.send(client, ctx, to)
+				if err == nil && t.startsSound {
+					printWaiting(ctx, client)
+				}
+				return err
+			})
 		}
-		addTo(c, &request.To)
+		addTo(c, &to)
 		commands = append(commands, c)
 	}
 	return commands
 }
 
-func (o *options) control(c *cobra.Command, request api.Control) error {
-	return o.withSource(c, false, func(ctx context.Context, source *api.Client) error {
-		err := source.Control(ctx, request)
-		if err == nil && request.Command != api.Stop && request.Command != api.Pause {
-			status, _ := source.Status(ctx) // the command itself is done
-			for _, g := range status.Groups {
-				if g.WaitingFor != "" {
-					fmt.Println(label.Clean(g.Name + " is " + describeState(g)))
-				}
-			}
+// printWaiting explains why a command that was taken is not heard yet.
+func printWaiting(ctx context.Context, client *controlpoint.Client) {
+	groups, err := client.Groups(ctx)
+	if err != nil {
+		warn(err.Error()) // the command itself has succeeded
+	}
+	for _, g := range groups {
+		if g.WaitingFor != "" {
+			fmt.Println(label.Clean(g.Name + " is waiting for " + g.WaitingFor))
 		}
-		return err
-	})
+	}
 }

@@ -42,7 +42,8 @@ func parseGain(text string) (decibels float64, err error) {
 	return decibels, nil
 }
 
-// parseInstant reads a time of day, which is the nearest such, or a date and a time, which are local without a zone.
+// parseInstant reads a date and a time, which are local unless they name a zone. A time of day alone
+// means the nearest such time, which may be yesterday or tomorrow.
 func parseInstant(text string, now time.Time) (time.Time, error) {
 	spelt := strings.Replace(strings.ToUpper(strings.TrimSpace(text)), " ", "T", 1)
 	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04"} {

@@ -8,11 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
 )
 
 func volumeCommand(o *options) *cobra.Command {
-	var request api.SetVolume
+	var to string
 	c := &cobra.Command{
 		Use:   "volume [LEVEL]",
 		Short: "Set or show the volume",
@@ -21,35 +22,48 @@ func volumeCommand(o *options) *cobra.Command {
 		Example: "  driftless volume 40\n  driftless volume -5 --to Kitchen",
 		Args:    arguments(0, 1),
 		RunE: func(c *cobra.Command, args []string) error {
-			if len(args) == 1 {
-				if err := parseVolume(args[0], &request); err != nil {
-					return err
-				}
+			request, err := parseVolume(args, to)
+			if err != nil {
+				return err
 			}
-			return o.withSource(c, true, func(ctx context.Context, source *api.Client) error {
-				volume, err := source.Volume(ctx, request)
+			return o.withClient(c, startSource, func(ctx context.Context, client *controlpoint.Client) error {
+				volume, err := request(ctx, client)
 				if err == nil {
-					fmt.Println(describeVolume(volume))
+					fmt.Println(describeVolume(api.Volume(volume)))
 				}
 				return err
 			})
 		},
 	}
-	addTo(c, &request.To)
+	addTo(c, &to)
 	return c
 }
 
-func parseVolume(text string, request *api.SetVolume) error {
+type volumeRequest func(context.Context, *controlpoint.Client) (controlpoint.Volume, error)
+
+// parseVolume reads the command's argument, if it has one.
+func parseVolume(args []string, to string) (volumeRequest, error) {
+	if len(args) == 0 {
+		return func(ctx context.Context, c *controlpoint.Client) (controlpoint.Volume, error) {
+			return c.Volume(ctx, to)
+		}, nil
+	}
+	text := args[0]
 	if word := strings.ToLower(text); word == "mute" || word == "unmute" {
-		request.Muted = new(word == "mute")
-		return nil
+		return func(ctx context.Context, c *controlpoint.Client) (controlpoint.Volume, error) {
+			return c.SetMuted(ctx, to, word == "mute")
+		}, nil
 	}
 	level, err := strconv.Atoi(strings.TrimSuffix(text, "%"))
 	if err != nil {
-		return fmt.Errorf("%q is not a volume: give a whole number from 0 to 100, +5, -5, mute or unmute", text)
+		return nil, fmt.Errorf("%q is not a volume: give a whole number from 0 to 100, +5, -5, mute or unmute", text)
 	}
-	request.Level, request.Relative = &level, text[0] == '+' || text[0] == '-'
-	return nil
+	return func(ctx context.Context, c *controlpoint.Client) (controlpoint.Volume, error) {
+		if text[0] == '+' || text[0] == '-' {
+			return c.StepVolume(ctx, to, level)
+		}
+		return c.SetVolume(ctx, to, level)
+	}, nil
 }
 
 func describeVolume(v api.Volume) string {

@@ -16,7 +16,7 @@ type Announce struct {
 	To     string  `json:"to"`
 	Tracks []Track `json:"tracks"`
 	// Probe plays each track on one of Speakers, in place of To. They start together, in silence, with
-	// the speakers' roles, delays and trims put aside.
+	// the speakers' roles, delays and gains ignored.
 	Probe    bool     `json:"probe,omitempty"`
 	Speakers []string `json:"speakers,omitempty"`
 }
@@ -56,17 +56,20 @@ func (c *Client) Announce(ctx context.Context, request Announce, started func(),
 		return err
 	}
 	route := "announcements/" + strconv.Itoa(a.ID)
-	for told := 0; !a.Over(); told = len(a.Problems) {
+	for !a.Over() {
+		reported := len(a.Problems)
 		wake.After(ctx, 50*time.Millisecond)
-		if err := c.call(ctx, http.MethodGet, route, nil, &a); ctx.Err() != nil {
-			last, cancel := context.WithTimeout(context.WithoutCancel(ctx), parting)
-			_ = c.call(last, http.MethodDelete, route, nil, &a) // else it ends by itself
+		err := c.call(ctx, http.MethodGet, route, nil, &a)
+		if ctx.Err() != nil {
+			stopCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
+			_ = c.call(stopCtx, http.MethodDelete, route, nil, &a) // if this fails, the announcement ends by itself
 			cancel()
 			return ctx.Err()
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
-		for _, text := range a.Problems[min(told, len(a.Problems)):] {
+		for _, text := range a.Problems[min(reported, len(a.Problems)):] {
 			problem(text)
 		}
 		if started != nil && (a.State == AnnouncementPlaying || a.State == AnnouncementFinished) {

@@ -1,12 +1,7 @@
-// Package api is the vocabulary of the source's JSON API, and a client for it.
+// Package api has the requests and replies of a source's JSON API, and a client for it.
 package api
 
-import (
-	"context"
-	"fmt"
-	"net/http"
-	"net/netip"
-)
+import "time"
 
 // DefaultListen is where a source listens unless told otherwise.
 const DefaultListen = ":7480"
@@ -14,44 +9,27 @@ const DefaultListen = ":7480"
 // TokenVariable names the environment variable that holds the token, for a source and for commands.
 const TokenVariable = "DRIFTLESS_TOKEN"
 
-// Everywhere is the group of all our own speakers.
+// Everywhere is the group that every driftless speaker joins by itself.
 const Everywhere = "Everywhere"
 
-// Source is what the API offers.
-type Source interface {
-	Status() Status
-	// Group describes one group by its UDN.
-	Group(udn string) (Group, error)
-	Play(ctx context.Context, request Play, from netip.Addr) (Playing, error)
-	Control(ctx context.Context, request Control) error
-	SetSpeaker(ctx context.Context, request SetSpeaker) error
-	SetGroup(ctx context.Context, request SetGroup) error
-	Volume(ctx context.Context, request SetVolume) (Volume, error)
-	// Members describes the speakers that a Play's To names.
-	Members(ctx context.Context, to string) ([]Speaker, error)
-	Announce(ctx context.Context, request Announce, from netip.Addr) (Announcement, error)
-	Announcement(id int, cancel bool) (Announcement, error)
-	Identify(ctx context.Context, request Identify) (Announcement, error)
-	SendCues(ctx context.Context, request SendCues) (CuesTaken, error)
-	Queue(udn string, start, count int) (Queue, error)
-	// Browse lists a container of the library, or what in it has the words of a search.
-	Browse(id, search string, start, count int) (Listing, error)
-	History() History
-	// ServeSDP describes the feed of the speaker that the path's "name" gives.
-	ServeSDP(http.ResponseWriter, *http.Request)
-	// ServeStreamSDP describes the multicast stream of the group that the path's "udn" gives.
-	ServeStreamSDP(http.ResponseWriter, *http.Request)
-}
-
-// Error is a refusal, in one line that names the cause and the way out.
+// Error is the reply to a request that was refused.
 type Error struct {
-	Status  int    `json:"-"` // of HTTP
+	Status int `json:"-"` // of HTTP
+	// Message is one line that names the cause and the way out.
 	Message string `json:"error"`
+	// Cause is set if that way out needs the command line. It is the message without it.
+	Cause string `json:"cause,omitempty"`
 }
 
 func (e *Error) Error() string { return e.Message }
 
-// Errorf makes an Error.
-func Errorf(status int, format string, values ...any) error {
-	return &Error{status, fmt.Sprintf(format, values...)}
+// Microseconds gives a duration in the unit of the fields that end in US.
+func Microseconds(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }
+
+// KnownSeconds gives a length in seconds, to the millisecond, or nil for zero, which stands for unknown.
+func KnownSeconds(d time.Duration) *float64 {
+	if d <= 0 {
+		return nil
+	}
+	return new(d.Round(time.Millisecond).Seconds())
 }

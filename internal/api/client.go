@@ -47,7 +47,7 @@ func (c *Client) LocalAddr() (netip.Addr, error) {
 func (c *Client) Status(ctx context.Context) (status Status, err error) {
 	err = c.call(ctx, http.MethodGet, "status", nil, &status)
 	if err == nil && status.Groups == nil {
-		err = c.foreign()
+		err = c.notASource()
 	}
 	return status, err
 }
@@ -85,7 +85,7 @@ func (c *Client) Volume(ctx context.Context, request SetVolume) (volume Volume, 
 	return volume, err
 }
 
-func (c *Client) foreign() error {
+func (c *Client) notASource() error {
 	return fmt.Errorf("what answers at %s is not a driftless source: name the right one with --source", c.address)
 }
 
@@ -106,7 +106,7 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 	}
 	response, err := c.http.Do(outgoing)
 	if err != nil {
-		return silence{c.address, rootCause(err)}
+		return noAnswerError{c.address, rootCause(err)}
 	}
 	defer response.Body.Close()
 	decoder := json.NewDecoder(io.LimitReader(response.Body, maxReply))
@@ -119,20 +119,20 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 	if response.StatusCode == http.StatusForbidden {
 		return fmt.Errorf("the source at %s refuses that name or network: give --source its numeric address", c.address)
 	}
-	return c.foreign()
+	return c.notASource()
 }
 
-// silence is the error of a request that got no answer at all.
-type silence struct {
+// noAnswerError is the error of a request that got no answer at all.
+type noAnswerError struct {
 	address string
 	cause   error
 }
 
-func (s silence) Error() string {
-	return fmt.Sprintf("the source at %s does not answer (%v): check that `driftless source` runs there", s.address, s.cause)
+func (e noAnswerError) Error() string {
+	return fmt.Sprintf("the source at %s does not answer (%v): check that `driftless source` runs there", e.address, e.cause)
 }
 
-func (s silence) Unwrap() error { return s.cause }
+func (e noAnswerError) Unwrap() error { return e.cause }
 
 func rootCause(err error) error {
 	for errors.Unwrap(err) != nil {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -45,20 +45,20 @@ func locate(ctx context.Context, network *lan.Network, name string) (address str
 	}
 	local := NewClient("127.0.0.1" + DefaultListen)
 	defer local.Close()
-	brief, cancel := context.WithTimeout(ctx, time.Second)
+	localCtx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	if _, err := local.Status(brief); err == nil {
+	if _, err := local.Status(localCtx); err == nil {
 		return local.address, nil
 	}
-	ctx, enough := context.WithCancel(ctx)
-	defer enough()
+	ctx, endSearch := context.WithCancel(ctx)
+	defer endSearch()
 	err = search(ctx, network, func(found string, onThisHost bool) {
 		if onThisHost {
 			address = found
-			enough()
+			endSearch()
 		} else if address == "" {
 			address = found
-			time.AfterFunc(replySpread, enough)
+			time.AfterFunc(replySpread, endSearch)
 		}
 	})
 	if err == nil && address == "" {
@@ -71,7 +71,7 @@ func locate(ctx context.Context, network *lan.Network, name string) (address str
 func search(ctx context.Context, network *lan.Network, found func(address string, onThisHost bool)) error {
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	var mu sync.Mutex
-	err := upnp.Watch(ctx, network, []string{scpd.Source}, func(s upnp.Advertisement) {
+	err := ssdp.Watch(ctx, network, []string{scpd.Source}, func(s ssdp.Advertisement) {
 		mu.Lock()
 		defer mu.Unlock()
 		if location, err := url.Parse(s.Location); err == nil && !s.ByeBye && ctx.Err() == nil {

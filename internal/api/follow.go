@@ -11,8 +11,8 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// parting is how long a command that is interrupted takes to stop what it started.
-const parting = time.Second
+// stopTimeout is how long an interrupted command tries to stop what it started.
+const stopTimeout = time.Second
 
 // FollowInterval is the longest that Follow goes without asking.
 const FollowInterval = time.Second
@@ -28,15 +28,19 @@ const (
 )
 
 // Follow reports on a Play until it is over. If ctx ends first, it stops the Play.
-// It goes after a source whose address changes, so no other call may be under way.
-func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Group), problem func(string)) (Ending, error) {
-	began, told := time.Now(), 0
+// If the source's address changes, it moves the client there, so no other call may be under way.
+func (c *Client) Follow(
+	ctx context.Context, playing Playing, progress func(Group), problem func(string),
+) (Ending, error) {
+	began := time.Now()
+	reported := 0 // of the group's problems
 	for {
 		g, err := c.followedGroup(ctx, playing.Group)
 		switch {
 		case ctx.Err() != nil:
-			last, cancel := context.WithTimeout(context.WithoutCancel(ctx), parting)
-			_ = c.Control(last, Control{Command: Stop, Only: &playing}) // else it ends when its files are gone
+			stopCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)
+			// If this fails, the music ends when the command's files are no longer served.
+			_ = c.Control(stopCtx, Control{Command: Stop, Only: &playing})
 			cancel()
 			return Stopped, ctx.Err()
 		case err != nil:
@@ -46,16 +50,16 @@ func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Grou
 		case g.Request != playing.Request:
 			return Replaced, nil
 		}
-		news := g.Problems[max(0, len(g.Problems)-max(0, g.ProblemCount-told)):]
-		if g.Failure != "" && g.ProblemCount == 1 && len(news) == 1 {
-			return Stopped, errors.New(news[0]) // the one problem says it better
+		newProblems := g.Problems[max(0, len(g.Problems)-max(0, g.ProblemCount-reported)):]
+		if g.Failure != "" && g.ProblemCount == 1 && len(newProblems) == 1 {
+			return Stopped, errors.New(newProblems[0]) // the one problem says it better
 		}
-		for _, text := range news {
+		for _, text := range newProblems {
 			if !strings.Contains(g.Failure, text) {
 				problem(text)
 			}
 		}
-		told = g.ProblemCount
+		reported = g.ProblemCount
 		switch {
 		case g.Failure != "":
 			return Stopped, errors.New(g.Failure)
@@ -65,12 +69,13 @@ func (c *Client) Follow(ctx context.Context, playing Playing, progress func(Grou
 			return Stopped, nil
 		}
 		progress(g)
-		wake.After(ctx, nextLook(g, time.Since(began)))
+		wake.After(ctx, nextPoll(g, time.Since(began)))
 	}
 }
 
-// nextLook is soon only when news is to be expected: at the start, and at the end of the last track.
-func nextLook(g Group, followed time.Duration) time.Duration {
+// nextPoll is the wait before the source is asked again. It is short only when a change is to be
+// expected: just after the start, and at the end of the last track.
+func nextPoll(g Group, followed time.Duration) time.Duration {
 	const soonest = 50 * time.Millisecond
 	wait := followed / 8
 	if g.State == "playing" {

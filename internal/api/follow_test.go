@@ -21,7 +21,7 @@ func TestFollowAsksOftenOnlyWhenNewsIsDue(t *testing.T) {
 		"paused near the end":       {at("paused", 2, 99.75), time.Hour, FollowInterval},
 		"past the stated end":       {at("playing", 2, 130), time.Hour, FollowInterval},
 	} {
-		if got := nextLook(c.Group, c.followed); got != c.want {
+		if got := nextPoll(c.Group, c.followed); got != c.want {
 			t.Errorf("%s it waits %v, not %v", name, got, c.want)
 		}
 	}

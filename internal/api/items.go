@@ -12,7 +12,9 @@ import (
 
 // PlayItems has the source play items as the tracks of a request, serves them to it, and reports on
 // them until they are over. Any tracks that the request already has give the items their cues.
-func (c *Client) PlayItems(ctx context.Context, request Play, items []fileserver.Item, progress func(Group), problem func(string)) (Ending, error) {
+func (c *Client) PlayItems(
+	ctx context.Context, request Play, items []fileserver.Item, progress func(Group), problem func(string),
+) (Ending, error) {
 	ending := Stopped
 	err := c.serve(items, func(tracks []Track, at netip.Addr) error {
 		for i, track := range request.Tracks {
@@ -30,8 +32,9 @@ func (c *Client) PlayItems(ctx context.Context, request Play, items []fileserver
 		following, giveUp := context.WithCancelCause(ctx)
 		defer giveUp(nil)
 		ending, err = c.Follow(following, playing, func(g Group) {
+			progress(g)
 			// The source has just answered, so the network is not merely away for a moment.
-			if progress(g); serves && !lan.IsThisHost(at) {
+			if serves && !lan.IsThisHost(at) {
 				giveUp(fmt.Errorf("this machine's address is no longer %s, so the source cannot fetch %s from it: play it again", at, g.Title))
 			}
 		}, problem)
@@ -44,14 +47,16 @@ func (c *Client) PlayItems(ctx context.Context, request Play, items []fileserver
 }
 
 // AnnounceItems is PlayItems for an announcement. It calls started, if that is set, shortly before the sound.
-func (c *Client) AnnounceItems(ctx context.Context, request Announce, items []fileserver.Item, started func(), problem func(string)) error {
+func (c *Client) AnnounceItems(
+	ctx context.Context, request Announce, items []fileserver.Item, started func(), problem func(string),
+) error {
 	return c.serve(items, func(tracks []Track, _ netip.Addr) error {
 		request.Tracks = tracks
 		return c.Announce(ctx, request, started, problem)
 	})
 }
 
-// serve offers items to a source for as long as use takes.
+// serve serves items to the source until use returns. use gets their tracks, and the address that they are at.
 func (c *Client) serve(items []fileserver.Item, use func(tracks []Track, at netip.Addr) error) error {
 	defer fileserver.CloseCaptures(items)
 	addr, err := c.LocalAddr()

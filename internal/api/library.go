@@ -8,10 +8,10 @@ type Library struct {
 	Playlists int `json:"playlists"`
 
 	Scanning bool `json:"scanning"`
-	// Seen counts the files of music so far in this scan, or in all of the last.
+	// Seen counts the music files that the scan under way has found, or else the last scan.
 	Seen int `json:"seen"`
 	// Unreadable counts the files and folders that were left out as broken or forbidden.
 	Unreadable int `json:"unreadable"`
-	// Missing has the last names of the music folders that are gone or empty, as when a disk is not mounted.
+	// Missing has the base names of the music folders that are gone or empty, as when a disk is not mounted.
 	Missing []string `json:"missing,omitempty"`
 }

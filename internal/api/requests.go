@@ -1,5 +1,11 @@
 package api
 
+import (
+	"time"
+
+	"github.com/driftless/driftless/internal/timing/clock"
+)
+
 // Play asks for tracks to be played. To is a group, or speakers with commas between; empty is Everywhere.
 type Play struct {
 	To     string  `json:"to"`
@@ -24,7 +30,7 @@ type Play struct {
 type Track struct {
 	URL     string `json:"url"`
 	Title   string `json:"title"`
-	Capture bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture, which a command offers
+	Capture bool   `json:"tap,omitempty"` // the URL is that of a pipe or a capture device, which a command serves
 	Cues    []Cue  `json:"cues,omitempty"`
 }
 
@@ -74,7 +80,7 @@ type SetSpeaker struct {
 	Transport   *string  `json:"transport,omitempty"`
 	FEC         *string  `json:"fec,omitempty"`
 	Compression *string  `json:"compression,omitempty"`
-	// For a stock renderer; Auto leaves the choice to the source.
+	// For a third-party renderer; Auto leaves the choice to the source.
 	Format  *string `json:"format,omitempty"`
 	Framing *string `json:"framing,omitempty"`
 }
@@ -86,7 +92,7 @@ type SetGroup struct {
 	Remove   bool     `json:"remove,omitempty"`
 	// OffsetMS, if set, changes only the offset, of a group that exists.
 	OffsetMS *float64 `json:"offset_ms,omitempty"`
-	// So do these, for its multicast stream. Auto leaves the choice to the source.
+	// These, if set, change only its multicast stream. Auto leaves the choice to the source.
 	StreamAddress *string `json:"stream_address,omitempty"`
 	StreamFormat  *string `json:"stream_format,omitempty"`
 }
@@ -103,4 +109,14 @@ type SetVolume struct {
 type Volume struct {
 	Level int  `json:"volume"`
 	Muted bool `json:"muted"`
+}
+
+// SeekTarget is the time in the track that a Seek asks for, given the time that has been reached.
+func (c Control) SeekTarget(elapsed time.Duration) time.Duration {
+	const beyondAnyTrack = 1e7 // seconds; a larger number could overflow a Duration
+	target := clock.Seconds(min(max(c.Seconds, -beyondAnyTrack), beyondAnyTrack))
+	if c.Relative {
+		return max(0, elapsed+target)
+	}
+	return target
 }

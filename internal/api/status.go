@@ -8,7 +8,7 @@ type Status struct {
 	Clock    *Clock    `json:"clock,omitempty"`   // of a source that was given the site's clocks
 }
 
-// Clock is how the source's clock stands to the site's.
+// Clock is the state of a source that follows external clocks.
 type Clock struct {
 	State     string `json:"state"`
 	Following string `json:"following,omitempty"`
@@ -28,7 +28,7 @@ type OutsideClock struct {
 const (
 	Free      = "free" // none has been followed yet
 	Following = "following"
-	Holdover  = "holding" // none is left, and the last rate is held
+	Holdover  = "holding" // none can be followed now, and the last rate is kept
 )
 
 // Speaker is one speaker's state. What is not known is null.
@@ -46,8 +46,8 @@ type Speaker struct {
 	DriftPPM      *float64 `json:"drift_ppm"`
 	ErrorUS       *float64 `json:"error_us"`
 	UncertaintyUS *float64 `json:"uncertainty_us"`
-	FilledMS      float64  `json:"filled_ms"` // silence played for lost packets, in this feed
-	Resends       int      `json:"resends"`   // packets sent again, in this feed
+	FilledMS      float64  `json:"filled_ms"` // concealment played for lost packets, in this feed
+	Resends       int      `json:"resends"`   // packets retransmitted, in this feed
 	Underruns     int      `json:"underruns"` // in this feed
 	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
 	Problem       string   `json:"problem,omitempty"`
@@ -64,7 +64,7 @@ type Speaker struct {
 	FEC         string  `json:"fec"`
 	Compression string  `json:"compression"`
 
-	// ThirdParty is true for another maker's renderer, which has the rest.
+	// ThirdParty is true for another maker's renderer. Only such a speaker has the fields below.
 	ThirdParty bool   `json:"stock"`
 	Model      string `json:"model,omitempty"`
 	Unmeasured bool   `json:"unmeasured,omitempty"` // it is playing, and its position is of no use
@@ -72,7 +72,7 @@ type Speaker struct {
 	Framing    string `json:"framing,omitempty"`
 }
 
-// The values of Transport. A stock renderer's is always HTTP.
+// The values of Transport. A third-party renderer's is always HTTP.
 const (
 	RTP       = "rtp"
 	RTPTS     = "rtp-ts"
@@ -87,7 +87,7 @@ const AES67 = "aes67"
 // SpeedOfSound turns a distance into a delay. It is in metres a second, at 20 °C.
 const SpeedOfSound = 343
 
-// Auto unpins a format or a framing.
+// Auto leaves the choice of a setting to the source.
 const Auto = "auto"
 
 // The values of FEC, besides Auto, and of Compression.
@@ -113,16 +113,18 @@ type Group struct {
 	WaitingFor string   `json:"waiting_for,omitempty"` // the speakers that are holding up a start
 	Volume
 
-	Title     string   `json:"title"`
-	Artist    string   `json:"artist,omitempty"`
-	Album     string   `json:"album,omitempty"`
-	Cover     string   `json:"cover,omitempty"` // a path on the source
-	Seekable  bool     `json:"seekable"`
-	Saved     bool     `json:"saved"` // it has settings, and is not just a list of speakers that was played to
-	Track     int      `json:"track"`
-	Tracks    int      `json:"tracks"`
-	PositionS float64  `json:"position_s"`
-	DurationS *float64 `json:"duration_s"`
+	Title       string   `json:"title"`
+	Artist      string   `json:"artist,omitempty"`
+	Album       string   `json:"album,omitempty"`
+	Cover       string   `json:"cover,omitempty"` // a path on the source
+	Seekable    bool     `json:"seekable"`
+	HasNext     bool     `json:"has_next"` // with shuffle and repeat taken into account
+	HasPrevious bool     `json:"has_previous"`
+	Saved       bool     `json:"saved"` // it has settings, and is not just a list of speakers that was played to
+	Track       int      `json:"track"`
+	Tracks      int      `json:"tracks"`
+	PositionS   float64  `json:"position_s"`
+	DurationS   *float64 `json:"duration_s"`
 
 	OffsetMS float64 `json:"offset_ms"`        // by which live sound is later
 	Input    *Input  `json:"input,omitempty"`  // while a live input with a clock of its own sounds

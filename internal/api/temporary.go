@@ -9,19 +9,27 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// TemporarySource is a source that runs in this process for the sake of one request.
+// TemporarySource is a source that runs in this process for the sake of one client.
 type TemporarySource interface {
 	Addr() net.Addr
 	WaitUntilIdle(ctx context.Context)
 	Close()
 }
 
-// FindOrStart is Find, except that it starts a source in this process if there is none. start is
-// given the address to listen on. release closes the client, and then such a source once it is idle.
-func FindOrStart[S TemporarySource](ctx context.Context, network *lan.Network, name string, start func(listen string) (S, error)) (client *Client, release func(), err error) {
+// SourceStarter starts a temporary source that listens on an address.
+type SourceStarter func(listen string) (TemporarySource, error)
+
+// FindOrStart is Find, except that it calls start, unless that is nil, if there is no source. release
+// closes the client, and then such a source once it is idle.
+func FindOrStart(
+	ctx context.Context, network *lan.Network, name string, start SourceStarter,
+) (client *Client, release func(), err error) {
 	client, err = Find(ctx, network, name)
-	if !errors.Is(err, ErrNoSource) {
-		return client, func() { client.Close() }, err
+	if err == nil {
+		return client, client.Close, nil
+	}
+	if start == nil || !errors.Is(err, ErrNoSource) {
+		return nil, nil, err
 	}
 	source, err := start(DefaultListen)
 	if err != nil {

@@ -21,7 +21,8 @@ func TestEveryFileIsTypedGuardedAndRevalidated(t *testing.T) {
 		path := strings.TrimPrefix(name, "static")
 		reply := ask(t, http.MethodGet, path, "")
 		header := reply.Header()
-		if reply.Code != http.StatusOK || header.Get("Content-Type") == "" || header.Get("Content-Security-Policy") != policy {
+		if reply.Code != http.StatusOK || header.Get("Content-Type") == "" ||
+			header.Get("Content-Security-Policy") != policy {
 			t.Errorf("%s gives %d with %v", path, reply.Code, header)
 		}
 		if again := ask(t, http.MethodGet, path, header.Get("ETag")); again.Code != http.StatusNotModified {

@@ -5,7 +5,7 @@ import { askForToken, token } from "./token.js";
 
 const root = "api/v1/";
 const retryMS = 2000;
-const patienceMS = 30000;
+const timeoutMS = 30000;
 
 // Whatever was fetched before an outage may be out of date.
 let outages = 0;
@@ -15,12 +15,13 @@ export async function call(route, body) {
   const headers = new Headers(body && { "Content-Type": "application/json" });
   if (token.get()) headers.set("Authorization", `Bearer ${token.get()}`);
   const request = body && { method: "POST", body: JSON.stringify(body) };
-  const response = await fetch(root + route, { ...request, headers, signal: AbortSignal.timeout(patienceMS) }).catch(() => {
+  const response = await fetch(root + route, { ...request, headers, signal: AbortSignal.timeout(timeoutMS) }).catch(() => {
     throw new Error("The source does not answer. Check that it is on, and that you are on its network.");
   });
   if (response.status === 401 && body && (await askForToken())) return call(route, body);
   const reply = await response.json().catch(() => null);
-  if (!response.ok || !reply) throw new Error(reply?.error ?? `The source answered with status ${response.status}.`);
+  // `cause` is the error without its advice for the command line.
+  if (!response.ok || !reply) throw new Error(reply?.cause ?? reply?.error ?? `The source answered with status ${response.status}.`);
   return reply;
 }
 

@@ -22,7 +22,7 @@ const playPause = (group) =>
     : iconButton("pause", "Pause", () => control(group, "pause"), { primary: true });
 
 /** @param {Group} group */
-const next = (group) => iconButton("next", "Next track", () => control(group, "next"), { off: group.track >= group.tracks });
+const next = (group) => iconButton("next", "Next track", () => control(group, "next"), { off: !group.has_next });
 
 /** @param {Group} group */
 function stateOf(group) {
@@ -54,8 +54,8 @@ const nowPlaying = (group) => [
     h("p.quiet", {}, dotted(group.artist, group.album))),
   progress(group),
   h("div.transport", {},
-    iconButton("previous", "Previous track", () => (group.track > 1 ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
-      { off: group.track <= 1 && !group.seekable }),
+    iconButton("previous", "Previous track", () => (group.has_previous ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
+      { off: !group.has_previous && !group.seekable }),
     playPause(group), next(group), iconButton("stop", "Stop", () => control(group, "stop"))),
 ];
 

@@ -1,0 +1,181 @@
+package playout
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/internal/driver"
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/rtp"
+	"github.com/driftless/driftless/internal/transport/sender"
+	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/scpd"
+)
+
+const (
+	// openTimeout allows for a speaker that must first lock on to the clock.
+	openTimeout = 6 * time.Second
+	// maxMinLead bounds the lead that a speaker may ask for. With the zone's headroom added, it is what
+	// the speaker's jitter buffer holds.
+	maxMinLead = 700 * time.Millisecond
+	// tcpExtraLead, with the zone's headroom, gives TCP time to retransmit a lost segment.
+	tcpExtraLead = 100 * time.Millisecond
+)
+
+var openHedging = hedging{delay: 100 * time.Millisecond, maxCalls: 2}
+
+func (p *player) OpenTimeout() time.Duration {
+	return zone.DefaultOpenTimeout + p.driver.Limits.OpenDelay()
+}
+
+// Open asks the speaker for a feed, and starts the stream. It ignores the caller's context: a call that
+// is no longer wanted is still seen through, so that what it opens can be closed.
+func (p *player) Open(_ context.Context, request zone.OpenRequest) (zone.Feed, error) {
+	p.mu.Lock()
+	inUse := p.feed != nil || p.opening > 0
+	runID := p.runID
+	p.opening++
+	p.mu.Unlock()
+	defer func() {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.opening--
+	}()
+
+	connection := p.Connection()
+	if connection == nil {
+		return nil, driver.ErrOffline
+	}
+	if inUse && !request.Claim {
+		return nil, zone.ErrTaken
+	}
+	f := &feed{
+		player:     p,
+		connection: connection,
+		runID:      runID,
+		id:         1 + rand.Uint32N(math.MaxUint32),
+		transport:  p.transport(),
+		lowLatency: request.LowLatency,
+	}
+	if f.transport == rtp.HTTP {
+		f.tunnel = p.driver.Tunnels.NewEndpoint(connection.Addr)
+	}
+	if err := f.open(request); err != nil {
+		if f.tunnel != nil {
+			f.tunnel.Close()
+		}
+		return nil, err
+	}
+
+	p.mu.Lock()
+	replaced := p.feed
+	p.feed = f
+	p.unclosed[f] = true
+	p.mu.Unlock()
+	if replaced != nil {
+		replaced.end(zone.ErrTaken)
+	}
+	return f, nil
+}
+
+// open performs the Open action, and starts sending as its reply says.
+func (f *feed) open(request zone.OpenRequest) error {
+	d := f.player.driver
+	if err := d.Limits.Opens.Wait(d.Context); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(d.Context, openTimeout)
+	defer cancel()
+	arguments := f.openArguments(request)
+	// The calls end by themselves at the timeout, with an error that names the speaker's address.
+	reply, err := openHedging.do(context.WithoutCancel(ctx), func() (upnp.Args, error) {
+		return f.player.Call(ctx, scpd.Playout, "Open", arguments...)
+	})
+	if err != nil {
+		return err
+	}
+	// A speaker that knows only RTP ignores the Transport argument, and names none in its reply.
+	if actual := cmp.Or(rtp.Transport(reply["ActualTransport"]), rtp.RTP); actual != f.transport {
+		f.sendClose()
+		return fmt.Errorf("it does not take %s: set its --transport to rtp", f.transport)
+	}
+	if err := f.start(reply); err != nil {
+		f.sendClose()
+		return fmt.Errorf("its answer makes no sense: %w", err)
+	}
+	return nil
+}
+
+// openArguments are in the order of the service description.
+func (f *feed) openArguments(request zone.OpenRequest) []string {
+	var tunnelKey string
+	if f.tunnel != nil {
+		tunnelKey = f.tunnel.Key()
+	}
+	return slices.Concat(
+		[]string{"FeedID", f.idText()},
+		f.player.driver.clockArguments(),
+		[]string{
+			"Claim", upnp.Boolean(request.Claim),
+			"Encoding", "L24",
+			"Rate", strconv.Itoa(request.Format.Rate),
+			"Layout", request.Format.Layout.String(),
+		},
+		f.player.driver.tunnelArguments(),
+		[]string{"Transport", string(f.transport), "FeedKey", tunnelKey, "Tight", upnp.Boolean(request.LowLatency)},
+	)
+}
+
+// start reads the reply to Open, and opens the way to the speaker.
+func (f *feed) start(reply upnp.Args) error {
+	port, portErr := strconv.ParseUint(reply["Port"], 10, 16)
+	rate, rateErr := strconv.Atoi(reply["ActualRate"])
+	layout, layoutErr := audio.ParseLayout(reply["ActualLayout"])
+	first, firstErr := strconv.ParseUint(reply["FirstTimestamp"], 10, 53)
+	minLeadMS, minLeadErr := strconv.ParseUint(reply["Reserve"], 10, 32)
+	format := audio.Format{Rate: rate, Layout: layout}
+	for _, err := range []error{portErr, rateErr, layoutErr, firstErr, minLeadErr, format.Check()} {
+		if err != nil {
+			return err
+		}
+	}
+	if f.transport.Rate(rate) != rate {
+		return fmt.Errorf("%s cannot carry %d Hz", f.transport, rate)
+	}
+
+	minLead := time.Duration(minLeadMS) * time.Millisecond
+	if f.tunnel != nil {
+		minLead += tcpExtraLead
+	}
+	f.params = zone.StreamParams{
+		Format:    format,
+		First:     clock.Frame(first),
+		MinLead:   min(minLead, maxMinLead),
+		Multicast: f.transport == rtp.Multicast,
+	}
+	f.supported = rtp.ParseExtensions(reply["Extras"])
+	f.lines.Nominal = rate
+	if !f.observe(reply["Injections"]) {
+		return errors.New("it has no usable injection")
+	}
+	f.concealedBefore = f.latest.Filled
+
+	stream := rtp.Stream{Format: format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
+	if f.tunnel != nil {
+		f.sender = f.tunnel.Start(stream)
+		return nil
+	}
+	var err error
+	f.sender, err = sender.DialFeed(netip.AddrPortFrom(f.connection.Addr, uint16(port)), stream, f.player.Recheck)
+	return err
+}

@@ -1,0 +1,63 @@
+package playout
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+	"sync"
+
+	"github.com/driftless/driftless/controlpoint/internal/discovery"
+	"github.com/driftless/driftless/controlpoint/internal/driver"
+	"github.com/driftless/driftless/controlpoint/internal/driver/upnpcontrol"
+	"github.com/driftless/driftless/internal/transport/rtp"
+	"github.com/driftless/driftless/scpd"
+)
+
+// player is one driftless speaker.
+type player struct {
+	*upnpcontrol.Client
+	driver  *Driver
+	speaker driver.Speaker
+	closing sync.WaitGroup // calls that tell the speaker of a closed feed
+
+	mu            sync.Mutex
+	runID         string // changes when the speaker restarts
+	feed          *feed  // the newest open feed, or nil
+	opening       int    // counts the Opens under way
+	unclosed      map[*feed]bool
+	past          driver.Counters // of the feeds that have closed, and of cues
+	lastDriftPPM  *float64
+	outputProblem string // why its sound card cannot be opened
+	standalone    bool   // its own AVTransport is not stopped
+	cues          cueState
+}
+
+var _ interface {
+	discovery.Player
+	driver.Standalone
+	driver.CueOutput
+	driver.NameKeeper
+	driver.SDPDescriber
+} = (*player)(nil)
+
+func (p *player) currentFeed() *feed {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.feed
+}
+
+// transport is how the user wants the speaker's feeds to be carried.
+func (p *player) transport() rtp.Transport {
+	return cmp.Or(rtp.Transport(p.speaker.Settings().Transport), rtp.RTP)
+}
+
+// RefreshVolume does nothing, as the speaker sends an event for each change.
+func (*player) RefreshVolume(context.Context) {}
+
+func (p *player) SuggestVolume(ctx context.Context, level int) {
+	if err := p.AdjustVolume(ctx, scpd.Playout, "OfferVolume", "Volume", strconv.Itoa(level)); err != nil {
+		p.driver.Log.Debug("a volume was not offered", "name", p.speaker.Name(), "cause", err)
+	}
+}
+
+func (p *player) Close() { p.closing.Wait() }

@@ -1,0 +1,56 @@
+package music
+
+import (
+	"strings"
+
+	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/text/label"
+)
+
+var kindNames = map[library.Kind]string{
+	library.View: "view", library.Folder: "folder", library.Artist: "artist", library.Album: "album",
+	library.Genre: "genre", library.Playlist: "playlist", library.Track: "track",
+}
+
+// Browse lists a part of a container, or of what in it has all the words of a search.
+func (m Music) Browse(id, search string, start, count int) (api.Listing, error) {
+	index, container, err := m.find(id)
+	if err != nil {
+		return api.Listing{}, err
+	}
+	var page library.Page
+	query := library.Query{Start: start, Count: count}
+	if strings.TrimSpace(search) == "" {
+		page, err = index.Browse(container.ID(), query)
+	} else {
+		query.Sort = []library.Sort{{By: library.ByKind}}
+		page, err = index.Search(container.ID(), library.Words(label.Shorten(search)), query)
+	}
+	if err != nil {
+		return api.Listing{}, refusal.Errorf(refusal.Invalid, "%v", err)
+	}
+	objects := make([]api.Object, len(page.Objects))
+	for i, object := range page.Objects {
+		objects[i] = describe(object)
+	}
+	return api.Listing{Container: describe(container), Total: page.Total, Start: start, Objects: objects}, nil
+}
+
+func describe(o library.Object) api.Object {
+	described := api.Object{
+		ID:        o.ID(),
+		Parent:    o.ParentID(),
+		Kind:      kindNames[o.Kind()],
+		Title:     o.Title().String(),
+		Artist:    o.Artist().String(),
+		Album:     o.Album().String(),
+		Children:  o.ChildCount(),
+		DurationS: api.KnownSeconds(o.Audio().Duration),
+	}
+	if cover := o.CoverID(); cover != "" {
+		described.Cover = library.CoverPath + cover
+	}
+	return described
+}

@@ -1,0 +1,65 @@
+// Package music is the library as a source uses it: listings for the API, and tracks for the engine.
+package music
+
+import (
+	"cmp"
+	"log/slog"
+	"path/filepath"
+
+	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/text/label"
+)
+
+// Music is a source's library. The zero value stands for a source that has none.
+type Music struct {
+	Library *library.Library
+}
+
+// Open starts on some folders, with the index's cache in stateDir. With no folders there is no library.
+func Open(folders []string, stateDir string, log *slog.Logger) (Music, error) {
+	if len(folders) == 0 {
+		return Music{}, nil
+	}
+	cache := filepath.Join(stateDir, "library.cache")
+	opened, err := library.Open(library.Config{Folders: folders, Cache: cache, Log: log})
+	return Music{opened}, err
+}
+
+// Close ends any scan.
+func (m Music) Close() {
+	if m.Library != nil {
+		m.Library.Close()
+	}
+}
+
+// Status is nil without a library.
+func (m Music) Status() *api.Library {
+	if m.Library == nil {
+		return nil
+	}
+	current := m.Library.Status()
+	status := &api.Library{
+		Tracks: current.Tracks, Albums: current.Albums, Artists: current.Artists, Playlists: current.Playlists,
+		Scanning: current.Scanning, Seen: current.Seen, Unreadable: current.Unreadable,
+	}
+	for _, folder := range current.Missing {
+		status.Missing = append(status.Missing, label.Clean(filepath.Base(folder))) // the network learns no path
+	}
+	return status
+}
+
+// find gives the object with an id, or the root for an empty one, and the index that it is in.
+func (m Music) find(id string) (*library.Index, library.Object, error) {
+	if m.Library == nil {
+		return nil, library.Object{}, refusal.Errorf(refusal.NotFound, "the source has no library").
+			With(refusal.GiveMusicFolder)
+	}
+	index := m.Library.Index()
+	object, err := index.Find(cmp.Or(id, library.RootID))
+	if err != nil {
+		return nil, object, refusal.Errorf(refusal.NotFound, "that is not in the library: it may have been moved or removed")
+	}
+	return index, object, nil
+}

@@ -1,0 +1,137 @@
+package rooms
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"github.com/driftless/driftless/controlpoint/internal/registry"
+	"github.com/driftless/driftless/controlpoint/internal/volume"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/daemon/wake"
+)
+
+// discoveryOver is how long after the source's start a speaker that has not been found counts as absent.
+const discoveryOver = 2500 * time.Millisecond
+
+// Target is what a request is addressed to.
+type Target struct {
+	Group    *Group // nil for a list of speakers
+	Speakers []*registry.Speaker
+}
+
+// VolumeTarget is the target as the volume controller takes it.
+func (t Target) VolumeTarget() volume.Target {
+	if t.Group != nil {
+		return t.Group.VolumeTarget()
+	}
+	return volume.Target{Speakers: t.Speakers}
+}
+
+// Choose is Await for a request that acts on the speakers, which makes any guests among them stay listed.
+func (r *Rooms) Choose(ctx context.Context, to string) (Target, error) {
+	target, err := r.Await(ctx, to)
+	r.config.Registry.Choose(target.Speakers)
+	return target, err
+}
+
+// ChooseOne is Choose for a request that needs a single speaker.
+func (r *Rooms) ChooseOne(ctx context.Context, name string) (*registry.Speaker, error) {
+	target, err := r.Choose(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	return target.One(name)
+}
+
+// One gives the only speaker of a target that was asked for by a name.
+func (t Target) One(name string) (*registry.Speaker, error) {
+	if t.Group != nil || len(t.Speakers) != 1 {
+		return nil, refusal.Errorf(refusal.Invalid, "%q is not one speaker", name).With(refusal.NameAListedOne)
+	}
+	return t.Speakers[0], nil
+}
+
+// Await is Resolve, except that just after the source's start it waits for the speakers to be found.
+func (r *Rooms) Await(ctx context.Context, to string) (Target, error) {
+	const pollInterval = 20 * time.Millisecond
+	for {
+		target, err := r.Resolve(to)
+		uptime := time.Since(r.startedAt)
+		if uptime > discoveryOver || (err == nil && target.isFound(uptime)) {
+			return target, err
+		}
+		if !wake.After(ctx, pollInterval) {
+			return Target{}, ctx.Err()
+		}
+	}
+}
+
+// isFound reports whether there is no point in waiting for more of the target's speakers. A list needs
+// them all. A group needs one, and time for the others to answer: it may gain members as they are found.
+func (t Target) isFound(uptime time.Duration) bool {
+	allOnline := len(registry.Filter(t.Speakers, (*registry.Speaker).Online)) == len(t.Speakers)
+	if t.Group == nil {
+		return allOnline
+	}
+	var needed time.Duration
+	for _, speaker := range t.Speakers {
+		traits := speaker.Traits()
+		if traits.OptIn && allOnline {
+			continue // more of that kind cannot turn up in the group
+		}
+		needed = max(needed, traits.DiscoveryTime)
+	}
+	return registry.AnyOnline(t.Speakers) && uptime > needed
+}
+
+// Resolve reads the name of a group, or of speakers and groups with commas between. Empty means Everywhere.
+func (r *Rooms) Resolve(to string) (Target, error) {
+	names := strings.Split(cmp.Or(strings.TrimSpace(to), api.Everywhere), ",")
+	if len(names) == 1 {
+		if g := r.Named(names[0]); g != nil {
+			return Target{Group: g, Speakers: g.Speakers()}, nil
+		}
+	}
+	var named []*registry.Speaker
+	for _, name := range names {
+		speakers, err := r.speakersCalled(strings.TrimSpace(name))
+		if err != nil {
+			return Target{}, err
+		}
+		named = append(named, speakers...)
+	}
+	if len(named) == 0 {
+		return Target{}, r.unknownName(to)
+	}
+	// The registry's order makes equal lists equal, however they were written.
+	return Target{Speakers: registry.Filter(r.config.Registry.Listed(), registry.SetOf(named).Has)}, nil
+}
+
+func (r *Rooms) speakersCalled(name string) ([]*registry.Speaker, error) {
+	if name == "" {
+		return nil, nil
+	}
+	if g := r.Named(name); g != nil {
+		return g.Speakers(), nil
+	}
+	if speaker := r.config.Registry.Named(name); speaker != nil {
+		return []*registry.Speaker{speaker}, nil
+	}
+	return nil, r.unknownName(name)
+}
+
+func (r *Rooms) unknownName(name string) error {
+	const maxShown = 12
+	known := registry.Names(r.config.Registry.Listed())
+	if len(known) == 0 {
+		return refusal.Errorf(refusal.NotFound, "there is no speaker %q, nor any other: start `driftless speaker` on this network", name)
+	}
+	if len(known) > maxShown {
+		known = append(known[:maxShown], "others that `driftless status` lists")
+	}
+	list := strings.Join(known, ", ")
+	return refusal.Errorf(refusal.NotFound, "there is no speaker or group %q: the speakers are %s", name, list)
+}

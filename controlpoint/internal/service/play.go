@@ -1,0 +1,88 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/netip"
+
+	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"github.com/driftless/driftless/controlpoint/internal/registry"
+	"github.com/driftless/driftless/controlpoint/internal/rooms"
+	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/engine/queue"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/input/broadcast"
+	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/input/open"
+	"github.com/driftless/driftless/internal/text/label"
+)
+
+// Play starts tracks. from is the address of whoever asks, which limits where their URLs may lead.
+func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
+	play := rooms.PlayRequest{Append: request.Append}
+	if request.Library != "" && request.Tracks == nil {
+		var err error
+		play.Tracks, play.First, err = s.music.Tracks(request.Library, request.From)
+		if err != nil {
+			return api.Playing{}, err
+		}
+	}
+	if count := len(request.Tracks) + len(play.Tracks); count == 0 || count > queue.MaxTracks {
+		return api.Playing{}, refusal.Errorf(refusal.Invalid, "a queue holds 1 to %d tracks, not %d", queue.MaxTracks, count)
+	}
+	scope := fetch.ScopeOf(from)
+	playable, warnings := withoutUnplayable(request.Tracks, scope)
+	if len(playable)+len(play.Tracks) == 0 {
+		return api.Playing{}, refusal.Errorf(refusal.Invalid, "%s", warnings[0])
+	}
+
+	target, err := s.Rooms.Choose(ctx, request.To)
+	if err != nil {
+		return api.Playing{}, err
+	}
+	televisions := rooms.Televisions(target.Speakers)
+	options := &input.BroadcastOptions{
+		Programme: request.Programme, AudioTrack: request.AudioTrack, Television: len(televisions) > 0,
+	}
+	for _, asked := range playable {
+		parsed, err := s.cues.Parse(asked.Cues, target)
+		if err != nil {
+			return api.Playing{}, err
+		}
+		link := open.Link{URL: asked.URL, Title: asked.Title, Scope: scope, Broadcast: options, Capture: asked.Capture}
+		track := link.Track()
+		track.Cues = parsed.Cues
+		play.Tracks = append(play.Tracks, track)
+		warnings = append(warnings, parsed.Warnings...)
+	}
+	if request.Mix && len(playable) > 0 {
+		play.Tracks = []input.Track{open.Mix(play.Tracks)}
+	}
+	if play.Pacing, err = s.pacing(request, target); err != nil {
+		return api.Playing{}, err
+	}
+	if err := rooms.CheckTelevisions(registry.Names(televisions)); err != nil {
+		return api.Playing{}, err
+	}
+
+	playing, err := s.Rooms.Play(target, play)
+	playing.Warnings = append(warnings, playing.Warnings...)
+	return playing, err
+}
+
+// withoutUnplayable leaves out the tracks that would certainly fail, and gives a reason for each of those.
+func withoutUnplayable(tracks []api.Track, scope fetch.Scope) (playable []api.Track, reasons []string) {
+	for _, track := range tracks {
+		check := fetch.Check
+		if broadcast.IsAddress(track.URL) && !track.Capture {
+			check = broadcast.Check
+		}
+		if err := check(track.URL, scope); err != nil {
+			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
+		} else {
+			playable = append(playable, track)
+		}
+	}
+	return playable, reasons
+}

@@ -1,0 +1,465 @@
+openapi: 3.0.3
+info:
+  title: driftless
+  version: "1"
+  description: The source's API. Later versions may add routes and fields. Wherever a speaker or a group is named, its UDN will do too.
+servers:
+  - url: /api/v1
+paths:
+  /status:
+    get:
+      summary: "All that the source knows. `driftless status --json` prints the same."
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /events:
+    get:
+      summary: "Server-sent events named `status`, whose data is a Status: at once, and whenever it changes."
+      responses:
+        "200": {description: Done., content: {text/event-stream: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /history:
+    get:
+      summary: "Drift and error over the last ten minutes of play, and the latest dropouts."
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /speakers:
+    get:
+      summary: "The speakers that `to` names."
+      parameters:
+        - $ref: "#/components/parameters/to"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Speaker"}}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /speakers/{name}/feed.sdp:
+    get:
+      summary: "The SDP of a speaker's RTP feed, while it plays."
+      parameters:
+        - $ref: "#/components/parameters/name"
+      responses:
+        "200": {description: Done., content: {application/sdp: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /groups/{udn}:
+    get:
+      summary: "One group."
+      parameters:
+        - $ref: "#/components/parameters/udn"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Group"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /groups/{udn}/stream.sdp:
+    get:
+      summary: "The SDP of a group's multicast stream, while that is sent. The group's name will do too."
+      parameters:
+        - $ref: "#/components/parameters/udn"
+      responses:
+        "200": {description: Done., content: {application/sdp: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /groups/{udn}/queue:
+    get:
+      summary: "A group's tracks."
+      parameters:
+        - $ref: "#/components/parameters/udn"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/count"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /library:
+    get:
+      summary: "A container of the library, or what in it has every word of a search."
+      parameters:
+        - $ref: "#/components/parameters/container"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/count"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Listing"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /play:
+    post:
+      summary: "Play URLs, or a part of the library."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Play"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Playing"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /control:
+    post:
+      summary: "Stop, pause, resume, skip or seek."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Control"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /volume:
+    post:
+      summary: "Change a volume, and tell what it then is."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SetVolume"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Volume"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /announcements:
+    post:
+      summary: "Queue an announcement. It returns at once."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Announce"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Announcement"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /announcements/{id}:
+    get:
+      summary: "How an announcement is going."
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Announcement"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    delete:
+      summary: "Stop an announcement."
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Announcement"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /cues:
+    post:
+      summary: "Have speakers send MIDI or OSC at set times. It returns at once."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SendCues"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {warnings: {type: array, items: {type: string}}}}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /identify:
+    post:
+      summary: "Have a speaker chime."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Identify"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Announcement"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /speaker:
+    post:
+      summary: "Change a speaker's settings."
+      security: [{}, {token: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SetSpeaker"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /group:
+    post:
+      summary: "Make, change or remove a group."
+      security: [{}, {token: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SetGroup"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /openapi.yaml:
+    get:
+      summary: "This description."
+      responses:
+        "200": {description: Done., content: {application/yaml: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: Needed only if the source was started with DRIFTLESS_TOKEN.}
+  responses:
+    Refusal: {description: The cause and the way out., content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}}
+  parameters:
+    to: {name: to, in: query, schema: {type: string, default: Everywhere}, description: "A group, or speakers with commas between."}
+    name: {name: name, in: path, required: true, schema: {type: string}}
+    udn: {name: udn, in: path, required: true, schema: {type: string}}
+    id: {name: id, in: path, required: true, schema: {type: integer}}
+    container: {name: id, in: query, schema: {type: string}, description: The root if left out.}
+    search: {name: search, in: query, schema: {type: string}}
+    start: {name: start, in: query, schema: {type: integer, minimum: 0, default: 0}}
+    count: {name: count, in: query, schema: {type: integer, minimum: 1, default: 100}, description: At most 500 are given.}
+  schemas:
+    Announce:
+      type: object
+      description: "Announce asks for tracks to be played over the music. `to` is as in Play."
+      properties:
+        to: {type: string}
+        tracks: {type: array, items: {$ref: "#/components/schemas/Track"}}
+        probe: {type: boolean, description: "`probe` plays each track on one of `speakers`, in place of `to`. They start together, in silence, with the speakers' roles, delays and trims put aside."}
+        speakers: {type: array, items: {type: string}}
+    Announcement:
+      type: object
+      description: "Announcement is how an Announce is going."
+      properties:
+        id: {type: integer}
+        state: {type: string, enum: [queued, playing, finished, failed]}
+        failure: {type: string}
+        problems: {type: array, items: {type: string}}
+    Clock:
+      type: object
+      description: "Clock is how the source's clock stands to the site's."
+      properties:
+        state: {type: string, enum: [free, following, holding]}
+        following: {type: string}
+        error_us: {type: number, nullable: true, description: "How far it is ahead of the one that it follows or last followed."}
+        uncertainty_us: {type: number, nullable: true}
+        clocks:
+          type: array
+          description: "The best first."
+          items: {type: object, properties: {name: {type: string}, problem: {type: string, description: "Why it cannot be followed."}}}
+    Control:
+      type: object
+      description: "Control is a command for whatever plays on a group or on some speakers."
+      properties:
+        to: {type: string}
+        command: {type: string, enum: [stop, pause, resume, next, previous, seek, jump]}
+        seconds: {type: number, description: "For Seek: the time in the track, or with `relative`, from where it is now."}
+        relative: {type: boolean}
+        track: {type: integer, description: "For Jump, from 1."}
+        only: {$ref: "#/components/schemas/Playing"}
+    Cue:
+      type: object
+      description: "Cue is a message for speakers to pass on."
+      properties:
+        at_s: {type: number, description: "In its track or sequence."}
+        to: {type: string, description: "Some of the speakers, as in Play. Empty is all that have an output for it."}
+        message: {type: string, description: "`midi` and bytes in hex, or `osc`, an address and its arguments."}
+    Error:
+      type: object
+      description: "Error is a refusal, in one line that names the cause and the way out."
+      properties:
+        error: {type: string}
+        cause: {type: string, description: "Set if the way out needs the command line. It is `error` without that advice."}
+    Group:
+      type: object
+      description: "Group is one group's state, as heard."
+      properties:
+        name: {type: string}
+        udn: {type: string}
+        speakers: {type: array, items: {type: string}}
+        state: {type: string, description: "Stopped, starting, playing or paused."}
+        waiting_for: {type: string, description: "The speakers that are holding up a start."}
+        volume: {type: integer}
+        muted: {type: boolean}
+        title: {type: string}
+        artist: {type: string}
+        album: {type: string}
+        cover: {type: string, description: "A path on the source."}
+        seekable: {type: boolean}
+        has_next: {type: boolean, description: "With shuffle and repeat taken into account."}
+        has_previous: {type: boolean}
+        saved: {type: boolean, description: "It has settings, and is not just a list of speakers that was played to."}
+        track: {type: integer}
+        tracks: {type: integer}
+        position_s: {type: number}
+        duration_s: {type: number, nullable: true}
+        offset_ms: {type: number, description: "By which live sound is later."}
+        input: {$ref: "#/components/schemas/Input"}
+        stream: {type: string, description: "The multicast address and port, while that is sent to."}
+        request: {type: integer, description: "Counts what the group was given to play."}
+        finished: {type: boolean}
+        failure: {type: string}
+        problems: {type: array, items: {type: string}, description: "The latest of `problem_count`."}
+        problem_count: {type: integer}
+    History:
+      type: object
+      description: "History is how the speakers have fared lately."
+      properties:
+        speakers: {type: array, items: {$ref: "#/components/schemas/SpeakerHistory"}}
+        incidents: {type: array, items: {$ref: "#/components/schemas/Incident"}, description: "The newest first."}
+    Identify:
+      type: object
+      description: "Identify has a speaker chime, so that it can be told from the others."
+      properties:
+        speaker: {type: string}
+    Incident:
+      type: object
+      description: "Incident is a dropout, in plain words."
+      properties:
+        age_s: {type: number}
+        speaker: {type: string}
+        text: {type: string, description: "Whole sentences that name the speaker, the cause and the way out."}
+    Input:
+      type: object
+      description: "Input is a live input's state."
+      properties:
+        drift_ppm: {type: number}
+        latency_ms: {type: number}
+    Library:
+      type: object
+      description: "Library is the state of a source's music library."
+      properties:
+        tracks: {type: integer}
+        albums: {type: integer}
+        artists: {type: integer}
+        playlists: {type: integer}
+        scanning: {type: boolean}
+        seen: {type: integer, description: "`seen` counts the files of music so far in this scan, or in all of the last."}
+        unreadable: {type: integer, description: "`unreadable` counts the files and folders that were left out as broken or forbidden."}
+        missing: {type: array, items: {type: string}, description: "`missing` has the last names of the music folders that are gone or empty, as when a disk is not mounted."}
+    Listing:
+      type: object
+      description: "Listing is a part of a container of the library, or of what a search found."
+      properties:
+        container: {$ref: "#/components/schemas/Object"}
+        total: {type: integer}
+        start: {type: integer, description: "Of `objects`, from 0."}
+        objects: {type: array, items: {$ref: "#/components/schemas/Object"}}
+    Object:
+      type: object
+      description: "Object is a track or a container of the library."
+      properties:
+        id: {type: string}
+        parent: {type: string, description: "Empty for the root."}
+        kind: {type: string, description: "View, folder, artist, album, genre, playlist or track."}
+        title: {type: string}
+        artist: {type: string}
+        album: {type: string}
+        cover: {type: string, description: "A path on the source."}
+        children: {type: integer}
+        duration_s: {type: number, nullable: true}
+    Play:
+      type: object
+      description: "Play asks for tracks to be played. `to` is a group, or speakers with commas between; empty is Everywhere."
+      properties:
+        to: {type: string}
+        tracks: {type: array, items: {$ref: "#/components/schemas/Track"}}
+        library: {type: string, description: "`library`, in place of `tracks`, is the id of a track or a container. With `from`, a container starts at that track."}
+        from: {type: string}
+        append: {type: boolean, description: "`append` adds to the queue, if the group is playing or paused."}
+        pace: {type: string, description: "`pace` is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source."}
+        at: {type: string, format: date-time, description: "When the first frame is to be heard, on the site's clock."}
+        mix: {type: boolean, description: "The tracks are SDP files, whose senders are played together."}
+        latency_ms: {type: number, description: "From a live input to its sound."}
+        programme: {type: string, description: "Of a transport stream: its number or name."}
+        audio_track: {type: string, description: "Its position, language or PID."}
+    Playing:
+      type: object
+      description: "Playing says which group took a Play, and as which of its requests."
+      properties:
+        group: {type: string, description: "Its UDN."}
+        request: {type: integer}
+        warnings: {type: array, items: {type: string}}
+    Point:
+      type: object
+      description: "Point is a speaker's figures at one time."
+      properties:
+        age_s: {type: number, description: "How long ago."}
+        drift_ppm: {type: number, nullable: true}
+        error_us: {type: number, nullable: true}
+        uncertainty_us: {type: number, nullable: true}
+    Queue:
+      type: object
+      description: "Queue is a part of a group's tracks."
+      properties:
+        total: {type: integer}
+        start: {type: integer, description: "Of `tracks`, from 0."}
+        tracks: {type: array, items: {$ref: "#/components/schemas/QueueEntry"}}
+    QueueEntry:
+      type: object
+      description: "QueueEntry is one track of a queue."
+      properties:
+        title: {type: string}
+        artist: {type: string}
+        duration_s: {type: number, nullable: true}
+    SendCues:
+      type: object
+      description: "SendCues asks for a sequence of cues, which starts at once unless it says otherwise. `to` is as in Play."
+      properties:
+        to: {type: string}
+        cues: {type: array, items: {$ref: "#/components/schemas/Cue"}}
+        at: {type: string, format: date-time, description: "On the site's clock."}
+        in_track: {type: boolean, description: "Adds them to the track that is playing or paused."}
+    SetGroup:
+      type: object
+      description: "SetGroup makes or changes a group, or with `remove` removes it."
+      properties:
+        name: {type: string}
+        speakers: {type: array, items: {type: string}}
+        remove: {type: boolean}
+        offset_ms: {type: number, description: "`offset_ms`, if set, changes only the offset, of a group that exists."}
+        stream_address: {type: string, description: "Likewise for its multicast stream: an address with an optional port, or auto."}
+        stream_format: {type: string, description: "Likewise: auto or aes67."}
+    SetSpeaker:
+      type: object
+      description: "SetSpeaker changes those settings of a speaker that are not null."
+      properties:
+        speaker: {type: string}
+        name: {type: string}
+        role: {type: string}
+        delay_us: {type: number}
+        distance_m: {type: number, description: "To the listener."}
+        gain_db: {type: number}
+        correction: {type: string}
+        max_volume: {type: integer}
+        transport: {type: string}
+        fec: {type: string, description: "auto, on or off."}
+        compression: {type: string, description: "none or lossless."}
+        format: {type: string, description: "For another maker's renderer; auto leaves the choice to the source."}
+        framing: {type: string}
+    SetVolume:
+      type: object
+      description: "SetVolume changes what is not null, on a group or on some speakers."
+      properties:
+        to: {type: string}
+        volume: {type: integer}
+        relative: {type: boolean, description: "`volume` is added to the volume."}
+        muted: {type: boolean}
+    Speaker:
+      type: object
+      description: "Speaker is one speaker's state. What is not known is null."
+      properties:
+        name: {type: string}
+        udn: {type: string}
+        online: {type: boolean}
+        address: {type: string}
+        group: {type: string, description: "That feeds it now."}
+        solo: {type: boolean, description: "`solo` is true while it plays or has paused something that an app gave to it directly."}
+        volume: {type: integer}
+        muted: {type: boolean}
+        max_volume: {type: integer}
+        drift_ppm: {type: number, nullable: true}
+        error_us: {type: number, nullable: true}
+        uncertainty_us: {type: number, nullable: true}
+        filled_ms: {type: number, description: "Silence played for lost packets, in this feed."}
+        resends: {type: integer, description: "Packets sent again, in this feed."}
+        underruns: {type: integer, description: "In this feed."}
+        faulty: {type: boolean, description: "Its crystal is 0.5 % or more off."}
+        problem: {type: string}
+        cue_outputs: {type: string, description: "midi, osc, or both with a comma between."}
+        missed_cues: {type: integer, description: "That were late, or not sent."}
+        fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}
+        role: {type: string, description: "Which channels it plays, such as stereo, left or lfe."}
+        delay_us: {type: number}
+        distance_m: {type: number}
+        gain_db: {type: number}
+        correction: {type: string}
+        transport: {type: string}
+        fec: {type: string, description: "auto, on or off."}
+        compression: {type: string, description: "none or lossless."}
+        stock: {type: boolean, description: "It is another maker's renderer."}
+        model: {type: string}
+        unmeasured: {type: boolean, description: "It is playing, and its position is of no use."}
+        format: {type: string, description: "As pinned, or else as last found to work."}
+        framing: {type: string}
+    SpeakerHistory:
+      type: object
+      description: "SpeakerHistory has a point every few seconds for as long as the speaker played, the oldest first."
+      properties:
+        name: {type: string}
+        udn: {type: string}
+        points: {type: array, items: {$ref: "#/components/schemas/Point"}}
+    Status:
+      type: object
+      description: "Status is all that a source knows."
+      properties:
+        speakers: {type: array, items: {$ref: "#/components/schemas/Speaker"}}
+        groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
+        library: {$ref: "#/components/schemas/Library"}
+        clock: {$ref: "#/components/schemas/Clock"}
+    Track:
+      type: object
+      description: "Track is an http, https, udp or rtp `url`."
+      properties:
+        url: {type: string}
+        title: {type: string}
+        tap: {type: boolean, description: "The `url` is that of a pipe or a capture, which a command offers."}
+        cues: {type: array, items: {$ref: "#/components/schemas/Cue"}}
+    Volume:
+      type: object
+      description: "Volume is from 0 to 100, which is unity gain."
+      properties:
+        volume: {type: integer}
+        muted: {type: boolean}
