@@ -22,12 +22,15 @@ func (c *card) MulticastReport(Feed) MulticastReport {
 	return *c.multicast
 }
 
-// usesStream reports whether the speaker has been told to make its feed from the multicast stream.
-func (s *speaker) usesStream() bool {
+// lastControl returns the latest multicast control message that the speaker has been sent.
+func (s *speaker) lastControl() rtp.MulticastControl {
 	c := s.card()
 	defer s.fixture.lock()()
-	return c.control.From != 0
+	return c.control
 }
+
+// usesStream reports whether the speaker has been told to make its feed from the multicast stream.
+func (s *speaker) usesStream() bool { return s.lastControl().From != 0 }
 
 // fakeStream is a multicast stream that keeps what it is sent, as a card without drift does.
 type fakeStream struct{ *card }
@@ -63,10 +66,10 @@ func TestMulticastSpeakersShareOneStreamInSyncWithUnicast(t *testing.T) {
 		f.run(1500 * ms)
 		f.expectSync(unicast, stream)
 		for _, s := range []*speaker{left, whole} {
-			control := s.card().control
+			control := s.lastControl()
 			expect(f, s.name+" uses the stream", s.usesStream(), true)
 			expect(f, "its control", []any{control.Role, control.Delay, control.Receivers}, []any{s.role, s.delay, 2})
-			expect(f, "frames sent to it", len(s.card().frames), 0)
+			expect(f, "when it was last sent audio", s.lastSent(), 0)
 		}
 		f.run(3 * time.Second)
 		f.expectWhole(stream.card(), 3)
@@ -136,6 +139,7 @@ func TestAStreamThatEndsIsReopened(t *testing.T) {
 		f.change(func() { stream.cards[0].err = errRestarted })
 		f.run(time.Second)
 		f.expectSync(unicast, stream)
+		defer f.lock()()
 		expect(f, "streams opened", len(stream.cards), 2)
 		expect(f, "the old stream is closed", stream.cards[0].closed, true)
 	}, receiver, unicast)
