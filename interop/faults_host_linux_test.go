@@ -19,13 +19,10 @@ import (
 	"github.com/driftless/driftless/renderer"
 )
 
-// The clock of a suspended host stands still, and that of a stopped process does not. So where a host is to
-// sleep, its daemon is a copy of the test binary, whose clock the test holds back through shared memory.
-
 // suspendableVariable makes a copy of the test binary run as a speaker of the given name, or as the source. The
 // clock of a suspended host stands still, but that of a stopped process does not. So a host that is to be
 // suspended runs such a copy, whose clock the test sets back through shared memory.
-const suspendableVariable = "DRIFTLESS_TEST_SLEEPER" // a speaker's name, or "source"
+const suspendableVariable = "DRIFTLESS_TEST_SLEEPER"
 
 func init() {
 	name := os.Getenv(suspendableVariable)

@@ -326,7 +326,7 @@ func TestFaultsOfTheDiskLoseNoSettingsAndNoMusic(t *testing.T) {
 				awaitExactly(hub.Machine, 1)
 			}
 
-			// With nothing saved yet, each is still the same device at every start.
+			// Even if nothing could ever be saved, each daemon keeps its UDN across restarts.
 			undo := both(spoil)
 			hub.boot()
 			den.boot()

@@ -35,7 +35,7 @@ func TestTransportCommandsReachAllRoomsAtOneInstant(t *testing.T) {
 	kitchen.AwaitSilence()
 	study.AwaitSilence()
 	first, last, _ := kitchen.Recording().Sounds(sim.ProbeLevel / 2)
-	// The level is crossed at a peak of the tone, so to within half a cycle.
+	// The last loud sample is at a peak of the tone, so these times are exact only to half a cycle.
 	if _, other, _ := study.Recording().Sounds(sim.ProbeLevel / 2); other.Sub(last).Abs() > 600*time.Microsecond {
 		t.Errorf("the rooms fell silent %v apart", other.Sub(last))
 	}

@@ -52,7 +52,7 @@ func TestThirdPartyRTPIsPlayed(t *testing.T) {
 	}
 }
 
-// Two sources send the same music, at levels that sum to one only if they are mixed sample on sample.
+// Two sources send the same music, at levels that sum to one only if the mix is aligned to the sample.
 func TestSendersOnOneClockAreMixed(t *testing.T) {
 	t.Parallel()
 	e2e.Need(t, "curl")

@@ -16,7 +16,7 @@ import (
 	"github.com/driftless/driftless/interop/internal/testbed"
 )
 
-// Both servers run in a user namespace, which may not set the machine's clock, and are told not to try.
+// Neither time server can set the machine's clock: they run in a user namespace, and are configured not to try.
 
 // startChrony starts an NTP server whose time runs faster than the machine's by ppm.
 func startChrony(m *testbed.Machine, ppm float64) *testbed.Process {

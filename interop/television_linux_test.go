@@ -22,7 +22,7 @@ const (
 	televisionPPM = 200
 	// joinsWithin allows for the speakers starting only once the television's position is known.
 	joinsWithin = 3 * time.Second
-	// lengthVariable sets for how long the broadcast is watched, such as 10m.
+	// lengthVariable names the environment variable that sets for how long the broadcast is watched, such as 10m.
 	lengthVariable = "DRIFTLESS_TEST_TELEVISION"
 )
 
@@ -62,7 +62,7 @@ func (h *televisionFixture) checkLipSync(until clock.Host, leastFlashes int) {
 			h.Fatalf("%s is not heard within %v of the first flash", speaker.Name, joinsWithin)
 		}
 		var lags []time.Duration
-		from := beeps[0].Add(framesInFlash * frameTime) // it may have come in during a beep
+		from := beeps[0].Add(framesInFlash * frameTime) // the speaker may have joined during a beep
 		for _, flash := range between(flashes, from, until) {
 			lags = append(lags, nearest(beeps, flash).Sub(flash))
 			if lag := lags[len(lags)-1]; lag.Abs() > lipSync {
@@ -129,7 +129,7 @@ func TestSpeakersKeepToATelevisionsPicture(t *testing.T) {
 }
 
 func TestATelevisionShowsAFileFromEndToEnd(t *testing.T) {
-	const seconds = 16 // more than is read ahead
+	const seconds = 16 // more than the source reads ahead
 	h := newTelevisionFixture(t)
 	path, stream := writeClip(h.hub, seconds*time.Second)
 	h.tv.startCapture()

@@ -104,7 +104,7 @@ func (h *thirdPartyFixture) awaitSync(format string) {
 		}
 		measured, found := wideLag(h.kitchen, h.den, at, lag, h.maxLag)
 		if !found {
-			return testbed.ErrNoMatch
+			return fmt.Errorf("it is not heard within %v, and the stated uncertainty is %v", h.maxLag, stated)
 		}
 		lag = measured
 		if lag.Abs() > min(stated, h.maxLag) {

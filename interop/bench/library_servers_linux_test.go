@@ -23,7 +23,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 	"github.com/driftless/driftless/interop/internal/testbed"
 	"github.com/driftless/driftless/scpd"
 )
@@ -61,7 +61,7 @@ func findMediaServer(b *testing.B, part string) string {
 	ctx, cancel := context.WithTimeout(b.Context(), testbed.Timeout)
 	defer cancel()
 	var location atomic.Value
-	err := upnp.Watch(ctx, lan.Loopback(), []string{scpd.MediaServer}, func(s upnp.Advertisement) {
+	err := ssdp.Watch(ctx, lan.Loopback(), []string{scpd.MediaServer}, func(s ssdp.Advertisement) {
 		if strings.Contains(s.Location, part) {
 			location.Store(s.Location)
 			cancel()

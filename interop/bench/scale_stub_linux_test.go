@@ -26,7 +26,7 @@ import (
 )
 
 const (
-	// tallyVariable holds a number, and makes the test binary the tallying speaker of that number.
+	// tallyVariable makes a copy of the test binary run as the tallyingSpeaker with the given number.
 	tallyVariable = "DRIFTLESS_TEST_TALLY"
 	tallyPort     = 5004
 	tallyMinLead  = 50 * time.Millisecond // as a real speaker asks for
@@ -50,8 +50,8 @@ type tally struct {
 	LeastAfter        time.Duration // how far into the sound that packet was
 }
 
-// tallyingSpeaker is a real speaker to the source: it follows the clock, drifts, and publishes
-// injections as often. In place of playing its packets it notes when the kernel got them.
+// tallyingSpeaker looks like a real speaker to the source: it follows the clock, drifts, and publishes injections
+// as often. It does not play its packets, but notes when the kernel received them.
 type tallyingSpeaker struct {
 	testbed.Stub
 	service *upnp.Service

@@ -234,7 +234,7 @@ func compareTrials(systems []string, trials [][]trial) string {
 
 // rounded formats a value to three significant digits, with no exponent.
 func rounded(value float64) string {
-	short, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64)
+	short, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64) // %g always parses
 	return strconv.FormatFloat(short, 'f', -1, 64)
 }
 

@@ -137,8 +137,8 @@ func writeMixedQueue(m *testbed.Machine, tracks int) (files []string, ideal sim.
 	return files, ideal
 }
 
-// judgeSecond checks every sample of a second of the tone, but for the instant at which two tracks
-// join, and gives how late each room is in its middle. A gap at a join would make all that follows late.
+// judgeSecond checks every sample of a second of the tone, except at the join of two tracks. It returns how late
+// each room is in the middle of that second. A gap at a join shows, as it makes all that follows late.
 func judgeSecond(
 	rooms []*wanderingRoom, ideal sim.Recording, from clock.Host, opensTrack, endsTrack bool,
 ) (lates []time.Duration, _ error) {
