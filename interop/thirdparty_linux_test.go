@@ -78,7 +78,7 @@ func (h *thirdPartyFixture) play() {
 
 // maxLags bounds how far each renderer may be from our speaker soon after a start. Rygel gives its position in
 // milliseconds. gmediarender gives whole seconds from a cache, and takes a minute to reveal its phase.
-var maxLags = map[string]time.Duration{"rygel": 10 * time.Millisecond, "gmediarender": 500 * time.Millisecond}
+var maxLags = map[string]time.Duration{"rygel": 10 * time.Millisecond, "gmediarender": 250 * time.Millisecond}
 
 // awaitSync waits until the den plays a format in sync, and requires that to last. In sync means within both maxLag
 // and the uncertainty that the status states.
