@@ -85,11 +85,11 @@ func (l *multicastStub) followClock(ctx context.Context, call upnp.Call) (upnp.A
 	}
 	l.clock = clock.ID(testbed.NumberArg(call, "ClockID"))
 	l.Mu.Unlock()
-	return l.Stub.FollowClock(ctx, call)
+	return l.FollowClock(ctx, call)
 }
 
 func (l *multicastStub) open(ctx context.Context, call upnp.Call) (upnp.Args, error) {
-	reply, err := l.Stub.Open(ctx, call)
+	reply, err := l.Open(ctx, call)
 	if err == nil {
 		reply["Port"] = fmt.Sprint(l.port.LocalAddr().(*net.UDPAddr).Port)
 		reply["Reserve"] = fmt.Sprint(tallyMinLead.Milliseconds())
