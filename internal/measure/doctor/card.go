@@ -11,36 +11,43 @@ import (
 
 const defaultOutput = "alsa:default"
 
-// cardState is how this host's output fared.
+// cardState is the result of trying to open this host's audio output.
 type cardState struct {
-	output string
-	needed bool // it was named, or a speaker that runs here plays to it
-	busy   bool
-	// notOursToTry is true if the speaker runs as another user, and this one was kept out.
-	notOursToTry bool
-	err          error
+	output string // in the form of --output
+	needed bool   // the user named the output, or a speaker on this host plays to it
+	busy   bool   // another process has the card open
+	// otherUserOnly is true if the speaker runs as another user, and the doctor's user has no access to the output.
+	otherUserOnly bool
+	err           error // why the output could not be opened
 }
 
+// examineCard tries to open the named output. With no name, it tries the output of a speaker that runs on this host,
+// or else defaultOutput.
 func examineCard(named string) cardState {
 	c := cardState{output: cmp.Or(named, defaultOutput), needed: named != ""}
 	var otherUser bool
 	for _, d := range runningDaemons() {
 		if d.command == "speaker" && !c.needed {
-			c.output, c.needed, otherUser = cmp.Or(d.flag("output"), defaultOutput), true, d.otherUser
+			c.output = cmp.Or(d.flag("output"), defaultOutput)
+			c.needed = true
+			otherUser = d.otherUser
 		}
 	}
 	if !c.isCard() {
-		return c // to open a file would empty it
+		return c // opening a file output would truncate the file
 	}
 	isALSA := strings.HasPrefix(c.output, "alsa")
 	output, err := device.Parse(c.output, clock.Local{})
-	if c.err = err; err == nil {
-		c.err = device.Check(output)
-		c.busy = errors.Is(c.err, device.ErrBusy)
+	if err == nil {
+		err = device.Check(output)
+		c.busy = errors.Is(err, device.ErrBusy)
 	}
-	// A sound server belongs to one user.
-	c.notOursToTry = otherUser && c.err != nil && (!isALSA || strings.Contains(c.err.Error(), "this user may not"))
+	c.err = err
+	// A sound server belongs to one user, so any failure to reach it counts as a denial of access.
+	denied := err != nil && (!isALSA || strings.Contains(err.Error(), "this user may not"))
+	c.otherUserOnly = otherUser && denied
 	return c
 }
 
+// isCard reports whether the output needs sound hardware, as all but "null" and files do.
 func (c cardState) isCard() bool { return c.output != "null" && !strings.HasPrefix(c.output, "file:") }

@@ -10,15 +10,15 @@ import (
 )
 
 // daemon is a speaker or a source that runs on this host. Its command line is the only way to learn
-// its output and its ports, as it tells the network neither.
+// its output and its ports, as it publishes neither on the network.
 type daemon struct {
-	command   string
+	command   string // "speaker" or "source"
 	args      []string
-	otherUser bool
+	otherUser bool // it runs as another user than the doctor
 }
 
-// DaemonsPorts is the --ports of a speaker or a source that runs on this host, and so the range that
-// its firewall is meant to let in. It is zero if there is none.
+// DaemonsPorts returns the --ports range of a speaker or a source that runs on this host, which is the range that
+// the host's firewall should allow. It returns the zero value if no daemon here was given one.
 func DaemonsPorts() lan.Ports {
 	for _, d := range runningDaemons() {
 		if ports, err := lan.ParsePorts(d.flag("ports")); err == nil {
@@ -28,20 +28,23 @@ func DaemonsPorts() lan.Ports {
 	return lan.Ports{}
 }
 
-// runningDaemons finds none where there is no /proc.
+// runningDaemons lists the daemons in this process's network namespace. It finds none on a system without /proc.
 func runningDaemons() (daemons []daemon) {
 	ownNetwork, err := os.Stat("/proc/self/net/dev")
 	if err != nil {
 		return nil
 	}
-	processes, _ := filepath.Glob("/proc/[0-9]*")
+	processes, _ := filepath.Glob("/proc/[0-9]*") // Glob fails only for a malformed pattern
 	for _, process := range processes {
-		line, _ := os.ReadFile(process + "/cmdline")
+		line, err := os.ReadFile(process + "/cmdline")
+		if err != nil {
+			continue // the process has ended, or is hidden from this user
+		}
 		d, ok := parseDaemon(strings.Split(string(line), "\x00"))
 		if !ok {
 			continue
 		}
-		// One in a container is as good as on another host.
+		// A daemon in another network namespace, such as a container's, counts as being on another host.
 		if network, err := os.Stat(process + "/net/dev"); err == nil && os.SameFile(network, ownNetwork) {
 			_, err := os.ReadDir(process + "/fd")
 			d.otherUser = errors.Is(err, os.ErrPermission)
@@ -51,6 +54,7 @@ func runningDaemons() (daemons []daemon) {
 	return daemons
 }
 
+// parseDaemon reads a process's arguments. ok is false unless they run `driftless speaker` or `driftless source`.
 func parseDaemon(args []string) (d daemon, ok bool) {
 	if !strings.HasPrefix(filepath.Base(args[0]), "driftless") {
 		return d, false
@@ -66,7 +70,7 @@ func parseDaemon(args []string) (d daemon, ok bool) {
 	return d, false
 }
 
-// flag is the last value that was given, or empty.
+// flag returns the last value given for the flag --name, or "" if there is none.
 func (d daemon) flag(name string) (value string) {
 	for i, arg := range d.args {
 		if joined, found := strings.CutPrefix(arg, "--"+name+"="); found {

@@ -10,49 +10,92 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 )
 
 func link(prefix string) lan.Link {
-	return lan.Link{Interface: net.Interface{Name: "eth0", Flags: net.FlagUp | net.FlagRunning}, Prefix: netip.MustParsePrefix(prefix)}
+	return lan.Link{
+		Interface: net.Interface{Name: "eth0", Flags: net.FlagUp | net.FlagRunning},
+		Prefix:    netip.MustParsePrefix(prefix),
+	}
 }
 
+// healthy returns an examination of one speaker in which every check passes.
 func healthy() Examination {
 	d := foundDevice{server: netip.MustParseAddrPort("192.168.1.3:7481")}
 	return Examination{
-		links: []lan.Link{link("192.168.1.2/24")}, devices: []foundDevice{d}, card: cardState{output: defaultOutput}, ffmpeg: "/usr/bin/ffmpeg",
+		links: []lan.Link{link("192.168.1.2/24")}, devices: []foundDevice{d},
+		card: cardState{output: defaultOutput}, ffmpeg: "/usr/bin/ffmpeg",
 		speakers: []*speaker{{
-			device: &d, known: &api.Speaker{Name: "Kitchen", Online: true, Group: "Everywhere", DriftPPM: new(80.0)},
-			reach: reach{ours: true, gotEvent: true, roundTrips: []time.Duration{time.Millisecond}, exchanges: tally{requests: 301, confirmed: 300}},
+			device: &d, status: &api.Speaker{Name: "Kitchen", Online: true, Group: "Everywhere", DriftPPM: new(80.0)},
+			probeResult: probeResult{
+				isDriftless: true, gotEvent: true, roundTrips: []time.Duration{time.Millisecond},
+				exchanges: exchangeCount{requests: 301, confirmed: 300},
+			},
 		}},
 	}
 }
 
-// The faults that a network can be made to show are in interop.
+// Package interop tests the faults that can be staged on a real network.
 func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 	for name, c := range map[string]struct {
 		change func(*Examination, *speaker)
 		want   string
 	}{
-		"none":            {func(*Examination, *speaker) {}, ""},
-		"no DHCP":         {func(e *Examination, _ *speaker) { e.links[0] = link("169.254.3.4/16") }, "interfaces note"},
-		"no carrier":      {func(e *Examination, _ *speaker) { e.links[0].Interface.Flags = net.FlagUp }, "interfaces failure"},
-		"switched off":    {func(_ *Examination, s *speaker) { s.device, s.known.Online = nil, false }, "online note"},
-		"unheard":         {func(_ *Examination, s *speaker) { s.device = nil }, "multicast failure"},
-		"unreached":       {func(_ *Examination, s *speaker) { s.known.Online = false }, "online failure"},
-		"slow":            {func(_ *Examination, s *speaker) { s.roundTrips[0] = 50 * time.Millisecond }, "round-trip note"},
-		"very slow":       {func(_ *Examination, s *speaker) { s.roundTrips[0] = 300 * time.Millisecond }, "round-trip failure"},
-		"a stall":         {func(_ *Examination, s *speaker) { s.exchanges.confirmed = 297 }, ""},
-		"some loss":       {func(_ *Examination, s *speaker) { s.exchanges.confirmed = 285 }, "loss note"},
-		"plain NTP":       {func(_ *Examination, s *speaker) { s.ours, s.exchanges.confirmed = false, 0 }, ""},
-		"never played":    {func(_ *Examination, s *speaker) { s.known.DriftPPM = nil }, "clock note"},
-		"odd drift":       {func(_ *Examination, s *speaker) { s.known.DriftPPM = new(-900.0) }, "clock note"},
-		"loose sync":      {func(_ *Examination, s *speaker) { s.known.ErrorUS, s.known.UncertaintyUS = new(-600.0), new(600.0) }, "clock note"},
-		"underruns":       {func(_ *Examination, s *speaker) { s.known.Underruns = 2 }, "feed note"},
-		"not playing":     {func(_ *Examination, s *speaker) { s.known.Problem = "its card is busy" }, "feed failure"},
-		"no port to take": {func(e *Examination, _ *speaker) { e.eventsErr = errors.New("in use") }, "events note"},
+		"none": {func(*Examination, *speaker) {}, ""},
+		"no DHCP": {func(e *Examination, _ *speaker) {
+			e.links[0] = link("169.254.3.4/16")
+		}, "interfaces note"},
+		"no carrier": {func(e *Examination, _ *speaker) {
+			e.links[0].Interface.Flags = net.FlagUp
+		}, "interfaces failure"},
+		"switched off": {func(_ *Examination, s *speaker) {
+			s.device = nil
+			s.status.Online = false
+		}, "online note"},
+		"unheard": {func(_ *Examination, s *speaker) {
+			s.device = nil
+		}, "multicast failure"},
+		"unreached": {func(_ *Examination, s *speaker) {
+			s.status.Online = false
+		}, "online failure"},
+		"slow": {func(_ *Examination, s *speaker) {
+			s.roundTrips[0] = 50 * time.Millisecond
+		}, "round-trip note"},
+		"very slow": {func(_ *Examination, s *speaker) {
+			s.roundTrips[0] = 300 * time.Millisecond
+		}, "round-trip failure"},
+		"a stall": {func(_ *Examination, s *speaker) {
+			s.exchanges.confirmed = 297
+		}, ""},
+		"some loss": {func(_ *Examination, s *speaker) {
+			s.exchanges.confirmed = 285
+		}, "loss note"},
+		"plain NTP": {func(_ *Examination, s *speaker) {
+			s.isDriftless = false
+			s.exchanges.confirmed = 0
+		}, ""},
+		"never played": {func(_ *Examination, s *speaker) {
+			s.status.DriftPPM = nil
+		}, "clock note"},
+		"unusual drift": {func(_ *Examination, s *speaker) {
+			s.status.DriftPPM = new(-900.0)
+		}, "clock note"},
+		"loose sync": {func(_ *Examination, s *speaker) {
+			s.status.ErrorUS = new(-600.0)
+			s.status.UncertaintyUS = new(600.0)
+		}, "clock note"},
+		"underruns": {func(_ *Examination, s *speaker) {
+			s.status.Underruns = 2
+		}, "feed note"},
+		"not playing": {func(_ *Examination, s *speaker) {
+			s.status.Problem = "its card is busy"
+		}, "feed failure"},
+		"no free port": {func(e *Examination, _ *speaker) {
+			e.eventsErr = errors.New("in use")
+		}, "events note"},
 		"another user's card": {func(e *Examination, _ *speaker) {
-			e.card = cardState{needed: true, notOursToTry: true, err: errors.New("refused")}
+			e.card = cardState{needed: true, otherUserOnly: true, err: errors.New("refused")}
 		}, "card note"},
 	} {
 		e := healthy()
@@ -73,10 +116,12 @@ func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 	}
 }
 
-func TestTextFromTheNetworkCannotSteerATerminal(t *testing.T) {
+func TestTextFromTheNetworkHasNoControlCharacters(t *testing.T) {
 	e := healthy()
 	s := e.speakers[0]
-	s.device, s.known.Name, s.known.Problem = nil, "Kit\x1b[2Jchen\n", "\x1b[31mred\r"
+	s.device = nil
+	s.status.Name = "Kit\x1b[2Jchen\n"
+	s.status.Problem = "\x1b[31mred\r"
 	for _, f := range Judge(e).Findings {
 		if strings.ContainsAny(f.Speaker+f.Text+f.Advice, "\x1b\r\n") {
 			t.Errorf("%#v", f)
@@ -85,16 +130,27 @@ func TestTextFromTheNetworkCannotSteerATerminal(t *testing.T) {
 }
 
 func TestADeviceMayNameOnlyItsOwnHost(t *testing.T) {
-	for location, want := range map[string]int{"http://192.168.1.3:7481/d": 1, "http://192.168.1.3/d": 1, "http://192.168.1.4:7481/d": 0, "": 0} {
-		sighting := upnp.Advertisement{UDN: "uuid:a", From: netip.MustParseAddr("192.168.1.3"), Location: location}
-		if got := withDevice(withDevice(nil, sighting, true), sighting, true); len(got) != want {
+	for location, want := range map[string]int{
+		"http://192.168.1.3:7481/d": 1,
+		"http://192.168.1.3/d":      1,
+		"http://192.168.1.4:7481/d": 0,
+		"":                          0,
+	} {
+		ad := ssdp.Advertisement{UDN: "uuid:a", From: netip.MustParseAddr("192.168.1.3"), Location: location}
+		if got := addDevice(addDevice(nil, ad, true), ad, true); len(got) != want {
 			t.Errorf("%q gives %v", location, got)
 		}
 	}
 }
 
 func TestNeighboursAreTheNearestHosts(t *testing.T) {
-	for prefix, want := range map[string]int{"192.168.1.2/24": 253, "10.1.2.3/8": 253, "10.0.0.1/30": 1, "10.0.0.1/32": 0, "127.0.0.1/8": 0} {
+	for prefix, want := range map[string]int{
+		"192.168.1.2/24": 253,
+		"10.1.2.3/8":     253,
+		"10.0.0.1/30":    1,
+		"10.0.0.1/32":    0,
+		"127.0.0.1/8":    0,
+	} {
 		if got := neighbours([]lan.Link{link(prefix)}); len(got) != want {
 			t.Errorf("%s has %d, want %d", prefix, len(got), want)
 		}

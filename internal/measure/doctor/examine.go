@@ -15,80 +15,84 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// answerTime leaves TCP room to send a lost first packet again.
-const answerTime = 2500 * time.Millisecond
+// requestTimeout limits each request to a speaker or a source. It is long enough for TCP to retransmit a lost SYN.
+const requestTimeout = 2500 * time.Millisecond
 
-// Examination is all that was measured.
+// Examination holds the measurements that [Examine] made, for [Judge] to interpret.
 type Examination struct {
-	links         []lan.Link
-	loopbackAsked bool
-	searchErr     error
-	devices       []foundDevice
-	status        api.Status
-	sourceErr     error
-	speakers      []*speaker
-	eventsPort    uint16
-	clockPort     uint16
-	eventsErr     error // why events could not be tried
-	clockErr      error // why UDP could not be tried
-	card          cardState
-	ffmpeg        string
+	links             []lan.Link
+	loopbackRequested bool  // the user restricted the doctor to loopback
+	searchErr         error // why the multicast search could not be made
+	devices           []foundDevice
+	source            api.Status // what the source reports; valid if sourceErr is nil
+	sourceErr         error
+	speakers          []*speaker
+	eventsPort        uint16 // the TCP port on which the doctor waited for UPnP events
+	clockPort         uint16 // the UDP port of the doctor's NTP server
+	eventsErr         error  // why events could not be tried
+	clockErr          error  // why UDP could not be tried
+	card              cardState
+	ffmpeg            string // its path; empty if it is not installed
 }
 
-// speaker is one that answered a search, or that the source knows.
+// speaker is a speaker under examination. It answered a search, or the source knows it, or both.
 type speaker struct {
 	device *foundDevice // nil if it answered no search
-	known  *api.Speaker // nil if no source knows it
-	reach
+	status *api.Speaker // what the source reports of it; nil if no source knows it
+	probeResult
 }
 
 func (s *speaker) name() string {
 	switch {
-	case s.known != nil:
-		return s.known.Name
+	case s.status != nil:
+		return s.status.Name
 	case s.friendlyName != "":
 		return s.friendlyName
 	}
 	return s.device.addr.String()
 }
 
-// Examine takes a few seconds. source and output are as the flags of those names, and may be empty.
+// Examine searches for speakers and a source, probes each speaker, and tries this host's audio output. It takes a few
+// seconds. source and output are the values of --source and --output, and may be empty. The only error is ctx's:
+// all other failures become findings.
 func Examine(ctx context.Context, network *lan.Network, source, output string) (Examination, error) {
-	e := Examination{links: network.Links(), loopbackAsked: network.BindAddr().IsLoopback()}
+	e := Examination{links: network.Links(), loopbackRequested: network.BindAddr().IsLoopback()}
 	e.devices, e.searchErr = searchByMulticast(ctx, network)
-	e.askSource(ctx, network, source)
-	e.devices = append(e.devices, searchByUnicast(ctx, network, e.unheardAddresses(), e.devices)...)
+	e.querySource(ctx, network, source)
+	e.devices = append(e.devices, searchByUnicast(ctx, network, e.unicastTargets(), e.devices)...)
+	// A source that answered only the unicast search has not been queried yet.
 	if i := slices.IndexFunc(e.devices, foundDevice.isSource); i >= 0 && errors.Is(e.sourceErr, api.ErrNoSource) {
-		e.askSource(ctx, network, e.devices[i].server.String())
+		e.querySource(ctx, network, e.devices[i].server.String())
 	}
-	e.speakers = matchSpeakers(e.devices, e.status.Speakers)
-	e.visitSpeakers(ctx, network)
+	e.speakers = matchSpeakers(e.devices, e.source.Speakers)
+	e.probeSpeakers(ctx, network)
 	slices.SortStableFunc(e.speakers, func(a, b *speaker) int { return cmp.Compare(a.name(), b.name()) })
 	e.card = examineCard(output)
-	e.ffmpeg, _ = exec.LookPath("ffmpeg")
+	e.ffmpeg, _ = exec.LookPath("ffmpeg") // judgeFFmpeg reports an empty path
 	return e, ctx.Err()
 }
 
-func (e *Examination) askSource(ctx context.Context, network *lan.Network, name string) {
+// querySource fetches the status of the named source or, with no name, of one that it finds.
+func (e *Examination) querySource(ctx context.Context, network *lan.Network, name string) {
 	client, err := api.Find(ctx, network, name)
 	if err != nil {
 		e.sourceErr = api.ErrNoSource // a search that cannot be made has a finding of its own
 		return
 	}
 	defer client.Close()
-	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	e.status, e.sourceErr = client.Status(ctx)
+	e.source, e.sourceErr = client.Status(ctx)
 }
 
-// unheardAddresses is where a speaker may be that multicast does not reach: where the source last
-// saw one, and, if no other host has a speaker that answered, anywhere nearby.
-func (e *Examination) unheardAddresses() (addresses []netip.Addr) {
-	for _, s := range matchSpeakers(e.devices, e.status.Speakers) {
+// unicastTargets lists the addresses that may have a speaker which multicast does not reach. These are the last known
+// addresses of the source's speakers that did not answer and, if no speaker on another host answered, all neighbours.
+func (e *Examination) unicastTargets() (addresses []netip.Addr) {
+	for _, s := range matchSpeakers(e.devices, e.source.Speakers) {
 		if s.device != nil {
 			continue
 		}
-		if addr, err := netip.ParseAddr(s.known.Address); err == nil {
+		if addr, err := netip.ParseAddr(s.status.Address); err == nil {
 			addresses = append(addresses, addr)
 		}
 	}
@@ -98,7 +102,8 @@ func (e *Examination) unheardAddresses() (addresses []netip.Addr) {
 	return addresses
 }
 
-// matchSpeakers leaves out other makers' renderers unless they play, as most are never meant to.
+// matchSpeakers pairs the devices that answered a search with the speakers that the source knows, by UDN. It leaves
+// out third-party renderers that are not playing, as most are never meant to be used with driftless.
 func matchSpeakers(devices []foundDevice, known []api.Speaker) (speakers []*speaker) {
 	for _, d := range devices {
 		if d.kind == string(scpd.Playout) {
@@ -106,11 +111,13 @@ func matchSpeakers(devices []foundDevice, known []api.Speaker) (speakers []*spea
 		}
 	}
 	for _, k := range known {
-		i := slices.IndexFunc(speakers, func(s *speaker) bool { return s.device != nil && strings.EqualFold(s.device.udn, k.UDN) })
+		i := slices.IndexFunc(speakers, func(s *speaker) bool {
+			return s.device != nil && strings.EqualFold(s.device.udn, k.UDN)
+		})
 		if i >= 0 {
-			speakers[i].known = &k
+			speakers[i].status = &k
 		} else if !k.ThirdParty || k.Group != "" {
-			speakers = append(speakers, &speaker{known: &k})
+			speakers = append(speakers, &speaker{status: &k})
 		}
 	}
 	return speakers

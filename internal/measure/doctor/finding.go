@@ -1,5 +1,8 @@
-// Package doctor finds out what keeps this host and the speakers from playing together.
-// Examine measures, without a sound and without taking a speaker. Judge says what that means.
+// Package doctor runs the diagnostics of `driftless doctor`. It checks this host (interfaces, multicast discovery, the
+// source, the sound card, ffmpeg) and each speaker (TCP, UPnP events, UDP, round-trip time, loss, clock and feed).
+//
+// [Examine] takes the measurements. It plays no sound, and interrupts no speaker. [Judge] does no I/O, and turns the
+// measurements into a [Report] with advice. Routine errors are logged at Debug on slog's default logger.
 package doctor
 
 import (
@@ -18,22 +21,22 @@ const (
 	Failure Level = "failure"
 )
 
-// Finding is the outcome of one check. Its texts are safe for a terminal.
+// Finding is the outcome of one check. Its strings hold no control characters, so they are safe to print.
 type Finding struct {
 	Check   string `json:"check"`
 	Speaker string `json:"speaker,omitempty"`
 	Level   Level  `json:"level"`
 	Text    string `json:"text"`
-	Advice  string `json:"advice,omitempty"` // what to do, unless it is OK
+	Advice  string `json:"advice,omitempty"` // what to do about it; empty at level OK
 }
 
-// Report is all the findings: this host's, and then each speaker's.
+// Report holds all the findings: first this host's, and then each speaker's.
 type Report struct {
 	Healthy  bool      `json:"healthy"`
 	Findings []Finding `json:"findings"`
 }
 
-// Count is the number of findings at a level.
+// Count returns the number of findings at a level.
 func (r Report) Count(level Level) (n int) {
 	for _, f := range r.Findings {
 		if f.Level == level {
@@ -45,7 +48,9 @@ func (r Report) Count(level Level) (n int) {
 
 // Judge turns measurements into findings.
 func Judge(e Examination) Report {
-	r := Report{Findings: []Finding{judgeInterfaces(e), judgeMulticast(e), judgeSource(e), judgeCard(e), judgeFFmpeg(e)}}
+	r := Report{Findings: []Finding{
+		judgeInterfaces(e), judgeMulticast(e), judgeSource(e), judgeCard(e), judgeFFmpeg(e),
+	}}
 	for _, s := range e.speakers {
 		for _, f := range judgeSpeaker(s, e) {
 			f.Speaker = label.Name(s.name())
@@ -56,15 +61,23 @@ func Judge(e Examination) Report {
 	return r
 }
 
-// check is the name of something that is checked.
+// check is the name of a check, as it appears in [Finding.Check].
 type check string
 
-func (c check) ok(format string, values ...any) Finding { return c.found(OK, "", format, values...) }
+// ok returns a finding of level OK.
+func (c check) ok(format string, values ...any) Finding { return c.finding(OK, "", format, values...) }
 
-func (c check) found(level Level, advice, format string, values ...any) Finding {
-	return Finding{Check: string(c), Level: level, Text: label.Clean(fmt.Sprintf(format, values...)), Advice: label.Clean(advice)}
+// finding formats a finding. It strips control characters, as values may come from the network.
+func (c check) finding(level Level, advice, format string, values ...any) Finding {
+	return Finding{
+		Check:  string(c),
+		Level:  level,
+		Text:   label.Clean(fmt.Sprintf(format, values...)),
+		Advice: label.Clean(advice),
+	}
 }
 
+// failureIf returns Failure for a serious problem, and Note for any other.
 func failureIf(serious bool) Level {
 	if serious {
 		return Failure

@@ -11,29 +11,30 @@ import (
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
-// isLive reports whether a link can lead to another host.
-func isLive(link lan.Link) bool {
+// isConnected reports whether a link can lead to another host.
+func isConnected(link lan.Link) bool {
 	return link.HasCarrier() && !link.Prefix.Addr().IsLoopback()
 }
 
 func judgeInterfaces(e Examination) Finding {
 	const c check = "interfaces"
-	var live []string
-	var configured bool
+	var live []string   // a name and a prefix for each connected link
+	var configured bool // some link has an address that is not self-assigned (169.254/16)
 	for _, link := range e.links {
-		if isLive(link) {
+		if isConnected(link) {
 			live = append(live, fmt.Sprint(link.Interface.Name, " ", link.Prefix))
 			configured = configured || !link.Prefix.Addr().IsLinkLocalUnicast()
 		}
 	}
 	switch {
-	case e.loopbackAsked:
+	case e.loopbackRequested:
 		return c.ok("loopback only, as asked")
 	case len(live) == 0:
-		return c.found(Failure, "Plug in the cable or join the Wi-Fi. If the interface is connected and cannot multicast, name it with --interface.",
+		return c.finding(Failure,
+			"Plug in the cable or join the Wi-Fi. If the interface is connected and cannot multicast, name it with --interface.",
 			"no interface is connected and has an IPv4 address")
 	case !configured:
-		return c.found(Note, "Check the router's DHCP, unless all the speakers have such addresses.",
+		return c.finding(Note, "Check the router's DHCP, unless all the speakers have such addresses.",
 			"only a self-assigned address: %s", strings.Join(live, ", "))
 	}
 	return c.ok("%s", strings.Join(live, ", "))
@@ -41,15 +42,15 @@ func judgeInterfaces(e Examination) Finding {
 
 func judgeMulticast(e Examination) Finding {
 	const c check = "multicast"
-	const letThrough = "In each host's firewall, allow UDP port 1900, and a range given to driftless as --ports FROM-TO. " +
+	const firewallAdvice = "In each host's firewall, allow UDP port 1900, and a range given to driftless as --ports FROM-TO. " +
 		"On the router, turn off client isolation, and turn off IGMP snooping or give it a querier. Keep all hosts on one subnet."
 	var unheard []string
 	for _, s := range e.speakers {
-		if s.device != nil && s.device.unicastOnly || s.device == nil && s.known.Online && !s.known.ThirdParty && e.couldFind(s.known) {
+		if e.missedByMulticast(s) {
 			unheard = append(unheard, s.name())
 		}
 	}
-	var others int
+	var others int // devices on other hosts
 	for _, d := range e.devices {
 		if d.unicastOnly && d.isSource() {
 			unheard = append(unheard, "the source at "+d.addr.String())
@@ -59,21 +60,33 @@ func judgeMulticast(e Examination) Finding {
 	}
 	switch {
 	case e.searchErr != nil:
-		return c.found(Failure, "Name an interface that can multicast with --interface, and stop any program that keeps UDP port 1900 to itself.",
+		return c.finding(Failure,
+			"Name an interface that can multicast with --interface, and stop any program that keeps UDP port 1900 to itself.",
 			"%v", e.searchErr)
 	case len(unheard) > 0:
-		return c.found(Failure, letThrough, "on the network, but not answering a multicast search: %s", strings.Join(unheard, ", "))
+		return c.finding(Failure, firewallAdvice,
+			"on the network, but not answering a multicast search: %s", strings.Join(unheard, ", "))
 	case len(e.devices) >= maxDevices:
-		return c.found(Note, "Look in `driftless status` for the rest.", "only the first %d devices that answered a search were tried", maxDevices)
+		return c.finding(Note, "Look in `driftless status` for the rest.",
+			"only the first %d devices that answered a search were tried", maxDevices)
 	case others == 0:
-		return c.found(Note, "Start `driftless speaker` on another host. If one runs already: "+letThrough,
+		return c.finding(Note, "Start `driftless speaker` on another host. If one runs already: "+firewallAdvice,
 			"no speaker or source on another host answered")
 	}
-	return c.ok("%s on other hosts answered a search", counted(others, "device"))
+	return c.ok("%s on other hosts answered a search", pluralise(others, "device"))
 }
 
-// couldFind is false for a speaker that is named by address on another subnet, or lost in a crowd.
-func (e Examination) couldFind(s *api.Speaker) bool {
+// missedByMulticast reports whether s is known to be on the network, and yet did not answer the multicast search.
+func (e Examination) missedByMulticast(s *speaker) bool {
+	if s.device != nil {
+		return s.device.unicastOnly
+	}
+	return s.status.Online && !s.status.ThirdParty && e.isDiscoverable(s.status)
+}
+
+// isDiscoverable reports whether the search should have found s. It is false for a speaker that was configured by
+// address on another subnet, and for any speaker once the search has reached maxDevices.
+func (e Examination) isDiscoverable(s *api.Speaker) bool {
 	addr, err := netip.ParseAddr(s.Address)
 	near := slices.ContainsFunc(e.links, func(link lan.Link) bool { return link.Prefix.Contains(addr) })
 	return len(e.devices) < maxDevices && (err != nil || near)
@@ -83,13 +96,17 @@ func judgeSource(e Examination) Finding {
 	const c check = "source"
 	switch {
 	case errors.Is(e.sourceErr, api.ErrNoSource):
-		return c.found(Note, "Start `driftless source` for groups, the page and each speaker's drift. `driftless play` needs none.", "none is running")
+		return c.finding(Note,
+			"Start `driftless source` for groups, the page and each speaker's drift. `driftless play` needs none.",
+			"none is running")
 	case e.sourceErr != nil:
-		return c.found(Failure, "Allow its TCP port (7480, or its --listen) in the firewall of its host.", "%v", e.sourceErr)
-	case e.status.Clock != nil && e.status.Clock.State != api.Following:
-		return c.found(Note, "`driftless status` says what is wrong with each clock.", "it follows none of the site's clocks")
+		return c.finding(Failure, "Allow its TCP port (7480, or its --listen) in the firewall of its host.",
+			"%v", e.sourceErr)
+	case e.source.Clock != nil && e.source.Clock.State != api.Following:
+		return c.finding(Note, "`driftless status` says what is wrong with each clock.",
+			"it follows none of the site's clocks")
 	}
-	return c.ok("it answers, and knows %s", counted(len(e.status.Speakers), "speaker"))
+	return c.ok("it answers, and knows %s", pluralise(len(e.source.Speakers), "speaker"))
 }
 
 func judgeCard(e Examination) Finding {
@@ -103,26 +120,31 @@ func judgeCard(e Examination) Finding {
 		return c.ok("%s can be opened", e.card.output)
 	case e.card.busy && playing:
 		return c.ok("%s is busy, as this host's speaker is playing", e.card.output)
-	case e.card.notOursToTry:
-		return c.found(Note, "Run the doctor as the speaker's user: `sudo -u driftless driftless doctor` for the package.",
+	case e.card.otherUserOnly:
+		return c.finding(Note,
+			"Run the doctor as the speaker's user: `sudo -u driftless driftless doctor` for the package.",
 			"%s was not tried, as only the speaker's user may", e.card.output)
 	case e.card.needed:
-		return c.found(Failure, "No speaker can play to this output until that is mended. `driftless speaker --list-outputs` shows the others.", "%v", e.card.err)
+		return c.finding(Failure,
+			"No speaker can play to this output until that is mended. `driftless speaker --list-outputs` shows the others.",
+			"%v", e.card.err)
 	case slices.ContainsFunc(e.speakers, isLocal):
-		return c.found(Note, "Give the doctor the same --output as this host's speaker.", "%v", e.card.err)
+		return c.finding(Note, "Give the doctor the same --output as this host's speaker.", "%v", e.card.err)
 	}
-	return c.found(Note, "No speaker runs on this host. Mend this only if it is to be one.", "%v", e.card.err)
+	return c.finding(Note, "No speaker runs on this host. Mend this only if it is to be one.", "%v", e.card.err)
 }
 
 func judgeFFmpeg(e Examination) Finding {
 	const c check = "ffmpeg"
 	if e.ffmpeg == "" {
-		return c.found(Note, "Install ffmpeg on the source's host to play AAC, ALAC, television and more.", "not installed, so fewer formats play")
+		return c.finding(Note, "Install ffmpeg on the source's host to play AAC, ALAC, television and more.",
+			"not installed, so fewer formats play")
 	}
 	return c.ok("%s", e.ffmpeg)
 }
 
-func counted(n int, noun string) string {
+// pluralise returns a count with its noun, such as "1 cue" or "2 cues".
+func pluralise(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

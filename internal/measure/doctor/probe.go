@@ -3,6 +3,7 @@ package doctor
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"net"
 	"net/netip"
 	"runtime"
@@ -15,81 +16,103 @@ import (
 
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
 
-// reach is how far a speaker and this host get through to each other.
-type reach struct {
-	tcpErr       error
+// probeResult says what traffic passes between a speaker and this host.
+type probeResult struct {
+	tcpErr       error // why its description could not be fetched; if set, no other probe was made
 	friendlyName string
-	ours         bool // so it is known to confirm NTP replies
-	playing      bool
-	roundTrips   []time.Duration // in rising order
-	gotEvent     bool
-	followErr    error
-	exchanges    tally
-	// unaskedDropped is true if a datagram that answers nothing, as audio does, vanished on its way there.
-	unaskedDropped bool
+	isDriftless  bool            // driftless made it, so its NTP requests are known to confirm our replies
+	playing      bool            // probed only for a speaker on this host, to explain a busy card
+	roundTrips   []time.Duration // of TCP handshakes, in ascending order
+	gotEvent     bool            // a UPnP event from it arrived
+	followErr    error           // the result of the FollowClock action
+	exchanges    exchangeCount
+	// unsolicitedDropped is true if UDP that is not a reply, as audio is not, did not reach the speaker.
+	unsolicitedDropped bool
 }
 
-func (e *Examination) visitSpeakers(ctx context.Context, network *lan.Network) {
+// probeSpeakers probes, all at once, the speakers that answered a search.
+func (e *Examination) probeSpeakers(ctx context.Context, network *lan.Network) {
 	found := slices.DeleteFunc(slices.Clone(e.speakers), func(s *speaker) bool { return s.device == nil })
 	if len(found) == 0 {
 		return
 	}
-	var clock *clockServer
-	if clock, e.clockErr = serveClock(ctx, network); clock != nil {
+	clock, err := startNTPServer(ctx, network)
+	e.clockErr = err
+	if err == nil {
 		defer clock.close()
 		e.clockPort = clock.port()
 	}
-	var inbox *upnp.Server
-	listener, err := lan.ListenTCP(network.BindAddr(), 0)
+	stack, stop, err := e.listenForEvents(network)
+	e.eventsErr = err
 	if err == nil {
-		e.eventsPort = listener.Addr().(*net.TCPAddr).AddrPort().Port()
-		inbox, err = upnp.Serve(listener, network, buildinfo.Product(), nil)
+		defer stop()
 	}
-	if e.eventsErr = err; err == nil {
-		defer inbox.Close()
-	}
-	var visits sync.WaitGroup
+	var probes sync.WaitGroup
 	for _, s := range found {
-		visits.Go(func() { s.visit(ctx, inbox, clock) })
+		probes.Go(func() { s.probe(ctx, stack, clock) })
 	}
-	visits.Wait()
+	probes.Wait()
 }
 
-// visit leaves out the checks whose server is nil.
-func (s *speaker) visit(ctx context.Context, inbox *upnp.Server, clock *clockServer) {
+// listenForEvents starts an HTTP server that can receive UPnP events, and records its port.
+func (e *Examination) listenForEvents(network *lan.Network) (stack *upnp.Stack, stop func(), err error) {
+	listener, err := lan.ListenTCP(network.BindAddr(), 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	server := httpserver.Serve(listener, network, upnp.ServerHeader(buildinfo.Product()), nil)
+	e.eventsPort = server.Addr().Port()
+	stack, err = upnp.Mount(server, nil)
+	if err != nil {
+		server.Close()
+		return nil, nil, err
+	}
+	stop = func() {
+		stack.Close()
+		server.Close()
+	}
+	return stack, stop, nil
+}
+
+// probe fills in the speaker's probeResult. It skips the event probe if stack is nil, and the UDP probe if clock is.
+func (s *speaker) probe(ctx context.Context, stack *upnp.Stack, clock *ntpServer) {
 	remote, err := describe(ctx, s.device)
-	if s.tcpErr = err; err != nil {
+	if err != nil {
+		s.tcpErr = err
 		return
 	}
-	s.friendlyName, s.ours = remote.Name, strings.EqualFold(remote.Manufacturer, "driftless")
+	s.friendlyName = remote.Name
+	s.isDriftless = strings.EqualFold(remote.Manufacturer, "driftless")
 	playout := remote.Service(string(scpd.Playout))
 	var checks sync.WaitGroup
 	checks.Go(func() { s.roundTrips = timeHandshakes(ctx, s.device.server) })
 	if s.device.local {
 		checks.Go(func() { s.playing = isPlaying(ctx, remote) })
 	}
-	if inbox != nil {
-		checks.Go(func() { s.gotEvent = awaitEvent(ctx, inbox, playout) })
+	if stack != nil {
+		checks.Go(func() { s.gotEvent = awaitEvent(ctx, stack, playout) })
 	}
 	if clock != nil {
-		checks.Go(func() { s.tryUDP(ctx, clock, playout) })
+		checks.Go(func() { s.probeUDP(ctx, clock, playout) })
 	}
 	checks.Wait()
 }
 
+// describe fetches the description of d, and returns the device in it that has the Playout service.
 func describe(ctx context.Context, d *foundDevice) (*upnp.Remote, error) {
-	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	family, err := upnp.Describe(ctx, d.location)
+	devices, err := upnp.Describe(ctx, d.location)
 	if err != nil {
 		return nil, err
 	}
-	for _, remote := range family {
+	for _, remote := range devices {
 		if remote.Service(string(scpd.Playout)) != nil {
 			return remote, nil
 		}
@@ -97,79 +120,108 @@ func describe(ctx context.Context, d *foundDevice) (*upnp.Remote, error) {
 	return nil, errors.New("what answers there is not a speaker")
 }
 
+// call invokes a UPnP action, and waits up to requestTimeout for the reply.
 func call(ctx context.Context, service *upnp.RemoteService, action string, nameValues ...string) (upnp.Args, error) {
-	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	return service.Call(ctx, action, nameValues...)
 }
 
-// isPlaying reports whether it has a feed, or something that an app gave it.
+// isPlaying reports whether the speaker has a feed open, or is playing or has paused a track from a DLNA app. A
+// failed call counts as not playing.
 func isPlaying(ctx context.Context, remote *upnp.Remote) bool {
-	if reply, _ := call(ctx, remote.Service(string(scpd.Playout)), "GetInjections"); reply["Injections"] != "" {
+	reply, err := call(ctx, remote.Service(string(scpd.Playout)), "GetInjections")
+	if err != nil {
+		slog.Debug("cannot ask the speaker for its feed", "speaker", remote.Name, "error", err)
+	}
+	if reply["Injections"] != "" {
 		return true
 	}
 	transport := remote.Service(string(scpd.AVTransport))
 	if transport == nil {
 		return false
 	}
-	reply, _ := call(ctx, transport, "GetTransportInfo", "InstanceID", "0")
+	reply, err = call(ctx, transport, "GetTransportInfo", "InstanceID", "0")
+	if err != nil {
+		slog.Debug("cannot ask the speaker for its transport state", "speaker", remote.Name, "error", err)
+	}
 	return slices.Contains([]string{"PLAYING", "TRANSITIONING", "PAUSED_PLAYBACK"}, reply["CurrentTransportState"])
 }
 
-// awaitEvent waits for the event that follows every subscription.
-func awaitEvent(ctx context.Context, inbox *upnp.Server, service *upnp.RemoteService) (arrived bool) {
-	ctx, cancel := context.WithTimeout(ctx, answerTime)
+// awaitEvent subscribes to service, and reports whether the initial event arrives within requestTimeout.
+func awaitEvent(ctx context.Context, stack *upnp.Stack, service *upnp.RemoteService) (arrived bool) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	inbox.Subscribe(ctx, service, func(upnp.Args) {
+	stack.Subscribe(ctx, service, func(upnp.Args) {
 		arrived = true
 		cancel()
 	})
 	return arrived
 }
 
-// timeHandshakes times TCP's, which the far kernel answers however busy its programs are.
+// timeHandshakes measures round trips to server, and returns them in ascending order. It times TCP handshakes,
+// because the remote kernel answers those however busy its programs are.
 func timeHandshakes(ctx context.Context, server netip.AddrPort) (times []time.Duration) {
-	const count, spacing = 9, 100 * time.Millisecond
-	ctx, cancel := context.WithTimeout(ctx, answerTime)
+	const (
+		count   = 9
+		spacing = 100 * time.Millisecond
+	)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	for i := 0; i < count && wake.After(ctx, spacing); i++ {
-		began := time.Now()
-		if conn, err := new(net.Dialer).DialContext(ctx, "tcp4", server.String()); err == nil {
-			times = append(times, time.Since(began))
-			conn.Close()
+	for range count {
+		if !wake.After(ctx, spacing) {
+			break
 		}
+		began := time.Now()
+		conn, err := new(net.Dialer).DialContext(ctx, "tcp4", server.String())
+		if err != nil {
+			slog.Debug("a TCP handshake failed", "server", server, "error", err)
+			continue
+		}
+		times = append(times, time.Since(began))
+		conn.Close()
 	}
 	slices.Sort(times)
 	return times
 }
 
-// tryUDP names no tunnel, so that the speaker has no way round UDP.
-func (s *speaker) tryUDP(ctx context.Context, clock *clockServer, playout *upnp.RemoteService) {
-	id, port := strconv.FormatUint(uint64(clock.id), 10), strconv.Itoa(int(clock.port()))
+// probeUDP has the speaker follow the doctor's clock for followTime, and counts the NTP exchanges. It passes an
+// HTTPPort of 0, so that the speaker cannot fall back from UDP to a tunnel.
+func (s *speaker) probeUDP(ctx context.Context, clock *ntpServer, playout *upnp.RemoteService) {
+	id := strconv.FormatUint(uint64(clock.id), 10)
+	port := strconv.Itoa(int(clock.port()))
 	_, s.followErr = call(ctx, playout, "FollowClock", "ClockID", id, "ClockPort", port, "HTTPPort", "0")
 	if !wake.After(ctx, followTime) {
 		return
 	}
-	var follower netip.AddrPort
-	if follower, s.exchanges = clock.best(s.device.addr); s.exchanges.confirmed > 0 {
-		s.unaskedDropped = dropsUnasked(follower)
+	follower, exchanges := clock.best(s.device.addr)
+	s.exchanges = exchanges
+	if exchanges.confirmed > 0 {
+		s.unsolicitedDropped = dropsUnsolicited(follower)
 	}
 }
 
-// dropsUnasked finds a firewall that lets only replies in, which passes the clock and stops the audio.
-// The follower's socket takes nothing from another port, so a datagram that gets there is refused by ICMP.
-func dropsUnasked(follower netip.AddrPort) bool {
+// dropsUnsolicited detects a stateful firewall that lets in only replies, and so passes NTP but blocks the audio.
+//
+// It sends datagrams to the follower from a new port. The follower's socket is connected to the NTP server's port, so
+// a datagram that arrives draws an ICMP "port unreachable". Silence means that the datagrams were dropped.
+func dropsUnsolicited(follower netip.AddrPort) bool {
 	if runtime.GOOS == "windows" {
-		return false // Go hears of no refusal there
+		return false // Go does not report "port unreachable" on Windows
 	}
 	conn, err := lan.DialUDP(follower)
 	if err != nil {
+		slog.Debug("cannot probe the speaker's firewall", "follower", follower, "error", err)
 		return false
 	}
 	defer conn.Close()
-	const tries, patience = 5, 250 * time.Millisecond // Linux may refuse only once a second
+	// The tries span more than a second, as Linux may limit its ICMP errors to one a second.
+	const (
+		tries   = 5
+		timeout = 250 * time.Millisecond
+	)
 	for range tries {
-		_ = conn.SetDeadline(time.Now().Add(patience))
+		_ = conn.SetDeadline(time.Now().Add(timeout)) // fails only on a closed socket
 		_, writeErr := conn.Write([]byte{0})
 		_, readErr := conn.Read(make([]byte, 1))
 		if errors.Is(errors.Join(writeErr, readErr), syscall.ECONNREFUSED) {

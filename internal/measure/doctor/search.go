@@ -1,29 +1,28 @@
 package doctor
 
 import (
-	"bufio"
-	"bytes"
 	"context"
-	"fmt"
-	"net/http"
+	"errors"
+	"log/slog"
+	"net"
 	"net/netip"
 	"net/url"
+	"os"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/ssdp"
 	"github.com/driftless/driftless/scpd"
 )
 
 const (
-	multicastTime = 1200 * time.Millisecond // four searches, and their replies
-	unicastTime   = 700 * time.Millisecond
-	ssdpPort      = 1900
-	maxDevices    = 256
-	// maxNeighbours stays well within the kernel's table of neighbours.
+	multicastSearchTime = 1200 * time.Millisecond // long enough for four searches and their replies
+	unicastSearchTime   = 700 * time.Millisecond
+	// maxDevices bounds the devices that are recorded, and so the speakers that are probed.
+	maxDevices = 256
+	// maxNeighbours bounds the addresses that are searched by unicast, to stay well within the kernel's ARP table.
 	maxNeighbours = 512
 )
 
@@ -31,101 +30,113 @@ var searchedTypes = []string{string(scpd.Playout), scpd.Source}
 
 // foundDevice is a speaker or a source that answered a search.
 type foundDevice struct {
-	udn, kind, location string
-	addr                netip.Addr
-	server              netip.AddrPort
-	local               bool // it is on this host
-	unicastOnly         bool
+	udn         string
+	kind        string // one of searchedTypes
+	location    string // the URL of its description
+	addr        netip.Addr
+	server      netip.AddrPort // its HTTP server
+	local       bool           // it is on this host
+	unicastOnly bool           // it answered a unicast search, but not the multicast one
 }
 
 func (d foundDevice) isSource() bool { return d.kind == scpd.Source }
 
-// withDevice adds one that is new, and whose description is on the host that answered.
-func withDevice(devices []foundDevice, s upnp.Advertisement, unicastOnly bool) []foundDevice {
-	location, err := url.Parse(s.Location)
-	if err != nil || len(devices) >= maxDevices ||
-		slices.ContainsFunc(devices, func(d foundDevice) bool { return d.udn == s.UDN && d.kind == s.Type }) {
+// addDevice appends the advertised device to devices. It ignores a duplicate, a device beyond maxDevices, and one
+// whose description is not on the host that sent the advertisement.
+func addDevice(devices []foundDevice, ad ssdp.Advertisement, unicastOnly bool) []foundDevice {
+	location, err := url.Parse(ad.Location)
+	duplicate := slices.ContainsFunc(devices, func(d foundDevice) bool { return d.udn == ad.UDN && d.kind == ad.Type })
+	if err != nil || duplicate || len(devices) >= maxDevices {
 		return devices
 	}
 	server, err := netip.ParseAddrPort(location.Host)
 	if err != nil {
-		server, _ = netip.ParseAddrPort(location.Host + ":80")
+		server, err = netip.ParseAddrPort(location.Host + ":80")
 	}
-	if server.Addr() != s.From {
+	if err != nil || server.Addr() != ad.From {
 		return devices
 	}
-	return append(devices, foundDevice{s.UDN, s.Type, s.Location, s.From, server, lan.IsThisHost(s.From), unicastOnly})
+	return append(devices, foundDevice{
+		udn: ad.UDN, kind: ad.Type, location: ad.Location, addr: ad.From, server: server,
+		local: lan.IsThisHost(ad.From), unicastOnly: unicastOnly,
+	})
 }
 
+// searchByMulticast returns the devices that SSDP finds within multicastSearchTime.
 func searchByMulticast(ctx context.Context, network *lan.Network) ([]foundDevice, error) {
-	ctx, cancel := context.WithTimeout(ctx, multicastTime)
+	ctx, cancel := context.WithTimeout(ctx, multicastSearchTime)
 	defer cancel()
 	var mu sync.Mutex
 	var devices []foundDevice
-	err := upnp.Watch(ctx, network, searchedTypes, func(s upnp.Advertisement) {
+	err := ssdp.Watch(ctx, network, searchedTypes, func(ad ssdp.Advertisement) {
 		mu.Lock()
 		defer mu.Unlock()
-		devices = withDevice(devices, s, false)
+		devices = addDevice(devices, ad, false)
 	})
 	return devices, err
 }
 
-// searchByUnicast asks each address on the network by itself (UDA 1.1, 1.3.2), and gives the devices
-// that were not heard before.
-func searchByUnicast(ctx context.Context, network *lan.Network, addresses []netip.Addr, heard []foundDevice) []foundDevice {
+// searchByUnicast sends an M-SEARCH to each on-link address (UDA 1.1, 1.3.2). It returns the devices that answer and
+// are not in heard.
+func searchByUnicast(
+	ctx context.Context, network *lan.Network, addresses []netip.Addr, heard []foundDevice,
+) []foundDevice {
 	addresses = slices.DeleteFunc(addresses, func(addr netip.Addr) bool { return !network.OnLink(addr) })
 	if len(addresses) == 0 || ctx.Err() != nil {
 		return nil
 	}
 	conn, err := lan.ListenUDP(network.BindAddr())
 	if err != nil {
-		return nil // the check of UDP reports this
+		slog.Debug("cannot search by unicast", "error", err) // the "udp" check meets the same error, and reports it
+		return nil
 	}
 	defer conn.Close()
-	_ = conn.SetWriteBuffer(1 << 20) // a search waits there while its host is looked for
-	_ = conn.SetDeadline(time.Now().Add(unicastTime))
-	go func() {
-		for _, kind := range searchedTypes {
-			for _, addr := range addresses {
-				to := netip.AddrPortFrom(addr, ssdpPort)
-				const search = "M-SEARCH * HTTP/1.1\r\nHOST: %s\r\nMAN: \"ssdp:discover\"\r\nMX: 1\r\nST: %s\r\n\r\n"
-				_, _ = conn.WriteToUDPAddrPort(fmt.Appendf(nil, search, to, kind), to) // most addresses have no host
-			}
-		}
-	}()
+	// Each datagram stays in the send buffer while ARP looks for its host, so the buffer must hold them all.
+	if err := conn.SetWriteBuffer(1 << 20); err != nil {
+		slog.Debug("cannot enlarge the send buffer for the unicast search", "error", err)
+	}
+	_ = conn.SetDeadline(time.Now().Add(unicastSearchTime)) // fails only on a closed socket
+	go sendSearches(conn, addresses)
+
 	devices := slices.Clone(heard)
-	for buffer := make([]byte, 2048); ; {
+	buffer := make([]byte, 2048)
+	for {
 		n, from, err := conn.ReadFromUDPAddrPort(buffer)
 		if err != nil {
+			if !errors.Is(err, os.ErrDeadlineExceeded) {
+				slog.Debug("the unicast search ended early", "error", err)
+			}
 			return devices[len(heard):]
 		}
-		if s, ok := parseReply(buffer[:n], from.Addr().Unmap()); ok && network.OnLink(s.From) {
-			devices = withDevice(devices, s, true)
+		ad, ok := ssdp.ParseAdvertisement(buffer[:n], from.Addr().Unmap(), searchedTypes)
+		if ok && ad.SearchReply && network.OnLink(ad.From) {
+			devices = addDevice(devices, ad, true)
 		}
 	}
 }
 
-func parseReply(datagram []byte, from netip.Addr) (upnp.Advertisement, bool) {
-	reply, err := http.ReadResponse(bufio.NewReader(bytes.NewReader(datagram)), nil)
-	if err != nil {
-		return upnp.Advertisement{}, false
+// sendSearches sends each address an M-SEARCH for each of searchedTypes.
+func sendSearches(conn *net.UDPConn, addresses []netip.Addr) {
+	for _, kind := range searchedTypes {
+		for _, addr := range addresses {
+			// Most of the addresses have no host, so errors are expected and say nothing.
+			_, _ = conn.WriteToUDPAddrPort(ssdp.UnicastSearch(addr, kind), netip.AddrPortFrom(addr, ssdp.Port))
+		}
 	}
-	defer reply.Body.Close()
-	udn, _, _ := strings.Cut(reply.Header.Get("USN"), "::")
-	s := upnp.Advertisement{UDN: udn, Type: reply.Header.Get("ST"), Location: reply.Header.Get("LOCATION"), From: from}
-	return s, udn != "" && slices.Contains(searchedTypes, s.Type)
 }
 
-// neighbours lists the other addresses of each subnet, or of the nearest 256 of a larger one.
+// neighbours lists the other host addresses on each connected link's subnet, up to maxNeighbours in all. Of a subnet
+// larger than a /24, it lists only the /24 around this host.
 func neighbours(links []lan.Link) (addresses []netip.Addr) {
 	for _, link := range links {
 		own := link.Prefix.Addr()
-		if !isLive(link) {
+		if !isConnected(link) {
 			continue
 		}
 		near := netip.PrefixFrom(own, max(link.Prefix.Bits(), 24)).Masked()
-		for addr := near.Addr().Next(); near.Contains(addr.Next()) && len(addresses) < maxNeighbours; addr = addr.Next() {
-			if addr != own {
+		// Skip the subnet's first and last addresses, which are the network and broadcast addresses.
+		for addr := near.Addr().Next(); near.Contains(addr.Next()); addr = addr.Next() {
+			if addr != own && len(addresses) < maxNeighbours {
 				addresses = append(addresses, addr)
 			}
 		}
