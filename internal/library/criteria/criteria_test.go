@@ -7,7 +7,10 @@ import (
 
 type object map[string]string
 
-var song = object{"dc:title": `joga "live" a\b`, "upnp:class": "object.item.audioitem.musictrack", "n": "9", "dc:date": "1997-01-01"}
+var song = object{
+	"dc:title": `joga "live" a\b`, "upnp:class": "object.item.audioitem.musictrack",
+	"n": "9", "dc:date": "1997-01-01",
+}
 
 func lookUp(name string) Property[object] {
 	if song[name] == "" {
