@@ -25,6 +25,7 @@ type Track struct {
 	URI      string        `json:"uri,omitempty"`      // the name by which apps know the track
 	Metadata string        `json:"metadata,omitempty"` // DIDL-Lite, passed on as it came
 	Title    string        `json:"title,omitempty"`
+	Artist   string        `json:"artist,omitempty"`      // as an app gave it
 	Duration time.Duration `json:"duration_ns,omitempty"` // zero when not known
 	Live     bool          `json:"live,omitempty"`        // believed to be live, until opening it shows otherwise
 	Cues     []cue.Cue     `json:"cues,omitempty"`        // in order of time

@@ -86,7 +86,7 @@ func (m Music) About(track input.Track) api.Object {
 	if object, found := m.trackAt(track.URI); found {
 		return describe(object)
 	}
-	return api.Object{Artist: label.Shorten(scpd.ParseItem(track.Metadata, track.URI).Artist)}
+	return api.Object{Artist: track.Artist}
 }
 
 // Opener opens the library's tracks from the disk, and leaves all others to next. That goes for a library

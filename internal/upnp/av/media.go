@@ -70,6 +70,7 @@ func (r *MediaRenderer) readMedia(uri, metadata string, scope fetch.Scope) (queu
 	track := open.Link{URL: address, Title: item.Title, MIME: item.MIME, Scope: scope}.Track()
 	track.URI = uri // apps recognise their own track by its URI, so it is reported exactly as it was sent
 	track.Metadata = metadata
+	track.Artist = item.Artist
 	track.Duration = item.Duration
 	track.Live = item.Live
 	return queue.Single(track), nil
