@@ -3,6 +3,7 @@ package zone
 import (
 	"time"
 
+	"github.com/driftless/driftless/internal/engine/render"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -52,4 +53,7 @@ func (lowLatencyProfile) liveDeadline(minSendLead time.Duration, audible bool) t
 	return minSendLead
 }
 
-func (lowLatencyProfile) receiverBlockTime() time.Duration { return 3 * time.Millisecond }
+// receiverBlockTime has one block to spare, as the blocks are so short.
+func (lowLatencyProfile) receiverBlockTime() time.Duration {
+	return 3 * render.LowLatencyMulticastBlock
+}

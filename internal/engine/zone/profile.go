@@ -3,6 +3,7 @@ package zone
 import (
 	"time"
 
+	"github.com/driftless/driftless/internal/engine/render"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
@@ -66,4 +67,4 @@ func (standardProfile) liveDeadline(minSendLead time.Duration, _ bool) time.Dura
 	return minSendLead
 }
 
-func (standardProfile) receiverBlockTime() time.Duration { return 30 * time.Millisecond }
+func (standardProfile) receiverBlockTime() time.Duration { return 2 * render.MulticastBlock }

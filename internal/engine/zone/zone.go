@@ -19,11 +19,6 @@ const SmallSiteSize = 32
 
 // Zone is a play queue, a position in it, and the speakers that play it. It is safe for concurrent use.
 type Zone struct {
-	// Player is the zone's player.
-	//
-	// It is exported only until callers of Player.Play have changed to Resume.
-	Player *timeline.Player
-
 	player   *timeline.Player
 	now      func() clock.Ref
 	onChange func()
@@ -52,7 +47,6 @@ type Zone struct {
 func New(now func() clock.Ref, opener input.Opener, onChange func()) *Zone {
 	player := timeline.NewPlayer(opener)
 	z := &Zone{
-		Player:   player,
 		player:   player,
 		now:      now,
 		onChange: onChange,

@@ -16,11 +16,8 @@ import (
 )
 
 const (
-	// normalBlock and lowLatencyBlock are the shortest blocks that are rendered. A missing packet is
-	// given up two blocks before the card needs it, which the source's zone allows for in its lead.
-	normalBlock     = 15 * time.Millisecond
-	lowLatencyBlock = time.Millisecond
-	maxBlock        = 50 * time.Millisecond
+	// maxBlock is the longest block that is rendered.
+	maxBlock = 50 * time.Millisecond
 	// maxRenderAhead limits rendering beyond the card's minimum lead. A speaker with a long delay has
 	// received much more than that.
 	maxRenderAhead = 350 * time.Millisecond
@@ -151,9 +148,9 @@ func (r *Receiver) frameAt(t clock.Ref) clock.Frame {
 // Advance renders all the frames of the feed that it can, and gives them to put. It returns a NACK for
 // lost packets, or nil, and the time at which to call it again if no packet comes first.
 func (r *Receiver) Advance(now clock.Ref, card Card, put func(clock.Frame, []float32)) (nack []byte, due clock.Ref) {
-	block := normalBlock
+	block := render.MulticastBlock
 	if card.LowLatency {
-		block = lowLatencyBlock
+		block = render.LowLatencyMulticastBlock
 	}
 	lookahead := render.Margin
 	if r.stage != nil {
@@ -190,7 +187,7 @@ func (r *Receiver) Advance(now clock.Ref, card Card, put func(clock.Frame, []flo
 	if r.deadline > now {
 		due = min(due, r.deadline)
 	}
-	return nack, max(due, now.Add(lowLatencyBlock))
+	return nack, max(due, now.Add(render.LowLatencyMulticastBlock))
 }
 
 // moveToTimeline moves the frames before end out of the jitter buffer, which conceals any that are missing.
