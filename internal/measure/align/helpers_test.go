@@ -60,10 +60,6 @@ func (s sound) cut(from, to int) sound {
 	return s.each(func(_ int, p []float32) []float32 { return p[from*s.rate : to*s.rate] })
 }
 
-func (s sound) then(t sound) sound {
-	return s.each(func(c int, p []float32) []float32 { return append(p, t.planes[c]...) })
-}
-
 func (s sound) looped(times int) sound {
 	return s.each(func(_ int, p []float32) []float32 { return slices.Repeat(p, times) })
 }
@@ -94,19 +90,6 @@ func power(samples []float32) (mean float64) {
 		mean += float64(v) * float64(v) / float64(len(samples))
 	}
 	return mean
-}
-
-// dull is a low-pass filter with no delay.
-func (s sound) dull() sound {
-	return s.each(func(_ int, p []float32) []float32 {
-		for range 2 {
-			for i := 1; i < len(p); i++ {
-				p[i] = p[i-1] + (p[i]-p[i-1])/4
-			}
-			slices.Reverse(p)
-		}
-		return p
-	})
 }
 
 // played is so many seconds at another rate, on the timeline that the line leads to.

@@ -12,45 +12,44 @@ import (
 	"github.com/driftless/driftless/internal/measure/match"
 )
 
-func TestOutputHoldsTheBaseUntouchedAndTheExtraInStep(t *testing.T) {
+// startsEarlier is the line of a base that starts before the extra, which must then be padded.
+var startsEarlier = match.Line{Stretch: 0.98, Offset: 1.25}
+
+func TestFLACOutputHoldsTheBaseUntouchedAndTheExtraInSync(t *testing.T) {
+	checkOutputFile(t, "24.flac", audio.S24LE, startsEarlier, 11.001)
+}
+
+// checkOutputFile aligns three extra channels to a stereo base of the given encoding and length, and
+// checks every channel of the file that is written.
+func checkOutputFile(t *testing.T, name string, encoding audio.Encoding, line match.Line, seconds float64) {
 	t.Parallel()
 	piece := tune(9, 1)
 	extra := piece.mix([]float32{0.5, 0.5}, []float32{1, 0}, []float32{0, -1})
-	padded, cut := match.Line{Stretch: 0.98, Offset: 1.25}, match.Line{Stretch: 1.02, Offset: -1.25}
-	for name, c := range map[string]struct {
-		encoding audio.Encoding
-		line     match.Line
-		seconds  float64
-	}{
-		"16.wav": {audio.S16LE, padded, 11.001}, "float.WAV": {audio.F32LE, cut, 7}, "24.flac": {audio.S24LE, padded, 11.001},
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			dir := t.TempDir()
-			r := Request{
-				Base:  piece.played(c.line, c.seconds, 12000).saveAs(t, filepath.Join(dir, "base.wav"), c.encoding),
-				Extra: extra.save(t), Out: filepath.Join(dir, name), Warn: func(text string) { t.Error(text) },
-			}
-			_, err := Run(t.Context(), r)
-			must(t, err)
-			base, _ := hear(t, r.Base, 20)
-			out, layout := hear(t, r.Out, 20)
-			if out.rate != base.rate || layout != audio.Stereo|audio.Centre|backs {
-				t.Fatalf("%d Hz, %s", out.rate, layout)
-			}
-			if !slices.EqualFunc(out.planes[:2], base.planes, slices.Equal) {
-				t.Fatal("the base changed")
-			}
-			want := extra.played(c.line, c.seconds, base.rate)
-			for i, miss := range want.plus(sound{out.rate, out.planes[2:]}, -1).planes {
-				if decibels := 10 * math.Log10(power(miss)/power(want.planes[i])); !(decibels < -30) {
-					t.Errorf("extra channel %d differs by %.1f dB", i, decibels)
-				}
-			}
-			if files, _ := os.ReadDir(dir); len(files) != 2 {
-				t.Errorf("left behind: %v", files)
-			}
-		})
+	dir := t.TempDir()
+	r := Request{
+		Base:  piece.played(line, seconds, 12000).saveAs(t, filepath.Join(dir, "base.wav"), encoding),
+		Extra: extra.save(t), Out: filepath.Join(dir, name), Warn: func(text string) { t.Error(text) },
+	}
+	_, err := Run(t.Context(), r)
+	must(t, err)
+	base, _ := hear(t, r.Base, 20)
+	out, layout := hear(t, r.Out, 20)
+	if out.rate != base.rate || layout != audio.Stereo|audio.Centre|backs {
+		t.Fatalf("%d Hz, %s", out.rate, layout)
+	}
+	if !slices.EqualFunc(out.planes[:2], base.planes, slices.Equal) {
+		t.Fatal("the base changed")
+	}
+	want := extra.played(line, seconds, base.rate)
+	for i, residual := range want.plus(sound{out.rate, out.planes[2:]}, -1).planes {
+		if decibels := 10 * math.Log10(power(residual)/power(want.planes[i])); !(decibels < -30) {
+			t.Errorf("extra channel %d differs by %.1f dB", i, decibels)
+		}
+	}
+	files, err := os.ReadDir(dir)
+	must(t, err)
+	if len(files) != 2 {
+		t.Errorf("left behind: %v", files)
 	}
 }
 

@@ -1,3 +1,5 @@
+//go:build e2e
+
 package align
 
 import (
@@ -10,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/measure/match"
+	"github.com/driftless/driftless/internal/testutil/e2e"
 )
 
 // musicDir is where Debian's asc-music puts three pieces by Michael Kievernagel (GPL-2+).
@@ -18,13 +21,8 @@ const musicDir = "/usr/share/games/asc/music"
 func realMusic(t testing.TB, name string, seconds int) sound {
 	t.Helper()
 	path := filepath.Join(musicDir, name+".mp3")
-	_, noMusic := os.Stat(path)
-	_, noEncoder := exec.LookPath("lame")
-	if err := errors.Join(noMusic, noEncoder); err != nil {
-		if os.Getenv("CI") != "" {
-			t.Fatalf("install asc-music and lame: %v", err)
-		}
-		t.Skipf("install asc-music and lame: %v", err)
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("this test needs asc-music, which .ci/run installs: %v", err)
 	}
 	s, _ := hear(t, path, seconds)
 	return s
@@ -33,6 +31,7 @@ func realMusic(t testing.TB, name string, seconds int) sound {
 // worn is two minutes along the line at 44.1 kHz, after noise and a 96 kbit/s MP3.
 func worn(t testing.TB, s sound, line match.Line) string {
 	t.Helper()
+	e2e.Need(t, "lame")
 	plain := s.mix([]float32{0.5, 0}, []float32{0, 0.5}).played(line, 120, 44100).noisy(15).save(t)
 	if out, err := exec.Command("lame", "--quiet", "-f", "-b", "96", "--resample", "44.1", plain, plain+".mp3").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
