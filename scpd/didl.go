@@ -11,41 +11,43 @@ import (
 	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
-// Item is what DIDL-Lite metadata says of one track.
+// Item is the metadata of one track, as carried in DIDL-Lite, the XML format of UPnP AV.
 type Item struct {
 	URL      string
 	Title    string
 	Artist   string
-	MIME     string
-	Features string        // DLNA's, for protocolInfo; only written
+	MIME     string        // the content type in protocolInfo; empty when not known
+	Features string        // the DLNA parameters in protocolInfo; DIDL writes them, but ParseItem leaves this empty
 	Duration time.Duration // zero when not known
-	Live     bool          // a broadcast
+	Live     bool          // the track is a broadcast, such as a radio station
 }
 
+// object is a DIDL-Lite item or container element.
 type object struct {
-	Titles    []string   `xml:"title"` // a vendor's own may follow dc:title
+	Titles    []string   `xml:"title"` // a vendor's own title element may follow dc:title
 	Artists   []string   `xml:"artist"`
 	Creator   string     `xml:"creator"`
 	Class     string     `xml:"class"`
 	Resources []resource `xml:"res"`
 }
 
+// resource is a res element: one URL at which an object's content can be fetched.
 type resource struct {
 	URL          string `xml:",chardata"`
 	ProtocolInfo string `xml:"protocolInfo,attr"`
 	Duration     string `xml:"duration,attr"`
 }
 
-// ParseItem reads what it can of the metadata that came with a URL. Metadata is only ever a hint, so
-// it has no way to fail.
+// ParseItem parses the DIDL-Lite metadata that came with url. Metadata is only a hint, so there is no error: fields
+// that cannot be read are left empty. The result's URL is always url.
 func ParseItem(metadata, url string) Item {
 	item := Item{URL: url}
-	if text := strings.TrimSpace(metadata); strings.HasPrefix(text, "&lt;") { // escaped once too often
+	if text := strings.TrimSpace(metadata); strings.HasPrefix(text, "&lt;") { // the sender escaped it twice
 		metadata = html.UnescapeString(text)
 	}
 	var document struct {
 		Items      []object `xml:"item"`
-		Containers []object `xml:"container"` // as a playlist is described
+		Containers []object `xml:"container"` // a playlist is described as a container
 		object              // an item with no DIDL-Lite around it
 	}
 	decoder, err := xmltext.NewDecoder([]byte(metadata))
@@ -53,20 +55,24 @@ func ParseItem(metadata, url string) Item {
 		return item
 	}
 	first := slices.Concat(document.Items, document.Containers, []object{document.object})[0]
-	item.Title, item.Artist = strings.TrimSpace(cmp.Or(first.Titles...)), strings.TrimSpace(cmp.Or(append(first.Artists, first.Creator)...))
+	item.Title = strings.TrimSpace(cmp.Or(first.Titles...))
+	item.Artist = strings.TrimSpace(cmp.Or(append(first.Artists, first.Creator)...))
 	if len(first.Resources) > 0 {
-		res := first.Resources[max(0, slices.IndexFunc(first.Resources, func(r resource) bool { return strings.TrimSpace(r.URL) == url }))]
+		// Use the resource for url, or the first if none matches.
+		match := slices.IndexFunc(first.Resources, func(r resource) bool { return strings.TrimSpace(r.URL) == url })
+		res := first.Resources[max(0, match)]
 		item.MIME = protocolMIME(res.ProtocolInfo)
-		item.Duration, _ = ParseTime(res.Duration)
+		item.Duration, _ = ParseTime(res.Duration) // zero, meaning not known, if it is invalid
 	}
 	item.Live = item.Duration == 0 && strings.Contains(first.Class, "audioBroadcast")
 	return item
 }
 
-// DIDL writes the item as DIDL-Lite.
+// DIDL formats the item as a DIDL-Lite document.
 func (i Item) DIDL() string {
 	var b strings.Builder
-	b.WriteString(`<DIDL-Lite xmlns="urn:schemas-upnp-org:metadata-1-0/DIDL-Lite/" xmlns:dc="http://purl.org/dc/elements/1.1/"` +
+	b.WriteString(`<DIDL-Lite xmlns="urn:schemas-upnp-org:metadata-1-0/DIDL-Lite/"` +
+		` xmlns:dc="http://purl.org/dc/elements/1.1/"` +
 		` xmlns:upnp="urn:schemas-upnp-org:metadata-1-0/upnp/"><item id="0" parentID="-1" restricted="1">`)
 	fmt.Fprintf(&b, "<dc:title>%s</dc:title>", xmltext.Escape(i.Title))
 	if i.Artist != "" {
@@ -79,7 +85,8 @@ func (i Item) DIDL() string {
 	case i.Live:
 		class = "audioItem.audioBroadcast"
 	}
-	fmt.Fprintf(&b, `<upnp:class>object.item.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(ProtocolInfo(cmp.Or(i.MIME, "*"), cmp.Or(i.Features, "*"))))
+	info := ProtocolInfo(cmp.Or(i.MIME, "*"), cmp.Or(i.Features, "*"))
+	fmt.Fprintf(&b, `<upnp:class>object.item.%s</upnp:class><res protocolInfo="%s"`, class, xmltext.Escape(info))
 	if i.Duration > 0 {
 		fmt.Fprintf(&b, ` duration="%s"`, FormatTime(i.Duration))
 	}

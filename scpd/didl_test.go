@@ -7,8 +7,9 @@ import (
 	"time"
 )
 
-func TestItemsAreReadAsFarAsTheyCanBe(t *testing.T) {
-	const url, title = "http://host/b?x=1&y=2", "<dc:title>Café & Co</dc:title>"
+func TestParseItemToleratesBadMetadata(t *testing.T) {
+	const url = "http://host/b?x=1&y=2"
+	const title = "<dc:title>Café & Co</dc:title>"
 	wrap := func(content string) string { return "<DIDL-Lite><item>" + content + "</item></DIDL-Lite>" }
 	named := Item{Title: "Café & Co"}
 	for metadata, want := range map[string]Item{

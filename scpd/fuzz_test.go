@@ -21,7 +21,7 @@ func FuzzItem(f *testing.F) {
 			t.Fatalf("got %+v", item)
 		}
 		item.Duration = item.Duration.Truncate(time.Millisecond)
-		item.Live = item.Live && !strings.HasPrefix(item.MIME, "video/") // only a broadcast of sound is read as one
+		item.Live = item.Live && !strings.HasPrefix(item.MIME, "video/") // ParseItem sets Live only for audio
 		if again := ParseItem(item.DIDL(), url); again != item {
 			t.Fatalf("%+v comes back as %+v", item, again)
 		}
@@ -34,7 +34,7 @@ func FuzzLastChange(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		variables := ParseLastChange(text)
-		// We write only names of our own, and those have no prefix.
+		// LastChange is only given driftless's own variable names, which have no namespace prefix.
 		maps.DeleteFunc(variables, func(name, _ string) bool { return strings.ContainsAny(name, ":-.0123456789") })
 		variables["Volume"] = xmltext.Clean(text)
 		if again := ParseLastChange(RenderingControl.LastChange(variables)); !maps.Equal(again, variables) {
@@ -50,7 +50,7 @@ func FuzzSinkTypes(f *testing.F) {
 		var entries []string
 		for _, mime := range types {
 			if !strings.Contains(mime, "/") || !strings.Contains(list, mime) {
-				t.Fatalf("%q is no type of the list", mime)
+				t.Fatalf("%q is not a MIME type from the list", mime)
 			}
 			entries = append(entries, ProtocolInfo(mime, "*"))
 		}
@@ -61,7 +61,9 @@ func FuzzSinkTypes(f *testing.F) {
 }
 
 func FuzzTime(f *testing.F) {
-	for _, seed := range []string{"0:03:25.5", "+1:02:03.1/3", "90", "99999:9999999:999999999,9999999999", "NOT_IMPLEMENTED"} {
+	for _, seed := range []string{
+		"0:03:25.5", "+1:02:03.1/3", "90", "99999:9999999:999999999,9999999999", "NOT_IMPLEMENTED",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -76,20 +78,23 @@ func FuzzTime(f *testing.F) {
 }
 
 func FuzzInjections(f *testing.F) {
-	f.Add(Injections{Feed: 1, Clock: 2, Epoch: 3, Timestamp: 4, Time: 5, Sigma: 6, Rate: 48000.5, RateSigma: 0.1, Filled: 7}.String())
+	f.Add(Injections{
+		Feed: 1, Clock: 2, Epoch: 3, Timestamp: 4, Time: 5, Sigma: 6, Rate: 48000.5, RateSigma: 0.1, Filled: 7,
+	}.String())
 	f.Add("feed=0 clock=1 epoch=0 timestamp=9007199254740991 time=1 sigma=1e-9 later=x")
 	f.Fuzz(func(t *testing.T, text string) {
 		i, err := ParseInjections(text)
 		if (err != nil || i.Feed == 0) && i != (Injections{}) {
 			t.Fatalf("got %+v with no feed: %v", i, err)
 		}
-		for _, value := range []float64{i.Sigma, i.Rate, i.RateSigma, float64(i.Timestamp), float64(i.Time), float64(i.Filled)} {
-			if sound := value >= 0 && value <= 1<<63; !sound {
+		values := []float64{i.Sigma, i.Rate, i.RateSigma, float64(i.Timestamp), float64(i.Time), float64(i.Filled)}
+		for _, value := range values {
+			if inRange := value >= 0 && value <= 1<<63; !inRange {
 				t.Fatalf("got %+v", i)
 			}
 		}
 		if max(i.Sigma, i.Rate, i.RateSigma) > 9e8 {
-			return // String may round it up to the limit
+			return // String may round the value up to 1e9, which ParseInjections refuses
 		}
 		if again, err := ParseInjections(i.String()); err != nil || again.String() != i.String() {
 			t.Fatalf("%v comes back as %v: %v", i, again, err)

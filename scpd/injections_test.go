@@ -14,6 +14,8 @@ func TestInjectionsRoundTrip(t *testing.T) {
 			Feed: math.MaxUint32, Clock: 2, Epoch: 3, Timestamp: 1<<53 - 1, Time: math.MaxInt64,
 			Sigma: 1.234, Rate: 48000.123456, RateSigma: 0.0123, Filled: 9,
 		},
+		{Feed: 1, Stream: 2, Miss: -1.5},
+		{Feed: 1, Stream: 2, Unheard: true, Miss: 1.5},
 	} {
 		if got, err := ParseInjections(want.String()); err != nil || got != want {
 			t.Errorf("%q: %+v, %v", want, got, err)
@@ -22,8 +24,9 @@ func TestInjectionsRoundTrip(t *testing.T) {
 }
 
 func TestInjectionsNameTheFieldThatIsWrong(t *testing.T) {
-	const least = "feed=1 clock=2 epoch=3 timestamp=4 time=5 sigma=6 unknown=x "
-	if got, err := ParseInjections(least); err != nil || got != (Injections{Feed: 1, Clock: 2, Epoch: 3, Timestamp: 4, Time: 5, Sigma: 6}) {
+	const minimal = "feed=1 clock=2 epoch=3 timestamp=4 time=5 sigma=6 unknown=x "
+	want := Injections{Feed: 1, Clock: 2, Epoch: 3, Timestamp: 4, Time: 5, Sigma: 6}
+	if got, err := ParseInjections(minimal); err != nil || got != want {
 		t.Errorf("%+v, %v", got, err)
 	}
 	for _, field := range []string{
@@ -31,7 +34,8 @@ func TestInjectionsNameTheFieldThatIsWrong(t *testing.T) {
 		"sigma=NaN", "sigma=-1", "rate=Inf", "rate_sigma=1e300", "filled=x", "rate=48000",
 	} {
 		key, _, _ := strings.Cut(field, "=")
-		if got, err := ParseInjections(least + field); err == nil || !strings.Contains(err.Error(), key) || got != (Injections{}) {
+		got, err := ParseInjections(minimal + field)
+		if err == nil || !strings.Contains(err.Error(), key) || got != (Injections{}) {
 			t.Errorf("%s: %+v, %v", field, got, err)
 		}
 	}

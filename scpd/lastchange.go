@@ -10,7 +10,8 @@ import (
 	"github.com/driftless/driftless/internal/text/xmltext"
 )
 
-// LastChange writes variables as the event of AVTransport or RenderingControl.
+// LastChange formats state variables, by name, as the XML value of the LastChange variable, through which
+// AVTransport and RenderingControl send their events. It uses instance 0 and, for Volume and Mute, the Master channel.
 func (s Service) LastChange(variables map[string]string) string {
 	schema := "AVT"
 	if s == RenderingControl {
@@ -28,8 +29,8 @@ func (s Service) LastChange(variables map[string]string) string {
 	return b.String() + "</InstanceID></Event>"
 }
 
-// ParseLastChange gives the variables of an event's instance 0 that belong to the master channel or
-// to none, as far as it can be read.
+// ParseLastChange returns the state variables in a LastChange value, by name. It keeps only those of instance 0 that
+// belong to the Master channel or to no channel. If the XML cannot be read, the map is empty.
 func ParseLastChange(event string) map[string]string {
 	variables := map[string]string{}
 	var document struct {

@@ -8,7 +8,8 @@ import (
 func TestLastChangeNamesTheMasterChannel(t *testing.T) {
 	const want = `<Event xmlns="urn:schemas-upnp-org:metadata-1-0/RCS/"><InstanceID val="0">` +
 		`<Mute channel="Master" val="0"/><PresetNameList val="A"/><Volume channel="Master" val="7"/></InstanceID></Event>`
-	if got := RenderingControl.LastChange(map[string]string{"Volume": "7", "Mute": "0", "PresetNameList": "A"}); got != want {
+	got := RenderingControl.LastChange(map[string]string{"Volume": "7", "Mute": "0", "PresetNameList": "A"})
+	if got != want {
 		t.Error(got)
 	}
 }
@@ -28,10 +29,12 @@ func TestBadMetadataDoesNotHideTheState(t *testing.T) {
 }
 
 func TestOnlyTheMasterChannelOfInstanceZeroCounts(t *testing.T) {
+	const twoInstances = `<Event><InstanceID val="1"><Mute val="1"/></InstanceID>` +
+		`<InstanceID val="0"><Volume val="5"/></InstanceID></Event>`
 	for event, want := range map[string]map[string]string{
-		textsOf(t, "20-notify-channels.http", "LastChange")[0]:                                                              {"Volume": "23", "Mute": "0"},
-		`<Event><InstanceID val="1"><Mute val="1"/></InstanceID><InstanceID val="0"><Volume val="5"/></InstanceID></Event>`: {"Volume": "5"},
-		"": {},
+		textsOf(t, "20-notify-channels.http", "LastChange")[0]: {"Volume": "23", "Mute": "0"},
+		twoInstances: {"Volume": "5"},
+		"":           {},
 	} {
 		if got := ParseLastChange(event); !maps.Equal(got, want) {
 			t.Errorf("%s gives %v", event, got)

@@ -7,6 +7,7 @@ import (
 	"testing"
 )
 
+// sample returns the contents of a file in testdata.
 func sample(t testing.TB, name string) string {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name)
@@ -16,7 +17,7 @@ func sample(t testing.TB, name string) string {
 	return string(data)
 }
 
-// textsOf gives the text of each element of a name in a sample.
+// textsOf returns the text of every XML element called element in the sample file name.
 func textsOf(t testing.TB, name, element string) (texts []string) {
 	t.Helper()
 	for _, rest := range strings.Split(sample(t, name), "<"+element+">")[1:] {

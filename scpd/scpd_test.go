@@ -33,17 +33,20 @@ func TestArgumentsHaveVariablesAndInputsComeFirst(t *testing.T) {
 }
 
 // Jellyfin sends the first allowed value, and Home Assistant scales the volume by its range.
-func TestWhatAppsTakeFromTheDescriptions(t *testing.T) {
+func TestDescriptionsHaveTheValuesThatAppsRelyOn(t *testing.T) {
 	transport, rendering := describe(t, AVTransport), describe(t, RenderingControl)
 	for want, variable := range map[string]*goupnp.StateVariable{
-		"Master": rendering.GetStateVariable("A_ARG_TYPE_Channel"), "1": transport.GetStateVariable("TransportPlaySpeed"),
-		"REL_TIME": transport.GetStateVariable("A_ARG_TYPE_SeekMode"), "NORMAL": transport.GetStateVariable("CurrentPlayMode"),
+		"Master":   rendering.GetStateVariable("A_ARG_TYPE_Channel"),
+		"1":        transport.GetStateVariable("TransportPlaySpeed"),
+		"REL_TIME": transport.GetStateVariable("A_ARG_TYPE_SeekMode"),
+		"NORMAL":   transport.GetStateVariable("CurrentPlayMode"),
 	} {
 		if variable.AllowedValues[0] != want {
 			t.Errorf("%s allows %v", variable.Name, variable.AllowedValues)
 		}
 	}
-	if volume := rendering.GetStateVariable("Volume").AllowedValueRange; volume.Minimum != "0" || volume.Maximum != "100" {
+	volume := rendering.GetStateVariable("Volume").AllowedValueRange
+	if volume.Minimum != "0" || volume.Maximum != "100" {
 		t.Errorf("the volume's range is %+v", volume)
 	}
 }

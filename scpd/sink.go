@@ -2,8 +2,8 @@ package scpd
 
 import "strings"
 
-// SinkTypes gives the MIME types that a renderer's protocolInfo list offers over HTTP. It passes over
-// damaged entries one by one.
+// SinkTypes returns the MIME types that a renderer accepts over HTTP. list is its comma-separated protocolInfo
+// entries, as in the Sink result of GetProtocolInfo. A malformed entry is skipped, and does not affect the others.
 func SinkTypes(list string) (types []string) {
 	for entry := range strings.SplitSeq(list, ",") {
 		protocol, _, _ := strings.Cut(strings.TrimSpace(entry), ":")

@@ -9,7 +9,8 @@ import (
 	"time"
 )
 
-// FormatTime writes H:MM:SS, with milliseconds if there are any.
+// FormatTime formats d as a UPnP AV time: H:MM:SS, or H:MM:SS.mmm if the milliseconds are not zero. A negative d
+// is written as zero.
 func FormatTime(d time.Duration) string {
 	ms := max(d, 0).Milliseconds()
 	text := fmt.Sprintf("%d:%02d:%02d", ms/3600000, ms/60000%60, ms/1000%60)
@@ -19,10 +20,12 @@ func FormatTime(d time.Duration) string {
 	return text
 }
 
+// timePattern captures hours, minutes, seconds, and either the decimals or a numerator and a denominator.
 var timePattern = regexp.MustCompile(`^\+?(?:(?:(\d{1,5}):)?(\d{1,7}):)?(\d{1,9})(?:[.,](\d*)(?:/(\d+))?)?$`)
 
-// ParseTime reads H:MM:SS with a decimal or an F0/F1 fraction, and the shorter M:SS and S. It fails
-// for anything else, such as NOT_IMPLEMENTED, which is not the same as zero.
+// ParseTime parses a UPnP AV time: H:MM:SS, or the shorter M:SS or S, with an optional fraction that is decimal (.25)
+// or a ratio (.1/4). It returns false for anything else, such as NOT_IMPLEMENTED, so that an unknown time is not
+// mistaken for zero.
 func ParseTime(text string) (time.Duration, bool) {
 	parts := timePattern.FindStringSubmatch(strings.TrimSpace(text))
 	if parts == nil {
@@ -34,13 +37,14 @@ func ParseTime(text string) (time.Duration, bool) {
 	}
 	fraction := number("0." + parts[4])
 	if parts[5] != "" {
-		if fraction = number(parts[4]) / number(parts[5]); math.IsNaN(fraction) || fraction >= 1 {
+		fraction = number(parts[4]) / number(parts[5])
+		if math.IsNaN(fraction) || fraction >= 1 {
 			return 0, false
 		}
 	}
 	whole := number(parts[1])*3600 + number(parts[2])*60 + number(parts[3])
 	d := time.Duration(whole)*time.Second + time.Duration(math.Round(fraction*1e9))
-	if d >= 100_000*time.Hour { // more than the pattern takes back from FormatTime
+	if d >= 100_000*time.Hour { // FormatTime would write more digits of hours than timePattern accepts
 		return 0, false
 	}
 	return d, true

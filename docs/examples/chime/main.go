@@ -1,4 +1,5 @@
-// Command chime plays a sound of its own making on the speakers.
+// Command chime synthesises a two-note chime, and plays it on the speakers. It shows how a Go program plays its own
+// audio with [controlpoint.Play].
 //
 //	go run ./docs/examples/chime [GROUP]
 package main
@@ -17,13 +18,15 @@ import (
 
 const rate = beep.SampleRate(48000)
 
+// bell returns one second of a decaying sine wave of the given frequency.
 func bell(hertz float64) beep.Streamer {
 	frame := 0
 	return beep.Take(rate.N(time.Second), beep.StreamerFunc(func(frames [][2]float64) (int, bool) {
 		for i := range frames {
 			t := rate.D(frame).Seconds()
 			sample := 0.3 * math.Exp(-6*t) * math.Sin(2*math.Pi*hertz*t)
-			frames[i], frame = [2]float64{sample, sample}, frame+1
+			frames[i] = [2]float64{sample, sample}
+			frame++
 		}
 		return len(frames), true
 	}))
@@ -32,7 +35,8 @@ func bell(hertz float64) beep.Streamer {
 func main() {
 	flag.Parse()
 	options := controlpoint.PlayOptions{To: flag.Arg(0), Title: "Chime"}
-	if err := controlpoint.Play(context.Background(), beep.Seq(bell(660), bell(523)), rate, options); err != nil {
+	chime := beep.Seq(bell(660), bell(523))
+	if err := controlpoint.Play(context.Background(), chime, rate, options); err != nil {
 		log.Fatal(err)
 	}
 }

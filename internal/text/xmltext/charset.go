@@ -12,10 +12,12 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-const longestDeclaration = 200
+// maxDeclarationBytes is how many bytes at the start of a document are searched for a declared encoding.
+const maxDeclarationBytes = 200
 
 var declaredCharset = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
 
+// toUTF8 decodes a document from its character set. Bytes that are still not valid UTF-8 are read as Windows-1252.
 func toUTF8(data []byte) string {
 	if charset := charsetOf(data); charset != nil {
 		if decoded, err := charset.NewDecoder().Bytes(data); err == nil {
@@ -25,7 +27,7 @@ func toUTF8(data []byte) string {
 	if utf8.Valid(data) {
 		return string(data)
 	}
-	// Byte by byte, as a sound document often quotes one tag from an old file.
+	// Convert only the invalid bytes, as a document in good UTF-8 often quotes one Windows-1252 tag from an old file.
 	var text strings.Builder
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
@@ -38,8 +40,9 @@ func toUTF8(data []byte) string {
 	return text.String()
 }
 
-// charsetOf returns nil for UTF-8. It believes the bytes before the declaration, which is stale in
-// a document that travelled inside another.
+// charsetOf detects a document's character set. It returns nil for UTF-8, and for a character set that it does not
+// know. The bytes themselves take precedence over the XML declaration, because a document that was embedded in
+// another has been re-encoded and keeps its old declaration.
 func charsetOf(data []byte) encoding.Encoding {
 	switch string(data[:min(2, len(data))]) {
 	case "\xFF\xFE", "<\x00":
@@ -50,10 +53,13 @@ func charsetOf(data []byte) encoding.Encoding {
 	if utf8.Valid(data) {
 		return nil
 	}
-	match := declaredCharset.FindSubmatch(data[:min(longestDeclaration, len(data))])
+	match := declaredCharset.FindSubmatch(data[:min(maxDeclarationBytes, len(data))])
 	if match == nil || bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
 		return nil
 	}
-	charset, _ := htmlindex.Get(string(match[1]))
+	charset, err := htmlindex.Get(string(match[1]))
+	if err != nil {
+		return nil // an unknown name: toUTF8 falls back to Windows-1252
+	}
 	return charset
 }

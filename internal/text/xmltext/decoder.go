@@ -1,5 +1,5 @@
-// Package xmltext reads the nearly-XML that devices send, within limits, and escapes text so that
-// they all can read ours.
+// Package xmltext is a lenient XML reader for UPnP. It repairs the malformed XML that devices send, within limits
+// on size and depth, and escapes text in a form that all devices can read.
 package xmltext
 
 import (
@@ -8,6 +8,7 @@ import (
 	"errors"
 )
 
+// The limits on a document, which bound the work that a sender can cause.
 const (
 	maxBytes      = 4 << 20
 	maxDepth      = 32
@@ -22,7 +23,7 @@ var (
 	errIncomplete = errors.New("the text is not a whole XML document")
 )
 
-// NewDecoder returns a decoder of what Repair makes of data.
+// NewDecoder returns a decoder that reads data after [Repair]. It fails if Repair does.
 func NewDecoder(data []byte) (*xml.Decoder, error) {
 	document, err := Repair(data)
 	if err != nil {

@@ -21,20 +21,23 @@ func FuzzRepair(f *testing.F) {
 			return
 		}
 		if again, err := Repair(document); err != nil || !bytes.Equal(again, document) {
-			t.Fatalf("%q is repaired again, to %q: %v", document, again, err)
+			t.Fatalf("%q is changed by a second repair, to %q: %v", document, again, err)
 		}
 		depth := 0
-		for d := xml.NewDecoder(bytes.NewReader(document)); ; {
+		d := xml.NewDecoder(bytes.NewReader(document))
+		for {
 			token, err := d.Token()
 			if errors.Is(err, io.EOF) {
 				return
-			} else if err != nil {
+			}
+			if err != nil {
 				t.Fatalf("%q is not well formed: %v", document, err)
 			}
 			switch token := token.(type) {
 			case xml.StartElement:
-				if depth++; depth > maxDepth || len(token.Attr) > maxAttributes {
-					t.Fatalf("%q passes a limit", document)
+				depth++
+				if depth > maxDepth || len(token.Attr) > maxAttributes {
+					t.Fatalf("%q exceeds a limit", document)
 				}
 			case xml.EndElement:
 				depth--

@@ -10,9 +10,9 @@ import (
 // Repair returns data's root element as well-formed UTF-8.
 //
 // It reads UTF-16 and declared charsets, and takes other stray bytes as Windows-1252. It escapes an
-// & or < that starts no markup, and closes elements that their parent's end leaves open. It drops
+// & or < that starts no markup, and closes elements still open at their parent's end tag. It drops
 // illegal characters, comments, declarations and whatever surrounds the root. It refuses a DOCTYPE,
-// a document cut short, and one that is too large or too deep.
+// a truncated document, and one that is too large or too deep.
 func Repair(data []byte) ([]byte, error) {
 	if len(data) > maxBytes {
 		return nil, errTooLarge
@@ -33,27 +33,29 @@ func Repair(data []byte) ([]byte, error) {
 	return r.out.Bytes(), nil
 }
 
+// repairer holds the state of one pass of Repair over a document.
 type repairer struct {
-	rest     string
+	rest     string // the input that is still to be read
 	out      bytes.Buffer
-	open     []string
-	elements int
+	open     []string // the names of the open elements, outermost first
+	elements int      // the number of start tags so far
 }
 
-// markup consumes whatever the < at the start of rest begins.
+// markup consumes the construct that starts at the < with which r.rest begins: a CDATA section, a comment, a
+// processing instruction, a tag, or else a stray <.
 func (r *repairer) markup() error {
 	switch {
 	case strings.HasPrefix(r.rest, "<![CDATA["):
-		section, err := r.takeThrough("]]>")
+		section, err := r.consumeThrough("]]>")
 		if len(r.open) > 0 {
 			r.out.WriteString(section)
 		}
 		return err
 	case strings.HasPrefix(r.rest, "<!--"):
-		_, err := r.takeThrough("-->")
+		_, err := r.consumeThrough("-->")
 		return err
 	case strings.HasPrefix(r.rest, "<?") && nameLength(r.rest[2:]) > 0:
-		_, err := r.takeThrough(">")
+		_, err := r.consumeThrough(">")
 		return err
 	case strings.HasPrefix(r.rest, "<!") && nameLength(r.rest[2:]) > 0:
 		return errDoctype
@@ -75,18 +77,21 @@ func (r *repairer) markup() error {
 	return r.start(t)
 }
 
-func (r *repairer) takeThrough(end string) (string, error) {
+// consumeThrough consumes and returns the input up to and including the first occurrence of end.
+func (r *repairer) consumeThrough(end string) (string, error) {
 	at := strings.Index(r.rest, end)
 	if at < 0 {
 		return "", errIncomplete
 	}
-	taken := r.rest[:at+len(end)]
-	r.rest = r.rest[len(taken):]
-	return taken, nil
+	consumed := r.rest[:at+len(end)]
+	r.rest = r.rest[len(consumed):]
+	return consumed, nil
 }
 
+// start writes a start tag or an empty-element tag.
 func (r *repairer) start(t tag) error {
-	if r.elements++; r.elements > maxElements {
+	r.elements++
+	if r.elements > maxElements {
 		return errTooLarge
 	}
 	if len(r.open) == maxDepth {
@@ -107,19 +112,26 @@ func (r *repairer) start(t tag) error {
 	return nil
 }
 
+// end closes the innermost open element called name, and any that are open inside it. There must be such an element.
 func (r *repairer) end(name string) {
-	for closed := ""; closed != name; {
-		closed, r.open = r.open[len(r.open)-1], r.open[:len(r.open)-1]
-		r.out.WriteString("</" + closed + ">")
+	for {
+		innermost := r.open[len(r.open)-1]
+		r.open = r.open[:len(r.open)-1]
+		r.out.WriteString("</" + innermost + ">")
+		if innermost == name {
+			return
+		}
 	}
 }
 
+// text writes character data, unless it is outside the root element.
 func (r *repairer) text(text string) {
 	if len(r.open) > 0 {
 		r.escapeStrays(text)
 	}
 }
 
+// escapeStrays writes text, and escapes what XML forbids there: <, the > of ]]>, and an & that starts no reference.
 func (r *repairer) escapeStrays(text string) {
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
@@ -137,10 +149,12 @@ func (r *repairer) escapeStrays(text string) {
 	}
 }
 
-// repairReference gives what to write for the first length bytes of text, which starts with &.
+// repairReference handles the & at the start of text. It returns what to write, and how many bytes of text that
+// replaces. A valid reference is kept, a reference to an illegal character is dropped, and any other & is escaped.
 func repairReference(text string) (repaired string, length int) {
 	const longest = len("&#x0010FFFF;")
-	reference := text[:strings.IndexByte(text[:min(longest, len(text))], ';')+1]
+	semicolon := strings.IndexByte(text[:min(longest, len(text))], ';')
+	reference := text[:semicolon+1] // empty if there is no semicolon
 	switch reference {
 	case "&amp;", "&lt;", "&gt;", "&quot;", "&apos;":
 		return reference, len(reference)
@@ -148,7 +162,8 @@ func repairReference(text string) (repaired string, length int) {
 	if digits, isNumeric := strings.CutPrefix(strings.TrimSuffix(reference, ";"), "&#"); isNumeric {
 		base := 10
 		if hex, isHex := strings.CutPrefix(digits, "x"); isHex {
-			digits, base = hex, 16
+			digits = hex
+			base = 16
 		}
 		if code, err := strconv.ParseUint(digits, base, 31); err == nil {
 			if !isLegal(rune(code)) {

@@ -4,26 +4,32 @@ import "strings"
 
 const whiteSpace = " \t\r\n"
 
+// tag is a start tag, an end tag or an empty-element tag.
 type tag struct {
-	name           string
-	attributes     []attribute
-	isEnd, isEmpty bool
+	name       string
+	attributes []attribute
+	isEnd      bool // </name>
+	isEmpty    bool // <name/>
 }
 
+// attribute is one attribute of a tag. Its value is not yet unescaped, and quote is the character to put around it.
 type attribute struct{ name, quote, value string }
 
-// cutTag reads the tag at the start of text, if it is one. It gives up after too many attributes.
+// cutTag parses the tag at the start of text, which begins with <, and returns the text after it. ok is false if
+// there is no valid tag. It is false too once t has more than maxAttributes attributes, which the caller can check.
 func cutTag(text string) (t tag, rest string, ok bool) {
 	rest, t.isEnd = strings.CutPrefix(text[1:], "/")
 	length := nameLength(rest)
 	t.name, rest = rest[:length], rest[length:]
 	for length > 0 && len(t.attributes) <= maxAttributes {
 		rest, t.isEmpty = strings.CutPrefix(strings.TrimLeft(rest, whiteSpace), "/")
-		if rest, ok = strings.CutPrefix(rest, ">"); ok {
+		rest, ok = strings.CutPrefix(rest, ">")
+		if ok {
 			return t, rest, true
 		}
 		var a attribute
-		if a, rest, ok = cutAttribute(rest); !ok {
+		a, rest, ok = cutAttribute(rest)
+		if !ok {
 			break
 		}
 		t.attributes = append(t.attributes, a)
@@ -31,6 +37,7 @@ func cutTag(text string) (t tag, rest string, ok bool) {
 	return t, "", false
 }
 
+// cutAttribute parses the attribute at the start of text, and returns the text after it. It accepts an unquoted value.
 func cutAttribute(text string) (a attribute, rest string, ok bool) {
 	length := nameLength(text)
 	a.name = text[:length]
@@ -48,11 +55,13 @@ func cutAttribute(text string) (a attribute, rest string, ok bool) {
 	if end <= 0 {
 		return a, "", false
 	}
-	a.quote, a.value = `"`, rest[:end]
+	a.quote = `"`
+	a.value = rest[:end]
 	return a, rest[end:], true
 }
 
-// nameLength measures the name at the start of text. UPnP's names are all ASCII.
+// nameLength returns the length of the XML name at the start of text, or 0 if there is none. It accepts only ASCII,
+// as UPnP's names are all ASCII, and at most one namespace prefix.
 func nameLength(text string) int {
 	hasPrefix := false
 	for i := range len(text) {

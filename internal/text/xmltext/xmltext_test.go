@@ -9,8 +9,14 @@ import (
 
 func TestRepairs(t *testing.T) {
 	for name, c := range map[string]struct{ given, want string }{
-		"sound":              {`<a b="1" c='"'>&lt;&#233;&#xE9;<d/><![CDATA[&<]]></a>`, `<a b="1" c='"'>&lt;&#233;&#xE9;<d/><![CDATA[&<]]></a>`},
-		"bare ampersands":    {`<a u="x&y">a&b=1; & &nbsp;&#;&</a>`, `<a u="x&amp;y">a&amp;b=1; &amp; &amp;nbsp;&amp;#;&amp;</a>`},
+		"well formed": {
+			`<a b="1" c='"'>&lt;&#233;&#xE9;<d/><![CDATA[&<]]></a>`,
+			`<a b="1" c='"'>&lt;&#233;&#xE9;<d/><![CDATA[&<]]></a>`,
+		},
+		"bare ampersands": {
+			`<a u="x&y">a&b=1; & &nbsp;&#;&</a>`,
+			`<a u="x&amp;y">a&amp;b=1; &amp; &amp;nbsp;&amp;#;&amp;</a>`,
+		},
 		"bare brackets":      {`<a v="<">1 < 2 <3 </b> ]]></a>`, `<a v="&lt;">1 &lt; 2 &lt;3 &lt;/b> ]]&gt;</a>`},
 		"open element":       {`<a><b>x <live> y</b></a>`, `<a><b>x <live> y</live></b></a>`},
 		"unquoted attribute": {`<a val=23/>`, `<a val="23"/>`},
@@ -20,8 +26,8 @@ func TestRepairs(t *testing.T) {
 		"declared charset":   {"<?xml version='1.0' encoding='windows-1251'?><a>\xC4\xE0</a>", "<a>Да</a>"},
 		"unknown charset":    {"<?xml version='1.0' encoding='nonesuch'?><a>\xE9</a>", "<a>é</a>"},
 		"stale declaration":  {"<?xml version='1.0' encoding='utf-16'?><a>é</a>", "<a>é</a>"},
-		"UTF-16 with a mark": {"\xFF\xFE<\x00a\x00>\x00\x14\x04<\x00/\x00a\x00>\x00", "<a>Д</a>"},
-		"UTF-16 without":     {"\x00<\x00a\x00>\x04\x14\x00<\x00/\x00a\x00>", "<a>Д</a>"},
+		"UTF-16 with a BOM":  {"\xFF\xFE<\x00a\x00>\x00\x14\x04<\x00/\x00a\x00>\x00", "<a>Д</a>"},
+		"UTF-16 with no BOM": {"\x00<\x00a\x00>\x04\x14\x00<\x00/\x00a\x00>", "<a>Д</a>"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got, err := Repair([]byte(c.given))
@@ -57,7 +63,7 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestADocumentCutAnywhereIsRefused(t *testing.T) {
+func TestATruncatedDocumentIsRefused(t *testing.T) {
 	const whole = `<?xml version="1.0"?><s:a b="c" d=e><!-- f --><![CDATA[g]]>&#104;<i/></s:a>`
 	for length := range len(whole) {
 		if got, err := Repair([]byte(whole[:length])); err == nil {
