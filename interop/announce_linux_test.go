@@ -26,7 +26,6 @@ func leftOnly(heard sim.Recording) sim.Recording {
 }
 
 func TestAnnouncements(t *testing.T) {
-	t.Parallel()
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
 	kitchen := l.Room("kitchen", 80, "")

@@ -63,7 +63,6 @@ var expectedErrors = [][2]string{
 }
 
 func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "curl")
 	path := testbed.Binary(t)
 	hub := testbed.NewLAN(t).Machine("hub")

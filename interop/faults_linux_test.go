@@ -46,8 +46,9 @@ func awaitRecovery(fault string, ended clock.Host, a, b *testbed.Room) {
 
 	testbed.AwaitSync(a, b)
 	end := testbed.JustNow().Add(-testbed.SustainedPeriod)
-	heardA := a.RecordingSince(ended.Add(-time.Second))
-	heardB := b.RecordingSince(ended.Add(-time.Second))
+	// Only the noise on the left is compared, as the tone would match at every period, however late a room is.
+	heardA := leftOnly(a.RecordingSince(ended.Add(-time.Second)))
+	heardB := leftOnly(b.RecordingSince(ended.Add(-time.Second)))
 	at := ended
 	for ; at < end; at = at.Add(50 * time.Millisecond) {
 		if lag, ok := sim.Lag(heardA, heardB, at); ok && lag.Abs() < time.Millisecond {

@@ -61,7 +61,6 @@ func TestAFastPipeIsPlayedWhole(t *testing.T) {
 }
 
 func TestANamedPipeOutlivesItsWriters(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
@@ -102,7 +101,6 @@ func transmit(m *testbed.Machine, hertz float64, codec string, output ...string)
 }
 
 func TestBroadcastsFromFFmpeg(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "ffmpeg")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")

@@ -114,7 +114,6 @@ func TestAnnouncementsReachJustTheirMulticastSpeakers(t *testing.T) {
 }
 
 func TestOtherPlayersDecodeTheMulticast(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0", "curl")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")

@@ -46,7 +46,6 @@ func TestTheReleasedAPIProgramWorksWithTheReleasedVersion(t *testing.T) {
 
 func TestReleasedAndNewVersionsPlayTogether(t *testing.T) {
 	released := buildReleased(t, "./cmd/driftless")
-	t.Parallel() // only now, as the build would disturb other tests
 	for _, c := range []struct{ name, source, commands string }{
 		{"new source, released commands", testbed.Binary(t), released},
 		{"released source, new commands", released, testbed.Binary(t)},

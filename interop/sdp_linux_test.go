@@ -16,7 +16,6 @@ import (
 )
 
 func TestThirdPartyRTPIsPlayed(t *testing.T) {
-	t.Parallel()
 	e2e.Need(t, "ffmpeg", "gst-launch-1.0")
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")

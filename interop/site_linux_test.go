@@ -123,7 +123,6 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 }
 
 func TestASpeakerOnAnotherSubnetPlaysForWhomItAllows(t *testing.T) {
-	t.Parallel()
 	l := testbed.NewLAN(t)
 	far := "10.9.0.2"
 	hub := l.Machine("hub")

@@ -51,7 +51,6 @@ func awaitChannels(r *testbed.Room, want string) {
 }
 
 func TestSixSpeakersPlayFivePointOne(t *testing.T) {
-	t.Parallel()
 	hub, rooms := testbed.NewLAN(t).SurroundRooms()
 	hub.StartDriftless("play", hub.WriteSurroundProbe(longTrack, 0.1))
 	for c, r := range rooms {
@@ -65,7 +64,6 @@ func TestSixSpeakersPlayFivePointOne(t *testing.T) {
 }
 
 func TestEveryRoleIsInSyncAndDistanceIsMadeUpFor(t *testing.T) {
-	t.Parallel()
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
 	near := l.Room("near", 80, "")

@@ -96,7 +96,9 @@ func (h *thirdPartyFixture) awaitSync(format string) {
 	var lag time.Duration
 	var statedAt clock.Host
 	testbed.AwaitSustained(h.T, "the den to play "+format+" in sync", func(at clock.Host) error {
-		if at.Sub(statedAt) > time.Second/4 { // asking for the status is costly
+		// The status is costly, and describes only the present: past windows keep the last uncertainty.
+		recent := testbed.Now().Sub(at) < time.Second/2
+		if recent && at.Sub(statedAt) > time.Second/4 {
 			if uncertainty := h.hub.SpeakerStatus("den").UncertaintyUS; uncertainty != nil {
 				stated = time.Duration(*uncertainty * float64(time.Microsecond))
 			}

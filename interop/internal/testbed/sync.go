@@ -59,8 +59,9 @@ func awaitConvergence(t *testing.T, what string, check WindowCheck) clock.Host {
 // RequireSustained ends the test unless every window of the SustainedPeriod from a true time passes the check.
 func RequireSustained(t *testing.T, what string, from clock.Host, check WindowCheck) {
 	t.Helper()
-	for at := from; at < from.Add(SustainedPeriod); at = at.Add(windowStep) {
-		AwaitRecorded(at)
+	end := from.Add(SustainedPeriod)
+	AwaitRecorded(end) // first, so that the analysis takes no processor time from the sound that it judges
+	for at := from; at < end; at = at.Add(windowStep) {
 		if err := check(at); err != nil {
 			t.Fatalf("waited for %s, but that lasted only %v after convergence: %v", what, at.Sub(from), err)
 		}
