@@ -1,18 +1,18 @@
-// Making, changing and removing groups.
+// The Groups section of the Speakers view, which creates, edits and removes saved groups.
 
 import { send } from "./api.js";
 import { fieldOf, h, submit } from "./dom.js";
-import { commit, drop, hold, shown } from "./drafts.js";
+import { commit, dropDraft, setDraft, shown } from "./drafts.js";
 import { notify } from "./state.js";
 import { everywhere } from "./target.js";
 import { input, titled } from "./widgets.js";
 
 /** @param {Speaker[]} speakers @param {string[]} chosen their UDNs @param {(chosen: string[]) => void} choose */
-const memberChoice = (speakers, chosen, choose) =>
-  h("fieldset", {}, h("legend", {}, "Speakers"), speakers.map(({ udn, name, stock, online }) => {
+const memberCheckboxes = (speakers, chosen, choose) =>
+  h("fieldset", {}, h("legend", {}, "Speakers"), speakers.map(({ udn, name, stock: thirdParty, online }) => {
     const onchange = (/** @type {Event} */ event) => choose(fieldOf(event).checked ? [...chosen, udn] : chosen.filter((other) => other !== udn));
     return h("label.choice", { key: udn }, h("input", { type: "checkbox", checked: chosen.includes(udn), onchange }),
-      titled(name, online ? stock && "Another maker’s renderer" : "Offline"));
+      titled(name, online ? thirdParty && "Another maker’s renderer" : "Offline"));
   }));
 
 /** @param {Status} status @param {Group} group */
@@ -25,40 +25,40 @@ function groupCard({ speakers }, { udn, name, speakers: names }) {
     chosen.length ? commit(id, chosen, () => send("group", { name, speakers: chosen })) : notify("A group needs a speaker. To be rid of it, remove it.", true);
   const remove = () => confirm(`Remove the group ${name}? Its speakers stay.`) && send("group", { name, remove: true }, `Removed ${name}`);
   return h("details.card", { key: udn, "aria-label": name }, h("summary", {}, summary),
-    h("div.stack", {}, memberChoice(speakers, shown(id, members), choose), h("button.danger", { onclick: remove }, "Remove group")));
+    h("div.stack", {}, memberCheckboxes(speakers, shown(id, members), choose), h("button.danger", { onclick: remove }, "Remove group")));
 }
 
-const newName = "new group";
-const newMembers = "new members";
+const nameDraftID = "new group";
+const membersDraftID = "new members";
 const newGroupCard = () => /** @type {HTMLDetailsElement} */ (document.getElementById("new-group"));
 
 /** Opens the form for a new group with one speaker in it. @param {Speaker} speaker */
 export function startGroupWith(speaker) {
-  hold(newMembers, [speaker.udn]);
+  setDraft(membersDraftID, [speaker.udn]);
   newGroupCard().open = true;
   newGroupCard().querySelector("input")?.focus();
 }
 
 /** @param {Status} status */
-function newGroup(status) {
-  const chosen = shown(newMembers, /** @type {string[]} */ ([]));
+function newGroupForm(status) {
+  const chosen = shown(membersDraftID, /** @type {string[]} */ ([]));
   const create = async () => {
-    const name = shown(newName, "").trim();
-    // The source would take the name to mean that group, and replace its speakers.
+    const name = shown(nameDraftID, "").trim();
+    // Given the name of an existing group, the source would replace that group's speakers.
     if (status.groups.some((group) => group.saved && group.name.toLowerCase() === name.toLowerCase())) {
       return notify(`There is a group called ${name} already. Choose another name.`, true);
     }
     if (!chosen.length) return notify("Tick at least one speaker for the group.", true);
     if (!(await send("group", { name, speakers: chosen }, `Made the group ${name}`))) return;
-    drop(newName);
-    drop(newMembers);
+    dropDraft(nameDraftID);
+    dropDraft(membersDraftID);
     newGroupCard().open = false;
     newGroupCard().querySelector("summary")?.focus();
   };
   return h("details.card", { id: "new-group", "aria-label": "New group" }, h("summary.accent", {}, titled("New group", "")),
     h("form.stack", { onsubmit: submit(create) },
-      h("label.field", {}, "Group name", input(newName, "", { required: true, placeholder: "Downstairs" })),
-      memberChoice(status.speakers, chosen, (next) => hold(newMembers, next)),
+      h("label.field", {}, "Group name", input(nameDraftID, "", { required: true, placeholder: "Downstairs" })),
+      memberCheckboxes(status.speakers, chosen, (next) => setDraft(membersDraftID, next)),
       h("button.primary", {}, "Make group")));
 }
 
@@ -66,4 +66,4 @@ function newGroup(status) {
 export const groups = (status) =>
   h("section.stack", {}, h("h2.eyebrow", {}, "Groups"),
     status.groups.filter((group) => group.saved || group.name === everywhere).map((group) => groupCard(status, group)),
-    newGroup(status));
+    newGroupForm(status));

@@ -1,24 +1,26 @@
+// The icons, as SVG path data on a 24 by 24 grid.
+
 import { h } from "./dom.js";
 
-const cone = "M4 9.5v5h3.5L12 18.5v-13L7.5 9.5z";
-const ring = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ r) =>
+const loudspeaker = "M4 9.5v5h3.5L12 18.5v-13L7.5 9.5z";
+const circle = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ r) =>
   `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 
 const outlines = {
-  note: `M9 17V6l10-2v11${ring(6.5, 17, 2.5)}${ring(16.5, 15, 2.5)}`,
+  note: `M9 17V6l10-2v11${circle(6.5, 17, 2.5)}${circle(16.5, 15, 2.5)}`,
   library: "M5 4v16M10 4v16M14.5 5l5 14.5",
-  speaker: `M8 3h8a2 2 0 0 1 2 2v14a2 2 0 0 1-2 2H8a2 2 0 0 1-2-2V5a2 2 0 0 1 2-2zM12 7v.1${ring(12, 14.5, 3)}`,
+  speaker: `M8 3h8a2 2 0 0 1 2 2v14a2 2 0 0 1-2 2H8a2 2 0 0 1-2-2V5a2 2 0 0 1 2-2zM12 7v.1${circle(12, 14.5, 3)}`,
   sync: "M3 12h4l3-7 4 14 3-7h4",
-  loud: `${cone}M15.5 9.5a4 4 0 0 1 0 5M18 6.5a8 8 0 0 1 0 11`,
-  muted: `${cone}M16 9.5l5 5M21 9.5l-5 5`,
+  loud: `${loudspeaker}M15.5 9.5a4 4 0 0 1 0 5M18 6.5a8 8 0 0 1 0 11`,
+  muted: `${loudspeaker}M16 9.5l5 5M21 9.5l-5 5`,
   add: "M12 5v14M5 12h14",
   back: "M14.5 5l-7 7 7 7",
   close: "M6 6l12 12M18 6L6 18",
   folder: "M3.5 6h6l2 2.5h9V19h-17z",
-  album: ring(12, 12, 8.5) + ring(12, 12, 2),
-  artist: `${ring(12, 8, 4)}M4.5 20.5a7.5 6 0 0 1 15 0`,
+  album: circle(12, 12, 8.5) + circle(12, 12, 2),
+  artist: `${circle(12, 8, 4)}M4.5 20.5a7.5 6 0 0 1 15 0`,
   playlist: "M4 6h16M4 12h16M4 18h10",
-  search: `${ring(10.5, 10.5, 6.5)}M15.5 15.5L20 20`,
+  search: `${circle(10.5, 10.5, 6.5)}M15.5 15.5L20 20`,
   warning: "M12 4l9 16H3zM12 10v4M12 17v.1",
 };
 

@@ -1,4 +1,5 @@
-// Browsing and searching the library. The place is in the address, so that Back works.
+// The Library view, which browses and searches. The folder, search and page are kept in the URL's fragment, so that
+// the browser's Back button works.
 
 import { Resource } from "./api.js";
 import { fieldOf, h, submit } from "./dom.js";
@@ -12,7 +13,7 @@ import { cover, empty, failure, iconButton, titled, warning } from "./widgets.js
 
 /** @import { Target } from "./target.js" */
 
-const typingMS = 250;
+const debounceMS = 250;
 
 /** @type {Record<string, import("./icons.js").IconName>} */
 const kindIcons = { track: "note", album: "album", artist: "artist", playlist: "playlist", folder: "folder" };
@@ -20,15 +21,16 @@ const kindIcons = { track: "note", album: "album", artist: "artist", playlist: "
 /** @type {Resource<Listing>} */
 const fetched = new Resource();
 
-/** @type {string | null} what is typed and not yet searched for */
+/** @type {string | null} the text in the search field, until it has been searched for */
 let typed = null;
-let typing = 0;
+let debounceTimer = 0;
 
-/** @param {Record<string, string>} place */
-const linkTo = (place) => `#library?${new URLSearchParams(place)}`;
+/** @param {Record<string, string>} params */
+const linkTo = (params) => `#library?${new URLSearchParams(params)}`;
 
+/** Puts the typed text into the URL. Refining a search replaces its history entry, so Back leaves the search. */
 function search() {
-  clearTimeout(typing);
+  clearTimeout(debounceTimer);
   if (typed === null || !location.hash.startsWith("#library")) return;
   const address = linkTo(typed ? { search: typed } : {});
   if (location.hash.includes("search=")) history.replaceState(null, "", address);
@@ -41,14 +43,14 @@ function search() {
 function searchForm(words) {
   const oninput = (/** @type {Event} */ event) => {
     typed = fieldOf(event).value;
-    clearTimeout(typing);
-    typing = setTimeout(search, typingMS);
+    clearTimeout(debounceTimer);
+    debounceTimer = setTimeout(search, debounceMS);
   };
   return h("form.search", { role: "search", onsubmit: submit(search) }, icon("search"),
     h("input", { type: "search", "aria-label": "Search the library", placeholder: "Search tracks, albums and artists", value: typed ?? words, oninput }));
 }
 
-/** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] to play on through */
+/** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] the container whose later tracks follow */
 function play(target, object, within) {
   const what = within ? { library: within.id, from: object.id } : { library: object.id };
   return start({ to: target.to, ...what }, `Playing ${object.title} on ${target.name}`);
@@ -60,16 +62,16 @@ const appendButton = (target, object) =>
 
 /** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] */
 function row(target, object, within) {
-  const picture = cover(object.cover, kindIcons[object.kind] ?? "library");
+  const thumbnail = cover(object.cover, kindIcons[object.kind] ?? "library");
   const main = object.kind === "track"
-    ? h("button.item", { onclick: () => play(target, object, within) }, h("span.unseen", {}, "Play "), picture,
+    ? h("button.item", { onclick: () => play(target, object, within) }, h("span.visually-hidden", {}, "Play "), thumbnail,
       titled(object.title, dotted(object.artist, within?.kind !== "album" && object.album)),
       object.duration_s !== null && h("span.quiet", {}, clock(object.duration_s)))
-    : h("a.item", { href: linkTo({ id: object.id }) }, picture, titled(object.title, dotted(object.artist, contents(object))));
+    : h("a.item", { href: linkTo({ id: object.id }) }, thumbnail, titled(object.title, dotted(object.artist, contents(object))));
   return [main, object.kind !== "view" && appendButton(target, object)];
 }
 
-/** @param {LibraryObject} container */
+/** Says how much a container holds, such as "12 tracks". @param {LibraryObject} container */
 const contents = ({ kind, children }) => count(children, kind === "album" || kind === "playlist" ? "track" : "item");
 
 /** @param {Target} target @param {LibraryObject} container */
@@ -80,35 +82,35 @@ const heading = (target, container) =>
     appendButton(target, container),
     iconButton("play", `Play all of ${container.title}`, () => play(target, container), { primary: true }));
 
-/** @param {Library} library @param {Target} target @param {URLSearchParams} place */
-function browser(library, target, place) {
-  const words = place.get("search") ?? "";
-  const query = new URLSearchParams({ start: place.get("start") ?? "0", count: String(pageSize) });
-  for (const name of ["id", "search"]) if (place.get(name)?.trim()) query.set(name, place.get(name)?.trim() ?? "");
+/** @param {Library} library @param {Target} target @param {URLSearchParams} params */
+function browser(library, target, params) {
+  const words = params.get("search") ?? "";
+  const query = new URLSearchParams({ start: params.get("start") ?? "0", count: String(pageSize) });
+  for (const name of ["id", "search"]) if (params.get(name)?.trim()) query.set(name, params.get(name)?.trim() ?? "");
   fetched.want(`library?${query}`, library.tracks, library.scanning);
   const listing = !fetched.error && fetched.value;
-  const found = fetched.route.includes("search=");
-  const turn = (/** @type {number} */ to) => location.assign(linkTo({ ...Object.fromEntries(place), start: String(to) }));
+  const isSearch = fetched.route.includes("search=");
+  const goToPage = (/** @type {number} */ to) => location.assign(linkTo({ ...Object.fromEntries(params), start: String(to) }));
   return h("section.stack", { "aria-label": "Library" },
     searchForm(words),
     library.scanning && h("p.quiet", {}, `Reading your music: ${count(library.seen, "file")} so far.`),
     library.missing && warning(`No music is in ${library.missing.join(", ")}. Is the disk mounted?`),
     failure(fetched),
     fetched.error && h("a.button", { href: "#library" }, "Go to the top of the library"),
-    h("p.unseen", { role: "status" }, listing && found && count(listing.total, "result")),
+    h("p.visually-hidden", { role: "status" }, listing && isSearch && count(listing.total, "result")),
     listing && h("div.card", {},
-      !found && listing.container.parent && heading(target, listing.container),
-      listing.total === 0 && (found
+      !isSearch && listing.container.parent && heading(target, listing.container),
+      listing.total === 0 && (isSearch
         ? empty("search", "Nothing found", h("p", {}, "Try fewer words, or another spelling."))
         : empty("folder", "Nothing here", h("p", {}, "Music that you add to the source’s folders appears here."))),
       h("ul.list", {}, (listing.objects ?? []).map((object, i) =>
-        h("li", { key: `${i} ${object.id}` }, row(target, object, found ? undefined : listing.container)))),
-      pager(listing, turn)));
+        h("li", { key: `${i} ${object.id}` }, row(target, object, isSearch ? undefined : listing.container)))),
+      pager(listing, goToPage)));
 }
 
-/** @param {Status} status @param {Target} target @param {URLSearchParams} place */
-export const libraryView = ({ library }, target, place) =>
+/** @param {Status} status @param {Target} target @param {URLSearchParams} params */
+export const libraryView = ({ library }, target, params) =>
   h("div.columns.wide-first", {},
-    library ? browser(library, target, place) : empty("library", "No music folder",
+    library ? browser(library, target, params) : empty("library", "No music folder",
       h("p", {}, "Start the source with ", h("code", {}, "--music FOLDER"), " to browse your own music here. Links play without one.")),
     linkForm(target));

@@ -1,7 +1,7 @@
-// Playing a pasted URL.
+// The form that plays or queues a pasted URL.
 
 import { h } from "./dom.js";
-import { drop, shown } from "./drafts.js";
+import { dropDraft, shown } from "./drafts.js";
 import { start } from "./play.js";
 import { input } from "./widgets.js";
 
@@ -11,7 +11,7 @@ export function linkForm(target) {
     event.preventDefault();
     const append = event.submitter?.getAttribute("name") === "append";
     const request = { to: target.to, tracks: [{ url: shown("link", "").trim(), title: "" }], append };
-    if (await start(request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) drop("link");
+    if (await start(request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) dropDraft("link");
   };
   return h("form.card.stack", { onsubmit },
     h("h2", {}, "Play a link"),

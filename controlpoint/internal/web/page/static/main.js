@@ -1,4 +1,4 @@
-// The frame around the views.
+// The entry point. It renders the header, tabs and footer around the current view, and again on every change.
 
 import { follow } from "./api.js";
 import { h, patch } from "./dom.js";
@@ -11,7 +11,7 @@ import { syncView } from "./sync.js";
 import { currentTarget, targetPicker } from "./target.js";
 import { empty, iconButton, warning } from "./widgets.js";
 
-const tickMS = 500; // the position and the charts move between events
+const tickMS = 500; // the redraw interval, as the position and the charts move between status events
 
 const tabs = /** @type {const} */ ([
   { id: "playing", title: "Playing", icon: "note", view: playingView },
@@ -22,7 +22,8 @@ const tabs = /** @type {const} */ ([
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 
-const waiting = () =>
+/** What is shown until the first status arrives. */
+const placeholder = () =>
   state.lost
     ? empty("warning", "The source does not answer", h("p", {}, "Check that it is on, and that you are on its network. This page keeps trying."))
     : empty("sync", "Connecting…");
@@ -35,7 +36,7 @@ function notices() {
   ];
 }
 
-function frame() {
+function layout() {
   const [id, query] = location.hash.slice(1).split("?");
   const tab = tabs.find((each) => each.id === id) ?? tabs[0];
   const { status, lost } = state;
@@ -49,18 +50,18 @@ function frame() {
         h("a", { href: `#${each.id}`, "aria-current": each === tab && "page" }, icon(each.icon), each.title))),
       target && status.speakers.length > 0 && targetPicker(status, target)),
     h("main", { tabindex: -1 },
-      h("h1.unseen", {}, tab.title),
+      h("h1.visually-hidden", {}, tab.title),
       h("div.banner", { role: "alert" }, status && lost && warning("Lost touch with the source. Reconnecting… What you see may be out of date.")),
-      h("div", { key: tab.id }, target ? tab.view(status, target, new URLSearchParams(query)) : waiting()),
-      h("p.unseen", { role: "status" }, target && announcement(target))),
+      h("div", { key: tab.id }, target ? tab.view(status, target, new URLSearchParams(query)) : placeholder()),
+      h("p.visually-hidden", { role: "status" }, target && announcement(target))),
     h("footer", {}, notices(), target && tab !== tabs[0] && miniPlayer(target)),
   ];
 }
 
 function draw() {
   const focused = document.activeElement;
-  patch(app, frame());
-  // An element that was moved or removed has lost the focus.
+  patch(app, layout());
+  // Moving or removing an element takes the focus from it. Give it back, or give it to <main> if the element is gone.
   if (focused instanceof HTMLElement && focused !== document.activeElement) {
     (focused.isConnected ? focused : app.querySelector("main"))?.focus({ preventScroll: true });
   }

@@ -1,18 +1,20 @@
-// Starting music. The source takes a track before it has opened it, so a failure comes later.
+// Starting playback. The source accepts a play request before it opens the track, so a failure is reported later.
 
 import { call, send } from "./api.js";
 import { notify } from "./state.js";
 
 const pollMS = 300;
 
-/** Why a group stopped or skipped, if it did. @param {Group} group */
+/** Says why a group stopped or skipped a track, or returns "". @param {Group} group */
 export const troubleOf = ({ failure, problems }) => [failure, problems?.at(-1)].filter(Boolean).join(": ");
 
 /**
- * Asks the group itself, which need not be the one that is shown.
+ * Polls a group until it has started, and shows its failure if there is one. It asks for the group by name, as the
+ * page may be showing another. It stops if a later play request has replaced this one.
  * @param {Playing} playing
  */
 async function reportFailure(playing) {
+  // If the poll fails, stay silent: the page reports a lost connection itself.
   /** @type {Group | null} */
   const group = await call(`groups/${encodeURIComponent(playing.group)}`).catch(() => null);
   if (group?.request !== playing.request) return;
@@ -20,5 +22,8 @@ async function reportFailure(playing) {
   else if (group.state === "starting") setTimeout(() => reportFailure(playing), pollMS);
 }
 
-/** @param {object} request @param {string} done */
+/**
+ * Sends a play request. `done` is the notice to show if the source accepts it.
+ * @param {object} request @param {string} done
+ */
 export const start = (request, done) => send("play", request, done, reportFailure);

@@ -1,3 +1,5 @@
+// A group's queue, shown one page at a time.
+
 import { Resource, send } from "./api.js";
 import { h } from "./dom.js";
 import { clock, count } from "./format.js";
@@ -10,8 +12,8 @@ import { failure, titled } from "./widgets.js";
 /** @type {Resource<Queue>} */
 const fetched = new Resource();
 
-// The page that was turned to, in one queue. Otherwise it is that of the track that plays.
-let turned = { queue: "", start: 0 };
+// The page that the user chose, and in which queue. Any other queue opens at the page of its current track.
+let chosenPage = { queue: "", start: 0 };
 
 /** @param {Group} group @param {QueueEntry} entry @param {number} track */
 function row(group, entry, track) {
@@ -26,16 +28,16 @@ function row(group, entry, track) {
 /** @param {Group} group */
 export function queue(group) {
   const identity = `${group.udn} ${group.request}`;
-  const start = turned.queue === identity ? turned.start : Math.floor(Math.max(0, group.track - 1) / pageSize) * pageSize;
+  const start = chosenPage.queue === identity ? chosenPage.start : Math.floor(Math.max(0, group.track - 1) / pageSize) * pageSize;
   const route = `groups/${encodeURIComponent(group.udn)}/queue`;
   fetched.want(`${route}?start=${start}&count=${pageSize}`, group.request, group.tracks, group.title);
-  const part = fetched.route.startsWith(route) && fetched.value;
-  const turn = (/** @type {number} */ to) => {
-    turned = { queue: identity, start: to };
+  const page = fetched.route.startsWith(route) && fetched.value;
+  const goToPage = (/** @type {number} */ to) => {
+    chosenPage = { queue: identity, start: to };
     redraw();
   };
   return h("section.card", { "aria-label": "Queue" },
     h("div.ends", {}, h("h2", {}, "Queue"), h("span.quiet", {}, count(group.tracks, "track"))),
     failure(fetched),
-    part && [pager(part, turn), h("ol.list", {}, (part.tracks ?? []).map((entry, i) => row(group, entry, part.start + i + 1)))]);
+    page && [pager(page, goToPage), h("ol.list", {}, (page.tracks ?? []).map((entry, i) => row(group, entry, page.start + i + 1)))]);
 }

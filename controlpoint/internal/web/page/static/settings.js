@@ -2,7 +2,7 @@
 
 import { send } from "./api.js";
 import { fieldOf, h } from "./dom.js";
-import { commit, drop, isHeld, shown } from "./drafts.js";
+import { commit, dropDraft, hasDraft, shown } from "./drafts.js";
 import { input } from "./widgets.js";
 
 /** @type {Record<string, string>} */
@@ -25,40 +25,48 @@ export const roles = {
   "television": "Television",
 };
 
-/** @param {Speaker} speaker @param {keyof Speaker} setting */
+/** Returns the draft ID of one setting of one speaker. @param {Speaker} speaker @param {keyof Speaker} setting */
 const idOf = (speaker, setting) => `${setting} ${speaker.udn}`;
 
-/** @param {Speaker} speaker @param {keyof Speaker} setting @param {string | number} value @param {string} text as its field shows it */
+/**
+ * Sends a setting to the source. The field shows it meanwhile, and reverts if the source refuses it.
+ * @param {Speaker} speaker @param {keyof Speaker} setting @param {string | number} value @param {string} text as its field shows it
+ */
 function change(speaker, setting, value, text = String(value)) {
   const id = idOf(speaker, setting);
   commit(id, text, async () => {
-    const taken = await send("speaker", { speaker: speaker.udn, [setting]: value });
-    if (!taken) drop(id);
-    return taken;
+    const accepted = await send("speaker", { speaker: speaker.udn, [setting]: value });
+    if (!accepted) dropDraft(id);
+    return accepted;
   });
 }
 
 /**
- * A field that is sent on Enter or when it is left. Numbers are text too, as a number field hides what is half typed.
+ * A field that is sent on Enter or on losing the focus. It shows the setting divided by scale. Numbers use a text
+ * input too, because a number input does not expose a half-typed value.
  * @param {Speaker} speaker @param {"name" | "delay_us" | "distance_m" | "gain_db" | "max_volume"} setting @param {string} label
  */
 function field(speaker, setting, label, scale = 1) {
-  const [id, live] = [idOf(speaker, setting), speaker[setting]];
-  const text = typeof live === "string" ? live : String(Number((live / scale).toFixed(3)));
+  const id = idOf(speaker, setting);
+  const reported = speaker[setting];
+  const text = typeof reported === "string" ? reported : String(Number((reported / scale).toFixed(3)));
   const onchange = (/** @type {Event} */ event) => {
     const element = fieldOf(event);
-    const value = typeof live === "string" ? element.value.trim() : parse(element.value) * scale;
+    const value = typeof reported === "string" ? element.value.trim() : parse(element.value) * scale;
     if (element.reportValidity()) change(speaker, setting, value, element.value);
   };
-  const onblur = () => isHeld(id) && shown(id, "") === text && drop(id);
-  const pattern = typeof live === "string" ? null : setting === "max_volume" ? "\\d+" : "[+\\-]?\\d*[.,]?\\d+";
+  const onblur = () => hasDraft(id) && shown(id, "") === text && dropDraft(id);
+  const pattern = typeof reported === "string" ? null : setting === "max_volume" ? "\\d+" : "[+\\-]?\\d*[.,]?\\d+";
   return h("label.field", {}, label, input(id, text, { required: true, pattern, enterkeyhint: "done", title: pattern && "A number", onchange, onblur }));
 }
 
-/** @param {string} text */
+/** Parses a number with a decimal point or a decimal comma. @param {string} text */
 const parse = (text) => Number(text.replace(",", "."));
 
-/** @param {Speaker} speaker */
+/**
+ * The buttons that step the delay, in ms. A third-party renderer (`stock` in the API) gets coarser steps.
+ * @param {Speaker} speaker
+ */
 function nudges(speaker) {
   const nudge = (/** @type {number} */ ms) => {
     const typed = parse(shown(idOf(speaker, "delay_us"), String(speaker.delay_us / 1000)));
@@ -74,13 +82,13 @@ function nudges(speaker) {
 
 /** @param {Speaker} speaker */
 export function settings(speaker) {
-  const offered = Object.entries(roles).filter(([role]) => speaker.stock || role !== "television");
+  const choices = Object.entries(roles).filter(([role]) => speaker.stock || role !== "television");
   const onchange = (/** @type {Event} */ event) => change(speaker, "role", fieldOf(event).value);
   return h("div.stack", {},
     h("div.fields", {},
       field(speaker, "name", "Name"),
       h("label.field", {}, "Role", h("select", { value: shown(idOf(speaker, "role"), speaker.role), onchange },
-        offered.map(([value, label]) => h("option", { value }, label))))),
+        choices.map(([value, label]) => h("option", { value }, label))))),
     field(speaker, "delay_us", "Delay (ms)", 1000),
     nudges(speaker),
     h("p.quiet", {}, "Nudge while music plays. If this speaker sounds before the others, add delay."),

@@ -1,4 +1,4 @@
-// Our speakers, other makers' renderers, and the groups.
+// The Speakers view: driftless speakers, third-party renderers (`stock` in the API), and groups.
 
 import { send } from "./api.js";
 import { h } from "./dom.js";
@@ -33,7 +33,7 @@ function card(status, speaker) {
 /** @param {Status} status */
 export function speakersView(status) {
   if (!status.speakers.length) return noSpeakers();
-  const cards = (/** @type {boolean} */ stock) => status.speakers.filter((speaker) => speaker.stock === stock).map((speaker) => card(status, speaker));
+  const cards = (/** @type {boolean} */ thirdParty) => status.speakers.filter((speaker) => speaker.stock === thirdParty).map((speaker) => card(status, speaker));
   return h("div.columns", {},
     h("section.stack", {},
       h("h2.eyebrow", {}, "Your speakers"), cards(false),

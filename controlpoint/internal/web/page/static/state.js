@@ -1,9 +1,11 @@
-// What every view shares, and the way to have them drawn again.
+// The state that all views share, and the event that makes them redraw.
 
 export const state = {
   /** @type {Status | null} */
   status: null,
+  /** When status arrived, by performance.now(). */
   statusAt: 0,
+  /** Whether the connection to the source is down. */
   lost: false,
   /** @type {{text: string, failed: boolean} | null} */
   notice: null,
@@ -11,20 +13,24 @@ export const state = {
 
 export const changes = new EventTarget();
 
-let due = false;
+let redrawScheduled = false;
 
+/** Schedules a redraw. Calls that are made before it runs share it. */
 export function redraw() {
-  if (due) return;
-  due = true;
+  if (redrawScheduled) return;
+  redrawScheduled = true;
   queueMicrotask(() => {
-    due = false;
+    redrawScheduled = false;
     changes.dispatchEvent(new Event("change"));
   });
 }
 
 const noticeMS = 4000;
 
-/** A failure stays until it is dismissed or something works. @param {string} text */
+/**
+ * Shows a notice for noticeMS. A failure instead stays until it is dismissed, or a later command succeeds.
+ * @param {string} text
+ */
 export function notify(text, failed = false) {
   const notice = { text, failed };
   state.notice = notice;
@@ -37,13 +43,16 @@ export function dismiss() {
   redraw();
 }
 
-/** A value that outlives the page, unless the browser forbids storage. @param {string} name */
+/**
+ * Returns a string value that is kept in localStorage, or only in memory if the browser forbids storage.
+ * @param {string} name
+ */
 export function remembered(name) {
   let value = "";
   try {
     value = localStorage.getItem(`driftless.${name}`) ?? "";
   } catch {
-    // It starts empty.
+    // Storage is forbidden, so the value starts empty.
   }
   return {
     get: () => value,
@@ -52,7 +61,7 @@ export function remembered(name) {
       try {
         localStorage.setItem(`driftless.${name}`, next);
       } catch {
-        // It lasts for this visit.
+        // Storage is forbidden or full, so the value lasts only until the page is closed.
       }
     },
   };

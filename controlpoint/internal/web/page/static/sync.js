@@ -1,4 +1,4 @@
-// How well each speaker keeps time, and what went wrong lately.
+// The Sync view: each speaker's sync error and drift, and the recent dropouts.
 
 import { Resource } from "./api.js";
 import { chart } from "./chart.js";
@@ -12,7 +12,10 @@ const inSyncUS = 1000;
 /** @type {Resource<SyncHistory>} */
 const fetched = new Resource();
 
-/** @param {Speaker} speaker @returns {[text: string, tone: string]} */
+/**
+ * Returns the text and the CSS class of a speaker's badge.
+ * @param {Speaker} speaker @returns {[text: string, tone: string]}
+ */
 function verdict({ online, error_us, uncertainty_us, unmeasured, group }) {
   if (!online) return ["Offline", "bad"];
   if (unmeasured) return ["Cannot be measured", ""];
@@ -27,8 +30,8 @@ const statistic = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, v
 /** @param {Speaker} speaker @param {Point[]} points */
 function card(speaker, points) {
   const [text, tone] = verdict(speaker);
-  const errors = points.flatMap(({ age_s, error_us, uncertainty_us }) => (error_us === null ? [] : { age: age_s, value: error_us, doubt: uncertainty_us ?? 0 }));
-  const drifts = points.flatMap(({ age_s, drift_ppm }) => (drift_ppm === null ? [] : { age: age_s, value: drift_ppm, doubt: 0 }));
+  const errors = points.flatMap(({ age_s, error_us, uncertainty_us }) => (error_us === null ? [] : { age: age_s, value: error_us, uncertainty: uncertainty_us ?? 0 }));
+  const drifts = points.flatMap(({ age_s, drift_ppm }) => (drift_ppm === null ? [] : { age: age_s, value: drift_ppm, uncertainty: 0 }));
   return h("article.card.stack", { key: speaker.udn, "aria-label": speaker.name },
     h("div.row", {}, h("h2", {}, titled(speaker.name, "")), h("span.badge", { class: tone }, text)),
     speaker.problem && warning(speaker.problem),
@@ -51,7 +54,7 @@ function card(speaker, points) {
 /** @param {Incident[]} incidents */
 const dropouts = (incidents) =>
   h("section.card.stack", { "aria-label": "Dropouts" }, h("h2", {}, "Dropouts"),
-    h("p.unseen", { role: "status" }, incidents[0]?.text),
+    h("p.visually-hidden", { role: "status" }, incidents[0]?.text),
     incidents.length
       ? h("ul.incidents", { tabindex: 0, "aria-label": "The newest first" }, incidents.map(({ age_s, text }) => h("li", {}, h("span.quiet", {}, ago(age_s)), h("p", {}, text))))
       : h("p.quiet", {}, "None lately. If a speaker drops out, this says which and why."));
@@ -61,10 +64,10 @@ export function syncView({ speakers }) {
   if (!speakers.length) return noSpeakers();
   fetched.want("history", Math.floor(performance.now() / refreshMS));
   const history = fetched.value;
-  const oursFirst = speakers.toSorted((a, b) => Number(a.stock) - Number(b.stock));
+  const thirdPartyLast = speakers.toSorted((a, b) => Number(a.stock) - Number(b.stock));
   return h("div.stack", {},
     failure(fetched),
     history && dropouts(history.incidents ?? []),
-    h("div.columns", {}, oursFirst.map((speaker) => card(speaker, history?.speakers?.find(({ udn }) => udn === speaker.udn)?.points ?? []))),
+    h("div.columns", {}, thirdPartyLast.map((speaker) => card(speaker, history?.speakers?.find(({ udn }) => udn === speaker.udn)?.points ?? []))),
     h("p.quiet", {}, "Error is how far a speaker is from where it should be: in 1 ms, sound travels 34 cm. Drift is how fast its own clock runs, which driftless makes up for."));
 }

@@ -1,21 +1,21 @@
-// Where this browser plays to: a group or one speaker.
+// The target: the group or speaker that this browser controls and plays to.
 
 import { fieldOf, h } from "./dom.js";
 import { redraw, remembered } from "./state.js";
 
-/** @typedef {{udn: string, name: string, to: string, group?: Group}} Target */
+/** @typedef {{udn: string, name: string, to: string, group?: Group}} Target `to` is how API requests name it */
 
 export const everywhere = "Everywhere";
 
 const chosen = remembered("target");
 
-/** @param {Group} group */
+/** Returns how API requests name a group: by UDN if it is saved, or else by name. @param {Group} group */
 export const addressOf = (group) => (group.saved ? group.udn : group.name);
 
 /** @param {Group | undefined} group @returns {group is Group & {state: "starting" | "playing" | "paused"}} */
 export const isActive = (group) => group !== undefined && group.state !== "stopped";
 
-/** @param {Group} group */
+/** Whether a group is only the ad hoc one that the source makes to play to a single speaker. @param {Group} group */
 const isLoneSpeaker = (group) => !group.saved && group.name !== everywhere && group.speakers.length === 1;
 
 /** @param {Status} status @returns {Target[]} */
@@ -24,19 +24,23 @@ const groupTargets = (status) =>
 
 /** @param {Status} status @returns {Target[]} */
 const speakerTargets = (status) =>
-  status.speakers.map(({ udn, name, group: feeder }) => ({
+  status.speakers.map(({ udn, name, group: groupName }) => ({
     udn, name, to: udn,
-    group: status.groups.find((group) => group.name === feeder) ?? status.groups.find((group) => isLoneSpeaker(group) && group.speakers[0] === name),
+    group: status.groups.find((group) => group.name === groupName) ?? status.groups.find((group) => isLoneSpeaker(group) && group.speakers[0] === name),
   }));
 
-let followed = "";
+let previousUDN = "";
 
-/** Until one is chosen it is whatever plays, and stays there when that ends. @param {Status} status @returns {Target} */
+/**
+ * Returns the target that the user chose. Until there is one, the target is whatever is playing, and it stays the same
+ * when that playback ends.
+ * @param {Status} status @returns {Target}
+ */
 export function currentTarget(status) {
   const all = [...groupTargets(status), ...speakerTargets(status)];
-  const last = all.find(({ udn }) => udn === followed);
+  const last = all.find(({ udn }) => udn === previousUDN);
   const target = all.find(({ udn }) => udn === chosen.get()) ?? [last, ...all].find((each) => isActive(each?.group)) ?? last ?? all[0];
-  followed = target?.udn ?? "";
+  previousUDN = target?.udn ?? "";
   return target ?? { udn: "", name: everywhere, to: everywhere };
 }
 

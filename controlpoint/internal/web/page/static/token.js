@@ -1,4 +1,4 @@
-// The owner's token, which guards changes to settings.
+// The owner's access token, which the source may require for changes to settings.
 
 import { remembered } from "./state.js";
 
@@ -8,7 +8,7 @@ const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("unlock
 const field = /** @type {HTMLInputElement} */ (document.getElementById("unlock-token"));
 const reason = /** @type {HTMLElement} */ (document.getElementById("unlock-reason"));
 
-/** @returns {Promise<boolean>} whether one was given */
+/** Opens the dialog that asks for the token. @returns {Promise<boolean>} whether the user entered one */
 export function askForToken() {
   if (!dialog.open) {
     reason.textContent = token.get()

@@ -1,27 +1,31 @@
-// Parts that several views use.
+// Widgets that several views use.
 
 import { send } from "./api.js";
 import { fieldOf, h } from "./dom.js";
-import { hold, release, sendLatest, shown } from "./drafts.js";
+import { expireDraft, sendLatest, setDraft, shown } from "./drafts.js";
 import { icon } from "./icons.js";
 import { redraw } from "./state.js";
 
 /** @import { IconName } from "./icons.js" */
 
 /**
- * One that is off stays focusable, so that reaching the last track does not lose the keyboard's place.
+ * A round button with an icon. `off` disables it through aria-disabled, which leaves it focusable, so that the Next
+ * button keeps the keyboard focus on reaching the last track.
  * @param {IconName} name @param {string} label @param {() => unknown} action
  */
 export const iconButton = (name, label, action, { off = false, primary = false } = {}) =>
   h("button.round", { type: "button", class: primary && "primary", "aria-label": label, title: label, "aria-disabled": off, onclick: off ? null : action }, icon(name));
 
-/** @param {IconName} name @param {string} title @param {Child[]} advice */
+/** An empty state: an icon, a title and advice. @param {IconName} name @param {string} title @param {Child[]} advice */
 export const empty = (name, title, ...advice) => h("div.empty", {}, icon(name), h("h2", {}, title), advice);
 
 /** @param {string} text */
 export const warning = (text) => h("p.warning", {}, icon("warning"), h("span", {}, text));
 
-/** @param {{error: string, retry: () => void}} resource */
+/**
+ * The error of a failed fetch with a button to retry, or nothing if there is no error.
+ * @param {{error: string, retry: () => void}} resource
+ */
 export const failure = ({ error, retry }) =>
   error && h("div.row.wrap", { role: "alert" }, warning(error), h("button", { onclick: retry }, "Try again"));
 
@@ -30,15 +34,18 @@ export const noSpeakers = () =>
     h("p", {}, "Run ", h("code", {}, "driftless speaker"), " on a box on this network, and it appears here by itself."),
     h("p", {}, "If one is running already, ", h("code", {}, "driftless doctor"), " says what is in the way."));
 
-/** @param {string} title @param {Child} detail */
+/** A title with an optional line of detail below it. @param {string} title @param {Child} detail */
 export const titled = (title, detail) => h("span.titled", {}, h("span.title", {}, title), detail && h("span.quiet", {}, detail));
 
-/** @type {Set<string>} */
+/** The paths of the cover images that failed to load. @type {Set<string>} */
 const brokenCovers = new Set();
 
-/** @param {string | undefined} path @param {IconName} otherwise */
-export function cover(path, otherwise = "note") {
-  if (!path || brokenCovers.has(path)) return h("span.cover", {}, icon(otherwise));
+/**
+ * Cover art, or an icon if there is none or it fails to load.
+ * @param {string | undefined} path @param {IconName} fallbackIcon
+ */
+export function cover(path, fallbackIcon = "note") {
+  if (!path || brokenCovers.has(path)) return h("span.cover", {}, icon(fallbackIcon));
   const onerror = () => {
     brokenCovers.add(path);
     redraw();
@@ -47,33 +54,37 @@ export function cover(path, otherwise = "note") {
 }
 
 /**
+ * A range input whose value is a draft while the user drags it.
  * @param {object} options
- * @param {string} options.id
+ * @param {string} options.id the ID of its draft
  * @param {string} options.label
  * @param {number} options.value
  * @param {number} options.max
  * @param {(value: number) => Promise<boolean>} options.set
- * @param {(value: number) => string} [options.text]
- * @param {boolean} [options.whileDragged] whether to set it before it is let go
+ * @param {(value: number) => string} [options.text] formats a value for screen readers
+ * @param {boolean} [options.whileDragged] whether to send values during a drag, and not only at its end
  * @param {boolean} [options.disabled]
  */
 export function slider({ id, label, value, max, set, text, whileDragged, disabled }) {
-  const now = shown(id, value);
-  const letGo = () => release(id);
+  const current = shown(id, value);
+  const onRelease = () => expireDraft(id);
   const moved = (/** @type {Event} */ event) => {
     const to = fieldOf(event).valueAsNumber;
     const finished = event.type === "change";
-    hold(id, to);
-    if (finished) letGo();
+    setDraft(id, to);
+    if (finished) onRelease();
     if (finished || whileDragged) sendLatest(id, () => set(to));
   };
   return h("input", {
-    type: "range", min: 0, max, value: now, disabled, "aria-label": label, "aria-valuetext": text?.(now), "--fill": `${(100 * now) / max}%`,
-    onpointerdown: () => hold(id, now), oninput: moved, onchange: moved, onpointerup: letGo, onpointercancel: letGo, onblur: letGo,
+    type: "range", min: 0, max, value: current, disabled, "aria-label": label, "aria-valuetext": text?.(current), "--fill": `${(100 * current) / max}%`,
+    onpointerdown: () => setDraft(id, current), oninput: moved, onchange: moved, onpointerup: onRelease, onpointercancel: onRelease, onblur: onRelease,
   });
 }
 
-/** @param {string} name @param {string} to @param {Volume} now */
+/**
+ * A mute button and a volume slider for a speaker or a group.
+ * @param {string} name @param {string} to @param {Volume} now
+ */
 export function volume(name, to, now, disabled = false) {
   const id = `volume ${to}`;
   const set = (/** @type {number} */ level) => send("volume", { to, volume: level });
@@ -83,6 +94,6 @@ export function volume(name, to, now, disabled = false) {
     h("span.level", { "aria-hidden": true }, String(shown(id, now.volume))));
 }
 
-/** A field whose text is kept as a draft. @param {string} id @param {string} live @param {Props} props */
-export const input = (id, live, props) =>
-  h("input", { autocomplete: "off", ...props, value: shown(id, live), oninput: (/** @type {Event} */ event) => hold(id, fieldOf(event).value) });
+/** A text input whose contents are kept as a draft. @param {string} id @param {string} reported @param {Props} props */
+export const input = (id, reported, props) =>
+  h("input", { autocomplete: "off", ...props, value: shown(id, reported), oninput: (/** @type {Event} */ event) => setDraft(id, fieldOf(event).value) });
