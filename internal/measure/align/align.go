@@ -1,5 +1,9 @@
-// Package align fits extra channels to a recording that was cropped, encoded and played at another
-// speed. Fingerprints propose lines between the two timelines, and correlation refines and judges them.
+// Package align synchronises extra channels, such as surrounds, with a base recording of the same music
+// that may have been cropped, encoded and played up to 3 % faster or slower.
+//
+// The result is a line that maps time in the extra to time in the base, by a stretch (the time-scale
+// factor) and an offset. Audio fingerprints propose candidate lines. Cross-correlation then refines
+// each (refine.go) and chooses among them (decide.go).
 package align
 
 import (
@@ -13,30 +17,32 @@ import (
 
 // Request names the files of one alignment.
 type Request struct {
-	Base      string
+	Base      string // the recording whose timeline is kept
 	Extra     string // a file, or a folder to search
-	Reference string // if set, it is matched in the extra's place, whose timeline it shares
+	Reference string // if set, a mix on the extra's timeline, which is matched instead of the extra
 	Out       string // if set, the WAV or FLAC file to write
-	StateDir  string // holds the fingerprints of folders
-	Warn      func(text string)
+	StateDir  string // where the fingerprints of a folder's files are cached
+
+	// Warn is told of problems that do not stop the alignment, such as a file that is skipped.
+	Warn func(text string)
 }
 
-// Result says that time in the base = Stretch × time in the extra + Offset.
+// Result is the alignment: time in the base = Stretch × time in the extra + Offset.
 type Result struct {
 	Stretch    float64 `json:"stretch"`
 	Offset     float64 `json:"offset_s"`
-	Confidence float64 `json:"confidence"`       // the share of the audible overlap that bears it out
+	Confidence float64 `json:"confidence"`       // the fraction of the audible overlap that confirms the line
 	File       string  `json:"file,omitempty"`   // the match in a folder
 	Layout     string  `json:"layout,omitempty"` // of the file that was written
 }
 
-// Run aligns, and writes the result if asked to.
+// Run aligns the extra with the base. If r.Out is set, it also writes the channels of both to that file.
 func Run(ctx context.Context, r Request) (Result, error) {
 	info, err := os.Stat(r.Extra)
 	if err != nil {
 		return Result{}, err
 	}
-	if err := checkOut(r.Out, r.Base, r.Extra, r.Reference); err != nil {
+	if err := checkOutputPath(r.Out, r.Base, r.Extra, r.Reference); err != nil {
 		return Result{}, err
 	}
 	var result Result
@@ -47,10 +53,14 @@ func Run(ctx context.Context, r Request) (Result, error) {
 	} else {
 		base, f, err = r.fitFile(ctx)
 	}
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
+	if err != nil {
 		return Result{}, err
 	}
-	result.Stretch, result.Offset, result.Confidence = f.line.Stretch, f.line.Offset, f.confidence()
+	result.Stretch, result.Offset = f.line.Stretch, f.line.Offset
+	result.Confidence = f.confidence()
 	if r.Out != "" {
 		layout, err := r.write(ctx, base, cmp.Or(result.File, r.Extra), f.line)
 		if err != nil {
@@ -61,27 +71,31 @@ func Run(ctx context.Context, r Request) (Result, error) {
 	return result, nil
 }
 
+// fitFile loads the base and the one file to match it with, in parallel. It returns the base and the fit.
 func (r Request) fitFile(ctx context.Context) (*recording, fit, error) {
-	if r.Reference != "" { // the extra is not heard then, but it should be audio
+	if r.Reference != "" {
+		// The extra is not analysed in this case, so check now that it is audio.
 		stream, err := open(r.Extra)
 		if err != nil {
 			return nil, fit{}, err
 		}
 		stream.Close()
 	}
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
 	var both [2]*recording
 	var loading sync.WaitGroup
 	for i, path := range []string{r.Base, cmp.Or(r.Reference, r.Extra)} {
 		loading.Go(func() {
-			var err error
-			if both[i], err = load(ctx, path); err != nil {
-				fail(err)
+			loaded, err := load(ctx, path)
+			if err != nil {
+				cancel(err)
 			}
+			both[i] = loaded
 		})
 	}
-	if loading.Wait(); ctx.Err() != nil {
+	loading.Wait()
+	if ctx.Err() != nil {
 		return nil, fit{}, context.Cause(ctx)
 	}
 	f, err := decide(both[0], both[1])

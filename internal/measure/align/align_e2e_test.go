@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -26,7 +27,7 @@ func TestFindsTheLine(t *testing.T) {
 		"fast, and longer at both ends":  {piece, piece, fast, 32},
 		"a short extra":                  {piece, piece.cut(0, 8), fast, 26},
 		"surrounds that cancel":          {piece, piece.mix([]float32{1, -1}, []float32{-1, 1}), slow, 20},
-		"inverted and filtered":          {piece, piece.mix([]float32{-1, -1}).dull(), fast, 24},
+		"inverted and filtered":          {piece, piece.mix([]float32{-1, -1}).lowPassed(), fast, 24},
 		"under other music":              {piece, other.plus(piece, 0.5), slow, 20},
 		"one channel of three":           {piece, apart.mix([]float32{1}, []float32{0, 0.1}, nil), slow, 20},
 		"a tune over a loop":             {groove, groove, slow, 12},
@@ -38,7 +39,8 @@ func TestFindsTheLine(t *testing.T) {
 
 func TestAReferenceStandsInForUnlikeChannels(t *testing.T) {
 	t.Parallel()
-	piece, line := tune(12, 1), match.Line{Stretch: 1.01, Offset: -1}
+	piece := tune(12, 1)
+	line := match.Line{Stretch: 1.01, Offset: -1}
 	r := Request{Base: piece.played(line, 10, rate).save(t), Extra: tune(12, 2).save(t)}
 	if _, err := Run(t.Context(), r); !errors.Is(err, ErrNoMatch) {
 		t.Errorf("without it: %v", err)
@@ -49,18 +51,21 @@ func TestAReferenceStandsInForUnlikeChannels(t *testing.T) {
 	expectLine(t, got, line)
 }
 
-// performance plays one score in one tempo. The seed decides only each note's phases, and how late it is.
-func performance(seed uint64, loose time.Duration) sound {
+// performance plays one score in one tempo. The seed decides only each note's phases and how late it
+// is, up to maxLate.
+func performance(seed uint64, maxLate time.Duration) sound {
 	const seconds, notesPerSecond = 16, 4
 	score, player := rand.New(rand.NewPCG(1, 0)), rand.New(rand.NewPCG(seed, 1))
 	plane := make([]float32, (seconds+1)*rate)
 	for note := range seconds * notesPerSecond {
-		hertz, start := 200*math.Exp2(float64(score.IntN(18))/12), note*rate/notesPerSecond+int(player.Float64()*loose.Seconds()*rate)
+		hertz := 200 * math.Exp2(float64(score.IntN(18))/12)
+		start := note*rate/notesPerSecond + int(player.Float64()*maxLate.Seconds()*rate)
 		for harmonic := 1.0; harmonic <= 6; harmonic++ {
 			phase := 2 * math.Pi * player.Float64()
 			for i := range rate / 2 {
 				at := float64(i) / rate
-				plane[start+i] += float32(min(1, 200*at) * math.Exp(-10*at) * math.Sin(2*math.Pi*hertz*harmonic*at+phase) / (8 * harmonic))
+				envelope := min(1, 200*at) * math.Exp(-10*at)
+				plane[start+i] += float32(envelope * math.Sin(2*math.Pi*hertz*harmonic*at+phase) / (8 * harmonic))
 			}
 		}
 	}
@@ -90,6 +95,15 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestAFolderIsSearched(t *testing.T) {
+	t.Parallel()
+	r := checkFolderSearch(t, 12)
+	r.Base = tune(12, 3).save(t)
+	if _, err := Run(t.Context(), r); !errors.Is(err, ErrNoMatch) {
+		t.Errorf("a piece that is not there: %v", err)
+	}
+}
+
 func TestWAVOutputHoldsTheBaseUntouchedAndTheExtraInSync(t *testing.T) {
 	t.Run("16-bit", func(t *testing.T) { checkOutputFile(t, "16.wav", audio.S16LE, startsEarlier, 11.001) })
 	t.Run("float", func(t *testing.T) {
@@ -97,12 +111,13 @@ func TestWAVOutputHoldsTheBaseUntouchedAndTheExtraInSync(t *testing.T) {
 	})
 }
 
+// then appends t.
 func (s sound) then(t sound) sound {
 	return s.each(func(c int, p []float32) []float32 { return append(p, t.planes[c]...) })
 }
 
-// dull is a low-pass filter with no delay.
-func (s sound) dull() sound {
+// lowPassed applies a zero-phase low-pass filter.
+func (s sound) lowPassed() sound {
 	return s.each(func(_ int, p []float32) []float32 {
 		for range 2 {
 			for i := 1; i < len(p); i++ {

@@ -13,140 +13,175 @@ import (
 	"github.com/driftless/driftless/internal/measure/match"
 )
 
-// The reasons for a refusal.
+// The reasons for which Run refuses to align two recordings.
 var (
 	ErrTooLittle = errors.New("too little sound to align")
 	ErrNoMatch   = errors.New("no match")
 	ErrAmbiguous = errors.New("more than one alignment fits")
 )
 
-const leastSeconds = 5
+// minSeconds is the shortest recording, and the shortest overlap, that can be aligned.
+const minSeconds = 5
 
+// check returns ErrTooLittle if the recording is too short or too nearly silent to align.
 func (r *recording) check() error {
 	switch {
-	case r.seconds() < leastSeconds:
-		return fmt.Errorf("%w: %s lasts %.1f s, and at least %d s are needed", ErrTooLittle, r.path, r.seconds(), leastSeconds)
-	case r.marks.Span() < leastSeconds/2.0:
+	case r.seconds() < minSeconds:
+		return fmt.Errorf("%w: %s lasts %.1f s, and at least %d s are needed",
+			ErrTooLittle, r.path, r.seconds(), minSeconds)
+	case r.peaks.Seconds() < minSeconds/2.0:
 		return fmt.Errorf("%w: %s is silent, or nearly so; check that it is the right file", ErrTooLittle, r.path)
 	}
 	return nil
 }
 
-// decide gives the one line that the waveforms bear out better than any other.
+// decide returns the fit that is convincing and beats every other. It returns ErrNoMatch if no fit
+// is convincing, and ErrAmbiguous if each convincing fit has a rival that it does not beat.
 func decide(base, extra *recording) (fit, error) {
-	if err := cmp.Or(base.check(), extra.check()); err != nil {
+	if err := base.check(); err != nil {
 		return fit{}, err
 	}
-	lines := shortlist(fingerprint.Match(extra.marks, base.marks))
-	b := newBench(base.sketch, extra.sketch, lines[:min(2, len(lines))])
+	if err := extra.check(); err != nil {
+		return fit{}, err
+	}
+	lines := shortlist(fingerprint.Match(extra.peaks, base.peaks))
+	c := newComparison(base.lowRateAudio, extra.lowRateAudio, lines[:min(2, len(lines))])
 	var fits []fit
 	for _, line := range lines {
-		if f, ok := b.refine(line); ok && !slices.ContainsFunc(fits, func(g fit) bool { return b.same(f.line, g.line) }) {
+		f, ok := c.refine(line)
+		if ok && !slices.ContainsFunc(fits, func(g fit) bool { return c.sameLine(f.line, g.line) }) {
 			fits = append(fits, f)
 		}
 	}
 	slices.SortStableFunc(fits, func(f, g fit) int { return cmp.Compare(g.seconds, f.seconds) })
-	var doubt error
+	var ambiguous error
 	for _, f := range fits {
-		if !f.convincing() || b.overlap(f.line).length() < leastSeconds-onLine {
+		if !f.convincing() || c.overlap(f.line).length() < minSeconds-confirmTolerance {
 			continue
 		}
-		rival := slices.IndexFunc(fits, func(g fit) bool { return g != f && !b.prevails(f, g) })
+		rival := slices.IndexFunc(fits, func(g fit) bool { return g != f && !c.beats(f, g) })
 		if rival < 0 {
 			return f, nil
 		}
-		doubt = cmp.Or(doubt, fmt.Errorf("%w: %s lies in %s at offsets of both %.3f s and %.3f s, as the music repeats or was edited; "+
-			"give an uncut passage that does not repeat", ErrAmbiguous, extra.path, base.path, f.line.Offset, fits[rival].line.Offset))
+		if ambiguous == nil {
+			ambiguous = fmt.Errorf("%w: %s lies in %s at offsets of both %.3f s and %.3f s, "+
+				"as the music repeats or was edited; give an uncut passage that does not repeat",
+				ErrAmbiguous, extra.path, base.path, f.line.Offset, fits[rival].line.Offset)
+		}
 	}
-	return fit{}, cmp.Or(doubt, fmt.Errorf("%w: %s and %s do not sound like one recording within 3 %% of the same speed", ErrNoMatch, base.path, extra.path))
+	if ambiguous != nil {
+		return fit{}, ambiguous
+	}
+	return fit{}, fmt.Errorf("%w: %s and %s do not sound like one recording within 3 %% of the same speed",
+		ErrNoMatch, base.path, extra.path)
 }
 
-// shortlist keeps the lines that agree for longest, and those that agree most closely: in music that
-// repeats, the right one may have the smaller overlap.
+// shortlist picks the lines that are worth refining: up to 4 with the highest score, and up to 4 with
+// the highest match ratio. In music that repeats, the right line may have the smaller overlap, and so
+// the lower score. The candidates must be sorted by score.
 func shortlist(candidates []fingerprint.Candidate) (lines []match.Line) {
-	const each, farBehind = 4, 4
-	candidates = slices.DeleteFunc(candidates, func(c fingerprint.Candidate) bool { return c.Overlap < leastSeconds/2.0 })
-	for _, c := range candidates[:min(each, len(candidates))] {
-		if farBehind*c.Weight() >= candidates[0].Weight() {
+	const (
+		perRanking    = 4
+		maxScoreRatio = 4 // of the best candidate's score to that of one that is kept
+	)
+	candidates = slices.DeleteFunc(candidates, func(c fingerprint.Candidate) bool { return c.Overlap < minSeconds/2.0 })
+	for _, c := range candidates[:min(perRanking, len(candidates))] {
+		if maxScoreRatio*c.Score() >= candidates[0].Score() {
 			lines = append(lines, c.Line)
 		}
 	}
-	closest := slices.SortedStableFunc(slices.Values(candidates), func(a, b fingerprint.Candidate) int { return cmp.Compare(b.Share, a.Share) })
-	for _, c := range closest[:min(each, len(closest))] {
-		if c.Share >= candidates[0].Share && !slices.Contains(lines, c.Line) {
+	byRatio := slices.SortedStableFunc(slices.Values(candidates), func(a, b fingerprint.Candidate) int {
+		return cmp.Compare(b.MatchRatio, a.MatchRatio)
+	})
+	for _, c := range byRatio[:min(perRanking, len(byRatio))] {
+		if c.MatchRatio >= candidates[0].MatchRatio && !slices.Contains(lines, c.Line) {
 			lines = append(lines, c.Line)
 		}
 	}
 	return lines
 }
 
-func (b *bench) same(l, m match.Line) bool {
-	s := b.overlap(l)
-	return math.Abs(l.At(s.from)-m.At(s.from)) < fineReach && math.Abs(l.At(s.to)-m.At(s.to)) < fineReach
+// sameLine reports whether two lines are within fineRadius of each other all along l's overlap.
+func (c *comparison) sameLine(l, m match.Line) bool {
+	v := c.overlap(l)
+	return math.Abs(l.At(v.from)-m.At(v.from)) < fineRadius && math.Abs(l.At(v.to)-m.At(v.to)) < fineRadius
 }
 
-// prevails reports whether f is to be believed over its rival. They are compared on the same windows
-// of the base, and on the same windows of the extra, so that neither gains by landing on a cleaner part.
-func (b *bench) prevails(f, rival fit) bool {
-	const minor = 0.4 // an equal rival this much shorter is a reprise, such as an ending like the opening
-	ours, theirs := b.overlap(f.line), b.overlap(rival.line)
-	same := match.Line{Stretch: 1}
-	var outcomes []outcome
-	if common := ours.along(f.line).and(theirs.along(rival.line)); common.length() >= leastSeconds/2.0 {
-		outcomes = append(outcomes, b.duel(common, f.line, rival.line, f.line.Inverse(), rival.line.Inverse()))
+// beats reports whether f should be believed over its rival. The two are compared on the same windows
+// of the base, and then on the same windows of the extra, so that neither gains by covering a cleaner
+// part of a recording.
+func (c *comparison) beats(f, rival fit) bool {
+	// An equally good rival with under 40 % of the length is a reprise, such as an ending like the opening.
+	const repriseRatio = 0.4
+	ours, theirs := c.overlap(f.line), c.overlap(rival.line)
+	var verdicts []verdict
+	inBase := ours.mapped(f.line).intersect(theirs.mapped(rival.line))
+	if inBase.length() >= minSeconds/2.0 {
+		verdicts = append(verdicts, c.compareLines(inBase, f.line, rival.line, f.line.Inverse(), rival.line.Inverse()))
 	}
-	if common := ours.and(theirs); common.length() >= leastSeconds/2.0 {
-		outcomes = append(outcomes, b.duel(common, f.line, rival.line, same, same))
+	inExtra := ours.intersect(theirs)
+	if inExtra.length() >= minSeconds/2.0 {
+		identity := match.Line{Stretch: 1}
+		verdicts = append(verdicts, c.compareLines(inExtra, f.line, rival.line, identity, identity))
 	}
 	switch {
-	case slices.Contains(outcomes, lost):
+	case slices.Contains(verdicts, theirsBetter):
 		return false
-	case len(outcomes) > 0 && !slices.Contains(outcomes, drawn):
+	case len(verdicts) > 0 && !slices.Contains(verdicts, tie):
 		return true
 	}
-	return rival.seconds < minor*f.seconds
+	return rival.seconds < repriseRatio*f.seconds
 }
 
-type outcome int
+// verdict is the result of comparing two lines.
+type verdict int
 
 const (
-	drawn outcome = iota
-	won
-	lost
+	tie verdict = iota
+	oursBetter
+	theirsBetter
 )
 
-// duel compares two lines over a span, from which each has its way to the extra's time.
-func (b *bench) duel(s span, ours, theirs, ourWay, theirWay match.Line) outcome {
+// compareLines compares the similarity along two lines, at the same windows of an interval.
+// oursToExtra and theirsToExtra map the interval's times to the extra's, for each line.
+func (c *comparison) compareLines(v interval, ours, theirs, oursToExtra, theirsToExtra match.Line) verdict {
 	const windows = 32
 	var our, their []float64
-	for _, at := range s.instants(windows) {
-		x, xSounds := b.short.look(b.base, b.extra, ours, ourWay.At(at), onLine)
-		y, ySounds := b.short.look(b.base, b.extra, theirs, theirWay.At(at), onLine)
-		if xSounds && ySounds {
-			our, their = append(our, x.likeness), append(their, y.likeness)
+	for _, at := range v.windowCentres(windows) {
+		x, xAudible := c.short.locate(c.base, c.extra, ours, oursToExtra.At(at), confirmTolerance)
+		y, yAudible := c.short.locate(c.base, c.extra, theirs, theirsToExtra.At(at), confirmTolerance)
+		if xAudible && yAudible {
+			our = append(our, x.similarity)
+			their = append(their, y.similarity)
 		}
 	}
-	switch chance := b.short.chance(); {
-	case better(their, our, chance): // first, as each is better somewhere if the base was edited
-		return lost
+	chance := c.short.chanceLevel()
+	switch {
+	// If the base was edited, each line is better somewhere. Testing theirs first makes that ambiguous.
+	case better(their, our, chance):
+		return theirsBetter
 	case better(our, their, chance):
-		return won
+		return oursBetter
 	}
-	return drawn
+	return tie
 }
 
-// better reports whether likenesses a beat b: outright in a few windows, or by a little all along.
+// better reports whether the similarities a beat b, window for window. Either a clearly matches in 3
+// windows where b does not match at all, or a's mean lead is over 3 % and over 4 standard errors.
 func better(a, b []float64, chance float64) bool {
-	const outright, leastLead, standardErrors = 3, 0.03, 4
-	if len(a) < leastWindows {
+	const minClearWins, minLead, standardErrors = 3, 0.03, 4
+	if len(a) < minWindows {
 		return false
 	}
-	leads, alone := make([]float64, len(a)), 0
+	leads := make([]float64, len(a))
+	clearWins := 0
 	for i := range a {
-		if leads[i] = a[i] - b[i]; a[i] > 2*chance && b[i] < chance {
-			alone++
+		leads[i] = a[i] - b[i]
+		if a[i] > 2*chance && b[i] < chance {
+			clearWins++
 		}
 	}
-	lead, spread := stat.MeanStdDev(leads, nil)
-	return alone >= outright || lead > max(leastLead*stat.Mean(a, nil), standardErrors*stat.StdErr(spread, float64(len(a))))
+	lead, deviation := stat.MeanStdDev(leads, nil)
+	significant := max(minLead*stat.Mean(a, nil), standardErrors*stat.StdErr(deviation, float64(len(a))))
+	return clearWins >= minClearWins || lead > significant
 }

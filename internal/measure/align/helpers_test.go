@@ -1,6 +1,8 @@
 package align
 
 import (
+	"errors"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -15,12 +17,13 @@ import (
 	"github.com/driftless/driftless/internal/measure/sim"
 )
 
-// sound is a made recording, with a slice for each channel.
+// sound is a synthetic recording, with a slice for each channel.
 type sound struct {
 	rate   int
 	planes [][]float32
 }
 
+// split de-interleaves samples.
 func split(samples []float32, rate, channels int) sound {
 	s := sound{rate, make([][]float32, channels)}
 	for i, v := range samples {
@@ -29,8 +32,10 @@ func split(samples []float32, rate, channels int) sound {
 	return s
 }
 
+// tune returns stereo music, the same for the same seed.
 func tune(seconds int, seed uint64) sound {
-	return split(sim.Music(rate, time.Duration(seconds)*time.Second, seed), rate, 2).mix([]float32{0.5, 0}, []float32{0, 0.5})
+	music := sim.Music(rate, time.Duration(seconds)*time.Second, seed)
+	return split(music, rate, 2).mix([]float32{0.5, 0}, []float32{0, 0.5})
 }
 
 // mix makes a channel from each row of gains.
@@ -48,6 +53,7 @@ func (s sound) mix(rows ...[]float32) sound {
 	return out
 }
 
+// each returns a copy in which change has been applied to every channel.
 func (s sound) each(change func(channel int, plane []float32) []float32) sound {
 	out := sound{rate: s.rate}
 	for c, plane := range s.planes {
@@ -56,6 +62,7 @@ func (s sound) each(change func(channel int, plane []float32) []float32) sound {
 	return out
 }
 
+// cut returns the part between two times, in seconds.
 func (s sound) cut(from, to int) sound {
 	return s.each(func(_ int, p []float32) []float32 { return p[from*s.rate : to*s.rate] })
 }
@@ -73,7 +80,7 @@ func (s sound) plus(t sound, gain float32) sound {
 	})
 }
 
-// noisy adds white noise so many decibels under each channel.
+// noisy adds white noise at a signal-to-noise ratio, in decibels, to each channel.
 func (s sound) noisy(decibels float64) sound {
 	random := rand.New(rand.NewPCG(7, 0))
 	return s.each(func(_ int, p []float32) []float32 {
@@ -92,13 +99,17 @@ func power(samples []float32) (mean float64) {
 	return mean
 }
 
-// played is so many seconds at another rate, on the timeline that the line leads to.
+// played resamples the sound to a rate, on the timeline that the line leads to, and returns that
+// timeline's first seconds.
 func (s sound) played(line match.Line, seconds float64, rate int) sound {
-	kernel, back, margin := resample.NewKernel(s.rate, rate), line.Inverse(), make([]float32, 20*s.rate)
+	kernel := resample.NewKernel(s.rate, rate)
+	inverse := line.Inverse()
+	margin := make([]float32, 20*s.rate)
 	out := s.each(func(_ int, p []float32) []float32 {
 		samples := make([]float32, int(seconds*float64(rate)))
 		kernel.Add(samples, [][]float32{slices.Concat(margin, p, margin)}, resample.Trajectory{
-			Start: float64(len(margin)) + back.At(0)*float64(s.rate), Step: back.Stretch * float64(s.rate) / float64(rate),
+			Start: float64(len(margin)) + inverse.At(0)*float64(s.rate),
+			Step:  inverse.Stretch * float64(s.rate) / float64(rate),
 		})
 		return samples
 	})
@@ -130,16 +141,22 @@ func writeFile(t testing.TB, path string, data []byte) {
 	must(t, os.WriteFile(path, data, 0o600))
 }
 
-// hear decodes a file, or at most its first seconds.
-func hear(t testing.TB, path string, seconds int) (sound, audio.Layout) {
+// decodeFile decodes at most the given number of seconds of a file.
+func decodeFile(t testing.TB, path string, seconds int) (sound, audio.Layout) {
 	t.Helper()
 	stream, err := open(path)
 	must(t, err)
 	defer stream.Close()
 	format := stream.Format()
-	samples, filled := make([]float32, seconds*format.Rate*format.Channels()), 0
-	for n := 0; err == nil && filled < len(samples); filled += n * format.Channels() {
-		n, err = stream.Read(samples[filled:])
+	samples := make([]float32, seconds*format.Rate*format.Channels())
+	filled := 0
+	for filled < len(samples) {
+		n, err := stream.Read(samples[filled:])
+		filled += n * format.Channels()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		must(t, err)
 	}
 	return split(samples[:filled], format.Rate, format.Channels()), format.Layout
 }

@@ -16,8 +16,10 @@ import (
 // blockFrames is how many frames are handled at a time.
 const blockFrames = 4096
 
+// open starts to decode an audio file.
 func open(path string) (audio.Stream, error) {
-	// A pipe is refused before it is opened, which would wait, as inputs are read more than once.
+	// Inputs are read more than once, so a pipe will not do. Refuse it first, as opening a pipe would block.
+	// If Stat fails, Open reports the reason.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a plain file: name an audio file", path)
 	}
@@ -32,21 +34,22 @@ func open(path string) (audio.Stream, error) {
 	return stream, nil
 }
 
-// reader reads a file once, forwards, at any positions. Beyond its ends there is silence.
+// reader decodes a file in one pass, and resamples it at positions that only move forwards. It gives
+// silence before the file's start and after its end.
 type reader struct {
 	audio.Stream
 	path   string
 	kernel *resample.Kernel
 	block  []float32
-	planes [][]float32 // what is held of each channel
-	first  int64       // the frame at which the planes start
+	planes [][]float32 // the buffered samples of each channel
+	first  int64       // the frame at which the planes start; math.MinInt64 before the first read
 
-	frames  int64 // decoded so far
-	ended   bool
-	inexact bool // some sample does not fit a 24-bit integer
+	frames     int64 // decoded so far
+	ended      bool
+	needsFloat bool // some sample does not fit a 24-bit integer
 }
 
-// openReader prepares for reading at about the given rate.
+// openReader opens a file for resampling to about the given rate.
 func openReader(path string, rate int) (*reader, error) {
 	stream, err := open(path)
 	if err != nil {
@@ -60,11 +63,12 @@ func openReader(path string, rate int) (*reader, error) {
 	}, nil
 }
 
-// resample fills the interleaved out from frame start, which never goes back, in steps of step.
+// resample fills out with interleaved frames, taken at the file's frame start and at every step frames
+// after it. start must not decrease from one call to the next.
 func (r *reader) resample(ctx context.Context, out []float32, start, step float64) error {
-	reach := int64(r.kernel.HalfWidth()) + 1
+	margin := int64(r.kernel.HalfWidth()) + 1
 	end := start + step*float64(len(out)/len(r.planes))
-	if err := r.hold(ctx, int64(math.Floor(start))-reach, int64(math.Ceil(end))+reach); err != nil {
+	if err := r.buffer(ctx, int64(math.Floor(start))-margin, int64(math.Ceil(end))+margin); err != nil {
 		return err
 	}
 	clear(out)
@@ -72,18 +76,19 @@ func (r *reader) resample(ctx context.Context, out []float32, start, step float6
 	return nil
 }
 
-// hold makes the planes cover the frames between from and to.
-func (r *reader) hold(ctx context.Context, from, to int64) error {
+// buffer makes the planes cover the frames in [from, to), and discards earlier frames.
+func (r *reader) buffer(ctx context.Context, from, to int64) error {
 	if r.first == math.MinInt64 {
 		r.first = min(from, 0)
 	}
 	for ctx.Err() == nil {
-		spent := min(from-r.first, int64(len(r.planes[0])))
+		consumed := min(from-r.first, int64(len(r.planes[0])))
 		for c, plane := range r.planes {
-			r.planes[c] = plane[:copy(plane, plane[spent:])]
+			r.planes[c] = plane[:copy(plane, plane[consumed:])]
 		}
-		r.first += spent
-		switch next := r.first + int64(len(r.planes[0])); {
+		r.first += consumed
+		next := r.first + int64(len(r.planes[0]))
+		switch {
 		case next >= to:
 			return nil
 		case next < 0:
@@ -99,22 +104,25 @@ func (r *reader) hold(ctx context.Context, from, to int64) error {
 	return ctx.Err()
 }
 
+// pad appends silence to the planes.
 func (r *reader) pad(frames int64) {
 	for c := range r.planes {
 		r.planes[c] = append(r.planes[c], make([]float32, frames)...)
 	}
 }
 
+// decode appends the file's next block to the planes.
 func (r *reader) decode() error {
 	n, err := r.Read(r.block)
-	if r.ended = errors.Is(err, io.EOF); err != nil && !r.ended {
+	r.ended = errors.Is(err, io.EOF)
+	if err != nil && !r.ended {
 		return fmt.Errorf("%s: %w", r.path, err)
 	}
 	channels := len(r.planes)
 	for c, plane := range r.planes {
 		for i := range n {
 			v := r.block[i*channels+c]
-			r.inexact = r.inexact || float32(audio.Quantise(v, fullScale24)) != v*fullScale24
+			r.needsFloat = r.needsFloat || float32(audio.Quantise(v, fullScale24)) != v*fullScale24
 			plane = append(plane, v)
 		}
 		r.planes[c] = plane
@@ -123,4 +131,5 @@ func (r *reader) decode() error {
 	return nil
 }
 
+// fullScale24 is the value of a sample of 1.0 as a 24-bit integer.
 const fullScale24 = 1 << 23

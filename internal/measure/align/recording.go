@@ -8,107 +8,116 @@ import (
 	"github.com/driftless/driftless/internal/measure/fingerprint"
 )
 
+// rate is the sample rate, in hertz, at which recordings are analysed.
 const rate = fingerprint.Rate
 
-// sketch is a whole recording at a low rate in 16 bits, which takes 58 MB a channel for an hour.
-type sketch struct {
-	channels [][]chunk
-	energy   []float64
-	length   int
+// lowRateAudio is a whole recording in memory, at rate and in 16 bits, which takes 58 MB a channel for
+// an hour. It is a fingerprint.Signal.
+type lowRateAudio struct {
+	channels [][]scaledBlock
+	energy   []float64 // each channel's sum of squares
+	length   int       // in frames
 }
 
-// chunk has its own scale, so that quiet passages keep their detail.
-type chunk struct {
+// scaledBlock is a block of one channel with its own scale factor, so that quiet passages keep their detail.
+type scaledBlock struct {
 	scale   float32
 	samples *[blockFrames]int16
 }
 
-func newSketch(channels int) *sketch {
-	return &sketch{channels: make([][]chunk, channels), energy: make([]float64, channels)}
+func newLowRateAudio(channels int) *lowRateAudio {
+	return &lowRateAudio{channels: make([][]scaledBlock, channels), energy: make([]float64, channels)}
 }
 
-// add takes one whole interleaved block.
-func (s *sketch) add(block []float32) {
-	channels := len(s.channels)
+// add appends exactly blockFrames interleaved frames.
+func (a *lowRateAudio) add(block []float32) {
+	channels := len(a.channels)
 	for c := range channels {
-		top := float32(1e-20)
+		peak := float32(1e-20)
 		for i := c; i < len(block); i += channels {
-			top = max(top, block[i], -block[i])
-			s.energy[c] += float64(block[i]) * float64(block[i])
+			peak = max(peak, block[i], -block[i])
+			a.energy[c] += float64(block[i]) * float64(block[i])
 		}
-		next := chunk{top / math.MaxInt16, new([blockFrames]int16)}
+		next := scaledBlock{peak / math.MaxInt16, new([blockFrames]int16)}
 		for i := range next.samples {
 			next.samples[i] = int16(math.RoundToEven(float64(block[i*channels+c] / next.scale)))
 		}
-		s.channels[c] = append(s.channels[c], next)
+		a.channels[c] = append(a.channels[c], next)
 	}
-	s.length += blockFrames
+	a.length += blockFrames
 }
 
-func (s *sketch) Channels() int             { return len(s.channels) }
-func (s *sketch) Frames() int               { return s.length }
-func (s *sketch) Power(channel int) float64 { return s.energy[channel] / float64(max(1, s.length)) }
-func (s *sketch) seconds() float64          { return float64(s.length) / rate }
+func (a *lowRateAudio) Channels() int { return len(a.channels) }
+func (a *lowRateAudio) Frames() int   { return a.length }
+func (a *lowRateAudio) Power(channel int) float64 {
+	return a.energy[channel] / float64(max(1, a.length))
+}
+func (a *lowRateAudio) seconds() float64 { return float64(a.length) / rate }
 
-func (s *sketch) Read(samples []float32, channel, start int) {
+func (a *lowRateAudio) Read(samples []float32, channel, start int) {
 	clear(samples)
-	s.mix(samples, channel, start, 1)
+	a.mix(samples, channel, start, 1)
 }
 
-func (s *sketch) mix(samples []float32, channel, start int, gain float32) {
-	for at := max(0, start); at < min(s.length, start+len(samples)); at++ {
-		c := s.channels[channel][at/blockFrames]
+// mix adds one channel to samples, from frame start on, at a gain.
+func (a *lowRateAudio) mix(samples []float32, channel, start int, gain float32) {
+	for at := max(0, start); at < min(a.length, start+len(samples)); at++ {
+		c := a.channels[channel][at/blockFrames]
 		samples[at-start] += gain * c.scale * float32(c.samples[at%blockFrames])
 	}
 }
 
-// view is one way to hear a recording as a single channel: a gain for each of its own.
-type view struct {
-	*sketch
+// downmix is a recording mixed to mono, with a gain for each of its channels.
+type downmix struct {
+	*lowRateAudio
 	gains [audio.MaxChannels]float32
 }
 
-// views are each channel alone, and the sum and difference of the first two, of which centres and
-// surrounds are often made.
-func (s *sketch) views() (views []view) {
-	for c := range s.channels {
-		v := view{sketch: s}
-		v.gains[c] = 1
-		views = append(views, v)
+// downmixes returns the downmixes that are worth trying: each channel alone, and the sum and the
+// difference of the first two, from which centre and surround channels are often made.
+func (a *lowRateAudio) downmixes() (all []downmix) {
+	for c := range a.channels {
+		d := downmix{lowRateAudio: a}
+		d.gains[c] = 1
+		all = append(all, d)
 	}
-	if len(s.channels) >= 2 {
-		views = append(views, view{s, [audio.MaxChannels]float32{0.5, 0.5}}, view{s, [audio.MaxChannels]float32{0.5, -0.5}})
+	if len(a.channels) >= 2 {
+		sum := downmix{a, [audio.MaxChannels]float32{0.5, 0.5}}
+		difference := downmix{a, [audio.MaxChannels]float32{0.5, -0.5}}
+		all = append(all, sum, difference)
 	}
-	return views
+	return all
 }
 
-// read reports whether there is anything to hear, beside the usual level of the view's channels.
-func (v view) read(samples []float32, start int) (audible bool) {
-	const quiet = 1e-5
+// read fills samples from frame start on. audible is false if they are 50 dB or more below the mean
+// power of the downmix's channels.
+func (d downmix) read(samples []float32, start int) (audible bool) {
+	const silenceRatio = 1e-5
 	clear(samples)
-	var usual, energy float64
-	for c, gain := range v.gains {
+	var meanPower, energy float64
+	for c, gain := range d.gains {
 		if gain != 0 {
-			v.mix(samples, c, start, gain)
-			usual += float64(gain*gain) * v.Power(c)
+			d.mix(samples, c, start, gain)
+			meanPower += float64(gain*gain) * d.Power(c)
 		}
 	}
 	for _, x := range samples {
 		energy += float64(x) * float64(x)
 	}
-	return energy > quiet*usual*float64(len(samples))
+	return energy > silenceRatio*meanPower*float64(len(samples))
 }
 
-// recording is what is kept of a file once it has been heard.
+// recording is what the analysis keeps of an audio file.
 type recording struct {
-	*sketch
-	marks   fingerprint.Print
-	path    string
-	format  audio.Format
-	frames  int64
-	inexact bool // some sample does not fit a 24-bit integer
+	*lowRateAudio
+	peaks      fingerprint.Constellation
+	path       string
+	format     audio.Format // of the file
+	frames     int64        // in the file, at its own rate
+	needsFloat bool         // some sample does not fit a 24-bit integer
 }
 
+// load decodes a whole file, resamples it to rate, and fingerprints it.
 func load(ctx context.Context, path string) (*recording, error) {
 	r, err := openReader(path, rate)
 	if err != nil {
@@ -116,14 +125,15 @@ func load(ctx context.Context, path string) (*recording, error) {
 	}
 	defer r.Close()
 	format := r.Format()
-	s, step := newSketch(format.Channels()), float64(format.Rate)/rate
+	a := newLowRateAudio(format.Channels())
+	step := float64(format.Rate) / rate
 	block := make([]float32, blockFrames*format.Channels())
-	for !r.ended || float64(s.length)*step < float64(r.frames) {
-		if err := r.resample(ctx, block, float64(s.length)*step, step); err != nil {
+	for !r.ended || float64(a.length)*step < float64(r.frames) {
+		if err := r.resample(ctx, block, float64(a.length)*step, step); err != nil {
 			return nil, err
 		}
-		s.add(block)
+		a.add(block)
 	}
-	s.length = min(s.length, int(float64(r.frames)/step))
-	return &recording{s, fingerprint.Take(s), path, format, r.frames, r.inexact}, nil
+	a.length = min(a.length, int(float64(r.frames)/step))
+	return &recording{a, fingerprint.Compute(a), path, format, r.frames, r.needsFloat}, nil
 }

@@ -9,144 +9,155 @@ import (
 	"github.com/driftless/driftless/internal/measure/match"
 )
 
+// These are in seconds.
 const (
-	roughReach = 0.04   // seconds that a fingerprint's line may be off
-	fineReach  = 0.004  // the same, once it has been corrected
-	onLine     = 0.0003 // seconds within which a window confirms a line
-
-	leastWindows = 4
+	coarseRadius     = 0.04   // how far a line from the fingerprints may be off
+	fineRadius       = 0.004  // how far a line may be off after its first correction
+	confirmTolerance = 0.0003 // a window that is found this near a line confirms the line
 )
 
-// bench holds two recordings for comparison, through the views in which they are most alike.
-type bench struct {
-	base, extra view
-	short, long *lens // a short window bears more error in the stretch, a long one more noise
+// minWindows is the fewest windows that any conclusion is drawn from.
+const minWindows = 4
+
+// comparison correlates two recordings, through the pair of downmixes in which they are most alike.
+type comparison struct {
+	base, extra downmix
+	// A short window tolerates more error in the stretch, and a long window more noise.
+	short, long *correlator
 }
 
-// newBench chooses the views by the given lines. All lines are then judged through the same ones.
-func newBench(base, extra *sketch, lines []match.Line) *bench {
+// newComparison chooses the downmixes that correlate best along the given lines. Every line is then
+// judged through that one pair, so that the lines' results can be compared.
+func newComparison(base, extra *lowRateAudio, lines []match.Line) *comparison {
 	const windows = 10
-	bases, extras := base.views(), extra.views()
-	b := &bench{bases[0], extras[0], newLens(4096), newLens(8192)}
-	scores, best := make([]float64, len(bases)*len(extras)), 0.0
+	bases, extras := base.downmixes(), extra.downmixes()
+	c := &comparison{bases[0], extras[0], newCorrelator(4096), newCorrelator(8192)}
+	scores := make([]float64, len(bases)*len(extras))
+	best := 0.0
 	for _, line := range lines {
-		for _, at := range b.overlap(line).instants(windows) {
-			spectra := make([][]complex128, len(bases))
-			for i, v := range bases {
-				spectra[i] = b.short.plain(v, line.At(at))
+		for _, at := range c.overlap(line).windowCentres(windows) {
+			baseSpectra := make([][]complex128, len(bases))
+			for i, d := range bases {
+				baseSpectra[i] = c.short.spectrumAt(d, line.At(at))
 			}
-			for j, v := range extras {
-				other := b.short.stretched(v, at, line.Stretch)
-				for i, spectrum := range spectra {
-					if spectrum == nil || other == nil {
+			for j, d := range extras {
+				extraSpectrum := c.short.stretchedSpectrumAt(d, at, line.Stretch)
+				for i, baseSpectrum := range baseSpectra {
+					if baseSpectrum == nil || extraSpectrum == nil {
 						continue
 					}
-					_, likeness, _ := b.short.compare(spectrum, other, roughReach)
+					_, similarity, _ := c.short.correlate(baseSpectrum, extraSpectrum, coarseRadius)
 					score := &scores[j*len(bases)+i]
-					if *score += likeness; *score > best {
-						best, b.base, b.extra = *score, bases[i], v
+					*score += similarity
+					if *score > best {
+						best = *score
+						c.base, c.extra = bases[i], d
 					}
 				}
 			}
 		}
 	}
-	return b
+	return c
 }
 
-// span is a stretch of time in seconds.
-type span struct{ from, to float64 }
-
-func (s span) length() float64         { return max(0, s.to-s.from) }
-func (s span) and(t span) span         { return span{max(s.from, t.from), min(s.to, t.to)} }
-func (s span) along(l match.Line) span { return span{l.At(s.from), l.At(s.to)} }
-
-// instants spreads at most so many centres of windows over the span.
-func (s span) instants(most int) []float64 {
-	const halfWindow = 0.5
-	inner := span{s.from + halfWindow, s.to - halfWindow}
-	instants := make([]float64, min(most, int(inner.length()/halfWindow)))
-	for i := range instants {
-		instants[i] = inner.from + inner.length()*(float64(i)+0.5)/float64(len(instants))
-	}
-	return instants
+// overlap returns the part of the extra that the line puts inside the base, in the extra's time.
+func (c *comparison) overlap(line match.Line) interval {
+	wholeBase := interval{0, c.base.seconds()}
+	wholeExtra := interval{0, c.extra.seconds()}
+	return wholeExtra.intersect(wholeBase.mapped(line.Inverse()))
 }
 
-// overlap is the part of the extra that the line puts inside the base.
-func (b *bench) overlap(line match.Line) span {
-	return span{0, b.extra.seconds()}.and(span{0, b.base.seconds()}.along(line.Inverse()))
-}
-
-// fit is a line that the waveforms bear out.
+// fit is a refined line, with the evidence for it in the waveforms.
 type fit struct {
-	line               match.Line
-	audible, confirmed float64 // counts of windows
-	seconds            float64 // how much time the confirmed ones stand for
-	likeness           float64 // their mean
+	line       match.Line
+	audible    float64 // the number of windows in which both recordings have sound
+	confirmed  float64 // the number of those that confirm the line
+	seconds    float64 // the part of the overlap that the confirming windows represent
+	similarity float64 // their mean similarity
 }
 
 func (f fit) confidence() float64 { return f.confirmed / f.audible }
 
-// convincing asks for about half of many windows, and for nearly all of a few, where luck counts for more.
+// convincing reports whether enough windows confirm the line: about half of many windows, but nearly
+// all of a few, where luck counts for more.
 func (f fit) convincing() bool { return f.confirmed >= 0.4*f.audible+math.Sqrt(f.audible) }
 
-// refine corrects a fingerprint's line by correlation.
-func (b *bench) refine(line match.Line) (fit, bool) {
+// refine corrects a line from the fingerprints in three passes of correlation, and then counts the
+// windows that confirm it. ok is false if fewer than minWindows do.
+func (c *comparison) refine(line match.Line) (f fit, ok bool) {
 	const windows = 64
-	for _, pass := range []struct {
-		lens             *lens
-		windows          int
-		reach, tolerance float64
+	passes := []struct {
+		correlator        *correlator
+		windows           int
+		radius, tolerance float64
 	}{
-		{b.short, 24, roughReach, 3 * onLine},
-		{b.short, 12, fineReach, onLine},
-		{b.long, 32, fineReach, onLine / 6}, // the phases need a line that is right to a part of a cycle
-	} {
-		seen, _ := b.survey(pass.lens, line, b.overlap(line).instants(pass.windows), pass.reach)
-		line = corrected(line, seen, pass.tolerance)
+		{c.short, 24, coarseRadius, 3 * confirmTolerance},
+		{c.short, 12, fineRadius, confirmTolerance},
+		{c.long, 32, fineRadius, confirmTolerance / 6}, // inPhase needs a line that is right to a fraction of a cycle
 	}
-	instants := b.overlap(line).instants(windows)
-	seen, audible := b.survey(b.long, line, instants, fineReach)
-	seen = inPhase(slices.DeleteFunc(seen, func(s sighting) bool { return math.Abs(s.To-line.At(s.From)) > onLine }))
-	f := fit{line: corrected(line, seen, onLine), audible: float64(audible), confirmed: float64(len(seen))}
-	for _, s := range seen {
-		f.seconds += b.overlap(line).length() / float64(len(instants))
-		f.likeness += s.likeness / f.confirmed
+	for _, pass := range passes {
+		found, _ := c.observe(pass.correlator, line, c.overlap(line).windowCentres(pass.windows), pass.radius)
+		line = refit(line, found, pass.tolerance)
 	}
-	return f, len(seen) >= leastWindows
+	centres := c.overlap(line).windowCentres(windows)
+	found, audible := c.observe(c.long, line, centres, fineRadius)
+	found = slices.DeleteFunc(found, func(o observation) bool {
+		return math.Abs(o.To-line.At(o.From)) > confirmTolerance
+	})
+	found = inPhase(found)
+	f = fit{line: refit(line, found, confirmTolerance), audible: float64(audible), confirmed: float64(len(found))}
+	for _, o := range found {
+		f.seconds += c.overlap(line).length() / float64(len(centres))
+		f.similarity += o.similarity / f.confirmed
+	}
+	return f, len(found) >= minWindows
 }
 
-// survey gives the windows that are more alike than by chance, and counts all that sound.
-func (b *bench) survey(l *lens, line match.Line, instants []float64, reach float64) (seen []sighting, audible int) {
-	for _, at := range instants {
-		if s, sounds := l.look(b.base, b.extra, line, at, reach); sounds {
-			if audible++; s.likeness > l.chance() {
-				seen = append(seen, s)
-			}
+// observe locates a window around each of the centres. It returns the observations whose similarity
+// is above chance, and the number of windows in which both recordings have sound.
+func (c *comparison) observe(
+	with *correlator, line match.Line, centres []float64, radius float64,
+) (found []observation, audibleWindows int) {
+	for _, at := range centres {
+		o, audible := with.locate(c.base, c.extra, line, at, radius)
+		if !audible {
+			continue
+		}
+		audibleWindows++
+		if o.similarity > with.chanceLevel() {
+			found = append(found, o)
 		}
 	}
-	return seen, audible
+	return found, audibleWindows
 }
 
-// corrected is the line through the sightings, if enough of them agree on one.
-func corrected(line match.Line, seen []sighting, tolerance float64) match.Line {
-	pairs := make([]match.Pair, len(seen))
-	for i, s := range seen {
-		pairs[i] = s.Pair
+// refit returns the line through the observations. If too few of them agree, or its stretch is
+// implausible, it returns the old line.
+func refit(old match.Line, found []observation, tolerance float64) match.Line {
+	pairs := make([]match.Pair, len(found))
+	for i, o := range found {
+		pairs[i] = o.Pair
 	}
-	if next, inliers := match.Fit(pairs, tolerance); len(inliers) >= leastWindows && math.Abs(next.Stretch-1) < 2*fingerprint.MaxSpeedChange {
-		return next
+	line, inliers := match.Fit(pairs, tolerance)
+	if len(inliers) >= minWindows && math.Abs(line.Stretch-1) < 2*fingerprint.MaxSpeedChange {
+		return line
 	}
-	return line
+	return old
 }
 
-// inPhase keeps the sightings that share one phase, as a recording does through any fixed filter.
-// Notes that are struck at the same instants in other music also correlate, but each in its own phase.
-// Squaring drops the sign, which in a difference of left and right follows the side that is louder.
-func inPhase(seen []sighting) []sighting {
-	const widest = math.Pi / 8
+// inPhase keeps the observations whose phase is within 22.5° of their common phase. Two copies of one
+// recording have a constant phase, through any fixed filter. Notes that are struck at the same instants
+// in another performance also correlate, but each with its own phase.
+//
+// The phasors are squared to ignore polarity: in a downmix of left minus right, the polarity depends on
+// which side is louder.
+func inPhase(found []observation) []observation {
+	const maxAngle = math.Pi / 8
 	var common complex128
-	for _, s := range seen {
-		common += s.phasor * s.phasor
+	for _, o := range found {
+		common += o.phasor * o.phasor
 	}
-	return slices.DeleteFunc(seen, func(s sighting) bool { return math.Abs(cmplx.Phase(s.phasor*s.phasor*cmplx.Conj(common))) > 2*widest })
+	return slices.DeleteFunc(found, func(o observation) bool {
+		return math.Abs(cmplx.Phase(o.phasor*o.phasor*cmplx.Conj(common))) > 2*maxAngle
+	})
 }

@@ -14,8 +14,9 @@ import (
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
-// checkOut finds what is wrong with the output's name, before any time is spent.
-func checkOut(out string, inputs ...string) error {
+// checkOutputPath returns an error if out has an unknown extension, is in no existing folder, or would
+// overwrite an input. It is called before the analysis, so that the user does not wait for a refusal.
+func checkOutputPath(out string, inputs ...string) error {
 	if out == "" {
 		return nil
 	}
@@ -27,7 +28,7 @@ func checkOut(out string, inputs ...string) error {
 	}
 	existing, err := os.Stat(out)
 	if err != nil {
-		return nil
+		return nil // there is nothing to overwrite, and writing reports any other problem
 	}
 	if !existing.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a plain file: give -o another name", out)
@@ -40,34 +41,37 @@ func checkOut(out string, inputs ...string) error {
 	return nil
 }
 
-// write makes the output, reading both files once more.
-func (r Request) write(ctx context.Context, heard *recording, extraPath string, line match.Line) (audio.Layout, error) {
-	base, err := openReader(heard.path, heard.format.Rate)
+// write decodes both files again, at their full rate, and writes r.Out. It returns that file's layout.
+func (r Request) write(
+	ctx context.Context, analysed *recording, extraPath string, line match.Line,
+) (audio.Layout, error) {
+	base, err := openReader(analysed.path, analysed.format.Rate)
 	if err != nil {
 		return 0, err
 	}
 	defer base.Close()
-	if base.Format() != heard.format {
-		return 0, fmt.Errorf("%s changed while it was read: try again", heard.path)
+	if base.Format() != analysed.format {
+		return 0, fmt.Errorf("%s changed while it was read: try again", analysed.path)
 	}
-	extra, err := openReader(extraPath, heard.format.Rate)
+	extra, err := openReader(extraPath, analysed.format.Rate)
 	if err != nil {
 		return 0, err
 	}
 	defer extra.Close()
-	layout, err := join(heard.format.Layout, extra.Format().Layout)
+	layout, err := joinLayouts(analysed.format.Layout, extra.Format().Layout)
 	if err != nil {
 		return 0, err
 	}
-	if heard.inexact && extension(r.Out) == ".flac" {
-		r.Warn(heard.path + " decodes to floats, which FLAC rounds to 24 bits and clips at full scale; a .wav keeps them exactly")
+	if analysed.needsFloat && extension(r.Out) == ".flac" {
+		r.Warn(analysed.path + " decodes to floats, which FLAC rounds to 24 bits and clips at full scale; a .wav keeps them exactly")
 	}
-	err = replace(r.Out, func(w io.Writer) error {
-		put, err := containers[extension(r.Out)](w, audio.Format{Rate: heard.format.Rate, Layout: layout}, heard.frames, heard.inexact)
+	err = writeAtomically(r.Out, func(w io.Writer) error {
+		format := audio.Format{Rate: analysed.format.Rate, Layout: layout}
+		writeBlock, err := containers[extension(r.Out)](w, format, analysed.frames, analysed.needsFloat)
 		if err != nil {
 			return err
 		}
-		return merge(ctx, put, base, extra, heard.frames, line)
+		return merge(ctx, writeBlock, base, extra, analysed.frames, line)
 	})
 	if err != nil {
 		return 0, fmt.Errorf("cannot write %s: %w", r.Out, err)
@@ -75,18 +79,20 @@ func (r Request) write(ctx context.Context, heard *recording, extraPath string, 
 	return layout, nil
 }
 
-// merge puts out each frame of the base, followed by the extra at the same instant.
-func merge(ctx context.Context, put sink, base, extra *reader, frames int64, line match.Line) error {
-	baseRate, extraRate, back := float64(base.Format().Rate), float64(extra.Format().Rate), line.Inverse()
-	width := extra.Format().Channels()
-	stretched := make([]float32, blockFrames*width)
+// merge writes each frame of the base, followed by the extra's channels resampled at the same instant.
+func merge(ctx context.Context, writeBlock blockWriter, base, extra *reader, frames int64, line match.Line) error {
+	baseRate, extraRate := float64(base.Format().Rate), float64(extra.Format().Rate)
+	inverse := line.Inverse()
+	step := inverse.Stretch * extraRate / baseRate
+	extraChannels := extra.Format().Channels()
+	stretched := make([]float32, blockFrames*extraChannels)
 	var block []float32
 	for at := int64(0); at < frames; at += blockFrames {
 		n := min(blockFrames, frames-at)
-		if err := base.hold(ctx, at, at+n); err != nil {
+		if err := base.buffer(ctx, at, at+n); err != nil {
 			return err
 		}
-		if err := extra.resample(ctx, stretched, back.At(float64(at)/baseRate)*extraRate, back.Stretch*extraRate/baseRate); err != nil {
+		if err := extra.resample(ctx, stretched, inverse.At(float64(at)/baseRate)*extraRate, step); err != nil {
 			return err
 		}
 		block = block[:0]
@@ -94,9 +100,9 @@ func merge(ctx context.Context, put sink, base, extra *reader, frames int64, lin
 			for _, plane := range base.planes {
 				block = append(block, plane[int(at-base.first)+i])
 			}
-			block = append(block, stretched[i*width:(i+1)*width]...)
+			block = append(block, stretched[i*extraChannels:(i+1)*extraChannels]...)
 		}
-		if err := put(block); err != nil {
+		if err := writeBlock(block); err != nil {
 			return err
 		}
 	}

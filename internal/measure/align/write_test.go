@@ -32,8 +32,8 @@ func checkOutputFile(t *testing.T, name string, encoding audio.Encoding, line ma
 	}
 	_, err := Run(t.Context(), r)
 	must(t, err)
-	base, _ := hear(t, r.Base, 20)
-	out, layout := hear(t, r.Out, 20)
+	base, _ := decodeFile(t, r.Base, 20)
+	out, layout := decodeFile(t, r.Out, 20)
 	if out.rate != base.rate || layout != audio.Stereo|audio.Centre|backs {
 		t.Fatalf("%d Hz, %s", out.rate, layout)
 	}
@@ -55,7 +55,8 @@ func checkOutputFile(t *testing.T, name string, encoding audio.Encoding, line ma
 
 func TestAFailureLeavesEveryFileAsItWas(t *testing.T) {
 	t.Parallel()
-	dir, piece := t.TempDir(), tune(6, 1)
+	dir := t.TempDir()
+	piece := tune(6, 1)
 	base, extra := piece.save(t), piece.saveAs(t, filepath.Join(dir, "extra.wav"), audio.S16LE)
 	link, old := filepath.Join(t.TempDir(), "link.wav"), filepath.Join(t.TempDir(), "old.wav")
 	must(t, os.Link(base, link))
@@ -66,9 +67,10 @@ func TestAFailureLeavesEveryFileAsItWas(t *testing.T) {
 		{tune(6, 2).save(t), old, "no match"},
 		{piece.mix(slices.Repeat([][]float32{{1}}, 7)...).save(t), old, "may have 8"},
 	} {
-		before, _ := os.ReadFile(c.out)
+		before, _ := os.ReadFile(c.out) // nil for a file that does not exist
 		_, err := Run(t.Context(), Request{Base: base, Extra: c.extra, Out: c.out})
-		if after, _ := os.ReadFile(c.out); err == nil || !strings.Contains(err.Error(), c.want) || !slices.Equal(before, after) {
+		after, _ := os.ReadFile(c.out)
+		if err == nil || !strings.Contains(err.Error(), c.want) || !slices.Equal(before, after) {
 			t.Errorf("%+v: %v", c, err)
 		}
 	}
@@ -87,11 +89,11 @@ func TestExtraChannelsFollowTheBase(t *testing.T) {
 		{front | sides, audio.Stereo, 0},
 		{audio.Stereo, audio.DefaultLayout(7), 0},
 	} {
-		if got, err := join(c.base, c.extra); got != c.want || (err != nil) != (c.want == 0) {
+		if got, err := joinLayouts(c.base, c.extra); got != c.want || (err != nil) != (c.want == 0) {
 			t.Errorf("%s and %s give %s, %v", c.base, c.extra, got, err)
 		}
 	}
-	for count, layouts := range places {
+	for count, layouts := range usualLayouts {
 		for _, layout := range layouts {
 			if layout.Channels() != count {
 				t.Errorf("%s is no place for %d channels", layout, count)

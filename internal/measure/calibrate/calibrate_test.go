@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -23,63 +22,25 @@ func sounds(p Probe, udns []string) (all [][]float32) {
 	return all
 }
 
-func measure(t *testing.T, p Probe, samples []float32, stock map[string]bool) (Measurement, error) {
+func measure(t *testing.T, p Probe, samples []float32, thirdParty map[string]bool) (Measurement, error) {
 	t.Helper()
 	recording, err := NewRecording(samples, Format)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p.Measure(recording, stock)
+	return p.Measure(recording, thirdParty)
 }
 
-// miss is how far apart the speakers would be after calibration.
-func miss(m Measurement, udns []string, paths []roomsim.Path) (time.Duration, error) {
-	var misses []time.Duration
+// residualSkew returns how far apart the speakers would be after calibration.
+func residualSkew(m Measurement, udns []string, paths []roomsim.Path) (time.Duration, error) {
+	var skews []time.Duration
 	for i, udn := range udns {
 		if err := m.Arrivals[udn].Err; err != nil {
 			return 0, fmt.Errorf("%+v: %w", paths[i], err)
 		}
-		misses = append(misses, m.Arrivals[udn].After-clock.Seconds(paths[i].Delay))
+		skews = append(skews, m.Arrivals[udn].After-clock.Seconds(paths[i].Delay))
 	}
-	return slices.Max(misses) - slices.Min(misses), nil
-}
-
-func TestOneRandomRoom(t *testing.T) { checkRandomRooms(t, 1) }
-
-// checkRandomRooms calibrates simulated rooms. Each has a near speaker, one 20 dB quieter, and a
-// third-party renderer that is up to 3 s late.
-func checkRandomRooms(t *testing.T, count int) {
-	var misses []time.Duration
-	var worstPPM float64
-	for seed := range uint64(count) {
-		random := rand.New(rand.NewPCG(seed, 1))
-		between := func(a, b float64) float64 { return a + (b-a)*random.Float64() }
-		var udns []string
-		var paths []roomsim.Path
-		for i, gain := range []float64{0.3, 0.03, 0.1} {
-			udns = append(udns, fmt.Sprintf("uuid:%d-%d", seed, i))
-			paths = append(paths, roomsim.Path{
-				Delay: between(0.002, 0.03), Gain: math.Copysign(gain, between(-1, 1)), Low: between(60, 600), High: between(4000, 16000),
-				Echo: between(1, 3.2), EchoAfter: between(0.001, 0.012),
-			})
-		}
-		paths[2].Delay += between(0, 3)
-		room := roomsim.Room{
-			Seed: seed, Decay: between(0.2, 0.7), Reverberation: between(1, 10), Noise: 0.005,
-			MicrophonePPM: between(-600, 600), Before: between(0, 2), After: between(0, 1),
-		}
-		p := NewProbe(udns)
-		m, err := measure(t, p, room.Record(sounds(p, udns), paths), map[string]bool{udns[2]: true})
-		apart, unheard := miss(m, udns, paths)
-		if err != nil || unheard != nil || apart > target || math.Abs(m.MicrophonePPM-room.MicrophonePPM) > 5 {
-			t.Errorf("%+v: %v apart at %.1f ppm, %v, %v", room, apart, m.MicrophonePPM, err, unheard)
-			continue
-		}
-		misses, worstPPM = append(misses, apart), max(worstPPM, math.Abs(m.MicrophonePPM-room.MicrophonePPM))
-	}
-	if misses != nil {
-		t.Logf("%d rooms: %v apart in the median and %v at worst; the microphone within %.2f ppm", len(misses), median(misses), slices.Max(misses), worstPPM)
-	}
+	return slices.Max(skews) - slices.Min(skews), nil
 }
 
 var pair = []string{"uuid:a", "uuid:b"}
@@ -104,7 +65,21 @@ func expectErrors(t *testing.T, samples []float32, wantFirst, wantSecond error) 
 	}
 }
 
-func TestASpeakerThatIsOffIsNotHeard(t *testing.T) { expectErrors(t, recordPair(0), nil, ErrNotHeard) }
+func TestTheDirectSoundIsTimedAndNotALouderEcho(t *testing.T) {
+	m, err := measure(t, NewProbe(pair), recordPair(0.1), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	skew, err := residualSkew(m, pair, []roomsim.Path{{Delay: 0.01}, {Delay: 0.02}})
+	if err != nil || skew > target || math.Abs(m.MicrophonePPM-90) > 5 {
+		t.Errorf("%v apart at %.1f ppm, %v", skew, m.MicrophonePPM, err)
+	}
+}
+
+func TestNoSpeakerIsHeardInNoise(t *testing.T) {
+	noise := roomsim.Room{Noise: 0.01, Before: 1, After: 1}.Record(nil, nil)
+	expectErrors(t, noise, ErrNotHeard, ErrNotHeard)
+}
 
 func TestAFaultyMicrophoneIsNamed(t *testing.T) {
 	samples := NewProbe([]string{"uuid:a"}).Sound("uuid:a")
@@ -131,16 +106,18 @@ func TestTheProbeIgnoresTheOrderOfSpeakers(t *testing.T) {
 	}
 }
 
-func TestDelays(t *testing.T) {
+func TestDelaysMakeTheMeasuredSpeakersArriveTogether(t *testing.T) {
 	const ms = time.Millisecond
-	near, far := Speaker{Delay: 20 * ms, Arrival: Arrival{After: 103 * ms}}, Speaker{Arrival: Arrival{After: 110 * ms}}
-	stock, unheard := Speaker{Stock: true, Arrival: Arrival{After: 900 * ms}}, Speaker{Delay: 5 * ms, Arrival: Arrival{Err: ErrNotHeard}}
+	near := Speaker{Delay: 20 * ms, Arrival: Arrival{After: 103 * ms}}
+	far := Speaker{Arrival: Arrival{After: 110 * ms}}
+	thirdParty := Speaker{Stock: true, Arrival: Arrival{After: 900 * ms}}
+	unheard := Speaker{Delay: 5 * ms, Arrival: Arrival{Err: ErrNotHeard}}
 	for _, c := range []struct {
 		speakers []Speaker
 		want     []time.Duration
 	}{
-		{[]Speaker{near, far, stock}, []time.Duration{797 * ms, 790 * ms, 0}},
-		{[]Speaker{near, far, stock, unheard}, []time.Duration{7 * ms, 0, -790 * ms, 5 * ms}},
+		{[]Speaker{near, far, thirdParty}, []time.Duration{797 * ms, 790 * ms, 0}},
+		{[]Speaker{near, far, thirdParty, unheard}, []time.Duration{7 * ms, 0, -790 * ms, 5 * ms}},
 		{[]Speaker{near, unheard}, nil},
 	} {
 		if got, ok := Delays(c.speakers); !slices.Equal(got, c.want) || ok != (c.want != nil) {

@@ -7,44 +7,48 @@ import (
 
 // Speaker is one member of a group.
 type Speaker struct {
+	// Stock is true for a third-party renderer, and false for a driftless speaker.
 	Stock bool
-	// Delay is what it has now, less its distance's travel time.
+	// Delay is the speaker's current delay, less the time that sound takes to travel its configured distance.
 	Delay time.Duration
-	// Arrival has an Err for a speaker that is to be left as it is.
+	// Arrival is the measurement. If its Err is set, the speaker keeps its delay.
 	Arrival Arrival
 }
 
-// Delays gives, in the speakers' order, the delays with which the measured ones arrive together. It
-// fails if fewer than two were measured.
+// Delays returns, in the speakers' order, the delays with which the measured speakers' sound arrives
+// together. It returns false if fewer than two were measured.
 //
-// If all were measured, the latest gets none and the others wait for it. Otherwise the middle one
-// of our own stays where it is, so that the rest are still as near to in time as they were.
+// If all were measured, the latest speaker gets no delay and the others are delayed to match it.
+// Otherwise they are matched to the median of the driftless speakers, with their current delays (or of
+// all measured speakers, if none is a driftless one). The unmeasured speakers then stay about as well in
+// sync as they were.
 func Delays(speakers []Speaker) ([]time.Duration, bool) {
-	var arrivals, now, ownNow []time.Duration
+	var arrivals, current, ownCurrent []time.Duration
 	for _, s := range speakers {
 		if s.Arrival.Err == nil {
-			arrivals, now = append(arrivals, s.Arrival.After), append(now, s.Arrival.After+s.Delay)
+			arrivals = append(arrivals, s.Arrival.After)
+			current = append(current, s.Arrival.After+s.Delay)
 			if !s.Stock {
-				ownNow = append(ownNow, s.Arrival.After+s.Delay)
+				ownCurrent = append(ownCurrent, s.Arrival.After+s.Delay)
 			}
 		}
 	}
-	var together time.Duration
+	var target time.Duration
 	switch {
 	case len(arrivals) < 2:
 		return nil, false
 	case len(arrivals) == len(speakers):
-		together = slices.Max(arrivals)
-	case ownNow != nil:
-		together = median(ownNow)
+		target = slices.Max(arrivals)
+	case ownCurrent != nil:
+		target = median(ownCurrent)
 	default:
-		together = median(now)
+		target = median(current)
 	}
 	delays := make([]time.Duration, len(speakers))
 	for i, s := range speakers {
 		delays[i] = s.Delay
 		if s.Arrival.Err == nil {
-			delays[i] = (together - s.Arrival.After).Round(time.Microsecond)
+			delays[i] = (target - s.Arrival.After).Round(time.Microsecond)
 		}
 	}
 	return delays, true

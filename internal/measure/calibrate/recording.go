@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	silence   = 1e-4 // two or three steps of 16 bits
-	fullScale = 0.98
+	silence   = 1e-4 // a peak below this, two or three steps of 16 bits, is no signal
+	fullScale = 0.98 // a sample this large counts as clipped
 )
 
-// Why a recording is of no use.
+// The errors of NewRecording.
 var (
 	ErrSilent = errors.New("the microphone gave only silence: unmute it and raise its gain, or choose another")
 	ErrShort  = errors.New("the recording is shorter than a second: record all of the probe")
@@ -26,9 +26,10 @@ type Recording struct {
 	samples []float32
 }
 
-// NewRecording takes interleaved samples.
+// NewRecording prepares interleaved samples for Probe.Measure. It takes the loudest channel, resamples
+// it, filters it to the probe's band, and normalises its level.
 func NewRecording(samples []float32, format audio.Format) (Recording, error) {
-	channel := oneChannel(samples, format.Channels())
+	channel := loudestChannel(samples, format.Channels())
 	if len(channel) < format.Rate {
 		return Recording{}, ErrShort
 	}
@@ -39,16 +40,17 @@ func NewRecording(samples []float32, format audio.Format) (Recording, error) {
 		}
 	}
 	band := filter(match.Mono(channel, audio.Format{Rate: format.Rate, Layout: audio.Mono}, rate), inPhase)
-	if _, peak := largest(band); peak < silence {
+	if _, peak := absMax(band); peak < silence {
 		return Recording{}, ErrSilent
 	}
-	return Recording{Clipped: clipped > len(channel)/1000, samples: levelled(band)}, nil
+	return Recording{Clipped: clipped > len(channel)/1000, samples: normalised(band)}, nil
 }
 
-// oneChannel picks the loudest. A phone's two microphones are up to 0.4 ms apart, so their sum has
-// every arrival twice.
-func oneChannel(samples []float32, channels int) []float32 {
-	energy, loudest := make([]float64, channels), 0
+// loudestChannel returns the channel with the most energy. The channels are not summed: a phone's two
+// microphones are up to 0.4 ms apart, so their sum would hold every arrival twice.
+func loudestChannel(samples []float32, channels int) []float32 {
+	energy := make([]float64, channels)
+	loudest := 0
 	for i, v := range samples {
 		energy[i%channels] += float64(v) * float64(v)
 	}

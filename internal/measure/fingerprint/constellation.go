@@ -1,5 +1,9 @@
-// Package fingerprint describes a recording by the peaks of its spectrogram, and finds the lines
-// along which two such descriptions agree, though one was played faster than the other.
+// Package fingerprint is landmark-based audio fingerprinting that tolerates a change of speed.
+//
+// Compute reduces a recording to its constellation: the peaks of its spectrogram. Match pairs nearby
+// peaks into landmarks, looks those of one recording up in the other, and lets the hits vote for
+// lines. A line maps time in one recording to time in the other, by a stretch (the time-scale
+// factor) and an offset.
 package fingerprint
 
 import (
@@ -9,88 +13,99 @@ import (
 	"sort"
 )
 
-// Version changes whenever Take would give other marks for the same sound.
+// Version must change whenever Compute would give other peaks for the same audio, as it invalidates
+// cached fingerprints.
 const Version = 1
 
-// Rate is that of the sound that Take reads.
+// Rate is the sample rate, in hertz, of the audio that Compute reads.
 const Rate = 8000
 
-// Signal is sound at Rate.
+// Signal is audio at Rate that can be read at any position.
 type Signal interface {
 	Channels() int
 	Frames() int
-	// Power is a channel's mean square.
+	// Power returns a channel's mean square.
 	Power(channel int) float64
-	// Read fills samples from one channel, with zeros beyond its ends.
+	// Read fills samples from one channel, from frame start on, with zeros beyond the signal's ends.
 	Read(samples []float32, channel, start int)
 }
 
-// Mark is one peak of the spectrogram.
-type Mark struct {
-	Time  float32 // seconds
-	Pitch float32 // the natural logarithm of hertz, so that a change of speed only adds to it
+// Peak is a local maximum of the spectrogram.
+type Peak struct {
+	Time  float32 // in seconds
+	Pitch float32 // the natural logarithm of the frequency in hertz, so that a change of speed only adds to it
 }
 
-// Print is the marks of a recording, in order of time.
-type Print []Mark
+// Constellation is a recording's fingerprint: its peaks, in order of time.
+type Constellation []Peak
 
-// Take fingerprints all channels together. It adds their powers and not their samples, so that
+// Compute fingerprints all channels together. It adds their powers and not their samples, so that
 // inverted channels do not cancel.
-func Take(signal Signal) Print {
-	const rowsPerSpell, marksPerBand = Rate / hop, 6
+//
+// About once a second, each octave band keeps its own 6 strongest peaks. An equaliser therefore
+// changes the result little.
+func Compute(signal Signal) Constellation {
+	const rowsPerBatch, peaksPerBand = Rate / hop, 6
 	gram := newSpectrogram(signal)
-	var marks Print
-	var spell [bands][]peak // each band keeps its own strongest, so a filter changes little
-	for row := 0; row < gram.rows; row += rowsPerSpell {
-		for range min(rowsPerSpell, gram.rows-row) {
-			for _, p := range gram.next() {
-				spell[p.band()] = append(spell[p.band()], p)
+	var peaks Constellation
+	var batch [bands][]localMax
+	for row := 0; row < gram.rows; row += rowsPerBatch {
+		for range min(rowsPerBatch, gram.rows-row) {
+			for _, m := range gram.next() {
+				batch[m.band()] = append(batch[m.band()], m)
 			}
 		}
-		for band, peaks := range spell {
-			slices.SortFunc(peaks, func(a, b peak) int { return cmp.Compare(b.power, a.power) })
-			for _, p := range peaks[:min(len(peaks), marksPerBand)] {
-				marks = append(marks, Mark{float32(p.time), float32(math.Log(p.hertz))})
+		for band, maxima := range batch {
+			slices.SortFunc(maxima, func(a, b localMax) int { return cmp.Compare(b.power, a.power) })
+			for _, m := range maxima[:min(len(maxima), peaksPerBand)] {
+				peaks = append(peaks, Peak{float32(m.time), float32(math.Log(m.hertz))})
 			}
-			spell[band] = peaks[:0]
+			batch[band] = maxima[:0]
 		}
 	}
-	slices.SortFunc(marks, func(a, b Mark) int { return cmp.Compare(a.Time, b.Time) })
-	return marks
+	slices.SortFunc(peaks, func(a, b Peak) int { return cmp.Compare(a.Time, b.Time) })
+	return peaks
 }
 
-// Valid reports whether Take could have made it. Match's work is bounded only for such a print.
-func (p Print) Valid() bool {
-	const earliest, latest = -1, 1e7 // seconds
-	lowest, highest, before := float32(math.Log((lowestBin-1)*binHertz)), float32(math.Log(Rate/2)), float32(earliest)
-	for _, m := range p {
-		if inRange := before <= m.Time && m.Time <= latest && lowest <= m.Pitch && m.Pitch <= highest; !inRange {
+// Valid reports whether the peaks are in order and within the ranges that Compute can give. Match's
+// work is bounded only for a valid constellation, so check one that was read from a file.
+func (c Constellation) Valid() bool {
+	const earliest, latest = -1, 1e7 // in seconds
+	lowest := float32(math.Log((lowestBin - 1) * binHertz))
+	highest := float32(math.Log(Rate / 2))
+	previous := float32(earliest)
+	for _, p := range c {
+		inRange := previous <= p.Time && p.Time <= latest && lowest <= p.Pitch && p.Pitch <= highest
+		if !inRange { // NaN too
 			return false
 		}
-		before = m.Time
+		previous = p.Time
 	}
 	return true
 }
 
-// Span is the time from the first mark to the last.
-func (p Print) Span() float64 {
-	if len(p) == 0 {
+// Seconds returns the time from the first peak to the last.
+func (c Constellation) Seconds() float64 {
+	if len(c) == 0 {
 		return 0
 	}
-	return p.end() - p.start()
+	return c.end() - c.start()
 }
 
-func (p Print) start() float64 { return float64(p[0].Time) }
-func (p Print) end() float64   { return float64(p[len(p)-1].Time) }
+func (c Constellation) start() float64 { return float64(c[0].Time) }
+func (c Constellation) end() float64   { return float64(c[len(c)-1].Time) }
 
-func (p Print) after(time float64) Print {
-	return p[sort.Search(len(p), func(i int) bool { return float64(p[i].Time) >= time }):]
+// after returns the peaks at or after a time.
+func (c Constellation) after(time float64) Constellation {
+	return c[sort.Search(len(c), func(i int) bool { return float64(c[i].Time) >= time }):]
 }
 
-func (p Print) between(from, to float64) Print {
-	rest := p.after(from)
+// between returns the peaks in the half-open interval [from, to).
+func (c Constellation) between(from, to float64) Constellation {
+	rest := c.after(from)
 	return rest[:len(rest)-len(rest.after(to))]
 }
 
-// slack is how far the pitch may be off: a part of a bin, which counts for more in the bass.
-func (m Mark) slack() float64 { return 0.002 + binHertz/5*math.Exp(-float64(m.Pitch)) }
+// pitchTolerance returns how far Pitch may be off: 0.2 % plus a fifth of an FFT bin, which is a
+// larger ratio in the bass.
+func (p Peak) pitchTolerance() float64 { return 0.002 + binHertz/5*math.Exp(-float64(p.Pitch)) }

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/measure/sim"
 )
 
+// mono is a Signal of one channel.
 type mono []float32
 
 func (m mono) Channels() int { return 1 }
@@ -28,23 +29,24 @@ func (m mono) Read(samples []float32, _, start int) {
 	copy(samples[min(len(samples), max(0, -start)):], m[min(len(m), max(0, start)):])
 }
 
-// tune is made at Rate, and then played as if it were at another.
+// tune returns 30 s of music that is made at Rate and played at the rate playedAt, which changes its speed.
 func tune(seed uint64, playedAt int) mono {
 	return match.Mono(sim.Music(Rate, 30*time.Second, seed), audio.Format{Rate: playedAt, Layout: audio.Stereo}, Rate)
 }
 
-func TestMarksSurviveSpeedCroppingAndNoise(t *testing.T) {
+func TestPeaksSurviveSpeedCroppingAndNoise(t *testing.T) {
 	const cropped = 5
-	whole, other := Take(tune(1, Rate)), Take(tune(2, Rate))
+	whole, other := Compute(tune(1, Rate)), Compute(tune(2, Rate))
 	random := rand.New(rand.NewPCG(1, 0))
 	for _, playedAt := range []int{Rate * 97 / 100, Rate + 7, Rate * 103 / 100} {
-		worn := tune(1, playedAt)[cropped*Rate:]
-		level := math.Sqrt(worn.Power(0) / 10)
-		for i := range worn {
-			worn[i] += float32(level * random.NormFloat64())
+		degraded := tune(1, playedAt)[cropped*Rate:]
+		level := math.Sqrt(degraded.Power(0) / 10)
+		for i := range degraded {
+			degraded[i] += float32(level * random.NormFloat64())
 		}
-		marks, want := Take(worn), match.Line{Stretch: Rate / float64(playedAt), Offset: -cropped}
-		found := Match(whole, marks)
+		peaks := Compute(degraded)
+		want := match.Line{Stretch: Rate / float64(playedAt), Offset: -cropped}
+		found := Match(whole, peaks)
 		if len(found) == 0 {
 			t.Fatalf("%+v was not found", want)
 		}
@@ -53,16 +55,16 @@ func TestMarksSurviveSpeedCroppingAndNoise(t *testing.T) {
 				t.Errorf("got %+v, want %+v", found[0], want)
 			}
 		}
-		if wrong := Match(other, marks); len(wrong) > 0 && 2*wrong[0].Weight() > found[0].Weight() {
+		if wrong := Match(other, peaks); len(wrong) > 0 && 2*wrong[0].Score() > found[0].Score() {
 			t.Errorf("another tune gives %+v, beside %+v", wrong[0], found[0])
 		}
 	}
 }
 
-func TestSilenceHasNoMarksAndNoMatch(t *testing.T) {
+func TestSilenceHasNoPeaksAndNoMatch(t *testing.T) {
 	for _, frames := range []int{0, 10, 3 * Rate} {
-		if marks := Take(make(mono, frames)); len(marks) != 0 || Match(marks, Print{{1, 6}}) != nil {
-			t.Errorf("%d silent frames have %d marks", frames, len(marks))
+		if peaks := Compute(make(mono, frames)); len(peaks) != 0 || Match(peaks, Constellation{{1, 6}}) != nil {
+			t.Errorf("%d silent frames have %d peaks", frames, len(peaks))
 		}
 	}
 }

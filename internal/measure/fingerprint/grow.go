@@ -7,48 +7,55 @@ import (
 )
 
 const (
-	coincidence = 0.016 // seconds between two marks of one sound
-	leastMarks  = 8
-	leastShare  = 0.03
+	// peakTimeTolerance is how many seconds apart a line may put two peaks of the same sound.
+	peakTimeTolerance = 0.016
+	// minPairs is the fewest coinciding peaks that a line is fitted to.
+	minPairs = 8
+	// minMatchRatio is the least Candidate.MatchRatio.
+	minMatchRatio = 0.03
 )
 
-// grow fits a seed to ever more marks around centre, until it holds for all of both prints.
-// Each fit is good enough to find the marks for the next.
-func grow(from, to Print, line match.Line, centre float64) (Candidate, bool) {
-	const mostFitted = 128
-	var c Candidate
-	for reach := passage / 2; ; reach *= 2 {
-		back := line.Inverse()
-		common := from.between(back.At(to.start()), back.At(to.end()))
-		part := common.between(centre-reach, centre+reach)
+// grow turns a rough line, which holds near centre, into one that holds wherever the constellations
+// overlap. It fits the line to the peaks within a radius of centre, and doubles the radius: each fit
+// is good enough to pair the peaks for the next. ok is false if too few peaks coincide, or the
+// stretch leaves the allowed range.
+func grow(from, to Constellation, line match.Line, centre float64) (c Candidate, ok bool) {
+	const maxFitted = 128
+	for radius := excerptSeconds / 2; ; radius *= 2 {
+		inverse := line.Inverse()
+		overlap := from.between(inverse.At(to.start()), inverse.At(to.end()))
+		part := overlap.between(centre-radius, centre+radius)
 		pairs, _ := coinciding(part, to, line, timeStep)
-		if len(pairs) < leastMarks {
-			return c, false
+		if len(pairs) < minPairs {
+			return Candidate{}, false
 		}
-		line, _ = match.Fit(thin(pairs, mostFitted), coincidence/3) // tight, or other notes on the beat tilt it
+		// With a wider tolerance, other notes that fall on the same beat would tilt the line.
+		line, _ = match.Fit(subsample(pairs, maxFitted), peakTimeTolerance/3)
 		if math.Abs(line.Stretch-1) > MaxSpeedChange+stretchStep {
-			return c, false
+			return Candidate{}, false
 		}
-		if len(part) == len(common) {
-			_, share := coinciding(common, to, line, coincidence)
-			return Candidate{line, common.Span(), share}, share >= leastShare
+		if len(part) == len(overlap) {
+			_, ratio := coinciding(overlap, to, line, peakTimeTolerance)
+			return Candidate{line, overlap.Seconds(), ratio}, ratio >= minMatchRatio
 		}
 	}
 }
 
-// coinciding pairs marks that the line brings together in both time and pitch.
-func coinciding(from, to Print, line match.Line, slack float64) (pairs []match.Pair, share float64) {
-	const mostTried = 2048
-	from = thin(from, mostTried)
-	fall := math.Log(line.Stretch)
-	for _, m := range from {
-		lands, pitchSlack := line.At(float64(m.Time)), m.slack()+stretchStep/2
-		for _, other := range to.after(lands - slack) {
-			if float64(other.Time) > lands+slack {
+// coinciding pairs the peaks that the line brings together in pitch, and within tolerance seconds in
+// time. It tries at most 2048 of from's peaks. ratio is the fraction of those that were paired.
+func coinciding(from, to Constellation, line match.Line, tolerance float64) (pairs []match.Pair, ratio float64) {
+	const maxTried = 2048
+	from = subsample(from, maxTried)
+	pitchDrop := math.Log(line.Stretch)
+	for _, p := range from {
+		expected := line.At(float64(p.Time))
+		pitchTolerance := p.pitchTolerance() + stretchStep/2
+		for _, other := range to.after(expected - tolerance) {
+			if float64(other.Time) > expected+tolerance {
 				break
 			}
-			if math.Abs(float64(m.Pitch-other.Pitch)-fall) <= pitchSlack {
-				pairs = append(pairs, match.Pair{From: float64(m.Time), To: float64(other.Time)})
+			if math.Abs(float64(p.Pitch-other.Pitch)-pitchDrop) <= pitchTolerance {
+				pairs = append(pairs, match.Pair{From: float64(p.Time), To: float64(other.Time)})
 				break
 			}
 		}
@@ -56,14 +63,14 @@ func coinciding(from, to Print, line match.Line, slack float64) (pairs []match.P
 	return pairs, float64(len(pairs)) / float64(max(1, len(from)))
 }
 
-// thin keeps at most so many items, evenly spread.
-func thin[T any](items []T, most int) []T {
-	if len(items) <= most {
+// subsample returns at most limit items, evenly spread.
+func subsample[T any](items []T, limit int) []T {
+	if len(items) <= limit {
 		return items
 	}
-	kept := make([]T, most)
+	kept := make([]T, limit)
 	for i := range kept {
-		kept[i] = items[int64(i)*int64(len(items))/int64(most)]
+		kept[i] = items[int64(i)*int64(len(items))/int64(limit)]
 	}
 	return kept
 }

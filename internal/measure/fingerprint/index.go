@@ -5,46 +5,53 @@ import (
 	"math"
 )
 
-// MaxSpeedChange is how much faster or slower one recording may be: 3 % and a margin.
+// MaxSpeedChange is how much faster or slower one recording may be than the other: 3 % and a margin.
 const MaxSpeedChange = 0.035
 
 const (
-	fanOut                  = 6
-	shortestGap, longestGap = 0.05, 1.5 // seconds between the marks of a link
-	gapSlack                = 0.02
+	// fanOut is the most landmarks that start at one peak.
+	fanOut = 6
 
+	// The gap between the two peaks of a landmark, in seconds: its range, and how far it may be off.
+	minGap, maxGap = 0.05, 1.5
+	gapTolerance   = 0.02
+
+	// The size of the index's cells in each dimension.
 	pitchCell, intervalCell, gapCell = 2 * MaxSpeedChange, 0.04, 0.15
 )
 
-// link is two nearby marks. Their interval does not change with speed, and the rest only a little.
-type link struct{ first, second Mark }
+// landmark is a pair of nearby peaks. A change of speed leaves their musical interval as it is, and
+// changes their pitch and the gap between them by at most MaxSpeedChange.
+type landmark struct{ first, second Peak }
 
-func (l link) interval() float64 { return float64(l.second.Pitch - l.first.Pitch) }
-func (l link) gap() float64      { return float64(l.second.Time - l.first.Time) }
+func (l landmark) interval() float64 { return float64(l.second.Pitch - l.first.Pitch) }
+func (l landmark) gap() float64      { return float64(l.second.Time - l.first.Time) }
 
-// links joins each mark to the next few within an octave, which a filter is likely to spare with it.
-func (p Print) links() iter.Seq[link] {
-	return func(yield func(link) bool) {
-		for i, first := range p {
+// landmarks pairs each peak with the next fanOut peaks that lie within an octave of it. A filter that
+// passes one such peak is likely to pass the other too.
+func (c Constellation) landmarks() iter.Seq[landmark] {
+	return func(yield func(landmark) bool) {
+		for i, first := range c {
 			made := 0
-			for _, second := range p[i+1:] {
-				l := link{first, second}
-				if made == fanOut || l.gap() > longestGap {
+			for _, second := range c[i+1:] {
+				l := landmark{first, second}
+				if made == fanOut || l.gap() > maxGap {
 					break
 				}
-				if l.gap() < shortestGap || math.Abs(l.interval()) > math.Ln2 {
+				if l.gap() < minGap || math.Abs(l.interval()) > math.Ln2 {
 					continue
 				}
-				if made++; !yield(l) {
+				if !yield(l) {
 					return
 				}
+				made++
 			}
 		}
 	}
 }
 
-// index files links by pitch, interval and gap.
-type index map[uint32][]link
+// index is a hash table of landmarks, keyed by their quantised pitch, interval and gap.
+type index map[uint32][]landmark
 
 func cell(value, width float64) int { return int(math.Floor(value / width)) }
 
@@ -52,33 +59,40 @@ func key(pitch, interval, gap int) uint32 {
 	return uint32(uint8(pitch))<<16 | uint32(uint8(interval))<<8 | uint32(uint8(gap))
 }
 
-func newIndex(p Print) index {
+func newIndex(c Constellation) index {
 	x := index{}
-	for l := range p.links() {
+	for l := range c.landmarks() {
 		k := key(cell(float64(l.first.Pitch), pitchCell), cell(l.interval(), intervalCell), cell(l.gap(), gapCell))
 		x[k] = append(x[k], l)
 	}
 	return x
 }
 
-// hit is a link of the index that could be the one sought, played at another speed.
+// hit is a landmark in the index that could be the one looked up, played at another speed.
 type hit struct {
-	time           float64 // of its first mark
-	stretch, slack float64
+	time      float64 // of its first peak
+	stretch   float64 // as the difference in pitch implies
+	tolerance float64 // how far stretch may be off
 }
 
-func (x index) find(l link, found func(hit)) {
-	pitch, slack := float64(l.first.Pitch), max(l.first.slack(), l.second.slack())
-	pitchReach, gapReach := MaxSpeedChange+slack, gapSlack+MaxSpeedChange*l.gap()
-	for p := cell(pitch-pitchReach, pitchCell); p <= cell(pitch+pitchReach, pitchCell); p++ {
-		for i := cell(l.interval()-slack, intervalCell); i <= cell(l.interval()+slack, intervalCell); i++ {
-			for g := cell(l.gap()-gapReach, gapCell); g <= cell(l.gap()+gapReach, gapCell); g++ {
+// find calls found with each hit for l.
+func (x index) find(l landmark, found func(hit)) {
+	pitch := float64(l.first.Pitch)
+	tolerance := max(l.first.pitchTolerance(), l.second.pitchTolerance())
+	pitchRadius := MaxSpeedChange + tolerance
+	gapRadius := gapTolerance + MaxSpeedChange*l.gap()
+	for p := cell(pitch-pitchRadius, pitchCell); p <= cell(pitch+pitchRadius, pitchCell); p++ {
+		for i := cell(l.interval()-tolerance, intervalCell); i <= cell(l.interval()+tolerance, intervalCell); i++ {
+			for g := cell(l.gap()-gapRadius, gapCell); g <= cell(l.gap()+gapRadius, gapCell); g++ {
 				for _, other := range x[key(p, i, g)] {
-					fall := float64(l.first.Pitch-other.first.Pitch+l.second.Pitch-other.second.Pitch) / 2
-					stretch := 1 + fall + fall*fall/2 // the exponential: what sounds lower lasts longer
-					if math.Abs(fall) <= pitchReach && math.Abs(other.interval()-l.interval()) <= slack &&
-						math.Abs(other.gap()-stretch*l.gap()) <= gapSlack {
-						found(hit{float64(other.first.Time), stretch, slack})
+					pitchDrop := float64(l.first.Pitch-other.first.Pitch+l.second.Pitch-other.second.Pitch) / 2
+					// This is exp(pitchDrop) to second order: audio that is slowed sounds lower and lasts longer.
+					stretch := 1 + pitchDrop + pitchDrop*pitchDrop/2
+					matches := math.Abs(pitchDrop) <= pitchRadius &&
+						math.Abs(other.interval()-l.interval()) <= tolerance &&
+						math.Abs(other.gap()-stretch*l.gap()) <= gapTolerance
+					if matches {
+						found(hit{float64(other.first.Time), stretch, tolerance})
 					}
 				}
 			}

@@ -8,32 +8,37 @@ import (
 	"github.com/driftless/driftless/internal/measure/match"
 )
 
+// Matching is a Hough transform. The landmarks of one excerpt vote on a grid of stretch and time.
 const (
-	passage      = 6.0 // seconds that vote together
-	mostPassages = 12
+	excerptSeconds = 6.0
+	maxExcerpts    = 12
 
-	stretchStep, timeStep = 0.005, 0.04 // the grid that they vote on
-	leastVotes            = 5
-	seedsPerPassage       = 6
+	stretchStep = 0.005
+	timeStep    = 0.04 // in seconds
+
+	minVotes        = 5 // for a cell of the grid to be considered
+	linesPerExcerpt = 6
 )
 
-// Candidate is a line along which two prints agree, to within some milliseconds. It is a lead and
-// no proof: a repeat within the piece gives one too, and so may other music in the same tempo.
+// Candidate is a line along which two constellations agree, to within some milliseconds. It does not
+// prove a match: a repeat within the piece gives a candidate too, and so may other music in the same tempo.
 type Candidate struct {
-	Line    match.Line
-	Overlap float64 // seconds that the two have in common on this line
-	Share   float64 // of the marks there, how many coincide
+	Line       match.Line
+	Overlap    float64 // the seconds that the two have in common on this line
+	MatchRatio float64 // the fraction of the peaks in the overlap that coincide
 }
 
-// Weight orders candidates: it is the seconds' worth of marks that coincide.
-func (c Candidate) Weight() float64 { return c.Share * c.Overlap }
+// Score ranks candidates. It is the seconds' worth of peaks that coincide.
+func (c Candidate) Score() float64 { return c.MatchRatio * c.Overlap }
 
-// Match lists the lines from time in one print to time in another, the weightiest first.
-func Match(from, to Print) []Candidate {
+// Match returns the candidate lines from time in one constellation to time in another, with the
+// highest score first.
+func Match(from, to Constellation) []Candidate {
 	if len(from) == 0 || len(to) == 0 {
 		return nil
 	}
-	if from.Span() > to.Span() { // passages of the shorter are likelier to be in the other
+	// Take the excerpts from the shorter recording, as they are likelier to occur in the longer.
+	if from.Seconds() > to.Seconds() {
 		found := Match(to, from)
 		for i := range found {
 			found[i].Line = found[i].Line.Inverse()
@@ -41,60 +46,70 @@ func Match(from, to Print) []Candidate {
 		return found
 	}
 	var found []Candidate
-	x, passages := newIndex(to), min(mostPassages, int(from.Span()/passage)+1)
-	for i := range passages {
-		centre := from.start() + from.Span()*(float64(i)+0.5)/float64(passages)
-		for _, seed := range x.seeds(from, centre) {
-			if known(found, seed, centre, 2*timeStep, 2*stretchStep) {
+	x := newIndex(to)
+	excerpts := min(maxExcerpts, int(from.Seconds()/excerptSeconds)+1)
+	for i := range excerpts {
+		centre := from.start() + from.Seconds()*(float64(i)+0.5)/float64(excerpts)
+		for _, rough := range x.vote(from, centre) {
+			if containsLine(found, rough, centre, 2*timeStep, 2*stretchStep) {
 				continue
 			}
-			if c, ok := grow(from, to, seed, centre); ok && !known(found, c.Line, centre, coincidence, stretchStep/10) {
+			c, ok := grow(from, to, rough, centre)
+			if ok && !containsLine(found, c.Line, centre, peakTimeTolerance, stretchStep/10) {
 				found = append(found, c)
 			}
 		}
 	}
-	slices.SortStableFunc(found, func(a, b Candidate) int { return cmp.Compare(b.Weight(), a.Weight()) })
+	slices.SortStableFunc(found, func(a, b Candidate) int { return cmp.Compare(b.Score(), a.Score()) })
 	return found
 }
 
-func known(found []Candidate, line match.Line, at, timeSlack, stretchSlack float64) bool {
+// containsLine reports whether some candidate is within the tolerances of line, at the given time.
+func containsLine(found []Candidate, line match.Line, at, timeTolerance, stretchTolerance float64) bool {
 	return slices.ContainsFunc(found, func(c Candidate) bool {
-		return math.Abs(c.Line.At(at)-line.At(at)) < timeSlack && math.Abs(c.Line.Stretch-line.Stretch) < stretchSlack
+		return math.Abs(c.Line.At(at)-line.At(at)) < timeTolerance &&
+			math.Abs(c.Line.Stretch-line.Stretch) < stretchTolerance
 	})
 }
 
-// ballot is a stretch, and where the middle of a passage lands, in steps of the grid.
-type ballot struct{ stretch, time int32 }
+// voteCell is a cell of the voting grid, in steps: the stretch less 1, and the time to which the
+// excerpt's centre is mapped.
+type voteCell struct{ stretch, time int32 }
 
-// seeds gives the rough lines that most links of the passage around centre vote for.
-func (x index) seeds(from Print, centre float64) (lines []match.Line) {
-	votes := map[ballot]int{}
-	for l := range from.between(centre-passage/2, centre+passage/2).links() {
+// vote returns the rough lines that most landmarks of the excerpt around centre agree on. A line needs
+// a third of the winner's votes, and must lie more than two time steps from any better line.
+func (x index) vote(from Constellation, centre float64) (lines []match.Line) {
+	votes := map[voteCell]int{}
+	for l := range from.between(centre-excerptSeconds/2, centre+excerptSeconds/2).landmarks() {
 		x.find(l, func(h hit) {
-			for step := math.Round((h.stretch - h.slack - 1) / stretchStep); step <= math.Round((h.stretch+h.slack-1)/stretchStep); step++ {
-				lands := int32(math.Floor((h.time + (centre-float64(l.first.Time))*(1+step*stretchStep)) / timeStep))
-				votes[ballot{int32(step), lands}]++
-				votes[ballot{int32(step), lands + 1}]++ // both neighbours, so that no edge splits a vote
+			firstStep := math.Round((h.stretch - h.tolerance - 1) / stretchStep)
+			lastStep := math.Round((h.stretch + h.tolerance - 1) / stretchStep)
+			for step := firstStep; step <= lastStep; step++ {
+				mapped := int32(math.Floor((h.time + (centre-float64(l.first.Time))*(1+step*stretchStep)) / timeStep))
+				// Vote for the grid points on both sides, so that a cell's edge cannot split a majority.
+				votes[voteCell{int32(step), mapped}]++
+				votes[voteCell{int32(step), mapped + 1}]++
 			}
 		})
 	}
-	var ranked, chosen []ballot
-	for b, count := range votes {
-		if count >= leastVotes {
-			ranked = append(ranked, b)
+	var ranked, chosen []voteCell
+	for c, count := range votes {
+		if count >= minVotes {
+			ranked = append(ranked, c)
 		}
 	}
-	slices.SortFunc(ranked, func(a, b ballot) int {
+	slices.SortFunc(ranked, func(a, b voteCell) int {
 		return cmp.Or(cmp.Compare(votes[b], votes[a]), cmp.Compare(a.time, b.time), cmp.Compare(a.stretch, b.stretch))
 	})
-	for _, b := range ranked {
-		if len(chosen) == seedsPerPassage || 3*votes[b] < votes[ranked[0]] {
+	for _, c := range ranked {
+		if len(chosen) == linesPerExcerpt || 3*votes[c] < votes[ranked[0]] {
 			break
 		}
-		if !slices.ContainsFunc(chosen, func(c ballot) bool { return max(c.time-b.time, b.time-c.time) <= 2 }) {
-			stretch := 1 + float64(b.stretch)*stretchStep
-			chosen = append(chosen, b)
-			lines = append(lines, match.Line{Stretch: stretch, Offset: float64(b.time)*timeStep - stretch*centre})
+		isNear := func(other voteCell) bool { return max(other.time-c.time, c.time-other.time) <= 2 }
+		if !slices.ContainsFunc(chosen, isNear) {
+			stretch := 1 + float64(c.stretch)*stretchStep
+			chosen = append(chosen, c)
+			lines = append(lines, match.Line{Stretch: stretch, Offset: float64(c.time)*timeStep - stretch*centre})
 		}
 	}
 	return lines

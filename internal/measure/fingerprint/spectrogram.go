@@ -11,33 +11,41 @@ import (
 )
 
 const (
-	size, hop = 1024, 256
-	binHertz  = float64(Rate) / size
+	fftSize, hop = 1024, 256 // in frames
+	binHertz     = float64(Rate) / fftSize
 
-	lowestBin, highestBin = 6, 440 // 47 Hz to where the way down to Rate starts to alias
-	bands                 = 5      // octaves down from the top; the last takes all the bass
+	// Peaks are taken from 47 Hz to 3.4 kHz, above which the resampling to Rate starts to alias.
+	lowestBin, highestBin = 6, 440
+	// bands is the number of octave bands, counted down from highestBin. The last takes all the bass.
+	bands = 5
 
-	rowReach, binReach = 3, 4 // a peak is the highest point this far around
+	// A peak is the highest point within this many rows and bins on each side.
+	rowRadius, binRadius = 3, 4
 
-	silence = 1e-12 // a mean square
-	faint   = 1e-3  // of the weighted power in a bin: 80 dB under a tone of the mean level
+	// silence is the mean square below which a channel is ignored.
+	silence = 1e-12
+	// minPeakPower is the least weighted power of a peak: 80 dB under a tone of the signal's mean level.
+	minPeakPower = 1e-3
 )
 
-type peak struct {
+// localMax is a local maximum of the spectrogram, which becomes a Peak if it is among the strongest.
+type localMax struct {
 	time, hertz float64
 	power       float32
 }
 
-func (p peak) band() int {
-	return max(0, min(bands-1, int(math.Log2(highestBin*binHertz/p.hertz))))
+// band returns the octave band, from 0 for the highest.
+func (m localMax) band() int {
+	return max(0, min(bands-1, int(math.Log2(highestBin*binHertz/m.hertz))))
 }
 
-// spectrogram keeps only the rows around the one whose peaks come next.
+// spectrogram computes a short-time Fourier transform one row (one FFT) at a time. It keeps only the
+// rows around the one that is searched for peaks.
 type spectrogram struct {
 	signal    Signal
 	rows, row int
 	weights   []float64
-	recent    [2*rowReach + 1][]float32
+	recent    [2*rowRadius + 1][]float32
 
 	fft          *fourier.FFT
 	taper, block []float64
@@ -48,24 +56,25 @@ type spectrogram struct {
 func newSpectrogram(signal Signal) *spectrogram {
 	s := &spectrogram{
 		signal: signal, rows: signal.Frames() / hop, weights: equalWeights(signal),
-		fft: fourier.NewFFT(size), taper: window.NewValues(window.Hann, size),
-		block: make([]float64, size), samples: make([]float32, size),
+		fft: fourier.NewFFT(fftSize), taper: window.NewValues(window.Hann, fftSize),
+		block: make([]float64, fftSize), samples: make([]float32, fftSize),
 	}
 	for i := range s.recent {
-		s.recent[i] = make([]float32, highestBin+binReach+1)
-		s.fill(s.recent[i], i-rowReach-1)
+		s.recent[i] = make([]float32, highestBin+binRadius+1)
+		s.fill(s.recent[i], i-rowRadius-1)
 	}
 	return s
 }
 
-// equalWeights gives each channel the same say, short of raising the hiss of an unused one.
+// equalWeights returns the weights that bring all channels to the same power. No channel is raised by
+// more than 30 dB against the loudest, so that the hiss of an unused channel does not count.
 func equalWeights(signal Signal) []float64 {
-	const mostGain = 1000
+	const maxGain = 1000
 	weights := make([]float64, signal.Channels())
 	for c := range weights {
 		weights[c] = signal.Power(c)
 	}
-	floor := slices.Max(weights) / mostGain
+	floor := slices.Max(weights) / maxGain
 	for c, power := range weights {
 		weights[c] = 0
 		if power > silence {
@@ -75,10 +84,11 @@ func equalWeights(signal Signal) []float64 {
 	return weights
 }
 
+// fill computes one row: the weighted sum of the channels' power spectra.
 func (s *spectrogram) fill(powers []float32, row int) {
 	clear(powers)
 	for channel, weight := range s.weights {
-		s.signal.Read(s.samples, channel, row*hop-size/2)
+		s.signal.Read(s.samples, channel, row*hop-fftSize/2)
 		for i, v := range s.samples {
 			s.block[i] = float64(v) * s.taper[i]
 		}
@@ -89,30 +99,33 @@ func (s *spectrogram) fill(powers []float32, row int) {
 	}
 }
 
-// next gives the peaks of one more row.
-func (s *spectrogram) next() (peaks []peak) {
+// next advances by one row, and returns that row's local maxima.
+func (s *spectrogram) next() (maxima []localMax) {
 	oldest := s.recent[0]
 	copy(s.recent[:], s.recent[1:])
-	s.recent[2*rowReach] = oldest
-	s.fill(oldest, s.row+rowReach)
-	before, now, after := s.recent[rowReach-1], s.recent[rowReach], s.recent[rowReach+1]
+	s.recent[2*rowRadius] = oldest
+	s.fill(oldest, s.row+rowRadius)
+	before, now, after := s.recent[rowRadius-1], s.recent[rowRadius], s.recent[rowRadius+1]
 	for bin := lowestBin; bin <= highestBin; bin++ {
-		if power := now[bin]; power > faint && power > now[bin-1] && power >= now[bin+1] && s.highest(bin) {
-			peaks = append(peaks, peak{
-				time:  (float64(s.row) + shift(before[bin], power, after[bin])) * hop / Rate,
-				hertz: (float64(bin) + shift(now[bin-1], power, now[bin+1])) * binHertz,
+		power := now[bin]
+		aboveNeighbours := power > now[bin-1] && power >= now[bin+1]
+		if power > minPeakPower && aboveNeighbours && s.isHighest(bin) {
+			maxima = append(maxima, localMax{
+				time:  (float64(s.row) + peakOffset(before[bin], power, after[bin])) * hop / Rate,
+				hertz: (float64(bin) + peakOffset(now[bin-1], power, now[bin+1])) * binHertz,
 				power: power,
 			})
 		}
 	}
 	s.row++
-	return peaks
+	return maxima
 }
 
-func (s *spectrogram) highest(bin int) bool {
-	power := s.recent[rowReach][bin]
+// isHighest reports whether no point near a bin of the current row has more power.
+func (s *spectrogram) isHighest(bin int) bool {
+	power := s.recent[rowRadius][bin]
 	for _, row := range s.recent {
-		for _, other := range row[bin-binReach : bin+binReach+1] {
+		for _, other := range row[bin-binRadius : bin+binRadius+1] {
 			if other > power {
 				return false
 			}
@@ -121,8 +134,9 @@ func (s *spectrogram) highest(bin int) bool {
 	return true
 }
 
-// shift is how far the true top lies from the middle power. A peak is near a parabola in decibels.
-func shift(before, top, after float32) float64 {
+// peakOffset returns how far the true maximum lies from the middle of three points, in steps. It
+// interpolates their logarithms, as a peak is close to a parabola in decibels.
+func peakOffset(before, top, after float32) float64 {
 	level := func(power float32) float32 { return float32(math.Log(float64(power) + silence)) }
 	return match.Peak([]float32{level(before), level(top), level(after)}, 1) - 1
 }

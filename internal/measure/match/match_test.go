@@ -54,14 +54,16 @@ func TestFitIgnoresAMajorityOfOutliers(t *testing.T) {
 		random := rand.New(rand.NewPCG(uint64(count), 0))
 		var pairs []Pair
 		for i := range count {
-			from, miss := 100*float64(i)/float64(count), 1e-4*random.NormFloat64()
+			from := 100 * float64(i) / float64(count)
+			residual := 1e-4 * random.NormFloat64()
 			if i%3 != 0 {
-				miss = 1 + 10*random.Float64()
+				residual = 1 + 10*random.Float64()
 			}
-			pairs = append(pairs, Pair{from, truth.At(from) + miss})
+			pairs = append(pairs, Pair{from, truth.At(from) + residual})
 		}
 		line, inliers := Fit(pairs, 1e-3)
-		if len(inliers) != count/3 || math.Abs(line.Stretch-truth.Stretch) > 1e-5 || math.Abs(line.Offset-truth.Offset) > 3e-4 {
+		wrongLine := math.Abs(line.Stretch-truth.Stretch) > 1e-5 || math.Abs(line.Offset-truth.Offset) > 3e-4
+		if len(inliers) != count/3 || wrongLine {
 			t.Errorf("%+v from %d of %d pairs", line, len(inliers), count)
 		}
 	}

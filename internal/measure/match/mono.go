@@ -5,7 +5,8 @@ import (
 	"github.com/driftless/driftless/internal/audio/resample"
 )
 
-// Mono mixes interleaved samples down to their mean, and brings them to another rate with no shift in time.
+// Mono downmixes interleaved samples to the mean of their channels, and resamples that to rate with
+// no delay.
 func Mono(samples []float32, format audio.Format, rate int) []float32 {
 	channels := format.Channels()
 	frames := len(samples) / channels
@@ -20,6 +21,7 @@ func Mono(samples []float32, format audio.Format, rate int) []float32 {
 		return mixed
 	}
 	out := make([]float32, (int64(frames)*int64(rate)+int64(format.Rate)-1)/int64(format.Rate))
-	kernel.Add(out, [][]float32{padded}, resample.Trajectory{Start: float64(margin), Step: float64(format.Rate) / float64(rate)})
+	step := float64(format.Rate) / float64(rate)
+	kernel.Add(out, [][]float32{padded}, resample.Trajectory{Start: float64(margin), Step: step})
 	return out
 }

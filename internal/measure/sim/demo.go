@@ -11,7 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// Room is a simulated speaker: its flaws, and what its card played.
+// Room is one of the demo's speakers: the errors of its system clock and card, and what the card played.
 type Room struct {
 	Name    string
 	Clock   clock.Local
@@ -19,63 +19,68 @@ type Room struct {
 	Recorder
 }
 
-// Report prints, as the demo plays, how far apart its rooms are.
+// Report prints the skew between the demo's rooms while the demo plays.
 type Report struct {
 	Out   io.Writer
 	Rooms []*Room
 
-	began clock.Host
-	gaps  []time.Duration
-	apart time.Duration
-	drift []*float64
+	firstSound  clock.Host
+	skews       []time.Duration
+	uncorrected time.Duration // the skew that the cards' drift alone would have caused by now
+	drift       []*float64    // each room's estimated drift in ppm, or nil while unknown
 }
 
-// Introduce lists the rooms, and heads the table of gaps.
-func (s *Report) Introduce() {
-	fmt.Fprintln(s.Out, "A real source and three real speakers on loopback, over SSDP, GENA, NTP and RTP.")
-	fmt.Fprintln(s.Out, "Their sound cards and system clocks are simulated, so nothing is heard.")
-	fmt.Fprintf(s.Out, "\n%6s  %14s  %14s\n", "time", "apart", "uncorrected")
+// Introduce prints what the demo is, and the heading of the table of skews.
+func (r *Report) Introduce() {
+	fmt.Fprintln(r.Out, "A real source and three real speakers on loopback, over SSDP, GENA, NTP and RTP.")
+	fmt.Fprintln(r.Out, "Their sound cards and system clocks are simulated, so nothing is heard.")
+	fmt.Fprintf(r.Out, "\n%6s  %14s  %14s\n", "time", "apart", "uncorrected")
 }
 
-// Measure adds a line for a moment ago, given the source's status.
-func (s *Report) Measure(now clock.Host, status api.Status) {
+// Measure prints a row of the table, with the skew 100 ms before now. It also notes each speaker's
+// estimated drift from the source's status, which must list every room.
+func (r *Report) Measure(now clock.Host, status api.Status) {
 	var recordings []Recording
 	var ppm []float64
-	s.drift = nil
-	for _, room := range s.Rooms {
-		recordings, ppm = append(recordings, room.Recording()), append(ppm, room.CardPPM)
+	r.drift = nil
+	for _, room := range r.Rooms {
+		recordings = append(recordings, room.Recording())
+		ppm = append(ppm, room.CardPPM)
 		i := slices.IndexFunc(status.Speakers, func(sp api.Speaker) bool { return sp.Name == room.Name })
-		s.drift = append(s.drift, status.Speakers[i].DriftPPM)
+		r.drift = append(r.drift, status.Speakers[i].DriftPPM)
 	}
-	if s.began == 0 {
-		s.began, _, _ = recordings[0].Sounds(0)
+	if r.firstSound == 0 {
+		r.firstSound, _, _ = recordings[0].Sounds(0)
 	}
-	gap, ok := Spread(recordings, now.Add(-100*time.Millisecond))
+	skew, ok := Spread(recordings, now.Add(-100*time.Millisecond))
 	if !ok {
 		return // a rest in the music
 	}
-	elapsed := now.Sub(s.began)
-	s.gaps, s.apart = append(s.gaps, gap), clock.Seconds(elapsed.Seconds()*(slices.Max(ppm)-slices.Min(ppm))/1e6)
-	fmt.Fprintf(s.Out, "%4.1f s  %11.2f µs  %11.0f µs\n", elapsed.Seconds(), micros(gap), micros(s.apart))
+	elapsed := now.Sub(r.firstSound)
+	r.skews = append(r.skews, skew)
+	r.uncorrected = clock.Seconds(elapsed.Seconds() * (slices.Max(ppm) - slices.Min(ppm)) / 1e6)
+	fmt.Fprintf(r.Out, "%4.1f s  %11.2f µs  %11.0f µs\n", elapsed.Seconds(), micros(skew), micros(r.uncorrected))
 }
 
-// Conclude prints the drifts and the outcome.
-func (s *Report) Conclude() error {
-	if len(s.gaps) == 0 {
+// Conclude prints each speaker's true and estimated drift, and the median skew. It returns an error if
+// no skew could be measured.
+func (r *Report) Conclude() error {
+	if len(r.skews) == 0 {
 		return errors.New("the speakers were never heard playing the same: give a file with some seconds of sound, or none")
 	}
-	fmt.Fprintf(s.Out, "\n%-8s  %22s  %14s  %15s\n", "speaker", "system clock", "true drift", "estimated drift")
-	for i, room := range s.Rooms {
+	fmt.Fprintf(r.Out, "\n%-8s  %22s  %14s  %15s\n", "speaker", "system clock", "true drift", "estimated drift")
+	for i, room := range r.Rooms {
 		estimate := "not yet known"
-		if s.drift[i] != nil {
-			estimate = fmt.Sprintf("%+.2f ppm", *s.drift[i])
+		if r.drift[i] != nil {
+			estimate = fmt.Sprintf("%+.2f ppm", *r.drift[i])
 		}
 		system := fmt.Sprintf("%+.0f s, %+.0f ppm", room.Clock.Offset.Seconds(), room.Clock.PPM)
-		fmt.Fprintf(s.Out, "%-8s  %22s  %+10.2f ppm  %15s\n", room.Name, system, room.CardPPM, estimate)
+		fmt.Fprintf(r.Out, "%-8s  %22s  %+10.2f ppm  %15s\n", room.Name, system, room.CardPPM, estimate)
 	}
-	slices.Sort(s.gaps)
-	fmt.Fprintf(s.Out, "\nMeasured from the samples played, the speakers were %.2f µs apart (median).\n", micros(s.gaps[len(s.gaps)/2]))
-	fmt.Fprintf(s.Out, "Uncorrected, even from a perfect start, they would now be %.0f µs apart.\n", micros(s.apart))
+	slices.Sort(r.skews)
+	fmt.Fprintf(r.Out, "\nMeasured from the samples played, the speakers were %.2f µs apart (median).\n",
+		micros(r.skews[len(r.skews)/2]))
+	fmt.Fprintf(r.Out, "Uncorrected, even from a perfect start, they would now be %.0f µs apart.\n", micros(r.uncorrected))
 	return nil
 }
 

@@ -7,107 +7,76 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/audio/mix"
-	"github.com/driftless/driftless/internal/audio/resample"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (
-	earRate   = 48000
-	earWindow = 2048
-	// MaxLag is the furthest apart that two recordings can be found.
+	analysisRate = 48000 // in hertz
+	lagWindow    = 2048  // the frames that Lag compares
+	// minCorrelation is the normalised correlation above which two windows hold the same audio.
+	minCorrelation = 0.98
+	// MaxLag is the largest lag, in either direction, that Lag can find.
 	MaxLag = 15 * time.Millisecond
 )
 
-// Recording is the runs of one card.
-type Recording []Run
-
-// Listen gives so many frames of what was heard from a true time on, as a microphone with a perfect
-// clock would at a rate. It fails unless one run covers them all.
-func (r Recording) Listen(from clock.Host, frames int, format audio.Format) ([]float32, bool) {
-	for _, run := range r {
-		kernel, channels := resample.NewKernel(run.Format.Rate, format.Rate), run.Format.Channels()
-		walk := resample.Trajectory{Start: from.Sub(run.Line.At).Seconds() * run.Line.Rate, Step: run.Line.Rate / float64(format.Rate)}
-		first, end := int(walk.Start)-kernel.HalfWidth(), int(walk.At(frames))+kernel.HalfWidth()+1
-		if first < 0 || end*channels > len(run.Samples) {
-			continue
-		}
-		walk.Start -= float64(first)
-		out := make([]float32, frames*format.Channels())
-		kernel.Add(out, mix.NewMatrix(run.Format.Layout, format.Layout).Apply(nil, run.Samples[first*channels:end*channels]), walk)
-		return out, true
-	}
-	return nil, false
-}
-
-// Sounds gives the true times of the first and the last sample louder than a level.
-func (r Recording) Sounds(level float32) (first, last clock.Host, found bool) {
-	for _, run := range r {
-		for i, s := range run.Samples {
-			if s > level || s < -level {
-				last = run.Line.TimeOf(clock.Frame(i / run.Format.Channels()))
-				if !found {
-					first, found = last, true
-				}
-			}
-		}
-	}
-	return first, last, found
-}
-
-// Lag is how much later b plays what a plays at a true time. It fails where either is silent, or
-// they are not playing the same.
+// Lag returns how much later b plays what a plays at a true time. It returns false if either is silent
+// there, or they are not playing the same audio.
 func Lag(a, b Recording, at clock.Host) (time.Duration, bool) {
-	mono := audio.Format{Rate: earRate, Layout: audio.Mono}
-	reach := int(mono.Frames(MaxLag))
-	heard, okA := a.Listen(at, earWindow, mono)
-	around, okB := b.Listen(at.Add(-MaxLag), earWindow+2*reach, mono)
-	if !okA || !okB || dot(heard, heard) < 1e-8*earWindow {
+	mono := audio.Format{Rate: analysisRate, Layout: audio.Mono}
+	maxLagFrames := int(mono.Frames(MaxLag))
+	heard, okA := a.Listen(at, lagWindow, mono)
+	around, okB := b.Listen(at.Add(-MaxLag), lagWindow+2*maxLagFrames, mono)
+	if !okA || !okB || dot(heard, heard) < 1e-8*lagWindow {
 		return 0, false
 	}
-	// The best whole frames are refined in turn, as on a steady chord the very best may be a period off.
-	likeness := make([]float64, 2*reach+1)
-	for i := range likeness {
-		likeness[i] = correlation(heard, around[i:i+earWindow])
+	// Correlate at whole frames, and refine the 3 highest peaks. On a steady chord, the very highest may
+	// be a period away from the true lag.
+	similarity := make([]float64, 2*maxLagFrames+1)
+	for i := range similarity {
+		similarity[i] = correlation(heard, around[i:i+lagWindow])
 	}
 	var peaks []int
-	for i := 1; i < 2*reach; i++ {
-		if likeness[i] >= likeness[i-1] && likeness[i] > likeness[i+1] {
+	for i := 1; i < 2*maxLagFrames; i++ {
+		if similarity[i] >= similarity[i-1] && similarity[i] > similarity[i+1] {
 			peaks = append(peaks, i)
 		}
 	}
-	slices.SortFunc(peaks, func(i, j int) int { return cmp.Compare(likeness[j], likeness[i]) })
+	slices.SortFunc(peaks, func(i, j int) int { return cmp.Compare(similarity[j], similarity[i]) })
 	var lag time.Duration
-	best := 0.98
+	best := minCorrelation
 	for _, i := range peaks[:min(len(peaks), 3)] {
 		if refined, match := refine(heard, b, at, mono.Duration(int64(i))-MaxLag); match > best {
 			lag, best = refined, match
 		}
 	}
-	return lag, best > 0.98
+	return lag, best > minCorrelation
 }
 
-// refine moves a lag to where b matches heard best, by Newton's method, and says how well that is.
+// refine moves lag to where b best matches heard, by 4 steps of Newton's method. It returns the new
+// lag, and the normalised correlation there.
 func refine(heard []float32, b Recording, at clock.Host, lag time.Duration) (time.Duration, float64) {
-	const nudge = time.Microsecond
-	mono, match := audio.Format{Rate: earRate, Layout: audio.Mono}, 0.0
+	const delta = time.Microsecond
+	mono := audio.Format{Rate: analysisRate, Layout: audio.Mono}
+	match := 0.0
 	for range 4 {
-		here, ok := b.Listen(at.Add(lag), earWindow, mono)
-		slope, okSlope := b.Listen(at.Add(lag+nudge), earWindow, mono)
+		here, ok := b.Listen(at.Add(lag), lagWindow, mono)
+		slope, okSlope := b.Listen(at.Add(lag+delta), lagWindow, mono)
 		if !ok || !okSlope {
 			return 0, 0
 		}
 		gain := float32(dot(heard, here) / dot(heard, heard))
 		match = correlation(heard, here)
 		for i := range here {
-			slope[i], here[i] = slope[i]-here[i], gain*heard[i]-here[i]
+			slope[i] -= here[i]
+			here[i] = gain*heard[i] - here[i] // the residual
 		}
-		lag += clock.Seconds(nudge.Seconds() * dot(here, slope) / (dot(slope, slope) + 1e-30))
+		lag += clock.Seconds(delta.Seconds() * dot(here, slope) / (dot(slope, slope) + 1e-30))
 	}
 	return lag, match
 }
 
-// Spread is the time from the earliest to the latest of the recordings, at a true time.
+// Spread returns the skew at a true time: the lag from the earliest of the recordings to the latest. It
+// returns false if Lag does for any of them.
 func Spread(recordings []Recording, at clock.Host) (time.Duration, bool) {
 	var earliest, latest time.Duration
 	for _, other := range recordings[1:] {
@@ -127,4 +96,5 @@ func dot(a, b []float32) (sum float64) {
 	return sum
 }
 
+// correlation returns the normalised correlation, from -1 to 1.
 func correlation(a, b []float32) float64 { return dot(a, b) / math.Sqrt(dot(a, a)*dot(b, b)+1e-30) }

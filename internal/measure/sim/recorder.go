@@ -1,5 +1,9 @@
-// Package sim listens to simulated cards, and measures from their samples alone how far apart they
-// play. The demo and the tests judge sync by it, and it prints the demo's report.
+// Package sim records what simulated sound cards play, and measures the skew between them from their
+// samples alone. It also has test signals, and prints the report of the demo command. The demo and the
+// tests judge sync by it.
+//
+// This package's own tests hold the sync simulation, which runs the real clock filter, drift estimators,
+// rate controller and RTP code in virtual time.
 package sim
 
 import (
@@ -11,45 +15,48 @@ import (
 	"github.com/driftless/driftless/internal/timing/drift"
 )
 
-// Run is an unbroken stretch that one card played.
+// Run is the audio that one card played from a start to the next stop.
 type Run struct {
 	Format  audio.Format
-	Line    drift.Line[clock.Host] // the true time of each frame, counted from the run's first
+	Line    drift.Line[clock.Host] // maps a frame's number, counted from the run's first, to its true time
 	Samples []float32
 }
 
-// Recorder keeps all that a simulated card plays. It is a card.Listener, safe for concurrent use.
+// Recorder keeps all that a simulated card plays. Set it as the card's listener. It is safe for
+// concurrent use.
 type Recorder struct {
 	mu   sync.Mutex
 	runs []Run
 	open bool
 }
 
-// Written adds to the run, which it begins if need be.
+// Written appends samples to the current run. It begins a new run if the card was stopped.
 func (r *Recorder) Written(format audio.Format, samples []float32) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if !r.open {
-		r.runs, r.open = append(r.runs, Run{Format: format}), true
+		r.runs = append(r.runs, Run{Format: format})
+		r.open = true
 	}
 	run := &r.runs[len(r.runs)-1]
 	run.Samples = append(run.Samples, samples...)
 	return nil
 }
 
-// Started times the run.
+// Started sets the true time of the current run's first frame, and the card's true sample rate.
 func (r *Recorder) Started(at clock.Host, rate float64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.runs[len(r.runs)-1].Line = drift.Line[clock.Host]{At: at, Rate: rate}
 }
 
-// Stopped cuts the run to what was played.
+// Stopped ends the current run, and drops the frames that were written but not played.
 func (r *Recorder) Stopped(played int64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	run := &r.runs[len(r.runs)-1]
-	run.Samples, r.open = run.Samples[:int(played)*run.Format.Channels()], false
+	run.Samples = run.Samples[:int(played)*run.Format.Channels()]
+	r.open = false
 }
 
 // Playing reports whether the card is running.
@@ -59,7 +66,7 @@ func (r *Recorder) Playing() bool {
 	return r.open
 }
 
-// Recording is what has been written so far.
+// Recording returns all that has been written so far, except for runs that have not started to play.
 func (r *Recorder) Recording() Recording {
 	r.mu.Lock()
 	defer r.mu.Unlock()

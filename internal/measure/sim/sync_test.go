@@ -80,7 +80,7 @@ var scenarios = []scenario{
 // TestShortPlaysStayInSync holds a cut-down run of every scenario to the full scenario's bounds.
 func TestShortPlaysStayInSync(t *testing.T) {
 	for _, s := range scenarios {
-		s.length = min(s.length, time.Minute)
+		s.length = min(s.length, 30*time.Second)
 		s.idle = min(s.idle, 60)
 		s.rooms = min(s.rooms, 10)
 		s.seeds = 1

@@ -10,31 +10,32 @@ import (
 	"github.com/driftless/driftless/internal/measure/match"
 )
 
-// Rate is that of all sound here, which is mono. Times are in seconds.
+// Rate is the sample rate of all audio in this package, which is mono. Times are in seconds.
 const Rate = 48000
 
-// Path is the way from one speaker to the microphone.
+// Path is the acoustic path from one speaker to the microphone.
 type Path struct {
 	Delay     float64 // of the direct sound
 	Gain      float64 // negative for a speaker that is wired the wrong way round
 	Low, High float64 // the speaker's band in hertz, with second-order edges
-	// Echo is the strongest reflection, as a multiple of the direct sound.
+	// Echo is the gain of the strongest reflection, relative to the direct sound. It arrives EchoAfter
+	// seconds after the direct sound.
 	Echo, EchoAfter float64
 }
 
-// Room has random reflections, the same for the same seed.
+// Room is a room and a microphone. Its reflections and noise are random, and the same for the same seed.
 type Room struct {
 	Seed  uint64
-	Decay float64 // the time that reverberation takes to fall by 60 dB
-	// Reverberation is its energy as a multiple of the direct sound's.
+	Decay float64 // RT60: the time that reverberation takes to fall by 60 dB
+	// Reverberation is the energy of the reverberation, as a multiple of the direct sound's.
 	Reverberation float64
 	Noise         float64 // RMS
-	MicrophonePPM float64
-	// Before and After are the times of talk at the ends of the recording.
+	MicrophonePPM float64 // how fast the microphone's clock runs
+	// Before and After are the seconds of talk that the recording starts and ends with.
 	Before, After float64
 }
 
-// Record gives what is heard when each sound is played down its path, from the same instant.
+// Record returns the microphone's recording of sounds[i] played over paths[i], all from the same instant.
 func (r Room) Record(sounds [][]float32, paths []Path) []float32 {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
 	kernel := resample.NewKernel(Rate, Rate)
@@ -46,6 +47,7 @@ func (r Room) Record(sounds [][]float32, paths []Path) []float32 {
 	speed := 1 + r.MicrophonePPM/1e6
 	for i, path := range paths {
 		response := r.response(path, random)
+		// Correlating with the reversed response is convolution.
 		slices.Reverse(response)
 		margin := make([]float32, len(response)+Rate/100)
 		heard := match.Correlate(slices.Concat(margin, sounds[i], margin), response)
@@ -54,18 +56,22 @@ func (r Room) Record(sounds [][]float32, paths []Path) []float32 {
 		start := (r.Before + path.Delay) * Rate * speed
 		first := int(start)
 		frames := min(len(out)-first, int(float64(len(sounds[i])+len(response))/max(1, 1/speed))-Rate/100)
-		kernel.Add(out[first:first+frames], [][]float32{heard}, resample.Trajectory{Start: zero + (float64(first)-start)/speed, Step: 1 / speed})
+		trajectory := resample.Trajectory{Start: zero + (float64(first)-start)/speed, Step: 1 / speed}
+		kernel.Add(out[first:first+frames], [][]float32{heard}, trajectory)
 	}
 	r.addNoise(out, end, random)
 	return out
 }
 
+// response returns a path's impulse response: the direct sound, the path's echo, 6 random early
+// reflections and a decaying tail of noise, all filtered to the speaker's band.
 func (r Room) response(path Path, random *rand.Rand) []float32 {
-	const firstWall = Rate * 3 / 1000
+	const reverbStart = Rate * 3 / 1000
 	response := make([]float32, Rate/50+int(r.Decay*Rate))
-	fall := math.Log(1000) / (r.Decay * Rate)
-	for i := firstWall; i < len(response); i++ {
-		response[i] = float32(random.NormFloat64() * math.Sqrt(2*fall*r.Reverberation) * math.Exp(-fall*float64(i-firstWall)))
+	decayRate := math.Log(1000) / (r.Decay * Rate)
+	for i := reverbStart; i < len(response); i++ {
+		decay := math.Exp(-decayRate * float64(i-reverbStart))
+		response[i] = float32(random.NormFloat64() * math.Sqrt(2*decayRate*r.Reverberation) * decay)
 	}
 	for range 6 {
 		response[Rate/1000+random.IntN(Rate/60)] += float32(random.Float64()*1.4 - 0.7)
@@ -95,14 +101,17 @@ func (r Room) addNoise(out []float32, end float64, random *rand.Rand) {
 	}
 }
 
-// butterworth is a second-order low-pass for a side of 1, and a high-pass for -1.
+// butterworth applies a second-order filter in place: a low-pass if side is 1, and a high-pass if it is -1.
 func butterworth(signal []float32, hertz, side float64) {
 	sin, cos := math.Sincos(2 * math.Pi * hertz / Rate)
-	alpha, b := sin/math.Sqrt2, (1-side*cos)/2
+	alpha := sin / math.Sqrt2
+	b := (1 - side*cos) / 2
 	var x1, x2, y1, y2 float64
 	for i, v := range signal {
 		x := float64(v) + 1e-20 // keeps silence from decaying into slow denormals
 		y := (b*(x+2*side*x1+x2) + 2*cos*y1 - (1-alpha)*y2) / (1 + alpha)
-		x1, x2, y1, y2, signal[i] = x, x1, y, y1, float32(y)
+		x1, x2 = x, x1
+		y1, y2 = y, y1
+		signal[i] = float32(y)
 	}
 }
