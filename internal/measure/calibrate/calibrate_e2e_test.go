@@ -57,6 +57,16 @@ func TestRandomRooms(t *testing.T) {
 	}
 }
 
+// expectErrors measures a recording of the pair, and checks the error of each speaker's arrival.
+func expectErrors(t *testing.T, samples []float32, wantFirst, wantSecond error) {
+	t.Helper()
+	m, err := measure(t, NewProbe(pair), samples, nil)
+	first, second := m.Arrivals[pair[0]].Err, m.Arrivals[pair[1]].Err
+	if err != nil || !errors.Is(first, wantFirst) || !errors.Is(second, wantSecond) {
+		t.Errorf("got %v, with %v for the first speaker and %v for the second", err, first, second)
+	}
+}
+
 func TestWhatCannotBeTrustedIsRefused(t *testing.T) {
 	good := recordPair(0.1)
 	withGap := slices.Delete(slices.Clone(good), len(good)/2, len(good)/2+100)

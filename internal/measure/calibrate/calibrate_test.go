@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -55,16 +56,6 @@ func recordPair(gain float64) []float32 {
 	})
 }
 
-// expectErrors measures a recording of the pair, and checks the error of each speaker's arrival.
-func expectErrors(t *testing.T, samples []float32, wantFirst, wantSecond error) {
-	t.Helper()
-	m, err := measure(t, NewProbe(pair), samples, nil)
-	first, second := m.Arrivals[pair[0]].Err, m.Arrivals[pair[1]].Err
-	if err != nil || !errors.Is(first, wantFirst) || !errors.Is(second, wantSecond) {
-		t.Errorf("got %v, with %v for the first speaker and %v for the second", err, first, second)
-	}
-}
-
 func TestTheDirectSoundIsTimedAndNotALouderEcho(t *testing.T) {
 	m, err := measure(t, NewProbe(pair), recordPair(0.1), nil)
 	if err != nil {
@@ -76,9 +67,26 @@ func TestTheDirectSoundIsTimedAndNotALouderEcho(t *testing.T) {
 	}
 }
 
-func TestNoSpeakerIsHeardInNoise(t *testing.T) {
-	noise := roomsim.Room{Noise: 0.01, Before: 1, After: 1}.Record(nil, nil)
-	expectErrors(t, noise, ErrNotHeard, ErrNotHeard)
+func TestRoundsThatCannotBeTrustedAreRefused(t *testing.T) {
+	// heardLate returns rounds that are late by the given seconds, and whose responses are only noise.
+	heardLate := func(seconds ...float64) (heard []round) {
+		for i, late := range seconds {
+			heard = append(heard, round{
+				played: float64(i), heard: float64(i) + late,
+				strength: 1, response: noise(rand.NewPCG(uint64(i), 0))[fadeFrames:][:responseFrames],
+			})
+		}
+		return heard
+	}
+	for want, heard := range map[error][]round{
+		ErrNotHeard: nil,
+		ErrUnsteady: heardLate(0, 0, 0, 0.002, 0.002),
+		ErrFaint:    heardLate(0, 0, 0, 0, 0),
+	} {
+		if got := arrival(heard, 1, tolerance); !errors.Is(got.Err, want) {
+			t.Errorf("got %+v, want %v", got, want)
+		}
+	}
 }
 
 func TestAFaultyMicrophoneIsNamed(t *testing.T) {
