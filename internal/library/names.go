@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
@@ -83,7 +84,7 @@ func parseNumber(digits string) uint16 {
 }
 
 // displayName turns a file name, which may be in any encoding, into a title.
-func displayName(name string) string { return label.Shorten(tags.DecodeText([]byte(name))) }
+func displayName(name string) string { return label.Shorten(charset.DecodeTag([]byte(name))) }
 
 // stem is the displayName of a file without its extension.
 func stem(name string) string { return displayName(strings.TrimSuffix(name, path.Ext(name))) }

@@ -158,7 +158,7 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 		return f
 	}
 	switch {
-	case playlist.HasAudioExtension(name):
+	case natural.HasAudioExtension(name):
 		listing.Tracks = append(listing.Tracks, current())
 		s.seen++
 		s.progress()

@@ -98,7 +98,7 @@ type StreamFormat struct {
 
 // Learnt is what playing to a renderer has shown.
 type Learnt struct {
-	Worked  StreamFormat  `json:"worked"`
+	Worked  StreamFormat  `json:"worked"`     // the format that last played
 	Opening time.Duration `json:"opening_ns"` // how long it took to start in that format
 	polled.Calibration
 }

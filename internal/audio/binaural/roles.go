@@ -1,6 +1,6 @@
 // Package binaural renders 5.1 to two channels with a spherical-head model, in a sub-band filter bank:
 // binaurally for headphones, or transaurally, with crosstalk cancellation, for two loudspeakers.
-// docs/headphones.md has the model and the figures.
+// docs/internals/signal-processing.md has the model.
 package binaural
 
 import (

@@ -1,5 +1,5 @@
 // Package lossless compresses 24-bit PCM with linear prediction and adaptive Rice codes, in the format that
-// docs/playout.md specifies. Unlike a FLAC frame, a payload can be filled to a given size, so compression
+// docs/reference/playout.md specifies. Unlike a FLAC frame, a payload can be filled to a given size, so compression
 // saves packets as well as bytes. Each payload decodes without any other.
 package lossless
 

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/text/natural"
 )
 
@@ -72,7 +71,7 @@ func (g *gatherer) addEntry(path string, mode fs.FileMode, seen map[string]bool)
 	if err == nil {
 		err = checkRegular(mode)
 	}
-	switch claimsAudio := playlist.HasAudioExtension(path); {
+	switch claimsAudio := natural.HasAudioExtension(path); {
 	case claimsAudio && err != nil:
 		g.skip(path, err)
 	case claimsAudio:

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/timing/polled"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -139,5 +140,5 @@ func isUnanswered(err error) bool {
 // is neither: what the renderer does next shows whether it obeyed.
 func commandFailed(err error) bool {
 	code, _ := upnp.FaultOf(err)
-	return code != 0 || isUnanswered(err) || errors.As(err, new(upnp.StatusError))
+	return code != 0 || isUnanswered(err) || errors.As(err, new(uda.StatusError))
 }

@@ -33,7 +33,7 @@ var framings = map[encode.Codec][]encode.Framing{
 // candidates lists the audio formats to try, in order: the one that worked last time, then those in the
 // renderer's sink list (from GetProtocolInfo), then the rest. A sink list may name formats that fail, and
 // leave out formats that play. pinned is the user's choice, which excludes all others.
-func candidates(sink string, rate int, pinned, worked Choice) []encode.Spec {
+func candidates(sink string, rate int, pinned, worked StreamFormat) []encode.Spec {
 	if rate%(cdRate/4) == 0 { // the family of 44.1 kHz
 		rate = cdRate
 	} else {
@@ -66,7 +66,7 @@ var isoProfiles = []*regexp.Regexp{
 
 // videoCandidates lists the labels to try for a video stream, whose bytes are always the same: first each
 // MIME type in the sink list, and then the DLNA profiles in it, as some televisions refuse a stream without one.
-func videoCandidates(sink string, pinned, worked Choice) []encode.Spec {
+func videoCandidates(sink string, pinned, worked StreamFormat) []encode.Spec {
 	const isoType = "video/mpeg"
 	var specs []encode.Spec
 	add := func(mime, profile string) {
@@ -90,7 +90,7 @@ func videoCandidates(sink string, pinned, worked Choice) []encode.Spec {
 }
 
 // withFramings returns each spec in each of its framings, with what worked last time first.
-func withFramings(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec) {
+func withFramings(specs []encode.Spec, pinned, worked StreamFormat) (all []encode.Spec) {
 	for _, spec := range specs {
 		toTry := framings[spec.Codec]
 		if pinned.Framing != "" {
@@ -102,7 +102,7 @@ func withFramings(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec
 		}
 	}
 	rank := func(s encode.Spec) int {
-		if choiceOf(s) == worked {
+		if formatOf(s) == worked {
 			return 0
 		}
 		return 1
@@ -111,7 +111,7 @@ func withFramings(specs []encode.Spec, pinned, worked Choice) (all []encode.Spec
 	return all
 }
 
-func choiceOf(s encode.Spec) Choice { return Choice{s.Codec, s.Framing} }
+func formatOf(s encode.Spec) StreamFormat { return StreamFormat{Codec: s.Codec, Framing: s.Framing} }
 
 // matchSinkType returns the spec for a codec, with its MIME type spelt as in the renderer's sink list,
 // and whether it is listed there. If the list states sample rates, as for L16, the spec has one of those,

@@ -78,9 +78,8 @@ func (p *player) saved() settings.DLNA {
 	return settings.DLNA{}
 }
 
-func (p *player) remember(m Memory) {
-	p.speaker.DriftMeasured(m.PPM)
-	learnt := settings.Learnt{Worked: settings.StreamFormat(m.Worked), Opening: m.Opening, Calibration: m.Calibration}
+func (p *player) remember(learnt Learnt) {
+	p.speaker.DriftMeasured(learnt.PPM)
 	p.speaker.Learn(func(saved *settings.Speaker) {
 		saved.EditDLNA(func(d *settings.DLNA) { d.Learnt = learnt })
 	})
@@ -93,14 +92,13 @@ func (p *player) device() (Device, error) {
 		return Device{}, driver.ErrOffline
 	}
 	saved := p.saved()
-	learnt := saved.Learnt
 	return Device{
 		Remote:      connection.Remote,
 		Family:      connection.Family,
 		Transport:   ServiceOf(connection.Remote, scpd.AVTransport),
 		Connections: ServiceOf(connection.Remote, scpd.ConnectionManager),
-		Pinned:      Choice(saved.Pinned),
-		Memory:      Memory{Worked: Choice(learnt.Worked), Opening: learnt.Opening, Calibration: learnt.Calibration},
+		Pinned:      saved.Pinned,
+		Learnt:      saved.Learnt,
 	}, nil
 }
 

@@ -84,4 +84,4 @@ func (*player) StoreSettings(request api.SetSpeaker, saved *settings.Speaker) {
 	})
 }
 
-func (p *player) SettingsChanged() { p.renderer.Repin(Choice(p.saved().Pinned)) }
+func (p *player) SettingsChanged() { p.renderer.Repin(p.saved().Pinned) }

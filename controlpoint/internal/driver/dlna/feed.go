@@ -73,7 +73,7 @@ func (s *session) newFeedLocked() *feed {
 
 // Repin ends the running stream if the user has pinned another format since it began, so that the zone
 // opens a new one.
-func (r *Renderer) Repin(pinned Choice) {
+func (r *Renderer) Repin(pinned StreamFormat) {
 	if s := r.currentSession(); s != nil && pinned != s.device.Pinned {
 		s.end(errRepinned)
 	}
@@ -120,10 +120,10 @@ func (s *session) report() Report {
 	defer s.mu.Unlock()
 	estimate := s.estimate
 	report := Report{
-		Choice:      choiceOf(s.spec),
-		Measured:    estimate.Measured,
-		SyncError:   estimate.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)),
-		Uncertainty: estimate.UncertaintyAt(s.head),
+		StreamFormat: formatOf(s.spec),
+		Measured:     estimate.Measured,
+		SyncError:    estimate.Line.TimeOf(s.head).Sub(s.line.TimeOf(s.head)),
+		Uncertainty:  estimate.UncertaintyAt(s.head),
 	}
 	if estimate.Measured && estimate.Line.RateSigma*1e6 < maxReportedPPMSigma {
 		report.PPM = new(estimate.Line.PPM(s.spec.Rate))

@@ -31,7 +31,7 @@ type fixture struct {
 	*fake
 	renderer *dlna.Renderer
 	device   dlna.Device
-	memory   atomic.Pointer[dlna.Memory]
+	memory   atomic.Pointer[dlna.Learnt]
 	logged   atomic.Int32 // lines
 	feed     zone.Feed
 	next     clock.Frame // the next frame to send
@@ -50,12 +50,12 @@ func withFixture(t *testing.T, test func(*fixture)) {
 		}}
 		defer f.close()
 
-		f.memory.Store(&dlna.Memory{})
+		f.memory.Store(&dlna.Learnt{})
 		f.device = dlna.Device{
 			Remote: &upnp.Remote{Addr: netip.MustParseAddr("127.0.0.1")}, Transport: f, Connections: f,
 		}
 		source := dlna.Source{Streams: streams, Port: 7480, Now: now, Log: slog.New(slog.NewTextHandler(f, nil))}
-		f.renderer = dlna.New(source, func(m dlna.Memory) { f.memory.Store(&m) })
+		f.renderer = dlna.New(source, func(m dlna.Learnt) { f.memory.Store(&m) })
 		defer f.renderer.Close()
 		test(f)
 	})
@@ -77,7 +77,7 @@ func (f *fixture) Write(line []byte) (int, error) {
 }
 
 func (f *fixture) open(claim bool) (err error) {
-	f.device.Memory = *f.memory.Load()
+	f.device.Learnt = *f.memory.Load()
 	request := zone.OpenRequest{
 		Format: audio.Format{Rate: rate, Layout: audio.Stereo}, Title: "Salt & <Slate>", Claim: claim,
 	}
@@ -146,9 +146,9 @@ func (f *fixture) checkInSync() {
 
 func (f *fixture) checkFormat(codec encode.Codec, framing encode.Framing) {
 	f.Helper()
-	if report, _ := f.renderer.Report(); report.Choice != (dlna.Choice{Codec: codec, Framing: framing}) {
+	if report, _ := f.renderer.Report(); report.StreamFormat != (dlna.StreamFormat{Codec: codec, Framing: framing}) {
 		f.Errorf("the renderer plays %v, not %s in the framing %s, having fetched %v",
-			report.Choice, codec, framing, read(f.fake, &f.fetched))
+			report.StreamFormat, codec, framing, read(f.fake, &f.fetched))
 	}
 }
 

@@ -20,7 +20,7 @@ func isType(mime string) func(http.Response) bool {
 }
 
 func TestFormatsAndFramingsAreTriedInTurn(t *testing.T) {
-	for want, decodes := range map[dlna.Choice]func(http.Response) bool{
+	for want, decodes := range map[dlna.StreamFormat]func(http.Response) bool{
 		{Codec: encode.WAV, Framing: encode.Close}: func(r http.Response) bool {
 			return r.ContentLength < 0 && r.TransferEncoding == nil
 		},
@@ -56,7 +56,7 @@ func TestFormatsAndFramingsAreTriedInTurn(t *testing.T) {
 
 func TestARememberedFormatThatFailsIsReplaced(t *testing.T) {
 	withFixture(t, func(f *fixture) {
-		f.memory.Store(&dlna.Memory{Worked: dlna.Choice{Codec: encode.FLAC, Framing: encode.Close}})
+		f.memory.Store(&dlna.Learnt{Worked: dlna.StreamFormat{Codec: encode.FLAC, Framing: encode.Close}})
 		f.decodes = isType("audio/wav")
 		f.start()
 		f.mustPlayFor(time.Second)
@@ -168,7 +168,7 @@ func TestL16MatchesAListedEntry(t *testing.T) {
 		},
 		{"rtsp-rtp-udp:*:audio/L16:*,http-get:*:audio/x-flac:*", 48000, "audio/x-flac"},
 	} {
-		if got := dlna.Candidates(c.sink, c.rate, dlna.Choice{}, dlna.Choice{})[0].MIME(); got != c.want {
+		if got := dlna.Candidates(c.sink, c.rate, dlna.StreamFormat{}, dlna.StreamFormat{})[0].MIME(); got != c.want {
 			t.Errorf("at %d Hz the first choice from %q is %s", c.rate, c.sink, got)
 		}
 	}

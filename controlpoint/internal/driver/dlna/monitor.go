@@ -19,7 +19,7 @@ const (
 	statedEndMargin = 12 << 20
 	// A format that has played for provenAfter is known to work. An earlier failure is a strike against it.
 	provenAfter = time.Minute
-	// rememberInterval is how often the Memory is saved while a stream plays.
+	// rememberInterval is how often what has been learnt is saved while a stream plays.
 	rememberInterval = 5 * time.Minute
 )
 
@@ -157,6 +157,6 @@ func (s *session) isProven() bool { return time.Since(s.committedAt) >= provenAf
 // that the format works.
 func (s *session) rememberIfWorking() {
 	if s.tracker.Moving() || s.isProven() {
-		s.renderer.remember(Memory{Worked: choiceOf(s.spec), Opening: s.openTime, Calibration: s.tracker.Calibration()})
+		s.renderer.remember(Learnt{Worked: formatOf(s.spec), Opening: s.openTime, Calibration: s.tracker.Calibration()})
 	}
 }

@@ -111,9 +111,9 @@ func (o *opener) open(ctx context.Context) (s *session, err error) {
 
 func (o *opener) candidates(ctx context.Context) []encode.Spec {
 	if o.relay != nil {
-		return videoCandidates(o.sinkList(ctx), o.device.Pinned, o.device.Memory.Worked)
+		return videoCandidates(o.sinkList(ctx), o.device.Pinned, o.device.Learnt.Worked)
 	}
-	return candidates(o.sinkList(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Memory.Worked)
+	return candidates(o.sinkList(ctx), o.request.Format.Rate, o.device.Pinned, o.device.Learnt.Worked)
 }
 
 // asPermanent marks an error as one after which the zone should not retry, unless its cause may pass.
@@ -127,9 +127,9 @@ func asPermanent(err error) error {
 // nothingPlaysError tells the user what to do when every format has failed. firstFailure is nil if all
 // had been rejected before.
 func (o *opener) nothingPlaysError(triedCodecs []string, firstFailure error) error {
-	advice := "see docs/other-renderers.md"
+	advice := "see docs/guide/other-renderers.md"
 	switch {
-	case o.device.Pinned != Choice{}:
+	case o.device.Pinned != StreamFormat{}:
 		advice = "let the source choose, with `driftless set SPEAKER --format auto --framing auto`"
 	case o.relay == nil && !encode.MP3.Available():
 		advice = "it may need MP3, for which the source needs ffmpeg installed"

@@ -14,6 +14,7 @@ import (
 	"github.com/driftless/driftless/internal/codec/encode"
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -178,7 +179,7 @@ func TestALockedTransportIsStoppedAndAskedAgain(t *testing.T) {
 
 func TestARefusedStopIsIgnored(t *testing.T) {
 	for name, refusal := range map[string]error{
-		"fault": rawReply(sample(t, "fault-701.http")), "bare status": upnp.StatusError(500),
+		"fault": rawReply(sample(t, "fault-701.http")), "bare status": uda.StatusError(500),
 	} {
 		t.Run(name, func(t *testing.T) {
 			withFixture(t, func(f *fixture) {

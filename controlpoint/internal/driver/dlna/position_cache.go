@@ -25,7 +25,7 @@ func (d Device) cachesPosition() bool {
 
 // needsCacheRefresh reports whether the phase of the renderer's timer has yet to be found.
 func (o *opener) needsCacheRefresh() bool {
-	driftUnknown := o.device.Memory.PPMSigma == 0
+	driftUnknown := o.device.Learnt.PPMSigma == 0
 	return o.relay == nil && o.cacheRefresh == 0 && o.device.cachesPosition() && driftUnknown
 }
 

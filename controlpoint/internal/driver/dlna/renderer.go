@@ -14,10 +14,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/codec/encode"
+	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/timing/clock"
-	"github.com/driftless/driftless/internal/timing/polled"
 	"github.com/driftless/driftless/internal/transport/httpstream"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -41,26 +40,19 @@ type Source struct {
 	Log     *slog.Logger
 }
 
-// Choice is a stream format: a codec and an HTTP framing. An empty field means automatic.
-type Choice struct {
-	Codec   encode.Codec   `json:"format,omitempty"`
-	Framing encode.Framing `json:"framing,omitempty"`
-}
-
-// Memory is what has been learnt about a renderer. The source saves it between runs.
-type Memory struct {
-	Worked  Choice        `json:"worked"`     // the format that last played
-	Opening time.Duration `json:"opening_ns"` // how long it took to start in that format
-	polled.Calibration
-}
+// These are saved between runs, so the settings package defines them.
+type (
+	StreamFormat = settings.StreamFormat
+	Learnt       = settings.Learnt
+)
 
 // Device is a renderer's present description and settings.
 type Device struct {
 	*upnp.Remote
 	Family                 []*upnp.Remote // all the devices of its description, the root first
 	Transport, Connections Service        // AVTransport and ConnectionManager; nil if it has none
-	Pinned                 Choice         // the format that the user has chosen
-	Memory                 Memory
+	Pinned                 StreamFormat   // the format that the user has chosen
+	Learnt                 Learnt
 }
 
 // Service performs the actions of one of a device's services.
@@ -79,7 +71,7 @@ func ServiceOf(device *upnp.Remote, kind scpd.Service) Service {
 // Renderer drives one device.
 type Renderer struct {
 	source    Source
-	remember  func(Memory)
+	remember  func(Learnt)
 	callLock  semaphore       // held for each SOAP call, as many devices handle only one at a time
 	openLock  semaphore       // held for each Open
 	ctx       context.Context // ends at Close
@@ -91,11 +83,12 @@ type Renderer struct {
 	session        *session // the latest; it may have ended
 	openTimeout    time.Duration
 	lastOpenFailed bool
-	strikes        map[Choice]int // failures soon after a start
+	strikes        map[StreamFormat]int // failures soon after a start
 }
 
-// New returns a Renderer, which sends nothing until it is asked to. It calls remember with each new Memory.
-func New(source Source, remember func(Memory)) *Renderer {
+// New returns a Renderer, which sends nothing until it is asked to. It calls remember whenever it has
+// learnt something.
+func New(source Source, remember func(Learnt)) *Renderer {
 	r := &Renderer{
 		source:      source,
 		remember:    remember,
@@ -103,7 +96,7 @@ func New(source Source, remember func(Memory)) *Renderer {
 		openLock:    make(semaphore, 1),
 		endMargin:   statedEndMargin,
 		openTimeout: waitToAnswer,
-		strikes:     map[Choice]int{},
+		strikes:     map[StreamFormat]int{},
 	}
 	r.ctx, r.cancel = context.WithCancel(context.Background())
 	return r
@@ -131,7 +124,7 @@ func (r *Renderer) extendOpenTimeout(timeout time.Duration, device Device) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if !r.lastOpenFailed {
-		r.openTimeout = max(r.openTimeout, timeout, min(device.Memory.Opening*3/2, maxOpenTimeout))
+		r.openTimeout = max(r.openTimeout, timeout, min(device.Learnt.Opening*3/2, maxOpenTimeout))
 	}
 }
 
@@ -182,7 +175,7 @@ func (r *Renderer) currentSession() *session {
 
 // Report is the state of a running stream.
 type Report struct {
-	Choice
+	StreamFormat
 	// Measured is false if the renderer gives no usable position, so that it plays open loop.
 	Measured bool
 	// PPM is the renderer's drift. It is nil until that is known to 20 ppm.

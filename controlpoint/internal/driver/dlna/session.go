@@ -114,8 +114,8 @@ func (s *session) trackConnection(connectedAt clock.Ref) {
 	if connectedAt == s.connectedAt {
 		return
 	}
-	calibration := s.device.Memory.Calibration
-	if s.device.Memory.Worked != choiceOf(s.spec) {
+	calibration := s.device.Learnt.Calibration
+	if s.device.Learnt.Worked != formatOf(s.spec) {
 		calibration.Startup = 0 // the start-up time differs from format to format
 	}
 	if waited := s.playSent.Sub(connectedAt); calibration.Startup == 0 && waited > 0 {

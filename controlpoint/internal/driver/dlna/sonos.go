@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/text/xmltext"
 	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
 const zoneTopology = "urn:schemas-upnp-org:service:ZoneGroupTopology:1"
@@ -30,7 +31,7 @@ func CheckZone(ctx context.Context, family []*upnp.Remote) error {
 		ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 		reply, err := service.Call(ctx, "GetZoneGroupState")
 		cancel()
-		if errors.Is(err, upnp.StatusError(http.StatusForbidden)) {
+		if errors.Is(err, uda.StatusError(http.StatusForbidden)) {
 			return errors.New("it refuses UPnP control: switch UPnP on in the Sonos app, " +
 				"or if it is a satellite, name the speaker that it belongs to")
 		}

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/upnp"
+	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
 // These tests run a real source on loopback. Those that take several seconds are behind the e2e tag.
@@ -96,7 +96,7 @@ func TestADeviceCannotSteerRequestsToAnotherHost(t *testing.T) {
 	group := f.play("Absolute,Redirecting")
 	f.awaitMusic(absolute)
 	f.eventually("the redirect to be refused", func() bool {
-		return strings.Contains(strings.Join(group().Problems, ""), upnp.StatusError(307).Error())
+		return strings.Contains(strings.Join(group().Problems, ""), uda.StatusError(307).Error())
 	})
 	_, err = f.client.Volume(t.Context(), api.SetVolume{To: "Based", Level: new(10)})
 	f.must(err)

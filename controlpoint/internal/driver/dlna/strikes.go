@@ -10,13 +10,13 @@ const maxStrikes = 2
 func (r *Renderer) isRejected(spec encode.Spec) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.strikes[choiceOf(spec)] >= maxStrikes
+	return r.strikes[formatOf(spec)] >= maxStrikes
 }
 
 func (r *Renderer) addStrike(spec encode.Spec) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.strikes[choiceOf(spec)]++
+	r.strikes[formatOf(spec)]++
 }
 
 // rejectCodec rejects a codec at once, in every framing.
@@ -24,7 +24,7 @@ func (r *Renderer) rejectCodec(codec encode.Codec) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, framing := range encode.Framings {
-		r.strikes[Choice{codec, framing}] = maxStrikes
+		r.strikes[StreamFormat{Codec: codec, Framing: framing}] = maxStrikes
 	}
 }
 
