@@ -30,13 +30,15 @@ import (
 	"github.com/driftless/driftless/internal/upnp"
 )
 
-// assembly opens a source's files and sockets, and joins its drivers and fronts to its service.
+// assembly opens a source's files and sockets, and joins its drivers, web routes and UPnP devices to its
+// service.
 type assembly struct {
 	*Source
-	config   Config
-	isolated func(udn string) bool // as simhost.Host.Speakers
-	network  *lan.Network
-	clock    clock.Reference
+	config Config
+	// onlySpeakers, if set, accepts the only speakers that a simulated source may use.
+	onlySpeakers func(udn string) bool
+	network      *lan.Network
+	clock        clock.Reference
 
 	ctx      context.Context // ends when the source starts to close
 	tasks    sync.WaitGroup  // that run until then
@@ -164,9 +166,10 @@ func (a *assembly) serveWeb() {
 func (a *assembly) discover(drivers []driver.Driver) {
 	config := discovery.Config{
 		Network: a.network, Hosts: a.config.Speakers, Registry: a.service.Registry, Limits: a.limits, Log: a.log,
+		Saved: func(udn string) bool { return a.settings.Current().Speaker(udn) != nil },
 		Ignore: func(udn string) bool {
 			ownGroup := a.settings.Current().Group(udn) != nil
-			return ownGroup || (a.isolated != nil && !a.isolated(udn))
+			return ownGroup || (a.onlySpeakers != nil && !a.onlySpeakers(udn))
 		},
 	}
 	for _, kind := range drivers {

@@ -21,7 +21,7 @@ func (a *assembly) libraryUDN() string { return upnp.UDNOf("library of " + a.sou
 
 // addDevices advertises the device by which commands find the source, and the library's MediaServer.
 func (a *assembly) addDevices() {
-	if a.isolated == nil {
+	if a.onlySpeakers == nil {
 		source := &upnp.Device{Type: scpd.Source, UDN: a.sourceUDN(), Model: "driftless source"}
 		source.SetName(hostname.DeviceName(sourceDeviceName, 1))
 		a.upnp.Add(source)

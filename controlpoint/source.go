@@ -30,11 +30,11 @@ func New(ctx context.Context, config Config) (*Source, error) {
 	s := &Source{log: config.Logger}
 	host := simhost.From(ctx)
 	a := &assembly{
-		Source:   s,
-		config:   config,
-		isolated: host.Speakers,
-		network:  host.NetworkOf(config.Interfaces, config.trustedNetworks()),
-		clock:    clock.NewReference(host.Clock),
+		Source:       s,
+		config:       config,
+		onlySpeakers: host.Speakers,
+		network:      host.NetworkOf(config.Interfaces, config.trustedNetworks()),
+		clock:        clock.NewReference(host.Clock),
 	}
 	if err := a.start(ctx.Done()); err != nil {
 		s.Close()

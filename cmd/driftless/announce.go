@@ -24,7 +24,7 @@ It also works when nothing is playing. Announcements for the same speakers wait 
 			if err != nil {
 				return err
 			}
-			return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, startOwnSource, func(ctx context.Context, source *api.Client) error {
 				return source.AnnounceItems(ctx, request, items, nil, warn)
 			})
 		},

@@ -52,7 +52,7 @@ To use a phone, record with it during --play, and then give the file to --record
 			case !strings.HasPrefix(run.microphone, "alsa:") || run.microphone == "alsa:":
 				return fmt.Errorf("--microphone %q is not alsa:DEVICE: `arecord -L` lists the devices", run.microphone)
 			}
-			return o.withSource(c, startSource, run.calibrate)
+			return o.withSource(c, startOwnSource, run.calibrate)
 		},
 	}
 	addTo(c, &run.to)

@@ -14,8 +14,8 @@ import (
 type ifNoSource int
 
 const (
-	fail        ifNoSource = iota
-	startSource            // it runs one in its own process, for as long as that is needed
+	failWithoutSource ifNoSource = iota
+	startOwnSource               // it runs one in its own process, for as long as that is needed
 )
 
 // temporarySource is the configuration of a source that a command starts for itself.
@@ -34,7 +34,7 @@ func (o *options) withClient(
 ) error {
 	lan.UsePorts(o.ports.Ports)
 	config := controlpoint.ClientConfig{Source: o.source, Interfaces: o.interfaces}
-	if absent == startSource {
+	if absent == startOwnSource {
 		config.Fallback = new(o.temporarySource())
 	}
 	client, err := controlpoint.NewClient(c.Context(), config)
@@ -54,7 +54,7 @@ func (o *options) withSource(
 		return err
 	}
 	var start api.SourceStarter
-	if absent == startSource {
+	if absent == startOwnSource {
 		start = func(listen string) (api.TemporarySource, error) {
 			config := o.temporarySource()
 			config.Listen = listen

@@ -45,7 +45,7 @@ Where cues go is set on each speaker, by its --midi and --osc.`,
 				request.Cues[i].AtS += offset.Seconds()
 			}
 			request.InTrack = c.Flags().Changed("position")
-			return o.withSource(c, fail, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, failWithoutSource, func(ctx context.Context, source *api.Client) error {
 				taken, err := source.SendCues(ctx, request)
 				for _, text := range taken.Warnings {
 					warn(text)

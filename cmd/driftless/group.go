@@ -73,7 +73,7 @@ func streamCommand(o *options) *cobra.Command {
 }
 
 func (o *options) setGroup(c *cobra.Command, request api.SetGroup) error {
-	return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+	return o.withSource(c, startOwnSource, func(ctx context.Context, source *api.Client) error {
 		return source.SetGroup(ctx, request)
 	})
 }

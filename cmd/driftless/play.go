@@ -54,7 +54,7 @@ With no source running, this command is its own source for as long as it plays.`
 			if request.Tracks, err = cuedTracks(len(items), cueFiles); err != nil {
 				return err
 			}
-			return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, startOwnSource, func(ctx context.Context, source *api.Client) error {
 				return play(ctx, source, request, items)
 			})
 		},

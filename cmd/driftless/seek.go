@@ -26,7 +26,7 @@ func seekCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return o.withClient(c, fail, func(ctx context.Context, client *controlpoint.Client) error {
+			return o.withClient(c, failWithoutSource, func(ctx context.Context, client *controlpoint.Client) error {
 				seek := client.SeekTo
 				if relative {
 					seek = client.SeekBy

@@ -54,7 +54,7 @@ func setCommand(o *options) *cobra.Command {
 			if request == (api.SetSpeaker{Speaker: args[0]}) {
 				return errors.New("nothing to set: `driftless set --help` lists the settings")
 			}
-			return o.withSource(c, startSource, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, startOwnSource, func(ctx context.Context, source *api.Client) error {
 				return source.SetSpeaker(ctx, request)
 			})
 		},

@@ -24,7 +24,7 @@ Drift is how fast a sound card runs. Error is how late its feed is by the source
 give or take that estimate's uncertainty.`,
 		Args: arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
-			return o.withSource(c, fail, func(ctx context.Context, source *api.Client) error {
+			return o.withSource(c, failWithoutSource, func(ctx context.Context, source *api.Client) error {
 				status, err := source.Status(ctx)
 				if err != nil {
 					return err

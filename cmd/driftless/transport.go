@@ -40,7 +40,7 @@ func transportCommands(o *options) (commands []*cobra.Command) {
 		var to string
 		c := &cobra.Command{Use: t.name, Short: t.short, Long: t.short + ". " + t.more, Args: arguments(0, 0)}
 		c.RunE = func(c *cobra.Command, _ []string) error {
-			return o.withClient(c, fail, func(ctx context.Context, client *controlpoint.Client) error {
+			return o.withClient(c, failWithoutSource, func(ctx context.Context, client *controlpoint.Client) error {
 				err := t.send(client, ctx, to)
 				if err == nil && t.startsSound {
 					printWaiting(ctx, client)

@@ -26,7 +26,7 @@ func volumeCommand(o *options) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return o.withClient(c, startSource, func(ctx context.Context, client *controlpoint.Client) error {
+			return o.withClient(c, startOwnSource, func(ctx context.Context, client *controlpoint.Client) error {
 				volume, err := request(ctx, client)
 				if err == nil {
 					fmt.Println(describeVolume(api.Volume(volume)))

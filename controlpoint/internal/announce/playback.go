@@ -68,7 +68,7 @@ func (a *Announcer) play(ctx context.Context, request Request, update func(func(
 		status.State = api.AnnouncementPlaying
 		status.Problems = absent
 	})
-	problems, err := p.sound(ctx)
+	problems, err := p.playThrough(ctx)
 	update(func(status *api.Announcement) { status.Problems = slices.Concat(status.Problems, problems) })
 	musicBack := p.ducker.End()
 	p.advanceUntil(a.ctx, feedTimeout, func() bool { return p.heardPosition() > musicBack })
@@ -94,8 +94,9 @@ func (p *playback) fetch(ctx context.Context, media []queue.Media) error {
 	return errors.New("its sound did not arrive in time: check its server")
 }
 
-// sound ducks the music and plays the announcement to its end. If that went well, it gives any lesser problems.
-func (p *playback) sound(ctx context.Context) (problems []string, err error) {
+// playThrough ducks the music and plays the announcement to its end. If that went well, it gives any
+// lesser problems.
+func (p *playback) playThrough(ctx context.Context) (problems []string, err error) {
 	defer p.stopPlayers()
 	p.ducker.Begin(p.players)
 	ended := p.advanceUntil(ctx, maxLength, p.finished)

@@ -38,8 +38,8 @@ func (a *Announcer) eachStandalone(
 ) {
 	ctx, cancel := context.WithTimeout(a.ctx, driver.CallTimeout)
 	defer cancel()
-	errs := registry.Each(speakers, func(s *registry.Speaker) error {
-		return task(ctx, s, s.Player().(driver.Standalone))
+	errs := registry.EachAs(speakers, func(s *registry.Speaker, player driver.Standalone) error {
+		return task(ctx, s, player)
 	})
 	if err := errors.Join(errs...); err != nil && a.ctx.Err() == nil {
 		a.log.Warn("a speaker's own music could not be paused or resumed for an announcement", "cause", err)

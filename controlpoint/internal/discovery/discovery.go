@@ -59,7 +59,9 @@ type Config struct {
 	Registry driver.Registry
 	Limits   *throttle.Limits
 	Ignore   func(udn string) bool
-	Log      *slog.Logger
+	// Saved reports whether the source has settings for a UDN. No flood of advertisements shuts such a speaker out.
+	Saved func(udn string) bool
+	Log   *slog.Logger
 }
 
 type discovery struct {
@@ -98,7 +100,8 @@ func (d *discovery) onAdvertisement(ctx context.Context, ad ssdp.Advertisement) 
 		device.onAdvertisement(ad, d.Limits.LargeSite())
 		return
 	}
-	if ad.ByeBye || d.stopped || len(d.devices) >= maxDevices {
+	full := len(d.devices) >= maxDevices && !d.Saved(ad.UDN)
+	if ad.ByeBye || d.stopped || full {
 		return
 	}
 	device := newDevice(ad)

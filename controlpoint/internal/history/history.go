@@ -41,8 +41,8 @@ type point struct {
 // New makes an empty history.
 func New() *History { return &History{activity: make(chan struct{}, 1)} }
 
-// Activity says that a speaker is doing something, which ends the slow sampling of an idle source.
-func (h *History) Activity() { wake.Up(h.activity) }
+// Wake says that a speaker is doing something, which ends the slow sampling of an idle source.
+func (h *History) Wake() { wake.Up(h.activity) }
 
 // Run samples the speakers until ctx ends, and logs each new dropout.
 func (h *History) Run(ctx context.Context, sample func() []api.Speaker, log *slog.Logger) {
@@ -52,7 +52,7 @@ func (h *History) Run(ctx context.Context, sample func() []api.Speaker, log *slo
 			log.Warn("a dropout", "name", incident.Speaker, "cause", incident.Text)
 		}
 		if slices.ContainsFunc(speakers, func(s api.Speaker) bool { return s.Group != "" }) {
-			h.Activity() // so that one more sample follows the last sound
+			h.Wake() // so that one more sample follows the last sound
 			continue
 		}
 		select {

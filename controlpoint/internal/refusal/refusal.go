@@ -20,11 +20,11 @@ const (
 type Error struct {
 	Kind  Kind
 	Cause string
-	// Advice is the way out for someone at the command line. A front with no terminal leaves it out.
+	// Advice is the way out for someone at the command line. The web page leaves it out.
 	Advice Advice
 }
 
-// Errorf makes a refusal. The text names the cause, and any way out that suits every front.
+// Errorf makes a refusal. The text names the cause, and any way out that suits every user interface.
 func Errorf(kind Kind, format string, values ...any) *Error {
 	return &Error{Kind: kind, Cause: fmt.Sprintf(format, values...)}
 }

@@ -27,14 +27,14 @@ func (s *Speaker) SetOnline(name string, address netip.Addr) {
 		saved.Name = label.Name(name)
 		saved.SetKind(s.Traits().Kind)
 	})
-	s.listener().Availability(s)
+	s.listener().AvailabilityChanged(s)
 	s.registry.config.Log.Info("speaker found", "name", s.Name(), "address", address)
 }
 
 // SetOffline implements driver.Speaker. It also takes a guest off the list.
 func (s *Speaker) SetOffline(cause error) {
 	s.online.Store(false)
-	s.listener().Availability(s)
+	s.listener().AvailabilityChanged(s)
 	if s.Settings().IsGuest() {
 		s.registry.config.Settings.Learn(func(all *settings.Settings) {
 			all.Speakers = slices.DeleteFunc(all.Speakers, func(v settings.Speaker) bool {
@@ -80,16 +80,16 @@ func (s *Speaker) SyncVolume(ctx context.Context) { s.listener().SyncVolume(ctx,
 func (s *Speaker) SendPendingVolume(ctx context.Context) { s.listener().SendPendingVolume(ctx, s) }
 
 // OutputRecovered implements driver.Speaker.
-func (s *Speaker) OutputRecovered() { s.listener().Availability(s) }
+func (s *Speaker) OutputRecovered() { s.listener().AvailabilityChanged(s) }
 
 // StartedStandalone implements driver.Speaker.
-func (s *Speaker) StartedStandalone() { s.listener().Started(s) }
+func (s *Speaker) StartedStandalone() { s.listener().Started(s, nil) }
 
 // VolumeChanged implements driver.Speaker.
 func (s *Speaker) VolumeChanged() { s.listener().VolumeChanged() }
 
 // Reported implements driver.Speaker.
-func (s *Speaker) Reported() { s.listener().Activity() }
+func (s *Speaker) Reported() { s.listener().Reported() }
 
 // Warn implements driver.Speaker.
 func (s *Speaker) Warn(problem string) { s.listener().Warn(s, problem) }

@@ -36,10 +36,10 @@ func (s *Speaker) OpenTimeout() time.Duration { return s.Player().OpenTimeout() 
 
 // Open implements zone.Member.
 func (s *Speaker) Open(ctx context.Context, request zone.OpenRequest) (zone.Feed, error) {
-	defer s.listener().Activity()
+	defer s.listener().Reported()
 	feed, err := s.Player().Open(ctx, request)
 	if err == nil && request.Claim {
-		s.listener().Started(s)
+		s.listener().Started(s, request.Zone)
 	}
 	return feed, err
 }
@@ -50,7 +50,7 @@ func (s *Speaker) OpenVideo(ctx context.Context, relay *video.Relay, request zon
 	if !ok {
 		return nil, errors.New("it shows no picture")
 	}
-	defer s.listener().Activity()
+	defer s.listener().Reported()
 	return display.OpenVideo(ctx, relay, request)
 }
 

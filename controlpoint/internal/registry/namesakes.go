@@ -32,10 +32,10 @@ func (r *Registry) RenameNamesakes(ctx context.Context, sourceNumber func() int)
 		if !wake.After(ctx, time.Duration(slot-1)*renameSlot) {
 			return
 		}
-		errs := Each(r.namesakes(), func(s *Speaker) error {
+		errs := EachAs(r.namesakes(), func(s *Speaker, player driver.NameKeeper) error {
 			ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 			defer cancel()
-			return s.Player().(driver.NameKeeper).SetName(ctx, s.Name())
+			return player.SetName(ctx, s.Name())
 		})
 		if err := errors.Join(errs...); err != nil {
 			r.config.Log.Debug("a namesake could not be renamed yet", "cause", err)

@@ -12,16 +12,17 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
+	"github.com/driftless/driftless/internal/engine/zone"
 )
 
 // Listener is told what happens to speakers. No lock of the registry is held during a call.
 type Listener interface {
-	// Availability is called when a speaker has come, gone, or got over a fault of its output.
-	Availability(*Speaker)
-	// Started is called when a speaker has been claimed by a zone, or has begun to play by itself.
-	Started(*Speaker)
-	// Activity is called when a speaker is being opened or has reported.
-	Activity()
+	// AvailabilityChanged is called when a speaker has come, gone, or got over a fault of its output.
+	AvailabilityChanged(*Speaker)
+	// Started is called when a speaker has been claimed by a zone, or by nil if it has begun to play by itself.
+	Started(speaker *Speaker, by *zone.Zone)
+	// Reported is called when a speaker has sent an event, or has answered an attempt to open a feed.
+	Reported()
 	VolumeChanged()
 	// Warn passes on a problem to whoever is playing to the speaker.
 	Warn(speaker *Speaker, problem string)
@@ -115,7 +116,8 @@ func (r *Registry) driverFor(kind settings.Kind) driver.Driver {
 	return r.config.Drivers[i]
 }
 
-// Listed gives the speakers that have ever been online, in the order found. The caller must not change the slice.
+// Listed gives the speakers that the settings hold, online or not, in the order found. The caller must not
+// change the slice.
 func (r *Registry) Listed() []*Speaker {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -142,7 +144,8 @@ func (r *Registry) MembersOf(all *settings.Settings, group settings.Group) []*Sp
 	return Filter(r.Listed(), func(s *Speaker) bool { return added[s.id] || (everywhere && !s.Traits().OptIn) })
 }
 
-// Choose notes that a user has asked for some speakers, so that any guests among them are kept.
+// Choose notes that a user has asked for some speakers. Any of them that were only guests (see
+// settings.Speaker.IsGuest) are saved as chosen, and so stay listed after they leave the network.
 func (r *Registry) Choose(speakers []*Speaker) {
 	guests := Filter(speakers, func(s *Speaker) bool { return s.Settings().IsGuest() })
 	if len(guests) == 0 {

@@ -70,17 +70,11 @@ func (s *Speaker) Player() driver.Player { return s.backend.Load().player }
 // Online reports whether the speaker can be played to.
 func (s *Speaker) Online() bool { return s.online.Load() }
 
-// Standalone gives the control of a track that an app has sent the speaker directly, and that is playing
-// or paused. It gives nil if there is none.
-func (s *Speaker) Standalone() driver.Standalone {
-	if standalone, ok := s.Player().(driver.Standalone); ok && s.Online() && standalone.PlaysStandalone() {
-		return standalone
-	}
-	return nil
+// PlaysStandalone reports whether the speaker has a track, playing or paused, that an app sent it directly.
+func (s *Speaker) PlaysStandalone() bool {
+	standalone, ok := s.Player().(driver.Standalone)
+	return ok && s.Online() && standalone.PlaysStandalone()
 }
-
-// PlaysStandalone reports whether the speaker has such a track.
-func (s *Speaker) PlaysStandalone() bool { return s.Standalone() != nil }
 
 // CueKinds lists the kinds of cue that the speaker has an output for, with commas between.
 func (s *Speaker) CueKinds() string {

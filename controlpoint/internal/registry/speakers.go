@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/internal/engine/zone"
 )
 
@@ -85,3 +86,15 @@ func Each(speakers []*Speaker, task func(*Speaker) error) []error {
 
 // FirstError gives the first error that is not nil, as a reply has room for only one.
 func FirstError(errs ...error) error { return cmp.Or(errs...) }
+
+// EachAs is Each for a task that needs one of a player's optional interfaces. A speaker can lose that at
+// any time, by coming back as another kind, and then counts as offline.
+func EachAs[Interface any](speakers []*Speaker, task func(*Speaker, Interface) error) []error {
+	return Each(speakers, func(speaker *Speaker) error {
+		player, ok := speaker.Player().(Interface)
+		if !ok {
+			return driver.ErrOffline
+		}
+		return task(speaker, player)
+	})
+}

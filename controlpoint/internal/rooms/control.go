@@ -28,8 +28,9 @@ func suitsSeveral(command api.Command) bool {
 	return command == api.Stop || command == api.Pause || command == api.Resume
 }
 
-// ControlPlay carries out a command on one Play, and does nothing if that has been replaced.
-func (r *Rooms) ControlPlay(playing api.Playing, request api.Control) error {
+// ControlRequest carries out a command on what one play request started. It does nothing if the group
+// has been given other music since.
+func (r *Rooms) ControlRequest(playing api.Playing, request api.Control) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	g := findByUDN(r.groups, playing.Group)
@@ -63,8 +64,8 @@ func (r *Rooms) Control(ctx context.Context, target Target, request api.Control)
 
 	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
-	errs = append(errs, registry.Each(standalone, func(s *registry.Speaker) error {
-		return s.Player().(driver.Standalone).Control(ctx, request)
+	errs = append(errs, registry.EachAs(standalone, func(_ *registry.Speaker, player driver.Standalone) error {
+		return player.Control(ctx, request)
 	})...)
 	return registry.FirstError(errs...)
 }

@@ -24,7 +24,7 @@ func (r *Rooms) SaveGroup(ctx context.Context, name string, members []string) er
 	if err := label.CheckName(name); err != nil {
 		return refusal.Errorf(refusal.Invalid, "%v", err)
 	}
-	// The last comma makes it a list, which is not Everywhere if empty, and waits for all its speakers.
+	// A trailing comma has the text read as a list of speakers. Without it, no members would mean Everywhere.
 	target, err := r.Choose(ctx, strings.Join(members, ",")+",")
 	if err != nil {
 		return err

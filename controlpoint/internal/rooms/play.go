@@ -38,8 +38,8 @@ func (r *Rooms) Play(target Target, request PlayRequest) (api.Playing, error) {
 	return api.Playing{Group: g.udn, Request: number, Warnings: offlineWarnings(g)}, err
 }
 
-// offlineWarnings names the speakers that a user asked for and will not hear. Everywhere asks for none
-// by name, and a group with nobody online reports that itself.
+// offlineWarnings names the speakers that a user asked for and will not hear. It leaves out Everywhere, whose
+// members nobody chose, and a group with no speaker online, which reports that itself.
 func offlineWarnings(g *Group) []string {
 	if g.Name() == api.Everywhere || !registry.AnyOnline(g.Speakers()) {
 		return nil

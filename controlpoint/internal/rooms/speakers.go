@@ -12,27 +12,30 @@ import (
 
 // This file keeps track of which group has which speaker.
 
-// SpeakerAvailability has every group look again at a speaker that has come, gone or recovered.
-func (r *Rooms) SpeakerAvailability(speaker *registry.Speaker) {
+// SpeakerChanged has every group look again at a speaker that has come, gone or recovered.
+func (r *Rooms) SpeakerChanged(speaker *registry.Speaker) {
 	for _, g := range r.Groups() {
 		g.Zone.ResetBackoff(speaker)
 	}
 }
 
 // SpeakerStarted takes a speaker that has started on something out of the paused groups. Those have no
-// feed open, so they could not notice the loss themselves.
-func (r *Rooms) SpeakerStarted(speaker *registry.Speaker) {
+// feed open, so they could not notice the loss themselves. by is the zone that has claimed it, if any. That
+// one keeps it, even if it was paused while the feed opened.
+func (r *Rooms) SpeakerStarted(speaker *registry.Speaker, by *zone.Zone) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, g := range r.groups {
-		if !g.has(speaker) {
+		if g.Zone == by || !g.has(speaker) {
 			continue
 		}
 		switch status := g.Zone.Status(); status.State {
 		case timeline.Paused:
 			g.Zone.Release(speaker)
 			if !g.Saved() {
-				g.Zone.StopIfAllTaken() // no name would reach it any more, so nothing could resume it
+				// Commands find an ad hoc group through the speakers that it holds. With none left,
+				// nothing could resume or stop it.
+				g.Zone.StopIfAllTaken()
 			}
 		case timeline.Stopped:
 			g.staleRequest.Store(int64(status.Request))

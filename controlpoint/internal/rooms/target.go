@@ -30,7 +30,8 @@ func (t Target) VolumeTarget() volume.Target {
 	return volume.Target{Speakers: t.Speakers}
 }
 
-// Choose is Await for a request that acts on the speakers, which makes any guests among them stay listed.
+// Choose is Await for a request that acts on the speakers. It saves that a user has asked for them, which
+// keeps a third-party renderer listed after it has left the network.
 func (r *Rooms) Choose(ctx context.Context, to string) (Target, error) {
 	target, err := r.Await(ctx, to)
 	r.config.Registry.Choose(target.Speakers)
@@ -80,7 +81,7 @@ func (t Target) isFound(uptime time.Duration) bool {
 	for _, speaker := range t.Speakers {
 		traits := speaker.Traits()
 		if traits.OptIn && allOnline {
-			continue // more of that kind cannot turn up in the group
+			continue // an opt-in speaker joins only by being named, so no other can turn up
 		}
 		needed = max(needed, traits.DiscoveryTime)
 	}

@@ -18,7 +18,7 @@ func (s *Service) Control(ctx context.Context, request api.Control) error {
 		return err
 	}
 	if request.Only != nil {
-		return s.Rooms.ControlPlay(*request.Only, request)
+		return s.Rooms.ControlRequest(*request.Only, request)
 	}
 	target, err := s.Rooms.Choose(ctx, request.To)
 	if err != nil {

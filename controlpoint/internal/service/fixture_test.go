@@ -46,6 +46,8 @@ var (
 	optInDriver = fakeDriver{driver.Traits{Kind: settings.KindDLNA, OptIn: true, MinLatency: time.Second}}
 )
 
+const openTime = 50 * time.Millisecond
+
 // fakePlayer is a speaker with a perfect sound card.
 type fakePlayer struct {
 	speaker driver.Speaker
@@ -57,6 +59,9 @@ type fakePlayer struct {
 	feed      *fakeFeed
 	peak      float32 // of the last samples sent
 	cues      []cue.Timed
+
+	ignoresVolume bool
+	volumeCalls   int
 }
 
 func (p *fakePlayer) connect(ctx context.Context, name string) {
@@ -82,6 +87,7 @@ func (p *fakePlayer) locked(do func()) {
 }
 
 func (p *fakePlayer) Open(_ context.Context, request zone.OpenRequest) (zone.Feed, error) {
+	time.Sleep(openTime)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	switch {
@@ -105,8 +111,12 @@ func (p *fakePlayer) Volume() driver.Volume {
 func (p *fakePlayer) SetVolume(_ context.Context, change settings.VolumeChange) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.volumeCalls++
 	if !p.connected {
 		return driver.ErrOffline
+	}
+	if p.ignoresVolume {
+		return driver.ErrNoAnswer
 	}
 	if change.Level != nil {
 		p.volume.Level = *change.Level
@@ -275,6 +285,7 @@ func (f *fixture) start() {
 func (f *fixture) shutDown() {
 	f.Stop()
 	f.Close()
+	time.Sleep(openTime) // for any abandoned open to end
 	f.settings.Close()
 }
 

@@ -4,19 +4,22 @@ import (
 	"context"
 
 	"github.com/driftless/driftless/controlpoint/internal/registry"
+	"github.com/driftless/driftless/internal/engine/zone"
 )
 
 // listener routes what happens to speakers to the parts that must act on it.
 type listener struct{ parts *Service }
 
-func (l listener) Availability(speaker *registry.Speaker) {
-	l.parts.Rooms.SpeakerAvailability(speaker)
+func (l listener) AvailabilityChanged(speaker *registry.Speaker) {
+	l.parts.Rooms.SpeakerChanged(speaker)
 	l.parts.volume.Changed() // a group's volume is that of its online speakers
 }
 
-func (l listener) Started(speaker *registry.Speaker) { l.parts.Rooms.SpeakerStarted(speaker) }
+func (l listener) Started(speaker *registry.Speaker, by *zone.Zone) {
+	l.parts.Rooms.SpeakerStarted(speaker, by)
+}
 
-func (l listener) Activity() { l.parts.history.Activity() }
+func (l listener) Reported() { l.parts.history.Wake() }
 
 func (l listener) VolumeChanged() { l.parts.volume.Changed() }
 

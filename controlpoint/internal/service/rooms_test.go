@@ -70,6 +70,17 @@ func TestAPausedListStopsWhenItsLastSpeakerIsTaken(t *testing.T) {
 	})
 }
 
+func TestAPauseWhileTheFeedsOpenKeepsTheSpeakers(t *testing.T) {
+	withSpeakers(t, "Kitchen", func(f *fixture) {
+		_, err := f.Play(f.t.Context(), api.Play{To: "Kitchen", Tracks: tracksOf(trackA)}, netip.Addr{})
+		f.must(err)
+		time.Sleep(openTime / 2)
+		f.must(f.command(api.Pause, "Kitchen"))
+		f.must(f.command(api.Resume, "Kitchen"))
+		f.hears(levels{"Kitchen": levelA})
+	})
+}
+
 func TestASpeakerThatComesBackRejoinsItsGroup(t *testing.T) {
 	withSpeakers(t, "Kitchen Study", func(f *fixture) {
 		f.players["Study"].disconnect()

@@ -1,5 +1,5 @@
-// Package service joins the parts of a source, and carries out the requests of its API for any front
-// that speaks to users. It checks each request, and calls the parts that own the state.
+// Package service joins the parts of a source, and carries out the requests of its API for any
+// protocol or user interface. It checks each request, and calls the parts that own the state.
 //
 // Each part has its own lock. Where one is held while another is taken, the order is: the volume
 // controller's, the settings', the rooms', a zone's, a player's, a feed's.

@@ -3,8 +3,10 @@ package service
 import (
 	"math"
 	"testing"
+	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"github.com/driftless/driftless/controlpoint/internal/throttle"
 	"github.com/driftless/driftless/internal/api"
 )
 
@@ -56,6 +58,26 @@ func TestASpeakerGetsTheChangeThatItMissedOnce(t *testing.T) {
 		f.players["Study"].disconnect()
 		f.connect(ownDriver, "Study")
 		f.hasVolumes(map[string]int{"Study": 10})
+	})
+}
+
+func TestAChangeThatGetsNoAnswerIsRetriedOncePerHeartbeat(t *testing.T) {
+	withSpeakers(t, "Kitchen", func(f *fixture) {
+		kitchen := f.players["Kitchen"]
+		kitchen.locked(func() { kitchen.ignoresVolume = true })
+		f.setVolume("", 30)
+		for range 20 { // as its driver does after each check
+			kitchen.speaker.SendPendingVolume(f.t.Context())
+		}
+		kitchen.locked(func() {
+			kitchen.ignoresVolume = false
+			if kitchen.volumeCalls != 2 {
+				f.t.Errorf("the change was sent %d times, want once and one retry", kitchen.volumeCalls)
+			}
+		})
+		time.Sleep(throttle.Heartbeat)
+		kitchen.speaker.SendPendingVolume(f.t.Context())
+		f.hasVolumes(map[string]int{"Kitchen": 30})
 	})
 }
 

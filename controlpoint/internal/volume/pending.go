@@ -5,10 +5,12 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
+	"github.com/driftless/driftless/controlpoint/internal/throttle"
 )
 
 // isUnreached reports whether a change failed because the speaker never got it. Any answer, even a
@@ -33,21 +35,41 @@ func updatePending(all *settings.Settings, speaker *registry.Speaker, change set
 	}
 }
 
-// SendPending sends a speaker the change that it missed, if there is one.
+// attempt is a failed attempt to send a pending change.
+type attempt struct {
+	change settings.VolumeChange
+	at     time.Time
+}
+
+// SendPending sends a speaker the change that it missed, if there is one. After a failure, the same change
+// waits for a heartbeat. A failed call makes the driver check the speaker and then call this again, so a
+// speaker that passes checks but ignores changes would otherwise hold up all other volumes without pause.
 func (c *Controller) SendPending(ctx context.Context, speaker *registry.Speaker) {
-	if speaker.Settings().PendingVolume.IsZero() {
+	pending := speaker.Settings().PendingVolume
+	if pending.IsZero() {
+		return
+	}
+	if last, ok := c.failed.Load(speaker.ID()); ok && last.(attempt).isRecentFor(pending) {
 		return
 	}
 	c.changing.Lock()
 	defer c.changing.Unlock()
-	// The wait for the lock must not use up the call's time.
-	err := speaker.Player().SetVolume(context.WithoutCancel(ctx), speaker.Settings().PendingVolume)
+	pending = speaker.Settings().PendingVolume // it may have changed during the wait
+	// Nor must that wait use up the call's time.
+	err := speaker.Player().SetVolume(context.WithoutCancel(ctx), pending)
 	if err != nil {
 		c.log.Debug("a missed change of volume failed", "name", speaker.Name(), "cause", err)
 	}
-	if !isUnreached(err) {
-		speaker.Learn(func(saved *settings.Speaker) { saved.PendingVolume = settings.VolumeChange{} })
+	if isUnreached(err) {
+		c.failed.Store(speaker.ID(), attempt{pending, time.Now()})
+		return
 	}
+	c.failed.Delete(speaker.ID())
+	speaker.Learn(func(saved *settings.Speaker) { saved.PendingVolume = settings.VolumeChange{} })
+}
+
+func (a attempt) isRecentFor(change settings.VolumeChange) bool {
+	return a.change == change && time.Since(a.at) < throttle.Heartbeat
 }
 
 // Sync readies a speaker's volume before it may sound. One that has never had a volume gets that of its
@@ -61,6 +83,7 @@ func (c *Controller) Sync(ctx context.Context, speaker *registry.Speaker) {
 			break
 		}
 	}
+	c.failed.Delete(speaker.ID()) // it has connected again, so there is no reason to wait
 	c.SendPending(ctx, speaker)
 }
 

@@ -33,6 +33,7 @@ type Controller struct {
 	registry *registry.Registry
 	log      *slog.Logger
 	changed  chan struct{}
+	failed   sync.Map // the last attempt at a speaker's pending change, by its ID
 
 	// changing is held for the whole of a change, so that an earlier one cannot overtake a later, and
 	// apps never see a group halfway through one. It is taken before the settings' lock.
@@ -86,6 +87,10 @@ func (c *Controller) Set(ctx context.Context, target Target, request api.SetVolu
 	c.changing.Lock()
 	defer c.changing.Unlock()
 
+	all := c.settings.Current()
+	if group := all.Group(target.GroupUDN); group != nil {
+		target.Speakers = c.registry.MembersOf(all, *group) // one may have joined during the wait
+	}
 	balance := currentBalance(c.savedBalance(target), onlineVolumes(target.Speakers))
 	balance.Level = requestedLevel(balance.Level, request)
 	changes := make(map[*registry.Speaker]settings.VolumeChange, len(target.Speakers))

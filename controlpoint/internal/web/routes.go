@@ -1,4 +1,4 @@
-// Package web is the HTTP front of a source: the JSON API that openapi.yaml describes, and the metrics.
+// Package web serves a source's JSON API, which openapi.yaml describes, and its metrics.
 // It is the only part of the source that knows HTTP statuses.
 package web
 

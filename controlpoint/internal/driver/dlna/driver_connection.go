@@ -8,7 +8,6 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
 	"github.com/driftless/driftless/controlpoint/internal/driver"
-	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/controlpoint/internal/throttle"
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/upnp"
@@ -54,14 +53,13 @@ func (p *player) Serve(ctx context.Context, connection *discovery.Connection) (l
 	}()
 
 	subscribed := false
-	var pending pendingVolume
 	for ctx.Err() == nil {
 		if p.inUse() {
 			if !subscribed {
 				subscribed = true
 				tasks.Go(func() { p.followVolumeEvents(ctx, connection) })
 			}
-			pending.send(ctx, p.speaker)
+			p.speaker.SendPendingVolume(ctx)
 			p.pollVolume(ctx)
 		}
 		recheck := connection.Device.AwaitRecheck(ctx, throttle.Heartbeat)
@@ -100,20 +98,5 @@ func (p *player) followVolumeEvents(ctx context.Context, connection *discovery.C
 	for range events {
 		p.pollVolume(ctx)
 		wake.After(ctx, discovery.CheckSpacing)
-	}
-}
-
-// pendingVolume spaces the attempts to send a change of volume that the renderer has missed. A failed call
-// asks for a recheck, so a renderer that passes probes and fails calls would otherwise be called without pause.
-type pendingVolume struct {
-	tried   settings.VolumeChange
-	triedAt time.Time
-}
-
-func (v *pendingVolume) send(ctx context.Context, speaker driver.Speaker) {
-	change := speaker.Settings().PendingVolume
-	if change != v.tried || time.Since(v.triedAt) >= throttle.Heartbeat {
-		*v = pendingVolume{tried: change, triedAt: time.Now()}
-		speaker.SendPendingVolume(ctx)
 	}
 }

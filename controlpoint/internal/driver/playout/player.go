@@ -21,10 +21,10 @@ type player struct {
 	closing sync.WaitGroup // calls that tell the speaker of a closed feed
 
 	mu            sync.Mutex
-	runID         string // changes when the speaker restarts
-	feed          *feed  // the newest open feed, or nil
-	opening       int    // counts the Opens under way
-	unclosed      map[*feed]bool
+	runID         string          // changes when the speaker restarts
+	feed          *feed           // the newest open feed, or nil
+	opening       int             // counts the Opens under way
+	unclosed      map[*feed]bool  // feed, and any that it has replaced and their zones have yet to close
 	past          driver.Counters // of the feeds that have closed, and of cues
 	lastDriftPPM  *float64
 	outputProblem string // why its sound card cannot be opened
@@ -54,9 +54,12 @@ func (p *player) transport() rtp.Transport {
 // RefreshVolume does nothing, as the speaker sends an event for each change.
 func (*player) RefreshVolume(context.Context) {}
 
+// SuggestVolume does not read the volume back, as the speaker sends an event if it has changed.
 func (p *player) SuggestVolume(ctx context.Context, level int) {
-	if err := p.AdjustVolume(ctx, scpd.Playout, "OfferVolume", "Volume", strconv.Itoa(level)); err != nil {
-		p.driver.Log.Debug("a volume was not offered", "name", p.speaker.Name(), "cause", err)
+	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
+	defer cancel()
+	if _, err := p.Call(ctx, scpd.Playout, "OfferVolume", "Volume", strconv.Itoa(level)); err != nil {
+		p.driver.Log.Debug("a volume was not suggested", "name", p.speaker.Name(), "cause", err)
 	}
 }
 

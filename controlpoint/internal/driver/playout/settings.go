@@ -31,7 +31,9 @@ func (p *player) SendSettings(ctx context.Context, request api.SetSpeaker) error
 		}
 	}
 	if request.MaxVolume != nil {
-		return p.AdjustVolume(ctx, scpd.Playout, "SetMaxVolume", "MaxVolume", strconv.Itoa(*request.MaxVolume))
+		_, err := p.Call(ctx, scpd.Playout, "SetMaxVolume", "MaxVolume", strconv.Itoa(*request.MaxVolume))
+		p.ReadVolume(ctx)
+		return err
 	}
 	return nil
 }

@@ -23,10 +23,17 @@ func (c *Client) Volume() driver.Volume {
 	return c.volume
 }
 
-// SetVolume makes a change through RenderingControl.
+// SetVolume makes a change through RenderingControl, and then reads the volume back, as a cap may apply.
 func (c *Client) SetVolume(ctx context.Context, change settings.VolumeChange) error {
+	if change.IsZero() {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, volumeTimeout)
+	defer cancel()
+	defer c.ReadVolume(ctx)
 	set := func(action, argument, value string) error {
-		return c.AdjustVolume(ctx, scpd.RenderingControl, action, "Channel", "Master", argument, value)
+		_, err := c.Call(ctx, scpd.RenderingControl, action, "Channel", "Master", argument, value)
+		return err
 	}
 	var levelErr, muteErr error
 	if change.Level != nil {
@@ -42,15 +49,6 @@ func (c *Client) SetVolume(ctx context.Context, change settings.VolumeChange) er
 	return levelErr
 }
 
-// AdjustVolume performs an action that may change the volume, and then reads the volume back.
-func (c *Client) AdjustVolume(ctx context.Context, service scpd.Service, action string, args ...string) error {
-	ctx, cancel := context.WithTimeout(ctx, volumeTimeout)
-	defer cancel()
-	_, err := c.Call(ctx, service, action, args...)
-	c.ReadVolume(ctx)
-	return err
-}
-
 // ReadVolume asks for the volume, the mute and the cap. It keeps the old value of any that gets no answer.
 // Call it after an event too, as the event's own values may be older than a change of ours.
 func (c *Client) ReadVolume(ctx context.Context) {
@@ -58,7 +56,7 @@ func (c *Client) ReadVolume(ctx context.Context) {
 	if connection == nil {
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, volumeTimeout)
+	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
 	c.readingVolume.Lock()
 	defer c.readingVolume.Unlock()
