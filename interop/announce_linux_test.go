@@ -89,7 +89,7 @@ func TestAnAnnouncementPausesASpeakerThatPlaysByItself(t *testing.T) {
 		"CurrentURIMetaData", "")
 	remote.call(transport, "Play", "Speed", "1")
 	den.AwaitTone(tone, 1)
-	testbed.Eventually(t, "the source to know of it", func() bool { return hub.SpeakerStatus("den").Solo })
+	testbed.Eventually(t, "the source to know of it", func() bool { return hub.SpeakerStatus("den").Standalone })
 
 	ring := hub.StartDriftless("announce", hub.WriteProbe("bell.wav", 48000, 2*time.Second, 500))
 	den.AwaitTone(500, announcementLevel)

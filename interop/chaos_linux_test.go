@@ -191,7 +191,7 @@ func (c *chaos) checkStatus() error {
 			return fmt.Errorf("the %s (%s) is online: %v, with the problem %q", s.Name, s.UDN, s.Online, s.Problem)
 		}
 		playsToIt := func(g api.Group) bool { return g.Name == s.Group && g.State == "playing" }
-		plays := s.Solo || slices.ContainsFunc(status.Groups, playsToIt)
+		plays := s.Standalone || slices.ContainsFunc(status.Groups, playsToIt)
 		heard := c.rooms[i].room.RecordingAround(at)
 		want := 0.0
 		if plays && !s.Muted {

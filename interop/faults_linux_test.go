@@ -287,7 +287,7 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 		awaitHang(path)
 		if path == "/midway.wav" {
 			testbed.Eventually(t, "what there is of it to be played", func() bool {
-				return !group.SpeakerStatus("kitchen").Solo
+				return !group.SpeakerStatus("kitchen").Standalone
 			})
 			kitchen.heardIn.AwaitSilence()
 		}
@@ -298,7 +298,7 @@ func TestFaultsOfAServerOrASubscriberHoldUpNobodyElse(t *testing.T) {
 		app.mustCall(kitchen, "SetAVTransportURI", "CurrentURI", app.music, "CurrentURIMetaData", "")
 		app.mustCall(kitchen, "Play")
 		kitchen.heardIn.AwaitTone(tone, volumeGain(50))
-		testbed.Eventually(t, "the source to hear of it", func() bool { return group.SpeakerStatus("kitchen").Solo })
+		testbed.Eventually(t, "the source to hear of it", func() bool { return group.SpeakerStatus("kitchen").Standalone })
 	}
 	check()
 }

@@ -51,9 +51,9 @@ func TestFECRecoversLossWithoutRetransmission(t *testing.T) {
 		r.Filter("udp length 1460 " + plainPackets + " numgen inc mod 20 0 counter drop")
 	}
 	testbed.Eventually(t, "the study to conceal 100 ms", func() bool {
-		return hub.SpeakerStatus("study").FilledMS > 100
+		return hub.SpeakerStatus("study").ConcealedMS > 100
 	})
-	if s := hub.SpeakerStatus("kitchen"); s.FilledMS != 0 || s.Resends != 0 || !kitchen.FilterMatched() {
+	if s := hub.SpeakerStatus("kitchen"); s.ConcealedMS != 0 || s.Retransmissions != 0 || !kitchen.FilterMatched() {
 		t.Errorf("the kitchen is %+v", s)
 	}
 	kitchen.CheckUndisturbed()

@@ -42,7 +42,7 @@ func TestMulticastAndUnicastPlayAsOne(t *testing.T) {
 
 	from := testbed.JustNow()
 	study.Filter("ip daddr 239.69.0.0/16 numgen random mod 20 0 counter drop")
-	testbed.Eventually(t, "retransmissions", func() bool { return hub.SpeakerStatus("study").Resends > 10 })
+	testbed.Eventually(t, "retransmissions", func() bool { return hub.SpeakerStatus("study").Retransmissions > 10 })
 	checkStayedInSync(from, study, den)
 
 	study.Filter(dropStream)

@@ -42,7 +42,7 @@ func (c *calibration) conclude(ctx context.Context, measured calibrate.Measureme
 			arrival.Err = why
 		}
 		delay := clock.Seconds(s.DelayUS/1e6 - s.DistanceM/api.SpeedOfSound)
-		speakers[i] = calibrate.Speaker{Stock: s.ThirdParty, Delay: delay, Arrival: arrival}
+		speakers[i] = calibrate.Speaker{ThirdParty: s.ThirdParty, Delay: delay, Arrival: arrival}
 	}
 	delays, enough := calibrate.Delays(speakers)
 

@@ -80,7 +80,7 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 	}
 	defer source.Close()
 
-	report.Introduce()
+	report.PrintHeader()
 	client := api.NewClient(source.Addr().String())
 	measured := time.Now()
 	ctx, cancel := context.WithTimeout(ctx, demoLength+time.Second)
@@ -97,5 +97,5 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 	if err != nil && !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
-	return report.Conclude()
+	return report.PrintSummary()
 }

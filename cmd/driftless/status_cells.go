@@ -75,14 +75,14 @@ func speakerState(s api.Speaker) string {
 		missed := s.MissedCues
 		s.MissedCues = 0
 		return fmt.Sprintf("%s; %d cues were late or not sent", speakerState(s), missed)
-	case s.Group == "" && s.Solo:
+	case s.Group == "" && s.Standalone:
 		return "playing by itself"
 	case s.Group == "":
 		return "idle"
 	case s.Fallback != "":
 		return fmt.Sprintf("in %s; %s", s.Group, s.Fallback)
-	case s.FilledMS > 0 || s.Underruns > 0:
-		return fmt.Sprintf("in %s (%.0f ms lost, %d underruns)", s.Group, s.FilledMS, s.Underruns)
+	case s.ConcealedMS > 0 || s.Underruns > 0:
+		return fmt.Sprintf("in %s (%.0f ms lost, %d underruns)", s.Group, s.ConcealedMS, s.Underruns)
 	}
 	return "in " + s.Group
 }

@@ -13,13 +13,13 @@ type Clock struct {
 	State     string `json:"state"`
 	Following string `json:"following,omitempty"`
 	// How far it is ahead of the one that it follows or last followed, and how far off that may be, 19 times in 20.
-	ErrorUS       *float64       `json:"error_us"`
-	UncertaintyUS *float64       `json:"uncertainty_us"`
-	Clocks        []OutsideClock `json:"clocks"` // the best first
+	ErrorUS       *float64        `json:"error_us"`
+	UncertaintyUS *float64        `json:"uncertainty_us"`
+	Clocks        []ExternalClock `json:"clocks"` // the best first
 }
 
-// OutsideClock is one of the site's clocks.
-type OutsideClock struct {
+// ExternalClock is one of the site's clocks.
+type ExternalClock struct {
 	Name    string `json:"name"`
 	Problem string `json:"problem,omitempty"` // why it cannot be followed
 }
@@ -38,22 +38,22 @@ type Speaker struct {
 	Online  bool   `json:"online"`
 	Address string `json:"address"`
 	Group   string `json:"group"` // that feeds it now
-	// Solo is true while it plays or has paused something that an app gave to it directly.
-	Solo bool `json:"solo"`
+	// Standalone is true while it plays or has paused something that an app gave to it directly.
+	Standalone bool `json:"solo"`
 	Volume
 	MaxVolume int `json:"max_volume"`
 
-	DriftPPM      *float64 `json:"drift_ppm"`
-	ErrorUS       *float64 `json:"error_us"`
-	UncertaintyUS *float64 `json:"uncertainty_us"`
-	FilledMS      float64  `json:"filled_ms"` // concealment played for lost packets, in this feed
-	Resends       int      `json:"resends"`   // packets retransmitted, in this feed
-	Underruns     int      `json:"underruns"` // in this feed
-	Faulty        bool     `json:"faulty"`    // its crystal is 0.5 % or more off
-	Problem       string   `json:"problem,omitempty"`
-	Fallback      string   `json:"fallback,omitempty"`    // why it is not playing from its group's multicast stream
-	CueOutputs    string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
-	MissedCues    int      `json:"missed_cues,omitempty"` // that were late, or not sent
+	DriftPPM        *float64 `json:"drift_ppm"`
+	ErrorUS         *float64 `json:"error_us"`
+	UncertaintyUS   *float64 `json:"uncertainty_us"`
+	ConcealedMS     float64  `json:"filled_ms"` // concealment played for lost packets, in this feed
+	Retransmissions int      `json:"resends"`   // packets retransmitted, in this feed
+	Underruns       int      `json:"underruns"` // in this feed
+	Faulty          bool     `json:"faulty"`    // its crystal is 0.5 % or more off
+	Problem         string   `json:"problem,omitempty"`
+	Fallback        string   `json:"fallback,omitempty"`    // why it is not playing from its group's multicast stream
+	CueOutputs      string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
+	MissedCues      int      `json:"missed_cues,omitempty"` // that were late, or not sent
 
 	Role        string  `json:"role"`
 	DelayUS     float64 `json:"delay_us"`

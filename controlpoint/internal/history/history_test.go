@@ -21,10 +21,10 @@ func TestADropoutIsToldOnceWithItsSpeakerAndCause(t *testing.T) {
 		step()
 	}
 	for range 3 {
-		kitchen.FilledMS += 40
+		kitchen.ConcealedMS += 40
 		step()
 	}
-	kitchen.FilledMS, kitchen.Group, study.Online = 0, "", false // an idle speaker's going is no dropout
+	kitchen.ConcealedMS, kitchen.Group, study.Online = 0, "", false // an idle speaker's going is no dropout
 	step()
 	kitchen.Online = false
 	step()

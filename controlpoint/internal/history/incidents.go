@@ -33,8 +33,8 @@ func troubleBetween(before, after api.Speaker) (kind trouble, amount float64) {
 		return failed, 0
 	case after.Underruns > before.Underruns: // which loses audio too
 		return underran, float64(after.Underruns - before.Underruns)
-	case after.FilledMS > before.FilledMS:
-		return lostAudio, after.FilledMS - before.FilledMS
+	case after.ConcealedMS > before.ConcealedMS:
+		return lostAudio, after.ConcealedMS - before.ConcealedMS
 	}
 	return noTrouble, 0
 }

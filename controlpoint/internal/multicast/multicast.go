@@ -74,7 +74,7 @@ func (o Opener) mediaClock(local netip.Addr) rtp.MediaClock {
 	name, epoch := o.Site.SDPClock()
 	if name == "" {
 		name = ntp.SDPClockName(netip.AddrPortFrom(local, o.NTPPort))
-		epoch = ntp.NTPEpoch
+		epoch = ntp.Epoch
 	}
 	return rtp.MediaClock{Reference: name, Offset: uint32(epoch * rtp.MulticastRate)}
 }

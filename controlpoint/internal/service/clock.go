@@ -23,7 +23,7 @@ func (s *Service) clockStatus() *api.Clock {
 		status.State = api.Following
 	}
 	for i, external := range s.site.Clocks {
-		described := api.OutsideClock{Name: external.Name}
+		described := api.ExternalClock{Name: external.Name}
 		if problem := state.Problems[i]; problem != nil {
 			described.Problem = problem.Error()
 		}

@@ -158,7 +158,7 @@ func (s *session) timescale() (zero clock.Ref, epoch int64, follows bool) {
 		ours, epoch = s.site.SDPClock()
 	}
 	if strings.HasPrefix(s.streams[0].refclk, "ntp=") {
-		epoch = ntp.NTPEpoch
+		epoch = ntp.Epoch
 	} else if !strings.HasPrefix(ours, "ptp=") {
 		epoch = taiEpoch
 	}

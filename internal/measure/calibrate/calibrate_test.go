@@ -118,7 +118,7 @@ func TestDelaysMakeTheMeasuredSpeakersArriveTogether(t *testing.T) {
 	const ms = time.Millisecond
 	near := Speaker{Delay: 20 * ms, Arrival: Arrival{After: 103 * ms}}
 	far := Speaker{Arrival: Arrival{After: 110 * ms}}
-	thirdParty := Speaker{Stock: true, Arrival: Arrival{After: 900 * ms}}
+	thirdParty := Speaker{ThirdParty: true, Arrival: Arrival{After: 900 * ms}}
 	unheard := Speaker{Delay: 5 * ms, Arrival: Arrival{Err: ErrNotHeard}}
 	for _, c := range []struct {
 		speakers []Speaker

@@ -7,8 +7,8 @@ import (
 
 // Speaker is one member of a group.
 type Speaker struct {
-	// Stock is true for a third-party renderer, and false for a driftless speaker.
-	Stock bool
+	// ThirdParty is true for a third-party renderer, and false for a driftless speaker.
+	ThirdParty bool
 	// Delay is the speaker's current delay, less the time that sound takes to travel its configured distance.
 	Delay time.Duration
 	// Arrival is the measurement. If its Err is set, the speaker keeps its delay.
@@ -28,7 +28,7 @@ func Delays(speakers []Speaker) ([]time.Duration, bool) {
 		if s.Arrival.Err == nil {
 			arrivals = append(arrivals, s.Arrival.After)
 			current = append(current, s.Arrival.After+s.Delay)
-			if !s.Stock {
+			if !s.ThirdParty {
 				ownCurrent = append(ownCurrent, s.Arrival.After+s.Delay)
 			}
 		}

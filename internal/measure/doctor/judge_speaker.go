@@ -191,8 +191,8 @@ func judgeFeed(s api.Speaker) Finding {
 	case s.Underruns > 0:
 		return c.finding(Note, "Its host stalls. Stop what else keeps it busy, and check its power supply.",
 			"its card has had %s", pluralise(s.Underruns, "underrun"))
-	case s.FilledMS > 0:
-		return c.finding(Note, linkAdvice, "%.0f ms of its audio never arrived", s.FilledMS)
+	case s.ConcealedMS > 0:
+		return c.finding(Note, linkAdvice, "%.0f ms of its audio never arrived", s.ConcealedMS)
 	}
 	return c.ok("in %s, with no dropout", s.Group)
 }

@@ -30,8 +30,8 @@ type Report struct {
 	drift       []*float64    // each room's estimated drift in ppm, or nil while unknown
 }
 
-// Introduce prints what the demo is, and the heading of the table of skews.
-func (r *Report) Introduce() {
+// PrintHeader prints what the demo is, and the heading of the table of skews.
+func (r *Report) PrintHeader() {
 	fmt.Fprintln(r.Out, "A real source and three real speakers on loopback, over SSDP, GENA, NTP and RTP.")
 	fmt.Fprintln(r.Out, "Their sound cards and system clocks are simulated, so nothing is heard.")
 	fmt.Fprintf(r.Out, "\n%6s  %14s  %14s\n", "time", "apart", "uncorrected")
@@ -62,9 +62,9 @@ func (r *Report) Measure(now clock.Host, status api.Status) {
 	fmt.Fprintf(r.Out, "%4.1f s  %11.2f µs  %11.0f µs\n", elapsed.Seconds(), micros(skew), micros(r.uncorrected))
 }
 
-// Conclude prints each speaker's true and estimated drift, and the median skew. It returns an error if
+// PrintSummary prints each speaker's true and estimated drift, and the median skew. It returns an error if
 // no skew could be measured.
-func (r *Report) Conclude() error {
+func (r *Report) PrintSummary() error {
 	if len(r.skews) == 0 {
 		return errors.New("the speakers were never heard playing the same: give a file with some seconds of sound, or none")
 	}

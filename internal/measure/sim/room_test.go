@@ -57,7 +57,7 @@ type room struct {
 	opened          float64     // when the card starts
 	first           clock.Frame // the frame that the card starts with
 	buffer          *rtp.JitterBuffer
-	receiver        *rtp.ReceiverOn[clock.Host]
+	receiver        *rtp.Receiver[clock.Host]
 
 	// The source's side.
 	line       *drift.Estimator[clock.Ref] // the linear fit of the card's frame number to reference time
@@ -82,7 +82,7 @@ func newRoom(stream rtp.Stream, first clock.Frame, p path, source, system, card 
 		controller: render.NewRateController(format.Rate),
 		buffer:     rtp.NewJitterBuffer(format, first),
 	}
-	r.receiver = rtp.NewReceiverOn[clock.Host](stream, r.buffer)
+	r.receiver = rtp.NewReceiver[clock.Host](stream, r.buffer)
 	r.sender = rtp.NewSender(stream, func(packet []byte) {
 		packet = slices.Clone(packet)
 		r.schedule(r.arrival(r.now, toSpeaker), func() {

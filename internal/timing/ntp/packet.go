@@ -36,11 +36,11 @@ func (p *packet) isRequest() bool {
 func (p *packet) get(field int) uint64        { return binary.BigEndian.Uint64(p[field:]) }
 func (p *packet) set(field int, value uint64) { binary.BigEndian.PutUint64(p[field:], value) }
 
-// NTPEpoch is the start of NTP's timescale, 1900, in seconds from 1970.
-const NTPEpoch int64 = -2208988800
+// Epoch is the start of NTP's timescale, 1900, in seconds from 1970.
+const Epoch int64 = -2208988800
 
 // timestamp converts to NTP's format: seconds since 1900 in 32.32 fixed point, rounded to the nearest. The era
 // number overflows and is dropped, as the format intends.
 func timestamp(t clock.Ref) uint64 {
-	return (uint64(t)/1e9+uint64(-NTPEpoch))<<32 + (uint64(t)%1e9<<32+5e8)/1e9
+	return (uint64(t)/1e9+uint64(-Epoch))<<32 + (uint64(t)%1e9<<32+5e8)/1e9
 }

@@ -90,5 +90,5 @@ func (a *ntpAttempt) read() reading {
 		return reading{problem: err}
 	}
 	model, ok := a.follower.Model()
-	return newReading(model, ok, ntp.SDPClockName(a.address), ntp.NTPEpoch)
+	return newReading(model, ok, ntp.SDPClockName(a.address), ntp.Epoch)
 }

@@ -20,9 +20,9 @@ func TestAThousandReceiversCauseNoNACKStorm(t *testing.T) {
 		"at each speaker":        {each: 0.01},
 	} {
 		random := rand.New(rand.NewPCG(1, 1))
-		receivers := make([]*ReceiverOn[clock.Ref], receiverCount)
+		receivers := make([]*Receiver[clock.Ref], receiverCount)
 		for i := range receivers {
-			receivers[i] = NewReceiverOn[clock.Ref](stream, NewJitterBuffer(stream.Format, 0))
+			receivers[i] = NewReceiver[clock.Ref](stream, NewJitterBuffer(stream.Format, 0))
 			receivers[i].Backoff = func() time.Duration { return NACKBackoff(receiverCount, random.Float64()) }
 		}
 		var inFlight []func()
@@ -64,7 +64,7 @@ func TestAThousandReceiversCauseNoNACKStorm(t *testing.T) {
 		}
 		t.Logf("loss %s: %d copies of %d packets were lost; %d NACKs, %d retransmissions",
 			name, losses, packets, nacks, sender.Retransmissions())
-		incomplete := func(r *ReceiverOn[clock.Ref]) bool { return r.buffer.Arrived() != packets*frames }
+		incomplete := func(r *Receiver[clock.Ref]) bool { return r.buffer.Arrived() != packets*frames }
 		if slices.ContainsFunc(receivers, incomplete) ||
 			losses < receiverCount/2 || nacks > 5*packets || sender.Retransmissions() > 5*packets/2 {
 			t.Errorf("loss %s is not recovered, or not cheaply", name)

@@ -29,7 +29,7 @@ type missingPacket[T clock.Instant] struct {
 }
 
 // trackSequence updates the list of missing packets for one that has arrived.
-func (r *ReceiverOn[T]) trackSequence(sequence uint16) {
+func (r *Receiver[T]) trackSequence(sequence uint16) {
 	gap := sequenceGap(r.newestSequence, sequence)
 	// After an outage of more than 32768 packets, the sequence number goes back while the audio goes on.
 	afterOutage := gap < -maxMissing && r.storedFrame > r.newestFrame
@@ -52,7 +52,7 @@ func (r *ReceiverOn[T]) trackSequence(sequence uint16) {
 
 // NACK returns an RTCP datagram with a generic NACK (RFC 4585, 6.2.1) for the missing packets that
 // could still be played, or nil if none is due.
-func (r *ReceiverOn[T]) NACK(now T) []byte {
+func (r *Receiver[T]) NACK(now T) []byte {
 	r.missing = slices.DeleteFunc(r.missing, func(m missingPacket[T]) bool { return m.before <= r.buffer.Next() })
 	var backoff time.Duration
 	if r.Backoff != nil && len(r.missing) > 0 {
@@ -79,7 +79,7 @@ func (r *ReceiverOn[T]) NACK(now T) []byte {
 }
 
 // NextNACK returns when NACK should next be called, or zero if no packet is missing.
-func (r *ReceiverOn[T]) NextNACK() (due T) {
+func (r *Receiver[T]) NextNACK() (due T) {
 	for _, m := range r.missing {
 		if due == 0 || m.due < due {
 			due = m.due

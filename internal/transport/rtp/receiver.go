@@ -11,9 +11,9 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// ReceiverOn depacketises a stream into a JitterBuffer, recovers lost packets by FEC, and makes NACKs
+// Receiver depacketises a stream into a JitterBuffer, recovers lost packets by FEC, and makes NACKs
 // for the rest. T is the clock by which the caller times those NACKs.
-type ReceiverOn[T clock.Instant] struct {
+type Receiver[T clock.Instant] struct {
 	// Backoff, if set, returns how long to delay each NACK, because another receiver of a multicast
 	// stream may send it first. See NACKBackoff.
 	Backoff func() time.Duration
@@ -34,9 +34,9 @@ type ReceiverOn[T clock.Instant] struct {
 	missing        []missingPacket[T]
 }
 
-// NewReceiverOn returns a receiver that fills buffer, which must have the stream's format.
-func NewReceiverOn[T clock.Instant](stream Stream, buffer *JitterBuffer) *ReceiverOn[T] {
-	r := &ReceiverOn[T]{stream: stream, buffer: buffer, decoder: lossless.NewDecoder(stream.Format.Channels())}
+// NewReceiver returns a receiver that fills buffer, which must have the stream's format.
+func NewReceiver[T clock.Instant](stream Stream, buffer *JitterBuffer) *Receiver[T] {
+	r := &Receiver[T]{stream: stream, buffer: buffer, decoder: lossless.NewDecoder(stream.Format.Channels())}
 	if stream.Transport.IsTS() {
 		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
 	}
@@ -45,7 +45,7 @@ func NewReceiverOn[T clock.Instant](stream Stream, buffer *JitterBuffer) *Receiv
 
 // Receive handles one datagram, and reports whether it brought audio of this stream. It ignores
 // datagrams that are malformed or belong to another stream.
-func (r *ReceiverOn[T]) Receive(datagram []byte) bool {
+func (r *Receiver[T]) Receive(datagram []byte) bool {
 	r.stored = false
 	if r.stream.Transport == UDPTS {
 		r.demuxer.Write(datagram, r.buffer.Next())
@@ -68,7 +68,7 @@ func (r *ReceiverOn[T]) Receive(datagram []byte) bool {
 }
 
 // depacketise stores the audio of r.packet, which has just been parsed from datagram.
-func (r *ReceiverOn[T]) depacketise(datagram []byte) {
+func (r *Receiver[T]) depacketise(datagram []byte) {
 	p := &r.packet
 	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
 	switch {
@@ -92,7 +92,7 @@ func (r *ReceiverOn[T]) depacketise(datagram []byte) {
 	r.fec.add(datagram, p.SequenceNumber)
 }
 
-func (r *ReceiverOn[T]) store(first clock.Frame, samples []float32) {
+func (r *Receiver[T]) store(first clock.Frame, samples []float32) {
 	r.buffer.Push(first, samples)
 	r.stored = true
 	// The limit keeps a wild timestamp from holding packets on the missing list for long.

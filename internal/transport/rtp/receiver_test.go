@@ -39,9 +39,9 @@ func packet(s Stream, sequence uint16, first clock.Frame, frames int) []byte {
 	return s.Encoding.Append(header, signal(s, first, frames))
 }
 
-func newReceiver(s Stream) (*ReceiverOn[clock.Host], *JitterBuffer) {
+func newReceiver(s Stream) (*Receiver[clock.Host], *JitterBuffer) {
 	b := NewJitterBuffer(s.Format, start)
-	return NewReceiverOn[clock.Host](s, b), b
+	return NewReceiver[clock.Host](s, b), b
 }
 
 func pop(b *JitterBuffer, frames int) []float32 {

@@ -30,7 +30,7 @@ func TestLossInRTPTSIsRetransmittedAcrossTheWrap(t *testing.T) {
 		stream := carriedBy(RTPTS)
 		stream.Format.Layout = audio.DefaultLayout(1 + int(seed))
 		b := NewJitterBuffer(stream.Format, beforePTSWraps)
-		r := NewReceiverOn[clock.Host](stream, b)
+		r := NewReceiver[clock.Host](stream, b)
 		s := NewSender(stream, func(p []byte) {
 			if !r.started || random.Float64() > 0.1 {
 				r.Receive(p)
@@ -61,7 +61,7 @@ func TestLossInBareTSIsConcealedWithItsExactLength(t *testing.T) {
 	datagrams[5], datagrams[6] = []byte("garbage"), datagrams[6][:500]
 
 	b := NewJitterBuffer(stream.Format, beforePTSWraps)
-	r := NewReceiverOn[clock.Host](stream, b)
+	r := NewReceiver[clock.Host](stream, b)
 	for _, i := range random.Perm(len(datagrams)) {
 		if r.Receive(datagrams[i]) == (i == 5 || i == 6) || r.NACK(1) != nil {
 			t.Fatalf("datagram %d is wrongly accepted or refused, or there is a NACK", i)

@@ -85,7 +85,7 @@ func TestWhatABrokenConnectionLostIsRetransmitted(t *testing.T) {
 	conn := fetch(endpoint.Key())
 	feed := endpoint.Start(tunnelled)
 	buffer := rtp.NewJitterBuffer(tunnelled.Format, 0)
-	receiver := rtp.NewReceiverOn[clock.Host](tunnelled, buffer)
+	receiver := rtp.NewReceiver[clock.Host](tunnelled, buffer)
 	next := func() []byte {
 		packet, err := tunnel.Read(conn, make([]byte, rtp.MaxDatagram))
 		if err != nil {

@@ -60,7 +60,7 @@ type Receiver struct {
 	format  audio.Format // of the stream
 	pace    render.Pace
 
-	packets   *rtp.ReceiverOn[clock.Ref]
+	packets   *rtp.Receiver[clock.Ref]
 	buffer    *rtp.JitterBuffer
 	timeline  *timeline.StreamTimeline
 	deadline  clock.Ref // the stream is lost unless a packet comes by then
@@ -84,7 +84,7 @@ func NewReceiver(control rtp.MulticastControl, now clock.Ref, random func() floa
 	first := r.frameAt(now)
 	r.buffer = rtp.NewJitterBuffer(r.format, first)
 	r.timeline = timeline.NewStreamTimeline(r.format, first)
-	r.packets = rtp.NewReceiverOn[clock.Ref](control.Stream(), r.buffer)
+	r.packets = rtp.NewReceiver[clock.Ref](control.Stream(), r.buffer)
 	r.packets.Backoff = func() time.Duration { return rtp.NACKBackoff(r.control.Receivers, random()) }
 	return r
 }

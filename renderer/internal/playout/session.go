@@ -52,7 +52,7 @@ func (s *rtpSession) receive() {
 	})
 	defer idle.Stop()
 	idleReset := s.local.Now()
-	receiver := rtp.NewReceiverOn[clock.Host](s.stream, s.lease.Buffer())
+	receiver := rtp.NewReceiver[clock.Host](s.stream, s.lease.Buffer())
 	for {
 		datagram, err := s.conn.read()
 		if err != nil {

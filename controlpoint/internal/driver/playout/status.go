@@ -11,7 +11,7 @@ func (p *player) Describe(status *api.Speaker) {
 	f := p.feed
 	status.DriftPPM = p.lastDriftPPM
 	status.Problem = p.outputProblem
-	status.Solo = status.Online && p.standalone
+	status.Standalone = status.Online && p.standalone
 	status.CueOutputs = p.cues.kinds
 	status.MissedCues = p.past.MissedCues
 	p.mu.Unlock()
@@ -22,8 +22,8 @@ func (p *player) Describe(status *api.Speaker) {
 		status.DriftPPM = ppm
 	}
 	counters := f.counters()
-	status.FilledMS = api.Microseconds(counters.Concealed) / 1000
-	status.Resends = counters.Retransmissions
+	status.ConcealedMS = api.Microseconds(counters.Concealed) / 1000
+	status.Retransmissions = counters.Retransmissions
 	status.Underruns = counters.Underruns
 }
 
