@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -70,7 +71,8 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 			return err
 		}
 		defer speaker.Close()
-		udns = append(udns, speaker.UDN())
+		room.UDN = speaker.UDN()
+		udns = append(udns, room.UDN)
 	}
 	host := simhost.Host{Network: lan.Loopback(), Speakers: func(udn string) bool { return slices.Contains(udns, udn) }}
 	config := controlpoint.Config{Listen: ":0", StateDir: dir, Temporary: true}
@@ -85,7 +87,7 @@ func demo(ctx context.Context, dir string, items []fileserver.Item) error {
 	measured := time.Now()
 	ctx, cancel := context.WithTimeout(ctx, demoLength+time.Second)
 	defer cancel()
-	_, err = client.PlayItems(ctx, api.Play{To: "kitchen,study,bedroom"}, items, func(g api.Group) {
+	_, err = client.PlayItems(ctx, api.Play{To: strings.Join(udns, ",")}, items, func(g api.Group) {
 		if g.State != "playing" || time.Since(measured) < time.Second {
 			return
 		}

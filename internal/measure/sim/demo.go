@@ -14,6 +14,7 @@ import (
 // Room is one of the demo's speakers: the errors of its system clock and card, and what the card played.
 type Room struct {
 	Name    string
+	UDN     string // by which the source knows it, as another source on loopback may change its name
 	Clock   clock.Local
 	CardPPM float64
 	Recorder
@@ -46,7 +47,7 @@ func (r *Report) Measure(now clock.Host, status api.Status) {
 	for _, room := range r.Rooms {
 		recordings = append(recordings, room.Recording())
 		ppm = append(ppm, room.CardPPM)
-		i := slices.IndexFunc(status.Speakers, func(sp api.Speaker) bool { return sp.Name == room.Name })
+		i := slices.IndexFunc(status.Speakers, func(sp api.Speaker) bool { return sp.UDN == room.UDN })
 		r.drift = append(r.drift, status.Speakers[i].DriftPPM)
 	}
 	if r.firstSound == 0 {
