@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/driftless/driftless/internal/measure/fingerprint"
 	"github.com/driftless/driftless/internal/measure/match"
@@ -181,7 +181,19 @@ func better(a, b []float64, chance float64) bool {
 			clearWins++
 		}
 	}
-	lead, deviation := stat.MeanStdDev(leads, nil)
-	significant := max(minLead*stat.Mean(a, nil), standardErrors*stat.StdErr(deviation, float64(len(a))))
-	return clearWins >= minClearWins || lead > significant
+	significant := max(minLead*mean(a), standardErrors*standardError(leads))
+	return clearWins >= minClearWins || mean(leads) > significant
+}
+
+func mean(values []float64) float64 { return floats.Sum(values) / float64(len(values)) }
+
+// standardError is that of the mean of two or more values. gonum's stat package has it too, but would
+// bring all of its linear algebra into every build.
+func standardError(values []float64) float64 {
+	centre, n := mean(values), float64(len(values))
+	var squares float64
+	for _, value := range values {
+		squares += (value - centre) * (value - centre)
+	}
+	return math.Sqrt(squares / (n - 1) / n)
 }

@@ -5,6 +5,7 @@ package lan
 
 import (
 	"fmt"
+	"log/slog"
 	"net"
 	"net/netip"
 	"slices"
@@ -140,7 +141,10 @@ func IsThisHost(addr netip.Addr) bool {
 // the next call.
 func allLinks() []Link {
 	var links []Link
-	interfaces, _ := net.Interfaces()
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		slog.Warn("the network interfaces cannot be listed", "cause", err)
+	}
 	for _, ifi := range interfaces {
 		if ifi.Flags&net.FlagUp == 0 {
 			continue
