@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 
@@ -30,6 +31,7 @@ import (
 // Speaker is a running speaker. Its methods are safe for concurrent use.
 type Speaker struct {
 	settings      *settings.Store
+	card          device.Output
 	amplifier     *amplifier.Output
 	output        *output.Arbiter
 	mediaRenderer *av.MediaRenderer // for DLNA apps
@@ -49,19 +51,20 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 	if err := cues.Check(); err != nil {
 		return nil, err
 	}
+	if err := label.CheckName(config.Name); err != nil {
+		return nil, err
+	}
 	card, err := chooseOutput(host, config.Output)
 	if err != nil {
 		return nil, err
 	}
-	if err := label.CheckName(config.Name); err != nil {
-		return nil, err
-	}
 	saved, err := settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, card.String(), log)
 	if err != nil {
+		closeRecording(card)
 		return nil, err
 	}
 
-	s := &Speaker{settings: saved}
+	s := &Speaker{settings: saved, card: card}
 	volumeControl := volume.New(saved)
 	s.amplifier = amplifier.Wrap(card, amplifier.Settings{
 		OnStart:   config.OnStart,
@@ -107,6 +110,13 @@ func chooseOutput(host simhost.Host, name string) (device.Output, error) {
 		return host.Output, nil
 	}
 	return device.Parse(cmp.Or(name, "alsa:default"), host.Clock)
+}
+
+// closeRecording closes the file of an output that records to one. Other outputs hold nothing while idle.
+func closeRecording(card device.Output) {
+	if file, ok := card.(io.Closer); ok {
+		file.Close()
+	}
 }
 
 // serve starts the HTTP server, on the port that it had last time if that is free, and advertises the device.
@@ -165,4 +175,5 @@ func (s *Speaker) closeParts() {
 	s.playout.Close()
 	s.settings.Close()
 	s.amplifier.Close()
+	closeRecording(s.card)
 }

@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -115,3 +116,7 @@ func addAt(c *cobra.Command, at *string, usage string) {
 		return err
 	})
 }
+
+// stateFolder is --state-dir for a Config. An empty flag means the working directory, whereas an empty
+// Config.StateDir would mean the default folder.
+func (o *options) stateFolder() string { return cmp.Or(o.stateDir, ".") }

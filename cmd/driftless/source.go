@@ -48,7 +48,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 
 // runSource runs a source until ctx ends. The watchdog asks alsoAlive as well as the source.
 func (o *options) runSource(ctx context.Context, config controlpoint.Config, alsoAlive func()) error {
-	config.StateDir = o.stateDir
+	config.StateDir = o.stateFolder()
 	config.Token = o.token()
 	config.Interfaces = o.interfaces
 	config.Allow = o.allowed

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -38,22 +39,18 @@ Sources on the network find it by themselves. It holds the sound card only while
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
 			config.Logger = o.prepareDaemon()
-			config.StateDir = o.stateDir
+			config.StateDir = o.stateFolder()
 			config.Interfaces = o.interfaces
 			config.Allow = o.allowed
-			output, err := device.Parse(config.Output, clock.Local{})
-			if err != nil {
+			if err := checkOutput(config.Output); err != nil {
 				return err
-			}
-			if err := device.Check(output); err != nil {
-				warn(err.Error()) // and go on, as it may be free by the time that it is needed
 			}
 			speaker, err := renderer.New(c.Context(), config)
 			if err != nil {
 				return err
 			}
 			defer speaker.Close()
-			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", output)
+			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", config.Output)
 			if lead {
 				source.Leader = speaker.UDN()
 				source.Logger = config.Logger
@@ -79,4 +76,19 @@ Sources on the network find it by themselves. It holds the sound card only while
 	c.Flags().StringVar(&source.Listen, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	c.Flags().StringArrayVar(&source.Music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
 	return c
+}
+
+// checkOutput refuses a name that is not an output's, and warns of a sound card that does not open now.
+func checkOutput(name string) error {
+	if strings.HasPrefix(name, "file:") {
+		return nil // parsing it empties the file, which has to wait until the other flags have been accepted
+	}
+	output, err := device.Parse(name, clock.Local{})
+	if err != nil {
+		return err
+	}
+	if err := device.Check(output); err != nil {
+		warn(err.Error()) // and go on, as it may be free by the time that it is needed
+	}
+	return nil
 }

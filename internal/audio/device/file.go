@@ -57,3 +57,6 @@ func (f *file) Written(_ audio.Format, samples []float32) error {
 func (f *file) Started(clock.Host, float64) {}
 
 func (f *file) Stopped(int64) {}
+
+// Close ends the recording, which shows the reader of a named pipe its end.
+func (f *file) Close() error { return f.out.Close() }
