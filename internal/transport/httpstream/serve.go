@@ -57,6 +57,11 @@ func (s *Stream) writeHeader(w http.ResponseWriter, request *http.Request) {
 
 // serveGet sends the stream until the renderer hangs up, the connection is dropped or the video ends.
 func (s *Stream) serveGet(w http.ResponseWriter, request *http.Request) {
+	ctx, drop := context.WithCancel(request.Context())
+	defer drop()
+	defer context.AfterFunc(s.ctx, drop)()
+	// The connection is counted first, so that the limit on connections also limits the encoders.
+	c := s.addConnection(drop)
 	body := &bodyWriter{stream: s, w: w}
 	var encoder io.WriteCloser
 	if s.cursor == nil {
@@ -64,22 +69,19 @@ func (s *Stream) serveGet(w http.ResponseWriter, request *http.Request) {
 		var err error
 		encoder, err = s.spec.Start(body)
 		if err != nil {
-			s.refuseWithoutEncoder(w, request, err)
+			s.removeConnection(c) // a fetch that has ended makes the driver try the next format
+			s.log.Warn("a stream's encoder did not start", "format", s.spec.Codec, "renderer", request.RemoteAddr, "cause", err)
+			http.Error(w, "the encoder did not start", http.StatusInternalServerError)
 			return
 		}
 	}
-	s.writeHeader(w, request)
-
-	ctx, drop := context.WithCancel(request.Context())
-	defer drop()
-	defer context.AfterFunc(s.ctx, drop)()
-	c := s.addConnection(drop)
 	// A write to a renderer that has stopped reading would block for ever without this deadline.
 	unblocked := make(chan struct{})
 	cancelUnblock := context.AfterFunc(ctx, func() {
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Now()) // fails only on a closed connection
 		close(unblocked)
 	})
+	s.writeHeader(w, request)
 
 	if wake.After(ctx, c.since.Sub(s.now())) {
 		err := s.sendBody(ctx, c, body, encoder)
@@ -97,16 +99,6 @@ func (s *Stream) serveGet(w http.ResponseWriter, request *http.Request) {
 	}
 	<-unblocked
 	s.removeConnection(c)
-}
-
-// refuseWithoutEncoder answers a GET whose encoder did not start.
-func (s *Stream) refuseWithoutEncoder(w http.ResponseWriter, request *http.Request, err error) {
-	s.log.Warn("a stream's encoder did not start", "format", s.spec.Codec, "renderer", request.RemoteAddr, "cause", err)
-	// A fetch that has ended makes the driver try the next format without waiting for another request.
-	s.mu.Lock()
-	s.state.Fetched = true
-	s.mu.Unlock()
-	http.Error(w, "the encoder did not start", http.StatusInternalServerError)
 }
 
 // logFailure logs why a body ended early. A renderer that hangs up is routine, and the driver reports
