@@ -1,7 +1,8 @@
 package mediaserver
 
-// This file keeps the names that the first release exported, so that programs which use them still
-// compile and work. All of them are parts of a source, and none is of use without one.
+// This file keeps the names of the first release that a program outside this module could use, so that
+// such programs still compile and work. All of them are parts of a source, and none is of use
+// without one.
 
 import (
 	"net/http"

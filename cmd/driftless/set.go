@@ -61,12 +61,16 @@ func setCommand(o *options) *cobra.Command {
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
-	c.Flags().StringVar(&distance, "distance", "", "the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")
+	c.Flags().StringVar(&distance, "distance", "",
+		"the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")
 	c.Flags().StringVar(&gain, "gain", "", "a trim of its `level`, as in -3dB")
 	addWord(c, &request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
-	addWord(c, &request.Correction, "correction", "the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
-	addWord(c, &request.Transport, "transport", "the `way` to carry its feed: rtp, rtp-ts, udp-ts, http where UDP is blocked, or multicast; alone, this flag takes a group in place of SPEAKER")
-	addWord(c, &request.FEC, "fec", "`when` to send forward error correction, for when there is no time to retransmit: on, off, or auto, which is at a --latency under 300ms")
+	addWord(c, &request.Correction, "correction",
+		"the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
+	addWord(c, &request.Transport, "transport",
+		"the `way` to carry its feed: rtp, rtp-ts, udp-ts, http where UDP is blocked, or multicast; alone, this flag takes a group in place of SPEAKER")
+	addWord(c, &request.FEC, "fec",
+		"`when` to send forward error correction, for when there is no time to retransmit: on, off, or auto, which is at a --latency under 300ms")
 	addWord(c, &request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
 	addWord(c, &request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	addWord(c, &request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")

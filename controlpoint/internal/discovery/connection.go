@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// A device that does not answer is tried again ever less often, from FirstRetry up to LastRetry, and
-	// at once when it advertises itself.
+	// FirstRetry is the first wait before a device that does not answer is tried again. The wait grows up
+	// to LastRetry. A device that advertises itself is tried at once.
 	FirstRetry = 250 * time.Millisecond
 	// LastRetry is also the point at which a device that is not listed is forgotten.
 	LastRetry = 30 * time.Second

@@ -2,9 +2,9 @@
 // a speaker only by these interfaces, and assumes no protocol: not UPnP, and not who connects to whom.
 //
 // To add a kind of speaker, implement Driver and Player in a package beside playout and dlna, give it
-// a settings.Kind, and list it in newDrivers (controlpoint/assembly.go). When one of its speakers is
-// found or dials in, ask the Registry for that speaker's Player, hand it the connection, and call
-// Speaker.SetOnline.
+// a settings.Kind that Speaker.Kind and SetKind know, and list it in newDrivers (controlpoint/assembly.go).
+// When one of its speakers is found or dials in, ask the Registry for that speaker's Player, hand it the
+// connection, and call Speaker.SetOnline. docs/internals/architecture.md has the steps in full.
 package driver
 
 import (

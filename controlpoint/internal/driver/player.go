@@ -43,7 +43,7 @@ type Player interface {
 
 	// Recheck has the driver find out soon whether the speaker is still there.
 	Recheck()
-	// Close returns once the speaker has been left silent, or has had its chance to be.
+	// Close tells the speaker to stop, and returns once it has answered or the request has timed out.
 	Close()
 }
 

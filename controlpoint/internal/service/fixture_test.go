@@ -289,11 +289,10 @@ func (f *fixture) shutDown() {
 	f.settings.Close()
 }
 
-func (f *fixture) connect(kind fakeDriver, name string) *fakePlayer {
+func (f *fixture) connect(kind fakeDriver, name string) {
 	player := f.Registry.Player("dial-in:"+name, kind).(*fakePlayer)
 	f.players[name] = player
 	player.connect(f.t.Context(), name)
-	return player
 }
 
 func (f *fixture) must(err error) {
@@ -337,9 +336,9 @@ func (f *fixture) command(command api.Command, to string) error {
 	return f.Control(f.t.Context(), api.Control{To: to, Command: command})
 }
 
-func (f *fixture) saveGroup(name string, speakers ...string) {
+func (f *fixture) saveDownstairs(speakers ...string) {
 	f.t.Helper()
-	f.must(f.SetGroup(f.t.Context(), api.SetGroup{Name: name, Speakers: speakers}))
+	f.must(f.SetGroup(f.t.Context(), api.SetGroup{Name: "Downstairs", Speakers: speakers}))
 }
 
 func (f *fixture) group(playing api.Playing) api.Group {

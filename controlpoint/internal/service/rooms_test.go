@@ -96,9 +96,9 @@ func TestASpeakerThatComesBackRejoinsItsGroup(t *testing.T) {
 
 func TestAGroupCanBeChangedAndRemovedWhileItPlays(t *testing.T) {
 	withSpeakers(t, "Kitchen Study Bedroom", func(f *fixture) {
-		f.saveGroup("Downstairs", "Kitchen", "Study")
+		f.saveDownstairs("Kitchen", "Study")
 		f.play("downstairs", trackA)
-		f.saveGroup("Downstairs", "Study", "Bedroom")
+		f.saveDownstairs("Study", "Bedroom")
 		settle()
 		f.hears(levels{"Kitchen": 0, "Study": levelA, "Bedroom": levelA})
 		f.must(f.SetGroup(f.t.Context(), api.SetGroup{Name: "Downstairs", Remove: true}))
@@ -152,7 +152,7 @@ func TestAGuestIsKeptOnlyOnceItHasBeenChosen(t *testing.T) {
 
 func TestGroupsAndSettingsOutliveARestart(t *testing.T) {
 	withSpeakers(t, "Kitchen Study", func(f *fixture) {
-		f.saveGroup("Downstairs", "Study")
+		f.saveDownstairs("Study")
 		f.must(f.SetSpeaker(f.t.Context(), api.SetSpeaker{Speaker: "Study", Role: new("center"), DelayUS: new(500.0)}))
 		f.must(f.SetSpeaker(f.t.Context(), api.SetSpeaker{Speaker: "Everywhere", Transport: new(api.HTTP)}))
 		f.shutDown()
@@ -171,7 +171,7 @@ func TestGroupsAndSettingsOutliveARestart(t *testing.T) {
 // The race detector and the check for deadlock in virtual time are the main judges here.
 func TestConcurrentRequestsLeaveTheSourceUsable(t *testing.T) {
 	withSpeakers(t, "Kitchen Study Bedroom", func(f *fixture) {
-		f.saveGroup("Downstairs", "Kitchen", "Study")
+		f.saveDownstairs("Kitchen", "Study")
 		var users sync.WaitGroup
 		for seed := range uint64(4) {
 			users.Go(func() { f.actAtRandom(rand.New(rand.NewPCG(seed, 0))) })

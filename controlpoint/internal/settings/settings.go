@@ -18,9 +18,10 @@ const (
 	// bounded because the audio between the earliest and the latest feed is held in memory.
 	MaxDelay = 15 * time.Second
 	// MaxOffset, added to the longest latency, is within what the engine keeps of a live input.
-	MaxOffset            = 4 * time.Second
-	MaxDistance          = 300 // metres
-	MinGainDB, MaxGainDB = -40, 12
+	MaxOffset   = 4 * time.Second
+	MaxDistance = 300 // metres
+	MinGainDB   = -40
+	MaxGainDB   = 12
 )
 
 // Settings is the whole file. A value that has been published is never changed.

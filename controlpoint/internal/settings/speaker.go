@@ -37,7 +37,7 @@ const (
 	KindDLNA    Kind = "dlna"
 )
 
-// Kind says which driver the speaker needs. The file shows that by which driver's settings it has.
+// Kind says which driver the speaker needs. The kind is not stored: only a DLNA renderer has DLNA settings.
 func (v Speaker) Kind() Kind {
 	if v.DLNA != nil {
 		return KindDLNA

@@ -39,7 +39,8 @@ func TestTheDescriptionMatchesTheRoutes(t *testing.T) {
 		if e.reply != nil {
 			compare(t, name+" reply", e.reply, op.Responses.Status(200).Value.Content.Get("application/json").Schema.Value)
 		}
-		compare(t, name+" refusal", reflect.TypeFor[api.Error](), op.Responses.Default().Value.Content.Get("application/json").Schema.Value)
+		refusal := op.Responses.Default().Value.Content.Get("application/json").Schema.Value
+		compare(t, name+" refusal", reflect.TypeFor[api.Error](), refusal)
 	}
 }
 

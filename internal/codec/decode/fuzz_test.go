@@ -92,7 +92,8 @@ func unchanged(data []byte) []byte { return data }
 func FuzzWAV(f *testing.F) {
 	format := formatChunk(cd, audio.S16LE, false)
 	samples := music(40, 2, 16)
-	long := riff(chunk("ds64", littleEndian(uint64(0), uint64(math.MaxInt64))), format, chunkClaiming("data", math.MaxUint32, noiseBytes(8)))
+	long := riff(chunk("ds64", littleEndian(uint64(0), uint64(math.MaxInt64))), format,
+		chunkClaiming("data", math.MaxUint32, noiseBytes(8)))
 	fuzzFiles(f, false, unchanged,
 		wavFile(cd, audio.S16LE, samples), wavFile(mono8k, audio.Encoding{Bytes: 8, Float: true}, samples),
 		wavFile(audio.Format{Rate: 48000, Layout: audio.DefaultLayout(4)}, audio.S24LE, samples),
@@ -121,7 +122,8 @@ func FuzzMP3(f *testing.F) {
 // FuzzSniffing is seeded with formats that this package recognises but does not decode itself.
 func FuzzSniffing(f *testing.F) {
 	fuzzFiles(f, false, unchanged,
-		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x08free\x00\x00\x00\x08moov"), []byte("#EXTM3U\n"), []byte("\x0b\x77\x00\x00\x00\x40"),
+		[]byte("\x00\x00\x00\x08ftyp\x00\x00\x00\x08free\x00\x00\x00\x08moov"),
+		[]byte("#EXTM3U\n"), []byte("\x0b\x77\x00\x00\x00\x40"),
 		bytes.Repeat([]byte("\xff\xf1\x58\x40\x01\x1f\xfc\x00"), 4), append(id3v2(nil), "APETAGEX"...))
 }
 

@@ -22,7 +22,8 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("got %d entries and %v", len(entries), err)
 		}
 		for _, e := range entries {
-			if text := e.Location + e.Title; e.Location == "" || e.Duration < 0 || !utf8.ValidString(text) || strings.ContainsAny(text, "\r\n") {
+			text := e.Location + e.Title
+			if e.Location == "" || e.Duration < 0 || !utf8.ValidString(text) || strings.ContainsAny(text, "\r\n") {
 				t.Errorf("got %+v", e)
 			}
 		}

@@ -20,6 +20,7 @@ const (
 
 const signatureSize = 12
 
+// formats has a row for each format. The music library's cache stores the row's index, so a new one goes last.
 var formats = []struct {
 	mime, extension string
 	offset          int

@@ -3,7 +3,7 @@
 // To add a kind of input:
 //
 //  1. Add a constant to input.Kind, and any settings to input.Origin.
-//  2. Make Link.Track recognise its URLs.
+//  2. Make Link.Track recognise its URLs, and have addURL and withoutUnplayable accept a new scheme.
 //  3. Add a case to Opener.Open. Audio that can be read at our own pace returns an audio.Stream. Audio that
 //     comes at its sender's pace is a live.Receiver, in a package of its own, and is passed to startLive.
 //

@@ -42,8 +42,10 @@ type Source struct {
 
 // These are saved between runs, so the settings package defines them.
 type (
+	// StreamFormat is the format in which a renderer is served.
 	StreamFormat = settings.StreamFormat
-	Learnt       = settings.Learnt
+	// Learnt is what the driver has found out about a renderer by playing to it.
+	Learnt = settings.Learnt
 )
 
 // Device is a renderer's present description and settings.

@@ -26,6 +26,7 @@ func (h hedging) do(ctx context.Context, call func() (upnp.Args, error)) (upnp.A
 	}
 	answers := make(chan answer, h.maxCalls)
 	lastErr := driver.ErrNoAnswer
+	delay := h.delay
 	nextCall := time.NewTimer(0)
 	defer nextCall.Stop()
 	for calls := 0; ; {
@@ -37,8 +38,8 @@ func (h hedging) do(ctx context.Context, call func() (upnp.Args, error)) (upnp.A
 			}()
 			calls++
 			if calls < h.maxCalls {
-				nextCall.Reset(h.delay)
-				h.delay += h.delay / 4
+				nextCall.Reset(delay)
+				delay += delay / 4
 			}
 		case a := <-answers:
 			if a.err == nil || !h.untilSuccess {
