@@ -34,7 +34,7 @@ func TestTheAnalysisGivesKnownAnswers(t *testing.T) {
 		t.Errorf("a 16-bit tone has %.1f dB, not %.1f", got, quantised)
 	}
 	dropped := sim.Recording{asPlayed(slices.Delete(slices.Clone(probe), 48000, 48002), 48000, 0)}
-	if got, quiet := sinad(dropped, at), sinad(silence, at); got <= 0 || got >= blemishedDB || quiet != 0 {
+	if got, quiet := sinad(dropped, at), sinad(silence, at); got <= 0 || got >= glitchDB || quiet != 0 {
 		t.Errorf("a dropped frame leaves %.1f dB, and silence has %.1f", got, quiet)
 	}
 }

@@ -20,8 +20,8 @@ import (
 const (
 	// benchTone is the probe's frequency. It is prime, so that quantisation errors are noise and not harmonics.
 	benchTone = 997
-	// blemishedDB is the SINAD below which a window counts as having a glitch.
-	blemishedDB = 70
+	// glitchDB is the SINAD below which a window counts as having a glitch.
+	glitchDB = 70
 )
 
 // asPlayed returns stereo samples as a perfect card would play them, starting at a true time.

@@ -33,7 +33,7 @@ func describeSkew(t *testing.T, heard []sim.Recording, from, to clock.Host) stri
 // describeQuality summarises the skew and the glitches of the recordings between two true times.
 func describeQuality(t *testing.T, heard []sim.Recording, from, to clock.Host, hertz float64) string {
 	t.Helper()
-	var windows, blemished int
+	var windows, glitches int
 	for at := from; at < to; at = at.Add(window) {
 		var faults []error
 		for _, r := range heard {
@@ -41,11 +41,11 @@ func describeQuality(t *testing.T, heard []sim.Recording, from, to clock.Host, h
 		}
 		windows++
 		if errors.Join(faults...) != nil {
-			blemished++
+			glitches++
 			t.Logf("at %v: %v", at.Sub(from), faults)
 		}
 	}
-	return fmt.Sprintf("%s; %d of %d windows blemished", describeSkew(t, heard, from, to), blemished, windows)
+	return fmt.Sprintf("%s; %d of %d windows with a glitch", describeSkew(t, heard, from, to), glitches, windows)
 }
 
 // longestStall waits for a duration, and returns the longest time for which this process could not run meanwhile.

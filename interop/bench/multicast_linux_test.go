@@ -152,11 +152,12 @@ func TestMeasureMulticastSpeakers(t *testing.T) {
 		}
 		skews = append(skews, slices.Max(lates)-slices.Min(lates))
 	}
-	blemished := countBlemished(sinads)
+	glitches := countGlitches(sinads)
 	fallbacks := len(slices.DeleteFunc(status.Speakers, func(s api.Speaker) bool { return s.Fallback == "" }))
-	fmt.Printf("\n%d speakers: skew p50 %v, p95 %v; SINAD p05 %.1f dB; of %d windows %d blemished and %d unmatched; %d fell back.\n"+
+	fmt.Printf("\n%d speakers: skew p50 %v, p95 %v; SINAD p05 %.1f dB; "+
+		"of %d windows %d with a glitch and %d unmatched; %d fell back.\n"+
 		"The source: %.1f %% of a core, %.0f MiB, %.1f Mbit/s. A speaker: %.2f %%.\n", len(rooms),
 		testbed.Percentile(skews, 0.5), testbed.Percentile(skews, 0.95),
-		testbed.Percentile(sinads, 0.05), len(sinads), blemished, unmatched, fallbacks, loads[0], memory, megabits,
+		testbed.Percentile(sinads, 0.05), len(sinads), glitches, unmatched, fallbacks, loads[0], memory, megabits,
 		testbed.Percentile(loads[1:], 0.5))
 }

@@ -40,26 +40,26 @@ const (
 type figure string
 
 const (
-	skewP50        figure = "skew p50, µs"
-	skewP95        figure = "skew p95, µs"
-	skewMax        figure = "skew max, µs"
-	sinadP50       figure = "SINAD p50, dB"
-	sinadP05       figure = "SINAD p5, dB"
-	blemishedShare figure = "blemished windows, %"
-	silentShare    figure = "silent windows, %"
-	firstSoundMS   figure = "first sound, ms"
-	sourceLoad     figure = "source, % of a core"
-	speakerLoad    figure = "speaker, % of a core"
-	commandLoad    figure = "play command, % of a core"
-	sourcePeak     figure = "source, MiB"
-	sourceTraffic  figure = "source, Mbit/s out"
-	speakerPeak    figure = "speaker, MiB"
-	sourceIdle     figure = "idle source, % of a core"
-	speakerIdle    figure = "idle speaker, % of a core"
+	skewP50       figure = "skew p50, µs"
+	skewP95       figure = "skew p95, µs"
+	skewMax       figure = "skew max, µs"
+	sinadP50      figure = "SINAD p50, dB"
+	sinadP05      figure = "SINAD p5, dB"
+	glitchShare   figure = "windows with a glitch, %"
+	silentShare   figure = "silent windows, %"
+	firstSoundMS  figure = "first sound, ms"
+	sourceLoad    figure = "source, % of a core"
+	speakerLoad   figure = "speaker, % of a core"
+	commandLoad   figure = "play command, % of a core"
+	sourcePeak    figure = "source, MiB"
+	sourceTraffic figure = "source, Mbit/s out"
+	speakerPeak   figure = "speaker, MiB"
+	sourceIdle    figure = "idle source, % of a core"
+	speakerIdle   figure = "idle speaker, % of a core"
 )
 
 var benchFigures = []figure{
-	skewP50, skewP95, skewMax, sinadP50, sinadP05, blemishedShare, silentShare, firstSoundMS,
+	skewP50, skewP95, skewMax, sinadP50, sinadP05, glitchShare, silentShare, firstSoundMS,
 	sourceLoad, speakerLoad, commandLoad, sourcePeak, speakerPeak, sourceTraffic, sourceIdle, speakerIdle,
 }
 
@@ -199,7 +199,7 @@ func (tr *trial) analyse(rooms []*wanderingRoom, probe []float32, asked clock.Ho
 	f[sinadP50] = testbed.Percentile(sinads, 0.5)
 	f[sinadP05] = testbed.Percentile(sinads, 0.05)
 	f[silentShare] = 100 * float64(lost) / count
-	f[blemishedShare] = 100 * float64(countBlemished(sinads)) / count
+	f[glitchShare] = 100 * float64(countGlitches(sinads)) / count
 }
 
 // compareTrials returns a table of each system's medians, with their ranges.
@@ -238,11 +238,11 @@ func rounded(value float64) string {
 	return strconv.FormatFloat(short, 'f', -1, 64)
 }
 
-// countBlemished returns how many of the windows' SINADs are below blemishedDB.
-func countBlemished(sinads []float64) int {
+// countGlitches returns how many of the windows' SINADs are below glitchDB.
+func countGlitches(sinads []float64) int {
 	count := 0
 	for _, db := range sinads {
-		if db < blemishedDB {
+		if db < glitchDB {
 			count++
 		}
 	}
