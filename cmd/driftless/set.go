@@ -64,7 +64,8 @@ func setCommand(o *options) *cobra.Command {
 	c.Flags().StringVar(&distance, "distance", "",
 		"the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")
 	c.Flags().StringVar(&gain, "gain", "", "a trim of its `level`, as in -3dB")
-	addWord(c, &request.Role, "role", "`what` it plays: "+strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", "))
+	roles := strings.ReplaceAll(strings.Trim(fmt.Sprint(mix.Roles), "[]"), " ", ", ")
+	addWord(c, &request.Role, "role", "`what` it plays: "+roles)
 	addWord(c, &request.Correction, "correction",
 		"the `way` to correct: resample, or splice, which adds or drops single frames, costs less and can be heard")
 	addWord(c, &request.Transport, "transport",
