@@ -135,7 +135,8 @@ func TestSettingsTakeEffectAndLast(t *testing.T) {
 	hub.RunDriftless("play", "--detach", hub.WriteProbe("probe.wav", 48000, time.Minute, tone), "--to",
 		"büro <1>,kitchen")
 	defer func() { hub.StartDriftless("stop").Succeeds() }()
-	testbed.AwaitLag(kitchen, study, 2500*time.Microsecond, testbed.SyncTolerance)
+	const frame = time.Second / 48000 // splicing corrects only by whole frames
+	testbed.AwaitLag(kitchen, study, 2500*time.Microsecond, frame+testbed.SyncTolerance)
 	for _, s := range kitchen.Recording().Trimmed() {
 		if s*32768 != float32(int(s*32768)) {
 			t.Fatalf("a spliced feed holds %v, which is no sample of the file", s)

@@ -64,8 +64,12 @@ func TestSendersOnOneClockAreMixed(t *testing.T) {
 	for _, m := range senders {
 		m.StartDriftless("speaker", "--name", m.Name, "--output", "null")
 	}
+	var sources []*testbed.Process
 	for _, m := range append(senders, hub) {
-		m.StartDriftless("source", "--clock", "ntp://"+server.Address)
+		sources = append(sources, m.StartDriftless("source", "--clock", "ntp://"+server.Address))
+	}
+	for _, source := range sources {
+		source.AwaitLog("source ready") // until then, a command on its machine would find another machine's source
 	}
 	for _, m := range append(senders, hub) {
 		awaitClock(m, api.Following, "ntp://"+server.Address)

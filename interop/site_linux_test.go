@@ -88,8 +88,12 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 	rooms := []*testbed.Room{l.Room("east", 80, ""), l.Room("west", -60, "")}
 	startChrony(server, clockPPM)
 	hubs := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
+	var sources []*testbed.Process
 	for _, hub := range hubs {
-		hub.StartDriftless("source", "--clock", "ntp://"+server.Address)
+		sources = append(sources, hub.StartDriftless("source", "--clock", "ntp://"+server.Address))
+	}
+	for _, source := range sources {
+		source.AwaitLog("source ready") // until then, a command on its machine would find the other source
 	}
 	for _, hub := range hubs {
 		awaitClock(hub, api.Following, "ntp://"+server.Address)
