@@ -70,10 +70,11 @@ func TestTransportStreamsSurviveLoss(t *testing.T) {
 	for _, r := range []*testbed.Room{kitchen, study} {
 		r.Filter("udp length 1324-1336 numgen inc mod 20 0 counter drop")
 	}
-	testbed.Eventually(t, "the study to conceal gaps", func() bool {
-		at := testbed.JustNow()
-		return study.Recording().CheckTone(at.Add(-200*time.Millisecond), at, tone) != nil && kitchen.FilterMatched()
-	})
+	// Concealment continues a pure tone without a glitch, so the tone cannot show the loss.
+	testbed.Eventually(t, "the study to conceal 50 ms", func() bool { return hub.SpeakerStatus("study").ConcealedMS > 50 })
+	if s := hub.SpeakerStatus("kitchen"); !kitchen.FilterMatched() || s.ConcealedMS != 0 {
+		t.Errorf("the kitchen should lose packets and have them all retransmitted, but its status is %+v", s)
+	}
 	study.Filter()
 	testbed.AwaitSync(kitchen, study)
 	kitchen.CheckUndisturbed()
