@@ -57,10 +57,10 @@ func TestAnnouncements(t *testing.T) {
 	kitchen.AwaitTone(tone, 1)
 	ring := hub.StartDriftless("announce", file)
 	kitchen.AwaitTone(tone, 1-announcementLevel)
-	testbed.AwaitSustained(t, "the bell to be in sync", func(at clock.Host) error {
+	testbed.AwaitWithin(t, "the bell to be in sync", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
 		a := leftOnly(kitchen.RecordingAround(at))
 		b := leftOnly(study.RecordingAround(at))
-		return testbed.CheckLag(a, b, at, 0, testbed.SyncTolerance)
+		return testbed.CheckLag(a, b, at, 0, limit)
 	})
 	ring.Succeeds()
 	kitchen.AwaitTone(tone, 1)

@@ -62,8 +62,8 @@ func TestFECRecoversLossWithoutRetransmission(t *testing.T) {
 	// so those windows are passed over; but there must be no long run of them.
 	const longestRun = 5
 	unmatched := 0
-	testbed.AwaitSustained(t, "the rooms to be in sync despite the loss", func(at clock.Host) error {
-		err := testbed.InSync(kitchen, study)(at)
+	testbed.AwaitWithin(t, "sync despite the loss", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
+		err := testbed.CheckSkew(at, limit, kitchen, study)
 		if !errors.Is(err, testbed.ErrNoMatch) {
 			unmatched = 0
 			return err

@@ -34,6 +34,15 @@ func AwaitSustained(t *testing.T, what string, check WindowCheck) {
 	RequireSustained(t, what, awaitConvergence(t, what, check), check)
 }
 
+// AwaitWithin is AwaitSustained for a timing error, with hysteresis: after convergence, the limit is the tolerance
+// plus SyncTolerance. Without that, an error that is still settling near the tolerance would converge and then
+// fail by nanoseconds. An uncorrected drift of 60 ppm uses up the margin in a quarter of a second.
+func AwaitWithin(t *testing.T, what string, tolerance time.Duration, check func(at clock.Host, limit time.Duration) error) {
+	t.Helper()
+	converged := awaitConvergence(t, what, func(at clock.Host) error { return check(at, tolerance) })
+	RequireSustained(t, what, converged, func(at clock.Host) error { return check(at, tolerance+SyncTolerance) })
+}
+
 // awaitConvergence returns the end of the first convergencePeriod in which all windows pass the check.
 func awaitConvergence(t *testing.T, what string, check WindowCheck) clock.Host {
 	t.Helper()
@@ -84,21 +93,21 @@ func Skew(at clock.Host, rooms ...*Room) (time.Duration, error) {
 	return skew, nil
 }
 
-// InSync returns a check that the rooms play the same sound, within SyncTolerance.
-func InSync(rooms ...*Room) WindowCheck {
-	return func(at clock.Host) error {
-		skew, err := Skew(at, rooms...)
-		if err == nil && skew >= SyncTolerance {
-			return fmt.Errorf("the rooms are %v apart", skew)
-		}
-		return err
+// CheckSkew returns an error unless the rooms play the same sound, within a tolerance, in the window at a true time.
+func CheckSkew(at clock.Host, tolerance time.Duration, rooms ...*Room) error {
+	skew, err := Skew(at, rooms...)
+	if err == nil && skew >= tolerance {
+		return fmt.Errorf("the rooms are %v apart", skew)
 	}
+	return err
 }
 
-// AwaitSync waits until the rooms play in sync, and requires that to last: see AwaitSustained.
+// AwaitSync waits until the rooms play in sync, and requires that to last: see AwaitWithin.
 func AwaitSync(rooms ...*Room) {
 	rooms[0].T.Helper()
-	AwaitSustained(rooms[0].T, "the rooms to be in sync", InSync(rooms...))
+	AwaitWithin(rooms[0].T, "the rooms to be in sync", SyncTolerance, func(at clock.Host, limit time.Duration) error {
+		return CheckSkew(at, limit, rooms...)
+	})
 }
 
 // CheckLag returns an error unless b plays later than a by want, within a tolerance, in the window at a true time.
@@ -116,7 +125,8 @@ func CheckLag(a, b sim.Recording, at clock.Host, want, tolerance time.Duration) 
 // AwaitLag waits until b plays later than a by want, within a tolerance, and requires that to last.
 func AwaitLag(a, b *Room, want, tolerance time.Duration) {
 	a.T.Helper()
-	AwaitSustained(a.T, fmt.Sprintf("%s to play %v after %s", b.Name, want, a.Name), func(at clock.Host) error {
-		return CheckLag(a.RecordingAround(at), b.RecordingAround(at), at, want, tolerance)
+	what := fmt.Sprintf("%s to play %v after %s", b.Name, want, a.Name)
+	AwaitWithin(a.T, what, tolerance, func(at clock.Host, limit time.Duration) error {
+		return CheckLag(a.RecordingAround(at), b.RecordingAround(at), at, want, limit)
 	})
 }
