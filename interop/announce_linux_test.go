@@ -57,7 +57,7 @@ func TestAnnouncements(t *testing.T) {
 	kitchen.AwaitTone(tone, 1)
 	ring := hub.StartDriftless("announce", file)
 	kitchen.AwaitTone(tone, 1-announcementLevel)
-	testbed.AwaitWithin(t, "the bell to be in sync", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
+	testbed.AwaitWithin(t, "the bell's sync", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
 		a := leftOnly(kitchen.RecordingAround(at))
 		b := leftOnly(study.RecordingAround(at))
 		return testbed.CheckLag(a, b, at, 0, limit)

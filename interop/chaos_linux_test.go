@@ -245,7 +245,7 @@ func (c *chaos) playsEverywhere() {
 		delays[s.Name] = time.Duration(s.DelayUS) * time.Microsecond
 	}
 	first := c.rooms[0].room
-	testbed.AwaitWithin(c.t, "every room to stay in sync", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
+	testbed.AwaitWithin(c.t, "every room's sync", testbed.SyncTolerance, func(at clock.Host, limit time.Duration) error {
 		for _, v := range c.rooms[1:] {
 			want := delays[v.Name] - delays[first.Name]
 			err := testbed.CheckLag(first.RecordingAround(at), v.room.RecordingAround(at), at, want, limit)

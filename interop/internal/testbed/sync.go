@@ -34,10 +34,13 @@ func AwaitSustained(t *testing.T, what string, check WindowCheck) {
 	RequireSustained(t, what, awaitConvergence(t, what, check), check)
 }
 
+// TimingCheck is a WindowCheck of a timing error, which must be under a limit.
+type TimingCheck func(at clock.Host, limit time.Duration) error
+
 // AwaitWithin is AwaitSustained for a timing error, with hysteresis: after convergence, the limit is the tolerance
 // plus SyncTolerance. Without that, an error that is still settling near the tolerance would converge and then
 // fail by nanoseconds. An uncorrected drift of 60 ppm uses up the margin in a quarter of a second.
-func AwaitWithin(t *testing.T, what string, tolerance time.Duration, check func(at clock.Host, limit time.Duration) error) {
+func AwaitWithin(t *testing.T, what string, tolerance time.Duration, check TimingCheck) {
 	t.Helper()
 	converged := awaitConvergence(t, what, func(at clock.Host) error { return check(at, tolerance) })
 	RequireSustained(t, what, converged, func(at clock.Host) error { return check(at, tolerance+SyncTolerance) })
