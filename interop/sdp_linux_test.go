@@ -64,13 +64,7 @@ func TestSendersOnOneClockAreMixed(t *testing.T) {
 	for _, m := range senders {
 		m.StartDriftless("speaker", "--name", m.Name, "--output", "null")
 	}
-	var sources []*testbed.Process
-	for _, m := range append(senders, hub) {
-		sources = append(sources, m.StartDriftless("source", "--clock", "ntp://"+server.Address))
-	}
-	for _, source := range sources {
-		source.AwaitLog("source ready") // until then, a command on its machine would find another machine's source
-	}
+	startSourcesOnClock(server, append(senders, hub))
 	for _, m := range append(senders, hub) {
 		awaitClock(m, api.Following, "ntp://"+server.Address)
 		m.AwaitSpeakers(3)

@@ -47,6 +47,19 @@ func awaitClock(m *testbed.Machine, state, following string) (c api.Clock) {
 	return c
 }
 
+// startSourcesOnClock starts a source on each machine, following the server's clock by NTP, and waits until all are
+// ready. Before that, a command on one machine would find another machine's source.
+func startSourcesOnClock(server *testbed.Machine, machines []*testbed.Machine) {
+	server.T.Helper()
+	var sources []*testbed.Process
+	for _, m := range machines {
+		sources = append(sources, m.StartDriftless("source", "--clock", "ntp://"+server.Address))
+	}
+	for _, source := range sources {
+		source.AwaitLog("source ready")
+	}
+}
+
 func TestLosingClocksIsNotHeard(t *testing.T) {
 	l := testbed.NewLAN(t)
 	hub := l.Machine("hub")
@@ -88,13 +101,7 @@ func TestTwoSourcesOnOneClockPlayAsOne(t *testing.T) {
 	rooms := []*testbed.Room{l.Room("east", 80, ""), l.Room("west", -60, "")}
 	startChrony(server, clockPPM)
 	hubs := []*testbed.Machine{l.Machine("one"), l.Machine("two")}
-	var sources []*testbed.Process
-	for _, hub := range hubs {
-		sources = append(sources, hub.StartDriftless("source", "--clock", "ntp://"+server.Address))
-	}
-	for _, source := range sources {
-		source.AwaitLog("source ready") // until then, a command on its machine would find the other source
-	}
+	startSourcesOnClock(server, hubs)
 	for _, hub := range hubs {
 		awaitClock(hub, api.Following, "ntp://"+server.Address)
 		hub.AwaitSpeakers(2)

@@ -12,7 +12,7 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// SyncTolerance is the largest skew that counts as in sync. It is less than a frame at 48 kHz, which lasts 21 µs.
+// SyncTolerance is the skew within which rooms must converge. It is less than a frame at 48 kHz, which lasts 21 µs.
 const SyncTolerance = 15 * time.Microsecond
 
 const (
@@ -31,7 +31,7 @@ type WindowCheck func(at clock.Host) error
 // check. A failure in that period ends the test: it is not retried. Sound from before the call does not count.
 func AwaitSustained(t *testing.T, what string, check WindowCheck) {
 	t.Helper()
-	RequireSustained(t, what, awaitConvergence(t, what, check), check)
+	requireSustained(t, what, awaitConvergence(t, what, check), check)
 }
 
 // TimingCheck is a WindowCheck of a timing error, which must be under a limit.
@@ -43,7 +43,7 @@ type TimingCheck func(at clock.Host, limit time.Duration) error
 func AwaitWithin(t *testing.T, what string, tolerance time.Duration, check TimingCheck) {
 	t.Helper()
 	converged := awaitConvergence(t, what, func(at clock.Host) error { return check(at, tolerance) })
-	RequireSustained(t, what, converged, func(at clock.Host) error { return check(at, tolerance+SyncTolerance) })
+	requireSustained(t, what, converged, func(at clock.Host) error { return check(at, tolerance+SyncTolerance) })
 }
 
 // awaitConvergence returns the end of the first convergencePeriod in which all windows pass the check.
@@ -68,8 +68,8 @@ func awaitConvergence(t *testing.T, what string, check WindowCheck) clock.Host {
 	return at
 }
 
-// RequireSustained ends the test unless every window of the SustainedPeriod from a true time passes the check.
-func RequireSustained(t *testing.T, what string, from clock.Host, check WindowCheck) {
+// requireSustained ends the test unless every window of the SustainedPeriod from a true time passes the check.
+func requireSustained(t *testing.T, what string, from clock.Host, check WindowCheck) {
 	t.Helper()
 	end := from.Add(SustainedPeriod)
 	AwaitRecorded(end) // first, so that the analysis takes no processor time from the sound that it judges
