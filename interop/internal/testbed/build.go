@@ -21,6 +21,12 @@ func Main(m *testing.M) {
 		runSocketHelper()
 		return
 	}
+	if os.Getenv(switchVariable) != "" {
+		if err := runSwitch(); err != nil {
+			panic(err)
+		}
+		return
+	}
 	var err error
 	buildDir, err = os.MkdirTemp("", "driftless-interop-")
 	if err != nil {

@@ -22,15 +22,22 @@ type LAN struct {
 	// Bridge holds the switch. Its only address is loopback.
 	Bridge   *Machine
 	machines int
+	wifi     *switchClient // nil on a wired LAN
 }
 
-// NewLAN makes a network that has no route to any other, and removes it when the test ends.
+// NewLAN makes a wired network that has no route to any other, and removes it when the test ends.
 func NewLAN(t *testing.T) *LAN {
 	t.Helper()
-	e2e.Need(t, "unshare", "nsenter", "ip")
-	l := &LAN{T: t, Bridge: newMachine(t, "switch", "unshare", "--user", "--map-root-user", "--net")}
+	l := newLAN(t)
 	l.Bridge.IP("link add lan type bridge mcast_snooping 0", "link set lan up")
 	return l
+}
+
+// newLAN makes a LAN that has no switch yet.
+func newLAN(t *testing.T) *LAN {
+	t.Helper()
+	e2e.Need(t, "unshare", "nsenter", "ip")
+	return &LAN{T: t, Bridge: newMachine(t, "switch", "unshare", "--user", "--map-root-user", "--net")}
 }
 
 // Machine adds a host with the interface eth0, an address in 192.168.77.0/24 and no default route.
@@ -41,8 +48,14 @@ func (l *LAN) Machine(name string) *Machine {
 	m.Address = fmt.Sprint("192.168.77.", 10+l.machines)
 	m.bridge = l.Bridge
 	m.bridgePort = fmt.Sprint("port", l.machines)
-	l.Bridge.IP(fmt.Sprintf("link add %s type veth peer eth0 netns %d", m.bridgePort, m.NamespacePID))
-	m.SetBridgePort("master lan up")
+	m.wifi = l.wifi
+	if l.wifi == nil {
+		l.Bridge.IP(fmt.Sprintf("link add %s type veth peer eth0 netns %d", m.bridgePort, m.NamespacePID))
+		m.SetBridgePort("master lan up")
+	} else {
+		l.wifi.call(switchRequest{Port: m.bridgePort})
+		l.Bridge.IP(fmt.Sprintf("link set %s netns %d name eth0", m.bridgePort, m.NamespacePID))
+	}
 	m.IP("addr add "+m.Address+"/24 dev eth0", "link set eth0 up")
 	return m
 }
@@ -83,15 +96,19 @@ func (m *Machine) IP(lines ...string) {
 	}
 }
 
-// SetBridgePort applies the arguments of "ip link set" to the switch's end of the machine's cable.
+// SetBridgePort applies the arguments of "ip link set" to the switch's end of the machine's cable, on a wired LAN.
 func (m *Machine) SetBridgePort(args string) {
 	m.T.Helper()
 	m.bridge.IP("link set " + m.bridgePort + " " + args)
 }
 
 // DisableGSO makes datagrams arrive one by one, as from a wire. With generic segmentation offload, a whole batch
-// would cross the virtual link as one packet.
-func (m *Machine) DisableGSO() { m.SetBridgePort("gso_max_segs 1") }
+// would cross the virtual link as one packet. On Wi-Fi they always arrive one by one.
+func (m *Machine) DisableGSO() {
+	if m.wifi == nil {
+		m.SetBridgePort("gso_max_segs 1")
+	}
+}
 
 // Renumber gives the machine another address in place of its own.
 func (m *Machine) Renumber(address string) {
@@ -105,7 +122,7 @@ func (m *Machine) Filter(rules ...string) {
 	m.T.Helper()
 	e2e.Need(m.T, "nft")
 	m.DisableGSO()
-	const ruleset = "flush ruleset\ntable inet test { chain in { type filter hook input priority 0;\n%s\n}\n}\n"
+	const ruleset = "flush ruleset inet\ntable inet test { chain in { type filter hook input priority 0;\n%s\n}\n}\n"
 	m.Run("nft", "-f", m.Write("rules.nft", fmt.Appendf(nil, ruleset, strings.Join(rules, "\n"))))
 }
 

@@ -31,6 +31,7 @@ type Machine struct {
 	ownMounts  bool // it has a mount namespace too
 	bridge     *Machine
 	bridgePort string
+	wifi       *switchClient // nil on a wired LAN
 }
 
 // newMachine makes a machine in the namespaces that the unshare command creates.
