@@ -162,7 +162,18 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 	}
 	b.await("systemctl is-active"+both, "active active")
 
+	// Wi-Fi is kept awake while a speaker or a source runs, unless the owner says no.
+	const wifiState = "systemctl show --value --property=SubState driftless-wifi"
+	b.await(wifiState, "running")
+	b.run("systemctl stop" + both)
+	b.await(wifiState, "dead")
+	b.run("systemctl mask --now driftless-wifi; dpkg --force-depends --install /new.deb; systemctl is-active" + both)
+	b.await(wifiState, "dead")
+	b.run("systemctl unmask driftless-wifi; systemctl restart driftless-speaker")
+	b.await(wifiState, "running")
+
 	b.run("dpkg --purge driftless")
+	b.await(wifiState, "dead")
 	b.await("systemctl is-active"+both+" || find /etc /var/lib /srv -name '*driftless*' -o -name '*.wav'; echo end",
 		"inactive inactive /srv/music/probe.wav end")
 }

@@ -35,7 +35,7 @@ cat >/usr/bin/systemctl <<'END'
 #!/bin/sh
 case " $* " in
 *" is-active "*) exit 3 ;;
-*" start "* | *" restart "* | *" stop "* | *" daemon-reload "*) echo "$*" >>/run/asked ;;
+*" start "* | *"restart "* | *" stop "* | *" daemon-reload "*) echo "$*" >>/run/asked ;;
 *) exec systemctl.real --root=/ "$@" ;;
 esac
 END
@@ -115,20 +115,20 @@ func TestPackageKeepsSettingsUntilPurged(t *testing.T) {
 func TestPackageStartsAndStopsItsServices(t *testing.T) {
 	s := newScratchSystem(t)
 	s.run(stubSystemd)
-	const asked = `sed -En 's/.*\b(start|restart|stop) /\1 /p' /run/asked; rm /run/asked`
+	const asked = `sed -En 's/(^|.* )(start|try-restart|restart|stop) /\2 /p' /run/asked; rm /run/asked`
 	s.install("old")
-	s.expect(asked, "restart driftless-speaker.service")
+	s.expect(asked, "try-restart driftless-wifi.service restart driftless-speaker.service")
 	s.run("systemctl disable driftless-speaker; systemctl enable driftless-source")
 	s.install("new")
-	s.expect(asked, "restart driftless-source.service")
+	s.expect(asked, "try-restart driftless-wifi.service restart driftless-source.service")
 	s.run("dpkg --remove driftless")
-	s.expect(asked, "stop driftless-speaker.service driftless-source.service")
+	s.expect(asked, "stop driftless-speaker.service driftless-source.service driftless-wifi.service")
 }
 
 func TestPackagedUnitsAreSoundAndHardened(t *testing.T) {
 	s := newScratchSystem(t)
 	s.install("old")
-	for _, daemon := range []string{"speaker", "source"} {
+	for _, daemon := range []string{"speaker", "source", "wifi"} {
 		unit := " /usr/lib/systemd/system/driftless-" + daemon + ".service"
 		s.expect("systemd-analyze verify --man=no"+unit, "")
 		t.Log(s.run("systemd-analyze security --offline=true --threshold=25" + unit +

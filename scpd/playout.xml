@@ -9,6 +9,7 @@
         <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>RunID</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>WiFi</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_WiFi</relatedStateVariable></argument>
       </argumentList>
     </action>
     <action>
@@ -91,6 +92,7 @@
     </stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_ID</name><dataType>ui4</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Port</name><dataType>ui2</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_WiFi</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Tight</name><dataType>boolean</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Claim</name><dataType>boolean</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Encoding</name><dataType>string</dataType>

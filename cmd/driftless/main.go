@@ -66,7 +66,7 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	root.AddCommand(
 		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), doctorCommand(o), versionCommand(),
 		playCommand(o), seekCommand(o), volumeCommand(o), announceCommand(o), cueCommand(o),
-		groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o),
+		groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), keepWiFiAwakeCommand(o),
 	)
 	root.AddCommand(transportCommands(o)...)
 	root.SetArgs(keepNegativeNumbers(os.Args[1:]))

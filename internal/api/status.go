@@ -55,6 +55,11 @@ type Speaker struct {
 	CueOutputs      string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
 	MissedCues      int      `json:"missed_cues,omitempty"` // that were late, or not sent
 
+	// WiFi and SourceWiFi are awake or power-saving if that end of the path between the speaker and the source is known
+	// to be a radio, and are otherwise empty.
+	WiFi       string `json:"wifi,omitempty"`
+	SourceWiFi string `json:"source_wifi,omitempty"`
+
 	Role        string  `json:"role"`
 	DelayUS     float64 `json:"delay_us"`
 	DistanceM   float64 `json:"distance_m"`

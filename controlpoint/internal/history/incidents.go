@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/network/wifi"
 )
 
 const (
@@ -70,8 +71,9 @@ func describeTrouble(speaker api.Speaker, kind trouble, amount float64) string {
 	case wentOffline:
 		return speaker.Name + " stopped answering while it played. Check its power and its network. It joins again by itself."
 	case lostAudio:
-		return fmt.Sprintf("%s missed %.0f ms of its sound, which did not reach it in time. That is usually weak Wi-Fi: move it, or use a cable.",
-			speaker.Name, max(amount, 1))
+		advice := wifi.Advice(wifi.State(speaker.WiFi), "the source", wifi.State(speaker.SourceWiFi))
+		return fmt.Sprintf("%s missed %.0f ms of its sound, which did not reach it in time. %s",
+			speaker.Name, max(amount, 1), advice)
 	case underran:
 		return fmt.Sprintf("%s's sound card ran dry (times: %.0f), as its machine was too busy to feed it. Stop other heavy work there.",
 			speaker.Name, amount)

@@ -418,6 +418,14 @@ components:
         underruns: {type: integer, description: "In this feed."}
         faulty: {type: boolean, description: "Its crystal is 0.5 % or more off."}
         problem: {type: string}
+        wifi:
+          enum: [awake, power-saving]
+          type: string
+          description: The state of the radio by which it reaches the source. Absent if it has none, or does not say.
+        source_wifi:
+          enum: [awake, power-saving]
+          type: string
+          description: The state of the radio by which the source reaches it. Absent if none is known.
         cue_outputs: {type: string, description: "midi, osc, or both with a comma between."}
         missed_cues: {type: integer, description: "That were late, or not sent."}
         fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/upnp/ssdp"
 )
 
@@ -91,6 +92,16 @@ func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 		"not playing": {func(_ *Examination, s *speaker) {
 			s.status.Problem = "its card is busy"
 		}, "feed failure"},
+		"radios that are awake": {func(e *Examination, s *speaker) {
+			e.radios = []radio{{"wlan0", wifi.Awake}}
+			s.radio = wifi.Awake
+		}, ""},
+		"this host saves power": {func(e *Examination, _ *speaker) {
+			e.radios = []radio{{"wlan0", wifi.PowerSaving}}
+		}, "wifi note"},
+		"a speaker saves power": {func(_ *Examination, s *speaker) {
+			s.status.WiFi = string(wifi.PowerSaving)
+		}, "wifi note"},
 		"no free port": {func(e *Examination, _ *speaker) {
 			e.eventsErr = errors.New("in use")
 		}, "events note"},
@@ -112,6 +123,34 @@ func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 		}
 		if strings.Join(got, ", ") != c.want || report.Healthy == strings.HasSuffix(c.want, "failure") {
 			t.Errorf("%s: got %q and healthy %v, want %q", name, got, report.Healthy, c.want)
+		}
+	}
+}
+
+func TestAFaultIsBlamedOnWiFiOnlyIfItsPathHasARadio(t *testing.T) {
+	for want, addRadio := range map[string]func(*speaker){
+		"":                func(*speaker) {},
+		"round-trip loss": func(s *speaker) { s.hostRadio = wifi.Awake },
+		"feed":            func(s *speaker) { s.status.SourceWiFi = string(wifi.Awake) },
+		"round-trip loss feed": func(s *speaker) {
+			s.radio = wifi.Awake
+			s.status.WiFi = string(wifi.Awake)
+		},
+	} {
+		e := healthy()
+		s := e.speakers[0]
+		s.roundTrips[0] = 50 * time.Millisecond
+		s.exchanges.confirmed = 285
+		s.status.ConcealedMS = 100
+		addRadio(s)
+		var blamed []string
+		for _, f := range Judge(e).Findings {
+			if strings.Contains(f.Advice, "Wi-Fi") {
+				blamed = append(blamed, f.Check)
+			}
+		}
+		if got := strings.Join(blamed, " "); got != want {
+			t.Errorf("Wi-Fi is blamed in %q, not in %q", got, want)
 		}
 	}
 }

@@ -21,6 +21,7 @@ const requestTimeout = 2500 * time.Millisecond
 // Examination holds the measurements that [Examine] made, for [Judge] to interpret.
 type Examination struct {
 	links             []lan.Link
+	radios            []radio
 	loopbackRequested bool  // the user restricted the doctor to loopback
 	searchErr         error // why the multicast search could not be made
 	devices           []foundDevice
@@ -57,6 +58,7 @@ func (s *speaker) name() string {
 // all other failures become findings.
 func Examine(ctx context.Context, network *lan.Network, source, output string) (Examination, error) {
 	e := Examination{links: network.Links(), loopbackRequested: network.BindAddr().IsLoopback()}
+	e.radios = findRadios(e.links)
 	e.devices, e.searchErr = searchByMulticast(ctx, network)
 	e.querySource(ctx, network, source)
 	e.devices = append(e.devices, searchByUnicast(ctx, network, e.unicastTargets(), e.devices)...)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/network/wifi"
 )
 
 const (
@@ -28,7 +29,6 @@ const (
 	unusualDriftPPM = 500
 
 	portsAdvice = "Run driftless there with --ports FROM-TO, and allow that range for TCP and UDP."
-	linkAdvice  = "Use a cable, or move it nearer to the access point, and turn off Wi-Fi power saving on it."
 )
 
 // judgeSpeaker returns the findings from the doctor's own probes of s, and then those from the source's status.
@@ -45,11 +45,14 @@ func judgeSpeaker(s *speaker, e Examination) (findings []Finding) {
 	default:
 		findings = append(findings, judgeTCP(s), judgeEvents(s, e), judgeUDP(s, e))
 		if len(s.roundTrips) > 0 {
-			findings = append(findings, judgeRoundTrip(s.roundTrips))
+			findings = append(findings, judgeRoundTrip(s.roundTrips, s.probeAdvice()))
 		}
 		if s.exchanges.confirmed > 0 {
-			findings = append(findings, judgeLoss(s.exchanges))
+			findings = append(findings, judgeLoss(s.exchanges, s.probeAdvice()))
 		}
+	}
+	if state := s.radioState(); state != wifi.None {
+		findings = append(findings, judgeRadio("its radio", state))
 	}
 	switch {
 	case s.status != nil && s.status.Online:
@@ -126,25 +129,25 @@ func judgeUDP(s *speaker, e Examination) Finding {
 	return c.ok("UDP passes both ways")
 }
 
-func judgeRoundTrip(sorted []time.Duration) Finding {
+func judgeRoundTrip(sorted []time.Duration, advice string) Finding {
 	const c check = "round-trip"
 	median := sorted[len(sorted)/2]
 	text := fmt.Sprintf("%.1f ms, and at worst %.1f ms", median.Seconds()*1000, sorted[len(sorted)-1].Seconds()*1000)
 	if median >= slowRoundTrip {
-		return c.finding(failureIf(median >= unusableRoundTrip), linkAdvice,
+		return c.finding(failureIf(median >= unusableRoundTrip), advice,
 			"%s: too slow to mend every loss in time", text)
 	}
 	return c.ok("%s", text)
 }
 
-func judgeLoss(t exchangeCount) Finding {
+func judgeLoss(t exchangeCount, advice string) Finding {
 	const c check = "loss"
 	lost, total := t.lost()
 	fraction := float64(lost) / float64(total)
 	text := fmt.Sprintf("%d of %d exchanges lost or late (%.0f %%)", lost, total, 100*fraction)
 	moreThanStall := lost > maxStallLosses
 	if fraction >= notableLoss && moreThanStall || fraction >= heavyLoss {
-		return c.finding(failureIf(fraction >= heavyLoss && moreThanStall), linkAdvice, "%s", text)
+		return c.finding(failureIf(fraction >= heavyLoss && moreThanStall), advice, "%s", text)
 	}
 	return c.ok("%s", text)
 }
@@ -168,7 +171,7 @@ func judgeClock(s api.Speaker) Finding {
 	case s.ThirdParty:
 		// The limits below are for driftless speakers only.
 	case worstUS > looseSyncUS:
-		return c.finding(Note, "If it has only just started, try again. "+linkAdvice, "its sync is loose: %s", text)
+		return c.finding(Note, "If it has only just started, try again. "+feedAdvice(s), "its sync is loose: %s", text)
 	case math.Abs(*s.DriftPPM) > unusualDriftPPM:
 		return c.finding(Note,
 			"It is corrected. If all the speakers are as far off, the source's own crystal is to blame.",
@@ -192,7 +195,7 @@ func judgeFeed(s api.Speaker) Finding {
 		return c.finding(Note, "Its host stalls. Stop what else keeps it busy, and check its power supply.",
 			"its card has had %s", pluralise(s.Underruns, "underrun"))
 	case s.ConcealedMS > 0:
-		return c.finding(Note, linkAdvice, "%.0f ms of its audio never arrived", s.ConcealedMS)
+		return c.finding(Note, feedAdvice(s), "%.0f ms of its audio never arrived", s.ConcealedMS)
 	}
 	return c.ok("in %s, with no dropout", s.Group)
 }

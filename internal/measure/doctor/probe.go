@@ -18,6 +18,7 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -32,6 +33,8 @@ type probeResult struct {
 	gotEvent     bool            // a UPnP event from it arrived
 	followErr    error           // the result of the FollowClock action
 	exchanges    exchangeCount
+	radio        wifi.State // the speaker's, towards this host
+	hostRadio    wifi.State // this host's, towards the speaker
 	// unsolicitedDropped is true if UDP that is not a reply, as audio is not, did not reach the speaker.
 	unsolicitedDropped bool
 }
@@ -89,6 +92,7 @@ func (s *speaker) probe(ctx context.Context, stack *upnp.Stack, clock *ntpServer
 	}
 	s.friendlyName = remote.Name
 	s.isDriftless = strings.EqualFold(remote.Manufacturer, "driftless")
+	s.hostRadio = wifi.StateTowards(s.device.addr, netip.Addr{})
 	playout := remote.Service(string(scpd.Playout))
 	var checks sync.WaitGroup
 	checks.Go(func() { s.roundTrips = timeHandshakes(ctx, s.device.server) })
@@ -190,7 +194,9 @@ func timeHandshakes(ctx context.Context, server netip.AddrPort) (times []time.Du
 func (s *speaker) probeUDP(ctx context.Context, clock *ntpServer, playout *upnp.RemoteService) {
 	id := strconv.FormatUint(uint64(clock.id), 10)
 	port := strconv.Itoa(int(clock.port()))
-	_, s.followErr = call(ctx, playout, "FollowClock", "ClockID", id, "ClockPort", port, "HTTPPort", "0")
+	reply, err := call(ctx, playout, "FollowClock", "ClockID", id, "ClockPort", port, "HTTPPort", "0")
+	s.followErr = err
+	s.radio = wifi.ParseState(reply["WiFi"])
 	if !wake.After(ctx, followTime) {
 		return
 	}

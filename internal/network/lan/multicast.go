@@ -22,7 +22,7 @@ func CheckGroup(group netip.AddrPort) error {
 }
 
 func interfaceWith(local netip.Addr) (*net.Interface, error) {
-	for _, link := range allLinks() {
+	for _, link := range AllLinks() {
 		if link.Prefix.Addr() == local {
 			return &link.Interface, nil
 		}

@@ -72,7 +72,7 @@ func (n *Network) Missing() error {
 
 // Loopback is the network that never leaves this host.
 func Loopback() *Network {
-	for _, link := range allLinks() {
+	for _, link := range AllLinks() {
 		if link.Prefix.Addr().IsLoopback() {
 			return &Network{names: []string{link.Interface.Name}}
 		}
@@ -85,7 +85,7 @@ func (n *Network) Links() []Link {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.isStaleLocked() {
-		n.links = choose(allLinks(), n.names)
+		n.links = choose(AllLinks(), n.names)
 		n.listedAt = time.Now()
 		for i := range n.links {
 			n.links[i].allowed = n.allowed
@@ -133,13 +133,13 @@ func (n *Network) BindAddr() netip.Addr {
 // IsThisHost reports whether addr is loopback or one of this host's own, on any interface.
 func IsThisHost(addr netip.Addr) bool {
 	addr = addr.Unmap()
-	return addr.IsLoopback() || slices.ContainsFunc(allLinks(), func(l Link) bool { return l.Prefix.Addr() == addr })
+	return addr.IsLoopback() || slices.ContainsFunc(AllLinks(), func(l Link) bool { return l.Prefix.Addr() == addr })
 }
 
-// allLinks returns the IPv4 addresses of all interfaces that are up. An interface that cannot be read has just
+// AllLinks returns the IPv4 addresses of all interfaces that are up. An interface that cannot be read has just
 // gone away, and is skipped. If the whole list cannot be read, the host is treated as having no addresses until
 // the next call.
-func allLinks() []Link {
+func AllLinks() []Link {
 	var links []Link
 	interfaces, err := net.Interfaces()
 	if err != nil {

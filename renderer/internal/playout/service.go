@@ -14,6 +14,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/upnp"
@@ -92,7 +93,7 @@ func (s *Service) Close() {
 // followClock is the FollowClock action.
 func (s *Service) followClock(_ context.Context, call upnp.Call) (upnp.Args, error) {
 	_, _, err := s.followCaller(av.ArgumentsOf(call), call.From)
-	return upnp.Args{"RunID": av.Decimal(s.runID)}, err
+	return upnp.Args{"RunID": av.Decimal(s.runID), "WiFi": string(wifi.StateTowards(call.From, call.Local))}, err
 }
 
 // followCaller follows the reference clock that a call names, which is always at the caller's address.

@@ -3,11 +3,13 @@ package playout
 import (
 	"context"
 	"errors"
+	"net/netip"
 	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -81,11 +83,19 @@ func (p *player) Serve(ctx context.Context, connection *discovery.Connection) (l
 	}
 }
 
-// followClock has the speaker follow our clock, and gives the ID of its present run.
+// followClock has the speaker follow our clock, and gives the ID of its present run. It notes the radios on the path.
 func (p *player) followClock(ctx context.Context, connection *discovery.Connection) (runID string, err error) {
 	arguments := append(p.driver.clockArguments(), p.driver.tunnelArguments()...)
 	reply, err := p.CallOn(ctx, connection, scpd.Playout, "FollowClock", arguments...)
-	return reply["RunID"], err
+	if err != nil {
+		return "", err
+	}
+	sourceRadio := wifi.StateTowards(connection.Addr, netip.Addr{})
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.radio = wifi.ParseState(reply["WiFi"])
+	p.sourceRadio = sourceRadio
+	return reply["RunID"], nil
 }
 
 // verify fails if the speaker has gone or restarted. It also ends a feed that the speaker no longer has.

@@ -9,6 +9,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/driver/upnpcontrol"
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -30,6 +31,8 @@ type player struct {
 	outputProblem string // why its sound card cannot be opened
 	standalone    bool   // its own AVTransport is not stopped
 	cues          cueState
+	radio         wifi.State // the speaker's, towards the source
+	sourceRadio   wifi.State // the source's, towards the speaker
 }
 
 var _ interface {

@@ -12,6 +12,8 @@ func (p *player) Describe(status *api.Speaker) {
 	status.DriftPPM = p.lastDriftPPM
 	status.Problem = p.outputProblem
 	status.Standalone = status.Online && p.standalone
+	status.WiFi = string(p.radio)
+	status.SourceWiFi = string(p.sourceRadio)
 	status.CueOutputs = p.cues.kinds
 	status.MissedCues = p.past.MissedCues
 	p.mu.Unlock()
