@@ -16,7 +16,7 @@ func TestOutputsAreListedWithoutAPulseServer(t *testing.T) {
 	config := r.Read("asound.conf")
 	r.Write("asound.conf", append(config, `pcm.hat { type null hint { show on description "A fine DAC" } }`...))
 	list := r.StartDriftless("speaker", "--list-outputs").Succeeds()
-	want := regexp.MustCompile(`^alsa:default +\S.*\nalsa:hat +A fine DAC\nfile:PATH +\S.*\nnull +\S.*\n$`)
+	want := regexp.MustCompile(`^auto +\S.*\nalsa:default +\S.*\n(alsa:\w+:CARD=.*\n)*alsa:hat +A fine DAC\nfile:PATH +\S.*\nnull +\S.*\n$`)
 	if !want.MatchString(list) {
 		t.Errorf("the list is:\n%s", list)
 	}

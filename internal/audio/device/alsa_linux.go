@@ -7,8 +7,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/ebitengine/purego"
-
 	"github.com/driftless/driftless/internal/audio"
 )
 
@@ -42,25 +40,20 @@ func newALSA(name string) (Output, error) {
 }
 
 func (a alsa) open() (pcm uintptr, err error) {
+	a.lib.refreshConfig()
 	err = alsaError(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock))
 	if err == nil {
 		return pcm, nil
 	}
+	if r := a.lib.route(a.name); r.toDesktopServer() {
+		return 0, fmt.Errorf("the ALSA device %q leads to %s, but this user has no such server (%w): start one, or use --output auto to play to the card itself",
+			a.name, soundServers[r.last()], err)
+	}
 	err = a.explain(err)
 	if errors.Is(err, ErrMissing) {
-		reloadALSAConfig()
+		a.lib.forgetConfig() // the owner may be about to define the device
 	}
 	return 0, err
-}
-
-// reloadALSAConfig makes ALSA read its configuration again at the next open. ALSA sets up only the cards that are
-// present when it reads that, so one that is plugged in later would otherwise stay unknown.
-func reloadALSAConfig() {
-	freeConfig, err := purego.Dlsym(purego.RTLD_DEFAULT, "snd_config_update_free_global")
-	if err != nil {
-		return // this libasound cannot reload; the caller reports the missing card either way
-	}
-	purego.SyscallN(freeConfig)
 }
 
 func (a alsa) check() error {
@@ -72,6 +65,17 @@ func (a alsa) check() error {
 }
 
 func (a alsa) String() string { return "alsa:" + a.name }
+
+func (a alsa) inspect() Status {
+	r := a.lib.route(a.name)
+	status := Status{Output: a.String(), Unverified: r.hiddenDelay()}
+	if card, ok := findCard(Cards(), r.card, r.device); ok {
+		status.Description = card.Description
+		controls := controlsOnRoute(a.lib.mixer.controls(card.index), card, r)
+		status.Muted = describeSilence(card.id, silencingControls(controls, card.Kind))
+	}
+	return status
+}
 
 // explain turns an errno into a message that says what to do.
 func (a alsa) explain(err error) error {

@@ -12,4 +12,6 @@ func openCapture(string) (Capture, error) {
 	return nil, errors.New("ALSA exists only on Linux: have another program capture, and pipe its sound into `driftless play -`")
 }
 
-func listALSA() []OutputInfo { return nil }
+func listConfigured() []OutputInfo { return nil }
+
+func readDefault() alsaDefault { return alsaDefault{} }

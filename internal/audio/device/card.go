@@ -61,6 +61,8 @@ type BufferLevel struct {
 func Parse(text string, local clock.Local) (Output, error) {
 	kind, name, _ := strings.Cut(text, ":")
 	switch {
+	case text == Auto:
+		return newAuto(local)
 	case text == "null":
 		return &Simulated{Clock: local}, nil
 	case kind == "file" && name != "":
@@ -72,16 +74,5 @@ func Parse(text string, local clock.Local) (Output, error) {
 	case text == "alsa":
 		return newALSA("default")
 	}
-	return nil, fmt.Errorf("there is no output %q: use alsa:DEVICE, pulse, pulse:SINK, file:PATH or null (see `driftless speaker --list-outputs`)", text)
-}
-
-// Check returns the reason why an output cannot be opened at present, or nil. It plays nothing.
-func Check(output Output) error {
-	switch o := output.(type) {
-	case interface{ check() error }:
-		return o.check()
-	case interface{ Unwrap() Output }:
-		return Check(o.Unwrap())
-	}
-	return nil
+	return nil, fmt.Errorf("there is no output %q: use auto, alsa:DEVICE, pulse, pulse:SINK, file:PATH or null (see `driftless speaker --list-outputs`)", text)
 }

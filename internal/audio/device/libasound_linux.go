@@ -48,6 +48,17 @@ type libasound struct {
 	freeHints func(hints *uintptr) int32
 	free      func(text *byte)
 
+	// These read the configuration.
+	configRef        func(root *uintptr) int32
+	configUnref      func(root uintptr)
+	forgetConfig     func() int32
+	configDefinition func(root uintptr, kind, name string, expanded *uintptr) int32
+	configDelete     func(node uintptr) int32
+	configSearch     func(node uintptr, path string, found *uintptr) int32
+	configText       func(node uintptr, text **byte) int32
+
+	mixer mixerFunctions
+
 	// These are on the hot path. They are called by address, which is three times as fast as a registered function.
 	writei, readi, wait, availDelay uintptr
 }
@@ -78,8 +89,15 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 	for name, function := range map[string]any{
 		"snd_device_name_hint": &lib.hints, "snd_device_name_get_hint": &lib.hintField,
 		"snd_device_name_free_hint": &lib.freeHints, "free": &lib.free,
+		"snd_config_update_ref": &lib.configRef, "snd_config_unref": &lib.configUnref,
+		"snd_config_update_free_global": &lib.forgetConfig, "snd_config_search_definition": &lib.configDefinition,
+		"snd_config_delete": &lib.configDelete, "snd_config_search": &lib.configSearch,
+		"snd_config_get_ascii": &lib.configText,
 	} {
 		purego.RegisterLibFunc(function, handle, name)
+	}
+	for name, function := range lib.mixer.byName() {
+		purego.RegisterLibFunc(function, handle, "snd_mixer_"+name)
 	}
 	for name, address := range map[string]*uintptr{
 		"writei": &lib.writei, "readi": &lib.readi, "wait": &lib.wait, "avail_delay": &lib.availDelay,

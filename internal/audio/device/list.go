@@ -9,9 +9,16 @@ import (
 // OutputInfo is a value for --output, with a description for the user.
 type OutputInfo struct{ Name, Description string }
 
-// List returns the values that --output can take on this machine.
+// List returns the values of --output that are worth choosing among on this machine. It has one for each card.
 func List() []OutputInfo {
-	return slices.Concat(listALSA(), listPulse(), []OutputInfo{
+	list := []OutputInfo{{Auto, "The best of these that works, chosen again whenever the cards change"}}
+	if readDefault().setByOwner {
+		list = append(list, OutputInfo{"alsa:default", "This machine's own ALSA default"})
+	}
+	for _, card := range Cards() {
+		list = append(list, OutputInfo{card.Name, card.Description})
+	}
+	return slices.Concat(list, listConfigured(), listPulse(), []OutputInfo{
 		{"file:PATH", "A WAV file, written at the speed of playing"},
 		{"null", "Keeps time, and makes no sound"},
 	})

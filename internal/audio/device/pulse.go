@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/jfreymuth/pulse/proto"
 
@@ -26,20 +27,34 @@ func (p pulse) String() string {
 }
 
 func (p pulse) check() error {
-	_, err := p.describe()
-	return err
+	_, err := p.askForSink()
+	return p.explain(err)
 }
 
-// describe asks the server for the sink's properties.
-func (p pulse) describe() (*proto.GetSinkInfoReply, error) {
+func (p pulse) inspect() Status {
+	status := Status{Output: p.String()}
+	sink, err := p.askForSink()
+	if err != nil {
+		return status // Check gives the reason
+	}
+	status.Description = sink.Device
+	audible := slices.ContainsFunc(sink.ChannelVolumes, func(volume uint32) bool { return volume > 0 })
+	if sink.Mute || !audible {
+		status.Muted = fmt.Sprintf("the pulse server's sink %q is muted or at zero: turn it up in the desktop's sound settings, or with pactl", sink.SinkName)
+	}
+	return status
+}
+
+// askForSink asks the server for the sink's properties.
+func (p pulse) askForSink() (*proto.GetSinkInfoReply, error) {
 	server, err := dialPulse(func(any) {})
 	if err != nil {
-		return nil, p.explain(err)
+		return nil, err
 	}
 	defer server.conn.Close()
 	var sink proto.GetSinkInfoReply
 	err = server.Request(&proto.GetSinkInfo{SinkIndex: proto.Undefined, SinkName: cmp.Or(p.sink, "@DEFAULT_SINK@")}, &sink)
-	return &sink, p.explain(err)
+	return &sink, err
 }
 
 // explain turns an error into a message that says what to do. It leaves nil and ErrUnderrun as they are.
@@ -62,9 +77,9 @@ func (p pulse) explain(err error) error {
 }
 
 func (p pulse) Open(want audio.Format) (Card, error) {
-	sink, err := p.describe()
+	sink, err := p.askForSink()
 	if err != nil {
-		return nil, err
+		return nil, p.explain(err)
 	}
 	c := &pulseCard{pulse: p, format: pulseFormat(want, int(sink.Rate), int(sink.Channels))}
 	if c.stream, err = openPulseStream(p, c.format); err != nil {

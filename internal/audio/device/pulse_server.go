@@ -86,8 +86,12 @@ func pulseAddresses(getenv func(string) string) (list []pulseAddress) {
 	if list != nil {
 		return list
 	}
-	runtimeDir := cmp.Or(getenv("XDG_RUNTIME_DIR"), fmt.Sprint("/run/user/", os.Getuid()))
-	return []pulseAddress{{"unix", runtimeDir + "/pulse/native"}, {"unix", "/run/pulse/native"}}
+	return []pulseAddress{{"unix", runtimeDir(getenv) + "/pulse/native"}, {"unix", "/run/pulse/native"}}
+}
+
+// runtimeDir is where this user's servers have their sockets.
+func runtimeDir(getenv func(string) string) string {
+	return cmp.Or(getenv("XDG_RUNTIME_DIR"), fmt.Sprint("/run/user/", os.Getuid()))
 }
 
 // pulseCookie returns the user's authentication cookie, or zeros if none can be read. Zeros suit a server that
