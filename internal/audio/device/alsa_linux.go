@@ -3,7 +3,7 @@ package device
 import (
 	"errors"
 	"fmt"
-	"math"
+	"os"
 	"syscall"
 	"time"
 
@@ -12,18 +12,6 @@ import (
 
 // period is the ALSA period to ask for. It is short because some cards move their pointer only once a period.
 const period = 10 * time.Millisecond
-
-// alsaFormats are in order of preference.
-var alsaFormats = []struct {
-	code int32
-	sampleFormat
-}{
-	{formatS32LE, sampleFormat{encoding: audio.S32LE}},
-	{formatS24Packed, sampleFormat{encoding: audio.S24LE}},
-	{formatS24LE, sampleFormat{encoding: audio.S32LE, lowAligned: true}},
-	{formatFloatLE, sampleFormat{encoding: audio.F32LE}},
-	{formatS16LE, sampleFormat{encoding: audio.S16LE}},
-}
 
 // alsa is an Output that is an ALSA PCM device.
 type alsa struct {
@@ -39,37 +27,80 @@ func newALSA(name string) (Output, error) {
 	return alsa{lib, name}, nil
 }
 
-func (a alsa) open() (pcm uintptr, err error) {
-	a.lib.refreshConfig()
-	err = alsaError(a.lib.open(&pcm, a.name, streamPlayback, modeNonblock))
-	if err == nil {
-		return pcm, nil
+func (a alsa) String() string { return "alsa:" + a.name }
+
+func (a alsa) Open(want audio.Format) (Card, error) {
+	r := a.lib.route(a.name)
+	if card, _ := r.findCard(Cards()); card.isPiJack() && want.Channels() > 2 {
+		want.Layout = audio.Stereo
 	}
-	if r := a.lib.route(a.name); r.toDesktopServer() {
-		return 0, fmt.Errorf("the ALSA device %q leads to %s, but this user has no such server (%w): start one, or use --output auto to play to the card itself",
+	var card *alsaCard
+	err := a.tryOpenings(r, func(pcm uintptr, shared bool) error {
+		card = &alsaCard{alsa: a, pcm: pcm}
+		err := card.negotiate(want, period)
+		if err == nil {
+			err = card.disableAutoStart()
+		}
+		if err != nil {
+			card.Close()
+			return err
+		}
+		if shared {
+			// Without it the card still plays, and inspect says that its sync is unverified.
+			card.driverDelay, _ = openDriverDelay(a.lib.substreamDir(pcm), card.format.Rate)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return card, nil
+}
+
+func (a alsa) check() error {
+	return a.tryOpenings(a.lib.route(a.name), func(pcm uintptr, _ bool) error {
+		a.lib.close(pcm) // only whether it opens is in question
+		return nil
+	})
+}
+
+// tryOpenings opens the device in each way in turn, until use succeeds. use owns the handle that it is given.
+func (a alsa) tryOpenings(r route, use func(pcm uintptr, shared bool) error) (err error) {
+	for _, o := range r.openings(a.name, a.lib.route) {
+		var pcm uintptr
+		err = alsaError(a.lib.open(&pcm, o.name, streamPlayback, modeNonblock|o.mode))
+		if err == nil {
+			err = use(pcm, o.shared)
+		}
+		if err == nil {
+			return nil
+		}
+	}
+	return a.explainOpening(r, err)
+}
+
+// explainOpening is explain with the reasons that only the device's route shows.
+func (a alsa) explainOpening(r route, err error) error {
+	if card, ok := r.findCard(Cards()); ok && !card.Connected {
+		return fmt.Errorf("the sound card %q is an HDMI port with nothing attached: attach a screen or a receiver, or use --output auto", a.name)
+	}
+	if r.toDesktopServer() {
+		return fmt.Errorf("the ALSA device %q leads to %s, but this user has no such server (%w): start one, or use --output auto to play to the card itself",
 			a.name, soundServers[r.last()], err)
 	}
 	err = a.explain(err)
 	if errors.Is(err, ErrMissing) {
 		a.lib.forgetConfig() // the owner may be about to define the device
 	}
-	return 0, err
-}
-
-func (a alsa) check() error {
-	pcm, err := a.open()
-	if err == nil {
-		a.lib.close(pcm) // only whether it opens is in question
-	}
 	return err
 }
 
-func (a alsa) String() string { return "alsa:" + a.name }
-
 func (a alsa) inspect() Status {
 	r := a.lib.route(a.name)
-	status := Status{Output: a.String(), Unverified: r.hiddenDelay()}
-	if card, ok := findCard(Cards(), r.card, r.device); ok {
+	card, found := r.findCard(Cards())
+	_, err := os.Stat(substreamDir(card.index, r.device, 0) + "/status")
+	status := Status{Output: a.String(), Unverified: r.hiddenDelay(found && err == nil)}
+	if found {
 		status.Description = card.Description
 		controls := controlsOnRoute(a.lib.mixer.controls(card.index), card, r)
 		status.Muted = describeSilence(card.id, silencingControls(controls, card.Kind))
@@ -90,158 +121,6 @@ func (a alsa) explain(err error) error {
 	}
 	return fmt.Errorf("the sound card %q cannot be used (%w): %s", a.name, err, choose)
 }
-
-func (a alsa) Open(want audio.Format) (Card, error) {
-	pcm, err := a.open()
-	if err != nil {
-		return nil, err
-	}
-	c := &alsaCard{alsa: a, pcm: pcm}
-	err = c.negotiate(want, period)
-	if err == nil {
-		err = c.disableAutoStart()
-	}
-	if err != nil {
-		c.Close()
-		return nil, a.explain(err)
-	}
-	return c, nil
-}
-
-// alsaCard is an open ALSA PCM device, for playback or for capture.
-type alsaCard struct {
-	alsa
-	pcm          uintptr
-	format       audio.Format
-	capacity     int
-	packer       packer
-	avail, delay int // the results of snd_pcm_avail_delay, kept here so that calling it allocates nothing
-}
-
-// negotiate sets the card's hardware parameters as near to the wanted format and period as it allows.
-func (c *alsaCard) negotiate(want audio.Format, period time.Duration) error {
-	var hw uintptr
-	if err := alsaError(c.lib.hwMalloc(&hw)); err != nil {
-		return err
-	}
-	defer c.lib.hwFree(hw)
-	if err := alsaError(c.lib.hwAny(c.pcm, hw)); err != nil {
-		return err
-	}
-	if err := c.negotiateFormat(hw, want); err != nil {
-		return err
-	}
-	periodFrames := uint(c.format.Frames(period))
-	if err := alsaError(c.lib.setPeriodSizeNear(c.pcm, hw, &periodFrames, nil)); err != nil {
-		return err
-	}
-	bufferFrames := uint(c.format.Frames(bufferLength))
-	if err := alsaError(c.lib.setBufferSizeNear(c.pcm, hw, &bufferFrames)); err != nil {
-		return err
-	}
-	if err := alsaError(c.lib.hwApply(c.pcm, hw)); err != nil {
-		return err
-	}
-	c.capacity = int(bufferFrames)
-	c.packer.outputIndexes = mapChannels(c.format.Layout, c.lib.channelMap(c.pcm, c.packer.cardChannels))
-	return nil
-}
-
-// negotiateFormat chooses the channel count, the sample rate and the sample format.
-func (c *alsaCard) negotiateFormat(hw uintptr, want audio.Format) error {
-	// ALSA must not resample. The source does that far better, and in a pass that it makes anyway.
-	if err := alsaError(c.lib.setRateResample(c.pcm, hw, 0)); err != nil {
-		return err
-	}
-	if err := alsaError(c.lib.setAccess(c.pcm, hw, accessRWInterleaved)); err != nil {
-		return err
-	}
-	channels := uint32(want.Channels())
-	if err := alsaError(c.lib.setChannelsNear(c.pcm, hw, &channels)); err != nil {
-		return err
-	}
-	rate := uint32(want.Rate)
-	if err := alsaError(c.lib.setRateNear(c.pcm, hw, &rate, nil)); err != nil {
-		return err
-	}
-	if err := c.chooseSampleFormat(hw); err != nil {
-		return err
-	}
-	c.format = audio.Format{Rate: int(rate), Layout: want.Layout}
-	if int(channels) < want.Channels() {
-		c.format.Layout = audio.DefaultLayout(max(1, int(channels)&^1)) // an even count, or mono
-	}
-	c.packer.channels, c.packer.cardChannels = c.format.Channels(), int(channels)
-	return c.format.Check()
-}
-
-func (c *alsaCard) chooseSampleFormat(hw uintptr) error {
-	for _, f := range alsaFormats {
-		if c.lib.setFormat(c.pcm, hw, f.code) == 0 {
-			c.packer.sampleFormat = f.sampleFormat
-			return nil
-		}
-	}
-	return errors.New("it takes no 16, 24 or 32-bit samples")
-}
-
-// disableAutoStart sets a start threshold that is never reached, so that only Start starts the card.
-func (c *alsaCard) disableAutoStart() error {
-	var sw uintptr
-	if err := alsaError(c.lib.swMalloc(&sw)); err != nil {
-		return err
-	}
-	defer c.lib.swFree(sw)
-	if err := alsaError(c.lib.swCurrent(c.pcm, sw)); err != nil {
-		return err
-	}
-	if err := alsaError(c.lib.setStartThreshold(c.pcm, sw, math.MaxInt32)); err != nil {
-		return err
-	}
-	return alsaError(c.lib.swApply(c.pcm, sw))
-}
-
-func (c *alsaCard) Format() audio.Format { return c.format }
-
-func (c *alsaCard) Capacity() int { return c.capacity }
-
-func (c *alsaCard) Write(samples []float32) error {
-	data := c.packer.pack(samples)
-	frameBytes := c.packer.frameBytes()
-	for len(data) > 0 {
-		frames, err := transfer(c.lib.writei, c.pcm, data, len(data)/frameBytes)
-		switch {
-		case errors.Is(err, syscall.EINTR):
-			continue
-		case errors.Is(err, syscall.EAGAIN) || frames == 0:
-			return ErrUnderrun // the card had reported room, so its count of frames cannot be trusted
-		case err != nil:
-			return c.explainWhileOpen(err)
-		}
-		data = data[frames*frameBytes:]
-	}
-	return nil
-}
-
-func (c *alsaCard) Start() error { return c.explainWhileOpen(alsaError(c.lib.start(c.pcm))) }
-
-func (c *alsaCard) BufferLevel() (BufferLevel, error) {
-	err := c.lib.level(c.pcm, &c.avail, &c.delay)
-	for errors.Is(err, syscall.EINTR) {
-		err = c.lib.level(c.pcm, &c.avail, &c.delay)
-	}
-	if err == nil && c.avail > c.capacity {
-		err = ErrUnderrun
-	}
-	return BufferLevel{Buffered: c.capacity - c.avail, Delay: c.delay}, c.explainWhileOpen(err)
-}
-
-func (c *alsaCard) Reset() error {
-	c.lib.drop(c.pcm) // if the card is broken, prepare says so
-	return c.explainWhileOpen(alsaError(c.lib.prepare(c.pcm)))
-}
-
-func (c *alsaCard) Close() error { return alsaError(c.lib.close(c.pcm)) }
 
 // explainWhileOpen is explain for the errors of an open card. It leaves nil and ErrUnderrun as they are.
 func (a alsa) explainWhileOpen(err error) error {

@@ -19,5 +19,5 @@ type Capture interface {
 	Close() error
 }
 
-// OpenCapture opens an ALSA device, as `arecord -L` names it.
+// OpenCapture opens an ALSA device, as `arecord -L` names it. A name with CARD= outlasts a reboot.
 func OpenCapture(device string) (Capture, error) { return openCapture(device) }

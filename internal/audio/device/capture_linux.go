@@ -34,6 +34,7 @@ func openCapture(device string) (Capture, error) {
 	if err != nil {
 		return nil, err
 	}
+	lib.refreshConfig()
 	c := &alsaCapture{card: alsaCard{alsa: alsa{lib, device}}}
 	if err := alsaError(lib.open(&c.card.pcm, device, streamCapture, modeNonblock)); err != nil {
 		return nil, c.explain(err)
@@ -55,7 +56,7 @@ func (c *alsaCapture) explain(err error) error {
 	case errors.Is(err, syscall.EACCES), errors.Is(err, syscall.EPERM):
 		return fmt.Errorf("this user may not use the capture device %q: add it to the group audio", name)
 	case errors.Is(err, syscall.ENOENT), errors.Is(err, syscall.ENODEV), errors.Is(err, syscall.ENXIO):
-		return fmt.Errorf("there is no capture device %q: pick one from `arecord -L`", name)
+		return fmt.Errorf("there is no capture device %q: pick one from `arecord -L`, such as hw:CARD=NAME", name)
 	default:
 		return fmt.Errorf("the capture device %q cannot be used (%w): pick another from `arecord -L`", name, err)
 	}

@@ -60,20 +60,6 @@ func (c CardInfo) isPiJack() bool { return c.Kind == Jack && strings.HasPrefix(c
 
 func (c CardInfo) isHDA() bool { return c.driver == "HDA-Intel" }
 
-// findCard returns the card that ALSA's configuration names by its number or its id.
-func findCard(cards []CardInfo, card string, device int) (found CardInfo, ok bool) {
-	for _, c := range cards {
-		if card != c.id && card != strconv.Itoa(c.index) {
-			continue
-		}
-		isHDMIDevice := device >= firstHDAHDMIDevice
-		if !ok || isHDMIDevice == (c.Kind == HDMI) { // a PC's card may be listed as a jack and as HDMI
-			found, ok = c, true
-		}
-	}
-	return found, ok
-}
-
 // firstHDAHDMIDevice is the lowest device number that a PC's High Definition Audio driver gives to an HDMI port.
 const firstHDAHDMIDevice = 3
 

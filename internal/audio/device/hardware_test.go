@@ -135,7 +135,7 @@ func TestACardIsFoundByNumberOrID(t *testing.T) {
 		device int
 		want   Kind
 	}{{"0", 0, Jack}, {"PCH", 3, HDMI}, {"1", 0, USB}, {"D10", 4, USB}, {"2", 0, ""}, {"", 0, ""}} {
-		if got, ok := findCard(cards, c.card, c.device); got.Kind != c.want || ok != (c.want != "") {
+		if got, ok := (route{card: c.card, device: c.device}).findCard(cards); got.Kind != c.want || ok != (c.want != "") {
 			t.Errorf("card %q, device %d: %+v, %v", c.card, c.device, got, ok)
 		}
 	}

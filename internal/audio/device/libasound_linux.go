@@ -42,6 +42,11 @@ type libasound struct {
 	setStartThreshold    func(pcm, params uintptr, frames uint) int32
 	getChannelMap        func(pcm uintptr) *uint32
 
+	infoMalloc                          func(info *uintptr) int32
+	infoFree                            func(info uintptr)
+	info                                func(pcm, info uintptr) int32
+	infoCard, infoDevice, infoSubdevice func(info uintptr) int32
+
 	// These list devices. Their C names do not begin with snd_pcm_.
 	hints     func(card int32, kind string, hints **uintptr) int32
 	hintField func(hint uintptr, key string) *byte
@@ -83,6 +88,8 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 		"sw_params_malloc":               &lib.swMalloc, "sw_params_free": &lib.swFree,
 		"sw_params_current": &lib.swCurrent, "sw_params": &lib.swApply,
 		"sw_params_set_start_threshold": &lib.setStartThreshold, "get_chmap": &lib.getChannelMap,
+		"info_malloc": &lib.infoMalloc, "info_free": &lib.infoFree, "info": &lib.info, "info_get_card": &lib.infoCard,
+		"info_get_device": &lib.infoDevice, "info_get_subdevice": &lib.infoSubdevice,
 	} {
 		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
 	}
@@ -129,6 +136,19 @@ func (lib *libasound) channelMap(pcm uintptr, channels int) (positions []uint32)
 		positions = append(positions, position&positionMask)
 	}
 	return positions
+}
+
+// substreamDir returns the folder in /proc of the hardware behind an open device, or "" if ALSA does not say.
+func (lib *libasound) substreamDir(pcm uintptr) string {
+	var info uintptr
+	if lib.infoMalloc(&info) < 0 {
+		return ""
+	}
+	defer lib.infoFree(info)
+	if lib.info(pcm, info) < 0 {
+		return ""
+	}
+	return substreamDir(int(lib.infoCard(info)), int(lib.infoDevice(info)), int(lib.infoSubdevice(info)))
 }
 
 // transfer calls snd_pcm_writei or snd_pcm_readi, and returns how many frames it moved.

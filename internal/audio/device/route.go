@@ -3,6 +3,7 @@ package device
 import (
 	"fmt"
 	"slices"
+	"strconv"
 )
 
 // route is what ALSA's configuration puts behind the name of a playback device.
@@ -12,7 +13,7 @@ type route struct {
 	plugins []string
 	card    string // the number or the id that the hw layer names
 	device  int
-	remaps  bool // a plug layer has a table that sends channels to other outputs
+	remaps  bool // a plug layer is set to send channels to other outputs
 	pinned  bool // a pulse layer names its own server or sink
 	stock   bool // the name is default or sysdefault, as ALSA itself defines them
 }
@@ -50,8 +51,62 @@ func (r route) effects() []string {
 	})
 }
 
-// hiddenDelay says why the route's delay cannot be trusted, or returns "".
-func (r route) hiddenDelay() string {
+// findCard returns the card at the end of the route.
+func (r route) findCard(cards []CardInfo) (found CardInfo, ok bool) {
+	isHDMIDevice := r.device >= firstHDAHDMIDevice
+	for _, c := range cards {
+		named := r.card == c.id || r.card == strconv.Itoa(c.index)
+		if named && (!ok || isHDMIDevice == (c.Kind == HDMI)) { // a PC's card may be listed as a jack and as HDMI
+			found, ok = c, true
+		}
+	}
+	return found, ok
+}
+
+// Flags of snd_pcm_open, which forbid a plug layer to convert.
+const (
+	modeNoAutoChannels = 0x20000
+	modeNoAutoFormat   = 0x40000
+)
+
+// opening is one way to open a playback device.
+type opening struct {
+	name   string
+	mode   int32
+	shared bool // see route.shared
+}
+
+// openings returns the ways to open the named device, which has this route, the best first. routeOf gives the route
+// of any other.
+func (r route) openings(name string, routeOf func(name string) route) (ways []opening) {
+	// dmix has two channels and one rate, whatever the card takes. So ALSA's own is bypassed while the card is free,
+	// by a device that keeps any software volume. An owner who set up dmix wants to share, and keeps it.
+	if r.stock && r.has("dmix") {
+		for _, direct := range []string{fmt.Sprintf("hw:CARD=%s,DEV=%d", r.card, r.device), "front:CARD=" + r.card} {
+			if other := routeOf(direct); other.device == r.device && slices.Equal(other.effects(), r.effects()) {
+				ways = append(ways, opening{name: direct})
+				break
+			}
+		}
+	}
+	// plug takes anything, and then drops the channels and the bits that the card lacks, with no downmix or dither.
+	// It is allowed to convert only if nothing else works, or to apply the owner's table of channels.
+	if r.has("plug") {
+		channels := int32(modeNoAutoChannels)
+		if r.remaps {
+			channels = 0
+		}
+		ways = append(ways, opening{name, channels | modeNoAutoFormat, r.shared()}, opening{name, channels, r.shared()})
+	}
+	return slices.Compact(append(ways, opening{name, 0, r.shared()}))
+}
+
+// hiddenDelay says why the route's delay cannot be trusted, or returns "". hasStatus says whether the kernel
+// publishes the status of the route's card, which driverDelay needs.
+func (r route) hiddenDelay(hasStatus bool) string {
+	if r.shared() && !hasStatus {
+		return "sync is unverified while the card is shared, as ALSA's dmix hides the driver's delay and /proc/asound does not show it: use --output alsa:hw:CARD=NAME"
+	}
 	server, ok := soundServers[r.last()]
 	if !ok {
 		return ""

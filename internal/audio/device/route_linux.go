@@ -79,7 +79,9 @@ func (c alsaConfig) follow(pcm uintptr, r *route, layersLeft int) {
 	}
 	plugin := c.text(pcm, "type")
 	r.plugins = append(r.plugins, plugin)
-	r.remaps = r.remaps || plugin == "plug" && c.child(pcm, "ttable") != 0
+	if plugin == "plug" && (c.child(pcm, "ttable") != 0 || c.text(pcm, "route_policy") == "duplicate") {
+		r.remaps = true
+	}
 	r.pinned = plugin == "pulse" && c.text(pcm, "server")+c.text(pcm, "device") != ""
 	if plugin == "hw" {
 		r.card = c.text(pcm, "card")

@@ -43,5 +43,5 @@ func StockDefault() (CardInfo, bool) {
 	if !d.stock || d.setByOwner {
 		return CardInfo{}, false
 	}
-	return findCard(Cards(), d.card, d.device)
+	return d.findCard(Cards())
 }
