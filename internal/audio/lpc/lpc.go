@@ -19,13 +19,19 @@ func (f *Fitter) Fit(weights []float64, samples []float32, channels int) {
 	forward, backward := f.forward, f.backward
 	for m := range min(len(weights), len(samples)/channels-1) {
 		forward, backward = forward[channels:], backward[:len(backward)-channels]
-		k := latticeStep(forward, backward)
-		for i, j := 0, m-1; i <= j; i, j = i+1, j-1 { // Levinson's recursion
-			weights[i], weights[j] = weights[i]-k*weights[j], weights[j]-k*weights[i]
-		}
-		weights[m] = k
+		raiseOrder(weights[:m+1], latticeStep(forward, backward))
 	}
 	slices.Reverse(weights)
+}
+
+// raiseOrder is a step of Levinson's recursion. It extends the predictor in all but the last of weights, which start
+// with the newest sample's, by the reflection coefficient k.
+func raiseOrder(weights []float64, k float64) {
+	m := len(weights) - 1
+	for i, j := 0, m-1; i <= j; i, j = i+1, j-1 {
+		weights[i], weights[j] = weights[i]-k*weights[j], weights[j]-k*weights[i]
+	}
+	weights[m] = k
 }
 
 // latticeStep computes the next reflection coefficient, and updates the forward and backward prediction errors

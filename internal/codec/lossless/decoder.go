@@ -1,24 +1,21 @@
 package lossless
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
+import "encoding/binary"
 
-// Decoder decodes the payloads of one stream, reusing its buffers.
+// Decoder decodes one stream's payloads of the first format, reusing its buffers.
 type Decoder struct {
+	block
 	predictor
-	planes     [][]int32
+	couplings  []coupling
 	riceStates []riceState
-	padded     []byte
-	samples    []float32
+	reader     bitReader
 }
 
 // NewDecoder returns a decoder for a number of channels.
 func NewDecoder(channels int) *Decoder {
 	return &Decoder{
-		predictor:  predictor{couplings: make([]int8, channels)},
-		planes:     make([][]int32, channels),
+		block:      newBlock(channels),
+		couplings:  make([]coupling, channels),
 		riceStates: make([]riceState, channels),
 	}
 }
@@ -31,62 +28,46 @@ func (d *Decoder) Decode(payload []byte) []float32 {
 		return nil
 	}
 	frames := int(binary.BigEndian.Uint16(payload))
-	wastedBits := uint(payload[2])
-	body := payload[channelsAt+2*channels:]
+	d.wastedBits = uint(payload[2])
 	d.scale = uint(payload[3])
-	badHeader := wastedBits >= depth || d.scale > 15 || frames == 0
-	tooShort := frames*channels > 8*len(body) // every sample takes at least one bit
+	d.reader.reset(payload[channelsAt+2*channels:])
+	badHeader := d.wastedBits >= depth || d.scale > 15 || frames == 0
+	tooShort := frames*channels > d.reader.remaining() // every sample takes at least one bit
 	if badHeader || tooShort {
 		return nil
 	}
-	for i := range d.weights {
-		d.weights[i] = int32(int16(binary.BigEndian.Uint16(payload[weightsAt+2*i:])))
+	for i := range order {
+		d.shortWeights()[i] = int64(int16(binary.BigEndian.Uint16(payload[weightsAt+2*i:])))
 	}
 	for c := range channels {
-		d.couplings[c] = int8(payload[channelsAt+2*c])
-		d.riceStates[c] = newRiceState(uint(payload[channelsAt+2*c+1] & 31))
-		d.planes[c] = resized(d.planes[c], frames)
+		d.couplings[c] = coupling(payload[channelsAt+2*c])
+		d.riceStates[c] = newRiceState(uint(payload[channelsAt+2*c+1] & maxRiceParameter))
 	}
-	// The padding lets the end be checked once a frame, and not once a sample.
-	d.padded = append(append(d.padded[:0], body...), make([]byte, 8*(channels+1))...)
-	r := bitReader{bytes: d.padded}
-	for i := range frames {
-		d.frame(&r, i, wastedBits)
-		if r.at > 8*uint(len(body)) {
-			return nil
-		}
+	d.resize(frames)
+	d.unpack()
+	if d.reader.remaining() < 0 {
+		return nil
 	}
-	d.samples = resized(d.samples, frames*channels)
-	for c, plane := range d.planes {
-		for i, sample := range plane {
-			d.samples[i*channels+c] = float32(sample<<(wastedBits+32-depth)) / (1 << 31)
-		}
+	for _, plane := range d.planes {
+		d.restore(plane, order)
 	}
-	return d.samples
+	return d.interleave()
 }
 
-// frame decodes frame i into the planes. The first order frames are stored verbatim.
-func (d *Decoder) frame(r *bitReader, i int, wastedBits uint) {
-	var neighbour int32
-	for c, plane := range d.planes {
-		word := r.peek()
-		if i < order {
-			plane[i] = int32(int64(word) >> (64 - depth + wastedBits))
-			r.at += depth - wastedBits
-			continue
+// unpack fills the planes with the first order frames, which are stored verbatim, and the residuals of the rest.
+func (d *Decoder) unpack() {
+	for i := range min(order, d.frames()) {
+		for _, plane := range d.planes {
+			plane[i] = d.reader.readSigned(depth - d.wastedBits)
 		}
-		var code uint32
-		quotient := uint(bits.LeadingZeros64(word))
-		k := d.riceStates[c].parameter()
-		if quotient < escape {
-			code = uint32(quotient)<<k | uint32(word>>(63-quotient-k))&(1<<k-1)
-			r.at += quotient + 1 + k
-		} else {
-			code = uint32(word >> (32 - escape))
-			r.at += escape + 32
+	}
+	for i := order; i < d.frames(); i++ {
+		var neighbour int32
+		for c, plane := range d.planes {
+			code := d.reader.readRice(d.riceStates[c].parameter())
+			d.riceStates[c].update(code)
+			neighbour = unzigzag(code) + d.couplings[c].floor(neighbour)
+			plane[i] = neighbour
 		}
-		d.riceStates[c].update(code)
-		neighbour = unzigzag(code) + d.predictFromNeighbour(c, neighbour)
-		plane[i] = neighbour + d.predictFromPast(plane[i-order:])
 	}
 }

@@ -3,10 +3,8 @@ package lossless
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 	"slices"
 
-	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/lpc"
 )
 
@@ -14,13 +12,16 @@ import (
 // and gain little.
 const fittedFrames = 384
 
-// Encoder compresses one stream.
+// Encoder compresses one stream in the first format.
 type Encoder struct {
+	// Dither reduces the samples to 16 bits, with triangular dither. It may be changed between calls.
+	Dither bool
+
+	block
 	predictor
 	fitter     lpc.Fitter
-	wastedBits uint      // low bits that are zero in the whole block
-	planes     [][]int32 // one slice of samples for each channel
 	residuals  [][]int32
+	couplings  []coupling
 	riceStates []riceState
 	payload    []byte
 }
@@ -28,8 +29,8 @@ type Encoder struct {
 // NewEncoder returns an encoder for a number of channels.
 func NewEncoder(channels int) *Encoder {
 	return &Encoder{
-		predictor:  predictor{couplings: make([]int8, channels)},
-		planes:     make([][]int32, channels),
+		block:      newBlock(channels),
+		couplings:  make([]coupling, channels),
 		residuals:  make([][]int32, channels),
 		riceStates: slices.Repeat([]riceState{newRiceState(depth / 2)}, channels),
 	}
@@ -38,41 +39,18 @@ func NewEncoder(channels int) *Encoder {
 // Encode compresses interleaved samples into payloads, and passes each to emit, which must not keep it. All
 // but the last are padded to size bytes, which must be at least 512.
 func (e *Encoder) Encode(samples []float32, size int, emit func(payload []byte, frames int)) {
-	for block := range slices.Chunk(samples, maxFrames*len(e.planes)) {
-		e.deinterleave(block)
-		e.fit(block)
+	for part := range slices.Chunk(samples, maxFrames*len(e.planes)) {
+		e.deinterleave(part, e.Dither)
+		e.fit(part)
 		e.computeResiduals()
-		total := len(e.planes[0])
+		total := e.frames()
 		for from := 0; from < total; {
 			frames := e.pack(from, size)
 			from += frames
 			if from < total {
-				// Packets of equal size are cheaper to send as a batch.
-				e.payload = append(e.payload, make([]byte, size-len(e.payload))...)
+				e.payload = padded(e.payload, size)
 			}
 			emit(e.payload, frames)
-		}
-	}
-}
-
-// deinterleave quantises samples into e.planes, and shifts out the low bits that are zero in all of them.
-func (e *Encoder) deinterleave(samples []float32) {
-	channels := len(e.planes)
-	var used int32
-	for c := range channels {
-		plane := resized(e.planes[c], len(samples)/channels)
-		for i := range plane {
-			plane[i] = audio.Quantise(samples[i*channels+c], fullScale)
-			used |= plane[i]
-		}
-		e.planes[c] = plane
-	}
-	e.wastedBits = uint(min(bits.TrailingZeros32(uint32(used)), depth-1))
-	if e.wastedBits > 0 {
-		for _, plane := range e.planes {
-			for i := range plane {
-				plane[i] >>= e.wastedBits
-			}
 		}
 	}
 }
@@ -88,31 +66,21 @@ func (e *Encoder) fit(samples []float32) {
 	var carried float64 // rounding errors are carried on, to cancel at low frequencies, where music has most power
 	for i, w := range weights {
 		exact := math.Ldexp(w, int(e.scale)) + carried
-		e.weights[i] = int32(int16(min(max(math.Round(exact), math.MinInt16), math.MaxInt16)))
-		carried = exact - float64(e.weights[i])
+		rounded := int16(min(max(math.Round(exact), math.MinInt16), math.MaxInt16))
+		e.shortWeights()[i] = int64(rounded)
+		carried = exact - float64(rounded)
 	}
 }
 
-// computeResiduals fills e.residuals with the errors of predictFromPast, and fits each channel's coupling to
-// the previous channel by least squares.
+// computeResiduals fills e.residuals, and fits each channel's coupling to the previous channel.
 func (e *Encoder) computeResiduals() {
 	for c, plane := range e.planes {
-		residuals := resized(e.residuals[c], len(plane))
-		for i := order; i < len(plane); i++ {
-			residuals[i] = plane[i] - e.predictFromPast(plane[i-order:])
+		e.residuals[c] = resized(e.residuals[c], len(plane))
+		e.subtract(e.residuals[c], plane, order)
+		if c > 0 {
+			verbatim := min(order, len(plane))
+			e.couplings[c] = fitCoupling(e.residuals[c][verbatim:], e.residuals[c-1][verbatim:])
 		}
-		e.residuals[c] = residuals
-		if c == 0 {
-			continue
-		}
-		correlation := 0.0
-		energy := 1.0
-		for i := order; i < len(plane); i++ {
-			neighbour := float64(e.residuals[c-1][i])
-			correlation += neighbour * float64(residuals[i])
-			energy += neighbour * neighbour
-		}
-		e.couplings[c] = int8(min(max(math.Round(correlation/energy*(1<<couplingScale)), math.MinInt8), math.MaxInt8))
 	}
 }
 
@@ -121,7 +89,7 @@ func (e *Encoder) computeResiduals() {
 func (e *Encoder) pack(from, size int) (frames int) {
 	head := e.payload[:0]
 	head = append(head, 0, 0, byte(e.wastedBits), byte(e.scale))
-	for _, w := range e.weights {
+	for _, w := range e.shortWeights() {
 		head = binary.BigEndian.AppendUint16(head, uint16(w))
 	}
 	for c, r := range e.riceStates {
@@ -130,25 +98,18 @@ func (e *Encoder) pack(from, size int) (frames int) {
 	}
 	w := bitWriter{bytes: head}
 	i := from
-	total := len(e.planes[0])
+	total := e.frames()
 	for ; i < min(from+order, total); i++ {
 		for _, plane := range e.planes {
-			w.write(uint32(plane[i])&(1<<(depth-e.wastedBits)-1), depth-e.wastedBits)
+			w.writeSigned(plane[i], depth-e.wastedBits)
 		}
 	}
-	full := size - 4 - len(e.planes)*(escape+32)/8 // leaves room for the writer's word and the largest frame
+	full := size - 4 - len(e.planes)*maxCodeBits/8 // leaves room for the writer's word and the largest frame
 	for ; i < total && len(w.bytes) <= full; i++ {
 		var neighbour int32
 		for c, residuals := range e.residuals {
-			code := zigzag(residuals[i] - e.predictFromNeighbour(c, neighbour))
-			k := e.riceStates[c].parameter()
-			if quotient := uint(code >> k); quotient < escape {
-				w.write(0, quotient)
-				w.write(code&(1<<k-1)|1<<k, k+1)
-			} else {
-				w.write(0, escape)
-				w.write(code, 32)
-			}
+			code := zigzag(residuals[i] - e.couplings[c].floor(neighbour))
+			w.writeRice(code, e.riceStates[c].parameter())
 			e.riceStates[c].update(code)
 			neighbour = residuals[i]
 		}
@@ -157,5 +118,3 @@ func (e *Encoder) pack(from, size int) (frames int) {
 	binary.BigEndian.PutUint16(e.payload, uint16(i-from))
 	return i - from
 }
-
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
