@@ -22,6 +22,52 @@ func TestOutputsAreListedWithoutAPulseServer(t *testing.T) {
 	}
 }
 
+func TestOnlyAListedCardCanBeChosenFromTheNetwork(t *testing.T) {
+	t.Parallel()
+	l := testbed.NewLAN(t)
+	hub := l.Machine("hub")
+	den := l.Room("den", 0, "")
+	attic := l.EmptyRoom("attic", 0, "")
+	attic.StartSpeaker("--output", "alsa:default")
+	hub.StartSource(den, attic)
+	hub.StartDriftless("set", "den", "--output", "file:take.wav").FailsWith("den", "use one of auto")
+	hub.StartDriftless("set", "attic", "--output", "auto").FailsWith("attic", "fixed by --output")
+	hub.RunDriftless("set", "den", "--output", "auto")
+	want := regexp.MustCompile(`alsa:default +den .* auto: it is this machine's own ALSA default`)
+	if status := hub.RunDriftless("status"); !want.MatchString(status) || len(den.Read("take.wav")) > 0 {
+		t.Errorf("there is a recording, or the status is:\n%s", status)
+	}
+}
+
+func TestACardThatIsKeptOpenPlaysInSyncWithoutRestarting(t *testing.T) {
+	l := testbed.NewLAN(t)
+	hub := l.Machine("hub")
+	den := l.Room("den", 80, "")
+	study := l.Room("study", -60, "")
+	hub.StartSource(den, study)
+	hub.RunDriftless("set", "den", "--keep-open", "on")
+	den.Speaker.Terminate()
+	before := len(den.Runs())
+	den.StartSpeaker()
+	testbed.Eventually(t, "the setting to outlast a restart", func() bool {
+		output := hub.SpeakerStatus("den").Output
+		return output != nil && output.KeepOpen && len(den.Runs()) > before
+	})
+	for _, c := range []struct{ rate, starts int }{{44100, 1}, {48000, 1}, {96000, 2}} {
+		hub.RunDriftless("play", hub.WriteProbe("probe.wav", c.rate, longTrack, tone), "--detach")
+		den.AwaitTone(tone, 1)
+		testbed.AwaitSync(den, study)
+		hub.RunDriftless("stop")
+		study.AwaitCardFree()
+		den.AwaitSilence()
+		if starts := len(den.Runs()) - before; starts != c.starts || den.CardIsFree() {
+			t.Errorf("after %d Hz the card has started %d times, and is free: %v", c.rate, starts, den.CardIsFree())
+		}
+	}
+	hub.RunDriftless("set", "den", "--keep-open", "off")
+	den.AwaitCardFree()
+}
+
 func TestTheAmplifierFollowsTheSound(t *testing.T) {
 	t.Parallel()
 	l := testbed.NewLAN(t)

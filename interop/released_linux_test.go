@@ -35,6 +35,29 @@ func buildReleased(t *testing.T, pkg string) string {
 	return path
 }
 
+func TestAReleasedSpeakersCardCannotBeSet(t *testing.T) {
+	l := testbed.NewLAN(t)
+	hub := l.Machine("hub")
+	old := l.EmptyRoom("old", 0, "")
+	old.Binary = buildReleased(t, "./cmd/driftless")
+	old.StartSpeaker()
+	hub.StartSource(old)
+	hub.StartDriftless("set", "old", "--output", "auto", "--name", "new").FailsWith("old", "upgrade driftless")
+	before := hub.SpeakerStatus("old")
+	if !before.Online || before.Output != nil {
+		t.Errorf("the status is %+v", before)
+	}
+
+	old.Speaker.Terminate()
+	old.Binary = ""
+	old.StartSpeaker()
+	testbed.Eventually(t, "the upgraded speaker, as the same one on the same device", func() bool {
+		s := hub.SpeakerStatus("old")
+		return s.UDN == before.UDN && s.Output != nil && s.Output.Name == "alsa:default"
+	})
+	hub.RunDriftless("set", "old", "--output", "auto")
+}
+
 // This shows that the program asks no more of the present API than the released one gave.
 func TestTheReleasedAPIProgramWorksWithTheReleasedVersion(t *testing.T) {
 	source, err := filepath.Abs(releasedAPIProgram)

@@ -11,9 +11,15 @@ type Config struct {
 	// Name is what apps and sources call the speaker, until someone renames it. It has 1 to 63
 	// characters, and no comma.
 	Name string
-	// Output is where the speaker plays: "alsa:DEVICE", "pulse", "pulse:SINK", "file:PATH" (a WAV file)
-	// or "null". The default is "alsa:default".
+	// Output is where the speaker plays: "auto", "alsa:DEVICE", "pulse", "pulse:SINK", "file:PATH" (a WAV
+	// file) or "null". The default is "auto", which takes the best sound card that no other speaker of this
+	// process has, and follows hot-plugging. Only with "auto" can a source choose one of the cards instead.
+	//
+	// A speaker that last ran on "alsa:default" keeps that card if Output is empty, and leaves it if it is "auto".
 	Output string
+	// KeepOpen has the card play silence while the speaker is idle, for one that pops or loses the first
+	// notes when it wakes. Without it, a source may turn that on and off.
+	KeepOpen bool
 	// StateDir is the folder for the speaker's settings. The default is that of the driftless command.
 	StateDir string
 	// Interfaces names the network interfaces to use. The default is all that are suitable. One that

@@ -3,11 +3,14 @@ package renderer
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"net"
+	"strings"
 
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio/amplifier"
 	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
@@ -25,6 +28,7 @@ import (
 	"github.com/driftless/driftless/renderer/internal/output"
 	"github.com/driftless/driftless/renderer/internal/playout"
 	"github.com/driftless/driftless/renderer/internal/settings"
+	"github.com/driftless/driftless/renderer/internal/soundcard"
 	"github.com/driftless/driftless/renderer/internal/volume"
 )
 
@@ -32,13 +36,13 @@ import (
 type Speaker struct {
 	settings      *settings.Store
 	card          device.Output
-	amplifier     *amplifier.Output
+	amplifier     *amplifier.Switch
 	output        *output.Arbiter
+	soundCard     *soundcard.Manager
 	mediaRenderer *av.MediaRenderer // for DLNA apps
 	playout       *playout.Service  // for driftless sources
 	server        *httpserver.Server
 	upnp          *upnp.Stack
-	stopMonitor   func()
 }
 
 // New starts a speaker and advertises it on the network. The speaker runs until Close, whether or not
@@ -54,11 +58,14 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 	if err := label.CheckName(config.Name); err != nil {
 		return nil, err
 	}
+	if config.KeepOpen && strings.HasPrefix(config.Output, "file:") {
+		return nil, errors.New("a file that is kept open would fill with silence: leave out --keep-open")
+	}
 	card, err := chooseOutput(host, config.Output)
 	if err != nil {
 		return nil, err
 	}
-	saved, err := settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, card.String(), log)
+	saved, err := openSettings(config, card, log)
 	if err != nil {
 		closeRecording(card)
 		return nil, err
@@ -66,16 +73,17 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 
 	s := &Speaker{settings: saved, card: card}
 	volumeControl := volume.New(saved)
-	s.amplifier = amplifier.Wrap(card, amplifier.Settings{
+	s.amplifier = amplifier.New(amplifier.Settings{
 		OnStart:   config.OnStart,
 		OnStop:    config.OnStop,
 		StopAfter: config.StopAfter,
 	}, log)
 	s.output = output.NewArbiter(output.Config{
-		Output:    s.amplifier,
-		Now:       host.Clock.Now,
-		NewFilter: volumeControl.NewFilter,
-		Log:       log,
+		Output:     card,
+		Now:        host.Clock.Now,
+		NewFilter:  volumeControl.NewFilter,
+		SetPlaying: s.amplifier.SetPlaying,
+		Log:        log,
 	})
 
 	// An app's URL plays in a zone of the speaker's own, whose only member is the output.
@@ -91,16 +99,28 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 		Volume:        volumeControl,
 		VolumeChanged: s.mediaRenderer.PublishVolume,
 		Rename:        s.rename,
+		ChangeOutput:  s.changeOutput,
 		Log:           log,
 	})
 	s.mediaRenderer.Device.Services = append(s.mediaRenderer.Device.Services, s.playout.UPnP())
 	s.publishName(saved.Get())
 
+	cardConfig := soundcard.Config{
+		Machine:  soundcard.Local{Clock: host.Clock},
+		Arbiter:  s.output,
+		Settings: saved,
+		KeepOpen: config.KeepOpen,
+		Log:      log,
+	}
+	if card.String() != device.Auto {
+		cardConfig.Fixed = card
+	}
+	s.soundCard = soundcard.New(cardConfig, s.playout.PublishOutput)
+
 	if err := s.serve(host.NetworkOf(config.Interfaces, config.Allow), log); err != nil {
 		s.closeParts()
 		return nil, err
 	}
-	s.stopMonitor = s.output.Monitor(s.playout.PublishOutputProblem)
 	return s, nil
 }
 
@@ -109,7 +129,16 @@ func chooseOutput(host simhost.Host, name string) (device.Output, error) {
 	if host.Output != nil {
 		return host.Output, nil
 	}
-	return device.Parse(cmp.Or(name, "alsa:default"), host.Clock)
+	return device.Parse(cmp.Or(name, device.Auto), host.Clock)
+}
+
+// openSettings finds the speaker's settings by the name and the output that it was given.
+func openSettings(config Config, card device.Output, log *slog.Logger) (*settings.Store, error) {
+	given := card.String()
+	if given == device.Auto && config.Output == "" {
+		given = settings.NoOutput
+	}
+	return settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, given, soundcard.DefaultCard, log)
 }
 
 // closeRecording closes the file of an output that records to one. Other outputs hold nothing while idle.
@@ -142,6 +171,10 @@ func (s *Speaker) rename(name string) error {
 	return s.settings.Update(func(v *settings.Settings) { v.Name = name }, s.publishName)
 }
 
+func (s *Speaker) changeOutput(ctx context.Context, change soundcard.Change) (api.Output, error) {
+	return s.soundCard.Apply(ctx, change)
+}
+
 func (s *Speaker) publishName(v settings.Settings) {
 	s.mediaRenderer.Device.SetName(v.Name)
 	s.playout.PublishName(v.Name)
@@ -164,12 +197,12 @@ func (s *Speaker) Alive() { s.output.Alive() }
 func (s *Speaker) Close() {
 	s.upnp.Close()
 	s.server.Close()
-	s.stopMonitor()
 	s.closeParts()
 }
 
 // closeParts closes all that New makes before it starts the server.
 func (s *Speaker) closeParts() {
+	s.soundCard.Close()
 	s.mediaRenderer.Zone.Close()
 	s.output.Close()
 	s.playout.Close()

@@ -80,6 +80,14 @@
         <argument><name>Cues</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Cues</relatedStateVariable></argument>
       </argumentList>
     </action>
+    <action>
+      <name>SetOutput</name>
+      <argumentList>
+        <argument><name>Choice</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Choice</relatedStateVariable></argument>
+        <argument><name>KeepOpen</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_KeepOpen</relatedStateVariable></argument>
+        <argument><name>Output</name><direction>out</direction><relatedStateVariable>Output</relatedStateVariable></argument>
+      </argumentList>
+    </action>
   </actionList>
   <serviceStateTable>
     <stateVariable sendEvents="yes"><name>Injections</name><dataType>string</dataType></stateVariable>
@@ -122,5 +130,8 @@
     <stateVariable sendEvents="yes"><name>CueOutputs</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="yes"><name>MissedCues</name><dataType>string</dataType></stateVariable>
     <stateVariable sendEvents="no"><name>A_ARG_TYPE_Cues</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="yes"><name>Output</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_Choice</name><dataType>string</dataType></stateVariable>
+    <stateVariable sendEvents="no"><name>A_ARG_TYPE_KeepOpen</name><dataType>boolean</dataType></stateVariable>
   </serviceStateTable>
 </scpd>

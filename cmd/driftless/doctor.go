@@ -44,7 +44,7 @@ a failure, not for a note.`,
 		},
 	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print JSON, for other programs")
-	c.Flags().StringVar(&output, "output", "", "the `OUTPUT` to check (default: that of this machine's speaker, else alsa:default)")
+	c.Flags().StringVar(&output, "output", "", "the `OUTPUT` to check (default: that of this machine's speaker, else auto)")
 	return c
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func setCommand(o *options) *cobra.Command {
-	var name, delay, distance, gain string
+	var name, output, keepOpen, delay, distance, gain string
 	var request api.SetSpeaker
 	var maxVolume int
 	c := &cobra.Command{
@@ -27,6 +27,16 @@ func setCommand(o *options) *cobra.Command {
 			given := c.Flags().Changed
 			if given("name") {
 				request.Name = &name
+			}
+			if given("output") {
+				request.Output = &output
+			}
+			if given("keep-open") {
+				keepOpen = strings.ToLower(keepOpen)
+				if keepOpen != api.On && keepOpen != api.Off {
+					return fmt.Errorf("--keep-open is on or off, not %q", keepOpen)
+				}
+				request.KeepOpen = new(keepOpen == api.On)
 			}
 			if given("max-volume") {
 				request.MaxVolume = &maxVolume
@@ -60,6 +70,9 @@ func setCommand(o *options) *cobra.Command {
 		},
 	}
 	c.Flags().StringVar(&name, "name", "", "a new name")
+	c.Flags().StringVar(&output, "output", "", "its sound `card`: auto, or one of those that driftless status lists for it")
+	c.Flags().StringVar(&keepOpen, "keep-open", "",
+		"`on` plays silence while it is idle, for a card that pops or loses the first notes; off frees the card")
 	c.Flags().StringVar(&delay, "delay", "", "play later by this `time`, or earlier if it is negative")
 	c.Flags().StringVar(&distance, "distance", "",
 		"the `length` to the listener, as in 3.4m or 11ft; it plays earlier by the time that sound takes")

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/text/label"
-	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/renderer"
 )
 
@@ -25,8 +23,9 @@ func speakerCommand(o *options) *cobra.Command {
 		Use:   "speaker",
 		Short: "Make this machine a speaker",
 		Long: `Make this machine a speaker, until the command is stopped.
-Sources on the network find it by themselves. It holds the sound card only while it plays.`,
-		Example: "  driftless speaker --name Kitchen --output alsa:hw:1",
+Sources on the network find it by themselves. It picks the best sound card, and holds it only while it plays.
+The page and "driftless set" can choose another card, unless --output names one.`,
+		Example: "  driftless speaker --name Kitchen\n  driftless speaker --output alsa:sysdefault:CARD=DAC --keep-open",
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
 			if list {
@@ -42,15 +41,12 @@ Sources on the network find it by themselves. It holds the sound card only while
 			config.StateDir = o.stateFolder()
 			config.Interfaces = o.interfaces
 			config.Allow = o.allowed
-			if err := checkOutput(config.Output); err != nil {
-				return err
-			}
 			speaker, err := renderer.New(c.Context(), config)
 			if err != nil {
 				return err
 			}
 			defer speaker.Close()
-			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", config.Output)
+			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", cmp.Or(config.Output, device.Auto))
 			if lead {
 				source.Leader = speaker.UDN()
 				source.Logger = config.Logger
@@ -62,7 +58,10 @@ Sources on the network find it by themselves. It holds the sound card only while
 	}
 	hostname, _ := os.Hostname() // without one, the default name is "speaker"
 	c.Flags().StringVar(&config.Name, "name", cmp.Or(label.Name(hostname), "speaker"), "what the speaker is called")
-	c.Flags().StringVar(&config.Output, "output", "alsa:default", "where it plays: alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
+	c.Flags().StringVar(&config.Output, "output", "",
+		"where it plays: auto (the default), alsa:DEVICE, pulse, pulse:SINK, file:PATH (a WAV file) or null")
+	c.Flags().BoolVar(&config.KeepOpen, "keep-open", false,
+		"play silence while idle, for a sound card that pops or loses the first notes")
 	c.Flags().BoolVar(&list, "list-outputs", false, "print what --output can take on this machine, and exit")
 	c.Flags().StringVar(&config.OnStart, "on-start", "", "a shell `COMMAND` to run when sound starts, to switch an amplifier on")
 	c.Flags().StringVar(&config.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
@@ -76,19 +75,4 @@ Sources on the network find it by themselves. It holds the sound card only while
 	c.Flags().StringVar(&source.Listen, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	c.Flags().StringArrayVar(&source.Music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
 	return c
-}
-
-// checkOutput refuses a name that is not an output's, and warns of a sound card that does not open now.
-func checkOutput(name string) error {
-	if strings.HasPrefix(name, "file:") {
-		return nil // parsing it empties the file, which has to wait until the other flags have been accepted
-	}
-	output, err := device.Parse(name, clock.Local{})
-	if err != nil {
-		return err
-	}
-	if err := device.Check(output); err != nil {
-		warn(err.Error()) // and go on, as it may be free by the time that it is needed
-	}
-	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -19,7 +20,7 @@ func statusCommand(o *options) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "status",
 		Short: "Show the speakers and groups",
-		Long: `Show the speakers and groups.
+		Long: `Show the speakers, their sound cards, and the groups.
 Drift is how fast a sound card runs. Error is how late its feed is by the source's own estimate,
 give or take that estimate's uncertainty.`,
 		Args: arguments(0, 0),
@@ -61,6 +62,7 @@ func printStatus(status api.Status) error {
 		table.row(s.Name, s.Address, speakerRole(s), speakerDrift(s), speakerError(s), speakerDelay(s),
 			speakerVolume(s), speakerState(s))
 	}
+	table.outputs(status.Speakers)
 
 	fmt.Fprintln(table)
 	table.row("GROUP", "SPEAKERS", "VOLUME", "STATE")
@@ -76,6 +78,26 @@ func printStatus(status api.Status) error {
 		table.clocks(*status.Clock)
 	}
 	return table.Flush()
+}
+
+// outputs lists the card that each speaker uses, and below it the others that it can be set to.
+func (t statusTable) outputs(speakers []api.Speaker) {
+	if !slices.ContainsFunc(speakers, func(s api.Speaker) bool { return s.Output != nil }) {
+		return
+	}
+	fmt.Fprintln(t)
+	t.row("OUTPUT", "OF", "CARD", "STATE")
+	for _, s := range speakers {
+		if s.Output == nil {
+			continue
+		}
+		t.row(s.Output.Name, s.Name, s.Output.Description, outputState(*s.Output))
+		for _, card := range s.Output.Cards {
+			if card.Name != s.Output.Name {
+				t.row(card.Name, s.Name, card.Description, "not in use")
+			}
+		}
+	}
 }
 
 func (t statusTable) clocks(c api.Clock) {

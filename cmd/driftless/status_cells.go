@@ -37,6 +37,8 @@ func speakerError(s api.Speaker) string {
 		return fmt.Sprintf("%+.1f ±%.1f µs", *s.ErrorUS, *s.UncertaintyUS)
 	case s.Unmeasured:
 		return "unmeasured"
+	case s.SyncUnverified() && s.Group != "":
+		return "unverified"
 	}
 	return ""
 }
@@ -67,6 +69,8 @@ func speakerState(s api.Speaker) string {
 		return "offline"
 	case s.Problem != "":
 		return s.Problem
+	case s.Output != nil && s.Output.Muted != "":
+		return s.Output.Muted
 	case s.Group == "" && s.ThirdParty:
 		return "another maker's, played to only when named"
 	case s.ThirdParty:
@@ -85,6 +89,26 @@ func speakerState(s api.Speaker) string {
 		return fmt.Sprintf("in %s (%.0f ms lost, %d underruns)", s.Group, s.ConcealedMS, s.Underruns)
 	}
 	return "in " + s.Group
+}
+
+// outputState says how a speaker came by its output, and what is special about it.
+func outputState(o api.Output) string {
+	state := "chosen"
+	switch {
+	case o.Fixed:
+		state = "fixed by --output"
+	case o.Reason != "":
+		state = "auto: " + o.Reason
+	case o.Choice == api.Auto:
+		state = api.Auto
+	}
+	if o.KeepOpen {
+		state += ", kept open"
+	}
+	if o.Unverified != "" {
+		state += "; " + o.Unverified
+	}
+	return state
 }
 
 func groupState(g api.Group) string {

@@ -80,6 +80,8 @@ type SetSpeaker struct {
 	Transport   *string  `json:"transport,omitempty"`
 	FEC         *string  `json:"fec,omitempty"`
 	Compression *string  `json:"compression,omitempty"`
+	Output      *string  `json:"output,omitempty"` // Auto, or the name of one of the speaker's Output.Cards
+	KeepOpen    *bool    `json:"keep_open,omitempty"`
 	// For a third-party renderer; Auto leaves the choice to the source.
 	Format  *string `json:"format,omitempty"`
 	Framing *string `json:"framing,omitempty"`

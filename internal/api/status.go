@@ -60,6 +60,9 @@ type Speaker struct {
 	WiFi       string `json:"wifi,omitempty"`
 	SourceWiFi string `json:"source_wifi,omitempty"`
 
+	// Output is nil for a speaker that is offline, or does not report it.
+	Output *Output `json:"output,omitempty"`
+
 	Role        string  `json:"role"`
 	DelayUS     float64 `json:"delay_us"`
 	DistanceM   float64 `json:"distance_m"`

@@ -28,7 +28,8 @@ type Player interface {
 
 	// CheckSettings refuses the settings that this kind of speaker does not have.
 	CheckSettings(request api.SetSpeaker) error
-	// SendSettings passes on the settings that the speaker itself must know.
+	// SendSettings passes on the settings that the speaker itself must know. Any error but a refusal.Error
+	// means that the speaker did not carry the request out.
 	SendSettings(ctx context.Context, request api.SetSpeaker) error
 	// StoreSettings copies the name and the settings of this kind of speaker from a request to the file.
 	StoreSettings(request api.SetSpeaker, saved *settings.Speaker)

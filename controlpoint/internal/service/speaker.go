@@ -2,6 +2,8 @@ package service
 
 import (
 	"context"
+	"errors"
+	"strings"
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
@@ -47,7 +49,11 @@ func (s *Service) SetSpeaker(ctx context.Context, request api.SetSpeaker) error 
 	}
 	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
-	if err := player.SendSettings(ctx, request); err != nil {
+	err = player.SendSettings(ctx, request)
+	if errors.As(err, new(*refusal.Error)) {
+		return err
+	}
+	if err != nil {
 		return refusal.Errorf(refusal.Unreachable, "%s: %v", speaker.Name(), err)
 	}
 	return s.saveSettings([]*registry.Speaker{speaker}, request)
@@ -109,6 +115,8 @@ func checkSpeakerSettings(request api.SetSpeaker) error {
 		return refusal.Errorf(refusal.Invalid, "a distance is from 0 to %d m", settings.MaxDistance)
 	case outside(request.GainDB, settings.MinGainDB, settings.MaxGainDB):
 		return refusal.Errorf(refusal.Invalid, "a gain is from %d to +%d dB", settings.MinGainDB, settings.MaxGainDB)
+	case request.Output != nil && strings.TrimSpace(*request.Output) == "":
+		return refusal.Errorf(refusal.Invalid, "an output is %s, or one of the speaker's sound cards", api.Auto)
 	}
 	return registry.FirstError(
 		refusal.CheckChoice("role", request.Role, mix.Roles...),

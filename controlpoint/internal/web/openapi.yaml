@@ -310,6 +310,26 @@ components:
         cover: {type: string, description: "A path on the source."}
         children: {type: integer}
         duration_s: {type: number, nullable: true}
+    Output:
+      type: object
+      description: "Output is where a driftless speaker plays. A speaker that is offline, or does not report it, has none."
+      properties:
+        name: {type: string, description: "Of the card in use, as --output takes it. It is empty if auto has found none."}
+        description: {type: string}
+        choice: {type: string, description: "What has been asked for: auto, or the name of a card."}
+        reason: {type: string, description: "Why auto chose the card."}
+        fixed: {type: boolean, description: "It was named on the speaker's machine, and cannot be chosen from the network."}
+        cards:
+          type: array
+          description: "What the output can be set to, besides auto."
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              description: {type: string}
+        keep_open: {type: boolean, description: "The card plays silence while the speaker is idle."}
+        muted: {type: string, description: "Which control of the card's own mixer silences it, and how to mend that."}
+        unverified: {type: string, description: "Why the speaker cannot tell when its sound is heard. Its `error_us` is then null."}
     Play:
       type: object
       description: "Play asks for tracks to be played. `to` is a group, or speakers with commas between; empty is Everywhere."
@@ -387,6 +407,8 @@ components:
         transport: {type: string}
         fec: {type: string, description: "auto, on or off."}
         compression: {type: string, description: "none or lossless."}
+        output: {type: string, description: "auto, or the name of one of the speaker's `output.cards`."}
+        keep_open: {type: boolean, description: "Its card plays silence while it is idle."}
         format: {type: string, description: "For another maker's renderer; auto leaves the choice to the source."}
         framing: {type: string}
     SetVolume:
@@ -429,6 +451,7 @@ components:
         cue_outputs: {type: string, description: "midi, osc, or both with a comma between."}
         missed_cues: {type: integer, description: "That were late, or not sent."}
         fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}
+        output: {$ref: "#/components/schemas/Output"}
         role: {type: string, description: "Which channels it plays, such as stereo, left or lfe."}
         delay_us: {type: number}
         distance_m: {type: number}

@@ -1,5 +1,5 @@
-// Package amplifier switches an amplifier on and off. It wraps an output, and runs the owner's shell
-// commands when that starts and stops playing.
+// Package amplifier switches an amplifier on and off. It runs the owner's shell commands when a speaker
+// starts and stops playing.
 package amplifier
 
 import (
@@ -9,8 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
@@ -21,13 +19,12 @@ const commandTimeout = 10 * time.Second
 // is not run.
 type Settings struct {
 	OnStart, OnStop string
-	// StopAfter is how long the output must have been closed before OnStop is run.
+	// StopAfter is how long nothing must have played before OnStop is run.
 	StopAfter time.Duration
 }
 
-// Output is an output with an amplifier behind it.
-type Output struct {
-	device.Output
+// Switch is an amplifier's power switch.
+type Switch struct {
 	stopAfter   time.Duration
 	log         *slog.Logger
 	shell       shellFunc
@@ -37,10 +34,10 @@ type Output struct {
 	closing chan struct{} // closed by Close
 	done    chan struct{} // closed when controlLoop has returned
 
-	mu         sync.Mutex
-	openCards  int
-	justOpened bool      // a card has been opened since controlLoop last looked
-	idleSince  time.Time // when a card was last closed
+	mu          sync.Mutex
+	playing     bool
+	justStarted bool      // playing has started since controlLoop last looked
+	idleSince   time.Time // when playing last stopped
 }
 
 type shellFunc func(ctx context.Context, command string) error
@@ -52,15 +49,14 @@ type command struct {
 	failing bool // it failed when it was last run
 }
 
-// Wrap puts an amplifier behind an output. The commands run on a goroutine of their own, so the sound
+// New returns a switch that is off. The commands run on a goroutine of their own, so the sound
 // never waits for them.
-func Wrap(output device.Output, settings Settings, log *slog.Logger) *Output {
-	return newOutput(output, settings, log, runInShell)
+func New(settings Settings, log *slog.Logger) *Switch {
+	return newSwitch(settings, log, runInShell)
 }
 
-func newOutput(output device.Output, settings Settings, log *slog.Logger, shell shellFunc) *Output {
-	o := &Output{
-		Output:    output,
+func newSwitch(settings Settings, log *slog.Logger, shell shellFunc) *Switch {
+	s := &Switch{
 		stopAfter: settings.StopAfter,
 		log:       log,
 		shell:     shell,
@@ -70,77 +66,64 @@ func newOutput(output device.Output, settings Settings, log *slog.Logger, shell 
 		closing:   make(chan struct{}),
 		done:      make(chan struct{}),
 	}
-	go o.controlLoop()
-	return o
+	go s.controlLoop()
+	return s
 }
 
-// Unwrap returns the wrapped output, so that device.Check can try it without switching the amplifier on.
-func (o *Output) Unwrap() device.Output { return o.Output }
-
-// Open opens a card. If that works, the amplifier is switched on in the background.
-func (o *Output) Open(want audio.Format) (device.Card, error) {
-	card, err := o.Output.Open(want)
-	if err != nil {
-		return nil, err
+// SetPlaying says that the speaker has started or stopped playing. It never blocks.
+func (s *Switch) SetPlaying(playing bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if playing == s.playing {
+		return
 	}
-	o.cardOpened()
-	return watchedCard{card, sync.OnceFunc(o.cardClosed)}, nil
+	s.playing = playing
+	if playing {
+		s.justStarted = true
+	} else {
+		s.idleSince = time.Now()
+	}
+	wake.Up(s.changed)
 }
 
 // Close switches the amplifier off if it is on, and waits for that command.
-func (o *Output) Close() {
-	close(o.closing)
-	<-o.done
-}
-
-func (o *Output) cardOpened() {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.openCards++
-	o.justOpened = true
-	wake.Up(o.changed)
-}
-
-func (o *Output) cardClosed() {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.openCards--
-	o.idleSince = time.Now()
-	wake.Up(o.changed)
+func (s *Switch) Close() {
+	close(s.closing)
+	<-s.done
 }
 
 // controlLoop runs the commands until Close. It acts on the present state and keeps no queue of events,
 // so a slow command builds up no backlog.
-func (o *Output) controlLoop() {
-	defer close(o.done)
+func (s *Switch) controlLoop() {
+	defer close(s.done)
 	on := false
 	for {
-		o.mu.Lock()
-		justOpened := o.justOpened
-		o.justOpened = false
-		idle := o.openCards == 0
-		untilStop := o.stopAfter - time.Since(o.idleSince)
-		o.mu.Unlock()
+		s.mu.Lock()
+		justStarted := s.justStarted
+		s.justStarted = false
+		idle := !s.playing
+		untilStop := s.stopAfter - time.Since(s.idleSince)
+		s.mu.Unlock()
 
 		var stopDue <-chan time.Time
 		switch {
-		case justOpened && (!on || o.start.failing):
+		case justStarted && (!on || s.start.failing):
 			on = true // even if the command fails, as it may have switched the amplifier on first
-			o.run(&o.start)
+			s.run(&s.start)
 			continue
 		case on && idle && untilStop <= 0:
 			on = false
-			o.run(&o.stop)
+			s.run(&s.stop)
 			continue
 		case on && idle:
 			stopDue = time.After(untilStop)
 		}
 		select {
-		case <-o.changed:
+		case <-s.changed:
 		case <-stopDue:
-		case <-o.closing:
+		case <-s.closing:
 			if on {
-				o.run(&o.stop)
+				s.run(&s.stop)
 			}
 			return
 		}
@@ -148,29 +131,18 @@ func (o *Output) controlLoop() {
 }
 
 // run runs a command and waits for it. Of several failures in a row, it logs only the first.
-func (o *Output) run(c *command) {
+func (s *Switch) run(c *command) {
 	if c.text == "" {
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), commandTimeout)
 	defer cancel()
-	err := o.shell(ctx, c.text)
+	err := s.shell(ctx, c.text)
 	if err != nil && ctx.Err() != nil {
 		err = fmt.Errorf("it was ended after %v", commandTimeout)
 	}
 	if err != nil && !c.failing {
-		o.log.Warn("the "+c.flag+" command failed: try it in a shell, as the speaker's user", "error", err)
+		s.log.Warn("the "+c.flag+" command failed: try it in a shell, as the speaker's user", "error", err)
 	}
 	c.failing = err != nil
-}
-
-// watchedCard is a card that says when it has been closed.
-type watchedCard struct {
-	device.Card
-	closed func()
-}
-
-func (c watchedCard) Close() error {
-	defer c.closed()
-	return c.Card.Close()
 }

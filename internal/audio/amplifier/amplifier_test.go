@@ -10,15 +10,11 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/audio/device"
-	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-// fixture is an output whose commands record when they begin, and then call a function of the test.
+// fixture is a switch whose commands record when they begin, and then call a function of the test.
 type fixture struct {
-	*Output
+	*Switch
 	t   *testing.T
 	ran []string
 	log strings.Builder
@@ -33,19 +29,19 @@ func newFixture(t *testing.T, act func(context.Context) error) *fixture {
 		return act(ctx)
 	}
 	log := slog.New(slog.NewTextHandler(&f.log, nil))
-	f.Output = newOutput(&device.Simulated{Clock: clock.Local{}}, settings, log, shell)
+	f.Switch = newSwitch(settings, log, shell)
 	return f
 }
 
-// play holds a card open for length, and then waits for pause. Opening must not wait for a command.
+// play plays for length, and then waits for pause. Starting must not wait for a command.
 func (f *fixture) play(length, pause time.Duration) {
 	asked := time.Now()
-	c, err := f.Open(audio.Format{Rate: 48000, Layout: audio.Stereo})
-	if err != nil || time.Since(asked) > 0 {
-		f.t.Fatalf("the card opens after %v: %v", time.Since(asked), err)
+	f.SetPlaying(true)
+	if time.Since(asked) > 0 {
+		f.t.Fatalf("the sound starts after %v", time.Since(asked))
 	}
 	time.Sleep(length)
-	c.Close()
+	f.SetPlaying(false)
 	time.Sleep(pause)
 }
 

@@ -101,6 +101,7 @@ func (a alsa) inspect() Status {
 	_, err := os.Stat(substreamDir(card.index, r.device, 0) + "/status")
 	status := Status{Output: a.String(), Unverified: r.hiddenDelay(found && err == nil)}
 	if found {
+		status.Card = card.Name
 		status.Description = card.Description
 		controls := controlsOnRoute(a.lib.mixer.controls(card.index), card, r)
 		status.Muted = describeSilence(card.id, silencingControls(controls, card.Kind))

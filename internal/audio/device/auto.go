@@ -38,7 +38,9 @@ type choice struct {
 	unusable []string
 }
 
-func newAuto(local clock.Local) (Output, error) {
+// NewAuto returns the output that Auto names. It passes over an output for which inUse is true, as that is another
+// speaker's even while it is idle.
+func NewAuto(local clock.Local, inUse func(name string) bool) (Output, error) {
 	if _, err := newALSA("default"); err != nil {
 		return nil, err
 	}
@@ -47,7 +49,12 @@ func newAuto(local clock.Local) (Output, error) {
 			alsa := readDefault()
 			return rankOutputs(alsa.setByOwner, soundServerOutput(alsa.route), Cards())
 		},
-		parse: func(name string) (Output, error) { return Parse(name, local) },
+		parse: func(name string) (Output, error) {
+			if inUse(name) {
+				return nil, fmt.Errorf("%s belongs to another speaker: plug in a card for this one", name)
+			}
+			return Parse(name, local)
+		},
 	}, nil
 }
 
@@ -179,7 +186,7 @@ func (a *auto) hasBetter() bool {
 // Better reports whether an output is auto, has a card open, and would now choose one of a better kind. To move to
 // that, close the card and open the output again.
 func Better(output Output) bool {
-	a, ok := unwrapAs[*auto](output)
+	a, ok := output.(*auto)
 	return ok && a.hasBetter()
 }
 

@@ -53,16 +53,12 @@ func newFakeAuto(cards ...candidate) (*auto, *fakeHardware) {
 	}, h
 }
 
-type wrappedOutput struct{ Output }
-
-func (w wrappedOutput) Unwrap() Output { return w.Output }
-
 func TestAutoPassesOverCardsThatFail(t *testing.T) {
 	output, hardware := newFakeAuto(usbCandidate, jackCandidate)
 	hardware.busy["usb"] = true
 	must(t, Check(output))
 	want := Status{Output: "jack", Reason: "it is the jack, and usb is busy"}
-	if got := Inspect(wrappedOutput{output}); got != want {
+	if got := Inspect(output); got != want {
 		t.Errorf("%+v, want %+v", got, want)
 	}
 	hardware.unusable["jack"] = true
@@ -86,7 +82,7 @@ func TestAutoMovesToABetterCardWhenReopened(t *testing.T) {
 	}
 	hardware.busy["usb"] = false
 	must(t, Check(output))
-	if !Better(wrappedOutput{output}) || Inspect(output).Output != "jack" {
+	if !Better(output) || Inspect(output).Output != "jack" {
 		t.Errorf("while the jack is open: better is %v, %+v", Better(output), Inspect(output))
 	}
 	must(t, card.Close())

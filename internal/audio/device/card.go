@@ -62,7 +62,7 @@ func Parse(text string, local clock.Local) (Output, error) {
 	kind, name, _ := strings.Cut(text, ":")
 	switch {
 	case text == Auto:
-		return newAuto(local)
+		return NewAuto(local, func(string) bool { return false })
 	case text == "null":
 		return &Simulated{Clock: local}, nil
 	case kind == "file" && name != "":

@@ -5,7 +5,8 @@ type Status struct {
 	// Output is what is played to, as --output takes it. For auto it is the choice of the latest Open or Check, or ""
 	// if nothing worked.
 	Output      string
-	Description string // of the card behind it, if that is known
+	Card        string // the name that Cards gives to the card behind it, if that is known
+	Description string // of that card
 	Reason      string // why auto chose it
 	Muted       string // if the card's mixer silences it: which control does, and how to mend that
 	Unverified  string // if a layer hides its delay: which does, and what to use instead
@@ -13,7 +14,7 @@ type Status struct {
 
 // Inspect returns an output's status. It may be called while the output plays.
 func Inspect(output Output) Status {
-	if o, ok := unwrapAs[interface{ inspect() Status }](output); ok {
+	if o, ok := output.(interface{ inspect() Status }); ok {
 		return o.inspect()
 	}
 	return Status{Output: output.String()}
@@ -21,19 +22,10 @@ func Inspect(output Output) Status {
 
 // Check returns the reason why an output cannot be opened at present, or nil. It plays nothing.
 func Check(output Output) error {
-	if o, ok := unwrapAs[interface{ check() error }](output); ok {
+	if o, ok := output.(interface{ check() error }); ok {
 		return o.check()
 	}
 	return nil
-}
-
-// unwrapAs returns the first that is a T among an output and those that it wraps.
-func unwrapAs[T any](output Output) (T, bool) {
-	found, ok := output.(T)
-	if wrapper, wraps := output.(interface{ Unwrap() Output }); !ok && wraps {
-		return unwrapAs[T](wrapper.Unwrap())
-	}
-	return found, ok
 }
 
 // StockDefault returns the card that alsa:default means when nobody has set ALSA's default. It returns false if the

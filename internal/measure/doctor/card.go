@@ -9,8 +9,6 @@ import (
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
-const defaultOutput = "alsa:default"
-
 // cardState is the result of trying to open this host's audio output.
 type cardState struct {
 	output string // in the form of --output
@@ -18,33 +16,42 @@ type cardState struct {
 	busy   bool   // another process has the card open
 	// otherUserOnly is true if the speaker runs as another user, and the doctor's user has no access to the output.
 	otherUserOnly bool
+	status        device.Status
 	err           error // why the output could not be opened
 }
 
 // examineCard tries to open the named output. With no name, it tries the output of a speaker that runs on this host,
-// or else defaultOutput.
-func examineCard(named string) cardState {
-	c := cardState{output: cmp.Or(named, defaultOutput), needed: named != ""}
+// or else device.Auto.
+func examineCard(named string, speakers []*speaker) cardState {
+	c := cardState{output: cmp.Or(named, device.Auto), needed: named != ""}
 	var otherUser bool
 	for _, d := range runningDaemons() {
 		if d.command == "speaker" && !c.needed {
-			c.output = cmp.Or(d.flag("output"), defaultOutput)
+			c.output = cmp.Or(d.flag("output"), device.Auto)
 			c.needed = true
 			otherUser = d.otherUser
+		}
+	}
+	// What auto finds depends on the user, and on what has been chosen since, so the speaker's own word comes first.
+	for _, s := range speakers {
+		if output := s.output(); s.isLocal() && named == "" && output != nil && !output.Fixed && output.Name != "" {
+			c.output = output.Name
+			c.needed = true
 		}
 	}
 	if !c.isCard() {
 		return c // opening a file output would truncate the file
 	}
-	isALSA := strings.HasPrefix(c.output, "alsa")
 	output, err := device.Parse(c.output, clock.Local{})
 	if err == nil {
 		err = device.Check(output)
 		c.busy = errors.Is(err, device.ErrBusy)
+		c.status = device.Inspect(output)
 	}
 	c.err = err
 	// A sound server belongs to one user, so any failure to reach it counts as a denial of access.
-	denied := err != nil && (!isALSA || strings.Contains(err.Error(), "this user may not"))
+	isServer := strings.HasPrefix(c.output, "pulse")
+	denied := err != nil && (isServer || strings.Contains(err.Error(), "this user may not"))
 	c.otherUserOnly = otherUser && denied
 	return c
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/upnp/ssdp"
@@ -26,7 +27,7 @@ func healthy() Examination {
 	d := foundDevice{server: netip.MustParseAddrPort("192.168.1.3:7481")}
 	return Examination{
 		links: []lan.Link{link("192.168.1.2/24")}, devices: []foundDevice{d},
-		card: cardState{output: defaultOutput}, ffmpeg: "/usr/bin/ffmpeg",
+		card: cardState{output: device.Auto}, ffmpeg: "/usr/bin/ffmpeg",
 		speakers: []*speaker{{
 			device: &d, status: &api.Speaker{Name: "Kitchen", Online: true, Group: "Everywhere", DriftPPM: new(80.0)},
 			probeResult: probeResult{
@@ -105,6 +106,25 @@ func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 		"no free port": {func(e *Examination, _ *speaker) {
 			e.eventsErr = errors.New("in use")
 		}, "events note"},
+		"a muted mixer": {func(_ *Examination, s *speaker) {
+			s.status.Output = &api.Output{Card: api.Card{Name: "alsa:a"}, Muted: "it is muted"}
+		}, "output failure"},
+		"a muted mixer on this host": {func(e *Examination, s *speaker) {
+			s.device.local = true
+			s.reportedOutput = &api.Output{Card: api.Card{Name: "alsa:a"}, Muted: "it is muted"}
+			e.card = cardState{needed: true, status: device.Status{Output: "alsa:a", Muted: "it is muted"}}
+		}, "output failure"},
+		"a muted mixer and no speaker": {func(e *Examination, _ *speaker) {
+			e.card.status.Muted = "it is muted"
+		}, "card note"},
+		"a hidden delay": {func(_ *Examination, s *speaker) {
+			s.reportedOutput = &api.Output{Card: api.Card{Name: "alsa:pulse"}, Unverified: "it hides its delay"}
+		}, "output note"},
+		"a card that is kept open": {func(e *Examination, s *speaker) {
+			s.device.local = true
+			s.reportedOutput = &api.Output{KeepOpen: true}
+			e.card = cardState{needed: true, busy: true, err: device.ErrBusy}
+		}, ""},
 		"another user's card": {func(e *Examination, _ *speaker) {
 			e.card = cardState{needed: true, otherUserOnly: true, err: errors.New("refused")}
 		}, "card note"},

@@ -53,6 +53,16 @@ func (s *speaker) name() string {
 	return s.device.addr.String()
 }
 
+func (s *speaker) isLocal() bool { return s.device != nil && s.device.local }
+
+// output is what the speaker says of its output, to the doctor or else to the source. It is nil if it says nothing.
+func (s *speaker) output() *api.Output {
+	if s.reportedOutput == nil && s.status != nil {
+		return s.status.Output
+	}
+	return s.reportedOutput
+}
+
 // Examine searches for speakers and a source, probes each speaker, and tries this host's audio output. It takes a few
 // seconds. source and output are the values of --source and --output, and may be empty. The only error is ctx's:
 // all other failures become findings.
@@ -69,7 +79,7 @@ func Examine(ctx context.Context, network *lan.Network, source, output string) (
 	e.speakers = matchSpeakers(e.devices, e.source.Speakers)
 	e.probeSpeakers(ctx, network)
 	slices.SortStableFunc(e.speakers, func(a, b *speaker) int { return cmp.Compare(a.name(), b.name()) })
-	e.card = examineCard(output)
+	e.card = examineCard(output, e.speakers)
 	e.ffmpeg, _ = exec.LookPath("ffmpeg") // judgeFFmpeg reports an empty path
 	return e, ctx.Err()
 }

@@ -109,31 +109,6 @@ func judgeSource(e Examination) Finding {
 	return c.ok("it answers, and knows %s", pluralise(len(e.source.Speakers), "speaker"))
 }
 
-func judgeCard(e Examination) Finding {
-	const c check = "card"
-	isLocal := func(s *speaker) bool { return s.device != nil && s.device.local }
-	playing := slices.ContainsFunc(e.speakers, func(s *speaker) bool { return isLocal(s) && s.playing })
-	switch {
-	case !e.card.isCard():
-		return c.ok("%s needs no sound card", e.card.output)
-	case e.card.err == nil:
-		return c.ok("%s can be opened", e.card.output)
-	case e.card.busy && playing:
-		return c.ok("%s is busy, as this host's speaker is playing", e.card.output)
-	case e.card.otherUserOnly:
-		return c.finding(Note,
-			"Run the doctor as the speaker's user: `sudo -u driftless driftless doctor` for the package.",
-			"%s was not tried, as only the speaker's user may", e.card.output)
-	case e.card.needed:
-		return c.finding(Failure,
-			"No speaker can play to this output until that is mended. `driftless speaker --list-outputs` shows the others.",
-			"%v", e.card.err)
-	case slices.ContainsFunc(e.speakers, isLocal):
-		return c.finding(Note, "Give the doctor the same --output as this host's speaker.", "%v", e.card.err)
-	}
-	return c.finding(Note, "No speaker runs on this host. Mend this only if it is to be one.", "%v", e.card.err)
-}
-
 func judgeFFmpeg(e Examination) Finding {
 	const c check = "ffmpeg"
 	if e.ffmpeg == "" {

@@ -51,6 +51,9 @@ func judgeSpeaker(s *speaker, e Examination) (findings []Finding) {
 			findings = append(findings, judgeLoss(s.exchanges, s.probeAdvice()))
 		}
 	}
+	if output := s.output(); output != nil && output.Name != "" {
+		findings = append(findings, judgeOutput(*output))
+	}
 	if state := s.radioState(); state != wifi.None {
 		findings = append(findings, judgeRadio("its radio", state))
 	}

@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/network/httpserver"
@@ -25,16 +26,17 @@ import (
 
 // probeResult says what traffic passes between a speaker and this host.
 type probeResult struct {
-	tcpErr       error // why its description could not be fetched; if set, no other probe was made
-	friendlyName string
-	isDriftless  bool            // driftless made it, so its NTP requests are known to confirm our replies
-	playing      bool            // probed only for a speaker on this host, to explain a busy card
-	roundTrips   []time.Duration // of TCP handshakes, in ascending order
-	gotEvent     bool            // a UPnP event from it arrived
-	followErr    error           // the result of the FollowClock action
-	exchanges    exchangeCount
-	radio        wifi.State // the speaker's, towards this host
-	hostRadio    wifi.State // this host's, towards the speaker
+	tcpErr         error // why its description could not be fetched; if set, no other probe was made
+	friendlyName   string
+	isDriftless    bool            // driftless made it, so its NTP requests are known to confirm our replies
+	playing        bool            // probed only for a speaker on this host, to explain a busy card
+	roundTrips     []time.Duration // of TCP handshakes, in ascending order
+	gotEvent       bool            // a UPnP event from it arrived
+	reportedOutput *api.Output     // in that event
+	followErr      error           // the result of the FollowClock action
+	exchanges      exchangeCount
+	radio          wifi.State // the speaker's, towards this host
+	hostRadio      wifi.State // this host's, towards the speaker
 	// unsolicitedDropped is true if UDP that is not a reply, as audio is not, did not reach the speaker.
 	unsolicitedDropped bool
 }
@@ -100,7 +102,11 @@ func (s *speaker) probe(ctx context.Context, stack *upnp.Stack, clock *ntpServer
 		checks.Go(func() { s.playing = isPlaying(ctx, remote) })
 	}
 	if stack != nil {
-		checks.Go(func() { s.gotEvent = awaitEvent(ctx, stack, playout) })
+		checks.Go(func() {
+			var variables upnp.Args
+			variables, s.gotEvent = awaitEvent(ctx, stack, playout)
+			s.reportedOutput = api.ParseOutput(variables["Output"])
+		})
 	}
 	if clock != nil {
 		checks.Go(func() { s.probeUDP(ctx, clock, playout) })
@@ -152,15 +158,18 @@ func isPlaying(ctx context.Context, remote *upnp.Remote) bool {
 	return slices.Contains([]string{"PLAYING", "TRANSITIONING", "PAUSED_PLAYBACK"}, reply["CurrentTransportState"])
 }
 
-// awaitEvent subscribes to service, and reports whether the initial event arrives within requestTimeout.
-func awaitEvent(ctx context.Context, stack *upnp.Stack, service *upnp.RemoteService) (arrived bool) {
+// awaitEvent subscribes to service, and returns the initial event if that arrives within requestTimeout.
+func awaitEvent(ctx context.Context, stack *upnp.Stack, service *upnp.RemoteService) (event upnp.Args, arrived bool) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	stack.Subscribe(ctx, service, func(upnp.Args) {
+	stack.Subscribe(ctx, service, func(variables upnp.Args) {
+		if !arrived {
+			event = variables
+		}
 		arrived = true
 		cancel()
 	})
-	return arrived
+	return event, arrived
 }
 
 // timeHandshakes measures round trips to server, and returns them in ascending order. It times TCP handshakes,

@@ -25,25 +25,31 @@ var errShuttingDown = errors.New("the speaker is shutting down")
 
 // Config is what an Arbiter needs. Every field is required.
 type Config struct {
+	// Output is where the arbiter plays, until SetOutput.
 	Output device.Output
 	// Now reads the host's clock, on which the card is timed.
 	Now func() clock.Host
 	// NewFilter is called each time that the card is opened. Its result may change each block of
 	// samples in place, just before the card gets it.
 	NewFilter func(audio.Format) func(samples []float32)
-	Log       *slog.Logger
+	// SetPlaying is told when a feed begins, and when the sound of the last one has ended. It must not block.
+	SetPlaying func(playing bool)
+	Log        *slog.Logger
 }
 
 // Arbiter grants a speaker's output to one feed at a time. It keeps the card open only while a feed
-// holds it or is fading out, so that other programs can use it in between.
+// holds it or is fading out, so that other programs can use it in between, unless SetKeepOpen says otherwise.
 type Arbiter struct {
-	config Config
-	failed chan struct{} // wakes Monitor when the card has failed or cannot be opened
+	config  Config
+	changed chan struct{} // see Changed
 
-	mu     slowMutex
-	stream *pcmStream // the latest, which may have ended; nil before the first
-	holder *Lease     // the latest, which may have ended
-	closed bool
+	mu         slowMutex
+	output     device.Output
+	keepOpen   bool
+	keptFormat audio.Format // what a card that is kept open is asked for: that of the latest feed
+	stream     *pcmStream   // the latest, which may have ended; nil before the first
+	holder     *Lease       // the latest, which may have ended; nil before the first
+	closed     bool
 }
 
 // slowMutex is a mutex that is held across long waits, such as for a card to drain. It is a channel
@@ -55,7 +61,13 @@ func (m slowMutex) Unlock() { <-m }
 
 // NewArbiter returns an idle arbiter. It does not open the output.
 func NewArbiter(config Config) *Arbiter {
-	return &Arbiter{config: config, failed: make(chan struct{}, 1), mu: make(slowMutex, 1)}
+	return &Arbiter{
+		config:     config,
+		changed:    make(chan struct{}, 1),
+		mu:         make(slowMutex, 1),
+		output:     config.Output,
+		keptFormat: audio.Format{Rate: minKeptRate, Layout: audio.Stereo},
+	}
 }
 
 // Acquire grants the output to a new feed, and returns once the card is running and has a line. owner
@@ -84,7 +96,7 @@ func (a *Arbiter) endWithStream(lease *Lease) {
 	select {
 	case <-lease.stream.done:
 		lease.cancel(lease.stream.err)
-		wake.Up(a.failed)
+		wake.Up(a.changed)
 	case <-lease.Done():
 	}
 }
@@ -105,12 +117,11 @@ func (a *Arbiter) grant(owner clock.ID, want audio.Format, claim bool) (*Lease, 
 	}
 	stream, first, err := a.streamForLocked(want)
 	if err != nil {
-		wake.Up(a.failed)
+		wake.Up(a.changed)
 		return nil, err
 	}
 	lease := &Lease{arbiter: a, stream: stream, owner: owner, first: first, lastWrite: time.Now()}
 	lease.Context, lease.cancel = context.WithCancelCause(context.Background())
-	a.stream = stream
 	a.holder = lease
 	return lease, nil
 }
@@ -119,21 +130,49 @@ func (a *Arbiter) grant(owner clock.ID, want audio.Format, claim bool) (*Lease, 
 // use. It keeps the current stream if the format suits: a card that stays open keeps its line, so the
 // new feed starts sooner. Either way the old feed fades out first.
 func (a *Arbiter) streamForLocked(want audio.Format) (*pcmStream, clock.Frame, error) {
+	a.keptFormat = audio.Format{Rate: max(want.Rate, minKeptRate), Layout: want.Layout}
+	if a.keepOpen {
+		want = a.keptFormat
+	}
 	if current := a.stream; current != nil {
 		suits := want == current.requested || want == current.format
 		first, running := current.endFeed(suits)
 		if running && suits {
 			return current, first, nil
 		}
-		<-current.done
+		a.closeCardLocked()
 	}
-	card, err := a.config.Output.Open(want)
-	if err != nil {
+	if err := a.openLocked(want, true); err != nil {
 		return nil, 0, err
 	}
-	stream := startPCMStream(card, want, a.config)
-	first, _ := stream.endFeed(true) // if the card has failed already, endWithStream says so
-	return stream, first, nil
+	wake.Up(a.changed)
+	first, _ := a.stream.endFeed(true) // if the card has failed already, endWithStream says so
+	return a.stream, first, nil
+}
+
+// openLocked opens the output and starts a new PCM stream on it. The last one must have ended.
+func (a *Arbiter) openLocked(want audio.Format, hasFeed bool) error {
+	card, err := a.output.Open(want)
+	if err != nil {
+		return err
+	}
+	a.stream = newPCMStream(card, want, a.config.SetPlaying)
+	a.stream.hasFeed = hasFeed
+	a.stream.keepOpen = a.keepOpen
+	a.stream.start(card, a.config)
+	return nil
+}
+
+// closeCardLocked ends the lease, fades out what is playing, and returns once the card is closed.
+func (a *Arbiter) closeCardLocked() {
+	if a.holder != nil {
+		a.holder.cancel(ErrReleased)
+	}
+	if a.stream != nil {
+		a.stream.setKeepOpen(false)
+		a.stream.endFeed(false)
+		<-a.stream.done
+	}
 }
 
 // Close fades out what is playing, and returns once the card is closed.
@@ -141,9 +180,5 @@ func (a *Arbiter) Close() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.closed = true
-	if a.stream != nil {
-		a.holder.cancel(ErrReleased)
-		a.stream.endFeed(false)
-		<-a.stream.done
-	}
+	a.closeCardLocked()
 }

@@ -40,6 +40,7 @@ type fixture struct {
 
 	openGate, writeGate slowMutex // a test holds one to make that call hang
 	missing             atomic.Bool
+	playing             atomic.Bool // as an amplifier is told
 
 	logMu sync.Mutex
 	log   strings.Builder
@@ -51,10 +52,11 @@ func run(t *testing.T, test func(*testing.T, *fixture)) {
 		f := &fixture{t: t, openGate: make(slowMutex, 1), writeGate: make(slowMutex, 1)}
 		f.clock.start = time.Now()
 		f.Arbiter = NewArbiter(Config{
-			Output:    fakeOutput{f},
-			Now:       f.clock.Now,
-			NewFilter: func(audio.Format) func([]float32) { return func([]float32) {} },
-			Log:       slog.New(slog.NewTextHandler(logWriter{f}, &slog.HandlerOptions{Level: slog.LevelDebug})),
+			Output:     fakeOutput{f},
+			Now:        f.clock.Now,
+			NewFilter:  func(audio.Format) func([]float32) { return func([]float32) {} },
+			SetPlaying: f.playing.Store,
+			Log:        slog.New(slog.NewTextHandler(logWriter{f}, &slog.HandlerOptions{Level: slog.LevelDebug})),
 		})
 		defer f.Close()
 		test(t, f)

@@ -15,7 +15,7 @@ import (
 // other owner may then have the output, without a claim.
 const starvedAfter = time.Second
 
-// ErrReleased is the cause with which a Lease ends when it is released, or its Arbiter is closed.
+// ErrReleased is the cause with which a Lease ends when it is released, or its Arbiter closes the card.
 var ErrReleased = errors.New("the feed was closed")
 
 // Lease is one feed's hold on the output. Its context ends when the hold does, and context.Cause then

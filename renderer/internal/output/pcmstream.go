@@ -14,21 +14,23 @@ import (
 
 // pcmStream is an open card: the state that its write loop shares with the feeds. It plays every
 // frame number once and in order. Feeds come and go on it, and it ends when it has none and its last
-// sound has been heard.
+// sound has been heard, unless it is kept open.
 type pcmStream struct {
-	requested audio.Format    // what the card was asked for
-	format    audio.Format    // what it runs at
-	capacity  time.Duration   // of the card's own buffer
-	timed     <-chan struct{} // closed once there is a line
-	done      chan struct{}   // closed once the card is closed
-	err       error           // why the stream ended, or nil; to be read after done
-	heartbeat heartbeat
+	requested  audio.Format    // what the card was asked for
+	format     audio.Format    // what it runs at
+	capacity   time.Duration   // of the card's own buffer
+	timed      <-chan struct{} // closed once there is a line
+	done       chan struct{}   // closed once the card is closed
+	err        error           // why the stream ended, or nil; to be read after done
+	heartbeat  heartbeat
+	setPlaying func(bool) // see Config; called with mu held, which keeps the calls in order
 
 	mu         sync.Mutex
 	buffer     *rtp.JitterBuffer
 	timing     Timing
 	flushTo    clock.Frame // the frames before this one are written without waiting for more to arrive
 	hasFeed    bool
+	keepOpen   bool
 	lowLatency bool // the feed's frames arrive only just in time
 	ended      bool
 }
@@ -60,22 +62,26 @@ type State struct {
 	ConcealedFrames int64
 }
 
-// startPCMStream takes over an open card, and starts its write loop. The stream begins with a feed.
-func startPCMStream(card device.Card, requested audio.Format, config Config) *pcmStream {
+// newPCMStream returns a stream for an open card.
+func newPCMStream(card device.Card, requested audio.Format, setPlaying func(bool)) *pcmStream {
 	format := card.Format()
 	timed := make(chan struct{})
-	s := &pcmStream{
-		requested: requested,
-		format:    format,
-		capacity:  format.Duration(int64(card.Capacity())),
-		timed:     timed,
-		done:      make(chan struct{}),
-		heartbeat: heartbeat{started: time.Now()},
-		buffer:    rtp.NewJitterBuffer(format, clock.Frame(rand.Uint32())), // a random start: RFC 3550, 5.1
-		timing:    Timing{Superseded: timed},
-		hasFeed:   true,
+	return &pcmStream{
+		requested:  requested,
+		format:     format,
+		capacity:   format.Duration(int64(card.Capacity())),
+		timed:      timed,
+		done:       make(chan struct{}),
+		heartbeat:  heartbeat{started: time.Now()},
+		buffer:     rtp.NewJitterBuffer(format, clock.Frame(rand.Uint32())), // a random start: RFC 3550, 5.1
+		timing:     Timing{Superseded: timed},
+		setPlaying: setPlaying,
 	}
-	loop := &writeLoop{stream: s, card: card, now: config.Now, filter: config.NewFilter(format), log: config.Log}
+}
+
+// start takes over the card, and starts the write loop.
+func (s *pcmStream) start(card device.Card, config Config) {
+	loop := &writeLoop{stream: s, card: card, now: config.Now, filter: config.NewFilter(s.format), log: config.Log}
 	go func() {
 		defer close(s.done)
 		s.err = loop.run()
@@ -85,8 +91,8 @@ func startPCMStream(card device.Card, requested audio.Format, config Config) *pc
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.ended = true
+		s.setPlaying(false)
 	}()
-	return s
 }
 
 // endFeed fades out the current feed. If another follows, the stream stays open, and that feed may
@@ -95,11 +101,20 @@ func (s *pcmStream) endFeed(anotherFollows bool) (first clock.Frame, running boo
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.hasFeed = anotherFollows
+	if s.hasFeed && !s.ended {
+		s.setPlaying(true)
+	}
 	// The fade-out is shorter than a block, so one more block holds it, and leaves the gap that the
 	// next feed's fade-in needs.
 	s.buffer.Truncate()
 	s.flushTo = s.buffer.Next() + clock.Frame(s.format.Frames(normalBlock))
 	return s.flushTo, !s.ended
+}
+
+func (s *pcmStream) setKeepOpen(keepOpen bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.keepOpen = keepOpen
 }
 
 func (s *pcmStream) setLowLatency(lowLatency bool) {
@@ -112,7 +127,7 @@ func (s *pcmStream) setLowLatency(lowLatency bool) {
 // latency applies only once the card is timed, as its mark depends on the pointer's granularity.
 func (s *pcmStream) bufferingLocked() (block, lowWater time.Duration) {
 	block, lowWater = normalBlock, normalLowWater
-	if s.lowLatency && s.timing.Epoch > 0 {
+	if s.lowLatency && s.hasFeed && s.timing.Epoch > 0 {
 		block = lowLatencyBlock
 		lowWater = min(lowWater, lowLatencyLowWater+2*s.timing.granularity)
 	}

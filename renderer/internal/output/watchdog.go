@@ -3,6 +3,8 @@ package output
 import (
 	"sync/atomic"
 	"time"
+
+	"github.com/driftless/driftless/internal/audio/device"
 )
 
 const (
@@ -27,17 +29,20 @@ func (h *heartbeat) age() time.Duration { return time.Since(h.started) - time.Du
 // hangs: while a card is open and its write loop has made no progress for hungAfter, or while the
 // arbiter's lock is not released, as when the opening of a card never returns.
 func (a *Arbiter) Alive() {
-	if !a.hung() {
+	output, hung := a.hung()
+	if !hung {
 		return
 	}
-	a.config.Log.Error("the output hangs: check the sound card and its driver", "output", a.config.Output.String())
-	for a.hung() {
+	a.config.Log.Error("the output hangs: check the sound card and its driver", "output", output.String())
+	for hung {
 		time.Sleep(hungPollInterval)
+		_, hung = a.hung()
 	}
 }
 
-func (a *Arbiter) hung() bool {
+// hung returns the output, and whether it hangs.
+func (a *Arbiter) hung() (device.Output, bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return a.stream.isOpen() && a.stream.heartbeat.age() > hungAfter
+	return a.output, a.stream.isOpen() && a.stream.heartbeat.age() > hungAfter
 }

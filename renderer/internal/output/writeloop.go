@@ -27,6 +27,9 @@ const (
 	// initialFill is the silence that a card starts with. No music can arrive within 110 ms of a
 	// start, so this guards against an underrun and delays nothing.
 	initialFill = 110 * time.Millisecond
+	// idleFill is the silence that a card holds while it is kept open with no feed. With the blocks that
+	// may come on top, it is no more than initialFill, so a feed can start as soon as on a card that was closed.
+	idleFill = initialFill - 3*normalBlock
 	// maxEarlyUnderruns is how many times in a row a card may underrun before it has been timed. After
 	// that it is given up.
 	maxEarlyUnderruns = 10
@@ -110,9 +113,13 @@ func (w *writeLoop) playEpoch() error {
 
 		s.mu.Lock()
 		block, lowWater := s.bufferingLocked()
+		fill := lowWater
+		if s.keepOpen && !s.hasFeed {
+			fill = idleFill // for fewer wake-ups, and fewer underruns
+		}
 		s.mu.Unlock()
 		before := w.written
-		if err := w.topUp(level, block, lowWater); err != nil {
+		if err := w.topUp(level, block, fill); err != nil {
 			return err
 		}
 
@@ -135,14 +142,18 @@ func (w *writeLoop) playEpoch() error {
 	}
 }
 
-// endIfDrained ends the stream if it has no feed and its last sound has been heard, and reports
-// whether it did.
+// endIfDrained ends the stream if it has no feed and its last sound has been heard, unless it is
+// kept open. It reports whether it did.
 func (w *writeLoop) endIfDrained(level device.BufferLevel) bool {
 	s := w.stream
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	heard := w.written - clock.Frame(level.Delay)
-	s.ended = !s.hasFeed && heard >= w.soundEnds
+	drained := !s.hasFeed && heard >= w.soundEnds
+	if drained {
+		s.setPlaying(false)
+	}
+	s.ended = drained && !s.keepOpen
 	return s.ended
 }
 

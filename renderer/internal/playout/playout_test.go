@@ -76,12 +76,14 @@ type fixture struct {
 func newFixture(t *testing.T) *fixture {
 	f := &fixture{t: t}
 	log := f.log.logger()
-	saved := avtest.Must(settings.Open(t.TempDir(), "test", "null", log))
+	saved := avtest.Must(settings.Open(t.TempDir(), "test", "null", nil, log))
 	t.Cleanup(saved.Close)
 	control := volume.New(saved)
 	var local clock.Local
 	card := &device.Simulated{Clock: local}
-	arbiter := output.NewArbiter(output.Config{Output: card, Now: local.Now, NewFilter: control.NewFilter, Log: log})
+	arbiter := output.NewArbiter(output.Config{
+		Output: card, Now: local.Now, NewFilter: control.NewFilter, SetPlaying: func(bool) {}, Log: log,
+	})
 	t.Cleanup(arbiter.Close)
 	f.Service = New(Config{
 		Clock:         local,

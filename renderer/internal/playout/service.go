@@ -15,12 +15,14 @@ import (
 	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/network/wifi"
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/upnp/av"
 	"github.com/driftless/driftless/renderer/internal/cueout"
 	"github.com/driftless/driftless/renderer/internal/output"
+	"github.com/driftless/driftless/renderer/internal/soundcard"
 	"github.com/driftless/driftless/renderer/internal/volume"
 	"github.com/driftless/driftless/scpd"
 )
@@ -35,7 +37,9 @@ type Config struct {
 	VolumeChanged func()
 	// Rename saves and applies a valid new name for the speaker.
 	Rename func(name string) error
-	Log    *slog.Logger
+	// ChangeOutput checks, saves and applies a change to the sound card's settings.
+	ChangeOutput func(context.Context, soundcard.Change) (api.Output, error)
+	Log          *slog.Logger
 }
 
 // Service is the Playout service of one speaker.
@@ -64,6 +68,7 @@ func New(config Config) *Service {
 		"GetInjections": s.getInjections,
 		"Cue":           s.cue,
 		"SetName":       s.setName,
+		"SetOutput":     s.setOutput,
 		"GetMaxVolume":  s.getMaxVolume,
 		"SetMaxVolume":  s.volumeAction("MaxVolume", config.Volume.SetCap),
 		"OfferVolume":   s.volumeAction("Volume", config.Volume.Offer),
@@ -78,11 +83,6 @@ func (s *Service) UPnP() *upnp.Service { return s.upnp }
 
 // PublishName tells subscribers the speaker's name.
 func (s *Service) PublishName(name string) { s.upnp.Set(upnp.Args{"Name": name}) }
-
-// PublishOutputProblem tells subscribers why the output cannot be opened, or with "" that it can.
-func (s *Service) PublishOutputProblem(problem string) {
-	s.upnp.Set(upnp.Args{"OutputProblem": problem})
-}
 
 // Close stops sending cues and following clocks. An open feed ends when the output is closed.
 func (s *Service) Close() {

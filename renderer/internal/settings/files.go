@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/store"
 )
 
@@ -43,13 +44,16 @@ func chooseFile(dir, name, output string, log *slog.Logger) (*lockedFile, error)
 	}
 }
 
-// matchScore ranks a file for a speaker. The same name counts for most, then the same output, and then
-// being unused. Zero means that the file is another speaker's.
+// matchScore ranks a file for a speaker. The same name counts for most, then the same output, then an
+// output that has become this one, and then being unused. Zero means that the file is another speaker's.
 func matchScore(saved Settings, name, output string) (score int) {
 	if saved.StartName == name {
-		score += 4
+		score += 8
 	}
-	if saved.Output == output {
+	switch {
+	case saved.Output == output:
+		score += 4
+	case isAuto(output) && (isAuto(saved.Output) || saved.Output == oldDefaultOutput):
 		score += 2
 	}
 	if saved.UDN == "" {
@@ -57,6 +61,9 @@ func matchScore(saved Settings, name, output string) (score int) {
 	}
 	return score
 }
+
+// isAuto reports whether an --output leaves the choice of a card to the speaker and its sources.
+func isAuto(output string) bool { return output == NoOutput || output == device.Auto }
 
 func exists(path string) bool {
 	_, err := os.Stat(path)

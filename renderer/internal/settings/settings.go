@@ -1,8 +1,10 @@
-// Package settings keeps what a speaker remembers across restarts: its UDN, name, port and volume.
+// Package settings keeps what a speaker remembers across restarts: its UDN, name, port, volume and card.
 // Each speaker on a host has a file of its own in the state folder, speaker-N.json.
 package settings
 
 import (
+	"strings"
+
 	"github.com/driftless/driftless/internal/audio/mix"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
@@ -10,6 +12,13 @@ import (
 
 // fileVersion is the version of the file's format.
 const fileVersion = 1
+
+const (
+	// NoOutput stands for the --output of a speaker that was given none.
+	NoOutput = "default"
+	// oldDefaultOutput is what such a speaker played to, and saved, before there was device.Auto.
+	oldDefaultOutput = "alsa:default"
+)
 
 // Settings is the content of a speaker's file.
 type Settings struct {
@@ -25,6 +34,10 @@ type Settings struct {
 	Volume    *int `json:"volume"`     // nil until someone sets it
 	MaxVolume *int `json:"max_volume"` // nil until someone sets it
 	Muted     bool `json:"muted"`
+
+	// Card is the sound card that was chosen, as --output would name it, or "" for device.Auto.
+	Card     string `json:"card,omitempty"`
+	KeepOpen bool   `json:"keep_open,omitempty"`
 }
 
 // VolumeCap is the highest volume allowed.
@@ -50,6 +63,9 @@ func (s *Settings) Repair() {
 		s.UDN = "" // Open gives it a new one
 	}
 	s.Name = label.Name(s.Name)
+	if kind, name, _ := strings.Cut(s.Card, ":"); kind != "alsa" || name == "" {
+		s.Card = ""
+	}
 	for _, level := range []*int{s.Volume, s.MaxVolume} {
 		if level != nil {
 			*level = min(max(*level, 0), mix.MaxVolume)

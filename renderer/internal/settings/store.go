@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"sync/atomic"
 
+	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/store"
 	"github.com/driftless/driftless/internal/upnp"
 )
@@ -18,7 +19,10 @@ type Store struct {
 
 // Open finds, in dir, the settings of the speaker that was last started with this name and output, or
 // else makes new ones. A disk that cannot be written is logged and is no error: the speaker still plays.
-func Open(dir, name, output string, log *slog.Logger) (*Store, error) {
+//
+// defaultCard returns the card that alsa:default means, or "" if there is none worth keeping. A speaker that
+// last ran on alsa:default, and is now given NoOutput, gets that as its Card, so that an upgrade moves no sound.
+func Open(dir, name, output string, defaultCard func() string, log *slog.Logger) (*Store, error) {
 	// Speakers that start together take turns. Otherwise one could find its own file locked, by
 	// another that is only looking at it.
 	unlock, err := store.Lock(filepath.Join(dir, "speakers"))
@@ -39,18 +43,32 @@ func Open(dir, name, output string, log *slog.Logger) (*Store, error) {
 		if v.StartName != name || v.Name == "" {
 			v.Name = name // a new --name overrides an earlier `set --name`
 		}
+		switch {
+		case output == NoOutput && v.Output == oldDefaultOutput && v.Card == "":
+			v.Card = defaultCard()
+		case output == device.Auto && v.Output != device.Auto:
+			v.Card = "" // a new --output auto overrides an earlier `set --output`
+		}
 		v.StartName = name
 		v.Output = output
 		switch {
 		case v.UDN != "":
 		case file.Unwritable():
 			// A random UDN that is not saved would make each start a new speaker to the source.
-			v.UDN = upnp.FixedUDN(dir, name, output)
+			v.UDN = fixedUDN(dir, name, output)
 		default:
 			v.UDN = upnp.NewUDN()
 		}
 	})
 	return s, nil
+}
+
+// fixedUDN is the UDN of a speaker that cannot save one. It must not change from one release to the next.
+func fixedUDN(dir, name, output string) string {
+	if isAuto(output) {
+		output = oldDefaultOutput
+	}
+	return upnp.FixedUDN(dir, name, output)
 }
 
 // Close unlocks the file.

@@ -52,6 +52,9 @@ func (p *player) CheckSettings(request api.SetSpeaker) error {
 		return lacks("takes only http")
 	case request.FEC != nil || request.Compression != nil:
 		return lacks("has no fec or compression")
+	case request.Output != nil || request.KeepOpen != nil:
+		return refusal.Errorf(refusal.Invalid, "%s is another maker's renderer, whose sound card cannot be set",
+			p.speaker.Name())
 	case request.Format != nil && !encode.Codec(*request.Format).Available():
 		return refusal.Errorf(refusal.Conflict, "%s needs ffmpeg: install it on the source", *request.Format)
 	}

@@ -64,6 +64,7 @@ func (p *player) Serve(ctx context.Context, connection *discovery.Connection) (l
 	subscriptions := p.subscribe(ctx, connection)
 	defer func() {
 		p.Detach()
+		p.setOutput(nil)
 		p.setOutputProblem("")
 		p.speaker.SetOffline(lost)
 		cancel()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -34,6 +35,9 @@ func (p *player) onPlayoutEvent(variables upnp.Args) {
 	}
 	if name, present := variables["Name"]; present {
 		p.speaker.Learn(func(saved *settings.Speaker) { saved.Name = label.Name(name) })
+	}
+	if output, present := variables["Output"]; present {
+		p.setOutput(api.ParseOutput(output))
 	}
 	if problem, present := variables["OutputProblem"]; present {
 		p.setOutputProblem(label.Shorten(problem))

@@ -10,6 +10,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/driver/upnpcontrol"
 	"github.com/driftless/driftless/internal/network/wifi"
+	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -28,8 +29,9 @@ type player struct {
 	unclosed      map[*feed]bool  // feed, and any that it has replaced and their zones have yet to close
 	past          driver.Counters // of the feeds that have closed, and of cues
 	lastDriftPPM  *float64
-	outputProblem string // why its sound card cannot be opened
-	standalone    bool   // its own AVTransport is not stopped
+	output        *api.Output // nil unless it is online and reports that; replaced whole at each change
+	outputProblem string      // why its sound card cannot be opened
+	standalone    bool        // its own AVTransport is not stopped
 	cues          cueState
 	radio         wifi.State // the speaker's, towards the source
 	sourceRadio   wifi.State // the source's, towards the speaker

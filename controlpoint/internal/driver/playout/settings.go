@@ -23,8 +23,14 @@ func (p *player) CheckSettings(request api.SetSpeaker) error {
 	return nil
 }
 
-// SendSettings passes on the name and the volume cap. The speaker keeps those, so that they hold for apps too.
+// SendSettings passes on the output, the name and the volume cap. The speaker keeps those, so that they hold for
+// apps too. The output goes first, so that nothing has changed if the speaker refuses it.
 func (p *player) SendSettings(ctx context.Context, request api.SetSpeaker) error {
+	if request.Output != nil || request.KeepOpen != nil {
+		if err := p.sendOutputSettings(ctx, request); err != nil {
+			return err
+		}
+	}
 	if request.Name != nil {
 		if err := p.SetName(ctx, *request.Name); err != nil {
 			return err

@@ -10,6 +10,7 @@ func (p *player) Describe(status *api.Speaker) {
 	p.mu.Lock()
 	f := p.feed
 	status.DriftPPM = p.lastDriftPPM
+	status.Output = p.output
 	status.Problem = p.outputProblem
 	status.Standalone = status.Online && p.standalone
 	status.WiFi = string(p.radio)
@@ -34,8 +35,11 @@ func (*player) DescribeFeed(status *api.Speaker, group string, member zone.Membe
 		return // the feed is only being kept in case the network comes back
 	}
 	status.Group = group
-	status.ErrorUS = new(api.Microseconds(member.SyncError))
-	status.UncertaintyUS = new(api.Microseconds(2 * member.Sigma))
+	// The estimate is only as good as the card's timing, so there is none to give if that is in doubt.
+	if !status.SyncUnverified() {
+		status.ErrorUS = new(api.Microseconds(member.SyncError))
+		status.UncertaintyUS = new(api.Microseconds(2 * member.Sigma))
+	}
 	if member.Fallback != nil {
 		status.Fallback = member.Fallback.Error()
 	}

@@ -3,7 +3,6 @@ package upnpcontrol
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -18,6 +17,17 @@ import (
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
+
+// FaultInvalidAction is UPnP's error code for an action that a service does not have.
+const FaultInvalidAction = 401
+
+// Fault is a device's refusal of an action. Its description is safe to show.
+type Fault struct {
+	Code        int
+	Description string
+}
+
+func (f Fault) Error() string { return f.Description }
 
 // Invoker performs an action on one of a device's services.
 type Invoker func(ctx context.Context, s *upnp.RemoteService, action string, nameValues ...string) (upnp.Args, error)
@@ -78,7 +88,7 @@ func (c *Client) Call(ctx context.Context, service scpd.Service, action string, 
 	case code == scpd.FaultInUse:
 		return nil, zone.ErrTaken
 	case code != 0:
-		return nil, errors.New(label.Shorten(description))
+		return nil, Fault{code, label.Shorten(description)}
 	case err != nil:
 		c.Recheck()
 		return nil, fmt.Errorf("%w at %s: check that it is on and connected", driver.ErrNoAnswer, connection.Addr)
@@ -90,10 +100,9 @@ func (c *Client) Call(ctx context.Context, service scpd.Service, action string, 
 func (c *Client) CallOn(
 	ctx context.Context, connection *discovery.Connection, service scpd.Service, action string, args ...string,
 ) (upnp.Args, error) {
-	const faultInvalidAction = 401
 	remote := connection.Service(string(service))
 	if remote == nil {
-		return nil, upnp.Errorf(faultInvalidAction, "it has no service %s", service)
+		return nil, upnp.Errorf(FaultInvalidAction, "it has no service %s", service)
 	}
 	if service != scpd.Playout {
 		args = append([]string{"InstanceID", "0"}, args...)

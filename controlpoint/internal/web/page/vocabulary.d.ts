@@ -9,8 +9,11 @@ interface Speaker extends Volume, Figures {
   name: string; udn: string; online: boolean; address: string; group: string; solo: boolean;
   filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string; fallback?: string;
   role: string; delay_us: number; distance_m: number; gain_db: number; max_volume: number;
-  stock: boolean; model?: string; unmeasured?: boolean;
+  output?: Output; stock: boolean; model?: string; unmeasured?: boolean;
 }
+
+interface Card { name: string; description?: string }
+interface Output extends Card { choice: string; fixed: boolean; cards?: Card[]; keep_open: boolean; muted?: string; unverified?: string }
 
 interface Group extends Volume {
   name: string; udn: string; speakers: string[]; saved: boolean;

@@ -3,7 +3,7 @@
 import { send } from "./api.js";
 import { fieldOf, h } from "./dom.js";
 import { commit, dropDraft, hasDraft, shown } from "./drafts.js";
-import { input } from "./widgets.js";
+import { input, titled } from "./widgets.js";
 
 /** @type {Record<string, string>} */
 export const roles = {
@@ -25,12 +25,15 @@ export const roles = {
   "television": "Television",
 };
 
-/** Returns the draft ID of one setting of one speaker. @param {Speaker} speaker @param {keyof Speaker} setting */
+/** @typedef {keyof Speaker | "keep_open"} Setting */
+
+/** Returns the draft ID of one setting of one speaker. @param {Speaker} speaker @param {Setting} setting */
 const idOf = (speaker, setting) => `${setting} ${speaker.udn}`;
 
 /**
  * Sends a setting to the source. The field shows it meanwhile, and reverts if the source refuses it.
- * @param {Speaker} speaker @param {keyof Speaker} setting @param {string | number} value @param {string} text as its field shows it
+ * @param {Speaker} speaker @param {Setting} setting @param {string | number | boolean} value
+ * @param {string | boolean} text as its field shows it
  */
 function change(speaker, setting, value, text = String(value)) {
   const id = idOf(speaker, setting);
@@ -80,6 +83,37 @@ function nudges(speaker) {
   }));
 }
 
+/** @param {Card} card */
+export const cardLabel = ({ name, description }) => description || name;
+
+/**
+ * Returns the values and labels of the outputs to choose from. The present choice is always among them, even if that
+ * card has been unplugged. Cards of one make are told apart by their names.
+ * @param {Output} output @returns {[value: string, label: string][]}
+ */
+function outputChoices(output) {
+  if (output.fixed) return [[output.choice, cardLabel(output)]];
+  const cards = output.cards ?? [];
+  const hasTwin = (/** @type {Card} */ card) => cards.some((other) => other !== card && cardLabel(other) === cardLabel(card));
+  const choices = new Map([["auto", output.choice === "auto" && output.name ? `Automatic: ${cardLabel(output)}` : "Automatic"]]);
+  for (const card of cards) choices.set(card.name, hasTwin(card) ? `${cardLabel(card)} (${card.name})` : cardLabel(card));
+  if (!choices.has(output.choice)) choices.set(output.choice, cardLabel(output));
+  return [...choices];
+}
+
+/** The choice of a sound card, and whether to keep it open. @param {Speaker} speaker @param {Output} output */
+function outputSettings(speaker, output) {
+  const choose = (/** @type {Event} */ event) => change(speaker, "output", fieldOf(event).value);
+  const keepOpen = (/** @type {Event} */ event) => change(speaker, "keep_open", fieldOf(event).checked, fieldOf(event).checked);
+  return [
+    h("label.field", {}, "Sound card", h("select", { value: shown(idOf(speaker, "output"), output.choice), disabled: output.fixed, onchange: choose },
+      outputChoices(output).map(([value, label]) => h("option", { key: value, value }, label)))),
+    output.fixed && h("p.quiet", {}, "It is fixed by ", h("code", {}, "--output"), " on the speaker’s machine."),
+    h("label.choice", {}, h("input", { type: "checkbox", checked: shown(idOf(speaker, "keep_open"), output.keep_open), onchange: keepOpen }),
+      titled("Keep the card open", "For one that pops, or loses the first notes")),
+  ];
+}
+
 /** @param {Speaker} speaker */
 export function settings(speaker) {
   const choices = Object.entries(roles).filter(([role]) => speaker.stock || role !== "television");
@@ -93,5 +127,6 @@ export function settings(speaker) {
     nudges(speaker),
     h("p.quiet", {}, "Nudge while music plays. If this speaker sounds before the others, add delay."),
     h("div.fields.narrow", {},
-      field(speaker, "distance_m", "Distance (m)"), field(speaker, "gain_db", "Trim (dB)"), field(speaker, "max_volume", "Volume limit")));
+      field(speaker, "distance_m", "Distance (m)"), field(speaker, "gain_db", "Trim (dB)"), field(speaker, "max_volume", "Volume limit")),
+    speaker.output && outputSettings(speaker, speaker.output));
 }

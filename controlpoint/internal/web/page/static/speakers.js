@@ -4,7 +4,7 @@ import { send } from "./api.js";
 import { h } from "./dom.js";
 import { dotted } from "./format.js";
 import { groups, startGroupWith } from "./groups.js";
-import { roles, settings } from "./settings.js";
+import { cardLabel, roles, settings } from "./settings.js";
 import { noSpeakers, titled, volume, warning } from "./widgets.js";
 
 /** @param {Speaker} speaker */
@@ -16,15 +16,16 @@ function activity({ online, solo, group }) {
 
 /** @param {Status} status @param {Speaker} speaker */
 function card(status, speaker) {
-  const { name, udn, online } = speaker;
+  const { name, udn, online, output } = speaker;
   const ungrouped = speaker.stock && !status.groups.some((group) => group.saved && group.speakers.includes(name));
   const identify = () => send("identify", { speaker: udn }, `Listen for a chime from ${name}`);
   return h("article.card.speaker", { key: udn, "aria-label": name },
     h("div.row", {},
       h("span.dot", { class: online && "good" }),
-      h("h3", {}, titled(name, dotted(activity(speaker), speaker.role !== "stereo" && roles[speaker.role], speaker.model))),
+      h("h3", {}, titled(name, dotted(activity(speaker), speaker.role !== "stereo" && roles[speaker.role], speaker.model, output && cardLabel(output)))),
       online && h("button", { "aria-label": `Identify ${name}`, onclick: identify }, "Identify")),
     speaker.problem && warning(speaker.problem),
+    output?.muted && warning(output.muted),
     volume(name, udn, speaker, !online),
     ungrouped && h("button.primary", { onclick: () => startGroupWith(speaker) }, "Add to a new group"),
     h("details", {}, h("summary", {}, "Settings"), settings(speaker)));

@@ -16,9 +16,10 @@ const fetched = new Resource();
  * Returns the text and the CSS class of a speaker's badge.
  * @param {Speaker} speaker @returns {[text: string, tone: string]}
  */
-function verdict({ online, error_us, uncertainty_us, unmeasured, group }) {
+function verdict({ online, error_us, uncertainty_us, unmeasured, group, output }) {
   if (!online) return ["Offline", "bad"];
   if (unmeasured) return ["Cannot be measured", ""];
+  if (group && output?.unverified) return ["Unverified", ""];
   if (error_us === null) return [group ? "Measuring" : "Idle", ""];
   if (Math.abs(error_us) > inSyncUS) return [`${micros(Math.abs(error_us))} off`, "bad"];
   return (uncertainty_us ?? 0) > inSyncUS ? ["Roughly in sync", ""] : ["In sync", "good"];
@@ -35,6 +36,7 @@ function card(speaker, points) {
   return h("article.card.stack", { key: speaker.udn, "aria-label": speaker.name },
     h("div.row", {}, h("h2", {}, titled(speaker.name, "")), h("span.badge", { class: tone }, text)),
     speaker.problem && warning(speaker.problem),
+    speaker.output?.unverified && warning(speaker.output.unverified),
     speaker.fallback && warning(speaker.fallback),
     speaker.faulty && warning("Its clock is 0.5 % or more off, which points to a faulty sound card."),
     h("dl.statistics", {},
