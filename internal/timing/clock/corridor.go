@@ -26,6 +26,11 @@ func (c corridor) last(seconds float64) corridor {
 
 func (c corridor) enough() bool { return min(len(c.outbound), len(c.inbound)) >= minBounds }
 
+// width returns the shortest round trip, if the offset has a given slope. It is infinite if a direction has no bounds.
+func (c corridor) width(skew float64) float64 {
+	return c.outbound.lowest(skew, c.now) + c.inbound.lowest(-skew, c.now)
+}
+
 // variance returns the variance of an envelope's value. With many bounds it is softness² / count, whatever the
 // distribution of the delays. Subtracting minEffectiveCount makes it grow steeply when there are few.
 func variance(softness, count float64) float64 {
@@ -91,6 +96,7 @@ type fit struct{ offset, skew, sigma, skewSigma float64 }
 
 // fit estimates the line down the middle of the corridor.
 //
+// The variance v is the mean of the two envelopes', as a sharp one does not make up for one of few bounds.
 // The measured skew has the variance v / timeVariance, as in a linear regression. It is averaged with guess, which is
 // taken to have the standard error priorSkewSigma, by inverse variances. So where the bounds say little of the slope,
 // the result stays near guess. The line is then turned to the new slope about the mean time of the bounds, where the
@@ -98,7 +104,7 @@ type fit struct{ offset, skew, sigma, skewSigma float64 }
 func (c corridor) fit(softness, guess float64) fit {
 	const priorSkewSigma = 100e-6 // typical of two hosts' crystals
 	skew, out, in := c.widestSkew(softness, guess)
-	v := variance(softness, (out.count+in.count)/2)
+	v := (variance(softness, out.count) + variance(softness, in.count)) / 2
 	at := (out.at + in.at) / 2
 	priorWeight := v / (v + priorSkewSigma*priorSkewSigma*(out.timeVariance+in.timeVariance))
 	f := fit{skew: skew + priorWeight*(guess-skew), skewSigma: priorSkewSigma * math.Sqrt(priorWeight)}

@@ -22,6 +22,7 @@ type Filter struct {
 	origin            Model // times and offsets are kept relative to this, to keep their precision as floats
 	outbound, inbound direction
 	latest            Model   // the result of the latest fit
+	beforeQueue       Model   // the result of the latest fit that saw no standing queue
 	fitted            bool    // latest is valid
 	softness          float64 // of the envelopes, in seconds
 	bestWindow        float64 // the window with the most weight in the latest fit, in seconds
@@ -79,13 +80,24 @@ func (f *Filter) tolerance(at Host) float64 {
 // offset by up to wander * span² / 8 from a straight line, and moves the skew by wander * span / 2 from its mean.
 // Those are added to each fit's own errors. Once the first is twice the fit's own error, longer windows are not
 // tried.
+//
+// While a queue stands, each fit's error also includes the bias that the queue may have caused, and the model from
+// before the queue is averaged in too. So that model is held over until its own error is the greater. The
+// softness is kept too, as it must suit the path once the queue has gone.
 func (f *Filter) Model(now Host) (Model, bool) {
 	all := corridor{f.outbound.bounds, f.inbound.bounds, now.Sub(f.origin.Host).Seconds()}.last(longestWindow)
 	if !all.enough() {
 		return Model{}, false
 	}
-	f.adaptSoftness(all)
 	var offset, skew weightedMean
+	queue := f.standingQueue(all)
+	if queue > 0 {
+		held := f.beforeQueue.Holdover(now)
+		offset.add(f.offsetOf(held, now), held.Sigma)
+		skew.add(held.Skew, held.SkewSigma)
+	} else {
+		f.adaptSoftness(all)
+	}
 	counted := 0 // outbound bounds in the last window that was fitted
 	for window := shortestWindow; window <= longestWindow; window *= 2 {
 		c := all.last(window)
@@ -97,6 +109,9 @@ func (f *Filter) Model(now Host) (Model, bool) {
 		estimate := c.fit(f.softness, f.latest.Skew)
 		span := c.now - c.outbound[0].at
 		wanderError := wander * span * span / 8
+		bias := f.queueBias(queue, estimate.offset, now)
+		estimate.sigma = math.Hypot(estimate.sigma, bias)
+		estimate.skewSigma = math.Hypot(estimate.skewSigma, bias/span)
 		if offset.add(estimate.offset, math.Hypot(estimate.sigma, wanderError)) {
 			f.bestWindow = window
 		}
@@ -110,8 +125,14 @@ func (f *Filter) Model(now Host) (Model, bool) {
 		Host: now, Ref: f.origin.At(now).Add(Seconds(offset.value)), Skew: skew.value,
 		Sigma: offset.sigma, SkewSigma: skew.sigma,
 	}
+	if queue == 0 {
+		f.beforeQueue = f.latest
+	}
 	return f.latest, true
 }
+
+// offsetOf returns the offset that a model gives for a time, in seconds from the origin's.
+func (f *Filter) offsetOf(m Model, at Host) float64 { return m.At(at).Sub(f.origin.At(at)).Seconds() }
 
 // adaptSoftness moves the softness towards the best for the network path. The first time, it searches from 1 ms.
 // After that it moves only 30% of the way, on a logarithmic scale, since one window's best is partly luck.

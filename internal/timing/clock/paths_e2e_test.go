@@ -5,3 +5,5 @@ package clock
 import "testing"
 
 func TestTheErrorIsSmallAndTrulyStatedOnEveryKindOfPath(t *testing.T) { checkPaths(t, networkPaths...) }
+
+func TestTheModelStaysRightThroughManyHoldsAndQueues(t *testing.T) { checkDisturbances(t, 12) }

@@ -39,7 +39,18 @@ func TestTheErrorIsSmallAndTrulyStatedOnAWireAndInAQueue(t *testing.T) {
 	checkPaths(t, networkPaths[1], networkPaths[2])
 }
 
-// checkPaths follows a clock whose skew is up to 100 ppm and swings by 1 ppm. The filter sets its own poll interval.
+// wanderingClocks returns the readings of two clocks at a true time in seconds. Their skew is up to 100 ppm, and swings
+// by 1 ppm.
+func wanderingClocks(random *rand.Rand) (host func(float64) Host, ref func(float64) Ref) {
+	phase := 7 * random.Float64()
+	ppm := 200*random.Float64() - 100
+	w := 2 * math.Pi / 300
+	host = func(t float64) Host { return Host(Seconds(t)) }
+	ref = func(t float64) Ref { return 1.8e18 + Ref(Seconds(t+1e-6*(ppm*t+math.Sin(w*t+phase)/w))) }
+	return host, ref
+}
+
+// checkPaths follows a wandering clock. The filter sets its own poll interval.
 // Its error is measured for a time 0.75 s ahead, as a source would use it.
 func checkPaths(t *testing.T, paths ...networkPath) {
 	for _, path := range paths {
@@ -48,11 +59,7 @@ func checkPaths(t *testing.T, paths ...networkPath) {
 		var offsetError, stated, fits, exchanges float64
 		for seed := range uint64(seeds) {
 			random := rand.New(rand.NewPCG(seed, 1))
-			phase := 7 * random.Float64()
-			ppm := 200*random.Float64() - 100
-			w := 2 * math.Pi / 300
-			host := func(t float64) Host { return Host(Seconds(t)) }
-			ref := func(t float64) Ref { return 1.8e18 + Ref(Seconds(t+1e-6*(ppm*t+math.Sin(w*t+phase)/w))) }
+			host, ref := wanderingClocks(random)
 			var f Filter
 			now, report := 0.0, float64(settled)
 			for now < length {
