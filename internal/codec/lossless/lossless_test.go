@@ -243,12 +243,15 @@ func fuzzPayload(f *testing.F, newCodec func(int) codec, mostSamples func(bytes,
 }
 
 func BenchmarkASecond(b *testing.B) {
-	samples := signal("tones", 1920, 2)
+	samples := signal("tone and noise", 1920, 2)
 	for format, newCodec := range formats {
 		c := newCodec(2)
+		dithering := newCodec(2)
+		*dithering.dither = true
 		payloads := c.payloads(samples)
 		for name, block := range map[string]func(){
-			"encode": func() { c.encode(samples, size, func([]byte, int) {}) },
+			"encode":            func() { c.encode(samples, size, func([]byte, int) {}) },
+			"dither and encode": func() { dithering.encode(samples, size, func([]byte, int) {}) },
 			"decode": func() {
 				for _, payload := range payloads {
 					c.decode(payload)
