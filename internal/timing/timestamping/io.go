@@ -14,6 +14,8 @@ type packetIO interface {
 	receive(buffer []byte) (n int, from netip.AddrPort, stamp time.Time, err error)
 	// drainSendTimestamps empties the queue of send timestamps, and returns the newest.
 	drainSendTimestamps() time.Time
+	// stampBeforeQueue adds a send timestamp that needs no help from the driver, from now on.
+	stampBeforeQueue()
 }
 
 // portableIO uses package net alone, and so has no kernel timestamps.
@@ -38,3 +40,5 @@ func (p portableIO) receive(buffer []byte) (n int, from netip.AddrPort, stamp ti
 }
 
 func (portableIO) drainSendTimestamps() time.Time { return time.Time{} }
+
+func (portableIO) stampBeforeQueue() {}

@@ -17,6 +17,7 @@ import (
 // costs more than a whole clock exchange.
 type kernelIO struct {
 	raw     syscall.RawConn
+	flags   int // of SO_TIMESTAMPING
 	peer    unix.RawSockaddrInet4
 	data    unix.Iovec
 	control [256]byte
@@ -25,8 +26,6 @@ type kernelIO struct {
 
 // newPacketIO returns a usable packetIO even with an error, which only means that there will be no timestamps.
 func newPacketIO(conn net.Conn) (packetIO, error) {
-	const flags = unix.SOF_TIMESTAMPING_SOFTWARE | unix.SOF_TIMESTAMPING_RX_SOFTWARE |
-		unix.SOF_TIMESTAMPING_TX_SOFTWARE | unix.SOF_TIMESTAMPING_OPT_TSONLY
 	socket, ok := conn.(syscall.Conn)
 	if !ok {
 		return portableIO{conn}, errors.New("the connection is not a socket")
@@ -35,12 +34,26 @@ func newPacketIO(conn net.Conn) (packetIO, error) {
 	if err != nil {
 		return portableIO{conn}, err
 	}
-	var optionErr error
-	err = raw.Control(func(fd uintptr) {
-		optionErr = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_TIMESTAMPING, flags)
-	})
-	return &kernelIO{raw: raw}, errors.Join(err, optionErr)
+	p := &kernelIO{raw: raw}
+	return p, p.enable(unix.SOF_TIMESTAMPING_SOFTWARE | unix.SOF_TIMESTAMPING_RX_SOFTWARE |
+		unix.SOF_TIMESTAMPING_TX_SOFTWARE | unix.SOF_TIMESTAMPING_OPT_TSONLY)
 }
+
+// enable adds flags to the socket's SO_TIMESTAMPING option. It tries each only once.
+func (p *kernelIO) enable(flags int) error {
+	if p.flags&flags == flags {
+		return nil
+	}
+	p.flags |= flags
+	var optionErr error
+	err := p.raw.Control(func(fd uintptr) {
+		optionErr = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_TIMESTAMPING, p.flags)
+	})
+	return errors.Join(err, optionErr)
+}
+
+// stampBeforeQueue ignores a failure, after which the socket works as it did.
+func (p *kernelIO) stampBeforeQueue() { _ = p.enable(unix.SOF_TIMESTAMPING_TX_SCHED) }
 
 // prepare sets up a message with no address and no control data.
 func (p *kernelIO) prepare(buffer []byte) {

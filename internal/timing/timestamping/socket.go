@@ -51,10 +51,15 @@ func (s *Socket) Receive(buffer []byte) (n int, from netip.AddrPort, at clock.Ho
 // SentAt returns when the last packet left, given a time read just before it was sent. It returns that time
 // unchanged if the kernel has no later timestamp. A timestamp that belongs to an earlier packet does no harm: it is
 // still no later than the moment at which this one left.
+//
+// A send timestamp is taken by the interface's driver, and many radios' drivers take none. So after the first packet
+// that has none, the kernel is also asked when each packet enters the interface's queue. That is not the default, as it
+// makes sending slower. SentAt never waits for either.
 func (s *Socket) SentAt(before clock.Host) clock.Host {
 	if at, ok := s.wall.Convert(s.io.drainSendTimestamps()); ok {
 		return max(at, before)
 	}
+	s.io.stampBeforeQueue()
 	return before
 }
 

@@ -107,7 +107,7 @@ func TestAChannelThatIsSlowedDownOverflows(t *testing.T) {
 	}
 }
 
-func TestSendTimestampsCanBeDisabled(t *testing.T) {
+func TestASocketWhoseDriverGivesNoSendTimestampsFallsBackToTheQueues(t *testing.T) {
 	_, a, b := newEndpoints(t, netsim.Conditions{})
 	socket := timestamping.New(a.conn, clock.Local{}, slog.Default())
 	isStamped := func() bool {
@@ -120,6 +120,9 @@ func TestSendTimestampsCanBeDisabled(t *testing.T) {
 	}
 	a.DisableSendTimestamps()
 	if isStamped() {
-		t.Error("there is still a send timestamp")
+		t.Error("the driver still gives a send timestamp")
+	}
+	if !isStamped() {
+		t.Error("the interface's queue gives no send timestamp")
 	}
 }
