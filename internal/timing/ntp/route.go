@@ -129,6 +129,9 @@ func (r *route) openTunnel(ctx context.Context) {
 	context.AfterFunc(ctx, func() { conn.Close() })
 	r.tcpLost = 0
 	r.tcp = &clientConn{socket: newSocket(conn, r.udp.Local, r.log)}
+	if r.udpWorked {
+		r.triedUDP = time.Time{} // the host may only have been off the air until now, so UDP is tried first
+	}
 }
 
 func (r *route) closeTunnel() {

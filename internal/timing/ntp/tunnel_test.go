@@ -68,6 +68,20 @@ func TestARouteReopensItsTunnelAndGoesBackToUDP(t *testing.T) {
 	answered(false)
 }
 
+func TestARouteKeepsToUDPAfterAnOutage(t *testing.T) {
+	server, udp, tcp := serveTunnels(t)
+	r := route{udp: dial(t, silentPort(t)), udpWorked: true, httpServer: tcp, log: noLog}
+	for r.tcp == nil {
+		if _, err := r.exchange(t.Context(), server.reference.ID, minTimeout); err == nil || r.udpLost > 200 {
+			t.Fatal("no tunnel is opened")
+		}
+	}
+	r.udp = dial(t, udp)
+	if _, err := r.exchange(t.Context(), server.reference.ID, time.Minute); err != nil || r.tcp != nil {
+		t.Errorf("the next exchange gives %v, and tunnelled = %v", err, r.tcp != nil)
+	}
+}
+
 func TestTunnelsAreForNeighboursAndBounded(t *testing.T) {
 	server, _, tcp := serveTunnels(t)
 	stranger := httptest.NewRecorder()
