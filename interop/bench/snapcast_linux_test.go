@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -26,14 +27,17 @@ var (
 	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
 	benchIdle     = flag.Duration("idle", 2*time.Minute,
 		"how long each system is watched at rest, after its last run; 0 for not at all")
-	benchPlot = flag.String("plot", "", "an SVG `file` for the skew over time")
+	benchPlot      = flag.String("plot", "", "an SVG `file` for the skew over time")
+	benchNetwork   = flag.String("network", "wired", "wired, wifi, bad-wifi, or slow-wifi, on which all share 10 Mbit/s")
+	benchHold      = flag.Duration("hold", 0, "how long each speaker in turn is off the air")
+	benchAsymmetry = flag.Duration("asymmetry", 0, "how much longer packets take to the first speaker than from it")
+	givenSettle    = flag.Duration("settle", benchSettle, "how long after the play command the figures start to count")
 )
 
 const (
 	benchWarmUp = 3 * time.Second  // from start-up to the play command
 	benchSettle = 5 * time.Second  // from the play command until the figures count
 	benchRest   = 30 * time.Second // from the end of the music until a system counts as idle
-
 )
 
 // figure is the label of a row of the results.
@@ -63,6 +67,14 @@ var benchFigures = []figure{
 	sourceLoad, speakerLoad, commandLoad, sourcePeak, speakerPeak, sourceTraffic, sourceIdle, speakerIdle,
 }
 
+// trialPlan says what a trial does.
+type trialPlan struct {
+	network  trialNetwork
+	speakers int
+	length   time.Duration
+	thenIdle bool // the system is also watched at rest
+}
+
 // trial is one run of one system.
 type trial struct {
 	figures map[figure]float64
@@ -75,19 +87,23 @@ func TestMeasureBesideSnapcast(t *testing.T) {
 	recordInMemory(t)
 	length := cmp.Or(*givenLength, 30*time.Second)
 	systems := strings.Split(*benchSystems, ",")
-	if *benchSpeakers < 2 || *benchRuns < 1 || length <= benchSettle {
-		t.Fatalf("this needs at least two speakers, one run, and a length above %v", benchSettle)
+	if *benchSpeakers < 2 || *benchRuns < 1 || length <= *givenSettle {
+		t.Fatalf("this needs at least two speakers, one run, and a length above %v", *givenSettle)
 	}
 	for _, system := range systems {
 		if contenders[system] == nil {
-			t.Fatalf("-systems takes driftless and Snapcast, not %q", system)
+			t.Fatalf("-systems takes driftless, Snapcast and Snapcast-FLAC, not %q", system)
 		}
+	}
+	network, err := parseNetwork(*benchNetwork, *benchHold, *benchAsymmetry)
+	if err != nil {
+		t.Fatal(err)
 	}
 	trials := make([][]trial, len(systems))
 	for run := 1; run <= *benchRuns; run++ {
 		for i, system := range systems {
 			t.Run(fmt.Sprint(system, "_", run), func(t *testing.T) {
-				result := runTrial(t, system, length, run == *benchRuns && *benchIdle > 0)
+				result := runTrial(t, system, trialPlan{network, *benchSpeakers, length, run == *benchRuns && *benchIdle > 0})
 				trials[i] = append(trials[i], result)
 				t.Log(result.figures)
 			})
@@ -111,24 +127,22 @@ func TestMeasureBesideSnapcast(t *testing.T) {
 	}
 }
 
-func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) trial {
-	l := testbed.NewLAN(t)
-	hub := l.Machine("hub")
-	rooms := make([]*wanderingRoom, *benchSpeakers)
-	for i := range rooms {
-		rooms[i] = newWanderingRoom(l, i)
-	}
-	probe := sim.Probe(48000, length+10*time.Second, benchTone)
+func runTrial(t *testing.T, system string, plan trialPlan) trial {
+	hub, rooms := plan.network.build(t, plan.speakers)
+	probe := sim.Probe(48000, plan.length+10*time.Second, benchTone)
 	c := contenders[system](t, hub, rooms, probe)
 	time.Sleep(benchWarmUp)
 
 	asked := testbed.Now()
 	command := c.play()
-	time.Sleep(asked.Add(benchSettle).Sub(testbed.Now()))
+	time.Sleep(asked.Add(*givenSettle).Sub(testbed.Now()))
 	daemons := append([]*testbed.Process{c.source}, c.speakers...)
+	var holds sync.WaitGroup
+	holds.Go(func() { plan.network.holdInTurn(rooms, asked.Add(plan.length)) })
 	var megabits float64
-	measureTraffic := func() { megabits = c.source.MegabitsOver(length - benchSettle) }
+	measureTraffic := func() { megabits = c.source.MegabitsOver(plan.length - *givenSettle) }
 	loads := loadsDuring(measureTraffic, append([]*testbed.Process{command}, daemons...)...)
+	holds.Wait()
 	var peaks []float64
 	for _, p := range c.speakers {
 		peaks = append(peaks, p.PeakMiB())
@@ -139,7 +153,7 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 	}}
 	time.Sleep(3 * window)
 	command.Signal(syscall.SIGTERM)
-	if thenIdle {
+	if plan.thenIdle {
 		time.Sleep(benchRest)
 		loads = loadsDuring(func() { time.Sleep(*benchIdle) }, daemons...)
 		result.figures[sourceIdle] = loads[0]
@@ -148,7 +162,7 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 	for _, p := range daemons {
 		p.Kill()
 	}
-	result.analyse(rooms, probe, asked, int(length/window))
+	result.analyse(rooms, probe, asked, int(plan.length/window))
 	return result
 }
 
@@ -156,7 +170,7 @@ func runTrial(t *testing.T, system string, length time.Duration, thenIdle bool) 
 func (tr *trial) analyse(rooms []*wanderingRoom, probe []float32, asked clock.Host, windows int) {
 	const near, far = 2 * time.Millisecond, time.Second
 	margin := make([]float32, 2*stereo48.Frames(2*far))
-	settled := int(benchSettle / window)
+	settled := int(*givenSettle / window)
 	padded := slices.Concat(margin, probe)
 	lates := make([][]time.Duration, windows)
 	lost := 0

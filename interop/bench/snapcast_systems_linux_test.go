@@ -21,9 +21,13 @@ type contender struct {
 	play func() *testbed.Process
 }
 
-// contenders start each system, with a source on the hub and a speaker in each room.
-var contenders = map[string]func(t *testing.T, hub *testbed.Machine, rooms []*wanderingRoom, probe []float32) contender{
-	"driftless": driftlessContender, "Snapcast": snapcastContender,
+// starter starts a system, with a source on the hub and a speaker in each room.
+type starter func(t *testing.T, hub *testbed.Machine, rooms []*wanderingRoom, probe []float32) contender
+
+var contenders = map[string]starter{
+	"driftless":     driftlessContender,
+	"Snapcast":      snapcastCodec("pcm").start,  // which costs it least
+	"Snapcast-FLAC": snapcastCodec("flac").start, // its default
 }
 
 func driftlessContender(_ *testing.T, hub *testbed.Machine, rooms []*wanderingRoom, probe []float32) (c contender) {
@@ -38,12 +42,18 @@ func driftlessContender(_ *testing.T, hub *testbed.Machine, rooms []*wanderingRo
 	return c
 }
 
-// snapcastContender starts Snapcast with its defaults, except that it sends plain PCM, which costs it least.
-func snapcastContender(t *testing.T, hub *testbed.Machine, rooms []*wanderingRoom, probe []float32) (c contender) {
+// snapcastCodec is the name of one of Snapcast's codecs.
+type snapcastCodec string
+
+// start starts Snapcast with the codec, and otherwise with its defaults.
+func (codec snapcastCodec) start(
+	t *testing.T, hub *testbed.Machine, rooms []*wanderingRoom, probe []float32,
+) (c contender) {
 	e2e.Need(t, "snapserver", "snapclient")
 	pipe := hub.Dir + "/pipe"
 	hub.Check(syscall.Mkfifo(pipe, 0o600))
-	config := fmt.Sprintf("[server]\ndatadir = %s\n[stream]\nsource = pipe://%s?name=probe&codec=pcm\n", hub.Dir, pipe)
+	const template = "[server]\ndatadir = %s\n[stream]\nsource = pipe://%s?name=probe&codec=%s\n"
+	config := fmt.Sprintf(template, hub.Dir, pipe, codec)
 	c.source = hub.Start("snapserver", "--config", hub.Write("snapserver.conf", []byte(config)))
 	testbed.Eventually(t, "snapserver to listen", func() bool {
 		time.Sleep(window)
