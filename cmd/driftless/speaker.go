@@ -10,7 +10,6 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/audio/device"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/renderer"
 )
@@ -46,7 +45,7 @@ The page and "driftless set" can choose another card, unless --output names one.
 				return err
 			}
 			defer speaker.Close()
-			config.Logger.Info("speaker ready", "name", speaker.Name(), "output", cmp.Or(config.Output, device.Auto))
+			config.Logger.Info("speaker ready", "name", speaker.Name())
 			if lead {
 				source.Leader = speaker.UDN()
 				source.Logger = config.Logger

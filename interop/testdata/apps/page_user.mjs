@@ -105,6 +105,11 @@ async function settings() {
   await renamed.getByLabel("Role").selectOption("Mono");
   for (const step of ["+1 ms, later", "+1 ms, later", "−0.1 ms, earlier"]) await press(step);
   await speakerIs("Living room", (s) => s.role === "mono" && Math.round(s.delay_us) === 1900);
+  assert.equal(await renamed.getByLabel("Sound card").inputValue(), "auto");
+  await renamed.getByLabel("Keep the card open").check();
+  await speakerIs("Living room", (s) => s.output.keep_open);
+  await renamed.getByLabel("Keep the card open").uncheck();
+  await speakerIs("Living room", (s) => !s.output.keep_open);
   await renamed.getByLabel("Trim").fill("99");
   await page.keyboard.press("Enter");
   await sees("a gain is from");

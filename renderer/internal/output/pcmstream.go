@@ -85,7 +85,7 @@ func (s *pcmStream) start(card device.Card, config Config) {
 	go func() {
 		defer close(s.done)
 		s.err = loop.run()
-		if err := card.Close(); err != nil {
+		if err := card.Close(); err != nil && s.err == nil { // a card that has failed often fails to close too
 			config.Log.Warn("the output could not be closed", "cause", err)
 		}
 		s.mu.Lock()

@@ -37,7 +37,7 @@ func logChanges(log *slog.Logger, old, now Report) {
 		log.Warn("the output cannot be opened", "cause", now.Problem)
 	}
 	if now.Problem == "" && (now.Name != old.Name || old.Problem != "") {
-		attributes := []any{"output", now.Name}
+		attributes := []any{"name", now.Name} // by which the log tells repeats apart
 		if now.Description != "" {
 			attributes = append(attributes, "card", now.Description)
 		}
