@@ -43,3 +43,23 @@ func TestPulseAudioPlaysInSyncAndSurvivesItsServer(t *testing.T) {
 		return slices.Equal(desk.Recording().Trimmed(), sim.Probe(48000, time.Second, tone))
 	})
 }
+
+func TestStatusClaimsNoSyncThroughALSAsPulsePlugin(t *testing.T) {
+	e2e.Need(t, "pulseaudio")
+	l := testbed.NewLAN(t)
+	hub := l.Machine("hub")
+	desk := l.PulseRoom("desk", -60)
+	desk.Write("asound.conf", append(desk.Read("asound.conf"), "pcm.desktop { type pulse }"...))
+	desk.StartPulseAudio()
+	desk.StartSpeaker("--output", "alsa:desktop")
+	hub.StartSource(desk)
+	hub.RunDriftless("play", hub.WriteProbe("probe.wav", 48000, longTrack, tone), "--detach")
+	testbed.Eventually(t, "the speaker to play", func() bool { return hub.SpeakerStatus("desk").Group != "" })
+
+	if s := hub.SpeakerStatus("desk"); s.ErrorUS != nil || s.UncertaintyUS != nil || !s.SyncUnverified() {
+		t.Errorf("the status is %+v", s)
+	}
+	if status := hub.RunDriftless("status"); strings.Contains(status, "±") || !strings.Contains(status, "--output pulse") {
+		t.Errorf("the status is:\n%s", status)
+	}
+}

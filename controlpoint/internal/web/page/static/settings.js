@@ -84,7 +84,7 @@ function nudges(speaker) {
 }
 
 /** @param {Card} card */
-export const cardLabel = ({ name, description }) => description || name;
+const cardLabel = ({ name, description }) => description || name;
 
 /**
  * Returns the values and labels of the outputs to choose from. The present choice is always among them, even if that

@@ -4,7 +4,7 @@ import { send } from "./api.js";
 import { h } from "./dom.js";
 import { dotted } from "./format.js";
 import { groups, startGroupWith } from "./groups.js";
-import { cardLabel, roles, settings } from "./settings.js";
+import { roles, settings } from "./settings.js";
 import { noSpeakers, titled, volume, warning } from "./widgets.js";
 
 /** @param {Speaker} speaker */
@@ -22,7 +22,7 @@ function card(status, speaker) {
   return h("article.card.speaker", { key: udn, "aria-label": name },
     h("div.row", {},
       h("span.dot", { class: online && "good" }),
-      h("h3", {}, titled(name, dotted(activity(speaker), speaker.role !== "stereo" && roles[speaker.role], speaker.model, output && cardLabel(output)))),
+      h("h3", {}, titled(name, dotted(activity(speaker), speaker.role !== "stereo" && roles[speaker.role], speaker.model, output?.description))),
       online && h("button", { "aria-label": `Identify ${name}`, onclick: identify }, "Identify")),
     speaker.problem && warning(speaker.problem),
     output?.muted && warning(output.muted),
