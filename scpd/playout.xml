@@ -10,6 +10,7 @@
         <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
         <argument><name>RunID</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
         <argument><name>WiFi</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_WiFi</relatedStateVariable></argument>
+        <argument><name>MaxBuffer</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
       </argumentList>
     </action>
     <action>
@@ -34,6 +35,32 @@
         <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
         <argument><name>ActualTransport</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
         <argument><name>Extras</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Extras</relatedStateVariable></argument>
+      </argumentList>
+    </action>
+    <action>
+      <name>OpenBuffered</name>
+      <argumentList>
+        <argument><name>FeedID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockID</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_ID</relatedStateVariable></argument>
+        <argument><name>ClockPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>Claim</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Claim</relatedStateVariable></argument>
+        <argument><name>Encoding</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Encoding</relatedStateVariable></argument>
+        <argument><name>Rate</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
+        <argument><name>Layout</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
+        <argument><name>HTTPPort</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>Transport</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
+        <argument><name>FeedKey</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Key</relatedStateVariable></argument>
+        <argument><name>Tight</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Tight</relatedStateVariable></argument>
+        <argument><name>Buffer</name><direction>in</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
+        <argument><name>Port</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Port</relatedStateVariable></argument>
+        <argument><name>ActualRate</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Rate</relatedStateVariable></argument>
+        <argument><name>ActualLayout</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Layout</relatedStateVariable></argument>
+        <argument><name>FirstTimestamp</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Timestamp</relatedStateVariable></argument>
+        <argument><name>Reserve</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
+        <argument><name>Injections</name><direction>out</direction><relatedStateVariable>Injections</relatedStateVariable></argument>
+        <argument><name>ActualTransport</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Transport</relatedStateVariable></argument>
+        <argument><name>Extras</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Extras</relatedStateVariable></argument>
+        <argument><name>ActualBuffer</name><direction>out</direction><relatedStateVariable>A_ARG_TYPE_Milliseconds</relatedStateVariable></argument>
       </argumentList>
     </action>
     <action>

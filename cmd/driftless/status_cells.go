@@ -79,6 +79,10 @@ func speakerState(s api.Speaker) string {
 		missed := s.MissedCues
 		s.MissedCues = 0
 		return fmt.Sprintf("%s; %d cues were late or not sent", speakerState(s), missed)
+	case s.SteppedDown != "":
+		coding := s.SteppedDown
+		s.SteppedDown = ""
+		return fmt.Sprintf("%s; stepped down to %s, as the network is slow", speakerState(s), coding)
 	case s.Group == "" && s.Standalone:
 		return "playing by itself"
 	case s.Group == "":

@@ -46,10 +46,12 @@ type Speaker struct {
 	DriftPPM        *float64 `json:"drift_ppm"`
 	ErrorUS         *float64 `json:"error_us"`
 	UncertaintyUS   *float64 `json:"uncertainty_us"`
-	ConcealedMS     float64  `json:"filled_ms"` // concealment played for lost packets, in this feed
-	Retransmissions int      `json:"resends"`   // packets retransmitted, in this feed
-	Underruns       int      `json:"underruns"` // in this feed
-	Faulty          bool     `json:"faulty"`    // its crystal is 0.5 % or more off
+	ConcealedMS     float64  `json:"filled_ms"`              // concealment played for lost packets, in this feed
+	Retransmissions int      `json:"resends"`                // packets retransmitted, in this feed
+	Underruns       int      `json:"underruns"`              // in this feed
+	BufferMS        int      `json:"buffer_ms,omitempty"`    // how long it could play on with no network, if it says
+	SteppedDown     string   `json:"stepped_down,omitempty"` // Lossless or Dithered16, if a slow network has forced that
+	Faulty          bool     `json:"faulty"`                 // its crystal is 0.5 % or more off
 	Problem         string   `json:"problem,omitempty"`
 	Fallback        string   `json:"fallback,omitempty"`    // why it is not playing from its group's multicast stream
 	CueOutputs      string   `json:"cue_outputs,omitempty"` // midi, osc, or both with a comma between
@@ -88,6 +90,9 @@ const (
 	HTTP      = "http"
 	Multicast = "multicast"
 )
+
+// Dithered16 is the other value of SteppedDown, besides Lossless.
+const Dithered16 = "16-bit"
 
 // AES67 is the other value of StreamFormat, besides Auto.
 const AES67 = "aes67"

@@ -450,6 +450,8 @@ components:
           description: The state of the radio by which the source reaches it. Absent if none is known.
         cue_outputs: {type: string, description: "midi, osc, or both with a comma between."}
         missed_cues: {type: integer, description: "That were late, or not sent."}
+        buffer_ms: {type: integer, description: "How long it could play on with no network. Absent if it does not say."}
+        stepped_down: {type: string, enum: [lossless, 16-bit], description: "The coding that a slow network has forced."}
         fallback: {type: string, description: "Why it is not playing from its group's multicast stream."}
         output: {$ref: "#/components/schemas/Output"}
         role: {type: string, description: "Which channels it plays, such as stereo, left or lfe."}

@@ -48,6 +48,9 @@ type Stage struct {
 	spans         []timeline.Span // of this block
 	previousSpans []timeline.Span // of the last block
 	fadeBuffer    []float32       // for crossfade
+
+	rewindable bool
+	history    []pastBlock // oldest first; empty unless rewindable
 }
 
 // workspace is scratch memory. It is pooled among all stages, so that it stays in the processor's cache
@@ -105,6 +108,7 @@ func (s *Stage) Render(out []float32, first clock.Frame, programme Programme, ti
 	frames := len(out) / s.format.Channels()
 	s.spans, s.previousSpans = s.previousSpans, s.spans
 	previousReadTo := s.readTo
+	before := s.checkpoint()
 
 	audible := s.audible || s.landsInSound(first, frames, programme, timing)
 	block := s.NextBlock(first, frames, audible, timing)
@@ -123,6 +127,18 @@ func (s *Stage) Render(out []float32, first clock.Frame, programme Programme, ti
 	mix.Ramp(buffer, s.chain.resamplerLayout.Channels(), block.GainFrom, block.GainTo)
 	s.chain.finish(out, buffer)
 
+	if s.rewindable {
+		s.history = append(s.history, pastBlock{
+			first:   first,
+			end:     first + clock.Frame(frames),
+			params:  block,
+			target:  block.From.Add(s.SyncError()),
+			splice:  splice,
+			audible: s.audible,
+			steady:  block.GainFrom == block.GainTo && before.applied == s.Routing,
+			before:  before,
+		})
+	}
 	if roleChanged { // the new role has another filter, so this block fades out and the next one fades in
 		mix.Ramp(out, s.format.Channels(), 1, 0)
 		s.chain = nil

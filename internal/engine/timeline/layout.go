@@ -2,7 +2,6 @@ package timeline
 
 import (
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/timing/clock"
@@ -78,10 +77,9 @@ func (p *Player) startSpanLocked(state bufferState) bool {
 		return false
 	}
 	pb := p.current
-	from := max(pb.resumeFrame, state.first)
 	// Live and scheduled tracks may start at a later frame, so they check their prebuffer when placed.
 	startsAtOnce := state.live == nil && p.scheduledStart == 0
-	if startsAtOnce && !state.holds(from, pb.prebuffer) {
+	if startsAtOnce && !state.holds(pb.nextFrame(state), pb.prebuffer) {
 		return false
 	}
 
@@ -89,18 +87,7 @@ func (p *Player) startSpanLocked(state bufferState) bool {
 	for _, s := range p.spans {
 		earliest = max(earliest, s.silentFrom())
 	}
-	span := &Span{
-		Format:    state.format,
-		playback:  pb,
-		buffer:    pb.buffer,
-		origin:    earliest.GridAfter(state.format.Rate) - from,
-		from:      from,
-		end:       never,
-		cutAt:     never,
-		sharedCut: new(atomic.Int64),
-		fade:      editFade,
-		fadesIn:   from > 0 || pb.resumeFrame >= 0 || pb.session != nil,
-	}
+	span := pb.newSpan(state, earliest)
 	placed := true
 	switch {
 	case state.live != nil:

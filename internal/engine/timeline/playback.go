@@ -3,10 +3,12 @@ package timeline
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // noResume is the value of playback.resumeFrame until the playback has been cut.
@@ -38,6 +40,26 @@ func (p *Player) newPlaybackLocked(item queue.Item, from time.Duration) *playbac
 		resumeFrame: noResume,
 		prebuffer:   initialPrebuffer,
 		elapsed:     from,
+	}
+}
+
+// nextFrame returns the frame at which the playback's next span starts.
+func (pb *playback) nextFrame(state bufferState) int64 { return max(pb.resumeFrame, state.first) }
+
+// newSpan returns the playback's next span, placed at the first point of its sample grid from earliest on.
+func (pb *playback) newSpan(state bufferState, earliest clock.Position) *Span {
+	from := pb.nextFrame(state)
+	return &Span{
+		Format:    state.format,
+		playback:  pb,
+		buffer:    pb.buffer,
+		origin:    earliest.GridAfter(state.format.Rate) - from,
+		from:      from,
+		end:       never,
+		cutAt:     never,
+		sharedCut: new(atomic.Int64),
+		fade:      editFade,
+		fadesIn:   from > 0 || pb.resumeFrame >= 0 || pb.session != nil,
 	}
 }
 

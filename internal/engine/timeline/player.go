@@ -5,6 +5,7 @@
 //
 // A Player has three kinds of caller. Users give transport commands (commands.go). Its driver, usually a
 // zone, calls Advance and Start (timeline.go). Feeds call Read (timeline.go), which returns spans (span.go).
+// A feed that can replace what it has sent reads a Forecast (forecast.go) in its place.
 package timeline
 
 import (

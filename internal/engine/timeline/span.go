@@ -51,6 +51,20 @@ func (s *Span) start() clock.Position { return s.positionOf(s.from) }
 // silentFrom returns the end of the track or of the fade-out, whichever comes first.
 func (s *Span) silentFrom() clock.Position { return min(s.end, s.cutAt.Add(s.fade)) }
 
+// appendIfWithin appends a copy of the span to spans, if it sounds between two positions.
+func (s *Span) appendIfWithin(spans []Span, from, to clock.Position) []Span {
+	if s.start() >= to || s.silentFrom() <= from {
+		return spans
+	}
+	span := *s
+	if oldest := s.buffer.snapshot().first; oldest > span.from {
+		// The span's beginning has been discarded, so a feed that reaches back that far fades in.
+		span.from = oldest
+		span.fadesIn = true
+	}
+	return append(spans, span)
+}
+
 // Revoked reports whether, since this copy was made, the span has been cut before the position readTo. A
 // feed that has read that far has sent sound that the others do not play.
 func (s *Span) Revoked(readTo clock.Position) bool {

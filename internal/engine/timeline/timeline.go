@@ -112,16 +112,7 @@ func (d DeepBufferReader) Read(spans []Span, from, to clock.Position) []Span {
 func (p *Player) readLocked(spans []Span, from, to clock.Position) []Span {
 	p.layOutLocked(to)
 	for _, s := range p.spans {
-		if s.start() >= to || s.silentFrom() <= from {
-			continue
-		}
-		span := *s
-		if oldest := s.buffer.snapshot().first; oldest > span.from {
-			// The span's beginning has been discarded, so a feed that reaches back that far fades in.
-			span.from = oldest
-			span.fadesIn = true
-		}
-		spans = append(spans, span)
+		spans = s.appendIfWithin(spans, from, to)
 	}
 	return spans
 }

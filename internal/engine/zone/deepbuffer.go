@@ -48,12 +48,12 @@ func deepBufferProgramme(player *timeline.Player, fed []*sink) render.Programme 
 }
 
 // refreshParams fetches the stream parameters that may change while a feed is open, as they do when a
-// deep-buffered renderer buffers more, or has an underrun.
-func (w *feedWriter) refreshParams() {
+// deep-buffered renderer buffers more, or has an underrun. It reports whether the feed's line has jumped.
+func (w *feedWriter) refreshParams() (discontinuous bool) {
 	params := w.feed.StreamParams()
-	if params.Discontinuities != w.params.Discontinuities && w.stage != nil {
-		w.stage.MarkDiscontinuity()
-	}
+	discontinuous = params.Discontinuities != w.params.Discontinuities
 	w.params.MinLead = params.MinLead
 	w.params.Discontinuities = params.Discontinuities
+	w.params.LongestStall = params.LongestStall
+	return discontinuous
 }

@@ -14,5 +14,6 @@
 //   - television: shows a live input's video, and times the sound by it (television.go)
 //   - multicaster: one stream from which many speakers make their own feeds (multicast*.go)
 //
-// What differs for a feed that runs seconds ahead is in deepbuffer.go.
+// Two kinds of feed run seconds ahead. One whose frames can be replaced, as to our own speakers, is in
+// sendahead.go. One whose frames cannot, as to a third-party renderer, is in deepbuffer.go.
 package zone

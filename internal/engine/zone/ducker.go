@@ -30,7 +30,7 @@ type Ducker struct {
 	pace  render.Pace
 
 	mu     sync.Mutex
-	readTo clock.Position // how far any feed has been rendered
+	readTo clock.Position // how far any feed has been rendered for good
 	begins clock.Position // where the music is fully ducked and the announcements start; zero before Begin
 	ends   clock.Position // where the music starts to come back; zero before End
 }
@@ -72,26 +72,30 @@ func (d *Ducker) isEnding() bool {
 	return d.ends != 0
 }
 
-// markRead records that a feed has read up to a position, so that Begin and End take effect after it.
-func (d *Ducker) markRead(to clock.Position) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.readTo = max(d.readTo, to)
+// duckSchedule says when the music is ducked. Its zero value leaves the music alone.
+type duckSchedule struct {
+	begins, ends clock.Position // as in Ducker
+	probe        bool
 }
 
-// musicGain returns the gain of the music at a position, and marks that position as read.
-func (d *Ducker) musicGain(at clock.Position) float32 {
+// schedule returns the ducking as it is planned. No later call of Begin or End changes it before readTo.
+func (d *Ducker) schedule(readTo clock.Position) duckSchedule {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.readTo = max(d.readTo, at)
-	if d.begins == 0 {
+	d.readTo = max(d.readTo, readTo)
+	return duckSchedule{begins: d.begins, ends: d.ends, probe: d.Probe}
+}
+
+// musicGain returns the gain of the music at a position.
+func (s duckSchedule) musicGain(at clock.Position) float32 {
+	if s.begins == 0 {
 		return 1
 	}
-	depth := mix.Ease(1 - float32(d.begins.Sub(at).Seconds()/duckTime.Seconds()))
-	if d.ends != 0 {
-		depth *= mix.Ease(1 - float32(at.Sub(d.ends).Seconds()/restoreTime.Seconds()))
+	depth := mix.Ease(1 - float32(s.begins.Sub(at).Seconds()/duckTime.Seconds()))
+	if s.ends != 0 {
+		depth *= mix.Ease(1 - float32(at.Sub(s.ends).Seconds()/restoreTime.Seconds()))
 	}
-	if d.Probe {
+	if s.probe {
 		return 1 - depth
 	}
 	return 1 - depth*(1-duckedGain)

@@ -27,6 +27,7 @@ import (
 const (
 	ms          = time.Millisecond
 	cardMinLead = 30 * ms
+	cardFill    = 110 * ms // beyond cardMinLead, which a revision cannot reach
 	// The test signal is a sine on the left and a cosine on the right, with a period of signalPeriod seconds.
 	// So the angle of any frame gives its time in the programme, and its magnitude gives the gain.
 	signalPeriod = 32
@@ -94,6 +95,8 @@ type speaker struct {
 	ppm          float64
 	delay        time.Duration
 	ahead        time.Duration // if set, its feed is deep-buffered by this much
+	unrevisable  bool          // it is like a released speaker, and grants no SendAhead
+	stall        time.Duration // its StreamParams.LongestStall
 	offline      bool
 	role         mix.Role
 	gainDB       float64
@@ -149,6 +152,9 @@ func (s *speaker) Open(ctx context.Context, request OpenRequest) (Feed, error) {
 	}
 	line := drift.Line[clock.Ref]{At: now().Add(cardMinLead), Rate: float64(request.Format.Rate) * (1 + s.ppm/1e6)}
 	c := &card{speaker: s, format: request.Format, line: line, err: s.feedErr, lowLatency: request.LowLatency}
+	if !s.unrevisable && s.ahead == 0 && s.multicast == nil {
+		c.sendAhead = request.SendAhead
+	}
 	s.inUse = false
 	s.cards = append(s.cards, c)
 	return c, nil
@@ -164,15 +170,21 @@ type card struct {
 	sentAt     clock.Ref
 	closed     bool
 	lowLatency bool
+	sendAhead  time.Duration
+	allowedAt  clock.Ref // when Allowance was last called
+	revisions  int
 	control    rtp.MulticastControl // the last one received
 }
 
 func (c *card) StreamParams() StreamParams {
+	defer c.fixture.lock()()
 	return StreamParams{
-		Format:     c.format,
-		MinLead:    cardMinLead + c.ahead,
-		DeepBuffer: c.ahead > 0,
-		Multicast:  c.multicast != nil,
+		SendAhead:    c.sendAhead,
+		LongestStall: c.stall,
+		Format:       c.format,
+		MinLead:      cardMinLead + c.ahead,
+		DeepBuffer:   c.ahead > 0,
+		Multicast:    c.multicast != nil,
 	}
 }
 
@@ -181,8 +193,26 @@ func (c *card) Line() (drift.Line[clock.Ref], error) {
 	return c.line, c.err
 }
 
+// Allowance lets the feed run at 1.8 times real time.
+func (c *card) Allowance() time.Duration {
+	elapsed := min(now().Sub(c.allowedAt), sendInterval)
+	c.allowedAt = now()
+	return elapsed * 9 / 5
+}
+
+// buffered returns for how long the card could play on without another frame.
+func (c *card) buffered() time.Duration {
+	defer c.fixture.lock()()
+	return c.line.TimeOf(clock.Frame(len(c.frames))).Sub(now())
+}
+
 func (c *card) Send(first clock.Frame, samples []float32) {
 	defer c.fixture.lock()()
+	inCard := c.line.TimeOf(first).Sub(now()) < cardMinLead+cardFill
+	if c.sendAhead > 0 && int(first) < len(c.frames) && !inCard {
+		c.frames = c.frames[:first]
+		c.revisions++
+	}
 	late := c.line.TimeOf(first).Sub(now()) < cardMinLead && !c.lowLatency
 	if c.closed || int(first) < len(c.frames) || late {
 		c.fixture.t.Errorf("%s: frame %d is sent twice, late or after closing", c.name, first)
@@ -350,7 +380,7 @@ func (f *fixture) expectWhole(c *card, to float64) {
 	f.expectNear(c.name+"'s playing time", got[0].until.Sub(got[0].start).Seconds(), to-from, 1e-3)
 }
 
-// expectNoClick checks that a card's frames have no sudden step, from a time on.
+// expectNoClick checks that a card's frames have no sudden step, from a time up to those that may still be revised.
 func (f *fixture) expectNoClick(c *card, from clock.Ref) {
 	f.t.Helper()
 	f.expectNoStep(c, from, 0.03)
@@ -359,7 +389,8 @@ func (f *fixture) expectNoClick(c *card, from clock.Ref) {
 func (f *fixture) expectNoStep(c *card, from clock.Ref, limit float64) {
 	f.t.Helper()
 	defer f.lock()()
-	for i := max(1, int(c.line.FrameAt(from))); i < len(c.frames); i++ {
+	final := min(len(c.frames), int(c.line.FrameAt(now().Add(cardMinLead+c.ahead+fullHeadroom))))
+	for i := max(1, int(c.line.FrameAt(from))); i < final; i++ {
 		step := gainOf([2]float32{c.frames[i][0] - c.frames[i-1][0], c.frames[i][1] - c.frames[i-1][1]})
 		if step > limit {
 			f.t.Fatalf("%s: a step of %.3f at frame %d", c.name, step, i)

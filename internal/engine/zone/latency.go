@@ -21,15 +21,21 @@ const (
 // latencyFloor is the least latency at which every speaker with a feed can play a live input.
 type latencyFloor struct {
 	latency time.Duration
-	sink    *sink // the one that needs the most; nil if no sink has a feed
+	sink    *sink         // the one that needs the most; nil if no sink has a feed
+	stall   time.Duration // the longest StreamParams.LongestStall that a buffer could bridge
 }
+
+// withStalls returns the least latency at which the speakers also play through the stalls that have been seen.
+func (f latencyFloor) withStalls() time.Duration { return f.latency + f.stall }
 
 func findLatencyFloor(fed []*sink) latencyFloor {
 	var floor latencyFloor
 	for _, s := range fed {
 		if needed := s.minLatency(); floor.sink == nil || needed > floor.latency {
-			floor = latencyFloor{latency: needed, sink: s}
+			floor.latency = needed
+			floor.sink = s
 		}
+		floor.stall = max(floor.stall, min(s.writer.params.LongestStall, s.writer.params.SendAhead))
 	}
 	floor.latency = max(floor.latency, 0)
 	return floor
@@ -46,9 +52,9 @@ func (s *sink) minLatency() time.Duration {
 }
 
 // automaticLatency returns the latency to use if none is asked for: DefaultLatency with the offset, or more
-// if the speakers or the input need it.
+// if the speakers, the network or the input need it. The next stall may be a quarter longer than the last.
 func automaticLatency(offset time.Duration, floor latencyFloor, arrival live.Arrival) time.Duration {
-	needed := floor.latency + arrival.WorstDelay + latencySpare
+	needed := floor.withStalls() + floor.stall/4 + arrival.WorstDelay + latencySpare
 	if floor.sink != nil && floor.sink.isDeepBuffered() {
 		needed += deepBufferLatencySpare
 	}

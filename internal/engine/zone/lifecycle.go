@@ -31,6 +31,7 @@ func (z *Zone) updateSinksLocked(now clock.Ref, state timeline.PlayerState) (set
 		Format:     audio.Format{Rate: cmp.Or(state.Format.Rate, announcementRate)},
 		Title:      state.Title,
 		LowLatency: z.live.lowLatency,
+		SendAhead:  z.live.sendAhead(),
 	}
 	screen := findScreen(z.sinks)
 	for _, s := range z.sinks {
@@ -97,7 +98,8 @@ func (z *Zone) unsuitedToTrackLocked(s *sink, request OpenRequest) bool {
 	if !s.reopensQuickly() {
 		return false
 	}
-	if s.request.LowLatency != request.LowLatency {
+	needsLongerBuffer := s.writer.isRevisable() && s.request.SendAhead < request.SendAhead
+	if s.request.LowLatency != request.LowLatency || needsLongerBuffer {
 		return true
 	}
 	// A lone speaker is reopened at the track's own rate, so that it gets the samples bit for bit.

@@ -56,7 +56,7 @@ func (z *Zone) LiveStatus() (status LiveStatus, ok bool) {
 // liveFollower keeps a live input on time. It works out when each frame is due to be heard, from the
 // sender's clock and the latency, or from a television. It places each segment on the timeline accordingly,
 // and then steers the pace to keep it there. The zone calls follow in every tick, and reads input,
-// lowLatency and horizon.
+// lowLatency, horizon and foresight.
 type liveFollower struct {
 	player *timeline.Player
 	pace   *render.Pace  // the zone's
@@ -73,6 +73,7 @@ type liveState struct {
 	input           timeline.LiveInput
 	lowLatency      bool           // feeds are to be opened in low-latency mode
 	horizon         clock.Position // see renderSource.horizon
+	foresight       time.Duration  // see renderSource.foresight
 	lateness        time.Duration  // how much later than due the input is heard
 	measuredLatency time.Duration
 
@@ -99,6 +100,7 @@ func (f *liveFollower) follow(now clock.Ref, sinks, fed []*sink) (setsPace bool)
 	f.input = in
 	f.lowLatency = isLive && f.wantedLatency != 0 && f.askedLatency() < lowLatencyBelow
 	f.horizon = 0
+	f.foresight = 0
 	if !isLive {
 		return false
 	}
@@ -131,6 +133,9 @@ func (f *liveFollower) follow(now clock.Ref, sinks, fed []*sink) (setsPace bool)
 	}
 	f.player.SetPlacement(placement)
 	f.updateHorizon(now, in)
+	if setsPace && known {
+		f.foresight = f.pll.Foresight()
+	}
 	return setsPace
 }
 
@@ -190,12 +195,25 @@ func (f *liveFollower) updateLatency(floor latencyFloor) bool {
 	return true
 }
 
+// sendAhead returns the OpenRequest.SendAhead that suits what is playing. A live input uses all of its latency
+// as buffer, and in low-latency mode there is nothing to send ahead.
+func (f *liveFollower) sendAhead() time.Duration {
+	switch {
+	case f.lowLatency:
+		return 0
+	case f.input.Segment != nil:
+		return max(DefaultSendAhead, f.wantedLatency)
+	default:
+		return DefaultSendAhead
+	}
+}
+
 // askedLatency returns the latency that the user has asked for, with the offset.
 func (f *liveFollower) askedLatency() time.Duration { return f.wantedLatency + f.offset }
 
 // place returns the placement that puts the input on time.
 func (f *liveFollower) place(now clock.Ref, due drift.Line[clock.Ref], byVideo, setsPace bool) timeline.Placement {
-	f.pll = render.PLL{Since: now}
+	f.pll = render.NewPLL(now)
 	f.placedOffset = f.offset
 	f.placedByVideo = byVideo
 	f.lateness = 0
@@ -226,9 +244,13 @@ func (f *liveFollower) keepOnTime(now clock.Ref, due drift.Line[clock.Ref], fed 
 		tolerance = senderTolerance
 	}
 	redefined := f.placedOffset != f.offset || f.placedByVideo != byVideo
-	latencyTooShort := !byVideo && f.latency < findLatencyFloor(fed).latency
+	floor := findLatencyFloor(fed)
+	latencyTooShort := !byVideo && f.latency < floor.latency
 	switch {
 	case redefined || latencyTooShort:
+		f.resync()
+	case !byVideo && f.wantedLatency == 0 && f.latency < floor.withStalls():
+		f.pendingWarning = "the network has stalled for longer than the live input's latency, so that has been raised"
 		f.resync()
 	case f.lateness.Abs() > tolerance:
 		// If the pace follows the sender, the cause is a jump in the input, and not drift between two clocks.

@@ -102,7 +102,9 @@ func (z *Zone) updateLinesLocked(now clock.Ref) {
 
 // sendAudioLocked renders and sends what is due, on the multicast stream and on each unicast feed.
 func (z *Zone) sendAudioLocked(now clock.Ref) {
-	source := renderSource{programme: z.player, pace: &z.pace, horizon: z.live.horizon}
+	source := renderSource{
+		player: z.player, programme: z.player, pace: &z.pace, horizon: z.live.horizon, foresight: z.live.foresight,
+	}
 	coverage := z.coverageLocked()
 
 	// The multicaster goes first, as it decides which sinks need a unicast feed.
@@ -114,14 +116,15 @@ func (z *Zone) sendAudioLocked(now clock.Ref) {
 	feeds := z.unicastFeedCountLocked()
 	slots := min((feeds+feedsPerSlot-1)/feedsPerSlot, maxSlots)
 	for i, s := range z.sinks {
-		if s.isUnicast() && s.writer.isDue(now) {
+		if s.isUnicast() {
 			source.programme = z.player
 			if s.isDeepBuffered() {
 				source.programme = deepProgramme
 			}
 			s.writer.otherFeeds = feeds - 1
-			s.send(now, source, coverage, s == z.leader)
-			s.writer.scheduleNext(now, sendInterval*time.Duration(i%slots)/time.Duration(slots))
+			if wasDue := s.send(now, source, coverage, s == z.leader); wasDue {
+				s.writer.scheduleNext(now, sendInterval*time.Duration(i%slots)/time.Duration(slots))
+			}
 		}
 		readTo = max(readTo, s.writer.readTo())
 	}

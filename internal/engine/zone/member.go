@@ -44,6 +44,8 @@ type OpenRequest struct {
 	// LowLatency says that frames will arrive only just in time, so the speaker should make its
 	// StreamParams.MinLead as short as it can.
 	LowLatency bool
+	// SendAhead asks for a RevisableFeed that can be sent this far ahead. The speaker may grant less, or none.
+	SendAhead time.Duration
 }
 
 // FeedSettings says how one speaker's feed is to be rendered. They may change at any time.
@@ -67,13 +69,18 @@ type Feed interface {
 	Close()
 }
 
-// StreamParams are the properties of a feed, which the speaker sets when it opens one. Only MinLead and
-// Discontinuities may change afterwards.
+// StreamParams are the properties of a feed, which the speaker sets when it opens one. Only MinLead,
+// Discontinuities and LongestStall may change afterwards.
 type StreamParams struct {
 	Format  audio.Format
 	First   clock.Frame   // the earliest frame that can still be played
 	MinLead time.Duration // how long before it is heard a frame must have arrived
-	// DeepBuffer marks a feed that runs seconds ahead and is slow to reopen, as to a third-party renderer.
+	// SendAhead, if set, marks a RevisableFeed, and is the most that may be sent ahead of what is heard.
+	SendAhead time.Duration
+	// LongestStall is the longest time for which the network has lately been seen to cut the speaker off.
+	LongestStall time.Duration
+	// DeepBuffer marks a feed that must run seconds ahead, cannot be revised, and is slow to reopen, as to a
+	// third-party renderer.
 	DeepBuffer bool
 	// Discontinuities counts the times that the feed's line has jumped, as it does at an underrun.
 	Discontinuities int

@@ -70,7 +70,7 @@ func (z *Zone) updatePaceLocked(now clock.Ref) {
 		z.leader = nil
 		return
 	}
-	silent := z.isSilentLocked()
+	silent := z.isSilentLocked(now)
 	var target float64 // the skew; zero is the reference clock's rate
 	switch {
 	case len(z.fed) == 0, z.pacing.Rule == Clock:
@@ -115,10 +115,10 @@ func (z *Zone) autoLeaderLocked() *sink {
 	return nil
 }
 
-// isSilentLocked reports whether the last block of every feed was silent, so that the pace may jump.
-func (z *Zone) isSilentLocked() bool {
-	return !z.multicast.stream.isAudible() &&
-		!slices.ContainsFunc(z.fed, func(s *sink) bool { return s.writer.isAudible() })
+// isSilentLocked reports whether every feed is silent, so that the pace may jump.
+func (z *Zone) isSilentLocked(now clock.Ref) bool {
+	return !z.multicast.stream.isAudible(now) &&
+		!slices.ContainsFunc(z.fed, func(s *sink) bool { return s.writer.isAudible(now) })
 }
 
 // atClockRateLocked reports whether the programme runs at exactly the reference clock's rate, and is to stay so.

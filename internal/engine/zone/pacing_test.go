@@ -88,7 +88,7 @@ func TestAScheduledStartIsKeptEvenIfAWholeTrackIsLate(t *testing.T) {
 }
 
 func TestThePaceDoesNotStepWhenItsLeaderGoes(t *testing.T) {
-	leader, other := &speaker{ppm: 10000, leads: true}, &speaker{ppm: -60}
+	leader, other := &speaker{ppm: 10000, leads: true, unrevisable: true}, &speaker{ppm: -60, unrevisable: true}
 	simulate(t, func(f *fixture) {
 		f.play(stereo(8000, 1, 15))
 		f.run(2 * time.Second)

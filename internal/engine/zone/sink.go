@@ -134,16 +134,31 @@ func (s *sink) opened(now clock.Ref, state sinkState) {
 	s.backoff = 0
 }
 
-// send renders and sends what is due of a unicast feed. leads says that this sink sets the pace.
-func (s *sink) send(now clock.Ref, source renderSource, coverage mix.Coverage, leads bool) {
+// send renders and sends what is due of a unicast feed, and reports whether anything was due. leads says
+// that this sink sets the pace.
+func (s *sink) send(now clock.Ref, source renderSource, coverage mix.Coverage, leads bool) (wasDue bool) {
 	w := &s.writer
-	w.refreshParams()
+	if !w.isDue(now) && !w.isRevisable() {
+		return false
+	}
+	settings := s.member.FeedSettings()
+	discontinuous := w.refreshParams()
 	// A feed that is new, or has fallen behind its sound card, starts at a frame that can still arrive in time.
 	if earliest := w.earliestFrame(now); s.state == sinkReady || w.next < earliest {
 		w.restart(earliest)
 	}
 	s.state = sinkPlaying
-	w.write(now, source, s.member.FeedSettings(), coverage, leads)
+	if w.isRevisable() {
+		w.revise(now, source, settings, coverage) // in every tick, as a command must not wait for the next write
+	}
+	if discontinuous {
+		w.stage.MarkDiscontinuity()
+	}
+	if !w.isDue(now) {
+		return false
+	}
+	w.write(now, source, settings, coverage, leads)
+	return true
 }
 
 // close closes the sink's feed, or abandons opening one. It does nothing in the other states.

@@ -36,9 +36,11 @@ const (
 
 // renderSource is what a feed is rendered from.
 type renderSource struct {
-	programme render.Programme
+	player    *timeline.Player
+	programme render.Programme // how a feed that is not revisable reads the player
 	pace      *render.Pace
 	horizon   clock.Position // a live input is known only up to here; zero if there is no limit
+	foresight time.Duration  // the pace is known only so far ahead, as it is being steered; zero if there is no limit
 }
 
 // feedWriter renders one feed and sends it ahead of time. Each sink with an audio feed has one, and so
@@ -61,6 +63,7 @@ type feedWriter struct {
 	// takingOver is set if the speaker has been making the feed itself, so the next block must join on to that.
 	takingOver bool
 	overlay    announcementOverlay
+	ahead      sendAheadState
 	samples    []float32 // reused for each block
 }
 
@@ -81,15 +84,22 @@ func (w *feedWriter) updateLine() (err error) {
 	return err
 }
 
-// isAudible reports whether the last block held any of the programme.
-func (w *feedWriter) isAudible() bool { return w.stage != nil && w.stage.Audible() }
+// isAudible reports whether the last block held any of the programme, or on a revisable feed, any block that
+// is still to be heard.
+func (w *feedWriter) isAudible(now clock.Ref) bool {
+	return w.stage != nil && w.stage.AudibleFrom(w.line.FrameAt(now))
+}
 
-// readTo returns how far the writer has read the programme, or zero if it has not begun.
+// readTo returns how far the writer has read the programme for good, or zero if it has not begun.
 func (w *feedWriter) readTo() clock.Position {
-	if w.stage == nil {
+	switch {
+	case w.stage == nil:
 		return 0
+	case w.isRevisable():
+		return w.ahead.editPoint
+	default:
+		return w.stage.ReadTo()
 	}
-	return w.stage.ReadTo()
 }
 
 // lookahead returns how far past a frame the programme must be known, including for the role's filter.
@@ -116,7 +126,9 @@ func (w *feedWriter) minSendLead() time.Duration {
 }
 
 // isDue reports whether it is time to write.
-func (w *feedWriter) isDue(now clock.Ref) bool { return w.profile.isDue(now, w.due) }
+func (w *feedWriter) isDue(now clock.Ref) bool {
+	return w.ahead.revising || w.profile.isDue(now, w.due)
+}
 
 // scheduleNext sets when to write again. slot is this feed's offset within the sendInterval.
 func (w *feedWriter) scheduleNext(now clock.Ref, slot time.Duration) {
@@ -131,6 +143,9 @@ func (w *feedWriter) earliestFrame(now clock.Ref) clock.Frame {
 // restart renders from the frame earliest on, with a new stage. It never goes back over frames already sent.
 func (w *feedWriter) restart(earliest clock.Frame) {
 	w.stage = render.NewStage(w.params.Format)
+	if w.isRevisable() {
+		w.stage = render.NewRewindableStage(w.params.Format)
+	}
 	w.next = max(w.next, earliest)
 	w.overlay = announcementOverlay{}
 }
@@ -148,12 +163,18 @@ func (w *feedWriter) write(
 	packet := clock.Frame(format.Frames(packetTime))
 	minBlock := clock.Frame(minPackets) * packet
 	maxBlock := maxBlockPackets * clock.Frame(format.Frames(standardPacketTime))
-	end := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay)))
-	if w.next == w.params.First {
-		end = max(end, w.next+minBlock) // the stage must have run once before the programme can start
+	timing := render.Timing{Line: w.line, Pace: source.pace, Delay: settings.Delay, Leads: leads}
+	end := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay, w.headroom(now))))
+	if w.isRevisable() {
+		source.programme = &w.ahead.forecast.latest
+		end = max(end, w.sendAheadEnd(now, timing, source.foresight))
+	}
+	// The stage must have run once before the programme can start, and it takes a block to withdraw frames.
+	if w.next == w.params.First || w.ahead.revising {
+		end = max(end, w.next+minBlock)
+		w.ahead.revising = false
 	}
 
-	timing := render.Timing{Line: w.line, Pace: source.pace, Delay: settings.Delay, Leads: leads}
 	if w.takingOver {
 		w.takingOver = false
 		w.stage.WarmUp(w.next, source.programme, timing, settings.Splice)
@@ -170,10 +191,10 @@ func (w *feedWriter) write(
 	}
 }
 
-// lead returns how far ahead of what is heard the feed is to be filled. With a live input, the writer
-// waits for as long as it can for the sound beyond the horizon, and only then sends silence in its place.
-func (w *feedWriter) lead(now clock.Ref, source renderSource, delay time.Duration) time.Duration {
-	lead := w.params.MinLead + w.headroom(now)
+// lead returns how far ahead of what is heard the feed must be filled, for a headroom. With a live input, the
+// writer waits for as long as it can for the sound beyond the horizon, and only then sends silence in its place.
+func (w *feedWriter) lead(now clock.Ref, source renderSource, delay, headroom time.Duration) time.Duration {
+	lead := w.params.MinLead + headroom
 	if source.horizon == 0 {
 		return lead
 	}

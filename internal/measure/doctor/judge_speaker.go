@@ -199,6 +199,8 @@ func judgeFeed(s api.Speaker) Finding {
 			"its card has had %s", pluralise(s.Underruns, "underrun"))
 	case s.ConcealedMS > 0:
 		return c.finding(Note, feedAdvice(s), "%.0f ms of its audio never arrived", s.ConcealedMS)
+	case s.SteppedDown != "":
+		return c.finding(Note, feedAdvice(s), "the network is slow, so its feed is stepped down to %s", s.SteppedDown)
 	}
 	return c.ok("in %s, with no dropout", s.Group)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// BufferLength is the capacity of a JitterBuffer, counted from the next frame to be popped.
+	// BufferLength is the capacity of a new JitterBuffer, counted from the next frame to be popped.
 	BufferLength = time.Second
 	// GapFade is the length of the fade-in after a gap, and of the fade-out at the end of a feed.
 	GapFade = 5 * time.Millisecond
@@ -25,11 +25,13 @@ type JitterBuffer struct {
 	fadeFrames int    // GapFade, in frames
 	concealer  *concealer
 
-	next         clock.Frame // the next frame to be popped
-	firstMissing clock.Frame // from next on
-	fadeLevel    int         // progress of the fade-in, from 0 to fadeFrames
-	feedStart    clock.Frame // frames before this one are the tail of the previous feed
-	feedStarted  bool        // a real frame of the current feed has been popped
+	next         clock.Frame   // the next frame to be popped
+	firstMissing clock.Frame   // from next on
+	end          clock.Frame   // no frame from here on has arrived
+	seams        []clock.Frame // the frames that do not join on to the one before, which a revision has left
+	fadeLevel    int           // progress of the fade-in, from 0 to fadeFrames
+	feedStart    clock.Frame   // frames before this one are the tail of the previous feed
+	feedStarted  bool          // a real frame of the current feed has been popped
 	concealed    int64
 }
 
@@ -44,6 +46,20 @@ func NewJitterBuffer(format audio.Format, first clock.Frame) *JitterBuffer {
 		concealer:    newConcealer(format),
 		next:         first,
 		firstMissing: first,
+	}
+}
+
+// Grow raises the buffer's capacity to at least a number of frames, and keeps its frames.
+func (b *JitterBuffer) Grow(frames int) {
+	if frames <= len(b.present) {
+		return
+	}
+	old := *b
+	b.samples = make([]float32, frames*b.channels)
+	b.present = make([]bool, frames)
+	for frame := b.next; frame < old.end; frame++ {
+		b.present[b.slot(frame)] = old.present[old.slot(frame)]
+		copy(b.samples[b.slot(frame)*b.channels:][:b.channels], old.samples[old.slot(frame)*b.channels:])
 	}
 }
 
@@ -64,8 +80,8 @@ func (b *JitterBuffer) slot(frame clock.Frame) int { return int(frame % clock.Fr
 // limit is the first frame that does not fit into the ring yet.
 func (b *JitterBuffer) limit() clock.Frame { return b.next + clock.Frame(len(b.present)) }
 
-// Push stores samples that start at frame first. It drops the frames that are before Next, or more
-// than BufferLength after it.
+// Push stores samples that start at frame first. It drops the frames that are before Next, or beyond
+// the buffer's capacity.
 func (b *JitterBuffer) Push(first clock.Frame, samples []float32) {
 	end := min(first+clock.Frame(len(samples)/b.channels), b.limit())
 	for frame := max(first, b.next); frame < end; {
@@ -76,6 +92,7 @@ func (b *JitterBuffer) Push(first clock.Frame, samples []float32) {
 			b.present[slot+i] = true
 		}
 		frame += clock.Frame(count)
+		b.end = max(b.end, frame)
 	}
 	b.advanceFirstMissing()
 }
@@ -96,10 +113,11 @@ func (b *JitterBuffer) advanceFirstMissing() {
 func (b *JitterBuffer) Pop(out []float32) {
 	for len(out) > 0 {
 		slot := b.slot(b.next)
+		untilSeam := b.crossSeam()
 		// Fades and concealment go one frame at a time. Other frames are copied in bulk.
 		count := 1
 		if b.fadeLevel == b.fadeFrames && b.next >= b.feedStart {
-			count = max(1, min(b.Arrived(), len(out)/b.channels, len(b.present)-slot))
+			count = max(1, min(b.Arrived(), len(out)/b.channels, len(b.present)-slot, untilSeam))
 		}
 		part := out[:count*b.channels]
 		if b.present[slot] {
@@ -170,10 +188,8 @@ func (b *JitterBuffer) SkipTo(frame clock.Frame) {
 // the rest. It returns the first frame of the feed that follows.
 func (b *JitterBuffer) Truncate() clock.Frame {
 	end := b.next + clock.Frame(b.fadeFrames)
-	for f := end; f < b.limit(); f++ {
-		b.present[b.slot(f)] = false
-	}
-	b.firstMissing = min(b.firstMissing, end)
+	b.withdraw(end, b.limit())
+	b.seams = nil
 	b.feedStart = end
 	b.feedStarted = false
 	b.concealed = 0

@@ -32,7 +32,7 @@ func NACKBackoff(receivers int, draw float64) time.Duration {
 // suggests that many have lost the packet, so it is retransmitted to the whole group.
 func (s *Sender) RetransmitMulticast(datagram []byte, now clock.Ref, unicast func(packet []byte)) int {
 	before := s.retransmissions
-	s.forEachNACKed(datagram, func(p *sentPacket) {
+	s.forEachNACKedIn(datagram, func(p *sentPacket) {
 		switch {
 		case p.retransmissions == 0:
 			s.retransmit(p, unicast)

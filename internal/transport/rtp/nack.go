@@ -12,7 +12,7 @@ import (
 const (
 	// nackInterval is the least time between two NACKs for the same packet.
 	nackInterval = 15 * time.Millisecond
-	// maxMissing is how many missing packets a receiver tracks.
+	// maxMissing is how many missing packets a receiver tracks, unless its stream is revisable.
 	maxMissing = 1024
 	// maxPacketsPerNACK keeps a NACK within the 253 entries that pion/rtcp agrees to write.
 	maxPacketsPerNACK = 250
@@ -24,24 +24,42 @@ const (
 // missingPacket is a gap in the sequence numbers that a receiver has seen.
 type missingPacket[T clock.Instant] struct {
 	sequence uint16
-	before   clock.Frame // all of its frames come before this one
+	before   clock.Frame // all of its frames that are still wanted come before this one
 	due      T           // when to send the next NACK for it; zero until NACK has seen it
+}
+
+// missingLimit returns how many missing packets the receiver tracks.
+func (r *Receiver[T]) missingLimit() int {
+	if r.stream.IsRevisable() {
+		return maxHistoryPackets
+	}
+	return maxMissing
+}
+
+// startsAfresh reports whether the packet that has just arrived cannot be placed after the others. After an
+// outage of more than 32768 packets, the sequence number goes back while the audio goes on.
+func (r *Receiver[T]) startsAfresh(sequence uint16) bool {
+	afterOutage := sequenceGap(r.newestSequence, sequence) < -r.missingLimit() && r.storedFrame > r.newestFrame
+	return !r.started || afterOutage
+}
+
+// isNewest reports whether the packet that has just arrived was sent after all the others that have.
+func (r *Receiver[T]) isNewest(sequence uint16) bool {
+	return r.startsAfresh(sequence) || sequenceGap(r.newestSequence, sequence) > 0
 }
 
 // trackSequence updates the list of missing packets for one that has arrived.
 func (r *Receiver[T]) trackSequence(sequence uint16) {
 	gap := sequenceGap(r.newestSequence, sequence)
-	// After an outage of more than 32768 packets, the sequence number goes back while the audio goes on.
-	afterOutage := gap < -maxMissing && r.storedFrame > r.newestFrame
 	switch {
-	case !r.started || afterOutage:
+	case r.startsAfresh(sequence):
 		r.started = true
 		r.missing = nil
 	case gap > 0:
-		for back := min(gap-1, maxMissing); back > 0; back-- {
+		for back := min(gap-1, r.missingLimit()); back > 0; back-- {
 			r.missing = append(r.missing, missingPacket[T]{sequence: sequence - uint16(back), before: r.storedFrame})
 		}
-		r.missing = r.missing[max(0, len(r.missing)-maxMissing):]
+		r.missing = r.missing[max(0, len(r.missing)-r.missingLimit()):]
 	default: // a late packet, a retransmission or a duplicate
 		r.missing = slices.DeleteFunc(r.missing, func(m missingPacket[T]) bool { return m.sequence == sequence })
 		return
@@ -91,32 +109,33 @@ func (r *Receiver[T]) NextNACK() (due T) {
 // Retransmit sends again the packets that the NACKs in an RTCP datagram ask for, unchanged and with
 // their original sequence numbers. It ignores any other datagram.
 func (s *Sender) Retransmit(datagram []byte) {
-	s.forEachNACKed(datagram, func(p *sentPacket) { s.retransmit(p, s.send) })
+	s.forEachNACKedIn(datagram, func(p *sentPacket) { s.retransmit(p, s.send) })
 }
 
 // Retransmissions counts the packets that have been sent again.
 func (s *Sender) Retransmissions() int { return s.retransmissions }
 
-// forEachNACKed calls visit for each packet that a datagram asks for and that may still be retransmitted.
-func (s *Sender) forEachNACKed(datagram []byte, visit func(*sentPacket)) {
-	packets, err := rtcp.Unmarshal(datagram)
-	if err != nil {
-		return // it is not RTCP, so it asks for nothing
-	}
+// forEachNACKedIn is forEachNACKed for all the RTCP packets in a datagram.
+func (s *Sender) forEachNACKedIn(datagram []byte, visit func(*sentPacket)) {
+	packets, _ := rtcp.Unmarshal(datagram) // a datagram that is not RTCP asks for nothing
 	for _, packet := range packets {
-		nack, isNACK := packet.(*rtcp.TransportLayerNack)
-		if !isNACK || nack.MediaSSRC != s.stream.SSRC {
-			continue
-		}
-		for _, pair := range nack.Nacks {
-			pair.Range(func(sequence uint16) bool {
-				p := s.historySlot(sequence)
-				if p.bytes != nil && p.sequence == sequence && p.retransmissions < maxRetransmissions {
-					visit(p)
-				}
-				return true
-			})
-		}
+		s.forEachNACKed(packet, visit)
+	}
+}
+
+// forEachNACKed calls visit for each packet that a NACK asks for and that may still be retransmitted.
+func (s *Sender) forEachNACKed(packet rtcp.Packet, visit func(*sentPacket)) {
+	nack, isNACK := packet.(*rtcp.TransportLayerNack)
+	if !isNACK || nack.MediaSSRC != s.stream.SSRC {
+		return
+	}
+	for _, pair := range nack.Nacks {
+		pair.Range(func(sequence uint16) bool {
+			if p := s.sent(sequence); p != nil && p.retransmissions < maxRetransmissions {
+				visit(p)
+			}
+			return true
+		})
 	}
 }
 

@@ -22,6 +22,7 @@ type Receiver[T clock.Instant] struct {
 	buffer      *JitterBuffer
 	demuxer     *mpegts.Demuxer // nil for linear PCM
 	decoder     *lossless.Decoder
+	decoder2    *lossless.Decoder2
 	fec         fecDecoder
 	packet      rtp.Packet  // the one being handled
 	samples     []float32   // scratch space
@@ -30,15 +31,21 @@ type Receiver[T clock.Instant] struct {
 
 	started        bool // a packet has arrived
 	newestSequence uint16
-	newestFrame    clock.Frame // the first frame of the packet with newestSequence
-	missing        []missingPacket[T]
+	newestFrame    clock.Frame        // the first frame of the packet with newestSequence
+	missing        []missingPacket[T] // oldest first
+
+	lastArrival, lastReport T
+	longestGap              time.Duration // between two arrivals
 }
 
 // NewReceiver returns a receiver that fills buffer, which must have the stream's format.
 func NewReceiver[T clock.Instant](stream Stream, buffer *JitterBuffer) *Receiver[T] {
-	r := &Receiver[T]{stream: stream, buffer: buffer, decoder: lossless.NewDecoder(stream.Format.Channels())}
+	channels := stream.Format.Channels()
+	r := &Receiver[T]{
+		stream: stream, buffer: buffer, decoder: lossless.NewDecoder(channels), decoder2: lossless.NewDecoder2(channels),
+	}
 	if stream.Transport.IsTS() {
-		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
+		r.demuxer = mpegts.NewDemuxer(channels, r.store)
 	}
 	return r
 }
@@ -70,31 +77,47 @@ func (r *Receiver[T]) Receive(datagram []byte) bool {
 // depacketise stores the audio of r.packet, which has just been parsed from datagram.
 func (r *Receiver[T]) depacketise(datagram []byte) {
 	p := &r.packet
-	first := unwrapTimestamp(p.Timestamp, r.buffer.Next())
-	switch {
-	case r.demuxer != nil && p.PayloadType == tsPayloadType:
+	if r.demuxer != nil {
+		if p.PayloadType != tsPayloadType {
+			return
+		}
 		r.demuxer.Write(p.Payload, r.buffer.Next())
-	case r.demuxer == nil && p.PayloadType == losslessPayloadType:
-		samples := r.decoder.Decode(p.Payload)
+	} else {
+		samples := r.decode(p.PayloadType, p.Payload)
 		if samples == nil {
 			return
 		}
-		r.store(first, samples)
-	case r.demuxer == nil && p.PayloadType == pcmPayloadType && len(p.Payload)%r.stream.frameBytes() == 0:
-		size := len(p.Payload) / r.stream.Encoding.Bytes
-		r.samples = slices.Grow(r.samples[:0], size)[:size]
-		r.stream.Encoding.Decode(r.samples, p.Payload)
-		r.store(first, r.samples)
-	default: // a receiver must ignore payload types that it does not understand (RFC 3550, 5.1)
-		return
+		r.store(unwrapTimestamp(p.Timestamp, r.buffer.Next()), samples)
 	}
 	r.trackSequence(p.SequenceNumber)
 	r.fec.add(datagram, p.SequenceNumber)
 }
 
+// decode returns the samples of a payload, or nil if it is malformed. A receiver must also ignore payload types
+// that it does not understand (RFC 3550, 5.1).
+func (r *Receiver[T]) decode(payloadType uint8, payload []byte) []float32 {
+	switch {
+	case payloadType == losslessPayloadType:
+		return r.decoder.Decode(payload)
+	case payloadType == lossless2PayloadType:
+		return r.decoder2.Decode(payload)
+	case payloadType == pcmPayloadType && len(payload)%r.stream.frameBytes() == 0:
+		size := len(payload) / r.stream.Encoding.Bytes
+		r.samples = slices.Grow(r.samples[:0], max(size, 1))[:size] // never nil, even for an empty payload
+		r.stream.Encoding.Decode(r.samples, payload)
+		return r.samples
+	default:
+		return nil
+	}
+}
+
 func (r *Receiver[T]) store(first clock.Frame, samples []float32) {
-	r.buffer.Push(first, samples)
 	r.stored = true
 	// The limit keeps a wild timestamp from holding packets on the missing list for long.
 	r.storedFrame = min(first, r.buffer.limit())
+	if r.stream.IsRevisable() {
+		r.storeRevisable(first, samples)
+	} else {
+		r.buffer.Push(first, samples)
+	}
 }

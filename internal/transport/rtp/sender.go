@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	pcmPayloadType      = 96
-	losslessPayloadType = 97
-	tsPayloadType       = 33 // RFC 3551, 6
+	pcmPayloadType       = 96
+	losslessPayloadType  = 97
+	lossless2PayloadType = 99
+	tsPayloadType        = 33 // RFC 3551, 6
 	// maxPayload keeps an audio packet, and an FEC packet that protects it, within an Ethernet frame.
 	maxPayload = 1440
 )
@@ -25,16 +26,20 @@ const (
 type Sender struct {
 	// Extensions may be changed between calls. One that the transport cannot carry has no effect.
 	Extensions Extensions
+	// Dither reduces compressed samples to 16 bits. It may be changed between calls too.
+	Dither bool
 
 	stream          Stream
 	send            func(packet []byte)
 	muxer           *mpegts.Muxer // nil for linear PCM
 	encoder         *lossless.Encoder
+	encoder2        *lossless.Encoder2
 	payload         []byte       // scratch space
-	end             clock.Frame  // the frame after the last one sent
+	first, end      clock.Frame  // of the last block sent
 	discontinuity   bool         // the next packet does not follow on from the last
 	sequence        uint16       // of the next packet
-	history         []sentPacket // by sequence number; its length divides 65536
+	history         []sentPacket // by sequence number
+	spareBuffers    [][]byte     // of packets that have left the history
 	retransmissions int
 
 	fecPacket   []byte // scratch space
@@ -42,27 +47,16 @@ type Sender struct {
 	fecSSRC     uint32
 }
 
-// sentPacket is an entry of a Sender's history.
-type sentPacket struct {
-	bytes           []byte
-	sequence        uint16
-	retransmissions int
-	lastMulticast   clock.Ref // when it was last retransmitted to a multicast group; zero if never
-}
-
 // NewSender returns a Sender that passes each packet to send, which must not keep the slice.
 func NewSender(stream Stream, send func(packet []byte)) *Sender {
-	historySize := 128
-	for historySize*stream.packetFrames() < stream.Format.Rate/2 { // keep at least half a second
-		historySize *= 2
-	}
 	channels := stream.Format.Channels()
 	s := &Sender{
 		stream:      stream,
 		send:        send,
 		encoder:     lossless.NewEncoder(channels),
+		encoder2:    lossless.NewEncoder2(channels),
 		sequence:    uint16(rand.Uint32()), // starts at random (RFC 3550, 5.1)
-		history:     make([]sentPacket, historySize),
+		history:     newHistory(stream),
 		fecSequence: uint16(rand.Uint32()),
 		// This is any SSRC except the audio's and the receiver's, which is the audio's complement.
 		fecSSRC: stream.SSRC ^ (1 + rand.Uint32N(math.MaxUint32-1)),
@@ -77,25 +71,34 @@ func NewSender(stream Stream, send func(packet []byte)) *Sender {
 	return s
 }
 
-// Send packetises and sends samples that start at frame first.
+// Send packetises and sends samples that start at frame first. On a revisable stream, that withdraws any frames
+// that have been sent from there on.
 func (s *Sender) Send(first clock.Frame, samples []float32) {
 	firstSequence := s.sequence
 	channels := s.stream.Format.Channels()
 	s.discontinuity = s.end != 0 && first != s.end
+	if first < s.end {
+		s.withdraw(first)
+	}
+	s.first = first
 	s.end = first + clock.Frame(len(samples)/channels)
+	sendAs := func(payloadType uint8, payload []byte, frames int) {
+		s.sendRTP(payloadType, uint32(first), payload)
+		first += clock.Frame(frames)
+	}
 	switch {
 	case s.muxer != nil:
 		s.muxer.Write(first, samples)
+	case s.Extensions.Lossless2:
+		s.encoder2.Dither = s.Dither
+		s.encoder2.Encode(samples, maxPayload, func(p []byte, frames int) { sendAs(lossless2PayloadType, p, frames) })
 	case s.Extensions.Lossless:
-		s.encoder.Encode(samples, maxPayload, func(payload []byte, frames int) {
-			s.sendRTP(losslessPayloadType, uint32(first), payload)
-			first += clock.Frame(frames)
-		})
+		s.encoder.Dither = s.Dither
+		s.encoder.Encode(samples, maxPayload, func(p []byte, frames int) { sendAs(losslessPayloadType, p, frames) })
 	default:
 		for part := range slices.Chunk(samples, s.stream.packetFrames()*channels) {
 			s.payload = s.stream.Encoding.Append(s.payload[:0], part)
-			s.sendRTP(pcmPayloadType, uint32(first), s.payload)
-			first += clock.Frame(len(part) / channels)
+			sendAs(pcmPayloadType, s.payload, len(part)/channels)
 		}
 	}
 	if s.Extensions.FEC && s.stream.Transport != HTTP { // TCP loses no packets
@@ -106,24 +109,20 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 
 // sendRTP sends one packet, and keeps it in the history.
 func (s *Sender) sendRTP(payloadType uint8, timestamp uint32, payload []byte) {
+	marksDiscontinuity := payloadType == tsPayloadType || s.stream.IsRevisable() // RFC 2250, 2.1; RFC 3551, 4.1
 	header := rtp.Header{
 		Version:        2,
-		Marker:         s.discontinuity && payloadType == tsPayloadType, // RFC 2250, 2.1
+		Marker:         s.discontinuity && marksDiscontinuity,
 		PayloadType:    payloadType,
 		SequenceNumber: s.sequence,
 		Timestamp:      timestamp,
 		SSRC:           s.stream.SSRC,
 	}
 	s.discontinuity = false
-	slot := s.historySlot(s.sequence)
-	*slot = sentPacket{bytes: marshal(slot.bytes, &header, payload), sequence: s.sequence}
-	s.send(slot.bytes)
+	entry := s.newEntry()
+	entry.bytes = marshal(entry.bytes, &header, payload)
+	s.send(entry.bytes)
 	s.sequence++
-}
-
-// historySlot returns the entry for a sequence number, which may hold an older packet or none.
-func (s *Sender) historySlot(sequence uint16) *sentPacket {
-	return &s.history[int(sequence)%len(s.history)]
 }
 
 // marshal writes an RTP packet over buffer, and returns it.

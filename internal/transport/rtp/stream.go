@@ -1,8 +1,8 @@
 // Package rtp packetises and depacketises a feed. The payload is linear PCM in RTP (RFC 3550, 3551 and
 // 3190), or an MPEG transport stream with or without RTP. The package does no I/O.
 //
-// A Sender makes the packets, and a receiver puts their audio into a JitterBuffer. There are three
-// answers to packet loss:
+// A Sender makes the packets, a Flow paces a Sender, and a Receiver puts the audio into a JitterBuffer.
+// There are three answers to packet loss:
 //
 //   - retransmission, asked for by RTCP NACKs (RFC 4585) on the same port as the audio (RFC 5761);
 //   - forward error correction with FlexFEC (RFC 8627), for when there is no time for a NACK;
@@ -12,6 +12,7 @@ package rtp
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	"github.com/pion/rtcp"
 
@@ -27,7 +28,13 @@ type Stream struct {
 	Transport Transport
 	// PacketFrames is the number of frames in a packet of linear PCM. Zero means as many as fit.
 	PacketFrames int
+	// SendAhead, if set, is how long before they are heard frames may be sent. The stream is then revisable:
+	// the sender may replace frames (revision.go), and the receiver sends reports (report.go).
+	SendAhead time.Duration
 }
+
+// IsRevisable reports whether the sender may replace frames that it has sent.
+func (s Stream) IsRevisable() bool { return s.SendAhead > 0 }
 
 // MaxDatagram is the size of the largest packet that can arrive.
 const MaxDatagram = 1 << 16

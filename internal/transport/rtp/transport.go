@@ -28,6 +28,10 @@ func (t Transport) Known() bool {
 // IsTS reports whether t carries a transport stream, which is always 24-bit.
 func (t Transport) IsTS() bool { return t == RTPTS || t == UDPTS }
 
+// IsRevisable reports whether t can carry a revisable stream. That takes sequence numbers, and a feed that the
+// source renders.
+func (t Transport) IsRevisable() bool { return t != UDPTS && t != Multicast }
+
 // Rate returns the sample rate nearest to want that t can carry.
 func (t Transport) Rate(want int) int {
 	if t.IsTS() {

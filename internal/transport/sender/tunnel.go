@@ -14,7 +14,6 @@ import (
 
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/network/tunnel"
-	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // TunnelServer is the HTTP handler, under tunnel.FeedPath, for the feeds that speakers fetch over TCP.
@@ -81,20 +80,16 @@ func (e *TunnelEndpoint) Key() string { return e.key }
 func (e *TunnelEndpoint) Close() { e.close() }
 
 // Start creates the endpoint's feed, once the speaker has agreed to the stream's format.
-func (e *TunnelEndpoint) Start(stream rtp.Stream) *Feed {
+func (e *TunnelEndpoint) Start(config FeedConfig) *Feed {
+	stream := config.Stream
 	bytesPerSecond := stream.Format.Rate * stream.Format.Channels() * stream.Encoding.Bytes
-	f := &Feed{
-		stream: stream,
-		close:  e.close,
-		sender: rtp.NewSender(stream, func(packet []byte) { e.queue(packet, bytesPerSecond) }),
-		flush:  e.flush,
-	}
+	f := newFeed(config, func(packet []byte) { e.queue(packet, bytesPerSecond) }, e.flush, e.close)
 	e.feed.Store(f)
 	return f
 }
 
-// queue adds a packet without blocking. If more than limit bytes are pending, they are too late to be
-// played, and are dropped.
+// queue adds a packet without blocking. If more than limit bytes are pending, they are dropped, and the
+// speaker asks again for those that it can still play.
 func (e *TunnelEndpoint) queue(packet []byte, limit int) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -112,7 +107,7 @@ func (e *TunnelEndpoint) flush() {
 	}
 }
 
-// serve makes conn the current connection, and reads NACKs from it until it ends. TCP loses nothing,
+// serve makes conn the current connection, and reads RTCP from it until it ends. TCP loses nothing,
 // but a speaker that has reconnected uses NACKs to get what was lost with the old connection.
 func (e *TunnelEndpoint) serve(conn *tunnelConn) {
 	ctx, cancel := context.WithCancel(e.ctx)
@@ -128,7 +123,7 @@ func (e *TunnelEndpoint) serve(conn *tunnelConn) {
 	wake.Up(conn.wake) // for the packets that were queued while the connection was being made
 
 	go e.writeLoop(ctx, conn)
-	buffer := make([]byte, maxNACKSize)
+	buffer := make([]byte, maxRTCPSize)
 	for {
 		datagram, err := tunnel.Read(conn, buffer)
 		if err != nil {
@@ -136,7 +131,7 @@ func (e *TunnelEndpoint) serve(conn *tunnelConn) {
 			return
 		}
 		if feed := e.feed.Load(); feed != nil {
-			feed.handleNACK(datagram)
+			feed.handleRTCP(datagram)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/network/tunnel"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/congestion"
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
@@ -50,7 +51,7 @@ func TestAnEndpointIsOnlyForItsSpeakerAndWhileItIsOpen(t *testing.T) {
 		t.Error("a wrong key got the feed")
 	}
 	conn := fetch(endpoint.Key())
-	endpoint.Start(tunnelled).Close()
+	endpoint.Start(tunnelledConfig()).Close()
 	if _, err := io.ReadAll(conn); err != nil || fetch(endpoint.Key()) != nil {
 		t.Errorf("a closed feed is still served (%v)", err)
 	}
@@ -59,7 +60,7 @@ func TestAnEndpointIsOnlyForItsSpeakerAndWhileItIsOpen(t *testing.T) {
 func TestAStalledSpeakerDoesNotBlockSend(t *testing.T) {
 	endpoint, fetch := serveEndpoint(t, "127.0.0.1")
 	fetch(endpoint.Key())
-	feed := endpoint.Start(tunnelled)
+	feed := endpoint.Start(tunnelledConfig())
 	block := make([]float32, 2*4800)
 	for i := range 600 { // far more than the sockets hold
 		feed.Send(clock.Frame(i*4800), block)
@@ -73,7 +74,7 @@ func TestAStalledSpeakerDoesNotBlockSend(t *testing.T) {
 
 func TestWhatWasSentBeforeTheFetchComesAtOnce(t *testing.T) {
 	endpoint, fetch := serveEndpoint(t, "127.0.0.1")
-	endpoint.Start(tunnelled).Send(0, make([]float32, 2*240))
+	endpoint.Start(tunnelledConfig()).Send(0, make([]float32, 2*240))
 	if _, err := tunnel.Read(fetch(endpoint.Key()), make([]byte, rtp.MaxDatagram)); err != nil {
 		t.Error(err)
 	}
@@ -83,7 +84,7 @@ func TestWhatABrokenConnectionLostIsRetransmitted(t *testing.T) {
 	const frames = 240 // one packet
 	endpoint, fetch := serveEndpoint(t, "127.0.0.1")
 	conn := fetch(endpoint.Key())
-	feed := endpoint.Start(tunnelled)
+	feed := endpoint.Start(tunnelledConfig())
 	buffer := rtp.NewJitterBuffer(tunnelled.Format, 0)
 	receiver := rtp.NewReceiver[clock.Host](tunnelled, buffer)
 	next := func() []byte {
@@ -111,4 +112,9 @@ func TestWhatABrokenConnectionLostIsRetransmitted(t *testing.T) {
 	if buffer.Ready() < 2*frames {
 		t.Errorf("only %d frames are ready", buffer.Ready())
 	}
+}
+
+func tunnelledConfig() FeedConfig {
+	now := func() clock.Ref { return clock.Ref(time.Now().UnixNano()) }
+	return FeedConfig{Stream: tunnelled, Link: new(congestion.Channel).NewLink(), Now: now}
 }

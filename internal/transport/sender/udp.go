@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/network/lan"
-	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
 // readErrorPause follows each failed read, so that a lasting error does not make the loop spin.
@@ -16,23 +15,18 @@ const readErrorPause = 10 * time.Millisecond
 
 // DialFeed starts a feed to a UDP port. It calls refused, which must not block, whenever the network
 // reports that nothing receives the packets.
-func DialFeed(to netip.AddrPort, stream rtp.Stream, refused func()) (*Feed, error) {
+func DialFeed(to netip.AddrPort, config FeedConfig, refused func()) (*Feed, error) {
 	conn, err := lan.DialUDP(to)
 	if err != nil {
 		return nil, err
 	}
 	markAsAudio(conn, slog.Default())
 	writer := lan.NewBatchWriter(conn, refused)
-	f := &Feed{
-		stream: stream,
-		from:   conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap(),
-		to:     to,
-		close:  func() { conn.Close() },
-		sender: rtp.NewSender(stream, writer.Add),
-		queue:  writer.Add,
-		flush:  writer.Flush,
-	}
-	go f.readNACKs(conn, refused)
+	f := newFeed(config, writer.Add, writer.Flush, func() { conn.Close() })
+	f.from = conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap()
+	f.to = to
+	f.queue = writer.Add
+	go f.readRTCP(conn, refused)
 	return f, nil
 }
 
@@ -44,9 +38,9 @@ func markAsAudio(conn net.Conn, log *slog.Logger) {
 	}
 }
 
-// readNACKs runs until conn is closed.
-func (f *Feed) readNACKs(conn net.Conn, refused func()) {
-	datagram := make([]byte, maxNACKSize)
+// readRTCP runs until conn is closed.
+func (f *Feed) readRTCP(conn net.Conn, refused func()) {
+	datagram := make([]byte, maxRTCPSize)
 	for {
 		n, err := conn.Read(datagram)
 		switch {
@@ -56,7 +50,7 @@ func (f *Feed) readNACKs(conn net.Conn, refused func()) {
 			refused()
 			time.Sleep(readErrorPause)
 		default:
-			f.handleNACK(datagram[:n])
+			f.handleRTCP(datagram[:n])
 		}
 	}
 }

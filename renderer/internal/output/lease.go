@@ -11,8 +11,8 @@ import (
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
-// starvedAfter is how long a feed may go without audio before its source is taken to be gone. Any
-// other owner may then have the output, without a claim.
+// starvedAfter is how long a feed may go without audio before its source is taken to be gone. Once its
+// buffer has run out too, any other owner may have the output, without a claim.
 const starvedAfter = time.Second
 
 // ErrReleased is the cause with which a Lease ends when it is released, or its Arbiter closes the card.
@@ -77,5 +77,5 @@ func (l *Lease) Push(first clock.Frame, samples []float32) {
 func (l *Lease) starved() bool {
 	l.stream.mu.Lock()
 	defer l.stream.mu.Unlock()
-	return time.Since(l.lastWrite) > starvedAfter
+	return time.Since(l.lastWrite) > starvedAfter && l.stream.buffer.Arrived() == 0
 }

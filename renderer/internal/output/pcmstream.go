@@ -33,6 +33,7 @@ type pcmStream struct {
 	keepOpen   bool
 	lowLatency bool // the feed's frames arrive only just in time
 	ended      bool
+	revisable  bool // the feed's frames may be replaced until they are in the card
 }
 
 // Timing says when a card's frames are heard. It holds for one epoch: the time from one start of the
@@ -107,6 +108,7 @@ func (s *pcmStream) endFeed(anotherFollows bool) (first clock.Frame, running boo
 	// The fade-out is shorter than a block, so one more block holds it, and leaves the gap that the
 	// next feed's fade-in needs.
 	s.buffer.Truncate()
+	s.revisable = false
 	s.flushTo = s.buffer.Next() + clock.Frame(s.format.Frames(normalBlock))
 	return s.flushTo, !s.ended
 }

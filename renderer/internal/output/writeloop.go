@@ -162,10 +162,11 @@ func (w *writeLoop) endIfDrained(level device.BufferLevel) bool {
 func (w *writeLoop) topUp(level device.BufferLevel, block, lowWater time.Duration) error {
 	s := w.stream
 	blockFrames := min(int(s.format.Frames(block)), w.card.Capacity()/4)
-	room := w.card.Capacity() - level.Buffered
+	capacity := w.card.Capacity()
 	needed := int(s.format.Frames(lowWater)) - level.Buffered + blockFrames
 
 	s.mu.Lock()
+	room := s.highWaterLocked(capacity) - level.Buffered
 	toFlush := int(max(0, s.flushTo-s.buffer.Next()))
 	blocks := min(max(s.buffer.Ready(), toFlush, needed), room) / blockFrames
 	count := max(blocks, 0) * blockFrames * s.format.Channels()

@@ -26,6 +26,8 @@ const (
 	// rememberedOpens is how many feeds are remembered, so that a late repeat of an Open cannot open
 	// its feed a second time.
 	rememberedOpens = 16
+	// maxBuffer is the longest buffer that a feed may ask for, which a live input at its longest latency fills.
+	maxBuffer = zone.MaxLatency
 )
 
 // openAttempt is the outcome of the first Open of a feed, which its repeats share.
@@ -38,7 +40,23 @@ type openAttempt struct {
 // openFeed is the Open action.
 func (s *Service) openFeed(ctx context.Context, call upnp.Call) (upnp.Args, error) {
 	args := av.ArgumentsOf(call)
+	return s.open(ctx, call, args, readFeedRequest(args, call))
+}
+
+// openBufferedFeed is the OpenBuffered action. It is an action of its own, as a new argument of Open would break
+// callers that check their calls against the service description.
+func (s *Service) openBufferedFeed(ctx context.Context, call upnp.Call) (upnp.Args, error) {
+	args := av.ArgumentsOf(call)
 	request := readFeedRequest(args, call)
+	wanted := time.Duration(args.Number("Buffer", 0, math.MaxUint32)) * time.Millisecond
+	if request.stream.Transport.IsRevisable() && !request.lowLatency {
+		request.stream.SendAhead = min(wanted, maxBuffer)
+	}
+	return s.open(ctx, call, args, request)
+}
+
+// open serves both actions. A reply has only the arguments that the service description lists for its action.
+func (s *Service) open(ctx context.Context, call upnp.Call, args *av.Arguments, request feedRequest) (upnp.Args, error) {
 	owner, follower, err := s.followCaller(args, call.From)
 	if err != nil {
 		return nil, err
@@ -70,6 +88,7 @@ func (s *Service) openFeed(ctx context.Context, call upnp.Call) (upnp.Args, erro
 		"Reserve":         av.Decimal(params.MinLead.Milliseconds()),
 		"Injections":      injections.String(),
 		"Extras":          rtp.KnownExtensions,
+		"ActualBuffer":    av.Decimal(session.stream.SendAhead.Milliseconds()),
 	}, nil
 }
 
@@ -128,6 +147,10 @@ func (s *Service) startSession(
 		log:      log,
 	}
 	session.stream.Format = lease.Format()
+	if session.stream.IsRevisable() {
+		session.stream.SendAhead = min(session.stream.SendAhead, session.stream.MaxSendAhead())
+		lease.MakeRevisable(session.stream.SendAhead)
+	}
 	if request.stream.Transport == rtp.Multicast {
 		session.multicast = newMulticastReceiver(session, request.local)
 	}

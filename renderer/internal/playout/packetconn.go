@@ -13,12 +13,12 @@ import (
 // receiveBufferBytes is the socket buffer to ask for, which holds the burst that a feed starts with.
 const receiveBufferBytes = 1 << 20
 
-// packetConn carries a feed's datagrams from its sender, and NACKs back.
+// packetConn carries a feed's datagrams from its sender, and RTCP back.
 type packetConn interface {
 	// read returns the sender's next datagram, which is valid until the next call. After close it
 	// returns net.ErrClosed.
 	read() ([]byte, error)
-	// reply sends a NACK. It may be dropped, as NACKs are repeated. Over UDP any goroutine may call
+	// reply sends a NACK or a report. It may be dropped, as both are repeated. Over UDP any goroutine may call
 	// reply, and over a tunnel only the one that reads.
 	reply(datagram []byte)
 	// port is the local UDP port, or zero for a tunnel.
@@ -40,7 +40,7 @@ type udpConn struct {
 	socket     *net.UDPConn
 	reader     *lan.BatchReader
 	sender     netip.Addr
-	senderPort atomic.Uint32 // of its latest datagram, which is where NACKs go (RFC 5761)
+	senderPort atomic.Uint32 // of its latest datagram, which is where RTCP goes (RFC 5761)
 	log        *slog.Logger
 }
 
@@ -85,7 +85,7 @@ func (c *udpConn) read() ([]byte, error) {
 func (c *udpConn) reply(datagram []byte) {
 	to := netip.AddrPortFrom(c.sender, uint16(c.senderPort.Load()))
 	if _, err := c.socket.WriteToUDPAddrPort(datagram, to); err != nil {
-		c.log.Debug("a NACK could not be sent", "cause", err)
+		c.log.Debug("RTCP could not be sent", "cause", err)
 	}
 }
 

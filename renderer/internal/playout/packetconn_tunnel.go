@@ -113,7 +113,7 @@ func (c *tunnelConn) redial() error {
 
 func (c *tunnelConn) reply(datagram []byte) {
 	if _, err := c.conn.Write(tunnel.Append(nil, datagram)); err != nil {
-		c.log.Debug("a NACK could not be sent", "cause", err)
+		c.log.Debug("RTCP could not be sent", "cause", err)
 		c.hangUp() // a partial write would put the tunnel's framing out of step
 	}
 }

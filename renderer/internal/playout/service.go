@@ -14,8 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/upnp"
@@ -64,6 +64,7 @@ func New(config Config) *Service {
 	s.upnp = av.NewService(scpd.Playout, map[string]upnp.Action{
 		"FollowClock":   s.followClock,
 		"Open":          s.openFeed,
+		"OpenBuffered":  s.openBufferedFeed,
 		"Close":         s.closeFeed,
 		"GetInjections": s.getInjections,
 		"Cue":           s.cue,
@@ -93,7 +94,11 @@ func (s *Service) Close() {
 // followClock is the FollowClock action.
 func (s *Service) followClock(_ context.Context, call upnp.Call) (upnp.Args, error) {
 	_, _, err := s.followCaller(av.ArgumentsOf(call), call.From)
-	return upnp.Args{"RunID": av.Decimal(s.runID), "WiFi": string(wifi.StateTowards(call.From, call.Local))}, err
+	return upnp.Args{
+		"RunID":     av.Decimal(s.runID),
+		"WiFi":      string(wifi.StateTowards(call.From, call.Local)),
+		"MaxBuffer": av.Decimal(maxBuffer.Milliseconds()),
+	}, err
 }
 
 // followCaller follows the reference clock that a call names, which is always at the caller's address.

@@ -18,8 +18,10 @@ import (
 )
 
 const (
-	// idleTimeout ends a feed whose sender has gone, which frees the card.
-	idleTimeout = 5 * time.Second
+	// A feed whose sender has gone ends after minIdleTimeout, which frees the card. One with a longer buffer
+	// lasts until idleAfterBuffer after that could have run out.
+	minIdleTimeout  = 5 * time.Second
+	idleAfterBuffer = 1500 * time.Millisecond
 	// The time between injections grows with the age of the card's line, from firstReportInterval to
 	// steadyReportInterval, as a young line is still improving.
 	firstReportInterval  = 40 * time.Millisecond
@@ -39,13 +41,14 @@ type rtpSession struct {
 	log       *slog.Logger
 }
 
-// receive puts packets into the jitter buffer, and sends NACKs for lost ones, until the connection is
-// closed. It releases the lease then, or after idleTimeout without a valid packet.
+// receive puts packets into the jitter buffer, and sends reports and NACKs, until the connection is
+// closed. It releases the lease then, or when valid packets have stopped coming.
 func (s *rtpSession) receive() {
 	defer s.lease.Release()
 	if s.multicast != nil {
 		defer s.multicast.close()
 	}
+	idleTimeout := max(minIdleTimeout, s.stream.SendAhead+idleAfterBuffer)
 	idle := time.AfterFunc(idleTimeout, func() {
 		s.log.Debug("the source has stopped sending", "for", idleTimeout)
 		s.lease.Release()
@@ -62,12 +65,13 @@ func (s *rtpSession) receive() {
 			return
 		}
 		var valid bool
-		var nack []byte
+		var nack, report []byte
 		now := s.local.Now()
 		s.lease.Write(func() {
 			valid = receiver.Receive(datagram)
 			if valid {
 				nack = receiver.NACK(now)
+				report = receiver.Report(now)
 			}
 		})
 		if !valid && s.multicast != nil {
@@ -77,6 +81,9 @@ func (s *rtpSession) receive() {
 		if valid && now.Sub(idleReset) > idleTimeout/10 {
 			idleReset = now
 			idle.Reset(idleTimeout)
+		}
+		if report != nil {
+			s.conn.reply(report)
 		}
 		if nack != nil {
 			s.conn.reply(nack)

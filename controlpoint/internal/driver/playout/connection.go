@@ -84,7 +84,8 @@ func (p *player) Serve(ctx context.Context, connection *discovery.Connection) (l
 	}
 }
 
-// followClock has the speaker follow our clock, and gives the ID of its present run. It notes the radios on the path.
+// followClock has the speaker follow our clock, and gives the ID of its present run. It notes what the speaker
+// supports, and the radios on the path.
 func (p *player) followClock(ctx context.Context, connection *discovery.Connection) (runID string, err error) {
 	arguments := append(p.driver.clockArguments(), p.driver.tunnelArguments()...)
 	reply, err := p.CallOn(ctx, connection, scpd.Playout, "FollowClock", arguments...)
@@ -96,6 +97,7 @@ func (p *player) followClock(ctx context.Context, connection *discovery.Connecti
 	defer p.mu.Unlock()
 	p.radio = wifi.ParseState(reply["WiFi"])
 	p.sourceRadio = sourceRadio
+	p.canBuffer = reply["MaxBuffer"] != ""
 	return reply["RunID"], nil
 }
 

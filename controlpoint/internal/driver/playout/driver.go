@@ -15,6 +15,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/controlpoint/internal/throttle"
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/congestion"
 	"github.com/driftless/driftless/internal/transport/sender"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -31,6 +32,7 @@ type Driver struct {
 	Limits     *throttle.Limits
 	Log        *slog.Logger
 
+	channel       congestion.Channel // which all feeds are taken to share, until their delays show otherwise
 	lastCueNumber atomic.Uint64
 }
 
@@ -58,6 +60,7 @@ func (d *Driver) NewPlayer(speaker driver.Speaker) driver.Player {
 		Client:   upnpcontrol.NewClient(speaker, upnpcontrol.Direct, d.Log),
 		driver:   d,
 		speaker:  speaker,
+		link:     d.channel.NewLink(),
 		unclosed: map[*feed]bool{},
 	}
 }

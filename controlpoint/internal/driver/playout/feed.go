@@ -14,16 +14,19 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/congestion"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/internal/transport/sender"
+	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
 )
 
 const (
 	// A speaker sends injections at least once a second. After pollAfter with none they are polled for,
-	// and after giveUpAfter the feed ends.
-	pollAfter   = 1200 * time.Millisecond
-	giveUpAfter = 8 * time.Second
+	// and after giveUpAfter the feed ends, or giveUpAfterBuffer after its buffer has run out if that is later.
+	pollAfter         = 1200 * time.Millisecond
+	giveUpAfter       = 8 * time.Second
+	giveUpAfterBuffer = 4 * time.Second
 	// An injection is about the frame that is playing, so one further than maxInjectionAge from now is faulty.
 	maxInjectionAge = 10 * time.Second
 	// A drift is shown once its standard error is under maxDriftSigma.
@@ -36,7 +39,12 @@ var (
 	errSilent           = errors.New("it has stopped reporting")
 )
 
-// feed is an open feed on a driftless speaker. It implements zone.Feed and zone.MulticastMember.
+// closeHedging repeats a Close for about 4 s, so that it reaches a speaker that comes back on the air while it
+// still has some of its buffer to play.
+var closeHedging = hedging{delay: 100 * time.Millisecond, maxCalls: 12, untilSuccess: true}
+
+// feed is an open feed on a driftless speaker. It implements zone.Feed, zone.RevisableFeed and
+// zone.MulticastMember.
 type feed struct {
 	player     *player
 	connection *discovery.Connection
@@ -47,8 +55,10 @@ type feed struct {
 	tunnel     *sender.TunnelEndpoint // nil unless the speaker fetches the feed over HTTP
 	sender     *sender.Feed
 	params     zone.StreamParams
-	supported  rtp.Extensions
-	control    controlState // used by the zone's goroutine only
+
+	// Only the zone's goroutine uses these.
+	control      controlState
+	loggedCoding congestion.Coding
 
 	// concealedBefore is the speaker's count of concealed frames at the start. That count belongs to the
 	// sound card, which may stay open from one feed to the next.
@@ -69,6 +79,7 @@ func (f *feed) StreamParams() zone.StreamParams {
 	defer f.mu.Unlock()
 	params := f.params
 	params.Discontinuities = f.lines.Discontinuities
+	params.LongestStall = f.player.link.LongestStall(f.player.driver.Reference.Now())
 	return params
 }
 
@@ -78,11 +89,22 @@ func (f *feed) Send(first clock.Frame, samples []float32) {
 	fec := cmp.Or(saved.FEC, api.Auto)
 	// At a low latency there is no time for a retransmission.
 	wantsFEC := fec == api.On || (fec == api.Auto && f.lowLatency)
-	f.sender.SetExtensions(rtp.Extensions{
-		FEC:      wantsFEC && f.supported.FEC,
-		Lossless: saved.Lossless && f.supported.Lossless,
-	})
+	f.sender.SetExtensions(rtp.Extensions{FEC: wantsFEC, Lossless: saved.Lossless})
+	f.updateDeadline()
 	f.sender.Send(first, samples)
+}
+
+func (f *feed) Allowance() time.Duration {
+	f.updateDeadline()
+	return f.sender.Allowance()
+}
+
+// updateDeadline tells the sender which frames have been heard, and so are not worth retransmitting.
+func (f *feed) updateDeadline() {
+	f.mu.Lock()
+	line, _ := f.lines.Line() // there has been one since the reply to Open
+	f.mu.Unlock()
+	f.sender.SetDeadline(line.FrameAt(f.player.driver.Reference.Now()))
 }
 
 // observe takes a value of the Injections variable, and reports whether it is valid and about this feed.
@@ -104,6 +126,9 @@ func (f *feed) observe(text string) bool {
 	defer f.mu.Unlock()
 	if current := f.lines.Observe(in.Epoch, line); current { // a poll may have overtaken an event
 		f.latest = in
+		if in.Filled > f.concealed && f.sender != nil {
+			f.sender.Control.DroppedOut(reference.Now())
+		}
 		f.concealed = max(f.concealed, in.Filled)
 		f.lastReport = time.Now()
 	}
@@ -114,10 +139,11 @@ func (f *feed) Line() (drift.Line[clock.Ref], error) {
 	if f.player.transport() != f.transport {
 		f.end(errTransportChanged)
 	}
+	f.followCongestion()
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	silence := time.Since(f.lastReport)
-	if silence > giveUpAfter && f.err == nil {
+	if silence > max(giveUpAfter, f.params.SendAhead+giveUpAfterBuffer) && f.err == nil {
 		f.err = errSilent
 	} else if silence > pollAfter {
 		f.player.Recheck()
@@ -176,10 +202,20 @@ func (f *feed) Close() {
 	p.closing.Go(f.sendClose)
 }
 
-// sendClose tells the speaker that the feed is over.
+// sendClose tells the speaker that the feed is over. It keeps trying for as long as the speaker could play on
+// from its buffer, but a source that is stopping waits only closeTimeout.
 func (f *feed) sendClose() {
-	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout+f.params.SendAhead)
 	defer cancel()
-	// CallOn logs a failure, which does no harm: a speaker closes a feed itself when packets stop coming.
-	_, _ = f.player.CallOn(ctx, f.connection, scpd.Playout, "Close", "FeedID", f.idText())
+	forget := context.AfterFunc(f.player.driver.Context, func() { time.AfterFunc(closeTimeout, cancel) })
+	defer forget()
+	call := func() (upnp.Args, error) {
+		return f.player.CallOn(ctx, f.connection, scpd.Playout, "Close", "FeedID", f.idText())
+	}
+	// CallOn logs a failure, which does little harm: a speaker closes a feed itself when packets stop coming.
+	if f.params.SendAhead > 0 {
+		_, _ = closeHedging.do(ctx, call)
+	} else {
+		_, _ = call()
+	}
 }

@@ -44,6 +44,9 @@ func (p *player) Open(_ context.Context, request zone.OpenRequest) (zone.Feed, e
 	p.mu.Lock()
 	inUse := p.feed != nil || p.opening > 0
 	runID := p.runID
+	if !p.canBuffer {
+		request.SendAhead = 0
+	}
 	p.opening++
 	p.mu.Unlock()
 	defer func() {
@@ -58,6 +61,9 @@ func (p *player) Open(_ context.Context, request zone.OpenRequest) (zone.Feed, e
 	}
 	if inUse && !request.Claim {
 		return nil, zone.ErrTaken
+	}
+	if !p.link.Admit(p.driver.Reference.Now(), request.Claim) {
+		return nil, errNetworkFull
 	}
 	f := &feed{
 		player:     p,
@@ -96,10 +102,15 @@ func (f *feed) open(request zone.OpenRequest) error {
 	}
 	ctx, cancel := context.WithTimeout(d.Context, openTimeout)
 	defer cancel()
+	action := "Open"
 	arguments := f.openArguments(request)
+	if request.SendAhead > 0 {
+		action = "OpenBuffered"
+		arguments = append(arguments, "Buffer", strconv.FormatInt(request.SendAhead.Milliseconds(), 10))
+	}
 	// The calls end by themselves at the timeout, with an error that names the speaker's address.
 	reply, err := openHedging.do(context.WithoutCancel(ctx), func() (upnp.Args, error) {
-		return f.player.Call(ctx, scpd.Playout, "Open", arguments...)
+		return f.player.Call(ctx, scpd.Playout, action, arguments...)
 	})
 	if err != nil {
 		return err
@@ -109,7 +120,7 @@ func (f *feed) open(request zone.OpenRequest) error {
 		f.sendClose()
 		return fmt.Errorf("it does not take %s: set its --transport to rtp", f.transport)
 	}
-	if err := f.start(reply); err != nil {
+	if err := f.start(request, reply); err != nil {
 		f.sendClose()
 		return fmt.Errorf("its answer makes no sense: %w", err)
 	}
@@ -136,15 +147,16 @@ func (f *feed) openArguments(request zone.OpenRequest) []string {
 	)
 }
 
-// start reads the reply to Open, and opens the way to the speaker.
-func (f *feed) start(reply upnp.Args) error {
+// start reads the reply to Open, and starts the sender.
+func (f *feed) start(request zone.OpenRequest, reply upnp.Args) error {
 	port, portErr := strconv.ParseUint(reply["Port"], 10, 16)
 	rate, rateErr := strconv.Atoi(reply["ActualRate"])
 	layout, layoutErr := audio.ParseLayout(reply["ActualLayout"])
 	first, firstErr := strconv.ParseUint(reply["FirstTimestamp"], 10, 53)
 	minLeadMS, minLeadErr := strconv.ParseUint(reply["Reserve"], 10, 32)
+	bufferMS, bufferErr := strconv.ParseUint(cmp.Or(reply["ActualBuffer"], "0"), 10, 32)
 	format := audio.Format{Rate: rate, Layout: layout}
-	for _, err := range []error{portErr, rateErr, layoutErr, firstErr, minLeadErr, format.Check()} {
+	for _, err := range []error{portErr, rateErr, layoutErr, firstErr, minLeadErr, bufferErr, format.Check()} {
 		if err != nil {
 			return err
 		}
@@ -161,21 +173,32 @@ func (f *feed) start(reply upnp.Args) error {
 		Format:    format,
 		First:     clock.Frame(first),
 		MinLead:   min(minLead, maxMinLead),
+		SendAhead: min(time.Duration(bufferMS)*time.Millisecond, request.SendAhead),
 		Multicast: f.transport == rtp.Multicast,
 	}
-	f.supported = rtp.ParseExtensions(reply["Extras"])
 	f.lines.Nominal = rate
 	if !f.observe(reply["Injections"]) {
 		return errors.New("it has no usable injection")
 	}
 	f.concealedBefore = f.latest.Filled
 
-	stream := rtp.Stream{Format: format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport}
+	return f.startSender(uint16(port), rtp.ParseExtensions(reply["Extras"]))
+}
+
+// startSender opens the way to the speaker: its tunnel if it has one, or else its UDP port.
+func (f *feed) startSender(port uint16, supported rtp.Extensions) (err error) {
+	config := sender.FeedConfig{
+		Stream: rtp.Stream{
+			Format: f.params.Format, Encoding: audio.L24, SSRC: f.id, Transport: f.transport, SendAhead: f.params.SendAhead,
+		},
+		Supported: supported,
+		Link:      f.player.link,
+		Now:       f.player.driver.Reference.Now,
+	}
 	if f.tunnel != nil {
-		f.sender = f.tunnel.Start(stream)
+		f.sender = f.tunnel.Start(config)
 		return nil
 	}
-	var err error
-	f.sender, err = sender.DialFeed(netip.AddrPortFrom(f.connection.Addr, uint16(port)), stream, f.player.Recheck)
+	f.sender, err = sender.DialFeed(netip.AddrPortFrom(f.connection.Addr, port), config, f.player.Recheck)
 	return err
 }

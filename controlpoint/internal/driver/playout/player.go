@@ -9,8 +9,9 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/driver/upnpcontrol"
-	"github.com/driftless/driftless/internal/network/wifi"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/network/wifi"
+	"github.com/driftless/driftless/internal/transport/congestion"
 	"github.com/driftless/driftless/internal/transport/rtp"
 	"github.com/driftless/driftless/scpd"
 )
@@ -20,10 +21,12 @@ type player struct {
 	*upnpcontrol.Client
 	driver  *Driver
 	speaker driver.Speaker
+	link    *congestion.Link
 	closing sync.WaitGroup // calls that tell the speaker of a closed feed
 
 	mu            sync.Mutex
 	runID         string          // changes when the speaker restarts
+	canBuffer     bool            // it has the action OpenBuffered
 	feed          *feed           // the newest open feed, or nil
 	opening       int             // counts the Opens under way
 	unclosed      map[*feed]bool  // feed, and any that it has replaced and their zones have yet to close

@@ -24,6 +24,9 @@ func (p *player) Describe(status *api.Speaker) {
 	if ppm := f.driftPPM(); ppm != nil {
 		status.DriftPPM = ppm
 	}
+	network := f.congestion()
+	status.BufferMS = int(network.Buffered.Milliseconds())
+	status.SteppedDown = steppedDownNames[network.Forced]
 	counters := f.counters()
 	status.ConcealedMS = api.Microseconds(counters.Concealed) / 1000
 	status.Retransmissions = counters.Retransmissions

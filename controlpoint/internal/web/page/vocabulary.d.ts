@@ -8,6 +8,7 @@ interface Library { tracks: number; scanning: boolean; seen: number; missing?: s
 interface Speaker extends Volume, Figures {
   name: string; udn: string; online: boolean; address: string; group: string; solo: boolean;
   filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string; fallback?: string;
+  buffer_ms?: number; stepped_down?: "lossless" | "16-bit";
   role: string; delay_us: number; distance_m: number; gain_db: number; max_volume: number;
   output?: Output; stock: boolean; model?: string; unmeasured?: boolean;
 }

@@ -25,6 +25,11 @@ function verdict({ online, error_us, uncertainty_us, unmeasured, group, output }
   return (uncertainty_us ?? 0) > inSyncUS ? ["Roughly in sync", ""] : ["In sync", "good"];
 }
 
+const steppedDown = {
+  lossless: "The network is slow, so its sound is compressed. Nothing is lost.",
+  "16-bit": "The network is slow, so its sound is sent in 16 bits, as on a CD.",
+};
+
 /** @param {string} name @param {string} value */
 const statistic = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
 
@@ -38,12 +43,14 @@ function card(speaker, points) {
     speaker.problem && warning(speaker.problem),
     speaker.output?.unverified && warning(speaker.output.unverified),
     speaker.fallback && warning(speaker.fallback),
+    speaker.stepped_down && h("p.quiet", {}, steppedDown[speaker.stepped_down]),
     speaker.faulty && warning("Its clock is 0.5 % or more off, which points to a faulty sound card."),
     h("dl.statistics", {},
       statistic("Error", speaker.error_us === null ? "–" : micros(speaker.error_us)),
       statistic("Uncertainty", speaker.uncertainty_us === null ? "–" : `±${micros(speaker.uncertainty_us)}`),
       statistic("Drift", speaker.drift_ppm === null ? "–" : ppm(speaker.drift_ppm)),
       !speaker.stock && [
+        statistic("Buffer", speaker.buffer_ms ? `${(speaker.buffer_ms / 1000).toFixed(1)} s` : "–"),
         statistic("Sound lost", `${figure(speaker.filled_ms)} ms`),
         statistic("Resends", figure(speaker.resends)),
         statistic("Underruns", figure(speaker.underruns)),
