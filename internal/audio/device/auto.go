@@ -47,7 +47,7 @@ func NewAuto(local clock.Local, inUse func(name string) bool) (Output, error) {
 	return &auto{
 		candidates: func() []candidate {
 			alsa := readDefault()
-			return rankOutputs(alsa.setByOwner, soundServerOutput(alsa.route), Cards())
+			return rankOutputs(alsa, soundServerOutput(alsa.route), Cards())
 		},
 		parse: func(name string) (Output, error) {
 			if inUse(name) {

@@ -31,8 +31,8 @@ var kindReasons = map[Kind]string{
 
 // rankOutputs returns the outputs that auto tries, the best first. server is the output that reaches this user's
 // sound server, or "" if there is none. cards are in the order of Cards.
-func rankOutputs(ownerSetDefault bool, server string, cards []CardInfo) (ranked []candidate) {
-	if ownerSetDefault {
+func rankOutputs(alsa alsaDefault, server string, cards []CardInfo) (ranked []candidate) {
+	if alsa.setByOwner {
 		ranked = append(ranked, candidate{"alsa:default", "it is this machine's own ALSA default", ownerDefaultRank})
 	}
 	if server != "" { // a card that was opened directly would be lost to all the server's clients
@@ -43,7 +43,8 @@ func rankOutputs(ownerSetDefault bool, server string, cards []CardInfo) (ranked 
 			ranked = append(ranked, candidate{card.Name, kindReasons[card.Kind], card.rank()})
 		}
 	}
-	if len(ranked) == 0 && len(cards) == 0 { // a container may have a card, and hide /proc/asound
+	// A container may have a card, and hide /proc/asound.
+	if len(ranked) == 0 && len(cards) == 0 && !alsa.toDesktopServer() {
 		ranked = append(ranked, candidate{"alsa:default", "no card is listed", len(kindOrder)})
 	}
 	return ranked

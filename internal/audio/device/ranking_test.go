@@ -9,25 +9,28 @@ func TestRanking(t *testing.T) {
 	headless := func() *machine { return pi5().twoPiHDMIs("disconnected", "disconnected") }
 	desktop := pc().hda("PCH", "HDA Intel PCH", 0, hdaJack, hdaHDMI).usb("D10", "D10", "playback 1")
 	loopback := pc().card("Loopback", "Loopback", "Loopback", "", "00: Loopback PCM : Loopback PCM : playback 8")
+	own, pipeWire := alsaDefault{setByOwner: true}, alsaDefault{route: through("pipewire")}
 	for name, c := range map[string]struct {
-		machine    *machine
-		ownDefault bool
-		server     string
-		want       string
+		machine *machine
+		alsa    alsaDefault
+		server  string
+		want    string
 	}{
 		"a Pi 5 with a HAT":           {machine: headless().i2s("DAC", "DAC"), want: "DAC"},
 		"a Pi 5 with nothing":         {machine: headless()},
 		"a Pi 5 with a screen":        {machine: pi5().twoPiHDMIs("disconnected", "connected"), want: "vc4hdmi1"},
 		"a Pi 4 with a microphone":    {machine: pi4().usb("Mic", "Mic", "capture 1").piJack(), want: "Headphones"},
 		"a PC":                        {machine: desktop, want: "D10 PCH"},
-		"the owner's default":         {machine: desktop, ownDefault: true, want: "alsa:default D10 PCH"},
+		"the owner's default":         {machine: desktop, alsa: own, want: "alsa:default D10 PCH"},
 		"a server keeps its cards":    {machine: desktop, server: "pulse", want: "pulse"},
-		"the owner before the server": {machine: desktop, ownDefault: true, server: "pulse", want: "alsa:default pulse"},
+		"the owner before the server": {machine: desktop, alsa: own, server: "pulse", want: "alsa:default pulse"},
+		"PipeWire with no server":     {machine: desktop, alsa: pipeWire, want: "D10 PCH"},
+		"no server and no card":       {machine: pc(), alsa: pipeWire},
 		"only a loopback card":        {machine: loopback},
 		"a container":                 {machine: pc(), want: "alsa:default"},
 	} {
 		var got []string
-		for _, output := range rankOutputs(c.ownDefault, c.server, readCards(c.machine.files)) {
+		for _, output := range rankOutputs(c.alsa, c.server, readCards(c.machine.files)) {
 			got = append(got, strings.TrimPrefix(output.name, "alsa:sysdefault:CARD="))
 		}
 		if strings.Join(got, " ") != c.want {

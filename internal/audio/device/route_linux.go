@@ -51,9 +51,9 @@ func (lib *libasound) withConfig(use func(alsaConfig)) {
 // route follows a playback device's name through the configuration. It opens nothing.
 func (lib *libasound) route(name string) (r route) {
 	lib.withConfig(func(config alsaConfig) {
+		config.followName(name, &r, maxLayers) // first, as it runs the hook by which PulseAudio redefines default
 		base, _, _ := strings.Cut(name, ":")
 		r.stock = config.text(config.root, "pcm."+base) == "cards.pcm.default"
-		config.followName(name, &r, maxLayers)
 	})
 	return r
 }
