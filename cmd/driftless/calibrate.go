@@ -38,7 +38,7 @@ func calibrateCommand(o *options) *cobra.Command {
 		Long: `Play a short, quiet probe on each speaker of a group, and set the delays with which they arrive
 together where the microphone is. A speaker that is not heard is named, and left as it was.
 To use a phone, record with it during --play, and then give the file to --recording, with the same --to.`,
-		Example: "  driftless calibrate --to Lounge --microphone alsa:hw:1 --dry-run\n  driftless calibrate --play\n  driftless calibrate --recording memo.m4a",
+		Example: "  driftless calibrate --to Lounge --microphone alsa:hw:CARD=Device --dry-run\n  driftless calibrate --play\n  driftless calibrate --recording memo.m4a",
 		Args:    arguments(0, 0),
 		RunE: func(c *cobra.Command, _ []string) error {
 			given := c.Flags().Changed

@@ -27,7 +27,7 @@ is named and skipped.
 Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; plain RTP, by its SDP file;
 WAV or raw PCM from standard input (-) or a named pipe; and alsa:DEVICE, a line input.
 With no source running, this command is its own source for as long as it plays.`,
-		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:1 --latency 60ms",
+		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:CARD=Device --latency 60ms",
 		Args:    arguments(1, -1),
 		RunE: func(c *cobra.Command, args []string) error {
 			pcm, err := capture.ParseRaw(raw)
