@@ -59,8 +59,9 @@ func (m *machine) usb(id, name, streams string) *machine {
 }
 
 func (m *machine) hda(id, name string, eldValid int, devices ...string) *machine {
-	m.with(fmt.Sprintf("proc/asound/card%d/eld#2.0", m.cards), "monitor_present\t\t0\neld_valid\t\t0\n")
-	m.with(fmt.Sprintf("proc/asound/card%d/eld#2.3", m.cards), fmt.Sprintf("monitor_present\t\t1\neld_valid\t\t%d\n", eldValid))
+	port := fmt.Sprintf("proc/asound/card%d/eld#2.", m.cards)
+	m.with(port+"0", "monitor_present\t\t0\neld_valid\t\t0\n")
+	m.with(port+"3", fmt.Sprintf("monitor_present\t\t1\neld_valid\t\t%d\n", eldValid))
 	return m.card(id, "HDA-Intel", name, "PCI_ID=8086:A348\n", devices...)
 }
 
