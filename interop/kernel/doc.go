@@ -1,3 +1,4 @@
-// Package kernel tests the driftless binary against Linux's own sound drivers. Each test boots Debian's kernel in
-// qemu, with emulated cards, and judges the packets that a USB card is sent. The tests need the e2e build tag.
+// Package kernel tests the driftless binary against Linux's own sound drivers and Wi-Fi stack. Each test boots
+// Debian's kernel in qemu. Sound is judged by the packets that an emulated USB card is sent. The tests need the e2e
+// build tag.
 package kernel
