@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"github.com/driftless/driftless/internal/testutil/netsim"
 )
 
 func TestShortPlaysMeetTheErrorBudget(t *testing.T) { checkErrorBudget(t, 20*time.Second, 1) }
@@ -26,9 +28,9 @@ func checkErrorBudget(t *testing.T, length time.Duration, seeds uint64) {
 	} {
 		for _, link := range []struct {
 			name    string
-			network network
+			network netsim.Conditions
 			bestOf  float64 // see allowedSkew
-		}{{"wired", wired, 8}, {"on Wi-Fi", wifi, 40}} {
+		}{{"wired", netsim.Wired, 8}, {"on Wi-Fi", netsim.WiFi, 40}} {
 			s := scenario{network: link.network, length: length, rooms: 3, idle: 3, without: allCauses &^ row.with}
 			var all []float64
 			for seed := range seeds {
@@ -50,7 +52,7 @@ func checkErrorBudget(t *testing.T, length time.Duration, seeds uint64) {
 // allowedSkew returns the bound, in µs, on the 95th percentile of three speakers' skew. The causes
 // are independent, so their bounds add as squares. The clock filter must do as well as if it took
 // the quickest of bestOf packets each way. It needs more packets where there is more jitter.
-func allowedSkew(with cause, n network, bestOf float64) float64 {
+func allowedSkew(with cause, n netsim.Conditions, bestOf float64) float64 {
 	// The range of three normal errors is within 3.31 standard deviations 95 % of the time.
 	const rangeOfThree = 3.31
 	// One step of a 24-bit sample is 0.06 µs of the sawtooth. Allow about three.
@@ -63,7 +65,7 @@ func allowedSkew(with cause, n network, bestOf float64) float64 {
 		systemWander: 1,
 		// The least of bestOf exponential delays has a standard deviation of their mean over bestOf.
 		// The clock's offset is half the difference of two such minima.
-		jitter: rangeOfThree * n.jitter * 1e6 / bestOf / math.Sqrt2,
+		jitter: rangeOfThree * n.Jitter.Seconds() * 1e6 / bestOf / math.Sqrt2,
 	} {
 		if with&c != 0 {
 			allowed = math.Hypot(allowed, bound)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/engine/render"
+	"github.com/driftless/driftless/internal/testutil/netsim"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
@@ -39,6 +40,9 @@ func checkEndOfMonth(t *testing.T, length time.Duration) {
 	past := month - clock.Seconds(end)
 	source := randomCrystal(random, 15)
 	source.start += past.Seconds()
+	lossy := netsim.Wired
+	lossy.Loss = 0.005
+	w := newWorld(lossy, random)
 	var rooms []*room
 	periods := []float64{timestampWrap, ptsWrap}
 	for i, transport := range []rtp.Transport{rtp.RTP, rtp.RTPTS} {
@@ -46,10 +50,8 @@ func checkEndOfMonth(t *testing.T, length time.Duration) {
 		stream.Format.Rate = 48000
 		stream.Transport = transport
 		first := clock.Frame(periods[i]*math.Ceil(past.Seconds()*48000/periods[i]+1e-3)) - 30*48000
-		lossy := path{wired, random}
-		lossy.loss = 0.005
 		system, card := randomCrystal(random, 15), randomCrystal(random, 15)
-		rooms = append(rooms, newRoom(stream, first, lossy, source, system, card, opened))
+		rooms = append(rooms, newRoom(stream, first, w, source, system, card, opened))
 	}
 	pace := render.NewPace(rooms[0].ref(opened + 0.4).Add(-past))
 
@@ -58,6 +60,7 @@ func checkEndOfMonth(t *testing.T, length time.Duration) {
 	samplesSince := make([]float64, len(rooms))
 	for step := 1; float64(step)*tick < end; step++ {
 		now := float64(step) * tick
+		w.runUntil(now)
 		for i, r := range rooms {
 			pastWrap := math.Remainder(float64(r.next), periods[i]) // in frames; negative before the wrap
 			wantSamples := now > end-lastPart || math.Mod(now, 3600) < 3 || math.Abs(pastWrap) < 3*r.rate
@@ -66,7 +69,7 @@ func checkEndOfMonth(t *testing.T, length time.Duration) {
 				r.buffer.SkipTo(r.frameAt(now))
 			}
 			r.timingOnly = !wantSamples
-			r.advance(now)
+			r.advance()
 			r.send(&pace, pace.Position.Add(past))
 			if now > settled && r.lastBlock.GainTo != 1 {
 				t.Fatalf("-seed %d: room %d faded out after %.2f s", *firstSeed, i, now)

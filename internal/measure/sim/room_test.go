@@ -12,8 +12,11 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/engine/render"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/testutil/netsim"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/drift"
+	"github.com/driftless/driftless/internal/transport/congestion"
 	"github.com/driftless/driftless/internal/transport/rtp"
 )
 
@@ -24,34 +27,33 @@ var lowRateStream = rtp.Stream{Format: audio.Format{Rate: 8000, Layout: audio.Mo
 
 // These are in seconds.
 const (
-	tick           = 0.02   // the simulation's step, and the length of a block
-	sendAhead      = 0.25   // how long before its time the source sends a frame
+	tick           = 0.02 // the simulation's step, and the length of a block
+	shortLead      = 0.25 // how long before its time the source sends a frame, with no deep buffer
+	minTimeout     = 0.03 // of an NTP request
+	maxTimeout     = 1.0
 	cardBuffer     = 0.04   // how long before its time the card takes a frame
 	sawtoothPeriod = 0.5    // the sawtooth rises from -0.5 to 0.5 in this much of the programme
 	pointerSigma   = 0.5e-6 // the noise in timing a step of the card's hardware pointer
 )
 
-// event is something that happens at a true time, such as a packet's arrival.
-type event struct {
-	at float64
-	do func()
-}
+// smallPacket is the size in bytes of an NTP packet, a NACK or a report, to within what matters on a channel.
+const smallPacket = 100
 
 // room is one speaker, the source's side of its feed, and the path between the two.
 type room struct {
-	path
+	*world
+	speakerHost          netsim.Host
 	source, system, card crystal // of the source's clock, the speaker's system clock and its card
 	rate                 float64 // the nominal sample rate
-	now                  float64
-	pending              []event
 
 	// The speaker's side.
 	filter          clock.Filter
+	queries         int           // NTP requests sent
+	timeout         float64       // of the next
 	exchanges       int           // NTP exchanges completed
 	minPollInterval time.Duration // between NTP bursts
 	exactPointer    bool          // the card's pointer is timed without noise
 	cardLine        *drift.Estimator[clock.Host]
-	nextQuery       float64 // when the next NTP request is sent
 	nextPointerRead float64
 	nextReport      float64
 	opened          float64     // when the card starts
@@ -63,6 +65,8 @@ type room struct {
 	line       *drift.Estimator[clock.Ref] // the linear fit of the card's frame number to reference time
 	controller *render.RateController
 	sender     *rtp.Sender
+	flow       *rtp.Flow   // replaces sender if there is a deep buffer
+	sizeScale  float64     // how many times its real size a packet of the feed is on the channel
 	next       clock.Frame // the next frame to render
 	timingOnly bool        // the rate controller runs, but no samples are made
 	lastBlock  render.BlockParams
@@ -71,10 +75,10 @@ type room struct {
 	samples []float32 // scratch space for both sides
 }
 
-func newRoom(stream rtp.Stream, first clock.Frame, p path, source, system, card crystal, opened float64) *room {
+func newRoom(stream rtp.Stream, first clock.Frame, w *world, source, system, card crystal, opened float64) *room {
 	format := stream.Format
 	r := &room{
-		path: p, source: source, system: system, card: card,
+		world: w, timeout: minTimeout, sizeScale: 1, source: source, system: system, card: card,
 		opened: opened, nextPointerRead: opened, nextReport: opened + 0.05,
 		first: first, rate: float64(format.Rate),
 		cardLine:   drift.NewEstimator[clock.Host](format.Rate),
@@ -83,16 +87,40 @@ func newRoom(stream rtp.Stream, first clock.Frame, p path, source, system, card 
 		buffer:     rtp.NewJitterBuffer(format, first),
 	}
 	r.receiver = rtp.NewReceiver[clock.Host](stream, r.buffer)
-	r.sender = rtp.NewSender(stream, func(packet []byte) {
-		packet = slices.Clone(packet)
-		r.schedule(r.arrival(r.now, toSpeaker), func() {
-			r.receiver.Receive(packet)
-			if nack := r.receiver.NACK(r.host(r.now)); nack != nil {
-				r.schedule(r.arrival(r.now, toSource), func() { r.sender.Retransmit(nack) })
-			}
-		})
-	})
+	r.sender = rtp.NewSender(stream, r.sendPacket)
+	w.schedule(0, r.queryClock)
+	w.schedule(opened, r.queryClock) // opening the card starts a burst
 	return r
+}
+
+// useDeepBuffer has the source send seconds ahead, under congestion control. The samples are never compressed.
+func (r *room) useDeepBuffer(stream rtp.Stream, channel *congestion.Channel) {
+	stream.SendAhead = zone.DefaultSendAhead
+	r.buffer.Grow(int(stream.Format.Frames(2 * stream.SendAhead)))
+	r.receiver = rtp.NewReceiver[clock.Host](stream, r.buffer)
+	control := channel.NewLink().Start(r.ref(r.opened), congestion.Options{Reports: true})
+	r.flow = rtp.NewFlow(stream, rtp.Extensions{}, control, r.sendPacket)
+}
+
+// sendPacket carries a packet of the feed to the speaker, and any RTCP that this causes back.
+func (r *room) sendPacket(packet []byte) {
+	packet = slices.Clone(packet)
+	r.toSpeaker(int(r.sizeScale*float64(len(packet))), func() {
+		r.receiver.Receive(packet)
+		for _, reply := range [][]byte{r.receiver.NACK(r.host(r.now)), r.receiver.Report(r.host(r.now))} {
+			if reply != nil {
+				r.toSource(smallPacket, func() { r.handleRTCP(reply) })
+			}
+		}
+	})
+}
+
+func (r *room) handleRTCP(datagram []byte) {
+	if r.flow != nil {
+		r.flow.HandleRTCP(r.ref(r.now), datagram)
+	} else {
+		r.sender.Retransmit(datagram)
+	}
 }
 
 func nanos(seconds float64) int64 { return int64(clock.Seconds(seconds)) }
@@ -111,54 +139,59 @@ func (r *room) timeOf(frame clock.Frame) float64 {
 	return r.card.trueTime(r.card.reading(r.opened) + float64(frame-r.first)/r.rate)
 }
 
-// schedule queues an event, unless its time is +Inf, which stands for a lost packet.
-func (r *room) schedule(at float64, do func()) {
-	if !math.IsInf(at, 1) {
-		r.pending = append(r.pending, event{at, do})
-	}
+// toSource and toSpeaker send a packet, as world.transmit does.
+func (r *room) toSource(size int, arrived func()) bool {
+	return r.transmit(&r.speakerHost, &r.sourceHost, size, arrived)
 }
 
-// advance runs the speaker and the network up to a true time.
-func (r *room) advance(to float64) {
-	r.pollClock(to)
-	r.readPointer(to)
-	r.report(to)
-	for i := 0; i < len(r.pending); {
-		e := r.pending[i]
-		if e.at > to {
-			i++
-			continue
-		}
-		r.pending = slices.Delete(r.pending, i, i+1)
-		r.now = e.at
-		e.do()
-	}
-	r.now = to
+func (r *room) toSpeaker(size int, arrived func()) bool {
+	return r.transmit(&r.sourceHost, &r.speakerHost, size, arrived)
 }
 
-// pollClock makes the NTP exchanges that start before a true time.
-func (r *room) pollClock(to float64) {
-	const serverDelay, timeout = 50e-6, 0.03
-	if r.now <= r.opened && to > r.opened { // opening the card starts a burst
-		r.nextQuery = min(r.nextQuery, r.opened)
-	}
-	for r.nextQuery < to {
-		sent := r.nextQuery
-		arrived := r.arrival(sent, toSource)
-		answered := r.arrival(arrived+serverDelay, toSpeaker)
-		if math.IsInf(answered, 1) {
-			r.nextQuery = sent + timeout
-			continue
-		}
-		r.filter.ObserveOutbound(r.host(sent), r.ref(arrived))
-		r.filter.ObserveInbound(r.ref(arrived+serverDelay), r.host(answered))
-		r.nextQuery = answered
-		r.exchanges++
-		if r.exchanges%clock.BurstSize == 0 {
-			interval := r.filter.PollInterval(r.host(answered), clock.Seconds(max(to-r.opened, 0)))
-			r.nextQuery += max(interval, r.minPollInterval).Seconds() * (0.75 + r.random.Float64()/2)
+// advance does the speaker's periodic work, up to the present.
+func (r *room) advance() {
+	r.readPointer(r.now)
+	r.report(r.now)
+}
+
+// queryClock sends an NTP request, and gives up any that is unanswered. Like a follower, it waits twice as long for
+// each request that is lost.
+func (r *room) queryClock() {
+	r.queries++
+	query := r.queries
+	ifLatest := func(do func()) func() {
+		return func() {
+			if r.queries == query {
+				do()
+			}
 		}
 	}
+	sent := r.now
+	r.toSource(smallPacket, func() {
+		answered := r.now
+		r.toSpeaker(smallPacket, ifLatest(func() { r.observeClock(sent, answered, ifLatest(r.queryClock)) }))
+	})
+	exchanges := r.exchanges
+	r.schedule(sent+r.timeout, ifLatest(func() {
+		if r.exchanges == exchanges {
+			r.timeout = min(2*r.timeout, maxTimeout)
+			r.queryClock()
+		}
+	}))
+}
+
+// observeClock gives the filter an exchange that has just ended, and schedules the next.
+func (r *room) observeClock(sent, answered float64, next func()) {
+	r.filter.ObserveOutbound(r.host(sent), r.ref(answered))
+	r.filter.ObserveInbound(r.ref(answered), r.host(r.now))
+	r.timeout = min(max(minTimeout, 3*(r.now-sent)), maxTimeout)
+	r.exchanges++
+	if r.exchanges%clock.BurstSize != 0 {
+		next()
+		return
+	}
+	interval := r.filter.PollInterval(r.host(r.now), clock.Seconds(max(r.now-r.opened, 0)))
+	r.schedule(r.now+max(interval, r.minPollInterval).Seconds()*(0.75+r.random.Float64()/2), next)
 }
 
 // readPointer times the card's hardware pointer: every 4 ms at first, and every 200 ms once settled.
@@ -179,7 +212,6 @@ func (r *room) readPointer(to float64) {
 
 // report sends the card's line to the source, if a report is due and the clock filter has a model.
 func (r *room) report(now float64) {
-	const tcpRetransmit = 0.2 // a lost report arrives this much later
 	if now < r.nextReport {
 		return
 	}
@@ -189,8 +221,16 @@ func (r *room) report(now float64) {
 	}
 	line, _ := r.cardLine.Line() // the pointer has been read for 50 ms by the first report
 	report := drift.OnReference(line, model)
-	r.schedule(min(r.arrival(now, toSource), now+tcpRetransmit), func() { r.line.Observe(report) })
+	r.sendReliably(func() { r.line.Observe(report) })
 	r.nextReport = now + min(max((now-r.opened)/6, 0.04), 0.9)
+}
+
+// sendReliably sends a packet to the source as TCP does, again and again until it arrives.
+func (r *room) sendReliably(arrived func()) {
+	const retransmitAfter = 0.2
+	if !r.toSource(smallPacket, arrived) {
+		r.schedule(r.now+retransmitAfter, func() { r.sendReliably(arrived) })
+	}
 }
 
 // send renders and sends the blocks that are due. The programme is silent before soundFrom.
@@ -203,7 +243,13 @@ func (r *room) send(pace *render.Pace, soundFrom clock.Position) {
 	r.next = max(r.next, line.FrameAt(now.Add(70*time.Millisecond)))
 	timing := render.Timing{Line: line, Pace: pace}
 	frames := int(tick * r.rate)
-	for ; r.next < line.FrameAt(now.Add(clock.Seconds(sendAhead))); r.next += clock.Frame(frames) {
+	end := line.FrameAt(now.Add(clock.Seconds(shortLead)))
+	if r.flow != nil {
+		r.flow.Deadline = line.FrameAt(now)
+		allowed := r.next + clock.Frame(r.flow.Allowance(now).Seconds()*r.rate) - clock.Frame(frames)
+		end = max(end, min(allowed, line.FrameAt(now.Add(zone.DefaultSendAhead))))
+	}
+	for ; r.next < end; r.next += clock.Frame(frames) {
 		target, _ := r.controller.Target(r.next+clock.Frame(frames), timing)
 		block := r.controller.NextBlock(r.next, frames, target >= soundFrom, timing)
 		r.lastBlock, r.lastStart = block, r.next
@@ -217,7 +263,11 @@ func (r *room) send(pace *render.Pace, soundFrom clock.Position) {
 			x := (from + t*(block.Speed+t*block.Accel/2)) / sawtoothPeriod
 			r.samples = append(r.samples, min(block.GainFrom, block.GainTo)*float32(x-math.Floor(x)-0.5))
 		}
-		r.sender.Send(r.next, r.samples)
+		if r.flow != nil {
+			r.flow.Send(now, r.next, r.samples)
+		} else {
+			r.sender.Send(r.next, r.samples)
+		}
 	}
 }
 

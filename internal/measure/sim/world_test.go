@@ -1,11 +1,15 @@
 package sim
 
-// This file models the physical world of the sync simulation: crystals and network paths.
+// This file models the physical world of the sync simulation: crystals, and the network.
 // A time of type float64 is true time in seconds, which no simulated machine can read.
 
 import (
+	"container/heap"
 	"math"
 	"math/rand/v2"
+
+	"github.com/driftless/driftless/internal/testutil/netsim"
+	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 // crystal is an oscillator whose rate has a fixed error, a sinusoidal wander and a warm-up drift.
@@ -43,44 +47,56 @@ func (c crystal) trueTime(reading float64) (t float64) {
 	return t
 }
 
-// network describes the delay and loss between the source and a speaker. Delays are in seconds.
-type network struct {
-	base      float64 // the least delay, each way
-	jitter    float64 // the mean of an exponentially distributed extra delay, each way
-	asymmetry float64 // an extra delay towards the speaker
-	stall     float64 // how long all packets are held up, about every two seconds
-	loss      float64 // the probability for each packet
+// world is the network that all rooms share, and the events that are yet to happen on it.
+type world struct {
+	network    *netsim.Network
+	sourceHost netsim.Host
+	random     *rand.Rand
+	now        float64
+	pending    events
 }
 
-var (
-	wired   = network{base: 30e-6, jitter: 10e-6}
-	wifi    = network{base: 500e-6, jitter: 400e-6, stall: 0.025, loss: 0.005}
-	badWifi = network{base: 500e-6, jitter: 2e-3, stall: 0.08, loss: 0.05}
-)
-
-// path is a network with the random numbers that decide each packet's delay and loss.
-type path struct {
-	network
-	random *rand.Rand
+func newWorld(conditions netsim.Conditions, random *rand.Rand) *world {
+	return &world{network: netsim.New(conditions, random), random: random}
 }
 
-type direction int
+// event is something that happens at a true time, such as a packet's arrival.
+type event struct {
+	at float64
+	do func()
+}
 
-const (
-	toSource direction = iota
-	toSpeaker
-)
+// events is a heap, with the earliest event first.
+type events []event
 
-// arrival returns when a packet sent at time t arrives, or +Inf if the packet is lost.
-func (p path) arrival(t float64, d direction) float64 {
-	if p.random.Float64() < p.loss {
-		return math.Inf(1)
+func (e events) Len() int           { return len(e) }
+func (e events) Less(i, j int) bool { return e[i].at < e[j].at }
+func (e events) Swap(i, j int)      { e[i], e[j] = e[j], e[i] }
+func (e *events) Push(x any)        { *e = append(*e, x.(event)) }
+
+func (e *events) Pop() any {
+	last := (*e)[len(*e)-1]
+	*e = (*e)[:len(*e)-1]
+	return last
+}
+
+func (w *world) schedule(at float64, do func()) { heap.Push(&w.pending, event{at, do}) }
+
+// transmit sends a packet of size bytes now, and reports whether it will arrive. When it does, arrived is called.
+func (w *world) transmit(from, to *netsim.Host, size int, arrived func()) bool {
+	arrival, ok := w.network.Send(clock.Seconds(w.now), from, to, size)
+	if ok {
+		w.schedule(arrival.Seconds(), arrived)
 	}
-	if phase := math.Mod(t, 2.137); phase < p.stall {
-		t += p.stall - phase
+	return ok
+}
+
+// runUntil lets all the events happen up to a true time.
+func (w *world) runUntil(to float64) {
+	for len(w.pending) > 0 && w.pending[0].at <= to {
+		e := heap.Pop(&w.pending).(event)
+		w.now = e.at
+		e.do()
 	}
-	if d == toSpeaker {
-		t += p.asymmetry
-	}
-	return t + p.base + p.jitter*p.random.ExpFloat64()
+	w.now = to
 }
