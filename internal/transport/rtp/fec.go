@@ -55,12 +55,12 @@ func (s *Sender) sendFEC(from uint16) {
 // sendFECPacket protects one in every stride of the span packets that start at sequence number first.
 func (s *Sender) sendFECPacket(first uint16, span, stride int) {
 	var mask uint16
-	s.payload = s.payload[:0]
+	s.fecPayload = s.fecPayload[:0]
 	for i := 0; i < span; i += stride {
-		s.payload = xorPacket(s.payload, s.historySlot(first+uint16(i)).bytes)
+		s.fecPayload = xorPacket(s.fecPayload, s.historySlot(first+uint16(i)).bytes)
 		mask |= 1 << (maskBits - 1 - i)
 	}
-	binary.BigEndian.PutUint32(s.payload[recoverySize:], uint32(first)<<16|uint32(mask))
+	binary.BigEndian.PutUint32(s.fecPayload[recoverySize:], uint32(first)<<16|uint32(mask))
 	s.fecSequence++
 	newest := s.historySlot(s.sequence - 1).bytes
 	header := rtp.Header{
@@ -71,7 +71,7 @@ func (s *Sender) sendFECPacket(first uint16, span, stride int) {
 		SSRC:           s.fecSSRC,
 		CSRC:           []uint32{s.stream.SSRC},
 	}
-	s.fecPacket = marshal(s.fecPacket, &header, s.payload)
+	s.fecPacket = marshal(s.fecPacket, &header, s.fecPayload)
 	s.send(s.fecPacket)
 }
 

@@ -22,7 +22,11 @@ type Flow struct {
 	supported Extensions
 	control   *congestion.Controller
 
+	decoder payloadDecoder
+
+	coding    congestion.Coding
 	pending   []uint16 // the packets that wait to be retransmitted, oldest first
+	usedFEC   bool
 	lastSent  clock.Ref
 	concealed uint32 // as last reported
 }
@@ -30,22 +34,23 @@ type Flow struct {
 // NewFlow returns a flow to a receiver that supports some extensions. It passes each packet to send, which must
 // not keep the slice.
 func NewFlow(stream Stream, supported Extensions, control *congestion.Controller, send func(packet []byte)) *Flow {
-	return &Flow{sender: NewSender(stream, send), supported: supported, control: control}
+	return &Flow{sender: NewSender(stream, send), supported: supported, control: control, decoder: newPayloadDecoder(stream)}
 }
 
 // Send sends samples that start at frame first.
 func (f *Flow) Send(now clock.Ref, first clock.Frame, samples []float32) {
 	s := f.sender
-	coding := f.control.Update(now)
+	f.coding = f.control.Update(now)
 	f.retransmitPending(now)
-	s.Dither = coding == congestion.Dithered
+	s.Dither = f.coding == congestion.Dithered
 	// Every feed starts with silence, while the other speakers still need the channel to open theirs.
 	silent := !slices.ContainsFunc(samples, func(sample float32) bool { return sample != 0 })
 	s.Extensions = Extensions{}
-	if coding != congestion.Plain || silent {
+	if f.coding != congestion.Plain || silent {
 		s.Extensions = f.supported
 	}
 	s.Extensions.FEC = f.FEC && f.supported.FEC
+	f.usedFEC = f.usedFEC || s.Extensions.FEC
 
 	firstSequence := s.sequence
 	s.Send(first, samples)
@@ -54,6 +59,7 @@ func (f *Flow) Send(now clock.Ref, first clock.Frame, samples []float32) {
 	for i := range packets {
 		p := s.historySlot(firstSequence + uint16(i))
 		p.sentAt = now
+		p.coding = f.coding
 		p.length = length / time.Duration(packets)
 	}
 	f.control.Sent(now, length, packets)
@@ -63,7 +69,7 @@ func (f *Flow) Send(now clock.Ref, first clock.Frame, samples []float32) {
 // Allowance returns how much audio may be sent ahead of time now. It must be called regularly on a revisable
 // stream, as it also sends what cannot wait for the next Send.
 func (f *Flow) Allowance(now clock.Ref) time.Duration {
-	f.control.Update(now)
+	f.coding = f.control.Update(now)
 	f.retransmitPending(now)
 	f.probe(now)
 	if len(f.pending) > 0 {
@@ -141,11 +147,31 @@ func (f *Flow) retransmitPending(now clock.Ref) {
 			p.queued = false
 			p.sentAt = now
 			p.ambiguous = p.ambiguous || p.retransmissions > 0 // the first copy is known to be lost
+			f.recode(p)
 			f.sender.retransmit(p, f.sender.send)
 		}
 		done++
 	}
 	f.pending = slices.Delete(f.pending, 0, done)
+}
+
+// recode rewrites a packet in the present coding, if that is smaller. The seconds of plain PCM that were lost before
+// a step down would otherwise keep the channel full. A packet that FEC may protect has to stay as it is.
+func (f *Flow) recode(p *sentPacket) {
+	const markerBit = 0x80 // shares the second byte with the payload type
+	if p.coding >= f.coding || f.usedFEC {
+		return
+	}
+	p.coding = f.coding
+	samples := f.decoder.decode(p.bytes[1]&^markerBit, p.bytes[rtpHeaderSize:])
+	wholeFrames := len(samples) / f.sender.stream.Format.Channels()
+	dither := f.coding == congestion.Dithered
+	f.sender.encoder.encode(samples, f.supported, dither, func(payloadType uint8, payload []byte, frames int) {
+		if frames == wholeFrames {
+			p.bytes[1] = p.bytes[1]&markerBit | payloadType
+			p.bytes = append(p.bytes[:rtpHeaderSize], payload...)
+		}
+	})
 }
 
 // Retransmissions counts the packets that have been sent again at the receiver's request.

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/timing/clock"
+	"github.com/driftless/driftless/internal/transport/congestion"
 )
 
 const (
@@ -27,7 +28,8 @@ type sentPacket struct {
 	ambiguous bool          // two copies may arrive, so a report of it gives no round trip (RFC 6298, 3)
 	length    time.Duration // of its audio, roughly
 	lost      bool          // a NACK has asked for it
-	queued    bool          // for retransmission
+	coding    congestion.Coding
+	queued    bool // for retransmission
 }
 
 // newHistory returns an empty history for a stream. Its length divides 65536, so that it can be indexed by

@@ -1,12 +1,10 @@
 package rtp
 
 import (
-	"slices"
 	"time"
 
 	"github.com/pion/rtp"
 
-	"github.com/driftless/driftless/internal/codec/lossless"
 	"github.com/driftless/driftless/internal/codec/mpegts"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
@@ -21,11 +19,9 @@ type Receiver[T clock.Instant] struct {
 	stream      Stream
 	buffer      *JitterBuffer
 	demuxer     *mpegts.Demuxer // nil for linear PCM
-	decoder     *lossless.Decoder
-	decoder2    *lossless.Decoder2
+	decoder     payloadDecoder
 	fec         fecDecoder
 	packet      rtp.Packet  // the one being handled
-	samples     []float32   // scratch space
 	stored      bool        // whether the latest datagram held audio
 	storedFrame clock.Frame // the first frame of the latest audio
 
@@ -40,12 +36,9 @@ type Receiver[T clock.Instant] struct {
 
 // NewReceiver returns a receiver that fills buffer, which must have the stream's format.
 func NewReceiver[T clock.Instant](stream Stream, buffer *JitterBuffer) *Receiver[T] {
-	channels := stream.Format.Channels()
-	r := &Receiver[T]{
-		stream: stream, buffer: buffer, decoder: lossless.NewDecoder(channels), decoder2: lossless.NewDecoder2(channels),
-	}
+	r := &Receiver[T]{stream: stream, buffer: buffer, decoder: newPayloadDecoder(stream)}
 	if stream.Transport.IsTS() {
-		r.demuxer = mpegts.NewDemuxer(channels, r.store)
+		r.demuxer = mpegts.NewDemuxer(stream.Format.Channels(), r.store)
 	}
 	return r
 }
@@ -83,7 +76,7 @@ func (r *Receiver[T]) depacketise(datagram []byte) {
 		}
 		r.demuxer.Write(p.Payload, r.buffer.Next())
 	} else {
-		samples := r.decode(p.PayloadType, p.Payload)
+		samples := r.decoder.decode(p.PayloadType, p.Payload)
 		if samples == nil {
 			return
 		}
@@ -91,24 +84,6 @@ func (r *Receiver[T]) depacketise(datagram []byte) {
 	}
 	r.trackSequence(p.SequenceNumber)
 	r.fec.add(datagram, p.SequenceNumber)
-}
-
-// decode returns the samples of a payload, or nil if it is malformed. A receiver must also ignore payload types
-// that it does not understand (RFC 3550, 5.1).
-func (r *Receiver[T]) decode(payloadType uint8, payload []byte) []float32 {
-	switch {
-	case payloadType == losslessPayloadType:
-		return r.decoder.Decode(payload)
-	case payloadType == lossless2PayloadType:
-		return r.decoder2.Decode(payload)
-	case payloadType == pcmPayloadType && len(payload)%r.stream.frameBytes() == 0:
-		size := len(payload) / r.stream.Encoding.Bytes
-		r.samples = slices.Grow(r.samples[:0], max(size, 1))[:size] // never nil, even for an empty payload
-		r.stream.Encoding.Decode(r.samples, payload)
-		return r.samples
-	default:
-		return nil
-	}
 }
 
 func (r *Receiver[T]) store(first clock.Frame, samples []float32) {

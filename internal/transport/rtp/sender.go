@@ -7,18 +7,8 @@ import (
 
 	"github.com/pion/rtp"
 
-	"github.com/driftless/driftless/internal/codec/lossless"
 	"github.com/driftless/driftless/internal/codec/mpegts"
 	"github.com/driftless/driftless/internal/timing/clock"
-)
-
-const (
-	pcmPayloadType       = 96
-	losslessPayloadType  = 97
-	lossless2PayloadType = 99
-	tsPayloadType        = 33 // RFC 3551, 6
-	// maxPayload keeps an audio packet, and an FEC packet that protects it, within an Ethernet frame.
-	maxPayload = 1440
 )
 
 // Sender packetises a feed. It keeps the latest packets for retransmission and FEC. It is not safe for
@@ -32,9 +22,7 @@ type Sender struct {
 	stream          Stream
 	send            func(packet []byte)
 	muxer           *mpegts.Muxer // nil for linear PCM
-	encoder         *lossless.Encoder
-	encoder2        *lossless.Encoder2
-	payload         []byte       // scratch space
+	encoder         payloadEncoder
 	first, end      clock.Frame  // of the last block sent
 	discontinuity   bool         // the next packet does not follow on from the last
 	sequence        uint16       // of the next packet
@@ -42,9 +30,9 @@ type Sender struct {
 	spareBuffers    [][]byte     // of packets that have left the history
 	retransmissions int
 
-	fecPacket   []byte // scratch space
-	fecSequence uint16
-	fecSSRC     uint32
+	fecPayload, fecPacket []byte // scratch space
+	fecSequence           uint16
+	fecSSRC               uint32
 }
 
 // NewSender returns a Sender that passes each packet to send, which must not keep the slice.
@@ -53,8 +41,7 @@ func NewSender(stream Stream, send func(packet []byte)) *Sender {
 	s := &Sender{
 		stream:      stream,
 		send:        send,
-		encoder:     lossless.NewEncoder(channels),
-		encoder2:    lossless.NewEncoder2(channels),
+		encoder:     newPayloadEncoder(stream),
 		sequence:    uint16(rand.Uint32()), // starts at random (RFC 3550, 5.1)
 		history:     newHistory(stream),
 		fecSequence: uint16(rand.Uint32()),
@@ -82,24 +69,13 @@ func (s *Sender) Send(first clock.Frame, samples []float32) {
 	}
 	s.first = first
 	s.end = first + clock.Frame(len(samples)/channels)
-	sendAs := func(payloadType uint8, payload []byte, frames int) {
-		s.sendRTP(payloadType, uint32(first), payload)
-		first += clock.Frame(frames)
-	}
-	switch {
-	case s.muxer != nil:
+	if s.muxer != nil {
 		s.muxer.Write(first, samples)
-	case s.Extensions.Lossless2:
-		s.encoder2.Dither = s.Dither
-		s.encoder2.Encode(samples, maxPayload, func(p []byte, frames int) { sendAs(lossless2PayloadType, p, frames) })
-	case s.Extensions.Lossless:
-		s.encoder.Dither = s.Dither
-		s.encoder.Encode(samples, maxPayload, func(p []byte, frames int) { sendAs(losslessPayloadType, p, frames) })
-	default:
-		for part := range slices.Chunk(samples, s.stream.packetFrames()*channels) {
-			s.payload = s.stream.Encoding.Append(s.payload[:0], part)
-			sendAs(pcmPayloadType, s.payload, len(part)/channels)
-		}
+	} else {
+		s.encoder.encode(samples, s.Extensions, s.Dither, func(payloadType uint8, payload []byte, frames int) {
+			s.sendRTP(payloadType, uint32(first), payload)
+			first += clock.Frame(frames)
+		})
 	}
 	if s.Extensions.FEC && s.stream.Transport != HTTP { // TCP loses no packets
 		count := min(sequenceGap(firstSequence, s.sequence), len(s.history))
