@@ -9,6 +9,7 @@ type Epochs struct {
 	Discontinuities int // how often a later epoch has begun
 
 	estimator *Estimator[clock.Ref]
+	trend     trend
 	epoch     uint32
 }
 
@@ -22,10 +23,13 @@ func (e *Epochs) Observe(epoch uint32, report Line[clock.Ref]) bool {
 		return false
 	case newer > 0:
 		e.estimator = NewEstimator[clock.Ref](e.Nominal)
+		e.trend = trend{}
 		e.Discontinuities++
 	}
 	e.epoch = epoch
 	e.estimator.Observe(report)
+	fit, _ := e.estimator.Line()
+	e.trend.observe(fit)
 	return true
 }
 
@@ -36,3 +40,6 @@ func (e *Epochs) Line() (Line[clock.Ref], bool) {
 	}
 	return e.estimator.Line()
 }
+
+// LineAt returns the line that best predicts the frames around one that is still to come. There must have been a report.
+func (e *Epochs) LineAt(frame clock.Frame) Line[clock.Ref] { return e.trend.tangent(frame) }

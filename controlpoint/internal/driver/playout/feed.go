@@ -58,6 +58,7 @@ type feed struct {
 
 	// Only the zone's goroutine uses these.
 	control      controlState
+	sentTo       clock.Frame // the first frame of the latest Send
 	loggedCoding congestion.Coding
 
 	// concealedBefore is the speaker's count of concealed frames at the start. That count belongs to the
@@ -92,6 +93,7 @@ func (f *feed) Send(first clock.Frame, samples []float32) {
 	f.sender.SetExtensions(rtp.Extensions{FEC: wantsFEC, Lossless: saved.Lossless})
 	f.updateDeadline()
 	f.sender.Send(first, samples)
+	f.sentTo = first
 }
 
 func (f *feed) Allowance() time.Duration {
@@ -148,8 +150,7 @@ func (f *feed) Line() (drift.Line[clock.Ref], error) {
 	} else if silence > pollAfter {
 		f.player.Recheck()
 	}
-	line, _ := f.lines.Line() // there has been one since the reply to Open
-	return line, f.err
+	return f.lines.LineAt(f.sentTo), f.err
 }
 
 // end marks the feed as over. Its zone learns that from Line, and closes it.
