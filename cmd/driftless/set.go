@@ -85,7 +85,7 @@ func setCommand(o *options) *cobra.Command {
 		"the `way` to carry its feed: rtp, rtp-ts, udp-ts, http where UDP is blocked, or multicast; alone, this flag takes a group in place of SPEAKER")
 	addWord(c, &request.FEC, "fec",
 		"`when` to send forward error correction, for when there is no time to retransmit: on, off, or auto, which is at a --latency under 300ms")
-	addWord(c, &request.Compression, "compression", "the `kind`: none, or lossless, which saves air time on crowded Wi-Fi")
+	addWord(c, &request.Compression, "compression", "the `kind`: lossless to save air time always, or none until the network is slow")
 	addWord(c, &request.Format, "format", "for another maker's renderer, the `codec`: auto, wav, l16, flac, mp3, ts or ts-mp2")
 	addWord(c, &request.Framing, "framing", "for another maker's renderer, the HTTP `style`: auto, length, short-length, close or chunked")
 	c.Flags().IntVar(&maxVolume, "max-volume", 0, "the highest `level` that anyone can set, from 0 to 100")

@@ -8,9 +8,10 @@ import (
 	"github.com/driftless/driftless/internal/engine/timeline"
 )
 
-// A deep-buffered feed (StreamParams.DeepBuffer) runs seconds ahead of what is heard, and is slow to open.
-// This file holds the rules that follow from that. Two other packages play a part: timeline.DeepBufferReader
-// reads ahead without moving the edit point, and render.Stage fades out when what it has read is revoked.
+// A deep-buffered feed (StreamParams.DeepBuffer) runs seconds ahead of what is heard, cannot be revised, and is
+// slow to open. This file holds the rules that follow from that. Two other packages play a part:
+// timeline.DeepBufferReader reads ahead without moving the edit point, and render.Stage fades out when what it
+// has read is revoked.
 
 const (
 	// deepBufferSendMargin takes the place of sendProfile.sendMargin: such a feed always has its full headroom.
