@@ -113,7 +113,11 @@ func (p *player) verify(ctx context.Context, connection *discovery.Connection) e
 		return err
 	}
 
-	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
+	timeout := driver.CallTimeout
+	if f != nil { // a speaker that is still playing from its buffer is not lost yet
+		timeout = max(timeout, f.params.SendAhead+time.Second)
+	}
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	runID, err := p.followClock(ctx, connection)
 	switch {
