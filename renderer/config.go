@@ -31,7 +31,7 @@ type Config struct {
 	// sound starts. OnStop runs once nothing has played for StopAfter, and at Close.
 	OnStart, OnStop string
 	StopAfter       time.Duration
-	// MIDI is the ALSA port that MIDI cues go to, such as "hw:1,0". OSC is the HOST:PORT for OSC cues.
+	// MIDI is the ALSA port that MIDI cues go to, such as "hw:CARD=MIDI,DEV=0". OSC is the HOST:PORT for OSC cues.
 	MIDI, OSC string
 	// Logger gets the speaker's log. The default is slog.Default().
 	Logger *slog.Logger

@@ -66,7 +66,7 @@ The page and "driftless set" can choose another card, unless --output names one.
 	c.Flags().StringVar(&config.OnStop, "on-stop", "", "a shell `COMMAND` to run when sound has stopped, to switch it off")
 	c.Flags().DurationVar(&config.StopAfter, "stop-after", 2*time.Minute,
 		"how long nothing must play before --on-stop is run")
-	c.Flags().StringVar(&config.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:1,0")
+	c.Flags().StringVar(&config.MIDI, "midi", "", "the ALSA `PORT` that MIDI cues go to, such as hw:CARD=MIDI,DEV=0")
 	c.Flags().StringVar(&config.OSC, "osc", "", "the `HOST:PORT` that OSC cues go to")
 	o.addLogLevel(c)
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnet that may control it, such as 10.1.0.0/16")

@@ -24,7 +24,7 @@ type Outputs struct {
 	OSC  string // HOST:PORT
 }
 
-var rawMIDIPort = regexp.MustCompile(`^(?:alsa:)?hw:([\w-]+)(?:,(\d+))?(?:,0)?$`)
+var rawMIDIPort = regexp.MustCompile(`^(?:alsa:)?hw:(?:CARD=)?([\w-]+)(?:,(?:DEV=)?(\d+))?(?:,0)?$`)
 
 // Check returns an error for an output that is malformed. One that is only absent at present is
 // accepted, and tried again for each cue.

@@ -65,6 +65,9 @@ func TestEachCueIsSentOnceAndOnTime(t *testing.T) {
 }
 
 func TestAnALSAPortNamesItsRawMIDIDevice(t *testing.T) {
+	if got := midiDevicePath("hw:CARD=2,DEV=1"); got != "/dev/snd/midiC2D1" {
+		t.Errorf("a port with named parameters is %s", got)
+	}
 	if got := midiDevicePath("hw:2,1,0"); got != "/dev/snd/midiC2D1" {
 		t.Errorf("the device is %s", got)
 	}
