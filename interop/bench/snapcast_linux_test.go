@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	benchSystems  = flag.String("systems", "driftless,Snapcast", "which systems to compare")
+	benchSystems  = flag.String("systems", "driftless,Snapcast", "which to compare: driftless, Snapcast, Snapcast-FLAC")
 	benchSpeakers = flag.Int("speakers", 8, "how many speakers each system plays on")
 	benchRuns     = flag.Int("runs", 3, "how many runs of each system give the medians")
 	benchIdle     = flag.Duration("idle", 2*time.Minute,

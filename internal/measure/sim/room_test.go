@@ -139,13 +139,13 @@ func (r *room) timeOf(frame clock.Frame) float64 {
 	return r.card.trueTime(r.card.reading(r.opened) + float64(frame-r.first)/r.rate)
 }
 
-// toSource and toSpeaker send a packet, as world.transmit does.
+// toSource sends a packet, as world.transmit does.
 func (r *room) toSource(size int, arrived func()) bool {
 	return r.transmit(&r.speakerHost, &r.sourceHost, size, arrived)
 }
 
-func (r *room) toSpeaker(size int, arrived func()) bool {
-	return r.transmit(&r.sourceHost, &r.speakerHost, size, arrived)
+func (r *room) toSpeaker(size int, arrived func()) {
+	r.transmit(&r.sourceHost, &r.speakerHost, size, arrived)
 }
 
 // advance does the speaker's periodic work, up to the present.

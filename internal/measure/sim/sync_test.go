@@ -50,8 +50,8 @@ var scenarios = []scenario{
 		name: "wired for hours", network: netsim.Wired, length: 2 * time.Hour, seeds: 1, rooms: 2, idle: 3, warmUpPPM: 15,
 		opening: 50, p95: 4, worst: 10,
 	}, {
-		name: "wired from cold", network: netsim.Wired, length: 30 * time.Second, seeds: 10, rooms: 4, idle: 0.5, warmUpPPM: 15,
-		opening: 50, p95: 4, worst: 10,
+		name: "wired from cold", network: netsim.Wired, length: 30 * time.Second, seeds: 10, rooms: 4, idle: 0.5,
+		warmUpPPM: 15, opening: 50, p95: 4, worst: 10,
 	}, {
 		name: "wifi, warming", network: netsim.WiFi, length: 30 * time.Minute, seeds: 1, rooms: 3, idle: 3, warmUpPPM: 15,
 		opening: 200, p95: 25, worst: 60,

@@ -22,9 +22,9 @@ type endpoint struct {
 	conn *net.UDPConn
 }
 
-// newEndpoints returns two machines on one channel, which have already exchanged a datagram.
-func newEndpoints(t *testing.T, conditions netsim.Conditions) (l *LAN, a, b endpoint) {
-	l = NewWiFi(t, conditions)
+// newEndpoints returns two machines on a faultless channel, which have already exchanged a datagram.
+func newEndpoints(t *testing.T) (l *LAN, a, b endpoint) {
+	l = NewWiFi(t, netsim.Conditions{})
 	a.Machine = l.Machine("a")
 	b.Machine = l.Machine("b")
 	a.conn = a.Sockets().ListenUDP(a.Address)
@@ -58,7 +58,7 @@ func (e endpoint) delayTo(to endpoint) time.Duration {
 
 func TestAHeldMachineGetsAndSendsItsPacketsLate(t *testing.T) {
 	const hold = 200 * time.Millisecond
-	_, a, b := newEndpoints(t, netsim.Conditions{})
+	_, a, b := newEndpoints(t)
 	for _, held := range []endpoint{a, b} {
 		began := Now()
 		held.Hold(hold)
@@ -70,7 +70,7 @@ func TestAHeldMachineGetsAndSendsItsPacketsLate(t *testing.T) {
 }
 
 func TestADroppedMachineLosesItsPackets(t *testing.T) {
-	_, a, b := newEndpoints(t, netsim.Conditions{})
+	_, a, b := newEndpoints(t)
 	b.Drop(time.Hour)
 	a.send(b, 8)
 	b.Drop(0)
@@ -83,7 +83,7 @@ func TestADroppedMachineLosesItsPackets(t *testing.T) {
 
 func TestAPathCanBeSlowerOneWay(t *testing.T) {
 	const asymmetry = 300 * time.Millisecond
-	_, a, b := newEndpoints(t, netsim.Conditions{})
+	_, a, b := newEndpoints(t)
 	b.SetAsymmetry(asymmetry)
 	if there, back := a.delayTo(b), b.delayTo(a); there < asymmetry || back >= asymmetry {
 		t.Errorf("a datagram takes %v there and %v back", there, back)
@@ -91,7 +91,7 @@ func TestAPathCanBeSlowerOneWay(t *testing.T) {
 }
 
 func TestAChannelThatIsSlowedDownOverflows(t *testing.T) {
-	l, a, b := newEndpoints(t, netsim.Conditions{})
+	l, a, b := newEndpoints(t)
 	overflows := func() int {
 		for range 50 {
 			a.send(b, 1250)
@@ -108,7 +108,7 @@ func TestAChannelThatIsSlowedDownOverflows(t *testing.T) {
 }
 
 func TestASocketWhoseDriverGivesNoSendTimestampsFallsBackToTheQueues(t *testing.T) {
-	_, a, b := newEndpoints(t, netsim.Conditions{})
+	_, a, b := newEndpoints(t)
 	socket := timestamping.New(a.conn, clock.Local{}, slog.Default())
 	isStamped := func() bool {
 		before := Now()
