@@ -61,7 +61,7 @@ var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed
 	},
 	"no interface": func(_ *testing.T, hub *testbed.Machine, _ *testbed.Room) {
 		hub.IP("link del eth0")
-		runDoctor(hub).blames("interfaces", "cable")
+		runDoctor(hub).blames("interfaces", "network between")
 	},
 	"multicast dropped": func(_ *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		r.Filter("ip daddr 224.0.0.0/4 drop")
@@ -109,7 +109,7 @@ var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed
 	},
 	"packet loss": func(_ *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		r.Filter("udp dport != 1900 numgen inc mod 3 == 0 drop")
-		runDoctor(hub).blames("loss", "cable")
+		runDoctor(hub).blames("loss", "network between")
 	},
 	"a faulty crystal": func(_ *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		r.Speaker.Kill()
