@@ -61,7 +61,7 @@ var doctorCases = map[string]func(t *testing.T, hub *testbed.Machine, r *testbed
 	},
 	"no interface": func(_ *testing.T, hub *testbed.Machine, _ *testbed.Room) {
 		hub.IP("link del eth0")
-		runDoctor(hub).blames("interfaces", "network between")
+		runDoctor(hub).blames("interfaces", "cable")
 	},
 	"multicast dropped": func(_ *testing.T, hub *testbed.Machine, r *testbed.Room) {
 		r.Filter("ip daddr 224.0.0.0/4 drop")
