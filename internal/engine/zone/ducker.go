@@ -13,11 +13,9 @@ import (
 const (
 	// duckedGain lowers the music by 15 dB. The announcement gets the gain that is left, so the sum cannot clip.
 	duckedGain = 0.18
-	// The music is lowered over duckTime, and brought back over restoreTime.
-	duckTime    = 200 * time.Millisecond
+	// The music is lowered over duckTime, which an announcement waits for, and brought back over restoreTime.
+	duckTime    = 60 * time.Millisecond
 	restoreTime = 600 * time.Millisecond
-	// duckerMargin is how far past all that has been sent a change of gain is put, as feeds go on meanwhile.
-	duckerMargin = 60 * time.Millisecond
 )
 
 // Ducker lowers the music while announcements play over it. It has a timeline of its own, which runs on
@@ -44,7 +42,7 @@ func NewDucker(now clock.Ref, probe bool) *Ducker {
 func (d *Ducker) Begin(players []*timeline.Player) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.begins = d.readTo.Add(duckerMargin + duckTime)
+	d.begins = d.readTo.Add(duckTime)
 	for _, p := range players {
 		p.Read(nil, d.begins, d.begins) // a player starts at the first position that has not been read
 		p.Start()
@@ -55,7 +53,7 @@ func (d *Ducker) Begin(players []*timeline.Player) {
 func (d *Ducker) End() clock.Position {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.ends = d.readTo.Add(duckerMargin)
+	d.ends = d.readTo
 	return d.ends.Add(restoreTime)
 }
 

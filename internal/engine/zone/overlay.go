@@ -3,6 +3,7 @@ package zone
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/audio/mix"
@@ -70,11 +71,15 @@ func (o *announcementOverlay) mixInto(
 		o.stage.Render(o.samples, first, a.Player, a.timing(timing), false)
 		o.ducking = a.schedule(max(end, o.stage.ReadTo()))
 	}
-	from := o.ducking.musicGain(start)
-	to := o.ducking.musicGain(end)
-	for i := range music {
-		musicGain := from + (to-from)*float32(i/channels)/float32(frames)
-		music[i] = music[i]*musicGain + gain*o.samples[i]
+	musicGain := o.ducking.musicGain(start)
+	changing := musicGain != o.ducking.musicGain(end)
+	for frame := range frames {
+		if changing {
+			musicGain = o.ducking.musicGain(start.Add(end.Sub(start) * time.Duration(frame) / time.Duration(frames)))
+		}
+		for i := frame * channels; i < (frame+1)*channels; i++ {
+			music[i] = music[i]*musicGain + gain*o.samples[i]
+		}
 	}
 }
 

@@ -20,6 +20,8 @@ const (
 	// revisionHeadroom is how long before the feed's MinLead a revision begins. The speaker's sound card holds
 	// 110 ms of that, and the rest is for the wait since the last tick and for the way to the speaker.
 	revisionHeadroom = 245 * time.Millisecond
+	// maxTickInterval is how late a tick may be and still find its revision's first frames replaceable.
+	maxTickInterval = 2 * sendInterval
 	// maxTimingChange is how far out of sync the frames that have been sent may turn out to be before they
 	// are revised. A revision empties the speaker's buffer, so it is not made for less than could be heard.
 	maxTimingChange = 500 * time.Microsecond
@@ -75,7 +77,8 @@ func (r *forecastReader) knownUntil(stage *render.Stage, near clock.Frame, timin
 type sendAheadState struct {
 	forecast  forecastReader
 	inputs    renderInputs   // of the frames that have been sent
-	editPoint clock.Position // how far this feed has made the programme final
+	final     clock.Frame    // the frames before this one are never revised
+	editPoint clock.Position // how far those frames read the programme
 	revising  bool           // the writer has been rewound, and has yet to send
 	lastWrite clock.Ref
 }
@@ -91,6 +94,9 @@ func (w *feedWriter) revise(now clock.Ref, source renderSource, settings FeedSet
 		headroom = max(headroom, revisionHeadroom)
 	}
 	final := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay, headroom)))
+	// What has changed since the last tick applies from the end of what was final then.
+	changeFrom := max(min(w.ahead.final, final), final-clock.Frame(w.params.Format.Frames(maxTickInterval)))
+	w.ahead.final = final
 	w.ahead.editPoint = editPointFor(w.stage, final, timing)
 
 	rewindTo := w.next
@@ -103,7 +109,7 @@ func (w *feedWriter) revise(now clock.Ref, source renderSource, settings FeedSet
 	settings.Leads = false // who sets the pace changes nothing that has been sent
 	inputs := renderInputs{settings, coverage, w.overlay.ducking, w.params.Discontinuities}
 	if inputs != w.ahead.inputs || w.stage.TimingChange(final, timing).Abs() > maxTimingChange {
-		rewindTo = min(rewindTo, final)
+		rewindTo = min(rewindTo, changeFrom)
 	}
 	w.ahead.inputs = inputs
 	w.rewind(max(rewindTo, w.earliestFrame(now)))

@@ -186,6 +186,10 @@ func TestAnAnnouncementIsSentAheadToo(t *testing.T) {
 		f.change(func() { a.announcement, released.announcement = speech, speech })
 		f.run(50 * ms)
 		speech.Begin([]*timeline.Player{speech.Player})
+		f.run(commandTime)
+		at := a.card().at(now())
+		f.expectNear("the level with the announcement", math.Hypot(at[0], at[1]), 0.9, 0.1)
+		expect(f, "the music alone is heard", !math.IsNaN(a.card().playing(now())), false)
 		f.run(6 * time.Second)
 		f.expectBuffered(a, 3*time.Second)
 		speech.Player.Stop()
@@ -193,8 +197,7 @@ func TestAnAnnouncementIsSentAheadToo(t *testing.T) {
 		f.run(time.Second)
 		f.change(func() { a.announcement, released.announcement = nil, nil })
 		f.run(time.Second)
-		// The ducking is a straight line within each block, and the two feeds' blocks differ.
-		f.expectSameSound(a.card(), released.card(), from, 0.05)
+		f.expectSameSound(a.card(), released.card(), from, 1e-4)
 	}, a, released)
 }
 
