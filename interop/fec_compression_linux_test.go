@@ -16,7 +16,7 @@ import (
 // Matches for nftables. The second byte of an RTP header has the payload type.
 const (
 	plainPackets    = "@th,72,8 96"
-	losslessPackets = "@th,72,8 97"
+	losslessPackets = "@th,72,8 99"
 	// A NACK is sent after an RTCP receiver report, in the same datagram.
 	dropNACKs = "meta l4proto udp @th,64,16 0x80c9 drop"
 )
