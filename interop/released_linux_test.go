@@ -96,6 +96,12 @@ func TestReleasedAndNewVersionsPlayTogether(t *testing.T) {
 						t.Errorf("over %s, the status is %+v", transport, s)
 					}
 				}
+				if c.source != released && transport != api.Multicast {
+					hub.Binary = c.source // the released commands do not know of buffers
+					awaitFullBuffers(hub, newRoom)
+					hub.Binary = c.commands
+					testbed.AwaitSync(newRoom, oldRoom)
+				}
 				hub.RunDriftless("stop")
 				play.Succeeds()
 				newRoom.AwaitCardFree()

@@ -103,7 +103,7 @@ func TestMeasureCommands(t *testing.T) {
 		a.AwaitCardFree()
 	}
 
-	rows := [][]string{{"command", "heard after, at best", "at worst", "rooms apart, at worst", "3 s buffered after, at worst"}}
+	rows := [][]string{{"command", "heard after, at best", "at worst", "rooms apart by up to", "3 s buffered within"}}
 	for i, step := range steps {
 		row := []string{step.name}
 		for _, d := range []time.Duration{slices.Min(delays[i]), slices.Max(delays[i]), apart[i], filled[i]} {

@@ -41,5 +41,6 @@ func (e *Epochs) Line() (Line[clock.Ref], bool) {
 	return e.estimator.Line()
 }
 
-// LineAt returns the line that best predicts the frames around one that is still to come. There must have been a report.
+// LineAt returns the line that best predicts the frames around one that is still to come. There must have been
+// a report.
 func (e *Epochs) LineAt(frame clock.Frame) Line[clock.Ref] { return e.trend.tangent(frame) }

@@ -75,6 +75,7 @@ type Controller struct {
 	preferred   Coding    // the user's setting
 	lastReport  clock.Ref // or the feed's start
 	buffered    time.Duration
+	longestGap  time.Duration
 	busySince   clock.Ref // zero while the delay is under busyDelay
 	lastChange  clock.Ref // of the coding
 	lastTrouble clock.Ref
@@ -101,6 +102,10 @@ func (c *Controller) Prefer(coding Coding) {
 // Update lets time pass, and returns the coding in which to send. It should be called about every 40 ms.
 func (c *Controller) Update(now clock.Ref) Coding {
 	defer c.lock()()
+	if pause := now.Sub(c.pacer.updated); pause > ProbeInterval {
+		// The source itself has stalled, and a speaker that is sent nothing reports nothing.
+		c.lastReport = min(c.lastReport.Add(pause), now)
+	}
 	c.loss.update(now)
 	c.pacer.update(now, c.speed(now))
 	switch {
@@ -262,8 +267,11 @@ type Report struct {
 // Observe takes a report.
 func (c *Controller) Observe(now clock.Ref, report Report) {
 	defer c.lock()()
-	// Either end alone could be misled: the source by a lost report, and the speaker by the source's own pause.
-	c.link.observeStall(now, min(report.LongestGap, now.Sub(c.lastReport)))
+	if report.LongestGap > c.longestGap {
+		c.longestGap = report.LongestGap
+		// Either end alone could be misled: the source by a lost report, and the speaker by the source's own stall.
+		c.link.observeStall(now, min(report.LongestGap, now.Sub(c.lastReport)))
+	}
 	if c.isStalled(now) {
 		report.RoundTrip = 0 // a packet that was held up says nothing of the channel
 	}

@@ -34,7 +34,9 @@ type Flow struct {
 // NewFlow returns a flow to a receiver that supports some extensions. It passes each packet to send, which must
 // not keep the slice.
 func NewFlow(stream Stream, supported Extensions, control *congestion.Controller, send func(packet []byte)) *Flow {
-	return &Flow{sender: NewSender(stream, send), supported: supported, control: control, decoder: newPayloadDecoder(stream)}
+	return &Flow{
+		sender: NewSender(stream, send), supported: supported, control: control, decoder: newPayloadDecoder(stream),
+	}
 }
 
 // Send sends samples that start at frame first.

@@ -40,6 +40,8 @@ type house struct {
 	channel congestion.Channel
 	rooms   []*room
 	events  []event // by time
+
+	asleepUntil time.Duration // the source sends nothing until then
 }
 
 type event struct {
@@ -54,11 +56,10 @@ type room struct {
 	stream Stream
 	link   *congestion.Link
 
-	control  *congestion.Controller // nil while it has no feed
-	flow     *Flow
-	next     clock.Frame
-	buffer   *JitterBuffer
-	receiver *Receiver[clock.Ref]
+	control *congestion.Controller // nil while it has no feed
+	flow    *Flow
+	next    clock.Frame
+	buffer  *JitterBuffer
 
 	programme int       // what the source sends
 	heard     []float32 // by frame number
@@ -98,7 +99,9 @@ func (h *house) carry(from, to *netsim.Host, datagram []byte, deliver func([]byt
 func (h *house) run(d time.Duration) {
 	for range d / tick {
 		for _, r := range h.rooms {
-			r.send()
+			if h.now >= h.asleepUntil {
+				r.send()
+			}
 		}
 		for range 4 {
 			end := h.now + tick/4

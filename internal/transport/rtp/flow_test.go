@@ -57,6 +57,17 @@ func TestRoomsPlayThroughSecondsOffTheAir(t *testing.T) {
 	}
 }
 
+func TestAStallOfTheSourceIsBridgedAndNotBlamedOnTheNetwork(t *testing.T) {
+	h := newHouse(t, netsim.WiFi, 1, sendAhead)
+	h.run(6 * time.Second)
+	h.asleepUntil = h.now + 2*time.Second
+	h.run(8 * time.Second)
+	h.expectAllHeardSince(dueLead)
+	if got := h.rooms[0].link.LongestStall(h.ref()); got > 500*ms {
+		t.Errorf("the network is said to stall for %v", got)
+	}
+}
+
 func TestARefillDoesNotStarveTheOtherRooms(t *testing.T) {
 	h := newHouse(t, netsim.WiFi.WithSpeed(3.2*plainRate), 4, sendAhead)
 	h.run(12 * time.Second)

@@ -56,7 +56,9 @@ func (s *Service) openBufferedFeed(ctx context.Context, call upnp.Call) (upnp.Ar
 }
 
 // open serves both actions. A reply has only the arguments that the service description lists for its action.
-func (s *Service) open(ctx context.Context, call upnp.Call, args *av.Arguments, request feedRequest) (upnp.Args, error) {
+func (s *Service) open(
+	ctx context.Context, call upnp.Call, args *av.Arguments, request feedRequest,
+) (upnp.Args, error) {
 	owner, follower, err := s.followCaller(args, call.From)
 	if err != nil {
 		return nil, err
