@@ -9,6 +9,13 @@ import (
 // OutputInfo is a value for --output, with a description for the user.
 type OutputInfo struct{ Name, Description string }
 
+// IsKnown reports whether a name is that of one of this machine's cards, or of another output that auto may choose.
+// Such a name is safe to open, whoever gave it.
+func IsKnown(name string) bool {
+	isCard := slices.ContainsFunc(Cards(), func(card CardInfo) bool { return card.Name == name })
+	return isCard || name == "alsa:default" || name == "pulse"
+}
+
 // List returns the values of --output that are worth choosing among on this machine. It has one for each card.
 func List() []OutputInfo {
 	list := []OutputInfo{{Auto, "The best of these that works, chosen again whenever the cards change"}}

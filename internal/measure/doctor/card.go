@@ -3,6 +3,7 @@ package doctor
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio/device"
@@ -32,12 +33,19 @@ func examineCard(named string, speakers []*speaker) cardState {
 			otherUser = d.otherUser
 		}
 	}
+	var reported bool
 	// What auto finds depends on the user, and on what has been chosen since, so the speaker's own word comes first.
 	for _, s := range speakers {
 		if output := s.output(); s.isLocal() && named == "" && output != nil && !output.Fixed && output.Name != "" {
 			c.output = output.Name
 			c.needed = true
+			reported = true
 		}
+	}
+	// That word came over the network, and an ALSA device's name can write files and run commands.
+	if reported && !device.IsKnown(c.output) {
+		c.err = fmt.Errorf("%w %q: plug it in, or choose another", device.ErrMissing, c.output)
+		return c
 	}
 	if !c.isCard() {
 		return c // opening a file output would truncate the file
