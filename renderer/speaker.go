@@ -138,7 +138,7 @@ func openSettings(config Config, card device.Output, log *slog.Logger) (*setting
 	if given == device.Auto && config.Output == "" {
 		given = settings.NoOutput
 	}
-	return settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, given, soundcard.DefaultCard, log)
+	return settings.Open(cmp.Or(config.StateDir, store.DefaultDir()), config.Name, given, device.ResolveDefault, log)
 }
 
 // closeRecording closes the file of an output that records to one. Other outputs hold nothing while idle.

@@ -8,6 +8,18 @@ type alsaDefault struct {
 	setByOwner bool
 }
 
+// resolve returns a lasting name for what the default plays to. It returns "" for a sound server, which auto finds
+// anyway, and for a missing card or an HDMI port with nothing attached, where nobody can have been listening.
+func (d alsaDefault) resolve(cards []CardInfo) string {
+	if d.setByOwner {
+		return "alsa:default" // auto would leave it for another card whenever it is busy or switched off
+	}
+	if card, ok := d.findCard(cards); ok && d.stock && card.Connected {
+		return card.Name
+	}
+	return ""
+}
+
 // candidate is an output that auto may choose.
 type candidate struct {
 	name   string // as --output takes it

@@ -38,3 +38,21 @@ func TestRanking(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatAnUpgradedSpeakerKeeps(t *testing.T) {
+	cards := readCards(pi4().twoPiHDMIs("disconnected", "connected").piJack().usb("D10", "D10", "playback 1").files)
+	for name, c := range map[string]struct {
+		alsa alsaDefault
+		want string
+	}{
+		"ALSA's own default":  {alsaDefault{route: route{stock: true, card: "2"}}, "alsa:sysdefault:CARD=Headphones"},
+		"an unconnected port": {alsaDefault{route: route{stock: true, card: "0"}}, ""},
+		"a missing card":      {alsaDefault{route: route{stock: true}}, ""},
+		"a sound server":      {alsaDefault{route: through("pipewire")}, ""},
+		"the owner's default": {alsaDefault{route: route{card: "D10"}, setByOwner: true}, "alsa:default"},
+	} {
+		if got := c.alsa.resolve(cards); got != c.want {
+			t.Errorf("%s: %q, want %q", name, got, c.want)
+		}
+	}
+}

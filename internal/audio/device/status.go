@@ -28,12 +28,6 @@ func Check(output Output) error {
 	return nil
 }
 
-// StockDefault returns the card that alsa:default means when nobody has set ALSA's default. It returns false if the
-// owner or a sound server has set it, or if there is no such card.
-func StockDefault() (CardInfo, bool) {
-	d := readDefault()
-	if !d.stock || d.setByOwner {
-		return CardInfo{}, false
-	}
-	return d.findCard(Cards())
-}
+// ResolveDefault returns the output on which a speaker that has played to alsa:default carries on, or "" if that is
+// best left to auto.
+func ResolveDefault() string { return readDefault().resolve(Cards()) }

@@ -38,12 +38,3 @@ func (Local) Inspect(output device.Output) device.Status { return device.Inspect
 
 // Better implements Machine.
 func (Local) Better(output device.Output) bool { return device.Better(output) }
-
-// DefaultCard returns the name of the card that alsa:default means on this host. It returns "" if that is an HDMI
-// port with nothing attached, where nobody can have been listening, or if auto plays to alsa:default anyway.
-func DefaultCard() string {
-	if card, ok := device.StockDefault(); ok && card.Connected {
-		return card.Name
-	}
-	return ""
-}
