@@ -24,8 +24,18 @@ const (
 	Other Kind = "other"
 )
 
-// kindOrder puts first the cards that somebody added on purpose.
-var kindOrder = []Kind{USB, HAT, Jack, HDMI, Other}
+// The ranks of cards, the best first. Those that somebody added on purpose come before the machine's own.
+const (
+	usbRank          = iota
+	recordingUSBRank // it may be a turntable, a microphone or a headset, which often can play too
+	hatRank
+	jackRank
+	hdmiRank
+	otherRank
+	lastRank
+)
+
+var kindRanks = map[Kind]int{USB: usbRank, HAT: hatRank, Jack: jackRank, HDMI: hdmiRank, Other: otherRank}
 
 // CardInfo describes one of the machine's sound cards.
 type CardInfo struct {
@@ -34,9 +44,10 @@ type CardInfo struct {
 	Kind        Kind
 	Connected   bool // false only for an HDMI port with nothing attached
 
-	index  int    // the kernel's number for the card, which may change at each boot
-	id     string // the kernel's name for the card
-	driver string
+	index   int    // the kernel's number for the card, which may change at each boot
+	id      string // the kernel's name for the card
+	driver  string
+	records bool
 }
 
 // Cards returns the machine's cards that can play, the likeliest to be wanted first. It opens none of them.
@@ -44,10 +55,13 @@ func Cards() []CardInfo { return readCards(os.DirFS("/")) }
 
 // rank is lower for a card that is likelier to be wanted.
 func (c CardInfo) rank() int {
-	if !c.Connected {
-		return len(kindOrder)
+	switch {
+	case !c.Connected:
+		return lastRank
+	case c.Kind == USB && c.records:
+		return recordingUSBRank
 	}
-	return slices.Index(kindOrder, c.Kind)
+	return kindRanks[c.Kind]
 }
 
 // isVirtual reports whether the card has no loudspeaker behind it that could play music.
@@ -137,8 +151,14 @@ func (k kernelCard) entry(pcm string, kind Kind, connected bool) CardInfo {
 	}
 	return CardInfo{
 		Name: "alsa:" + pcm, Description: description, Kind: kind, Connected: connected,
-		index: k.index, id: k.id, driver: k.driver,
+		index: k.index, id: k.id, driver: k.driver, records: k.records(),
 	}
+}
+
+// records reports whether the card has a capture device.
+func (k kernelCard) records() bool {
+	captureLine := regexp.MustCompile(fmt.Sprintf(`(?m)^%02d-.* : capture \d+$`, k.index))
+	return captureLine.MatchString(readText(k.root, "proc/asound/pcm"))
 }
 
 func (k kernelCard) kind() Kind {

@@ -57,7 +57,7 @@ func rankOutputs(alsa alsaDefault, server string, cards []CardInfo) (ranked []ca
 	}
 	// A container may have a card, and hide /proc/asound.
 	if len(ranked) == 0 && len(cards) == 0 && !alsa.toDesktopServer() {
-		ranked = append(ranked, candidate{"alsa:default", "no card is listed", len(kindOrder)})
+		ranked = append(ranked, candidate{"alsa:default", "no card is listed", lastRank})
 	}
 	return ranked
 }

@@ -9,6 +9,7 @@ func TestRanking(t *testing.T) {
 	headless := func() *machine { return pi5().twoPiHDMIs("disconnected", "disconnected") }
 	desktop := pc().hda("PCH", "HDA Intel PCH", 0, hdaJack, hdaHDMI).usb("D10", "D10", "playback 1")
 	loopback := pc().card("Loopback", "Loopback", "Loopback", "", "00: Loopback PCM : Loopback PCM : playback 8")
+	twoUSB := pi4().piJack().usb("CODEC", "CODEC", "playback 1 : capture 1").usb("D10", "D10", "playback 1")
 	own, pipeWire := alsaDefault{setByOwner: true}, alsaDefault{route: through("pipewire")}
 	for name, c := range map[string]struct {
 		machine *machine
@@ -20,6 +21,7 @@ func TestRanking(t *testing.T) {
 		"a Pi 5 with nothing":         {machine: headless()},
 		"a Pi 5 with a screen":        {machine: pi5().twoPiHDMIs("disconnected", "connected"), want: "vc4hdmi1"},
 		"a Pi 4 with a microphone":    {machine: pi4().usb("Mic", "Mic", "capture 1").piJack(), want: "Headphones"},
+		"a DAC beside a turntable":    {machine: twoUSB, want: "D10 CODEC Headphones"},
 		"a PC":                        {machine: desktop, want: "D10 PCH"},
 		"the owner's default":         {machine: desktop, alsa: own, want: "alsa:default D10 PCH"},
 		"a server keeps its cards":    {machine: desktop, server: "pulse", want: "pulse"},
