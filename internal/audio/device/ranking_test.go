@@ -42,13 +42,13 @@ func TestRanking(t *testing.T) {
 }
 
 func TestWhatAnUpgradedSpeakerKeeps(t *testing.T) {
-	cards := readCards(pi4().twoPiHDMIs("disconnected", "connected").piJack().usb("D10", "D10", "playback 1").files)
+	cards := readCards(pi4().twoPiHDMIs("connected", "disconnected").piJack().usb("D10", "D10", "playback 1").files)
 	for name, c := range map[string]struct {
 		alsa alsaDefault
 		want string
 	}{
 		"ALSA's own default":  {alsaDefault{route: route{stock: true, card: "2"}}, "alsa:sysdefault:CARD=Headphones"},
-		"an unconnected port": {alsaDefault{route: route{stock: true, card: "0"}}, ""},
+		"an unconnected port": {alsaDefault{route: route{stock: true, card: "1"}}, ""},
 		"a missing card":      {alsaDefault{route: route{stock: true}}, ""},
 		"a sound server":      {alsaDefault{route: through("pipewire")}, ""},
 		"the owner's default": {alsaDefault{route: route{card: "D10"}, setByOwner: true}, "alsa:default"},
