@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// The median round trips that give a note and a failure. Audio is sent 200 ms ahead, and retransmitting a lost
-	// packet takes a round trip.
+	// The median round trips that give a note and a failure. After a start or a command, audio is only 200 ms
+	// ahead, and retransmitting a lost packet takes a round trip.
 	slowRoundTrip     = 30 * time.Millisecond
 	unusableRoundTrip = 200 * time.Millisecond
 

@@ -90,9 +90,9 @@ var scenarios = []scenario{
 		hold: 2 * time.Second, deepBuffer: true, opening: 1000, p95: 100, worst: 400,
 	}, {
 		// Each feed stands for compressed 16-bit stereo, at 1 Mbit/s. Together they use four fifths of the channel.
-		// Filling their buffers takes the rest, and keeps a queue standing for which the clocks must hold over.
+		// Filling their buffers takes the rest, and the clocks are followed only when its queue is drained.
 		name: "slow wifi", network: netsim.SlowWiFi, length: time.Minute, seeds: 3, rooms: 8, idle: 3,
-		sizeScale: 5, deepBuffer: true, opening: 1000, p95: 250, worst: 400, glitchShare: 0.002,
+		sizeScale: 5, deepBuffer: true, opening: 1000, p95: 200, worst: 300, glitchShare: 0.002,
 	},
 }
 

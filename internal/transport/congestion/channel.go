@@ -12,8 +12,8 @@ const (
 	stepUpSpacing = 3 * time.Second
 	// dropSpacing is the least time between dropping two speakers, in which the queue begins to drain.
 	dropSpacing = 700 * time.Millisecond
-	// drainTime is how long after any feed's step down no speaker is dropped, as that step may be enough.
-	drainTime = 1500 * time.Millisecond
+	// stepDownGrace is how long after any feed's step down no speaker is dropped, as that step may be enough.
+	stepDownGrace = 1500 * time.Millisecond
 	// A dropped speaker may try again after firstReturnWait. The wait doubles, up to maxReturnWait, each time
 	// that it is dropped within probation of its return.
 	firstReturnWait = 30 * time.Second
@@ -65,7 +65,7 @@ func (ch *Channel) allowsStepUp(now clock.Ref) bool {
 // drop reports whether a feed that keeps dropping out is to end. It is if that could help another, which has
 // nothing left to try against a full channel. A speaker that is merely out of range harms nobody, and stays.
 func (ch *Channel) drop(hopeless *Controller, now clock.Ref) bool {
-	if hopeless.dropped || now.Sub(ch.lastDrop) < dropSpacing || now.Sub(ch.lastStepDown) < drainTime {
+	if hopeless.dropped || now.Sub(ch.lastDrop) < dropSpacing || now.Sub(ch.lastStepDown) < stepDownGrace {
 		return false
 	}
 	for other := range ch.feeds {

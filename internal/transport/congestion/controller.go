@@ -53,6 +53,14 @@ const (
 	blindFactor = 8
 )
 
+// Feeds that fill their buffers through a queue pause for drainPause in each drainPeriod, as BBR does to measure its
+// round trip. One with less than minBufferToDrain cannot spare the time.
+const (
+	drainPeriod      = 2 * time.Second
+	drainPause       = 150 * time.Millisecond
+	minBufferToDrain = 400 * time.Millisecond
+)
+
 // Options describe a feed.
 type Options struct {
 	// Compressible says that the speaker can receive the codings after Plain.
@@ -217,10 +225,17 @@ func (c *Controller) isStalled(now clock.Ref) bool {
 // the air, as it would all arrive, or be lost, at once.
 func (c *Controller) Allowance(now clock.Ref) time.Duration {
 	defer c.lock()()
-	if c.isStalled(now) {
+	if c.isStalled(now) || c.isDraining(now) {
 		return 0
 	}
 	return max(c.pacer.balance, 0)
+}
+
+// isDraining reports whether the feed should pause, so that the channel's queue empties. Speakers cannot follow the
+// clock through a queue that never does. All feeds pause at the same moment, as they share the queue and the clock.
+func (c *Controller) isDraining(now clock.Ref) bool {
+	isFilling := c.pacer.isLimiting(now) && c.link.channel.longestQueueing(now) > busyDelay
+	return isFilling && c.buffered > minBufferToDrain && time.Duration(now)%drainPeriod < drainPause
 }
 
 // Sent records that new audio has been sent, in a number of packets.
