@@ -12,7 +12,9 @@ import (
 // Making a forecast changes nothing in the player past the edit point. So commands and edits of the queue
 // work just as they do when no feed reads that far.
 type Forecast struct {
-	// Horizon is how far the programme is known. Beyond it nothing has been decoded, or the player is not playing.
+	// Playing is false while the player is paused or stopped, or waits for Start.
+	Playing bool
+	// Horizon is how far the programme is known. While Playing is set, nothing beyond it has been decoded yet.
 	Horizon clock.Position
 
 	spans     []Span
@@ -31,8 +33,9 @@ func (p *Player) Forecast(f *Forecast, editPoint clock.Position) {
 	for _, s := range p.spans {
 		f.spans = append(f.spans, *s)
 	}
+	f.Playing = p.intent == Playing && p.started
 	switch {
-	case p.intent != Playing || !p.started:
+	case !f.Playing:
 	case p.current == nil:
 		f.Horizon = never // the last track has been laid out
 	case p.openSpan != nil:

@@ -14,6 +14,8 @@ const (
 	// MaxLatency is the longest latency that may be asked for. It is within what the timeline keeps of a
 	// live input.
 	MaxLatency = 15 * time.Second
+	// maxGrownLatency is more than stalls can make the latency grow to, as none counts beyond DefaultSendAhead.
+	maxGrownLatency = 5 * time.Second
 	// latencySpare is added to the least possible latency when the zone chooses one.
 	latencySpare = 100 * time.Millisecond
 )
@@ -35,7 +37,7 @@ func findLatencyFloor(fed []*sink) latencyFloor {
 			floor.latency = needed
 			floor.sink = s
 		}
-		floor.stall = max(floor.stall, min(s.writer.params.LongestStall, s.writer.params.SendAhead))
+		floor.stall = max(floor.stall, min(s.writer.params.LongestStall, s.writer.params.SendAhead, DefaultSendAhead))
 	}
 	floor.latency = max(floor.latency, 0)
 	return floor

@@ -201,10 +201,12 @@ func (f *liveFollower) sendAhead() time.Duration {
 	switch {
 	case f.lowLatency:
 		return 0
-	case f.input.Segment != nil:
-		return max(DefaultSendAhead, f.wantedLatency)
-	default:
+	case f.input.Segment == nil:
 		return DefaultSendAhead
+	case f.wantedLatency == 0:
+		return maxGrownLatency
+	default:
+		return max(DefaultSendAhead, f.askedLatency())
 	}
 }
 

@@ -1,7 +1,6 @@
 package zone
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -105,7 +104,7 @@ func (o *announcementOverlay) updateForecast(
 // knownUntil is forecastReader.knownUntil for the announcement, if there is one. timing is the music's.
 func (o *announcementOverlay) knownUntil(near clock.Frame, timing render.Timing) clock.Frame {
 	if o.current == nil {
-		return math.MaxInt64
+		return unlimited
 	}
 	return o.forecast.knownUntil(o.stage, near, o.current.timing(timing))
 }

@@ -1,6 +1,7 @@
 package zone
 
 import (
+	"math"
 	"time"
 
 	"github.com/driftless/driftless/internal/audio/mix"
@@ -26,6 +27,8 @@ const (
 	// are revised. A revision empties the speaker's buffer, so it is not made for less than could be heard.
 	maxTimingChange = 500 * time.Microsecond
 )
+
+const unlimited = clock.Frame(math.MaxInt64)
 
 // RevisableFeed is a Feed with a StreamParams.SendAhead. Its Send may go back to frames that have been sent.
 // Those, and all that were sent after them, are then withdrawn.
@@ -66,8 +69,12 @@ func editPointFor(stage *render.Stage, frame clock.Frame, timing render.Timing) 
 	return position.Add(stage.Lead() + render.Margin)
 }
 
-// knownUntil returns the frame up to which a stage can render from the forecast. near is any recent frame.
+// knownUntil returns the frame up to which a stage can render from the forecast. That is unlimited if the player is
+// idle, as it is then forecast to stay silent. near is any recent frame.
 func (r *forecastReader) knownUntil(stage *render.Stage, near clock.Frame, timing render.Timing) clock.Frame {
+	if !r.latest.Playing {
+		return unlimited
+	}
 	position, speed := timing.Pace.Locate(timing.Line.TimeOf(near))
 	known := r.latest.Horizon.Sub(position) + timing.Delay - stage.Lead() - render.Margin
 	return near + clock.Frame(known.Seconds()/speed*timing.Line.Rate)
@@ -106,7 +113,9 @@ func (w *feedWriter) revise(now clock.Ref, source renderSource, settings FeedSet
 	if frame, wrong := w.overlay.updateForecast(now, settings.Announcement, w.params.Format, final, timing); wrong {
 		rewindTo = min(rewindTo, frame)
 	}
-	settings.Leads = false // who sets the pace changes nothing that has been sent
+	// Who sets the pace changes nothing that has been sent, and nor does an announcement until it begins.
+	settings.Leads = false
+	settings.Announcement = nil
 	inputs := renderInputs{settings, coverage, w.overlay.ducking, w.params.Discontinuities}
 	if inputs != w.ahead.inputs || w.stage.TimingChange(final, timing).Abs() > maxTimingChange {
 		rewindTo = min(rewindTo, changeFrom)
@@ -120,6 +129,9 @@ func (w *feedWriter) rewind(frame clock.Frame) {
 	if frame >= w.next {
 		return
 	}
+	// A revision is at least one block long, and that must not reach beyond what is known of a live input.
+	packetTime, minPackets := w.profile.packets()
+	frame = min(frame, w.next-clock.Frame(int64(minPackets)*w.params.Format.Frames(packetTime)))
 	frame = w.overlay.rewindPoint(w.stage.RewindPoint(frame))
 	w.stage.Rewind(frame, &w.ahead.forecast.latest)
 	w.overlay.rewind(frame)
@@ -141,10 +153,9 @@ func (w *feedWriter) sendAheadEnd(now clock.Ref, timing render.Timing, foresight
 	if foresight != 0 {
 		lead = min(lead, foresight)
 	}
-	return min(
-		w.line.FrameAt(now.Add(lead)),
-		w.next+clock.Frame(w.params.Format.Frames(allowance)),
-		w.ahead.forecast.knownUntil(w.stage, w.next, timing),
-		w.overlay.knownUntil(w.next, timing),
-	)
+	known := min(w.ahead.forecast.knownUntil(w.stage, w.next, timing), w.overlay.knownUntil(w.next, timing))
+	if known == unlimited {
+		return w.next // nothing plays, and silence would only have to be revised
+	}
+	return min(known, w.line.FrameAt(now.Add(lead)), w.next+clock.Frame(w.params.Format.Frames(allowance)))
 }

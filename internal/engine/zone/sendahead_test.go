@@ -201,6 +201,43 @@ func TestAnAnnouncementIsSentAheadToo(t *testing.T) {
 	}, a, released)
 }
 
+func TestAnAnnouncementLeavesTheBufferDeepBeforeItBeginsAndWithoutMusic(t *testing.T) {
+	a := &speaker{ppm: 80}
+	simulate(t, func(f *fixture) {
+		f.play(stereo(8000, 1, 30))
+		f.run(5 * time.Second)
+		speech := &Announcement{Ducker: NewDucker(now(), false), Player: timeline.NewPlayer(inputtest.Opener)}
+		speech.Player.Load(media(stereo(8000, 10, 20)))
+		expect(f, "Play", speech.Player.Play(), nil)
+		defer speech.Player.Stop()
+		f.change(func() { a.announcement = speech })
+		f.KeepOpen([]Member{a})
+		f.run(time.Second)
+		f.expectBuffered(a, 3*time.Second)
+
+		expect(f, "Pause", f.Pause(), nil)
+		speech.Begin([]*timeline.Player{speech.Player})
+		f.run(5 * time.Second)
+		f.expectBuffered(a, 3*time.Second)
+		at := a.card().at(now())
+		f.expectNear("the announcement's level", math.Hypot(at[0], at[1]), 1-duckedGain, 1e-4)
+	}, a)
+}
+
+func TestARevisionOfALiveInputWithLittleLatencyLeavesNoHole(t *testing.T) {
+	a := &speaker{ppm: 80}
+	simulate(t, func(f *fixture) {
+		f.playLive(&sender{ppm: 100, block: 100 * ms}, Pacing{Latency: 330 * ms})
+		f.run(3 * time.Second)
+		from := now()
+		for i := range 30 {
+			f.change(func() { a.gainDB = -0.1 * float64(i%2) })
+			f.run(207 * ms)
+		}
+		f.expectNoClick(a.card(), from)
+	}, a)
+}
+
 // trickle is a station whose server sends a burst, and then no faster than real time.
 type trickle struct {
 	signal
@@ -243,7 +280,7 @@ func TestALiveInputUsesItsLatencyAsBuffer(t *testing.T) {
 }
 
 func TestTheLatencyGrowsOnANetworkThatStallsUnlessItWasAskedFor(t *testing.T) {
-	const stall = 1500 * ms
+	const stall = 3200 * ms
 	for _, asked := range []time.Duration{0, time.Second} {
 		a := &speaker{ppm: 80}
 		simulate(t, func(f *fixture) {
@@ -251,12 +288,12 @@ func TestTheLatencyGrowsOnANetworkThatStallsUnlessItWasAskedFor(t *testing.T) {
 			f.playLive(s, Pacing{Latency: asked})
 			f.run(5 * time.Second)
 			f.change(func() { a.stall = stall })
-			f.run(10 * time.Second)
+			f.run(20 * time.Second)
 			if asked != 0 {
 				f.expectNear("the latency", s.latency(a), asked.Seconds(), 0.01)
 				return
 			}
-			f.expectBuffered(a, stall+cardMinLead)
+			f.expectBuffered(a, stall*5/4)
 			f.expectOneProblem("stalled")
 			got := a.card().passages()
 			if len(got) != 2 || math.Abs(got[1].from-got[0].to) > 0.01 {

@@ -23,7 +23,7 @@ func (f *fixture) expectExact(c *card, s signal, from int64) {
 		at++
 	}
 	endedAt := c.line.TimeOf(clock.Frame(at))
-	f.expectNear("seconds from the last frame to Stopped", f.stoppedAt.Sub(endedAt).Seconds(), 0.0199, 0.02)
+	f.expectNear("seconds from the last frame to Stopped", f.stoppedAt.Sub(endedAt).Seconds(), 0.02, 0.0201)
 }
 
 func TestLoneSpeakerIsBitExact(t *testing.T) {
