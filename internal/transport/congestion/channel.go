@@ -33,6 +33,7 @@ type Channel struct {
 	lastStepUp   clock.Ref
 	lastStepDown clock.Ref
 	lastDrop     clock.Ref
+	lastOverflow clock.Ref // when a feed last lost much behind a long queue
 	lastReturn   clock.Ref
 	// reservedUntil is the latest time for which a dropped speaker's return is due. Until then any room that
 	// there is belongs to that speaker, and no feed steps up.
@@ -57,6 +58,9 @@ func (ch *Channel) longestQueueing(now clock.Ref) time.Duration {
 	}
 	return ch.queueing
 }
+
+// hasOverflowed reports whether the source's own feeds have lately been too much for the channel.
+func (ch *Channel) hasOverflowed(now clock.Ref) bool { return now.Sub(ch.lastOverflow) < probation }
 
 func (ch *Channel) allowsStepUp(now clock.Ref) bool {
 	return now.Sub(ch.lastStepUp) > stepUpSpacing && now.Sub(ch.reservedUntil) > probation

@@ -35,7 +35,7 @@ const (
 // The speeds at which a feed may be sent, as multiples of real time.
 const (
 	fullSpeed = 1.85 // fills a buffer of 3.3 s in about 4 s
-	// A queue may be somebody else's download, which is just when a buffer is needed. So a feed goes on filling.
+	// A feed goes on filling through a queue, as that is just when a buffer is needed.
 	queuedSpeed = 1.1
 	// Loss without a queue is more likely a weak signal than congestion, and needs room for retransmissions.
 	lossySpeed = 1.4
@@ -115,7 +115,13 @@ func (c *Controller) Update(now clock.Ref) Coding {
 		c.lastReport = min(c.lastReport.Add(pause), now)
 	}
 	c.loss.update(now)
+	if c.isFull(now) && c.isLosing(now) {
+		c.link.channel.lastOverflow = now
+	}
 	c.pacer.update(now, c.speed(now))
+	if c.isDraining(now) {
+		c.pacer.balance = min(c.pacer.balance, 0) // or what it saved up would end the pause with a burst
+	}
 	switch {
 	case c.isCongested(now):
 		c.lastTrouble = now
@@ -167,7 +173,7 @@ func (c *Controller) isLosing(now clock.Ref) bool {
 }
 
 func (c *Controller) isCongested(now clock.Ref) bool {
-	busy := c.busySince != 0 && now.Sub(c.busySince) > busyTime && !c.delay.isFalling()
+	busy := c.busySince != 0 && c.lastReport.Sub(c.busySince) > busyTime && !c.delay.isFalling()
 	return busy || c.isFull(now) || c.isLosing(now)
 }
 
@@ -195,15 +201,15 @@ func (c *Controller) mayStepUp(now clock.Ref) bool {
 
 // isHopeless reports whether the speaker keeps dropping out for want of packets, with no smaller coding to try.
 func (c *Controller) isHopeless(now clock.Ref) bool {
-	if c.isStalled(now) {
-		return now.Sub(c.lastReport) > c.buffered+lastingDropouts
-	}
 	return c.isSmallest() && c.dropouts.isLasting(now) && c.isLosing(now)
 }
 
 // speed returns how fast the feed may be sent.
 func (c *Controller) speed(now clock.Ref) float64 {
 	queueing := c.queueing(now)
+	if standing := c.delay.standing(); standing > fullDelay && !c.link.channel.hasOverflowed(now) {
+		queueing -= standing
+	}
 	load := float64(queueing-clearDelay) / float64(fullDelay-clearDelay)
 	speed := fullSpeed - (fullSpeed-queuedSpeed)*min(max(load, 0), 1)
 	switch {
@@ -225,7 +231,7 @@ func (c *Controller) isStalled(now clock.Ref) bool {
 // the air, as it would all arrive, or be lost, at once.
 func (c *Controller) Allowance(now clock.Ref) time.Duration {
 	defer c.lock()()
-	if c.isStalled(now) || c.isDraining(now) {
+	if c.isStalled(now) {
 		return 0
 	}
 	return max(c.pacer.balance, 0)
@@ -263,6 +269,7 @@ func (c *Controller) TryRetransmit(now clock.Ref, audio time.Duration) bool {
 		return false
 	}
 	c.pacer.spend(now, audio)
+	c.loss.sent++
 	return true
 }
 
@@ -289,6 +296,7 @@ func (c *Controller) Observe(now clock.Ref, report Report) {
 	}
 	if c.isStalled(now) {
 		report.RoundTrip = 0 // a packet that was held up says nothing of the channel
+		c.busySince = 0
 	}
 	c.lastReport = now
 	c.buffered = report.Buffered

@@ -1,7 +1,6 @@
 package congestion
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -27,6 +26,8 @@ const (
 	// maxEmptyRoundTrip is the most that a local network is taken to need with no queue. A feed that starts on a
 	// full channel has never seen it empty.
 	maxEmptyRoundTrip = 20 * time.Millisecond
+	// A delay that has stood for one or two standingWindows has outlasted a pause for draining.
+	standingWindow = drainPeriod * 5 / 4
 )
 
 // delayMeter finds the queueing delay from round trips, as LEDBAT does (RFC 6817, 2.4.2): the least of the
@@ -35,16 +36,33 @@ type delayMeter struct {
 	least    time.Duration
 	recent   []time.Duration // oldest first
 	observed clock.Ref       // when the newest was
+
+	windowStart          clock.Ref
+	windowLeast, earlier time.Duration // the least round trips of this standingWindow, and of the one before
 }
 
 func (m *delayMeter) observe(now clock.Ref, roundTrip time.Duration) {
-	m.least = min(cmp.Or(m.least, maxEmptyRoundTrip), roundTrip)
+	if m.observed == 0 {
+		m.least = maxEmptyRoundTrip
+	}
+	m.least = min(m.least, roundTrip)
+	if now.Sub(m.windowStart) > standingWindow {
+		m.windowStart = now
+		m.earlier = m.windowLeast
+		m.windowLeast = roundTrip
+	}
+	m.windowLeast = min(m.windowLeast, roundTrip)
+
 	if len(m.recent) == delaySamples {
 		m.recent = slices.Delete(m.recent, 0, 1)
 	}
 	m.recent = append(m.recent, roundTrip)
 	m.observed = now
 }
+
+// standing returns the part of the queueing delay that has not gone away for seconds. The source's own feeds are
+// then unlikely to be its cause: it is somebody else's download, or a radio that sleeps between beacons.
+func (m *delayMeter) standing() time.Duration { return min(m.windowLeast, m.earlier) - m.least }
 
 // queueing returns the queueing delay. known is false unless there are enough recent round trips.
 func (m *delayMeter) queueing(now clock.Ref) (delay time.Duration, known bool) {

@@ -128,7 +128,7 @@ func content(programme int, frame clock.Frame) float32 {
 func (r *room) open() {
 	h := r.house
 	r.control = r.link.Start(h.ref(), congestion.Options{Compressible: true, Reports: r.stream.IsRevisable()})
-	r.next = h.frameIn(dueLead - 2*tick)
+	r.next = h.frameIn(dueLead - tick)
 	r.buffer = NewJitterBuffer(roomFormat, clock.Frame(len(r.heard)))
 	r.buffer.Grow(int(roomFormat.Frames(sendAhead + time.Second)))
 	receiver := NewReceiver[clock.Ref](r.stream, r.buffer)
@@ -150,6 +150,8 @@ func (r *room) open() {
 		}
 	})
 	r.flow = flow
+	const opening = roomRate / 50 // a feed starts with silence
+	flow.Send(h.ref(), r.next-opening, make([]float32, opening))
 }
 
 func (r *room) send() {
@@ -161,10 +163,10 @@ func (r *room) send() {
 		r.drops++
 	}
 	if r.control == nil {
-		if !r.link.Admit(h.ref(), false) {
-			return
+		if r.link.Admit(h.ref(), false) {
+			r.open()
 		}
-		r.open()
+		return
 	}
 	r.flow.Deadline = h.frameIn(0)
 	end := h.frameIn(dueLead)

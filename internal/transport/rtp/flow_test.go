@@ -164,9 +164,23 @@ func TestSomeRoomsPlayWellWhereNotAllFit(t *testing.T) {
 	h.expectAllHeardSince(h.now - time.Second)
 }
 
-func TestARoomOutOfRangeIsNotDroppedFromAClearChannel(t *testing.T) {
+func TestADelayThatTheFeedsDoNotCauseDoesNotKeepABufferEmpty(t *testing.T) {
+	h := newHouse(t, netsim.WiFi, 2, sendAhead)
+	h.rooms[0].Asymmetry = 90 * ms
+	h.run(2 * tick)
+	h.rooms[1].Asymmetry = 90 * ms
+	h.run(10 * time.Second)
+	for _, r := range h.rooms {
+		if got := r.buffered(); got < 3*time.Second {
+			t.Errorf("%v is buffered", got)
+		}
+	}
+}
+
+func TestARoomOutOfRangeIsNotDropped(t *testing.T) {
 	h := newHouse(t, netsim.WiFi, 2, sendAhead)
 	h.run(5 * time.Second)
+	h.rooms[1].Asymmetry = 90 * ms // which looks like a queue
 	h.rooms[0].DroppedUntil = h.now + 7*time.Second
 	h.run(8 * time.Second)
 	h.expectAllHeardSince(h.now - 500*ms)

@@ -39,9 +39,9 @@ var (
 	errSilent           = errors.New("it has stopped reporting")
 )
 
-// closeHedging repeats a Close for about 4 s, so that it reaches a speaker that comes back on the air while it
-// still has some of its buffer to play.
-var closeHedging = hedging{delay: 100 * time.Millisecond, maxCalls: 12, untilSuccess: true}
+// closeHedging repeats a Close for up to 17 s, so that it reaches a speaker that comes back on the air while it
+// still has some of even the longest buffer to play.
+var closeHedging = hedging{delay: 100 * time.Millisecond, maxCalls: 18, untilSuccess: true}
 
 // feed is an open feed on a driftless speaker. It implements zone.Feed, zone.RevisableFeed and
 // zone.MulticastMember.
