@@ -164,7 +164,7 @@ func TestNetworkSourcesThatDisagreeSettleOnTheNamesThatAppsSee(t *testing.T) {
 		again.AwaitLog("ready")
 		logs += again.Log.String()
 	}
-	if !strings.Contains(logs, "name=pi ") || !strings.Contains(logs, "name=pi-2 ") {
+	if !strings.Contains(logs, "name=pi\n") || !strings.Contains(logs, "name=pi-2\n") {
 		t.Errorf("after a restart the speakers say %s", logs)
 	}
 }

@@ -39,7 +39,10 @@ type Stub struct {
 // NewPlayoutService makes a Playout service from the three actions that matter. The others do nothing.
 func NewPlayoutService(followClock, open, getInjections upnp.Action) *upnp.Service {
 	actions := map[string]upnp.Action{"FollowClock": followClock, "Open": open, "GetInjections": getInjections}
-	for _, name := range []string{"Close", "SetName", "SetMaxVolume", "GetMaxVolume", "OfferVolume", "Cue"} {
+	others := []string{
+		"Close", "SetName", "OpenBuffered", "SetMaxVolume", "GetMaxVolume", "OfferVolume", "Cue", "SetOutput",
+	}
+	for _, name := range others {
 		actions[name] = func(context.Context, upnp.Call) (upnp.Args, error) { return nil, nil }
 	}
 	service := upnp.NewService(string(scpd.Playout), scpd.Playout.ID(), scpd.Playout.Description(), actions)
