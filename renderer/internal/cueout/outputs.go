@@ -30,7 +30,7 @@ var rawMIDIPort = regexp.MustCompile(`^(?:alsa:)?hw:(?:CARD=)?([\w-]+)(?:,(?:DEV
 // accepted, and tried again for each cue.
 func (o Outputs) Check() error {
 	if o.MIDI != "" && !rawMIDIPort.MatchString(o.MIDI) && !strings.HasPrefix(o.MIDI, "/") {
-		return fmt.Errorf("--midi %q is no port: give one that `amidi -l` lists, such as hw:1,0, "+
+		return fmt.Errorf("--midi %q is no port: give one that `amidi -l` lists, such as hw:CARD=MIDI,DEV=0, "+
 			"or the whole path of a device", o.MIDI)
 	}
 	if o.OSC != "" && !isHostPort(o.OSC) {
