@@ -15,6 +15,9 @@ const (
 	idlePollInterval = 20 * time.Second
 	// warmUp is how long a new clock is polled as if it were in use, since it often soon is.
 	warmUp = 5 * time.Second
+	// A filter younger than matureAge has only a short baseline for the clock's rate, by which frames are timed
+	// seconds ahead. It makes up for that with more exchanges, in proportion.
+	matureAge = 40 * time.Second
 )
 
 // Locked reports whether the latest model is good enough to start playing by. Either its standard error one second
@@ -52,6 +55,9 @@ func (f *Filter) PollInterval(now Host, playing time.Duration) time.Duration {
 	// The larger the error, the more an exchange reduces it. So the interval is maxPollInterval at targetSigma,
 	// and shrinks with the square root of the error.
 	interval := min(Seconds(maxPollInterval.Seconds()*math.Sqrt(targetSigma/f.latest.Sigma)), maxPollInterval, age/2)
+	if age < matureAge {
+		interval = Seconds(interval.Seconds() * age.Seconds() / matureAge.Seconds())
+	}
 	if f.latest.Sigma > roughSigma {
 		interval = min(interval, sinceStart/8)
 	}
