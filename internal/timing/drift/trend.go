@@ -23,14 +23,19 @@ const (
 // trend follows how a line's rate changes from one fit to the next, as it does while a crystal warms up. A straight
 // line is a microsecond or two off by the time that frames sent seconds ahead are heard, and the trend corrects that.
 type trend struct {
-	fits []Line[clock.Ref] // oldest first
+	began clock.Ref         // the time of the first fit
+	fits  []Line[clock.Ref] // oldest first
 	// By these fractions the rate at the newest fit is really higher, and rises each second.
 	offset, perSecond float64
 }
 
 func (t *trend) observe(fit Line[clock.Ref]) {
+	if t.began == 0 {
+		t.began = fit.At
+	}
 	t.fits = slices.DeleteFunc(t.fits, func(old Line[clock.Ref]) bool {
-		return old.At >= fit.At || fit.At.Sub(old.At).Seconds() > 4*trendMemory
+		converging := old.At.Sub(t.began).Seconds() < rateLag // a young fit's rate moves for want of data
+		return converging || old.At >= fit.At || fit.At.Sub(old.At).Seconds() > 4*trendMemory
 	})
 	t.fits = append(t.fits[max(0, len(t.fits)+1-maxObservations):], fit)
 	t.offset = 0
