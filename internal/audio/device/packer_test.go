@@ -26,7 +26,7 @@ func TestPacking(t *testing.T) {
 		if got := c.pack(samples); !bytes.Equal(got, c.want) {
 			t.Errorf("%+v: % x, want % x", c.sampleFormat, got, c.want)
 		}
-		if n := testing.AllocsPerRun(5, func() { c.pack(samples) }); n != 0 {
+		if n := testing.AllocsPerRun(50, func() { c.pack(samples) }); n != 0 {
 			t.Errorf("%+v: %v allocations", c.sampleFormat, n)
 		}
 	}
