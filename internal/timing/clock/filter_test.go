@@ -117,7 +117,11 @@ func TestAFilterLocksSoonAndThenPollsAsOftenAsItNeedsTo(t *testing.T) {
 			if !l.Locked() {
 				l.Errorf("not locked: %+v", l.latest)
 			}
-			l.exchange(20 * time.Second)
+			l.exchange(matureAge / 4)
+			if young := l.PollInterval(l.now, time.Minute); young > want[1]/3 {
+				l.Errorf("the poll interval of a young filter is %v", young)
+			}
+			l.exchange(matureAge)
 			idle, playing := l.PollInterval(l.now, 0), l.PollInterval(l.now, time.Minute)
 			if idle != idlePollInterval || playing < want[0] || playing > want[1] {
 				l.Errorf("the poll interval is %v when idle and %v when playing", idle, playing)
