@@ -96,11 +96,16 @@ func (w *feedWriter) isRevisable() bool { return w.params.SendAhead > 0 }
 func (w *feedWriter) revise(now clock.Ref, source renderSource, settings FeedSettings, coverage mix.Coverage) {
 	timing := render.Timing{Line: w.line, Pace: source.pace, Delay: settings.Delay}
 	w.stage.Forget(w.line.FrameAt(now))
+	w.stage.Routing = settings.routing(coverage)
+	w.stage.Prepare() // the edit point must allow for the role's filter from the first block on
 	headroom := w.headroom(now)
 	if w.isAudible(now) { // silence keeps the shorter headroom, so that a start is as quick as it can be
 		headroom = max(headroom, revisionHeadroom)
 	}
 	final := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay, headroom)))
+	if w.next == w.params.First {
+		final = max(final, w.next+w.minBlock()) // which write sends in any case
+	}
 	// What has changed since the last tick applies from the end of what was final then.
 	changeFrom := max(min(w.ahead.final, final), final-clock.Frame(w.params.Format.Frames(maxTickInterval)))
 	w.ahead.final = final
@@ -130,8 +135,7 @@ func (w *feedWriter) rewind(frame clock.Frame) {
 		return
 	}
 	// A revision is at least one block long, and that must not reach beyond what is known of a live input.
-	packetTime, minPackets := w.profile.packets()
-	frame = min(frame, w.next-clock.Frame(int64(minPackets)*w.params.Format.Frames(packetTime)))
+	frame = min(frame, w.next-w.minBlock())
 	frame = w.overlay.rewindPoint(w.stage.RewindPoint(frame))
 	w.stage.Rewind(frame, &w.ahead.forecast.latest)
 	w.overlay.rewind(frame)

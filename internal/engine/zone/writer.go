@@ -150,6 +150,12 @@ func (w *feedWriter) restart(earliest clock.Frame) {
 	w.overlay = announcementOverlay{}
 }
 
+// minBlock returns the fewest frames that are worth rendering at once.
+func (w *feedWriter) minBlock() clock.Frame {
+	packetTime, minPackets := w.profile.packets()
+	return clock.Frame(int64(minPackets) * w.params.Format.Frames(packetTime))
+}
+
 // write renders and sends all the frames that are due, in whole packets. The writer must have a stage.
 // leads lets this feed set the pace, and so get its samples without resampling.
 func (w *feedWriter) write(
@@ -159,9 +165,9 @@ func (w *feedWriter) write(
 	w.stage.Light = w.otherFeeds >= lightResamplerAbove
 
 	format := w.params.Format
-	packetTime, minPackets := w.profile.packets()
+	packetTime, _ := w.profile.packets()
 	packet := clock.Frame(format.Frames(packetTime))
-	minBlock := clock.Frame(minPackets) * packet
+	minBlock := w.minBlock()
 	maxBlock := maxBlockPackets * clock.Frame(format.Frames(standardPacketTime))
 	timing := render.Timing{Line: w.line, Pace: source.pace, Delay: settings.Delay, Leads: leads}
 	end := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay, w.headroom(now))))
