@@ -21,6 +21,9 @@ const (
 	ntpSilenceLimit = 4 * time.Second
 	// ntpRetryInterval is the wait before a server that failed or expired is looked up again.
 	ntpRetryInterval = 2 * time.Second
+	// ntpSettleTime is how long a server is measured before it is followed. A model that has only just locked can
+	// be some ppm off, which takes half a minute to slew out.
+	ntpSettleTime = 3500 * time.Millisecond
 )
 
 // ntpServer is a third-party NTP server.
@@ -33,6 +36,7 @@ type ntpServer struct {
 type ntpAttempt struct {
 	follower *ntp.Follower
 	address  netip.AddrPort
+	began    time.Time
 	err      error
 }
 
@@ -78,7 +82,7 @@ func (s ntpServer) connect(ctx context.Context, local clock.Local, network *lan.
 		return ntpAttempt{err: fmt.Errorf("%s cannot be reached: %w", addr, err)}
 	}
 	follower.Use() // never released: the reference depends on this clock for as long as the follower runs
-	return ntpAttempt{follower: follower, address: address}
+	return ntpAttempt{follower: follower, address: address, began: time.Now()}
 }
 
 func (a *ntpAttempt) read() reading {
@@ -90,5 +94,5 @@ func (a *ntpAttempt) read() reading {
 		return reading{problem: err}
 	}
 	model, ok := a.follower.Model()
-	return newReading(model, ok, ntp.SDPClockName(a.address), ntp.Epoch)
+	return newReading(model, ok && time.Since(a.began) >= ntpSettleTime, ntp.SDPClockName(a.address), ntp.Epoch)
 }
