@@ -62,6 +62,9 @@ func (p *player) Open(_ context.Context, request zone.OpenRequest) (zone.Feed, e
 	if inUse && !request.Claim {
 		return nil, zone.ErrTaken
 	}
+	if connection.Addr.IsLoopback() { // there is no network to stall, and filling a buffer takes processor time
+		request.SendAhead = 0
+	}
 	if !p.link.Admit(p.driver.Reference.Now(), request.Claim) {
 		return nil, errNetworkFull
 	}
