@@ -23,6 +23,8 @@ const (
 	// to lockTimeout in all for a usable model.
 	firstReplyTimeout = 5 * time.Second
 	lockTimeout       = 40 * time.Second
+	// maxRoughTime is how long the clock in use may be too rough to correct by, before another is followed.
+	maxRoughTime = 10 * time.Second
 )
 
 // State says how the reference stands to the site's clocks.
@@ -41,6 +43,8 @@ type Follower struct {
 	reference clock.Reference
 	log       *slog.Logger
 	readers   []func() reading
+	// roughSince is when the clock in use became too rough to correct by, or zero. Only Follow's goroutine uses it.
+	roughSince time.Time
 
 	mu         sync.Mutex
 	discipline clock.Discipline
@@ -78,10 +82,27 @@ func Follow(
 	}
 	go func() {
 		for wake.After(ctx, updateInterval) {
-			s.update(s.discipline.Slew)
+			if !s.isRidingOut(time.Now()) {
+				s.update(s.discipline.Slew)
+			}
 		}
 	}()
 	return s
+}
+
+// isRidingOut reports whether the clock in use still answers, and has lately been too rough to correct by. Its
+// uncertainty may cross the limit for a moment, which is no reason to change to another clock and back.
+func (s *Follower) isRidingOut(now time.Time) bool {
+	following := s.State().Following
+	i := slices.IndexFunc(s.Clocks, func(c External) bool { return c.Name == following })
+	if i < 0 || !errors.Is(s.readers[i]().problem, errLocking) {
+		s.roughSince = time.Time{}
+		return false
+	}
+	if s.roughSince.IsZero() {
+		s.roughSince = now
+	}
+	return now.Sub(s.roughSince) < maxRoughTime
 }
 
 // shouldWait reports whether start-up should wait longer, because a clock that is preferred to all the usable ones

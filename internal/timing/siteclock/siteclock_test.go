@@ -45,3 +45,17 @@ func TestTheFirstUsableClockIsFollowedAndThenHeldOver(t *testing.T) {
 		}
 	}
 }
+
+func TestAClockThatIsRoughForAMomentIsKept(t *testing.T) {
+	latest := reading{problem: errLocking}
+	s := &Follower{Clocks: []External{{Name: "first"}}, readers: []func() reading{func() reading { return latest }}}
+	s.state.Following = "first"
+	now := time.Now()
+	if !s.isRidingOut(now) || s.isRidingOut(now.Add(maxRoughTime)) {
+		t.Error("it is not kept for just maxRoughTime")
+	}
+	latest = reading{problem: errors.New("silent")}
+	if s.isRidingOut(now) {
+		t.Error("a silent clock is kept")
+	}
+}
