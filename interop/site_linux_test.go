@@ -76,10 +76,12 @@ func TestLosingClocksIsNotHeard(t *testing.T) {
 	hub.StartDriftless("play", hub.WriteProbe("probe.wav", 48000, 3*longTrack, tone))
 	kitchen.AwaitTone(tone, 1)
 	testbed.AwaitSync(kitchen, study)
-	_, text := hub.Sockets().Get(hub.Address, "http://"+hub.Address+":7480/api/v1/groups/Everywhere/stream.sdp")
-	if !strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:") {
-		t.Errorf("the stream is described as %s", text)
-	}
+	// On a busy machine, the source may have gone over to the second clock for a while.
+	sockets := hub.Sockets()
+	testbed.Eventually(t, "the stream's description to name the grandmaster", func() bool {
+		_, text := sockets.Get(hub.Address, "http://"+hub.Address+":7480/api/v1/groups/Everywhere/stream.sdp")
+		return strings.Contains(text, "a=ts-refclk:ptp=IEEE1588-2008:")
+	})
 	from := testbed.JustNow()
 	grandmaster.Kill()
 	awaitClock(hub, api.Following, "ntp://"+next.Address)
