@@ -14,7 +14,7 @@ const (
 	// MaxLatency is the longest latency that may be asked for. It is within what the timeline keeps of a
 	// live input.
 	MaxLatency = 15 * time.Second
-	// maxGrownLatency is more than stalls can make the latency grow to, as none counts beyond DefaultSendAhead.
+	// maxGrownLatency bounds the automatic latency after stalls, as a stall counts as DefaultSendAhead at most.
 	maxGrownLatency = 5 * time.Second
 	// latencySpare is added to the least possible latency when the zone chooses one.
 	latencySpare = 100 * time.Millisecond

@@ -30,6 +30,11 @@ func (a *Announcement) timing(music render.Timing) render.Timing {
 	return timing
 }
 
+// musicPosition returns where a frame of the music lies on the Ducker's timeline.
+func (a *Announcement) musicPosition(frame clock.Frame, music render.Timing) clock.Position {
+	return a.Position(music.Line.TimeOf(frame)).Add(-music.Delay)
+}
+
 // mixInto ducks a block of music that begins at the frame first, and adds settings.Announcement to it.
 func (o *announcementOverlay) mixInto(
 	music []float32, format audio.Format, first clock.Frame, timing render.Timing, settings FeedSettings,
@@ -56,11 +61,8 @@ func (o *announcementOverlay) mixInto(
 	}
 	channels := format.Channels()
 	frames := len(music) / channels
-	positionOf := func(frame clock.Frame) clock.Position {
-		return a.Position(timing.Line.TimeOf(frame)).Add(-settings.Delay)
-	}
-	start := positionOf(first)
-	end := positionOf(first + clock.Frame(frames))
+	start := a.musicPosition(first, timing)
+	end := a.musicPosition(first+clock.Frame(frames), timing)
 
 	o.samples = slices.Grow(o.samples[:0], len(music))[:len(music)]
 	o.stage.Routing = routing
@@ -95,7 +97,7 @@ func (o *announcementOverlay) updateForecast(
 		*o = announcementOverlay{current: a, stage: render.NewRewindableStage(format), forecast: new(forecastReader)}
 	}
 	o.stage.Forget(timing.Line.FrameAt(now))
-	musicEnd := a.Position(timing.Line.TimeOf(final)).Add(-timing.Delay)
+	musicEnd := a.musicPosition(final, timing)
 	timing = a.timing(timing)
 	o.ducking = a.schedule(max(musicEnd, editPointFor(o.stage, final, timing)))
 	return o.forecast.update(a.Player, o.stage, final, timing)

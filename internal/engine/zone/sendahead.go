@@ -28,6 +28,7 @@ const (
 	maxTimingChange = 500 * time.Microsecond
 )
 
+// unlimited is what knownUntil returns when a player puts no limit on sending ahead.
 const unlimited = clock.Frame(math.MaxInt64)
 
 // RevisableFeed is a Feed with a StreamParams.SendAhead. Its Send may go back to frames that have been sent.
@@ -104,7 +105,7 @@ func (w *feedWriter) revise(now clock.Ref, source renderSource, settings FeedSet
 	}
 	final := w.line.FrameAt(now.Add(w.lead(now, source, settings.Delay, headroom)))
 	if w.next == w.params.First {
-		final = max(final, w.next+w.minBlock()) // which write sends in any case
+		final = max(final, w.next+w.minBlock()) // write always sends the first block
 	}
 	// What has changed since the last tick applies from the end of what was final then.
 	changeFrom := max(min(w.ahead.final, final), final-clock.Frame(w.params.Format.Frames(maxTickInterval)))

@@ -82,7 +82,7 @@ func Follow(
 	}
 	go func() {
 		for wake.After(ctx, updateInterval) {
-			if !s.isRidingOut(time.Now()) {
+			if !s.isBrieflyRough(time.Now()) {
 				s.update(s.discipline.Slew)
 			}
 		}
@@ -90,9 +90,9 @@ func Follow(
 	return s
 }
 
-// isRidingOut reports whether the clock in use still answers, and has lately been too rough to correct by. Its
+// isBrieflyRough reports whether the clock in use still answers, and has lately been too rough to correct by. Its
 // uncertainty may cross the limit for a moment, which is no reason to change to another clock and back.
-func (s *Follower) isRidingOut(now time.Time) bool {
+func (s *Follower) isBrieflyRough(now time.Time) bool {
 	following := s.State().Following
 	i := slices.IndexFunc(s.Clocks, func(c External) bool { return c.Name == following })
 	if i < 0 || !errors.Is(s.readers[i]().problem, errLocking) {

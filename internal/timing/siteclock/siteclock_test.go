@@ -51,11 +51,11 @@ func TestAClockThatIsRoughForAMomentIsKept(t *testing.T) {
 	s := &Follower{Clocks: []External{{Name: "first"}}, readers: []func() reading{func() reading { return latest }}}
 	s.state.Following = "first"
 	now := time.Now()
-	if !s.isRidingOut(now) || s.isRidingOut(now.Add(maxRoughTime)) {
+	if !s.isBrieflyRough(now) || s.isBrieflyRough(now.Add(maxRoughTime)) {
 		t.Error("it is not kept for just maxRoughTime")
 	}
 	latest = reading{problem: errors.New("silent")}
-	if s.isRidingOut(now) {
+	if s.isBrieflyRough(now) {
 		t.Error("a silent clock is kept")
 	}
 }

@@ -66,18 +66,18 @@ func (ch *Channel) allowsStepUp(now clock.Ref) bool {
 	return now.Sub(ch.lastStepUp) > stepUpSpacing && now.Sub(ch.reservedUntil) > probation
 }
 
-// drop reports whether a feed that keeps dropping out is to end. It is if that could help another, which has
-// nothing left to try against a full channel. A speaker that is merely out of range harms nobody, and stays.
-func (ch *Channel) drop(hopeless *Controller, now clock.Ref) bool {
-	if hopeless.dropped || now.Sub(ch.lastDrop) < dropSpacing || now.Sub(ch.lastStepDown) < stepDownGrace {
+// drop suspends the speaker of a feed that keeps dropping out, and reports whether it did. It does so only if another
+// feed meets a full channel in its smallest coding. A speaker that is merely out of range harms nobody, and stays.
+func (ch *Channel) drop(failing *Controller, now clock.Ref) bool {
+	if failing.dropped || now.Sub(ch.lastDrop) < dropSpacing || now.Sub(ch.lastStepDown) < stepDownGrace {
 		return false
 	}
 	for other := range ch.feeds {
 		wouldGain := other.isSmallest() && other.isFull(now) && !other.isStalled(now)
-		if other != hopeless && !other.dropped && wouldGain {
+		if other != failing && !other.dropped && wouldGain {
 			ch.lastDrop = now
 			ch.fitting = ch.playing() - 1
-			hopeless.link.suspend(now)
+			failing.link.suspend(now)
 			return true
 		}
 	}

@@ -49,8 +49,8 @@ const (
 	firstStepUpWait = 15 * time.Second
 	maxStepUpWait   = 10 * time.Minute
 	probation       = 30 * time.Second
-	// blindFactor lengthens the wait of a feed without reports, which has no buffer to cover a mistake either.
-	blindFactor = 8
+	// noReportsFactor lengthens the wait of a feed without reports, which has no buffer to cover a mistake either.
+	noReportsFactor = 8
 )
 
 // Feeds that fill their buffers through a queue pause for drainPause in each drainPeriod, as BBR does to measure its
@@ -130,7 +130,7 @@ func (c *Controller) Update(now clock.Ref) Coding {
 		c.link.stepUp(now)
 		c.lastChange = now
 	}
-	if c.isHopeless(now) && c.link.channel.drop(c, now) {
+	if c.isFailing(now) && c.link.channel.drop(c, now) {
 		c.dropped = true
 	}
 	return c.coding(now)
@@ -189,7 +189,7 @@ func (c *Controller) stepDown(now clock.Ref) {
 func (c *Controller) mayStepUp(now clock.Ref) bool {
 	wait := c.link.stepUpWait
 	if !c.options.Reports {
-		wait *= blindFactor
+		wait *= noReportsFactor
 	}
 	calm := now.Sub(max(c.lastTrouble, c.lastChange)) > wait
 	if c.link.coding == Plain || !calm {
@@ -199,8 +199,8 @@ func (c *Controller) mayStepUp(now clock.Ref) bool {
 	return hasRoom && c.link.channel.allowsStepUp(now)
 }
 
-// isHopeless reports whether the speaker keeps dropping out for want of packets, with no smaller coding to try.
-func (c *Controller) isHopeless(now clock.Ref) bool {
+// isFailing reports whether the speaker keeps dropping out for want of packets, with no smaller coding to try.
+func (c *Controller) isFailing(now clock.Ref) bool {
 	return c.isSmallest() && c.dropouts.isLasting(now) && c.isLosing(now)
 }
 
