@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	memoryLimit         = 60 // MiB
+	memoryLimit         = 70 // MiB
 	largestURI          = 8 << 10
 	largestMetadata     = 32 << 10
 	largestMessage      = 256 << 10

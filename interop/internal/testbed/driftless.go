@@ -5,7 +5,9 @@ package testbed
 import (
 	"encoding/json"
 	"fmt"
+	"os/exec"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
@@ -18,8 +20,25 @@ func (m *Machine) PrepareDriftless(args ...string) *Process {
 	if binary == "" {
 		binary = Binary(m.T)
 	}
-	return m.Prepare(append([]string{binary}, args...)...)
+	p := m.Prepare(append([]string{binary}, args...)...)
+	isDaemon := len(args) > 0 && (args[0] == "source" || args[0] == "speaker")
+	if nice, allowed := niceProgram(); isDaemon && allowed {
+		p.Path = nice
+		p.Args = append([]string{nice, serviceNice}, p.Args...)
+	}
+	return p
 }
+
+// serviceNice gives a daemon the priority that the package gives it. Otherwise it would wait its turn behind the test's
+// own work, which in real use is done by other machines.
+const serviceNice = "--adjustment=-10"
+
+// niceProgram returns the path of nice, and whether this user may raise a priority with it.
+var niceProgram = sync.OnceValues(func() (path string, allowed bool) {
+	probe := exec.Command("nice", serviceNice, "true")
+	complaint, err := probe.CombinedOutput()
+	return probe.Path, err == nil && len(complaint) == 0
+})
 
 // StartDriftless starts a driftless command, which runs until it exits or the test ends.
 func (m *Machine) StartDriftless(args ...string) *Process {
