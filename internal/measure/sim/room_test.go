@@ -27,9 +27,9 @@ var lowRateStream = rtp.Stream{Format: audio.Format{Rate: 8000, Layout: audio.Mo
 
 // These are in seconds.
 const (
-	tick           = 0.02 // the simulation's step, and the length of a block
-	shortLead      = 0.25 // how long before its time the source sends a frame, with no deep buffer
-	minTimeout     = 0.03 // of an NTP request
+	tick           = 0.02  // the simulation's step, and the length of a block
+	shortLead      = 0.25  // how long before its time the source sends a frame, with no deep buffer
+	minTimeout     = 0.015 // of an NTP request
 	maxTimeout     = 1.0
 	cardBuffer     = 0.04   // how long before its time the card takes a frame
 	sawtoothPeriod = 0.5    // the sawtooth rises from -0.5 to 0.5 in this much of the programme
@@ -50,6 +50,7 @@ type room struct {
 	filter          clock.Filter
 	queries         int           // NTP requests sent
 	timeout         float64       // of the next
+	burstBegan      float64       // when the latest burst of them began
 	exchanges       int           // NTP exchanges completed
 	minPollInterval time.Duration // between NTP bursts
 	exactPointer    bool          // the card's pointer is timed without noise
@@ -191,7 +192,9 @@ func (r *room) observeClock(sent, answered float64, next func()) {
 		return
 	}
 	interval := r.filter.PollInterval(r.host(r.now), clock.Seconds(max(r.now-r.opened, 0)))
-	r.schedule(r.now+max(interval, r.minPollInterval).Seconds()*(0.75+r.random.Float64()/2), next)
+	pause := max(clock.PauseAfterBurst(interval, clock.Seconds(r.now-r.burstBegan)), r.minPollInterval)
+	r.burstBegan = r.now + pause.Seconds()*(0.75+r.random.Float64()/2)
+	r.schedule(r.burstBegan, next)
 }
 
 // readPointer times the card's hardware pointer: every 4 ms at first, and every 200 ms once settled.

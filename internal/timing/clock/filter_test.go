@@ -132,3 +132,12 @@ func TestAFilterLocksSoonAndThenPollsAsOftenAsItNeedsTo(t *testing.T) {
 		})
 	}
 }
+
+func TestASlowBurstShortensThePauseAfterIt(t *testing.T) {
+	const ms = time.Millisecond
+	for took, want := range map[time.Duration]time.Duration{ms: 50 * ms, 15 * ms: 50 * ms, 45 * ms: 20 * ms, 90 * ms: 0} {
+		if got := PauseAfterBurst(50*ms, took); got != want {
+			t.Errorf("after a burst of %v the pause is %v, not %v", took, got, want)
+		}
+	}
+}

@@ -30,6 +30,16 @@ func (f *Filter) Locked() bool {
 	return f.fitted && (f.latest.SigmaAfter(time.Second) < lockSigma || f.latest.Host.Sub(f.origin.Host) > lockTimeout)
 }
 
+// PauseAfterBurst returns how long to wait after a burst that took some time, for a poll interval.
+//
+// A path that delays or loses exchanges makes bursts slow, just where the filter needs the most of them. So the time
+// that a burst takes beyond quickBurst counts as part of the interval. No path then gets more exchanges than a quick
+// one may.
+func PauseAfterBurst(interval, took time.Duration) time.Duration {
+	const quickBurst = 15 * time.Millisecond
+	return max(interval-max(took-quickBurst, 0), 0)
+}
+
 // PollInterval returns the mean time to leave before the next burst, and refits the model if that is due. playing
 // is how long playback has depended on the clock, or zero while it does not.
 func (f *Filter) PollInterval(now Host, playing time.Duration) time.Duration {

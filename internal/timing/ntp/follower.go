@@ -17,7 +17,7 @@ import (
 const (
 	// The timeout of a request is three times the last round trip, and doubles with each loss, within these
 	// limits.
-	minTimeout = 30 * time.Millisecond
+	minTimeout = 15 * time.Millisecond
 	maxTimeout = time.Second
 	// expireAfter is how long a clock may be silent before its follower stops. A source that restarts has a new
 	// clock, so the old one will not come back.
@@ -139,6 +139,7 @@ func (f *Follower) run() {
 	}
 	timeout := minTimeout
 	answered := time.Now()
+	burstBegan := answered
 	exchanges := 0
 	for !f.Expired() && time.Since(answered) < expireAfter {
 		asked := time.Now()
@@ -163,9 +164,10 @@ func (f *Follower) run() {
 			markLocked()
 		}
 		f.route.clearDeadlines()
-		interval = max(interval, e.minPollInterval)
+		interval = max(clock.PauseAfterBurst(interval, time.Since(burstBegan)), e.minPollInterval)
 		// The interval is varied by a quarter either way, so as not to fall into step with other traffic.
-		sleep(interval*3/4 + rand.N(interval/2))
+		sleep(interval*3/4 + rand.N(interval/2+1))
+		burstBegan = time.Now()
 	}
 }
 

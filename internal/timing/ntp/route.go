@@ -16,9 +16,9 @@ import (
 
 const (
 	// blockedAfter is how many unanswered requests in a row mean that a transport is blocked.
-	blockedAfter = 3
-	// brokenAfter replaces blockedAfter once UDP has worked. It takes about 2 s, as bad Wi-Fi often loses three.
-	brokenAfter = 6
+	blockedAfter = 4
+	// brokenAfter replaces blockedAfter once UDP has worked. It takes about 2 s, as bad Wi-Fi often loses a few.
+	brokenAfter = 7
 	// retryUDPAfter is how often UDP is tried while a tunnel is in use. UDP may only have been down for a moment,
 	// and is preferred because TCP stalls on every loss.
 	retryUDPAfter = 10 * time.Second
