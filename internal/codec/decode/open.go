@@ -30,7 +30,7 @@ func Open(in Input) (audio.Stream, error) {
 		_ = closeBoth(in, dec) // the error from opening is the one that matters
 		return nil, err
 	}
-	return &blockStream{decoder: dec, input: in, seekable: src.seekable()}, nil
+	return &blockStream{decoder: dec, format: dec.Format(), input: in, seekable: src.seekable()}, nil
 }
 
 // openDecoder skips leading ID3v2 tags and opens the first format that matches. A decoder that is returned

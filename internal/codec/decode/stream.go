@@ -20,6 +20,7 @@ const (
 // decoder is the interface that each format implements. A decoder that holds more than memory, such as a
 // process or a file, also has a method release(), which is called on Close.
 type decoder interface {
+	// Format is the format of the latest block, or before that of the first. It may change at any block.
 	Format() audio.Format
 	// Length returns the number of frames, or a negative number if that is not known.
 	Length() int64
@@ -38,10 +39,13 @@ type blockStream struct {
 	input    io.Closer
 	seekable bool
 
-	pending []float32
+	format  audio.Format // as the reader knows it
+	pending []float32    // in the decoder's format
 	discard int64 // frames between where a seek landed and its target
 	err     error // repeated until the next seek
 }
+
+func (s *blockStream) Format() audio.Format { return s.format }
 
 func (s *blockStream) Length() int64 {
 	if frames := s.decoder.Length(); frames <= maxLength {
@@ -51,24 +55,33 @@ func (s *blockStream) Length() int64 {
 }
 
 func (s *blockStream) Read(samples []float32) (int, error) {
-	channels := s.Format().Channels()
-	if len(samples) < channels {
-		return 0, io.ErrShortBuffer
-	}
 	for len(s.pending) == 0 {
 		if s.err != nil {
 			return 0, s.err
 		}
-		s.err = s.refill(channels)
+		s.err = s.refill()
+	}
+	if format := s.decoder.Format(); format != s.format {
+		s.format = format
+		return 0, audio.ErrFormatChanged
+	}
+	channels := s.format.Channels()
+	if len(samples) < channels {
+		return 0, io.ErrShortBuffer
 	}
 	n := copy(samples[:len(samples)-len(samples)%channels], s.pending)
 	s.pending = s.pending[n:]
 	return n / channels, nil
 }
 
-func (s *blockStream) refill(channels int) (err error) {
+func (s *blockStream) refill() (err error) {
 	defer catchPanic(&err)
 	block, err := s.nextBlock()
+	format := s.decoder.Format()
+	if err := format.Check(); err != nil {
+		return err
+	}
+	channels := format.Channels()
 	unwanted := min(s.discard, int64(len(block)/channels))
 	s.discard -= unwanted
 	s.pending = block[int(unwanted)*channels:]
