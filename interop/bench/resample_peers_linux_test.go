@@ -6,17 +6,13 @@ import (
 	"structs"
 	"testing"
 
-	"github.com/ebitengine/purego"
+	"github.com/driftless/driftless/internal/audio/dynlib"
 )
 
 // loadFunctions binds Go function variables to a C library's, by name.
 func loadFunctions(b *testing.B, library string, functions map[string]any) {
-	handle, err := purego.Dlopen(library, purego.RTLD_NOW)
-	if err != nil {
+	if err := dynlib.Load(library, functions); err != nil {
 		b.Fatalf("this benchmark needs %s: %v", library, err)
-	}
-	for name, function := range functions {
-		purego.RegisterLibFunc(function, handle, name)
 	}
 }
 

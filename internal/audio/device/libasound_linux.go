@@ -7,7 +7,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/ebitengine/purego"
+	"github.com/driftless/driftless/internal/audio/dynlib"
 )
 
 // Constants of alsa/pcm.h.
@@ -71,11 +71,18 @@ type libasound struct {
 var errNoLibasound = errors.New("ALSA's library is missing: install libasound2")
 
 var loadLibasound = sync.OnceValues(func() (*libasound, error) {
-	handle, err := purego.Dlopen("libasound.so.2", purego.RTLD_NOW|purego.RTLD_GLOBAL)
-	if err != nil {
-		return nil, errNoLibasound // whatever Dlopen's reason, installing the library is the remedy
-	}
 	lib := &libasound{}
+	var setErrorHandler func(handler uintptr) int32
+	var version uintptr
+	functions := dynlib.Functions{
+		"snd_device_name_hint": &lib.hints, "snd_device_name_get_hint": &lib.hintField,
+		"snd_device_name_free_hint": &lib.freeHints, "free": &lib.free,
+		"snd_config_update_ref": &lib.configRef, "snd_config_unref": &lib.configUnref,
+		"snd_config_update_free_global": &lib.forgetConfig, "snd_config_search_definition": &lib.configDefinition,
+		"snd_config_delete": &lib.configDelete, "snd_config_search": &lib.configSearch,
+		"snd_config_get_ascii":      &lib.configText,
+		"snd_lib_error_set_handler": &setErrorHandler, "snd_asoundlib_version": &version,
+	}
 	for name, function := range map[string]any{
 		"open": &lib.open, "close": &lib.close, "start": &lib.start, "drop": &lib.drop, "prepare": &lib.prepare,
 		"hw_params_malloc": &lib.hwMalloc, "hw_params_free": &lib.hwFree,
@@ -90,37 +97,20 @@ var loadLibasound = sync.OnceValues(func() (*libasound, error) {
 		"sw_params_set_start_threshold": &lib.setStartThreshold, "get_chmap": &lib.getChannelMap,
 		"info_malloc": &lib.infoMalloc, "info_free": &lib.infoFree, "info": &lib.info, "info_get_card": &lib.infoCard,
 		"info_get_device": &lib.infoDevice, "info_get_subdevice": &lib.infoSubdevice,
-	} {
-		purego.RegisterLibFunc(function, handle, "snd_pcm_"+name)
-	}
-	for name, function := range map[string]any{
-		"snd_device_name_hint": &lib.hints, "snd_device_name_get_hint": &lib.hintField,
-		"snd_device_name_free_hint": &lib.freeHints, "free": &lib.free,
-		"snd_config_update_ref": &lib.configRef, "snd_config_unref": &lib.configUnref,
-		"snd_config_update_free_global": &lib.forgetConfig, "snd_config_search_definition": &lib.configDefinition,
-		"snd_config_delete": &lib.configDelete, "snd_config_search": &lib.configSearch,
-		"snd_config_get_ascii": &lib.configText,
-	} {
-		purego.RegisterLibFunc(function, handle, name)
-	}
-	for name, function := range lib.mixer.byName() {
-		purego.RegisterLibFunc(function, handle, "snd_mixer_"+name)
-	}
-	for name, address := range map[string]*uintptr{
 		"writei": &lib.writei, "readi": &lib.readi, "wait": &lib.wait, "avail_delay": &lib.availDelay,
 	} {
-		if *address, err = purego.Dlsym(handle, "snd_pcm_"+name); err != nil {
-			return nil, err
-		}
+		functions["snd_pcm_"+name] = function
+	}
+	for name, function := range lib.mixer.byName() {
+		functions["snd_mixer_"+name] = function
+	}
+	if dynlib.Load("libasound.so.2", functions) != nil {
+		return nil, errNoLibasound // whatever the reason, installing the library is the remedy
 	}
 
 	// The library prints its errors to stderr, which would bury our one-line message. It is silenced by a handler
 	// that ignores its arguments and has no effect: snd_asoundlib_version, which only returns a string.
-	var setErrorHandler func(handler uintptr) int32
-	purego.RegisterLibFunc(&setErrorHandler, handle, "snd_lib_error_set_handler")
-	if harmless, err := purego.Dlsym(handle, "snd_asoundlib_version"); err == nil {
-		setErrorHandler(harmless)
-	}
+	setErrorHandler(version)
 	return lib, nil
 })
 
@@ -153,19 +143,19 @@ func (lib *libasound) substreamDir(pcm uintptr) string {
 
 // transfer calls snd_pcm_writei or snd_pcm_readi, and returns how many frames it moved.
 func transfer(function, pcm uintptr, data []byte, frames int) (int, error) {
-	result, _, _ := purego.SyscallN(function, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
+	result := dynlib.Call(function, pcm, uintptr(unsafe.Pointer(&data[0])), uintptr(frames))
 	return int(result), alsaError(int32(min(int(result), 0)))
 }
 
 // awaitPeriod returns when a period is ready, or after the timeout.
 func (lib *libasound) awaitPeriod(pcm uintptr, timeout time.Duration) error {
-	result, _, _ := purego.SyscallN(lib.wait, pcm, uintptr(timeout.Milliseconds()))
+	result := dynlib.Call(lib.wait, pcm, uintptr(timeout.Milliseconds()))
 	return alsaError(int32(result))
 }
 
 // level calls snd_pcm_avail_delay.
 func (lib *libasound) level(pcm uintptr, avail, delay *int) error {
-	result, _, _ := purego.SyscallN(lib.availDelay, pcm, uintptr(unsafe.Pointer(avail)), uintptr(unsafe.Pointer(delay)))
+	result := dynlib.Call(lib.availDelay, pcm, uintptr(unsafe.Pointer(avail)), uintptr(unsafe.Pointer(delay)))
 	return alsaError(int32(result))
 }
 
