@@ -68,9 +68,13 @@ type BroadcastOptions struct {
 // Content is an opened track: either a Stream of audio or, for a playlist, more Tracks.
 type Content struct {
 	Stream audio.Stream
-	// Title, if set, returns the title of what has just been read, such as a radio station's current song.
-	Title  func() string
-	Tracks []Track
+	// Title, if set, returns the title of what has just been read, such as a radio station's current song. It
+	// returns "" while there is none.
+	Title func() string
+	// Station is the name of the radio station that Stream is, if it is one. It is shown beside a Title, and in
+	// place of an empty one.
+	Station string
+	Tracks  []Track
 	// Live is set if Stream is a segment of a live input.
 	Live *LiveSegment
 }
