@@ -2,8 +2,6 @@ package timeline
 
 import (
 	"context"
-	"errors"
-	"io"
 	"slices"
 	"sync"
 	"time"
@@ -11,22 +9,13 @@ import (
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/input"
-	"github.com/driftless/driftless/internal/input/live"
 )
 
-const (
-	// chunkFrames is how many frames are decoded at a time.
-	chunkFrames = 4096
-	// maxLiveBacklog is how much is kept of a sender that has its own clock. Such a sender cannot be made
-	// to wait, so older frames are dropped, as during a long pause.
-	maxLiveBacklog = 20 * time.Second
-)
-
-// decodeBuffer is a sliding window on one track's decoded samples. A goroutine of its own keeps it filled,
-// so that a slow server or decoder never holds up a feed.
+// decodeBuffer is a sliding window on one track's decoded samples. They all have one format, so a track whose
+// format changes has a buffer for each section. A trackDecoder keeps it filled.
 type decodeBuffer struct {
-	cancel  context.CancelFunc
-	hasRoom chan struct{} // wakes the goroutine when the feeds have read on
+	cancel  context.CancelFunc // stops the decoding of the whole track
+	hasRoom chan struct{}      // wakes the decoder when the feeds have read on
 
 	mu        sync.Mutex
 	state     bufferState
@@ -43,19 +32,25 @@ type titleChange struct {
 	text string
 }
 
-// bufferState is a decodeBuffer's progress. Frames count from the start of the track.
+// bufferState is a decodeBuffer's progress. Frames count from the start of the track, as if all of it had
+// this format.
 type bufferState struct {
 	format   audio.Format // zero until the track is open
 	length   int64        // in frames, as the stream states it; negative if it does not
 	seekable bool
-	first    int64 // the oldest frame kept
-	end      int64 // the frame after the newest
-	ended    bool  // no more frames will come
-	err      error // why the track ended early
+	live     *input.LiveSegment // set if the track is a live input
+	first    int64              // the oldest frame kept
+	end      int64              // the frame after the newest
+	ended    bool               // no more frames will come
+	ending
+}
 
-	playlist     []input.Track      // set if the track turned out to be a list of other tracks
-	live         *input.LiveSegment // set if the track is a live input
-	moreSegments bool               // another segment of the live input follows this one
+// ending says how a decodeBuffer has ended.
+type ending struct {
+	err          error         // why the track ended early
+	nextSection  *decodeBuffer // set if the track goes on in another format
+	playlist     []input.Track // set if the track turned out to be a list of other tracks
+	moreSegments bool          // another segment of the live input follows this one
 }
 
 func (s bufferState) isOpen() bool { return s.format.Rate != 0 }
@@ -65,84 +60,13 @@ func (s bufferState) holds(from int64, length time.Duration) bool {
 	return s.ended || s.format.Duration(s.end-from) >= length
 }
 
-// openFunc opens a track, or the next segment of a live input.
-type openFunc func(context.Context) (input.Content, error)
-
-// newDecodeBuffer starts decoding a track from a time in it. It calls notify whenever it has made progress
-// that a player may be waiting for.
-func newDecodeBuffer(open openFunc, from time.Duration, notify func()) *decodeBuffer {
-	ctx, cancel := context.WithCancel(context.Background())
-	b := &decodeBuffer{cancel: cancel, hasRoom: make(chan struct{}, 1), readAhead: input.ReadAhead}
-	go b.run(ctx, open, from, notify)
-	return b
-}
-
-// run opens and decodes the track, and then records how it ended.
-func (b *decodeBuffer) run(ctx context.Context, open openFunc, from time.Duration, notify func()) {
-	content, err := open(ctx)
-	if err == nil && content.Stream != nil {
-		err = b.decode(ctx, content, from, notify)
-		content.Stream.Close() // the stream was only read, so an error in closing it loses nothing
-	}
-	moreSegments := content.Live != nil && !content.Live.Session.Ended()
-	if !moreSegments { // cancelling ctx ends the whole live input, which the next segment still needs
-		defer b.cancel()
-	}
-	b.mu.Lock()
-	b.state.ended = true
-	b.state.playlist = content.Tracks
-	b.state.moreSegments = moreSegments
-	if err != io.EOF && ctx.Err() == nil { //nolint:errorlint // a wrapped EOF is an early end
-		b.state.err = err
-	}
-	b.mu.Unlock()
-	notify()
-}
-
-// decode keeps the buffer filled until the stream ends or ctx does.
-func (b *decodeBuffer) decode(ctx context.Context, content input.Content, from time.Duration, notify func()) error {
-	stream := content.Stream
-	format := stream.Format()
-	if err := format.Check(); err != nil {
-		return err
-	}
-	chunk := make([]float32, chunkFrames*format.Channels())
-	first := format.Frames(from)
-	if err := skipFrames(ctx, stream, first, chunk); err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	b.markOpen(content, first)
-
-	for ctx.Err() == nil {
-		frames, err := stream.Read(chunk)
-		buffered := b.append(chunk[:frames*format.Channels()], content.Title)
-		if err != nil {
-			return err
-		}
-		cannotWait := content.Live != nil && content.Live.Arrival().Pacer != live.PacedByReader
-		switch {
-		case cannotWait:
-			b.discardBefore(b.snapshot().end - format.Frames(maxLiveBacklog))
-			notify()
-		case buffered < b.readAhead*3/4: // with more than this, no player is waiting for its prebuffer
-			notify()
-		case buffered >= b.readAhead:
-			select {
-			case <-b.hasRoom:
-			case <-ctx.Done():
-			}
-		}
-	}
-	return nil
-}
-
-// markOpen publishes the properties of a stream whose next frame is first.
-func (b *decodeBuffer) markOpen(content input.Content, first int64) {
+// markOpen publishes the properties of a stream whose next frame is first, and which has length frames.
+func (b *decodeBuffer) markOpen(content input.Content, first, length int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.state = bufferState{
 		format:   content.Stream.Format(),
-		length:   content.Stream.Length(),
+		length:   length,
 		seekable: content.Stream.CanSeek(),
 		first:    first,
 		end:      first,
@@ -155,25 +79,23 @@ func (b *decodeBuffer) markOpen(content input.Content, first int64) {
 	}
 }
 
-// skipFrames moves a new stream on by a number of frames. If the stream cannot seek, it reads them into
-// scratch and drops them.
-func skipFrames(ctx context.Context, stream audio.Stream, frames int64, scratch []float32) error {
-	if frames > 0 && stream.CanSeek() {
-		return stream.SeekFrame(frames)
-	}
-	for frames > 0 && ctx.Err() == nil {
-		n, err := stream.Read(scratch[:min(frames, chunkFrames)*int64(stream.Format().Channels())])
-		if err != nil {
-			return err
-		}
-		frames -= int64(n)
-	}
-	return nil
+// markEnded says that no more frames will come, and what follows them.
+func (b *decodeBuffer) markEnded(how ending) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.state.ended = true
+	b.state.ending = how
 }
 
-// append adds samples, and returns how much is buffered past what the feeds have read. currentTitle, which
-// may be nil, gives the live title of these samples.
-func (b *decodeBuffer) append(samples []float32, currentTitle func() string) time.Duration {
+// unread returns how much is buffered past what the feeds have read. It is negative if they have read past the end.
+func (b *decodeBuffer) unread() time.Duration {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.state.format.Duration(b.state.end - b.readFrame)
+}
+
+// append adds samples. currentTitle, which may be nil, gives their live title.
+func (b *decodeBuffer) append(samples []float32, currentTitle func() string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if currentTitle != nil {
@@ -191,7 +113,6 @@ func (b *decodeBuffer) append(samples []float32, currentTitle func() string) tim
 	}
 	b.samples = append(b.samples, samples...)
 	b.state.end += int64(len(samples) / channels)
-	return b.state.format.Duration(b.state.end - b.readFrame)
 }
 
 func (b *decodeBuffer) snapshot() bufferState {

@@ -28,7 +28,10 @@ const (
 	origin     = clock.Position(time.Hour)
 )
 
-var errBroken = errors.New("broken")
+var (
+	errBroken = errors.New("broken")
+	mono      = audio.Format{Rate: rate, Layout: audio.Mono}
+)
 
 // numbered returns a sample from which its number n can be read back. It is far enough from zero that a
 // missing fade shows as a click.
@@ -44,13 +47,16 @@ type ramp struct {
 	live    bool  // it has no length, and cannot seek
 	stallAt int   // the number before which Read blocks for the time stall
 	stall   time.Duration
+	// formatAt, if set, gives the format of each number. It must have one channel.
+	formatAt func(number int) audio.Format
 
-	at   int
-	ctx  context.Context
-	open *atomic.Int32 // counts the streams that are open
+	at     int
+	format audio.Format
+	ctx    context.Context
+	open   *atomic.Int32 // counts the streams that are open
 }
 
-func (s *ramp) Format() audio.Format { return audio.Format{Rate: rate, Layout: audio.Mono} }
+func (s *ramp) Format() audio.Format { return s.format }
 func (s *ramp) CanSeek() bool        { return !s.live }
 
 func (s *ramp) SeekFrame(frame int64) error {
@@ -87,7 +93,15 @@ func (s *ramp) Read(samples []float32) (int, error) {
 	case s.at < s.stallAt:
 		n = min(n, s.stallAt-s.at)
 	}
+	if s.formatAt != nil && s.formatAt(s.at) != s.format {
+		s.format = s.formatAt(s.at)
+		return 0, audio.ErrFormatChanged
+	}
 	for i := range n {
+		if s.formatAt != nil && s.formatAt(s.at+i) != s.format {
+			n = i
+			break
+		}
 		samples[i] = numbered(s.at + i)
 	}
 	s.at += n
@@ -123,6 +137,7 @@ func (f *fixture) stream(title string, s ramp) input.Track {
 	return inputtest.Track(title, func(ctx context.Context) (input.Content, error) {
 		s := s // each open gets a stream of its own
 		s.at = s.from
+		s.format = mono
 		s.ctx = ctx
 		s.open = &f.streams
 		f.streams.Add(1)

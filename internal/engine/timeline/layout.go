@@ -160,13 +160,18 @@ func (p *Player) rewindLocked(pb *playback, later []*Span) {
 	if pb == p.current {
 		return
 	}
-	p.preloaded.close()
+	p.preloaded.closeUnlessLaterSection()
 	p.preloaded = p.current
 	// A playback that has had an underrun has several spans, so the next span need not be the next track.
 	i := slices.IndexFunc(later, func(s *Span) bool { return s.playback != pb })
 	if i >= 0 && later[i].playback != p.current {
-		p.current.close()
+		p.current.closeUnlessLaterSection()
 		p.preloaded = later[i].playback
+		for _, s := range later[i:] {
+			if s.playback != p.preloaded {
+				s.playback.closeUnlessLaterSection()
+			}
+		}
 	}
 	if p.preloaded != nil {
 		p.preloaded.resumeFrame = noResume

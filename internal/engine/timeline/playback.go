@@ -14,8 +14,8 @@ import (
 // noResume is the value of playback.resumeFrame until the playback has been cut.
 const noResume = -1
 
-// playback is one pass through a track, from its start or from where a seek landed. It has one span, and
-// a further one after each pause or underrun.
+// playback is one pass through a track, from its start or from where a seek landed, up to its end or a change of its
+// format. It has one span, and a further one after each pause or underrun.
 type playback struct {
 	item       queue.Item
 	generation int           // the value of Player.generation when it was made
@@ -30,6 +30,9 @@ type playback struct {
 
 	// session is set if this playback is the second or a later segment of a live input.
 	session *input.LiveSession
+	// laterSection is set if this playback goes on where the track's format has changed. Its buffer is being filled
+	// by the decoder of the playback before it.
+	laterSection bool
 }
 
 func (p *Player) newPlaybackLocked(item queue.Item, from time.Duration) *playback {
@@ -59,7 +62,7 @@ func (pb *playback) newSpan(state bufferState, earliest clock.Position) *Span {
 		cutAt:     never,
 		sharedCut: new(atomic.Int64),
 		fade:      editFade,
-		fadesIn:   from > 0 || pb.resumeFrame >= 0 || pb.session != nil,
+		fadesIn:   (from > 0 && !pb.laterSection) || pb.resumeFrame >= 0 || pb.session != nil,
 	}
 }
 
@@ -68,6 +71,22 @@ func (pb *playback) close() {
 	if pb != nil && pb.buffer != nil {
 		pb.buffer.cancel()
 	}
+}
+
+// closeUnlessLaterSection closes a playback that will be made again when it is needed. A later section cannot be
+// opened again, so its decoder goes on until the playback that began it is closed.
+func (pb *playback) closeUnlessLaterSection() {
+	if pb != nil && !pb.laterSection {
+		pb.close()
+	}
+}
+
+// playsSameAs reports whether two playbacks that have yet to begin would play the same.
+func (pb *playback) playsSameAs(other *playback) bool {
+	if pb.laterSection || other.laterSection {
+		return pb.buffer == other.buffer
+	}
+	return pb.item == other.item
 }
 
 // prepareLocked starts decoding a playback's track if need be, and returns the playback to play with the
@@ -79,7 +98,7 @@ func (p *Player) prepareLocked(pb *playback) (*playback, bufferState) {
 			p.startDecodingLocked(pb)
 		}
 		state := pb.buffer.snapshot()
-		if state.isOpen() {
+		if state.isOpen() && state.nextSection == nil { // a later section knows the length better
 			p.recordLengthLocked(pb.item, state)
 		}
 		endedWithoutAudio := state.ended && state.end <= 0
@@ -104,7 +123,7 @@ func (p *Player) startDecodingLocked(pb *playback) {
 	if pb.session != nil {
 		open = pb.session.Next
 	}
-	pb.buffer = newDecodeBuffer(open, pb.from, p.wakeDriver)
+	pb.buffer = startDecoding(open, pb.from, p.wakeDriver)
 }
 
 // replacementLocked returns what to play in place of a track that gave no audio: the first track that it
@@ -131,8 +150,8 @@ func (p *Player) recordLengthLocked(item queue.Item, state bufferState) {
 	switch {
 	case state.length >= 0:
 		duration = state.format.Duration(state.length)
-	case duration == 0 && decodedToEnd:
-		duration = state.format.Duration(state.end)
+	case decodedToEnd:
+		duration = max(duration, state.format.Duration(state.end))
 	}
 	endless := duration == 0 && !state.seekable
 	changed := duration != item.Track.Duration || endless != item.Endless
@@ -155,9 +174,15 @@ func (p *Player) markFailedLocked(item queue.Item, err error) {
 // successorLocked returns a new playback of what plays by itself after pb, or nil if nothing does.
 func (p *Player) successorLocked(pb *playback) *playback {
 	if pb.buffer != nil {
-		if state := pb.buffer.snapshot(); state.moreSegments {
+		switch state := pb.buffer.snapshot(); {
+		case state.moreSegments:
 			next := p.newPlaybackLocked(pb.item, 0)
 			next.session = state.live.Session
+			return next
+		case state.nextSection != nil:
+			next := p.newPlaybackLocked(pb.item, state.format.Duration(state.end))
+			next.buffer = state.nextSection
+			next.laterSection = true
 			return next
 		}
 	}
@@ -186,7 +211,7 @@ func (p *Player) reselectLocked(chosen, previous *playback) *playback {
 	if previous != nil {
 		successor = p.successorLocked(previous)
 	}
-	if chosen != nil && successor != nil && chosen.item == successor.item {
+	if chosen != nil && successor != nil && chosen.playsSameAs(successor) {
 		return chosen
 	}
 	chosen.close()

@@ -124,13 +124,15 @@ type frameReader interface {
 
 // copy emits a stream's audio as messages, until its end.
 func (p *pipeDecoder) copy(stream frameReader) error {
-	format := stream.Format()
 	for {
+		format := stream.Format()
 		frames, err := stream.Read(p.block[:blockSamples(format)])
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, audio.ErrFormatChanged):
+			continue
+		case errors.Is(err, io.EOF):
 			return nil
-		}
-		if err != nil {
+		case err != nil:
 			return err
 		}
 		p.hadAudio = true
