@@ -23,23 +23,3 @@ func (r *bitReader) unsigned(bits int) int64 {
 	r.count -= bits
 	return r.held >> r.count & (1<<bits - 1)
 }
-
-// signed reads a two's complement number.
-func (r *bitReader) signed(bits int) int64 {
-	return r.unsigned(bits) << (64 - bits) >> (64 - bits)
-}
-
-// fill reads a signed number into each element of values.
-func (r *bitReader) fill(values []int64, bits int) {
-	for i := range values {
-		values[i] = r.signed(bits)
-	}
-}
-
-// unary counts the zeros before a one.
-func (r *bitReader) unary() (zeros int64) {
-	for r.unsigned(1) == 0 && !r.failed {
-		zeros++
-	}
-	return zeros
-}

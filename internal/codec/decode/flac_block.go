@@ -1,84 +1,70 @@
 package decode
 
-import (
-	"io"
-	"slices"
-	"strings"
+import "slices"
 
-	"github.com/mewkiz/flac/frame"
-)
-
-// maxFLACBlockBytes is twice what the largest block takes uncompressed.
-const maxFLACBlockBytes = 4 << 20
-
-// flacBlockReader gives the FLAC library one block, with a substitute header in place of the real one. It
-// computes the CRC-16 over the bytes that are really in the file.
-type flacBlockReader struct {
-	src       *inputBuffer
-	header    []byte
-	limit     int64
-	crc       uint16
-	truncated bool
-}
-
-func (r *flacBlockReader) Read(p []byte) (int, error) {
-	if len(r.header) > 0 {
-		n := copy(p, r.header)
-		r.header = r.header[n:]
-		return n, nil
-	}
-	data := r.src.peek(len(p))
-	r.truncated = len(data) < len(p)
-	if r.truncated || r.src.offset > r.limit {
-		return 0, io.ErrUnexpectedEOF
-	}
-	r.crc = crc16(r.crc, data)
-	r.src.advance(len(data))
-	return copy(p, data), nil
-}
-
-// decodeBlock fills d.block from the block whose header comes next.
+// decodeBlock fills d.block from the block whose header comes next, and consumes it.
 func (d *flacDecoder) decodeBlock(h flacHeader) error {
-	reader := &flacBlockReader{src: d.src, limit: d.src.offset + maxFLACBlockBytes, crc: crc16(0, d.src.peek(h.size))}
-	d.src.advance(h.size)
-	count := h.frames * d.format.Channels()
-	d.block = slices.Grow(d.block[:0], count)[:count]
-
-	decode := d.decodeWithLibrary
-	if h.channelCode >= leftSide && d.bits > maxLibraryPairBits {
-		decode = d.decodeWidePair
+	count := h.frames * h.format.Channels()
+	d.subframes = slices.Grow(d.subframes[:0], count)[:count]
+	in := &flacBitReader{src: d.src, at: 8 * uint(h.size)}
+	ok := readSubframes(in, h, d.subframes)
+	if ok {
+		const crcBits = 16
+		in.unsigned(-in.at%8 + crcBits)
 	}
-	ok := decode(h, reader)
 	switch {
-	case reader.truncated:
+	case in.failed && len(in.data) < maxFLACBlockBytes:
 		return d.src.readErrorOr(errTruncated)
-	case !ok || reader.crc != 0:
+	case !ok || in.failed || crc16(in.data[:in.at/8]) != 0:
 		return d.damaged()
 	}
+	d.src.advance(int(in.at / 8))
+	d.block = slices.Grow(d.block[:0], count)[:count]
+	interleaveSubframes(d.block, d.subframes, h)
 	return nil
 }
 
-func (d *flacDecoder) decodeWithLibrary(h flacHeader, reader *flacBlockReader) bool {
-	reader.header = h.substitute()
-	block, err := frame.New(reader)
-	if err != nil {
-		return false
-	}
-	block.BitsPerSample = uint8(d.bits)
-	// The library's last step is a CRC-16 that covers the substitute header, so it fails. decodeBlock checks
-	// the real CRC.
-	if err := block.Parse(); err != nil && !strings.Contains(err.Error(), "CRC-16") {
-		return false
-	}
-	scale := d.scale()
-	channels := len(block.Subframes)
-	for channel, subframe := range block.Subframes {
-		for i, sample := range subframe.Samples {
-			d.block[i*channels+channel] = float32(sample) * scale
+// readSubframes decodes the channels of a block, one after the other. It returns false for a damaged block.
+func readSubframes(in *flacBitReader, h flacHeader, subframes []int64) bool {
+	for channel := range h.format.Channels() {
+		depth := uint(h.bits)
+		if h.isSide(channel) {
+			depth++
+		}
+		if !readSubframe(in, subframes[channel*h.frames:][:h.frames], depth) {
+			return false
 		}
 	}
 	return true
 }
 
-// scale is the factor from integer samples to the range ±1.
-func (d *flacDecoder) scale() float32 { return 1 / float32(int64(1)<<(d.bits-1)) }
+// interleaveSubframes undoes any stereo decorrelation (RFC 9639, 4.2), and scales the samples to the range ±1.
+func interleaveSubframes(block []float32, subframes []int64, h flacHeader) {
+	scale := 1 / float32(int64(1)<<(h.bits-1))
+	// Going by 32 bits, which hold any sample, spares a 32-bit processor a conversion in software.
+	float := func(sample int64) float32 { return float32(int32(sample)) * scale }
+	first, second := subframes[:h.frames], subframes[h.frames:]
+	switch h.channelCode {
+	case leftSide:
+		for i, left := range first {
+			block[2*i], block[2*i+1] = float(left), float(left-second[i])
+		}
+	case sideRight:
+		for i, side := range first {
+			block[2*i], block[2*i+1] = float(side+second[i]), float(second[i])
+		}
+	case midSide:
+		for i, mid := range first {
+			side := second[i]
+			right := mid - side>>1
+			block[2*i], block[2*i+1] = float(right+side), float(right)
+		}
+	default:
+		channels := h.format.Channels()
+		for channel := range channels {
+			for i, sample := range subframes[channel*h.frames:][:h.frames] {
+				block[i*channels+channel] = float(sample)
+			}
+		}
+	}
+}

@@ -28,8 +28,8 @@ type flacInfo struct {
 	length    int64 // negative if not known
 }
 
-// readFLACInfo parses the metadata blocks, and leaves src at the first audio block. The library's own parser
-// is not used: it allocates whatever size a file claims, and gives up on a flaw in a picture or a cue sheet.
+// readFLACInfo parses the metadata blocks, and leaves src at the first audio block. A flaw in a picture or a cue
+// sheet does not stop it.
 func readFLACInfo(src *inputBuffer) (flacInfo, error) {
 	var info flacInfo
 	src.advance(len(flacSignature))

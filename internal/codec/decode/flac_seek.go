@@ -12,8 +12,9 @@ func (d *flacDecoder) seekNear(target int64) (int64, error) {
 	if d.length >= 0 && target >= d.length {
 		return target, io.EOF
 	}
+	d.info = d.firstInfo
 	const freeGuesses = 4
-	closeEnough := 4 * int64(d.blockSize)
+	closeEnough := 4 * int64(d.info.blockSize)
 	low := flacPosition{d.start, 0}
 	high := flacPosition{d.src.size, d.length}
 	for probe := 0; target-low.frame > closeEnough && high.offset-low.offset > 2; probe++ {
@@ -39,15 +40,18 @@ func (d *flacDecoder) seekNear(target int64) (int64, error) {
 }
 
 // findBlock finds the first block that starts in a range of bytes. Audio can look like a header,
-// so only a block that decodes counts.
+// so only a block that decodes counts. It finds none where the format has changed: the numbers may have started
+// again there, so such a part is reached by decoding up to it.
 func (d *flacDecoder) findBlock(from, to int64) (position flacPosition, ok bool, err error) {
+	first := d.firstHeader
 	for offset := from; offset < to; offset++ {
 		if err := d.src.seek(offset); err != nil {
 			return position, false, err
 		}
 		header, ok := d.peekHeader()
-		if ok && header.firstFrame >= d.origin && d.decodeBlock(header) == nil {
-			return flacPosition{offset, header.firstFrame - d.origin}, true, nil
+		if ok && header.firstFrame >= first.firstFrame && d.decodeBlock(header) == nil {
+			unchanged := header.format == first.format && header.bits == first.bits
+			return flacPosition{offset, header.firstFrame - first.firstFrame}, unchanged, nil
 		}
 		if err := d.src.readErrorOr(nil); err != nil {
 			return position, false, err

@@ -154,7 +154,7 @@ func fixFLACChecksums(data []byte) []byte {
 			size := 5 + [16]int{6: 1, 7: 2}[block[2]>>4] + [16]int{12: 1, 13: 2, 14: 2}[block[2]&15]
 			if size+3 <= len(block) {
 				block[size] = crc8(block[:size])
-				binary.BigEndian.PutUint16(block[len(block)-2:], crc16(0, block[:len(block)-2]))
+				binary.BigEndian.PutUint16(block[len(block)-2:], crc16(block[:len(block)-2]))
 				end = start
 			}
 		}

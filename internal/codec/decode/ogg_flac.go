@@ -12,7 +12,7 @@ func newOggFLACLink(head []byte) (*oggLink, error) {
 		return nil, errFLACInfo
 	}
 	info := parseStreamInfo(head[infoOffset:])
-	return &oggLink{codec: &oggFLACCodec{flacDecoder{flacInfo: info}}, format: info.format}, nil
+	return &oggLink{codec: &oggFLACCodec{flacDecoder{info: info}}, format: info.format}, nil
 }
 
 func (c *oggFLACCodec) reset() {}
@@ -23,7 +23,8 @@ func (c *oggFLACCodec) decode(block []float32, packet []byte) ([]float32, error)
 	}
 	c.flac.src = &inputBuffer{unread: packet, err: io.EOF, size: -1}
 	header, ok := c.flac.peekHeader()
-	if !ok || c.flac.decodeBlock(header) != nil {
+	// In Ogg, a new format must start a new link.
+	if !ok || header.format != c.flac.info.format || c.flac.decodeBlock(header) != nil {
 		return nil, errOggDamaged
 	}
 	return append(block, c.flac.block...), nil
