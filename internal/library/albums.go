@@ -21,7 +21,7 @@ func (b *builder) addAlbums(view *node, tracks []*node) []*node {
 	for _, r := range b.releasesOf(tracks) {
 		// The discs of a set, and the tracks of a compilation, may lie in many folders, so releases with the
 		// same name are merged. But one that repeats track numbers is a second copy, and an album of its own.
-		key := name{r.artist.Folded(), r.tracks[0].album.Folded()}
+		key := name{r.artist.identity(), r.tracks[0].album.Folded()}
 		album := albumsByName[key]
 		title := r.tracks[0].album.String()
 		switch {
@@ -34,10 +34,12 @@ func (b *builder) addAlbums(view *node, tracks []*node) []*node {
 		album.artist = r.artist
 		album.children = append(album.children, r.tracks...)
 	}
+	for _, album := range view.children {
+		b.finishAlbum(album)
+	}
 	sortByTitle(view.children)
 	ordered := make([]*node, 0, len(tracks))
 	for _, album := range view.children {
-		finishAlbum(album)
 		ordered = append(ordered, album.children...)
 	}
 	return append(ordered, filter(tracks, func(n *node) bool { return n.album == nil })...)
@@ -60,8 +62,8 @@ func (b *builder) releasesOf(tracks []*node) (releases []release) {
 			parent = track.parent
 			folder, _ = albumFolder(parent.location.Path)
 		}
-		artist := b.intern(track.file.Info.AlbumArtist)
-		key := identity{parent.location.rootPath, folder, track.album.Folded(), artist.Folded()}
+		artist := b.names(track.file.Info.AlbumArtist, personNames)
+		key := identity{parent.location.rootPath, folder, track.album.Folded(), artist.identity()}
 		if _, found := known[key]; !found {
 			known[key] = len(groups)
 			groups = append(groups, release{artist: artist})
@@ -82,12 +84,12 @@ func (b *builder) releasesOf(tracks []*node) (releases []release) {
 // inferAlbumArtist finds the artist of a release whose tags name no album artist. It splits the release
 // if that turns out to be several artists' albums with the same title.
 func (b *builder) inferAlbumArtist(r release) []release {
-	byArtist, artists := groupBy(r.tracks, func(n *node) *Text { return n.artist })
+	byArtist := groupByArtist(r.tracks)
 	opensAlbum := func(n *node) bool { return n.file.Info.Number == 1 && n.file.Info.Disc <= 1 }
 	compilation := slices.ContainsFunc(r.tracks, func(n *node) bool { return n.file.Info.Compilation })
 	var separate []release
-	for _, artist := range artists {
-		own := byArtist[artist.Folded()]
+	for _, own := range byArtist {
+		artist := b.shared(own, personNames, artistOf)
 		if slices.ContainsFunc(own, opensAlbum) {
 			separate = append(separate, release{artist, own})
 		}
@@ -96,12 +98,27 @@ func (b *builder) inferAlbumArtist(r release) []release {
 		}
 	}
 	switch {
-	case !compilation && len(separate) == len(artists): // each has a track 1, as with two "Greatest Hits"
+	case !compilation && len(separate) == len(byArtist): // each has a track 1, as with two "Greatest Hits"
 		return separate
-	case compilation, r.artist == nil && len(artists) > 1:
-		r.artist = b.intern(variousArtists)
+	case compilation, r.artist == nil && len(byArtist) > 1:
+		r.artist = b.names(variousArtists, personNames)
 	}
 	return []release{r}
+}
+
+// groupByArtist groups tracks by their first artist, in the order in which the artists appear.
+func groupByArtist(tracks []*node) (groups [][]*node) {
+	known := map[string]int{}
+	for _, track := range tracks {
+		i, found := known[track.artist.identity()]
+		if !found {
+			i = len(groups)
+			known[track.artist.identity()] = i
+			groups = append(groups, nil)
+		}
+		groups[i] = append(groups[i], track)
+	}
+	return groups
 }
 
 // completes reports whether all the tracks in more have track numbers that the album lacks.
@@ -112,24 +129,29 @@ func completes(album, more []*node) bool {
 	})
 }
 
-// finishAlbum sorts an album's tracks and derives its genre, year and cover from them. It then gives
-// the tracks the album's artist, and its cover if they have none.
-func finishAlbum(album *node) {
+// finishAlbum sorts an album's tracks and derives its genre, composer, year and cover from them. It then gives
+// the tracks the album's artist and sort tag, and its cover if they have none.
+func (b *builder) finishAlbum(album *node) {
 	slices.SortStableFunc(album.children, ByNumber.compare)
 	first := album.children[0]
+	if i := slices.IndexFunc(album.children, func(n *node) bool { return n.file.Info.AlbumSort != "" }); i >= 0 {
+		album.title = album.children[i].album
+	}
 	album.album = album.title
 	album.albumArtist = album.artist
-	album.genre = first.genre
+	album.genre = b.shared(album.children, genreNames, genreOf)
+	album.composer = b.shared(album.children, personNames, composerOf)
 	album.cover = first.parent.cover
 	for _, track := range album.children {
 		album.cover = cmp.Or(album.cover, track.cover)
 		album.year = max(album.year, track.year)
-		if track.genre.Folded() != album.genre.Folded() {
-			album.genre = nil
-		}
 	}
 	for _, track := range album.children {
+		track.onAlbum = album
 		track.albumArtist = album.artist
+		if track.album.shown == album.title.shown {
+			track.album = album.title
+		}
 		track.cover = cmp.Or(track.cover, album.cover)
 	}
 }

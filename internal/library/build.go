@@ -14,11 +14,13 @@ import (
 // builder makes an Index from the scanned listings. It does no I/O.
 type builder struct {
 	*Index
-	previous *Index
-	order    *natural.Order
+	previous  *Index
+	order     *natural.Order
+	sortNames map[string]string // see sortNamesOf
 
 	tracks        []*node // in the order of their folders
 	folders       []*node
+	unlisted      []*node // see addGroups
 	withPlaylists []*location
 }
 
@@ -28,18 +30,20 @@ func buildIndex(roots []*rootFolder, previous *Index, minVersion uint32) *Index 
 	if previous == nil {
 		previous = &Index{root: &node{container: &container{}}}
 	}
-	b := &builder{previous: previous, order: natural.NewOrder()}
+	b := &builder{previous: previous, order: natural.NewOrder(), sortNames: sortNamesOf(roots)}
 	b.Index = &Index{
 		nodes: make(map[uint64]*node, len(previous.nodes)),
-		texts: make(map[string]*Text, len(previous.texts)),
+		texts: make(map[textKey]*Text, len(previous.texts)),
 	}
-	b.root = &node{title: b.intern("Music"), container: &container{}}
+	b.root = &node{title: b.title("Music"), container: &container{}}
 	b.nodes[0] = b.root
 	view := func(title string) *node { return b.root.addChild(b.newContainer(View, title, title)) }
 	folders := view("Folders")
 	artists := view("Artists")
 	albums := view("Albums")
 	genres := view("Genres")
+	composers := view("Composers")
+	years := view("Years")
 	playlists := view("Playlists")
 	all := view("All tracks")
 
@@ -55,39 +59,24 @@ func buildIndex(roots []*rootFolder, previous *Index, minVersion uint32) *Index 
 	}
 	tracks := b.addAlbums(albums, withoutLinkedCopies(b.tracks))
 	b.addPlaylists(playlists)
-	b.addArtists(artists, albums.children, tracks)
-	b.addGenres(genres, albums.children, tracks)
+	oldestFirst := slices.SortedStableFunc(slices.Values(albums.children), ByYear.compare)
+	b.addGroups(artists, Artist, oldestFirst, tracks, artistOf)
+	b.addGroups(genres, Genre, albums.children, tracks, genreOf)
+	b.addGroups(composers, Composer, albums.children, tracks, composerOf)
+	b.addGroups(years, Year, albums.children, tracks, b.yearOf)
 	all.children = slices.Clone(tracks)
 	sortByTitle(all.children)
 
-	b.all = slices.Concat(artists.children, albums.children, genres.children, playlists.children, b.folders, tracks)
+	b.all = slices.Concat(artists.children, albums.children, genres.children, composers.children, years.children,
+		playlists.children, b.folders, tracks)
 	b.counts.Tracks = len(tracks)
 	b.counts.Albums = len(albums.children)
 	b.counts.Artists = len(artists.children)
 	b.counts.Playlists = len(playlists.children)
-	b.assignVersions(b.root, max(minVersion, previous.Version()+1))
+	for _, top := range append(b.unlisted, b.root) {
+		b.assignVersions(top, max(minVersion, previous.Version()+1))
+	}
 	return b.Index
-}
-
-// intern returns the one Text for a string, which is the same pointer as in the previous index. It
-// returns nil for the empty string.
-func (b *builder) intern(shown string) *Text {
-	if shown == "" {
-		return nil
-	}
-	t := b.texts[shown]
-	if t == nil {
-		t = b.previous.texts[shown]
-		if t == nil {
-			t = b.newText(shown)
-		}
-		b.texts[shown] = t
-	}
-	return t
-}
-
-func (b *builder) newText(shown string) *Text {
-	return &Text{shown, natural.Fold(shown), b.order.Key(shown)}
 }
 
 // keyOf hashes what identifies a node, so that the node keeps its id across scans and restarts.
@@ -101,7 +90,7 @@ func keyOf(kind Kind, identity ...string) uint64 {
 }
 
 func (b *builder) newContainer(kind Kind, title string, identity ...string) *node {
-	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.intern(cmp.Or(title, "?")), container: &container{}}
+	n := &node{key: keyOf(kind, identity...), kind: kind, title: b.title(cmp.Or(title, "?")), container: &container{}}
 	b.nodes[n.key] = n
 	return n
 }
@@ -109,12 +98,15 @@ func (b *builder) newContainer(kind Kind, title string, identity ...string) *nod
 func (b *builder) newTrack(f *file, folder *node) *node {
 	key := keyOf(Track, folder.location.rootPath, folder.location.Path, f.Name)
 	n := &node{key: key, kind: Track, file: f, year: f.Info.Year, cover: folder.cover}
-	n.artist, n.album, n.genre = b.intern(f.Info.Artist), b.intern(f.Info.Album), b.intern(f.Info.Genre)
+	n.album = b.intern(textKey{shown: f.Info.Album, sortAs: f.Info.AlbumSort})
+	n.artist = b.names(f.Info.Artist, personNames)
+	n.composer = b.names(f.Info.Composer, personNames)
+	n.genre = b.names(f.Info.Genre, genreNames)
 	// Few tracks share a title, so interning titles would cost more than it saves.
 	if before := b.previous.nodes[n.key]; before != nil && before.file == f {
 		n.title = before.title
 	} else {
-		n.title = b.newText(f.Info.Title)
+		n.title = b.newText(f.Info.Title, f.Info.TitleSort)
 	}
 	if f.Info.HasPicture {
 		n.cover = n
@@ -132,7 +124,7 @@ func (n *node) addChild(child *node) *node {
 
 // addFolder adds a folder to the Folders view, unless there is no music in it or below it.
 func (b *builder) addFolder(parent *node, root *rootFolder, name, title string) {
-	n := b.newContainer(Folder, displayName(title), root.path, name)
+	n := b.newContainer(Folder, displayName(decodePath(title, root.codePage)), root.path, name)
 	if _, disc := albumFolder(path.Base(name)); disc > 0 { // a disc's folder inherits the album's cover
 		n.cover = parent.cover
 	}
@@ -150,7 +142,7 @@ func (b *builder) fillFolder(n *node, root *rootFolder, name string) {
 	if listing == nil { // the scan has not reached it yet
 		return
 	}
-	n.location = &location{root.path, listing}
+	n.location = &location{root.path, root.codePage, listing}
 	if listing.Cover != "" {
 		n.cover = n
 	}

@@ -11,17 +11,19 @@ import (
 )
 
 // cacheVersion must change whenever the cached types do, or the way a file's tags and name are read.
-const cacheVersion = 1
+const cacheVersion = 2
 
 // cachedFolder is one record of the cache. The cache is a gob stream of cacheVersion and then one record
 // for each folder. It is gzipped, for the checksum as much as for the size. gob matches fields by name,
 // so the exported fields here and in folder and file must keep their names.
 type cachedFolder struct {
-	Shelf  string // the path of the root folder
-	Folder folder
+	Shelf    string // the path of the root folder
+	CodePage string // that the folder was read with
+	Folder   folder
 }
 
 // loadCache fills the roots' listings from the cache. If any part of the file is damaged, it fills none.
+// It leaves out those that were read with another code page.
 func loadCache(path string, roots []*rootFolder) error {
 	stored, err := os.Open(path)
 	if err != nil {
@@ -40,7 +42,8 @@ func loadCache(path string, roots []*rootFolder) error {
 	if version != cacheVersion {
 		return fmt.Errorf("it has format %d, not %d", version, cacheVersion)
 	}
-	byRoot := map[string][]*folder{}
+	type reading struct{ root, codePage string }
+	byRoot := map[reading][]*folder{}
 	for {
 		var cached cachedFolder
 		err := decoder.Decode(&cached)
@@ -56,10 +59,11 @@ func loadCache(path string, roots []*rootFolder) error {
 		for _, track := range cached.Folder.Tracks {
 			track.internTags()
 		}
-		byRoot[cached.Shelf] = append(byRoot[cached.Shelf], &cached.Folder)
+		key := reading{cached.Shelf, cached.CodePage}
+		byRoot[key] = append(byRoot[key], &cached.Folder)
 	}
 	for _, root := range roots {
-		for _, f := range byRoot[root.path] {
+		for _, f := range byRoot[reading{root.path, root.codePage.String()}] {
 			root.folders[f.Path] = f
 		}
 	}
@@ -80,7 +84,7 @@ func saveCache(path string, roots []*rootFolder) error {
 	for _, root := range roots {
 		for _, f := range root.folders {
 			if err == nil {
-				err = encoder.Encode(cachedFolder{root.path, *f})
+				err = encoder.Encode(cachedFolder{root.path, root.codePage.String(), *f})
 			}
 		}
 	}

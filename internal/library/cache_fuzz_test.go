@@ -30,7 +30,7 @@ func FuzzCache(f *testing.F) {
 		encoder := gob.NewEncoder(&seed)
 		must(f, encoder.Encode(cacheVersion))
 		for _, listing := range folders {
-			must(f, encoder.Encode(cachedFolder{"/m", listing}))
+			must(f, encoder.Encode(cachedFolder{"/m", "", listing}))
 		}
 		f.Add(seed.Bytes())
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 var errNotRegular = errors.New("not a regular file")
@@ -74,6 +75,7 @@ func (x *Index) OpenCover(coverID string) (Content, error) {
 // location is a folder's listing, together with the root folder that it is under.
 type location struct {
 	rootPath string
+	codePage charset.CodePage
 	*folder
 }
 

@@ -1,47 +1,83 @@
 package library
 
-import "slices"
+import "strconv"
 
-// addArtists fills the Artists view. Each artist has their albums, oldest first, followed by their tracks
-// that are on other artists' albums or on none.
-func (b *builder) addArtists(view *node, albums, tracks []*node) {
-	albums = slices.Clone(albums)
-	slices.SortStableFunc(albums, ByYear.compare)
-	elsewhere := filter(tracks, func(n *node) bool {
-		return n.album == nil || n.artist.Folded() != n.albumArtist.Folded()
-	})
-	b.addGroups(view, Artist, append(albums, elsewhere...), func(n *node) *Text { return n.artist })
-	for _, artist := range view.children {
-		artist.artist = artist.title
+func artistOf(n *node) *Text   { return n.artist }
+func genreOf(n *node) *Text    { return n.genre }
+func composerOf(n *node) *Text { return n.composer }
+
+func (b *builder) yearOf(n *node) *Text {
+	if n.year == 0 {
+		return nil
 	}
+	return b.title(strconv.Itoa(int(n.year)))
 }
 
-// addGenres fills the Genres view. Each genre has the albums whose tracks all belong to it, followed by
-// its other tracks.
-func (b *builder) addGenres(view *node, albums, tracks []*node) {
-	members := filter(albums, func(n *node) bool { return n.genre != nil })
-	for _, album := range albums {
-		if album.genre == nil {
-			members = append(members, album.children...)
+// addGroups fills a view, such as Artists, with a container for each name in a field. Each has the albums with that
+// name, followed by the tracks with it that are on other albums or on none.
+//
+// A tag such as "Ann/Bob" also gets a container under its whole text, which the view does not list. Apps may have
+// saved its id from a version that did not split tags.
+func (b *builder) addGroups(view *node, kind Kind, albums, tracks []*node, field func(*node) *Text) {
+	groups := map[string]*node{}
+	add := func(name *Text, member *node) {
+		group := groups[name.folded]
+		if group == nil {
+			group = b.newGroup(view, kind, name, member)
+			groups[name.folded] = group
+		}
+		if last := len(group.children) - 1; last < 0 || group.children[last] != member {
+			group.children = append(group.children, member)
 		}
 	}
-	members = append(members, filter(tracks, func(n *node) bool { return n.album == nil })...)
-	b.addGroups(view, Genre, members, func(n *node) *Text { return n.genre })
-	for _, genre := range view.children {
-		genre.genre = genre.title
+	// list adds a member under each of its names that its album, if that is given, does not have.
+	list := func(member *node, ofAlbum *Text) {
+		text := field(member)
+		if text == nil || text == ofAlbum {
+			return
+		}
+		for _, name := range text.Names() {
+			if !ofAlbum.has(name) {
+				add(name, member)
+			}
+		}
+		if text.list != nil && text.identity() != ofAlbum.identity() && text.values()[0].list != nil {
+			add(text.values()[0], member)
+		}
 	}
-}
-
-// addGroups adds a container to view for each distinct text that textOf finds among the members.
-func (b *builder) addGroups(view *node, kind Kind, members []*node, textOf func(*node) *Text) {
-	groups, names := groupBy(members, textOf)
-	for _, name := range names {
-		if name != nil {
-			group := view.addChild(b.newContainer(kind, name.String(), name.Folded()))
-			group.children = groups[name.Folded()]
+	for _, album := range albums {
+		list(album, nil)
+	}
+	for _, track := range tracks {
+		if track.onAlbum == nil {
+			list(track, nil)
+		} else {
+			list(track, field(track.onAlbum))
 		}
 	}
 	sortByTitle(view.children)
+}
+
+// newGroup makes the container for a name that member has.
+func (b *builder) newGroup(view *node, kind Kind, name *Text, member *node) *node {
+	group := b.newContainer(kind, name.shown, name.folded)
+	group.title = name
+	switch kind {
+	case Artist:
+		group.artist = name
+	case Genre:
+		group.genre = name
+	case Composer:
+		group.composer = name
+	case Year:
+		group.year = member.year
+	}
+	if name.list == nil {
+		return view.addChild(group)
+	}
+	group.parent = view
+	b.unlisted = append(b.unlisted, group)
+	return group
 }
 
 func filter(nodes []*node, keep func(*node) bool) (kept []*node) {
@@ -51,17 +87,4 @@ func filter(nodes []*node, keep func(*node) bool) (kept []*node) {
 		}
 	}
 	return kept
-}
-
-// groupBy groups nodes by the folded form of a text. names has the first spelling seen of each.
-func groupBy(nodes []*node, textOf func(*node) *Text) (groups map[string][]*node, names []*Text) {
-	groups = map[string][]*node{}
-	for _, n := range nodes {
-		text := textOf(n)
-		if groups[text.Folded()] == nil {
-			names = append(names, text)
-		}
-		groups[text.Folded()] = append(groups[text.Folded()], n)
-	}
-	return groups, names
 }

@@ -127,7 +127,7 @@ func checkOutline(t *testing.T, x *Index, titles, want string) {
 
 func openLibrary(t *testing.T, cache string, folders ...string) *Library {
 	t.Helper()
-	l, err := Open(Config{folders, cache, slog.New(slog.DiscardHandler)})
+	l, err := Open(Config{Folders: folders, Cache: cache, Log: slog.New(slog.DiscardHandler)})
 	must(t, err)
 	t.Cleanup(l.Close)
 	return l

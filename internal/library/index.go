@@ -24,7 +24,7 @@ type Index struct {
 	root   *node
 	nodes  map[uint64]*node
 	all    []*node // what a search of the root visits: the containers below the views, then the tracks
-	texts  map[string]*Text
+	texts  map[textKey]*Text
 	counts Status
 }
 
@@ -55,7 +55,7 @@ func (x *Index) Find(id string) (Object, error) {
 	for o.node != nil && more {
 		first, rest, more = strings.Cut(rest, idSeparator)
 		child := x.lookUp(first)
-		if o.node.kind == Track || !slices.Contains(o.node.children, child) {
+		if !o.node.holds(child) {
 			return Object{}, ErrNoObject
 		}
 		o = o.child(child, o.ID())
@@ -64,6 +64,16 @@ func (x *Index) Find(id string) (Object, error) {
 		return Object{}, ErrNoObject
 	}
 	return o, nil
+}
+
+// holds reports whether child is in n. An artist or a genre also holds the tracks of its albums, so that a track's id
+// there lasts when its whole album comes to be listed in its place.
+func (n *node) holds(child *node) bool {
+	if n.kind == Track || child == nil {
+		return false
+	}
+	isGroup := n.kind == Artist || n.kind == Genre
+	return slices.Contains(n.children, child) || isGroup && slices.Contains(n.children, child.onAlbum)
 }
 
 // lookUp returns the node whose key is spelt by id, or nil.
@@ -119,7 +129,7 @@ func (x *Index) Search(id string, matches func(Object) bool, query Query) (Page,
 	return page, nil
 }
 
-// descend calls visit for each object below top, and only once for each track.
+// descend calls visit for each object below top, and only once for each track and album.
 func (x *Index) descend(top Object, visit func(Object)) {
 	if top.node == x.root {
 		for _, n := range x.all {
@@ -127,27 +137,27 @@ func (x *Index) descend(top Object, visit func(Object)) {
 		}
 		return
 	}
-	// Only the Artists and Playlists views can hold a track under several containers.
-	var seen map[*file]bool
+	// Only a view of groups or of playlists can hold a track or an album under several containers.
+	var seen map[*node]bool
 	if top.Kind() == View && len(top.node.children) > 0 {
-		if kind := top.node.children[0].kind; kind == Artist || kind == Playlist {
-			seen = map[*file]bool{}
+		if kind := top.node.children[0].kind; kind != Folder && kind != Album && kind != Track {
+			seen = map[*node]bool{}
 		}
 	}
 	var walk func(Object)
 	walk = func(parent Object) {
 		id := parent.ID()
 		for _, n := range parent.node.children {
+			if n.original != nil || seen[n] {
+				continue
+			}
+			if seen != nil {
+				seen[n] = true
+			}
 			o := parent.child(n, id)
-			switch {
-			case n.kind != Track:
-				visit(o)
+			visit(o)
+			if n.kind != Track {
 				walk(o)
-			case n.original == nil && !seen[n.file]:
-				visit(o)
-				if seen != nil {
-					seen[n.file] = true
-				}
 			}
 		}
 	}
@@ -155,13 +165,20 @@ func (x *Index) descend(top Object, visit func(Object)) {
 }
 
 // Words returns a test for Search. An object matches if each word of text occurs in its title, artist,
-// album artist, album or genre, ignoring case and accents.
+// album artist, album, genre or composer, ignoring case and accents, or is its year.
 func Words(text string) func(Object) bool {
 	words := strings.Fields(natural.Fold(text))
+	years := make([]uint16, len(words))
+	for i, word := range words {
+		if len(word) == len("1999") {
+			years[i] = parseNumber(word)
+		}
+	}
 	return func(o Object) bool {
-		texts := []*Text{o.Title(), o.Artist(), o.AlbumArtist(), o.Album(), o.Genre()}
-		for _, word := range words {
-			if !slices.ContainsFunc(texts, func(t *Text) bool { return strings.Contains(t.Folded(), word) }) {
+		texts := []*Text{o.Title(), o.Artist(), o.AlbumArtist(), o.Album(), o.Genre(), o.Composer()}
+		for i, word := range words {
+			isYear := years[i] != 0 && years[i] == o.node.year
+			if !isYear && !slices.ContainsFunc(texts, func(t *Text) bool { return strings.Contains(t.Folded(), word) }) {
 				return false
 			}
 		}

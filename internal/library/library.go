@@ -1,5 +1,5 @@
-// Package library indexes folders of music by folder, artist, album, genre and playlist, and opens their
-// tracks and covers by opaque ids. It knows nothing of UPnP.
+// Package library indexes folders of music by folder, artist, album, genre, composer, year and playlist, and
+// opens their tracks and covers by opaque ids. It knows nothing of UPnP.
 //
 // One goroutine scans the folders, and publishes each new state as an immutable Index. So readers take
 // no lock, and get answers while a scan is running.
@@ -18,6 +18,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // Config says what to index.
@@ -25,6 +27,8 @@ type Config struct {
 	Folders []string
 	Cache   string // the path of the cache file, which need not exist yet
 	Log     *slog.Logger
+	// CodePage is for the tags, file names and playlists that are not Unicode.
+	CodePage charset.CodePage
 }
 
 // Library keeps the index of its folders up to date until it is closed.
@@ -60,6 +64,9 @@ func Open(config Config) (*Library, error) {
 	roots, err := rootsOf(config.Folders, config.Log)
 	if err != nil {
 		return nil, err
+	}
+	for _, root := range roots {
+		root.codePage = config.CodePage
 	}
 	if err := loadCache(config.Cache, roots); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		config.Log.Warn("the library's cache is of no use; reading every file again", "cause", err)

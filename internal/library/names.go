@@ -41,8 +41,8 @@ func fillFromNames(info *tags.Info, name string) {
 	}
 	artist, rest, found := strings.Cut(title, " - ")
 	untagged := info.Artist == "" && info.Title == ""
-	if found && (untagged || info.Artist == artist) {
-		info.Artist = artist
+	if found && (untagged || info.Artist.String() == artist) {
+		info.Artist = tags.ValuesOf(artist)
 		title = rest
 	}
 	// Each disc of a set that was ripped one at a time may be tagged as disc 1.
@@ -56,7 +56,7 @@ func fillFromNames(info *tags.Info, name string) {
 	}
 	info.Album = cmp.Or(info.Album, displayName(path.Base(albumPath)))
 	if above := path.Dir(albumPath); above != "." {
-		info.Artist = cmp.Or(info.Artist, displayName(path.Base(above)))
+		info.Artist = cmp.Or(info.Artist, tags.ValuesOf(displayName(path.Base(above))))
 	}
 }
 
@@ -79,8 +79,21 @@ func cutDisc(text string) (title string, disc uint16) {
 }
 
 func parseNumber(digits string) uint16 {
-	n, _ := strconv.ParseUint(digits, 10, 16) // fails only for an empty match, which means zero
+	n, _ := strconv.ParseUint(digits, 10, 16) // anything but a number gives zero
 	return uint16(n)
+}
+
+// decodePath decodes the names in a path that are in the owner's code page. Without one it changes nothing, and
+// displayName guesses.
+func decodePath(slashed string, codePage charset.CodePage) string {
+	if codePage.String() == "" {
+		return slashed
+	}
+	names := strings.Split(slashed, "/")
+	for i, name := range names {
+		names[i] = codePage.DecodeLine([]byte(name))
+	}
+	return strings.Join(names, "/")
 }
 
 // displayName turns a file name, which may be in any encoding, into a title.

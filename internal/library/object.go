@@ -13,7 +13,7 @@ const RootID = "0"
 // Kind is what an object is.
 type Kind uint8
 
-// Every kind but Track is a container.
+// Every kind but Track is a container. A kind's number is part of its objects' ids, so a new one goes last.
 const (
 	View Kind = iota // the root, or one of its children
 	Folder
@@ -22,28 +22,9 @@ const (
 	Genre
 	Playlist
 	Track
+	Composer
+	Year
 )
-
-// Text is a title or a name. A nil *Text is the empty string.
-type Text struct {
-	shown  string
-	folded string // for matching
-	order  string // the key for natural sorting
-}
-
-func (t *Text) String() string { return t.orEmpty().shown }
-
-// Folded is the text without case and accents, as natural.Fold returns it.
-func (t *Text) Folded() string { return t.orEmpty().folded }
-
-var emptyText Text
-
-func (t *Text) orEmpty() *Text {
-	if t == nil {
-		return &emptyText
-	}
-	return t
-}
 
 // node is a track or a container. It has one parent, and other containers may list it as a reference.
 type node struct {
@@ -52,8 +33,9 @@ type node struct {
 	cover    *node // the folder or track that holds its picture
 	original *node // if this is a repeat of a track in a playlist, that track
 	file     *file // of a track
+	onAlbum  *node // the album of a track
 
-	title, artist, albumArtist, album, genre *Text
+	title, artist, albumArtist, album, genre, composer *Text
 
 	*container // nil for a track
 	year       uint16
@@ -128,7 +110,7 @@ func (o Object) Kind() Kind { return o.node.kind }
 // Title is what the object is called.
 func (o Object) Title() *Text { return o.node.title }
 
-// Artist is that of a track or an album.
+// Artist is that of a track or an album. Like the album artist, genre and composer, it can hold several names.
 func (o Object) Artist() *Text { return o.node.artist }
 
 // AlbumArtist is that of an album, or of a track's album.
@@ -139,6 +121,9 @@ func (o Object) Album() *Text { return o.node.album }
 
 // Genre is that of a track, or of all the tracks of an album.
 func (o Object) Genre() *Text { return o.node.genre }
+
+// Composer is that of a track, or of all the tracks of an album.
+func (o Object) Composer() *Text { return o.node.composer }
 
 // Year is zero if it is not known.
 func (o Object) Year() int { return int(o.node.year) }

@@ -27,7 +27,7 @@ func (b *builder) addPlaylists(view *node) {
 				continue
 			}
 			if found := tracks.findAll(where, list.Entries); len(found) > 0 {
-				n := b.newContainer(Playlist, stem(list.Name), where.rootPath, where.Path, list.Name)
+				n := b.newContainer(Playlist, stem(where.decode(list.Name)), where.rootPath, where.Path, list.Name)
 				b.fillPlaylist(view.addChild(n), found)
 			}
 		}
@@ -66,7 +66,7 @@ func newTrackFinder(tracks []*node) trackFinder {
 	f := trackFinder{make(map[tail][]*node, len(tracks)), map[*location][]string{}}
 	for _, track := range tracks {
 		names := f.namesOf(track.parent.location)
-		key := tail{names[len(names)-1], foldName(track.file.Name)}
+		key := tail{names[len(names)-1], foldName(track.parent.location.decode(track.file.Name))}
 		f.byTail[key] = append(f.byTail[key], track)
 	}
 	return f
@@ -79,8 +79,10 @@ func (f trackFinder) namesOf(where *location) []string {
 	return f.folders[where]
 }
 
-// slashed is the folder's absolute path, with forward slashes.
-func (l *location) slashed() string { return path.Join(filepath.ToSlash(l.rootPath), l.Path) }
+// slashed is the folder's absolute path, with forward slashes, as a playlist would spell it.
+func (l *location) slashed() string { return l.decode(path.Join(filepath.ToSlash(l.rootPath), l.Path)) }
+
+func (l *location) decode(slashed string) string { return decodePath(slashed, l.codePage) }
 
 func foldName(name string) string { return natural.Fold(charset.DecodeLine([]byte(name))) }
 

@@ -2,6 +2,7 @@ package library
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 )
@@ -42,6 +43,7 @@ const (
 	ByDuration
 	BySize
 	ByKind
+	ByComposer
 )
 
 func (f Field) compare(a, b *node) int {
@@ -56,6 +58,8 @@ func (f Field) compare(a, b *node) int {
 		return compareTexts(a.album, b.album)
 	case ByGenre:
 		return compareTexts(a.genre, b.genre)
+	case ByComposer:
+		return compareTexts(a.composer, b.composer)
 	}
 	return cmp.Compare(f.number(a), f.number(b))
 }
@@ -65,6 +69,8 @@ func (f Field) number(n *node) int64 {
 	switch {
 	case f == ByYear:
 		return int64(n.year)
+	case f == ByKind && n.kind == Track: // after every kind of container
+		return math.MaxUint8
 	case f == ByKind:
 		return int64(n.kind)
 	case n.file == nil:

@@ -7,13 +7,15 @@ import (
 	"unique"
 
 	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // rootFolder is one of the configured folders, with the listings of all the folders under it. Only the
 // indexer's goroutine uses it.
 type rootFolder struct {
-	path    string
-	folders map[string]*folder // by their Path
+	path     string
+	codePage charset.CodePage   // of its tags, names and lists that are not Unicode
+	folders  map[string]*folder // by their Path
 	// missing is true if the folder cannot be read, or held music and is now empty. Its listings are
 	// left out of the Index, but kept for when the disk comes back.
 	missing bool
@@ -76,7 +78,16 @@ func (r *rootFolder) each(from string, visit func(*folder)) {
 
 // internTags makes the tracks of an album share one copy of the strings that they have in common.
 func (f *file) internTags() {
-	for _, text := range []*string{&f.Info.Artist, &f.Info.AlbumArtist, &f.Info.Album, &f.Info.Genre} {
-		*text = unique.Make(*text).Value()
+	info := &f.Info
+	internAll(&info.Album, &info.AlbumSort)
+	internAll(&info.Artist, &info.AlbumArtist, &info.Composer, &info.Genre)
+	internAll(&info.ArtistSort, &info.AlbumArtistSort, &info.ComposerSort)
+}
+
+func internAll[S ~string](texts ...*S) {
+	for _, text := range texts {
+		if *text != "" {
+			*text = unique.Make(*text).Value()
+		}
 	}
 }

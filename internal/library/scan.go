@@ -11,6 +11,7 @@ import (
 
 	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/codec/tags"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/text/natural"
 )
@@ -150,7 +151,7 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 			return before
 		}
 		pathInRoot := path.Join(listing.Path, name)
-		err := f.read(dir, pathInDir, pathInRoot)
+		err := f.read(dir, pathInDir, pathInRoot, s.root.codePage)
 		f.Broken = err != nil
 		if f.Broken && !wasBroken {
 			s.logUnreadable(pathInRoot, err)
@@ -171,24 +172,24 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 
 // read fills in a track's tags or a playlist's entries. It opens the file as pathInDir, and takes missing
 // tags from pathInRoot.
-func (f *file) read(dir *os.Root, pathInDir, pathInRoot string) error {
+func (f *file) read(dir *os.Root, pathInDir, pathInRoot string, codePage charset.CodePage) error {
 	content, _, err := openRegular(dir, pathInDir)
 	if err != nil {
 		return err
 	}
 	defer content.Close()
 	if playlist.HasListExtension(pathInRoot) {
-		entries, err := playlist.Read(content)
+		entries, err := playlist.Read(codePage.NewReader(content))
 		for _, entry := range entries {
 			f.Entries = append(f.Entries, entry.Location)
 		}
 		return err
 	}
-	f.Info, err = tags.Read(pathInRoot, content, f.Size)
+	f.Info, err = tags.Read(pathInRoot, content, f.Size, codePage)
 	if err != nil {
 		return err
 	}
-	fillFromNames(&f.Info, pathInRoot)
+	fillFromNames(&f.Info, decodePath(pathInRoot, codePage))
 	f.internTags()
 	return nil
 }

@@ -7,10 +7,10 @@ var digestSeed = maphash.MakeSeed()
 // listingEntry is what a listing shows of a node, in a form that can be hashed. Pointers will do, because
 // unchanged texts and files keep theirs from index to index.
 type listingEntry struct {
-	before                                   uint64 // the digest of the entries before this one
-	key, cover, children                     uint64
-	title, artist, albumArtist, album, genre *Text
-	file                                     *file
+	before                                             uint64 // the digest of the entries before this one
+	key, cover, children                               uint64
+	title, artist, albumArtist, album, genre, composer *Text
+	file                                               *file
 }
 
 // assignVersions gives version to n and to each container under it, if its listing or any listing below
@@ -23,7 +23,7 @@ func (b *builder) assignVersions(n *node, version uint32) {
 		entry := listingEntry{
 			before: n.digest, key: child.key, file: child.file,
 			title: child.title, artist: child.artist, albumArtist: child.albumArtist,
-			album: child.album, genre: child.genre,
+			album: child.album, genre: child.genre, composer: child.composer,
 		}
 		if child.cover != nil {
 			entry.cover = child.cover.key

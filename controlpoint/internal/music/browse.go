@@ -11,7 +11,8 @@ import (
 
 var kindNames = map[library.Kind]string{
 	library.View: "view", library.Folder: "folder", library.Artist: "artist", library.Album: "album",
-	library.Genre: "genre", library.Playlist: "playlist", library.Track: "track",
+	library.Genre: "genre", library.Composer: "composer", library.Year: "year",
+	library.Playlist: "playlist", library.Track: "track",
 }
 
 // Browse lists a part of a container, or of what in it has all the words of a search.

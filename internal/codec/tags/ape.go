@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"strings"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // readAPE reads the APE tag at the end of Monkey's Audio, WavPack, Musepack and a few MP3 files.
@@ -19,6 +17,7 @@ func (c *collector) readAPE(file section) {
 	if len(footer) < footerSize || string(footer[:8]) != "APETAGEX" {
 		return
 	}
+	c.startTag()
 	items := file.after(file.size() - int64(order.Uint32(footer[12:])))
 	for range min(order.Uint32(footer[16:]), maxFields) {
 		size := order.Uint32(items.field(8))
@@ -28,8 +27,8 @@ func (c *collector) readAPE(file section) {
 		if name := strings.ToUpper(string(key)); name == "COVER ART (FRONT)" {
 			cutText(&value, latin1) // the name of its file
 			c.setPicture(true, value.readAll)
-		} else if fields[name] != unwanted {
-			c.set(fields[name], charset.DecodeTag(value.head(maxText)))
+		} else {
+			c.setTexts(fields[name], utf8Text, value)
 		}
 	}
 }

@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"strings"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // readChunks reads the tags of WAV and AIFF. An ID3 chunk has more fields than their native tags, so it is
@@ -30,9 +28,10 @@ func (c *collector) readChunks(file section) {
 }
 
 func (c *collector) readTextChunks(list section, order binary.ByteOrder) {
+	c.startTag()
 	for name, body := range chunks(list, order) {
 		if fields[name] != unwanted {
-			c.set(fields[name], charset.DecodeTag(body.head(maxText)))
+			c.set(fields[name], c.decodeText(latin1, body.head(maxText)))
 		}
 	}
 }

@@ -21,22 +21,36 @@ const (
 	number
 	disc
 	compilation
+	composer
+	titleSort
+	albumSort
+	artistSort
+	albumArtistSort
+	composerSort
+	fieldCount
 )
 
 // fields maps each tag name to its field. The names are those of Vorbis comments and APE, ID3v2.3 and 2.4,
-// ID3v2.2, MP4, WAV and AIFF.
+// ID3v2.2, MP4, WAV, AIFF and WMA.
 var fields = func() map[string]field {
 	byName := map[string]field{}
 	for f, names := range map[field]string{
-		title:       "TITLE,TIT2,TT2,\xa9nam,INAM,NAME",
-		artist:      "ARTIST,TPE1,TP1,\xa9ART,IART,AUTH",
-		albumArtist: "ALBUMARTIST,ALBUM ARTIST,ALBUM_ARTIST,TPE2,TP2,aART",
-		album:       "ALBUM,TALB,TAL,\xa9alb,IPRD",
-		genre:       "GENRE,TCON,TCO,\xa9gen,gnre,IGNR",
-		year:        "DATE,YEAR,TDRC,TYER,TYE,\xa9day,ICRD",
-		number:      "TRACKNUMBER,TRACK,TRCK,TRK,trkn,ITRK,IPRT",
-		disc:        "DISCNUMBER,DISC,TPOS,TPA,disk",
-		compilation: "COMPILATION,TCMP,TCP,cpil",
+		title:       "TITLE,TIT2,TT2,\xa9nam,INAM,NAME,Title",
+		artist:      "ARTIST,TPE1,TP1,\xa9ART,IART,AUTH,Author",
+		albumArtist: "ALBUMARTIST,ALBUM ARTIST,ALBUM_ARTIST,TPE2,TP2,aART,WM/AlbumArtist",
+		album:       "ALBUM,TALB,TAL,\xa9alb,IPRD,WM/AlbumTitle",
+		genre:       "GENRE,TCON,TCO,\xa9gen,gnre,IGNR,WM/Genre",
+		year:        "DATE,YEAR,TDRC,TYER,TYE,\xa9day,ICRD,WM/Year,date", // the last is what ffmpeg writes in WMA
+		number:      "TRACKNUMBER,TRACK,TRCK,TRK,trkn,ITRK,IPRT,WM/TrackNumber",
+		disc:        "DISCNUMBER,DISC,TPOS,TPA,disk,WM/PartOfSet",
+		compilation: "COMPILATION,TCMP,TCP,cpil,WM/IsCompilation,compilation",
+		composer:    "COMPOSER,TCOM,TCM,\xa9wrt,IMUS,WM/Composer",
+
+		titleSort:       "TITLESORT,TSOT,XSOT,TST,sonm,WM/TitleSortOrder",
+		albumSort:       "ALBUMSORT,TSOA,XSOA,TSA,soal,WM/AlbumSortOrder",
+		artistSort:      "ARTISTSORT,TSOP,XSOP,TSP,soar,WM/ArtistSortOrder",
+		albumArtistSort: "ALBUMARTISTSORT,TSO2,TS2,soaa,WM/AlbumArtistSortOrder",
+		composerSort:    "COMPOSERSORT,TSOC,TSC,soco,WM/ComposerSortOrder",
 	} {
 		for name := range strings.SplitSeq(names, ",") {
 			byName[name] = f
@@ -45,21 +59,37 @@ var fields = func() map[string]field {
 	return byName
 }()
 
-// set stores a field unless it already has a value. Of several zero-separated values it keeps the first.
+// startTag is called before each of a file's tags, which may be several.
+func (c *collector) startTag() { c.tag++ }
+
+// set gives a field a value. A field that takes only one keeps its first.
 func (c *collector) set(f field, text string) {
-	text, _, _ = strings.Cut(text, "\x00")
 	text = label.Shorten(text)
 	switch f {
 	case title:
 		c.Title = cmp.Or(c.Title, text)
-	case artist:
-		c.Artist = cmp.Or(c.Artist, text)
-	case albumArtist:
-		c.AlbumArtist = cmp.Or(c.AlbumArtist, text)
+	case titleSort:
+		c.TitleSort = cmp.Or(c.TitleSort, text)
 	case album:
 		c.Album = cmp.Or(c.Album, text)
+	case albumSort:
+		c.AlbumSort = cmp.Or(c.AlbumSort, text)
+	case artist:
+		c.add(f, &c.Artist, text)
+	case artistSort:
+		c.add(f, &c.ArtistSort, text)
+	case albumArtist:
+		c.add(f, &c.AlbumArtist, text)
+	case albumArtistSort:
+		c.add(f, &c.AlbumArtistSort, text)
+	case composer:
+		c.add(f, &c.Composer, text)
+	case composerSort:
+		c.add(f, &c.ComposerSort, text)
 	case genre:
-		c.Genre = cmp.Or(c.Genre, genreName(text))
+		for _, name := range genreNames(text) {
+			c.add(f, &c.Genre, name)
+		}
 	case year:
 		if n := leadingNumber(text[:min(len(text), 4)]); n >= 1000 {
 			c.Year = cmp.Or(c.Year, n)
@@ -70,6 +100,15 @@ func (c *collector) set(f field, text string) {
 		c.Disc = cmp.Or(c.Disc, leadingNumber(text))
 	case compilation:
 		c.Compilation = c.Compilation || text == "1" || strings.EqualFold(text, "true")
+	}
+}
+
+// add appends to a field's values, unless they are from an earlier tag. A later tag only repeats them, and ID3v1
+// cuts them short.
+func (c *collector) add(f field, values *Values, text string) {
+	if *values == "" || c.setBy[f] == c.tag {
+		c.setBy[f] = c.tag
+		*values = values.with(text)
 	}
 }
 
@@ -95,17 +134,20 @@ func leadingNumber(text string) uint16 {
 	return uint16(n)
 }
 
-// genreName replaces an ID3v1 genre number, written "17" or "(17)", by its name. For "(17)Refinement" it
-// returns the refinement, and any other text unchanged.
-func genreName(text string) string {
-	code, refinement, _ := strings.Cut(strings.TrimPrefix(text, "("), ")")
-	n, err := strconv.ParseUint(code, 10, 8)
-	if err != nil {
-		return text
+// genreNames replaces ID3v1 genre numbers, written "17", "(17)" or "(17)(8)", by their names. In "(17)Refinement"
+// the refinement replaces the number before it. Any other text is returned unchanged.
+func genreNames(text string) (names []string) {
+	for text != "" {
+		code, rest, _ := strings.Cut(strings.TrimPrefix(text, "("), ")")
+		n, err := strconv.ParseUint(code, 10, 8)
+		if err != nil {
+			return append(names, text)
+		}
+		text = strings.TrimSpace(rest)
+		if text != "" && text[0] != '(' {
+			return append(names, text)
+		}
+		names = append(names, id3v1Genre(uint8(n)))
 	}
-	refinement = strings.TrimSpace(refinement)
-	if refinement != "" && refinement[0] != '(' {
-		return refinement
-	}
-	return id3v1Genre(uint8(n))
+	return names
 }

@@ -16,6 +16,9 @@ const (
 	mp4
 	wav
 	aiff
+	dff
+	dsf
+	wma
 )
 
 const signatureSize = 12
@@ -24,28 +27,30 @@ const signatureSize = 12
 var formats = []struct {
 	mime, extension string
 	offset          int
-	signature       string
+	signatures      []string
 }{
-	mp3:  {"audio/mpeg", ".mp3", 0, ""},
-	flac: {"audio/flac", ".flac", 0, "fLaC"},
-	ogg:  {"audio/ogg", ".ogg", 0, "OggS"},
-	mp4:  {"audio/mp4", ".m4a", 4, "ftyp"},
-	wav:  {"audio/wav", ".wav", 8, "WAVE"},
-	aiff: {"audio/aiff", ".aiff", 8, "AIF"},
-	{"audio/aac", ".aac", 0, ""},
-	{"audio/ac3", ".ac3", 0, ""},
-	{"audio/x-ape", ".ape", 0, "MAC "},
-	{"audio/basic", ".au", 0, ".snd"},
-	{"audio/x-caf", ".caf", 0, "caff"},
-	{"audio/x-dff", ".dff", 0, "FRM8"},
-	{"audio/x-dsf", ".dsf", 0, "DSD "},
-	{"audio/vnd.dts", ".dts", 0, ""},
-	{"audio/x-matroska", ".mka", 0, "\x1a\x45\xdf\xa3"},
-	{"audio/x-musepack", ".mpc", 0, "MPCK"},
-	{"audio/x-tta", ".tta", 0, "TTA1"},
-	{"audio/x-w64", ".w64", 0, "riff"},
-	{"audio/x-ms-wma", ".wma", 0, "\x30\x26\xb2\x75"},
-	{"audio/x-wavpack", ".wv", 0, "wvpk"},
+	mp3:  {"audio/mpeg", ".mp3", 0, nil},
+	flac: {"audio/flac", ".flac", 0, []string{"fLaC"}},
+	ogg:  {"audio/ogg", ".ogg", 0, []string{"OggS"}},
+	mp4:  {"audio/mp4", ".m4a", 4, []string{"ftyp"}},
+	wav:  {"audio/wav", ".wav", 8, []string{"WAVE"}},
+	aiff: {"audio/aiff", ".aiff", 8, []string{"AIF"}},
+	dff:  {"audio/x-dff", ".dff", 0, []string{"FRM8"}},
+	dsf:  {"audio/x-dsf", ".dsf", 0, []string{"DSD "}},
+	wma:  {"audio/x-ms-wma", ".wma", 0, []string{"\x30\x26\xb2\x75"}},
+	{"audio/aac", ".aac", 0, nil},
+	{"audio/ac3", ".ac3", 0, nil},
+	{"audio/x-ape", ".ape", 0, []string{"MAC "}},
+	{"audio/basic", ".au", 0, []string{".snd"}},
+	{"audio/x-caf", ".caf", 0, []string{"caff"}},
+	{"audio/vnd.dts", ".dts", 0, nil},
+	{"audio/x-matroska", ".mka", 0, []string{"\x1a\x45\xdf\xa3"}},
+	{"audio/x-musepack", ".mpc", 0, []string{"MPCK", "MP+"}},
+	{"audio/x-tta", ".tta", 0, []string{"TTA1"}},
+	{"audio/x-w64", ".w64", 0, []string{"riff"}},
+	{"audio/x-wavpack", ".wv", 0, []string{"wvpk"}},
+	{"audio/x-tak", ".tak", 0, []string{"tBaK"}},
+	{"audio/x-shorten", ".shn", 0, []string{"ajkg"}},
 }
 
 // Formats returns every Format.
@@ -68,12 +73,13 @@ func identify(name string, head []byte) Format {
 	named := mp3
 	extension := strings.ToLower(path.Ext(name))
 	for i, f := range formats {
-		if f.signature == "" {
-			if f.extension == extension {
-				named = Format(i)
+		if f.signatures == nil && f.extension == extension {
+			named = Format(i)
+		}
+		for _, signature := range f.signatures {
+			if strings.HasPrefix(string(head[min(f.offset, len(head)):]), signature) {
+				return Format(i)
 			}
-		} else if strings.HasPrefix(string(head[min(f.offset, len(head)):]), f.signature) {
-			return Format(i)
 		}
 	}
 	return named

@@ -3,8 +3,6 @@ package tags
 import (
 	"strconv"
 	"strings"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 const id3v1Size = 128
@@ -18,8 +16,9 @@ func (c *collector) readID3v1(file section) {
 	// Writers pad the fields with zeros or with spaces.
 	text := func(from, to int) string {
 		trimmed := strings.TrimSpace(strings.Trim(string(block[from:to]), "\x00"))
-		return charset.DecodeTag([]byte(trimmed))
+		return c.decodeText(latin1, []byte(trimmed))
 	}
+	c.startTag()
 	c.set(title, text(3, 33))
 	c.set(artist, text(33, 63))
 	c.set(album, text(63, 93))

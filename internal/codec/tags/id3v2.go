@@ -4,20 +4,9 @@ import (
 	"bytes"
 	"encoding/binary"
 	"strings"
-
-	"golang.org/x/text/encoding/unicode"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
-const (
-	id3v2HeaderSize = 10
-
-	// The values of an ID3v2 frame's text encoding byte. Any other is taken as 8-bit text.
-	latin1       = 0
-	utf16WithBOM = 1
-	utf16BE      = 2
-)
+const id3v2HeaderSize = 10
 
 // readID3v2 reads any ID3v2 tags at the start of file, and returns the rest of the file.
 func (c *collector) readID3v2(file section) section {
@@ -41,6 +30,7 @@ func (c *collector) readID3v2(file section) section {
 		} else if flags&extended != 0 {
 			frames.cut(syncSafe(frames.head(4)))
 		}
+		c.startTag()
 		c.readFrames(frames, version)
 	}
 	return file
@@ -50,18 +40,18 @@ func (c *collector) readFrames(frames section, version byte) {
 	for range maxFields {
 		name, body := nextFrame(&frames, version)
 		switch {
-		case name[0] == 0:
+		case name == "" || name[0] == 0:
 			return
 		case body.size() < 2:
 		case name == "APIC" || name == "PIC":
-			c.readPictureFrame(body, version)
-		case name == "TXXX": // a user-defined field, whose description is its name
+			c.readPictureFrame(name, body)
+		case name == "TXXX" || name == "TXX": // a user-defined field, whose description is its name
 			encoding := body.field(1)[0]
-			name = strings.ToUpper(decodeFrame(encoding, cutText(&body, encoding)))
-			c.set(fields[name], decodeFrame(encoding, body.head(maxText)))
+			name = strings.ToUpper(c.decodeText(encoding, cutText(&body, encoding)))
+			c.setTexts(fields[name], encoding, body)
 		case fields[name] != unwanted:
 			encoding := body.field(1)[0]
-			c.set(fields[name], decodeFrame(encoding, body.head(maxText)))
+			c.setTexts(fields[name], encoding, body)
 		}
 	}
 }
@@ -101,7 +91,8 @@ func nextFrame(frames *section, version byte) (name string, body section) {
 	if flags&unsynchronised != 0 {
 		body = resynchronise(body)
 	}
-	return string(header[:4]), body
+	// iTunes 12 wrote the three-letter names of version 2 in frames of version 3.
+	return strings.TrimRight(string(header[:4]), "\x00 "), body
 }
 
 // startsFrame reports whether s starts with a frame ID or with padding, or is empty.
@@ -110,19 +101,9 @@ func startsFrame(s section) bool {
 	return len(bytes.Trim(name, "\x00")) == 0 || len(bytes.Trim(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789")) == 0
 }
 
-func decodeFrame(encoding byte, text []byte) string {
-	switch encoding {
-	case utf16WithBOM:
-		return charset.DecodeUTF16(text, unicode.LittleEndian)
-	case utf16BE:
-		return charset.DecodeUTF16(text, unicode.BigEndian)
-	}
-	return charset.DecodeTag(text)
-}
-
-func (c *collector) readPictureFrame(body section, version byte) {
+func (c *collector) readPictureFrame(name string, body section) {
 	encoding := body.field(1)[0]
-	if version == 2 {
+	if name == "PIC" {
 		body.cut(int64(len("JPG")))
 	} else {
 		cutText(&body, latin1) // its MIME type
@@ -130,21 +111,6 @@ func (c *collector) readPictureFrame(body section, version byte) {
 	kind := body.field(1)[0]
 	cutText(&body, encoding) // its description
 	c.setPicture(kind == frontCover, body.readAll)
-}
-
-// cutText cuts a zero-terminated text off the start of s, and returns it without the terminator.
-func cutText(s *section, encoding byte) []byte {
-	text := s.head(maxText)
-	end := 0
-	width := 1
-	if encoding == utf16WithBOM || encoding == utf16BE {
-		width = 2
-	}
-	for end+width <= len(text) && text[end]|text[end+width-1] != 0 {
-		end += width
-	}
-	s.cut(int64(end + width))
-	return text[:end]
 }
 
 // syncSafe decodes an integer that has seven bits in each byte.

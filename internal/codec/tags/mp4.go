@@ -5,8 +5,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"strconv"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // readMP4 reads the tags, and also the length, rate and channels, as opening a decoder for those would start
@@ -22,8 +20,13 @@ func (c *collector) readMP4(file section) {
 	if string(meta.after(4).head(4)) != "hdlr" { // skip the version and flags, which only QuickTime omits
 		meta.cut(4)
 	}
+	c.startTag()
 	for name, item := range boxes(findBox(meta, "ilst")) {
-		c.readItem(name, findBox(item, "data").after(8))
+		for kind, data := range boxes(item) { // one data box for each value
+			if kind == "data" {
+				c.readItem(name, data.after(8))
+			}
+		}
 	}
 }
 
@@ -40,8 +43,8 @@ func (c *collector) readItem(name string, value section) {
 		c.set(f, strconv.Itoa(int(order.Uint16(value.field(4)[2:]))))
 	case f == compilation:
 		c.set(f, strconv.Itoa(int(value.field(1)[0])))
-	case f != unwanted:
-		c.set(f, charset.DecodeTag(value.head(maxText)))
+	default:
+		c.setTexts(f, utf8Text, value)
 	}
 }
 

@@ -37,6 +37,9 @@ func (s section) after(n int64) section {
 
 // head reads up to n bytes from the start of s, without removing them.
 func (s section) head(n int64) []byte {
+	if s.size() == 0 { // the zero section has no file
+		return nil
+	}
 	data := make([]byte, min(n, s.size()))
 	got, _ := s.file.ReadAt(data, s.start) // an error only loses tags; the decoder reports an unreadable file
 	return data[:got]

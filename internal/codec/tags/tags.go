@@ -1,5 +1,5 @@
 // Package tags reads a music file's metadata: its tags, its length and its cover picture. It knows ID3v1, ID3v2,
-// APE, Vorbis comments, MP4, and the text chunks of WAV and AIFF.
+// APE, Vorbis comments, MP4, ASF, and the text chunks of WAV and AIFF.
 //
 // The parsers are made for scanning a library of untrusted files: they skip pictures without reading them, let no
 // bad field spoil another, and never allocate a size just because a header claims it.
@@ -13,11 +13,16 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // Info is a file's metadata. Unknown fields are zero, and texts have been through label.Shorten.
 type Info struct {
-	Title, Artist, AlbumArtist, Album, Genre string
+	Title, Album                         string
+	Artist, AlbumArtist, Composer, Genre Values
+	// The sort tags say how to file a name, such as "Anchors, The".
+	TitleSort, AlbumSort                      string
+	ArtistSort, AlbumArtistSort, ComposerSort Values
 
 	Duration           time.Duration
 	Rate               int32
@@ -31,19 +36,22 @@ type Info struct {
 // collector gathers a file's tags. The first tag to give a field a value wins.
 type collector struct {
 	Info
-	picture func() []byte
-	isFront bool // the picture is the front cover
+	codePage charset.CodePage
+	tag      int             // counts the file's tags
+	setBy    [fieldCount]int // the tag that each field of Values is from
+	picture  func() []byte
+	isFront  bool // the picture is the front cover
 }
 
 // Read returns a file's metadata. It returns an error if the file holds no audio; damaged tags are just left
-// out.
-func Read(name string, content io.ReaderAt, size int64) (_ Info, err error) {
+// out. codePage is for tags that are not Unicode.
+func Read(name string, content io.ReaderAt, size int64, codePage charset.CodePage) (_ Info, err error) {
 	defer func() { // a panic on one file must not crash the process
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("the file is damaged: its tags cannot be read: %v", cause)
 		}
 	}()
-	c := readTags(name, section{&readCache{file: content}, 0, size})
+	c := readTags(name, section{&readCache{file: content}, 0, size}, codePage)
 	if c.Format == mp4 {
 		if c.Channels == 0 {
 			return Info{}, errors.New("the MP4 file has no index of its audio")
@@ -67,14 +75,14 @@ func Read(name string, content io.ReaderAt, size int64) (_ Info, err error) {
 
 // Picture returns the front cover, or else the first picture, or nil.
 func Picture(name string, content io.ReaderAt, size int64) []byte {
-	if c := readTags(name, section{content, 0, size}); c.HasPicture {
+	if c := readTags(name, section{content, 0, size}, charset.CodePage{}); c.HasPicture {
 		return c.picture()
 	}
 	return nil
 }
 
-func readTags(name string, file section) *collector {
-	c := new(collector)
+func readTags(name string, file section, codePage charset.CodePage) *collector {
+	c := &collector{codePage: codePage}
 	body := c.readID3v2(file)
 	c.Format = identify(name, body.head(signatureSize))
 	switch c.Format {
@@ -86,6 +94,12 @@ func readTags(name string, file section) *collector {
 		c.readMP4(body)
 	case wav, aiff:
 		c.readChunks(body)
+	case wma:
+		c.readASF(body)
+	case dsf:
+		c.readDSF(body)
+	case dff:
+		c.readDFF(body)
 	default:
 		c.readAPE(body)
 		c.readID3v1(body)

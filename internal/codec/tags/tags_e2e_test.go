@@ -13,6 +13,7 @@ import (
 
 	"github.com/driftless/driftless/internal/testutil/e2e"
 	"github.com/driftless/driftless/internal/testutil/tagtest"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 func TestFilesThatFFmpegWrote(t *testing.T) {
@@ -48,7 +49,7 @@ func TestFilesThatFFmpegWrote(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := Read(name, bytes.NewReader(data), int64(len(data)))
+		got, err := Read(name, bytes.NewReader(data), int64(len(data)), charset.CodePage{})
 		if err != nil {
 			t.Fatal(err)
 		}

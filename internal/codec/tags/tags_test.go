@@ -11,13 +11,14 @@ import (
 	"unicode/utf8"
 
 	"github.com/driftless/driftless/internal/testutil/tagtest"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
 // read reads data as a file named a.mp3.
 func read(t *testing.T, data []byte) Info {
 	t.Helper()
-	info, err := Read("a.mp3", bytes.NewReader(data), int64(len(data)))
+	info, err := Read("a.mp3", bytes.NewReader(data), int64(len(data)), charset.CodePage{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,8 +79,8 @@ func TestNumbersAndGenres(t *testing.T) {
 	if got != want {
 		t.Errorf("ID3v1 gives %+v", got)
 	}
-	for text, want := range map[string]string{
-		"17": "Rock", "(8)": "Jazz", "(8)(17)": "Jazz", "(8)Bebop": "Bebop", "80s": "80s", "(255)": "",
+	for text, want := range map[string]Values{
+		"17": "Rock", "(8)": "Jazz", "(8)(17)": "Jazz\x00Rock", "(8)Bebop": "Bebop", "80s": "80s", "(255)": "",
 	} {
 		if got := read(t, tagtest.MP3("TCON", text)).Genre; got != want {
 			t.Errorf("the genre %q is read as %q", text, got)
@@ -102,7 +103,7 @@ func TestFilesWithoutAudioFail(t *testing.T) {
 		"fLaC\x06\xff\xff\xff",
 		"\x00\x00\x00\x08ftyp\xff\xff\xff\xffmoov",
 	} {
-		if info, err := Read("a.mp3", strings.NewReader(data), int64(len(data))); err == nil {
+		if info, err := Read("a.mp3", strings.NewReader(data), int64(len(data)), charset.CodePage{}); err == nil {
 			t.Errorf("%q gives %+v", data, info)
 		}
 	}
@@ -147,8 +148,8 @@ func FuzzTags(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := readTags("a.mp3", sectionOf(data))
-		for _, text := range []string{r.Title, r.Artist, r.AlbumArtist, r.Album, r.Genre} {
+		r := readTags("a.mp3", sectionOf(data), charset.CodePage{})
+		for _, text := range slices.Concat([]string{r.Title, r.Album}, r.Artist.All(), r.Composer.People(), r.Genre.Genres()) {
 			if !utf8.ValidString(text) || strings.TrimSpace(text) != label.Shorten(text) {
 				t.Errorf("%q is not clean", text)
 			}

@@ -5,8 +5,6 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"strings"
-
-	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // readFLAC reads the comment and picture metadata blocks (RFC 9639, 8).
@@ -71,18 +69,21 @@ func secondPacket(file section) (packet []byte) {
 }
 
 func (c *collector) readComments(block section) {
-	const pictureKey = "METADATA_BLOCK_PICTURE"
+	c.startTag()
 	order := binary.LittleEndian
 	block.cutLengthPrefixed(order) // the vendor
 	for left := min(order.Uint32(block.field(4)), maxFields); left > 0 && block.size() > 0; left-- {
 		comment := block.cutLengthPrefixed(order)
-		key, value, _ := bytes.Cut(comment.head(maxText), []byte("="))
-		if name := strings.ToUpper(string(key)); name == pictureKey {
-			encoded := comment.after(int64(len(key) + 1))
-			load := func() []byte { return pictureInBlock(fromBase64(encoded.readAll())) }
-			c.setPicture(isFrontBlock(fromBase64(encoded.head(8))), load)
-		} else if fields[name] != unwanted {
-			c.set(fields[name], charset.DecodeTag(value))
+		key, _, _ := bytes.Cut(comment.head(maxText), []byte("="))
+		value := comment.after(int64(len(key) + 1))
+		switch name := strings.ToUpper(string(key)); name {
+		case "METADATA_BLOCK_PICTURE":
+			load := func() []byte { return pictureInBlock(fromBase64(value.readAll())) }
+			c.setPicture(isFrontBlock(fromBase64(value.head(8))), load)
+		case "COVERART": // the older field, which holds only the image
+			c.setPicture(false, func() []byte { return fromBase64(value.readAll()).readAll() })
+		default:
+			c.setTexts(fields[name], utf8Text, value)
 		}
 	}
 }

@@ -1,5 +1,5 @@
 // Package charset decodes text whose character encoding is unstated or misstated, as in playlists, file names
-// and tags. It guesses between UTF-8, UTF-16, Windows-1252 and Windows-1251.
+// and tags. It guesses between UTF-8, UTF-16, Windows-1252 and Windows-1251, unless a CodePage is named.
 package charset
 
 import (

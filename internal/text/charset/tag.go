@@ -14,13 +14,19 @@ import (
 func DecodeTag(data []byte) string {
 	data, _, _ = bytes.Cut(data, []byte{0})
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
-	if text := trimPartialRune(data); utf8.Valid(text) && utf8.RuneCount(text) < len(text) {
-		return string(text)
+	if isUTF8Tag(data) {
+		return string(trimPartialRune(data))
 	}
 	if looksCyrillic(data) {
 		data, _ = charmap.Windows1251.NewDecoder().Bytes(data) // never fails: invalid input becomes U+FFFD
 	}
 	return DecodeLine(data)
+}
+
+// isUTF8Tag reports whether data is UTF-8, and more than ASCII. Its last character may be cut short.
+func isUTF8Tag(data []byte) bool {
+	text := trimPartialRune(data)
+	return utf8.Valid(text) && utf8.RuneCount(text) < len(text)
 }
 
 // trimPartialRune drops an incomplete UTF-8 sequence from the end of data.
@@ -37,7 +43,6 @@ func trimPartialRune(data []byte) []byte {
 // they are next to each other; in Western languages they are next to ASCII letters.
 func looksCyrillic(data []byte) bool {
 	isHigh := func(b byte) bool { return b >= 0xC0 || b == 0xA8 || b == 0xB8 }
-	isASCIILetter := func(b byte) bool { return 'a' <= b|0x20 && b|0x20 <= 'z' }
 	together, mixed := 0, 0
 	for i := 1; i < len(data); i++ {
 		switch a, b := data[i-1], data[i]; {
@@ -49,6 +54,8 @@ func looksCyrillic(data []byte) bool {
 	}
 	return together > 2*mixed
 }
+
+func isASCIILetter(b byte) bool { return 'a' <= b|0x20 && b|0x20 <= 'z' }
 
 // DecodeUTF16 decodes UTF-16, using order only if there is no byte-order mark. A trailing odd byte is dropped.
 func DecodeUTF16(data []byte, order unicode.Endianness) string {

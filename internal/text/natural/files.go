@@ -17,7 +17,7 @@ func Hidden(name string) bool {
 }
 
 var audioExtensions = strings.Fields(`.aac .ac3 .aif .aifc .aiff .alac .ape .au .caf .dff .dsf .dts .flac .m4a .m4b .mka
-	.mp2 .mp3 .mpc .oga .ogg .opus .rf64 .spx .tta .w64 .wav .wave .wma .wv`)
+	.mp+ .mp1 .mp2 .mp3 .mpa .mpc .mpp .oga .ogg .opus .rf64 .shn .spx .tak .tta .w64 .wav .wave .wma .wv`)
 
 // HasAudioExtension reports whether a name has the extension of an audio file.
 func HasAudioExtension(name string) bool {

@@ -19,6 +19,8 @@ var classes = [...]string{
 	library.Genre:    "object.container.genre.musicGenre",
 	library.Playlist: "object.container.playlistContainer",
 	library.Track:    "object.item.audioItem.musicTrack",
+	library.Composer: "object.container.person",
+	library.Year:     "object.container",
 }
 
 // foldedClasses is classes in lower case, for searches.
