@@ -49,6 +49,8 @@ type Origin struct {
 	Kind Kind   `json:"kind"`
 	URL  string `json:"url,omitempty"`
 	MIME string `json:"mime,omitempty"` // used if the server's own type is generic
+	// Claim is what the requester has said of a URL, besides the track's Duration and Live.
+	Claim Claim `json:"claim,omitempty"`
 	// Trusted is set if the track was asked for from this host. Only then may its URL lead to a
 	// loopback or link-local address.
 	Trusted bool `json:"trusted,omitempty"`
@@ -57,6 +59,15 @@ type Origin struct {
 	Parts     []Track           `json:"parts,omitempty"`   // for KindMix
 	Problem   string            `json:"problem,omitempty"` // for KindUnplayable
 }
+
+// Claim says whether a URL is meant to have an end.
+type Claim string
+
+// The claims. The zero value claims nothing.
+const (
+	ClaimEndless Claim = "endless" // a playlist gives its length as -1
+	ClaimFinite  Claim = "finite"  // it is never a station, as an announcement is not
+)
 
 // BroadcastOptions choose what to play of an MPEG transport stream.
 type BroadcastOptions struct {
@@ -74,7 +85,13 @@ type Content struct {
 	// Station is the name of the radio station that Stream is, if it is one. It is shown beside a Title, and in
 	// place of an empty one.
 	Station string
-	Tracks  []Track
+	// SetFollowed, if set, is told whether another track is queued after this one. That helps to tell the end of a
+	// track from a break in a station. Any goroutine may call it.
+	SetFollowed func(followed bool)
+	// Stale, if set, reports whether a station could not be received for all the time that Stream went unread, so
+	// that reading on would lead to a jump. After a pause, such a track is opened again. Any goroutine may call it.
+	Stale  func() bool
+	Tracks []Track
 	// Live is set if Stream is a segment of a live input.
 	Live *LiveSegment
 }

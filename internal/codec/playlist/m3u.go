@@ -46,7 +46,8 @@ func parseM3U(text []string) []Entry {
 	for _, line := range text {
 		if info, found := cutPrefixFold(line, "#EXTINF:"); found {
 			part := extinf.FindStringSubmatch(info)
-			next = Entry{Title: strings.TrimSpace(part[2]), Duration: parseSeconds(part[1])}
+			next = Entry{Title: strings.TrimSpace(part[2])}
+			next.setLength(part[1])
 		} else if line[0] != '#' && len(entries) <= MaxEntries {
 			next.Location = unquote(line)
 			entries = append(entries, next)

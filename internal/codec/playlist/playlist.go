@@ -1,5 +1,5 @@
-// Package playlist parses M3U and PLS playlists leniently, in any common character encoding. It does not open
-// the files or URLs that they name.
+// Package playlist parses M3U, PLS, XSPF and ASX playlists leniently, in any common character encoding. It does not
+// open the files or URLs that they name.
 package playlist
 
 import (
@@ -31,7 +31,7 @@ const (
 var (
 	errHLS     = errors.New("HLS streams are not supported: use the station's MP3 or Icecast address")
 	errEmpty   = errors.New("the playlist is empty")
-	errBinary  = errors.New("not an M3U or PLS playlist")
+	errNotList = errors.New("not an M3U, PLS, XSPF or ASX playlist")
 	errTooBig  = fmt.Errorf("the playlist is larger than %d MB: split it", MaxSize>>20)
 	errLines   = fmt.Errorf("the playlist has more than %d lines: split it", maxLines)
 	errTooLong = fmt.Errorf("the playlist has more than %d entries: split it", MaxEntries)
@@ -42,6 +42,13 @@ type Entry struct {
 	Location string // a path or a URL, as it was written
 	Title    string
 	Duration time.Duration // zero when not known
+	Endless  bool          // its length is given as -1, which lists say of a station, and of any length that they lack
+}
+
+// setLength takes a length in seconds, as M3U and PLS give it.
+func (e *Entry) setLength(seconds string) {
+	e.Duration = parseDuration(seconds, time.Second)
+	e.Endless = seconds == "-1"
 }
 
 // Recognise reports whether head is the start of a playlist. An M3U file need not have a header; without one,
@@ -50,6 +57,9 @@ func Recognise(head []byte) bool {
 	if !IsText(head[:min(len(head), HeadSize)]) {
 		return false
 	}
+	if markupParser(markupOf(head)) != nil {
+		return true
+	}
 	text := lines(head)
 	if len(head) >= SniffSize && len(text) > 1 {
 		text = text[:len(text)-1] // it may be cut short
@@ -57,7 +67,8 @@ func Recognise(head []byte) bool {
 	return isPLS(text) || isM3U(text)
 }
 
-// Read parses a playlist, and returns at least one entry or an error. Text that is not PLS is parsed as M3U.
+// Read parses a playlist, and returns at least one entry or an error. Plain text that is not PLS is parsed as
+// M3U.
 func Read(r io.Reader) ([]Entry, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	switch {
@@ -66,20 +77,11 @@ func Read(r io.Reader) ([]Entry, error) {
 	case len(data) > MaxSize:
 		return nil, errTooBig
 	case len(data) > 0 && !IsText(data[:min(len(data), HeadSize)]):
-		return nil, errBinary
+		return nil, errNotList
 	}
-	text := lines(data)
-	parse := parseM3U
-	if slices.ContainsFunc(text, isHLSTag) {
-		return nil, errHLS
-	}
-	if len(text) > maxLines {
-		return nil, errLines
-	}
-	if isPLS(text) {
-		parse = parsePLS
-	}
-	switch entries := parse(text); {
+	switch entries, err := parse(data); {
+	case err != nil:
+		return nil, err
 	case len(entries) == 0:
 		return nil, errEmpty
 	case len(entries) > MaxEntries:
@@ -89,11 +91,33 @@ func Read(r io.Reader) ([]Entry, error) {
 	}
 }
 
-// parseSeconds parses a duration. It returns zero for the -1 of a live stream, and for anything invalid.
-func parseSeconds(text string) time.Duration {
-	seconds, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err == nil && seconds > 0 && seconds < math.MaxInt32 {
-		return time.Duration(seconds * float64(time.Second))
+// parse chooses the parser by the content.
+func parse(data []byte) ([]Entry, error) {
+	document := markupOf(data)
+	if parser := markupParser(document); parser != nil {
+		return parser(document), nil
+	}
+	text := lines(data)
+	if slices.ContainsFunc(text, isHLSTag) {
+		return nil, errHLS
+	}
+	if len(text) > maxLines {
+		return nil, errLines
+	}
+	if isPLS(text) {
+		return parsePLS(text), nil
+	}
+	if document != "" && !isM3U(text) {
+		return nil, errNotList // such as a web page that was saved in place of the list
+	}
+	return parseM3U(text), nil
+}
+
+// parseDuration parses a number of units. It returns zero for the -1 of a live stream, and for anything invalid.
+func parseDuration(text string, unit time.Duration) time.Duration {
+	count, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err == nil && count > 0 && count*unit.Seconds() < math.MaxInt32 {
+		return time.Duration(count * float64(unit))
 	}
 	return 0
 }

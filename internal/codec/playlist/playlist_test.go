@@ -14,9 +14,9 @@ import (
 
 func TestEveryEncodingAndLineEnd(t *testing.T) {
 	want := []Entry{
-		{`C:\Música\it’s.mp3`, "Björk, live", 61500 * time.Millisecond},
-		{"http://radio.example/a?b=c", "Radio", 0},
-		{"last.flac", "", 0},
+		{`C:\Música\it’s.mp3`, "Björk, live", 61500 * time.Millisecond, false},
+		{"http://radio.example/a?b=c", "Radio", 0, true},
+		{"last.flac", "", 0, false},
 	}
 	for _, text := range []string{
 		"#EXTM3U\n#EXTINF:61.5,Björk, live\nC:\\Música\\it’s.mp3\n\n# note\n" +
@@ -62,7 +62,7 @@ func TestReadNamesTheCause(t *testing.T) {
 	for text, want := range map[string]error{
 		"#EXTM3U\n#EXT-X-TARGETDURATION:6\n#EXTINF:6,\n1.ts": errHLS,
 		"#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1\nlow.m3u8":   errHLS,
-		"": errEmpty, "#EXTM3U\n": errEmpty, "[playlist]\nNumberOfEntries=0": errEmpty, "fLaC\x00\x00\x00\x22": errBinary,
+		"": errEmpty, "#EXTM3U\n": errEmpty, "[playlist]\nNumberOfEntries=0": errEmpty, "fLaC\x00\x00\x00\x22": errNotList,
 		strings.Repeat("a.mp3\n", MaxEntries+1): errTooLong,
 		strings.Repeat("a", MaxSize+1):          errTooBig,
 	} {

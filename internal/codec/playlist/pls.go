@@ -59,7 +59,7 @@ func parsePLS(text []string) []Entry {
 		case "title":
 			entry.Title = value
 		default:
-			entry.Duration = parseSeconds(value)
+			entry.setLength(value)
 		}
 		numbered[number] = entry
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/driftless/driftless/internal/input/fetch"
 )
 
-var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U or PLS playlist")
+var errOnlyText = errors.New("not audio: it is text or a web page, and no M3U, PLS, XSPF or ASX playlist")
 
 // openURL fetches a URL, and decides by the content whether it is a transport stream, text or audio.
 func (r request) openURL(ctx context.Context) (input.Content, error) {

@@ -17,8 +17,8 @@ const maxDeclarationBytes = 200
 
 var declaredCharset = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
 
-// toUTF8 decodes a document from its character set. Bytes that are still not valid UTF-8 are read as Windows-1252.
-func toUTF8(data []byte) string {
+// ToUTF8 decodes a document from its character set. Bytes that are still not valid UTF-8 are read as Windows-1252.
+func ToUTF8(data []byte) string {
 	if charset := charsetOf(data); charset != nil {
 		if decoded, err := charset.NewDecoder().Bytes(data); err == nil {
 			data = decoded
@@ -59,7 +59,7 @@ func charsetOf(data []byte) encoding.Encoding {
 	}
 	charset, err := htmlindex.Get(string(match[1]))
 	if err != nil {
-		return nil // an unknown name: toUTF8 falls back to Windows-1252
+		return nil // an unknown name: ToUTF8 falls back to Windows-1252
 	}
 	return charset
 }

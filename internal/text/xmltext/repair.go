@@ -17,7 +17,7 @@ func Repair(data []byte) ([]byte, error) {
 	if len(data) > maxBytes {
 		return nil, errTooLarge
 	}
-	r := repairer{rest: Clean(toUTF8(data))}
+	r := repairer{rest: Clean(ToUTF8(data))}
 	r.out.Grow(len(r.rest))
 	for r.elements == 0 || len(r.open) > 0 {
 		at := strings.IndexByte(r.rest, '<')
