@@ -35,8 +35,8 @@ func TestTheCapAndTheGroupsOfferSetTheVolume(t *testing.T) {
 	t.Parallel()
 	type step struct{ what, level, want string }
 	for name, steps := range map[string][]step{
-		"a cap limits the volume and the preset": {
-			{"cap", "60", "60"}, {"set", "90", "60"}, {"set", "20", "20"}, {"preset", "", "60"},
+		"a cap limits the volume, and the preset leaves it": {
+			{"cap", "60", "60"}, {"set", "90", "60"}, {"set", "20", "20"}, {"preset", "", "20"},
 		},
 		"raising the cap leaves the volume": {
 			{"set", "90", "90"}, {"cap", "60", "60"}, {"cap", "100", "60"}, {"set", "90", "90"},

@@ -101,6 +101,10 @@ func (s *Service) Moderate(interval time.Duration, encode func(changed Args) Arg
 // one that is still receiving an earlier event gets only the latest values.
 func (s *Service) Set(variables Args) { s.state.Set(gena.Variables(variables)) }
 
+// Flush has the latest value of an evented variable sent at once, in spite of Moderate, and waits briefly for the
+// subscribers to acknowledge it. See [gena.State.Flush].
+func (s *Service) Flush(variable string) { s.state.Flush(variable) }
+
 // pathSegment returns the part of the service's URLs that identifies it within its device: the end of its ID.
 func (s *Service) pathSegment() string { return s.id[strings.LastIndexByte(s.id, ':')+1:] }
 

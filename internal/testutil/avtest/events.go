@@ -70,6 +70,15 @@ func (s *Subscription) history(variable string) (values []string) {
 	return values
 }
 
+// Latest returns the last value that has been evented for a variable, or "" if there has been none.
+func (s *Subscription) Latest(variable string) string {
+	values := s.history(variable)
+	if len(values) == 0 {
+		return ""
+	}
+	return values[len(values)-1]
+}
+
 // Await waits until value is the latest that has been evented for a variable.
 func (s *Subscription) Await(variable, value string) {
 	s.t.Helper()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/driftless/driftless/internal/testutil/avtest"
 	"github.com/driftless/driftless/internal/upnp"
@@ -25,6 +26,44 @@ func TestProtocolInfoListsEveryAliasOfAMIMEType(t *testing.T) {
 		if !slices.Contains(entries, "http-get:*:audio/"+name+":*") {
 			t.Errorf("audio/%s is missing", name)
 		}
+	}
+}
+
+// Home Assistant plays by sending Stop and the URI, and then Play unless its latest event says PLAYING.
+func TestHomeAssistantPlaysSpeechStraightAfterAChime(t *testing.T) {
+	t.Parallel()
+	const longestWait = 300 * time.Millisecond // of an action for its event
+	f := newFixture(t)
+	origin := avtest.Files{"/chime": avtest.LongWAV(), "/speech": avtest.LongWAV()}.Serve(t)
+	events := f.Subscribe("AVTransport")
+	began := time.Now()
+	f.Play(origin + "/chime")
+	machineIsSlow := time.Since(began) >= longestWait
+	events.Await("TransportState", "PLAYING")
+	f.Transport("SetPlayMode", "NewPlayMode", "SHUFFLE") // its event starts an interval of moderation, if none is on
+
+	began = time.Now()
+	f.Transport("Stop")
+	if machineIsSlow || time.Since(began) >= longestWait {
+		t.Skip("the machine is too busy to deliver an event in time")
+	}
+	f.Load(origin+"/speech", "")
+	if events.Latest("TransportState") != "PLAYING" {
+		f.Transport("Play", "Speed", "1")
+	}
+	if f.State() == "STOPPED" {
+		t.Errorf("the speech is lost, after the events %q", events.All()[1:])
+	}
+}
+
+func TestThePresetNeverMakesTheMusicLouder(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	f.SetVolume("20")
+	f.SetMute("1")
+	f.Do(scpd.RenderingControl, "SelectPreset", "PresetName", "FactoryDefaults")
+	if muted := f.Do(scpd.RenderingControl, "GetMute")["CurrentMute"]; f.Volume() != "20" || muted != "1" {
+		t.Errorf("the volume is %s, and mute %s", f.Volume(), muted)
 	}
 }
 

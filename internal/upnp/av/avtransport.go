@@ -43,10 +43,15 @@ func (r *MediaRenderer) transportActions() map[string]upnp.Action {
 }
 
 // command makes an action that changes the transport, has no results, and events the new state.
+//
+// Subscribers get a new TransportState before the action is answered. Home Assistant sends Stop and a URI, and then
+// leaves out Play if its latest event still says PLAYING.
 func (r *MediaRenderer) command(run func(upnp.Call, *Arguments) error) upnp.Action {
 	action := func(_ context.Context, call upnp.Call, args *Arguments) (upnp.Args, error) {
-		defer r.publishTransport()
-		return nil, transportFault(run(call, args))
+		err := run(call, args)
+		r.publishTransport()
+		r.transport.Flush("TransportState")
+		return nil, transportFault(err)
 	}
 	return checkInstance(faultTransportInstance, action)
 }
@@ -58,11 +63,12 @@ func (r *MediaRenderer) getter(results upnp.Args) upnp.Action {
 	})
 }
 
-// transportFault gives the engine's errors their AVTransport error codes.
+// transportFault gives the engine's errors their AVTransport error codes. A command that finds nothing to act on,
+// such as Pause while stopped, is no fault, as some apps abandon a renderer at its first.
 func transportFault(err error) error {
 	switch {
 	case errors.Is(err, timeline.ErrEmpty), errors.Is(err, timeline.ErrNotPlaying):
-		return upnp.Errorf(faultTransition, "Transition not available: %v", err)
+		return nil
 	case errors.Is(err, timeline.ErrNoSuchTrack), errors.Is(err, timeline.ErrPastEnd):
 		return upnp.Errorf(faultSeekTarget, "Illegal seek target: %v", err)
 	case errors.Is(err, timeline.ErrNotSeekable):
@@ -71,7 +77,7 @@ func transportFault(err error) error {
 	return err
 }
 
-// play accepts only normal speed, however an app spells it.
+// play accepts only normal speed, however an app spells it. With no media it fails, as success would promise sound.
 func (r *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 	speed := args.Optional("Speed")
 	factor, isNumber := parseNumber(speed)
@@ -79,7 +85,11 @@ func (r *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 	if !normal {
 		return upnp.Errorf(faultSpeed, "Play speed not supported")
 	}
-	return r.Zone.Play()
+	err := r.Zone.Play()
+	if errors.Is(err, timeline.ErrEmpty) {
+		return upnp.Errorf(faultTransition, "Transition not available: %v", err)
+	}
+	return err
 }
 
 func (r *MediaRenderer) stop(upnp.Call, *Arguments) error {

@@ -20,17 +20,9 @@ func TestFaultsHaveTheCodesOfTheSpecifications(t *testing.T) {
 			f.ExpectFault(code, service, words[0], words[1:]...)
 		}
 	}
-	check(scpd.AVTransport, map[string]int{
-		"Play":                              701,
-		"Pause":                             701,
-		"Next":                              701,
-		"Previous":                          701,
-		"Seek Unit REL_TIME Target 0:00:01": 701,
-		"Record":                            401,
-	})
+	check(scpd.AVTransport, map[string]int{"Play": 701, "Record": 401})
 	f.Load(origin, scpd.Item{Duration: avtest.Long}.DIDL())
 	check(scpd.AVTransport, map[string]int{
-		"Pause":                                      701,
 		"Next":                                       711,
 		"Previous":                                   711,
 		"Play Speed 2":                               717,

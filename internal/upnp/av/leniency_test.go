@@ -50,6 +50,20 @@ func TestCommandsCanBeRepeated(t *testing.T) {
 	f.Expect("GetTransportInfo", upnp.Args{"CurrentTransportState": "NO_MEDIA_PRESENT"})
 }
 
+func TestACommandWithNothingToActOnSucceeds(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	for _, action := range []string{"Pause", "Stop", "Next", "Previous"} {
+		f.Transport(action)
+	}
+	f.Transport("Seek", "Unit", "REL_TIME", "Target", "0:00:00")
+	f.Transport("Seek", "Unit", "TRACK_NR", "Target", "1")
+	f.Expect("GetTransportInfo", upnp.Args{"CurrentTransportState": "NO_MEDIA_PRESENT"})
+	f.Load(avtest.Files{}.Serve(t), "")
+	f.Transport("Pause")
+	f.Expect("GetTransportInfo", upnp.Args{"CurrentTransportState": "STOPPED", "CurrentTransportStatus": "OK"})
+}
+
 func TestAURIEscapedTwiceOrNotAtAllIsFetchedAndEchoed(t *testing.T) {
 	t.Parallel()
 	const path = "/it's%20%C3%A9?a=1&copy=%2520"

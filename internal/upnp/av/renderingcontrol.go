@@ -24,7 +24,7 @@ func (r *MediaRenderer) renderingActions() map[string]upnp.Action {
 		"ListPresets":  renderingAction(r.getRendering),
 		"SetVolume":    renderingAction(r.setVolume),
 		"SetMute":      renderingAction(r.setMute),
-		"SelectPreset": renderingAction(r.selectPreset),
+		"SelectPreset": renderingAction(selectPreset),
 	}
 }
 
@@ -68,17 +68,11 @@ func (r *MediaRenderer) setMute(ctx context.Context, args *Arguments) (upnp.Args
 	return nil, r.volume.SetMute(ctx, muted)
 }
 
-// selectPreset restores full volume and unmutes. It does both even if the first returns an error.
-func (r *MediaRenderer) selectPreset(ctx context.Context, args *Arguments) (upnp.Args, error) {
+// selectPreset changes nothing. The only settings that a preset could restore are the volume and the mute, and Home
+// Assistant offers presets as "sound modes", which nobody expects to make the music louder.
+func selectPreset(_ context.Context, args *Arguments) (upnp.Args, error) {
 	if !strings.EqualFold(args.Text("PresetName"), defaultPreset) {
 		args.Fail(faultPresetName, "Invalid Name")
-		return nil, args.Fault
 	}
-	defer r.PublishVolume()
-	volumeErr := r.volume.SetVolume(ctx, mix.MaxVolume)
-	muteErr := r.volume.SetMute(ctx, false)
-	if volumeErr != nil {
-		return nil, volumeErr
-	}
-	return nil, muteErr
+	return nil, args.Fault
 }

@@ -137,7 +137,7 @@ func TestEventTiming(t *testing.T) {
 				}()
 				sub.run()
 				check.Equal(t, "events", fmt.Sprint(recorder.events), c.want)
-				check.Equal(t, "subscribers left", len(state.pending), 0)
+				check.Equal(t, "subscribers left", len(state.backlogs), 0)
 				time.Sleep(time.Minute)
 			})
 		})

@@ -35,6 +35,7 @@ type remoteSubscriber struct {
 	notifier  notifier
 	log       *slog.Logger
 	changed   chan struct{} // signalled when there may be something to send
+	flushed   chan struct{} // signalled when that must not wait for the interval of moderation
 
 	ctx    context.Context // ends with the subscription
 	cancel context.CancelFunc
@@ -43,6 +44,7 @@ type remoteSubscriber struct {
 	mu        sync.Mutex
 	failing   bool      // the last event was not acknowledged
 	lastHeard time.Time // when the control point last subscribed, renewed or acknowledged an event
+	slowUntil time.Time // until when Flush does not wait for it
 }
 
 // newRemoteSubscriber starts the lease. The caller sets state, callbacks and events before it calls run.
@@ -54,6 +56,7 @@ func newRemoteSubscriber(
 		host:      host,
 		log:       log,
 		changed:   make(chan struct{}, 1),
+		flushed:   make(chan struct{}, 1),
 		lastHeard: time.Now(),
 	}
 	sub.notifier = &httpNotifier{sid: sub.sid, nextEventWaits: func() bool { return len(sub.changed) > 0 }}
@@ -69,21 +72,22 @@ func (sub *remoteSubscriber) run() {
 	defer sub.notifier.closeConn()
 	var seq uint32
 	var failures, rejections int // in a row
+	var moderatedUntil time.Time
 	pause := firstEventDelay
 	retryDelay := minRetryDelay
 	wake.Up(sub.changed) // for the first event, which holds every variable
-	for sub.awaitChange(pause) {
-		changes := sub.state.takeChanges(sub)
-		if seq != 0 && len(changes) == 0 {
-			pause = 0
+	for sub.awaitChange(pause, moderatedUntil) {
+		pause = 0
+		next := sub.state.takeChanges(sub)
+		if seq != 0 && len(next.changes) == 0 {
 			continue
 		}
-		event := sub.events.eventOf(sub.state, changes)
-		began := time.Now()
+		event := sub.events.eventOf(sub.state, next.changes)
+		moderatedUntil = time.Now().Add(sub.state.interval)
 		status, err := sub.send(seq, event)
 		seq = nextSeq(seq) // even after a failure, as the event may have arrived
-		pause = sub.state.interval - time.Since(began)
 		sub.recordDelivery(isSuccess(status))
+		close(next.done)
 		if isSuccess(status) || errors.Is(err, errNeverAnswers) {
 			failures = 0
 			rejections = 0
@@ -105,15 +109,23 @@ func (sub *remoteSubscriber) run() {
 		if failures <= maxRetries {
 			wake.Up(sub.changed)
 		}
-		pause = max(pause, retryDelay)
+		pause = retryDelay
 		retryDelay = min(2*retryDelay, maxRetryDelay)
 	}
 }
 
-// awaitChange sleeps for pause and then waits for a change. It returns false if the subscription ends first.
-func (sub *remoteSubscriber) awaitChange(pause time.Duration) bool {
+// awaitChange sleeps for pause, and on to moderatedUntil unless there is a flush. It then waits for a change.
+// It returns false if the subscription ends first.
+func (sub *remoteSubscriber) awaitChange(pause time.Duration, moderatedUntil time.Time) bool {
 	if !wake.After(sub.ctx, pause) {
 		return false
+	}
+	if remaining := time.Until(moderatedUntil); remaining > 0 {
+		select {
+		case <-time.After(remaining):
+		case <-sub.flushed:
+		case <-sub.ctx.Done():
+		}
 	}
 	select {
 	case <-sub.changed:
@@ -158,6 +170,19 @@ func (sub *remoteSubscriber) recordDelivery(acknowledged bool) {
 	if acknowledged {
 		sub.lastHeard = time.Now()
 	}
+}
+
+func (sub *remoteSubscriber) recordSlow() {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	sub.slowUntil = time.Now().Add(slowPeriod)
+}
+
+// isResponsive reports whether the subscriber can be expected to acknowledge an event within flushTimeout.
+func (sub *remoteSubscriber) isResponsive() bool {
+	sub.mu.Lock()
+	defer sub.mu.Unlock()
+	return !sub.failing && !time.Now().Before(sub.slowUntil)
 }
 
 func (sub *remoteSubscriber) renew(lease time.Duration) {

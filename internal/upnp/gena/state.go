@@ -12,14 +12,33 @@ type State struct {
 	interval time.Duration // the least time between two events to one subscriber
 	encode   func(Variables) Variables
 
-	mu      sync.Mutex
-	current Variables
-	pending map[*remoteSubscriber]Variables // for each subscriber whose first event has been made
+	mu       sync.Mutex
+	current  Variables
+	backlogs map[*remoteSubscriber]*backlog // of each subscriber whose first event has been made
+}
+
+// backlog holds the changes that one subscriber may not have received yet.
+type backlog struct {
+	sent    batch // of its latest event, which may still be on the way
+	pending batch // for its next event
+}
+
+// batch is the changes that go into one event.
+type batch struct {
+	changes Variables
+	done    chan struct{} // closed when the attempt to deliver them is over, however it went
+}
+
+func newBatch(changes Variables) batch { return batch{changes: changes, done: make(chan struct{})} }
+
+func (b batch) has(name string) bool {
+	_, found := b.changes[name]
+	return found
 }
 
 // NewState returns a State with no variables.
 func NewState() *State {
-	return &State{current: Variables{}, pending: map[*remoteSubscriber]Variables{}}
+	return &State{current: Variables{}, backlogs: map[*remoteSubscriber]*backlog{}}
 }
 
 // Moderate merges changes so that each subscriber gets at most one event in an interval. A change after a quiet
@@ -44,27 +63,33 @@ func (s *State) Set(variables Variables) {
 		}
 		s.current[name] = value
 		changed = true
-		for _, pending := range s.pending {
-			pending[name] = value
+		for _, b := range s.backlogs {
+			b.pending.changes[name] = value
 		}
 	}
 	if changed {
-		for sub := range s.pending {
+		for sub := range s.backlogs {
 			wake.Up(sub.changed)
 		}
 	}
 }
 
 // takeChanges returns and clears what sub has yet to be sent. The first time, that is every variable.
-func (s *State) takeChanges(sub *remoteSubscriber) Variables {
+func (s *State) takeChanges(sub *remoteSubscriber) batch {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	changes, known := s.pending[sub]
-	if !known {
-		changes = s.current.clone()
+	b := s.backlogs[sub]
+	if b == nil {
+		b = &backlog{pending: newBatch(s.current.clone())}
+		s.backlogs[sub] = b
 	}
-	s.pending[sub] = Variables{}
-	return changes
+	b.sent = b.pending
+	b.pending = newBatch(Variables{})
+	select {
+	case <-sub.flushed: // it was for these changes, and must not hurry the next
+	default:
+	}
+	return b.sent
 }
 
 // restoreChanges makes the variables of an undelivered event pending again, with their current values.
@@ -72,12 +97,12 @@ func (s *State) restoreChanges(sub *remoteSubscriber, changes Variables) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for name := range changes {
-		s.pending[sub][name] = s.current[name]
+		s.backlogs[sub].pending.changes[name] = s.current[name]
 	}
 }
 
 func (s *State) removeSubscriber(sub *remoteSubscriber) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	delete(s.pending, sub)
+	delete(s.backlogs, sub)
 }
