@@ -1,15 +1,18 @@
 package upnp
 
 import (
+	"bytes"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
+	"time"
 
 	dms "github.com/anacrolix/dms/upnp"
 
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/text/xmltext"
+	"github.com/driftless/driftless/internal/upnp/icon"
 	"github.com/driftless/driftless/internal/upnp/uda"
 )
 
@@ -18,7 +21,7 @@ const manufacturer = "driftless"
 // withoutEmptyParts removes what dms.DeviceDesc writes even when it is empty. UPnP's schema allows no empty list, and
 // XML allows no empty namespace for a prefix.
 var withoutEmptyParts = strings.NewReplacer(
-	` xmlns:dlna=""`, "", ` xmlns:sec=""`, "", "<iconList></iconList>", "", "<serviceList></serviceList>", "",
+	` xmlns:dlna=""`, "", ` xmlns:sec=""`, "", "<serviceList></serviceList>", "",
 )
 
 // description returns the device description (UDA 1.1, 2.3). presentationURL may be empty.
@@ -31,6 +34,11 @@ func (d *Device) description(presentationURL string) string {
 		UDN:             d.UDN,
 		VendorXML:       d.ExtraXML,
 		PresentationURL: xmltext.Clean(presentationURL),
+	}
+	for _, i := range icon.All {
+		device.IconList = append(device.IconList, dms.Icon{
+			Mimetype: i.MIME, Width: i.Size, Height: i.Size, Depth: i.Depth, URL: d.path() + i.Name,
+		})
 	}
 	for _, service := range d.Services {
 		path := d.path() + url.PathEscape(service.pathSegment())
@@ -71,6 +79,13 @@ func (s *Stack) serveDescription(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	replyDescription(w, r, device.description(s.presentationURLAt(httpserver.LocalAddr(r))))
+}
+
+func iconHandler(i icon.Icon) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", i.MIME)
+		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(i.Data()))
+	}
 }
 
 func serveSCPD(w http.ResponseWriter, r *http.Request, _ *hostedDevice, service *Service) {

@@ -21,6 +21,7 @@ import (
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/upnp/gena"
+	"github.com/driftless/driftless/internal/upnp/icon"
 	"github.com/driftless/driftless/internal/upnp/ssdp"
 	"github.com/driftless/driftless/internal/upnp/uda"
 )
@@ -82,6 +83,9 @@ func Mount(server *httpserver.Server, log *slog.Logger) (*Stack, error) {
 
 	const service = pathPrefix + "{device}/{service}/"
 	routes.HandleFunc("GET "+pathPrefix+"{device}/description.xml", s.serveDescription)
+	for _, i := range icon.All {
+		routes.HandleFunc("GET "+pathPrefix+"{device}/"+i.Name, iconHandler(i))
+	}
 	routes.HandleFunc("GET "+service+"scpd.xml", s.forService(serveSCPD))
 	routes.HandleFunc("POST "+service+"control", s.forService(s.serveAction))
 	routes.HandleFunc("SUBSCRIBE "+service+"event", s.forService(s.serveSubscribe))
