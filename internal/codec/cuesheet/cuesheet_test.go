@@ -12,6 +12,7 @@ import (
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/testutil/fuzztest"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 const album = `REM GENRE "Folk Rock"
@@ -33,6 +34,8 @@ FILE "Harbour Lights.wav" WAVE
     TITLE "Three"
     INDEX 01 100:00:74
 `
+
+var guess charset.CodePage
 
 // outline describes the tracks of each file, with their spans in frames of a CD.
 func outline(files []File) string {
@@ -66,7 +69,7 @@ func TestASheetIsReadHoweverItWasSaved(t *testing.T) {
 		"unclosed quote": strings.Replace(album, `"Two"`, `"Two`, 1),
 		"other commands": strings.Replace(album, "    INDEX 00", "FLAGS DCP\nPREGAP 00:02:00\n; note\nINDEX 00", 1),
 	} {
-		files, err := Read(strings.NewReader(text))
+		files, err := Read(strings.NewReader(text), guess)
 		const want = "Harbour Lights.wav: (1 One 0-88788) (2 Two Ann 88788-264643512) (3 Three 264643512-0)"
 		if got := outline(files); err != nil || got != want {
 			t.Errorf("%s: got %s, %v", name, got, err)
@@ -103,10 +106,21 @@ func TestEveryFrameOfAudioBelongsToOneTrack(t *testing.T) {
 		{"typed times", "TRACK 1;INDEX 1 0:00;TRACK 2;INDEX 1 0:01.5", ": (1 0-66150) (2 66150-0)"},
 		{"Windows-1251", "FILE a;TRACK 1;TITLE \"\xcc\xee\xf0\xe5\";INDEX 1 0:0:0", "a: (1 Море 0-0)"},
 	} {
-		files, err := Read(strings.NewReader(strings.ReplaceAll(c.sheet, ";", "\n")))
+		files, err := Read(strings.NewReader(strings.ReplaceAll(c.sheet, ";", "\n")), guess)
 		if got := outline(files); err != nil || got != c.want {
 			t.Errorf("%s: got %s, %v", c.name, got, err)
 		}
+	}
+}
+
+func TestTheOwnersCodePageIsUsed(t *testing.T) {
+	gbk, _ := charset.ParseCodePage("gbk")
+	files, err := Read(strings.NewReader("FILE \"\xba\xa3.wav\" WAVE\nTRACK 1\nTITLE \xb8\xdb\nINDEX 1 0:0:0\n"), gbk)
+	if got := outline(files); err != nil || got != "海.wav: (1 港 0-0)" {
+		t.Errorf("got %s, %v", got, err)
+	}
+	if matched := Match([]Sheet{{"x.cue", files}}, []string{"\xba\xa3.flac"}, gbk); len(matched) != 1 {
+		t.Errorf("got %v", matched)
 	}
 }
 
@@ -122,7 +136,7 @@ func TestABadSheetIsRefusedWithItsCause(t *testing.T) {
 		strings.Repeat("TRACK 1;", MaxTracks+1):       "at most",
 		strings.Repeat(" ", MaxSize+1):                "larger than",
 	} {
-		_, err := Read(strings.NewReader(strings.ReplaceAll(sheet, ";", "\r\n")))
+		_, err := Read(strings.NewReader(strings.ReplaceAll(sheet, ";", "\r\n")), guess)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %q", sheet, err, want)
 		}
@@ -153,7 +167,7 @@ func TestSheetsAreMatchedToTheFilesBesideThem(t *testing.T) {
 		{[]Sheet{sheet("x.cue", "../../secret.flac", "/etc/passwd")}, "a.flac", pairs{}},
 	} {
 		got := pairs{}
-		for name, file := range Match(c.sheets, strings.Fields(c.audio)) {
+		for name, file := range Match(c.sheets, strings.Fields(c.audio), guess) {
 			got[name] = file.Name
 		}
 		if !reflect.DeepEqual(got, c.want) {
@@ -167,7 +181,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte("TRACK 1 MODE1/2352\rINDEX 0 0:0\rFILE b\rINDEX 1 0:0.5\rTRACK 2\rINDEX 1 1:0"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		fuzztest.LimitAllocation(t, 4<<20+1000*len(data))
-		files, err := Read(bytes.NewReader(data))
+		files, err := Read(bytes.NewReader(data), guess)
 		if (err == nil) != (len(files) > 0) {
 			t.Fatalf("got %d files and %v", len(files), err)
 		}

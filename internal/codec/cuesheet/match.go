@@ -22,11 +22,11 @@ var rules = []struct {
 	form   func(name string) string
 }{
 	{func(_ Sheet, file string) string { return file }, func(name string) string { return name }},
-	{func(_ Sheet, file string) string { return fold(file) }, fold},
+	{func(_ Sheet, file string) string { return natural.Fold(file) }, natural.Fold},
 	// The audio was compressed after ripping, so album.wav is now album.flac.
 	{func(_ Sheet, file string) string { return foldedStem(file) }, foldedStem},
 	// Both were renamed, to album.flac and either album.flac.cue or album.cue.
-	{ownStem, fold},
+	{ownStem, natural.Fold},
 	{ownStem, foldedStem},
 }
 
@@ -35,7 +35,7 @@ var rules = []struct {
 //
 // No audio file is matched twice, and no FILE is. Where two sheets describe one file, the surer match wins, and
 // then the earlier sheet.
-func Match(sheets []Sheet, names []string) map[string]*File {
+func Match(sheets []Sheet, names []string, codePage charset.CodePage) map[string]*File {
 	if len(sheets) == 0 {
 		return nil
 	}
@@ -44,9 +44,10 @@ func Match(sheets []Sheet, names []string) map[string]*File {
 	for _, rule := range rules {
 		byForm := map[string]string{}
 		for _, name := range slices.Backward(names) {
-			byForm[rule.form(name)] = name
+			byForm[rule.form(codePage.DecodeTag([]byte(name)))] = name
 		}
 		for _, sheet := range sheets {
+			sheet.Name = codePage.DecodeTag([]byte(sheet.Name))
 			for i := range sheet.Files {
 				file := &sheet.Files[i]
 				wanted := rule.wanted(sheet, file.Name[strings.LastIndexAny(file.Name, `/\`)+1:])
@@ -72,6 +73,4 @@ func ownStem(sheet Sheet, _ string) string {
 	return foldedStem(sheet.Name)
 }
 
-func fold(name string) string { return natural.Fold(charset.DecodeTag([]byte(name))) }
-
-func foldedStem(name string) string { return fold(strings.TrimSuffix(name, path.Ext(name))) }
+func foldedStem(name string) string { return natural.Fold(strings.TrimSuffix(name, path.Ext(name))) }

@@ -31,8 +31,9 @@ var (
 )
 
 // Read parses a sheet. It returns the files that have audio tracks, of which there is at least one. It ignores
-// commands that it does not know, and an error names the line of one that it cannot use.
-func Read(r io.Reader) ([]File, error) {
+// commands that it does not know, and an error names the line of one that it cannot use. codePage is for a
+// sheet that is not Unicode.
+func Read(r io.Reader, codePage charset.CodePage) ([]File, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	if err != nil {
 		return nil, err
@@ -46,7 +47,7 @@ func Read(r io.Reader) ([]File, error) {
 	number := 0
 	for line := range bytes.Lines(data) {
 		number++
-		if err := p.readLine(charset.DecodeTag(line)); err != nil {
+		if err := p.readLine(codePage.DecodeTag(line)); err != nil {
 			return nil, fmt.Errorf("line %d of the CUE sheet: %w", number, err)
 		}
 	}

@@ -29,6 +29,7 @@ func (c *collector) readAPE(file section) {
 			c.setPicture(true, value.readAll)
 		} else {
 			c.setTexts(fields[name], utf8Text, value)
+			c.readContentsField(name, value)
 		}
 	}
 }

@@ -91,9 +91,7 @@ func (c *collector) set(f field, text string) {
 			c.add(f, &c.Genre, name)
 		}
 	case year:
-		if n := leadingNumber(text[:min(len(text), 4)]); n >= 1000 {
-			c.Year = cmp.Or(c.Year, n)
-		}
+		c.Year = cmp.Or(c.Year, yearIn(text))
 	case number:
 		c.Number = cmp.Or(c.Number, leadingNumber(text))
 	case disc:
@@ -123,6 +121,14 @@ func (c *collector) setPicture(isFront bool, load func() []byte) {
 		c.isFront = isFront
 		c.picture = load
 	}
+}
+
+// yearIn returns the year that a date starts with, or zero.
+func yearIn(date string) uint16 {
+	if n := leadingNumber(date[:min(len(date), 4)]); n >= 1000 {
+		return n
+	}
+	return 0
 }
 
 // leadingNumber returns the number that text starts with, such as the 3 of "3/12", or zero.

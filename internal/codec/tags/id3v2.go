@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"strings"
+
+	"github.com/driftless/driftless/internal/codec/cuesheet"
 )
 
 const id3v2HeaderSize = 10
@@ -45,10 +47,15 @@ func (c *collector) readFrames(frames section, version byte) {
 		case body.size() < 2:
 		case name == "APIC" || name == "PIC":
 			c.readPictureFrame(name, body)
+		case name == "CHAP":
+			c.readChapterFrame(body, version)
 		case name == "TXXX" || name == "TXX": // a user-defined field, whose description is its name
 			encoding := body.field(1)[0]
 			name = strings.ToUpper(c.decodeText(encoding, cutText(&body, encoding)))
 			c.setTexts(fields[name], encoding, body)
+			if name == "CUESHEET" {
+				c.sheetText = []byte(c.decodeText(encoding, body.head(cuesheet.MaxSize)))
+			}
 		case fields[name] != unwanted:
 			encoding := body.field(1)[0]
 			c.setTexts(fields[name], encoding, body)

@@ -16,6 +16,7 @@ func (c *collector) readMP4(file section) {
 			c.readMedia(findBox(track, "mdia"))
 		}
 	}
+	c.readMP4Chapters(file, movie)
 	meta := findBox(movie, "udta", "meta")
 	if string(meta.after(4).head(4)) != "hdlr" { // skip the version and flags, which only QuickTime omits
 		meta.cut(4)

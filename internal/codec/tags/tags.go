@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/driftless/driftless/internal/codec/cuesheet"
 	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/text/charset"
 )
@@ -24,6 +25,9 @@ type Info struct {
 	TitleSort, AlbumSort                      string
 	ArtistSort, AlbumArtistSort, ComposerSort Values
 
+	// Contents is the file's own CUE sheet or chapters, if they divide it into tracks. See Parts.
+	Contents *cuesheet.File
+
 	Duration           time.Duration
 	Rate               int32
 	Year, Disc, Number uint16
@@ -31,11 +35,13 @@ type Info struct {
 	Channels           uint8
 	Compilation        bool
 	HasPicture         bool
+	HighResolution     bool // its samples may have more than 16 bits
 }
 
 // collector gathers a file's tags. The first tag to give a field a value wins.
 type collector struct {
 	Info
+	contentsTags
 	codePage charset.CodePage
 	tag      int             // counts the file's tags
 	setBy    [fieldCount]int // the tag that each field of Values is from
@@ -52,25 +58,34 @@ func Read(name string, content io.ReaderAt, size int64, codePage charset.CodePag
 		}
 	}()
 	c := readTags(name, section{&readCache{file: content}, 0, size}, codePage)
+	if err := c.measure(content, size); err != nil {
+		return Info{}, err
+	}
+	c.Contents = c.contents(name)
+	return c.Info, nil
+}
+
+// measure finds the length, rate and channels. It returns an error if the file holds no audio.
+func (c *collector) measure(content io.ReaderAt, size int64) error {
 	if c.Format == mp4 {
 		if c.Channels == 0 {
-			return Info{}, errors.New("the MP4 file has no index of its audio")
+			return errors.New("the MP4 file has no index of its audio")
 		}
-		return c.Info, nil
+		return nil
 	}
 	stream, err := decode.Open(decode.Input{ReadCloser: nopCloser{io.NewSectionReader(content, 0, size)}})
 	if err != nil {
 		if size > 0 && !slices.Contains(decode.MIMETypes(), c.Format.MIME()) {
-			return c.Info, nil // ffmpeg is missing here, but a third-party renderer may play the file
+			return nil // ffmpeg is missing here, but a third-party renderer may play the file
 		}
-		return Info{}, err
+		return err
 	}
 	defer stream.Close()
 	format := stream.Format()
 	c.Rate = int32(format.Rate)
 	c.Channels = uint8(format.Channels())
 	c.Duration = duration(uint64(max(0, stream.Length())), uint64(format.Rate))
-	return c.Info, nil
+	return nil
 }
 
 // Picture returns the front cover, or else the first picture, or nil.
@@ -85,6 +100,7 @@ func readTags(name string, file section, codePage charset.CodePage) *collector {
 	c := &collector{codePage: codePage}
 	body := c.readID3v2(file)
 	c.Format = identify(name, body.head(signatureSize))
+	c.HighResolution = sampleBits(c.Format, body) > 16
 	switch c.Format {
 	case flac:
 		c.readFLAC(body)

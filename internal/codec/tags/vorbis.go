@@ -7,9 +7,9 @@ import (
 	"strings"
 )
 
-// readFLAC reads the comment and picture metadata blocks (RFC 9639, 8).
+// readFLAC reads the comment, CUE sheet and picture metadata blocks (RFC 9639, 8).
 func (c *collector) readFLAC(file section) {
-	const comments, picture, isLast = 4, 6, 0x80
+	const comments, cueSheet, picture, isLast = 4, 5, 6, 0x80
 	file.cut(int64(len("fLaC")))
 	for range maxFields {
 		header := file.field(4)
@@ -17,6 +17,8 @@ func (c *collector) readFLAC(file section) {
 		switch header[0] &^ isLast {
 		case comments:
 			c.readComments(block)
+		case cueSheet:
+			c.sheetBlock = block
 		case picture:
 			c.setPicture(isFrontBlock(block), func() []byte { return pictureInBlock(block) })
 		}
@@ -84,6 +86,7 @@ func (c *collector) readComments(block section) {
 			c.setPicture(false, func() []byte { return fromBase64(value.readAll()).readAll() })
 		default:
 			c.setTexts(fields[name], utf8Text, value)
+			c.readContentsField(name, value)
 		}
 	}
 }
