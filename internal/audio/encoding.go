@@ -129,3 +129,10 @@ func (e Encoding) store(data []byte, word uint64) []byte {
 	}
 	return data
 }
+
+// RaiseLowAligned turns ALSA's S24_LE, which has 24 bits at the low end of 32, into S32LE.
+func RaiseLowAligned(data []byte) {
+	for sample := range slices.Chunk(data, 4) {
+		binary.LittleEndian.PutUint32(sample, binary.LittleEndian.Uint32(sample)<<8)
+	}
+}

@@ -64,7 +64,7 @@ func (p *packer) toCardChannels(samples []float32) []float32 {
 // unpack fills samples from a card's bytes, which it may overwrite. The card's extra channels are left out.
 func (p *packer) unpack(samples []float32, data []byte) {
 	if p.lowAligned {
-		RaiseLowAligned(data)
+		audio.RaiseLowAligned(data)
 	}
 	for frame := range slices.Chunk(samples, p.channels) {
 		p.encoding.Decode(frame, data)
@@ -73,13 +73,6 @@ func (p *packer) unpack(samples []float32, data []byte) {
 }
 
 func (p *packer) frameBytes() int { return p.cardChannels * p.encoding.Bytes }
-
-// RaiseLowAligned turns ALSA's S24_LE, which has 24 bits at the low end of 32, into audio.S32LE.
-func RaiseLowAligned(data []byte) {
-	for sample := range slices.Chunk(data, 4) {
-		binary.LittleEndian.PutUint32(sample, binary.LittleEndian.Uint32(sample)<<8)
-	}
-}
 
 // spareOutputSample returns the sample for an output that has no channel of its own: a copy of mono, or else
 // silence.

@@ -17,6 +17,9 @@ const (
 	maxScanForLength = 32 << 20
 	// maxTail is the most audio that measureTail decodes before it gives up.
 	maxTail = 10 * time.Minute
+	// maxDecodeForSeek is how far into a file that seeks only roughly a target is reached by decoding. That covers
+	// songs, and takes a few seconds at most.
+	maxDecodeForSeek = 10 * time.Minute
 	// ffmpegPreRoll is how much is decoded before the target of a seek, so that a lossy codec's state has
 	// settled.
 	ffmpegPreRoll = 500 * time.Millisecond
@@ -34,11 +37,9 @@ type ffmpegInput interface {
 
 // ffmpegDecoder decodes with an ffmpeg subprocess, and starts a new one for every seek.
 type ffmpegDecoder struct {
-	program   string
-	container ffmpegFormat
-	input     ffmpegInput
-	spool     *spool // nil unless the input had to be copied
-	run       *ffmpegRun
+	ffmpegJob
+	spool *spool // nil unless the input had to be copied
+	run   *ffmpegRun
 
 	format audio.Format
 	origin ffmpegPacket // the file's first packet, whose timestamp is frame 0
@@ -57,15 +58,15 @@ func openWithFFmpeg(src *inputBuffer, container ffmpegFormat) (decoder, error) {
 	if !found {
 		return nil, container
 	}
-	d := &ffmpegDecoder{program: program, container: container, length: -1}
+	job := ffmpegJob{program: program, container: container, downsample: container.isAboveMaxRate()}
+	d := &ffmpegDecoder{ffmpegJob: job, length: -1}
 	if err := d.connect(src); err != nil {
 		return d, err
 	}
 	var tail ffmpegPacket
-	cheapToMeasure := container.seekMethod == seekByIndex || container.seekMethod == seekRequired ||
-		src.size <= maxScanForLength
-	if src.seekable() && cheapToMeasure {
-		tail, d.length = d.measureTail()
+	var tailFormat audio.Format
+	if src.seekable() && (container.hasIndex() || src.size <= maxScanForLength) {
+		tail, tailFormat, d.length = d.measureTail()
 	}
 	if err := d.start(); errors.Is(err, io.EOF) {
 		return d, fmt.Errorf("ffmpeg found no audio in this %s file", container.name)
@@ -74,10 +75,28 @@ func openWithFFmpeg(src *inputBuffer, container ffmpegFormat) (decoder, error) {
 	}
 	d.format = d.run.output.Format()
 	d.origin = d.run.first
+	if tailFormat.Rate != d.format.Rate {
+		d.length = -1 // the tail's frames and timestamps are not those that will be read
+	}
 	if d.length >= 0 {
 		d.length += d.frameOf(tail)
 	}
 	return d, nil
+}
+
+// askFFmpeg opens an input that has no known signature, if ffmpeg is sure of its format. Like openWithFFmpeg, it may
+// return a decoder with its error.
+func askFFmpeg(src *inputBuffer, mime string) (decoder, error) {
+	if _, found := findFFmpeg(); !found {
+		return nil, fmt.Errorf("%w; with ffmpeg installed, more formats are known", notAudio(mime))
+	}
+	dec, err := openWithFFmpeg(src, anyAudio)
+	if d, ok := dec.(*ffmpegDecoder); ok && d.input != nil && d.input.failure() != nil {
+		return dec, d.input.failure()
+	} else if err != nil || d.run.log.doubtsFormat() {
+		return dec, notAudio(mime)
+	}
+	return dec, nil
 }
 
 // connect chooses how ffmpeg reads src: over loopback HTTP if it can seek, and otherwise through a pipe. A
@@ -92,7 +111,7 @@ func (d *ffmpegDecoder) connect(src *inputBuffer) (err error) {
 		}
 	}
 	if !src.seekable() {
-		d.input = &pipeInput{src: src}
+		d.input = newPipeInput(src, d.container)
 		return nil
 	}
 	input, err := newLoopbackInput(src)
@@ -102,28 +121,28 @@ func (d *ffmpegDecoder) connect(src *inputBuffer) (err error) {
 	return err
 }
 
-// measureTail decodes from a packet near the end, and returns that packet and the number of frames from it to
-// the end. The duration that ffmpeg prints will not do, as it is rounded or guessed. On any error frames is
+// measureTail decodes from a packet near the end, and returns that packet, its format and the number of frames from
+// it to the end. The duration that ffmpeg prints will not do, as it is rounded or guessed. On any error frames is
 // -1: the length is then unknown, and an error that matters recurs during playback.
-func (d *ffmpegDecoder) measureTail() (from ffmpegPacket, frames int64) {
+func (d *ffmpegDecoder) measureTail() (from ffmpegPacket, format audio.Format, frames int64) {
 	options := []string{"-sseof", "-1"}
 	if d.container.seekMethod == seekByDecoding {
 		options = nil
 	}
 	if d.start(options...) != nil || !d.run.log.hasDuration() {
-		return from, -1
+		return from, format, -1
 	}
-	format := d.run.output.Format()
+	format = d.run.output.Format()
 	for frames < format.Frames(maxTail) {
 		block, err := d.nextBlock()
 		if errors.Is(err, io.EOF) {
-			return d.run.first, frames
+			return d.run.first, format, frames
 		} else if err != nil {
 			break
 		}
 		frames += int64(len(block) / format.Channels())
 	}
-	return from, -1
+	return from, format, -1
 }
 
 // frameOf returns the number of a packet's first frame. Some containers round timestamps to milliseconds. If
@@ -146,10 +165,18 @@ func (d *ffmpegDecoder) frameOf(packet ffmpegPacket) int64 {
 // that seekOptions select.
 func (d *ffmpegDecoder) start(seekOptions ...string) (err error) {
 	d.stop()
-	if d.run, err = startFFmpeg(d.program, d.container.demuxer, d.input, seekOptions); err != nil {
+	if d.run, err = d.startRun(seekOptions); err != nil {
 		return err
 	}
-	return d.run.awaitAudio()
+	err = d.run.awaitAudio()
+	if !errors.Is(err, highRateWAV) {
+		return err
+	}
+	if _, isPipe := d.input.(*pipeInput); isPipe || d.downsample {
+		return fmt.Errorf("this %s stream has a sample rate above %d Hz: play it as a file", d.container.name, audio.MaxRate)
+	}
+	d.downsample = true
+	return d.start(seekOptions...)
 }
 
 func (d *ffmpegDecoder) stop() {
@@ -168,10 +195,17 @@ func (d *ffmpegDecoder) nextBlock() ([]float32, error) {
 		return nil, io.ErrClosedPipe
 	}
 	block, err := d.run.output.nextBlock()
-	if err != nil {
-		return nil, d.run.exitError()
+	if err == nil {
+		return block, nil
 	}
-	return block, nil
+	err = d.run.exitError()
+	pipe, isPipe := d.input.(*pipeInput)
+	for isPipe && errors.Is(err, io.EOF) && pipe.hasNextSection() {
+		if err = d.start(); err == nil {
+			d.format = d.run.output.Format()
+		}
+	}
+	return nil, err
 }
 
 // seekNear asks ffmpeg to seek to before frame, and learns where it landed from the first timestamp. Some
@@ -182,7 +216,9 @@ func (d *ffmpegDecoder) seekNear(frame int64) (int64, error) {
 		return frame, io.EOF
 	}
 	preRoll := d.format.Frames(ffmpegPreRoll)
-	for margin := 2 * preRoll; margin < frame && d.container.seekMethod != seekByDecoding; margin *= 8 {
+	method := d.container.seekMethod
+	byDecoding := method == seekByDecoding || (method == seekRoughly && frame < d.format.Frames(maxDecodeForSeek))
+	for margin := 2 * preRoll; margin < frame && !byDecoding; margin *= 8 {
 		seconds := float64(d.origin.pts+frame-margin) / float64(d.format.Rate)
 		err := d.start("-seek_timestamp", "1", "-ss", strconv.FormatFloat(seconds, 'f', 3, 64))
 		if err != nil {
@@ -192,7 +228,7 @@ func (d *ffmpegDecoder) seekNear(frame int64) (int64, error) {
 			continue
 		}
 		if d.run.output.Format() != d.format {
-			return 0, errors.New("cannot seek there, as the audio changes its format on the way")
+			break // only a run from the start converts all of the file to the format that it starts in
 		}
 		if landed := d.frameOf(d.run.first); landed <= frame-preRoll {
 			return landed, nil

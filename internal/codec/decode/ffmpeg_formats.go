@@ -12,6 +12,7 @@ const (
 	seekByIndex    seekMethod = iota // jumps straight to the target; can also be read from a pipe
 	seekByScanning                   // reads, but does not decode, everything before the target
 	seekByDecoding                   // timestamps drift or jump, so frames are counted from the start
+	seekRoughly                      // like seekByIndex, but not exact, so the first maxDecodeForSeek is reached by decoding
 	seekRequired                     // like seekByIndex, but cannot be read from a pipe
 )
 
@@ -19,16 +20,34 @@ const (
 // input to ffmpeg, and the user sees it if ffmpeg is not installed.
 type ffmpegFormat struct {
 	name       string
-	demuxer    string // the only one that ffmpeg may use; never one that opens other files
+	demuxer    string // the only one that ffmpeg may use, or a list for it to choose from; never one that opens other files
 	seekMethod seekMethod
 }
 
 func (f ffmpegFormat) Error() string { return f.name + " needs ffmpeg: install ffmpeg to play it" }
 
+// highRateWAV is WAV whose sample rate is above audio.MaxRate.
+var highRateWAV = ffmpegFormat{name: "WAV at so high a sample rate", demuxer: "wav"}
+
+// isAboveMaxRate reports whether the format is known to need downsampling. ffmpeg decodes DSD to 352.8 kHz or more.
+func (f ffmpegFormat) isAboveMaxRate() bool { return f == highRateWAV || f.name == "DSD" }
+
+// hasIndex reports whether the end of a file can be reached without reading all of it.
+func (f ffmpegFormat) hasIndex() bool {
+	return f.seekMethod != seekByScanning && f.seekMethod != seekByDecoding
+}
+
 // roundsTimestamps reports whether the container stores timestamps in whole milliseconds.
 func (f ffmpegFormat) roundsTimestamps() bool {
 	return f.demuxer == "matroska" || f.demuxer == "asf" || f.demuxer == "flv"
 }
+
+// anyAudio is what ffmpeg is asked to recognise when no signature matches. Each of these demuxers has a probe of its
+// own, and reads nothing but its input.
+var anyAudio = ffmpegFormat{name: "unknown", seekMethod: seekByDecoding, demuxer: strings.Join(strings.Fields(`
+	aa aac ac3 adx aiff amr ape asf ast au avi avr caf dsf dss dts dtshd dv eac3 flac flv iff ircam loas matroska mlp mmf
+	mov mp3 mpc mpc8 mpeg mpegts mxf nistsphere nsv nut ogg oma qcp rm shn sox spdif tak truehd tta voc vqf w64 wav wtv
+	wv xwma`), ",")}
 
 // signature pairs a test of an input's first bytes with the format that it identifies.
 type signature struct {
@@ -50,11 +69,14 @@ var containers = signatures{
 	{isStreamableMP4, ffmpegFormat{"MP4 (AAC or ALAC)", "mov", seekByIndex}},
 	{isMP4, ffmpegFormat{"MP4 (AAC or ALAC)", "mov", seekRequired}},
 	{hasAnyAt(0, "\x1a\x45\xdf\xa3"), ffmpegFormat{"Matroska or WebM", "matroska", seekByIndex}},
-	{hasAnyAt(0, "\x30\x26\xb2\x75"), ffmpegFormat{"Windows Media (WMA)", "asf", seekByIndex}},
+	{hasAnyAt(0, "\x30\x26\xb2\x75"), ffmpegFormat{"Windows Media (WMA)", "asf", seekRoughly}},
 	{hasAnyAt(0, "wvpk"), ffmpegFormat{"WavPack", "wv", seekByScanning}},
 	{hasAnyAt(0, "MAC "), ffmpegFormat{"Monkey's Audio (APE)", "ape", seekRequired}},
 	{hasAnyAt(0, "TTA1"), ffmpegFormat{"True Audio", "tta", seekRequired}},
 	{hasAnyAt(0, "MPCK"), ffmpegFormat{"Musepack", "mpc8", seekRequired}},
+	{hasAnyAt(0, "MP+\x07", "MP+\x17"), ffmpegFormat{"Musepack", "mpc", seekRequired}},
+	{hasAnyAt(0, "tBaK"), ffmpegFormat{"TAK", "tak", seekByDecoding}},
+	{hasAnyAt(0, "ajkg"), ffmpegFormat{"Shorten", "shn", seekByDecoding}},
 	{hasAnyAt(0, "caff"), ffmpegFormat{"Core Audio (CAF)", "caf", seekRequired}},
 	{hasAnyAt(0, ".snd"), ffmpegFormat{"Sun audio", "au", seekByIndex}},
 	{hasAnyAt(0, "DSD "), ffmpegFormat{"DSD", "dsf", seekByIndex}},
@@ -82,6 +104,7 @@ var ffmpegMIMETypes = strings.Fields(`
 	audio/x-ms-wma audio/wma audio/x-wma audio/x-ms-asf
 	audio/mp2 audio/x-mp2 audio/ac3 audio/x-ac3 audio/eac3 audio/x-eac3 audio/vnd.dolby.dd-raw audio/vnd.dts audio/x-dts
 	audio/ape audio/x-ape audio/x-monkeys-audio audio/wavpack audio/x-wavpack audio/x-wv audio/x-tta
+	audio/x-tak audio/x-shorten
 	audio/musepack audio/x-musepack audio/x-caf audio/basic audio/x-w64 audio/amr
 	audio/dsf audio/x-dsf audio/dff audio/x-dff audio/dsd audio/x-dsd
 	audio/matroska audio/x-matroska audio/webm audio/x-speex

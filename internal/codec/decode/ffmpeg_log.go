@@ -17,6 +17,7 @@ var (
 	ptsLine      = regexp.MustCompile(`^\[Parsed_ashowinfo[^]]*\] \[info\] n:0 pts:(\S+) .* nb_samples:(\d+)`)
 	durationLine = regexp.MustCompile(`^\[info\] +Duration: \d`)
 	errorLine    = regexp.MustCompile(`^(?:\[[^]]* @ [^]]*\] )*\[(?:error|fatal)\] +(\S.*)`)
+	doubtLine    = regexp.MustCompile(`^(?:\[[^]]* @ [^]]*\] )*\[warning\] Format \S+ detected only with low score`)
 	earlyEnd     = regexp.MustCompile(`partial file|File ended prematurely`)
 	inputName    = regexp.MustCompile(`(http://\S*|pipe:\d:?) ?`)
 )
@@ -28,10 +29,10 @@ type ffmpegPacket struct{ pts, frames int64 }
 type ffmpegLog struct {
 	firstPacket chan ffmpegPacket
 
-	mutex               sync.Mutex
-	line                []byte
-	firstError          string
-	duration, truncated bool
+	mutex                        sync.Mutex
+	line                         []byte
+	firstError                   string
+	duration, truncated, doubted bool
 }
 
 func newFFmpegLog() *ffmpegLog { return &ffmpegLog{firstPacket: make(chan ffmpegPacket, 1)} }
@@ -52,6 +53,7 @@ func (l *ffmpegLog) Write(p []byte) (int, error) {
 
 func (l *ffmpegLog) parseLineLocked(line string) {
 	l.duration = l.duration || durationLine.MatchString(line)
+	l.doubted = l.doubted || doubtLine.MatchString(line)
 	if match := ptsLine.FindStringSubmatch(line); match != nil {
 		pts, _ := strconv.ParseInt(match[1], 10, 64)    // a stream without timestamps starts at zero
 		frames, _ := strconv.ParseInt(match[2], 10, 32) // only digits match, and an overflow saturates
@@ -73,6 +75,13 @@ func (l *ffmpegLog) hasDuration() bool {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	return l.duration
+}
+
+// doubtsFormat reports whether ffmpeg has only guessed at the input's format.
+func (l *ffmpegLog) doubtsFormat() bool {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.doubted
 }
 
 // sawEarlyEnd reports whether ffmpeg logged that the file is truncated. Its exit status is 0 even then.

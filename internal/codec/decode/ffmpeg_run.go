@@ -13,6 +13,8 @@ import (
 const (
 	// ffmpegFilters log the first packet, and pass every sample on untouched.
 	ffmpegFilters = "asplit[all][first];[first]aselect=not(n),ashowinfo,anullsink;[all]asetpts=N/SR/TB"
+	// downsampleFilter resamples to the rate at which ffmpeg decodes DSD64.
+	downsampleFilter = "aformat=sample_rates=352800"
 	// timestampTimeout is how long to wait for the first packet's log line once audio has arrived.
 	timestampTimeout = 10 * time.Second
 )
@@ -29,18 +31,34 @@ type ffmpegRun struct {
 	first  ffmpegPacket
 }
 
-func startFFmpeg(program, demuxer string, input ffmpegInput, seekOptions []string) (*ffmpegRun, error) {
-	cmd := exec.Command(program, slices.Concat([]string{
+// ffmpegJob is what stays the same in all of a decoder's runs.
+type ffmpegJob struct {
+	program    string
+	container  ffmpegFormat
+	input      ffmpegInput
+	downsample bool // the audio's own rate is above audio.MaxRate
+}
+
+func (j ffmpegJob) startRun(seekOptions []string) (*ffmpegRun, error) {
+	input := j.input
+	cmd := exec.Command(j.program, slices.Concat([]string{
 		"-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info", "-copyts", "-noaccurate_seek",
-		"-threads", "1", "-format_whitelist", demuxer, "-f", demuxer,
+		"-threads", "1", "-format_whitelist", j.container.demuxer,
 	}, seekOptions)...)
+	if j.container != anyAudio {
+		cmd.Args = append(cmd.Args, "-f", j.container.demuxer)
+	}
+	filters := ffmpegFilters
+	if j.downsample {
+		filters = downsampleFilter + "," + filters
+	}
 	// A proxy must not be sent the loopback URL.
 	cmd.Env = append(os.Environ(), "http_proxy=", "no_proxy=*", "AV_LOG_FORCE_NOCOLOR=1")
 	cmd.WaitDelay = time.Second // in case ffmpeg is a script whose child keeps the log open
 	if err := input.attach(cmd); err != nil {
 		return nil, err
 	}
-	cmd.Args = append(cmd.Args, "-map", "0:a:0", "-map_metadata", "-1", "-filter_threads", "1", "-af", ffmpegFilters,
+	cmd.Args = append(cmd.Args, "-map", "0:a:0", "-map_metadata", "-1", "-filter_threads", "1", "-af", filters,
 		"-c:a", "pcm_f32le", "-f", "wav", "pipe:1")
 
 	// StdoutPipe will not do: Wait would close it with audio still unread.

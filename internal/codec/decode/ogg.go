@@ -2,18 +2,16 @@ package decode
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
 	"github.com/driftless/driftless/internal/audio"
 )
 
-var errOggChanges = errors.New("the Ogg stream changes its format part-way")
-
-// oggDecoder decodes a chain of Ogg logical streams, called links, for as long as they keep one format.
+// oggDecoder decodes a chain of Ogg logical streams, called links. Each has a codec and a format of its own.
 type oggDecoder struct {
 	src    *inputBuffer
-	format audio.Format
 	link   *oggLink
 	links  []oggLinkRange // empty if the input cannot seek
 	length int64
@@ -27,7 +25,6 @@ func openOgg(src *inputBuffer) (decoder, error) {
 	if err := d.enterLink(); err != nil {
 		return nil, err
 	}
-	d.format = d.link.format
 	if secondStream := src.has(0, oggSignature+"\x02"); secondStream {
 		return nil, oggForFFmpeg("Ogg with several streams")
 	}
@@ -40,9 +37,11 @@ func openOgg(src *inputBuffer) (decoder, error) {
 	return d, d.enterLinkAt(start)
 }
 
-func (d *oggDecoder) Format() audio.Format { return d.format }
+func (d *oggDecoder) Format() audio.Format { return d.link.format }
 
 func (d *oggDecoder) Length() int64 { return d.length }
+
+func (d *oggDecoder) title() string { return d.link.title }
 
 // enterLink reads the next page, which must be the first of a link, and makes that link the current one.
 func (d *oggDecoder) enterLink() error {
@@ -52,8 +51,7 @@ func (d *oggDecoder) enterLink() error {
 	} else if err != nil {
 		return err
 	}
-	d.link, err = newOggLink(page)
-	return err
+	return d.chain(page)
 }
 
 func (d *oggDecoder) enterLinkAt(offset int64) error {
@@ -71,20 +69,20 @@ func (d *oggDecoder) nextBlock() ([]float32, error) {
 	case err != nil:
 		return nil, err
 	case page.first:
-		return nil, d.chain(page)
+		err := d.chain(page)
+		if other, needsFFmpeg := errors.AsType[ffmpegFormat](err); needsFFmpeg {
+			return nil, fmt.Errorf("the stream goes on as %s, which can be played only from its own start", other.name)
+		}
+		return nil, err
 	case page.serial != d.link.serial:
 		return nil, nil
 	}
 	return d.link.decodePage(page)
 }
 
-// chain switches to the link that starts with the page first, if it has the same format.
+// chain switches to the link that starts with the page first.
 func (d *oggDecoder) chain(first oggPage) error {
 	link, err := newOggLink(first)
-	_, needsFFmpeg := errors.AsType[ffmpegFormat](err)
-	if needsFFmpeg || (err == nil && link.format != d.format) {
-		return errOggChanges
-	}
 	if err != nil {
 		return err
 	}

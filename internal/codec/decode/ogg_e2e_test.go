@@ -93,7 +93,7 @@ func TestChainedOgg(t *testing.T) {
 	dir := t.TempDir()
 	command := "ffmpeg -i in"
 	writeFile(t, dir, "in", wavFile(stereo48k, audio.S16LE, music(16000, 2, 16)))
-	for i, codec := range []string{"libvorbis", "libopus", "libvorbis", "libvorbis -ac 1"} {
+	for i, codec := range []string{"libvorbis", "libopus", "libvorbis"} {
 		command += fmt.Sprintf(" -af atrim=end_sample=%d -fflags +bitexact -serial_offset %d", 15000+i, i)
 		command += fmt.Sprintf(" -page_duration 30000 -c:a %s %d.ogg", codec, i)
 	}
@@ -126,11 +126,5 @@ func TestChainedOgg(t *testing.T) {
 	t.Run("with one serial number", func(t *testing.T) {
 		twice := slices.Concat(parts[0], parts[0])
 		checkSamples(t, mustReadAll(t, mustOpen(t, newPipe(slices.Concat(links[0], links[0])))), twice, 0)
-	})
-	t.Run("changing its format", func(t *testing.T) {
-		stream := mustOpen(t, newFile(slices.Concat(links[0], readFile(t, dir, "3.ogg"))))
-		got, err := readFrames(stream, math.MaxInt)
-		checkSamples(t, got, parts[0], 0)
-		checkError(t, err, "changes its format")
 	})
 }

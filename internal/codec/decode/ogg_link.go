@@ -28,6 +28,9 @@ type oggLink struct {
 	preSkip int64 // decoded frames before the music
 	preRoll int64 // frames to decode after a seek until the output is right
 
+	title       string // from the comments, which are the second packet
+	hadComments bool
+
 	packets        oggPackets
 	started, ended bool
 	origin         int64 // the granule position of the music's first frame, once started
@@ -49,6 +52,8 @@ func newOggLink(first oggPage) (link *oggLink, err error) {
 		link, err = newOpusLink(first.body)
 	case bytes.HasPrefix(first.body, []byte("\x7fFLAC")):
 		link, err = newOggFLACLink(first.body)
+	case bytes.HasPrefix(first.body, []byte("Speex   ")):
+		return nil, ffmpegFormat{name: "Speex", demuxer: "ogg", seekMethod: seekByDecoding}
 	default:
 		return nil, oggForFFmpeg("Ogg other than Vorbis, Opus and FLAC")
 	}
@@ -67,6 +72,10 @@ func (l *oggLink) decodePage(page oggPage) ([]float32, error) {
 	err := l.packets.each(page, func(packet []byte) (err error) {
 		if len(l.block) > maxOggPageSamples {
 			return errOggDamaged
+		}
+		if !l.hadComments {
+			l.hadComments = true
+			l.title = titleInComments(packet)
 		}
 		l.block, err = l.codec.decode(l.block, packet)
 		return err

@@ -24,7 +24,7 @@ type oggLinkRange struct {
 func (d *oggDecoder) indexLinks(offset int64) error {
 	var frames int64
 	for len(d.links) < maxOggLinks {
-		if d.enterLinkAt(offset) != nil || d.link.format != d.format {
+		if d.enterLinkAt(offset) != nil {
 			d.length = frames // playback will end at this link, and report why
 			return d.src.readErrorOr(nil)
 		}

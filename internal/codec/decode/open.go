@@ -51,10 +51,14 @@ func openDecoder(in Input) (src *inputBuffer, dec decoder, err error) {
 		}
 	}
 	found := slices.IndexFunc(fileFormats, func(f fileFormat) bool { return f.sniff(src) })
-	if found < 0 {
-		return nil, nil, src.readErrorOr(notAudio(in.MIME))
-	}
 	src.mark()
+	if found < 0 {
+		if err := src.readErrorOr(nil); err != nil {
+			return nil, nil, err
+		}
+		dec, err = askFFmpeg(src, in.MIME)
+		return src, dec, err
+	}
 	dec, err = fileFormats[found].open(src)
 	if container, ok := errors.AsType[ffmpegFormat](err); ok {
 		dec, err = openWithFFmpeg(src, container)

@@ -18,6 +18,8 @@ type pcmHeader struct {
 	format   audio.Format
 	encoding audio.Encoding
 	dataSize int64
+	// mayBeLowAligned is set if 24 bits may be in the low three bytes of four: see fitsLowAligned.
+	mayBeLowAligned bool
 }
 
 func (h pcmHeader) frameSize() int64 { return int64(h.encoding.Bytes * h.format.Channels()) }
@@ -37,7 +39,11 @@ func pcmOpener(readHeader func(*inputBuffer) (pcmHeader, error)) func(*inputBuff
 		if err != nil {
 			return nil, err
 		}
-		return &pcmDecoder{pcmHeader: header, src: src, start: src.offset}, nil
+		d := &pcmDecoder{pcmHeader: header, src: src, start: src.offset}
+		if d.mayBeLowAligned && src.seekable() {
+			return d, d.probeAlignment()
+		}
+		return d, nil
 	}
 }
 
@@ -71,6 +77,10 @@ func (d *pcmDecoder) nextBlock() ([]float32, error) {
 	data, err := d.src.next(int(frames * size))
 	count := len(data) / d.encoding.Bytes
 	d.block = slices.Grow(d.block[:0], count)[:count]
+	d.mayBeLowAligned = d.mayBeLowAligned && fitsLowAligned(data)
+	if d.mayBeLowAligned {
+		audio.RaiseLowAligned(data)
+	}
 	d.encoding.Decode(d.block, data)
 	return d.block, err
 }

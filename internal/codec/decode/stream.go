@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/text/label"
 )
 
 const (
@@ -41,8 +42,8 @@ type blockStream struct {
 
 	format  audio.Format // as the reader knows it
 	pending []float32    // in the decoder's format
-	discard int64 // frames between where a seek landed and its target
-	err     error // repeated until the next seek
+	discard int64        // frames between where a seek landed and its target
+	err     error        // repeated until the next seek
 }
 
 func (s *blockStream) Format() audio.Format { return s.format }
@@ -87,6 +88,14 @@ func (s *blockStream) refill() (err error) {
 	s.pending = block[int(unwanted)*channels:]
 	audio.Sanitise(s.pending)
 	return err
+}
+
+// Title returns what the stream itself calls the frames that were last read, or "". Only Ogg has such titles.
+func (s *blockStream) Title() string {
+	if titled, ok := s.decoder.(interface{ title() string }); ok {
+		return label.Clean(titled.title())
+	}
+	return ""
 }
 
 func (s *blockStream) CanSeek() bool { return s.seekable }

@@ -16,6 +16,9 @@ const (
 	plainFormatSize      = 16
 	extensibleFormatSize = 40
 
+	// maxDownsampledRate is the rate to which ffmpeg decodes DSD1024. A higher one is a damaged header.
+	maxDownsampledRate = 16 * audio.MaxRate
+
 	wavInteger    = 1
 	wavFloat      = 3
 	wavALaw       = 6
@@ -96,7 +99,8 @@ func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
 	frameSize := field(12)
 	bits := field(14)
 	var mask uint32
-	if tag == wavExtensible {
+	extensible := tag == wavExtensible
+	if extensible {
 		if len(chunk) < extensibleFormatSize {
 			return errWAVFormat
 		}
@@ -111,11 +115,14 @@ func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
 		return ffmpegFormat{name: "compressed WAV", demuxer: "wav", seekMethod: seekByDecoding}
 	}
 	rate := min(binary.LittleEndian.Uint32(chunk[4:]), math.MaxInt32)
+	if rate > audio.MaxRate && rate <= maxDownsampledRate {
+		return highRateWAV
+	}
 	h.format = audio.Format{Rate: int(rate), Layout: layoutOf(channels, mask)}
 	if err := h.format.Check(); err != nil {
 		return err
 	}
-	// A sample with fewer bits than its storage is left-justified, so only the storage size matters.
+	// A sample with fewer bits than its storage should be left-justified, so that only the storage size matters.
 	size := (bits + 7) / 8
 	if container := frameSize / channels; frameSize%channels == 0 && container > size && container <= 4 {
 		size = container
@@ -124,6 +131,7 @@ func (h *pcmHeader) parseWAVFormat(chunk []byte) error {
 	if bits == 0 || (float && bits != 32 && bits != 64) || (!float && size > 4) {
 		return fmt.Errorf("WAV with %d-bit samples is not supported", bits)
 	}
+	h.mayBeLowAligned = !extensible && bits == 24 && size == 4
 	h.encoding = audio.Encoding{Bytes: size, Float: float, Unsigned: size == 1}
 	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio"
-	"github.com/driftless/driftless/internal/audio/device"
 )
 
 // DefaultRaw is what librespot, shairport-sync and MPD write.
@@ -83,7 +82,7 @@ func (s *rawStream) Read(samples []float32) (int, error) {
 	frames := (s.held + n) / frameSize
 	whole := s.data[:frames*frameSize]
 	if s.lowAligned {
-		device.RaiseLowAligned(whole)
+		audio.RaiseLowAligned(whole)
 	}
 	s.encoding.Decode(samples[:frames*s.format.Channels()], whole)
 	s.held = copy(s.data, s.data[len(whole):s.held+n])
