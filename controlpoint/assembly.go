@@ -3,6 +3,7 @@ package controlpoint
 import (
 	"context"
 	"net"
+	"net/netip"
 	"sync"
 
 	"github.com/driftless/driftless/controlpoint/internal/discovery"
@@ -18,10 +19,12 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/web"
 	"github.com/driftless/driftless/controlpoint/internal/web/page"
 	"github.com/driftless/driftless/internal/daemon/buildinfo"
+	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/input/open"
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/network/tunnel"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/ntp"
 	"github.com/driftless/driftless/internal/timing/siteclock"
@@ -68,6 +71,9 @@ func (a *assembly) start(interrupt <-chan struct{}) error {
 	a.limits = throttle.New(func() int { return len(a.settings.Current().Speakers) })
 	name := hostname.New(a.port, a.http.Links)
 	a.upnp.SetPresentationURL(name.PageURL)
+	describe := func(track input.Track, local netip.Addr) string {
+		return a.music.Metadata(track, name.AddressURL(local))
+	}
 	drivers := a.newDrivers()
 	a.service = service.New(service.Config{
 		Settings: a.settings,
@@ -75,6 +81,7 @@ func (a *assembly) start(interrupt <-chan struct{}) error {
 		Devices:  a.upnp,
 		Opener:   open.Opener{Now: a.clock.Now, Network: a.network, Site: a.site},
 		Music:    a.music,
+		Describe: describe,
 		Now:      a.clock.Now,
 		Site:     a.site,
 		NTPPort:  a.ntp.Port(),
@@ -104,6 +111,10 @@ func (a *assembly) openResources(interrupt <-chan struct{}) error {
 	if err != nil {
 		return err
 	}
+	codePage, err := charset.ParseCodePage(a.config.CodePage)
+	if err != nil {
+		return err
+	}
 	listener, err := listen(a.network, a.config.Listen)
 	if err != nil {
 		return err
@@ -116,7 +127,7 @@ func (a *assembly) openResources(interrupt <-chan struct{}) error {
 		return err
 	}
 	a.onClose(a.settings.Close)
-	if a.music, err = music.Open(a.config.Music, a.config.StateDir, a.log); err != nil {
+	if a.music, err = music.Open(a.config.Music, codePage, a.config.StateDir, a.log); err != nil {
 		return err
 	}
 	a.onClose(a.music.Close)
@@ -159,6 +170,7 @@ func (a *assembly) newDrivers() []driver.Driver {
 func (a *assembly) serveWeb() {
 	a.http.Handle("/", page.Handler())
 	a.http.Handle("/api/", web.Handler(a.service, a.config.Token))
+	a.http.Handle("GET "+music.CoverPath, a.music.Covers())
 	a.http.Handle("GET /metrics", web.Metrics(a.service))
 }
 

@@ -26,6 +26,9 @@ type Config struct {
 	Speakers []netip.Addr
 	// Music lists the folders that it serves as its library.
 	Music []string
+	// CodePage is the encoding of tags, file names and playlists that are not Unicode, such as "gbk",
+	// "shift_jis" or "windows-1250". The default is to guess between Western European and Cyrillic.
+	CodePage string
 	// Clocks are the site's clocks to follow, the best first: "ntp://HOST", "ptp" or "ptp:DOMAIN".
 	Clocks []string
 	// Leader is the UDN of a speaker that sets the pace of every group that it is in.

@@ -20,4 +20,7 @@ type Config struct {
 	Interfaces []string
 	// Logger gets the server's log. The default is slog.Default().
 	Logger *slog.Logger
+	// CodePage is the encoding of tags, file names and playlists that are not Unicode, such as "gbk",
+	// "shift_jis" or "windows-1250". The default is to guess between Western European and Cyrillic.
+	CodePage string
 }

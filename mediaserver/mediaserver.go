@@ -25,6 +25,7 @@ import (
 	"github.com/driftless/driftless/internal/network/httpserver"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/internal/store"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/internal/upnp/contentdirectory"
@@ -83,12 +84,16 @@ func defaultName() string {
 }
 
 func (s *Server) start(config Config, network *lan.Network) error {
-	err := s.loadUDN(config.StateDir, config.Logger)
+	codePage, err := charset.ParseCodePage(config.CodePage)
 	if err != nil {
+		return err
+	}
+	if err := s.loadUDN(config.StateDir, config.Logger); err != nil {
 		return err
 	}
 	s.library, err = library.Open(library.Config{
 		Folders: config.Folders, Cache: filepath.Join(config.StateDir, cacheFile), Log: config.Logger,
+		CodePage: codePage,
 	})
 	if notFolder, ok := errors.AsType[library.NotFolderError](err); ok {
 		return fmt.Errorf("%q is not a folder", notFolder.Path) // the library's text names a command-line flag

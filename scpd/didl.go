@@ -16,6 +16,8 @@ type Item struct {
 	URL      string
 	Title    string
 	Artist   string
+	Album    string        // DIDL writes it, but ParseItem leaves it empty
+	Cover    string        // the URL of a picture; as for Album
 	MIME     string        // the content type in protocolInfo; empty when not known
 	Features string        // the DLNA parameters in protocolInfo; DIDL writes them, but ParseItem leaves this empty
 	Duration time.Duration // zero when not known
@@ -77,6 +79,12 @@ func (i Item) DIDL() string {
 	fmt.Fprintf(&b, "<dc:title>%s</dc:title>", xmltext.Escape(i.Title))
 	if i.Artist != "" {
 		fmt.Fprintf(&b, "<upnp:artist>%s</upnp:artist>", xmltext.Escape(i.Artist))
+	}
+	if i.Album != "" {
+		fmt.Fprintf(&b, "<upnp:album>%s</upnp:album>", xmltext.Escape(i.Album))
+	}
+	if i.Cover != "" {
+		fmt.Fprintf(&b, "<upnp:albumArtURI>%s</upnp:albumArtURI>", xmltext.Escape(i.Cover))
 	}
 	class := "audioItem.musicTrack"
 	switch {

@@ -56,7 +56,11 @@ func describeTrack(g api.Group) string {
 	if g.DurationS != nil {
 		times += " / " + minutes(*g.DurationS)
 	}
-	return times + "  " + trackNumber(g) + g.Title
+	text := times + "  " + trackNumber(g) + g.Title
+	if g.Artist != "" {
+		text += " by " + g.Artist
+	}
+	return text
 }
 
 func trackNumber(g api.Group) string {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/driftless/driftless/controlpoint"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/timing/siteclock"
 )
 
@@ -28,6 +29,7 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 	}
 	c.Flags().StringVar(&config.Listen, "listen", api.DefaultListen, "the `[HOST]:PORT` for commands and events")
 	c.Flags().StringArrayVar(&config.Music, "music", nil, "serve the music in `DIR` to DLNA apps (can be repeated)")
+	addCodePage(c, &config.CodePage, "")
 	c.Flags().Func("clock", "follow a site's `CLOCK`: ntp://HOST, ptp or ptp:DOMAIN; may be repeated, the best first", eachOf(func(text string) error {
 		config.Clocks = append(config.Clocks, text)
 		_, err := siteclock.Parse(text)
@@ -44,6 +46,16 @@ It finds the speakers, serves the clock that they follow, and sends each its own
 	o.addLogLevel(c)
 	o.addAllow(c.Flags(), "a `NETWORK` beyond its own subnets to trust as it does those, as for a clock there")
 	return c
+}
+
+// addCodePage adds --code-page. prefix starts its help.
+func addCodePage(c *cobra.Command, name *string, prefix string) {
+	const usage = "the `CODEPAGE` of tags that are not Unicode, such as gbk, shift_jis or windows-1250"
+	c.Flags().Func("code-page", prefix+usage, func(text string) error {
+		*name = text
+		_, err := charset.ParseCodePage(text)
+		return err
+	})
 }
 
 // runSource runs a source until ctx ends. The watchdog asks alsoAlive as well as the source.

@@ -36,6 +36,9 @@ The page and "driftless set" can choose another card, unless --output names one.
 			if len(source.Music) > 0 && !lead {
 				return errors.New("only a source serves music: add --lead, or give --music to driftless source")
 			}
+			if source.CodePage != "" && !lead {
+				return errors.New("only a source reads tags: add --lead, or give --code-page to driftless source")
+			}
 			config.Logger = o.prepareDaemon()
 			config.StateDir = o.stateFolder()
 			config.Interfaces = o.interfaces
@@ -73,5 +76,6 @@ The page and "driftless set" can choose another card, unless --output names one.
 	c.Flags().BoolVar(&lead, "lead", false, "be the source too: this card sets the pace, and the other speakers are corrected")
 	c.Flags().StringVar(&source.Listen, "listen", api.DefaultListen, "with --lead, the source's `[HOST]:PORT`")
 	c.Flags().StringArrayVar(&source.Music, "music", nil, "with --lead, serve the music in `DIR` to DLNA apps (can be repeated)")
+	addCodePage(c, &source.CodePage, "with --lead, ")
 	return c
 }

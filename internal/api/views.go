@@ -26,10 +26,12 @@ type Listing struct {
 type Object struct {
 	ID        string   `json:"id"`
 	Parent    string   `json:"parent"` // empty for the root
-	Kind      string   `json:"kind"`   // view, folder, artist, album, genre, playlist or track
+	Kind      string   `json:"kind"`   // view, folder, artist, album, genre, composer, year, playlist or track
 	Title     string   `json:"title"`
 	Artist    string   `json:"artist,omitempty"`
 	Album     string   `json:"album,omitempty"`
+	Composer  string   `json:"composer,omitempty"`
+	Year      int      `json:"year,omitempty"`
 	Cover     string   `json:"cover,omitempty"` // a path on the source
 	Children  int      `json:"children"`
 	DurationS *float64 `json:"duration_s"`

@@ -5,10 +5,8 @@ import (
 	"errors"
 	"io"
 	"io/fs"
-	"net/http"
 	"os"
 	"path"
-	"strings"
 	"syscall"
 	"time"
 
@@ -63,9 +61,7 @@ func (x *Index) OpenCover(coverID string) (Content, error) {
 		data := tags.Picture(n.file.Name, content, info.Size())
 		picture = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 	}
-	head := make([]byte, 16)
-	_, _ = picture.ReadAt(head, 0) // after a failed read, head is not that of an image
-	if mime := http.DetectContentType(head); strings.HasPrefix(mime, "image/") {
+	if mime, isImage := ImageType(picture); isImage {
 		return Content{picture, content, mime, info.ModTime()}, nil
 	}
 	content.Close()

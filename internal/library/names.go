@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"path"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -101,15 +100,3 @@ func displayName(name string) string { return label.Shorten(charset.DecodeTag([]
 
 // stem is the displayName of a file without its extension.
 func stem(name string) string { return displayName(strings.TrimSuffix(name, path.Ext(name))) }
-
-// coverRank is higher the likelier a file name is to be that of a folder's cover. It is zero for a name
-// that is not one of the usual ones.
-func coverRank(name string) int {
-	name = strings.ToLower(name)
-	extension := path.Ext(name)
-	if !slices.Contains([]string{".jpg", ".jpeg", ".png"}, extension) {
-		return 0
-	}
-	worstFirst := []string{"albumart", "album", "front", "folder", "cover"}
-	return 1 + slices.Index(worstFirst, strings.TrimSuffix(name, extension))
-}

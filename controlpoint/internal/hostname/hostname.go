@@ -62,6 +62,15 @@ func (h *Holder) PageURL(local netip.Addr) string {
 	return h.urlOn(cmp.Or(h.held.Load().Host, local.String()))
 }
 
+// AddressURL is PageURL by number, for an app that may not resolve names under .local. If local is the zero value,
+// it has the address of the first network.
+func (h *Holder) AddressURL(local netip.Addr) string {
+	if !local.IsValid() {
+		return h.numericURL()
+	}
+	return h.urlOn(local.String())
+}
+
 func (h *Holder) numericURL() string {
 	if links := h.links(); len(links) > 0 {
 		return h.urlOn(links[0].Prefix.Addr().String())

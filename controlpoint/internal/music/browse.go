@@ -15,18 +15,31 @@ var kindNames = map[library.Kind]string{
 	library.Playlist: "playlist", library.Track: "track",
 }
 
-// Browse lists a part of a container, or of what in it has all the words of a search.
-func (m Music) Browse(id, search string, start, count int) (api.Listing, error) {
+// orders has the orders that a listing can be asked for. The empty name is its own.
+var orders = map[string][]library.Sort{
+	"":       nil,
+	"title":  {{By: library.ByTitle}},
+	"artist": {{By: library.ByArtist}, {By: library.ByYear}},
+	"year":   {{By: library.ByYear}},
+	"-year":  {{By: library.ByYear, Descending: true}},
+}
+
+// Browse lists a part of a container, or of what in it has all the words of a search. sort is a key of orders.
+func (m Music) Browse(id, search, sort string, start, count int) (api.Listing, error) {
+	order, known := orders[sort]
+	if !known {
+		return api.Listing{}, refusal.Errorf(refusal.Invalid, "sort is title, artist, year or -year, not %.40q", sort)
+	}
 	index, container, err := m.find(id)
 	if err != nil {
 		return api.Listing{}, err
 	}
 	var page library.Page
-	query := library.Query{Start: start, Count: count}
+	query := library.Query{Sort: order, Start: start, Count: count}
 	if strings.TrimSpace(search) == "" {
 		page, err = index.Browse(container.ID(), query)
 	} else {
-		query.Sort = []library.Sort{{By: library.ByKind}}
+		query.Sort = append([]library.Sort{{By: library.ByKind}}, order...)
 		page, err = index.Search(container.ID(), library.Words(label.Shorten(search)), query)
 	}
 	if err != nil {
@@ -47,6 +60,8 @@ func describe(o library.Object) api.Object {
 		Title:     o.Title().String(),
 		Artist:    o.Artist().String(),
 		Album:     o.Album().String(),
+		Composer:  o.Composer().String(),
+		Year:      o.Year(),
 		Children:  o.ChildCount(),
 		DurationS: api.KnownSeconds(o.Audio().Duration),
 	}

@@ -1,4 +1,5 @@
-// Package music is the library as a source uses it: listings for the API, and tracks for the engine.
+// Package music is the library as a source uses it: listings for the API, and tracks for the engine. It also
+// knows the tags and covers of the files that commands serve.
 package music
 
 import (
@@ -9,22 +10,26 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
 // Music is a source's library. The zero value stands for a source that has none.
 type Music struct {
 	Library *library.Library
+	served  *servedFiles
 }
 
 // Open starts on some folders, with the index's cache in stateDir. With no folders there is no library.
-func Open(folders []string, stateDir string, log *slog.Logger) (Music, error) {
+func Open(folders []string, codePage charset.CodePage, stateDir string, log *slog.Logger) (Music, error) {
+	m := Music{served: newServedFiles(codePage)}
 	if len(folders) == 0 {
-		return Music{}, nil
+		return m, nil
 	}
 	cache := filepath.Join(stateDir, "library.cache")
-	opened, err := library.Open(library.Config{Folders: folders, Cache: cache, Log: log})
-	return Music{opened}, err
+	var err error
+	m.Library, err = library.Open(library.Config{Folders: folders, Cache: cache, Log: log, CodePage: codePage})
+	return m, err
 }
 
 // Close ends any scan.

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
-	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
@@ -80,15 +79,6 @@ func (m Music) trackAt(url string) (library.Object, bool) {
 	return object, err == nil && object.Kind() == library.Track
 }
 
-// About gives the artist, album and cover of a track: from the library if it is there, however it was
-// asked for, and otherwise what its app said.
-func (m Music) About(track input.Track) api.Object {
-	if object, found := m.trackAt(track.URI); found {
-		return describe(object)
-	}
-	return api.Object{Artist: track.Artist}
-}
-
 // Opener opens the library's tracks from the disk, and leaves all others to next. That goes for a library
 // track that an app has given by its URL too, as the address in the URL may not last.
 func (m Music) Opener(next input.Opener) input.Opener {
@@ -98,6 +88,7 @@ func (m Music) Opener(next input.Opener) input.Opener {
 			return input.Content{}, library.ErrNoObject
 		}
 		if !found {
+			m.Learn(ctx, track)
 			return next.Open(ctx, track, warn)
 		}
 		file, err := m.Library.Index().OpenTrack(object.FileID())

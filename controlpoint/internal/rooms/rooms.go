@@ -37,6 +37,7 @@ type Config struct {
 	Volume    *volume.Controller
 	Devices   DeviceHost
 	Opener    input.Opener
+	Describe  av.Describer // may be nil
 	Multicast multicast.Opener
 	Now       func() clock.Ref
 }
@@ -110,6 +111,7 @@ func (r *Rooms) applyGroupLocked(all *settings.Settings, saved settings.Group) {
 	if isNew {
 		g = &Group{udn: saved.UDN}
 		g.renderer = av.NewMediaRenderer(g.udn, GroupModel, r.config.Now, r.config.Opener, groupVolume{r.config.Volume, g})
+		g.renderer.SetDescriber(r.config.Describe)
 		g.Zone = g.renderer.Zone
 	}
 	speakers := r.config.Registry.MembersOf(all, saved)

@@ -24,6 +24,7 @@ import (
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/timing/siteclock"
+	"github.com/driftless/driftless/internal/upnp/av"
 )
 
 // Config is what a service needs from outside.
@@ -33,6 +34,7 @@ type Config struct {
 	Devices  rooms.DeviceHost
 	Opener   input.Opener // for all tracks that are not in the library
 	Music    music.Music
+	Describe av.Describer // of tracks, to apps
 	Now      func() clock.Ref
 	Site     *siteclock.Follower
 	NTPPort  uint16
@@ -72,6 +74,7 @@ func New(config Config) *Service {
 		Volume:    s.volume,
 		Devices:   config.Devices,
 		Opener:    opener,
+		Describe:  config.Describe,
 		Multicast: multicast.Opener{Now: config.Now, Site: s.site, NTPPort: config.NTPPort, Log: config.Log},
 		Now:       config.Now,
 	})

@@ -88,6 +88,7 @@ func (s *Service) describeGroup(group *rooms.Group) api.Group {
 		now.State = timeline.Stopped
 	}
 	about := s.music.About(now.Track)
+	now.Track.Title = about.Title
 	row := api.Group{
 		Name:         group.Name(),
 		UDN:          group.UDN(),
@@ -156,11 +157,11 @@ func (s *Service) Queue(udn string, start, count int) (api.Queue, error) {
 		return api.Queue{}, errGroupGone
 	}
 	tracks, total := group.Zone.Tracks(start, count)
+	s.music.Learn(context.Background(), tracks...) // it has a timeout of its own
 	entries := make([]api.QueueEntry, len(tracks))
 	for i, track := range tracks {
-		entries[i] = api.QueueEntry{
-			Title: track.Title, Artist: s.music.About(track).Artist, DurationS: api.KnownSeconds(track.Duration),
-		}
+		about := s.music.About(track)
+		entries[i] = api.QueueEntry{Title: about.Title, Artist: about.Artist, DurationS: api.KnownSeconds(track.Duration)}
 	}
 	return api.Queue{Total: total, Start: start, Tracks: entries}, nil
 }

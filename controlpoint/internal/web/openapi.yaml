@@ -72,6 +72,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/container"
         - $ref: "#/components/parameters/search"
+        - {name: sort, in: query, description: "The default is the container's own order. -year puts the newest first.", schema: {type: string, enum: [title, artist, year, -year]}}
         - $ref: "#/components/parameters/start"
         - $ref: "#/components/parameters/count"
       responses:
@@ -303,10 +304,12 @@ components:
       properties:
         id: {type: string}
         parent: {type: string, description: "Empty for the root."}
-        kind: {type: string, description: "View, folder, artist, album, genre, playlist or track."}
+        kind: {type: string, description: "View, folder, artist, album, genre, composer, year, playlist or track."}
         title: {type: string}
         artist: {type: string}
         album: {type: string}
+        composer: {type: string}
+        year: {type: integer}
         cover: {type: string, description: "A path on the source."}
         children: {type: integer}
         duration_s: {type: number, nullable: true}

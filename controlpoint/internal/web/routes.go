@@ -39,7 +39,7 @@ type Source interface {
 	Members(ctx context.Context, to string) ([]api.Speaker, error)
 	Group(udn string) (api.Group, error)
 	Queue(udn string, start, count int) (api.Queue, error)
-	Browse(id, search string, start, count int) (api.Listing, error)
+	Browse(id, search, sort string, start, count int) (api.Listing, error)
 	FeedSDP(speaker string) ([]byte, error)
 	StreamSDP(group string, local netip.Addr) ([]byte, error)
 
@@ -98,7 +98,7 @@ func queries(source Source) []endpoint {
 			return source.Queue(r.PathValue("udn"), start, count)
 		})),
 		route("GET", "/library", paged(func(r *http.Request, start, count int) (api.Listing, error) {
-			return source.Browse(r.FormValue("id"), r.FormValue("search"), start, count)
+			return source.Browse(r.FormValue("id"), r.FormValue("search"), r.FormValue("sort"), start, count)
 		})),
 		document("/speakers/{name}/feed.sdp", "application/sdp", func(r *http.Request) ([]byte, error) {
 			return source.FeedSDP(r.PathValue("name"))

@@ -42,6 +42,7 @@ func (i Item) IsCapture() bool {
 type Server struct {
 	http   http.Server
 	prefix url.URL
+	covers sync.Map // the path of each folder's cover, or ""
 
 	mu    sync.Mutex
 	items []http.Handler
@@ -56,6 +57,8 @@ func Listen(addr netip.Addr) (*Server, error) {
 	s := &Server{prefix: url.URL{Scheme: "http", Host: listener.Addr().String(), Path: "/" + rand.Text()}}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+s.prefix.Path+"/{number}", s.serve)
+	mux.HandleFunc("GET "+s.prefix.Path+"/{number}"+tagsSuffix, s.serveTags)
+	mux.HandleFunc("GET "+s.prefix.Path+"/{number}"+coverSuffix, s.serveCover)
 	s.http = http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}
 	go func() {
 		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
@@ -65,14 +68,16 @@ func Listen(addr netip.Addr) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
-	item := http.NotFoundHandler()
+func (s *Server) serve(w http.ResponseWriter, r *http.Request) { s.handlerFor(r).ServeHTTP(w, r) }
+
+// handlerFor returns the handler of the item that a request names.
+func (s *Server) handlerFor(r *http.Request) http.Handler {
 	s.mu.Lock()
+	defer s.mu.Unlock()
 	if n, err := strconv.Atoi(r.PathValue("number")); err == nil && n >= 0 && n < len(s.items) {
-		item = s.items[n]
+		return s.items[n]
 	}
-	s.mu.Unlock()
-	item.ServeHTTP(w, r)
+	return http.NotFoundHandler()
 }
 
 // Add starts serving an item, and returns the URL at which the source can fetch it.

@@ -58,9 +58,10 @@ func (r *MediaRenderer) command(run func(upnp.Call, *Arguments) error) upnp.Acti
 
 // getter makes an action from one entry of getters.
 func (r *MediaRenderer) getter(results upnp.Args) upnp.Action {
-	return checkInstance(faultTransportInstance, func(context.Context, upnp.Call, *Arguments) (upnp.Args, error) {
-		return getterReply(results, r.Zone.Status()), nil
-	})
+	action := func(_ context.Context, call upnp.Call, _ *Arguments) (upnp.Args, error) {
+		return getterReply(results, r.status(call.Local)), nil
+	}
+	return checkInstance(faultTransportInstance, action)
 }
 
 // transportFault gives the engine's errors their AVTransport error codes. A command that finds nothing to act on,

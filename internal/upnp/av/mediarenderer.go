@@ -5,7 +5,9 @@ package av
 
 import (
 	"context"
+	"net/netip"
 	"sync"
+	"sync/atomic"
 
 	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/input"
@@ -39,6 +41,7 @@ type MediaRenderer struct {
 	Device *upnp.Device
 
 	volume               Volume
+	describer            atomic.Pointer[Describer]
 	transport, rendering *upnp.Service
 	publishing           sync.Mutex // held from reading a state to publishing it, to keep events in order
 }
@@ -63,7 +66,7 @@ func NewMediaRenderer(udn, model string, now func() clock.Ref, opener input.Open
 func (r *MediaRenderer) publishTransport() {
 	r.publishing.Lock()
 	defer r.publishing.Unlock()
-	r.transport.Set(transportVariables(r.Zone.Status()))
+	r.transport.Set(transportVariables(r.status(netip.Addr{})))
 }
 
 // PublishVolume sends the current volume and mute to subscribers, if they have changed.

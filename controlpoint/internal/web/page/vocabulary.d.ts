@@ -29,7 +29,7 @@ interface Playing { group: string; request: number }
 interface QueueEntry { title: string; artist?: string; duration_s: number | null }
 interface Queue { total: number; start: number; tracks: QueueEntry[] }
 
-interface LibraryObject extends QueueEntry { id: string; parent: string; kind: string; album?: string; cover?: string; children: number }
+interface LibraryObject extends QueueEntry { id: string; parent: string; kind: string; album?: string; composer?: string; year?: number; cover?: string; children: number }
 interface Listing { container: LibraryObject; total: number; start: number; objects: LibraryObject[] }
 
 interface Point extends Figures { age_s: number }

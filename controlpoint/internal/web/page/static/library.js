@@ -1,5 +1,5 @@
-// The Library view, which browses and searches. The folder, search and page are kept in the URL's fragment, so that
-// the browser's Back button works.
+// The Library view, which browses and searches. The folder, search, order and page are kept in the URL's fragment, so
+// that the browser's Back button works.
 
 import { Resource } from "./api.js";
 import { fieldOf, h, submit } from "./dom.js";
@@ -16,7 +16,9 @@ import { cover, empty, failure, iconButton, titled, warning } from "./widgets.js
 const debounceMS = 250;
 
 /** @type {Record<string, import("./icons.js").IconName>} */
-const kindIcons = { track: "note", album: "album", artist: "artist", playlist: "playlist", folder: "folder" };
+const kindIcons = { track: "note", album: "album", artist: "artist", composer: "artist", playlist: "playlist", folder: "folder" };
+
+const orders = [["", "Usual order"], ["title", "Title"], ["artist", "Artist"], ["year", "Oldest first"], ["-year", "Newest first"]];
 
 /** @type {Resource<Listing>} */
 const fetched = new Resource();
@@ -47,8 +49,20 @@ function searchForm(words) {
     debounceTimer = setTimeout(search, debounceMS);
   };
   return h("form.search", { role: "search", onsubmit: submit(search) }, icon("search"),
-    h("input", { type: "search", "aria-label": "Search the library", placeholder: "Search tracks, albums and artists", value: typed ?? words, oninput }));
+    h("input", { type: "search", "aria-label": "Search the library", placeholder: "Search tracks, albums, people and years", value: typed ?? words, oninput }));
 }
+
+/** @param {URLSearchParams} params */
+function orderChoice(params) {
+  const onchange = (/** @type {Event} */ event) =>
+    location.assign(linkTo({ ...Object.fromEntries(params), sort: fieldOf(event).value, start: "0" }));
+  return h("label.field", {}, "Sort by", h("select", { value: params.get("sort") ?? "", onchange },
+    orders.map(([value, label]) => h("option", { value }, label))));
+}
+
+/** Tells an object from others with its title. @param {LibraryObject} object */
+const credits = ({ kind, artist, composer, year }) =>
+  dotted(artist, kind !== "composer" && composer !== artist && composer, kind !== "year" && year !== undefined && String(year));
 
 /** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] the container whose later tracks follow */
 function play(target, object, within) {
@@ -65,9 +79,9 @@ function row(target, object, within) {
   const thumbnail = cover(object.cover, kindIcons[object.kind] ?? "library");
   const main = object.kind === "track"
     ? h("button.item", { onclick: () => play(target, object, within) }, h("span.visually-hidden", {}, "Play "), thumbnail,
-      titled(object.title, dotted(object.artist, within?.kind !== "album" && object.album)),
+      titled(object.title, dotted(credits(object), within?.kind !== "album" && object.album)),
       object.duration_s !== null && h("span.quiet", {}, clock(object.duration_s)))
-    : h("a.item", { href: linkTo({ id: object.id }) }, thumbnail, titled(object.title, dotted(object.artist, contents(object))));
+    : h("a.item", { href: linkTo({ id: object.id }) }, thumbnail, titled(object.title, dotted(credits(object), contents(object))));
   return [main, object.kind !== "view" && appendButton(target, object)];
 }
 
@@ -78,7 +92,7 @@ const contents = ({ kind, children }) => count(children, kind === "album" || kin
 const heading = (target, container) =>
   h("div.row.heading", {},
     h("a.button.round", { href: linkTo({ id: container.parent }), "aria-label": "Up one level" }, icon("back")),
-    h("h2", {}, titled(container.title, dotted(container.artist, contents(container)))),
+    h("h2", {}, titled(container.title, dotted(credits(container), contents(container)))),
     appendButton(target, container),
     iconButton("play", `Play all of ${container.title}`, () => play(target, container), { primary: true }));
 
@@ -86,10 +100,11 @@ const heading = (target, container) =>
 function browser(library, target, params) {
   const words = params.get("search") ?? "";
   const query = new URLSearchParams({ start: params.get("start") ?? "0", count: String(pageSize) });
-  for (const name of ["id", "search"]) if (params.get(name)?.trim()) query.set(name, params.get(name)?.trim() ?? "");
+  for (const name of ["id", "search", "sort"]) if (params.get(name)?.trim()) query.set(name, params.get(name)?.trim() ?? "");
   fetched.want(`library?${query}`, library.tracks, library.scanning);
   const listing = !fetched.error && fetched.value;
   const isSearch = fetched.route.includes("search=");
+  const inOwnOrder = !isSearch && !fetched.route.includes("sort=");
   const goToPage = (/** @type {number} */ to) => location.assign(linkTo({ ...Object.fromEntries(params), start: String(to) }));
   return h("section.stack", { "aria-label": "Library" },
     searchForm(words),
@@ -100,11 +115,12 @@ function browser(library, target, params) {
     h("p.visually-hidden", { role: "status" }, listing && isSearch && count(listing.total, "result")),
     listing && h("div.card", {},
       !isSearch && listing.container.parent && heading(target, listing.container),
+      listing.total > 1 && (isSearch || (listing.container.parent && listing.container.kind !== "album")) && orderChoice(params),
       listing.total === 0 && (isSearch
         ? empty("search", "Nothing found", h("p", {}, "Try fewer words, or another spelling."))
         : empty("folder", "Nothing here", h("p", {}, "Music that you add to the source’s folders appears here."))),
       h("ul.list", {}, (listing.objects ?? []).map((object, i) =>
-        h("li", { key: `${i} ${object.id}` }, row(target, object, isSearch ? undefined : listing.container)))),
+        h("li", { key: `${i} ${object.id}` }, row(target, object, inOwnOrder ? listing.container : undefined)))),
       pager(listing, goToPage)));
 }
 
