@@ -62,6 +62,7 @@ func Sorted(cues []Cue) []Cue {
 }
 
 // Parse reads a message from its text: "midi" and bytes in hex, or "osc", an address and its arguments.
+// A comment may follow.
 func Parse(text string) (Message, error) {
 	if len(text) > maxTextBytes {
 		return Message{}, errTooLong
@@ -79,27 +80,18 @@ func Parse(text string) (Message, error) {
 		}
 		message = midiMessage(data)
 	case OSC:
-		data, err := parseOSC(rest)
+		var err error
+		message, err = parseOSC(rest)
 		if err != nil {
 			return Message{}, err
 		}
-		message = Message{Kind: OSC, Bytes: data, Text: OSC + " " + rest}
 	default:
 		return Message{}, fmt.Errorf("%.40q is no kind of message: write midi 90 3c 7f, or osc /address 1", kind)
 	}
-	if len(message.Bytes) > maxBytes {
+	if len(message.Bytes) > maxBytes || len(message.Text) > maxTextBytes {
 		return Message{}, errTooLong
 	}
 	return message, nil
 }
 
 func isUnprintable(r rune) bool { return !unicode.IsGraphic(r) && r != '\t' }
-
-// firstWord splits text at its first white space, and trims both parts.
-func firstWord(text string) (word, rest string) {
-	text = strings.TrimSpace(text)
-	if i := strings.IndexFunc(text, unicode.IsSpace); i >= 0 {
-		return text[:i], strings.TrimSpace(text[i:])
-	}
-	return text, ""
-}

@@ -39,10 +39,31 @@ func TestMessagesAreEncoded(t *testing.T) {
 	}
 }
 
+func TestMessagesAsPeopleTypeThemGetTheStandardSpelling(t *testing.T) {
+	for typed, want := range map[string]string{
+		"osc /cue/1/go # house lights":        "osc /cue/1/go",
+		"osc /a 1\t// it's \"dim":             "osc /a 1",
+		"midi 90 3c 7f #middle C":             "midi 903c7f",
+		`osc /a "# 1" #ff8000 C#4 1.2.3 ## x`: `osc /a "# 1" #ff8000 C#4 1.2.3`,
+		"osc /a 0,5 -12,25 0,125 ,5":          "osc /a 0.5 -12.25 0.125 .5",
+		"osc /a −3 –0,5 1–2":                  "osc /a -3 -0.5 1–2",
+		`osc /a TRUE False "TRUE"`:            `osc /a true false "TRUE"`,
+		`osc /a “act two” „a\b“ «c» ”d"`:      `osc /a "act two" "a\\b" "c" "d"`,
+		"osc /a ‘it’s on’ 'act two' it's":     `osc /a "it’s on" "act two" it's`,
+	} {
+		m, err := Parse(typed)
+		if err != nil || m.Text != want || !slices.Equal(m.Bytes, must(Parse(want)).Bytes) {
+			t.Errorf("%q gives %q, %x, %v", typed, m.Text, m.Bytes, err)
+		}
+	}
+}
+
 func TestMalformedMessagesAreRefused(t *testing.T) {
 	for _, text := range []string{
 		"midi", "midi 3c 7f", "midi 90 3c", "midi 90 3c 7f 3d 7f", "midi f0 01", "midi 144 60 127", "midi zz",
 		"osc go", `osc /a "b`, "osc /a 3000000000", "osc /a\nb", "osc /" + strings.Repeat("a", maxBytes), "dmx 1",
+		"osc /a 1,000", "osc /a 1, 2", "osc /a 1,2,3", "osc /a 1# b", "osc /a #house lights", "osc /a# b", "osc /a “b",
+		"osc // b", "midi # 90 3c 7f",
 	} {
 		if m, err := Parse(text); err == nil {
 			t.Errorf("%.40q gives %x", text, m.Bytes)
@@ -75,6 +96,7 @@ func TestFilesAreRead(t *testing.T) {
 		{smpte, "0s []midi 903c64|480ms []midi 903c00|960ms []midi 903e64|1.44s []midi f07e0109f7"},
 		{[]byte(text), "500ms [Bar]midi fa|2s [Big hall Bar]osc /b|2s []osc /c"},
 		{[]byte("1 osc /a\nsoon osc /b"), "line 2"},
+		{[]byte("// show\n1 @“Big hall” osc /a # b"), "1s [Big hall]osc /a"},
 		{[]byte("# nothing"), "no cue"},
 		{smf[:len(smf)-6], "cut short"},
 	} {
@@ -113,6 +135,7 @@ func TestCuesSurviveAJSONRoundTrip(t *testing.T) {
 func FuzzFiles(f *testing.F) {
 	f.Add(smf)
 	f.Add([]byte("1 @a osc /b 1 2.5 \"c\"\n2 midi 90 3c 7f"))
+	f.Add([]byte("1 @“a b” osc /b 0,5 TRUE ‘it’s’ #fff # c\n2 midi fa // d"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		cues, err := Read(data, parseSeconds)
 		if err != nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -30,14 +29,14 @@ func Read(data []byte, parseTime func(string) (time.Duration, bool)) (cues []Cue
 	return Sorted(cues), nil
 }
 
-// readText takes any line ends and character set. It skips empty lines, and those that start with '#'.
+// readText takes any line ends and character set. It skips empty lines, and comments.
 func readText(data []byte, parseTime func(string) (time.Duration, bool)) ([]Cue, error) {
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(charset.FromUTF16(data)))
 	var cues []Cue
 	for i, line := range strings.Split(text, "\n") {
 		line = strings.TrimPrefix(line, "\uFEFF") // a byte order mark
 		line = strings.TrimSpace(charset.DecodeLine([]byte(line)))
-		if line == "" || line[0] == '#' {
+		if line == "" || line[0] == '#' || startsComment(line) {
 			continue
 		}
 		c, err := readLine(line, parseTime)
@@ -58,12 +57,11 @@ func readLine(line string, parseTime func(string) (time.Duration, bool)) (Cue, e
 	}
 	var to []string
 	if afterAt, found := strings.CutPrefix(rest, "@"); found {
-		var names string
-		if quoted, err := strconv.QuotedPrefix(afterAt); err == nil {
-			names, rest = quoted[1:len(quoted)-1], afterAt[len(quoted):]
-		} else {
-			names, rest = firstWord(afterAt)
+		names, afterNames, err := cutQuoted(afterAt)
+		if err != nil { // they are not in quotes
+			names, afterNames = firstWord(afterAt)
 		}
+		rest = afterNames
 		to = strings.Split(names, ",")
 	}
 	message, err := Parse(rest)

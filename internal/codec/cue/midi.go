@@ -35,10 +35,14 @@ func dataBytes(status byte) int {
 	return 0
 }
 
-// parseMIDI reads bytes in hex. They must be whole messages, as a partial one would garble the next cue.
+// parseMIDI reads bytes in hex, up to any comment. They must be whole messages, as a partial one would garble the
+// next cue.
 func parseMIDI(text string) ([]byte, error) {
 	var data []byte
 	for word := range strings.FieldsSeq(strings.ReplaceAll(strings.ToLower(text), ",", " ")) {
+		if word[0] == '#' || startsComment(word) {
+			break
+		}
 		word = strings.TrimPrefix(word, "0x")
 		if len(word) == 1 {
 			word = "0" + word
