@@ -5,12 +5,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/driftless/driftless/internal/audio"
 	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/text/charset"
 )
 
 // MaxSDP is the size in bytes of the largest SDP file that is read.
@@ -34,10 +36,37 @@ type codecFormat struct {
 // staticTypes need no rtpmap (RFC 3551, 6).
 var staticTypes = map[string]string{"0": "PCMU/8000", "8": "PCMA/8000", "10": "L16/44100/2", "11": "L16/44100"}
 
-var sdpStart = regexp.MustCompile(`^(?:\x{FEFF})?\s*(?:SDP:\s*)?v=0\s`) // ffmpeg prints a heading
+var (
+	versionLine     = regexp.MustCompile(`^(?i)(SDP:\s*)?v\s*=\s*0(\s|$)`) // ffmpeg prints the heading
+	trailingComment = regexp.MustCompile(`\s(#|//).*`)
+	spacedEquals    = regexp.MustCompile(`\s*=\s*`)
+)
 
-// IsSDP reports whether a text starts like an SDP file.
-func IsSDP(head []byte) bool { return sdpStart.Match(head) }
+// IsSDP reports whether the start of a text has the line "v=0". Comments and headings may come before it, but not the
+// markup of a web page.
+func IsSDP(head []byte) bool {
+	for line := range sdpLines(head) {
+		if versionLine.MatchString(line) {
+			return true
+		}
+		if strings.HasPrefix(line, "<") {
+			return false
+		}
+	}
+	return false
+}
+
+// sdpLines yields the trimmed lines of a text, in any character set and with any line ends.
+func sdpLines(text []byte) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for line := range bytes.FieldsFuncSeq(charset.FromUTF16(text), func(r rune) bool { return r == '\n' || r == '\r' }) {
+			line = bytes.TrimPrefix(line, []byte("\uFEFF")) // a byte order mark
+			if !yield(strings.TrimSpace(charset.DecodeLine(line))) {
+				return
+			}
+		}
+	}
+}
 
 // section holds the values of the session's lines, or of one media description's. The key is the line's type,
 // such as "c" or "m", or for an "a" line the attribute's name.
@@ -58,16 +87,21 @@ func (s section) get(key string, session section) string {
 // pion/sdp, which refuses a hand-written file whose lines are out of order.
 func sections(text []byte) []section {
 	all := []section{{}}
-	for line := range bytes.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
-		key, value, _ := strings.Cut(strings.TrimSpace(string(line)), "=")
+	asKey := func(text string) string { return strings.ToLower(strings.TrimSpace(text)) }
+	for line := range sdpLines(text) {
+		key, value, _ := strings.Cut(line, "=")
+		key = asKey(key)
+		if key != "s" { // a name may be "Desk #2"
+			value = trailingComment.ReplaceAllString(value, "")
+		}
 		switch key {
 		case "a":
 			key, value, _ = strings.Cut(value, ":")
+			key = asKey(key)
 		case "m":
 			all = append(all, section{})
 		}
 		last := all[len(all)-1]
-		key = strings.ToLower(key)
 		last[key] = append(last[key], strings.TrimSpace(value))
 	}
 	return all
@@ -78,12 +112,12 @@ func sections(text []byte) []section {
 func ParseSDP(text []byte, scope fetch.Scope) ([]Description, error) {
 	all := sections(text)
 	session := all[0]
-	duplicated := strings.HasPrefix(session.get("group", nil), "DUP") // copies of one stream (RFC 7104)
+	duplicated := strings.HasPrefix(strings.ToUpper(session.get("group", nil)), "DUP") // copies of one stream (RFC 7104)
 	var streams []Description
 	var firstErr error
 	for _, media := range all[1:] {
 		fields := strings.Fields(media["m"][0])
-		if len(fields) < 4 || fields[0] != "audio" || fields[1] == "0" {
+		if len(fields) < 4 || !strings.EqualFold(fields[0], "audio") || fields[1] == "0" {
 			continue
 		}
 		d, err := describe(fields, media, session, scope)
@@ -107,17 +141,17 @@ func ParseSDP(text []byte, scope fetch.Scope) ([]Description, error) {
 
 // describe parses one media description. fields are those of its "m" line.
 func describe(fields []string, media, session section, scope fetch.Scope) (d Description, err error) {
-	if !strings.HasPrefix(fields[2], "RTP/AVP") {
+	if !strings.HasPrefix(strings.ToUpper(fields[2]), "RTP/AVP") {
 		return d, fmt.Errorf("the SDP describes %.40q: have the sender use plain RTP/AVP", fields[2])
 	}
 	connection := strings.Fields(media.get("c", session))
-	if len(connection) != 3 || connection[1] != "IP4" {
+	if len(connection) != 3 || !strings.EqualFold(connection[1], "IP4") {
 		return d, errors.New("the SDP has no IPv4 address: it needs a line such as c=IN IP4 239.69.1.2")
 	}
 	host, _, _ := strings.Cut(connection[2], "/")
 	port, _, _ := strings.Cut(fields[1], "/")
 	filter := strings.Fields(media.get("source-filter", session)) // RFC 4570
-	if len(filter) == 5 && filter[0] == "incl" {
+	if len(filter) == 5 && strings.EqualFold(filter[0], "incl") {
 		host = filter[4] + "@" + host
 	}
 	if d.at, err = parseAddress("rtp://"+host+":"+port, scope); err != nil {
@@ -165,11 +199,22 @@ func (d *Description) readCodecs(payloadTypes []string, media section) error {
 
 // readClock records the reference clock, if the timestamps follow a PTP or NTP clock directly (RFC 7273).
 func (d *Description) readClock(media, session section) error {
-	mediaclk, _, _ := strings.Cut(media.get("mediaclk", session), " ")
-	kind, offset, _ := strings.Cut(mediaclk, "=")
-	refclk := strings.ToLower(media.get("ts-refclk", session))
+	attribute := func(name string) string {
+		return strings.ToLower(spacedEquals.ReplaceAllString(media.get(name, session), "="))
+	}
+	mediaclk := map[string]string{}
+	for field := range strings.FieldsSeq(attribute("mediaclk")) {
+		name, value, _ := strings.Cut(field, "=")
+		mediaclk[name] = value
+	}
+	if rate, stated := mediaclk["rate"]; stated && !isNominalRate(rate, d.first.Rate) {
+		return fmt.Errorf("the SDP's mediaclk rate=%.40s is not supported: have the sender run at exactly %d Hz",
+			rate, d.first.Rate)
+	}
+	offset, direct := mediaclk["direct"]
+	refclk := attribute("ts-refclk")
 	shared := strings.HasPrefix(refclk, "ptp=") || strings.HasPrefix(refclk, "ntp=")
-	if kind != "direct" || !shared {
+	if !direct || !shared {
 		return nil
 	}
 	n, err := strconv.ParseUint(cmp.Or(offset, "0"), 10, 32)
@@ -179,6 +224,14 @@ func (d *Description) readClock(media, session section) error {
 	d.refclk = refclk
 	d.offset = uint32(n)
 	return nil
+}
+
+// isNominalRate reports whether a mediaclk's rate leaves the sample rate as it is. The rate is a ratio such as
+// 1000/1001 (RFC 7273, 5.2), but some senders put the sample rate itself there.
+func isNominalRate(rate string, sampleRate int) bool {
+	numerator, denominator, _ := strings.Cut(rate, "/")
+	denominator = cmp.Or(denominator, "1")
+	return numerator == denominator || numerator == strconv.Itoa(sampleRate) && denominator == "1"
 }
 
 // parseCodec reads an rtpmap's ENCODING/RATE[/CHANNELS]. title is the medium's "i" line, in which driftless's

@@ -1,10 +1,13 @@
 package broadcast
 
 import (
+	"fmt"
 	"net/netip"
 	"strings"
 	"testing"
 	"time"
+
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/pion/rtp"
 
@@ -45,6 +48,43 @@ func TestDescriptions(t *testing.T) {
 		wrongError := fails && (err == nil || !strings.Contains(err.Error(), words))
 		if !IsSDP([]byte(text)) || wrongError || !fails && len(streams) != want {
 			t.Errorf("%q gives %d streams, %v", text, len(streams), err)
+		}
+	}
+}
+
+func TestDescriptionsAsPeopleSaveThem(t *testing.T) {
+	summary := func(text string) string {
+		streams, err := ParseSDP([]byte(text), fetch.RemoteOnly)
+		got := fmt.Sprint(IsSDP([]byte(text)), err)
+		for _, d := range streams {
+			got += fmt.Sprintln(d.Name, d.at, d.first, d.refclk, d.offset)
+		}
+		return got
+	}
+	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) string {
+		text, _ := unicode.UTF16(order, mark).NewEncoder().String(twoOnOneClock) // ASCII can always be encoded
+		return text
+	}
+	withRate := func(rate string) string { return strings.ReplaceAll(twoOnOneClock, "=12", "=12 rate="+rate) }
+	for _, text := range []string{
+		utf16(unicode.LittleEndian, unicode.UseBOM), utf16(unicode.BigEndian, unicode.IgnoreBOM),
+		"\ufeff# the desk\n\n; c=IN IP4 10.0.0.1\nStage left\n" + twoOnOneClock,
+		strings.ReplaceAll(twoOnOneClock, "=", " = "),
+		strings.ReplaceAll(strings.ToUpper(twoOnOneClock), "DESK", "Desk"),
+		strings.ReplaceAll(twoOnOneClock, "2\n", "2 # a remark\n"),
+		withRate("1/1"), withRate("48000"),
+	} {
+		if got, want := summary(text), summary(twoOnOneClock); got != want {
+			t.Errorf("%q gives %s, not %s", text, got, want)
+		}
+	}
+	pulledDown := strings.ReplaceAll(twoOnOneClock, "direct=", "rate=1000/1001 direct=")
+	if got := summary(pulledDown); !strings.Contains(got, "rate=1000/1001 is not supported") {
+		t.Errorf("a rate of 1000/1001 gives %s", got)
+	}
+	for _, text := range []string{"<pre>\n" + twoOnOneClock, "#EXTM3U\nhttp://example.com/?v=0\n", "v=01"} {
+		if IsSDP([]byte(text)) {
+			t.Errorf("%q is taken for SDP", text)
 		}
 	}
 }
