@@ -96,6 +96,9 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 			return err
 		}
 	}
+	if body.Len() > MaxRequestBytes { // the source would hang up, and its reason might be lost
+		return TooLarge(int64(body.Len()), MaxRequestBytes)
+	}
 	outgoing, err := http.NewRequestWithContext(ctx, method, "http://"+c.address+"/api/v1/"+route, &body)
 	if err != nil {
 		return fmt.Errorf("%q is not an address: give --source HOST or HOST:PORT", c.address)
@@ -116,8 +119,14 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 	if refusal := (&Error{Status: response.StatusCode}); decoder.Decode(refusal) == nil && refusal.Message != "" {
 		return refusal
 	}
-	if response.StatusCode == http.StatusForbidden {
+	// These refusals may come from the source's HTTP server, which knows no JSON.
+	switch response.StatusCode {
+	case http.StatusForbidden:
 		return fmt.Errorf("the source at %s refuses that name or network: give --source its numeric address", c.address)
+	case http.StatusRequestEntityTooLarge:
+		return fmt.Errorf("the request is too large for what answers at %s: send less at a time", c.address)
+	case http.StatusServiceUnavailable:
+		return fmt.Errorf("what answers at %s is too busy: try again", c.address)
 	}
 	return c.notASource()
 }

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input/fileserver"
 	"github.com/driftless/driftless/internal/network/lan"
 )
@@ -21,7 +22,7 @@ func (c *Client) PlayItems(
 			tracks[i].Cues = track.Cues
 		}
 		request.Tracks = tracks
-		playing, err := c.Play(ctx, request)
+		playing, err := c.playInParts(ctx, request)
 		if err != nil {
 			return err
 		}
@@ -44,6 +45,41 @@ func (c *Client) PlayItems(
 		return err
 	})
 	return ending, err
+}
+
+// playInParts is Play for a queue that may be too large for one request. It appends the tracks that do not fit in the
+// first. By then the music has started, so a part that is refused gives only a warning.
+func (c *Client) playInParts(ctx context.Context, request Play) (Playing, error) {
+	if len(request.Tracks) > queue.MaxTracks {
+		return Playing{}, fmt.Errorf("a queue holds 1 to %d tracks, not %d", queue.MaxTracks, len(request.Tracks))
+	}
+	if request.Mix {
+		return c.Play(ctx, request)
+	}
+	rest := request.Tracks
+	takePart := func() []Track {
+		part := rest[:tracksThatFit(rest)]
+		rest = rest[len(part):]
+		return part
+	}
+	request.Tracks = takePart()
+	playing, err := c.Play(ctx, request)
+	if err != nil {
+		return playing, err
+	}
+	request.Append = true
+	request.At = ""
+	for len(rest) > 0 && ctx.Err() == nil {
+		request.Tracks = takePart()
+		appended, err := c.Play(ctx, request)
+		if err != nil {
+			playing.Warnings = append(playing.Warnings, fmt.Sprintf("%d tracks are left out: %v", len(request.Tracks), err))
+			continue
+		}
+		playing.Request = appended.Request // a new one, if the earlier parts are over already
+		playing.Warnings = append(playing.Warnings, appended.Warnings...)
+	}
+	return playing, nil
 }
 
 // AnnounceItems is PlayItems for an announcement. It calls started, if that is set, shortly before the sound.

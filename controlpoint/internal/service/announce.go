@@ -19,6 +19,9 @@ func (s *Service) Announce(ctx context.Context, request api.Announce, from netip
 	scope := fetch.ScopeOf(from)
 	var tracks []input.Track
 	for _, track := range request.Tracks {
+		if err := fetch.CheckLength(track.URL); err != nil {
+			return api.Announcement{}, refusal.Errorf(refusal.Invalid, "%v", err)
+		}
 		if fetch.Check(track.URL, scope) != nil || track.Capture {
 			return api.Announcement{}, refusal.Errorf(refusal.Invalid, "an announcement is a file, or an http or https URL that the source may fetch")
 		}

@@ -3,21 +3,20 @@ package web
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"reflect"
+
+	"github.com/driftless/driftless/internal/api"
 )
 
 const (
 	smallBody = 64 << 10
-	largeBody = 4 << 20 // enough for a full queue of tracks
-	// maxValues bounds the JSON values in a request, as each takes far more memory once it is decoded.
-	maxValues = 100000
+	largeBody = api.MaxRequestBytes
 	// maxLargeRequests are read at once on one route, so that a flood of them costs little memory.
 	maxLargeRequests = 2
 )
-
-var errTooLarge = httpError(http.StatusRequestEntityTooLarge, "the request is too large: send less at a time")
 
 // route makes an endpoint that takes no body and replies with JSON.
 func route[Reply any](method, path string, handle func(*http.Request) (Reply, error)) endpoint {
@@ -35,7 +34,7 @@ func post[Request, Reply any](path string, limit int64, handle func(*http.Reques
 		size := r.ContentLength
 		switch {
 		case size > limit:
-			return none, errTooLarge
+			return none, api.TooLarge(size, limit)
 		case size < 0: // only a request that states its length may be large
 			size = smallBody
 		case size > smallBody:
@@ -59,8 +58,15 @@ func post[Request, Reply any](path string, limit int64, handle func(*http.Reques
 func readJSON(body io.ReadCloser, size int64, request any) error {
 	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err := data.ReadFrom(http.MaxBytesReader(nil, body, size))
-	if err != nil || bytes.Count(data.Bytes(), []byte(",")) > maxValues {
-		return errTooLarge
+	_, isOverSize := errors.AsType[*http.MaxBytesError](err)
+	switch {
+	case isOverSize:
+		return httpError(http.StatusRequestEntityTooLarge, "a request over %d KiB needs a Content-Length", size>>10)
+	case err != nil:
+		return httpError(http.StatusBadRequest, "the request is cut short (%v): send it again", err)
+	case api.CountValues(data.Bytes()) > api.MaxRequestValues:
+		const format = "the request has more than %d JSON values: send less at a time"
+		return httpError(http.StatusRequestEntityTooLarge, format, api.MaxRequestValues)
 	}
 	decoder := json.NewDecoder(data)
 	decoder.DisallowUnknownFields()

@@ -2,6 +2,7 @@ package httpserver
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 )
@@ -11,7 +12,7 @@ import (
 func (s *Server) WithBody(w http.ResponseWriter, r *http.Request, use func(body []byte)) {
 	switch {
 	case r.ContentLength > MaxMessageBytes:
-		Refuse(w, http.StatusRequestEntityTooLarge, "the message is too large")
+		refuseTooLarge(w, MaxMessageBytes)
 	case r.ContentLength > LargeMessageBytes:
 		s.largeRequests.serveOrRefuse(w, r, r.ContentLength, func() { readRest(w, r, nil, use) })
 	case r.ContentLength >= 0:
@@ -55,5 +56,9 @@ func readRest(w http.ResponseWriter, r *http.Request, start []byte, use func(bod
 			return
 		}
 	}
-	Refuse(w, http.StatusRequestEntityTooLarge, "the message is too large")
+	refuseTooLarge(w, MaxMessageBytes)
+}
+
+func refuseTooLarge(w http.ResponseWriter, limitBytes int) {
+	Refuse(w, http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is larger than %d KiB", limitBytes>>10))
 }

@@ -130,7 +130,7 @@ func (s *Server) serveHTTP(w http.ResponseWriter, r *http.Request) {
 	case mounted != nil:
 		mounted.ServeHTTP(w, r)
 	case r.ContentLength > maxRouteBodyBytes:
-		Refuse(w, http.StatusRequestEntityTooLarge, "the request is too large")
+		refuseTooLarge(w, maxRouteBodyBytes)
 	case r.ContentLength < 0 || r.ContentLength > LargeMessageBytes:
 		s.largeRequests.serveOrRefuse(w, r, r.ContentLength, func() { s.routes.ServeHTTP(w, r) })
 	default:

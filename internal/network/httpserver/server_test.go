@@ -68,11 +68,11 @@ func TestRoutesAndMountsHaveTheirOwnLimits(t *testing.T) {
 	}
 	for _, c := range []struct{ name, path, rest, want string }{
 		{"a route", "/a", declared(1) + "x", "200 page"},
-		{"too large for a route", "/a", declared(maxRouteBodyBytes + 1), "413 the request is too large"},
+		{"too large for a route", "/a", declared(maxRouteBodyBytes + 1), "413 the request is larger than 4096 KiB"},
 		{"a mount", "/mounted/a", declared(1) + "x", "200 1"},
 		{"a small chunked body", "/mounted/a", chunked(3), "200 3"},
 		{"the largest chunked body", "/mounted/a", chunked(MaxMessageBytes), fmt.Sprint("200 ", MaxMessageBytes)},
-		{"too large for a mount", "/mounted/a", declared(MaxMessageBytes + 1), "413 the message is too large"},
+		{"too large for a mount", "/mounted/a", declared(MaxMessageBytes + 1), "413 the request is larger than 256 KiB"},
 	} {
 		status, body := exchange(t, server, "POST "+c.path+" HTTP/1.1\r\nHost: localhost\r\n"+c.rest)
 		equal(t, c.name, fmt.Sprint(status, " ", body), c.want)

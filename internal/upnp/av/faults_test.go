@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/driftless/driftless/internal/input/fetch"
 	"github.com/driftless/driftless/internal/testutil/avtest"
 	"github.com/driftless/driftless/internal/upnp"
 	"github.com/driftless/driftless/scpd"
@@ -43,7 +44,7 @@ func TestFaultsHaveTheCodesOfTheSpecifications(t *testing.T) {
 		"SetAVTransportURI":                          402,
 		"SetAVTransportURI CurrentURI file:///a.wav": 716,
 		"SetNextAVTransportURI NextURI a.wav":        716,
-		"SetAVTransportURI CurrentURI " + origin + "/" + strings.Repeat("a", maxURI): 605,
+		"SetAVTransportURI CurrentURI " + origin + "/" + strings.Repeat("a", fetch.MaxURLBytes): 605,
 	})
 	check(scpd.RenderingControl, map[string]int{
 		"GetVolume InstanceID 1":       702,

@@ -15,11 +15,9 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// These limit, in bytes, what an app may set, as every subscriber gets it in several variables.
-const (
-	maxURI      = 8 << 10  // a longer URI is refused
-	maxMetadata = 32 << 10 // longer metadata is cut down to the fields of an scpd.Item
-)
+// maxMetadata is in bytes. Longer metadata is cut down to the fields of an scpd.Item, as every subscriber gets it in
+// several variables.
+const maxMetadata = 32 << 10
 
 func (r *MediaRenderer) setURI(call upnp.Call, args *Arguments) error {
 	uri := args.Text("CurrentURI")
@@ -50,11 +48,11 @@ func (r *MediaRenderer) setNextURI(call upnp.Call, args *Arguments) error {
 // readMedia checks a URI and its DIDL-Lite metadata, and makes a track of them. It does not fetch the
 // URI, so that the action is answered at once. scope says where the caller's URLs may lead.
 func (r *MediaRenderer) readMedia(uri, metadata string, scope fetch.Scope) (queue.Media, error) {
-	switch {
-	case uri == "", uri == notImplemented:
+	if uri == "" || uri == notImplemented {
 		return queue.Media{}, nil
-	case len(uri) > maxURI:
-		return queue.Media{}, upnp.Errorf(faultTooLong, "the URI is longer than %d bytes", maxURI)
+	}
+	if err := fetch.CheckLength(uri); err != nil {
+		return queue.Media{}, upnp.Errorf(faultTooLong, "%v", err)
 	}
 	address := withoutExtraEscapes(uri)
 	if err := fetch.Check(address, scope); err != nil {
