@@ -91,7 +91,7 @@ var scenarios = []scenario{
 	}, {
 		// Each feed stands for compressed 16-bit stereo, at 1 Mbit/s. Together they use four fifths of the channel.
 		// Filling their buffers takes the rest, and the clocks are followed only when its queue is drained.
-		name: "slow wifi", network: netsim.SlowWiFi, length: time.Minute, seeds: 3, rooms: 8, idle: 3,
+		name: "slow wifi", network: netsim.SlowWiFi, length: time.Minute, seeds: 6, rooms: 8, idle: 3,
 		sizeScale: 5, deepBuffer: true, opening: 1000, p95: 200, worst: 300, glitchShare: 0.002,
 	},
 }

@@ -11,9 +11,14 @@ import (
 const ProbeInterval = 200 * time.Millisecond
 
 // ReportInterval returns how long a speaker leaves between two reports. The less it has buffered, the sooner
-// the source must learn of congestion.
+// the source must learn of congestion. So must it while a buffer fills, as feeds that all fill at full speed can
+// overflow a channel's queue within half a second.
 func ReportInterval(buffered time.Duration) time.Duration {
-	return min(max(buffered/8, 30*time.Millisecond), 400*time.Millisecond)
+	const nearlyFull = 3 * time.Second
+	if buffered >= nearlyFull {
+		return 400 * time.Millisecond
+	}
+	return min(max(buffered/8, 30*time.Millisecond), 80*time.Millisecond)
 }
 
 // delaySamples is how many round trips in a row must be slow to show a queue. A radio stalls now and then for
