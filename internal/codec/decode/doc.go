@@ -1,5 +1,6 @@
-// Package decode decodes audio files and streams to an [audio.Stream]. WAV, AIFF, raw PCM, FLAC, MP3, Vorbis and
-// Opus are decoded in Go. Other formats go to an ffmpeg subprocess, if ffmpeg is installed.
+// Package decode decodes audio files and streams to an [audio.Stream]. WAV, AIFF, raw PCM, FLAC, Vorbis and
+// Opus are decoded in Go. MP3 is decoded by libmpg123, and without that library by ffmpeg or in Go. Other formats go to
+// an ffmpeg subprocess, if ffmpeg is installed.
 //
 // # Frames, packets and blocks
 //

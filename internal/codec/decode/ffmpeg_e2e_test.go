@@ -52,8 +52,6 @@ func TestFFmpegFormatsMatchFFmpeg(t *testing.T) {
 		{"-f ogg -c:a libvorbis", surround, 0, 60},
 		{"-f asf -c:a wmav2", mono(44100), 0, exact},
 		{"-f spx", mono(16000), 0, exact},
-		{"-f mp2", mono(32000), 0, 60},
-		{"-f mp3", mono(8000), 0, 60},
 		{"-f ac3", audio.Format{Rate: 44100,
 			Layout: audio.Stereo | audio.Centre | audio.LFE | audio.SideLeft | audio.SideRight}, 0, exact},
 		{"-f wv", mono(44100), 0, exact},

@@ -57,12 +57,10 @@ func TestWithoutFFmpeg(t *testing.T) {
 		return strings.Repeat(header+strings.Repeat("\x00", size-len(header)), 5)
 	}
 	for name, data := range map[string]string{
-		"MP4 (AAC or ALAC)":           "\x00\x00\x00\x18ftypM4A ",
-		"compressed WAV":              string(aLawFile(1)),
-		"Monkey's Audio (APE)":        "MAC \x96\x0f",
-		"AAC":                         packets("\xff\xf1\x50\x80\x02\x1f\xfc", 16),
-		"MP2":                         packets("\xff\xfd\x84\x00", 384),
-		"MP3 below 16 kHz (MPEG-2.5)": packets("\xff\xe3\x18\xc0", 72),
+		"MP4 (AAC or ALAC)":    "\x00\x00\x00\x18ftypM4A ",
+		"compressed WAV":       string(aLawFile(1)),
+		"Monkey's Audio (APE)": "MAC \x96\x0f",
+		"AAC":                  packets("\xff\xf1\x50\x80\x02\x1f\xfc", 16),
 	} {
 		_, err := Open(Input{ReadCloser: newPipe([]byte(data))})
 		checkError(t, err, name+" needs ffmpeg: install ffmpeg")

@@ -43,7 +43,7 @@ var fileFormats = []fileFormat{
 	{sniff: containers.sniff, open: containers.open}, // by ffmpeg
 	{sniff: sniffRawPCM, open: pcmOpener(readRawPCMLabel), mimeTypes: rawPCMTypes()},
 	{sniff: syncWordFormats.sniff, open: syncWordFormats.open}, // by ffmpeg
-	{ // MP3; also MP2 and AAC in ADTS, by ffmpeg
+	{ // MPEG audio of layers I to III; also AAC in ADTS, by ffmpeg
 		sniff: sniffPackets,
 		open:  openPackets,
 		mimeTypes: strings.Fields("audio/mpeg audio/mp3 audio/x-mp3 audio/x-mpeg " +

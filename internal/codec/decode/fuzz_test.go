@@ -116,6 +116,7 @@ func FuzzMP3(f *testing.F) {
 	fuzzFiles(f, false, unchanged,
 		testFile(f, "seed-cbr.mp3"),
 		testFile(f, "seed-crc.mp3"),
+		testFile(f, "free.mp3"),
 		slices.Concat(id3v2(nil), testFile(f, "seed-16k.mp3"), id3v1()))
 }
 

@@ -10,70 +10,93 @@ import (
 // maxBadPackets is how many packets in a row may fail to decode, and play as silence, before the stream fails.
 const maxBadPackets = 100
 
-// mp3Decoder does the framing, seeking and gapless trimming of MP3 itself. The library is given one packet at
-// a time, because given a file it would read all of it before the first sample.
+// mp3Decoder decodes MPEG audio of any layer. The framing, seeking and gapless trimming are its own, and so are the
+// same whichever mp3Synth turns the packets into samples.
 type mp3Decoder struct {
-	src      *inputBuffer
-	first    mp3Header
-	info     mp3Info
-	start    int64 // the offset of the first packet of audio
-	constant bool  // the bit rate has not been seen to vary
-	length   int64
-
-	next       int64 // the number of the next packet
+	packets    *mp3Reader
+	synth      mp3Synth // nil until a packet needs it
+	format     audio.Format
+	decoded    int64 // the number of the frame that the synth returns next, counting the encoder's padding
 	badPackets int
-	index      mp3Index
-	synth      mp3Synth
+	released   bool
 }
 
 func openMP3(src *inputBuffer) (decoder, error) {
-	h, _ := parseMP3Header(src.peek(mp3HeaderSize)) // findPackets has checked it
-	switch {
-	case h.layer() != 3:
-		return nil, ffmpegFormat{name: "MP2", demuxer: "mp3", seekMethod: seekByScanning}
-	case h.version() == mpeg25:
-		return nil, ffmpegFormat{name: "MP3 below 16 kHz (MPEG-2.5)", demuxer: "mp3", seekMethod: seekByScanning}
-	case len(src.peek(h.size())) < h.size():
-		return nil, src.readErrorOr(errTruncated)
-	}
-	d := &mp3Decoder{src: src, first: h, length: -1}
-	if info, found := parseMP3Info(h, src.peek(h.size())); found {
-		d.info = info
-		src.advance(h.size())
-		if audible, ok := parseMP3Header(src.peek(mp3HeaderSize)); ok && audible.sameStream(h) {
-			d.first = audible
-		}
-	}
-	d.start = src.offset
-	d.constant = src.seekable() && d.looksConstant(0)
-	d.synth.format = d.first.format()
-
-	if d.info.packets > 0 && !d.info.tooSmallFor(src.size-d.start) {
-		d.length = max(0, d.audioEnd()-d.info.startPadding)
-	} else if d.constant {
-		d.length = max(0, d.packetsIn(src.size-d.start)*int64(d.first.frames())-d.info.startPadding)
-	}
-	return d, nil
-}
-
-func (d *mp3Decoder) Format() audio.Format { return d.synth.format }
-
-func (d *mp3Decoder) Length() int64 { return d.length }
-
-// audioEnd returns the decoded frame at which the encoder's padding starts. It needs the packet count from the
-// info header.
-func (d *mp3Decoder) audioEnd() int64 {
-	return d.info.packets*int64(d.first.frames()) - d.info.endPadding
-}
-
-func (d *mp3Decoder) nextBlock() ([]float32, error) {
-	from := d.next * int64(d.first.frames())
-	h, packet, err := d.nextPacket()
+	packets, err := newMP3Reader(src)
 	if err != nil {
 		return nil, err
 	}
-	block, ok := d.synth.decode(h, packet)
-	if ok {
+	if first, err := packets.peek(); err == nil { // otherwise the error recurs in nextBlock
+		if _, err := chooseMP3Synth(first); err != nil {
+			return nil, err
+		}
+	}
+	return &mp3Decoder{packets: packets, format: packets.next.header.format()}, nil
+}
+
+func (d *mp3Decoder) Format() audio.Format { return d.format }
+
+func (d *mp3Decoder) Length() int64 { return d.packets.length }
+
+func (d *mp3Decoder) nextBlock() ([]float32, error) {
+	block, err := d.synthesise()
+	if err != nil {
+		return nil, err
+	}
+	from := d.decoded
+	d.decoded += int64(len(block) / d.format.Channels())
+	return d.packets.info.trim(block, from, d.format.Channels()), nil
+}
+
+// synthesise gives the synth the next packet. If it has to be replaced first, or if there is no packet, it returns the
+// last of the old synth's samples instead.
+func (d *mp3Decoder) synthesise() ([]float32, error) {
+	if d.released {
+		return nil, io.ErrClosedPipe
+	}
+	p, err := d.packets.peek()
+	if d.synth != nil && (err != nil || !d.synth.takes(p)) {
+		defer d.dropSynth()
+		return d.synth.flush()
+	} else if err != nil {
+		return nil, err
+	}
+	if d.synth == nil {
+		if err := d.startSynth(p); err != nil {
+			return nil, err
+		}
+	}
+	d.packets.advance(p)
+	d.format = p.format()
+	return d.decode(p)
+}
+
+func (d *mp3Decoder) startSynth(first mp3Packet) error {
+	start, err := chooseMP3Synth(first)
+	if err != nil {
+		return err
+	}
+	d.decoded = d.packets.next.frame
+	d.synth, err = start(first)
+	return err
+}
+
+// decode returns silence for a packet that cannot be decoded, unless there are too many in a row.
+func (d *mp3Decoder) decode(p mp3Packet) ([]float32, error) {
+	incomplete := p.lacksReservoir()
+	if incomplete {
+		p = p.silenced()
+	} else if p.freeFormat() && p.layer() != 3 {
+		p = p.widened()
+	}
+	block, err := d.synth.decode(p)
+	if errors.Is(err, errBadPacket) {
+		d.dropSynth()
+		block = make([]float32, p.samples())
+	} else if err != nil {
+		return nil, err
+	}
+	if err == nil && !incomplete {
 		d.badPackets = 0
 	} else {
 		d.badPackets++
@@ -81,35 +104,24 @@ func (d *mp3Decoder) nextBlock() ([]float32, error) {
 	if d.badPackets > maxBadPackets {
 		return nil, errors.New("the MP3 file is damaged: its audio does not decode")
 	}
-	samplesBefore := func(frame int64) int {
-		return int(min(max(frame-from, 0), int64(h.frames()))) * d.Format().Channels()
-	}
-	if d.next <= d.info.packets {
-		block = block[:samplesBefore(d.audioEnd())]
-	}
-	return block[min(len(block), samplesBefore(d.info.startPadding)):], nil
+	return block, nil
 }
 
-// nextPacket reads the next packet without decoding it, and records its offset in the index.
-func (d *mp3Decoder) nextPacket() (mp3Header, []byte, error) {
-	h, err := syncMP3(d.src, d.first)
-	if errors.Is(err, io.EOF) && d.next < d.info.packets {
-		err = errTruncated
+func (d *mp3Decoder) seekNear(frame int64) (int64, error) {
+	d.dropSynth()
+	d.badPackets = 0
+	err := d.packets.seekBefore(frame)
+	return d.packets.info.audibleBefore(d.packets.next.frame), err
+}
+
+func (d *mp3Decoder) dropSynth() {
+	if d.synth != nil {
+		d.synth.close()
+		d.synth = nil
 	}
-	if err != nil {
-		return 0, nil, err
-	}
-	d.index.add(d.next, d.src.offset)
-	packet, err := d.src.next(h.size())
-	if err != nil {
-		return 0, nil, err
-	}
-	if d.constant && h.bitRate() != d.first.bitRate() {
-		d.constant = false
-		if d.info.packets == 0 {
-			d.length = -1
-		}
-	}
-	d.next++
-	return h, packet, nil
+}
+
+func (d *mp3Decoder) release() {
+	d.dropSynth()
+	d.released = true
 }

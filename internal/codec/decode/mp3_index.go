@@ -1,40 +1,46 @@
 package decode
 
+import "sort"
+
 const (
 	firstIndexStride = 32
 	maxIndexEntries  = 2048
 )
 
-// mp3Index is a seek table of the offsets of evenly spaced packets, built as they are read. At maxIndexEntries
-// it drops every other entry and doubles its stride.
+// mp3Position is where a packet is in its file.
+type mp3Position struct {
+	offset int64     // in bytes
+	packet int64     // the number of packets before it
+	frame  int64     // the number of frames that they decode to, with the encoder's padding
+	header mp3Header // its own, or that of the packet before it
+}
+
+// mp3Index is a seek table of evenly spaced packets, built as they are read. At maxIndexEntries it drops every other
+// entry and doubles its stride.
 type mp3Index struct {
-	offsets  []int64
+	entries  []mp3Position
 	thinning int
 }
 
 func (x *mp3Index) stride() int64 { return firstIndexStride << x.thinning }
 
-// add records a packet's offset if that packet is the next one that the table needs.
-func (x *mp3Index) add(packet, offset int64) {
-	if packet != int64(len(x.offsets))*x.stride() {
+// add records a position if its packet is the next one that the table needs.
+func (x *mp3Index) add(position mp3Position) {
+	if position.packet != int64(len(x.entries))*x.stride() {
 		return
 	}
-	x.offsets = append(x.offsets, offset)
-	if len(x.offsets) == maxIndexEntries {
+	x.entries = append(x.entries, position)
+	if len(x.entries) == maxIndexEntries {
 		for i := range maxIndexEntries / 2 {
-			x.offsets[i] = x.offsets[2*i]
+			x.entries[i] = x.entries[2*i]
 		}
-		x.offsets = x.offsets[:maxIndexEntries/2]
+		x.entries = x.entries[:maxIndexEntries/2]
 		x.thinning++
 	}
 }
 
-// nearest returns the number and the offset of the last indexed packet that is not after the given one, or
-// zeros if the index is empty.
-func (x *mp3Index) nearest(packet int64) (known, offset int64) {
-	if len(x.offsets) == 0 {
-		return 0, 0
-	}
-	entry := min(packet/x.stride(), int64(len(x.offsets)-1))
-	return entry * x.stride(), x.offsets[entry]
+// nearest returns the last entry that is not after a frame, or else the first. The index must not be empty.
+func (x *mp3Index) nearest(frame int64) mp3Position {
+	after := sort.Search(len(x.entries), func(i int) bool { return x.entries[i].frame > frame })
+	return x.entries[max(0, after-1)]
 }

@@ -1,80 +1,75 @@
 package decode
 
 import (
-	"bytes"
 	"encoding/binary"
-	"slices"
 )
 
-// reservoirSize returns the size of the bit reservoir: the most bytes of main data that a packet can keep in
-// the packets before it.
+// mp3Packet is a whole packet, with what is needed to start decoding at it.
+type mp3Packet struct {
+	mp3Header
+	data []byte
+	// reservoir is the bit reservoir of layer III: the end of the main data of the packets before this one, where this
+	// one's audio may start.
+	reservoir []byte
+}
+
+// reservoirSize returns the most bytes that a packet can keep in the packets before it.
 func (h mp3Header) reservoirSize() int {
-	if h.version() == mpeg1 {
+	switch {
+	case h.layer() != 3:
+		return 0
+	case h.version() == mpeg1:
 		return 511
 	}
 	return 255
 }
 
-// reservoirPackets is how many of the smallest packets fill the reservoir.
-func (h mp3Header) reservoirPackets() int64 {
+// reservoirFrames is how long the smallest packets take to fill the reservoir.
+func (h mp3Header) reservoirFrames() int64 {
 	if h.version() == mpeg1 {
-		return 9
+		return 9 * int64(h.frames())
 	}
-	return 255
+	return 255 * int64(h.frames())
 }
 
-// mainDataBegin returns the field main_data_begin: how many bytes back in the reservoir the packet's audio
-// starts.
-func (h mp3Header) mainDataBegin(sideInfo []byte) int {
-	if h.version() == mpeg1 {
-		return int(binary.BigEndian.Uint16(sideInfo) >> 7)
+// appendReservoir appends the reservoir that the packet leaves for the next one.
+func (p mp3Packet) appendReservoir(to []byte) []byte {
+	if p.layer() != 3 {
+		return to
 	}
-	return int(sideInfo[0])
+	_, mainData := p.split(p.data)
+	mainData = lastBytes(mainData, p.reservoirSize())
+	to = append(to, lastBytes(p.reservoir, p.reservoirSize()-len(mainData))...)
+	return append(to, mainData...)
 }
 
-// silentPacket builds a silent packet of the largest size that ends with the given reservoir. Decoding it
-// primes the library with that reservoir.
-func silentPacket(like mp3Header, reservoir []byte) []byte {
-	const highestBitRate = 14 << 12
-	h := like&^(mp3BitRateMask|mp3Padded) | highestBitRate | mp3NoCRC
-	packet := make([]byte, h.size())
-	binary.BigEndian.PutUint32(packet, uint32(h))
-	copy(packet[len(packet)-len(reservoir):], reservoir)
-	return packet
-}
-
-// widen repacks an MPEG-2 packet into an unpadded one of the largest size, to avoid a bug in the library. The
-// library halves the padding byte of MPEG-2, so at 22.05 kHz, the only rate that pads, it reads many packets a
-// byte short and plays noise. The spare room goes between the packet's own audio and the bytes that it leaves
-// in the reservoir. At the top bit rate there may be too little room, and the end of the reservoir is then
-// withheld until the next packet.
-func (s *mp3Synth) widen(h mp3Header, packet []byte) []byte {
-	sideInfo, mainData := h.split(packet)
-	borrowed := h.mainDataBegin(sideInfo)
-	available := slices.Concat(s.reservoir[len(s.reservoir)-borrowed:], mainData)
-	used := min(mpeg2AudioSize(h, sideInfo), len(available))
-	delivered := max(0, borrowed-s.withheld)
-
-	wide := silentPacket(h, nil)
-	copy(wide[mp3HeaderSize:], sideInfo)
-	wide[mp3HeaderSize] = byte(delivered) // main_data_begin
-	room := wide[mp3HeaderSize+len(sideInfo):]
-	room = room[copy(room, available[delivered:max(delivered, used)]):]
-	left := available[max(used, len(available)-h.reservoirSize()):]
-	s.withheld = len(left) - copy(room[max(0, len(room)-len(left)):], left)
-	return wide
-}
-
-// mpeg2AudioSize sums the channels' part2_3_length (ISO/IEC 13818-3, 2.4.1.7), in bytes.
-func mpeg2AudioSize(h mp3Header, sideInfo []byte) int {
-	in := bitReader{reader: bytes.NewReader(sideInfo)}
-	channels := h.format().Channels()
-	in.unsigned(8 + channels) // main_data_begin and the private bits
-	var bits int64
-	for range channels {
-		bits += in.unsigned(12)
-		in.unsigned(25) // the channel's other 51 bits
-		in.unsigned(26)
+// lacksReservoir reports whether the start of the packet's audio is missing, as on joining a broadcast.
+func (p mp3Packet) lacksReservoir() bool {
+	if p.layer() != 3 {
+		return false
 	}
-	return int(bits+7) / 8
+	side, _ := p.split(p.data)
+	return side.mainDataBegin().get() > len(p.reservoir)
 }
+
+// silenced returns a silent packet that can stand in for p, as it leaves the same reservoir.
+func (p mp3Packet) silenced() mp3Packet {
+	silent := silentPacket(p.mp3Header, p.appendReservoir(nil))
+	silent.reservoir = p.reservoir
+	return silent
+}
+
+// primer returns the packet that a new decoder is given before p. It is silent, and fills the decoder's reservoir.
+func (p mp3Packet) primer() mp3Packet { return silentPacket(p.mp3Header, p.reservoir) }
+
+// silentPacket builds a silent packet of the highest bit rate, which ends with the given reservoir.
+func silentPacket(like mp3Header, reservoir []byte) mp3Packet {
+	h := like.atBitRate(highestBitRateIndex)
+	data := make([]byte, h.size())
+	binary.BigEndian.PutUint32(data, h.bits)
+	reservoir = lastBytes(reservoir, h.reservoirSize())
+	copy(data[len(data)-len(reservoir):], reservoir)
+	return mp3Packet{mp3Header: h, data: data}
+}
+
+func lastBytes(data []byte, n int) []byte { return data[max(0, len(data)-n):] }

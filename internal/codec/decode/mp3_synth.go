@@ -1,91 +1,50 @@
 package decode
 
 import (
-	"bytes"
-	"io"
-	"slices"
-
-	"github.com/faiface/beep"
-	"github.com/faiface/beep/mp3"
-
-	"github.com/driftless/driftless/internal/audio"
+	"errors"
+	"fmt"
+	"runtime"
 )
 
-// mp3Synth decodes packets to samples with the library. A packet's audio may start in the packets before it,
-// in the bit reservoir. mp3Synth keeps a copy of the reservoir, so that the library can be restarted at any
-// packet.
-type mp3Synth struct {
-	format    audio.Format
-	reservoir []byte
-	withheld  int // bytes at the end of the reservoir that the library has not been given
-	input     bytes.Buffer
-	streamer  beep.Streamer // nil until a packet needs it
-	pairs     [1152][2]float64
-	block     []float32
+// errBadPacket is a synth's error for a packet that it cannot decode. The synth is of no more use, but a new one can
+// start at the next packet.
+var errBadPacket = errors.New("the MP3 packet does not decode")
+
+// mp3Synth turns consecutive packets into samples. There are three: libmpg123, ffmpeg and beep.
+type mp3Synth interface {
+	// takes reports whether the synth can go on with a packet.
+	takes(p mp3Packet) bool
+	// decode is given a packet that has its reservoir, and returns the samples that are ready. They are in that
+	// packet's format, and stay valid until the next call.
+	decode(p mp3Packet) ([]float32, error)
+	// flush returns the samples that decode has not returned yet. Only close may follow it.
+	flush() ([]float32, error)
+	close()
 }
 
-func (s *mp3Synth) reset() {
-	s.streamer = nil
-	s.reservoir = s.reservoir[:0]
-}
+// mp3SynthStarter starts a synth that is ready to be given the packet first.
+type mp3SynthStarter func(first mp3Packet) (mp3Synth, error)
 
-// addToReservoir appends a packet's main data to the copy of the reservoir, without decoding it.
-func (s *mp3Synth) addToReservoir(h mp3Header, packet []byte) {
-	_, mainData := h.split(packet)
-	s.reservoir = append(s.reservoir, mainData...)
-	s.reservoir = slices.Delete(s.reservoir, 0, max(0, len(s.reservoir)-h.reservoirSize()))
-}
-
-// decode returns a packet's samples. It returns silence and false if the packet is damaged, or if its part of
-// the reservoir is missing, as on joining a broadcast.
-func (s *mp3Synth) decode(h mp3Header, packet []byte) (block []float32, ok bool) {
-	pairs := s.pairs[:h.frames()]
-	ok = succeeds(func() error { return s.synthesise(h, packet, pairs) })
-	if !ok {
-		s.streamer = nil
-		clear(pairs)
+// chooseMP3Synth picks the best synth that is installed and that decodes a packet correctly. If there is none, the
+// error says what to install.
+func chooseMP3Synth(p mp3Packet) (mp3SynthStarter, error) {
+	if p.layer() != 3 && !p.fitsRepacked() {
+		return nil, errors.New("this free-format MPEG audio has a higher bit rate than its layer allows")
 	}
-	s.addToReservoir(h, packet)
-	s.block = s.block[:0]
-	for _, pair := range pairs {
-		if s.format.Layout == audio.Mono {
-			s.block = append(s.block, float32((pair[0]+pair[1])/2))
-		} else {
-			s.block = append(s.block, float32(pair[0]), float32(pair[1]))
-		}
+	if lib, err := loadMPG123(); err == nil {
+		return lib.startSynth, nil
 	}
-	return s.block, ok
-}
-
-func (s *mp3Synth) synthesise(h mp3Header, packet []byte, pairs [][2]float64) error {
-	sideInfo, _ := h.split(packet)
-	if h.mainDataBegin(sideInfo) > len(s.reservoir) {
-		return errTruncated
+	if _, found := findFFmpeg(); found && suitsFFmpeg(p.mp3Header) {
+		return startFFmpegSynth, nil
 	}
-	if s.streamer == nil {
-		s.load(silentPacket(h, s.reservoir))
-		streamer, _, err := mp3.Decode(io.NopCloser(&s.input))
-		if err != nil {
-			return err
-		}
-		s.streamer = streamer
-		s.withheld = 0
-		s.streamer.Stream(pairs)
+	feature := beyondBeep(p)
+	switch {
+	case feature == "":
+		return startBeepSynth, nil
+	case suitsFFmpeg(p.mp3Header):
+		return nil, fmt.Errorf("%s needs libmpg123 or ffmpeg: install %s or ffmpeg to play it", feature, mpg123Package)
+	case runtime.GOOS != "linux":
+		return nil, fmt.Errorf("%s needs libmpg123, which is used only on Linux", feature)
 	}
-	if h.version() == mpeg2 && h.rate() == 22050 {
-		packet = s.widen(h, packet)
-	}
-	s.load(packet)
-	if n, _ := s.streamer.Stream(pairs); n < len(pairs) {
-		return errTruncated
-	}
-	return nil
-}
-
-// load makes a packet the library's next input.
-func (s *mp3Synth) load(packet []byte) {
-	const emphasis = 3 // cleared: the library ignores emphasis, but loses sync at its reserved value
-	s.input.Reset()
-	s.input.Write(packet)
-	s.input.Bytes()[3] &^= emphasis
+	return nil, fmt.Errorf("%s needs libmpg123: install %s to play it", feature, mpg123Package)
 }

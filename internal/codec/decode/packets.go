@@ -12,8 +12,9 @@ const (
 // would wait for maxLeadingJunk bytes of a live stream.
 func findPackets(src *inputBuffer) (junk int, found bool) {
 	for ; junk < maxLeadingJunk && len(src.peekAt(junk, mp3HeaderSize)) == mp3HeaderSize; junk++ {
-		run, toEnd := headerRun(src, junk)
-		shortFile := toEnd && (junk == 0 || run == minHeaderRun-1)
+		h, run, toEnd := headerRun(src, junk)
+		// The byte order mark of UTF-16 is also the start of a layer I header, so that layer needs a whole run.
+		shortFile := toEnd && (junk == 0 || run == minHeaderRun-1) && h.layer() != 1 && !h.freeFormat()
 		if run == minHeaderRun || shortFile || startsADTS(src, junk) {
 			return junk, true
 		}

@@ -42,7 +42,7 @@ func sniffRawPCM(src *inputBuffer) bool {
 	if _, labelled := rawEncodings[name]; !labelled {
 		return false
 	}
-	run, _ := headerRun(src, 0)
+	_, run, _ := headerRun(src, 0)
 	return run < minHeaderRun && !startsADTS(src, 0)
 }
 
