@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/binary"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -146,6 +147,9 @@ func FuzzTags(f *testing.F) {
 			strings.Repeat("\x00", 15)),
 	} {
 		f.Add(seed)
+	}
+	for _, name := range slices.Sorted(maps.Keys(duets())) {
+		f.Add(duets()[name])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := readTags("a.mp3", sectionOf(data), charset.CodePage{})

@@ -48,7 +48,7 @@ func (v Values) String() string {
 
 // People returns each name in a field of artists or composers. Where a format has room for only one value, writers
 // join names with a semicolon, or with a slash as ID3v2.3 says.
-func (v Values) People() []string { return v.split(";", "/") }
+func (v Values) People() []string { return v.split(";", " / ", "/") }
 
 // Genres returns each name in a field of genres. A slash without spaces is part of a name, as in Singer/Songwriter.
 func (v Values) Genres() []string { return v.split(";", " / ") }
@@ -65,17 +65,20 @@ func (v Values) split(separators ...string) []string {
 	return ValuesOf(names...).All()
 }
 
-// splitName splits text at a separator. It leaves text whole if a part would be too short for a name, as with AC/DC.
-func splitName(text, separator string) []string {
-	const shortest = 3 // in bytes, so that one Chinese character is enough
-	var parts []string
-	for part := range strings.SplitSeq(strings.TrimSuffix(text, separator), separator) {
+// splitName splits text at a separator, unless that seems to be part of a name.
+func splitName(text, separator string) (names []string) {
+	if strings.Contains(text, "&amp;") { // a tagger has copied the name from a web page
+		return []string{text}
+	}
+	parts := strings.Split(strings.TrimSuffix(text, ";"), separator)
+	for _, part := range parts {
+		const shortest = 3 // in bytes, so that one Chinese character is enough
 		name := strings.TrimSpace(part)
-		isSetApart := name != part && name != ""
-		if len(name) < shortest && !isSetApart {
+		// A bare slash is also in "AC/DC" and in "Ann w/ Bob".
+		if name == "" || separator == "/" && (len(name) < shortest || name != part) {
 			return []string{text}
 		}
-		parts = append(parts, name)
+		names = append(names, name)
 	}
-	return parts
+	return names
 }
