@@ -60,7 +60,7 @@ func Parse(rawURL string) (*url.URL, error) {
 }
 
 // Resolve returns the http or https URL that a reference from base leads to. The credentials of base are
-// passed on only to the same server.
+// passed on only to the same server, and never from https to http.
 func Resolve(base *url.URL, reference string) (*url.URL, error) {
 	target, err := Parse(reference)
 	if err != nil {
@@ -69,7 +69,8 @@ func Resolve(base *url.URL, reference string) (*url.URL, error) {
 	if !target.IsAbs() {
 		target = base.ResolveReference(target)
 	}
-	if target.User == nil && target.Scheme == base.Scheme && target.Host == base.Host {
+	sameServer := target.Host == base.Host && (target.Scheme == base.Scheme || target.Scheme == "https")
+	if target.User == nil && sameServer {
 		target.User = base.User
 	}
 	return target, checkURL(target)

@@ -2,12 +2,14 @@ package fetch
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/http/cookiejar"
 	"net/http/httptrace"
 	"net/netip"
 	"net/url"
@@ -16,19 +18,21 @@ import (
 )
 
 const (
-	maxRedirects  = 10
-	maxHeaderSize = 64 << 10
+	maxRedirects  = 20 // as in browsers
+	maxHeaderSize = 256 << 10
 )
 
 var errNoAnswer = errors.New("the server did not answer in time")
 
 // client makes all the requests for one URL.
 type client struct {
-	timeouts timeouts
-	check    func(Scope, netip.AddrPort) error // Scope.check, except in tests
-	scopeOf  func(server netip.AddrPort) Scope // ScopeOf, except in tests
-	tls      *tls.Config                       // nil for the system's roots
-	title    atomic.Pointer[string]            // the latest ICY stream title
+	timeouts      timeouts
+	check         func(Scope, netip.AddrPort) error // Scope.check, except in tests
+	scopeOf       func(server netip.AddrPort) Scope // ScopeOf, except in tests
+	tls           *tls.Config                       // nil for the system's roots
+	title         atomic.Pointer[string]            // the latest ICY stream title
+	cookies       http.CookieJar                    // some servers set a cookie as they redirect, and then demand it
+	headerTimeout time.Duration                     // from the start of a request, through any redirects
 }
 
 // location is a URL with the scope of whoever named it.
@@ -38,10 +42,13 @@ type location struct {
 }
 
 func newClient(timeouts timeouts) *client {
+	cookies, _ := cookiejar.New(nil) // it never fails
 	return &client{
-		timeouts: timeouts,
-		check:    Scope.check,
-		scopeOf:  func(server netip.AddrPort) Scope { return ScopeOf(server.Addr()) },
+		cookies:       cookies,
+		headerTimeout: timeouts.answer,
+		timeouts:      timeouts,
+		check:         Scope.check,
+		scopeOf:       func(server netip.AddrPort) Scope { return ScopeOf(server.Addr()) },
 	}
 }
 
@@ -58,7 +65,7 @@ func (c *client) get(ctx context.Context, target location, header http.Header) (
 	header.Set("Accept-Encoding", "identity")
 	header["Icy-MetaData"] = []string{"1"} // old servers know only this spelling
 
-	timer := time.AfterFunc(c.timeouts.header, func() { cancel(errNoAnswer) })
+	timer := time.AfterFunc(c.headerTimeout, func() { cancel(errNoAnswer) })
 	response, final, nextScope, err := c.follow(ctx, target, header)
 	timer.Stop()
 	if err != nil {
@@ -69,12 +76,15 @@ func (c *client) get(ctx context.Context, target location, header http.Header) (
 	if err != nil {
 		return nil, err
 	}
-	conn = &connection{
-		responseInfo: info, final: final, nextScope: nextScope, ctx: ctx, cancel: cancel, body: response.Body,
+	conn = &connection{responseInfo: info, final: final, nextScope: nextScope, ctx: ctx, cancel: cancel}
+	conn.raw.Reader = response.Body
+	conn.body = &conn.raw
+	if info.coding != "" {
+		conn.body = &decompressor{coding: info.coding, compressed: conn.body}
 	}
 	if n := info.icy.interval; n > 0 {
 		onTitle := func(title string) { c.title.Store(&title) }
-		conn.body = &icyReader{stream: response.Body, interval: n, left: n, onTitle: onTitle}
+		conn.body = &icyReader{stream: conn.body, interval: n, left: n, onTitle: onTitle}
 	}
 	return conn, nil
 }
@@ -85,7 +95,7 @@ func (c *client) follow(
 	ctx context.Context, target location, header http.Header,
 ) (_ *http.Response, final location, nextScope Scope, _ error) {
 	for range maxRedirects + 1 {
-		response, nextScope, err := c.roundTrip(ctx, target, header)
+		response, nextScope, err := c.authenticate(ctx, target, header)
 		if err != nil {
 			return nil, target, RemoteOnly, err
 		}
@@ -103,6 +113,29 @@ func (c *client) follow(
 	return nil, target, RemoteOnly, fmt.Errorf("more than %d redirects", maxRedirects)
 }
 
+// authenticate makes a request with any credentials that its URL has. They go as Basic, and then as Digest if the
+// server demands that.
+func (c *client) authenticate(ctx context.Context, target location, header http.Header) (*http.Response, Scope, error) {
+	user := target.url.User
+	if user == nil {
+		return c.roundTrip(ctx, target, header)
+	}
+	header = header.Clone()
+	password, _ := user.Password()
+	(&http.Request{Header: header}).SetBasicAuth(user.Username(), password)
+	response, nextScope, err := c.roundTrip(ctx, target, header)
+	if err != nil || response.StatusCode != http.StatusUnauthorized {
+		return response, nextScope, err
+	}
+	digest := digestAuthorization(response.Header.Values("WWW-Authenticate"), target.url, rand.Text())
+	if digest == "" {
+		return response, nextScope, nil
+	}
+	response.Body.Close()
+	header.Set("Authorization", digest)
+	return c.roundTrip(ctx, target, header)
+}
+
 // roundTrip makes one request. It also returns the scope for any URL that the response names.
 func (c *client) roundTrip(ctx context.Context, target location, header http.Header) (*http.Response, Scope, error) {
 	nextScope := RemoteOnly
@@ -116,11 +149,13 @@ func (c *client) roundTrip(ctx context.Context, target location, header http.Hea
 		return nil, RemoteOnly, err
 	}
 	request.Header = header.Clone()
-	if user := target.url.User; user != nil {
-		password, _ := user.Password()
-		request.SetBasicAuth(user.Username(), password)
+	for _, cookie := range c.cookies.Cookies(target.url) {
+		request.AddCookie(cookie)
 	}
 	response, err := c.transport(target.scope).RoundTrip(request)
+	if err == nil {
+		c.cookies.SetCookies(target.url, response.Cookies())
+	}
 	return response, nextScope, err
 }
 

@@ -19,7 +19,8 @@ type connection struct {
 	nextScope Scope    // for the URLs that the body names
 	ctx       context.Context
 	cancel    context.CancelCauseFunc
-	body      io.Reader
+	raw       struct{ io.Reader } // the body as it is sent; a readAhead may be put in its place
+	body      io.Reader           // raw, without compression and ICY metadata
 }
 
 // read fails with errStalled if no byte comes within stall. The timer runs only during the call, so the caller
@@ -32,6 +33,8 @@ func (c *connection) read(p []byte, stall time.Duration) (int, error) {
 	switch {
 	case err != nil && c.ctx.Err() != nil:
 		err = context.Cause(c.ctx)
+	case errors.Is(err, io.ErrUnexpectedEOF) && c.endsByHangingUp:
+		err = io.EOF
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		err = errHungUp
 	}

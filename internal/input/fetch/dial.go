@@ -25,23 +25,23 @@ func (c *client) transport(scope Scope) *http.Transport {
 	secure := &tls.Dialer{NetDialer: new(*dialer), Config: c.tls}
 	secure.NetDialer.Timeout = c.timeouts.header // it covers the handshake too
 	return &http.Transport{
-		DialContext:            acceptingICY(dialer.DialContext),
-		DialTLSContext:         acceptingICY(secure.DialContext),
+		DialContext:            lenient(dialer.DialContext),
+		DialTLSContext:         lenient(secure.DialContext),
 		DisableCompression:     true,
 		DisableKeepAlives:      true,
-		MaxResponseHeaderBytes: maxHeaderSize,
+		MaxResponseHeaderBytes: 2 * maxHeaderSize, // repairs may lengthen it
 	}
 }
 
 type dialFunc = func(ctx context.Context, network, address string) (net.Conn, error)
 
-// acceptingICY wraps each connection in an icyConn.
-func acceptingICY(dial dialFunc) dialFunc {
+// lenient wraps each connection in a lenientConn.
+func lenient(dial dialFunc) dialFunc {
 	return func(ctx context.Context, network, address string) (net.Conn, error) {
 		conn, err := dial(ctx, network, address)
 		if err != nil {
 			return nil, err
 		}
-		return &icyConn{Conn: conn}, nil
+		return &lenientConn{Conn: conn}, nil
 	}
 }

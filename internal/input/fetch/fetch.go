@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"net/url"
 	"time"
@@ -22,10 +23,14 @@ type Resource struct {
 	URL  *url.URL // after redirects
 	// Scope applies to any URL in the body. It is RemoteOnly once any response has come from another host.
 	Scope Scope
-	// Title is set if the server speaks ICY. It gives the current title, or else the station's name.
+	// OpenEnded is set if the server gave no length, as it does for a station and for a track that it is still making.
+	OpenEnded bool
+	// MarksEnd is set if the server can end the Body in a way that a lost connection would not, as chunks let it.
+	MarksEnd bool
+	// Title is set if the server speaks ICY. It gives the title of what has just been read, or "".
 	Title func() string
-	// Station is set for internet radio, whose Body ends with each connection.
-	Station *Station
+	// StationName is the server's icy-name. Some send one with every track.
+	StationName string
 
 	ctx  context.Context
 	body *body
@@ -48,7 +53,17 @@ func (c *client) open(ctx context.Context, rawURL string, scope Scope) (*Resourc
 	if err := checkURL(target); err != nil {
 		return nil, err
 	}
-	return c.openAt(ctx, location{target, scope})
+	began := time.Now()
+	resource, err := c.openAt(ctx, location{target, scope})
+	c.headerTimeout = c.timeouts.header + time.Since(began)
+	return resource, err
+}
+
+func (c *client) currentTitle() string {
+	if title := c.title.Load(); title != nil {
+		return *title
+	}
+	return ""
 }
 
 func (c *client) openAt(ctx context.Context, target location) (*Resource, error) {
@@ -60,22 +75,20 @@ func (c *client) openAt(ctx context.Context, target location) (*Resource, error)
 	}
 	b := &body{
 		ctx: reading, cancel: cancel, client: c, requested: target, final: conn.final,
-		version: conn.version, ranges: conn.ranges, radio: conn.radio, conn: conn,
+		version: conn.version, ranges: conn.ranges, conn: conn, end: math.MaxInt64, startTimeout: c.headerTimeout,
 	}
-	resource := &Resource{Body: b, MIME: conn.mime, URL: new(*conn.final.url), Scope: conn.nextScope, ctx: ctx, body: b}
+	resource := &Resource{
+		Body: b, MIME: conn.mime, URL: new(*conn.final.url), Scope: conn.nextScope,
+		OpenEnded: conn.openEnded, MarksEnd: conn.marksEnd, StationName: conn.icy.name, ctx: ctx, body: b,
+	}
+	if b.hasLength() {
+		b.end = b.version.size
+	}
 	if b.ranges && b.hasLength() {
 		resource.Body = seekableBody{b}
 	}
-	if icy := conn.icy; icy.present {
-		resource.Title = func() string {
-			if title := c.title.Load(); title != nil && *title != "" {
-				return *title
-			}
-			return icy.name
-		}
-	}
-	if b.radio {
-		resource.Station = &Station{ctx: ctx, client: c, requested: target, connectedAt: time.Now()}
+	if conn.icy.present {
+		resource.Title = c.currentTitle
 	}
 	return resource, nil
 }

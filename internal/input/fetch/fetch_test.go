@@ -87,7 +87,7 @@ func TestOnlyRangesWithALengthSeek(t *testing.T) {
 }
 
 func TestOpenNamesTheCause(t *testing.T) {
-	gzipped := func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Encoding", "gzip") }
+	compressed := func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Encoding", "br") }
 	for url, want := range map[string]string{
 		"file:///song.wav": "only http and https",
 		"song.wav":         "only http and https",
@@ -97,7 +97,7 @@ func TestOpenNamesTheCause(t *testing.T) {
 		serve(t, redirect("file:///song.wav")).URL:            "only http and https",
 		serve(t, redirect("/again?secret")).URL:               "redirects",
 		serve(t, hangUp).URL:                                  "hung up",
-		serve(t, gzipped).URL:                                 "compressed",
+		serve(t, compressed).URL:                              "compressed",
 	} {
 		_, err := Open(t.Context(), url, Anywhere)
 		checkError(t, err, want)
@@ -106,7 +106,7 @@ func TestOpenNamesTheCause(t *testing.T) {
 		}
 	}
 	short := testTimeouts
-	short.header = 20 * time.Millisecond
+	short.answer = 20 * time.Millisecond
 	_, err := newClient(short).open(t.Context(), serve(t, silent).URL, Anywhere)
 	checkError(t, err, "did not answer")
 }

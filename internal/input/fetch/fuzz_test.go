@@ -48,7 +48,8 @@ func FuzzResponse(f *testing.F) {
 	f.Add("HTTP/1.1 206 x\r\nContent-Range: bytes 5-9/10\r\nContent-Length: 5\r\nETag: \"a\"\r\n\r\n")
 	f.Add("HTTP/1.1 200 x\r\nAccept-Ranges: bytes\r\nContent-Encoding: \xc2\x9b\r\n\r\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		response, err := http.ReadResponse(bufio.NewReader(&icyConn{Conn: cannedConn{reader: strings.NewReader(text)}}), nil)
+		conn := &lenientConn{Conn: cannedConn{reader: strings.NewReader(text)}}
+		response, err := http.ReadResponse(bufio.NewReader(conn), nil)
 		if err != nil {
 			return
 		}

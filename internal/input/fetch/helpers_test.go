@@ -20,6 +20,7 @@ var content = func() []byte {
 }()
 
 var testTimeouts = timeouts{
+	answer: 5 * time.Second, recheck: 5 * time.Second, briefReconnects: 1,
 	connect: 5 * time.Second, header: 5 * time.Second, stall: 5 * time.Second, longStall: 5 * time.Second,
 	backoff: time.Millisecond, retries: 3, catchUp: 5 * time.Second, reconnects: 3, steady: time.Hour,
 }
@@ -116,5 +117,17 @@ func checkError(t *testing.T, err error, want string) {
 	t.Helper()
 	if err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("got the error %v, want one with %q", err, want)
+	}
+}
+
+// raw sends a response exactly as it is given, and hangs up.
+func raw(response string) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) {
+		conn, _, err := http.NewResponseController(w).Hijack()
+		if err != nil {
+			panic(err)
+		}
+		defer conn.Close()
+		_, _ = io.WriteString(conn, response)
 	}
 }

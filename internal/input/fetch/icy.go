@@ -1,10 +1,8 @@
 package fetch
 
 import (
-	"bufio"
 	"bytes"
 	"io"
-	"net"
 	"net/http"
 	"regexp"
 	"strconv"
@@ -13,32 +11,6 @@ import (
 	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
-
-// icyConn rewrites SHOUTcast's "ICY 200 OK" into a status line that net/http accepts.
-type icyConn struct {
-	net.Conn
-	reader io.Reader
-}
-
-func (c *icyConn) Read(p []byte) (int, error) {
-	if c.reader == nil {
-		buffered := bufio.NewReader(c.Conn)
-		start, err := buffered.Peek(len("ICY "))
-		if err != nil {
-			return 0, err
-		}
-		c.reader = buffered
-		if string(start) == "ICY " {
-			status, err := buffered.ReadSlice('\n')
-			if err != nil {
-				return 0, err
-			}
-			// The added header marks the server as a station even if it sends no other ICY header.
-			c.reader = io.MultiReader(strings.NewReader("HTTP/1.0"+string(status[len("ICY"):])+"Icy-Status: 1\r\n"), buffered)
-		}
-	}
-	return c.reader.Read(p)
-}
 
 // icyHeader holds a response's Icy-* headers.
 type icyHeader struct {

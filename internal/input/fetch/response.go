@@ -9,19 +9,22 @@ import (
 	"strings"
 )
 
-// A Content-Length of fakeLength or more is one that a station made up, for players that insist on a length.
+// A Content-Length of fakeLength or more is one that a live server may have made up, for players that insist on a length.
 const fakeLength = 1e9
 
 var errWrongRange = errors.New("the server sent a range that was not asked for")
 
 // responseInfo is what the header of a successful response says.
 type responseInfo struct {
-	icy     icyHeader
-	radio   bool // the body is an internet radio stream
-	mime    string
-	version version
-	ranges  bool  // the server honours range requests
-	offset  int64 // of the body's next byte in the resource
+	icy             icyHeader
+	openEnded       bool   // the server gave no length that can be believed
+	marksEnd        bool   // the end of the body can be told from the loss of its connection
+	endsByHangingUp bool   // the body will never be as long as the header says
+	coding          string // see contentCoding
+	mime            string
+	version         version
+	ranges          bool  // the server honours range requests
+	offset          int64 // of the body's next byte in the resource
 }
 
 // version identifies one state of a resource, so that a change between two requests is noticed.
@@ -52,34 +55,41 @@ func parseResponse(response *http.Response) (responseInfo, error) {
 	if etag := header.Get("ETag"); !strings.HasPrefix(etag, "W/") {
 		info.version.etag = etag
 	}
-	switch response.StatusCode {
-	case http.StatusOK:
-		// A server that honours ranges may still answer "bytes=0-" with 200 and the whole resource.
-		info.ranges = strings.EqualFold(header.Get("Accept-Ranges"), "bytes")
-	case http.StatusPartialContent:
-		info.offset, info.version.size, info.ranges = parseContentRange(header.Get("Content-Range"))
+	switch contentRange := header.Get("Content-Range"); {
+	case response.StatusCode/100 != 2:
+		return info, statusError(response.StatusCode)
+	case response.StatusCode == http.StatusPartialContent && contentRange != "":
+		info.offset, info.version.size, info.ranges = parseContentRange(contentRange)
 		if !info.ranges {
 			return info, errWrongRange
 		}
+	case response.StatusCode == http.StatusPartialContent: // with no range named, it can be trusted only from the start
+		if asked := response.Request; asked != nil && !isFromStart(asked.Header) {
+			return info, errWrongRange
+		}
 	default:
-		return info, statusError(response.StatusCode)
+		// A server that honours ranges may still answer "bytes=0-" with 200 and the whole resource.
+		info.ranges = strings.EqualFold(header.Get("Accept-Ranges"), "bytes")
 	}
-	if coding := header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
-		return info, fmt.Errorf("the server compressed its answer with %.20q, unasked", coding)
+	var err error
+	if info.coding, err = contentCoding(header.Get("Content-Encoding")); err != nil {
+		return info, err
 	}
-	info.radio = info.icy.present && (info.version.size < 0 || info.version.size >= fakeLength) &&
-		!isDocument(info.mime)
-	if info.radio || info.icy.interval > 0 {
-		info.version.size, info.ranges = -1, false // the server's offsets are not those of the audio
+	madeUpLength := info.version.size >= fakeLength && (info.icy.present || !info.ranges)
+	info.openEnded = info.version.size < 0 || madeUpLength
+	info.endsByHangingUp = madeUpLength && info.icy.present
+	info.marksEnd = response.ContentLength >= 0 && !info.endsByHangingUp || len(response.TransferEncoding) > 0
+	if info.openEnded || info.icy.interval > 0 || info.coding != "" {
+		// The server's offsets are not those of the audio. A resource whose size alone is missing keeps its ranges.
+		info.ranges = info.ranges && !madeUpLength && !info.icy.present && info.coding == ""
+		info.version.size = -1
 	}
 	return info, nil
 }
 
-// isDocument reports whether a media type is that of a playlist or a web page. A station sends ICY headers
-// with those too.
-func isDocument(mime string) bool {
-	mime = strings.ToLower(mime)
-	return strings.Contains(mime, "mpegurl") || strings.Contains(mime, "scpls") || strings.Contains(mime, "html")
+// isFromStart reports whether a request's header asks for the whole resource.
+func isFromStart(request http.Header) bool {
+	return request.Get("Range") == "" || request.Get("Range") == "bytes=0-"
 }
 
 // parseContentRange reads "bytes 5-9/10", where the size may be "*" (RFC 9110, 14.4).

@@ -1,25 +1,31 @@
 package fetch
 
 import (
+	"context"
 	"errors"
 	"net/http"
 )
 
 // reconnect opens a new connection at or before b.offset, and checks that the resource has not changed.
-func (b *body) reconnect() error {
-	conn, err := b.request(b.final)
+func (b *body) reconnect(ctx context.Context) error {
+	conn, err := b.request(ctx, b.final)
 	// The target of a redirect may be a link that expires, so on a refusal start again from the original URL.
 	status, refused := errors.AsType[statusError](err)
 	redirected := b.final.url.String() != b.requested.url.String()
 	if refused && !status.retryable() && redirected {
-		conn, err = b.request(b.requested)
+		conn, err = b.request(ctx, b.requested)
+	}
+	if errors.Is(err, statusError(http.StatusRequestedRangeNotSatisfiable)) && b.offset >= b.received {
+		return b.endAt(b.offset)
 	}
 	if err != nil {
 		return err
 	}
 	b.conn = conn
 	b.final = conn.final
-	switch {
+	switch size := conn.version.size; {
+	case size >= b.received && size <= b.offset && size < b.version.size: // the server now knows the true length
+		return b.endAt(size)
 	case b.version.contradicts(conn.version):
 		return errChanged
 	case conn.offset > b.offset:
@@ -30,11 +36,11 @@ func (b *body) reconnect() error {
 	return nil
 }
 
-func (b *body) request(target location) (*connection, error) {
+func (b *body) request(ctx context.Context, target location) (*connection, error) {
 	if b.ranges {
-		return b.client.get(b.ctx, target, rangeFrom(b.offset, b.version.validator()))
+		return b.client.get(ctx, target, rangeFrom(b.offset, b.version.validator()))
 	}
-	return b.client.get(b.ctx, target, http.Header{})
+	return b.client.get(ctx, target, http.Header{})
 }
 
 // retryable reports whether trying again could help.
@@ -42,5 +48,6 @@ func retryable(err error) bool {
 	if status, ok := errors.AsType[statusError](err); ok {
 		return status.retryable()
 	}
-	return !errors.Is(err, errChanged) && !errors.Is(err, errWrongRange) && !errors.Is(err, errOutOfScope)
+	return !errors.Is(err, errChanged) && !errors.Is(err, errWrongRange) && !errors.Is(err, errOutOfScope) &&
+		!errors.Is(err, errCutShort)
 }

@@ -52,10 +52,10 @@ func TestStalls(t *testing.T) {
 	short := testTimeouts
 	short.stall = 100 * time.Millisecond
 	short.longStall = 100 * time.Millisecond
-	s := serve(t, after(1000, withRanges("a"), silent), withRanges("a"))
+	s := serve(t, after(20_000, withRanges("a"), silent), withRanges("a"))
 	checkReadsAll(t, mustOpen(t, s.URL, short).Body, content)
 
-	_, err := io.ReadAll(mustOpen(t, serve(t, after(1000, withoutLength, silent)).URL, short).Body)
+	_, err := io.ReadAll(mustOpen(t, serve(t, after(20_000, withoutLength, silent)).URL, short).Body)
 	checkError(t, err, "stopped sending")
 }
 

@@ -9,36 +9,45 @@ import (
 
 var errOffAir = errors.New("the station is off the air")
 
-// Station reconnects to an internet radio stream. Each connection is a new Resource, and is not spliced onto
+// Station reconnects to a stream that may be live. Each connection is a new Resource, and is not spliced onto
 // the last: the stream starts again with its headers, or in mid-frame, which needs a new decoder.
 type Station struct {
 	ctx         context.Context
 	client      *client
 	requested   location
 	connectedAt time.Time
-	failures    int  // since the station last played steadily
-	plain       bool // the server does not speak ICY; see AsStation
+	failures    int // since the station last played steadily
 }
 
-// AsStation treats a resource of unknown length as radio, whose Body ends with its connection. It returns nil
-// for a resource with a length. Call it before reading the Body.
-func (r *Resource) AsStation() *Station {
-	b := r.body
-	if r.Station == nil && !b.hasLength() {
-		b.radio = true
-		r.Station = &Station{ctx: r.ctx, client: b.client, requested: b.requested, connectedAt: time.Now(), plain: true}
+// Station returns the means to connect again to a resource that is OpenEnded, and nil for any other.
+func (r *Resource) Station() *Station {
+	if !r.OpenEnded {
+		return nil
 	}
-	return r.Station
+	return &Station{ctx: r.ctx, client: r.body.client, requested: r.body.requested, connectedAt: time.Now()}
 }
 
-// Reconnect connects again, with backoff, after the stream has ended with cause. If it gives up, its error
-// names the latest cause.
+// ExpectLive makes the Body of an OpenEnded resource end with its connection. Otherwise a break is first met by asking
+// for the same bytes again, which a live stream does not have. Call it before reading the Body.
+func (r *Resource) ExpectLive() { r.body.live = r.OpenEnded }
+
+// Reconnect connects again, with backoff, after the stream has ended with cause. The new Resource is expected to be
+// live. It gives up after about a minute, with an error that names the latest cause.
 func (s *Station) Reconnect(cause error) (*Resource, error) {
+	return s.reconnect(cause, s.client.timeouts.reconnects)
+}
+
+// ReconnectBriefly is Reconnect for a stream that may simply have ended. It gives up within about a second.
+func (s *Station) ReconnectBriefly(cause error) (*Resource, error) {
+	return s.reconnect(cause, s.client.timeouts.briefReconnects)
+}
+
+func (s *Station) reconnect(cause error, attempts int) (*Resource, error) {
 	timeouts := s.client.timeouts
 	if time.Since(s.connectedAt) > timeouts.steady {
 		s.failures = 0
 	}
-	for s.failures < timeouts.reconnects && !errors.Is(cause, errOutOfScope) {
+	for s.failures < attempts && !errors.Is(cause, errOutOfScope) {
 		timeouts.wait(s.ctx, s.failures)
 		s.failures++
 		if s.ctx.Err() != nil {
@@ -46,9 +55,9 @@ func (s *Station) Reconnect(cause error) (*Resource, error) {
 		}
 		// Retry after any status: Icecast answers 404 while its own source is away.
 		resource, err := s.client.openAt(s.ctx, s.requested)
-		if err == nil && (resource.Station != nil || s.plain && resource.AsStation() != nil) {
+		if err == nil && resource.OpenEnded {
 			s.connectedAt = time.Now()
-			resource.Station = s
+			resource.ExpectLive()
 			return resource, nil
 		}
 		cause = err

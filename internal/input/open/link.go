@@ -17,6 +17,7 @@ type Link struct {
 	URL   string
 	Title string // if empty, the track is named after the URL's file
 	MIME  string // used if the server's own type is generic
+	Claim input.Claim
 	Scope fetch.Scope
 	// Broadcast, if set, lets the link be a live input.
 	Broadcast *input.BroadcastOptions
@@ -26,7 +27,8 @@ type Link struct {
 // Track returns the track that the link leads to, and decides its kind. It does no I/O.
 func (l Link) Track() input.Track {
 	origin := input.Origin{
-		Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Trusted: l.Scope == fetch.Anywhere, Broadcast: l.Broadcast,
+		Kind: input.KindURL, URL: l.URL, MIME: l.MIME, Claim: l.Claim,
+		Trusted: l.Scope == fetch.Anywhere, Broadcast: l.Broadcast,
 	}
 	name := nameIn(l.URL)
 	liveAllowed := l.Broadcast != nil

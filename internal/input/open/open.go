@@ -32,7 +32,7 @@ type Opener struct {
 
 // Open implements input.Opener.
 func (o Opener) Open(ctx context.Context, track input.Track, warn func(problem string)) (input.Content, error) {
-	r := request{Opener: o, Origin: track.Origin, warn: warn}
+	r := request{Opener: o, Origin: track.Origin, track: track, warn: warn}
 	switch r.Kind {
 	case input.KindURL:
 		return r.openURL(ctx)
@@ -52,7 +52,8 @@ func (o Opener) Open(ctx context.Context, track input.Track, warn func(problem s
 type request struct {
 	Opener
 	input.Origin
-	warn func(problem string)
+	track input.Track
+	warn  func(problem string)
 }
 
 // scopeOf returns which addresses an origin's URL may lead to.

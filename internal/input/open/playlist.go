@@ -25,6 +25,9 @@ func listedTracks(resource *fetch.Resource, options *input.BroadcastOptions) ([]
 	tracks := make([]input.Track, len(entries))
 	for i, entry := range entries {
 		link := Link{URL: entry.Location, Title: entry.Title, Scope: resource.Scope, Broadcast: options}
+		if entry.Endless {
+			link.Claim = input.ClaimEndless
+		}
 		if options != nil && broadcast.IsAddress(link.URL) {
 			tracks[i] = link.Track()
 		} else if target, err := resolveEntry(resource.URL, entry.Location); err == nil {

@@ -59,7 +59,8 @@ func (r request) openTransportStream(ctx context.Context, resource *fetch.Resour
 func (r request) readTransportStream(
 	ctx context.Context, resource *fetch.Resource, sink live.Sink, clocked func() bool,
 ) error {
-	station := resource.AsStation()
+	resource.ExpectLive()
+	station := resource.Station()
 	for {
 		body := &watchedBody{Reader: resource.Body}
 		stop := context.AfterFunc(ctx, func() { resource.Body.Close() })

@@ -54,12 +54,12 @@ func (r request) openText(ctx context.Context, resource *fetch.Resource, head []
 
 // openAudio opens an audio file or internet radio.
 func (r request) openAudio(resource *fetch.Resource) (input.Content, error) {
+	if resource.OpenEnded {
+		return r.openStation(resource)
+	}
 	stream, err := r.decode(resource)
 	if err != nil {
 		return input.Content{}, err
-	}
-	if resource.Station != nil {
-		stream = &stationStream{request: r, station: resource.Station, format: stream.Format(), current: stream}
 	}
 	return input.Content{Stream: stream, Title: resource.Title}, nil
 }

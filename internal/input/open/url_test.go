@@ -85,8 +85,8 @@ func TestRadioReconnects(t *testing.T) {
 	if !slices.Equal(samples, want) {
 		t.Errorf("got %d frames and %v, want both connections' in turn", len(samples), err)
 	}
-	if content.Title() != "Test FM" || content.Stream.Length() >= 0 {
-		t.Errorf("the title is %q and the length %d", content.Title(), content.Stream.Length())
+	if content.Station != "Test FM" || content.Stream.Length() >= 0 {
+		t.Errorf("the station is %q and the length %d", content.Station, content.Stream.Length())
 	}
 }
 
