@@ -51,6 +51,9 @@ With no source running, this command is its own source for as long as it plays.`
 			if err != nil {
 				return err
 			}
+			if len(cueFiles) == 0 { // cues are timed from the start of a whole file
+				items = fileserver.Divide(items, func(err error) { warn(err.Error()) })
+			}
 			if request.Tracks, err = cuedTracks(len(items), cueFiles); err != nil {
 				return err
 			}

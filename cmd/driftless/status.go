@@ -72,6 +72,9 @@ func printStatus(status api.Status) error {
 	if status.Library != nil {
 		fmt.Fprintln(table)
 		table.row(describeLibrary(*status.Library))
+		for _, line := range describeLinks(*status.Library) {
+			table.row(line)
+		}
 	}
 	if status.Clock != nil {
 		fmt.Fprintln(table)

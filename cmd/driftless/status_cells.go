@@ -159,3 +159,18 @@ func describeLibrary(l api.Library) string {
 	}
 	return text
 }
+
+// describeLinks gives a line for each symbolic link that the library leaves out.
+func describeLinks(l api.Library) (lines []string) {
+	for _, link := range l.Links {
+		remedy := "it leads outside the music folders. To add it, give the folder that it leads to as another --music."
+		if link.Broken {
+			remedy = "it leads nowhere. Is its disk mounted?"
+		}
+		lines = append(lines, fmt.Sprintf("The link %q is left out: %s", link.Name, remedy))
+	}
+	if more := l.LinkCount - len(l.Links); more > 0 {
+		lines = append(lines, fmt.Sprintf("More links that are left out: %d.", more))
+	}
+	return lines
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
+	"fmt"
 	"path"
 	"path/filepath"
 	"slices"
@@ -14,11 +15,13 @@ import (
 // builder makes an Index from the scanned listings. It does no I/O.
 type builder struct {
 	*Index
+	roots     []*rootFolder
 	previous  *Index
 	order     *natural.Order
 	sortNames map[string]string // see sortNamesOf
 
 	tracks        []*node // in the order of their folders
+	stations      []*node
 	folders       []*node
 	unlisted      []*node // see addGroups
 	withPlaylists []*location
@@ -30,7 +33,7 @@ func buildIndex(roots []*rootFolder, previous *Index, minVersion uint32) *Index 
 	if previous == nil {
 		previous = &Index{root: &node{container: &container{}}}
 	}
-	b := &builder{previous: previous, order: natural.NewOrder(), sortNames: sortNamesOf(roots)}
+	b := &builder{roots: roots, previous: previous, order: natural.NewOrder(), sortNames: sortNamesOf(roots)}
 	b.Index = &Index{
 		nodes: make(map[uint64]*node, len(previous.nodes)),
 		texts: make(map[textKey]*Text, len(previous.texts)),
@@ -68,7 +71,7 @@ func buildIndex(roots []*rootFolder, previous *Index, minVersion uint32) *Index 
 	sortByTitle(all.children)
 
 	b.all = slices.Concat(artists.children, albums.children, genres.children, composers.children, years.children,
-		playlists.children, b.folders, tracks)
+		playlists.children, b.folders, tracks, b.stations)
 	b.counts.Tracks = len(tracks)
 	b.counts.Albums = len(albums.children)
 	b.counts.Artists = len(artists.children)
@@ -97,6 +100,9 @@ func (b *builder) newContainer(kind Kind, title string, identity ...string) *nod
 
 func (b *builder) newTrack(f *file, folder *node) *node {
 	key := keyOf(Track, folder.location.rootPath, folder.location.Path, f.Name)
+	if !f.Span.IsWhole() {
+		key = keyOf(Track, folder.location.rootPath, folder.location.Path, f.Name, fmt.Sprint(f.Span))
+	}
 	n := &node{key: key, kind: Track, file: f, year: f.Info.Year, cover: folder.cover}
 	n.album = b.intern(textKey{shown: f.Info.Album, sortAs: f.Info.AlbumSort})
 	n.artist = b.names(f.Info.Artist, personNames)
@@ -158,10 +164,18 @@ func (b *builder) fillFolder(n *node, root *rootFolder, name string) {
 	for _, f := range listing.Tracks {
 		if f.Broken {
 			b.counts.Unreadable++
-		} else {
-			b.tracks = append(b.tracks, n.addChild(b.newTrack(f, n)))
+			continue
+		}
+		for _, track := range root.tracksIn(f) {
+			b.tracks = append(b.tracks, n.addChild(b.newTrack(track, n)))
 		}
 	}
+	for _, sheet := range listing.Sheets {
+		if sheet.Broken {
+			b.counts.Unreadable++
+		}
+	}
+	b.addLeftOutLinks(root, listing)
 }
 
 // withoutLinkedCopies leaves out the symbolic links whose target, recognised by its size and time, is

@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/driftless/driftless/internal/codec/cuesheet"
 	"github.com/driftless/driftless/internal/codec/tags"
 )
 
@@ -14,10 +15,15 @@ var knownFormats = len(tags.Formats())
 // run for ever, and an unknown format has no MIME type.
 func (f *folder) check() error {
 	badName := func(name string) bool { return name == "." || name == ".." || name == "/" || name != path.Base(name) }
-	badFile := func(f *file) bool { return badName(f.Name) || int(f.Info.Format) >= knownFormats }
+	badPart := func(f *file) bool { return badName(f.Name) || int(f.Info.Format) >= knownFormats }
+	badFile := func(f *file) bool { return badPart(f) || slices.ContainsFunc(f.parts(), badPart) }
+	badSheet := func(s *sheet) bool {
+		return slices.ContainsFunc(s.Files, func(f cuesheet.File) bool { return len(f.Tracks) == 0 })
+	}
 	hasDuplicates := len(slices.Compact(slices.Sorted(slices.Values(f.Subfolders)))) < len(f.Subfolders)
 	badSubfolders := hasDuplicates || slices.ContainsFunc(f.Subfolders, badName)
-	if badSubfolders || slices.ContainsFunc(f.Tracks, badFile) || slices.ContainsFunc(f.Lists, badFile) {
+	badFiles := slices.ContainsFunc(f.Tracks, badFile) || slices.ContainsFunc(f.Lists, badFile)
+	if badSubfolders || badFiles || slices.ContainsFunc(f.Sheets, badSheet) {
 		return fmt.Errorf("its listing of %.80q is damaged", f.Path)
 	}
 	return nil

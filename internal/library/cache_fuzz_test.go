@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/driftless/driftless/internal/codec/excerpt"
+	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/codec/tags"
 	"github.com/driftless/driftless/internal/testutil/fuzztest"
 )
@@ -17,11 +19,15 @@ func FuzzCache(f *testing.F) {
 	track := &file{Name: "a.mp3", Size: 1, Info: tags.Info{
 		Title: "T", Artist: "A", Album: "B", Genre: "G", Disc: 1, HasPicture: true,
 	}}
-	list := &file{Name: "l.m3u", Entries: []string{"d/a.mp3", "../x", "/m/a.mp3"}}
+	list := &file{Name: "l.m3u", Entries: []playlist.Entry{
+		{Location: "d/a.mp3"}, {Location: "../x"}, {Location: "/m/a.mp3"}, {Location: "http://h/a", Title: "S"},
+	}}
+	part := &file{Name: "b.mp3", Span: excerpt.Span{Start: 1}}
+	divided := &file{Name: "b.mp3", Division: &division{Parts: []*file{part}}}
 	for _, folders := range [][]folder{
 		{
 			{Path: ".", Subfolders: []string{"d"}, Lists: []*file{list}},
-			{Path: "d", Tracks: []*file{track}, Cover: "c.png"},
+			{Path: "d", Tracks: []*file{track, divided}, Cover: "c.png"},
 		},
 		{{Path: ".", Subfolders: []string{"."}}},
 		{{Path: ".", Tracks: []*file{{Name: "a.mp3", Info: tags.Info{Format: 200}}}}},
@@ -45,7 +51,7 @@ func FuzzCache(f *testing.F) {
 		must(t, os.WriteFile(path, packed.Bytes(), 0o600))
 
 		fuzztest.LimitAllocation(t, 64<<20+1000*len(data))
-		roots := []*rootFolder{{path: "/m", folders: map[string]*folder{}}}
+		roots := []*rootFolder{{path: "/m", decodable: []string{"audio/mpeg"}, folders: map[string]*folder{}}}
 		if err := loadCache(path, roots); err != nil && len(roots[0].folders) > 0 {
 			t.Errorf("a part of a cache that is refused (%v) is used", err)
 		}

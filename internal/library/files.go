@@ -10,6 +10,9 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/codec/decode"
+	"github.com/driftless/driftless/internal/codec/excerpt"
 	"github.com/driftless/driftless/internal/codec/tags"
 	"github.com/driftless/driftless/internal/text/charset"
 )
@@ -24,17 +27,56 @@ type Content struct {
 	Modified time.Time
 }
 
-// OpenTrack opens a track by its Object.FileID.
+// OpenTrack opens a track's file by its Object.FileID. A part of a file is decoded, and opened as a WAV file.
 func (x *Index) OpenTrack(fileID string) (Content, error) {
-	n := x.lookUp(fileID)
-	if n == nil || n.kind != Track || n.original != nil {
-		return Content{}, fs.ErrNotExist
+	f, content, err := x.openFile(fileID)
+	if err != nil || f.Span.IsWhole() {
+		return content, err
 	}
-	content, info, err := n.parent.location.open(n.file.Name)
+	stream, err := decodeTrack(f, content)
 	if err != nil {
 		return Content{}, err
 	}
-	return Content{content, content, n.file.Info.Format.MIME(), info.ModTime()}, nil
+	encoding := audio.S16LE // which every player takes
+	if f.Info.HighResolution {
+		encoding = audio.S24LE
+	}
+	wav, err := excerpt.NewWAV(stream, encoding)
+	if err != nil {
+		return Content{}, err
+	}
+	return Content{wav, wav, tags.WAV.MIME(), content.Modified}, nil
+}
+
+// OpenAudio opens a track by its Object.FileID, and decodes it.
+func (x *Index) OpenAudio(fileID string) (audio.Stream, error) {
+	f, content, err := x.openFile(fileID)
+	if err != nil {
+		return nil, err
+	}
+	return decodeTrack(f, content)
+}
+
+// openFile opens the whole of the file that a track is in.
+func (x *Index) openFile(fileID string) (*file, Content, error) {
+	n := x.lookUp(fileID)
+	if n == nil || n.kind != Track || n.original != nil || n.isStation {
+		return nil, Content{}, fs.ErrNotExist
+	}
+	content, info, err := n.parent.location.open(n.file.Name)
+	if err != nil {
+		return nil, Content{}, err
+	}
+	return n.file, Content{content, content, n.file.Info.Format.MIME(), info.ModTime()}, nil
+}
+
+// decodeTrack decodes f's part of content. An error closes content.
+func decodeTrack(f *file, content Content) (audio.Stream, error) {
+	stream, err := decode.Open(decode.Input{ReadCloser: content, MIME: content.MIME})
+	if err != nil {
+		return nil, err
+	}
+	return excerpt.Cut(stream, f.Span), nil
 }
 
 // OpenCover opens a cover by its Object.CoverID. It refuses a file whose content is not an image.

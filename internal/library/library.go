@@ -19,6 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
@@ -48,6 +49,7 @@ type Status struct {
 
 	Unreadable int      // files and folders that are broken or forbidden
 	Missing    []string // configured folders that cannot be read, or that held music and are now empty
+	Links      []LeftOutLink
 	Scanning   bool
 	Seen       int // audio files found by the running scan, or else by the last one
 }
@@ -106,9 +108,15 @@ func rootsOf(folders []string, log *slog.Logger) ([]*rootFolder, error) {
 	}
 	var roots []*rootFolder
 	for i, path := range paths {
-		encloses := func(other string) bool { return other != path && isWithin(path, other) }
+		// A path through a link that leads out of another folder only seems to be inside it.
+		encloses := func(other string) bool {
+			return other != path && isWithin(path, other) && isWithin(withoutLinks(path), withoutLinks(other))
+		}
 		if !slices.Contains(paths[:i], path) && !slices.ContainsFunc(paths, encloses) {
-			roots = append(roots, &rootFolder{path: path, missing: missing[path], folders: map[string]*folder{}})
+			roots = append(roots, &rootFolder{
+				path: path, realPath: withoutLinks(path), missing: missing[path],
+				decodable: decode.MIMETypes(), folders: map[string]*folder{},
+			})
 		}
 	}
 	return roots, nil

@@ -40,6 +40,7 @@ type node struct {
 	*container // nil for a track
 	year       uint16
 	kind       Kind
+	isStation  bool // it is a track that a playlist names by its URL
 }
 
 type container struct {
@@ -136,7 +137,7 @@ func (o Object) ChildCount() int {
 	return len(o.node.children)
 }
 
-// Audio describes a track's file. What is not known is zero.
+// Audio describes the file that a track is served as. What is not known is zero.
 type Audio struct {
 	Format         tags.Format
 	Size           int64
@@ -151,9 +152,13 @@ func (o Object) Audio() Audio {
 	if f == nil {
 		return Audio{}
 	}
-	return Audio{
+	audio := Audio{
 		Format: f.Info.Format, Size: f.Size, Duration: f.Info.Duration,
 		Rate: int(f.Info.Rate), Channels: int(f.Info.Channels),
 		Disc: int(f.Info.Disc), Number: int(f.Info.Number),
 	}
+	if !f.Span.IsWhole() { // the size of its WAV file may not be known until it is opened
+		audio.Format, audio.Size = tags.WAV, 0
+	}
+	return audio
 }

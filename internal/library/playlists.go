@@ -26,30 +26,49 @@ func (b *builder) addPlaylists(view *node) {
 				b.counts.Unreadable++
 				continue
 			}
-			if found := tracks.findAll(where, list.Entries); len(found) > 0 {
-				n := b.newContainer(Playlist, stem(where.decode(list.Name)), where.rootPath, where.Path, list.Name)
-				b.fillPlaylist(view.addChild(n), found)
+			n := b.newContainer(Playlist, stem(where.decode(list.Name)), where.rootPath, where.Path, list.Name)
+			b.fillPlaylist(n, list.Entries, func(entry string) []*node { return tracks.findEntry(where, entry) })
+			if len(n.children) > 0 {
+				view.addChild(n)
+			} else {
+				delete(b.nodes, n.key)
 			}
 		}
 	}
 	sortByTitle(view.children)
 }
 
-// fillPlaylist adds tracks to a playlist. Each repeat of a track gets a node of its own, because no two
-// objects may share an id.
-func (b *builder) fillPlaylist(list *node, tracks []*node) {
-	times := map[*node]int{}
-	for _, track := range tracks {
-		times[track]++
-		if times[track] == 1 {
-			list.children = append(list.children, track)
+// fillPlaylist adds the stations and tracks that entries name to a playlist. It skips entries that name neither.
+func (b *builder) fillPlaylist(list *node, entries []playlist.Entry, find func(entry string) []*node) {
+	trackTimes := map[*node]int{}
+	stationTimes := map[string]int{}
+	for _, entry := range entries {
+		if stationHost(entry.Location) != "" {
+			stationTimes[entry.Location]++
+			list.addChild(b.newStation(list, entry, stationTimes[entry.Location]))
 			continue
 		}
-		repeat := *track
-		repeat.key = keyOf(Track, list.id(), track.id(), strconv.Itoa(times[track]))
-		repeat.original = track
-		b.nodes[repeat.key] = list.addChild(&repeat)
+		for _, track := range find(entry.Location) {
+			trackTimes[track]++
+			b.addToPlaylist(list, track, trackTimes[track])
+		}
+		if len(list.children) >= playlist.MaxEntries { // each entry may be a file of many parts
+			return
+		}
 	}
+}
+
+// addToPlaylist adds a track for the nth time. Each repeat gets a node of its own, because no two objects may
+// share an id.
+func (b *builder) addToPlaylist(list, track *node, nth int) {
+	if nth == 1 {
+		list.children = append(list.children, track)
+		return
+	}
+	repeat := *track
+	repeat.key = keyOf(Track, list.id(), track.id(), strconv.Itoa(nth))
+	repeat.original = track
+	b.nodes[repeat.key] = list.addChild(&repeat)
 }
 
 // trackFinder resolves playlist entries by the end of their paths, so that playlists still work that
@@ -93,22 +112,24 @@ func foldedNames(slashed string) (names []string) {
 	return names
 }
 
-// findAll resolves the entries of a playlist in the folder list. It skips those that name no track.
-func (f trackFinder) findAll(list *location, entries []string) (tracks []*node) {
-	for _, entry := range entries {
-		if scheme := playlist.Scheme(entry); scheme != "" && scheme != "file" {
-			continue
-		}
-		track := f.find(list, entry)
-		unescaped, err := url.PathUnescape(entry)
-		if track == nil && err == nil && unescaped != entry {
-			track = f.find(list, unescaped)
-		}
-		if track != nil {
-			tracks = append(tracks, track)
-		}
+// findEntry resolves an entry of a playlist in the folder list. It returns all the tracks in the file that the
+// entry names, or none.
+func (f trackFinder) findEntry(list *location, entry string) []*node {
+	if scheme := playlist.Scheme(entry); scheme != "" && scheme != "file" {
+		return nil
 	}
-	return tracks
+	track := f.find(list, entry)
+	unescaped, err := url.PathUnescape(entry)
+	if track == nil && err == nil && unescaped != entry {
+		track = f.find(list, unescaped)
+	}
+	switch {
+	case track == nil:
+		return nil
+	case track.file.Span.IsWhole():
+		return []*node{track}
+	}
+	return filter(track.parent.children, func(n *node) bool { return n.kind == Track && n.file.Name == track.file.Name })
 }
 
 func (f trackFinder) find(list *location, entry string) *node {

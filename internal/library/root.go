@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"unique"
 
+	"github.com/driftless/driftless/internal/codec/excerpt"
+	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/codec/tags"
 	"github.com/driftless/driftless/internal/text/charset"
 )
@@ -16,6 +18,10 @@ type rootFolder struct {
 	path     string
 	codePage charset.CodePage   // of its tags, names and lists that are not Unicode
 	folders  map[string]*folder // by their Path
+	// realPath is path without its symbolic links, as the last scan found it.
+	realPath string
+	// decodable has the MIME types that can be decoded here, which depend on whether ffmpeg is installed.
+	decodable []string
 	// missing is true if the folder cannot be read, or held music and is now empty. Its listings are
 	// left out of the Index, but kept for when the disk comes back.
 	missing bool
@@ -31,18 +37,22 @@ type folder struct {
 	Subfolders []string
 	Tracks     []*file
 	Lists      []*file // playlists
-	Cover      string  // the name of its cover image
+	Sheets     []*sheet
+	Links      []link
+	Cover      string // the name of its cover image
 	Unreadable bool
 }
 
-// file is a track or a playlist, as it was when it had this size and modification time.
+// file is an audio file, a part of one or a playlist, as it was when it had this size and modification time.
 type file struct {
 	Name           string
 	Size, Modified int64
-	Info           tags.Info // with missing tags taken from the path
-	Entries        []string  // of a playlist
-	Linked         bool      // the name is a symbolic link
-	Broken         bool      // it could not be read
+	Info           tags.Info        // with missing tags taken from the path
+	Span           excerpt.Span     // of a part
+	Division       *division        // nil for an audio file that has neither a CUE sheet nor parts
+	Entries        []playlist.Entry // of a playlist; a station has its own one
+	Linked         bool             // the name is a symbolic link
+	Broken         bool             // it could not be read
 }
 
 func (r *rootFolder) absolute(relative string) string {
@@ -78,6 +88,9 @@ func (r *rootFolder) each(from string, visit func(*folder)) {
 
 // internTags makes the tracks of an album share one copy of the strings that they have in common.
 func (f *file) internTags() {
+	for _, part := range f.parts() {
+		part.internTags()
+	}
 	info := &f.Info
 	internAll(&info.Album, &info.AlbumSort)
 	internAll(&info.Artist, &info.AlbumArtist, &info.Composer, &info.Genre)

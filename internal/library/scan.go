@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/driftless/driftless/internal/codec/cuesheet"
 	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/codec/tags"
 	"github.com/driftless/driftless/internal/text/charset"
@@ -48,6 +49,10 @@ func (s *scan) update(root *rootFolder) {
 		s.log.Debug("cannot open a music folder", "folder", root.path, "cause", err)
 	}
 	s.root, s.dir = root, dir
+	if realPath := withoutLinks(root.path); realPath != root.realPath {
+		root.realPath = realPath
+		s.changed = true
+	}
 	root.empty = err != nil || !root.hasEntries()
 	missing := err != nil || (root.empty && root.heldMusic())
 	if missing != root.missing {
@@ -112,17 +117,18 @@ func (s *scan) list(name string, before *folder) *folder {
 	listed := &folder{Path: name, Unreadable: err != nil}
 	entries = slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return natural.Hidden(entry.Name()) })
 	s.order.SortEntries(entries)
+	described := s.addSheets(listed, entries, before)
 	for _, entry := range entries {
 		if s.ctx.Err() == nil {
-			s.addEntry(listed, dir, entry, known[entry.Name()])
+			s.addEntry(listed, dir, entry, known[entry.Name()], described[entry.Name()])
 		}
 	}
 	return listed
 }
 
 // addEntry adds an entry of dir to its listing, if it is a subfolder, a track, a playlist or a cover.
-// before is the file of that name in the previous listing, or nil.
-func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before *file) {
+// before is the file of that name in the previous listing, and beside what a CUE sheet says of it. Both may be nil.
+func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before *file, beside *cuesheet.File) {
 	name := entry.Name()
 	if entry.IsDir() {
 		listing.Subfolders = append(listing.Subfolders, name)
@@ -137,6 +143,9 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 	}
 	if err != nil { // the file has just gone, or it is a link that is broken or leads outside
 		s.log.Debug("left out of the library", "path", s.shownPath(path.Join(listing.Path, name)), "cause", err)
+		if linked {
+			s.addLink(listing, name)
+		}
 		return
 	}
 	if !info.Mode().IsRegular() {
@@ -147,7 +156,7 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 		// A broken file is read again, because a change of permissions alters neither its size nor its time.
 		wasBroken := before != nil && before.Broken
 		unchanged := before != nil && before.Size == f.Size && before.Modified == f.Modified && before.Linked == linked
-		if unchanged && !wasBroken {
+		if unchanged && !wasBroken && reflect.DeepEqual(before.beside(), beside) {
 			return before
 		}
 		pathInRoot := path.Join(listing.Path, name)
@@ -155,6 +164,11 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 		f.Broken = err != nil
 		if f.Broken && !wasBroken {
 			s.logUnreadable(pathInRoot, err)
+		}
+		if !f.Broken && natural.HasAudioExtension(name) {
+			if err := f.divide(beside, pathInRoot, s.root.codePage); err != nil {
+				s.log.Warn("a file is listed without its CUE sheet", "path", s.shownPath(pathInRoot), "cause", err)
+			}
 		}
 		return f
 	}
@@ -170,8 +184,7 @@ func (s *scan) addEntry(listing *folder, dir *os.Root, entry fs.DirEntry, before
 	}
 }
 
-// read fills in a track's tags or a playlist's entries. It opens the file as pathInDir, and takes missing
-// tags from pathInRoot.
+// read fills in a track's tags or a playlist's entries. It opens the file as pathInDir.
 func (f *file) read(dir *os.Root, pathInDir, pathInRoot string, codePage charset.CodePage) error {
 	content, _, err := openRegular(dir, pathInDir)
 	if err != nil {
@@ -181,17 +194,15 @@ func (f *file) read(dir *os.Root, pathInDir, pathInRoot string, codePage charset
 	if playlist.HasListExtension(pathInRoot) {
 		entries, err := playlist.Read(codePage.NewReader(content))
 		for _, entry := range entries {
-			f.Entries = append(f.Entries, entry.Location)
+			if stationHost(entry.Location) == "" {
+				entry = playlist.Entry{Location: entry.Location} // a file has its own title
+			}
+			f.Entries = append(f.Entries, entry)
 		}
 		return err
 	}
 	f.Info, err = tags.Read(pathInRoot, content, f.Size, codePage)
-	if err != nil {
-		return err
-	}
-	fillFromNames(&f.Info, decodePath(pathInRoot, codePage))
-	f.internTags()
-	return nil
+	return err
 }
 
 func (s *scan) logUnreadable(name string, cause error) {

@@ -14,6 +14,9 @@ import (
 	"github.com/driftless/driftless/internal/text/label"
 )
 
+// maxLinksShown keeps the status short for a music folder that is made of links.
+const maxLinksShown = 10
+
 // Music is a source's library. The zero value stands for a source that has none.
 type Music struct {
 	Library *library.Library
@@ -51,6 +54,10 @@ func (m Music) Status() *api.Library {
 	}
 	for _, folder := range current.Missing {
 		status.Missing = append(status.Missing, label.Clean(filepath.Base(folder))) // the network learns no path
+	}
+	status.LinkCount = len(current.Links)
+	for _, link := range current.Links[:min(len(current.Links), maxLinksShown)] {
+		status.Links = append(status.Links, api.LeftOutLink{Name: link.Name, Broken: link.Broken})
 	}
 	return status
 }

@@ -6,17 +6,19 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
-	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/input/fetch"
+	"github.com/driftless/driftless/internal/input/open"
 	"github.com/driftless/driftless/internal/library"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/scpd"
 )
 
 // Tracks gives the track with an id, or all the tracks in a container at any depth. first is the number,
-// from 1, of the track among them whose id is from, or zero.
-func (m Music) Tracks(id, from string) (tracks []input.Track, first int, err error) {
+// from 1, of the track among them whose id is from, or zero. scope is that of whoever asks, and limits where
+// a station's URL may lead, just as if they had given that URL themselves.
+func (m Music) Tracks(id, from string, scope fetch.Scope) (tracks []input.Track, first int, err error) {
 	index, top, err := m.find(id)
 	if err != nil {
 		return nil, 0, err
@@ -29,7 +31,7 @@ func (m Music) Tracks(id, from string) (tracks []input.Track, first int, err err
 		return nil, 0, refusal.Errorf(refusal.NotFound, "%s holds no tracks", top.Title())
 	}
 	for i, object := range objects {
-		tracks = append(tracks, trackOf(object))
+		tracks = append(tracks, trackOf(object, scope))
 		if object.ID() == from {
 			first = i + 1
 		}
@@ -52,7 +54,15 @@ func appendTracks(tracks []library.Object, index *library.Index, object library.
 	return tracks, err
 }
 
-func trackOf(o library.Object) input.Track {
+func trackOf(o library.Object, scope fetch.Scope) input.Track {
+	if station := o.StationURL(); station != "" {
+		track := open.Link{URL: station, Title: o.Title().String(), Scope: scope}.Track()
+		track.Duration = o.Audio().Duration
+		if o.IsEndless() {
+			track.Origin.Claim = input.ClaimEndless
+		}
+		return track
+	}
 	item := scpd.Item{
 		URL:      library.TrackPath + o.FileID(),
 		Title:    label.Clean(o.Title().String()),
@@ -91,11 +101,7 @@ func (m Music) Opener(next input.Opener) input.Opener {
 			m.Learn(ctx, track)
 			return next.Open(ctx, track, warn)
 		}
-		file, err := m.Library.Index().OpenTrack(object.FileID())
-		if err != nil {
-			return input.Content{}, err
-		}
-		stream, err := decode.Open(decode.Input{ReadCloser: file, MIME: file.MIME})
+		stream, err := m.Library.Index().OpenAudio(object.FileID())
 		return input.Content{Stream: stream}, err
 	})
 }

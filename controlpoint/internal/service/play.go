@@ -20,10 +20,11 @@ import (
 
 // Play starts tracks. from is the address of whoever asks, which limits where their URLs may lead.
 func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
+	scope := fetch.ScopeOf(from)
 	play := rooms.PlayRequest{Append: request.Append}
 	if request.Library != "" && request.Tracks == nil {
 		var err error
-		play.Tracks, play.First, err = s.music.Tracks(request.Library, request.From)
+		play.Tracks, play.First, err = s.music.Tracks(request.Library, request.From, scope)
 		if err != nil {
 			return api.Playing{}, err
 		}
@@ -31,7 +32,6 @@ func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	if count := len(request.Tracks) + len(play.Tracks); count == 0 || count > queue.MaxTracks {
 		return api.Playing{}, refusal.Errorf(refusal.Invalid, "a queue holds 1 to %d tracks, not %d", queue.MaxTracks, count)
 	}
-	scope := fetch.ScopeOf(from)
 	playable, warnings := withoutUnplayable(request.Tracks, scope)
 	if len(playable)+len(play.Tracks) == 0 {
 		return api.Playing{}, refusal.Errorf(refusal.Invalid, "%s", warnings[0])

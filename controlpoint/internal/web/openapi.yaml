@@ -290,6 +290,14 @@ components:
         seen: {type: integer, description: "`seen` counts the files of music so far in this scan, or in all of the last."}
         unreadable: {type: integer, description: "`unreadable` counts the files and folders that were left out as broken or forbidden."}
         missing: {type: array, items: {type: string}, description: "`missing` has the last names of the music folders that are gone or empty, as when a disk is not mounted."}
+        links: {type: array, items: {$ref: "#/components/schemas/LeftOutLink"}, description: "`links` has the first ten symbolic links to music that were left out."}
+        link_count: {type: integer, description: "`link_count` counts all such links."}
+    LeftOutLink:
+      type: object
+      description: "LeftOutLink is a symbolic link in a music folder that the library does not follow."
+      properties:
+        name: {type: string, description: "`name` is its path below the music folder. The network is not told where it leads."}
+        broken: {type: boolean, description: "`broken` is set if it leads nowhere. Otherwise it leads outside the music folders, and the source needs the folder that it leads to as one more `--music`."}
     Listing:
       type: object
       description: "Listing is a part of a container of the library, or of what a search found."

@@ -18,10 +18,12 @@ import (
 // sectorsPerSecond is the unit of the last field of a time. The CD standard calls a sector a frame.
 const sectorsPerSecond = 75
 
+// ErrNoTracks is the error for a file of some other kind, or for the sheet of a disc that has only data.
+var ErrNoTracks = errors.New("not a CUE sheet of audio: it has no audio TRACK with an INDEX")
+
 var (
-	errNoTracks = errors.New("not a CUE sheet: it has no audio TRACK with an INDEX")
-	errTooBig   = fmt.Errorf("the CUE sheet is larger than %d MB", MaxSize>>20)
-	errTooLong  = fmt.Errorf("a CUE sheet has at most %d tracks", MaxTracks)
+	errTooBig  = fmt.Errorf("the CUE sheet is larger than %d MB", MaxSize>>20)
+	errTooLong = fmt.Errorf("a CUE sheet has at most %d tracks", MaxTracks)
 )
 
 var (
@@ -176,7 +178,7 @@ func (p *parser) files() (files []File, err error) {
 		}
 	}
 	if len(files) == 0 {
-		return nil, errNoTracks
+		return nil, ErrNoTracks
 	}
 	return files, nil
 }

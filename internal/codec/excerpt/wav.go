@@ -1,18 +1,23 @@
 package excerpt
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
 
 	"github.com/driftless/driftless/internal/audio"
+	"github.com/driftless/driftless/internal/audio/mix"
 )
 
-// blockFrames is how many frames are decoded at a time.
-const blockFrames = 4096
+// blockSamples is how many samples are decoded at a time.
+const blockSamples = 8192
+
+var errRateChanged = errors.New("the sample rate changes within the track, which a WAV file cannot follow")
 
 // WAV is a stream seen as a WAV file that can be read at any offset, and so served with byte ranges. Only the
-// bytes that are read are decoded.
+// bytes that are read are decoded. It has the format of the stream's first frame, and mixes any other channels
+// that come later into that.
 type WAV struct {
 	stream   audio.Stream
 	format   audio.Format
@@ -29,29 +34,32 @@ type WAV struct {
 // NewWAV makes a WAV file of a stream that has not been read yet and can seek. A stream of unknown length is
 // first read through. The WAV owns the stream, and an error closes it.
 func NewWAV(stream audio.Stream, encoding audio.Encoding) (*WAV, error) {
-	format := stream.Format()
-	w := &WAV{stream: stream, format: format, encoding: encoding, samples: make([]float32, blockFrames*format.Channels())}
-	frames := stream.Length()
-	if frames < 0 {
-		var err error
-		if frames, err = w.countFrames(); err != nil {
-			stream.Close()
-			return nil, err
-		}
+	w := &WAV{stream: stream, encoding: encoding, samples: make([]float32, blockSamples)}
+	frames, err := w.countFrames()
+	if err == nil {
+		err = w.decodeBlock() // a part may not have the format that its file starts with
+	}
+	if err != nil {
+		stream.Close()
+		return nil, err
 	}
 	w.dataSize = frames * w.frameSize()
 	// More players know the plain header, but it can describe neither floats nor a layout.
-	if encoding.Float || format.Channels() > 2 {
-		w.header = audio.ExtensibleWAVHeader(format, encoding, w.dataSize)
+	if encoding.Float || w.format.Channels() > 2 {
+		w.header = audio.ExtensibleWAVHeader(w.format, encoding, w.dataSize)
 	} else {
-		w.header = audio.WAVHeader(format, encoding, w.dataSize)
+		w.header = audio.WAVHeader(w.format, encoding, w.dataSize)
 	}
 	return w, nil
 }
 
-// countFrames reads the stream to its end, or as far as it is undamaged, and goes back to its start.
+// countFrames returns the stream's length. If it must read the stream for that, it counts as far as the audio is
+// undamaged, and goes back to the start.
 func (w *WAV) countFrames() (total int64, err error) {
-	for err == nil {
+	if stated := w.stream.Length(); stated >= 0 {
+		return stated, nil
+	}
+	for err == nil || errors.Is(err, audio.ErrFormatChanged) {
 		var frames int
 		frames, err = w.stream.Read(w.samples)
 		total += int64(frames)
@@ -98,20 +106,43 @@ func (w *WAV) decodeBlockAt(offset int64) error {
 		}
 	}
 	w.blockFrom = frame * w.frameSize()
+	return w.decodeBlock()
+}
+
+// decodeBlock replaces block by at least one of the stream's next frames, or returns an error.
+func (w *WAV) decodeBlock() (err error) {
 	w.block = w.block[:0]
-	var err error
-	for len(w.block) == 0 && err == nil {
-		var frames int
-		frames, err = w.stream.Read(w.samples)
-		w.block = w.encoding.Append(w.block, w.samples[:frames*w.format.Channels()])
+	frames := 0
+	for frames == 0 {
+		switch frames, err = w.stream.Read(w.samples); {
+		case frames > 0, err == nil, errors.Is(err, audio.ErrFormatChanged):
+		case errors.Is(err, io.EOF):
+			return io.ErrUnexpectedEOF
+		default:
+			return err
+		}
 	}
-	switch {
-	case len(w.block) > 0:
-		return nil
-	case errors.Is(err, io.EOF):
-		return io.ErrUnexpectedEOF
+	format := w.stream.Format()
+	w.format = cmp.Or(w.format, format)
+	if format.Rate != w.format.Rate {
+		return errRateChanged
 	}
-	return err
+	samples := w.samples[:frames*format.Channels()]
+	if format.Layout != w.format.Layout {
+		samples = remix(samples, format.Layout, w.format.Layout)
+	}
+	w.block = w.encoding.Append(w.block, samples)
+	return nil
+}
+
+func remix(samples []float32, from, to audio.Layout) (mixed []float32) {
+	channels := mix.NewMatrix(from, to).Apply(nil, samples)
+	for frame := range channels[0] {
+		for _, channel := range channels {
+			mixed = append(mixed, channel[frame])
+		}
+	}
+	return mixed
 }
 
 // Seek implements io.Seeker. It decodes nothing.

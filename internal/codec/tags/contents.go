@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"io"
 	"maps"
 	"path"
 	"regexp"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/codec/cuesheet"
+	"github.com/driftless/driftless/internal/text/charset"
 	"github.com/driftless/driftless/internal/text/label"
 )
 
@@ -30,6 +32,12 @@ var (
 	chapterKey  = regexp.MustCompile(`^CHAPTER(\d{1,4})(NAME)?$`)
 	chapterTime = regexp.MustCompile(`^(?:(\d{1,3}):)?(\d{1,4}):(\d\d?(?:\.\d{1,9})?)$`)
 )
+
+// MayHaveParts reports whether a file holds a CUE sheet or chapters. Unlike Read, it opens no decoder.
+func MayHaveParts(name string, content io.ReaderAt, size int64) bool {
+	c := readTags(name, section{&readCache{file: content}, 0, size}, charset.CodePage{})
+	return len(c.sheetText) > 0 || c.sheetBlock.size() > 0 || len(c.chapters)+len(c.commentTimes) > 1
+}
 
 // readContentsField takes a field of Vorbis comments or APE, if it is a CUE sheet or belongs to a chapter.
 func (c *collector) readContentsField(name string, value section) {

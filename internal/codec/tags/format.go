@@ -84,3 +84,14 @@ func identify(name string, head []byte) Format {
 	}
 	return named
 }
+
+// FormatNamed guesses a format from the extension of a name or a URL's path. The default is MP3.
+func FormatNamed(name string) Format {
+	extension := strings.ToLower(path.Ext(name))
+	for i, f := range formats {
+		if f.extension == extension {
+			return Format(i)
+		}
+	}
+	return mp3
+}

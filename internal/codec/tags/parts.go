@@ -10,6 +10,9 @@ import (
 	"github.com/driftless/driftless/internal/codec/excerpt"
 )
 
+// WAV is the format in which a part of a file is served.
+const WAV = wav
+
 // Part is one of the tracks in a file.
 type Part struct {
 	Info

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/driftless/driftless/internal/codec/cuesheet"
 	"github.com/driftless/driftless/internal/codec/playlist"
 	"github.com/driftless/driftless/internal/input/broadcast"
 	"github.com/driftless/driftless/internal/input/capture"
@@ -28,19 +29,23 @@ var (
 
 // gatherer collects items in the order in which they will be played.
 type gatherer struct {
-	items    []Item
-	problems []error
-	overflow bool          // there were more than maxItems
-	lists    []fs.FileInfo // the playlists being read, outermost first
-	finder   finder
-	raw      capture.Raw
+	items     []Item
+	problems  []error
+	overflow  bool            // there were more than maxItems
+	lists     []fs.FileInfo   // the playlists being read, outermost first
+	arguments map[string]bool // the command's own, as clean paths
+	finder    finder
+	raw       capture.Raw
 }
 
-// Gather turns a command's arguments into items, expanding folders and playlists. It calls skipped for each
-// thing that cannot be played. If nothing can, it returns the last such problem as its error. raw is the
+// Gather turns a command's arguments into items, expanding folders, playlists and CUE sheets. It calls skipped
+// for each thing that cannot be played. If nothing can, it returns the last such problem as its error. raw is the
 // format of a pipe that has no header.
 func Gather(arguments []string, raw capture.Raw, skipped func(error)) ([]Item, error) {
-	g := gatherer{finder: finder{}, raw: raw}
+	g := gatherer{arguments: map[string]bool{}, finder: finder{}, raw: raw}
+	for _, argument := range arguments {
+		g.arguments[filepath.Clean(argument)] = true
+	}
 	for _, argument := range arguments {
 		g.addArgument(argument)
 	}
@@ -108,6 +113,8 @@ func (g *gatherer) addPath(path, title string) {
 	switch {
 	case err != nil:
 		g.skip(path, err)
+	case cuesheet.HasExtension(path) && !isAudio(path, head):
+		g.addSheet(path)
 	case playlist.Recognise(head) || playlist.HasListExtension(path) && !isAudio(path, head):
 		g.addPlaylist(path, info)
 	default:

@@ -25,6 +25,8 @@ type Item struct {
 	Title   string
 	Handler http.Handler
 	URL     string
+
+	divided bool // it comes from a CUE sheet, so Divide has nothing more to do
 }
 
 // Live reports whether the item is a pipe, a capture device, a udp:// or rtp:// address, or an SDP file.

@@ -73,7 +73,7 @@ func (w *didlWriter) object(o library.Object) {
 		w.attribute("", "searchable", "1")
 	}
 	w.put("><dc:title>", xmltext.Escape(o.Title().String()), "</dc:title>")
-	w.put("<upnp:class>", classes[o.Kind()], "</upnp:class>")
+	w.put("<upnp:class>", classOf(o), "</upnp:class>")
 	w.element("dc:creator", o.Artist().String())
 	w.element("upnp:artist", o.Artist().String())
 	if artist := o.AlbumArtist(); artist != nil && artist != o.Artist() && w.filter.has("upnp:artist@role") {
@@ -106,7 +106,11 @@ func (w *didlWriter) track(o library.Object) {
 	w.attribute("res", "duration", durationOf(o))
 	w.attribute("res", "sampleFrequency", positive(audio.Rate))
 	w.attribute("res", "nrAudioChannels", positive(audio.Channels))
-	w.put(">", w.base, library.TrackPath, o.FileID(), audio.Format.Extension(), "</res>")
+	if station := o.StationURL(); station != "" {
+		w.put(">", xmltext.Escape(station), "</res>")
+	} else {
+		w.put(">", w.base, library.TrackPath, o.FileID(), audio.Format.Extension(), "</res>")
+	}
 }
 
 // element writes an optional element, unless it is empty or filtered out.

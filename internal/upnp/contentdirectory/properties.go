@@ -26,6 +26,25 @@ var classes = [...]string{
 // foldedClasses is classes in lower case, for searches.
 var foldedClasses = strings.Fields(strings.ToLower(strings.Join(classes[:], " ")))
 
+// stationClass is the class of a URL in a playlist, unless the playlist gives it a duration.
+const stationClass = "object.item.audioItem.audioBroadcast"
+
+func isBroadcast(o library.Object) bool { return o.StationURL() != "" && o.Audio().Duration == 0 }
+
+func classOf(o library.Object) string {
+	if isBroadcast(o) {
+		return stationClass
+	}
+	return classes[o.Kind()]
+}
+
+func foldedClassOf(o library.Object) string {
+	if isBroadcast(o) {
+		return strings.ToLower(stationClass)
+	}
+	return foldedClasses[o.Kind()]
+}
+
 // property is a DIDL-Lite property that can be searched. value returns it without case and accents, or
 // empty for an object that lacks it.
 type property struct {
@@ -41,7 +60,7 @@ var properties = []property{
 	{"upnp:albumArtist", func(o library.Object) string { return o.AlbumArtist().Folded() }, new(library.ByAlbumArtist)},
 	{"upnp:album", func(o library.Object) string { return o.Album().Folded() }, new(library.ByAlbum)},
 	{"upnp:genre", func(o library.Object) string { return o.Genre().Folded() }, new(library.ByGenre)},
-	{"upnp:class", func(o library.Object) string { return foldedClasses[o.Kind()] }, new(library.ByKind)},
+	{"upnp:class", foldedClassOf, new(library.ByKind)},
 	{"dc:date", dateOf, new(library.ByYear)},
 	{"upnp:originalTrackNumber", trackNumberOf, new(library.ByNumber)},
 	{"upnp:originalDiscNumber", discNumberOf, new(library.ByDisc)},
@@ -120,6 +139,9 @@ func durationOf(o library.Object) string {
 func protocolOf(o library.Object) string {
 	if o.Kind() != library.Track {
 		return ""
+	}
+	if o.StationURL() != "" { // what its server supports is not known
+		return scpd.ProtocolInfo(o.Audio().Format.MIME(), "*")
 	}
 	return trackProtocols[o.Audio().Format]
 }

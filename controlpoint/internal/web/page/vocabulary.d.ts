@@ -3,7 +3,8 @@
 interface Status { speakers: Speaker[]; groups: Group[]; library?: Library }
 interface Volume { volume: number; muted: boolean }
 interface Figures { drift_ppm: number | null; error_us: number | null; uncertainty_us: number | null }
-interface Library { tracks: number; scanning: boolean; seen: number; missing?: string[] }
+interface Library { tracks: number; scanning: boolean; seen: number; missing?: string[]; links?: LeftOutLink[]; link_count?: number }
+interface LeftOutLink { name: string; broken?: boolean }
 
 interface Speaker extends Volume, Figures {
   name: string; udn: string; online: boolean; address: string; group: string; solo: boolean;

@@ -96,6 +96,15 @@ const heading = (target, container) =>
     appendButton(target, container),
     iconButton("play", `Play all of ${container.title}`, () => play(target, container), { primary: true }));
 
+/** Names the symbolic links that the library does not follow. @param {Library} library */
+function leftOutLinks({ links = [], link_count: total = 0 }) {
+  const outside = "it leads outside the music folders. To add it, give the source the folder that it leads to as another --music.";
+  const lines = links.map((link) =>
+    `The link “${link.name}” is left out: ${link.broken ? "it leads nowhere. Is its disk mounted?" : outside}`);
+  if (total > links.length) lines.push(`More links that are left out: ${total - links.length}.`);
+  return lines.map((line) => warning(line));
+}
+
 /** @param {Library} library @param {Target} target @param {URLSearchParams} params */
 function browser(library, target, params) {
   const words = params.get("search") ?? "";
@@ -110,6 +119,7 @@ function browser(library, target, params) {
     searchForm(words),
     library.scanning && h("p.quiet", {}, `Reading your music: ${count(library.seen, "file")} so far.`),
     library.missing && warning(`No music is in ${library.missing.join(", ")}. Is the disk mounted?`),
+    !isSearch && !params.get("id") && leftOutLinks(library),
     failure(fetched),
     fetched.error && h("a.button", { href: "#library" }, "Go to the top of the library"),
     h("p.visually-hidden", { role: "status" }, listing && isSearch && count(listing.total, "result")),
