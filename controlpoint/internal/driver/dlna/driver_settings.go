@@ -26,8 +26,9 @@ func (*player) SuggestVolume(context.Context, int) {}
 
 // pollVolume reads the volume, and turns down a renderer that is above its cap while it plays for us.
 func (p *player) pollVolume(ctx context.Context) {
-	p.ReadVolume(ctx)
-	if _, playing := p.renderer.Report(); !playing {
+	levelIsKnown := p.ReadVolume(ctx)
+	_, playing := p.renderer.Report()
+	if !levelIsKnown || !playing {
 		return
 	}
 	if err := p.turnDownTo(ctx, p.Volume().Max); err != nil {
@@ -35,6 +36,8 @@ func (p *player) pollVolume(ctx context.Context) {
 	}
 }
 
+// turnDownTo needs a level that has just been read. A renderer that did not give one may be far below the limit, and
+// would be turned up.
 func (p *player) turnDownTo(ctx context.Context, limit int) error {
 	if p.Volume().Level <= limit {
 		return nil
@@ -63,10 +66,9 @@ func (p *player) CheckSettings(request api.SetSpeaker) error {
 
 // SendSettings only turns the renderer down, if it is above a new cap.
 func (p *player) SendSettings(ctx context.Context, request api.SetSpeaker) error {
-	if request.MaxVolume == nil || p.Connection() == nil {
+	if request.MaxVolume == nil || !p.ReadVolume(ctx) {
 		return nil
 	}
-	p.ReadVolume(ctx)
 	return p.turnDownTo(ctx, *request.MaxVolume)
 }
 

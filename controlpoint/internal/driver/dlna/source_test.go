@@ -32,6 +32,17 @@ func TestAnEmbeddedRendererIsListedButLeftAloneUntilNamed(t *testing.T) {
 	}
 }
 
+func TestALimitNeverTurnsUpARendererThatHidesItsVolume(t *testing.T) {
+	t.Parallel()
+	den := newDevice(t, "Den")
+	den.answers["GetVolume"] = always(rawReply(sample(t, "fault-701.http")))
+	f := newSourceFixture(t, den).find(1)
+	f.must(f.client.SetSpeaker(t.Context(), api.SetSpeaker{Speaker: "Den", MaxVolume: new(60)}))
+	if volume := read(den.fake, &den.volume); volume != "40" {
+		t.Errorf("the volume has gone from 40 to %s", volume)
+	}
+}
+
 func TestOnlyTheCoordinatorOfASonosPairIsPlayedTo(t *testing.T) {
 	t.Parallel()
 	sonos := func(name, id string, topology rawReply) *device {

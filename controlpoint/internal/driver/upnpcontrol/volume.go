@@ -51,10 +51,11 @@ func (c *Client) SetVolume(ctx context.Context, change settings.VolumeChange) er
 
 // ReadVolume asks for the volume, the mute and the cap. It keeps the old value of any that gets no answer.
 // Call it after an event too, as the event's own values may be older than a change of ours.
-func (c *Client) ReadVolume(ctx context.Context) {
+// It reports whether the level is one that the renderer has just given.
+func (c *Client) ReadVolume(ctx context.Context) (levelIsKnown bool) {
 	connection := c.Connection()
 	if connection == nil {
-		return
+		return false
 	}
 	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
@@ -67,17 +68,20 @@ func (c *Client) ReadVolume(ctx context.Context) {
 	limit, _ := c.CallOn(ctx, connection, scpd.Playout, "GetMaxVolume")
 
 	c.mu.Lock()
-	updateLevel(&c.volume.Level, level["CurrentVolume"])
+	levelIsKnown = updateLevel(&c.volume.Level, level["CurrentVolume"])
 	updateLevel(&c.volume.Max, limit["MaxVolume"])
 	if muted, ok := upnp.ParseBoolean(mute["CurrentMute"]); ok {
 		c.volume.Muted = muted
 	}
 	c.mu.Unlock()
 	c.speaker.VolumeChanged()
+	return levelIsKnown
 }
 
-func updateLevel(level *int, text string) {
-	if n, err := strconv.Atoi(text); err == nil {
+func updateLevel(level *int, text string) (updated bool) {
+	n, err := strconv.Atoi(text)
+	if err == nil {
 		*level = min(max(n, 0), mix.MaxVolume)
 	}
+	return err == nil
 }
