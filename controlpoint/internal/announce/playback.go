@@ -15,13 +15,14 @@ import (
 	"github.com/driftless/driftless/internal/engine/queue"
 	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input/fetch"
 	"github.com/driftless/driftless/internal/timing/clock"
 )
 
 const (
 	advanceInterval = 10 * time.Millisecond
 	// An announcement that never started or ended would hold up all that follow it, so each step has a limit.
-	fetchTimeout = 20 * time.Second
+	fetchTimeout = fetch.AnswerTimeout + 20*time.Second
 	feedTimeout  = time.Minute // for feeds to open, and at the end for the music to come back
 	maxLength    = 5 * time.Minute
 )

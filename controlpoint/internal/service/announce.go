@@ -25,7 +25,8 @@ func (s *Service) Announce(ctx context.Context, request api.Announce, from netip
 		if fetch.Check(track.URL, scope) != nil || track.Capture {
 			return api.Announcement{}, refusal.Errorf(refusal.Invalid, "an announcement is a file, or an http or https URL that the source may fetch")
 		}
-		tracks = append(tracks, open.Link{URL: track.URL, Title: track.Title, Scope: scope}.Track())
+		link := open.Link{URL: track.URL, Title: track.Title, Claim: input.ClaimFinite, Scope: scope}
+		tracks = append(tracks, link.Track())
 	}
 	if len(tracks) == 0 || (request.Probe && len(tracks) != len(request.Speakers)) {
 		return api.Announcement{}, refusal.Errorf(refusal.Invalid, "an announcement needs a track, and a probe one for each speaker")

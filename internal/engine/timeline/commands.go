@@ -121,6 +121,9 @@ func (p *Player) Play() error {
 		p.outcome = Outcome{Request: p.outcome.Request}
 		p.heard.item.Queue.ClearFailures()
 	}
+	if p.intent == Paused {
+		p.reopenStaleStationLocked()
+	}
 	p.intent = Playing
 	return nil
 }

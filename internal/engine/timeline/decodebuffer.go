@@ -39,9 +39,10 @@ type bufferState struct {
 	length   int64        // in frames, as the stream states it; negative if it does not
 	seekable bool
 	live     *input.LiveSegment // set if the track is a live input
-	first    int64              // the oldest frame kept
-	end      int64              // the frame after the newest
-	ended    bool               // no more frames will come
+	station  station
+	first    int64 // the oldest frame kept
+	end      int64 // the frame after the newest
+	ended    bool  // no more frames will come
 	ending
 }
 
@@ -71,6 +72,7 @@ func (b *decodeBuffer) markOpen(content input.Content, first, length int64) {
 		first:    first,
 		end:      first,
 		live:     content.Live,
+		station:  station{name: content.Station, setFollowed: content.SetFollowed, stale: content.Stale},
 	}
 	b.base = first
 	b.readFrame = first

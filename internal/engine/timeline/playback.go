@@ -25,8 +25,9 @@ type playback struct {
 	resumeFrame int64         // the frame at which the next span starts, or noResume
 	prebuffer   time.Duration // how much must be decoded before a span starts
 
-	elapsed   time.Duration // the time in the track that is being heard
-	liveTitle string        // what a radio station calls the sound that is being heard
+	elapsed     time.Duration // the time in the track that is being heard
+	liveTitle   string        // what a radio station calls the sound that is being heard
+	stationName string        // set once it is heard
 
 	// session is set if this playback is the second or a later segment of a live input.
 	session *input.LiveSession
@@ -101,6 +102,7 @@ func (p *Player) prepareLocked(pb *playback) (*playback, bufferState) {
 		if state.isOpen() && state.nextSection == nil { // a later section knows the length better
 			p.recordLengthLocked(pb.item, state)
 		}
+		p.tellFollowedLocked(pb, state)
 		endedWithoutAudio := state.ended && state.end <= 0
 		if !endedWithoutAudio {
 			if state.err != nil && !pb.item.Failed {

@@ -48,6 +48,7 @@ func (p *Player) updateHeardLocked(s *Span, heard clock.Position) {
 	audible := p.audible || (p.intent == Playing && !s.beforePause)
 	if newTrack || title != pb.liveTitle || audible != p.audible || !p.outcome.Heard {
 		pb.liveTitle = title
+		pb.stationName = pb.buffer.snapshot().station.name
 		p.audible = audible
 		p.outcome.Heard = true
 		p.setHeardLocked(pb)

@@ -61,13 +61,14 @@ type Status struct {
 	Number               int // where the track is listed, counted from 1
 	Track                input.Track
 	LiveTitle            string // what a radio station says that it is playing
+	Station              string // its name
 	Elapsed              time.Duration
 	Seekable             bool
 	HasNext, HasPrevious bool // whether Skip can go that way
 }
 
-// Title returns the live title if there is one, or else the track's.
-func (s Status) Title() string { return cmp.Or(s.LiveTitle, s.Track.Title) }
+// Title returns the live title if there is one, or else the station's name or the track's title.
+func (s Status) Title() string { return cmp.Or(s.LiveTitle, s.Station, s.Track.Title) }
 
 // Status describes what is being heard. It holds the lock that audio needs, so it does not walk the queue.
 func (p *Player) Status() Status {
@@ -95,6 +96,7 @@ func (p *Player) Status() Status {
 	s.Number = item.Queue.Number(item.ID)
 	s.Track = item.Track
 	s.LiveTitle = p.heard.liveTitle
+	s.Station = p.heard.stationName
 	s.Elapsed = p.heard.elapsed
 	s.Seekable = !item.Endless
 	_, s.HasNext = p.sequencer.Neighbour(item, +1)

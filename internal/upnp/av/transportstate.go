@@ -99,6 +99,9 @@ func transportVariables(s timeline.Status) upnp.Args {
 	} else if s.Track.Metadata == "" || s.LiveTitle != "" {
 		// The app gave no metadata, or a radio station has named what it is playing.
 		item := scpd.Item{URL: s.Track.URI, Title: s.Title(), Duration: s.Track.Duration, Live: !s.Seekable}
+		if s.Station != item.Title {
+			item.Album = s.Station // the field that apps show beside a title
+		}
 		v["CurrentTrackMetaData"] = item.DIDL()
 	}
 	return v
