@@ -19,7 +19,7 @@ var (
 	fileSignatures = []string{
 		"fLaC", "OggS", "ID3", "????ftyp", "FORM????AIF", "RIFX????WAVE", "riff\x2e\x91", "caff", ".snd", "wvpk",
 		"MAC ", "MPCK", "TTA1", "DSD ", "FRM8", "\x1a\x45\xdf\xa3", "\x30\x26\xb2\x75", "FLV\x01", "#!AMR",
-		"RIFF????AVI ",
+		"RIFF????AVI ", "MP+\x07", "MP+\x17", "tBaK", "ajkg",
 	}
 )
 

@@ -18,6 +18,7 @@ const sniffSize = 4 << 10
 var signatures = []string{
 	"ID3", "fLaC", "RIFF????WAVE", "RIFX????WAVE", "RF64????WAVE", "BW64????WAVE", "riff\x2e\x91", "FORM????AIF",
 	"????ftypM4A", "????ftypM4B", "caff", ".snd", "wvpk", "MAC ", "MPCK", "TTA1", "DSD ", "FRM8",
+	"MP+\x07", "MP+\x17", "tBaK", "ajkg",
 }
 
 // containers hold audio or video, and only the extension tells which without reading on.
