@@ -97,7 +97,8 @@ func TestViews(t *testing.T) {
 	checkOutline(t, x, "Folders", "Björk(Post(Army of Me, Hyperballad)), Mix(Jóga, So What)")
 	checkOutline(t, x, "Albums", "Mix(Jóga, So What), Post(Army of Me, Hyperballad)")
 	checkOutline(t, x, "Genres", "Jazz(So What), Pop(Post(Army of Me, Hyperballad), Jóga)")
-	checkOutline(t, x, "Playlists", "Evening(So What, Hyperballad, Army of Me, radio.example/Mix/9.mp3, So What), Moved(Jóga)")
+	checkOutline(t, x, "Playlists",
+		"Evening(So What, Hyperballad, Army of Me, radio.example/Mix/9.mp3, So What), Moved(Jóga)")
 	checkOutline(t, x, "All tracks", "Army of Me, Hyperballad, Jóga, So What")
 	got := s.library.Status()
 	if got.Tracks != 4 || got.Albums != 2 || got.Unreadable != 1 || got.Seen != 5 || got.Scanning {
