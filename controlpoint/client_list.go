@@ -35,7 +35,8 @@ type Group struct {
 	// WaitingFor names the speakers that keep it from being heard, with commas between.
 	WaitingFor string
 	Volume     Volume
-	Title      string // of the track
+	Title      string // of the track, or of a station's song
+	Station    string // the name of the radio station that it plays, if any
 	Position   time.Duration
 	Duration   time.Duration // zero when not known
 	// Problems are the latest things that went wrong with what it plays.
@@ -66,6 +67,7 @@ func (c *Client) Groups(ctx context.Context) ([]Group, error) {
 			WaitingFor: g.WaitingFor,
 			Volume:     Volume(g.Volume),
 			Title:      g.Title,
+			Station:    g.Station,
 			Position:   clock.Seconds(g.PositionS),
 			Problems:   g.Problems,
 		}

@@ -16,7 +16,7 @@ type progress struct{ shown string }
 func (p *progress) show(g api.Group) {
 	width, _, err := term.GetSize(int(os.Stdout.Fd()))
 	if err != nil {
-		line := fmt.Sprintf("playing %s%s on %s", trackNumber(g), g.Title, g.Name)
+		line := fmt.Sprintf("playing %s%s on %s", trackNumber(g), titleAndStation(g), g.Name)
 		if g.WaitingFor != "" {
 			line = describeState(g)
 		}
@@ -56,11 +56,19 @@ func describeTrack(g api.Group) string {
 	if g.DurationS != nil {
 		times += " / " + minutes(*g.DurationS)
 	}
-	text := times + "  " + trackNumber(g) + g.Title
+	text := times + "  " + trackNumber(g) + titleAndStation(g)
 	if g.Artist != "" {
 		text += " by " + g.Artist
 	}
 	return text
+}
+
+// titleAndStation puts a station's name beside the title of its song.
+func titleAndStation(g api.Group) string {
+	if g.Station == "" || g.Station == g.Title {
+		return g.Title
+	}
+	return fmt.Sprintf("%s (%s)", g.Title, g.Station)
 }
 
 func trackNumber(g api.Group) string {

@@ -127,6 +127,7 @@ type Group struct {
 	Volume
 
 	Title       string   `json:"title"`
+	Station     string   `json:"station,omitempty"` // a radio station's name; it is also the Title while no song is named
 	Artist      string   `json:"artist,omitempty"`
 	Album       string   `json:"album,omitempty"`
 	Cover       string   `json:"cover,omitempty"` // a path on the source

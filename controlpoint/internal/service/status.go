@@ -98,6 +98,7 @@ func (s *Service) describeGroup(group *rooms.Group) api.Group {
 		WaitingFor:   strings.Join(registry.Names(awaitedSpeakers(group, now.State)), ", "),
 		Volume:       s.volume.Get(group.VolumeTarget()),
 		Title:        now.Title(),
+		Station:      now.Station,
 		Artist:       about.Artist,
 		Album:        about.Album,
 		Cover:        about.Cover,

@@ -235,6 +235,7 @@ components:
         volume: {type: integer}
         muted: {type: boolean}
         title: {type: string}
+        station: {type: string, description: "A radio station's name. It is also the title while no song is named."}
         artist: {type: string}
         album: {type: string}
         cover: {type: string, description: "A path on the source."}

@@ -20,7 +20,7 @@ interface Output extends Card { choice: string; fixed: boolean; cards?: Card[]; 
 interface Group extends Volume {
   name: string; udn: string; speakers: string[]; saved: boolean;
   state: "stopped" | "starting" | "playing" | "paused"; waiting_for?: string;
-  title: string; artist?: string; album?: string; cover?: string; seekable: boolean; has_next: boolean; has_previous: boolean;
+  title: string; station?: string; artist?: string; album?: string; cover?: string; seekable: boolean; has_next: boolean; has_previous: boolean;
   track: number; tracks: number; position_s: number; duration_s: number | null;
   request: number; failure?: string; problems?: string[];
 }

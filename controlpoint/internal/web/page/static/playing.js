@@ -45,13 +45,16 @@ function progress(group) {
     h("div.ends.quiet", {}, h("span", {}, clock(shown(id, value))), h("span", {}, length === null ? "Live" : clock(length))));
 }
 
+/** A station's name, unless that is the title already. @param {Group} group */
+const stationBeside = (group) => group.station !== group.title && group.station;
+
 /** @param {Group} group */
 const nowPlaying = (group) => [
   cover(group.cover),
   h("div.track", {},
     h("p.eyebrow", {}, stateOf(group)),
     h("h2", {}, group.title || "Untitled"),
-    h("p.quiet", {}, dotted(group.artist, group.album))),
+    h("p.quiet", {}, dotted(group.artist, group.album, stationBeside(group)))),
   progress(group),
   h("div.transport", {},
     iconButton("previous", "Previous track", () => (group.has_previous ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
@@ -87,7 +90,7 @@ export function playingView(status, target) {
 /** The transport in brief, for the other views. @param {Target} target */
 export const miniPlayer = ({ group }) =>
   isActive(group) && h("aside.mini", { "aria-label": "Now playing" },
-    h("a.item", { href: "#playing" }, cover(group.cover), titled(group.title || "Untitled", stateOf(group))),
+    h("a.item", { href: "#playing" }, cover(group.cover), titled(group.title || "Untitled", dotted(stateOf(group), stationBeside(group)))),
     playPause(group), next(group));
 
 /** What a screen reader is told when it changes. @param {Target} target */
