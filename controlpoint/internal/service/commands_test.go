@@ -35,6 +35,20 @@ func TestSkipAndSeekMoveThroughTheQueue(t *testing.T) {
 	})
 }
 
+func TestAnOverlongURLIsRefused(t *testing.T) {
+	withSpeakers(t, "Kitchen", func(f *fixture) {
+		from := netip.MustParseAddr("127.0.0.1")
+		const reason = "the limit is 8 KiB"
+		for _, start := range []string{trackA, "udp://239.1.1.1:1234"} {
+			tracks := tracksOf(start + "?" + strings.Repeat("x", 8<<10))
+			_, err := f.Play(f.t.Context(), api.Play{Tracks: tracks}, from)
+			f.refused(err, refusal.Invalid, reason)
+			_, err = f.Announce(f.t.Context(), api.Announce{Tracks: tracks}, from)
+			f.refused(err, refusal.Invalid, reason)
+		}
+	})
+}
+
 func TestRepeatGivesTheLastTrackANextOne(t *testing.T) {
 	withSpeakers(t, "Kitchen", func(f *fixture) {
 		playing := f.play("", trackA)

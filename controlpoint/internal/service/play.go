@@ -74,15 +74,21 @@ func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (
 // withoutUnplayable leaves out the tracks that would certainly fail, and gives a reason for each of those.
 func withoutUnplayable(tracks []api.Track, scope fetch.Scope) (playable []api.Track, reasons []string) {
 	for _, track := range tracks {
-		check := fetch.Check
-		if broadcast.IsAddress(track.URL) && !track.Capture {
-			check = broadcast.Check
-		}
-		if err := check(track.URL, scope); err != nil {
+		if err := checkURL(track, scope); err != nil {
 			reasons = append(reasons, fmt.Sprintf("%s: %v", label.Shorten(cmp.Or(track.Title, track.URL)), err))
 		} else {
 			playable = append(playable, track)
 		}
 	}
 	return playable, reasons
+}
+
+func checkURL(track api.Track, scope fetch.Scope) error {
+	if err := fetch.CheckLength(track.URL); err != nil {
+		return err
+	}
+	if broadcast.IsAddress(track.URL) && !track.Capture {
+		return broadcast.Check(track.URL, scope)
+	}
+	return fetch.Check(track.URL, scope)
 }
