@@ -13,8 +13,14 @@ const (
 	maxRelations = 64
 )
 
-// Property returns one value of an object, folded by natural.Fold, or "" if the object has none.
-type Property[T any] func(T) string
+// Property reports whether any of an object's values passes a test. It gives the values folded by natural.Fold.
+// An empty one, which passes no test, may stand for none.
+type Property[T any] func(object T, passes func(value string) bool) bool
+
+// Single makes a Property that has at most one value.
+func Single[T any](value func(T) string) Property[T] {
+	return func(object T, passes func(string) bool) bool { return passes(value(object)) }
+}
 
 // Compile parses search criteria. lookUp finds a property by its name, and returns nil for one that no
 // object has. Values are compared without case and accents, and keywords without case.
@@ -98,36 +104,44 @@ func (p *parser[T]) relation() (func(T) bool, error) {
 	if !found {
 		return nil, p.expected("a property")
 	}
-	holds, err := p.condition()
-	if err != nil {
-		return nil, err
-	}
 	property := p.lookUp(name)
 	if property == nil {
-		property = func(T) string { return "" }
+		property = Single(func(T) string { return "" })
 	}
-	return func(object T) bool { return holds(property(object)) }, nil
+	return p.condition(property)
 }
 
 // condition parses "exists" with true or false, or an operator with a quoted value.
-func (p *parser[T]) condition() (func(value string) bool, error) {
+func (p *parser[T]) condition(property Property[T]) (func(T) bool, error) {
 	if p.accept("exists") {
 		wanted := p.accept("true")
 		if !wanted && !p.accept("false") {
 			return nil, p.expected("true or false")
 		}
-		return func(value string) bool { return (value != "") == wanted }, nil
+		return func(object T) bool { return property(object, exists) == wanted }, nil
 	}
 	for name, operator := range operators {
 		if p.accept(name) {
-			operand, found := p.next(quoted)
-			if !found {
-				return nil, p.expected("a value in quotes")
-			}
-			return operator.bind(operand), nil
+			return p.comparison(property, operator)
+		}
+	}
+	for name, opposite := range negations {
+		if p.accept(name) {
+			matches, err := p.comparison(property, operators[opposite])
+			return func(object T) bool { return property(object, exists) && !matches(object) }, err
 		}
 	}
 	return nil, p.expected("an operator")
+}
+
+// comparison parses the quoted value that follows an operator.
+func (p *parser[T]) comparison(property Property[T], operator operator) (func(T) bool, error) {
+	operand, found := p.next(quoted)
+	if !found {
+		return nil, p.expected("a value in quotes")
+	}
+	passes := operator.bind(operand)
+	return func(object T) bool { return property(object, passes) }, nil
 }
 
 // next consumes the next token if it is of the given kind.

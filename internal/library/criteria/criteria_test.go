@@ -1,6 +1,7 @@
 package criteria
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -9,14 +10,16 @@ type object map[string]string
 
 var song = object{
 	"dc:title": `joga "live" a\b`, "upnp:class": "object.item.audioitem.musictrack",
-	"n": "9", "dc:date": "1997-01-01",
+	"n": "9", "dc:date": "1997-01-01", `artist[@role = "Two (2)"]`: "ann|bob",
 }
 
 func lookUp(name string) Property[object] {
 	if song[name] == "" {
 		return nil
 	}
-	return func(o object) string { return o[name] }
+	return func(o object, passes func(string) bool) bool {
+		return slices.ContainsFunc(strings.Split(o[name], "|"), passes)
+	}
 }
 
 // matchesSong says whether each of these criteria matches song.
@@ -40,6 +43,11 @@ var matchesSong = map[string]bool{
 	`(n = "9" or n = "1") and n = "2"`:     false,
 	`n = "1" and n = "2" or (( n = "9" ))`: true,
 	`dc:title contains "or" or n = ")"`:    false,
+
+	`(artist[@role = "Two (2)"]="Bob")`:             true,
+	`artist[@role = "Two (2)"] != "Bob"`:            false,
+	`artist[@role = "Two (2)"] doesNotContain "Cy"`: true,
+	`artist[@role="Other"] exists true`:             false,
 }
 
 func TestCriteriaMatchAsSpecified(t *testing.T) {
@@ -53,7 +61,7 @@ func TestCriteriaMatchAsSpecified(t *testing.T) {
 func TestErrorsSayWhatIsWrong(t *testing.T) {
 	for text, want := range map[string]string{
 		`n`: "an operator", `n like "a"`: "an operator", `n = 9`: "in quotes", `n = "9`: "not closed",
-		`(n = "9"`: `")"`,
+		`(n = "9"`: `")"`, `n[@a="b" = "9"`: "square bracket",
 		`n = "9")`: `"and" or "or"`, `n = "9" and`: "a property",
 		`n exists "true"`: "true or false", `()`: "a property",
 		strings.Repeat("(", 100000): "brackets", strings.Repeat(`n = "1" or `, 100): "comparisons",

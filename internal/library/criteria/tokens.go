@@ -40,6 +40,13 @@ func tokenise(text string) (tokens []token, err error) {
 			if err != nil {
 				return nil, err
 			}
+		case strings.Contains(text[:wordEnd], "["): // a property with an attribute, as in upnp:artist[@role="Composer"]
+			end := strings.Index(text, "]") + 1
+			if end == 0 {
+				return nil, errors.New("a square bracket is not closed")
+			}
+			next.kind = word
+			next.text, text = text[:end], text[end:]
 		case wordEnd > 0:
 			next.kind = word
 			next.text, text = text[:wordEnd], text[wordEnd:]

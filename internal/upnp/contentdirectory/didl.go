@@ -22,6 +22,7 @@ func parseFilter(text string) filter {
 		if name == "*" {
 			return nil
 		}
+		name, _, _ = strings.Cut(strings.Replace(name, "[@", "@", 1), "=") // as in upnp:artist[@role="AlbumArtist"]
 		element, attribute, _ := strings.Cut(name, "@")
 		f[name] = true
 		if element == "" { // some clients write @size for res@size
@@ -75,12 +76,13 @@ func (w *didlWriter) object(o library.Object) {
 	w.put("><dc:title>", xmltext.Escape(o.Title().String()), "</dc:title>")
 	w.put("<upnp:class>", classOf(o), "</upnp:class>")
 	w.element("dc:creator", o.Artist().String())
-	w.element("upnp:artist", o.Artist().String())
-	if artist := o.AlbumArtist(); artist != nil && artist != o.Artist() && w.filter.has("upnp:artist@role") {
-		w.put(`<upnp:artist role="AlbumArtist">`, xmltext.Escape(artist.String()), "</upnp:artist>")
+	w.names("upnp:artist", "", o.Artist())
+	if o.AlbumArtist() != o.Artist() && w.filter.has("upnp:artist@role") {
+		w.names("upnp:artist", ` role="AlbumArtist"`, o.AlbumArtist())
 	}
+	w.names("upnp:author", ` role="Composer"`, o.Composer()) // an app that ignores roles would show an artist
 	w.element("upnp:album", o.Album().String())
-	w.element("upnp:genre", o.Genre().String())
+	w.names("upnp:genre", "", o.Genre())
 	w.element("dc:date", dateOf(o))
 	if cover := o.CoverID(); cover != "" {
 		w.element("upnp:albumArtURI", w.base+library.CoverPath+cover)
@@ -117,6 +119,16 @@ func (w *didlWriter) track(o library.Object) {
 func (w *didlWriter) element(name, text string) {
 	if text != "" && w.filter.has(name) {
 		w.put("<", name, ">", xmltext.Escape(text), "</", name, ">")
+	}
+}
+
+// names writes an optional element once for each name in a text. attributes is markup for its start tag.
+func (w *didlWriter) names(element, attributes string, text *library.Text) {
+	if !w.filter.has(element) {
+		return
+	}
+	for _, name := range text.Names() {
+		w.put("<", element, attributes, ">", xmltext.Escape(name.String()), "</", element, ">")
 	}
 }
 

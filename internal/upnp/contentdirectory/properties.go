@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/driftless/driftless/internal/library"
+	"github.com/driftless/driftless/internal/library/criteria"
 	"github.com/driftless/driftless/scpd"
 )
 
@@ -45,44 +46,66 @@ func foldedClassOf(o library.Object) string {
 	return foldedClasses[o.Kind()]
 }
 
-// property is a DIDL-Lite property that can be searched. value returns it without case and accents, or
-// empty for an object that lacks it.
+// property is a DIDL-Lite property that can be searched.
 type property struct {
-	name  string
-	value func(library.Object) string
-	sort  *library.Field // nil if it cannot be sorted by
+	name   string
+	values criteria.Property[library.Object]
+	sort   *library.Field // nil if it cannot be sorted by
 }
 
 var properties = []property{
-	{"dc:title", func(o library.Object) string { return o.Title().Folded() }, new(library.ByTitle)},
-	{"dc:creator", func(o library.Object) string { return o.Artist().Folded() }, new(library.ByArtist)},
-	{"upnp:artist", func(o library.Object) string { return o.Artist().Folded() }, new(library.ByArtist)},
-	{"upnp:albumArtist", func(o library.Object) string { return o.AlbumArtist().Folded() }, new(library.ByAlbumArtist)},
-	{"upnp:album", func(o library.Object) string { return o.Album().Folded() }, new(library.ByAlbum)},
-	{"upnp:genre", func(o library.Object) string { return o.Genre().Folded() }, new(library.ByGenre)},
-	{"upnp:class", foldedClassOf, new(library.ByKind)},
-	{"dc:date", dateOf, new(library.ByYear)},
-	{"upnp:originalTrackNumber", trackNumberOf, new(library.ByNumber)},
-	{"upnp:originalDiscNumber", discNumberOf, new(library.ByDisc)},
-	{"res@duration", durationOf, new(library.ByDuration)},
-	{"res@size", func(o library.Object) string { return positive(o.Audio().Size) }, new(library.BySize)},
-	{"res@sampleFrequency", func(o library.Object) string { return positive(o.Audio().Rate) }, nil},
-	{"res@nrAudioChannels", func(o library.Object) string { return positive(o.Audio().Channels) }, nil},
-	{"res@protocolInfo", func(o library.Object) string { return strings.ToLower(protocolOf(o)) }, nil},
-	{"@id", library.Object.ID, nil},
-	{"@parentID", parentOf, nil},
-	{"@refID", referenceOf, nil},
+	{"dc:title", namesIn(library.Object.Title), new(library.ByTitle)},
+	{"dc:creator", namesIn(library.Object.Artist), new(library.ByArtist)},
+	{"upnp:artist", namesIn(library.Object.Artist), new(library.ByArtist)},
+	{`upnp:artist[@role="Performer"]`, namesIn(library.Object.Artist), new(library.ByArtist)},
+	{`upnp:artist[@role="AlbumArtist"]`, namesIn(library.Object.AlbumArtist), new(library.ByAlbumArtist)},
+	{`upnp:artist[@role="Composer"]`, namesIn(library.Object.Composer), new(library.ByComposer)},
+	{"upnp:albumArtist", namesIn(library.Object.AlbumArtist), new(library.ByAlbumArtist)},
+	{"upnp:author", namesIn(library.Object.Composer), new(library.ByComposer)},
+	{`upnp:author[@role="Composer"]`, namesIn(library.Object.Composer), new(library.ByComposer)},
+	{"upnp:album", namesIn(library.Object.Album), new(library.ByAlbum)},
+	{"upnp:genre", namesIn(library.Object.Genre), new(library.ByGenre)},
+	{"upnp:class", criteria.Single(foldedClassOf), new(library.ByKind)},
+	{"dc:date", criteria.Single(dateOf), new(library.ByYear)},
+	{"upnp:originalTrackNumber", criteria.Single(trackNumberOf), new(library.ByNumber)},
+	{"upnp:originalDiscNumber", criteria.Single(discNumberOf), new(library.ByDisc)},
+	{"res@duration", criteria.Single(durationOf), new(library.ByDuration)},
+	{"res@size", criteria.Single(func(o library.Object) string { return positive(o.Audio().Size) }), new(library.BySize)},
+	{"res@sampleFrequency", criteria.Single(func(o library.Object) string { return positive(o.Audio().Rate) }), nil},
+	{"res@nrAudioChannels", criteria.Single(func(o library.Object) string { return positive(o.Audio().Channels) }), nil},
+	{"res@protocolInfo", criteria.Single(func(o library.Object) string { return strings.ToLower(protocolOf(o)) }), nil},
+	{"@id", criteria.Single(library.Object.ID), nil},
+	{"@parentID", criteria.Single(parentOf), nil},
+	{"@refID", criteria.Single(referenceOf), nil},
 }
 
-// propertyNamed finds a property, ignoring case. It returns the zero value for an unknown name.
-func propertyNamed(name string) property {
-	for _, p := range properties {
-		if strings.EqualFold(p.name, name) {
-			return p
+// namesIn makes a property whose values are a text as a whole, and each name in it.
+func namesIn(field func(library.Object) *library.Text) criteria.Property[library.Object] {
+	return func(o library.Object, passes func(string) bool) bool {
+		text := field(o)
+		if passes(text.Folded()) {
+			return true
 		}
+		names := text.Names()
+		return len(names) > 1 && slices.ContainsFunc(names, func(name *library.Text) bool { return passes(name.Folded()) })
 	}
-	return property{}
 }
+
+// withoutQuotes removes what apps write in different ways in a name such as upnp:artist[@role="Composer"].
+var withoutQuotes = strings.NewReplacer(`"`, "", "'", "", `\`, "", " ", "")
+
+func propertyKey(name string) string { return strings.ToLower(withoutQuotes.Replace(name)) }
+
+var propertiesByKey = func() map[string]property {
+	byKey := map[string]property{}
+	for _, p := range properties {
+		byKey[propertyKey(p.name)] = p
+	}
+	return byKey
+}()
+
+// propertyNamed finds a property, ignoring case. It returns the zero value for an unknown name.
+func propertyNamed(name string) property { return propertiesByKey[propertyKey(name)] }
 
 func searchCapabilities() string { return namesOf(func(property) bool { return true }) }
 

@@ -92,7 +92,9 @@ func (d directory) listing(idArgument string, list listFunc) upnp.Action {
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
-		page, err := list(d.music.Index(), call.Args, query)
+		index := d.music.Index()
+		query = keepPlaylistOrder(index, strings.TrimSpace(call.Args[idArgument]), query)
+		page, err := list(index, call.Args, query)
 		if err != nil {
 			return nil, err
 		}
@@ -146,7 +148,7 @@ func browse(index *library.Index, args upnp.Args, query library.Query) (page lib
 }
 
 func search(index *library.Index, args upnp.Args, query library.Query) (library.Page, error) {
-	lookUp := func(name string) criteria.Property[library.Object] { return propertyNamed(name).value }
+	lookUp := func(name string) criteria.Property[library.Object] { return propertyNamed(name).values }
 	matches, err := criteria.Compile(args["SearchCriteria"], lookUp)
 	if err != nil {
 		return library.Page{}, upnp.Errorf(faultCriteria, "Invalid search criteria: %v", err)

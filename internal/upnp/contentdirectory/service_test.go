@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -81,8 +82,13 @@ type listedItem struct {
 // search calls Search on the root. more holds further arguments, as names and values in turn.
 func (c directoryClient) search(criteria string, more ...string) (items []listedItem, reply upnp.Args) {
 	c.t.Helper()
-	arguments := append([]string{"ContainerID", "0", "SearchCriteria", criteria}, more...)
-	reply, err := c.Call(c.t.Context(), "Search", arguments...)
+	return c.list("Search", append([]string{"ContainerID", "0", "SearchCriteria", criteria}, more...)...)
+}
+
+// list calls Browse or Search.
+func (c directoryClient) list(action string, arguments ...string) (items []listedItem, reply upnp.Args) {
+	c.t.Helper()
+	reply, err := c.Call(c.t.Context(), action, arguments...)
 	var document struct {
 		Items []listedItem `xml:"item"`
 	}
@@ -116,6 +122,66 @@ func TestSearchingByProperties(t *testing.T) {
 	} {
 		if items, _ := c.search("*", "SortCriteria", order); items[0].Title != want {
 			t.Errorf("%s gives %v", order, items)
+		}
+	}
+}
+
+func titlesOf(items []listedItem) string {
+	var titles []string
+	for _, item := range items {
+		titles = append(titles, item.Title)
+	}
+	return strings.Join(titles, " ")
+}
+
+func TestSearchingByRolesAndByOneOfSeveralNames(t *testing.T) {
+	c := servedLibrary(t, map[string][]byte{
+		"1.flac": tagtest.FLAC("TITLE=Duet", "ARTIST=Ann", "ARTIST=Bob", "ALBUM=X", "ALBUMARTIST=Cy", "GENRE=Folk",
+			"GENRE=Jazz", "COMPOSER=Bach", "COMPOSER=Gounod"),
+		"2.flac": tagtest.FLAC("TITLE=Solo", "ARTIST=Cy", "ALBUM=Y", "ALBUMARTIST=Ann", "COMPOSER=Abel"),
+	})
+	for criteria, want := range map[string]string{
+		`upnp:artist[@role="AlbumArtist"] = "Cy"`:        "Duet",
+		`(upnp:artist[@role='albumartist']contains"an")`: "Solo",
+		`upnp:artist[ @role = \"Composer\" ] = "Gounod"`: "Duet",
+		`upnp:author[@role="Composer"] startsWith "a"`:   "Solo",
+		`upnp:artist[@role="Conductor"] exists true`:     "",
+		`upnp:artist = "Bob" and upnp:genre = "Jazz"`:    "Duet",
+		`upnp:artist[@role="Performer"] != "Bob"`:        "Solo",
+	} {
+		if items, _ := c.search(criteria); titlesOf(items) != want {
+			t.Errorf("%s finds %v", criteria, items)
+		}
+	}
+	items, reply := c.search("res@size exists true", "SortCriteria", `+upnp:artist[@role="Composer"]`,
+		"Filter", `upnp:artist[@role="AlbumArtist"],upnp:author,upnp:genre`)
+	const names = `<upnp:artist>Ann</upnp:artist><upnp:artist>Bob</upnp:artist>` +
+		`<upnp:artist role="AlbumArtist">Cy</upnp:artist>` +
+		`<upnp:author role="Composer">Bach</upnp:author><upnp:author role="Composer">Gounod</upnp:author>` +
+		`<upnp:genre>Folk</upnp:genre><upnp:genre>Jazz</upnp:genre>`
+	if titlesOf(items) != "Solo Duet" || !strings.Contains(reply["Result"], names) {
+		t.Errorf("by composer, the result is %s", reply["Result"])
+	}
+}
+
+func TestAPlaylistKeepsItsOrderUnderADefaultSort(t *testing.T) {
+	c := servedLibrary(t, map[string][]byte{
+		"a.flac":  tagtest.FLAC("TITLE=A", "ARTIST=Bob", "TRACKNUMBER=1"),
+		"b.flac":  tagtest.FLAC("TITLE=B", "ARTIST=Ann", "TRACKNUMBER=2"),
+		"c.flac":  tagtest.FLAC("TITLE=C", "ARTIST=Cy", "TRACKNUMBER=3"),
+		"Mix.m3u": []byte("c.flac\na.flac\nb.flac\n"),
+	})
+	_, reply := c.search(`dc:title = "Mix"`)
+	id := regexp.MustCompile(`<container id="(.*?)"`).FindStringSubmatch(reply["Result"])[1]
+	for order, want := range map[string]string{
+		"+dc:title": "C A B", "+upnp:class,+dc:title": "C A B",
+		"+upnp:album,+upnp:originalDiscNumber,+upnp:originalTrackNumber,+dc:title": "C A B",
+		"-dc:title": "C B A", "+upnp:artist": "B A C",
+	} {
+		browsed, _ := c.list("Browse", "ObjectID", id, "BrowseFlag", "BrowseDirectChildren", "SortCriteria", order)
+		found, _ := c.list("Search", "ContainerID", id, "SearchCriteria", "*", "SortCriteria", order)
+		if titlesOf(browsed) != want || titlesOf(found) != want {
+			t.Errorf("%s gives %s, and in a search %s", order, titlesOf(browsed), titlesOf(found))
 		}
 	}
 }
