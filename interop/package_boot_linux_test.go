@@ -143,6 +143,9 @@ func TestPackageWorksUnderABootedSystemd(t *testing.T) {
 	card.AwaitTone(tone, 1)
 	b.await("ls /var/lib/driftless-speaker", "on")
 	b.await("driftless status", "library has 1")
+	if status := b.run("driftless status"); strings.Contains(status, "libmpg123") {
+		t.Errorf("the source cannot load libmpg123 in its sandbox:\n%s", status)
+	}
 
 	const ids = "systemctl show --value --property=InvocationID" + both
 	before := strings.Fields(b.run(ids))

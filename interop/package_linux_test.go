@@ -53,6 +53,12 @@ func mustMention(t *testing.T, what, text string, parts ...string) {
 	}
 }
 
+func TestPackageAsksForItsDecoders(t *testing.T) {
+	for field, want := range map[string]string{"Depends": "libmpg123-0", "Recommends": "ffmpeg"} {
+		mustMention(t, field, testbed.RunOnHost(t, "dpkg-deb", "--field", packaged(t, ".deb"), field), want)
+	}
+}
+
 func TestPackageHasHelpAndNotices(t *testing.T) {
 	e2e.Need(t, "man")
 	root := unpackedDeb(t)
@@ -84,7 +90,7 @@ func TestPackageHasHelpAndNotices(t *testing.T) {
 		t.Fatal(err)
 	}
 	notices := testbed.RunOnHost(t, "cat", share+"doc/driftless/copyright")
-	mustMention(t, "the notices", notices, "Go "+build.GoVersion, "Apache License")
+	mustMention(t, "the notices", notices, "Go "+build.GoVersion, "Apache License", "libmpg123")
 	for _, module := range build.Deps {
 		mustMention(t, "the notices", notices, module.Path+" "+module.Version)
 	}

@@ -80,6 +80,10 @@ func printStatus(status api.Status) error {
 		fmt.Fprintln(table)
 		table.clocks(*status.Clock)
 	}
+	if len(status.Missing) > 0 {
+		fmt.Fprintln(table)
+		table.row("For more formats to play, install " + strings.Join(status.Missing, " and ") + " on the source.")
+	}
 	return table.Flush()
 }
 

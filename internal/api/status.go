@@ -6,6 +6,8 @@ type Status struct {
 	Groups   []Group   `json:"groups"`
 	Library  *Library  `json:"library,omitempty"` // of a source that has music folders
 	Clock    *Clock    `json:"clock,omitempty"`   // of a source that was given the site's clocks
+	// Missing lists which of ffmpeg and libmpg123 are not installed on the source, so that fewer formats play.
+	Missing []string `json:"missing,omitempty"`
 }
 
 // Clock is the state of a source that follows external clocks.

@@ -12,6 +12,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/rooms"
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/engine/timeline"
 )
 
@@ -25,6 +26,7 @@ func (s *Service) Status() api.Status {
 		Groups:   []api.Group{},
 		Library:  s.music.Status(),
 		Clock:    s.clockStatus(),
+		Missing:  decode.Missing(),
 	}
 	rows := make(map[*registry.Speaker]*api.Speaker, len(speakers))
 	for i, speaker := range speakers {

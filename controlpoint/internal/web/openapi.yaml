@@ -494,6 +494,7 @@ components:
         groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
         library: {$ref: "#/components/schemas/Library"}
         clock: {$ref: "#/components/schemas/Clock"}
+        missing: {type: array, items: {type: string, enum: [ffmpeg, libmpg123]}, description: "What is not installed on the source, so that fewer formats play."}
     Track:
       type: object
       description: "Track is an http, https, udp or rtp `url`."

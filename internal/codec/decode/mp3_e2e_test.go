@@ -19,8 +19,8 @@ func init() {
 		hideMPG123(t)
 	}
 	mp3Setups["libmpg123"] = func(t *testing.T) {
-		if !HasMPG123() {
-			t.Fatalf("%v: install %s", errNoMPG123, mpg123Package)
+		if _, err := loadMPG123(); err != nil {
+			t.Fatalf("%v: install %s", err, mpg123Package)
 		}
 	}
 }

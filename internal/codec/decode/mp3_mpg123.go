@@ -63,12 +63,6 @@ var loadMPG123 = sync.OnceValues(func() (*libmpg123, error) {
 	return lib, nil
 })
 
-// HasMPG123 reports whether libmpg123 is installed. Without it, MP3 is decoded more slowly, and some is refused.
-func HasMPG123() bool {
-	_, err := loadMPG123()
-	return err == nil
-}
-
 // mpg123Synth feeds libmpg123 one packet at a time. The library follows changes of rate and channels by itself.
 type mpg123Synth struct {
 	lib      *libmpg123

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -32,8 +33,8 @@ func leaveOnlyBeep(t *testing.T) {
 var mp3Setups = map[string]func(*testing.T){
 	"beep": leaveOnlyBeep,
 	"libmpg123": func(t *testing.T) {
-		if !HasMPG123() {
-			t.Skip(errNoMPG123)
+		if _, err := loadMPG123(); err != nil {
+			t.Skip(err)
 		}
 	},
 }
@@ -131,7 +132,13 @@ func checkMP3Change(t *testing.T, first, second []byte) {
 }
 
 func TestWhatBeepWouldGarbleIsRefusedByName(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the advice is for Linux")
+	}
 	leaveOnlyBeep(t)
+	if missing := Missing(); !slices.Equal(missing, []string{FFmpeg, MPG123}) {
+		t.Errorf("%v are said to be missing", missing)
+	}
 	const either = " needs libmpg123 or ffmpeg: install libmpg123-0 or ffmpeg"
 	// In the side information of MPEG-1 in stereo, the first granule's window_switching_flag is bit 53.
 	shortOnTheLeft := []byte{6: 0b110}

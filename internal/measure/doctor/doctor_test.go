@@ -45,6 +45,9 @@ func TestOneFaultGivesOneFindingWithAdvice(t *testing.T) {
 		want   string
 	}{
 		"none": {func(*Examination, *speaker) {}, ""},
+		"no libmpg123": {func(e *Examination, _ *speaker) {
+			e.lacksMPG123 = true
+		}, "libmpg123 note"},
 		"no DHCP": {func(e *Examination, _ *speaker) {
 			e.links[0] = link("169.254.3.4/16")
 		}, "interfaces note"},

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
+	"github.com/driftless/driftless/internal/codec/decode"
 	"github.com/driftless/driftless/internal/network/lan"
 	"github.com/driftless/driftless/scpd"
 )
@@ -34,6 +35,7 @@ type Examination struct {
 	clockErr          error  // why UDP could not be tried
 	card              cardState
 	ffmpeg            string // its path; empty if it is not installed
+	lacksMPG123       bool
 }
 
 // speaker is a speaker under examination. It answered a search, or the source knows it, or both.
@@ -81,6 +83,7 @@ func Examine(ctx context.Context, network *lan.Network, source, output string) (
 	slices.SortStableFunc(e.speakers, func(a, b *speaker) int { return cmp.Compare(a.name(), b.name()) })
 	e.card = examineCard(output, e.speakers)
 	e.ffmpeg, _ = exec.LookPath("ffmpeg") // judgeFFmpeg reports an empty path
+	e.lacksMPG123 = slices.Contains(decode.Missing(), decode.MPG123)
 	return e, ctx.Err()
 }
 

@@ -118,6 +118,12 @@ func judgeFFmpeg(e Examination) Finding {
 	return c.ok("%s", e.ffmpeg)
 }
 
+func missingMPG123() Finding {
+	const c check = "libmpg123"
+	return c.finding(Note, "Install libmpg123 1.26 or later on the source's host. Debian calls it libmpg123-0.",
+		"not installed, so MP3 takes more processor time, and some does not play")
+}
+
 // pluralise returns a count with its noun, such as "1 cue" or "2 cues".
 func pluralise(n int, noun string) string {
 	if n == 1 {

@@ -1,6 +1,6 @@
 // What the page uses of internal/api. Only the type checker reads this.
 
-interface Status { speakers: Speaker[]; groups: Group[]; library?: Library }
+interface Status { speakers: Speaker[]; groups: Group[]; library?: Library; missing?: ("ffmpeg" | "libmpg123")[] }
 interface Volume { volume: number; muted: boolean }
 interface Figures { drift_ppm: number | null; error_us: number | null; uncertainty_us: number | null }
 interface Library { tracks: number; scanning: boolean; seen: number; missing?: string[]; links?: LeftOutLink[]; link_count?: number }

@@ -135,8 +135,8 @@ function browser(library, target, params) {
 }
 
 /** @param {Status} status @param {Target} target @param {URLSearchParams} params */
-export const libraryView = ({ library }, target, params) =>
+export const libraryView = ({ library, missing }, target, params) =>
   h("div.columns.wide-first", {},
     library ? browser(library, target, params) : empty("library", "No music folder",
       h("p", {}, "Start the source with ", h("code", {}, "--music FOLDER"), " to browse your own music here. Links play without one.")),
-    linkForm(target));
+    linkForm(target, missing));
