@@ -62,7 +62,7 @@ func (e evidence) judge() verdict {
 		return trackEnded
 	case e.broken:
 		return e.judgeBreak()
-	case e.statedLength() > e.audio:
+	case e.hasMoreToCome():
 		return e.judgeShortEnd()
 	case e.paced():
 		return e.judgePacedEnd()
@@ -74,11 +74,10 @@ func (e evidence) judge() verdict {
 // bytes again has failed too.
 func (e evidence) judgeBreak() verdict {
 	seemsLive := e.calledLive() || e.paced()
-	hasLength := e.statedLength() > e.audio
 	switch {
-	case seemsLive && !hasLength:
+	case seemsLive && !e.hasMoreToCome():
 		return stationBroke
-	case seemsLive, !hasLength && e.audio <= maxBurst:
+	case seemsLive, !e.hasMoreToCome() && e.audio <= maxBurst:
 		return inDoubt
 	}
 	return trackEnded
@@ -120,18 +119,30 @@ func (e evidence) judgeQuickEnd() verdict {
 // stale reports whether reading on would lead to a jump, as input.Content.Stale does.
 func (e evidence) stale() bool {
 	e.broken = e.arrival.Broken
-	return e.arrival.Interrupted && e.paced() && e.judge() != trackEnded
+	seemsLive := e.paced() && !e.hasMoreToCome() && e.judge() != trackEnded
+	return e.arrival.Interrupted && seemsLive
 }
 
 func (e evidence) calledLive() bool { return e.icy || e.broadcast || e.claim == input.ClaimEndless }
 
-func (e evidence) statedLength() time.Duration { return max(e.headerLength, e.duration) }
+// believedHeaderLength is headerLength, or zero if that may have been made up for a live stream.
+func (e evidence) believedHeaderLength() time.Duration {
+	if e.headerLength >= minFakeLength && e.paced() {
+		return 0
+	}
+	return e.headerLength
+}
+
+func (e evidence) statedLength() time.Duration { return max(e.believedHeaderLength(), e.duration) }
+
+// hasMoreToCome reports whether the stream is said to be longer than what has been decoded.
+func (e evidence) hasMoreToCome() bool { return e.statedLength() > e.audio }
 
 // reachedItsLength reports whether the audio is as long as was stated. Audio that goes on well past a duration shows
 // that to be wrong.
 func (e evidence) reachedItsLength() bool {
-	if e.headerLength > 0 && e.audio == e.headerLength {
-		return e.headerLength < minFakeLength || !e.paced()
+	if e.audio > 0 && e.audio == e.believedHeaderLength() {
+		return true
 	}
 	shortest := e.duration - max(time.Second, e.duration/50) // durations are rounded to seconds, or estimated
 	longest := e.duration + max(5*time.Second, e.duration/10)
