@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -154,6 +155,22 @@ func TestAnAppBrowsesAndPlaysTheLibrary(t *testing.T) {
 	replayTelevisions(television, track.Host, udn)
 	testbed.Eventually(t, "the source to find the speaker", func() bool { return hub.SpeakerStatus("kitchen").Online })
 	remote.ask("find", api.Everywhere)
+
+	// A file that another machine plays is described to the app too, with a cover that the source passes on.
+	cover := tagtest.PNG(4)
+	song := tagtest.MP3("TIT2", "Isobel", "TALB", "Post", "APIC", tagtest.FrontCover(cover))
+	phone.StartDriftless("play", phone.Write("song.mp3", append(song, tagtest.Silence(5000)...)))
+	described := regexp.MustCompile(`>Isobel<.*>Post<.*<upnp:albumArtURI>http://([^/]+)([^<]+)`)
+	var art []string
+	testbed.Eventually(t, "the tags of the file", func() bool {
+		art = described.FindStringSubmatch(remote.get(transport, "GetPositionInfo", "TrackMetaData"))
+		return art != nil
+	})
+	if _, body := askAsATelevision(television, art[1], "GET "+art[2]+" HTTP/1.0\r\n\r\n"); body != string(cover) {
+		t.Errorf("the cover is %q", body)
+	}
+	remote.call(transport, "Stop")
+
 	remote.call(transport, "SetAVTransportURI", "CurrentURI", toneURL, "CurrentURIMetaData", "")
 	hub.Renumber("192.168.77.99") // the URL has the old address, and must still play
 	hub.RunDriftless("resume", "--to", api.Everywhere)
@@ -165,8 +182,8 @@ func replayTelevisions(from *testbed.Sockets, host, udn string) {
 	control := "/upnp/" + strings.TrimPrefix(udn, "uuid:") + "/ContentDirectory/control"
 	for name, wanted := range map[string][]string{
 		"32-browse-root-metadata.http": {"id=&quot;0&quot; parentID=&quot;-1&quot;"},
-		"33-browse-sorted-one.http":    {"<NumberReturned>1</NumberReturned><TotalMatches>6</TotalMatches>"},
-		"34-feature-list.http":         {"samsung.com_BASICVIEW", "<NumberReturned>6</NumberReturned>"},
+		"33-browse-sorted-one.http":    {"<NumberReturned>1</NumberReturned><TotalMatches>8</TotalMatches>"},
+		"34-feature-list.http":         {"samsung.com_BASICVIEW", "<NumberReturned>8</NumberReturned>"},
 	} {
 		sample, err := os.ReadFile(filepath.Join("testdata", "library", name))
 		from.Check(err)
