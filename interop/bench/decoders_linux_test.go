@@ -37,6 +37,7 @@ var decoderInputs = []struct{ name, options string }{
 	{"vorbis-q8.ogg", "-ar 44100 -c:a libvorbis -q:a 8"},
 	{"opus-32k.opus", "-c:a libopus -b:a 32k"},
 	{"opus-128k.opus", "-c:a libopus -b:a 128k"},
+	{"opus-256k.opus", "-c:a libopus -b:a 256k"},
 }
 
 // TestMeasureDecoders prints the processor time that decoding takes, beside ffmpeg's for the same file. Both read

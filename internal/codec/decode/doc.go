@@ -1,6 +1,6 @@
-// Package decode decodes audio files and streams to an [audio.Stream]. WAV, AIFF, raw PCM, FLAC, Vorbis and
-// Opus are decoded in Go. MP3 is decoded by libmpg123, and without that library by ffmpeg or in Go. Other formats go to
-// an ffmpeg subprocess, if ffmpeg is installed.
+// Package decode decodes audio files and streams to an [audio.Stream]. WAV, AIFF, raw PCM, FLAC and Vorbis are decoded
+// in Go. Opus is decoded by libopus, and without that library in Go. MP3 is decoded by libmpg123, and without that
+// library by ffmpeg or in Go. Other formats go to an ffmpeg subprocess, if ffmpeg is installed.
 //
 // # Frames, packets and blocks
 //

@@ -36,7 +36,7 @@ func seekError(got, whole []float32, target, channels int) (frames int, decibels
 
 func TestFFmpegFormatsMatchFFmpeg(t *testing.T) {
 	mono := func(rate int) audio.Format { return audio.Format{Rate: rate, Layout: audio.Mono} }
-	surround := audio.Format{Rate: 16000, Layout: audio.DefaultLayout(6)}
+	surround := audio.Format{Rate: 48000, Layout: audio.DefaultLayout(6)}
 	const video = "-map 0:v "
 	exact := math.Inf(1)
 	cases := []struct {
@@ -49,7 +49,7 @@ func TestFFmpegFormatsMatchFFmpeg(t *testing.T) {
 		{"-f adts -aac_pns 0", mono(22050), 0, 60},
 		{"-f matroska -c:a flac", mono(44100), 0, exact},
 		{"-f wav -c:a adpcm_ms", mono(22050), 0, exact},
-		{"-f ogg -c:a libvorbis", surround, 0, 60},
+		{"-f ogg -c:a libopus", surround, 0, 40},
 		{"-f asf -c:a wmav2", mono(44100), 0, exact},
 		{"-f spx", mono(16000), 0, exact},
 		{"-f ac3", audio.Format{Rate: 44100,

@@ -166,12 +166,18 @@ func fixFLACChecksums(data []byte) []byte {
 func FuzzVorbis(f *testing.F) {
 	fuzzFiles(f, false, fixOggChecksums,
 		testFile(f, "seed-8k.ogg"),
-		tinyVorbis(tinyBook{}), slices.Repeat(tinyVorbis(tinyBook{used: 2}), 2))
+		tinyVorbis{}.file(), slices.Repeat(tinyVorbis{used: 2}.file(), 2),
+		tinyVorbis{used: 2, floor0Order: 5, stridedResidue: true}.file())
 }
 
 func FuzzOpus(f *testing.F) {
 	fuzzFiles(f, false, fixOggChecksums,
 		testFile(f, "seed-silk.opus"), testFile(f, "seed-hybrid.opus"), testFile(f, "seed-celt.opus"))
+}
+
+func FuzzOpusInGo(f *testing.F) {
+	hideLibopus(f)
+	FuzzOpus(f)
 }
 
 func FuzzOggFLAC(f *testing.F) {

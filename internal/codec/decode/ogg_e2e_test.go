@@ -44,37 +44,69 @@ func TestVorbisMatchesFFmpeg(t *testing.T) {
 	}
 }
 
+
+func TestSurroundVorbisHasItsChannelsInOrder(t *testing.T) {
+	t.Parallel()
+	for channels := 3; channels <= 8; channels++ {
+		format := audio.Format{Rate: 44100, Layout: audio.DefaultLayout(channels)}
+		data := encoded(t, format, 6000, "ffmpeg -i in -f ogg -c:a libvorbis out")
+		got := mustReadAll(t, mustOpen(t, newFile(data)))
+		want := ffmpegSamples(t, data)
+		common := min(len(got), len(want)) // ffmpeg trims the end of a stream of one page differently
+		checkSNR(t, format.Layout.String(), got[:common], want[:common], 120)
+		if length := checkDecodes(t, data, format, got, 0); length != 6000 {
+			t.Errorf("the length is %d", length)
+		}
+	}
+}
+
+// No encoder of today writes floor 0, residue 0 or a codebook that lists its vectors. ffmpeg's own decoder lacks the
+// last, and gives libvorbis's samples in 16 bits.
+func TestEarlyVorbisMatchesLibvorbis(t *testing.T) {
+	t.Parallel()
+	for _, order := range []int{3, 4} {
+		data := tinyVorbis{used: 2, floor0Order: order, stridedResidue: true}.file()
+		want := floats(convert(t, data, "ffmpeg -c:a libvorbis -i in -f f32le out"))
+		checkSNR(t, fmt.Sprint("order ", order), mustReadAll(t, mustOpen(t, newFile(data))), want, 50)
+	}
+}
+
 func TestOpusMatchesFFmpeg(t *testing.T) {
 	for _, c := range []struct {
-		options  string
-		format   audio.Format
-		decibels float64
+		options      string
+		format       audio.Format
+		decibelsInGo float64
 	}{
 		{"-b:a 128k", stereo48k, 90},
 		{"-b:a 64k -frame_duration 60", audio.Format{Rate: 48000, Layout: audio.Mono}, 90},
 		{"-b:a 12k -application voip", audio.Format{Rate: 8000, Layout: audio.Mono}, 45},
 	} {
 		t.Run(c.options, func(t *testing.T) {
-			t.Parallel()
 			pages := splitPages(encoded(t, c.format, c.format.Rate*4/3,
 				"ffmpeg -i in -f opus -page_duration 100000 "+c.options+" out"))
 			const gainOffset, minus3dB = oggHeaderSize + 1 + 16, 0xFD00
 			binary.LittleEndian.PutUint16(pages[0][gainOffset:], minus3dB)
 			fixPageChecksum(pages[0])
 			data := slices.Concat(pages...)
-
-			got := mustReadAll(t, mustOpen(t, newPipe(data)))
-			reference := convert(t, data, "ffmpeg -request_sample_fmt flt -c:a libopus -i in -f wav -c:a pcm_f32le out")
-			checkSNR(t, "with ffmpeg", got, mustReadAll(t, mustOpen(t, newFile(reference))), c.decibels)
-			stream := mustOpen(t, newFile(data))
-			channels := c.format.Channels()
-			if stream.Format().Rate != 48000 || stream.Length() != int64(len(got)/channels) {
-				t.Errorf("%v has the length %d, for %d samples", stream.Format(), stream.Length(), len(got))
-			}
-			checkSNR(t, "after a seek", readAfterSeek(t, stream, 50001, 2000), got[50001*channels:][:2000*channels], 90)
-			checkSeeks(t, stream, got, 0, 777, len(got))
+			want := floats(convert(t, data, "ffmpeg -request_sample_fmt flt -c:a libopus -i in -f f32le out"))
+			checkOpus(t, data, want, 120) // ffmpeg has libopus, so it is installed
+			hideLibopus(t)
+			checkOpus(t, data, want, c.decibelsInGo)
 		})
 	}
+}
+
+func checkOpus(t *testing.T, data []byte, want []float32, decibels float64) {
+	t.Helper()
+	got := mustReadAll(t, mustOpen(t, newPipe(data)))
+	checkSNR(t, "with ffmpeg", got, want, decibels)
+	stream := mustOpen(t, newFile(data))
+	channels := stream.Format().Channels()
+	if stream.Format().Rate != 48000 || stream.Length() != int64(len(got)/channels) {
+		t.Errorf("%v has the length %d, for %d samples", stream.Format(), stream.Length(), len(got))
+	}
+	checkSNR(t, "after a seek", readAfterSeek(t, stream, 50001, 2000), got[50001*channels:][:2000*channels], 90)
+	checkSeeks(t, stream, got, 0, 777, len(got))
 }
 
 func TestOggFLACIsExact(t *testing.T) {

@@ -12,12 +12,6 @@ var stereo48k = audio.Format{Rate: 48000, Layout: audio.Stereo}
 
 func fixPageChecksum(page []byte) { binary.LittleEndian.PutUint32(page[22:], oggChecksum(page)) }
 
-func TestVorbisCodebooksCannotClaimGigabytes(t *testing.T) {
-	if _, ok := safeSetup([]byte("\x00BCV\xff\x00\xff\xff\xff\x01\xff\xff\xff\xff\xff")); ok {
-		t.Error("a codebook of 4 billion values is accepted")
-	}
-}
-
 func TestVorbisChainedToOpusPlaysAndSeeksAsOneStream(t *testing.T) {
 	first, second := testFile(t, "tone.ogg"), testFile(t, "tone.opus")
 	want := slices.Concat(mustReadAll(t, mustOpen(t, newFile(first))), mustReadAll(t, mustOpen(t, newFile(second))))

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pion/opus"
-
 	"github.com/driftless/driftless/internal/audio"
 )
 
@@ -19,7 +17,7 @@ const (
 )
 
 type opusCodec struct {
-	library    opus.Decoder
+	library    opusLibrary
 	channels   int
 	gain       float32
 	passedTags bool
@@ -36,7 +34,7 @@ func newOpusLink(head []byte) (*oggLink, error) {
 	if channels > 2 || mappingFamily != 0 {
 		return nil, oggForFFmpeg("surround Opus")
 	}
-	library, err := opus.NewDecoderWithOutput(opusRate, channels)
+	library, err := newOpusLibrary(channels)
 	decibels := float64(int16(binary.LittleEndian.Uint16(head[16:]))) / 256
 	return &oggLink{
 		codec:   &opusCodec{library: library, channels: channels, gain: float32(math.Pow(10, decibels/20))},
@@ -46,9 +44,7 @@ func newOpusLink(head []byte) (*oggLink, error) {
 	}, err
 }
 
-func (c *opusCodec) reset() {
-	_ = c.library.Init(opusRate, c.channels) // cannot fail: newOpusLink passed the same arguments
-}
+func (c *opusCodec) reset() { c.library.reset() }
 
 // decode appends silence for a packet that the library refuses, so that later audio keeps its position.
 func (c *opusCodec) decode(block []float32, packet []byte) ([]float32, error) {
@@ -60,11 +56,7 @@ func (c *opusCodec) decode(block []float32, packet []byte) ([]float32, error) {
 	count := opusFrames(packet) * c.channels
 	block = slices.Grow(block, count)[:start+count]
 	samples := block[start:]
-	decoded := succeeds(func() error {
-		_, err := c.library.DecodeToFloat32(packet, samples)
-		return err
-	})
-	if !decoded {
+	if !c.library.decode(samples, packet) {
 		c.badPackets++
 		if c.badPackets > maxBadPackets {
 			return nil, errOggDamaged
