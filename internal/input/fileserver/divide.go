@@ -149,7 +149,10 @@ func matchSheets(folder string, sheets ...cuesheet.Sheet) map[string]*cuesheet.F
 	if len(sheets) == 0 {
 		return nil
 	}
-	return cuesheet.Match(sheets, filesIn(folder, natural.HasAudioExtension), charset.CodePage{})
+	hasSound := func(name string) bool { // a recorded mix often comes as a video, with a sheet of its tracks
+		return natural.HasAudioExtension(name) || slices.Contains(videoExtensions, strings.ToLower(filepath.Ext(name)))
+	}
+	return cuesheet.Match(sheets, filesIn(folder, hasSound), charset.CodePage{})
 }
 
 // filesIn lists the wanted files of a folder, but for hidden ones.
