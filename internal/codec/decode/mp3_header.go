@@ -51,6 +51,12 @@ func MPEGPacketSize(data []byte) int {
 	return 0
 }
 
+// MPEGPacketFrames returns the number of frames and the sample rate of a packet that MPEGPacketSize has accepted.
+func MPEGPacketFrames(data []byte) (frames, rate int) {
+	h, _ := parseMP3Header(data)
+	return h.frames(), h.rate()
+}
+
 func (h mp3Header) version() int      { return int(h.bits >> 19 & 3) }
 func (h mp3Header) layer() int        { return 4 - int(h.bits>>17&3) }
 func (h mp3Header) bitRateIndex() int { return int(h.bits >> 12 & 15) }

@@ -13,19 +13,24 @@ func isID3v2(header []byte) bool {
 		(header[6]|header[7]|header[8]|header[9]) < 0x80
 }
 
-// skipID3v2 skips the tag that isID3v2 has found.
-func skipID3v2(src *inputBuffer) error {
+// ID3v2Size returns the size in bytes of the ID3v2 tag that data starts with, or zero if it starts with none.
+func ID3v2Size(data []byte) int64 {
 	const hasFooter = 0x10
-	header := src.peek(id3v2HeaderSize)
+	if !isID3v2(data) {
+		return 0
+	}
 	var size int64
-	for _, b := range header[6:] {
+	for _, b := range data[6:id3v2HeaderSize] {
 		size = size<<7 | int64(b)
 	}
-	if header[5]&hasFooter != 0 {
+	if data[5]&hasFooter != 0 {
 		size += id3v2HeaderSize
 	}
-	return src.skip(id3v2HeaderSize + size)
+	return id3v2HeaderSize + size
 }
+
+// skipID3v2 skips the tag that isID3v2 has found.
+func skipID3v2(src *inputBuffer) error { return src.skip(ID3v2Size(src.peek(id3v2HeaderSize))) }
 
 // skipTag skips an ID3v2, ID3v1 or APE tag if one comes next. Searching through a tag is not safe, as a
 // picture in it can look like audio packets.

@@ -2,6 +2,7 @@ package playlist
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/driftless/driftless/internal/text/natural"
@@ -30,6 +31,11 @@ func isM3U(text []string) bool {
 		}
 	}
 	return music > other
+}
+
+// IsHLS reports whether head is the start of an HLS playlist, which describes one stream and is no list of tracks.
+func IsHLS(head []byte) bool {
+	return slices.ContainsFunc(lines(head[:min(len(head), SniffSize)]), isHLSTag)
 }
 
 // isHLSTag reports whether line is one of the tags that mark an HLS playlist. Every HLS playlist has one (RFC

@@ -29,7 +29,7 @@ const (
 )
 
 var (
-	errHLS     = errors.New("HLS streams are not supported: use the station's MP3 or Icecast address")
+	errHLS     = errors.New("an HLS playlist plays only from its server: give its http or https URL")
 	errEmpty   = errors.New("the playlist is empty")
 	errNotList = errors.New("not an M3U, PLS, XSPF or ASX playlist")
 	errTooBig  = fmt.Errorf("the playlist is larger than %d MB: split it", MaxSize>>20)

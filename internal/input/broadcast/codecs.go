@@ -48,30 +48,14 @@ func loasFrameSize(h []byte) (int, frameRole) {
 
 // ac3FrameSize follows ATSC A/52, 5.4.1 and E.2.3.1.
 func ac3FrameSize(h []byte) (int, frameRole) {
-	version := h[5] >> 3
-	if h[0] != 0x0b || h[1] != 0x77 || version > 16 {
-		return 0, mainFrame
+	size := decode.AC3PacketSize(h)
+	isEnhanced := size > 0 && h[5]>>3 > 10
+	kind, substream := h[2]>>6, h[2]>>3&7 // strmtyp and substreamid
+	switch {
+	case isEnhanced && kind == 1:
+		return size, dependentFrame
+	case isEnhanced && substream != 0:
+		return size, otherFrame
 	}
-	if version > 10 {
-		size := 2 * (1 + (int(h[2]&7)<<8 | int(h[3])))
-		kind, substream := h[2]>>6, h[2]>>3&7 // strmtyp and substreamid
-		switch {
-		case kind == 1:
-			return size, dependentFrame
-		case substream != 0:
-			return size, otherFrame
-		}
-		return size, mainFrame
-	}
-	kilobits := [...]int{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640}
-	rate := h[4] >> 6
-	code := int(h[4] & 0x3f)
-	if rate == 3 || code/2 >= len(kilobits) {
-		return 0, mainFrame
-	}
-	words := 1536 / 16 * 1000 * kilobits[code/2] / [...]int{48000, 44100, 32000}[rate]
-	if rate == 1 {
-		words += code & 1
-	}
-	return 2 * words, mainFrame
+	return size, mainFrame
 }

@@ -9,7 +9,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/http/cookiejar"
 	"net/http/httptrace"
 	"net/netip"
 	"net/url"
@@ -42,9 +41,8 @@ type location struct {
 }
 
 func newClient(timeouts timeouts) *client {
-	cookies, _ := cookiejar.New(nil) // it never fails
 	return &client{
-		cookies:       cookies,
+		cookies:       newBoundedJar(),
 		headerTimeout: timeouts.answer,
 		timeouts:      timeouts,
 		check:         Scope.check,

@@ -35,7 +35,7 @@ func (r request) openURL(ctx context.Context) (input.Content, error) {
 	return r.openAudio(resource)
 }
 
-// openText opens an SDP file or a playlist, whose first bytes are head.
+// openText opens an SDP file, an HLS stream or a playlist, whose first bytes are head.
 func (r request) openText(ctx context.Context, resource *fetch.Resource, head []byte) (input.Content, error) {
 	defer resource.Body.Close()
 	switch {
@@ -45,6 +45,8 @@ func (r request) openText(ctx context.Context, resource *fetch.Resource, head []
 			return input.Content{}, err
 		}
 		return r.startRTP(ctx, streams)
+	case playlist.IsHLS(head):
+		return r.openHLS(ctx, resource)
 	case playlist.Recognise(head):
 		tracks, err := listedTracks(resource, r.Broadcast)
 		return input.Content{Tracks: tracks}, err

@@ -122,7 +122,7 @@ func TestTextThatCannotBePlayedNamesTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"<html>Log in</html>": "not audio", "\xff\xfeh\x00i\x00": "not audio", "": "empty",
 		"#EXTM3U\n":                              "playlist is empty",
-		"#EXTM3U\n#EXT-X-TARGETDURATION:6\n1.ts": "HLS streams are not supported",
+		"#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1": "names no stream",
 	} {
 		link := open.Link{URL: serveBody(t, "audio/mpeg", text), Scope: fetch.Anywhere}
 		_, err := open.Opener{}.Open(t.Context(), link.Track(), nil)

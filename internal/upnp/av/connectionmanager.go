@@ -17,7 +17,10 @@ var dlnaProfiles = []struct{ mime, name string }{
 	{"audio/mpeg", "MP3"},
 }
 
-var playlistTypes = []string{"audio/mpegurl", "audio/x-mpegurl", "audio/m3u", "audio/x-scpls"}
+var playlistTypes = []string{
+	"audio/mpegurl", "audio/x-mpegurl", "audio/m3u", "audio/x-scpls",
+	"application/vnd.apple.mpegurl", "application/x-mpegurl", "application/x-mpegURL", // HLS
+}
 
 // sinkProtocolInfo lists the formats that can be played. It is worked out for each request, as ffmpeg
 // may have been installed since the start.
