@@ -22,8 +22,8 @@ func playCommand(o *options) *cobra.Command {
 		Use:   "play FILE|DIR|URL|-...",
 		Short: "Play music on the speakers",
 		Long: `Play music on the speakers, and return when its last frame has been heard.
-It takes files, folders, M3U and PLS lists, and http or https URLs, radio too. What cannot be played
-is named and skipped. A file with a CUE sheet or chapters plays as tracks.
+It takes files, folders, M3U, PLS, XSPF and ASX lists, and http or https URLs, radio too.
+What cannot be played is named and skipped. A file with a CUE sheet or chapters plays as tracks.
 Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; plain RTP, by its SDP file;
 WAV or raw PCM from standard input (-) or a named pipe; and alsa:DEVICE, a line input.
 With no source running, this command is its own source for as long as it plays.`,

@@ -14,9 +14,11 @@ const (
 	// maxReadAhead is 17 minutes of a station at 128 kbit/s. It fills only during a pause.
 	maxReadAhead = 16 << 20
 	// A server that gets fastReadAhead ahead within fastWithin sends as fast as it is read. It is let no further
-	// ahead, as it loses nothing by waiting.
-	fastReadAhead = 4 << 20
+	// ahead, as it loses nothing by waiting, and what it sends would be heard ever later.
+	fastReadAhead = 1 << 20
 	fastWithin    = 10 * time.Second
+	// maxBurst takes the place of fastReadAhead for a stream that is expected to be live.
+	maxBurst = 4 << 20
 )
 
 // Arrival says how the bytes of one connection have come, whatever the pace at which they were read. It is measured
@@ -26,10 +28,19 @@ type Arrival struct {
 	ActiveSeconds int           // in how many of those seconds any byte came
 	Sustained     int64         // the bytes that came after the first second, which holds a station's opening burst
 	Consumed      int64         // the bytes that have been read
-	// Interrupted is set if nothing is being received: the connection has ended or stalled, or the buffer is full.
-	Interrupted bool
-	Broken      bool // that is not because the server has ended the stream
+	State         Reception
 }
+
+// Reception says whether a stream is being received, or why not.
+type Reception int
+
+// The states of reception.
+const (
+	Receiving  Reception = iota
+	BufferFull           // the server is being made to wait, which a live one will not do for long
+	Ended                // the server has ended the stream
+	Broken               // the connection has failed or stalled
+)
 
 // record counts bytes that have come at a time since the start.
 func (a *Arrival) record(size int, at time.Duration) {
@@ -45,10 +56,11 @@ func (a *Arrival) record(size int, at time.Duration) {
 // readAhead receives a stream into memory as fast as it comes. So a station is not dropped by its server during a
 // pause, and its pace can be seen.
 type readAhead struct {
-	ctx     context.Context
-	stall   time.Duration
-	hasData chan struct{}
-	hasRoom chan struct{}
+	ctx       context.Context
+	stall     time.Duration
+	fastLimit int // fastReadAhead or maxBurst
+	hasData   chan struct{}
+	hasRoom   chan struct{}
 
 	mu       sync.Mutex
 	buffer   bytes.Buffer
@@ -59,9 +71,10 @@ type readAhead struct {
 }
 
 // startReadAhead reads source until it fails, as it must once ctx has ended.
-func startReadAhead(ctx context.Context, source io.Reader, stall time.Duration) *readAhead {
+func startReadAhead(ctx context.Context, source io.Reader, stall time.Duration, fastLimit int) *readAhead {
 	r := &readAhead{
-		ctx: ctx, stall: stall, hasData: make(chan struct{}, 1), hasRoom: make(chan struct{}, 1),
+		ctx: ctx, stall: stall, fastLimit: fastLimit,
+		hasData: make(chan struct{}, 1), hasRoom: make(chan struct{}, 1),
 		limit: maxReadAhead, lastByte: time.Now(),
 	}
 	go r.receive(source)
@@ -82,8 +95,8 @@ func (r *readAhead) receive(source io.Reader) {
 		if measuring && n > 0 {
 			r.arrival.record(n, age)
 		}
-		if age < fastWithin && r.buffer.Len() >= fastReadAhead {
-			r.limit = fastReadAhead
+		if age < fastWithin && r.buffer.Len() >= r.fastLimit {
+			r.limit = r.fastLimit
 		}
 		r.mu.Unlock()
 		wake.Up(r.hasData)
@@ -137,8 +150,14 @@ func (r *readAhead) snapshot() Arrival {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	arrival := r.arrival
-	arrival.Interrupted = r.err != nil || r.buffer.Len() >= r.limit || time.Since(r.lastByte) > r.stall
-	arrival.Broken = arrival.Interrupted && r.err != io.EOF //nolint:errorlint // only the bare value is a clean end
+	switch {
+	case r.err == io.EOF: //nolint:errorlint // only the bare value is a clean end
+		arrival.State = Ended
+	case r.err == nil && r.buffer.Len() >= r.limit:
+		arrival.State = BufferFull
+	case r.err != nil, time.Since(r.lastByte) > r.stall:
+		arrival.State = Broken
+	}
 	return arrival
 }
 
@@ -154,15 +173,20 @@ func (r *Resource) ReadAhead() (arrival func() Arrival) {
 		if ahead := b.ahead.Load(); ahead != nil {
 			return ahead.snapshot()
 		}
-		return Arrival{Interrupted: true, Broken: true}
+		return Arrival{State: Broken}
 	}
 }
 
 // beginReadAhead puts a readAhead under the present connection, if it should have one and has none.
 func (b *body) beginReadAhead() {
-	if _, begun := b.conn.raw.Reader.(*readAhead); b.readsAhead && !begun {
-		ahead := startReadAhead(b.conn.ctx, b.conn.raw.Reader, b.client.timeouts.stall)
-		b.conn.raw.Reader = ahead
-		b.ahead.Store(ahead)
+	if _, begun := b.conn.raw.Reader.(*readAhead); begun || !b.readsAhead {
+		return
 	}
+	fastLimit := fastReadAhead
+	if b.live {
+		fastLimit = maxBurst
+	}
+	ahead := startReadAhead(b.conn.ctx, b.conn.raw.Reader, b.client.timeouts.stall, fastLimit)
+	b.conn.raw.Reader = ahead
+	b.ahead.Store(ahead)
 }

@@ -19,7 +19,7 @@ func receiving(t *testing.T, send func(server io.Writer), test func(t *testing.T
 			send(server)
 			server.Close()
 		}()
-		test(t, startReadAhead(ctx, source, 8*time.Second))
+		test(t, startReadAhead(ctx, source, 8*time.Second, fastReadAhead))
 	})
 }
 
@@ -42,7 +42,7 @@ func TestAStationIsReceivedWhileItIsNotRead(t *testing.T) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 		n, err := io.Copy(io.Discard, ahead)
-		if got := ahead.snapshot(); n != 64_000+600*16_000 || err != nil || got.Consumed != n || got.Broken {
+		if got := ahead.snapshot(); n != 64_000+600*16_000 || err != nil || got.Consumed != n || got.State != Ended {
 			t.Errorf("read %d bytes and %v, and got %+v", n, err, got)
 		}
 	})
@@ -51,7 +51,7 @@ func TestAStationIsReceivedWhileItIsNotRead(t *testing.T) {
 func TestAFullBufferInterruptsAStation(t *testing.T) {
 	receiving(t, station(1100), func(t *testing.T, ahead *readAhead) {
 		time.Sleep(1050 * time.Second)
-		if got := ahead.snapshot(); !got.Interrupted || !got.Broken {
+		if got := ahead.snapshot(); got.State != BufferFull {
 			t.Errorf("got %+v", got)
 		}
 		if n, err := io.Copy(io.Discard, ahead); n != 64_000+1100*16_000 || err != nil {
@@ -61,7 +61,7 @@ func TestAFullBufferInterruptsAStation(t *testing.T) {
 }
 
 func TestAFastServerIsMadeToWait(t *testing.T) {
-	send := func(server io.Writer) { _, _ = server.Write(make([]byte, 3*fastReadAhead)) }
+	send := func(server io.Writer) { _, _ = server.Write(make([]byte, 5*fastReadAhead)) }
 	receiving(t, send, func(t *testing.T, ahead *readAhead) {
 		for range 20 {
 			time.Sleep(time.Second)

@@ -9,8 +9,11 @@ import (
 	"strings"
 )
 
-// A Content-Length of fakeLength or more is one that a live server may have made up, for players that insist on a length.
-const fakeLength = 1e9
+// A live server may make up a Content-Length, for players that insist on one. These are the least that are suspected.
+const (
+	fakeLength           = 1e9
+	fakeLengthWithTitles = 50e6 // of a stream with ICY metadata in it
+)
 
 var errWrongRange = errors.New("the server sent a range that was not asked for")
 
@@ -75,7 +78,7 @@ func parseResponse(response *http.Response) (responseInfo, error) {
 	if info.coding, err = contentCoding(header.Get("Content-Encoding")); err != nil {
 		return info, err
 	}
-	madeUpLength := info.version.size >= fakeLength && (info.icy.present || !info.ranges)
+	madeUpLength := info.hasMadeUpLength()
 	info.openEnded = info.version.size < 0 || madeUpLength
 	info.endsByHangingUp = madeUpLength && info.icy.present
 	info.marksEnd = response.ContentLength >= 0 && !info.endsByHangingUp || len(response.TransferEncoding) > 0
@@ -85,6 +88,13 @@ func parseResponse(response *http.Response) (responseInfo, error) {
 		info.version.size = -1
 	}
 	return info, nil
+}
+
+func (info responseInfo) hasMadeUpLength() bool {
+	if info.icy.interval > 0 {
+		return info.version.size >= fakeLengthWithTitles
+	}
+	return info.version.size >= fakeLength && (info.icy.present || !info.ranges)
 }
 
 // isFromStart reports whether a request's header asks for the whole resource.

@@ -82,6 +82,7 @@ func TestWhatIsOpenEnded(t *testing.T) {
 		"HTTP/1.0 200 OK":                 {true, false},
 		ok + "Transfer-Encoding: chunked": {true, true},
 		ok + "icy-name: FM\nContent-Length: 2147483647\nAccept-Ranges: bytes": {true, false},
+		ok + "icy-metaint: 4\nContent-Length: 221183499":                      {true, false},
 		ok + "Content-Length: 4294967295":                                     {true, true},
 		ok + "Content-Length: 4294967295\nAccept-Ranges: bytes":               {false, true},
 		ok + "icy-name: FM\nicy-metaint: 4\nContent-Length: 9":                {false, true},

@@ -120,7 +120,7 @@ func (s *stationStream) reconnect(cause error) error {
 		}
 		failure = s.resume(resource, doubtedAudio)
 		switch {
-		case errors.Is(failure, errSameToTheEnd) && ended.arrival.Broken:
+		case errors.Is(failure, errSameToTheEnd) && ended.arrival.State == fetch.Broken:
 			return io.EOF // hanging up is how this server ends a track
 		case errors.Is(failure, errSameToTheEnd), errors.Is(failure, errSameForLong):
 			return cause

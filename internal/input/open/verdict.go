@@ -118,9 +118,10 @@ func (e evidence) judgeQuickEnd() verdict {
 
 // stale reports whether reading on would lead to a jump, as input.Content.Stale does.
 func (e evidence) stale() bool {
-	e.broken = e.arrival.Broken
+	state := e.arrival.State
+	e.broken = state == fetch.Broken || state == fetch.BufferFull && e.calledLive()
 	seemsLive := e.paced() && !e.hasMoreToCome() && e.judge() != trackEnded
-	return e.arrival.Interrupted && seemsLive
+	return state != fetch.Receiving && seemsLive
 }
 
 func (e evidence) calledLive() bool { return e.icy || e.broadcast || e.claim == input.ClaimEndless }

@@ -105,15 +105,16 @@ func TestJudge(t *testing.T) {
 }
 
 func TestOnlyAStationThatIsNotBeingReceivedIsStale(t *testing.T) {
-	closed := func(e *evidence) { e.arrival.Interrupted = true }
-	full := func(e *evidence) { e.arrival.Interrupted, e.arrival.Broken = true, true }
+	closed := func(e *evidence) { e.arrival.State = fetch.Ended }
+	full := func(e *evidence) { e.arrival.State = fetch.BufferFull }
 	for want, cases := range map[bool]map[string]evidence{
 		true: {
 			"a station that has closed":     realTime(30).with(icy, closed),
 			"a station that fills a buffer": realTime(30).with(icy, full),
-			"a plain stream that does":      realTime(30).with(chunked, full),
+			"a plain stream that does":      realTime(30).with(full),
 		},
 		false: {
+			"a program that can wait":         realTime(30).with(chunked, full),
 			"a station that is still coming":  realTime(30).with(icy),
 			"a download that fills a buffer":  download(30).with(icy, full),
 			"a paced track that has all come": realTime(30).with(icy, closed, duration(time.Minute)),

@@ -19,8 +19,8 @@ import (
 
 // nonAudioExtensions are those of the files that often lie beside music. Every other file is tried, as
 // a file's format is detected from its content.
-var nonAudioExtensions = strings.Fields(".accurip .bmp .cue .db .gif .htm .html .ini .jpeg .jpg .json " +
-	".log .lrc .m3u .m3u8 .md .md5 .nfo .pdf .pls .png .sfv .srt .txt .webp .xml .zip")
+var nonAudioExtensions = strings.Fields(".accurip .asx .bmp .cue .db .gif .htm .html .ini .jpeg .jpg .json " +
+	".log .lrc .m3u .m3u8 .md .md5 .nfo .pdf .pls .png .sfv .srt .txt .webp .xml .xspf .zip")
 
 // entry is a file in the folder, with the score of its fingerprint's best match with the base.
 type entry struct {
