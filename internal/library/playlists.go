@@ -129,7 +129,8 @@ func (f trackFinder) findEntry(list *location, entry string) []*node {
 	case track.file.Span.IsWhole():
 		return []*node{track}
 	}
-	return filter(track.parent.children, func(n *node) bool { return n.kind == Track && n.file.Name == track.file.Name })
+	inSameFile := func(n *node) bool { return n.kind == Track && n.file.Name == track.file.Name }
+	return filter(track.parent.children, inSameFile)
 }
 
 func (f trackFinder) find(list *location, entry string) *node {

@@ -45,7 +45,8 @@ func TestTheTracksOfASheetAreExactlyItsFile(t *testing.T) {
 			joined = append(joined, data[headerSize:]...)
 			durations = append(durations, track.Audio().Duration/time.Millisecond)
 		}
-		if !bytes.Equal(joined, image(encoding)[headerSize:]) || !slices.Equal(durations, []time.Duration{200, 613, 187}) {
+		isExact := bytes.Equal(joined, image(encoding)[headerSize:])
+		if !isExact || !slices.Equal(durations, []time.Duration{200, 613, 187}) {
 			t.Errorf("%+v: the tracks have %d bytes, and last %d ms", encoding, len(joined), durations)
 		}
 	}
@@ -121,7 +122,8 @@ func TestAFileThatCannotBeDecodedHereStaysWhole(t *testing.T) {
 func TestListsOfStations(t *testing.T) {
 	s := scanFolders(t, files{
 		"a.mp3": song("Song", "", "", ""),
-		"radio.m3u": []byte("#EXTINF:-1,Harbour FM\nhttp://harbour.test/live?a=1&b=2\na.mp3\nHTTPS://hill.test/aac?key=1\n" +
+		"radio.m3u": []byte("#EXTINF:-1,Harbour FM\nhttp://harbour.test/live?a=1&b=2\na.mp3\n" +
+			"HTTPS://hill.test/aac?key=1\n" +
 			"http://ann:secret@private.test/\nudp://239.1.1.1:1234\nhttp://\nhttp://harbour.test/live?a=1&b=2\n"),
 		"b.pls": []byte("[playlist]\nFile1=http://b.test/\nTitle1=Bay\n"),
 		"c.xspf": []byte(`<playlist><trackList><track><location>http://c.test/</location>` +
@@ -129,7 +131,8 @@ func TestListsOfStations(t *testing.T) {
 		"d.asx": []byte(`<ASX version="3.0"><Entry><Title>Dune</Title><Ref href="http://d.test/"/></Entry></ASX>`),
 	}.write(t, t.TempDir()))
 	x := s.library.Index()
-	checkOutline(t, x, "Playlists", "b(Bay), c(Cove), d(Dune), radio(Harbour FM, Song, hill.test/aac, harbour.test/live)")
+	checkOutline(t, x, "Playlists",
+		"b(Bay), c(Cove), d(Dune), radio(Harbour FM, Song, hill.test/aac, harbour.test/live)")
 	checkOutline(t, x, "All tracks", "Song")
 	found, err := x.Search(RootID, Words("harbour fm"), Query{})
 	if err != nil || len(found.Objects) != 1 || found.Objects[0].StationURL() != "http://harbour.test/live?a=1&b=2" {

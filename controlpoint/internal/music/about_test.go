@@ -113,7 +113,7 @@ func TestAppsAreToldOfFilesAndOfTheLibraryAlike(t *testing.T) {
 	content, err := m.Opener(open.Opener{}).Open(t.Context(), served, func(string) {})
 	must(t, err)
 	content.Stream.Close()
-	listed, _, err := m.Tracks(library.RootID, "")
+	listed, _, err := m.Tracks(library.RootID, "", fetch.Anywhere)
 	must(t, err)
 	for _, track := range []input.Track{served, listed[0]} {
 		metadata := m.Metadata(track, "http://source")

@@ -44,7 +44,8 @@ func outline(files []File) string {
 	for _, file := range files {
 		parts = append(parts, file.Name+":")
 		for _, t := range file.Tracks {
-			text := fmt.Sprintf("%d %s %s %d-%d", t.Number, t.Title, t.Performer, cd.Frames(t.Span.Start), cd.Frames(t.Span.End))
+			start, end := cd.Frames(t.Span.Start), cd.Frames(t.Span.End)
+			text := fmt.Sprintf("%d %s %s %d-%d", t.Number, t.Title, t.Performer, start, end)
 			parts = append(parts, "("+strings.Join(strings.Fields(text), " ")+")")
 		}
 	}
@@ -64,7 +65,7 @@ func TestASheetIsReadHoweverItWasSaved(t *testing.T) {
 		"end-of-file":    strings.TrimSpace(album) + "\x1a",
 		"tabs":           strings.NewReplacer("  ", "\t", "INDEX ", "INDEX\t").Replace(album),
 		"lower case":     strings.NewReplacer("TRACK", "track", "INDEX", "Index", "WAVE", "wave").Replace(album),
-		"no quotes":      strings.NewReplacer(`"One"`, "One", `"Harbour Lights.wav"`, "Harbour Lights.wav").Replace(album),
+		"no quotes":      strings.NewReplacer(`"One"`, "One", `"Harbour L`, "Harbour L", `wav"`, "wav").Replace(album),
 		"curly quotes":   strings.Replace(album, `"Two"`, "“Two”", 1),
 		"unclosed quote": strings.Replace(album, `"Two"`, `"Two`, 1),
 		"other commands": strings.Replace(album, "    INDEX 00", "FLAGS DCP\nPREGAP 00:02:00\n; note\nINDEX 00", 1),
@@ -75,8 +76,8 @@ func TestASheetIsReadHoweverItWasSaved(t *testing.T) {
 			t.Errorf("%s: got %s, %v", name, got, err)
 			continue
 		}
-		disc := Disc{Credits: Credits{Title: `Café "Harbour"`, Performer: "The Anchors"}, Genre: "Folk Rock", Date: "1998"}
-		if files[0].Disc != disc {
+		credits := Credits{Title: `Café "Harbour"`, Performer: "The Anchors"}
+		if files[0].Disc != (Disc{Credits: credits, Genre: "Folk Rock", Date: "1998"}) {
 			t.Errorf("%s: got %+v", name, files[0].Disc)
 		}
 	}
@@ -158,7 +159,7 @@ func TestSheetsAreMatchedToTheFilesBesideThem(t *testing.T) {
 		want   pairs
 	}{
 		{[]Sheet{sheet("x.cue", "a.wav")}, "a.flac a.wav", pairs{"a.wav": "a.wav"}},
-		{[]Sheet{sheet("x.cue", "1.wav", "2.WAV", "3.wav")}, "1.flac 2.wav", pairs{"1.flac": "1.wav", "2.wav": "2.WAV"}},
+		{[]Sheet{sheet("x.cue", "1.wav", "2.WAV", "3.wav")}, "1.wv 2.wav", pairs{"1.wv": "1.wav", "2.wav": "2.WAV"}},
 		{[]Sheet{sheet("x.cue", `C:\Rips\Café.wav`)}, "cafe\u0301.ape", pairs{"cafe\u0301.ape": `C:\Rips\Café.wav`}},
 		{[]Sheet{sheet("a.cue", "CDImage.wav")}, "a.flac b.flac", pairs{"a.flac": "CDImage.wav"}},
 		{[]Sheet{sheet("a.mp3.cue", "")}, "a.flac a.mp3", pairs{"a.mp3": ""}},

@@ -57,7 +57,8 @@ func withSheetBlock(comments ...string) []byte {
 	const afterStreamInfo = 42
 	index := func(number byte, frame uint32) string { return words(0, frame, uint32(number)<<24) }
 	track := func(number byte, frame uint32, indexes ...string) string {
-		return words(0, frame) + string([]byte{number}) + zeros(26) + string(rune(len(indexes))) + strings.Join(indexes, "")
+		header := words(0, frame) + string([]byte{number}) + zeros(26)
+		return header + string(rune(len(indexes))) + strings.Join(indexes, "")
 	}
 	block := zeros(395) + "\x03" + track(1, 0, index(1, 0)) + track(2, 44100, index(0, 0), index(1, 44100)) +
 		track(170, 180*44100)
@@ -80,8 +81,8 @@ func dividedFiles() map[string][]byte {
 		"A 0s, Ж 500ms, C 1s":        book(titles, nero, text),
 		"Early 0s, Late 100ms":       withID3(3, "CHAP", chapterFrame(100, "Late"), "CHAP", chapterFrame(20, "Early")),
 		"Whole 0s":                   tagtest.FLAC("TITLE=Whole", "CHAPTER001=00:00:00.000", "CHAPTER002=05:00:00.000"),
-		"Bad 0s":                     tagtest.FLAC("TITLE=Bad", "CUESHEET="+strings.Replace(twoTracks, "1:0:15", "9:0:0", 1)),
-		"Chapter 1 0s, Storm 1m2.5s": tagtest.FLAC("CHAPTER001NAME=Storm", "chapter001=00:01:02.500", "CHAPTER000=0:00:00"),
+		"Bad 0s":                     tagtest.FLAC("TITLE=Bad", "CUESHEET="+twoTracks+"TRACK 3\nINDEX 1 9:0:0"),
+		"Chapter 1 0s, Storm 1m2.5s": tagtest.FLAC("CHAPTER001NAME=Storm", "chapter001=0:01:02.5", "CHAPTER0=0:00"),
 	}
 }
 

@@ -41,7 +41,8 @@ func gatherTracks(arguments string) (items []Item, problems string) {
 
 func TestSheetsAndChaptersDivideFiles(t *testing.T) {
 	inFolder(t, "rip/a.cue="+twoTracks, "rip/show.cue=1 osc /go", "list.m3u=rip/a.cue", "lost/a.cue="+twoTracks,
-		"bad/a.cue=TRACK 1\nINDEX 1 soon", "bad/a.flac", "long/a.cue="+strings.Replace(twoTracks, "00:00:31", "09:00:00", 1),
+		"bad/a.cue=TRACK 1\nINDEX 1 soon", "bad/a.flac",
+		"long/a.cue="+strings.Replace(twoTracks, "00:00:31", "09:00:00", 1),
 		"split/1.flac", "split/2.flac",
 		"split/a.cue=FILE 2.wav\nTRACK 1\nTITLE B\nINDEX 1 0:0:0\nFILE 1.wav\nTRACK 2\nTITLE A\nINDEX 1 0:0:0")
 	writeDisc(t, "rip/disc.wav")
