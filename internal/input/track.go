@@ -4,6 +4,7 @@
 //
 //   - open: the Opener, and the place to add a new kind of input
 //   - fetch: the HTTP client
+//   - hls: HTTP Live Streaming
 //   - broadcast: MPEG-TS and RTP receivers
 //   - capture: pipes and capture devices
 //   - fileserver: how a command serves its files to the source
