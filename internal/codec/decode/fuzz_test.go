@@ -112,11 +112,19 @@ func FuzzAIFF(f *testing.F) {
 			aiffChunk("COMM", common+"fl32"), sound))
 }
 
-func FuzzMP3(f *testing.F) {
+func FuzzMP3(f *testing.F) { fuzzMP3(f) }
+
+func FuzzMP3WithoutMPG123(f *testing.F) {
+	hideMPG123(f)
+	fuzzMP3(f)
+}
+
+func fuzzMP3(f *testing.F) {
 	fuzzFiles(f, false, unchanged,
 		testFile(f, "seed-cbr.mp3"),
 		testFile(f, "seed-crc.mp3"),
 		testFile(f, "free.mp3"),
+		slices.Concat(testFile(f, "noisy-bare.mp3"), testFile(f, "attacks.mp3")),
 		slices.Concat(id3v2(nil), testFile(f, "seed-16k.mp3"), id3v1()))
 }
 

@@ -17,7 +17,7 @@ import (
 const step16 = 1.0 / (1 << 15)
 
 // hideMPG123 makes libmpg123 count as missing until the test ends. The test must not be a parallel one.
-func hideMPG123(t *testing.T) {
+func hideMPG123(t testing.TB) {
 	t.Setenv("PATH", os.Getenv("PATH")) // changes nothing, but fails in a parallel test
 	load := loadMPG123
 	loadMPG123 = func() (*libmpg123, error) { return nil, errNoMPG123 }

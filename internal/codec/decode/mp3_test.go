@@ -33,7 +33,7 @@ func TestMP3AmongTagsAndJunk(t *testing.T) {
 }
 
 func TestLongMP3StartsAndSeeksWithoutAScan(t *testing.T) {
-	t.Parallel()
+	t.Setenv("PATH", "") // ffmpeg would read ahead
 	// At 48 kHz no packet is padded, so a repeated file keeps its bit rate exactly.
 	const repeats = 500
 	piece := testFile(t, "noisy-cbr48k.mp3")
