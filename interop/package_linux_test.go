@@ -54,7 +54,7 @@ func mustMention(t *testing.T, what, text string, parts ...string) {
 }
 
 func TestPackageAsksForItsDecoders(t *testing.T) {
-	for field, want := range map[string]string{"Depends": "libmpg123-0", "Recommends": "ffmpeg"} {
+	for want, field := range map[string]string{"libmpg123-0": "Depends", "libopus0": "Depends", "ffmpeg": "Recommends"} {
 		mustMention(t, field, testbed.RunOnHost(t, "dpkg-deb", "--field", packaged(t, ".deb"), field), want)
 	}
 }

@@ -142,7 +142,7 @@ func (d *oggDecoder) seekNear(frame int64) (int64, error) {
 		if err != nil {
 			return 0, err
 		}
-		if !found || page.granule < link.origin {
+		if !found || page.granule <= link.origin {
 			return extent.firstFrame, d.enterLinkAt(extent.offset)
 		}
 		if page, err = d.nextGranulePage(page.offset, page.end); err != nil {

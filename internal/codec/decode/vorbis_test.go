@@ -87,3 +87,11 @@ func TestOddVorbisCodebooksStillPlay(t *testing.T) {
 		})
 	}
 }
+
+// The second song's headers have the granule position zero too, and its serial number does not tell them apart.
+func TestSeekToTheStartOfSongsWithOneSerialNumber(t *testing.T) {
+	first, second := tinyVorbis{used: 2}.file(), tinyVorbis{used: 2, exponent: 1}.file()
+	stream := mustOpen(t, newFile(slices.Concat(first, second)))
+	want := mustReadAll(t, mustOpen(t, newFile(first)))
+	checkSamples(t, readAfterSeek(t, stream, 0, len(want)), want, 0)
+}
