@@ -46,7 +46,8 @@ func TestSortTags(t *testing.T) {
 	music := files{
 		"1.flac": tagtest.FLAC("TITLE=The End", "TITLESORT=End, The", "ARTIST=The Anchors", "ALBUM=The Bay",
 			"TRACKNUMBER=1"),
-		"2.flac": tagtest.FLAC("TITLE=Fog", "ARTIST=The Anchors", "ALBUM=The Bay", "ALBUMSORT=Bay, The", "TRACKNUMBER=2"),
+		"2.flac": tagtest.FLAC("TITLE=Fog", "ARTIST=The Anchors", "ALBUM=The Bay", "ALBUMSORT=Bay, The",
+			"TRACKNUMBER=2"),
 		"3.flac": tagtest.FLAC("TITLE=Gulls", "ARTIST=Moor", "ALBUM=Cliffs"),
 	}
 	dir := music.write(t, t.TempDir())

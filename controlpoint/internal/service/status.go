@@ -164,7 +164,9 @@ func (s *Service) Queue(udn string, start, count int) (api.Queue, error) {
 	entries := make([]api.QueueEntry, len(tracks))
 	for i, track := range tracks {
 		about := s.music.About(track)
-		entries[i] = api.QueueEntry{Title: about.Title, Artist: about.Artist, DurationS: api.KnownSeconds(track.Duration)}
+		entries[i] = api.QueueEntry{
+			Title: about.Title, Artist: about.Artist, DurationS: api.KnownSeconds(track.Duration),
+		}
 	}
 	return api.Queue{Total: total, Start: start, Tracks: entries}, nil
 }

@@ -58,7 +58,6 @@ func duetInWMA(picture []byte) []byte {
 			asfDescriptor("WM/ComposerSortOrder", 0, wide("Dee, Cy")))))
 }
 
-
 func mp4Item(name string, values ...string) string {
 	var data []string
 	for _, value := range values {
@@ -72,7 +71,8 @@ func apeTag(pairs ...string) []byte {
 	for pair := range slices.Chunk(pairs, 2) {
 		items += littleEndian(uint32(len(pair[1])), uint32(0), pair[0], "\x00", pair[1])
 	}
-	return []byte(littleEndian(items, "APETAGEX", []uint32{2000, uint32(len(items) + 32), uint32(len(pairs) / 2), 0, 0, 0}))
+	footer := []uint32{2000, uint32(len(items) + 32), uint32(len(pairs) / 2), 0, 0, 0}
+	return []byte(littleEndian(items, "APETAGEX", footer))
 }
 
 // duets has the same tags in every format.

@@ -24,7 +24,10 @@ func TestID3v1Fields(t *testing.T) {
 			block("1"+zeros, "2"+zeros, "3"+zeros, "\x00\x00\x00\x00", zeros+"\xff", 125),
 			Info{Title: "1", Artist: "2", Album: "3", Number: 255, Genre: "Dance Hall"},
 		},
-		"full fields":         {block(full, full, full, "87", full, 126), Info{Title: full, Artist: Values(full), Album: full}},
+		"full fields": {
+			block(full, full, full, "87", full, 126),
+			Info{Title: full, Artist: Values(full), Album: full},
+		},
 		"junk after the zero": {block("One\x00junk", "", "", "19xx", "", 255), Info{Title: "One"}},
 		"no signature":        {"x" + block("One", "", "", "", "", 0)[1:], Info{}},
 		"too short":           {block("One", "", "", "", "", 0)[:id3v1Size-1], Info{}},

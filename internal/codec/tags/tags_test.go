@@ -153,7 +153,8 @@ func FuzzTags(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := readTags("a.mp3", sectionOf(data), charset.CodePage{})
-		for _, text := range slices.Concat([]string{r.Title, r.Album}, r.Artist.All(), r.Composer.People(), r.Genre.Genres()) {
+		texts := slices.Concat([]string{r.Title, r.Album}, r.Artist.All(), r.Composer.People(), r.Genre.Genres())
+		for _, text := range texts {
 			if !utf8.ValidString(text) || strings.TrimSpace(text) != label.Shorten(text) {
 				t.Errorf("%q is not clean", text)
 			}

@@ -47,7 +47,8 @@ func ParseCodePage(name string) (CodePage, error) {
 		return CodePage{}, fmt.Errorf("%.40q is not a known code page: "+
 			"name one such as gbk, big5, shift_jis, euc-kr or windows-1250", name)
 	case "utf-8", "utf-16le", "utf-16be":
-		return CodePage{}, fmt.Errorf("%.40q is always recognised: name a code page only for text that is not Unicode", name)
+		return CodePage{}, fmt.Errorf("%.40q is always recognised: "+
+			"name a code page only for text that is not Unicode", name)
 	}
 	return CodePage{standard, found}, nil
 }

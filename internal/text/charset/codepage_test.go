@@ -44,7 +44,7 @@ func TestTagsInACodePage(t *testing.T) {
 		"Caf\xe9":                      "Café", // not valid GBK
 	})
 	check(t, codePage(t, "gbk").DecodeTag, map[string]string{"\xd6\xdc\xbd\xdc": "周杰", "Кино": "Кино"})
-	check(t, codePage(t, "shift_jis").DecodeLegacyTag, map[string]string{"\x83\x5c\x83\x89\x93\x8c\x8b\x9e": "ソラ東京"})
+	check(t, codePage(t, "shift_jis").DecodeLegacyTag, map[string]string{"\x83\x5c\x93\x8c": "ソ東"})
 	check(t, codePage(t, "1250").DecodeLegacyTag, map[string]string{"Dvo\xf8\xe1k": "Dvořák", "Кино": "Кино"})
 	check(t, CodePage{}.DecodeLegacyTag, map[string]string{"\xca\xe8\xed\xee": "Кино", "Dvo\xf8\xe1k": "Dvoøák"})
 }
