@@ -67,7 +67,7 @@ With no source running, this command is its own source for as long as it plays.`
 	addAt(c, &request.At, "start at a `TIME` of the site's clock, such as 19:30, so that several sources play as one")
 	c.Flags().StringVar(&latency, "latency", "", "the `time` from a live input to its sound (default: 750ms, or more if that is needed)")
 	c.Flags().StringVar(&request.Programme, "programme", "", "the `number or name` of the programme in a transport stream (default: the first)")
-	c.Flags().StringVar(&request.AudioTrack, "audio-track", "", "the audio `track` of a transport stream: its position, language or PID (default: the first)")
+	c.Flags().StringVar(&request.AudioTrack, "audio-track", "", "the audio `track` of a transport stream or HLS: its position, language or PID (default: the first)")
 	c.Flags().StringVar(&raw, "raw", capture.DefaultRaw, "the `RATE:BITS:CHANNELS` of a pipe's PCM, if it has no header")
 	c.Flags().StringArrayVar(&cueFiles, "cues", nil, "a `FILE` of cues, or a MIDI file, that goes with the track; repeat it for each track")
 	c.Flags().BoolVar(&request.Mix, "mix", false, "play the senders of several SDP files together, by their timestamps")
