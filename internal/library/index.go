@@ -178,7 +178,8 @@ func Words(text string) func(Object) bool {
 		texts := []*Text{o.Title(), o.Artist(), o.AlbumArtist(), o.Album(), o.Genre(), o.Composer()}
 		for i, word := range words {
 			isYear := years[i] != 0 && years[i] == o.node.year
-			if !isYear && !slices.ContainsFunc(texts, func(t *Text) bool { return strings.Contains(t.Folded(), word) }) {
+			hasWord := func(t *Text) bool { return strings.Contains(t.Folded(), word) }
+			if !isYear && !slices.ContainsFunc(texts, hasWord) {
 				return false
 			}
 		}
