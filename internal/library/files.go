@@ -17,7 +17,17 @@ import (
 	"github.com/driftless/driftless/internal/text/charset"
 )
 
-var errNotRegular = errors.New("not a regular file")
+// maxOpenParts bounds the parts of files that are being served at once, as each has a decoder, which may be ffmpeg.
+const maxOpenParts = 16
+
+var (
+	// ErrBusy means that maxOpenParts are being served already.
+	ErrBusy = errors.New("too many tracks of CUE sheets and chapters are being fetched")
+
+	errNotRegular = errors.New("not a regular file")
+	// partSlots has an element for each part that is open in this process.
+	partSlots = make(chan struct{}, maxOpenParts)
+)
 
 // Content is an open track or picture.
 type Content struct {
@@ -33,6 +43,31 @@ func (x *Index) OpenTrack(fileID string) (Content, error) {
 	if err != nil || f.Span.IsWhole() {
 		return content, err
 	}
+	select {
+	case partSlots <- struct{}{}:
+	default:
+		content.Close()
+		return Content{}, ErrBusy
+	}
+	part, err := openPart(f, content)
+	if err != nil {
+		<-partSlots
+		return Content{}, err
+	}
+	part.Closer = partCloser{part.Closer}
+	return part, nil
+}
+
+// partCloser frees a part's slot when it is closed.
+type partCloser struct{ io.Closer }
+
+func (c partCloser) Close() error {
+	defer func() { <-partSlots }()
+	return c.Closer.Close()
+}
+
+// openPart decodes f's part of content as a WAV file. An error closes content.
+func openPart(f *file, content Content) (Content, error) {
 	stream, err := decodeTrack(f, content)
 	if err != nil {
 		return Content{}, err

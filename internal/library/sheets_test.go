@@ -167,3 +167,21 @@ func TestLinksThatAreLeftOutAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlySoManyPartsAreOpenAtOnce(t *testing.T) {
+	x := indexOf(t, files{"image.wav": image(audio.S16LE), "rip.cue": []byte(threeTracks)})
+	id := findByTitles(t, x, "Albums/Sea/One").FileID()
+	for range maxOpenParts - 1 {
+		content, err := x.OpenTrack(id)
+		must(t, err)
+		defer content.Close()
+	}
+	for range 2 { // closing the last makes room for it again
+		last, err := x.OpenTrack(id)
+		must(t, err)
+		if _, err := x.OpenTrack(id); !errors.Is(err, ErrBusy) {
+			t.Errorf("one too many gives %v", err)
+		}
+		must(t, last.Close())
+	}
+}

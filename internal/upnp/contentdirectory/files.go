@@ -50,11 +50,14 @@ type fileHandler struct {
 func (h fileHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	name := r.PathValue("name")
 	content, err := h.open(h.music.Index(), strings.TrimSuffix(name, path.Ext(name)))
-	if errors.Is(err, fs.ErrPermission) {
+	switch {
+	case errors.Is(err, fs.ErrPermission):
 		http.Error(w, "the source may not read this file", http.StatusForbidden)
 		return
-	}
-	if err != nil {
+	case errors.Is(err, library.ErrBusy):
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	case err != nil:
 		http.NotFound(w, r)
 		return
 	}
