@@ -115,7 +115,8 @@ func TestMP3MatchesMPG123(t *testing.T) {
 				}
 				checkSamples(t, mustReadAll(t, stream), want, tolerance)
 				target := frames * 5 / 6
-				checkSamples(t, readAfterSeek(t, stream, target, frames), want[target*stream.Format().Channels():], tolerance)
+				rest := readAfterSeek(t, stream, target, frames)
+				checkSamples(t, rest, want[target*stream.Format().Channels():], tolerance)
 			})
 		}
 	}

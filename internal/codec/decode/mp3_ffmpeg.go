@@ -26,8 +26,8 @@ type ffmpegSynth struct {
 	unwanted int   // samples of the primer that are still to come
 
 	mutex sync.Mutex
-	// ready holds the samples that have not been taken. The pipe to ffmpeg limits how many packets are on their way, and
-	// so how long this grows.
+	// ready holds the samples that have not been taken. The pipe to ffmpeg limits how many packets are on their way,
+	// and so how long this grows.
 	ready []float32
 }
 

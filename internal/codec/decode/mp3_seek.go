@@ -9,9 +9,9 @@ import (
 const (
 	// warmUpFrames is how much is decoded before the target, as the synthesis filters depend on the last two granules.
 	warmUpFrames = 4 * granuleFrames
-	// synthesisPeriod is a whole number of packets of every layer, and of turns of a decoder's 512-sample filter buffer.
-	// Decoding that starts at a multiple of it adds its terms in the same order as decoding from the start, and so gives
-	// the very same samples.
+	// synthesisPeriod is a whole number of packets of every layer, and of turns of a decoder's 512-sample filter
+	// buffer. Decoding that starts at a multiple of it adds its terms in the same order as decoding from the start, and
+	// so gives the very same samples.
 	synthesisPeriod = 8 * granuleFrames
 	// constantCheckSize is how many bytes must keep a bit rate for it to pass as constant.
 	constantCheckSize = 24 << 10
