@@ -76,12 +76,8 @@ func (f *fields) optional(present bool, otherwise uint64) uint64 {
 	return otherwise
 }
 
-// text reads a string that ends with a zero byte.
-func (f *fields) text() string {
-	text, rest, _ := bytes.Cut(*f, []byte{0})
-	*f = rest
-	return string(text)
-}
+// skipText skips a string that ends with a zero byte.
+func (f *fields) skipText() { _, *f, _ = bytes.Cut(*f, []byte{0}) }
 
 // fullBoxHeader reads the version and the flags that many boxes start with. timeSize is the size of a time in a box
 // of that version.

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// maxSegmentWithoutAudio is the longest segment that may hold no audio, as the last of a video may.
+	// maxSegmentWithoutAudio is the longest that may hold no audio after one that did, as the last of a video may.
 	maxSegmentWithoutAudio = time.Second
 	// maxTitleLead is how long after the end of its segment a title may start. A later one is on another clock.
 	maxTitleLead = 10 * time.Second
@@ -47,8 +47,9 @@ type chunk struct {
 // demuxer takes the audio and the titles out of consecutive segments. It keeps what one segment leaves unfinished for
 // the next, and does no I/O.
 type demuxer struct {
-	ts     tsDemuxer
-	framer framer
+	ts       tsDemuxer
+	framer   framer
+	hadAudio bool // in the previous segment
 }
 
 // demux reads a segment. init is its Media Initialization Section, if it has one, and listed its EXTINF duration.
@@ -70,9 +71,11 @@ func (d *demuxer) demux(init, data []byte, listed time.Duration) (c chunk, err e
 	} else {
 		c.titles = nil
 	}
-	if c.encoding == noAudio && listed > maxSegmentWithoutAudio {
+	mayBeEmpty := d.hadAudio && listed <= maxSegmentWithoutAudio
+	if c.encoding == noAudio && !mayBeEmpty {
 		return chunk{}, errNoAudio
 	}
+	d.hadAudio = c.encoding != noAudio
 	if c.encoding == wholeTS || (c.encoding == wholeMP4 && c.duration == 0) {
 		c.duration = listed
 	}

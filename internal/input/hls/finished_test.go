@@ -24,6 +24,7 @@ const (
 
 // noisyMP3 returns 4.56 s of mono MP3 at 48 kHz, whose packets depend on those before them, and its samples.
 func noisyMP3(t *testing.T) (data string, samples []float32) {
+	withoutFFmpeg(t)
 	file, err := os.ReadFile("../../codec/decode/testdata/noisy-cbr48k.mp3")
 	if err != nil {
 		t.Fatal(err)
@@ -62,17 +63,23 @@ func TestTheBordersOfSegmentsChangeNoSample(t *testing.T) {
 	data, want := noisyMP3(t)
 	whole := cut(data, 25*noisyPacketSize)
 	midPacket := cut(data, 9001)
-	ts := transportStream(t, pes{0, data[:40000]}, pes{0, data[40000:]})
+	var packets []pes
+	for _, piece := range cut(data, 3000) {
+		packets = append(packets, pes{0, piece})
+	}
+	ts := transportStream(t, packets...)
 	xing := data[:4] + strings.Repeat("\x00", 17) + "Info" + strings.Repeat("\x00", noisyPacketSize-25)
 	timestamp := "ID3\x04\x00\x00\x00\x00\x00\x3fPRIV\x00\x00\x00\x35\x00\x00com.apple.streaming.transportStreamTimestamp" +
 		strings.Repeat("\x00", 9)
 	secrets := []string{"the first secret", "the other secret"}
 
 	sites := map[string]*site{
-		"packed audio":        siteOf(whole, func(_ int, p string) (string, string) { return "", timestamp + p }),
-		"cut mid-packet":      siteOf(midPacket, func(_ int, p string) (string, string) { return "", timestamp + p }),
-		"whole MP3 files":     siteOf(whole, func(_ int, p string) (string, string) { return "", xing + p }),
-		"MPEG-TS":             siteOf(midPacket, func(_ int, p string) (string, string) { return "", transportStream(t, pes{0, p}) }),
+		"packed audio":    siteOf(whole, func(_ int, p string) (string, string) { return "", timestamp + p }),
+		"cut mid-packet":  siteOf(midPacket, func(_ int, p string) (string, string) { return "", timestamp + p }),
+		"whole MP3 files": siteOf(whole, func(_ int, p string) (string, string) { return "", xing + p }),
+		"MPEG-TS": siteOf(midPacket, func(_ int, p string) (string, string) {
+			return "", transportStream(t, pes{0, p})
+		}),
 		"MPEG-TS cut mid-PES": siteOf(cut(ts, 50*188), func(_ int, p string) (string, string) { return "", p }),
 		"fragmented MP4": siteOf(whole, func(_ int, p string) (string, string) {
 			return `#EXT-X-MAP:URI="init",BYTERANGE="` + fmt.Sprint(len(mp4Init(".mp3"))) + `@4"`,
@@ -139,7 +146,7 @@ func TestTitlesChangeAsTheyAreHeard(t *testing.T) {
 			mp4Fragment(time.Minute, quiet, 96),
 		// The durations are rounded, which must not move the titles.
 		"list": finishedList("#EXTINF:2,no desc", "plain", "#EXTINF:2,Caf\xe9, late", "plain", "#EXTINF:2,", "plain",
-			`#EXTINF:2,title="Song",artist="Ann, Bob",url="spot=\"M\" id=\"1\""`, "plain", "packed", "ts",
+			`#EXTINF:2,title="Song",artist="Ann, Bob",url="spot=\"M\" title=\"1\" title=2"`, "plain", "packed", "ts",
 			`#EXT-X-MAP:URI="init"`, "v0", "v1"),
 	}}
 	stream := s.open(t, "list")
@@ -247,7 +254,6 @@ func TestAFinishedListWhoseRestIsMissingEndsInAnError(t *testing.T) {
 }
 
 func TestWhatCannotBePlayedIsRefusedByName(t *testing.T) {
-	t.Setenv("PATH", "")
 	adts := strings.Repeat(string((&aacConfig{2, 4, 2}).appendADTS(nil, make([]byte, 100))), 10)
 	files := map[string]string{
 		"mp3": silence(segmentTime), "aac": adts, "page": "<html>Log in</html>", "key": "the right secret",
@@ -267,6 +273,7 @@ func TestWhatCannotBePlayedIsRefusedByName(t *testing.T) {
 		finishedList(`#EXT-X-KEY:METHOD=AES-128,URI="k",IV=0xZ`, "mp3"):  "bad EXT-X-KEY tag",
 		finishedList("#EXT-X-BYTERANGE:99999999999", "mp3"):              "bad EXT-X-BYTERANGE tag",
 		finishedList("aac"):             "AAC needs ffmpeg",
+		"#EXT-X-TARGETDURATION:1\npage": "no audio",
 		finishedList("page"):            "no audio",
 		finishedList("file:///a.mp3"):   "only http and https",
 		finishedList():                  "no segments",

@@ -27,6 +27,9 @@ const (
 	maxRetryDelay = 4 * time.Second
 	// staleAfter is how many of its intervals a live list may go without a new segment before another is tried.
 	staleAfter = 2
+	// minReloadTimeout is the least time that a reload is given. Otherwise it has one interval, so that a request
+	// that hangs is made again before the segments in hand run out.
+	minReloadTimeout = 3 * time.Second
 	// preRoll is how much is decoded before the target of a seek, so that a lossy codec's state has settled.
 	preRoll = 500 * time.Millisecond
 	// borderTolerance covers the rounding of durations, where two variants are cut at the same places.
@@ -222,6 +225,8 @@ func (f *follower) awaitSegment(ctx context.Context) (segment, error) {
 func (f *follower) reload(ctx context.Context) error {
 	began := time.Now()
 	f.reloadAt = began.Add(f.list.interval / 2)
+	ctx, cancel := context.WithTimeoutCause(ctx, max(f.list.interval, minReloadTimeout), errTooSlow)
+	defer cancel()
 	list, err := f.variants.load(ctx, f.list.base)
 	if err != nil {
 		return err

@@ -24,7 +24,10 @@ const (
 	packetTime = 24 * time.Millisecond
 )
 
-var errNotFound = errors.New("404 Not Found")
+var (
+	errNotFound = errors.New("404 Not Found")
+	errHangs    = errors.New("no answer comes")
+)
 
 // site stands in for the network, so that tests run in virtual time.
 type site struct {
@@ -50,6 +53,9 @@ func (s *site) download(ctx context.Context, request fetch.Request) (fetch.Docum
 		text, err = s.serve(path)
 	default:
 		err = errNotFound
+	}
+	if errors.Is(err, errHangs) {
+		<-ctx.Done()
 	}
 	if part := request.Range; err == nil && part.Length > 0 {
 		text = text[min(part.Offset, int64(len(text))):min(part.Offset+part.Length, int64(len(text)))]
@@ -79,8 +85,12 @@ func (s *site) checkWarnings(t *testing.T, want int) {
 	}
 }
 
+// withoutFFmpeg keeps MP3 in this process, as virtual time stands still while a goroutine waits for another.
+func withoutFFmpeg(t *testing.T) { t.Setenv("PATH", "") }
+
 func (s *site) tryOpen(t *testing.T, path string) (*Stream, error) {
 	t.Helper()
+	withoutFFmpeg(t)
 	address, _ := url.Parse(siteURL + "/" + path)
 	document, err := s.download(t.Context(), fetch.Request{URL: address})
 	if err != nil {

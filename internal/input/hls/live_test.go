@@ -147,6 +147,12 @@ func TestALiveListRidesOutFaults(t *testing.T) {
 		"an old copy from a cache": {
 			"a", listing(12*s, 14*s, func(int) string { return liveList("a", 0, 0) }), "a2 a3 a4 a5 a6 a7", 0, 0,
 		},
+		"a reload that hangs": {"a", func(path string, now time.Duration) (string, error) {
+			if path == "a" && now == 6*s {
+				return "", errHangs
+			}
+			return "", nil
+		}, "a2 a3 a4 a5 a6 a7", 0, 0},
 		"an error page": {"a", listing(6*s, 8*s, func(int) string { return "<html>" }), "a2 a3 a4 a5 a6 a7", 0, 0},
 		"no sequence numbers": {
 			"a", listing(0, time.Hour, func(first int) string { return liveList("a", first, -1) }), "a2 a3 a4 a5 a6 a7", 0, 0,

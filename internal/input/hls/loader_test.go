@@ -11,6 +11,7 @@ import (
 )
 
 func TestEachRequestHasTheScopeOfTheListThatNamedIt(t *testing.T) {
+	withoutFFmpeg(t)
 	const secret = "a sixteen-letter"
 	s := &site{files: map[string]string{
 		"remote":  finishedList(`#EXT-X-MAP:URI="init"`, `#EXT-X-KEY:METHOD=AES-128,URI="key"`, "segment"),

@@ -136,8 +136,8 @@ func (s *mp4Segment) titles() (titles []title) {
 // readEvent returns an event's time from the start of the segment, and its message.
 func (s *mp4Segment) readEvent(r fields) (at time.Duration, message []byte) {
 	skipNames := func() {
-		r.text() // the scheme, of which ID3 has several
-		r.text()
+		r.skipText() // the scheme, of which ID3 has several
+		r.skipText() // its value
 	}
 	timeSize, _ := r.fullBoxHeader()
 	isRelative := timeSize == 4

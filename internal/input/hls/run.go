@@ -164,6 +164,6 @@ func (p *prefetcher) fetch(ctx context.Context, f *follower) error {
 // stop waits for the goroutine to end.
 func (p *prefetcher) stop() {
 	p.cancel()
-	for range p.runs { //nolint:revive // it drops a run that was being handed over
+	for range p.runs { // a run that was being handed over is dropped
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,7 +42,8 @@ var attribute = regexp.MustCompile(`([\w-]+)\s*=\s*(?:"([^"]*)"|([^,]*))`)
 func parseAttributes(text string) map[string]string {
 	const maxAttributes = 64
 	attributes := map[string]string{}
-	for _, match := range attribute.FindAllStringSubmatch(text, maxAttributes) {
+	// The first of a name wins, as a later one may be inside a value that has quotes of its own.
+	for _, match := range slices.Backward(attribute.FindAllStringSubmatch(text, maxAttributes)) {
 		attributes[strings.ToUpper(match[1])] = strings.TrimSpace(match[2] + match[3])
 	}
 	return attributes
