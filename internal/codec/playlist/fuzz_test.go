@@ -14,8 +14,10 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte("[playlist]\nFile2=b.ogg\nTitle2=B\nLength2=-1\nfile1 = a\n[playlist]\nFile1=c"))
 	f.Add([]byte("\xff\xfea\x00.\x00m\x00p\x003\x00\n\x00"))
 	f.Add([]byte("#EXT-X-MEDIA\n"))
-	f.Add([]byte(`<playlist xml:base="http://h/a/"><track><location>b&amp;</location><title><![CDATA[c]]></title></track>`))
-	f.Add([]byte(`<ASX><Base href="http://h"/><Entry><Ref href=/a><Duration value="1:02.5"/></ENTRY><EntryRef href="b"/>`))
+	f.Add([]byte(`<playlist xml:base="http://h/a/"><track><location>b&amp;</location>` +
+		`<title><![CDATA[c]]></title></track>`))
+	f.Add([]byte(`<ASX><Base href="http://h"/><Entry><Ref href=/a><Duration value="1:02.5"/></ENTRY>` +
+		`<EntryRef href="b"/>`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		fuzztest.LimitAllocation(t, 4<<20+1000*len(data))
 		Recognise(data)

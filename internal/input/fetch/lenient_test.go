@@ -21,13 +21,15 @@ func TestSloppyHeaders(t *testing.T) {
 		"HTTP/2 200\r\n\r\nsound",
 		"ICY 200 OK\r\nicy-notice1:<BR>This stream requires a player<BR>\r\n\r\nsound",
 		"HTTP/1.1 103 Early Hints\r\nLink: x\r\n\r\nHTTP/1.1 203 OK\r\n\r\nsound",
-		"HTTP/1.1 200 OK\r\n folded first\r\nno colon\r\nbad name: 1\r\nn\xe4me: 2\r\n: 3\r\nX: a\x00b\x7f\r\n\r\nsound",
+		"HTTP/1.1 200 OK\r\n folded first\r\nno colon\r\nbad name: 1\r\nn\xe4me: 2\r\n" +
+			": 3\r\nX: a\x00b\x7f\r\n\r\nsound",
 		"HTTP/1.1 200 OK\r\nContent-Length : 5\r\nContent-Length: 7\r\n\r\nsound and more",
 		"HTTP/1.1 200 OK\r\nContent-Length: 5, 5\r\n\r\nsound and more",
 		"HTTP/1.1 200 OK\r\nContent-Length: -1\r\nContent-Length:\r\n\r\nsound",
 		"HTTP/1.1 200 OK\r\nContent-Length: 99999999999999999999\r\n\r\nsound",
 		"HTTP/1.1 200 OK\r\nTransfer-Encoding: identity\r\nContent-Encoding: UTF-8\r\n\r\nsound",
-		"HTTP/1.1 200 OK\r\nTransfer-Encoding: Chunked\r\nTransfer-Encoding: chunked\r\nContent-Length: 2\r\n\r\n" + chunks,
+		"HTTP/1.1 200 OK\r\nTransfer-Encoding: Chunked\r\nTransfer-Encoding: chunked\r\n" +
+			"Content-Length: 2\r\n\r\n" + chunks,
 		"HTTP/1.0 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n" + chunks,
 		"HTTP/1.1 206 Partial Content\r\nContent-Length: 5\r\n\r\nsound",
 		"HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\nsound",
@@ -43,7 +45,8 @@ func TestSloppyHeaders(t *testing.T) {
 		resource.Body.Close()
 	}
 	for response, want := range map[string]string{
-		"SSH-2.0-OpenSSH\r\n": "not HTTP", "HTTP/1.1 200 OK\r\n" + strings.Repeat("A: b\r\n", maxHeaderSize/5): "too long",
+		"SSH-2.0-OpenSSH\r\n": "not HTTP",
+		"HTTP/1.1 200 OK\r\n" + strings.Repeat("A", maxHeaderSize): "too long",
 	} {
 		_, err := Open(t.Context(), serve(t, raw(response)).URL, Anywhere)
 		checkError(t, err, want)
@@ -140,7 +143,8 @@ func TestALateServerIsWaitedFor(t *testing.T) {
 				time.Sleep(60 * time.Millisecond)
 				_, _ = w.Write(sound[max(early, 0):])
 			})
-			if got, err := io.ReadAll(mustOpen(t, s.URL, short).Body); !bytes.Equal(got, sound) || s.requests.Load() != 1 {
+			got, err := io.ReadAll(mustOpen(t, s.URL, short).Body)
+			if !bytes.Equal(got, sound) || s.requests.Load() != 1 {
 				t.Errorf("%s was late, with the length %q: %v after %d requests", name, length, err, s.requests.Load())
 			}
 		}

@@ -88,7 +88,8 @@ func TestWhatIsOpenEnded(t *testing.T) {
 		ok + "icy-name: FM\nicy-metaint: 4\nContent-Length: 9":                {false, true},
 	} {
 		resource := mustOpen(t, serve(t, raw(header+"\n\n")).URL, testTimeouts)
-		if got := [2]bool{resource.OpenEnded, resource.MarksEnd}; got != want || (resource.Station() != nil) != want[0] {
+		got := [2]bool{resource.OpenEnded, resource.MarksEnd}
+		if got != want || (resource.Station() != nil) != want[0] {
 			t.Errorf("%q: OpenEnded and MarksEnd are %v", header, got)
 		}
 	}

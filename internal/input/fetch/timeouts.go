@@ -17,7 +17,7 @@ type timeouts struct {
 	connect         time.Duration
 	answer          time.Duration // for the first response to start, and then again for its audio to
 	header          time.Duration // for a later response, beyond what the first one took
-	recheck         time.Duration // to see whether there is more, after a server without ranges has hung up near the end
+	recheck         time.Duration // to ask for more, after a server without ranges has hung up near the end
 	stall           time.Duration // without a byte, before reconnecting
 	longStall       time.Duration // the same for a stream of unknown length, which may not be resumable
 	catchUp         time.Duration // for a new request for such a stream to get back to where it broke

@@ -13,8 +13,8 @@ const (
 	historyBlock = 1024
 	// maxChecksums covers the first 25 minutes at 44.1 kHz. What is the same for so long is not compared any further.
 	maxChecksums = 1 << 16
-	// maxRepeatWait is how long a repeat that comes in real time is waited out. It is longer than the advertisement that
-	// a station plays to each new listener.
+	// maxRepeatWait is how long a repeat that comes in real time is waited out. It is longer than the advertisement
+	// that a station plays to each new listener.
 	maxRepeatWait = time.Minute
 )
 
@@ -67,7 +67,8 @@ func (h *history) contradicts(at position) bool {
 		return at != h.position
 	}
 	blocks := int(at.frames / historyBlock)
-	return at.frames%historyBlock == 0 && blocks > 0 && blocks <= len(h.checksums) && h.checksums[blocks-1] != at.checksum
+	hasChecksum := at.frames%historyBlock == 0 && blocks > 0 && blocks <= len(h.checksums)
+	return hasChecksum && h.checksums[blocks-1] != at.checksum
 }
 
 // rewind forgets what came after a position.
@@ -95,13 +96,14 @@ func (h *history) skipRepeat(stream audio.Stream) ([]float32, error) {
 		at.advance(buffer[:frames*channels], channels)
 		unchecked = append(unchecked, buffer[:frames*channels]...)
 		waitedOut := time.Since(began) > maxRepeatWait
+		atChecksum := at.leftInBlock() == historyBlock || at == h.position
 		switch {
 		case h.contradicts(at), waitedOut && at.checksum == 0: // an input that is silent may well be live
 			h.rewind(checked)
 			return unchecked, nil
 		case waitedOut:
 			return nil, errSameForLong
-		case errors.Is(err, audio.ErrFormatChanged), err == nil && (at.leftInBlock() == historyBlock || at == h.position):
+		case errors.Is(err, audio.ErrFormatChanged), err == nil && atChecksum:
 			checked = at
 			unchecked = unchecked[:0]
 		case err != nil && at == h.position && at.frames > 0:

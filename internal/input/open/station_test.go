@@ -110,7 +110,8 @@ func TestATrackPlaysOnceAndAStationPlaysOn(t *testing.T) {
 			defer content.Stream.Close()
 			content.SetFollowed(c.followed)
 			heard, err := hear(content.Stream)
-			if !slices.Equal(heard, c.want) || requests.Load() != c.requests || (err != nil && !errors.Is(err, io.EOF)) {
+			failed := err != nil && !errors.Is(err, io.EOF)
+			if failed || !slices.Equal(heard, c.want) || requests.Load() != c.requests {
 				t.Errorf("heard %v and then %v, from %d requests", heard, err, requests.Load())
 			}
 			if named := content.Station == "Test FM"; named != (c.duration == 0 && !c.replies[0].plain) {
@@ -129,11 +130,13 @@ func TestAListSaysWhichEntriesAreEndless(t *testing.T) {
 
 func TestXSPFAndASXListsAtAURL(t *testing.T) {
 	for _, list := range []string{
-		`<playlist xmlns="http://xspf.org/ns/0/"><trackList><track><location>a b</location></track></trackList></playlist>`,
+		`<playlist xmlns="http://xspf.org/ns/0/">` +
+			`<trackList><track><location>a b</location></track></trackList></playlist>`,
 		`<ASX version="3.0"><Entry><Ref href="/a%20b"/></Entry></ASX>`,
 	} {
 		base := serveBody(t, "video/x-ms-asf", list)
-		if tracks := openLink(t, open.Link{URL: base + "/list"}).Tracks; len(tracks) != 1 || tracks[0].URI != base+"/a%20b" {
+		tracks := openLink(t, open.Link{URL: base + "/list"}).Tracks
+		if len(tracks) != 1 || tracks[0].URI != base+"/a%20b" {
 			t.Errorf("%s gave %+v", list, tracks)
 		}
 	}

@@ -19,7 +19,7 @@ var dlnaProfiles = []struct{ mime, name string }{
 
 var playlistTypes = []string{
 	"audio/mpegurl", "audio/x-mpegurl", "audio/m3u", "audio/x-scpls",
-	"application/vnd.apple.mpegurl", "application/x-mpegurl", "application/x-mpegURL", // HLS,
+	"application/vnd.apple.mpegurl", "application/x-mpegurl", "application/x-mpegURL", // HLS
 	"application/xspf+xml", "audio/x-ms-asx", "audio/x-ms-wax", "video/x-ms-asx",
 }
 
