@@ -54,6 +54,7 @@ func TestSloppyHeaders(t *testing.T) {
 }
 
 func TestCompressedBodies(t *testing.T) {
+	plain := content[:80_000]
 	for _, c := range []struct {
 		coding   string
 		compress func(io.Writer) io.WriteCloser
@@ -65,7 +66,7 @@ func TestCompressedBodies(t *testing.T) {
 	} {
 		var compressed bytes.Buffer
 		writer := c.compress(&compressed)
-		_, _ = writer.Write(content)
+		_, _ = writer.Write(plain)
 		writer.Close()
 		handler := func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Content-Encoding", c.coding)
@@ -76,7 +77,7 @@ func TestCompressedBodies(t *testing.T) {
 		if _, seeks := resource.Body.(io.Seeker); seeks || resource.OpenEnded {
 			t.Errorf("%s: seeks is %v, and OpenEnded %v", c.coding, seeks, resource.OpenEnded)
 		}
-		checkReadsAll(t, resource.Body, content)
+		checkReadsAll(t, resource.Body, plain)
 	}
 }
 

@@ -66,6 +66,7 @@ func hear(stream audio.Stream) (heard []int, err error) {
 
 func TestATrackPlaysOnceAndAStationPlaysOn(t *testing.T) {
 	track := reply{levels: []byte{1, 2, 3}}
+	long := reply{levels: slices.Repeat([]byte{1}, 200)} // even a busy machine sends it far faster than it plays
 	for name, c := range map[string]struct {
 		replies  []reply
 		duration time.Duration
@@ -74,7 +75,7 @@ func TestATrackPlaysOnceAndAStationPlaysOn(t *testing.T) {
 		requests int32
 	}{
 		"a track with a duration":  {[]reply{track, track}, time.Second, false, []int{1, 2, 3}, 1},
-		"a track before another":   {[]reply{track, track}, 0, true, []int{1, 2, 3}, 1},
+		"a track before another":   {[]reply{long, long}, 0, true, slices.Repeat([]int{1}, 200), 1},
 		"a track with no evidence": {[]reply{track, track, track}, 0, false, []int{1, 2, 3}, 2},
 		"a track for one request":  {[]reply{track}, 0, false, []int{1, 2, 3}, 4},
 		"a track with no last chunk": {
