@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"slices"
 	"testing"
 )
@@ -91,7 +92,7 @@ func TestOddVorbisCodebooksStillPlay(t *testing.T) {
 // The second song's headers have the granule position zero too, and its serial number does not tell them apart.
 func TestSeekToTheStartOfSongsWithOneSerialNumber(t *testing.T) {
 	first, second := tinyVorbis{used: 2}.file(), tinyVorbis{used: 2, exponent: 1}.file()
+	first = first[:bytes.LastIndex(first, []byte(oggSignature))] // as a station cuts a song short
 	stream := mustOpen(t, newFile(slices.Concat(first, second)))
-	want := mustReadAll(t, mustOpen(t, newFile(first)))
-	checkSamples(t, readAfterSeek(t, stream, 0, len(want)), want, 0)
+	checkSeeks(t, stream, mustReadAll(t, stream), 0)
 }

@@ -96,7 +96,8 @@ func TestLinesRoundAsSpecified(t *testing.T) {
 func TestUncoupling(t *testing.T) {
 	magnitudes, angles := []float32{5, 5, -5, -5, 0, 0, 5}, []float32{2, -2, 2, -2, 2, -2, 0}
 	uncouple(magnitudes, angles)
-	if !slices.Equal(magnitudes, []float32{5, 3, -5, -3, 0, 2, 5}) || !slices.Equal(angles, []float32{3, 5, -3, -5, 2, 0, 5}) {
+	first, second := []float32{5, 3, -5, -3, 0, 2, 5}, []float32{3, 5, -3, -5, 2, 0, 5}
+	if !slices.Equal(magnitudes, first) || !slices.Equal(angles, second) {
 		t.Errorf("got %v and %v", magnitudes, angles)
 	}
 }
