@@ -88,7 +88,8 @@ func TestRatesAboveTheLimitAreDownsampled(t *testing.T) {
 	wav := wavFile(audio.Format{Rate: 705600, Layout: audio.Mono}, audio.S24LE, tone)
 	const rate, frames = 352800, 40960
 	for name, data := range map[string][]byte{
-		"DSD64": dsf(2822400, 10), "DSD128": dsf(5644800, 20), "WAV": wav, "WavPack": convert(t, wav, "ffmpeg -i in -f wv out"),
+		"DSD64": dsf(2822400, 10), "DSD128": dsf(5644800, 20),
+		"WAV": wav, "WavPack": convert(t, wav, "ffmpeg -i in -f wv out"),
 	} {
 		stream := mustOpen(t, newFile(data))
 		samples := mustReadAll(t, stream)

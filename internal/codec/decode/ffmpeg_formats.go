@@ -12,7 +12,7 @@ const (
 	seekByIndex    seekMethod = iota // jumps straight to the target; can also be read from a pipe
 	seekByScanning                   // reads, but does not decode, everything before the target
 	seekByDecoding                   // timestamps drift or jump, so frames are counted from the start
-	seekRoughly                      // like seekByIndex, but not exact, so the first maxDecodeForSeek is reached by decoding
+	seekRoughly                      // like seekByIndex, but not exact: see maxDecodeForSeek
 	seekRequired                     // like seekByIndex, but cannot be read from a pipe
 )
 
@@ -20,7 +20,7 @@ const (
 // input to ffmpeg, and the user sees it if ffmpeg is not installed.
 type ffmpegFormat struct {
 	name       string
-	demuxer    string // the only one that ffmpeg may use, or a list for it to choose from; never one that opens other files
+	demuxer    string // the only one that ffmpeg may use, or a list of them; never one that opens other files
 	seekMethod seekMethod
 }
 

@@ -108,7 +108,6 @@ func TestFLACNoticesOneWrongBit(t *testing.T) {
 	checkSamples(t, got, want[:2*3000], 0)
 }
 
-
 func TestFLACOf32BitsWithAWideDifference(t *testing.T) {
 	var want []float32
 	for n := range 66 {

@@ -44,7 +44,6 @@ func TestVorbisMatchesFFmpeg(t *testing.T) {
 	}
 }
 
-
 func TestSurroundVorbisHasItsChannelsInOrder(t *testing.T) {
 	t.Parallel()
 	for channels := 3; channels <= 8; channels++ {
