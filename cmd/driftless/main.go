@@ -63,12 +63,8 @@ on any machine of the same network. "driftless demo" shows it working, with no h
 	o.addFlags(flags)
 	flags.StringVar(&o.stateDir, "state-dir", store.DefaultDir(), "the `folder` for settings")
 	flags.StringVar(&o.source, "source", "", "the source's `HOST[:PORT]` (default: the one on this host, else on the network)")
-	root.AddCommand(
-		demoCommand(), speakerCommand(o), sourceCommand(o), statusCommand(o), doctorCommand(o), versionCommand(),
-		playCommand(o), seekCommand(o), volumeCommand(o), announceCommand(o), cueCommand(o),
-		groupCommand(o), setCommand(o), alignCommand(o), calibrateCommand(o), keepWiFiAwakeCommand(o),
-	)
-	root.AddCommand(transportCommands(o)...)
+	addCommands(root, o)
+	addCompletion(root, o.statusIfRunning)
 	root.SetArgs(keepNegativeNumbers(os.Args[1:]))
 	return root
 }
@@ -98,7 +94,11 @@ func keepNegativeNumbers(args []string) []string {
 			continue
 		}
 		isFlagValue := strings.HasPrefix(args[i-1], "--") && !strings.Contains(args[i-1], "=")
-		if !isFlagValue {
+		switch {
+		case isFlagValue:
+		case isCompleting(args): // the word to complete must stay last, and the number does not matter
+			return slices.Concat(args[:i], []string{"0"}, args[i+1:])
+		default:
 			return slices.Concat(args[:i], args[i+1:], []string{"--", arg})
 		}
 	}
