@@ -23,7 +23,7 @@ const refreshTimeout = 400 * time.Millisecond
 
 // Target is the speakers whose volume is meant.
 type Target struct {
-	GroupUDN string // of the saved group that they make up, whose balance is remembered; may be empty
+	GroupUDN string // of the saved group whose balance is remembered, though they may not be its members; or empty
 	Speakers []*registry.Speaker
 }
 
@@ -87,10 +87,6 @@ func (c *Controller) Set(ctx context.Context, target Target, request api.SetVolu
 	c.changing.Lock()
 	defer c.changing.Unlock()
 
-	all := c.settings.Current()
-	if group := all.Group(target.GroupUDN); group != nil {
-		target.Speakers = c.registry.MembersOf(all, *group) // one may have joined during the wait
-	}
 	balance := currentBalance(c.savedBalance(target), onlineVolumes(target.Speakers))
 	balance.Level = requestedLevel(balance.Level, request)
 	changes := make(map[*registry.Speaker]settings.VolumeChange, len(target.Speakers))
