@@ -21,12 +21,14 @@ const (
 )
 
 var (
-	errFull        = fmt.Errorf("a queue holds at most %d tracks", MaxTracks)
-	errTooDeep     = errors.New("its lists are nested too deeply")
-	errBecameList  = errors.New("it has turned into a list")
-	errEmptyList   = errors.New("it holds no audio")
-	errNoSuchEntry = errors.New("it is not in the queue")
+	errFull       = fmt.Errorf("a queue holds at most %d tracks", MaxTracks)
+	errTooDeep    = errors.New("its lists are nested too deeply")
+	errBecameList = errors.New("it has turned into a list")
+	errEmptyList  = errors.New("it holds no audio")
 )
+
+// ErrNoSuchEntry means that an id is not that of an entry of the queue.
+var ErrNoSuchEntry = errors.New("that track is no longer in the queue")
 
 // Media is what an app or a command asks to play: tracks, and the URI and metadata that name them as a whole.
 type Media struct {
@@ -40,8 +42,8 @@ func Single(track input.Track) Media {
 	return Media{URI: track.URI, Metadata: track.Metadata, Tracks: []input.Track{track}}
 }
 
-// ID identifies an entry within its queue. It stays the same while the queue is edited or shuffled, and
-// is never reused.
+// ID identifies an entry among all the queues of one Sequencer. It stays the same while the queue is edited or
+// shuffled, and is never reused. So an edit that was meant for a queue that has been replaced finds no entry.
 type ID uint64
 
 // None is the ID of no entry.
@@ -74,17 +76,19 @@ type Queue struct {
 	listed []*Entry // in the order that the user sees
 	order  []*Entry // in the order of playing, which differs from listed when shuffled
 	byID   map[ID]*Entry
-	lastID ID
+	lastID *ID // shared with the other queues of its Sequencer
 
 	knownDuration    time.Duration // the sum of all the entries' durations
 	unknownDurations int           // the number of entries whose duration is not known
 }
 
-// New returns a queue of the media's tracks, in a random playing order if shuffle is set.
-func New(media Media, shuffle bool) *Queue {
-	q := &Queue{uri: media.URI, metadata: media.Metadata, byID: make(map[ID]*Entry, len(media.Tracks))}
+// NewQueue returns a queue of the media's tracks, in a random playing order if the mode is to shuffle.
+func (s *Sequencer) NewQueue(media Media) *Queue {
+	q := &Queue{
+		uri: media.URI, metadata: media.Metadata, byID: make(map[ID]*Entry, len(media.Tracks)), lastID: &s.lastID,
+	}
 	q.listed = q.addTracks(media.Tracks, 0)
-	q.Reorder(shuffle, None)
+	q.Reorder(s.Mode.Shuffle)
 	return q
 }
 
@@ -116,6 +120,9 @@ func (q *Queue) ByNumber(number int) *Entry {
 	return q.listed[number-1]
 }
 
+// ByID returns the entry with an id, or nil if there is none.
+func (q *Queue) ByID(id ID) *Entry { return q.byID[id] }
+
 // Number returns where an entry is listed, counted from 1, or 0 if it is not in the queue.
 func (q *Queue) Number(id ID) int {
 	if e := q.byID[id]; e != nil {
@@ -124,25 +131,24 @@ func (q *Queue) Number(id ID) int {
 	return 0
 }
 
-// Tracks returns up to count tracks in listed order, beginning at index start.
-func (q *Queue) Tracks(start, count int) []input.Track {
-	var tracks []input.Track
+// Records returns up to count records in listed order, beginning at index start.
+func (q *Queue) Records(start, count int) []Record {
+	var records []Record
 	for _, e := range q.listed[min(start, q.Len()):min(start+count, q.Len())] {
-		tracks = append(tracks, e.Track)
+		records = append(records, e.Record)
 	}
-	return tracks
+	return records
 }
 
-// Append adds tracks to the end of the list and of the playing order.
-func (q *Queue) Append(tracks []input.Track) error {
-	if q.Len()+len(tracks) > MaxTracks {
-		return errFull
+// Select returns the ids of the entries that match, in listed order.
+func (q *Queue) Select(match func(*Entry) bool) []ID {
+	var ids []ID
+	for _, e := range q.listed {
+		if match(e) {
+			ids = append(ids, e.ID)
+		}
 	}
-	added := q.addTracks(tracks, 0)
-	q.listed = append(q.listed, added...)
-	q.order = append(q.order, added...)
-	q.reindex()
-	return nil
+	return ids
 }
 
 // Expand replaces an entry that has turned out to be a playlist by the tracks that it lists, and returns
@@ -151,7 +157,7 @@ func (q *Queue) Expand(id ID, tracks []input.Track, shuffle bool) (*Entry, error
 	list := q.byID[id]
 	switch {
 	case list == nil:
-		return nil, errNoSuchEntry
+		return nil, ErrNoSuchEntry
 	case len(tracks) == 0:
 		return nil, errEmptyList
 	case list.Opened:
@@ -175,13 +181,17 @@ func (q *Queue) Expand(id ID, tracks []input.Track, shuffle bool) (*Entry, error
 }
 
 // Reorder sets the playing order to the listed order, or with shuffle to a new random one. A random order
-// begins with the entry first, unless that is None.
-func (q *Queue) Reorder(shuffle bool, first ID) {
+// begins with the entries first.
+func (q *Queue) Reorder(shuffle bool, first ...ID) {
 	q.order = slices.Clone(q.listed)
 	if shuffle {
 		shuffleEntries(q.order)
-		if i := slices.Index(q.order, q.byID[first]); i > 0 {
-			q.order[0], q.order[i] = q.order[i], q.order[0]
+		fixed := 0
+		for _, id := range first {
+			if i := slices.Index(q.order, q.byID[id]); i >= fixed {
+				q.order[fixed], q.order[i] = q.order[i], q.order[fixed]
+				fixed++
+			}
 		}
 	}
 	q.reindex()
@@ -195,8 +205,8 @@ func shuffleEntries(entries []*Entry) {
 func (q *Queue) addTracks(tracks []input.Track, depth int) []*Entry {
 	entries := make([]*Entry, len(tracks))
 	for i, track := range tracks {
-		q.lastID++
-		entries[i] = q.addRecord(Record{ID: q.lastID, Track: track, Depth: depth})
+		*q.lastID++
+		entries[i] = q.addRecord(Record{ID: *q.lastID, Track: track, Depth: depth})
 	}
 	return entries
 }

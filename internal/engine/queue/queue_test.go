@@ -22,7 +22,11 @@ func tracks(titles string) []input.Track {
 	return list
 }
 
-func newQueue(titles string) *Queue { return New(Media{Tracks: tracks(titles)}, false) }
+func queueOf(media Media, shuffle bool) *Queue {
+	return (&Sequencer{Mode: Mode{Shuffle: shuffle}}).NewQueue(media)
+}
+
+func newQueue(titles string) *Queue { return queueOf(Media{Tracks: tracks(titles)}, false) }
 
 func itemAt(q *Queue, number int) Item { return Item{q, q.ByNumber(number)} }
 
@@ -75,7 +79,7 @@ func TestIDsSurviveEditsAndAreNotReused(t *testing.T) {
 	last := q.ByNumber(3).ID
 	first, err := q.Expand(list, tracks("bc"), false)
 	must(t, err)
-	must(t, q.Append(tracks("e")))
+	must(t, q.Append(tracks("e"), false))
 
 	expect(t, "the first track of the playlist", first.Track.Title, "b")
 	expect(t, "the list", listedTitles(t, q), "abcde")
@@ -83,8 +87,8 @@ func TestIDsSurviveEditsAndAreNotReused(t *testing.T) {
 	expect(t, "the number of the expanded playlist", q.Number(list), 0)
 	q.Reorder(true, None)
 	expect(t, "the number of the track after it", q.Number(last), 4)
-	expect(t, "a page of tracks", q.Tracks(3, 10), tracks("de"))
-	expect(t, "a page past the end", q.Tracks(9, 1), nil)
+	expect(t, "a page of tracks", q.Records(3, 10), []Record{q.ByNumber(4).Record, q.ByNumber(5).Record})
+	expect(t, "a page past the end", q.Records(9, 1), nil)
 	expect(t, "entries outside the list", []*Entry{q.ByNumber(0), q.ByNumber(6)}, []*Entry{nil, nil})
 }
 
@@ -167,14 +171,14 @@ func TestRepeatingEndsWhenEveryTrackHasFailed(t *testing.T) {
 }
 
 func TestDurationIsKnownOnlyWhenEveryTracksIs(t *testing.T) {
-	q := New(Media{Tracks: []input.Track{{Duration: time.Second}, {Title: "playlist"}}}, false)
+	q := queueOf(Media{Tracks: []input.Track{{Duration: time.Second}, {Title: "playlist"}}}, false)
 	expect(t, "with a playlist", q.Duration(), 0)
 	first, err := q.Expand(q.ByNumber(2).ID, []input.Track{{Duration: 2 * time.Second}}, false)
 	must(t, err)
 	expect(t, "once that is expanded", q.Duration(), 3*time.Second)
 	q.MarkOpened(first.ID, 5*time.Second, false)
 	expect(t, "after a correction", q.Duration(), 6*time.Second)
-	must(t, q.Append(tracks("x")))
+	must(t, q.Append(tracks("x"), false))
 	expect(t, "with a track of unknown length", q.Duration(), 0)
 }
 
@@ -198,15 +202,15 @@ func TestEditsThatAreRefusedChangeNothing(t *testing.T) {
 		errBecameList:  expand(q.ByNumber(2).ID, 1),
 		errEmptyList:   expand(q.ByNumber(1).ID, 0),
 		errFull:        expand(q.ByNumber(1).ID, MaxTracks-1),
-		errNoSuchEntry: expand(None, 1),
+		ErrNoSuchEntry: expand(None, 1),
 	} {
 		if !errors.Is(got, want) {
 			t.Errorf("Expand returned %v, want %v", got, want)
 		}
 	}
-	expect(t, "appending too many", q.Append(make([]input.Track, MaxTracks-2)), errFull)
+	expect(t, "appending too many", q.Append(make([]input.Track, MaxTracks-2), false), errFull)
 	expect(t, "the queue", q.Snapshot(Mode{}), before)
-	must(t, q.Append(make([]input.Track, MaxTracks-3)))
+	must(t, q.Append(make([]input.Track, MaxTracks-3), false))
 }
 
 func TestSnapshotSurvivesJSON(t *testing.T) {
@@ -222,7 +226,7 @@ func TestSnapshotSurvivesJSON(t *testing.T) {
 		},
 		URI: "station", Metadata: "<DIDL-Lite/>", Title: "1", Live: true,
 	}
-	q := New(Media{URI: "album", Metadata: "about it", Tracks: []input.Track{station, {Title: "L"}}}, false)
+	q := queueOf(Media{URI: "album", Metadata: "about it", Tracks: []input.Track{station, {Title: "L"}}}, false)
 	first, err := q.Expand(q.ByNumber(2).ID, tracks(alphabet), false)
 	must(t, err)
 	q.MarkOpened(first.ID, time.Minute, false)
@@ -242,7 +246,7 @@ func TestSnapshotSurvivesJSON(t *testing.T) {
 	expect(t, "the playing order", playedTitles(restored), playedTitles(q))
 	expect(t, "the cues", restored.First().Track.Cues, cues)
 	expect(t, "the station is endless", restored.ByNumber(1).Endless, true)
-	must(t, restored.Append(tracks("2")))
+	must(t, restored.Append(tracks("2"), false))
 	expect(t, "the next id", restored.ByNumber(restored.Len()).ID, saved.LastID+1)
 }
 

@@ -20,15 +20,17 @@ type Sequencer struct {
 	Mode Mode
 	// Next is the queue that follows the current one, as set by UPnP's SetNextAVTransportURI, or nil.
 	Next *Queue
+
+	lastID ID
 }
 
 // SetMode changes the mode. If that turns shuffling on or off, the queues are reordered, and a shuffled
-// order goes on from current. current is the zero Item if there is no queue.
-func (s *Sequencer) SetMode(mode Mode, current Item) {
+// order begins with current and then the entries following. current is the zero Item if there is no queue.
+func (s *Sequencer) SetMode(mode Mode, current Item, following ...ID) {
 	if mode.Shuffle != s.Mode.Shuffle && current.Queue != nil {
-		current.Queue.Reorder(mode.Shuffle, current.ID)
+		current.Queue.Reorder(mode.Shuffle, append([]ID{current.ID}, following...)...)
 		if s.Next != nil && s.Next != current.Queue {
-			s.Next.Reorder(mode.Shuffle, None)
+			s.Next.Reorder(mode.Shuffle)
 		}
 	}
 	s.Mode = mode

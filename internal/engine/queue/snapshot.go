@@ -19,7 +19,7 @@ type Snapshot struct {
 // Snapshot returns the state of the queue, together with the mode in which it plays. Later edits of the
 // queue do not change the result.
 func (q *Queue) Snapshot(mode Mode) Snapshot {
-	s := Snapshot{URI: q.uri, Metadata: q.metadata, Mode: mode, LastID: q.lastID}
+	s := Snapshot{URI: q.uri, Metadata: q.metadata, Mode: mode, LastID: *q.lastID}
 	for i := range q.listed {
 		s.Records = append(s.Records, q.listed[i].Record)
 		s.Order = append(s.Order, q.order[i].ID)
@@ -37,7 +37,7 @@ func Restore(s Snapshot) (*Queue, error) {
 	case len(s.Order) != len(s.Records):
 		return nil, fmt.Errorf("the saved queue has %d tracks, but an order of %d", len(s.Records), len(s.Order))
 	}
-	q := &Queue{uri: s.URI, metadata: s.Metadata, byID: make(map[ID]*Entry, len(s.Records)), lastID: s.LastID}
+	q := &Queue{uri: s.URI, metadata: s.Metadata, byID: make(map[ID]*Entry, len(s.Records)), lastID: &s.LastID}
 	for _, record := range s.Records {
 		if record.ID == None || record.ID > s.LastID || q.byID[record.ID] != nil {
 			return nil, fmt.Errorf("the saved queue has an invalid or repeated id, %d", record.ID)

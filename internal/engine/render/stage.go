@@ -163,14 +163,21 @@ func (s *Stage) landsInSound(first clock.Frame, frames int, programme Programme,
 }
 
 // fadeOutRevoked handles a deep-buffered feed that had already read past a cut when that was made. It has
-// missed the timeline's fade-out, so it makes its own in out, of the spans that it was playing.
+// missed the timeline's fade-out, so it makes its own in out, of the spans that it was playing. An edit of
+// the queue cuts only later tracks, so the end of the track before them plays on.
 func (s *Stage) fadeOutRevoked(out []float32, previousReadTo clock.Position, block BlockParams, splice bool) {
 	if !slices.ContainsFunc(s.previousSpans, func(span timeline.Span) bool { return span.Revoked(previousReadTo) }) {
 		return
 	}
-	s.addSpans(out, s.previousSpans, s.applied, block, splice)
+	for i := range s.previousSpans {
+		if span := &s.previousSpans[i]; span.IsCut() {
+			s.addSpan(out, span, s.applied, block, splice)
+		}
+	}
 	mix.Ramp(out, s.chain.resamplerLayout.Channels(), 1, 0)
-	s.spans = slices.DeleteFunc(s.spans, func(span timeline.Span) bool { return span.Begun(previousReadTo) })
+	s.spans = slices.DeleteFunc(s.spans, func(span timeline.Span) bool {
+		return span.IsCut() && span.Begun(previousReadTo)
+	})
 }
 
 // crossfade adds the block to out, fading from the routing of the last block to the new one.

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/driftless/driftless/internal/engine/queue"
-	"github.com/driftless/driftless/internal/input"
 )
 
 // The reasons why a command cannot be carried out.
@@ -29,12 +28,11 @@ func (p *Player) lockForCommand() {
 func (p *Player) Load(media queue.Media) {
 	p.lockForCommand()
 	defer p.mu.Unlock()
+	p.retireQueueLocked()
 	p.loadLocked(media)
 }
 
 func (p *Player) loadLocked(media queue.Media) {
-	p.sequencer.Next = nil
-	p.outcome = Outcome{Request: p.outcome.Request + 1}
 	if len(media.Tracks) == 0 {
 		p.intent = Stopped
 		p.interruptLocked()
@@ -44,7 +42,7 @@ func (p *Player) loadLocked(media queue.Media) {
 	if p.intent == Paused {
 		p.intent = Stopped
 	}
-	q := queue.New(media, p.sequencer.Mode.Shuffle)
+	q := p.sequencer.NewQueue(media)
 	p.goToLocked(queue.Item{Queue: q, Entry: q.First()}, 0)
 }
 
@@ -59,6 +57,7 @@ func (p *Player) PlayMedia(media queue.Media, firstTrack int) (request int, err 
 	}
 	p.lockForCommand()
 	defer p.mu.Unlock()
+	p.retireQueueLocked()
 	p.sequencer.Mode = queue.Mode{}
 	p.loadLocked(media)
 	if firstTrack > 1 {
@@ -75,38 +74,8 @@ func (p *Player) LoadNext(media queue.Media) {
 	defer p.mu.Unlock()
 	p.sequencer.Next = nil
 	if len(media.Tracks) > 0 {
-		p.sequencer.Next = queue.New(media, p.sequencer.Mode.Shuffle)
+		p.sequencer.Next = p.sequencer.NewQueue(media)
 	}
-	p.reselectUpcomingLocked()
-}
-
-// Append adds tracks to the end of the queue.
-func (p *Player) Append(tracks []input.Track) error {
-	p.lockForCommand()
-	defer p.mu.Unlock()
-	if p.heard == nil {
-		return ErrEmpty
-	}
-	if err := p.heard.item.Queue.Append(tracks); err != nil {
-		return err
-	}
-	p.reselectUpcomingLocked()
-	return nil
-}
-
-// SetMode sets the shuffle and repeat mode.
-func (p *Player) SetMode(mode queue.Mode) {
-	p.lockForCommand()
-	defer p.mu.Unlock()
-	// A new order goes on from the last track that is on the timeline, as that can no longer be changed.
-	var last queue.Item
-	switch {
-	case p.lastPlaced != nil:
-		last = p.lastPlaced.item
-	case p.heard != nil:
-		last = p.heard.item
-	}
-	p.sequencer.SetMode(mode, last)
 	p.reselectUpcomingLocked()
 }
 

@@ -147,8 +147,7 @@ func (p *Player) cutLocked(at clock.Position) {
 	}
 	p.spans = slices.DeleteFunc(p.spans, func(s *Span) bool {
 		dropped := affected(s) && s.start() >= keepUntil
-		s.cutAt = min(s.cutAt, at)
-		s.sharedCut.Store(int64(s.cutAt))
+		s.cut(at)
 		return dropped
 	})
 	p.openSpan = nil

@@ -18,7 +18,7 @@ const noResume = -1
 // format. It has one span, and a further one after each pause or underrun.
 type playback struct {
 	item       queue.Item
-	generation int           // the value of Player.generation when it was made
+	generation int           // the value of Player.generation when it was made, or noGeneration
 	buffer     *decodeBuffer // nil until the track is needed
 
 	from        time.Duration // the time in the track at which decoding starts
@@ -142,6 +142,7 @@ func (p *Player) replacementLocked(pb *playback, state bufferState) *playback {
 		return p.successorLocked(pb)
 	}
 	p.version++
+	p.queueVersion++
 	return p.newPlaybackLocked(queue.Item{Queue: q, Entry: first}, pb.from)
 }
 
@@ -195,8 +196,7 @@ func (p *Player) successorLocked(pb *playback) *playback {
 	return p.newPlaybackLocked(item, 0)
 }
 
-// reselectUpcomingLocked chooses again what follows the last track on the timeline. It is called after
-// each change of the queue or the mode.
+// reselectUpcomingLocked chooses again what follows the last track on the timeline.
 func (p *Player) reselectUpcomingLocked() {
 	if p.lastPlaced != nil && p.lastPlaced != p.current {
 		p.current = p.reselectLocked(p.current, p.lastPlaced)

@@ -3,8 +3,9 @@
 // transport command such as pause or seek is an edit at the first position that no feed has read yet, so
 // all speakers carry it out at the same sample.
 //
-// A Player has three kinds of caller. Users give transport commands (commands.go). Its driver, usually a
-// zone, calls Advance and Start (timeline.go). Feeds call Read (timeline.go), which returns spans (span.go).
+// A Player has three kinds of caller. Users give transport commands (commands.go) and edit the queue (edit.go,
+// undo.go). Its driver, usually a zone, calls Advance and Start (timeline.go). Feeds call Read (timeline.go), which
+// returns spans (span.go).
 // A feed that can replace what it has sent reads a Forecast (forecast.go) in its place.
 package timeline
 
@@ -22,9 +23,11 @@ type Player struct {
 	opener input.Opener
 	wake   chan struct{}
 
-	mu        sync.Mutex
-	intent    State // what the user last asked for: Stopped, Playing or Paused
-	sequencer queue.Sequencer
+	mu           sync.Mutex
+	intent       State // what the user last asked for: Stopped, Playing or Paused
+	sequencer    queue.Sequencer
+	replaced     *replacedQueue // what Undo brings back, or nil
+	queueVersion int            // see Status.QueueVersion
 	// generation counts the commands that interrupted playing, such as seeks and skips. The spans of an
 	// older generation may still be heard for a moment.
 	generation int

@@ -27,11 +27,9 @@ func (p *Player) trackProgressLocked(heard, keepFrom clock.Position) {
 
 // allHeardLocked reports whether every span of this generation has fallen silent by a position.
 func (p *Player) allHeardLocked(heard clock.Position) bool {
-	if len(p.spans) == 0 {
-		return true
-	}
-	last := p.spans[len(p.spans)-1]
-	return last.playback.generation != p.generation || last.silentFrom() <= heard
+	return !slices.ContainsFunc(p.spans, func(s *Span) bool {
+		return s.playback.generation == p.generation && s.silentFrom() > heard
+	})
 }
 
 // updateHeardLocked makes the status describe the span that is being heard.
@@ -59,6 +57,7 @@ func (p *Player) updateHeardLocked(s *Span, heard clock.Position) {
 func (p *Player) setHeardLocked(pb *playback) {
 	if pb.item.Queue == p.sequencer.Next {
 		p.sequencer.Next = nil
+		p.queueVersion++
 	}
 	p.heard = pb
 	p.version++

@@ -72,6 +72,15 @@ func (s *Span) Revoked(readTo clock.Position) bool {
 	return cut != 0 && cut < min(s.cutAt, readTo)
 }
 
+// cut has the span fade out from a position, unless it does so earlier.
+func (s *Span) cut(at clock.Position) {
+	s.cutAt = min(s.cutAt, at)
+	s.sharedCut.Store(int64(s.cutAt))
+}
+
+// IsCut reports whether the span has been cut, before or since this copy was made.
+func (s *Span) IsCut() bool { return s.sharedCut.Load() != 0 }
+
 // Begun reports whether the span starts before a position.
 func (s *Span) Begun(by clock.Position) bool { return s.start() < by }
 

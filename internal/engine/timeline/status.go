@@ -57,6 +57,8 @@ type Status struct {
 	NextURI, NextMetadata string        // of the media set by LoadNext
 	Tracks                int           // the length of the queue
 	Total                 time.Duration // the duration of the queue; zero unless that of every track is known
+	QueueVersion          int           // changes whenever the queue is edited or replaced
+	CanUndo               bool          // there is a replaced queue for Undo to bring back
 
 	Number               int // where the track is listed, counted from 1
 	Track                input.Track
@@ -75,6 +77,8 @@ func (p *Player) Status() Status {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	s := Status{Outcome: p.outcome, State: Empty, Mode: p.sequencer.Mode}
+	s.QueueVersion = p.queueVersion
+	s.CanUndo = p.replaced != nil
 	if next := p.sequencer.Next; next != nil {
 		s.NextURI = next.URI()
 		s.NextMetadata = next.Metadata()
@@ -104,13 +108,23 @@ func (p *Player) Status() Status {
 	return s
 }
 
-// Tracks returns up to count tracks of the queue from index start, and the length of the whole queue.
-func (p *Player) Tracks(start, count int) (tracks []input.Track, total int) {
+// Records returns up to count records of the queue from index start, and the length of the whole queue.
+func (p *Player) Records(start, count int) (records []queue.Record, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.heard == nil {
 		return nil, 0
 	}
 	q := p.heard.item.Queue
-	return q.Tracks(start, count), q.Len()
+	return q.Records(start, count), q.Len()
+}
+
+// Count returns how many tracks of the queue match. match must not call the player.
+func (p *Player) Count(match func(input.Track) bool) int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.heard == nil {
+		return 0
+	}
+	return len(p.heard.item.Queue.Select(func(e *queue.Entry) bool { return match(e.Track) }))
 }

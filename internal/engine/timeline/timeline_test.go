@@ -262,13 +262,13 @@ func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
 			if f.Status().State == Stopped {
 				return
 			}
-			f.must(f.Append([]input.Track{f.track("c", 1600, 2400), f.track("d", 2400, 3200)}))
+			f.add(false, f.track("c", 1600, 2400), f.track("d", 2400, 3200))
 			f.SetMode(queue.Mode{RepeatOne: true})
 			f.SetMode(queue.Mode{})
 			f.run(2 * time.Second)
 			got := f.runs()
-			tracks, total := f.Tracks(3, 5)
-			if total != 4 || tracks[0].Title != "d" || got[len(got)-1].to != 3200 {
+			records, total := f.Records(3, 5)
+			if total != 4 || records[0].Track.Title != "d" || got[len(got)-1].to != 3200 {
 				t.Errorf("after a change at %v it played %v of %d tracks", at, got, total)
 			}
 		})

@@ -76,7 +76,26 @@ func (z *Zone) Load(media queue.Media) { z.player.Load(media) }
 func (z *Zone) LoadNext(media queue.Media) { z.player.LoadNext(media) }
 
 // Append adds tracks to the end of the queue.
-func (z *Zone) Append(tracks []input.Track) error { return z.player.Append(tracks) }
+func (z *Zone) Append(tracks []input.Track) error { return z.player.Add(tracks, false) }
+
+// Add puts tracks at the end of the queue, or with next after the track that is being heard.
+func (z *Zone) Add(tracks []input.Track, next bool) error {
+	return z.player.Add(tracks, next)
+}
+
+// Remove takes entries out of the queue.
+func (z *Zone) Remove(ids []queue.ID) error { return z.player.Remove(ids) }
+
+// Move lists an entry before another, or last if that is queue.None.
+func (z *Zone) Move(id, before queue.ID) error { return z.player.Move(id, before) }
+
+// Undo brings back the queue that was last replaced or cleared, without the tracks for which isGone is true.
+func (z *Zone) Undo(isGone func(input.Track) bool) (timeline.Undone, error) {
+	return z.player.Undo(isGone)
+}
+
+// ChangeMode changes a part of the shuffle and repeat mode.
+func (z *Zone) ChangeMode(change func(*queue.Mode)) { z.player.ChangeMode(change) }
 
 // SetMode sets the shuffle and repeat mode.
 func (z *Zone) SetMode(mode queue.Mode) { z.player.SetMode(mode) }
@@ -90,7 +109,19 @@ func (z *Zone) Warn(problem string) { z.player.Warn(problem) }
 // Status describes what is being heard.
 func (z *Zone) Status() timeline.Status { return z.player.Status() }
 
-// Tracks returns up to count tracks of the queue from index start, and the length of the whole queue.
-func (z *Zone) Tracks(start, count int) (tracks []input.Track, total int) {
-	return z.player.Tracks(start, count)
+// Records returns up to count records of the queue from index start, and the length of the whole queue.
+func (z *Zone) Records(start, count int) (records []queue.Record, total int) {
+	return z.player.Records(start, count)
 }
+
+// Tracks is Records without the ids.
+func (z *Zone) Tracks(start, count int) (tracks []input.Track, total int) {
+	records, total := z.Records(start, count)
+	for _, record := range records {
+		tracks = append(tracks, record.Track)
+	}
+	return tracks, total
+}
+
+// Count returns how many tracks of the queue match.
+func (z *Zone) Count(match func(input.Track) bool) int { return z.player.Count(match) }
