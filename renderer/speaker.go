@@ -89,7 +89,7 @@ func New(ctx context.Context, config Config) (*Speaker, error) {
 	// An app's URL plays in a zone of the speaker's own, whose only member is the output.
 	reference := clock.NewReference(host.Clock)
 	s.mediaRenderer = av.NewMediaRenderer(s.UDN(), "driftless speaker", reference.Now, open.Opener{}, volumeControl)
-	s.mediaRenderer.Zone.SetMembers([]zone.Member{s.output.Member(s.Name, reference)}, false)
+	s.mediaRenderer.Zone().SetMembers([]zone.Member{s.output.Member(s.Name, reference)}, false)
 	s.mediaRenderer.PublishVolume()
 
 	s.playout = playout.New(playout.Config{
@@ -203,7 +203,7 @@ func (s *Speaker) Close() {
 // closeParts closes all that New makes before it starts the server.
 func (s *Speaker) closeParts() {
 	s.soundCard.Close()
-	s.mediaRenderer.Zone.Close()
+	s.mediaRenderer.Zone().Close()
 	s.output.Close()
 	s.playout.Close()
 	s.settings.Close()

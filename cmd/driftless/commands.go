@@ -24,6 +24,9 @@ func addCommands(root *cobra.Command, o *options) {
 	)
 	under("Choose rooms",
 		statusCommand(o),
+		joinCommand(o),
+		leaveCommand(o),
+		moveCommand(o),
 		groupCommand(o),
 	)
 	under("Set up speakers",

@@ -67,7 +67,7 @@ func printStatus(status api.Status) error {
 	fmt.Fprintln(table)
 	table.row("GROUP", "SPEAKERS", "VOLUME", "STATE")
 	for _, g := range status.Groups {
-		table.row(g.Name, listSpeakers(g.Speakers), describeVolume(g.Volume), groupState(g))
+		table.row(g.Name, listSpeakers(speakersShown(g)), describeVolume(g.Volume), groupState(g))
 	}
 	if status.Library != nil {
 		fmt.Fprintln(table)
@@ -85,6 +85,14 @@ func printStatus(status api.Status) error {
 		table.row("For more formats to play, install " + strings.Join(status.Missing, " and ") + " on the source.")
 	}
 	return table.Flush()
+}
+
+// speakersShown gives the rooms in which a group is playing or paused, or else its members.
+func speakersShown(g api.Group) []string {
+	if g.State != "stopped" && len(g.Rooms) > 0 {
+		return g.Rooms
+	}
+	return g.Speakers
 }
 
 // outputs lists the card that each speaker uses, and below it the others that it can be set to.

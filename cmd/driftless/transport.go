@@ -29,7 +29,7 @@ func transportCommands(o *options) (commands []*cobra.Command) {
 		more: "With --to, it pauses what plays there, on all of that group's speakers.",
 	}, {
 		name: "resume", short: "Go on from where it was paused", send: (*controlpoint.Client).Resume, startsSound: true,
-		more: "A group named with --to also takes back the speakers that it has lost.",
+		more: "It also undoes a stop. A group named with --to brings back those of its speakers that are idle.",
 	}, {
 		name: "next", short: "Go to the next track", send: (*controlpoint.Client).Next, startsSound: true,
 		more: sayWhich,

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -35,7 +36,7 @@ func (c *Client) Follow(
 	began := time.Now()
 	reported := 0 // of the group's problems
 	for {
-		g, err := c.followedGroup(ctx, playing.Group)
+		g, err := c.followedGroup(ctx, cmp.Or(playing.Zone, playing.Group))
 		switch {
 		case ctx.Err() != nil:
 			stopCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopTimeout)

@@ -36,7 +36,9 @@ type Track struct {
 
 // Playing says which group took a Play, and as which of its requests.
 type Playing struct {
-	Group    string   `json:"group"` // its UDN
+	Group string `json:"group"` // its UDN
+	// Zone identifies what was started, even after it has been moved and its group has been given other music.
+	Zone     string   `json:"zone,omitempty"`
 	Request  int      `json:"request"`
 	Warnings []string `json:"warnings,omitempty"`
 }

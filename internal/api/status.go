@@ -4,8 +4,10 @@ package api
 type Status struct {
 	Speakers []Speaker `json:"speakers"`
 	Groups   []Group   `json:"groups"`
-	Library  *Library  `json:"library,omitempty"` // of a source that has music folders
-	Clock    *Clock    `json:"clock,omitempty"`   // of a source that was given the site's clocks
+	// Stopped has the lists of speakers that have stopped and kept their queues, which Groups leaves out.
+	Stopped []Group  `json:"stopped,omitempty"`
+	Library *Library `json:"library,omitempty"` // of a source that has music folders
+	Clock   *Clock   `json:"clock,omitempty"`   // of a source that was given the site's clocks
 	// Missing lists which of ffmpeg and libmpg123 are not installed on the source, so that fewer formats play.
 	Missing []string `json:"missing,omitempty"`
 }
@@ -124,6 +126,8 @@ type Group struct {
 	Name       string   `json:"name"`
 	UDN        string   `json:"udn"`
 	Speakers   []string `json:"speakers"`
+	Zone       string   `json:"zone,omitempty"`        // addresses its queue, on the speakers that have that now
+	Rooms      []string `json:"rooms,omitempty"`       // those speakers
 	State      string   `json:"state"`                 // stopped, starting, playing or paused
 	WaitingFor string   `json:"waiting_for,omitempty"` // the speakers that are holding up a start
 	Volume

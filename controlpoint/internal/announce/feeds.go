@@ -9,8 +9,8 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 )
 
-// attach gets each speaker a feed with the announcement mixed in: from the group that holds it, or else
-// from a zone made for the purpose. A speaker that plays by itself is paused until release is called.
+// attach gets each speaker a feed with the announcement mixed in: from the zone that holds it, or else
+// from one made for the purpose. A speaker that plays by itself is paused until release is called.
 func (p *playback) attach(speakers []*registry.Speaker) (release func()) {
 	// Speakers that are given the very same Announcement can share a multicast stream.
 	announcements := make([]*zone.Announcement, len(p.players))
@@ -25,8 +25,8 @@ func (p *playback) attach(speakers []*registry.Speaker) (release func()) {
 	for i, speaker := range speakers {
 		speaker.SetAnnouncement(announcements[min(i, len(announcements)-1)])
 		z := spare
-		if group := holders[speaker]; group != nil {
-			z = group.Zone
+		if holder := holders[speaker]; holder != nil {
+			z = holder.Engine
 		}
 		p.zones[speaker] = z
 		members[z] = append(members[z], speaker)

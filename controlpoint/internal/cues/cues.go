@@ -108,12 +108,12 @@ func (s *Scheduler) resolve(to string, target rooms.Target) (recipients, error) 
 // AddToTrack adds cues to the track that is playing or paused on a target. It counts those whose place
 // in the track has already been sent.
 func (s *Scheduler) AddToTrack(list []cue.Cue, target rooms.Target) (passed int, err error) {
-	groups := s.rooms.ActiveOn(target)
-	if len(groups) != 1 {
-		return 0, refusal.Errorf(refusal.Conflict, "%d groups are playing or paused there", len(groups)).
+	zones := s.rooms.ActiveOn(target)
+	if len(zones) != 1 {
+		return 0, refusal.Errorf(refusal.Conflict, "%d groups are playing or paused there", len(zones)).
 			With(refusal.PlayOrNameOne)
 	}
-	if groups[0] != target.Group { // the group has other speakers too, which are not meant
+	if target.Group == nil || zones[0] != target.Group.Zone() { // the zone may have other speakers too, which are not meant
 		ids := registry.IDs(target.Speakers)
 		for i := range list {
 			if list[i].To == nil {
@@ -121,7 +121,7 @@ func (s *Scheduler) AddToTrack(list []cue.Cue, target rooms.Target) (passed int,
 			}
 		}
 	}
-	passed, err = groups[0].Zone.AddCues(list)
+	passed, err = zones[0].Engine.AddCues(list)
 	if err != nil {
 		return 0, refusal.Errorf(refusal.Conflict, "%v", err).With(refusal.StatusShowsPlaying)
 	}

@@ -83,7 +83,7 @@ func (s *Speaker) SendPendingVolume(ctx context.Context) { s.listener().SendPend
 func (s *Speaker) OutputRecovered() { s.listener().AvailabilityChanged(s) }
 
 // StartedStandalone implements driver.Speaker.
-func (s *Speaker) StartedStandalone() { s.listener().Started(s, nil) }
+func (s *Speaker) StartedStandalone() { s.listener().StartedStandalone(s) }
 
 // VolumeChanged implements driver.Speaker.
 func (s *Speaker) VolumeChanged() { s.listener().VolumeChanged() }

@@ -37,11 +37,7 @@ func (s *Speaker) OpenTimeout() time.Duration { return s.Player().OpenTimeout() 
 // Open implements zone.Member.
 func (s *Speaker) Open(ctx context.Context, request zone.OpenRequest) (zone.Feed, error) {
 	defer s.listener().Reported()
-	feed, err := s.Player().Open(ctx, request)
-	if err == nil && request.Claim {
-		s.listener().Started(s, request.Zone)
-	}
-	return feed, err
+	return s.Player().Open(ctx, request)
 }
 
 // OpenVideo implements zone.Display.

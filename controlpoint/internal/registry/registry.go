@@ -12,15 +12,14 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
-	"github.com/driftless/driftless/internal/engine/zone"
 )
 
 // Listener is told what happens to speakers. No lock of the registry is held during a call.
 type Listener interface {
 	// AvailabilityChanged is called when a speaker has come, gone, or got over a fault of its output.
 	AvailabilityChanged(*Speaker)
-	// Started is called when a speaker has been claimed by a zone, or by nil if it has begun to play by itself.
-	Started(speaker *Speaker, by *zone.Zone)
+	// StartedStandalone is called when a speaker has begun to play by itself.
+	StartedStandalone(*Speaker)
 	// Reported is called when a speaker has sent an event, or has answered an attempt to open a feed.
 	Reported()
 	VolumeChanged()

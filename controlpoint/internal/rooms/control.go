@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
@@ -28,111 +27,158 @@ func suitsSeveral(command api.Command) bool {
 	return command == api.Stop || command == api.Pause || command == api.Resume
 }
 
-// ControlRequest carries out a command on what one play request started. It does nothing if the group
+// ControlRequest carries out a command on what one play request started. It does nothing if the zone
 // has been given other music since.
 func (r *Rooms) ControlRequest(playing api.Playing, request api.Control) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	g := findByUDN(r.groups, playing.Group)
-	if g == nil || g.Zone.Status().Request != playing.Request {
+	z := r.zoneByIDLocked(cmp.Or(playing.Zone, playing.Group))
+	if z == nil || z.Status().Request != playing.Request {
 		return nil
 	}
-	return asRefusal(g.control(request))
+	return asRefusal(z.control(request))
 }
 
-// Control carries out a command on whatever plays on a target: groups, and speakers that play by themselves.
+// Control carries out a command on whatever plays on a target: zones, and speakers that play by themselves.
 func (r *Rooms) Control(ctx context.Context, target Target, request api.Control) error {
-	groups, standalone := r.addressees(target, request)
-	switch count := len(groups) + len(standalone); {
-	case count == 0 && request.Command != api.Stop:
-		where := cmp.Or(request.To, "any speaker")
-		return refusal.Errorf(refusal.Conflict, "nothing is playing or paused on %s", where).With(refusal.PlaySomething)
-	case count > 1 && !suitsSeveral(request.Command):
-		return refusal.Errorf(refusal.Conflict, "%d things are playing there", count).With(refusal.SayWhich)
-	}
-
-	var errs []error
 	r.mu.Lock()
-	for _, g := range groups {
-		if request.Command == api.Stop && g.playsOnWithout(target.Speakers) {
-			g.release(target.Speakers)
-		} else {
-			errs = append(errs, asRefusal(g.control(request)))
-		}
-	}
+	standalone, err := r.controlLocked(target, request)
 	r.mu.Unlock()
+	return registry.FirstError(err, controlStandalone(ctx, standalone, request))
+}
 
+// controlLocked carries out a command on zones, and gives the standalone speakers that it is for too.
+func (r *Rooms) controlLocked(target Target, request api.Control) (standalone []*registry.Speaker, err error) {
+	zones := r.activeOnLocked(target)
+	standalone = registry.Filter(target.Speakers, (*registry.Speaker).PlaysStandalone)
+	if request.Command == api.Stop {
+		r.stopLocked(zones, target)
+		return standalone, nil
+	}
+	// Other music on a group's speakers is left alone, except by a command to the whole house.
+	own := target.ownZone()
+	if slices.Contains(zones, own) && (target.Named || !suitsSeveral(request.Command)) {
+		zones = []*Zone{own}
+		standalone = nil
+	}
+	if restarts := request.Command == api.Resume || request.Command == api.Jump; restarts {
+		zones, standalone = r.restartLocked(target, request.Command, zones, standalone)
+	}
+
+	switch count := len(zones) + len(standalone); {
+	case count == 0:
+		where := cmp.Or(request.To, "any speaker")
+		return nil, refusal.Errorf(refusal.Conflict, "nothing is playing or paused on %s", where).With(refusal.PlaySomething)
+	case count > 1 && !suitsSeveral(request.Command):
+		return nil, errSeveral(count)
+	}
+	var errs []error
+	for _, z := range zones {
+		errs = append(errs, asRefusal(z.control(request)))
+	}
+	return standalone, registry.FirstError(errs...)
+}
+
+func errSeveral(count int) error {
+	return refusal.Errorf(refusal.Conflict, "%d things are playing there", count).With(refusal.SayWhich)
+}
+
+func controlStandalone(ctx context.Context, speakers []*registry.Speaker, request api.Control) error {
 	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
-	errs = append(errs, registry.EachAs(standalone, func(_ *registry.Speaker, player driver.Standalone) error {
+	return registry.FirstError(registry.EachAs(speakers, func(_ *registry.Speaker, player driver.Standalone) error {
 		return player.Control(ctx, request)
 	})...)
-	return registry.FirstError(errs...)
 }
 
-// addressees works out which groups and standalone speakers a command is for.
-func (r *Rooms) addressees(target Target, request api.Control) (groups []*Group, standalone []*registry.Speaker) {
-	groups = r.ActiveOn(target)
-	standalone = registry.Filter(target.Speakers, (*registry.Speaker).PlaysStandalone)
-	if target.Group == nil {
-		return groups, standalone
+// stopLocked silences a target's speakers, and its own zone wherever that plays. Other zones play on in other rooms.
+func (r *Rooms) stopLocked(zones []*Zone, target Target) {
+	var stopped []*registry.Speaker
+	for _, z := range zones {
+		if z == target.ownZone() || !z.playsOnWithout(target.Speakers) {
+			stopped = append(stopped, z.Speakers()...)
+			z.Engine.Stop()
+		} else {
+			stopped = append(stopped, registry.Filter(z.Speakers(), registry.SetOf(target.Speakers).Has)...)
+			r.leaveLocked(z, target.Speakers)
+		}
 	}
-	named := request.To != ""
-	nothingActive := len(groups)+len(standalone) == 0
-
-	// A group that is named can start its queue again after it has stopped.
-	restarts := request.Command == api.Jump || (request.Command == api.Resume && nothingActive)
-	mayRestart := named && restarts && target.Group.Zone.Status().Tracks > 0
-
-	// Other music on a group's speakers is left alone, except by a stop, or by a command to the whole house.
-	ownOnly := !suitsSeveral(request.Command) || (named && request.Command != api.Stop)
-	if mayRestart || (ownOnly && slices.Contains(groups, target.Group)) {
-		return []*Group{target.Group}, nil
-	}
-	return groups, standalone
-}
-
-// playsOnWithout reports whether the group holds an online speaker besides the given ones.
-func (g *Group) playsOnWithout(speakers []*registry.Speaker) bool {
-	leaving := registry.SetOf(speakers)
-	return slices.ContainsFunc(g.Held(), func(s *registry.Speaker) bool { return !leaving[s] && s.Online() })
-}
-
-func (g *Group) release(speakers []*registry.Speaker) {
-	for _, speaker := range speakers {
-		g.Zone.Release(speaker)
+	if len(stopped) > 0 {
+		r.lastStopped = stopped
 	}
 }
 
-func (g *Group) control(request api.Control) error {
+// restartLocked gives what a resume or a jump is for, which unlike other commands may have stopped. It is given what
+// is playing or paused on the target, and brings idle speakers back to their zones.
+func (r *Rooms) restartLocked(
+	target Target, command api.Command, active []*Zone, standalone []*registry.Speaker,
+) ([]*Zone, []*registry.Speaker) {
+	own := target.ownZone()
+	nothingElse := len(active)+len(standalone) == 0 || slices.Contains(active, own) || command == api.Jump
+	if target.Named && own != nil && own.hasQueue() && nothingElse {
+		if target.Group != nil {
+			r.takeLocked(own, r.idleLocked(target.Speakers), false)
+		}
+		return []*Zone{own}, nil
+	}
+
+	returning := target.Speakers
+	if !target.Named {
+		returning = r.lastStopped
+	}
+	isPaused := func(z *Zone) bool { return z.Status().State == timeline.Paused }
+	undoesAPause := !target.Named && (len(standalone) > 0 || slices.ContainsFunc(active, isPaused))
+	if undoesAPause || (command == api.Jump && len(active) > 0) {
+		return active, standalone
+	}
+	for _, speaker := range r.idleLocked(returning) {
+		z := r.formerZones[speaker]
+		if i := slices.IndexFunc(r.zones, func(z *Zone) bool { return z.has(speaker) }); i >= 0 {
+			z = r.zones[i]
+		}
+		if z == nil || !z.hasQueue() {
+			continue
+		}
+		r.takeLocked(z, []*registry.Speaker{speaker}, false)
+		if !slices.Contains(active, z) {
+			active = append(active, z)
+		}
+	}
+	return active, standalone
+}
+
+func (z *Zone) control(request api.Control) error {
 	switch request.Command {
 	case api.Stop:
-		g.Zone.Stop()
+		z.Engine.Stop()
 	case api.Pause:
-		return g.Zone.Pause()
+		return z.Engine.Pause()
 	case api.Resume:
-		return g.resume(request.To)
+		return z.resume()
 	case api.Next:
-		return g.Zone.Skip(+1)
+		return z.Engine.Skip(+1)
 	case api.Previous:
-		return g.Zone.Skip(-1)
+		return z.Engine.Skip(-1)
 	case api.Seek:
-		return g.Zone.Seek(request.SeekTarget(g.Zone.Status().Elapsed))
+		return z.Engine.Seek(request.SeekTarget(z.Status().Elapsed))
 	case api.Jump:
-		if err := g.Zone.SeekTrack(request.Track); err != nil {
+		if err := z.Engine.SeekTrack(request.Track); err != nil {
 			return err
 		}
-		return g.resume(request.To)
+		return z.resume()
 	}
 	return nil
 }
 
-// resume plays on. Only a group that was asked for by its name takes back the speakers that it has lost.
-func (g *Group) resume(to string) error {
-	if g.isCalled(strings.TrimSpace(to)) {
-		return g.Zone.Play()
+// resume plays on the speakers that the zone has. After a stop it tries again any that had failed.
+func (z *Zone) resume() error {
+	switch speakers := z.Speakers(); {
+	case len(speakers) == 0:
+		return errors.New("all of its rooms play other music now")
+	case z.Active() || len(speakers) < len(z.members()):
+		return z.Engine.Resume()
 	}
-	return g.Zone.Resume()
+	return z.Engine.Play()
 }
 
 // asRefusal words an error of a zone for a user.

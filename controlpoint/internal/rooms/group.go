@@ -3,7 +3,6 @@ package rooms
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -11,24 +10,18 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/controlpoint/internal/volume"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/engine/timeline"
-	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/text/label"
 	"github.com/driftless/driftless/internal/upnp/av"
 )
 
-// Group is a set of speakers together with the zone that plays to them. A saved group has settings, and
-// apps see it as a MediaRenderer. An ad hoc group has neither: it stands for a list of speakers that
-// someone has played to.
+// Group is a saved set of speakers with a name, which apps see as one MediaRenderer. Its zone starts on those
+// speakers, and may then gain and lose some.
 type Group struct {
-	Zone *zone.Zone
-
 	udn      string
-	renderer *av.MediaRenderer // nil for an ad hoc group
-	// state is read without a lock, as the zone and the MediaRenderer ask for it at any time.
+	renderer *av.MediaRenderer
+	// These are read without a lock, as the engine and the MediaRenderer ask for them at any time.
 	state atomic.Pointer[groupState]
-	// staleRequest numbers a request whose failure is no longer worth showing.
-	staleRequest atomic.Int64
+	zone  atomic.Pointer[Zone]
 }
 
 type groupState struct {
@@ -37,58 +30,25 @@ type groupState struct {
 	stream   settings.Stream
 }
 
-// UDN identifies the group. That of an ad hoc group lasts only as long as the source runs.
-func (g *Group) UDN() string { return g.udn }
-
-// Name is, for an ad hoc group, its speakers' names with commas between.
+// Name gives the name that it was saved with.
 func (g *Group) Name() string { return g.state.Load().name }
 
-// Speakers gives all its members. The caller must not change the slice.
+// Speakers gives its saved members. The caller must not change the slice.
 func (g *Group) Speakers() []*registry.Speaker { return g.state.Load().speakers }
 
-// Saved reports whether it is not an ad hoc group.
-func (g *Group) Saved() bool { return g.renderer != nil }
+// Zone gives what it plays, or has played last.
+func (g *Group) Zone() *Zone { return g.zone.Load() }
 
-// Active reports whether it is playing or paused.
-func (g *Group) Active() bool {
-	state := g.Zone.Status().State
-	return state != timeline.Stopped && state != timeline.Empty
-}
-
-// Listed reports whether the status should show the group. An ad hoc group that has stopped is left out,
-// unless it has a failure to tell of.
-func (g *Group) Listed() bool {
-	if g.Saved() || g.Active() {
-		return true
-	}
-	status := g.Zone.Status()
-	failed := status.Failure != "" || status.Broken
-	return failed && int64(status.Request) != g.staleRequest.Load()
-}
-
-// Held gives the members that it has not lost to a later request.
-func (g *Group) Held() []*registry.Speaker {
-	var held []*registry.Speaker
-	for _, member := range g.Zone.MemberStatuses() {
-		if !member.Taken {
-			held = append(held, registry.SpeakerOf(member))
-		}
-	}
-	return held
-}
-
-// VolumeTarget is the group as the volume controller takes it.
+// VolumeTarget is the group as the volume controller takes it. While it plays or is paused, that is the speakers that
+// its zone has, so that its volume reaches no room that plays other music.
 func (g *Group) VolumeTarget() volume.Target {
+	if z := g.Zone(); z.Active() {
+		return z.VolumeTarget()
+	}
 	return volume.Target{GroupUDN: g.udn, Speakers: g.Speakers()}
 }
 
-func (g *Group) has(speaker *registry.Speaker) bool { return slices.Contains(g.Speakers(), speaker) }
-
 func (g *Group) isCalled(name string) bool { return strings.EqualFold(g.Name(), name) || g.udn == name }
-
-func (g *Group) setAdHocMembers(speakers []*registry.Speaker) {
-	g.state.Store(&groupState{name: strings.Join(registry.Names(speakers), ","), speakers: speakers})
-}
 
 // setAppName names the MediaRenderer. It shortens the name, if need be, to leave room for the suffix.
 func (g *Group) setAppName(suffix string) {

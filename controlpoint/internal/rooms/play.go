@@ -1,7 +1,8 @@
 package rooms
 
 import (
-	"github.com/driftless/driftless/controlpoint/internal/refusal"
+	"slices"
+
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/internal/api"
 	"github.com/driftless/driftless/internal/engine/queue"
@@ -14,7 +15,7 @@ type PlayRequest struct {
 	Tracks []input.Track
 	First  int // the track to start with, from 1; zero for the first
 	Pacing zone.Pacing
-	// Append adds the tracks to the queue if the group is playing or paused.
+	// Append adds the tracks to the queue if something is playing or paused on the target.
 	Append bool
 }
 
@@ -22,30 +23,74 @@ type PlayRequest struct {
 func (r *Rooms) Play(target Target, request PlayRequest) (api.Playing, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.closed {
-		return api.Playing{}, refusal.Errorf(refusal.Busy, "the source is shutting down")
+	if err := r.checkOpenLocked(target.ownZone()); err != nil {
+		return api.Playing{}, err
 	}
-	g := target.Group
-	if g == nil {
-		g = r.adHocGroupLocked(target.Speakers)
+	if z := r.zoneToAppendToLocked(target); request.Append && z != nil {
+		return z.playing(), asRefusal(z.Engine.Append(request.Tracks))
 	}
-	if request.Append && g.Active() {
-		playing := api.Playing{Group: g.udn, Request: g.Zone.Status().Request}
-		return playing, asRefusal(g.Zone.Append(request.Tracks))
-	}
+	z := r.zoneToPlayLocked(target)
+	r.setSpeakersLocked(z, target.Speakers)
 	media := queue.Media{URI: request.Tracks[0].URI, Tracks: request.Tracks}
-	number, err := g.Zone.PlayMedia(media, request.First, request.Pacing)
-	return api.Playing{Group: g.udn, Request: number, Warnings: offlineWarnings(g)}, err
+	if _, err := z.Engine.PlayMedia(media, request.First, request.Pacing); err != nil {
+		return api.Playing{}, err
+	}
+	playing := z.playing()
+	z.startedRequest = playing.Request
+	playing.Warnings = offlineWarnings(z)
+	return playing, nil
+}
+
+func (z *Zone) playing() api.Playing {
+	return api.Playing{Group: z.UDN(), Zone: z.id, Request: z.Status().Request}
+}
+
+// zoneToAppendToLocked gives the target's own zone if that is active, or else the one that plays on all of a list of
+// speakers. It gives nil if there is none.
+func (r *Rooms) zoneToAppendToLocked(target Target) *Zone {
+	for _, z := range r.activeOnLocked(target) {
+		hasAll := len(without(target.Speakers, registry.SetOf(z.Speakers()))) == 0
+		if z == target.ownZone() || (target.Group == nil && hasAll) {
+			return z
+		}
+	}
+	return nil
+}
+
+// zoneToPlayLocked finds or makes the zone for a new play on a target.
+func (r *Rooms) zoneToPlayLocked(target Target) *Zone {
+	if z := target.ownZone(); z != nil {
+		if target.Group == nil || !z.Active() || !z.playsOnWithout(target.Speakers) {
+			return z
+		}
+		// Rooms outside the group listen to its zone. They keep their music, and the group gets a new zone.
+		defer target.Group.renderer.PublishTransport()
+		return r.newZoneLocked(target.Group)
+	}
+	ungrouped := filterZones(r.zones, func(z *Zone) bool { return z.Group() == nil })
+	for _, z := range ungrouped {
+		if slices.Equal(z.members(), target.Speakers) {
+			return z
+		}
+	}
+	empty := filterZones(ungrouped, func(z *Zone) bool { return len(z.members()) == 0 })
+	for _, z := range empty[:max(0, len(empty)+1-maxEmptyZones)] {
+		r.dropLocked(z)
+	}
+	return r.newZoneLocked(nil)
 }
 
 // offlineWarnings names the speakers that a user asked for and will not hear. It leaves out Everywhere, whose
-// members nobody chose, and a group with no speaker online, which reports that itself.
-func offlineWarnings(g *Group) []string {
-	if g.Name() == api.Everywhere || !registry.AnyOnline(g.Speakers()) {
+// members nobody chose, and a zone with no speaker online, which reports that itself.
+func offlineWarnings(z *Zone) []string {
+	if z.Name() == api.Everywhere || !registry.AnyOnline(z.members()) {
 		return nil
 	}
-	var warnings []string
-	for _, speaker := range g.Speakers() {
+	return nameOffline(z.members())
+}
+
+func nameOffline(speakers []*registry.Speaker) (warnings []string) {
+	for _, speaker := range speakers {
 		if !speaker.Online() {
 			warnings = append(warnings, speaker.Name()+" is offline, and joins when it is back")
 		}

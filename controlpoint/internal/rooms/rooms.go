@@ -1,17 +1,22 @@
-// Package rooms knows which speakers play what. It owns a source's groups, each with its zone, resolves
-// the names that requests use, and carries out play, pause and the other transport commands.
+// Package rooms answers the question of who has which speaker. It owns a source's zones and groups, resolves the names
+// that requests use, and carries out play, join, pause and the other commands. Apps go through it too.
+//
+// Its rules are these. A speaker is in at most one zone. Only a new play, a join or a move takes a speaker from other
+// music. A zone that has lost all its speakers stops. A stopped zone keeps its queue, and its speakers until they are
+// wanted elsewhere.
 package rooms
 
 import (
+	"maps"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/multicast"
+	"github.com/driftless/driftless/controlpoint/internal/refusal"
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/controlpoint/internal/volume"
-	"github.com/driftless/driftless/internal/engine/zone"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
@@ -21,8 +26,8 @@ import (
 // GroupModel is the model name of a group's MediaRenderer, by which a source tells it from a speaker.
 const GroupModel = "driftless group"
 
-// maxIdleAdHocGroups bounds the ad hoc groups that are kept after they have stopped.
-const maxIdleAdHocGroups = 32
+// maxEmptyZones bounds the zones that are kept with no group and no speaker, for the commands that still follow them.
+const maxEmptyZones = 32
 
 // DeviceHost shows UPnP devices to the network.
 type DeviceHost interface {
@@ -42,43 +47,68 @@ type Config struct {
 	Now       func() clock.Ref
 }
 
-// Rooms is all the groups of a source. It is safe for concurrent use.
+// Rooms is all the zones and groups of a source. It is safe for concurrent use.
 type Rooms struct {
 	config    Config
 	startedAt time.Time
-	closing   sync.WaitGroup // zones of groups that were removed
+	closing   sync.WaitGroup // zones that were dropped
 
 	// mu is taken after the settings' lock and before any zone's.
-	mu         sync.Mutex
-	groups     []*Group // replaced whole, never edited
-	nameSuffix string   // for the names that apps see
-	closed     bool
+	mu     sync.Mutex
+	groups []*Group // replaced whole, never edited
+	zones  []*Zone  // likewise
+	// formerZones has the zone that each speaker has stopped in or left, until it plays something else.
+	formerZones map[*registry.Speaker]*Zone
+	lastStopped []*registry.Speaker // by the latest stop that silenced any
+	nameSuffix  string              // for the names that apps see
+	closed      bool
 }
 
 // New starts with no groups. Apply makes them.
-func New(config Config) *Rooms { return &Rooms{config: config, startedAt: time.Now()} }
+func New(config Config) *Rooms {
+	return &Rooms{config: config, startedAt: time.Now(), formerZones: map[*registry.Speaker]*Zone{}}
+}
 
-// Groups gives the saved and the ad hoc groups, the oldest first. The caller must not change the slice.
+// Groups gives the groups, the oldest first. The caller must not change the slice.
 func (r *Rooms) Groups() []*Group {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.groups
 }
 
-// ByUDN finds a group, or gives nil.
-func (r *Rooms) ByUDN(udn string) *Group { return findByUDN(r.Groups(), udn) }
+// Zones gives the zones of the groups, in their order, and then the others.
+func (r *Rooms) Zones() []*Zone {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var zones []*Zone
+	for _, g := range r.groups {
+		zones = append(zones, g.Zone())
+	}
+	return append(zones, filterZones(r.zones, func(z *Zone) bool { return z.Group() == nil })...)
+}
 
-func findByUDN(groups []*Group, udn string) *Group {
-	if i := slices.IndexFunc(groups, func(g *Group) bool { return g.udn == udn }); i >= 0 {
-		return groups[i]
+func filterZones(zones []*Zone, keep func(*Zone) bool) []*Zone {
+	return slices.DeleteFunc(slices.Clone(zones), func(z *Zone) bool { return !keep(z) })
+}
+
+// ZoneByID finds a zone by its ID or by its group's UDN. It gives nil if there is none.
+func (r *Rooms) ZoneByID(id string) *Zone {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.zoneByIDLocked(id)
+}
+
+func (r *Rooms) zoneByIDLocked(id string) *Zone {
+	if i := slices.IndexFunc(r.zones, func(z *Zone) bool { return z.id == id || z.UDN() == id }); i >= 0 {
+		return r.zones[i]
 	}
 	return nil
 }
 
-// Named finds a saved group by its UDN, or by its name in any case. It gives nil if there is none.
+// Named finds a group by its UDN, or by its name in any case. It gives nil if there is none.
 func (r *Rooms) Named(name string) *Group {
 	for _, g := range r.Groups() {
-		if g.Saved() && g.isCalled(name) {
+		if g.isCalled(name) {
 			return g
 		}
 	}
@@ -96,67 +126,74 @@ func (r *Rooms) Apply(all *settings.Settings) {
 		r.applyGroupLocked(all, saved)
 	}
 	for _, g := range r.groups {
-		if !g.Saved() {
-			g.setAdHocMembers(g.Speakers()) // they may have been renamed
-		} else if all.Group(g.udn) == nil {
+		if all.Group(g.udn) == nil {
 			r.config.Devices.Remove(g.renderer.Device)
-			r.dropLocked(g)
+			r.groups = slices.DeleteFunc(slices.Clone(r.groups), func(other *Group) bool { return other == g })
+			r.dropLocked(g.Zone())
 		}
 	}
+	listed := registry.SetOf(r.config.Registry.Listed())
+	for _, z := range r.zones {
+		r.releaseLocked(z, without(z.members(), listed))
+	}
+	maps.DeleteFunc(r.formerZones, func(s *registry.Speaker, _ *Zone) bool { return !listed[s] })
 }
 
 func (r *Rooms) applyGroupLocked(all *settings.Settings, saved settings.Group) {
-	g := findByUDN(r.groups, saved.UDN)
-	isNew := g == nil
-	if isNew {
-		g = &Group{udn: saved.UDN}
-		g.renderer = av.NewMediaRenderer(g.udn, GroupModel, r.config.Now, r.config.Opener, groupVolume{r.config.Volume, g})
-		g.renderer.SetDescriber(r.config.Describe)
-		g.Zone = g.renderer.Zone
+	state := &groupState{name: saved.Name, speakers: r.config.Registry.MembersOf(all, saved), stream: saved.Stream}
+	i := slices.IndexFunc(r.groups, func(g *Group) bool { return g.udn == saved.UDN })
+	if i < 0 {
+		r.addGroupLocked(saved, state)
+		return
 	}
-	speakers := r.config.Registry.MembersOf(all, saved)
-	g.state.Store(&groupState{name: saved.Name, speakers: speakers, stream: saved.Stream})
+	g := r.groups[i]
+	before := g.state.Swap(state).speakers
 	g.setAppName(r.nameSuffix)
-	g.Zone.SetOffset(saved.Offset)
-	// A speaker joins Everywhere by being found, which nobody asked for, so it is not taken from other music.
-	g.Zone.SetMembers(registry.Members(speakers), !all.IsEverywhere(saved))
-	if isNew {
-		r.config.Multicast.Enable(g.Zone, g.udn, func() (string, settings.Stream) {
-			state := g.state.Load()
-			return state.name, state.stream
-		})
-		g.renderer.PublishVolume()
-		r.config.Devices.Add(g.renderer.Device)
-		r.groups = append(slices.Clone(r.groups), g)
+	z := g.Zone()
+	z.Engine.SetOffset(saved.Offset)
+
+	added := without(state.speakers, registry.SetOf(before))
+	switch {
+	case !z.Active():
+	case all.IsEverywhere(saved):
+		// A speaker joins Everywhere by being found, which nobody asked for, so it is not taken from other music.
+		r.takeLocked(z, r.idleLocked(added), false)
+	default:
+		r.takeLocked(z, added, true)
 	}
+	r.releaseLocked(z, without(before, registry.SetOf(state.speakers)))
 }
 
-// adHocGroupLocked finds or makes the ad hoc group for a list of speakers.
-func (r *Rooms) adHocGroupLocked(speakers []*registry.Speaker) *Group {
-	var idle []*Group
-	for _, g := range r.groups {
-		switch {
-		case g.Saved():
-		case slices.Equal(g.Speakers(), speakers):
-			return g
-		case !g.Active():
-			idle = append(idle, g)
-		}
-	}
-	if len(idle) >= maxIdleAdHocGroups {
-		r.dropLocked(idle[0])
-	}
-	g := &Group{udn: upnp.NewUDN(), Zone: zone.New(r.config.Now, r.config.Opener, func() {})}
-	g.setAdHocMembers(speakers)
-	r.config.Multicast.Enable(g.Zone, g.udn, func() (string, settings.Stream) { return "driftless", settings.Stream{} })
-	g.Zone.SetMembers(registry.Members(speakers), true)
+func (r *Rooms) addGroupLocked(saved settings.Group, state *groupState) {
+	g := &Group{udn: saved.UDN}
+	g.state.Store(state)
+	g.renderer = av.NewHostedRenderer(g.udn, GroupModel, appHost{r, g}, groupVolume{r.config.Volume, g})
+	g.renderer.SetDescriber(r.config.Describe)
+	r.newZoneLocked(g).Engine.SetOffset(saved.Offset)
+	g.setAppName(r.nameSuffix)
+	g.renderer.PublishTransport()
+	g.renderer.PublishVolume()
+	r.config.Devices.Add(g.renderer.Device)
 	r.groups = append(slices.Clone(r.groups), g)
-	return g
 }
 
-func (r *Rooms) dropLocked(g *Group) {
-	r.groups = slices.DeleteFunc(slices.Clone(r.groups), func(other *Group) bool { return other == g })
-	r.closing.Go(g.Zone.Close)
+// dropLocked closes a zone, and forgets it.
+func (r *Rooms) dropLocked(z *Zone) {
+	r.zones = filterZones(r.zones, func(other *Zone) bool { return other != z })
+	maps.DeleteFunc(r.formerZones, func(_ *registry.Speaker, former *Zone) bool { return former == z })
+	r.closing.Go(z.Engine.Close)
+}
+
+// checkOpenLocked refuses a command for a source that is shutting down, or for a zone that has been dropped since it
+// was looked up. z may be nil.
+func (r *Rooms) checkOpenLocked(z *Zone) error {
+	switch {
+	case r.closed:
+		return refusal.Errorf(refusal.Busy, "the source is shutting down")
+	case z != nil && !slices.Contains(r.zones, z):
+		return refusal.Errorf(refusal.Conflict, "that group has just been removed")
+	}
+	return nil
 }
 
 // SetNameSuffix adds a suffix to the groups' names as apps see them, to tell them from another source's.
@@ -165,31 +202,28 @@ func (r *Rooms) SetNameSuffix(suffix string) {
 	defer r.mu.Unlock()
 	r.nameSuffix = suffix
 	for _, g := range r.groups {
-		if g.Saved() {
-			g.setAppName(suffix)
-		}
+		g.setAppName(suffix)
 	}
 }
 
-// PublishVolumes tells apps the volume of each saved group.
+// PublishVolumes tells apps the volume of each group.
 func (r *Rooms) PublishVolumes() {
 	for _, g := range r.Groups() {
-		if g.Saved() {
-			g.renderer.PublishVolume()
-		}
+		g.renderer.PublishVolume()
 	}
 }
 
-// Active reports whether any group is playing or paused.
-func (r *Rooms) Active() bool { return slices.ContainsFunc(r.Groups(), (*Group).Active) }
+// Active reports whether any zone is playing or paused.
+func (r *Rooms) Active() bool { return slices.ContainsFunc(r.Zones(), (*Zone).Active) }
 
 // Close fades out all that plays, and refuses to start anything more.
 func (r *Rooms) Close() {
 	r.mu.Lock()
 	r.closed = true
-	for _, g := range r.groups {
-		r.dropLocked(g)
+	for _, z := range r.zones {
+		r.dropLocked(z)
 	}
+	r.groups = nil
 	r.mu.Unlock()
 	r.closing.Wait()
 }

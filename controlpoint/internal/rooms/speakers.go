@@ -10,86 +10,128 @@ import (
 	"github.com/driftless/driftless/internal/engine/zone"
 )
 
-// This file keeps track of which group has which speaker.
+// This file keeps track of which zone has which speaker. Only takeLocked and releaseLocked change that.
 
-// SpeakerChanged has every group look again at a speaker that has come, gone or recovered.
+// takeLocked adds speakers to a zone, and takes them out of the zones that had them. With claim, they are taken from
+// an app or another source too.
+func (r *Rooms) takeLocked(z *Zone, speakers []*registry.Speaker, claim bool) {
+	if len(speakers) == 0 {
+		return
+	}
+	for _, other := range r.zones {
+		if other != z {
+			r.releaseLocked(other, speakers)
+		}
+	}
+	for _, speaker := range speakers {
+		delete(r.formerZones, speaker)
+	}
+	// The engine leaves alone a member that it has found busy, so that one is taken out and then added afresh.
+	kept := z.Speakers()
+	z.Engine.SetMembers(registry.Members(kept), false)
+	members := registry.SetOf(slices.Concat(kept, speakers))
+	r.setMembersLocked(z, registry.Filter(r.config.Registry.Listed(), members.Has), claim)
+}
+
+// releaseLocked takes any of some speakers out of a zone, and stops the zone if that leaves it none that is online.
+func (r *Rooms) releaseLocked(z *Zone, speakers []*registry.Speaker) {
+	if len(speakers) == 0 {
+		return
+	}
+	remaining := without(z.members(), registry.SetOf(speakers))
+	if len(remaining) == len(z.members()) {
+		return
+	}
+	switch status := z.Status(); {
+	case !isActive(status):
+		z.staleRequest.Store(int64(status.Request))
+	case !z.playsOnWithout(speakers):
+		z.Engine.Stop()
+	}
+	r.setMembersLocked(z, remaining, false)
+}
+
+func (r *Rooms) setMembersLocked(z *Zone, speakers []*registry.Speaker, claim bool) {
+	z.speakers.Store(&speakers)
+	z.Engine.SetMembers(registry.Members(speakers), claim)
+	r.config.Volume.Changed()
+}
+
+// setSpeakersLocked gives a zone exactly some speakers, and takes them from whatever else they play.
+func (r *Rooms) setSpeakersLocked(z *Zone, speakers []*registry.Speaker) {
+	r.takeLocked(z, speakers, true)
+	r.releaseLocked(z, without(z.members(), registry.SetOf(speakers)))
+}
+
+// playsOnWithout reports whether the zone has an online speaker besides the given ones.
+func (z *Zone) playsOnWithout(speakers []*registry.Speaker) bool {
+	return registry.AnyOnline(without(z.Speakers(), registry.SetOf(speakers)))
+}
+
+// idleLocked gives those of some speakers on which nothing is playing or paused.
+func (r *Rooms) idleLocked(speakers []*registry.Speaker) []*registry.Speaker {
+	if len(speakers) == 0 {
+		return nil
+	}
+	var busy []*registry.Speaker
+	for _, z := range filterZones(r.zones, (*Zone).Active) {
+		busy = append(busy, z.Speakers()...)
+	}
+	notStandalone := registry.Filter(speakers, func(s *registry.Speaker) bool { return !s.PlaysStandalone() })
+	return without(notStandalone, registry.SetOf(busy))
+}
+
+// SpeakerChanged has every zone look again at a speaker that has come, gone or recovered.
 func (r *Rooms) SpeakerChanged(speaker *registry.Speaker) {
-	for _, g := range r.Groups() {
-		g.Zone.ResetBackoff(speaker)
+	for _, z := range r.Zones() {
+		z.Engine.ResetBackoff(speaker)
 	}
 }
 
-// SpeakerStarted takes a speaker that has started on something out of the paused groups. Those have no
-// feed open, so they could not notice the loss themselves. by is the zone that has claimed it, if any. That
-// one keeps it, even if it was paused while the feed opened.
-func (r *Rooms) SpeakerStarted(speaker *registry.Speaker, by *zone.Zone) {
+// SpeakerStartedStandalone takes a speaker that an app has played to directly out of a zone that is silent. Such a
+// zone has no feed open, so it could not notice the loss itself. One that plays does, and is not misled by a report
+// that comes after it has taken the speaker back.
+func (r *Rooms) SpeakerStartedStandalone(speaker *registry.Speaker) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, g := range r.groups {
-		if g.Zone == by || !g.has(speaker) {
-			continue
-		}
-		switch status := g.Zone.Status(); status.State {
-		case timeline.Paused:
-			g.Zone.Release(speaker)
-			if !g.Saved() {
-				// Commands find an ad hoc group through the speakers that it holds. With none left,
-				// nothing could resume or stop it.
-				g.Zone.StopIfAllTaken()
-			}
-		case timeline.Stopped:
-			g.staleRequest.Store(int64(status.Request))
+	for _, z := range r.zones {
+		if state := z.Status().State; state != timeline.Starting && state != timeline.Playing {
+			r.releaseLocked(z, []*registry.Speaker{speaker})
 		}
 	}
 }
 
-// Wants reports whether a speaker is in a group that is playing or paused.
+// Wants reports whether a speaker is in a zone that is playing or paused.
 func (r *Rooms) Wants(speaker *registry.Speaker) bool {
-	return slices.ContainsFunc(r.Groups(), func(g *Group) bool { return g.has(speaker) && g.Active() })
+	return slices.ContainsFunc(r.Zones(), func(z *Zone) bool { return z.has(speaker) && z.Active() })
 }
 
-// Warn adds a speaker's problem to those of the groups that play to it.
+// Warn adds a speaker's problem to those of the zone that plays to it.
 func (r *Rooms) Warn(speaker *registry.Speaker, problem string) {
-	for _, g := range r.Groups() {
-		if g.has(speaker) && g.Active() {
-			g.Zone.Warn(speaker.Name() + ": " + problem)
+	for _, z := range r.Zones() {
+		if z.has(speaker) && z.Active() {
+			z.Engine.Warn(speaker.Name() + ": " + problem)
 		}
 	}
 }
 
-// Holders gives each speaker the group that feeds it, or else a group that is about to or has paused. A
-// speaker that no group holds is left out.
-func (r *Rooms) Holders() map[*registry.Speaker]*Group {
-	holders := map[*registry.Speaker]*Group{}
-	fed := registry.Set{}
-	for _, g := range r.Groups() {
-		active := g.Active()
-		for _, member := range g.Zone.MemberStatuses() {
+// Holders gives each speaker the zone that feeds it, is about to, or has paused. Other speakers are left out.
+func (r *Rooms) Holders() map[*registry.Speaker]*Zone {
+	holders := map[*registry.Speaker]*Zone{}
+	for _, z := range r.Zones() {
+		active := z.Active()
+		for _, member := range z.Engine.MemberStatuses() {
 			speaker := registry.SpeakerOf(member)
 			reserved := active && !member.Taken && !speaker.PlaysStandalone()
-			if !fed[speaker] && (member.Open || reserved) {
-				holders[speaker] = g
-				fed[speaker] = member.Open
+			if member.Open || reserved {
+				holders[speaker] = z
 			}
 		}
 	}
 	return holders
 }
 
-// ActiveOn gives the groups that are playing or paused on any of a target's speakers, and the target's
-// own group if that is.
-func (r *Rooms) ActiveOn(target Target) []*Group {
-	speakers := registry.SetOf(target.Speakers)
-	var groups []*Group
-	for _, g := range r.Groups() {
-		if g.Active() && (g == target.Group || speakers.HasAny(g.Held())) {
-			groups = append(groups, g)
-		}
-	}
-	return groups
-}
-
-// NewAnnouncementZone makes a zone that belongs to no group, for an announcement on speakers that are
+// NewAnnouncementZone makes an engine that no command can address, for an announcement on speakers that are
 // otherwise idle. The caller sets its members and closes it.
 func (r *Rooms) NewAnnouncementZone(speakers []*registry.Speaker) *zone.Zone {
 	all := r.config.Settings.Current()

@@ -3,6 +3,7 @@ package rooms
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,14 +19,75 @@ const discoveryOver = 2500 * time.Millisecond
 
 // Target is what a request is addressed to.
 type Target struct {
-	Group    *Group // nil for a list of speakers
+	Group    *Group // set if it is a group
+	Zone     *Zone  // set if it is a zone, by its ID
 	Speakers []*registry.Speaker
+	Named    bool // false if the request names nothing, and so means Everywhere or the whole house
+}
+
+// ownZone gives the zone of a group, or the one that was named. It is nil for a list of speakers.
+func (t Target) ownZone() *Zone {
+	if t.Group != nil {
+		return t.Group.Zone()
+	}
+	return t.Zone
+}
+
+// ActiveOn gives the zones that are playing or paused on any of a target's speakers, and the target's own if that is.
+func (r *Rooms) ActiveOn(target Target) []*Zone {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.activeOnLocked(target)
+}
+
+func (r *Rooms) activeOnLocked(target Target) []*Zone {
+	speakers := registry.SetOf(target.Speakers)
+	return filterZones(r.zones, func(z *Zone) bool {
+		return z.Active() && (z == target.ownZone() || speakers.HasAny(z.Speakers()))
+	})
+}
+
+// ZoneOf gives the one zone that a target addresses: what is playing or paused there, or else what has stopped there
+// and kept its queue.
+func (r *Rooms) ZoneOf(target Target) (*Zone, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	own := target.ownZone()
+	if !target.Named {
+		target.Speakers = r.config.Registry.Listed()
+	}
+	stoppedOn := func(speakers []*registry.Speaker) []*Zone {
+		return filterZones(r.zones, func(z *Zone) bool { return z.hasQueue() && registry.SetOf(speakers).HasAny(z.members()) })
+	}
+	zones := r.activeOnLocked(target)
+	if len(zones) == 0 && !target.Named {
+		zones = stoppedOn(r.lastStopped)
+	}
+	if slices.Contains(zones, own) || (len(zones) == 0 && target.Named && own != nil && own.hasQueue()) {
+		return own, nil
+	}
+	if len(zones) == 0 {
+		zones = stoppedOn(target.Speakers)
+	}
+	switch {
+	case len(zones) == 1:
+		return zones[0], nil
+	case len(zones) > 1:
+		return nil, errSeveral(len(zones))
+	case slices.ContainsFunc(target.Speakers, (*registry.Speaker).PlaysStandalone):
+		const cause = "an app plays straight to that speaker, so the source has no queue for it: have the app play to a group"
+		return nil, refusal.Errorf(refusal.Conflict, cause)
+	}
+	return nil, refusal.Errorf(refusal.Conflict, "nothing has been played there").With(refusal.PlaySomething)
 }
 
 // VolumeTarget is the target as the volume controller takes it.
 func (t Target) VolumeTarget() volume.Target {
-	if t.Group != nil {
+	switch {
+	case t.Group != nil:
 		return t.Group.VolumeTarget()
+	case t.Zone != nil:
+		return t.Zone.VolumeTarget()
 	}
 	return volume.Target{Speakers: t.Speakers}
 }
@@ -88,12 +150,17 @@ func (t Target) isFound(uptime time.Duration) bool {
 	return registry.AnyOnline(t.Speakers) && uptime > needed
 }
 
-// Resolve reads the name of a group, or of speakers and groups with commas between. Empty means Everywhere.
+// Resolve reads the name of a group, the ID of a zone, or names of speakers and groups with commas between. Empty
+// means Everywhere.
 func (r *Rooms) Resolve(to string) (Target, error) {
-	names := strings.Split(cmp.Or(strings.TrimSpace(to), api.Everywhere), ",")
+	to = strings.TrimSpace(to)
+	names := strings.Split(cmp.Or(to, api.Everywhere), ",")
 	if len(names) == 1 {
 		if g := r.Named(names[0]); g != nil {
-			return Target{Group: g, Speakers: g.Speakers()}, nil
+			return Target{Group: g, Speakers: g.Speakers(), Named: to != ""}, nil
+		}
+		if z := r.ZoneByID(to); z != nil {
+			return Target{Zone: z, Speakers: z.Speakers(), Named: true}, nil
 		}
 	}
 	var named []*registry.Speaker
@@ -108,7 +175,7 @@ func (r *Rooms) Resolve(to string) (Target, error) {
 		return Target{}, r.unknownName(to)
 	}
 	// The registry's order makes equal lists equal, however they were written.
-	return Target{Speakers: registry.Filter(r.config.Registry.Listed(), registry.SetOf(named).Has)}, nil
+	return Target{Speakers: registry.Filter(r.config.Registry.Listed(), registry.SetOf(named).Has), Named: true}, nil
 }
 
 func (r *Rooms) speakersCalled(name string) ([]*registry.Speaker, error) {

@@ -52,7 +52,7 @@ func TestAnOverlongURLIsRefused(t *testing.T) {
 func TestRepeatGivesTheLastTrackANextOne(t *testing.T) {
 	withSpeakers(t, "Kitchen", func(f *fixture) {
 		playing := f.play("", trackA)
-		f.Rooms.ByUDN(playing.Group).Zone.SetMode(queue.Mode{RepeatAll: true})
+		f.Rooms.ZoneByID(playing.Group).Engine.SetMode(queue.Mode{RepeatAll: true})
 		if group := f.group(playing); !group.HasNext {
 			t.Errorf("the group is %+v", group)
 		}
@@ -73,10 +73,10 @@ func TestACommandMustSayWhichMusicItMeans(t *testing.T) {
 	})
 }
 
-func TestAStoppedGroupResumesOnlyByName(t *testing.T) {
+func TestMusicThatHasEndedResumesOnlyByName(t *testing.T) {
 	withSpeakers(t, "Kitchen", func(f *fixture) {
 		f.play("", trackA)
-		f.must(f.command(api.Stop, ""))
+		time.Sleep(time.Minute)
 		f.refused(f.command(api.Resume, ""), refusal.Conflict, "nothing is playing")
 		f.must(f.command(api.Resume, "Everywhere"))
 		f.hears(levels{"Kitchen": levelA})

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/driftless/driftless/controlpoint/internal/registry"
-	"github.com/driftless/driftless/internal/engine/zone"
 )
 
 // listener routes what happens to speakers to the parts that must act on it.
@@ -15,8 +14,8 @@ func (l listener) AvailabilityChanged(speaker *registry.Speaker) {
 	l.parts.volume.Changed() // a group's volume is that of its online speakers
 }
 
-func (l listener) Started(speaker *registry.Speaker, by *zone.Zone) {
-	l.parts.Rooms.SpeakerStarted(speaker, by)
+func (l listener) StartedStandalone(speaker *registry.Speaker) {
+	l.parts.Rooms.SpeakerStartedStandalone(speaker)
 }
 
 func (l listener) Reported() { l.parts.history.Wake() }

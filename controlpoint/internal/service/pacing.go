@@ -71,7 +71,7 @@ func checkLatency(ms float64, target rooms.Target) (time.Duration, error) {
 	}
 	total := latency
 	if target.Group != nil {
-		total += target.Group.Zone.Offset()
+		total += target.Group.Zone().Engine.Offset()
 	}
 	for _, speaker := range target.Speakers {
 		least := speaker.Traits().MinLatency

@@ -66,6 +66,7 @@ func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		return api.Playing{}, err
 	}
 
+	s.volume.Join(ctx, target.Speakers, nil)
 	playing, err := s.Rooms.Play(target, play)
 	playing.Warnings = append(warnings, playing.Warnings...)
 	return playing, err

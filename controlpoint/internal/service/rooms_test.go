@@ -45,7 +45,7 @@ func TestStoppingOneRoomLeavesTheRestOfItsGroup(t *testing.T) {
 	})
 }
 
-func TestOnlyAGroupThatIsNamedTakesItsSpeakersBack(t *testing.T) {
+func TestResumingAGroupBringsBackOnlyItsIdleSpeakers(t *testing.T) {
 	withSpeakers(t, "Kitchen Study", func(f *fixture) {
 		f.play("", trackA)
 		f.play("Study", trackB)
@@ -53,6 +53,11 @@ func TestOnlyAGroupThatIsNamedTakesItsSpeakersBack(t *testing.T) {
 		f.hears(levels{"Kitchen": 0, "Study": 0})
 		f.must(f.command(api.Resume, ""))
 		f.hears(levels{"Kitchen": levelA, "Study": levelB})
+		f.must(f.command(api.Pause, "Everywhere"))
+		f.hears(levels{"Kitchen": 0, "Study": levelB})
+		f.must(f.command(api.Resume, "Everywhere"))
+		f.hears(levels{"Kitchen": levelA, "Study": levelB})
+		f.must(f.command(api.Stop, "Study"))
 		f.must(f.command(api.Resume, "Everywhere"))
 		f.hears(levels{"Kitchen": levelA, "Study": levelA})
 	})

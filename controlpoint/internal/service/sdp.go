@@ -28,14 +28,14 @@ func (s *Service) FeedSDP(name string) ([]byte, error) {
 
 // StreamSDP describes a group's multicast stream to a player on the network of one of this host's addresses.
 func (s *Service) StreamSDP(nameOrUDN string, local netip.Addr) ([]byte, error) {
-	group := s.Rooms.ByUDN(nameOrUDN)
-	if group == nil {
-		group = s.Rooms.Named(nameOrUDN)
+	z := s.Rooms.ZoneByID(nameOrUDN)
+	if group := s.Rooms.Named(nameOrUDN); group != nil {
+		z = group.Zone()
 	}
-	if group == nil {
+	if z == nil {
 		return nil, refusal.Errorf(refusal.NotFound, "there is no such group").With(refusal.NameAListedOne)
 	}
-	stream := multicast.StreamOf(group.Zone)
+	stream := multicast.StreamOf(z.Engine)
 	if stream == nil {
 		return nil, refusal.Errorf(refusal.Conflict, "it has no multicast stream now").With(refusal.UseMulticast)
 	}

@@ -32,18 +32,20 @@ func (s *Service) Status() api.Status {
 	for i, speaker := range speakers {
 		rows[speaker] = &status.Speakers[i]
 	}
-	for _, group := range s.Rooms.Groups() {
-		if !group.Listed() {
-			continue
+	for _, z := range s.Rooms.Zones() {
+		active := z.Active()
+		switch {
+		case z.Group() != nil || active || z.HasFailure():
+			status.Groups = append(status.Groups, s.describeZone(z))
+		case len(z.Speakers()) > 0 && z.Status().Tracks > 0:
+			status.Stopped = append(status.Stopped, s.describeZone(z))
 		}
-		status.Groups = append(status.Groups, s.describeGroup(group))
-		active := group.Active()
-		for _, member := range group.Zone.MemberStatuses() {
+		for _, member := range z.Engine.MemberStatuses() {
 			speaker := registry.SpeakerOf(member)
 			switch row := rows[speaker]; {
 			case row == nil: // it has just joined or left the list
 			case member.Open:
-				speaker.Player().DescribeFeed(row, group.Name(), member)
+				speaker.Player().DescribeFeed(row, z.Name(), member)
 			case member.Err != nil && active:
 				row.Problem = member.Err.Error()
 			}
@@ -75,30 +77,37 @@ func (s *Service) Counters() map[string]driver.Counters {
 	return counters
 }
 
-// Group describes one group.
+// Group describes a zone, by its ID or by its group's UDN.
 func (s *Service) Group(udn string) (api.Group, error) {
-	group := s.Rooms.ByUDN(udn)
-	if group == nil {
+	z := s.Rooms.ZoneByID(udn)
+	if z == nil {
 		return api.Group{}, errGroupGone
 	}
-	return s.describeGroup(group), nil
+	return s.describeZone(z), nil
 }
 
-func (s *Service) describeGroup(group *rooms.Group) api.Group {
-	now := group.Zone.Status()
+func (s *Service) describeZone(z *rooms.Zone) api.Group {
+	now := z.Status()
 	if now.State == timeline.Empty {
 		now.State = timeline.Stopped
 	}
 	about := s.music.About(now.Track)
 	now.Track.Title = about.Title
+	group := z.Group()
+	volumeTarget := z.VolumeTarget()
+	speakers := volumeTarget.Speakers
+	if group != nil {
+		volumeTarget = group.VolumeTarget()
+	}
 	row := api.Group{
-		Name:         group.Name(),
-		UDN:          group.UDN(),
-		Speakers:     registry.Names(group.Speakers()),
-		Saved:        group.Saved(),
+		Name:         z.Name(),
+		UDN:          z.UDN(),
+		Zone:         z.ID(),
+		Speakers:     registry.Names(speakers),
+		Rooms:        registry.Names(speakers),
 		State:        string(now.State),
-		WaitingFor:   strings.Join(registry.Names(awaitedSpeakers(group, now.State)), ", "),
-		Volume:       s.volume.Get(group.VolumeTarget()),
+		WaitingFor:   strings.Join(registry.Names(awaitedSpeakers(z, now.State)), ", "),
+		Volume:       s.volume.Get(volumeTarget),
 		Title:        now.Title(),
 		Station:      now.Station,
 		Artist:       about.Artist,
@@ -111,17 +120,21 @@ func (s *Service) describeGroup(group *rooms.Group) api.Group {
 		Tracks:       now.Tracks,
 		PositionS:    now.Elapsed.Round(time.Millisecond).Seconds(),
 		DurationS:    api.KnownSeconds(now.Track.Duration),
-		OffsetMS:     api.Microseconds(group.Zone.Offset()) / 1000,
+		OffsetMS:     api.Microseconds(z.Engine.Offset()) / 1000,
 		Request:      now.Request,
 		Finished:     now.Finished,
 		Failure:      now.Failure,
 		Problems:     now.Problems,
 		ProblemCount: now.ProblemCount,
 	}
-	if stream := multicast.StreamOf(group.Zone); stream != nil {
+	if group != nil {
+		row.Saved = true
+		row.Speakers = registry.Names(group.Speakers())
+	}
+	if stream := multicast.StreamOf(z.Engine); stream != nil {
 		row.Stream = stream.Group.String()
 	}
-	if liveInput, ok := group.Zone.LiveStatus(); ok {
+	if liveInput, ok := z.Engine.LiveStatus(); ok {
 		row.Input = &api.Input{
 			DriftPPM:  math.Round(liveInput.PPM*10) / 10,
 			LatencyMS: api.Microseconds(liveInput.Latency.Round(100*time.Microsecond)) / 1000,
@@ -130,15 +143,15 @@ func (s *Service) describeGroup(group *rooms.Group) api.Group {
 	return row
 }
 
-// awaitedSpeakers gives those that keep a group from being heard: any that are slow to start, or else
+// awaitedSpeakers gives those that keep a zone from being heard: any that are slow to start, or else
 // all of them, if none is online.
-func awaitedSpeakers(group *rooms.Group, state timeline.State) []*registry.Speaker {
+func awaitedSpeakers(z *rooms.Zone, state timeline.State) []*registry.Speaker {
 	if state != timeline.Starting && state != timeline.Playing {
 		return nil
 	}
 	if state == timeline.Starting {
 		var slow []*registry.Speaker
-		for _, member := range group.Zone.MemberStatuses() {
+		for _, member := range z.Engine.MemberStatuses() {
 			if speaker := registry.SpeakerOf(member); member.Awaited && speaker.Traits().SlowStart {
 				slow = append(slow, speaker)
 			}
@@ -147,7 +160,7 @@ func awaitedSpeakers(group *rooms.Group, state timeline.State) []*registry.Speak
 			return slow
 		}
 	}
-	if held := group.Held(); !registry.AnyOnline(held) {
+	if held := z.Speakers(); !registry.AnyOnline(held) {
 		return held
 	}
 	return nil
@@ -155,11 +168,11 @@ func awaitedSpeakers(group *rooms.Group, state timeline.State) []*registry.Speak
 
 // Queue gives a part of a group's tracks.
 func (s *Service) Queue(udn string, start, count int) (api.Queue, error) {
-	group := s.Rooms.ByUDN(udn)
-	if group == nil {
+	z := s.Rooms.ZoneByID(udn)
+	if z == nil {
 		return api.Queue{}, errGroupGone
 	}
-	tracks, total := group.Zone.Tracks(start, count)
+	tracks, total := z.Engine.Tracks(start, count)
 	s.music.Learn(context.Background(), tracks...) // it has a timeout of its own
 	entries := make([]api.QueueEntry, len(tracks))
 	for i, track := range tracks {

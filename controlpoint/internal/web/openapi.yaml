@@ -92,6 +92,27 @@ paths:
       responses:
         "200": {description: Done., content: {application/json: {schema: {type: object}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /join:
+    post:
+      summary: "Add speakers to what plays in another room."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Join"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Joined"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /leave:
+    post:
+      summary: "Take speakers out of what they play."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Leave"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /move:
+    post:
+      summary: "Have what plays in a room go on in other rooms."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Move"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Joined"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /volume:
     post:
       summary: "Change a volume, and tell what it then is."
@@ -230,6 +251,8 @@ components:
         name: {type: string}
         udn: {type: string}
         speakers: {type: array, items: {type: string}}
+        zone: {type: string, description: "As a `to` or a `udn`, it addresses this queue on the speakers that have it now."}
+        rooms: {type: array, items: {type: string}, description: "Those speakers. They may differ from a saved group's `speakers`."}
         state: {type: string, description: "Stopped, starting, playing or paused."}
         waiting_for: {type: string, description: "The speakers that are holding up a start."}
         volume: {type: integer}
@@ -279,6 +302,28 @@ components:
       properties:
         drift_ppm: {type: number}
         latency_ms: {type: number}
+    Join:
+      type: object
+      description: "Join adds speakers to what plays on `to`, which is a room, a group or a zone. An empty `to` is whatever plays."
+      properties:
+        speakers: {type: array, items: {type: string}}
+        to: {type: string}
+    Joined:
+      type: object
+      description: "Joined is the reply to a Join or a Move."
+      properties:
+        warnings: {type: array, items: {type: string}}
+    Leave:
+      type: object
+      description: "Leave takes speakers out of what they play."
+      properties:
+        speakers: {type: array, items: {type: string}}
+    Move:
+      type: object
+      description: "Move has what plays on `from` go on with the speakers of `to`, and no others."
+      properties:
+        from: {type: string}
+        to: {type: string}
     Library:
       type: object
       description: "Library is the state of a source's music library."
@@ -362,6 +407,7 @@ components:
       description: "Playing says which group took a Play, and as which of its requests."
       properties:
         group: {type: string, description: "Its UDN."}
+        zone: {type: string, description: "Identifies what was started, even after it has been moved and its group has been given other music."}
         request: {type: integer}
         warnings: {type: array, items: {type: string}}
     Point:
@@ -492,6 +538,7 @@ components:
       properties:
         speakers: {type: array, items: {$ref: "#/components/schemas/Speaker"}}
         groups: {type: array, items: {$ref: "#/components/schemas/Group"}}
+        stopped: {type: array, items: {$ref: "#/components/schemas/Group"}, description: "The lists of speakers that have stopped and kept their queues, which `groups` leaves out."}
         library: {$ref: "#/components/schemas/Library"}
         clock: {$ref: "#/components/schemas/Clock"}
         missing: {type: array, items: {type: string, enum: [ffmpeg, libmpg123]}, description: "What is not installed on the source, so that fewer formats play."}

@@ -45,6 +45,9 @@ type Source interface {
 
 	Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error)
 	Control(ctx context.Context, request api.Control) error
+	Join(ctx context.Context, request api.Join) (api.Joined, error)
+	Leave(ctx context.Context, request api.Leave) error
+	Move(ctx context.Context, request api.Move) (api.Joined, error)
 	Volume(ctx context.Context, request api.SetVolume) (api.Volume, error)
 	Announce(ctx context.Context, request api.Announce, from netip.Addr) (api.Announcement, error)
 	Announcement(id int, cancel bool) (api.Announcement, error)
@@ -122,6 +125,15 @@ func commands(source Source) []endpoint {
 		}),
 		post("/control", smallBody, func(r *http.Request, request api.Control) (empty, error) {
 			return empty{}, source.Control(r.Context(), request)
+		}),
+		post("/join", smallBody, func(r *http.Request, request api.Join) (api.Joined, error) {
+			return source.Join(r.Context(), request)
+		}),
+		post("/leave", smallBody, func(r *http.Request, request api.Leave) (empty, error) {
+			return empty{}, source.Leave(r.Context(), request)
+		}),
+		post("/move", smallBody, func(r *http.Request, request api.Move) (api.Joined, error) {
+			return source.Move(r.Context(), request)
 		}),
 		post("/volume", smallBody, func(r *http.Request, request api.SetVolume) (api.Volume, error) {
 			return source.Volume(r.Context(), request)

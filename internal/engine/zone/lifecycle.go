@@ -27,7 +27,6 @@ func (z *Zone) updateSinksLocked(now clock.Ref, state timeline.PlayerState) (set
 		return false
 	}
 	request := OpenRequest{
-		Zone:       z,
 		Format:     audio.Format{Rate: cmp.Or(state.Format.Rate, announcementRate)},
 		Title:      state.Title,
 		LowLatency: z.live.lowLatency,

@@ -37,7 +37,6 @@ type Member interface {
 
 // OpenRequest asks a speaker for a feed.
 type OpenRequest struct {
-	Zone   *Zone        // that asks
 	Format audio.Format // the speaker opens the nearest format that it can play
 	Title  string
 	Claim  bool // take the speaker from whatever else it plays; without this, a busy speaker gives ErrTaken

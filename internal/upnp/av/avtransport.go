@@ -29,10 +29,10 @@ func (r *MediaRenderer) transportActions() map[string]upnp.Action {
 		"SetAVTransportURI":     r.command(r.setURI),
 		"SetNextAVTransportURI": r.command(r.setNextURI),
 		"Play":                  r.command(r.play),
-		"Pause":                 r.command(func(upnp.Call, *Arguments) error { return r.Zone.Pause() }),
+		"Pause":                 r.command(func(upnp.Call, *Arguments) error { return r.Zone().Pause() }),
 		"Stop":                  r.command(r.stop),
-		"Next":                  r.command(func(upnp.Call, *Arguments) error { return r.Zone.Skip(+1) }),
-		"Previous":              r.command(func(upnp.Call, *Arguments) error { return r.Zone.Skip(-1) }),
+		"Next":                  r.command(func(upnp.Call, *Arguments) error { return r.Zone().Skip(+1) }),
+		"Previous":              r.command(func(upnp.Call, *Arguments) error { return r.Zone().Skip(-1) }),
 		"Seek":                  r.command(r.seek),
 		"SetPlayMode":           r.command(r.setPlayMode),
 	}
@@ -49,7 +49,7 @@ func (r *MediaRenderer) transportActions() map[string]upnp.Action {
 func (r *MediaRenderer) command(run func(upnp.Call, *Arguments) error) upnp.Action {
 	action := func(_ context.Context, call upnp.Call, args *Arguments) (upnp.Args, error) {
 		err := run(call, args)
-		r.publishTransport()
+		r.PublishTransport()
 		r.transport.Flush("TransportState")
 		return nil, transportFault(err)
 	}
@@ -86,7 +86,7 @@ func (r *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 	if !normal {
 		return upnp.Errorf(faultSpeed, "Play speed not supported")
 	}
-	err := r.Zone.Play()
+	err := r.host.Play()
 	if errors.Is(err, timeline.ErrEmpty) {
 		return upnp.Errorf(faultTransition, "Transition not available: %v", err)
 	}
@@ -94,7 +94,7 @@ func (r *MediaRenderer) play(_ upnp.Call, args *Arguments) error {
 }
 
 func (r *MediaRenderer) stop(upnp.Call, *Arguments) error {
-	r.Zone.Stop()
+	r.Zone().Stop()
 	return nil
 }
 
@@ -113,11 +113,11 @@ func (r *MediaRenderer) seek(_ upnp.Call, args *Arguments) error {
 	case unit == "TRACK_NR":
 		number, ok := parseNumber(target)
 		if ok && number == math.Trunc(number) && math.Abs(number) <= queue.MaxTracks {
-			return r.Zone.SeekTrack(int(number))
+			return r.Zone().SeekTrack(int(number))
 		}
 	case unit == "REL_TIME", unit == "ABS_TIME": // apps use both for a time within the current track
 		if to, ok := scpd.ParseTime(target); ok {
-			return r.Zone.Seek(to)
+			return r.Zone().Seek(to)
 		}
 	default:
 		return upnp.Errorf(faultSeekMode, "Seek mode not supported")
@@ -131,6 +131,6 @@ func (r *MediaRenderer) setPlayMode(_ upnp.Call, args *Arguments) error {
 		args.Fail(faultPlayMode, "Play mode not supported")
 		return args.Fault
 	}
-	r.Zone.SetMode(mode)
+	r.Zone().SetMode(mode)
 	return nil
 }

@@ -16,7 +16,7 @@ func (r *MediaRenderer) SetDescriber(describe Describer) { r.describer.Store(&de
 
 // status is the zone's, as an app is to see it.
 func (r *MediaRenderer) status(local netip.Addr) timeline.Status {
-	s := r.Zone.Status()
+	s := r.Zone().Status()
 	if describe := r.describer.Load(); describe != nil && *describe != nil {
 		s.Track.Metadata = (*describe)(s.Track, local)
 	}

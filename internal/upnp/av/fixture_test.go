@@ -27,8 +27,8 @@ type fixture struct {
 func newFixture(t *testing.T) *fixture {
 	reference := clock.NewReference(clock.Local{})
 	renderer := NewMediaRenderer(upnp.NewUDN(), "test", reference.Now, open.Opener{}, &fakeVolume{level: 100})
-	t.Cleanup(renderer.Zone.Close)
-	renderer.Zone.SetMembers([]zone.Member{&nullMember{reference.Now}}, false)
+	t.Cleanup(renderer.Zone().Close)
+	renderer.Zone().SetMembers([]zone.Member{&nullMember{reference.Now}}, false)
 	renderer.Device.SetName("test")
 	renderer.PublishVolume()
 
@@ -39,7 +39,7 @@ func newFixture(t *testing.T) *fixture {
 	stack := avtest.Must(upnp.Mount(server, log))
 	t.Cleanup(stack.Close)
 	stack.Add(renderer.Device)
-	return &fixture{avtest.NewApp(t, listener.Addr().(*net.TCPAddr).Port, renderer.Device.UDN), renderer.Zone}
+	return &fixture{avtest.NewApp(t, listener.Addr().(*net.TCPAddr).Port, renderer.Device.UDN), renderer.Zone()}
 }
 
 // fakeVolume only remembers what it is told.

@@ -26,7 +26,7 @@ func (r *MediaRenderer) setURI(call upnp.Call, args *Arguments) error {
 	}
 	media, err := r.readMedia(uri, call.Args["CurrentURIMetaData"], fetch.ScopeOf(call.From))
 	if err == nil {
-		r.Zone.Load(media)
+		r.Zone().Load(media)
 	}
 	return err
 }
@@ -37,10 +37,10 @@ func (r *MediaRenderer) setNextURI(call upnp.Call, args *Arguments) error {
 	switch {
 	case err != nil:
 		return err
-	case r.Zone.Status().State == timeline.Empty: // with no current track, the next is what Play should play
-		r.Zone.Load(media)
+	case r.Zone().Status().State == timeline.Empty: // with no current track, the next is what Play should play
+		r.Zone().Load(media)
 	default:
-		r.Zone.LoadNext(media)
+		r.Zone().LoadNext(media)
 	}
 	return nil
 }

@@ -1,6 +1,6 @@
 // What the page uses of internal/api. Only the type checker reads this.
 
-interface Status { speakers: Speaker[]; groups: Group[]; library?: Library; missing?: ("ffmpeg" | "libmpg123")[] }
+interface Status { speakers: Speaker[]; groups: Group[]; stopped?: Group[]; library?: Library; missing?: ("ffmpeg" | "libmpg123")[] }
 interface Volume { volume: number; muted: boolean }
 interface Figures { drift_ppm: number | null; error_us: number | null; uncertainty_us: number | null }
 interface Library { tracks: number; scanning: boolean; seen: number; missing?: string[]; links?: LeftOutLink[]; link_count?: number }
@@ -18,7 +18,7 @@ interface Card { name: string; description?: string }
 interface Output extends Card { choice: string; fixed: boolean; cards?: Card[]; keep_open: boolean; muted?: string; unverified?: string }
 
 interface Group extends Volume {
-  name: string; udn: string; speakers: string[]; saved: boolean;
+  name: string; udn: string; speakers: string[]; saved: boolean; zone: string; rooms?: string[];
   state: "stopped" | "starting" | "playing" | "paused"; waiting_for?: string;
   title: string; station?: string; artist?: string; album?: string; cover?: string; seekable: boolean; has_next: boolean; has_previous: boolean;
   track: number; tracks: number; position_s: number; duration_s: number | null;

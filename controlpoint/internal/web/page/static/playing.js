@@ -1,4 +1,4 @@
-// What plays now: its cover, the transport and the volumes.
+// What plays now: its cover and the transport, beside its rooms and its queue.
 
 import { send } from "./api.js";
 import { h } from "./dom.js";
@@ -6,9 +6,10 @@ import { shown } from "./drafts.js";
 import { clock, dotted } from "./format.js";
 import { troubleOf } from "./play.js";
 import { queue } from "./queue.js";
+import { otherRooms, volumes } from "./rooms.js";
 import { state } from "./state.js";
 import { addressOf, isActive } from "./target.js";
-import { cover, empty, iconButton, noSpeakers, slider, titled, volume, warning } from "./widgets.js";
+import { cover, empty, iconButton, noSpeakers, slider, titled, warning } from "./widgets.js";
 
 /** @import { Target } from "./target.js" */
 
@@ -48,8 +49,14 @@ function progress(group) {
 /** A station's name, unless that is the title already. @param {Group} group */
 const stationBeside = (group) => group.station !== group.title && group.station;
 
-/** @param {Group} group */
-const nowPlaying = (group) => [
+/** Stops only the chosen room, if others play the same. @param {Target} target @param {Group} group */
+const stop = ({ isRoom, name, to }, group) =>
+  isRoom && group.rooms?.length !== 1
+    ? iconButton("stop", `Stop in ${name}`, () => send("control", { to, command: "stop" }))
+    : iconButton("stop", "Stop", () => control(group, "stop"));
+
+/** @param {Target} target @param {Group} group */
+const nowPlaying = (target, group) => [
   cover(group.cover),
   h("div.track", {},
     h("p.eyebrow", {}, stateOf(group)),
@@ -59,32 +66,23 @@ const nowPlaying = (group) => [
   h("div.transport", {},
     iconButton("previous", "Previous track", () => (group.has_previous ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
       { off: !group.has_previous && !group.seekable }),
-    playPause(group), next(group), iconButton("stop", "Stop", () => control(group, "stop"))),
+    playPause(group), next(group), stop(target, group)),
 ];
-
-/** @param {Status} status @param {Target} target */
-function volumes(status, { group, name }) {
-  const members = status.speakers.filter((speaker) => (group?.speakers ?? [name]).includes(speaker.name));
-  const master = group && members.length > 1;
-  return members.length > 0 && h("section.card", {}, h("h2", {}, "Volume"),
-    master && h("div.fader.master", {}, titled(group.name, ""), volume(group.name, addressOf(group), group)),
-    members.map((speaker) => h("div.fader", { key: speaker.udn },
-      titled(speaker.name, speaker.online ? speaker.solo && "Playing from an app" : "Offline"),
-      volume(speaker.name, speaker.udn, speaker, !speaker.online))));
-}
 
 /** @param {Status} status @param {Target} target */
 export function playingView(status, target) {
   if (!status.speakers.length) return noSpeakers();
   const { group } = target;
+  const hasQueue = group !== undefined && group.tracks > 0;
   const trouble = group && troubleOf(group);
   return h("div.columns", {},
     h("section.now", { "aria-label": "Now playing" },
-      isActive(group) ? nowPlaying(group) : empty("note", "Nothing is playing",
+      isActive(group) ? nowPlaying(target, group) : empty("note", "Nothing is playing",
         h("p", {}, `Choose some music for ${target.name}, or send it from a DLNA app.`),
-        h("a.button.primary", { href: "#library" }, "Choose music")),
+        h("a.button.primary", { href: "#library" }, "Choose music"),
+        hasQueue && h("button", { onclick: () => control(group, "resume") }, "Play the queue again")),
       h("div", { role: "status" }, trouble && warning(trouble))),
-    h("div.stack", {}, volumes(status, target), isActive(group) && queue(group)));
+    h("div.stack", {}, volumes(status, target), otherRooms(status, target), hasQueue && queue(group)));
 }
 
 /** The transport in brief, for the other views. @param {Target} target */

@@ -3,14 +3,30 @@
 import { fieldOf, h } from "./dom.js";
 import { redraw, remembered } from "./state.js";
 
-/** @typedef {{udn: string, name: string, to: string, group?: Group}} Target `to` is how API requests name it */
+/** @typedef {{udn: string, name: string, to: string, group?: Group, isRoom?: boolean}} Target `to` is how API requests name it */
 
 export const everywhere = "Everywhere";
 
 const chosen = remembered("target");
 
-/** Returns how API requests name a group: by UDN if it is saved, or else by name. @param {Group} group */
-export const addressOf = (group) => (group.saved ? group.udn : group.name);
+/**
+ * Returns how API requests name what a group plays, on the rooms that have it now. A saved group that has stopped goes
+ * by its own UDN, so that it starts again on its members.
+ * @param {Group} group
+ */
+export const addressOf = (group) => (group.saved && !isActive(group) ? group.udn : group.zone);
+
+/** Returns every queue that the source has, whether it plays or not. @param {Status} status */
+const zonesOf = (status) => [...status.groups, ...(status.stopped ?? [])];
+
+/** Returns the zone that has a room, if any. @param {Status} status @param {string} room */
+export const zoneWith = (status, room) => zonesOf(status).find((zone) => zone.rooms?.includes(room));
+
+/** Returns where new music for a group goes: to its members, unless other rooms have joined it. @param {Group} group */
+function destinationOf(group) {
+  const hasGuests = isActive(group) && group.rooms?.some((room) => !group.speakers.includes(room));
+  return hasGuests ? group.zone : group.udn;
+}
 
 /** @param {Group | undefined} group @returns {group is Group & {state: "starting" | "playing" | "paused"}} */
 export const isActive = (group) => group !== undefined && group.state !== "stopped";
@@ -20,14 +36,11 @@ const isLoneSpeaker = (group) => !group.saved && group.name !== everywhere && gr
 
 /** @param {Status} status @returns {Target[]} */
 const groupTargets = (status) =>
-  status.groups.filter((group) => !isLoneSpeaker(group)).map((group) => ({ udn: group.udn, name: group.name, to: addressOf(group), group }));
+  zonesOf(status).filter((group) => !isLoneSpeaker(group)).map((group) => ({ udn: group.udn, name: group.name, to: destinationOf(group), group }));
 
 /** @param {Status} status @returns {Target[]} */
 const speakerTargets = (status) =>
-  status.speakers.map(({ udn, name, group: groupName }) => ({
-    udn, name, to: udn,
-    group: status.groups.find((group) => group.name === groupName) ?? status.groups.find((group) => isLoneSpeaker(group) && group.speakers[0] === name),
-  }));
+  status.speakers.map(({ udn, name }) => ({ udn, name, to: udn, group: zoneWith(status, name), isRoom: true }));
 
 let previousUDN = "";
 

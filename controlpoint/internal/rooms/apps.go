@@ -1,0 +1,54 @@
+package rooms
+
+import (
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/internal/registry"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
+)
+
+// betweenTracks is the longest that an app is taken to need from the end of one track to playing the next.
+const betweenTracks = 10 * time.Second
+
+// appHost is a group as its MediaRenderer uses it.
+type appHost struct {
+	rooms *Rooms
+	group *Group
+}
+
+func (h appHost) Zone() *zone.Zone { return h.group.Zone().Engine }
+
+// Play works out what an app means by Play, which it sends to resume, for each track of its own queue, and when its
+// user picks other music. Only the last takes speakers from other zones.
+func (h appHost) Play() error {
+	r := h.rooms
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	z := h.group.Zone()
+	if err := r.checkOpenLocked(z); err != nil {
+		return err
+	}
+	status := z.Status()
+	if status.State == timeline.Empty {
+		return timeline.ErrEmpty
+	}
+	members := h.group.Speakers()
+	sameMedia := status.Request == z.startedRequest
+	z.startedRequest = status.Request
+	wasActive, finished := z.activeWithin(betweenTracks)
+
+	movedAway := len(z.members()) > 0 && !registry.SetOf(members).HasAny(z.members())
+	if sameMedia && status.State != timeline.Starting && status.State != timeline.Playing && !movedAway {
+		r.takeLocked(z, r.idleLocked(members), false)
+	}
+	switch {
+	case (sameMedia || finished) && registry.AnyOnline(z.Speakers()):
+		return z.resume()
+	case wasActive: // rooms that have joined stay with the app
+		r.takeLocked(z, members, true)
+	default:
+		r.setSpeakersLocked(z, members)
+	}
+	return z.Engine.Play()
+}
