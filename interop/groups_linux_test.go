@@ -142,6 +142,7 @@ func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
 	study.PullPlug()
 	testbed.Eventually(t, "the study to be offline", func() bool { return !hub.SpeakerStatus("study").Online })
 	hub.RunDriftless("volume", "60")
+	time.Sleep(3 * time.Second) // a volume is saved a second after its last change
 	source.Kill()
 	kitchen.PullPlug()
 	kitchen.StartSpeaker()

@@ -2,8 +2,10 @@ package store
 
 import (
 	"errors"
+	"log/slog"
 	"maps"
 	"os"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -51,5 +53,73 @@ func TestOnlyABestEffortUpdateAppliesUnsavedAndItIsSavedLater(t *testing.T) {
 		allowSaves()
 		store.Close()
 		expect(t, f, settings{"saved": 1, "forced": 1, "last": 1})
+	})
+}
+
+// stepper makes the changes of a slider, and counts the writes that they cause.
+type stepper struct {
+	store  *Store[settings]
+	level  int
+	onDisk string
+	writes int
+}
+
+func (s *stepper) step() error {
+	s.level++
+	return s.store.UpdateSoon(func(v *settings) { (*v)["level"] = float64(s.level) }, func(settings) {})
+}
+
+func (s *stepper) wait(delay time.Duration) {
+	time.Sleep(delay)
+	synctest.Wait()
+	data, _ := os.ReadFile(s.store.file.path) // empty until the first write
+	if string(data) != s.onDisk {
+		s.onDisk = string(data)
+		s.writes++
+	}
+}
+
+func TestAHundredStepsAreSavedInOneWriteOrTwo(t *testing.T) {
+	for interval, want := range map[time.Duration]int{20 * time.Millisecond: 1, 200 * time.Millisecond: 2} {
+		synctest.Test(t, func(t *testing.T) {
+			f := open(t)
+			slider := stepper{store: New(f, settings{}, maps.Clone)}
+			for range 100 {
+				must(t, slider.step())
+				slider.wait(interval)
+			}
+			slider.wait(saveDelay)
+			expect(t, f, settings{"level": 100})
+			if slider.writes != want {
+				t.Errorf("steps %v apart made %d writes, want %d", interval, slider.writes, want)
+			}
+
+			must(t, slider.step())
+			slider.store.Close()
+			expect(t, f, settings{"level": 101})
+		})
+	}
+}
+
+func TestAStepDoesNotWaitForTheDiskButTellsOfItsFailure(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := open(t)
+		slider := stepper{store: New(f, settings{}, maps.Clone)}
+		var logged strings.Builder
+		slider.store.SetLog(slog.New(slog.NewTextHandler(&logged, nil)))
+		allowSaves := refuseSaves(t, f)
+		slider.store.writing.Lock() // as during a slow write
+		must(t, slider.step())
+		slider.store.writing.Unlock()
+
+		slider.wait(time.Minute)
+		if slider.step() == nil || strings.Count(logged.String(), "cannot save") != 1 {
+			t.Errorf("the failure must be returned, and logged once; the log is %q", logged.String())
+		}
+		allowSaves()
+		slider.wait(retryInterval)
+		expect(t, f, settings{"level": 2})
+		must(t, slider.step())
+		slider.store.Close()
 	})
 }

@@ -38,6 +38,7 @@ func Open(dir, name, output string, defaultCard func() string, log *slog.Logger)
 	// A shallow copy will do, as edits replace the pointers in Settings and never write through them.
 	clone := func(v Settings) Settings { return v }
 	s := &Store{saved: store.New(file.File, file.loaded, clone), log: log}
+	s.saved.SetLog(log)
 	s.current.Store(&file.loaded)
 	s.Remember(func(v *Settings) {
 		if v.StartName != name || v.Name == "" {
@@ -86,14 +87,15 @@ func (s *Store) Update(edit func(*Settings), apply func(Settings)) error {
 	}, s.commitThen(apply))
 }
 
-// UpdateBestEffort is like Update, but the change takes effect even if it cannot be saved.
-func (s *Store) UpdateBestEffort(edit func(*Settings), apply func(Settings)) error {
-	return s.saved.UpdateBestEffort(edit, s.commitThen(apply))
+// UpdateSoon is like Update, but the change takes effect at once and is saved shortly afterwards. An error says
+// that the disk is refusing the settings.
+func (s *Store) UpdateSoon(edit func(*Settings), apply func(Settings)) error {
+	return s.saved.UpdateSoon(edit, s.commitThen(apply))
 }
 
-// Remember is UpdateBestEffort for a change that no user asked for. A failure to save it is logged.
+// Remember makes a change that no user asked for. It takes effect even if it cannot be saved, which is logged.
 func (s *Store) Remember(edit func(*Settings)) {
-	if err := s.UpdateBestEffort(edit, func(Settings) {}); err != nil {
+	if err := s.saved.UpdateBestEffort(edit, s.commitThen(func(Settings) {})); err != nil {
 		s.log.Warn(err.Error())
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // Control is a speaker's volume control. Levels are from 0 to mix.MaxVolume. A change takes effect
-// even if it returns an error, which says that it was not saved: a full disk must not keep the music loud.
+// even if it returns an error, which says that it cannot be saved: a full disk must not keep the music loud.
 type Control struct {
 	settings *settings.Store
 	gainBits atomic.Uint64 // the linear gain, as math.Float64bits, for the write loop to read without a lock
@@ -47,7 +47,7 @@ func (c *Control) NewFilter(format audio.Format) func(samples []float32) {
 }
 
 func (c *Control) update(edit func(*settings.Settings)) error {
-	return c.settings.UpdateBestEffort(edit, c.setGain)
+	return c.settings.UpdateSoon(edit, c.setGain)
 }
 
 // Volume returns the level, and whether the speaker is muted.
