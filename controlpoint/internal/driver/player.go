@@ -24,6 +24,7 @@ type Player interface {
 	RefreshVolume(ctx context.Context)
 	SetVolume(ctx context.Context, change settings.VolumeChange) error
 	// SuggestVolume sets the volume of a speaker that has never had one set, and leaves any other alone.
+	// Volume then tells the outcome.
 	SuggestVolume(ctx context.Context, level int)
 
 	// CheckSettings refuses the settings that this kind of speaker does not have.
@@ -52,6 +53,8 @@ type Player interface {
 type Volume struct {
 	api.Volume
 	Max int
+	// Unknown is set if the speaker has not been asked for its level, or did not give it when last asked.
+	Unknown bool
 }
 
 // Counters add up a speaker's trouble since the source started. They never go down.

@@ -104,4 +104,7 @@ func (s *Service) Stop() {
 }
 
 // Close follows Stop, and returns once each speaker has been left silent.
-func (s *Service) Close() { s.Registry.Close() }
+func (s *Service) Close() {
+	s.volume.Close()
+	s.Registry.Close()
+}

@@ -72,6 +72,7 @@ func (v *Speaker) repair() {
 	clamp(&v.Distance, 0, MaxDistance)
 	clamp(&v.GainDB, MinGainDB, MaxGainDB)
 	clamp(v.PendingVolume.Level, 0, mix.MaxVolume)
+	clamp(v.LastVolume, 0, mix.MaxVolume)
 	if v.DLNA != nil {
 		v.DLNA.repair()
 	}

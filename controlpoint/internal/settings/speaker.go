@@ -26,6 +26,8 @@ type Speaker struct {
 	DLNA      *DLNA         `json:"stock,omitempty"` // set for a third-party renderer only
 	// PendingVolume is a change of volume that the speaker missed while it was offline.
 	PendingVolume VolumeChange `json:"owed,omitzero"`
+	// LastVolume is the level that this source last set, or nil if it has set none.
+	LastVolume *int `json:"last_volume,omitempty"`
 }
 
 // Kind names the driver of a speaker.

@@ -53,6 +53,7 @@ func Open(dir string, log *slog.Logger) (*Store, error) {
 	loaded.Speakers = slices.DeleteFunc(loaded.Speakers, Speaker.IsGuest)
 
 	s := &Store{store: store.New(file, Settings{}, Settings.clone), log: log}
+	s.store.SetLog(log)
 	s.current.Store(&loaded)
 	return s, nil
 }

@@ -9,49 +9,84 @@ import (
 	"github.com/driftless/driftless/internal/audio/mix"
 )
 
+// shareOf is a speaker's volume as a part of its group's. It is above 1 for an absent speaker that was louder than
+// those that are left.
+func shareOf(b settings.Balance, id string) float64 {
+	if share, known := b.Shares[id]; known {
+		return max(share, 0)
+	}
+	return 1
+}
+
 // levelOf is the volume that a balance gives a speaker. It rounds a small volume up, so that turning a
 // group down silences no speaker before the others.
 func levelOf(b settings.Balance, id string) int {
-	share, known := b.Shares[id]
-	if !known {
-		return b.Level
-	}
-	exact := float64(b.Level) * min(max(share, 0), 1)
+	exact := min(float64(b.Level)*shareOf(b, id), mix.MaxVolume)
 	return int(max(math.Round(exact), math.Ceil(min(exact, 1))))
 }
 
-// currentBalance works out a group's balance from the volumes of its online speakers, by ID. If they are
-// as the saved balance left them, that still holds. Otherwise someone has set a speaker by itself: the
-// loudest speaker then gives the group's volume, and the shares are measured again.
+// currentBalance works out a group's balance from the volumes of its online speakers, by ID. The loudest of them
+// gives the group's volume. If they are as the saved balance left them, its shares still hold. Otherwise someone has
+// set a speaker by itself, and the shares are measured again. Absent speakers keep their place in the balance.
 func currentBalance(saved *settings.Balance, online map[string]driver.Volume) settings.Balance {
-	balance := settings.Balance{Shares: map[string]float64{}}
+	balance := settings.Balance{Level: mix.MaxVolume, Shares: map[string]float64{}}
 	if saved != nil {
+		balance.Level = saved.Level
 		maps.Copy(balance.Shares, saved.Shares)
 	}
 	if len(online) == 0 {
-		balance.Level = mix.MaxVolume
-		if saved != nil {
-			balance.Level = saved.Level
-		}
 		return balance
 	}
 
 	asSaved, anyBelowCap := saved != nil, false
+	loudest, loudestWanted := 0, 0
 	for id, volume := range online {
-		balance.Level = max(balance.Level, volume.Level)
-		if saved != nil {
-			wanted := levelOf(*saved, id)
-			asSaved = asSaved && volume.Level == min(wanted, volume.Max)
-			anyBelowCap = anyBelowCap || wanted <= volume.Max
-		}
+		wanted := levelOf(balance, id)
+		asSaved = asSaved && volume.Level == min(wanted, volume.Max)
+		anyBelowCap = anyBelowCap || wanted <= volume.Max
+		loudest = max(loudest, volume.Level)
+		loudestWanted = max(loudestWanted, wanted)
 	}
+	normalise(balance, online)
+	balance.Level = loudest
 	switch {
 	case asSaved && anyBelowCap: // with all at their caps, the group is only as loud as the loudest
-		balance.Level = saved.Level
-	case !asSaved && balance.Level > 0:
+		balance.Level = loudestWanted
+	case !asSaved && loudest > 0:
 		for id, volume := range online {
-			balance.Shares[id] = float64(volume.Level) / float64(balance.Level)
+			balance.Shares[id] = float64(volume.Level) / float64(loudest)
 		}
 	}
 	return balance
+}
+
+// normalise scales all the shares of a balance, so that the largest among the online speakers is 1.
+func normalise(b settings.Balance, online map[string]driver.Volume) {
+	largest := 0.0
+	for id := range online {
+		b.Shares[id] = shareOf(b, id)
+		largest = max(largest, b.Shares[id])
+	}
+	if largest == 0 { // no factor would let the group's volume turn these speakers up
+		for id := range online {
+			b.Shares[id] = 1
+		}
+		return
+	}
+	for id := range b.Shares {
+		b.Shares[id] = min(shareOf(b, id)/largest, maxShare)
+	}
+}
+
+// maxShare is that of a speaker at 100 beside one at 1.
+const maxShare = mix.MaxVolume
+
+// levelFor is the volume to send a speaker whose last known volume is given. One that is offline cannot be heard by
+// whoever turns the group up, so it rises above neither its old level nor the group's.
+func levelFor(b settings.Balance, id string, last driver.Volume) int {
+	ceiling := b.Level
+	if !last.Unknown {
+		ceiling = max(ceiling, last.Level)
+	}
+	return min(levelOf(b, id), ceiling, last.Max)
 }

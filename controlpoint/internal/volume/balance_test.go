@@ -70,3 +70,28 @@ func TestAGroupIsNoLouderThanItsCapsAllow(t *testing.T) {
 	d.setVolume(100)
 	d.want(t, 60, 60, 50)
 }
+
+func TestAnAbsentSpeakerDoesNotCountButKeepsItsShare(t *testing.T) {
+	d := &fakeGroup{online: map[string]driver.Volume{}}
+	d.put("a", 80, 100)
+	d.put("b", 20, 100)
+	d.setVolume(80)
+	delete(d.online, "a")
+	d.want(t, 20, 0, 20)
+	d.setVolume(10)
+	d.want(t, 10, 0, 10)
+	d.setVolume(0)
+	d.put("a", 0, 100)
+	d.setVolume(60)
+	d.want(t, 60, 60, 15)
+}
+
+func TestAGroupCanBeTurnedUpWhenOnlyItsSilentSpeakerIsLeft(t *testing.T) {
+	d := &fakeGroup{online: map[string]driver.Volume{}}
+	d.put("a", 80, 100)
+	d.put("b", 0, 100)
+	d.setVolume(80)
+	delete(d.online, "a")
+	d.setVolume(30)
+	d.want(t, 30, 0, 30)
+}

@@ -3,9 +3,9 @@
 package volume
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
-	"slices"
 	"sync"
 	"time"
 
@@ -18,8 +18,12 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
-// refreshTimeout is the longest that a change waits for speakers to say what their volume is now.
-const refreshTimeout = 400 * time.Millisecond
+// How long a change waits for speakers: first to say what their volume is, and then to answer the change.
+const (
+	// shortWait applies where other rooms would be waiting too. It covers a call over a local network.
+	shortWait = 20 * time.Millisecond
+	longWait  = 400 * time.Millisecond
+)
 
 // Target is the speakers whose volume is meant.
 type Target struct {
@@ -33,10 +37,11 @@ type Controller struct {
 	registry *registry.Registry
 	log      *slog.Logger
 	changed  chan struct{}
-	failed   sync.Map // the last attempt at a speaker's pending change, by its ID
+	senders  sync.Map // a *sender for each *registry.Speaker
 
-	// changing is held for the whole of a change, so that an earlier one cannot overtake a later, and
-	// apps never see a group halfway through one. It is taken before the settings' lock.
+	// changing is held while a change is worked out and handed to the senders, so that an earlier one cannot overtake
+	// a later, and apps never see a group halfway through one. It is taken before the settings' lock, and is never
+	// held during a call to a speaker.
 	changing sync.Mutex
 }
 
@@ -55,7 +60,7 @@ func Check(level *int) error {
 
 // Get gives a target's volume, and never waits. The target is muted if all its online speakers are.
 func (c *Controller) Get(target Target) api.Volume {
-	online := onlineVolumes(target.Speakers)
+	online := c.onlineVolumes(target.Speakers)
 	volume := api.Volume{Level: currentBalance(c.savedBalance(target), online).Level, Muted: len(online) > 0}
 	for _, speaker := range online {
 		volume.Muted = volume.Muted && speaker.Muted
@@ -70,52 +75,83 @@ func (c *Controller) savedBalance(target Target) *settings.Balance {
 	return nil
 }
 
-func onlineVolumes(speakers []*registry.Speaker) map[string]driver.Volume {
+func (c *Controller) senderOf(speaker *registry.Speaker) *sender {
+	found, ok := c.senders.Load(speaker)
+	if !ok {
+		found, _ = c.senders.LoadOrStore(speaker, &sender{controller: c, speaker: speaker})
+	}
+	return found.(*sender)
+}
+
+func (c *Controller) onlineVolumes(speakers []*registry.Speaker) map[string]driver.Volume {
 	volumes := make(map[string]driver.Volume, len(speakers))
 	for _, speaker := range speakers {
 		if speaker.Online() {
-			volumes[speaker.ID()] = speaker.Player().Volume()
+			volumes[speaker.ID()] = c.senderOf(speaker).volume()
 		}
 	}
 	return volumes
 }
 
-// Set changes the volume of a target's speakers, in balance, and gives what it then is. A speaker that
-// cannot be reached gets the change when it is back. The request's To is not used.
+// Set changes the volume of a target's speakers, in balance, and gives what it then is. It waits only briefly for
+// their answers. A speaker that cannot be reached gets the change when it is back. The request's To is not used.
 func (c *Controller) Set(ctx context.Context, target Target, request api.SetVolume) (api.Volume, error) {
-	refresh(ctx, target.Speakers)
+	c.refresh(ctx, target)
+	if request.Level == nil && request.Muted == nil {
+		return c.Get(target), nil
+	}
+	calls, saveErr := c.change(target, request)
+
+	ctx, cancel := context.WithTimeout(ctx, target.timeout())
+	defer cancel()
+	var refusals []error
+	for _, call := range calls {
+		if err := call.wait(ctx); !isUnreached(err) {
+			refusals = append(refusals, err)
+		}
+	}
+	return c.Get(target), registry.FirstError(append(refusals, saveErr)...)
+}
+
+// timeout is how long to wait for the target's speakers.
+func (t Target) timeout() time.Duration {
+	if len(t.Speakers) == 1 {
+		return longWait
+	}
+	return shortWait
+}
+
+// change hands each speaker's part of a request to its sender, and saves the balance. It gives the calls that are
+// worth waiting for.
+func (c *Controller) change(target Target, request api.SetVolume) (calls []*call, saveErr error) {
 	c.changing.Lock()
 	defer c.changing.Unlock()
-
-	balance := currentBalance(c.savedBalance(target), onlineVolumes(target.Speakers))
+	balance := currentBalance(c.savedBalance(target), c.onlineVolumes(target.Speakers))
 	balance.Level = requestedLevel(balance.Level, request)
-	changes := make(map[*registry.Speaker]settings.VolumeChange, len(target.Speakers))
+	levels := make(map[string]*int, len(target.Speakers))
 	for _, speaker := range target.Speakers {
-		change := settings.VolumeChange{Muted: request.Muted}
+		id, sender := speaker.ID(), c.senderOf(speaker)
 		if request.Level != nil {
-			change.Level = new(min(levelOf(balance, speaker.ID()), speaker.Player().Volume().Max))
+			levels[id] = new(levelFor(balance, id, speaker.Player().Volume()))
+			sender.setSuggested(nil)
 		}
-		changes[speaker] = change
+		isOverdue := sender.isOverdue(target.timeout())
+		call := sender.send(settings.VolumeChange{Level: levels[id], Muted: request.Muted})
+		if !isOverdue {
+			calls = append(calls, call)
+		}
 	}
-	errs := registry.Each(target.Speakers, func(s *registry.Speaker) error {
-		return s.Player().SetVolume(ctx, changes[s])
-	})
-
-	saveErr := c.settings.UpdateBestEffort(func(all *settings.Settings) {
-		if group := all.Group(target.GroupUDN); group != nil && request.Level != nil {
+	if request.Level == nil {
+		return calls, nil
+	}
+	return calls, c.settings.UpdateSoon(func(all *settings.Settings) {
+		if group := all.Group(target.GroupUDN); group != nil {
 			group.Balance = &balance
 		}
-		for i, speaker := range target.Speakers {
-			updatePending(all, speaker, changes[speaker], isUnreached(errs[i]))
+		for i, saved := range all.Speakers {
+			all.Speakers[i].LastVolume = cmp.Or(levels[saved.ID], saved.LastVolume)
 		}
 	})
-	for _, speaker := range target.Speakers {
-		if speaker.Online() && !speaker.Settings().PendingVolume.IsZero() {
-			speaker.Player().Recheck() // which sends what is pending, if the speaker answers
-		}
-	}
-	refusals := slices.DeleteFunc(errs, isUnreached)
-	return c.Get(target), registry.FirstError(append(refusals, saveErr)...)
 }
 
 func requestedLevel(current int, request api.SetVolume) int {
@@ -129,19 +165,42 @@ func requestedLevel(current int, request api.SetVolume) int {
 	return *request.Level
 }
 
-// refresh brings up to date the volumes that may have changed without notice, as by a remote control.
-// It waits only briefly, as the other speakers of the group are waiting too.
-func refresh(ctx context.Context, speakers []*registry.Speaker) {
-	ctx, done := context.WithTimeout(ctx, refreshTimeout)
+// refresh brings up to date the volumes that may have changed without notice, as by a remote control. It leaves out
+// a speaker that has yet to answer a change, as that change will decide its volume.
+func (c *Controller) refresh(ctx context.Context, target Target) {
+	registry.Each(target.Speakers, func(speaker *registry.Speaker) error {
+		if !c.senderOf(speaker).unconfirmed().IsZero() {
+			return nil
+		}
+		timeout := target.timeout()
+		if speaker.Traits().OptIn && !speaker.InSavedGroup() && !speaker.Wanted() {
+			timeout = longWait // it is not being polled, so the last reading may be far out
+		}
+		waitAtMost(ctx, timeout, speaker.Player().RefreshVolume)
+		return nil
+	})
+}
+
+// waitAtMost starts a task and waits for it, until the timeout or the end of ctx. The task is never cancelled.
+func waitAtMost(ctx context.Context, timeout time.Duration, task func(context.Context)) {
+	waiting, done := context.WithTimeout(ctx, timeout)
 	go func() {
 		defer done()
-		var readings sync.WaitGroup
-		for _, speaker := range speakers {
-			readings.Go(func() { speaker.Player().RefreshVolume(ctx) })
-		}
-		readings.Wait()
+		task(context.WithoutCancel(ctx))
 	}()
-	<-ctx.Done()
+	<-waiting.Done()
+}
+
+// SendPending sends a speaker the change that it missed, if there is one.
+func (c *Controller) SendPending(ctx context.Context, speaker *registry.Speaker) {
+	c.senderOf(speaker).sendPending(ctx)
+}
+
+// Close waits until each change has either reached its speaker or been kept in the settings as pending.
+func (c *Controller) Close() {
+	for _, s := range c.senders.Range {
+		s.(*sender).flush()
+	}
 }
 
 // Changed says that some volume may have changed. It never waits.

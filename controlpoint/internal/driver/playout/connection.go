@@ -52,8 +52,8 @@ func (p *player) Connect(ctx context.Context, connection *discovery.Connection) 
 	}
 
 	p.Attach(connection)
-	p.speaker.SyncVolume(ctx)
 	p.ReadVolume(ctx)
+	p.speaker.SyncVolume(ctx)
 	return nil
 }
 

@@ -62,13 +62,14 @@ func (p *player) transport() rtp.Transport {
 // RefreshVolume does nothing, as the speaker sends an event for each change.
 func (*player) RefreshVolume(context.Context) {}
 
-// SuggestVolume does not read the volume back, as the speaker sends an event if it has changed.
+// SuggestVolume reads the volume back, as OfferVolume does not say whether the offer was taken.
 func (p *player) SuggestVolume(ctx context.Context, level int) {
 	ctx, cancel := context.WithTimeout(ctx, driver.CallTimeout)
 	defer cancel()
 	if _, err := p.Call(ctx, scpd.Playout, "OfferVolume", "Volume", strconv.Itoa(level)); err != nil {
 		p.driver.Log.Debug("a volume was not suggested", "name", p.speaker.Name(), "cause", err)
 	}
+	p.ReadVolume(ctx)
 }
 
 func (p *player) Close() { p.closing.Wait() }

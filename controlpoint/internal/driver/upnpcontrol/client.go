@@ -53,7 +53,7 @@ type Client struct {
 
 // NewClient starts with no connection.
 func NewClient(speaker driver.Speaker, invoke Invoker, log *slog.Logger) *Client {
-	full := driver.Volume{Volume: api.Volume{Level: mix.MaxVolume}, Max: mix.MaxVolume}
+	full := driver.Volume{Volume: api.Volume{Level: mix.MaxVolume}, Max: mix.MaxVolume, Unknown: true}
 	return &Client{speaker: speaker, invoke: invoke, log: log, volume: full}
 }
 

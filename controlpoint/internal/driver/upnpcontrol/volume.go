@@ -13,7 +13,7 @@ import (
 	"github.com/driftless/driftless/scpd"
 )
 
-// volumeTimeout is short, as someone is holding a slider.
+// volumeTimeout is short, as the speaker's next change is sent only after this one has ended.
 const volumeTimeout = 1500 * time.Millisecond
 
 // Volume is as it was last read.
@@ -69,6 +69,7 @@ func (c *Client) ReadVolume(ctx context.Context) (levelIsKnown bool) {
 
 	c.mu.Lock()
 	levelIsKnown = updateLevel(&c.volume.Level, level["CurrentVolume"])
+	c.volume.Unknown = !levelIsKnown
 	updateLevel(&c.volume.Max, limit["MaxVolume"])
 	if muted, ok := upnp.ParseBoolean(mute["CurrentMute"]); ok {
 		c.volume.Muted = muted
