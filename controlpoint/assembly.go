@@ -12,6 +12,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/driver/playout"
 	"github.com/driftless/driftless/controlpoint/internal/hostname"
 	"github.com/driftless/driftless/controlpoint/internal/music"
+	"github.com/driftless/driftless/controlpoint/internal/resume"
 	"github.com/driftless/driftless/controlpoint/internal/rooms"
 	"github.com/driftless/driftless/controlpoint/internal/service"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
@@ -94,6 +95,16 @@ func (a *assembly) start(interrupt <-chan struct{}) error {
 		a.tasks.Wait()
 		a.service.Close()
 	})
+
+	if !a.config.Temporary {
+		keeper, err := resume.Open(resume.Config{
+			Dir: a.config.StateDir, Rooms: a.service.Rooms, IsScanningFor: a.music.IsScanningFor, Log: a.log,
+		})
+		if err != nil {
+			return err
+		}
+		a.onClose(keeper.Close)
+	}
 
 	a.serveWeb()
 	a.addDevices()

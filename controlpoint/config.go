@@ -35,7 +35,8 @@ type Config struct {
 	Leader string
 	// Token, if set, is needed to change settings through the API.
 	Token string
-	// Temporary is for a source that runs only while one program plays. It claims no name under .local.
+	// Temporary is for a source that runs only while one program plays. It claims no name under .local, and
+	// neither saves nor restores what plays.
 	Temporary bool
 	// Logger gets the source's log. The default is slog.Default().
 	Logger *slog.Logger

@@ -197,13 +197,17 @@ func replaceAtomically(path string, data []byte) error {
 		os.Remove(temp.Name())
 		return err
 	}
-	// The rename survives a power cut only once the folder is synced. Some systems cannot sync a folder, so a failure
-	// here does not fail the save.
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+	SyncFolder(filepath.Dir(path))
+	return nil
+}
+
+// SyncFolder makes a new or renamed file in a folder survive a power cut. Some systems cannot sync a folder, so a
+// failure is not reported.
+func SyncFolder(path string) {
+	if dir, err := os.Open(path); err == nil {
 		_ = dir.Sync()
 		dir.Close()
 	}
-	return nil
 }
 
 // Lock waits for the lock on PATH.lock, which excludes other processes until release is called. If the lock file

@@ -17,6 +17,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
 	"github.com/driftless/driftless/controlpoint/internal/volume"
+	"github.com/driftless/driftless/internal/daemon/wake"
 	"github.com/driftless/driftless/internal/input"
 	"github.com/driftless/driftless/internal/timing/clock"
 	"github.com/driftless/driftless/internal/upnp"
@@ -51,6 +52,7 @@ type Config struct {
 type Rooms struct {
 	config    Config
 	startedAt time.Time
+	changed   chan struct{}
 	closing   sync.WaitGroup // zones that were dropped
 
 	// mu is taken after the settings' lock and before any zone's.
@@ -66,7 +68,18 @@ type Rooms struct {
 
 // New starts with no groups. Apply makes them.
 func New(config Config) *Rooms {
-	return &Rooms{config: config, startedAt: time.Now(), formerZones: map[*registry.Speaker]*Zone{}}
+	return &Rooms{
+		config: config, startedAt: time.Now(), changed: make(chan struct{}, 1), formerZones: map[*registry.Speaker]*Zone{},
+	}
+}
+
+// Changed is signalled when a zone's status or its speakers have changed, other than by the time elapsed.
+func (r *Rooms) Changed() <-chan struct{} { return r.changed }
+
+// noteChange takes no lock, so a zone's engine may call it.
+func (r *Rooms) noteChange() {
+	wake.Up(r.changed)
+	r.config.Volume.Changed() // a group's volume is that of its zone's speakers, while that is active
 }
 
 // Groups gives the groups, the oldest first. The caller must not change the slice.
@@ -182,6 +195,7 @@ func (r *Rooms) dropLocked(z *Zone) {
 	r.zones = filterZones(r.zones, func(other *Zone) bool { return other != z })
 	maps.DeleteFunc(r.formerZones, func(_ *registry.Speaker, former *Zone) bool { return former == z })
 	r.closing.Go(z.Engine.Close)
+	r.noteChange()
 }
 
 // checkOpenLocked refuses a command for a source that is shutting down, or for a zone that has been dropped since it

@@ -54,7 +54,7 @@ func (r *Rooms) releaseLocked(z *Zone, speakers []*registry.Speaker) {
 func (r *Rooms) setMembersLocked(z *Zone, speakers []*registry.Speaker, claim bool) {
 	z.speakers.Store(&speakers)
 	z.Engine.SetMembers(registry.Members(speakers), claim)
-	r.config.Volume.Changed()
+	r.noteChange()
 }
 
 // setSpeakersLocked gives a zone exactly some speakers, and takes them from whatever else they play.

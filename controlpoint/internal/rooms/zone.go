@@ -46,7 +46,7 @@ func (r *Rooms) newZoneLocked(group *Group) *Zone {
 	z.speakers.Store(new([]*registry.Speaker))
 	z.Engine = zone.New(r.config.Now, r.config.Opener, func() {
 		z.changed()
-		r.config.Volume.Changed() // a group's volume is that of its zone only while that is active
+		r.noteChange()
 	})
 	r.zones = append(slices.Clone(r.zones), z)
 	if group == nil {

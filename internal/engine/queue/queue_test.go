@@ -238,7 +238,7 @@ func TestSnapshotSurvivesJSON(t *testing.T) {
 	must(t, err)
 	var loaded Snapshot
 	must(t, json.Unmarshal(data, &loaded))
-	restored, err := Restore(loaded)
+	restored, err := new(Sequencer).Restore(loaded)
 	must(t, err)
 
 	expect(t, "the snapshot of the restored queue", restored.Snapshot(loaded.Mode), saved)
@@ -263,7 +263,7 @@ func TestRestoreRefusesADamagedSnapshot(t *testing.T) {
 	} {
 		snapshot := newQueue("abc").Snapshot(Mode{})
 		damage(&snapshot)
-		if _, err := Restore(snapshot); err == nil {
+		if _, err := new(Sequencer).Restore(snapshot); err == nil {
 			t.Errorf("a snapshot with %s was accepted", name)
 		}
 	}

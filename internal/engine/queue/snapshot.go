@@ -27,8 +27,20 @@ func (q *Queue) Snapshot(mode Mode) Snapshot {
 	return s
 }
 
-// Restore makes a queue from a snapshot. It checks the snapshot, which may come from a damaged file.
-func Restore(s Snapshot) (*Queue, error) {
+// Restore makes a queue from a snapshot, and takes its mode. It checks the snapshot, which may come from a damaged
+// file. The sequencer must have made no queue yet.
+func (s *Sequencer) Restore(snapshot Snapshot) (*Queue, error) {
+	q, err := restore(snapshot)
+	if err != nil {
+		return nil, err
+	}
+	s.Mode = snapshot.Mode
+	s.lastID = snapshot.LastID
+	q.lastID = &s.lastID
+	return q, nil
+}
+
+func restore(s Snapshot) (*Queue, error) {
 	switch {
 	case len(s.Records) == 0:
 		return nil, errors.New("the saved queue is empty")
@@ -37,7 +49,7 @@ func Restore(s Snapshot) (*Queue, error) {
 	case len(s.Order) != len(s.Records):
 		return nil, fmt.Errorf("the saved queue has %d tracks, but an order of %d", len(s.Records), len(s.Order))
 	}
-	q := &Queue{uri: s.URI, metadata: s.Metadata, byID: make(map[ID]*Entry, len(s.Records)), lastID: &s.LastID}
+	q := &Queue{uri: s.URI, metadata: s.Metadata, byID: make(map[ID]*Entry, len(s.Records))}
 	for _, record := range s.Records {
 		if record.ID == None || record.ID > s.LastID || q.byID[record.ID] != nil {
 			return nil, fmt.Errorf("the saved queue has an invalid or repeated id, %d", record.ID)

@@ -1,0 +1,125 @@
+// Package resume saves each zone's queue and place, and brings them back when the source starts. What was playing a
+// moment ago then goes on by itself.
+package resume
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/driftless/driftless/controlpoint/internal/registry"
+	"github.com/driftless/driftless/controlpoint/internal/rooms"
+	"github.com/driftless/driftless/internal/daemon/wake"
+	"github.com/driftless/driftless/internal/engine/timeline"
+	"github.com/driftless/driftless/internal/engine/zone"
+	"github.com/driftless/driftless/internal/input"
+	"github.com/driftless/driftless/internal/input/fileserver"
+	"github.com/driftless/driftless/internal/store"
+)
+
+const (
+	// maxOutage is how long ago a zone may have been playing, and still go on by itself.
+	maxOutage = 10 * time.Minute
+	// A zone goes on once all its speakers have been found, or after discoveryTime with some of them. It waits for the
+	// first until maxOutage is up, as speakers may boot more slowly than the source.
+	discoveryTime = 2500 * time.Millisecond
+	readyPoll     = 50 * time.Millisecond
+)
+
+// Config is what a Keeper needs.
+type Config struct {
+	Dir   string
+	Rooms *rooms.Rooms
+	// IsScanningFor reports whether a track cannot be opened yet, as the library has still to find it.
+	IsScanningFor func(input.Track) bool
+	Log           *slog.Logger
+}
+
+// Keeper keeps the zones on the disk.
+type Keeper struct {
+	config Config
+	file   *store.File[index]
+	stop   context.CancelFunc
+	tasks  sync.WaitGroup
+
+	// Only one goroutine at a time saves, and uses these.
+	saved   index
+	queues  map[*rooms.Zone]savedQueue
+	failing bool // the last attempt to save failed
+}
+
+// Open restores the saved zones, and keeps saving them until Close. No command may have reached the rooms yet.
+func Open(config Config) (*Keeper, error) {
+	file, err := store.Open[index](filepath.Join(config.Dir, indexName), Version)
+	if err != nil {
+		return nil, err
+	}
+	saved, err := file.Load(config.Log)
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	k := &Keeper{config: config, file: file, stop: stop, saved: saved, queues: map[*rooms.Zone]savedQueue{}}
+	// A negative outage means that the date is wrong, then or now, so the true one is not known.
+	outage := time.Since(saved.SavedAt)
+	for _, one := range saved.Zones {
+		z := k.restore(one)
+		if z != nil && one.State == timeline.Playing && outage >= 0 && outage < maxOutage {
+			request := z.Status().Request
+			k.tasks.Go(func() { k.resumeWhenReady(ctx, z, request, maxOutage-outage) })
+		}
+	}
+	k.tasks.Go(func() { k.run(ctx) })
+	return k, nil
+}
+
+// restore gives nil for a zone of which nothing is left.
+func (k *Keeper) restore(saved savedZone) *rooms.Zone {
+	snapshot, err := readQueue(k.config.Dir, saved.Queue)
+	var z *rooms.Zone
+	if err == nil {
+		z, err = k.config.Rooms.Restore(saved.Group, saved.Speakers, func(engine *zone.Zone) error {
+			return engine.Restore(snapshot, saved.Place, saved.State != timeline.Stopped, endedWithItsCommand)
+		})
+	}
+	if err != nil && !errors.Is(err, timeline.ErrAllGone) {
+		k.config.Log.Warn("a saved queue cannot be read", "file", saved.Queue, "cause", err)
+	}
+	if z != nil && z.Status().Tracks == len(snapshot.Records) {
+		k.queues[z] = savedQueue{saved.Queue, versionOf(z.Status())}
+	}
+	return z
+}
+
+// endedWithItsCommand reports whether a command served a track. Those end when they lose their source.
+func endedWithItsCommand(track input.Track) bool { return fileserver.Serves(track.Origin.URL) }
+
+// resumeWhenReady resumes a zone as soon as it can play, if that is within a time.
+func (k *Keeper) resumeWhenReady(ctx context.Context, z *rooms.Zone, request int, within time.Duration) {
+	for began := time.Now(); time.Since(began) < max(within, 2*discoveryTime) && z.Status().State == timeline.Paused; {
+		speakers := z.Speakers()
+		online := len(registry.Filter(speakers, (*registry.Speaker).Online))
+		found := online > 0 && (online == len(speakers) || time.Since(began) > discoveryTime)
+		if found && !k.config.IsScanningFor(z.Status().Track) {
+			if err := k.config.Rooms.ResumeIfUntouched(z, request); err != nil {
+				k.config.Log.Warn("the music cannot go on", "on", z.Name(), "cause", err)
+			}
+			return
+		}
+		if !wake.After(ctx, readyPoll) {
+			return
+		}
+	}
+}
+
+// Close saves the zones as they are now. Call it before they are stopped for a shutdown.
+func (k *Keeper) Close() {
+	k.stop()
+	k.tasks.Wait()
+	k.save(true)
+	k.file.Close()
+}
