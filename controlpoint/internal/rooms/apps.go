@@ -18,14 +18,14 @@ type appHost struct {
 }
 
 func (h appHost) Zone() *zone.Zone { return h.group.Zone().Engine }
+func (h appHost) Play() error      { return h.rooms.PlayForApp(h.group) }
 
-// Play works out what an app means by Play, which it sends to resume, for each track of its own queue, and when its
-// user picks other music. Only the last takes speakers from other zones.
-func (h appHost) Play() error {
-	r := h.rooms
+// PlayForApp works out what an app means by Play. It sends that to resume, for each track of its own queue, and when
+// its user picks other music. Only the last takes speakers from other zones.
+func (r *Rooms) PlayForApp(g *Group) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	z := h.group.Zone()
+	z := g.Zone()
 	if err := r.checkOpenLocked(z); err != nil {
 		return err
 	}
@@ -33,7 +33,7 @@ func (h appHost) Play() error {
 	if status.State == timeline.Empty {
 		return timeline.ErrEmpty
 	}
-	members := h.group.Speakers()
+	members := g.Speakers()
 	sameMedia := status.Request == z.startedRequest
 	z.startedRequest = status.Request
 	wasActive, finished := z.activeWithin(betweenTracks)

@@ -411,3 +411,16 @@ func expect[T any](f *fixture, what string, got, want T) {
 		f.t.Errorf("%s: got %v, want %v", what, got, want)
 	}
 }
+
+// markTaken puts a member in the state that it has once its feed has ended with ErrTaken.
+func (f *fixture) markTaken(member Member) {
+	f.Zone.mu.Lock()
+	defer f.Zone.mu.Unlock()
+	for _, s := range f.sinks {
+		if s.member == member {
+			s.close()
+			s.state = sinkTaken
+			s.mayClaim = false
+		}
+	}
+}

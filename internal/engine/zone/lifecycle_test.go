@@ -95,7 +95,7 @@ func TestTakenMembersStayOutUntilPlay(t *testing.T) {
 		f.run(time.Second)
 		f.expectSync(a, b)
 
-		f.Release(a)
+		f.markTaken(a)
 		f.run(2 * time.Second)
 		f.expectSync(b)
 		expect(f, "the released feed is closed", a.card().closed, true)

@@ -30,7 +30,6 @@ const (
 //	opening ... video  → closed     close; or fail, with an error that is worth a retry
 //	opening ... video  → taken      fail, with ErrTaken
 //	opening, ready     → givenUp    fail, with a PermanentError
-//	any                → taken      release
 //	taken, givenUp     → closed     reinstate: the user has asked for sound on this speaker
 //	givenUp            → closed     memberOffline
 //
@@ -206,13 +205,6 @@ func (s *sink) failedToOpen(now clock.Ref, cause error) {
 	if errors.As(cause, new(PermanentError)) {
 		s.state = sinkGivenUp
 	}
-}
-
-// release gives the speaker up to other music.
-func (s *sink) release() {
-	s.close()
-	s.state = sinkTaken
-	s.mayClaim = false
 }
 
 // reinstate lets the sink open at once, whatever went wrong before. With claim, that open may take the

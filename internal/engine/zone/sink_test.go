@@ -99,10 +99,6 @@ func TestSinkTransitions(t *testing.T) {
 			f.reinstate(true)
 			f.fail(f.now, ErrTaken)
 		}, fromActive(sinkClosed), true},
-		{"release", (*sinkFixture).release, outcomes{
-			sinkClosed: sinkTaken, sinkOpening: sinkTaken, sinkReady: sinkTaken, sinkPlaying: sinkTaken,
-			sinkMulticast: sinkTaken, sinkVideo: sinkTaken, sinkGivenUp: sinkTaken,
-		}, false},
 		{"reinstate", func(f *sinkFixture) { f.reinstate(false) },
 			outcomes{sinkTaken: sinkClosed, sinkGivenUp: sinkClosed}, false},
 		{"going offline", (*sinkFixture).memberOffline, outcomes{sinkGivenUp: sinkClosed}, false},

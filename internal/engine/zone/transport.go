@@ -41,16 +41,6 @@ func (z *Zone) claimMembersLocked() {
 	}
 }
 
-// StopIfAllTaken stops a paused zone that has lost all its online members to other music. A playing
-// zone stops by itself in that case.
-func (z *Zone) StopIfAllTaken() {
-	z.mu.Lock()
-	defer z.mu.Unlock()
-	if z.player.Status().State == timeline.Paused && z.allTakenLocked() {
-		z.player.Stop()
-	}
-}
-
 // Resume starts or resumes playing. Unlike Play, it leaves alone the members that have been taken.
 func (z *Zone) Resume() error { return z.player.Play() }
 

@@ -12,7 +12,7 @@ func TestPlayMediaSetsTheModeTrackAndPacingAndTakesMembersBack(t *testing.T) {
 	a, b := &speaker{ppm: 1000}, &speaker{ppm: 3000, inUse: true}
 	simulate(t, func(f *fixture) {
 		f.SetMode(queue.Mode{Shuffle: true, RepeatOne: true})
-		f.Release(b)
+		f.markTaken(b)
 		album := media(stereo(8000, 1, 2), stereo(8000, 2, 15))
 		request, err := f.PlayMedia(album, 2, Pacing{Rule: Mean})
 		expect(f, "PlayMedia", err, nil)
@@ -38,25 +38,10 @@ func TestResumeLeavesTakenMembersAlone(t *testing.T) {
 		f.play(stereo(8000, 1, 9))
 		f.run(time.Second)
 		expect(f, "Pause", f.Pause(), nil)
-		f.Release(b)
+		f.markTaken(b)
 		expect(f, "Resume", f.Resume(), nil)
 		f.run(time.Second)
 		f.expectSync(a)
 		expect(f, "the taken member", f.MemberStatuses()[1], MemberStatus{Member: b, Taken: true})
-	}, a, b)
-}
-
-func TestStopIfAllTakenStopsAPausedZoneOnlyWhenItsLastMemberGoes(t *testing.T) {
-	a, b := &speaker{}, &speaker{}
-	simulate(t, func(f *fixture) {
-		f.play(stereo(8000, 1, 9))
-		f.run(time.Second)
-		expect(f, "Pause", f.Pause(), nil)
-		f.Release(a)
-		f.StopIfAllTaken()
-		expect(f, "the state with one member left", f.Status().State, timeline.Paused)
-		f.Release(b)
-		f.StopIfAllTaken()
-		expect(f, "the state with none", f.Status().State, timeline.Stopped)
 	}, a, b)
 }

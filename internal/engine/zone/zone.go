@@ -101,18 +101,6 @@ func setOf(members []Member) map[Member]bool {
 	return set
 }
 
-// Release closes a member's feed, and treats the member as taken until the next Play.
-func (z *Zone) Release(member Member) {
-	z.mu.Lock()
-	defer z.mu.Unlock()
-	for _, s := range z.sinks {
-		if s.member == member {
-			s.release()
-		}
-	}
-	z.wakeLoop()
-}
-
 // ResetBackoff says that a member that failed to open may work now, so that it is tried again at once.
 func (z *Zone) ResetBackoff(member Member) {
 	z.mu.Lock()

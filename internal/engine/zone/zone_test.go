@@ -226,7 +226,7 @@ func testRandomCommands(t *testing.T, seeds ...uint64) {
 					f.Stop()
 					seek()
 				},
-				func() { f.Release(b) },
+				func() { f.markTaken(b) },
 				func() {
 					c := b.card()
 					f.change(func() { c.err = errRestarted })
