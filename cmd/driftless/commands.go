@@ -20,6 +20,9 @@ func addCommands(root *cobra.Command, o *options) {
 	under(playing,
 		seekCommand(o),
 		volumeCommand(o),
+		queueCommand(o),
+		shuffleCommand(o),
+		repeatCommand(o),
 		announceCommand(o),
 	)
 	under("Choose rooms",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,7 +29,12 @@ Live inputs are MPEG-TS at udp://ADDRESS:PORT, rtp://ADDRESS:PORT or over HTTP; 
 WAV or raw PCM from standard input (-) or a named pipe; and alsa:DEVICE, a line input.
 With no source running, this command is its own source for as long as it plays.`,
 		Example: "  driftless play song.flac\n  driftless play one.mp3 two.mp3 --to Kitchen,Study\n  driftless play udp://239.1.1.1:1234 --audio-track eng\n  driftless play alsa:hw:CARD=Device --latency 60ms",
-		Args:    arguments(1, -1),
+		Args: func(c *cobra.Command, args []string) error {
+			if c.Flags().Changed("search") {
+				return nil
+			}
+			return arguments(1, -1)(c, args)
+		},
 		RunE: func(c *cobra.Command, args []string) error {
 			pcm, err := capture.ParseRaw(raw)
 			if err != nil {
@@ -47,6 +53,9 @@ With no source running, this command is its own source for as long as it plays.`
 			if detach && !detached() {
 				return runDetached(c.Context())
 			}
+			if c.Flags().Changed("search") {
+				return o.playSearch(c, request, args, cueFiles)
+			}
 			items, err := fileserver.Gather(args, pcm, func(err error) { warn(err.Error()) })
 			if err != nil {
 				return err
@@ -63,6 +72,7 @@ With no source running, this command is its own source for as long as it plays.`
 		},
 	}
 	addTo(c, &request.To)
+	c.Flags().StringVar(&request.Search, "search", "", "play what the source's library has for these `WORDS`")
 	c.Flags().StringVar(&request.Pace, "pace", "", "`whose` rate the music follows: clock, mean, median, shared, or a speaker (default: a live input's, a leading or lone speaker's, else the clock's)")
 	addAt(c, &request.At, "start at a `TIME` of the site's clock, such as 19:30, so that several sources play as one")
 	c.Flags().StringVar(&latency, "latency", "", "the `time` from a live input to its sound (default: 750ms, or more if that is needed)")
@@ -75,13 +85,28 @@ With no source running, this command is its own source for as long as it plays.`
 	return c
 }
 
+// playSearch plays from the library. The arguments are further words, so that those need no quotes.
+func (o *options) playSearch(c *cobra.Command, request api.Play, words, cueFiles []string) error {
+	request.Search = strings.TrimSpace(request.Search + " " + strings.Join(words, " "))
+	switch {
+	case request.Search == "":
+		return errors.New("--search needs some words, as in --search \"low tide\"")
+	case len(cueFiles) > 0 || request.Mix:
+		return errors.New("--cues and --mix go with files, and not with --search")
+	}
+	return o.withSource(c, failWithoutSource, func(ctx context.Context, source *api.Client) error {
+		return play(ctx, source, request, nil)
+	})
+}
+
 func play(ctx context.Context, source *api.Client, request api.Play, items []fileserver.Item) error {
 	var line progress
 	began := time.Now()
+	live := len(items) > 0 && items[0].Live()
 	ending, err := source.PlayItems(ctx, request, items, func(g api.Group) {
 		line.show(g)
 		// A live input may have nothing to say yet, and what is wrong with it shows at once.
-		if g.State == "playing" || (items[0].Live() && time.Since(began) > time.Second) {
+		if g.State == "playing" || (live && time.Since(began) > time.Second) {
 			leaveTerminal()
 		}
 	}, func(problem string) {

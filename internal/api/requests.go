@@ -13,6 +13,8 @@ type Play struct {
 	// Library, in place of Tracks, is the id of a track or a container. With From, a container starts at that track.
 	Library string `json:"library,omitempty"`
 	From    string `json:"from,omitempty"`
+	// Search, in place of either, plays the library's playlist of that name, or else its tracks that have every word.
+	Search string `json:"search,omitempty"`
 	// Append adds to the queue, if the group is playing or paused.
 	Append bool `json:"append,omitempty"`
 	// Pace is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source.

@@ -132,19 +132,23 @@ type Group struct {
 	WaitingFor string   `json:"waiting_for,omitempty"` // the speakers that are holding up a start
 	Volume
 
-	Title       string   `json:"title"`
-	Station     string   `json:"station,omitempty"` // a radio station's name; it is also the Title while no song is named
-	Artist      string   `json:"artist,omitempty"`
-	Album       string   `json:"album,omitempty"`
-	Cover       string   `json:"cover,omitempty"` // a path on the source
-	Seekable    bool     `json:"seekable"`
-	HasNext     bool     `json:"has_next"` // with shuffle and repeat taken into account
-	HasPrevious bool     `json:"has_previous"`
-	Saved       bool     `json:"saved"` // it has settings, and is not just a list of speakers that was played to
-	Track       int      `json:"track"`
-	Tracks      int      `json:"tracks"`
-	PositionS   float64  `json:"position_s"`
-	DurationS   *float64 `json:"duration_s"`
+	Title        string   `json:"title"`
+	Station      string   `json:"station,omitempty"` // a radio station's name; it is also the Title while no song is named
+	Artist       string   `json:"artist,omitempty"`
+	Album        string   `json:"album,omitempty"`
+	Cover        string   `json:"cover,omitempty"` // a path on the source
+	Seekable     bool     `json:"seekable"`
+	HasNext      bool     `json:"has_next"` // with shuffle and repeat taken into account
+	HasPrevious  bool     `json:"has_previous"`
+	Shuffle      bool     `json:"shuffle"`
+	Repeat       string   `json:"repeat,omitempty"` // RepeatOff, RepeatOne or RepeatAll
+	QueueVersion int      `json:"queue_version"`    // changes with each edit of the queue
+	CanUndo      bool     `json:"can_undo"`         // a queue has been replaced or cleared
+	Saved        bool     `json:"saved"`            // it has settings, and is not just a list of speakers
+	Track        int      `json:"track"`
+	Tracks       int      `json:"tracks"`
+	PositionS    float64  `json:"position_s"`
+	DurationS    *float64 `json:"duration_s"`
 
 	OffsetMS float64 `json:"offset_ms"`        // by which live sound is later
 	Input    *Input  `json:"input,omitempty"`  // while a live input with a clock of its own sounds

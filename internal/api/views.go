@@ -1,19 +1,5 @@
 package api
 
-// Queue is a part of a group's tracks.
-type Queue struct {
-	Total  int          `json:"total"`
-	Start  int          `json:"start"` // of Tracks, from 0
-	Tracks []QueueEntry `json:"tracks"`
-}
-
-// QueueEntry is one track of a queue.
-type QueueEntry struct {
-	Title     string   `json:"title"`
-	Artist    string   `json:"artist,omitempty"`
-	DurationS *float64 `json:"duration_s"`
-}
-
 // Listing is a part of a container of the library, or of what a search found.
 type Listing struct {
 	Container Object   `json:"container"`

@@ -17,6 +17,9 @@ import (
 // discoveryOver is how long after the source's start a speaker that has not been found counts as absent.
 const discoveryOver = 2500 * time.Millisecond
 
+// ErrNoQueue means that a target addresses no zone.
+var ErrNoQueue error = refusal.Errorf(refusal.Conflict, "nothing is queued there").With(refusal.PlaySomething)
+
 // Target is what a request is addressed to.
 type Target struct {
 	Group    *Group // set if it is a group
@@ -52,18 +55,23 @@ func (r *Rooms) activeOnLocked(target Target) []*Zone {
 func (r *Rooms) ZoneOf(target Target) (*Zone, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	return r.zoneOfLocked(target, (*Zone).hasQueue)
+}
+
+// zoneOfLocked is ZoneOf with its own test of which stopped zones count.
+func (r *Rooms) zoneOfLocked(target Target, counts func(*Zone) bool) (*Zone, error) {
 	own := target.ownZone()
 	if !target.Named {
 		target.Speakers = r.config.Registry.Listed()
 	}
 	stoppedOn := func(speakers []*registry.Speaker) []*Zone {
-		return filterZones(r.zones, func(z *Zone) bool { return z.hasQueue() && registry.SetOf(speakers).HasAny(z.members()) })
+		return filterZones(r.zones, func(z *Zone) bool { return counts(z) && registry.SetOf(speakers).HasAny(z.members()) })
 	}
 	zones := r.activeOnLocked(target)
 	if len(zones) == 0 && !target.Named {
 		zones = stoppedOn(r.lastStopped)
 	}
-	if slices.Contains(zones, own) || (len(zones) == 0 && target.Named && own != nil && own.hasQueue()) {
+	if slices.Contains(zones, own) || (len(zones) == 0 && target.Named && own != nil && counts(own)) {
 		return own, nil
 	}
 	if len(zones) == 0 {
@@ -78,7 +86,7 @@ func (r *Rooms) ZoneOf(target Target) (*Zone, error) {
 		const cause = "an app plays straight to that speaker, so the source has no queue for it: have the app play to a group"
 		return nil, refusal.Errorf(refusal.Conflict, cause)
 	}
-	return nil, refusal.Errorf(refusal.Conflict, "nothing has been played there").With(refusal.PlaySomething)
+	return nil, ErrNoQueue
 }
 
 // VolumeTarget is the target as the volume controller takes it.

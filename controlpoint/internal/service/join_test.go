@@ -61,7 +61,7 @@ func TestRoomsJoinLeaveAndMoveWithoutDisturbingTheOthers(t *testing.T) {
 
 func TestRefusalsOfJoinAndMoveChangeNothing(t *testing.T) {
 	withSpeakers(t, "Kitchen Study Bedroom", func(f *fixture) {
-		f.refused(f.join("Kitchen", "Study"), refusal.Conflict, "nothing has been played there")
+		f.refused(f.join("Kitchen", "Study"), refusal.Conflict, "nothing is queued there")
 		f.play("Kitchen", trackA)
 		f.play("Study", trackB)
 		f.refused(f.join("", "Bedroom"), refusal.Conflict, "2 things are playing")

@@ -20,26 +20,45 @@ import (
 
 // Play starts tracks. from is the address of whoever asks, which limits where their URLs may lead.
 func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (api.Playing, error) {
+	prepared, err := s.preparePlay(ctx, request, from)
+	if err != nil {
+		return api.Playing{}, err
+	}
+	return s.startPlay(ctx, prepared)
+}
+
+// preparedPlay is a request to play that has been checked, with its tracks and speakers looked up.
+type preparedPlay struct {
+	target   rooms.Target
+	play     rooms.PlayRequest
+	warnings []string
+}
+
+func (s *Service) preparePlay(ctx context.Context, request api.Play, from netip.Addr) (preparedPlay, error) {
 	scope := fetch.ScopeOf(from)
 	play := rooms.PlayRequest{Append: request.Append}
-	if request.Library != "" && request.Tracks == nil {
-		var err error
+	var err error
+	switch {
+	case len(request.Tracks) > 0:
+	case request.Library != "":
 		play.Tracks, play.First, err = s.music.Tracks(request.Library, request.From, scope)
-		if err != nil {
-			return api.Playing{}, err
-		}
+	case request.Search != "":
+		play.Tracks, err = s.music.Search(request.Search, scope)
+	}
+	if err != nil {
+		return preparedPlay{}, err
 	}
 	if count := len(request.Tracks) + len(play.Tracks); count == 0 || count > queue.MaxTracks {
-		return api.Playing{}, refusal.Errorf(refusal.Invalid, "a queue holds 1 to %d tracks, not %d", queue.MaxTracks, count)
+		return preparedPlay{}, refusal.Errorf(refusal.Invalid, "a queue holds 1 to %d tracks, not %d", queue.MaxTracks, count)
 	}
 	playable, warnings := withoutUnplayable(request.Tracks, scope)
 	if len(playable)+len(play.Tracks) == 0 {
-		return api.Playing{}, refusal.Errorf(refusal.Invalid, "%s", warnings[0])
+		return preparedPlay{}, refusal.Errorf(refusal.Invalid, "%s", warnings[0])
 	}
 
 	target, err := s.Rooms.Choose(ctx, request.To)
 	if err != nil {
-		return api.Playing{}, err
+		return preparedPlay{}, err
 	}
 	televisions := rooms.Televisions(target.Speakers)
 	options := &input.BroadcastOptions{
@@ -48,7 +67,7 @@ func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (
 	for _, asked := range playable {
 		parsed, err := s.cues.Parse(asked.Cues, target)
 		if err != nil {
-			return api.Playing{}, err
+			return preparedPlay{}, err
 		}
 		link := open.Link{URL: asked.URL, Title: asked.Title, Scope: scope, Broadcast: options, Capture: asked.Capture}
 		track := link.Track()
@@ -60,15 +79,18 @@ func (s *Service) Play(ctx context.Context, request api.Play, from netip.Addr) (
 		play.Tracks = []input.Track{open.Mix(play.Tracks)}
 	}
 	if play.Pacing, err = s.pacing(request, target); err != nil {
-		return api.Playing{}, err
+		return preparedPlay{}, err
 	}
 	if err := rooms.CheckTelevisions(registry.Names(televisions)); err != nil {
-		return api.Playing{}, err
+		return preparedPlay{}, err
 	}
+	return preparedPlay{target, play, warnings}, nil
+}
 
-	s.volume.Join(ctx, target.Speakers, nil)
-	playing, err := s.Rooms.Play(target, play)
-	playing.Warnings = append(warnings, playing.Warnings...)
+func (s *Service) startPlay(ctx context.Context, prepared preparedPlay) (api.Playing, error) {
+	s.volume.Join(ctx, prepared.target.Speakers, nil)
+	playing, err := s.Rooms.Play(prepared.target, prepared.play)
+	playing.Warnings = append(prepared.warnings, playing.Warnings...)
 	return playing, err
 }
 

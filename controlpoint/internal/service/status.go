@@ -37,7 +37,7 @@ func (s *Service) Status() api.Status {
 		switch {
 		case z.Group() != nil || active || z.HasFailure():
 			status.Groups = append(status.Groups, s.describeZone(z))
-		case len(z.Speakers()) > 0 && z.Status().Tracks > 0:
+		case len(z.Speakers()) > 0 && (z.Status().Tracks > 0 || z.Status().CanUndo):
 			status.Stopped = append(status.Stopped, s.describeZone(z))
 		}
 		for _, member := range z.Engine.MemberStatuses() {
@@ -116,6 +116,10 @@ func (s *Service) describeZone(z *rooms.Zone) api.Group {
 		Seekable:     now.Seekable,
 		HasNext:      now.HasNext,
 		HasPrevious:  now.HasPrevious,
+		Shuffle:      now.Mode.Shuffle,
+		Repeat:       repeatName(now.Mode),
+		QueueVersion: now.QueueVersion,
+		CanUndo:      now.CanUndo,
 		Track:        now.Number,
 		Tracks:       now.Tracks,
 		PositionS:    now.Elapsed.Round(time.Millisecond).Seconds(),
@@ -164,22 +168,4 @@ func awaitedSpeakers(z *rooms.Zone, state timeline.State) []*registry.Speaker {
 		return held
 	}
 	return nil
-}
-
-// Queue gives a part of a group's tracks.
-func (s *Service) Queue(udn string, start, count int) (api.Queue, error) {
-	z := s.Rooms.ZoneByID(udn)
-	if z == nil {
-		return api.Queue{}, errGroupGone
-	}
-	tracks, total := z.Engine.Tracks(start, count)
-	s.music.Learn(context.Background(), tracks...) // it has a timeout of its own
-	entries := make([]api.QueueEntry, len(tracks))
-	for i, track := range tracks {
-		about := s.music.About(track)
-		entries[i] = api.QueueEntry{
-			Title: about.Title, Artist: about.Artist, DurationS: api.KnownSeconds(track.Duration),
-		}
-	}
-	return api.Queue{Total: total, Start: start, Tracks: entries}, nil
 }

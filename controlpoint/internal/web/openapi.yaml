@@ -66,6 +66,38 @@ paths:
       responses:
         "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /groups/{udn}/queue/count:
+    get:
+      summary: "How many of a group's tracks are in a folder. A command serves its files for as long as any is."
+      parameters:
+        - $ref: "#/components/parameters/udn"
+        - {name: folder, in: query, description: "A URL, up to and with its last slash.", schema: {type: string}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object, properties: {count: {type: integer}}}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /queue:
+    get:
+      summary: "The tracks of the zone that `to` addresses. There are none if it has no queue."
+      parameters:
+        - $ref: "#/components/parameters/to"
+        - $ref: "#/components/parameters/start"
+        - $ref: "#/components/parameters/count"
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Queue"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+    post:
+      summary: "Add, remove or move tracks, clear the queue, or bring back the one before."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/EditQueue"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Playing"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /mode:
+    post:
+      summary: "Set shuffle or repeat, until the next play."
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/SetMode"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {type: object}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /library:
     get:
       summary: "A container of the library, or what in it has every word of a search."
@@ -238,6 +270,17 @@ components:
         at_s: {type: number, description: "In its track or sequence."}
         to: {type: string, description: "Some of the speakers, as in Play. Empty is all that have an output for it."}
         message: {type: string, description: "`midi` and bytes in hex, or `osc`, an address and its arguments."}
+    EditQueue:
+      type: object
+      description: "EditQueue changes the queue of the zone that `to` addresses."
+      properties:
+        to: {type: string}
+        command: {type: string, enum: [add, remove, move, clear, undo], description: "`add` plays its tracks if there is no queue yet. `undo` brings back the queue that was last replaced or cleared."}
+        tracks: {type: array, items: {$ref: "#/components/schemas/Track"}, description: "For `add`."}
+        library: {type: string, description: "For `add`, in place of `tracks`: the id of a track or a container."}
+        next: {type: boolean, description: "The tracks follow the current one, and do not go last."}
+        ids: {type: array, items: {type: integer}, description: "The entries to remove, or the one to move. A removal is refused only if none of them is left."}
+        before: {type: integer, description: "The id of the entry that is to follow the moved one. Without it, that goes last."}
     Error:
       type: object
       description: "Error is a refusal, in one line that names the cause and the way out."
@@ -265,6 +308,10 @@ components:
         seekable: {type: boolean}
         has_next: {type: boolean, description: "With shuffle and repeat taken into account."}
         has_previous: {type: boolean}
+        shuffle: {type: boolean}
+        repeat: {type: string, enum: ["off", one, all]}
+        queue_version: {type: integer, description: "Changes with each edit of the queue."}
+        can_undo: {type: boolean, description: "A queue has been replaced or cleared."}
         saved: {type: boolean, description: "It has settings, and is not just a list of speakers that was played to."}
         track: {type: integer}
         tracks: {type: integer}
@@ -395,6 +442,7 @@ components:
         tracks: {type: array, items: {$ref: "#/components/schemas/Track"}}
         library: {type: string, description: "`library`, in place of `tracks`, is the id of a track or a container. With `from`, a container starts at that track."}
         from: {type: string}
+        search: {type: string, description: "`search`, in place of either, plays the library's playlist of that name, or else its tracks that have every word."}
         append: {type: boolean, description: "`append` adds to the queue, if the group is playing or paused."}
         pace: {type: string, description: "`pace` is clock, mean, median, shared, or a speaker. Empty leaves the choice to the source."}
         at: {type: string, format: date-time, description: "When the first frame is to be heard, on the site's clock."}
@@ -420,8 +468,11 @@ components:
         uncertainty_us: {type: number, nullable: true}
     Queue:
       type: object
-      description: "Queue is a part of a group's tracks."
+      description: "Queue is a part of a zone's tracks."
       properties:
+        zone: {type: string, description: "Addresses it in an edit. Absent if there is no queue."}
+        version: {type: integer, description: "Changes with each edit."}
+        track: {type: integer, description: "The number of the current track, from 1."}
         total: {type: integer}
         start: {type: integer, description: "Of `tracks`, from 0."}
         tracks: {type: array, items: {$ref: "#/components/schemas/QueueEntry"}}
@@ -429,6 +480,7 @@ components:
       type: object
       description: "QueueEntry is one track of a queue."
       properties:
+        id: {type: integer, description: "Lasts through edits, and is never used again in its zone."}
         title: {type: string}
         artist: {type: string}
         duration_s: {type: number, nullable: true}
@@ -450,6 +502,13 @@ components:
         offset_ms: {type: number, description: "`offset_ms`, if set, changes only the offset, of a group that exists."}
         stream_address: {type: string, description: "Likewise for its multicast stream: an address with an optional port, or auto."}
         stream_format: {type: string, description: "Likewise: auto or aes67."}
+    SetMode:
+      type: object
+      description: "SetMode changes what is not null, in the zone that `to` addresses."
+      properties:
+        to: {type: string}
+        shuffle: {type: boolean}
+        repeat: {type: string, enum: ["off", one, all]}
     SetSpeaker:
       type: object
       description: "SetSpeaker changes those settings of a speaker that are not null."

@@ -39,6 +39,8 @@ type Source interface {
 	Members(ctx context.Context, to string) ([]api.Speaker, error)
 	Group(udn string) (api.Group, error)
 	Queue(udn string, start, count int) (api.Queue, error)
+	QueueOn(ctx context.Context, to string, start, count int) (api.Queue, error)
+	CountQueued(udn, folder string) (api.QueueCount, error)
 	Browse(id, search, sort string, start, count int) (api.Listing, error)
 	FeedSDP(speaker string) ([]byte, error)
 	StreamSDP(group string, local netip.Addr) ([]byte, error)
@@ -48,6 +50,8 @@ type Source interface {
 	Join(ctx context.Context, request api.Join) (api.Joined, error)
 	Leave(ctx context.Context, request api.Leave) error
 	Move(ctx context.Context, request api.Move) (api.Joined, error)
+	EditQueue(ctx context.Context, request api.EditQueue, from netip.Addr) (api.Playing, error)
+	SetMode(ctx context.Context, request api.SetMode) error
 	Volume(ctx context.Context, request api.SetVolume) (api.Volume, error)
 	Announce(ctx context.Context, request api.Announce, from netip.Addr) (api.Announcement, error)
 	Announcement(id int, cancel bool) (api.Announcement, error)
@@ -100,6 +104,12 @@ func queries(source Source) []endpoint {
 		route("GET", "/groups/{udn}/queue", paged(func(r *http.Request, start, count int) (api.Queue, error) {
 			return source.Queue(r.PathValue("udn"), start, count)
 		})),
+		route("GET", "/groups/{udn}/queue/count", func(r *http.Request) (api.QueueCount, error) {
+			return source.CountQueued(r.PathValue("udn"), r.FormValue("folder"))
+		}),
+		route("GET", "/queue", paged(func(r *http.Request, start, count int) (api.Queue, error) {
+			return source.QueueOn(r.Context(), r.FormValue("to"), start, count)
+		})),
 		route("GET", "/library", paged(func(r *http.Request, start, count int) (api.Listing, error) {
 			return source.Browse(r.FormValue("id"), r.FormValue("search"), r.FormValue("sort"), start, count)
 		})),
@@ -134,6 +144,12 @@ func commands(source Source) []endpoint {
 		}),
 		post("/move", smallBody, func(r *http.Request, request api.Move) (api.Joined, error) {
 			return source.Move(r.Context(), request)
+		}),
+		post("/queue", largeBody, func(r *http.Request, request api.EditQueue) (api.Playing, error) {
+			return source.EditQueue(r.Context(), request, tunnel.Caller(r))
+		}),
+		post("/mode", smallBody, func(r *http.Request, request api.SetMode) (empty, error) {
+			return empty{}, source.SetMode(r.Context(), request)
 		}),
 		post("/volume", smallBody, func(r *http.Request, request api.SetVolume) (api.Volume, error) {
 			return source.Volume(r.Context(), request)

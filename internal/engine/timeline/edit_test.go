@@ -17,10 +17,7 @@ func (f *fixture) add(next bool, tracks ...input.Track) {
 }
 
 // id returns the id of the entry that is listed at a number.
-func (f *fixture) id(number int) queue.ID {
-	records, _ := f.Records(number-1, 1)
-	return records[0].ID
-}
+func (f *fixture) id(number int) queue.ID { return f.Page(number-1, 1).Records[0].ID }
 
 func keepAll(input.Track) bool { return false }
 

@@ -108,15 +108,25 @@ func (p *Player) Status() Status {
 	return s
 }
 
-// Records returns up to count records of the queue from index start, and the length of the whole queue.
-func (p *Player) Records(start, count int) (records []queue.Record, total int) {
+// Page is a part of the queue.
+type Page struct {
+	Records []queue.Record
+	Total   int // the length of the whole queue
+	Number  int // the same as Status.Number
+	Version int // the same as Status.QueueVersion
+}
+
+// Page returns up to count records of the queue from index start.
+func (p *Player) Page(start, count int) Page {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.heard == nil {
-		return nil, 0
+		return Page{Version: p.queueVersion}
 	}
 	q := p.heard.item.Queue
-	return q.Records(start, count), q.Len()
+	return Page{
+		Records: q.Records(start, count), Total: q.Len(), Number: q.Number(p.heard.item.ID), Version: p.queueVersion,
+	}
 }
 
 // Count returns how many tracks of the queue match. match must not call the player.

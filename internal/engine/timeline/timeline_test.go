@@ -267,9 +267,9 @@ func TestWhatFollowsCanChangeAtAnyMoment(t *testing.T) {
 			f.SetMode(queue.Mode{})
 			f.run(2 * time.Second)
 			got := f.runs()
-			records, total := f.Records(3, 5)
-			if total != 4 || records[0].Track.Title != "d" || got[len(got)-1].to != 3200 {
-				t.Errorf("after a change at %v it played %v of %d tracks", at, got, total)
+			page := f.Page(3, 5)
+			if page.Total != 4 || page.Records[0].Track.Title != "d" || got[len(got)-1].to != 3200 {
+				t.Errorf("after a change at %v it played %v of %d tracks", at, got, page.Total)
 			}
 		})
 	}

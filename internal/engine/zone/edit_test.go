@@ -20,8 +20,7 @@ func TestRemovingTheNextTrackIsNotHeardInThePlayingOne(t *testing.T) {
 		simulate(t, func(f *fixture) {
 			f.play(stereo(8000, 1, 5), stereo(8000, 5, 9), stereo(8000, 12, 13))
 			f.run(at)
-			records, _ := f.Records(1, 1)
-			expect(f, "Remove", f.Remove([]queue.ID{records[0].ID}), nil)
+			expect(f, "Remove", f.Remove([]queue.ID{f.Page(1, 1).Records[0].ID}), nil)
 			f.run(5 * time.Second)
 			for _, s := range f.speakers {
 				c := s.card()

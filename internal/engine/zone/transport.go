@@ -99,19 +99,8 @@ func (z *Zone) Warn(problem string) { z.player.Warn(problem) }
 // Status describes what is being heard.
 func (z *Zone) Status() timeline.Status { return z.player.Status() }
 
-// Records returns up to count records of the queue from index start, and the length of the whole queue.
-func (z *Zone) Records(start, count int) (records []queue.Record, total int) {
-	return z.player.Records(start, count)
-}
-
-// Tracks is Records without the ids.
-func (z *Zone) Tracks(start, count int) (tracks []input.Track, total int) {
-	records, total := z.Records(start, count)
-	for _, record := range records {
-		tracks = append(tracks, record.Track)
-	}
-	return tracks, total
-}
+// Page returns up to count records of the queue from index start.
+func (z *Zone) Page(start, count int) timeline.Page { return z.player.Page(start, count) }
 
 // Count returns how many tracks of the queue match.
 func (z *Zone) Count(match func(input.Track) bool) int { return z.player.Count(match) }

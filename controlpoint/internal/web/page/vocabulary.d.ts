@@ -22,15 +22,16 @@ interface Group extends Volume {
   state: "stopped" | "starting" | "playing" | "paused"; waiting_for?: string;
   title: string; station?: string; artist?: string; album?: string; cover?: string; seekable: boolean; has_next: boolean; has_previous: boolean;
   track: number; tracks: number; position_s: number; duration_s: number | null;
+  shuffle: boolean; repeat: "off" | "one" | "all"; queue_version: number; can_undo: boolean;
   request: number; failure?: string; problems?: string[];
 }
 
 interface Playing { group: string; request: number }
 
-interface QueueEntry { title: string; artist?: string; duration_s: number | null }
+interface QueueEntry { id: number; title: string; artist?: string; duration_s: number | null }
 interface Queue { total: number; start: number; tracks: QueueEntry[] }
 
-interface LibraryObject extends QueueEntry { id: string; parent: string; kind: string; album?: string; composer?: string; year?: number; cover?: string; children: number }
+interface LibraryObject extends Omit<QueueEntry, "id"> { id: string; parent: string; kind: string; album?: string; composer?: string; year?: number; cover?: string; children: number }
 interface Listing { container: LibraryObject; total: number; start: number; objects: LibraryObject[] }
 
 interface Point extends Figures { age_s: number }

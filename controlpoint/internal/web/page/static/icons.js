@@ -6,6 +6,8 @@ const loudspeaker = "M4 9.5v5h3.5L12 18.5v-13L7.5 9.5z";
 const circle = (/** @type {number} */ x, /** @type {number} */ y, /** @type {number} */ r) =>
   `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
 
+const loop = "M4 12V9.5a3 3 0 0 1 3-3h13M17 3.5l3 3-3 3M20 12v2.5a3 3 0 0 1-3 3H4M7 14.5l-3 3 3 3";
+
 const outlines = {
   note: `M9 17V6l10-2v11${circle(6.5, 17, 2.5)}${circle(16.5, 15, 2.5)}`,
   library: "M5 4v16M10 4v16M14.5 5l5 14.5",
@@ -14,6 +16,14 @@ const outlines = {
   loud: `${loudspeaker}M15.5 9.5a4 4 0 0 1 0 5M18 6.5a8 8 0 0 1 0 11`,
   muted: `${loudspeaker}M16 9.5l5 5M21 9.5l-5 5`,
   add: "M12 5v14M5 12h14",
+  addNext: "M11 7h9M4 13h16M4 19h16M4 4l4 3-4 3z",
+  up: "M6 15l6-6 6 6",
+  down: "M6 9l6 6 6-6",
+  handle: "M6 9.5h12M6 14.5h12",
+  undo: "M8 4L4 8l4 4M4 8h10a5.5 5.5 0 0 1 0 11H9",
+  shuffle: "M3.5 7H7l8 10h5.5M3.5 17H7l8-10h5.5M17.5 4l3 3-3 3M17.5 14l3 3-3 3",
+  repeat: loop,
+  repeatOne: `${loop}M10.8 10.8l1.4-1v4.5`,
   back: "M14.5 5l-7 7 7 7",
   close: "M6 6l12 12M18 6L6 18",
   folder: "M3.5 6h6l2 2.5h9V19h-17z",

@@ -7,7 +7,7 @@ import { clock, count, dotted } from "./format.js";
 import { icon } from "./icons.js";
 import { linkForm } from "./link.js";
 import { pager, pageSize } from "./pager.js";
-import { start } from "./play.js";
+import { enqueue, start } from "./play.js";
 import { redraw } from "./state.js";
 import { cover, empty, failure, iconButton, titled, warning } from "./widgets.js";
 
@@ -71,8 +71,10 @@ function play(target, object, within) {
 }
 
 /** @param {Target} target @param {LibraryObject} object */
-const appendButton = (target, object) =>
-  iconButton("add", `Add ${object.title} to the queue`, () => start({ to: target.to, library: object.id, append: true }, `Added ${object.title} to the queue`));
+const queueButtons = (target, { id, title }) => [
+  Boolean(target.group?.tracks) && iconButton("addNext", `Put ${title} next in the queue`, () => enqueue(target, { library: id }, title, true)),
+  iconButton("add", `Add ${title} to the queue`, () => enqueue(target, { library: id }, title)),
+];
 
 /** @param {Target} target @param {LibraryObject} object @param {LibraryObject} [within] */
 function row(target, object, within) {
@@ -82,7 +84,7 @@ function row(target, object, within) {
       titled(object.title, dotted(credits(object), within?.kind !== "album" && object.album)),
       object.duration_s !== null && h("span.quiet", {}, clock(object.duration_s)))
     : h("a.item", { href: linkTo({ id: object.id }) }, thumbnail, titled(object.title, dotted(credits(object), contents(object))));
-  return [main, object.kind !== "view" && appendButton(target, object)];
+  return [main, object.kind !== "view" && queueButtons(target, object)];
 }
 
 /** Says how much a container holds, such as "12 tracks". @param {LibraryObject} container */
@@ -93,7 +95,7 @@ const heading = (target, container) =>
   h("div.row.heading", {},
     h("a.button.round", { href: linkTo({ id: container.parent }), "aria-label": "Up one level" }, icon("back")),
     h("h2", {}, titled(container.title, dotted(credits(container), contents(container)))),
-    appendButton(target, container),
+    queueButtons(target, container),
     iconButton("play", `Play all of ${container.title}`, () => play(target, container), { primary: true }));
 
 /** Names the symbolic links that the library does not follow. @param {Library} library */

@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { dropDraft, shown } from "./drafts.js";
-import { start } from "./play.js";
+import { enqueue, start } from "./play.js";
 import { input, warning } from "./widgets.js";
 
 const adviceOnMissing = {
@@ -15,8 +15,9 @@ export function linkForm(target, missing = []) {
   const onsubmit = async (/** @type {SubmitEvent} */ event) => {
     event.preventDefault();
     const append = event.submitter?.getAttribute("name") === "append";
-    const request = { to: target.to, tracks: [{ url: shown("link", "").trim(), title: "" }], append };
-    if (await start(request, append ? "Added the link to the queue" : `Playing the link on ${target.name}`)) dropDraft("link");
+    const music = { tracks: [{ url: shown("link", "").trim(), title: "" }] };
+    const taken = append ? enqueue(target, music, "the link") : start({ to: target.to, ...music }, `Playing the link on ${target.name}`);
+    if (await taken) dropDraft("link");
   };
   return h("form.card.stack", { onsubmit },
     h("h2", {}, "Play a link"),

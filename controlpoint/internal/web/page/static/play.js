@@ -27,3 +27,13 @@ async function reportFailure(playing) {
  * @param {object} request @param {string} done
  */
 export const start = (request, done) => send("play", request, done, reportFailure);
+
+/**
+ * Adds to the queue of a target's zone, or plays if it has none. `what` names the music in the notice.
+ * @param {import("./target.js").Target} target @param {object} music @param {string} what
+ */
+export function enqueue({ group, to }, music, what, next = false) {
+  const request = { to: group?.tracks ? group.zone : to, command: "add", ...music, next };
+  if (!group?.tracks) return send("queue", request, `Added ${what} to the queue`, reportFailure);
+  return send("queue", request, next ? `${what} plays next` : `Added ${what} to the queue`);
+}

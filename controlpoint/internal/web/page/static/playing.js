@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { shown } from "./drafts.js";
 import { clock, dotted } from "./format.js";
 import { troubleOf } from "./play.js";
-import { queue } from "./queue.js";
+import { queue, repeatButton, shuffleButton } from "./queue.js";
 import { otherRooms, volumes } from "./rooms.js";
 import { state } from "./state.js";
 import { addressOf, isActive } from "./target.js";
@@ -64,6 +64,7 @@ const nowPlaying = (target, group) => [
     h("p.quiet", {}, dotted(group.artist, group.album, stationBeside(group)))),
   progress(group),
   h("div.transport", {},
+    h("div.modes", {}, shuffleButton(group), repeatButton(group)),
     iconButton("previous", "Previous track", () => (group.has_previous ? control(group, "previous") : control(group, "seek", { seconds: 0 })),
       { off: !group.has_previous && !group.seekable }),
     playPause(group), next(group), stop(target, group)),
@@ -82,7 +83,7 @@ export function playingView(status, target) {
         h("a.button.primary", { href: "#library" }, "Choose music"),
         hasQueue && h("button", { onclick: () => control(group, "resume") }, "Play the queue again")),
       h("div", { role: "status" }, trouble && warning(trouble))),
-    h("div.stack", {}, volumes(status, target), otherRooms(status, target), hasQueue && queue(group)));
+    h("div.stack", {}, volumes(status, target), otherRooms(status, target), group && queue(group)));
 }
 
 /** The transport in brief, for the other views. @param {Target} target */
