@@ -36,6 +36,10 @@ func addCommands(root *cobra.Command, o *options) {
 		setCommand(o),
 		calibrateCommand(o),
 		doctorCommand(o),
+		replaceCommand(o),
+		forgetCommand(o),
+		backupCommand(o),
+		restoreCommand(o),
 	)
 	under("Run on a machine",
 		speakerCommand(o),

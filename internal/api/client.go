@@ -12,12 +12,16 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/driftless/driftless/internal/network/lan"
 )
 
 const maxReply = 16 << 20
+
+// routesWithToken are the only ones that the token is sent to.
+var routesWithToken = []string{"speaker", "group", "forget", "replace", "backup", "restore"}
 
 // Client talks to one source.
 type Client struct {
@@ -104,7 +108,7 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 		return fmt.Errorf("%q is not an address: give --source HOST or HOST:PORT", c.address)
 	}
 	outgoing.Header.Set("Content-Type", "application/json")
-	if token := os.Getenv(TokenVariable); token != "" && (route == "speaker" || route == "group") {
+	if token := os.Getenv(TokenVariable); token != "" && slices.Contains(routesWithToken, route) {
 		outgoing.Header.Set("Authorization", "Bearer "+token)
 	}
 	response, err := c.http.Do(outgoing)
@@ -125,6 +129,10 @@ func (c *Client) call(ctx context.Context, method, route string, request, reply 
 		return fmt.Errorf("the source at %s refuses that name or network: give --source its numeric address", c.address)
 	case http.StatusRequestEntityTooLarge:
 		return fmt.Errorf("the request is too large for what answers at %s: send less at a time", c.address)
+	case http.StatusNotFound:
+		if route != "status" {
+			return fmt.Errorf("what answers at %s is not a driftless source, or is too old for this command", c.address)
+		}
 	case http.StatusServiceUnavailable:
 		return fmt.Errorf("what answers at %s is too busy: try again", c.address)
 	}

@@ -42,6 +42,8 @@ type Speaker struct {
 	Online  bool   `json:"online"`
 	Address string `json:"address"`
 	Group   string `json:"group"` // that feeds it now
+	// Replacement is the UDN of a speaker that looks like this one reinstalled. Only an offline speaker has one.
+	Replacement string `json:"replacement,omitempty"`
 	// Standalone is true while it plays or has paused something that an app gave to it directly.
 	Standalone bool `json:"solo"`
 	Volume

@@ -166,7 +166,7 @@ func (f *File[T]) Save(value T) error {
 		f.damaged = err != nil
 	}
 	if err == nil {
-		err = replaceAtomically(f.path, append(data, '\n'))
+		err = ReplaceFile(f.path, append(data, '\n'))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot save settings (%w): make room on that disk, or make it writable", err)
@@ -183,8 +183,8 @@ func (f *File[T]) Unwritable() bool {
 	return os.WriteFile(f.path+".new", []byte{'\n'}, 0o666) != nil
 }
 
-// replaceAtomically writes data to a temporary file, syncs that, and renames it over path.
-func replaceAtomically(path string, data []byte) error {
+// ReplaceFile writes data to a temporary file, syncs that, and renames it over path.
+func ReplaceFile(path string, data []byte) error {
 	temp, err := os.Create(path + ".new")
 	if err != nil {
 		return err

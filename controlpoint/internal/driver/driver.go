@@ -74,6 +74,9 @@ type Speaker interface {
 	SyncVolume(ctx context.Context)
 	// SendPendingVolume sends a change of volume that the speaker has missed, if there is one.
 	SendPendingVolume(ctx context.Context)
+	// SyncOwnSettings sends a speaker any of the settings that it stores itself which it is due, and saves a copy of
+	// what it has. Call it at each heartbeat.
+	SyncOwnSettings(ctx context.Context)
 
 	// SetOnline lists the speaker and lets it be played to. name is what it calls itself.
 	SetOnline(name string, address netip.Addr)

@@ -19,16 +19,23 @@ func (s *Speaker) listener() Listener { return s.registry.config.Listener }
 func (s *Speaker) SetOnline(name string, address netip.Addr) {
 	s.address.Store(&address)
 	s.online.Store(true)
+	s.list(name, address)
+	// A volume limit that is pending must hold before any zone plays to the speaker.
+	s.logRefusals(s.SendPendingOwn(context.Background()))
+	s.listener().AvailabilityChanged(s)
+	s.registry.config.Log.Info("speaker found", "name", s.Name(), "address", address)
+}
+
+func (s *Speaker) list(name string, address netip.Addr) {
 	s.registry.config.Settings.Learn(func(all *settings.Settings) {
 		if all.Speaker(s.id) == nil {
 			all.Speakers = append(all.Speakers, settings.Speaker{ID: s.id})
 		}
 		saved := all.Speaker(s.id)
 		saved.Name = label.Name(name)
+		saved.Address = address
 		saved.SetKind(s.Traits().Kind)
 	})
-	s.listener().AvailabilityChanged(s)
-	s.registry.config.Log.Info("speaker found", "name", s.Name(), "address", address)
 }
 
 // SetOffline implements driver.Speaker. It also takes a guest off the list.

@@ -102,6 +102,12 @@ func (r *Registry) Apply(all *settings.Settings) {
 	for i, name := range uniqueNames(all, optIn) {
 		listed[i].profile.Store(&profile{name: name, saved: all.Speakers[i]})
 	}
+	stillListed := SetOf(listed)
+	for _, speaker := range r.listed {
+		if !stillListed.Has(speaker) {
+			speaker.clearSettings()
+		}
+	}
 	r.listed = listed
 	r.mu.Unlock()
 

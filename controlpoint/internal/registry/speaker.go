@@ -2,6 +2,7 @@ package registry
 
 import (
 	"net/netip"
+	"sync"
 	"sync/atomic"
 
 	"github.com/driftless/driftless/controlpoint/internal/driver"
@@ -21,6 +22,7 @@ type Speaker struct {
 	address      atomic.Pointer[netip.Addr] // where it last was; nil until it has been online
 	announcement atomic.Pointer[zone.Announcement]
 	warnedFaulty atomic.Bool
+	sendingOwn   sync.Mutex // never taken by a call from a zone
 }
 
 type backend struct {
@@ -50,6 +52,11 @@ func newSpeaker(registry *Registry, id string, kind driver.Driver) *Speaker {
 
 func (s *Speaker) setDriver(kind driver.Driver) {
 	s.backend.Store(&backend{traits: kind.Traits(), player: kind.NewPlayer(s)})
+}
+
+// clearSettings leaves a speaker that is no longer listed only its name, so that it starts afresh if it comes back.
+func (s *Speaker) clearSettings() {
+	s.profile.Store(&profile{name: s.Name(), saved: settings.Speaker{ID: s.id, Name: s.Settings().Name}})
 }
 
 // ID is the key of the speaker's settings. The API calls it a UDN.

@@ -33,6 +33,9 @@ func (s *Speaker) Describe() api.Speaker {
 	if address := s.address.Load(); address != nil {
 		status.Address = address.String()
 	}
+	if replacement := s.likelyReplacement(); replacement != nil {
+		status.Replacement = replacement.id
+	}
 	if saved.Splice {
 		status.Correction = api.Splice
 	}

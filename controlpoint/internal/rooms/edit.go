@@ -13,9 +13,6 @@ import (
 	"github.com/driftless/driftless/internal/upnp"
 )
 
-// maxGroups bounds the devices that anyone on the network can have a source advertise, besides Everywhere.
-const maxGroups = 64
-
 // SaveGroup makes a group, or gives one that exists other members. Each member names a speaker or a group.
 func (r *Rooms) SaveGroup(ctx context.Context, name string, members []string) error {
 	if err := checkNotEverywhere(name); err != nil {
@@ -37,8 +34,8 @@ func (r *Rooms) SaveGroup(ctx context.Context, name string, members []string) er
 	}
 	return r.config.Settings.Update(func(all *settings.Settings) error {
 		if all.GroupNamed(name) == nil {
-			if len(all.Groups) > maxGroups {
-				return refusal.Errorf(refusal.Conflict, "there are %d groups already: remove one first", maxGroups)
+			if len(all.Groups) > settings.MaxGroups {
+				return refusal.Errorf(refusal.Conflict, "there are %d groups already: remove one first", settings.MaxGroups)
 			}
 			all.Groups = append(all.Groups, settings.Group{UDN: upnp.NewUDN(), Name: name})
 		}

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/driftless/driftless/controlpoint/internal/announce"
+	"github.com/driftless/driftless/controlpoint/internal/backup"
 	"github.com/driftless/driftless/controlpoint/internal/cues"
 	"github.com/driftless/driftless/controlpoint/internal/driver"
 	"github.com/driftless/driftless/controlpoint/internal/history"
@@ -54,6 +55,7 @@ type Service struct {
 	announcer *announce.Announcer
 	cues      *cues.Scheduler
 	history   *history.History
+	backups   *backup.Manager
 
 	stop  context.CancelFunc
 	tasks sync.WaitGroup
@@ -80,6 +82,7 @@ func New(config Config) *Service {
 	})
 	s.announcer = announce.New(s.Rooms, opener, config.Now, config.Log)
 	s.cues = cues.New(ctx, s.Rooms, config.Now, s.site.Ref)
+	s.backups = backup.New(s.settings.Dir(), s.backupSections()...)
 
 	s.settings.Start(func(all *settings.Settings) {
 		s.Registry.Apply(all)

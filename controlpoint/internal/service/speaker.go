@@ -80,6 +80,9 @@ func (s *Service) saveSettings(speakers []*registry.Speaker, request api.SetSpea
 				return refusal.Errorf(refusal.NotFound, "%s has just left the network", speaker.Name())
 			}
 			storeCommonSettings(request, saved)
+			saved.NoteOwn(settings.OwnSettings{
+				Name: request.Name, MaxVolume: request.MaxVolume, Output: request.Output, KeepOpen: request.KeepOpen,
+			})
 			speaker.Player().StoreSettings(request, saved)
 		}
 		return rooms.CheckSavedTelevisions(all)

@@ -73,6 +73,8 @@ func (v *Speaker) repair() {
 	clamp(&v.GainDB, MinGainDB, MaxGainDB)
 	clamp(v.PendingVolume.Level, 0, mix.MaxVolume)
 	clamp(v.LastVolume, 0, mix.MaxVolume)
+	v.Own.repair()
+	v.PendingOwn.repair()
 	if v.DLNA != nil {
 		v.DLNA.repair()
 	}

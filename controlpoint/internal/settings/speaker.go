@@ -2,6 +2,7 @@ package settings
 
 import (
 	"cmp"
+	"net/netip"
 	"time"
 
 	"github.com/driftless/driftless/internal/api"
@@ -28,6 +29,12 @@ type Speaker struct {
 	PendingVolume VolumeChange `json:"owed,omitzero"`
 	// LastVolume is the level that this source last set, or nil if it has set none.
 	LastVolume *int `json:"last_volume,omitempty"`
+	// Own is a copy of what a driftless speaker stores itself, as last seen. Its name is in Name.
+	Own OwnSettings `json:"own,omitzero"`
+	// PendingOwn is what a replacement or a restore has yet to send it.
+	PendingOwn OwnSettings `json:"pending_own,omitzero"`
+	// Address is where it was last found. It only helps to recognise the speaker's replacement.
+	Address netip.Addr `json:"address,omitzero"`
 }
 
 // Kind names the driver of a speaker.
@@ -62,6 +69,9 @@ func (v *Speaker) SetKind(kind Kind) {
 func (v Speaker) Label() string {
 	if v.DLNA != nil && v.DLNA.Label != "" {
 		return v.DLNA.Label
+	}
+	if v.PendingOwn.Name != nil {
+		return *v.PendingOwn.Name
 	}
 	return cmp.Or(v.Name, "speaker")
 }

@@ -16,6 +16,7 @@ import (
 // Store holds the settings and their file. It is safe for concurrent use.
 type Store struct {
 	store   *store.Store[Settings]
+	dir     string
 	log     *slog.Logger
 	current atomic.Pointer[Settings]
 	apply   func(*Settings)
@@ -52,7 +53,7 @@ func Open(dir string, log *slog.Logger) (*Store, error) {
 	}
 	loaded.Speakers = slices.DeleteFunc(loaded.Speakers, Speaker.IsGuest)
 
-	s := &Store{store: store.New(file, Settings{}, Settings.clone), log: log}
+	s := &Store{store: store.New(file, Settings{}, Settings.clone), dir: dir, log: log}
 	s.store.SetLog(log)
 	s.current.Store(&loaded)
 	return s, nil
@@ -88,6 +89,9 @@ func (s *Store) publish(next Settings) {
 	s.current.Store(&next)
 	s.apply(&next)
 }
+
+// Dir is the folder that the file is in.
+func (s *Store) Dir() string { return s.dir }
 
 // Close lets go of the file.
 func (s *Store) Close() { s.store.Close() }

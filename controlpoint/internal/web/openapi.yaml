@@ -204,6 +204,37 @@ paths:
       responses:
         "200": {description: Done., content: {application/json: {schema: {type: object}}}}
         default: {$ref: "#/components/responses/Refusal"}
+  /forget:
+    post:
+      summary: "Remove a speaker, and any group that has no other. A driftless speaker must be offline."
+      security: [{}, {token: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Forget"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /replace:
+    post:
+      summary: "Give a speaker the name, groups, volume and settings of another, which is forgotten."
+      security: [{}, {token: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Replace"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /backup:
+    get:
+      summary: "All that the user has set and saved."
+      security: [{}, {token: []}]
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Backup"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
+  /restore:
+    post:
+      summary: "Restore a backup. One that is damaged, or from a newer driftless, changes nothing."
+      security: [{}, {token: []}]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Backup"}}}}
+      responses:
+        "200": {description: Done., content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}}
+        default: {$ref: "#/components/responses/Refusal"}
   /openapi.yaml:
     get:
       summary: "This description."
@@ -492,6 +523,31 @@ components:
         cues: {type: array, items: {$ref: "#/components/schemas/Cue"}}
         at: {type: string, format: date-time, description: "On the site's clock."}
         in_track: {type: boolean, description: "Adds them to the track that is playing or paused."}
+    Forget:
+      type: object
+      properties:
+        speaker: {type: string}
+    Replace:
+      type: object
+      properties:
+        old: {type: string}
+        new: {type: string}
+    Outcome:
+      type: object
+      description: "Outcome tells a person what a change did."
+      properties:
+        notes: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}, description: "The parts that could not be done."}
+    Backup:
+      type: object
+      description: "Backup is a file to keep and send back unchanged."
+      properties:
+        format: {type: string, enum: [driftless backup]}
+        version: {type: integer}
+        created: {type: string, format: date-time}
+        sections:
+          type: object
+          additionalProperties: {type: object, properties: {version: {type: integer}, data: {}}}
     SetGroup:
       type: object
       description: "SetGroup makes or changes a group, or with `remove` removes it."
@@ -545,6 +601,7 @@ components:
         online: {type: boolean}
         address: {type: string}
         group: {type: string, description: "That feeds it now."}
+        replacement: {type: string, description: "If it is offline, the UDN of a speaker that looks like it reinstalled."}
         solo: {type: boolean, description: "`solo` is true while it plays or has paused something that an app gave to it directly."}
         volume: {type: integer}
         muted: {type: boolean}

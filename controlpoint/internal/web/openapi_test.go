@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"encoding/json"
 	"reflect"
 	"strings"
 	"testing"
@@ -47,6 +48,9 @@ func TestTheDescriptionMatchesTheRoutes(t *testing.T) {
 func compare(t *testing.T, where string, goType reflect.Type, schema *openapi3.Schema) {
 	if goType.Kind() == reflect.Pointer {
 		goType = goType.Elem()
+	}
+	if goType == reflect.TypeFor[json.RawMessage]() { // a document that is passed on unread
+		return
 	}
 	kinds := map[reflect.Kind]string{
 		reflect.Struct: "object", reflect.Slice: "array", reflect.String: "string",

@@ -7,6 +7,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/subtle"
+	"encoding/json"
 	"net/http"
 	"net/netip"
 	"reflect"
@@ -60,6 +61,10 @@ type Source interface {
 
 	SetSpeaker(ctx context.Context, request api.SetSpeaker) error
 	SetGroup(ctx context.Context, request api.SetGroup) error
+	Forget(ctx context.Context, request api.Forget) (api.Outcome, error)
+	Replace(ctx context.Context, request api.Replace) (api.Outcome, error)
+	Backup(ctx context.Context) (json.RawMessage, error)
+	Restore(ctx context.Context, file json.RawMessage) (api.Outcome, error)
 }
 
 // endpoint is a route. It records the JSON types that it takes and gives, if any, so that a test can
@@ -67,7 +72,7 @@ type Source interface {
 type endpoint struct {
 	method, path   string
 	request, reply reflect.Type
-	needsToken     bool // it changes settings
+	needsToken     bool // it changes settings, or gives them all
 	http.Handler
 }
 
@@ -175,6 +180,16 @@ func settingChanges(source Source) []endpoint {
 		}),
 		post("/group", smallBody, func(r *http.Request, request api.SetGroup) (empty, error) {
 			return empty{}, source.SetGroup(r.Context(), request)
+		}),
+		post("/forget", smallBody, func(r *http.Request, request api.Forget) (api.Outcome, error) {
+			return source.Forget(r.Context(), request)
+		}),
+		post("/replace", smallBody, func(r *http.Request, request api.Replace) (api.Outcome, error) {
+			return source.Replace(r.Context(), request)
+		}),
+		route("GET", "/backup", func(r *http.Request) (json.RawMessage, error) { return source.Backup(r.Context()) }),
+		post("/restore", largeBody, func(r *http.Request, file json.RawMessage) (api.Outcome, error) {
+			return source.Restore(r.Context(), file)
 		}),
 	}
 	for i := range changes {

@@ -46,6 +46,7 @@ func TestATokenGuardsSettingsAlone(t *testing.T) {
 		want         int
 	}{
 		{"/speaker", "", 401}, {"/group", "Bearer wrong", 401}, {"/group", "secret", 401},
+		{"/forget", "", 401}, {"/replace", "", 401}, {"/restore", "", 401},
 		{"/speaker", "Bearer secret", 200}, {"/control", "", 200},
 	} {
 		r, w := httptest.NewRequest(http.MethodPost, prefix+c.path, strings.NewReader("{}")), httptest.NewRecorder()

@@ -80,6 +80,7 @@ func (p *player) Serve(ctx context.Context, connection *discovery.Connection) (l
 		}
 		// The speaker may have missed a change while out of reach too briefly for a check to fail.
 		p.speaker.SendPendingVolume(ctx)
+		p.speaker.SyncOwnSettings(ctx)
 		wake.After(ctx, discovery.CheckSpacing)
 	}
 }

@@ -11,7 +11,7 @@ interface Speaker extends Volume, Figures {
   filled_ms: number; resends: number; underruns: number; faulty: boolean; problem?: string; fallback?: string;
   buffer_ms?: number; stepped_down?: "lossless" | "16-bit";
   role: string; delay_us: number; distance_m: number; gain_db: number; max_volume: number;
-  output?: Output; stock: boolean; model?: string; unmeasured?: boolean;
+  replacement?: string; output?: Output; stock: boolean; model?: string; unmeasured?: boolean;
 }
 
 interface Card { name: string; description?: string }

@@ -18,7 +18,7 @@ export async function call(route, body) {
   const response = await fetch(root + route, { ...request, headers, signal: AbortSignal.timeout(timeoutMS) }).catch(() => {
     throw new Error("The source does not answer. Check that it is on, and that you are on its network.");
   });
-  if (response.status === 401 && body && (await askForToken())) return call(route, body);
+  if (response.status === 401 && (await askForToken())) return call(route, body);
   const reply = await response.json().catch(() => null);
   // `cause` is the error without its advice for the command line.
   if (!response.ok || !reply) throw new Error(reply?.cause ?? reply?.error ?? `The source answered with status ${response.status}.`);
@@ -26,7 +26,7 @@ export async function call(route, body) {
 }
 
 /** @param {unknown} error */
-const explain = (error) => (error instanceof Error ? error.message : String(error));
+export const explain = (error) => (error instanceof Error ? error.message : String(error));
 
 /**
  * Sends a command, shows a refusal or a warning, and reports whether it was taken.
@@ -44,6 +44,19 @@ export async function send(route, body, done, followUp) {
   } catch (error) {
     notify(explain(error), true);
     return false;
+  }
+}
+
+/**
+ * Sends a change that the source answers in words, and shows those.
+ * @param {string} route @param {object} body
+ */
+export async function sendChange(route, body) {
+  try {
+    const { notes, warnings } = await call(route, body);
+    notify([...notes, ...(warnings ? [`But ${warnings.join(", and ")}.`] : [])].join(" "), Boolean(warnings));
+  } catch (error) {
+    notify(explain(error), true);
   }
 }
 

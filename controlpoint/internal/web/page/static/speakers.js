@@ -1,9 +1,11 @@
 // The Speakers view: driftless speakers, third-party renderers (`stock` in the API), and groups.
 
 import { send } from "./api.js";
+import { backup } from "./backup.js";
 import { h } from "./dom.js";
 import { dotted } from "./format.js";
 import { groups, startGroupWith } from "./groups.js";
+import { removal, replacementOffer } from "./replace.js";
 import { roles, settings } from "./settings.js";
 import { noSpeakers, titled, volume, warning } from "./widgets.js";
 
@@ -26,14 +28,16 @@ function card(status, speaker) {
       online && h("button", { "aria-label": `Identify ${name}`, onclick: identify }, "Identify")),
     speaker.problem && warning(speaker.problem),
     output?.muted && warning(output.muted),
+    replacementOffer(status, speaker),
     volume(name, udn, speaker, !online),
     ungrouped && h("button.primary", { onclick: () => startGroupWith(speaker) }, "Add to a new group"),
-    h("details", {}, h("summary", {}, "Settings"), settings(speaker)));
+    h("details", {}, h("summary", {}, "Settings"), settings(speaker)),
+    removal(status, speaker));
 }
 
 /** @param {Status} status */
 export function speakersView(status) {
-  if (!status.speakers.length) return noSpeakers();
+  if (!status.speakers.length) return h("div.stack", {}, noSpeakers(), backup());
   const cards = (/** @type {boolean} */ thirdParty) => status.speakers.filter((speaker) => speaker.stock === thirdParty).map((speaker) => card(status, speaker));
   return h("div.columns", {},
     h("section.stack", {},
@@ -41,5 +45,5 @@ export function speakersView(status) {
       h("h2.eyebrow", {}, "Other makers’ renderers"),
       h("p.quiet", {}, "DLNA speakers and televisions on this network appear here by themselves. Put one in a group to play on it with the rest."),
       cards(true)),
-    groups(status));
+    h("div.stack", {}, groups(status), backup()));
 }
