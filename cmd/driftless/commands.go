@@ -20,6 +20,8 @@ func addCommands(root *cobra.Command, o *options) {
 	under(playing,
 		seekCommand(o),
 		volumeCommand(o),
+		muteCommand(o, "mute", "Silence rooms, and keep their volume"),
+		muteCommand(o, "unmute", "Undo a mute"),
 		queueCommand(o),
 		shuffleCommand(o),
 		repeatCommand(o),

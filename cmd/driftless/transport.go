@@ -13,6 +13,7 @@ import (
 // transportCommand is one that controls what is playing.
 type transportCommand struct {
 	name, short, more string
+	aliases           []string
 	send              func(*controlpoint.Client, context.Context, string) error
 	startsSound       bool
 }
@@ -32,13 +33,14 @@ func transportCommands(o *options) (commands []*cobra.Command) {
 		more: "It also undoes a stop. A group named with --to brings back those of its speakers that are idle.",
 	}, {
 		name: "next", short: "Go to the next track", send: (*controlpoint.Client).Next, startsSound: true,
-		more: sayWhich,
+		more: sayWhich, aliases: []string{"skip"},
 	}, {
 		name: "previous", short: "Go to the track before", send: (*controlpoint.Client).Previous, startsSound: true,
 		more: sayWhich,
 	}} {
 		var to string
 		c := &cobra.Command{Use: t.name, Short: t.short, Long: t.short + ". " + t.more, Args: arguments(0, 0)}
+		c.Aliases = t.aliases
 		c.RunE = func(c *cobra.Command, _ []string) error {
 			return o.withClient(c, failWithoutSource, func(ctx context.Context, client *controlpoint.Client) error {
 				err := t.send(client, ctx, to)
