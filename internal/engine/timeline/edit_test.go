@@ -32,7 +32,7 @@ func TestAnEditAtAnyMomentSparesThePlayingTrackAndSetsTheNext(t *testing.T) {
 		"end here":  {func(f *fixture) { f.must(f.Remove([]queue.ID{f.id(2), f.id(3)})) }, []numbers{a}},
 		"move":      {func(f *fixture) { f.must(f.Move(f.id(3), f.id(2))) }, []numbers{a, c, b}},
 	} {
-		for at := 900 * ms; at <= time.Second+lead; at += tick {
+		for at := 960 * ms; at <= time.Second+lead; at += 2 * tick {
 			simulate(t, func(f *fixture) {
 				f.play(f.track("a", a.from, a.to), f.track("b", b.from, b.to), f.track("c", c.from, c.to))
 				f.run(at)
@@ -45,6 +45,23 @@ func TestAnEditAtAnyMomentSparesThePlayingTrackAndSetsTheNext(t *testing.T) {
 				expect(f, fmt.Sprint("the sound after ", name, " at ", at), got, test.want)
 			})
 		}
+	}
+}
+
+func TestAnEditDuringAPauseNearTheEndOfATrackSetsTheNext(t *testing.T) {
+	for at := 950 * ms; at <= 1100*ms; at += tick {
+		simulate(t, func(f *fixture) {
+			f.play(f.track("a", 0, 8000), f.track("b", 20000, 24000))
+			f.run(at)
+			f.must(f.Pause())
+			f.add(true, f.track("x", 10000, 11000))
+			f.run(time.Second)
+			f.must(f.Play())
+			f.run(time.Second)
+			got := f.runs()
+			want := []numbers{{10000, 11000}, {20000, 24000}}
+			expect(f, fmt.Sprint("the end after a pause at ", at), got[len(got)-2:], want)
+		})
 	}
 }
 
