@@ -206,9 +206,13 @@ const (
 	trackA, levelA = "http://music.test/a", 0.5
 	trackB, levelB = "http://music.test/b", 0.25
 	bell, bellPeak = "http://music.test/bell", 0.75
+	missing        = "http://music.test/missing"
 )
 
 func openConstant(_ context.Context, track input.Track, _ func(string)) (input.Content, error) {
+	if track.Origin.URL == missing {
+		return input.Content{}, errors.New("it is not there")
+	}
 	stream := map[string]constant{
 		trackA: {level: levelA, length: time.Minute},
 		trackB: {level: levelB, length: time.Minute},

@@ -88,6 +88,9 @@ func (s *Service) preparePlay(ctx context.Context, request api.Play, from netip.
 }
 
 func (s *Service) startPlay(ctx context.Context, prepared preparedPlay) (api.Playing, error) {
+	if err := s.checkOpens(ctx, prepared.target, prepared.play); err != nil {
+		return api.Playing{}, err
+	}
 	s.volume.Join(ctx, prepared.target.Speakers, nil)
 	playing, err := s.Rooms.Play(prepared.target, prepared.play)
 	playing.Warnings = append(prepared.warnings, playing.Warnings...)

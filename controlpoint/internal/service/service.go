@@ -17,6 +17,7 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/history"
 	"github.com/driftless/driftless/controlpoint/internal/multicast"
 	"github.com/driftless/driftless/controlpoint/internal/music"
+	"github.com/driftless/driftless/controlpoint/internal/preopen"
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/rooms"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
@@ -50,6 +51,7 @@ type Service struct {
 
 	settings  *settings.Store
 	music     music.Music
+	preopener *preopen.Opener
 	site      *siteclock.Follower
 	volume    *volume.Controller
 	announcer *announce.Announcer
@@ -66,6 +68,7 @@ func New(config Config) *Service {
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Service{settings: config.Settings, music: config.Music, site: config.Site, history: history.New(), stop: stop}
 	opener := config.Music.Opener(config.Opener)
+	s.preopener = preopen.New(opener)
 	s.Registry = registry.New(registry.Config{
 		Settings: s.settings, Drivers: config.Drivers, Listener: listener{s}, Leader: config.Leader, Log: config.Log,
 	})
@@ -75,7 +78,7 @@ func New(config Config) *Service {
 		Registry:  s.Registry,
 		Volume:    s.volume,
 		Devices:   config.Devices,
-		Opener:    opener,
+		Opener:    s.preopener,
 		Describe:  config.Describe,
 		Multicast: multicast.Opener{Now: config.Now, Site: s.site, NTPPort: config.NTPPort, Log: config.Log},
 		Now:       config.Now,
