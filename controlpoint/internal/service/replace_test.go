@@ -267,3 +267,13 @@ func TestARefusedReplacementChangesNothing(t *testing.T) {
 		}
 	})
 }
+
+func TestAForgottenRendererFallsSilentAndTheRestPlayOn(t *testing.T) {
+	withSpeakers(t, "Study", func(f *fixture) {
+		f.connect(optInDriver, "TV")
+		f.play("Study,TV", trackA)
+		f.hears(map[string]float64{"Study": levelA, "TV": levelA})
+		f.must(f.forget("TV"))
+		f.hears(map[string]float64{"Study": levelA, "TV": 0})
+	})
+}
