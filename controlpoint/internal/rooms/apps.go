@@ -1,6 +1,7 @@
 package rooms
 
 import (
+	"context"
 	"time"
 
 	"github.com/driftless/driftless/controlpoint/internal/registry"
@@ -23,6 +24,7 @@ func (h appHost) Play() error      { return h.rooms.PlayForApp(h.group) }
 // PlayForApp works out what an app means by Play. It sends that to resume, for each track of its own queue, and when
 // its user picks other music. Only the last takes speakers from other zones.
 func (r *Rooms) PlayForApp(g *Group) error {
+	r.config.Volume.Join(context.Background(), g.Speakers(), nil) // which limits its own wait
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	z := g.Zone()

@@ -137,3 +137,20 @@ func TestASilentSpeakerHoldsUpNoSliderAndLosesNoChange(t *testing.T) {
 		f.hasVolumes(map[string]int{"Study": 10})
 	})
 }
+
+func TestPlayingToAGroupTurnsDownARendererThatIsNew(t *testing.T) {
+	for name, play := range map[string]func(*fixture){
+		"command": func(f *fixture) { f.play("Downstairs", trackA) },
+		"app":     func(f *fixture) { f.playFromApp("Downstairs", trackA) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			withSpeakers(t, "Kitchen", func(f *fixture) {
+				f.setVolume("Kitchen", 25)
+				f.connect(optInDriver, "Den")
+				f.saveDownstairs("Kitchen", "Den")
+				play(f)
+				f.hasVolumes(map[string]int{"Kitchen": 25, "Den": 25})
+			})
+		})
+	}
+}
