@@ -53,6 +53,10 @@ func TestASourceOpensTheReleasedSettingsWhole(t *testing.T) {
 			want.Speakers[i].MaxVolume = 100
 		}
 	}
+	for i := range want.Groups { // the released status did not have these
+		want.Groups[i].Repeat = api.RepeatOff
+		want.Groups[i].Rooms = []string{}
+	}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("the status is\n%+v, want\n%+v", got, want)
 	}

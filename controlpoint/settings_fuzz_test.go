@@ -61,6 +61,9 @@ func statusAtStart(t *testing.T, dir string) (api.Status, error) {
 	}
 	defer s.Close()
 	status := s.service.Status()
+	for i := range status.Groups {
+		status.Groups[i].Zone = "" // it is new at each start
+	}
 	return api.Status{Speakers: status.Speakers, Groups: status.Groups}, nil
 }
 
