@@ -113,7 +113,7 @@ func (s *Scheduler) AddToTrack(list []cue.Cue, target rooms.Target) (passed int,
 		return 0, refusal.Errorf(refusal.Conflict, "%d groups are playing or paused there", len(zones)).
 			With(refusal.PlayOrNameOne)
 	}
-	if target.Group == nil || zones[0] != target.Group.Zone() { // the zone may have other speakers too, which are not meant
+	if target.Group == nil || zones[0] != target.Group.Zone() { // the zone may have speakers that are not meant
 		ids := registry.IDs(target.Speakers)
 		for i := range list {
 			if list[i].To == nil {

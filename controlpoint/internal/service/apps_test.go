@@ -9,10 +9,10 @@ import (
 	"github.com/driftless/driftless/internal/input/open"
 )
 
-// playFromApp does what an app's SetAVTransportURI and Play do to a group. With no URL it is only Play.
-func (f *fixture) playFromApp(name, url string) {
+// playFromApp does what an app's SetAVTransportURI and Play do to Downstairs. With no URL it is only Play.
+func (f *fixture) playFromApp(url string) {
 	f.t.Helper()
-	group := f.Rooms.Named(name)
+	group := f.Rooms.Named("Downstairs")
 	if url != "" {
 		group.Zone().Engine.Load(queue.Single(open.Link{URL: url}.Track()))
 	}
@@ -23,26 +23,26 @@ func (f *fixture) playFromApp(name, url string) {
 func TestAnAppTakesSpeakersOnlyWhenItsUserPicksNewMusic(t *testing.T) {
 	withSpeakers(t, "Kitchen Study Bedroom", func(f *fixture) {
 		f.saveDownstairs("Kitchen", "Study")
-		f.playFromApp("Downstairs", trackA)
+		f.playFromApp(trackA)
 		f.must(f.join("Kitchen", "Bedroom"))
 		f.play("Study", trackB, trackB, trackB)
 		want := levels{"Kitchen": levelA, "Study": levelB, "Bedroom": levelA}
 
 		f.must(f.command(api.Pause, "Downstairs"))
-		f.playFromApp("Downstairs", "")
+		f.playFromApp("")
 		f.hears(want)
 
 		for f.Rooms.Named("Downstairs").Zone().Active() {
 			settle()
 		}
-		f.playFromApp("Downstairs", trackA) // the next of the app's own queue
+		f.playFromApp(trackA) // the next of the app's own queue
 		f.hears(want)
 
-		f.playFromApp("Downstairs", trackA)
+		f.playFromApp(trackA)
 		f.hears(levels{"Kitchen": levelA, "Study": levelA, "Bedroom": levelA})
 
 		time.Sleep(time.Hour)
-		f.playFromApp("Downstairs", trackB)
+		f.playFromApp(trackB)
 		f.hears(levels{"Kitchen": levelB, "Study": levelB, "Bedroom": 0})
 	})
 }
@@ -50,10 +50,10 @@ func TestAnAppTakesSpeakersOnlyWhenItsUserPicksNewMusic(t *testing.T) {
 func TestAnAppGoesOnControllingMusicThatHasMoved(t *testing.T) {
 	withSpeakers(t, "Kitchen Bedroom", func(f *fixture) {
 		f.saveDownstairs("Kitchen")
-		f.playFromApp("Downstairs", trackA)
+		f.playFromApp(trackA)
 		f.must(f.move("Kitchen", "Bedroom"))
 		f.must(f.command(api.Pause, "Downstairs"))
-		f.playFromApp("Downstairs", "")
+		f.playFromApp("")
 		f.hears(levels{"Kitchen": 0, "Bedroom": levelA})
 	})
 }

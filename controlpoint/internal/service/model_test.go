@@ -120,7 +120,7 @@ func brokenRule(s step, err error, room string, before, after api.Group) string 
 	switch {
 	case err != nil && !unchanged:
 		return fmt.Sprintf("was changed by a command that was refused: %v", err)
-	case before.Zone != "" && after.Zone != "" && !sameMusic && !(named && s.takes):
+	case before.Zone != "" && after.Zone != "" && !sameMusic && (!named || !s.takes):
 		return "was taken from its music"
 	case !named && !s.spreads && !unchanged:
 		return "was disturbed by a command for other rooms"

@@ -17,7 +17,8 @@ import (
 
 func (f *fixture) openKeeper() *resume.Keeper {
 	keeper, err := resume.Open(resume.Config{
-		Dir: f.dir, Rooms: f.Rooms, IsScanningFor: func(input.Track) bool { return false }, Log: slog.New(slog.DiscardHandler),
+		Dir: f.dir, Rooms: f.Rooms, Log: slog.New(slog.DiscardHandler),
+		IsScanningFor: func(input.Track) bool { return false },
 	})
 	f.must(err)
 	return keeper
@@ -67,7 +68,8 @@ func TestZonesOutliveAPowerCut(t *testing.T) {
 		settle()
 		f.hears(levels{"Kitchen": levelA, "Study": levelA, "Bedroom": 0, "Hall": 0})
 		g := f.zoneIn("Kitchen")
-		if repeated := playing.PositionS - g.PositionS; g.Name != "Everywhere" || !g.HasNext || repeated < -1 || repeated > 30 {
+		repeated := playing.PositionS - g.PositionS
+		if g.Name != "Everywhere" || !g.HasNext || repeated < -1 || repeated > 30 {
 			t.Errorf("%+v has come back as\n%+v", playing, g)
 		}
 		if g := f.zoneIn("Bedroom"); g.State != "paused" || g.PositionS != paused.PositionS {
