@@ -17,12 +17,9 @@ func (l *Lease) MakeRevisable(sendAhead time.Duration) {
 }
 
 // highWaterLocked returns the most that the card may hold, in frames.
-func (s *pcmStream) highWaterLocked(capacity int, hostIsSteady bool) int {
-	switch {
-	case !s.revisable:
-		return capacity
-	case hostIsSteady:
-		return min(capacity, int(s.format.Frames(steadyHighWater)))
+func (s *pcmStream) highWaterLocked(capacity int) int {
+	if s.revisable {
+		return min(capacity, int(s.format.Frames(revisableHighWater)))
 	}
-	return min(capacity, int(s.format.Frames(revisableHighWater)))
+	return capacity
 }

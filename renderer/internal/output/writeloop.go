@@ -44,7 +44,6 @@ type writeLoop struct {
 	filter func([]float32)
 	log    *slog.Logger
 
-	stalls    stallDetector
 	samples   []float32   // scratch space
 	written   clock.Frame // the frame after the last one written
 	soundEnds clock.Frame // the frame after the last write that was not all silence
@@ -60,7 +59,6 @@ func (w *writeLoop) run() error {
 		if !errors.Is(err, device.ErrUnderrun) {
 			return err
 		}
-		w.stalls.underran = true
 		played := w.now().Sub(started)
 		w.log.Debug("underrun: restarting the sound card", "after", played)
 		if played > acquisitionLimit {
@@ -103,7 +101,6 @@ func (w *writeLoop) playEpoch() error {
 		return err
 	}
 	timer := newCardTimer(w.card, w.now)
-	var buffered, sleep time.Duration // after the last write
 	for {
 		s.heartbeat.beat()
 		level, err := w.card.BufferLevel()
@@ -113,7 +110,6 @@ func (w *writeLoop) playEpoch() error {
 		if w.endIfDrained(level) {
 			return nil
 		}
-		w.stalls.observe(max(0, buffered-s.format.Duration(int64(level.Buffered))), sleep)
 
 		s.mu.Lock()
 		block, lowWater := s.bufferingLocked()
@@ -136,14 +132,13 @@ func (w *writeLoop) playEpoch() error {
 			s.publish(line, timer.started, timer.pointer.Granularity(), latency)
 		}
 
-		buffered = s.format.Duration(int64(level.Buffered) + int64(w.written-before))
-		sleep = max((buffered-lowWater)/sleepDivisor, normalBlock/2)
+		buffered := s.format.Duration(int64(level.Buffered) + int64(w.written-before))
+		sleep := max((buffered-lowWater)/sleepDivisor, normalBlock/2)
 		if block == lowLatencyBlock {
 			// Frames that have arrived are safer in the card, in case this host stalls.
 			sleep = lowLatencyBlock
 		}
-		sleep = min(sleep, timer.untilNext())
-		time.Sleep(sleep)
+		time.Sleep(min(sleep, timer.untilNext()))
 	}
 }
 
@@ -171,7 +166,7 @@ func (w *writeLoop) topUp(level device.BufferLevel, block, lowWater time.Duratio
 	needed := int(s.format.Frames(lowWater)) - level.Buffered + blockFrames
 
 	s.mu.Lock()
-	room := s.highWaterLocked(capacity, w.stalls.isSteady()) - level.Buffered
+	room := s.highWaterLocked(capacity) - level.Buffered
 	toFlush := int(max(0, s.flushTo-s.buffer.Next()))
 	blocks := min(max(s.buffer.Ready(), toFlush, needed), room) / blockFrames
 	count := max(blocks, 0) * blockFrames * s.format.Channels()
