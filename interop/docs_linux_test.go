@@ -18,7 +18,7 @@ import (
 
 var (
 	shownCommand = regexp.MustCompile(`^(?:.*(?:\||&&) )?((?:driftless|curl http://driftless.local:7480)[ /].*)`)
-	shownFile    = regexp.MustCompile(` ([\w-]+\.(?:wav|flac|mp3|m4a))\b`)
+	shownFile    = regexp.MustCompile(` ([\w-]+\.(?:wav|flac|mp3|m4a|m4b))\b`)
 )
 
 // shownCommands lists what the fenced blocks of the docs tell a user to run, in order.
@@ -53,6 +53,8 @@ var expectedErrors = [][2]string{
 	{"udp://", "nothing has arrived"},
 	{"--role television", "shows no picture"},
 	{"announce http://hub.local", "hub.local"},
+	{".example/", ".example"},
+	{"replace Kitchen", "Kitchen-2"},
 	{"--recording", "heard"},
 	{"--music /", "/srv/music"},
 	{"absent/", "no such file"},
@@ -80,6 +82,8 @@ func TestTheCommandsThatTheDocsShowWork(t *testing.T) {
 	tune := audio.WAV(stereo48, audio.S16LE, sim.Music(48000, 12*time.Second, 1))
 	hub.Write("album/one.wav", brief)
 	hub.Write("surrounds/one.wav", tune)
+	hub.Write("album.wav", brief)
+	hub.Write("album.cue", []byte("FILE \"album.wav\" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n"))
 	hub.Write("show.cues", []byte("1 osc /go"))
 	hub.Write("song.mid", []byte("0 midi fa"))
 	apart.Write("Music/one.wav", brief)
