@@ -27,7 +27,7 @@ type Store[T any] struct {
 	mu           sync.Mutex
 	value        T
 	unsavedSince time.Time   // zero if value has been saved, or is being saved
-	saveErr      error       // why the disk has refused value; nil once it is saved
+	saveErr      error       // why the disk has refused the last attempt to save, if it has
 	timer        *time.Timer // calls saveInBackground; nil until it is first needed
 	log          *slog.Logger
 	closed       bool
@@ -59,6 +59,7 @@ func (s *Store[T]) Update(edit func(*T) error, apply func(T)) error {
 		return nil
 	}
 	err := s.saveLocked(next)
+	s.saveErr = err
 	if err == nil && !same {
 		s.value = next
 		apply(next)
@@ -82,9 +83,14 @@ func (s *Store[T]) UpdateBestEffort(edit func(*T), apply func(T)) error {
 }
 
 // UpdateSoon is like UpdateBestEffort, but does not wait for the disk. A run of changes, such as the steps of a slider,
-// is saved in one write after it ends. The error is that of the last attempt, if the disk is refusing the settings.
+// is saved in one write after it ends. If the disk has refused the last attempt, it is tried at once, so that the
+// caller learns whether it still does.
 func (s *Store[T]) UpdateSoon(edit func(*T), apply func(T)) error {
 	s.mu.Lock()
+	if s.saveErr != nil {
+		s.mu.Unlock()
+		return s.UpdateBestEffort(edit, apply)
+	}
 	defer s.mu.Unlock()
 	if !s.editLocked(edit) {
 		return nil
@@ -92,11 +98,9 @@ func (s *Store[T]) UpdateSoon(edit func(*T), apply func(T)) error {
 	if s.unsavedSince.IsZero() {
 		s.unsavedSince = time.Now()
 	}
-	if s.saveErr == nil { // otherwise a retry is due already
-		s.scheduleLocked(min(saveDelay, maxSaveDelay-time.Since(s.unsavedSince)))
-	}
+	s.scheduleLocked(min(saveDelay, maxSaveDelay-time.Since(s.unsavedSince)))
 	apply(s.value)
-	return s.saveErr
+	return nil
 }
 
 // Close makes a last attempt to save any unsaved change, and releases the file.

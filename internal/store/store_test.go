@@ -117,9 +117,8 @@ func TestAStepDoesNotWaitForTheDiskButTellsOfItsFailure(t *testing.T) {
 			t.Errorf("the failure must be returned, and logged once; the log is %q", logged.String())
 		}
 		allowSaves()
-		slider.wait(retryInterval)
-		expect(t, f, settings{"level": 2})
-		must(t, slider.step())
+		must(t, slider.step()) // at once, and not only after the next retry
+		expect(t, f, settings{"level": 3})
 		slider.store.Close()
 	})
 }
