@@ -141,7 +141,7 @@ func TestASilentSpeakerHoldsUpNoSliderAndLosesNoChange(t *testing.T) {
 func TestPlayingToAGroupTurnsDownARendererThatIsNew(t *testing.T) {
 	for name, play := range map[string]func(*fixture){
 		"command": func(f *fixture) { f.play("Downstairs", trackA) },
-		"app":     func(f *fixture) { f.playFromApp("Downstairs", trackA) },
+		"app":     func(f *fixture) { f.playFromApp(trackA) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			withSpeakers(t, "Kitchen", func(f *fixture) {
