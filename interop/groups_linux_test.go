@@ -147,8 +147,9 @@ func TestVolumesKeepTheirBalanceAndLast(t *testing.T) {
 	kitchen.PullPlug()
 	kitchen.StartSpeaker()
 	study.StartSpeaker()
-	attic := l.Room("attic", 15, "")
-	hub.StartSource(kitchen, study, attic)
+	hub.StartSource(kitchen, study)
+	attic := l.Room("attic", 15, "") // last, as it takes the volume of the loudest room that has been found
+	hub.AwaitSpeakers(3)
 	hub.StartDriftless("play", file)
 	hear(60, 30)
 	attic.AwaitTone(tone, volumeGain(60))
