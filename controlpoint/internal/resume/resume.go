@@ -23,10 +23,7 @@ import (
 const (
 	// maxOutage is how long ago a zone may have been playing, and still go on by itself.
 	maxOutage = 10 * time.Minute
-	// A zone goes on once all its speakers have been found, or after discoveryTime with some of them. It waits for the
-	// first until maxOutage is up, as speakers may boot more slowly than the source.
-	discoveryTime = 2500 * time.Millisecond
-	readyPoll     = 50 * time.Millisecond
+	readyPoll = 50 * time.Millisecond
 )
 
 // Config is what a Keeper needs.
@@ -98,12 +95,14 @@ func (k *Keeper) restore(saved savedZone) *rooms.Zone {
 // endedWithItsCommand reports whether a command served a track. Those end when they lose their source.
 func endedWithItsCommand(track input.Track) bool { return fileserver.Serves(track.Origin.URL) }
 
-// resumeWhenReady resumes a zone as soon as it can play, if that is within a time.
+// resumeWhenReady resumes a zone once all its speakers have been found, or some of them once discovery is over. It
+// waits for the first speaker for the time given, as speakers may boot more slowly than the source.
 func (k *Keeper) resumeWhenReady(ctx context.Context, z *rooms.Zone, request int, within time.Duration) {
-	for began := time.Now(); time.Since(began) < max(within, 2*discoveryTime) && z.Status().State == timeline.Paused; {
+	timeout := max(within, 2*rooms.DiscoveryOver)
+	for began := time.Now(); time.Since(began) < timeout && z.Status().State == timeline.Paused; {
 		speakers := z.Speakers()
 		online := len(registry.Filter(speakers, (*registry.Speaker).Online))
-		found := online > 0 && (online == len(speakers) || time.Since(began) > discoveryTime)
+		found := online > 0 && (online == len(speakers) || time.Since(began) > rooms.DiscoveryOver)
 		if found && !k.config.IsScanningFor(z.Status().Track) {
 			if err := k.config.Rooms.ResumeIfUntouched(z, request); err != nil {
 				k.config.Log.Warn("the music cannot go on", "on", z.Name(), "cause", err)

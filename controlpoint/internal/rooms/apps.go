@@ -41,7 +41,7 @@ func (r *Rooms) PlayForApp(g *Group) error {
 	wasActive, finished := z.activeWithin(betweenTracks)
 
 	movedAway := len(z.members()) > 0 && !registry.SetOf(members).HasAny(z.members())
-	if sameMedia && status.State != timeline.Starting && status.State != timeline.Playing && !movedAway {
+	if sameMedia && !status.State.IsPlaying() && !movedAway {
 		r.takeLocked(z, r.idleLocked(members), false)
 	}
 	switch {

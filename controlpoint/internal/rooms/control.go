@@ -61,7 +61,7 @@ func (r *Rooms) controlLocked(target Target, request api.Control) (standalone []
 		zones = []*Zone{own}
 		standalone = nil
 	}
-	if restarts := request.Command == api.Resume || request.Command == api.Jump; restarts {
+	if request.Command == api.Resume || request.Command == api.Jump {
 		zones, standalone = r.restartLocked(target, request.Command, zones, standalone)
 	}
 
@@ -108,8 +108,9 @@ func (r *Rooms) stopLocked(zones []*Zone, target Target) {
 	}
 }
 
-// restartLocked gives what a resume or a jump is for, which unlike other commands may have stopped. It is given what
-// is playing or paused on the target, and brings idle speakers back to their zones.
+// restartLocked chooses the zones and standalone speakers for a resume or a jump. Unlike other commands, these two also
+// apply to stopped zones. active and standalone are what is playing or paused on the target. As a side effect, it puts
+// idle speakers back into the zones that they were stopped in or have left.
 func (r *Rooms) restartLocked(
 	target Target, command api.Command, active []*Zone, standalone []*registry.Speaker,
 ) ([]*Zone, []*registry.Speaker) {

@@ -7,7 +7,6 @@ import (
 	"github.com/driftless/driftless/controlpoint/internal/refusal"
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/internal/api"
-	"github.com/driftless/driftless/internal/engine/timeline"
 )
 
 // Join adds speakers to a zone, and takes them from whatever else they play. It names those that are offline.
@@ -49,7 +48,7 @@ func (r *Rooms) admit(
 	if err != nil {
 		return nil, err
 	}
-	if state := z.Status().State; state != timeline.Starting && state != timeline.Playing {
+	if !z.Status().State.IsPlaying() {
 		standalone := registry.Filter(speakers, (*registry.Speaker).PlaysStandalone)
 		err = controlStandalone(ctx, standalone, api.Control{Command: api.Stop})
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/driftless/driftless/controlpoint/internal/registry"
 	"github.com/driftless/driftless/controlpoint/internal/settings"
-	"github.com/driftless/driftless/internal/engine/timeline"
 	"github.com/driftless/driftless/internal/engine/zone"
 )
 
@@ -95,7 +94,7 @@ func (r *Rooms) SpeakerStartedStandalone(speaker *registry.Speaker) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, z := range r.zones {
-		if state := z.Status().State; state != timeline.Starting && state != timeline.Playing {
+		if !z.Status().State.IsPlaying() {
 			r.releaseLocked(z, []*registry.Speaker{speaker})
 		}
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/driftless/driftless/internal/daemon/wake"
 )
 
-// discoveryOver is how long after the source's start a speaker that has not been found counts as absent.
-const discoveryOver = 2500 * time.Millisecond
+// DiscoveryOver is how long after the source's start a speaker that has not been found counts as absent.
+const DiscoveryOver = 2500 * time.Millisecond
 
 // ErrNoQueue means that a target addresses no zone.
 var ErrNoQueue error = refusal.Errorf(refusal.Conflict, "nothing is queued there").With(refusal.PlaySomething)
@@ -131,7 +131,7 @@ func (r *Rooms) Await(ctx context.Context, to string) (Target, error) {
 	for {
 		target, err := r.Resolve(to)
 		uptime := time.Since(r.startedAt)
-		if uptime > discoveryOver || (err == nil && target.isFound(uptime)) {
+		if uptime > DiscoveryOver || (err == nil && target.isFound(uptime)) {
 			return target, err
 		}
 		if !wake.After(ctx, pollInterval) {

@@ -150,7 +150,7 @@ func (s *Service) describeZone(z *rooms.Zone) api.Group {
 // awaitedSpeakers gives those that keep a zone from being heard: any that are slow to start, or else
 // all of them, if none is online.
 func awaitedSpeakers(z *rooms.Zone, state timeline.State) []*registry.Speaker {
-	if state != timeline.Starting && state != timeline.Playing {
+	if !state.IsPlaying() {
 		return nil
 	}
 	if state == timeline.Starting {

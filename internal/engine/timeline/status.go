@@ -21,6 +21,9 @@ const (
 	Paused   State = "paused"
 )
 
+// IsPlaying reports whether the state is Playing, or Starting to.
+func (s State) IsPlaying() bool { return s == Starting || s == Playing }
+
 // maxProblems is the most entries that Outcome.Problems keeps.
 const maxProblems = 100
 
